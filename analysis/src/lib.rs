@@ -1,0 +1,1 @@
+//! Stored results: Parquet, summaries, statistics and exports.

@@ -1,0 +1,110 @@
+//! Everything about a run that is fixed before it starts, apart from demand and policy.
+
+use serde::{Deserialize, Serialize};
+
+use crate::{Layout, SetupError};
+
+/// A kind of vehicle. Units are SI.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct VehicleClass {
+    /// The name used in scenarios and results.
+    pub name: String,
+    /// Bumper to bumper.
+    pub length: f64,
+    /// The vehicle's own limit; the road's applies as well.
+    pub top_speed: f64,
+    /// The greatest acceleration.
+    pub acceleration: f64,
+    /// The greatest deceleration, as a positive number.
+    pub braking: f64,
+    /// The space kept to the leader's rear even at rest.
+    pub min_gap: f64,
+    /// The time allowed for in the safe distance before braking starts.
+    pub reaction_time: f64,
+    /// Whether it can keep an appointment or follow a plan.
+    pub automated: bool,
+}
+
+impl VehicleClass {
+    /// The paper's car, which is limited in speed only by the road.
+    pub fn paper() -> Self {
+        VehicleClass {
+            name: "car".into(),
+            length: 4.0,
+            top_speed: 70.0,
+            acceleration: 3.0,
+            braking: 4.0,
+            min_gap: 0.0,
+            reaction_time: 0.0,
+            automated: true,
+        }
+    }
+
+    fn is_valid(&self) -> bool {
+        [self.length, self.top_speed, self.acceleration, self.braking].iter().all(|x| x.is_finite() && *x > 0.0)
+            && [self.min_gap, self.reaction_time].iter().all(|x| x.is_finite() && *x >= 0.0)
+    }
+}
+
+/// How closely safe following tracks the paper's law. Safety does not depend on it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Accuracy {
+    /// Exit times within 0.05 s and fuel within 0.75 m/s of the law.
+    #[default]
+    Standard,
+    /// Exit times within 0.01 s and fuel within 0.15 m/s of the law.
+    Fine,
+}
+
+/// The road, the vehicles and the constants of the model.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Model {
+    /// The intersection.
+    pub layout: Layout,
+    /// The kinds of vehicle. A class is known everywhere by its index here.
+    pub classes: Vec<VehicleClass>,
+    /// The safety ratio at or below which a vehicle couples to its leader (the paper's `σ0`).
+    pub coupling_ratio: f64,
+    /// The cost of a second of travel, in m/s of fuel (the paper's `W_T`).
+    pub time_weight: f64,
+    /// How closely following tracks the paper's law.
+    pub accuracy: Accuracy,
+}
+
+impl Model {
+    /// The paper's Table I.
+    pub fn paper() -> Self {
+        Model {
+            layout: Layout::paper(),
+            classes: vec![VehicleClass::paper()],
+            coupling_ratio: 1.2,
+            time_weight: 1.0,
+            accuracy: Accuracy::Standard,
+        }
+    }
+
+    /// Checks that the parts fit together, as they may not after editing or deserialising.
+    ///
+    /// # Errors
+    /// Names the first part that does not.
+    pub fn validate(&self) -> Result<(), SetupError> {
+        self.layout.validate()?;
+        SetupError::unless(!self.classes.is_empty(), "a model needs a vehicle class")?;
+        SetupError::unless(
+            self.classes.iter().all(VehicleClass::is_valid),
+            "a vehicle class has a size or limit out of range",
+        )?;
+        SetupError::unless(
+            self.coupling_ratio.is_finite() && self.coupling_ratio > 1.0,
+            "the coupling ratio must exceed 1",
+        )?;
+        SetupError::unless(
+            self.time_weight.is_finite() && self.time_weight >= 0.0,
+            "the time weight must not be negative",
+        )
+    }
+}

@@ -1,0 +1,270 @@
+//! What a run emits. Units are SI, and times count from the start of the run.
+
+use std::fmt;
+
+use crate::{Branch, MovementSet, Turn};
+
+/// A vehicle's number within its run, from 0.
+pub type VehicleId = u64;
+
+/// One arrival, emitted when it exits or when the run ends. What has not happened is `None`.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct VehicleRecord {
+    /// Its number.
+    pub vehicle: VehicleId,
+    /// The branch it came by.
+    pub branch: Branch,
+    /// Its turn.
+    pub turn: Turn,
+    /// Its lane, as an index into [`Layout::lanes`](crate::Layout::lanes).
+    pub lane: usize,
+    /// Its movement, as an index into [`Layout::movements`](crate::Layout::movements).
+    pub movement: usize,
+    /// Its class, as an index into [`Model::classes`](crate::Model::classes).
+    pub class: usize,
+    /// The bubble or platoon its policy put it in.
+    pub group: Option<u64>,
+    /// When it came to the branch.
+    pub arrival_time: f64,
+    /// Where it came to the branch.
+    pub arrival_position: f64,
+    /// How fast it came.
+    pub arrival_speed: f64,
+    /// When there was room for it to enter.
+    pub entry_time: Option<f64>,
+    /// How fast it entered.
+    pub entry_speed: Option<f64>,
+    /// When its front crossed the stop line.
+    pub approach_time: Option<f64>,
+    /// How fast it crossed the stop line.
+    pub approach_speed: Option<f64>,
+    /// When its rear left the intersection.
+    pub exit_time: Option<f64>,
+    /// How fast it left.
+    pub exit_speed: Option<f64>,
+    /// Time from arrival to exit, less that of the fastest lone trip.
+    pub delay: Option<f64>,
+    /// The integral of |acceleration| from entry to exit, plus the speed lost to enter.
+    pub fuel: Option<f64>,
+    /// Time weight × (exit time − arrival time) + fuel.
+    pub cost: Option<f64>,
+}
+
+/// What decided a segment's acceleration.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Mode {
+    /// The vehicle's own aim, with no regard to others: the paper's uncoupled controller.
+    Free,
+    /// Safe following of the vehicle ahead.
+    Following,
+    /// Safe following of the virtual vehicle at the stop line.
+    Stopping,
+    /// A plan that the policy supplied.
+    Planned,
+}
+
+impl Mode {
+    /// The name used in results.
+    pub fn name(self) -> &'static str {
+        match self {
+            Mode::Free => "free",
+            Mode::Following => "following",
+            Mode::Stopping => "stopping",
+            Mode::Planned => "planned",
+        }
+    }
+}
+
+/// A stretch of constant acceleration, emitted when it ends.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct SegmentRecord {
+    /// Whose it is.
+    pub vehicle: VehicleId,
+    /// When it starts.
+    pub start_time: f64,
+    /// When it ends.
+    pub end_time: f64,
+    /// The front bumper's position at the start.
+    pub position: f64,
+    /// The speed at the start.
+    pub speed: f64,
+    /// The acceleration throughout.
+    pub acceleration: f64,
+    /// What decided it.
+    pub mode: Mode,
+}
+
+/// The rule that a [`Violation`] broke.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ViolationKind {
+    /// A follower's safety ratio fell below 1.
+    SafetyRatio,
+    /// A speed was negative or above a limit.
+    Speed,
+    /// An acceleration was beyond the vehicle's limits.
+    Acceleration,
+    /// A trajectory jumped in time, position or speed.
+    Discontinuity,
+    /// Vehicles on conflicting movements were in the intersection together.
+    Conflict,
+    /// A vehicle broke the [`Promise`](crate::Promise) its policy made for it.
+    Promise,
+    /// An arrival was lost or counted twice.
+    Accounting,
+    /// The policy gave a command that cannot be carried out.
+    Command,
+    /// The run stopped making progress and was ended.
+    Stall,
+}
+
+impl ViolationKind {
+    /// The name used in results.
+    pub fn name(self) -> &'static str {
+        match self {
+            ViolationKind::SafetyRatio => "safety-ratio",
+            ViolationKind::Speed => "speed",
+            ViolationKind::Acceleration => "acceleration",
+            ViolationKind::Discontinuity => "discontinuity",
+            ViolationKind::Conflict => "conflict",
+            ViolationKind::Promise => "promise",
+            ViolationKind::Accounting => "accounting",
+            ViolationKind::Command => "command",
+            ViolationKind::Stall => "stall",
+        }
+    }
+}
+
+/// A finding of the audit.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Violation {
+    /// When it happened.
+    pub time: f64,
+    /// The rule broken.
+    pub kind: ViolationKind,
+    /// The vehicle at fault, if there is one.
+    pub vehicle: Option<VehicleId>,
+    /// The other vehicle involved, if there is one.
+    pub other: Option<VehicleId>,
+    /// What was measured, in words.
+    pub detail: String,
+}
+
+impl fmt::Display for Violation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} at {:.3} s", self.kind.name(), self.time)?;
+        match (self.vehicle, self.other) {
+            (Some(one), Some(other)) => write!(f, ", vehicles {one} and {other}")?,
+            (Some(one), None) => write!(f, ", vehicle {one}")?,
+            _ => {}
+        }
+        write!(f, ": {}", self.detail)
+    }
+}
+
+/// Something a policy wants kept with the results. The engine stamps it with the time.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Note {
+    /// A bubble was formed.
+    Bubble {
+        /// Its number within the run.
+        bubble: u64,
+        /// Its lane.
+        lane: usize,
+        /// Its first vehicle.
+        lead: VehicleId,
+        /// How many vehicles it has.
+        size: usize,
+    },
+    /// A bubble or platoon was given a window in the intersection, replacing any it had.
+    Schedule {
+        /// Its number within the run.
+        bubble: u64,
+        /// Its lane.
+        lane: usize,
+        /// When its first vehicle is due at the stop line.
+        window_start: f64,
+        /// When its last vehicle will have left.
+        window_end: f64,
+    },
+    /// The lights changed, and stay so until the next such note. Other movements are red.
+    Lights {
+        /// The phase that is green or has just ended, from 0.
+        phase: usize,
+        /// The movements with green.
+        green: MovementSet,
+        /// The movements with yellow.
+        yellow: MovementSet,
+    },
+}
+
+/// The totals of a finished run.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// Vehicles that arrived.
+    pub arrived: u64,
+    /// Vehicles that exited.
+    pub exited: u64,
+    /// When the run ended.
+    pub end_time: f64,
+    /// The lowest safety ratio of any follower; `None` if no vehicle ever had a leader.
+    pub min_safety_ratio: Option<f64>,
+    /// How many violations the audit found.
+    pub violations: u64,
+    /// How many events were handled, each vehicle's mode switches counted singly.
+    pub events: u64,
+}
+
+/// Takes a run's records as they are made. Every method does nothing unless overridden.
+#[allow(unused_variables)]
+pub trait Sink {
+    /// Takes a vehicle's record.
+    fn vehicle(&mut self, record: &VehicleRecord) {}
+    /// Takes a finished segment.
+    fn segment(&mut self, record: &SegmentRecord) {}
+    /// Takes a finding of the audit.
+    fn violation(&mut self, violation: &Violation) {}
+    /// Takes a policy's note, made at `time`.
+    fn note(&mut self, time: f64, note: &Note) {}
+}
+
+/// Discards every record.
+impl Sink for () {}
+
+/// Keeps every record in memory.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Records {
+    /// Vehicles in the order they exited, then the unfinished ones.
+    pub vehicles: Vec<VehicleRecord>,
+    /// Segments in the order they ended.
+    pub segments: Vec<SegmentRecord>,
+    /// Violations in the order they were found.
+    pub violations: Vec<Violation>,
+    /// Notes with their times.
+    pub notes: Vec<(f64, Note)>,
+}
+
+impl Sink for Records {
+    fn vehicle(&mut self, record: &VehicleRecord) {
+        self.vehicles.push(record.clone());
+    }
+
+    fn segment(&mut self, record: &SegmentRecord) {
+        self.segments.push(*record);
+    }
+
+    fn violation(&mut self, violation: &Violation) {
+        self.violations.push(violation.clone());
+    }
+
+    fn note(&mut self, time: f64, note: &Note) {
+        self.notes.push((time, *note));
+    }
+}

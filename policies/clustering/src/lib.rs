@@ -1,0 +1,1 @@
+//! Ways to group the vehicles of a lane into bubbles.

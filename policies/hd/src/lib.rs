@@ -1,0 +1,1 @@
+//! Tallapragada and Cortés's hierarchical-distributed coordination.

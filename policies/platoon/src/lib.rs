@@ -1,0 +1,1 @@
+//! Exhaustive platoon service with exact bookings.

@@ -1,0 +1,1 @@
+//! First-come reservations and the all-way stop.

@@ -1,0 +1,1 @@
+//! Fixed-time, actuated and max-pressure traffic signals.

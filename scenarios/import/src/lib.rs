@@ -1,0 +1,1 @@
+//! Turns SUMO, CityFlow, UTDF and count files into scenarios.

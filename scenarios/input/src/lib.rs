@@ -1,0 +1,1 @@
+//! Reads text and tables the way people save them.

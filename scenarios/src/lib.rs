@@ -1,0 +1,1 @@
+//! Scenario files: schema, units, layouts, demand and sweeps.
