@@ -1,1 +1,22 @@
-//! Stored results: Parquet, summaries, statistics and exports.
+//! Stored results: Parquet tables, summaries and exports.
+//!
+//! A [`Store`] is a results folder. Each worker thread takes a [`Writer`] from it, and each run
+//! streams its records into a [`RunSink`]. [`Store::summary`] compares the policies.
+//!
+//! This crate consumes only the records that the engine emits. It knows no policy and no scenario.
+
+mod error;
+mod manifest;
+mod movement_names;
+mod parquet;
+mod statistics;
+mod store;
+mod summary;
+mod table;
+mod text;
+
+pub use error::StoreError;
+pub use manifest::{Manifest, RunKey, value_text};
+pub use store::{Options, RunSink, Store, Writer};
+pub use summary::{Estimate, Format, Measure, StoredViolation, Summary, SummaryRow, TextTable};
+pub use table::Table;

@@ -1,0 +1,129 @@
+//! What a results folder is the result of, and how its runs are numbered.
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+/// The version of the folder's layout and tables.
+pub(crate) const FORMAT: u64 = 1;
+
+/// The experiment that a results folder holds. Start from [`Manifest::default`] and set the fields.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Manifest {
+    /// The release of junctura that made the results.
+    pub version: String,
+    /// Changes whenever the scenario or one of its input files does.
+    pub fingerprint: String,
+    /// The scenario's title.
+    pub title: Option<String>,
+    /// The scenario's seed.
+    pub seed: u64,
+    /// Runs of each policy at each sweep point.
+    pub replications: u64,
+    /// Vehicles that arrive before this time, in seconds, are left out of the statistics.
+    pub warmup: f64,
+    /// Whether every policy meets the same arrivals; false for the paper's generator.
+    pub shared_arrivals: bool,
+    /// The policies' names, in order.
+    pub policies: Vec<String>,
+    /// The policy that others are compared with; the first if `None`.
+    pub baseline: Option<String>,
+    /// The swept keys.
+    pub keys: Vec<String>,
+    /// Each sweep point's values, in the order of the keys. Without a sweep, one empty point.
+    pub points: Vec<Vec<Value>>,
+}
+
+impl Default for Manifest {
+    fn default() -> Self {
+        Manifest {
+            version: env!("CARGO_PKG_VERSION").into(),
+            fingerprint: String::new(),
+            title: None,
+            seed: 1,
+            replications: 1,
+            warmup: 0.0,
+            shared_arrivals: true,
+            policies: Vec::new(),
+            baseline: None,
+            keys: Vec::new(),
+            points: vec![Vec::new()],
+        }
+    }
+}
+
+/// A run's place in the experiment. Each part counts from 0.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct RunKey {
+    /// An index into [`Manifest::points`].
+    pub point: usize,
+    /// Its replication.
+    pub replication: u64,
+    /// An index into [`Manifest::policies`].
+    pub policy: usize,
+}
+
+impl Manifest {
+    /// How many runs the experiment has.
+    pub fn total_runs(&self) -> u64 {
+        (self.points.len() as u64).saturating_mul(self.replications).saturating_mul(self.policies.len() as u64)
+    }
+
+    /// The number of the run at `key`.
+    pub fn run(&self, key: RunKey) -> u64 {
+        (key.point as u64 * self.replications + key.replication) * self.policies.len() as u64 + key.policy as u64
+    }
+
+    /// Where `run` lies; `None` if there is no such run.
+    pub fn key(&self, run: u64) -> Option<RunKey> {
+        let policies = self.policies.len() as u64;
+        (run < self.total_runs()).then(|| RunKey {
+            point: (run / policies / self.replications) as usize,
+            replication: run / policies % self.replications,
+            policy: (run % policies) as usize,
+        })
+    }
+
+    /// The index of the policy called `name`.
+    ///
+    /// # Errors
+    /// If there is none.
+    pub fn policy(&self, name: &str) -> Result<usize, crate::StoreError> {
+        self.policies.iter().position(|policy| policy == name).ok_or_else(|| {
+            crate::StoreError::Request(format!("no policy is named {name:?}; the results have {:?}", self.policies))
+        })
+    }
+
+    /// A sweep point in words, such as `demand.rate = 300, seed = 2`.
+    pub fn describe_point(&self, point: usize) -> String {
+        let values = self.points.get(point).into_iter().flatten();
+        let pairs: Vec<_> = self.keys.iter().zip(values).map(|(key, v)| format!("{key} = {}", value_text(v))).collect();
+        pairs.join(", ")
+    }
+
+    /// What is wrong with it, if anything.
+    pub(crate) fn fault(&self) -> Option<&'static str> {
+        if !(1..=i64::MAX as u64).contains(&self.total_runs()) {
+            Some("the number of runs is out of range")
+        } else if self.points.iter().any(|point| point.len() != self.keys.len()) {
+            Some("a sweep point does not have one value for each key")
+        } else if self.baseline.as_ref().is_some_and(|name| !self.policies.contains(name)) {
+            Some("the baseline is not one of the policies")
+        } else if !(self.warmup.is_finite() && self.warmup >= 0.0) {
+            Some("the warm-up is out of range")
+        } else if self.keys.iter().any(|key| crate::table::is_run_column(key)) {
+            Some("a swept key has the name of a column of the runs table")
+        } else {
+            None
+        }
+    }
+}
+
+/// A swept value as it is shown: a string as it is, anything else as JSON.
+pub fn value_text(value: &Value) -> String {
+    match value {
+        Value::String(text) => text.clone(),
+        Value::Number(number) if number.is_f64() => number.as_f64().unwrap_or_default().to_string(),
+        other => other.to_string(),
+    }
+}

@@ -1,0 +1,165 @@
+//! Rows in memory, column by column.
+
+use std::collections::HashMap;
+
+/// A column's type. Every column may hold nulls.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Kind {
+    Int,
+    Float,
+    Flag,
+    Text,
+}
+
+pub(crate) type Schema = Vec<(String, Kind)>;
+
+/// One value of any type.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Cell<'a> {
+    Null,
+    Int(i64),
+    Float(f64),
+    Flag(bool),
+    Text(&'a str),
+}
+
+/// The word for a null: as a float, a NaN that arithmetic never yields; as an integer, about -1.4e15.
+pub(super) const NULL: u64 = 0xFFFA_F1D3_6B2C_94E7;
+
+/// Each value is one word: an integer, a float's bits, 0 or 1, or an index into the labels.
+#[derive(Debug)]
+pub(crate) struct Column {
+    pub(super) kind: Kind,
+    pub(super) words: Vec<u64>,
+    pub(super) labels: Vec<String>,
+    /// Finds the labels past the first few, which are quicker to search in order.
+    later_labels: HashMap<String, u64>,
+}
+
+impl Column {
+    const SEARCHED_LABELS: usize = 16;
+
+    pub(super) fn new(kind: Kind, words: Vec<u64>, labels: Vec<String>) -> Self {
+        Column { kind, words, labels, later_labels: HashMap::new() }
+    }
+
+    pub fn len(&self) -> usize {
+        self.words.len()
+    }
+
+    #[inline]
+    pub fn cell(&self, row: usize) -> Cell<'_> {
+        match (self.words[row], self.kind) {
+            (NULL, _) => Cell::Null,
+            (word, Kind::Int) => Cell::Int(word as i64),
+            (word, Kind::Float) => Cell::Float(f64::from_bits(word)),
+            (word, Kind::Flag) => Cell::Flag(word == 1),
+            (word, Kind::Text) => Cell::Text(&self.labels[word as usize]),
+        }
+    }
+
+    /// The value of a column of counts, numbers or flags.
+    #[inline]
+    pub fn count(&self, row: usize) -> Option<u64> {
+        Some(self.words[row]).filter(|&word| word != NULL)
+    }
+
+    #[inline]
+    pub fn float(&self, row: usize) -> Option<f64> {
+        self.count(row).map(f64::from_bits)
+    }
+
+    /// The value of a text column; empty for a null.
+    #[inline]
+    pub fn text(&self, row: usize) -> &str {
+        self.labels.get(self.words[row] as usize).map_or("", String::as_str)
+    }
+
+    #[inline]
+    fn label(&mut self, text: &str) -> u64 {
+        let early = self.labels.iter().take(Self::SEARCHED_LABELS).position(|label| label == text);
+        early.map_or_else(|| self.later_label(text), |index| index as u64)
+    }
+
+    #[cold]
+    fn later_label(&mut self, text: &str) -> u64 {
+        *self.later_labels.entry(text.to_owned()).or_insert_with(|| {
+            self.labels.push(text.to_owned());
+            self.labels.len() as u64 - 1
+        })
+    }
+}
+
+/// A buffer of rows.
+pub(crate) struct Rows {
+    pub(super) columns: Vec<Column>,
+}
+
+impl Rows {
+    pub fn new(schema: &Schema) -> Self {
+        Rows { columns: schema.iter().map(|&(_, kind)| Column::new(kind, Vec::new(), Vec::new())).collect() }
+    }
+
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.columns[0].len()
+    }
+
+    /// Starts a row. The caller gives every column its value, in order.
+    #[inline]
+    pub fn row(&mut self) -> Row<'_> {
+        Row(self.columns.iter_mut())
+    }
+
+    pub fn clear(&mut self) {
+        for column in &mut self.columns {
+            column.words.clear();
+            column.labels.clear();
+            column.later_labels.clear();
+        }
+    }
+}
+
+/// A row being added.
+pub(crate) struct Row<'a>(std::slice::IterMut<'a, Column>);
+
+impl Row<'_> {
+    #[inline(always)]
+    fn put(&mut self, word: impl FnOnce(&mut Column) -> u64) -> &mut Self {
+        if let Some(column) = self.0.next() {
+            let word = word(column);
+            column.words.push(word);
+        }
+        self
+    }
+
+    #[inline(always)]
+    pub fn count(&mut self, value: impl Into<Option<u64>>) -> &mut Self {
+        self.put(|_| value.into().unwrap_or(NULL))
+    }
+
+    #[inline(always)]
+    pub fn float(&mut self, value: impl Into<Option<f64>>) -> &mut Self {
+        self.put(|_| value.into().map_or(NULL, f64::to_bits))
+    }
+
+    #[inline(always)]
+    pub fn text(&mut self, value: &str) -> &mut Self {
+        self.put(|column| column.label(value))
+    }
+
+    pub fn cell(&mut self, value: Cell<'_>) -> &mut Self {
+        match value {
+            Cell::Null => self.count(None),
+            Cell::Int(int) => self.count(int as u64),
+            Cell::Float(float) => self.float(float),
+            Cell::Flag(flag) => self.count(u64::from(flag)),
+            Cell::Text(text) => self.text(text),
+        }
+    }
+
+    /// The type of the column that comes next.
+    pub fn next_kind(&self) -> Option<Kind> {
+        self.0.as_slice().first().map(|column| column.kind)
+    }
+}

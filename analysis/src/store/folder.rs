@@ -1,0 +1,214 @@
+//! The files of a results folder: which are junctura's, and when they may be replaced.
+
+use std::fs::{self, File, TryLockError};
+use std::io::ErrorKind;
+use std::path::{Component, Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use crate::error::{Result, StoreError};
+use crate::manifest::FORMAT;
+use crate::{Manifest, Table};
+
+const MANIFEST: &str = "junctura.json";
+/// Holds the lock and the files still being written.
+const WORK: &str = ".junctura";
+const SCENARIO: &str = "scenario";
+/// A file without rows, so that a table can be opened before it has any.
+pub(super) const SCHEMA_FILE: &str = "schema.parquet";
+
+/// The contents of the manifest file.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Contents {
+    pub format: u64,
+    pub total_runs: u64,
+    pub trajectories: bool,
+    /// The names of the files under `scenario/`.
+    pub files: Vec<String>,
+    #[serde(flatten)]
+    pub manifest: Manifest,
+}
+
+/// One of a batch's files. A batch is named for its lowest run, which no other batch has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Part {
+    pub batch: u64,
+    pub index: usize,
+}
+
+impl Part {
+    fn file_name(self) -> String {
+        format!("run-{:09}-{:04}.parquet", self.batch, self.index)
+    }
+
+    fn parse(name: &str) -> Option<Part> {
+        let (batch, index) = name.strip_prefix("run-")?.strip_suffix(".parquet")?.split_once('-')?;
+        Some(Part { batch: batch.parse().ok()?, index: index.parse().ok()? }).filter(|part| part.file_name() == name)
+    }
+}
+
+pub(super) struct Folder(pub PathBuf);
+
+impl Folder {
+    pub fn table(&self, table: Table) -> PathBuf {
+        self.0.join(table.name())
+    }
+
+    pub fn part(&self, table: Table, part: Part) -> PathBuf {
+        self.table(table).join(part.file_name())
+    }
+
+    pub fn scenario(&self) -> PathBuf {
+        self.0.join(SCENARIO)
+    }
+
+    pub fn manifest(&self) -> PathBuf {
+        self.0.join(MANIFEST)
+    }
+
+    /// The batch files in a table's folder, in order.
+    pub fn parts(&self, table: Table) -> Result<Vec<Part>> {
+        let mut parts: Vec<_> = names_in(&self.table(table))?.iter().filter_map(|name| Part::parse(name)).collect();
+        parts.sort();
+        Ok(parts)
+    }
+
+    /// The manifest file's contents; `None` if there is no such file.
+    pub fn contents(&self) -> Result<Option<Contents>> {
+        #[derive(Deserialize)]
+        struct Versioned {
+            format: u64,
+        }
+        let path = self.manifest();
+        let bytes = match fs::read(&path) {
+            Err(error) if is_absent(&error) => return Ok(None),
+            read => read.map_err(StoreError::io("read", &path))?,
+        };
+        let damaged =
+            |cause: &dyn ToString| StoreError::DamagedManifest { path: path.clone(), cause: cause.to_string() };
+        let Versioned { format } = serde_json::from_slice(&bytes).map_err(|error| damaged(&error))?;
+        if format > FORMAT {
+            return Err(StoreError::NewerFormat { dir: self.0.clone(), found: format });
+        }
+        let contents: Contents = serde_json::from_slice(&bytes).map_err(|error| damaged(&error))?;
+        if contents.total_runs != contents.manifest.total_runs()
+            || !contents.files.iter().all(|name| stays_inside(name))
+        {
+            return Err(damaged(&"its parts disagree"));
+        }
+        contents.manifest.fault().map_or(Ok(Some(contents)), |fault| Err(damaged(&fault)))
+    }
+
+    /// Refuses a folder that has files in it but no results.
+    pub fn refuse_unrelated(&self) -> Result<()> {
+        let example = names_in(&self.0)?.into_iter().filter(|name| name != WORK).min();
+        // The manifest is a folder's first file, so looking for it last cannot mistake another
+        // shard's new files for someone's own.
+        match example {
+            Some(example) if !self.manifest().exists() => Err(StoreError::Unrelated { dir: self.0.clone(), example }),
+            _ => Ok(()),
+        }
+    }
+
+    /// Waits for the folder's lock, which is held to set it up and to commit a batch.
+    pub fn lock(&self) -> Result<File> {
+        let work = self.0.join(WORK);
+        fs::create_dir_all(&work).map_err(StoreError::io("create", &self.0))?;
+        let path = work.join("lock");
+        let file = open_lock(&path)?;
+        file.lock().map_err(StoreError::io("lock", &path))?;
+        Ok(file)
+    }
+
+    /// Removes what dead processes left half written, and says whether any other is alive.
+    /// The caller holds the lock.
+    pub fn sweep_staging(&self) -> Result<bool> {
+        let (work, mut alive) = (self.0.join(WORK), false);
+        for name in names_in(&work)?.iter().filter(|name| name.starts_with(Staging::PREFIX)) {
+            let dir = work.join(name);
+            // A process that is just finishing removes its own, so failures here mean nothing.
+            match open_lock(&dir.join("alive")).map(|file| file.try_lock()) {
+                Ok(Err(TryLockError::WouldBlock)) => alive = true,
+                _ => drop(fs::remove_dir_all(&dir)),
+            }
+        }
+        Ok(alive)
+    }
+
+    /// The caller holds the lock.
+    pub fn staging(&self) -> Result<Staging> {
+        let work = self.0.join(WORK);
+        let dir = tempfile::Builder::new().prefix(Staging::PREFIX).tempdir_in(&work);
+        let dir = dir.map_err(StoreError::io("write in", &work))?;
+        let alive = open_lock(&dir.path().join("alive"))?;
+        alive.lock().map_err(StoreError::io("lock", dir.path()))?;
+        Ok(Staging { _alive: alive, dir })
+    }
+
+    /// Deletes junctura's own files, except the manifest. `runs` goes first, so that being killed
+    /// part way leaves no run half there.
+    pub fn erase(&self, scenario_files: &[String]) -> Result<()> {
+        for &table in Table::ALL {
+            self.parts(table)?.into_iter().try_for_each(|part| remove(&self.part(table, part)))?;
+            remove(&self.table(table).join(SCHEMA_FILE))?;
+            // Fails, as it should, if someone keeps files of their own there.
+            let _ = fs::remove_dir(self.table(table));
+        }
+        scenario_files.iter().try_for_each(|name| remove(&self.scenario().join(name)))?;
+        remove(&self.0.join("report.html"))
+    }
+}
+
+/// A process's own folder of unfinished files. Its lock shows others that the process is alive.
+pub(super) struct Staging {
+    _alive: File,
+    dir: tempfile::TempDir,
+}
+
+impl Staging {
+    const PREFIX: &str = "staging-";
+
+    pub fn path(&self, name: impl std::fmt::Display) -> PathBuf {
+        self.dir.path().join(format!("{name}.tmp"))
+    }
+
+    /// Makes a file appear whole at `target`.
+    pub fn publish(&self, target: &Path, write: impl FnOnce(&Path) -> Result<()>) -> Result<()> {
+        let staged = self.path("setup");
+        write(&staged)?;
+        target.parent().map_or(Ok(()), fs::create_dir_all).map_err(StoreError::io("create the folder of", target))?;
+        rename(&staged, target)
+    }
+}
+
+pub(super) fn stays_inside(name: &str) -> bool {
+    !name.is_empty() && Path::new(name).components().all(|part| matches!(part, Component::Normal(_)))
+}
+
+pub(super) fn rename(from: &Path, to: &Path) -> Result<()> {
+    fs::rename(from, to).map_err(StoreError::io("write", to))
+}
+
+pub(super) fn remove(path: &Path) -> Result<()> {
+    match fs::remove_file(path) {
+        Err(error) if is_absent(&error) => Ok(()),
+        removed => removed.map_err(StoreError::io("delete", path)),
+    }
+}
+
+fn open_lock(path: &Path) -> Result<File> {
+    File::options().create(true).truncate(false).write(true).open(path).map_err(StoreError::io("create", path))
+}
+
+fn is_absent(error: &std::io::Error) -> bool {
+    matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory)
+}
+
+fn names_in(dir: &Path) -> Result<Vec<String>> {
+    let names = fs::read_dir(dir)
+        .and_then(|entries| entries.map(|entry| Ok(entry?.file_name().to_string_lossy().into_owned())).collect());
+    match names {
+        Err(error) if is_absent(&error) => Ok(Vec::new()),
+        names => names.map_err(StoreError::io("list", dir)),
+    }
+}

@@ -1,0 +1,101 @@
+//! One table's rows on their way to the files of a batch.
+
+use std::path::PathBuf;
+use std::sync::atomic::Ordering;
+
+use super::Shared;
+use super::folder::remove;
+use crate::Table;
+use crate::error::{Result, StoreError};
+use crate::parquet::{FileReader, FileWriter, GROUP_ROWS, Rows, Schema};
+
+/// A file's footer is held in memory until it ends, so a long run goes on in a new file.
+const GROUPS_PER_FILE: usize = 16;
+
+pub(super) struct Stream {
+    pub table: Table,
+    pub rows: Rows,
+    schema: Schema,
+    open: Option<FileWriter>,
+    /// The batch's files so far, the open one last.
+    staged: Vec<PathBuf>,
+}
+
+impl Stream {
+    pub fn new(table: Table, shared: &Shared) -> Self {
+        let schema = table.schema(&shared.contents.manifest);
+        Stream { table, rows: Rows::new(&schema), schema, open: None, staged: Vec::new() }
+    }
+
+    #[inline]
+    pub fn is_full(&self) -> bool {
+        self.rows.len() >= GROUP_ROWS
+    }
+
+    /// Moves the buffered rows to a file.
+    pub fn spill(&mut self, shared: &Shared) -> Result<()> {
+        if self.rows.len() == 0 {
+            return Ok(());
+        }
+        let written = self.file(shared).and_then(|file| file.write(&self.rows));
+        self.rows.clear();
+        let file = written?;
+        if file.groups() == GROUPS_PER_FILE {
+            return file.finish(None);
+        }
+        self.open = Some(file);
+        Ok(())
+    }
+
+    fn file(&mut self, shared: &Shared) -> Result<FileWriter> {
+        if let Some(file) = self.open.take() {
+            return Ok(file);
+        }
+        let staging = shared.staging.as_ref();
+        let staging =
+            staging.ok_or_else(|| StoreError::Request("these results were opened only for reading".into()))?;
+        let path = staging.path(shared.staged_files.fetch_add(1, Ordering::Relaxed));
+        self.staged.push(path.clone());
+        FileWriter::create(&path, &self.schema)
+    }
+
+    /// Completes the files, and gives their paths. `note` goes in the last one's footer.
+    pub fn seal(&mut self, shared: &Shared, note: Option<(&str, String)>) -> Result<&[PathBuf]> {
+        self.spill(shared)?;
+        self.open.take().map_or(Ok(()), |file| file.finish(note))?;
+        Ok(&self.staged)
+    }
+
+    /// Drops the rows of all runs but the sorted `runs`, by writing the rest again. It is rare.
+    pub fn retain(&mut self, shared: &Shared, runs: &[u64]) -> Result<()> {
+        self.seal(shared, None)?;
+        for path in std::mem::take(&mut self.staged) {
+            let mut file = FileReader::open(&path, &self.schema)?;
+            for group in 0..file.groups() {
+                let numbers = file.column(group, 0)?;
+                let is_kept = |row: &usize| numbers.count(*row).is_some_and(|run| runs.binary_search(&run).is_ok());
+                let kept: Vec<usize> = (0..numbers.len()).filter(is_kept).collect();
+                let columns = if kept.is_empty() { Vec::new() } else { file.group(group)? };
+                for index in kept {
+                    let mut row = self.rows.row();
+                    for column in &columns {
+                        row.cell(column.cell(index));
+                    }
+                    if self.is_full() {
+                        self.spill(shared)?;
+                    }
+                }
+            }
+            remove(&path)?;
+        }
+        Ok(())
+    }
+
+    /// Starts afresh, deleting any file that was not committed.
+    pub fn reset(&mut self) {
+        self.rows.clear();
+        self.open = None;
+        // What cannot be deleted now goes with the staging folder.
+        self.staged.drain(..).for_each(|path| drop(remove(&path)));
+    }
+}

@@ -1,0 +1,76 @@
+//! The summary for programs: CSV and JSON, with the same fields.
+
+use serde::ser::{Serialize, Serializer};
+use serde_json::{Value, json};
+
+use super::{Estimate, Measure, Summary, SummaryRow};
+use crate::text::spreadsheet_text;
+use crate::value_text;
+
+const TOTALS: [&str; 8] =
+    ["runs", "arrived", "exited", "max_delay", "worst_wait", "min_safety_ratio", "violations", "growing_runs"];
+
+fn names(summary: &Summary) -> Vec<String> {
+    let means = Measure::ALL.map(|measure| measure.column().to_owned());
+    let differences = means[..Measure::COMPARED].iter().map(|name| format!("{name}_diff"));
+    let estimates = means.iter().cloned().chain(differences).flat_map(|name| [name.clone(), name + "_ci95"]);
+    let keys = summary.manifest.keys.iter().cloned();
+    keys.chain(["policy"].into_iter().chain(TOTALS).map(String::from)).chain(estimates).collect()
+}
+
+fn values(summary: &Summary, row: &SummaryRow) -> Vec<Value> {
+    let totals: [Value; TOTALS.len()] = [
+        row.runs.into(),
+        row.arrived.into(),
+        row.exited.into(),
+        row.max_delay.into(),
+        row.worst_wait.into(),
+        row.min_safety_ratio.into(),
+        row.violations.into(),
+        row.growing_runs.into(),
+    ];
+    let both = |estimate: &Option<Estimate>| [estimate.map(|e| e.mean).into(), estimate.and_then(|e| e.margin).into()];
+    let (point, policy) = (&summary.manifest.points[row.point], summary.manifest.policies[row.policy].as_str());
+    point.iter().cloned().chain([policy.into()]).chain(totals).chain(row.estimates.iter().flat_map(both)).collect()
+}
+
+pub(super) fn csv(summary: &Summary) -> String {
+    let field = |value: Value| match value {
+        Value::Null => String::new(),
+        Value::Number(number) => number.to_string(),
+        text => spreadsheet_text(&value_text(&text)).into_owned(),
+    };
+    let header = names(summary).into_iter().map(Value::from).collect();
+    let mut writer = csv::Writer::from_writer(Vec::new());
+    for record in std::iter::once(header).chain(summary.rows.iter().map(|row| values(summary, row))) {
+        writer.write_record(record.into_iter().map(field)).expect("records of one length can be written to memory");
+    }
+    String::from_utf8_lossy(&writer.into_inner().unwrap_or_default()).into_owned()
+}
+
+/// A JSON object whose fields keep their order.
+struct Object<'a>(&'a [String], Vec<Value>);
+
+impl Serialize for Object<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.0.iter().zip(&self.1))
+    }
+}
+
+/// Written a row to a line, which suits both large sweeps and people.
+pub(super) fn json(summary: &Summary) -> String {
+    let (manifest, names) = (&summary.manifest, names(summary));
+    let head = [
+        ("title", json!(manifest.title)),
+        ("baseline", json!(manifest.policies[summary.baseline])),
+        ("paired", json!(manifest.shared_arrivals)),
+        ("total_runs", json!(manifest.total_runs())),
+        ("missing_runs", json!(summary.missing_runs())),
+        ("notes", json!(summary.notes())),
+    ];
+    let head: String = head.iter().map(|(name, value)| format!("  \"{name}\": {value},\n")).collect();
+    let line =
+        |row| format!("\n    {}", serde_json::to_string(&Object(&names, values(summary, row))).unwrap_or_default());
+    let rows: Vec<String> = summary.rows.iter().map(line).collect();
+    format!("{{\n{head}  \"rows\": [{}\n  ]\n}}\n", rows.join(","))
+}

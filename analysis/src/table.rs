@@ -1,0 +1,155 @@
+//! The tables and their columns.
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use crate::Manifest;
+use crate::parquet::Kind::{self, Flag, Float, Int, Text};
+use crate::parquet::Schema;
+
+/// A table of results, stored as `DIR/<name>/*.parquet`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Table {
+    /// A row for each policy, sweep point and replication.
+    Runs,
+    /// A row for each arrival.
+    Vehicles,
+    /// A row for each stretch of constant acceleration; kept only on request.
+    Segments,
+    /// A row for each bubble formed.
+    Bubbles,
+    /// A row for each window given to a bubble or platoon.
+    Schedules,
+    /// A row for each change of the lights.
+    Phases,
+    /// A row for each finding of the audit.
+    Violations,
+}
+
+impl Table {
+    /// Every table.
+    pub const ALL: &[Table] = &[
+        Table::Runs,
+        Table::Vehicles,
+        Table::Segments,
+        Table::Bubbles,
+        Table::Schedules,
+        Table::Phases,
+        Table::Violations,
+    ];
+
+    /// The name of its folder.
+    pub fn name(self) -> &'static str {
+        ["runs", "vehicles", "segments", "bubbles", "schedules", "phases", "violations"][self as usize]
+    }
+
+    pub(crate) fn schema(self, manifest: &Manifest) -> Schema {
+        let own = |columns: &[(&str, Kind)]| columns.iter().map(|&(name, kind)| (name.to_owned(), kind)).collect();
+        match self {
+            Table::Runs => {
+                let swept =
+                    manifest.keys.iter().enumerate().map(|(index, key)| (key.clone(), swept_kind(manifest, index)));
+                [own(RUN_KEYS), swept.collect::<Schema>(), own(RUN_MEASURES)].concat()
+            }
+            Table::Vehicles => own(VEHICLES),
+            Table::Segments => own(SEGMENTS),
+            Table::Bubbles => own(BUBBLES),
+            Table::Schedules => own(SCHEDULES),
+            Table::Phases => own(PHASES),
+            Table::Violations => own(VIOLATIONS),
+        }
+    }
+}
+
+/// The narrowest type that holds a key's value at every point, so that all files agree.
+fn swept_kind(manifest: &Manifest, key: usize) -> Kind {
+    let all = |test: fn(&Value) -> bool| manifest.points.iter().all(|point| test(&point[key]));
+    let kinds: [(fn(&Value) -> bool, Kind); 3] =
+        [(Value::is_i64, Int), (Value::is_number, Float), (Value::is_boolean, Flag)];
+    kinds.into_iter().find(|&(test, _)| all(test)).map_or(Text, |(_, kind)| kind)
+}
+
+pub(crate) fn is_run_column(name: &str) -> bool {
+    RUN_KEYS.iter().chain(RUN_MEASURES).any(|&(column, _)| column == name)
+}
+
+type Columns = &'static [(&'static str, Kind)];
+
+const RUN_KEYS: Columns = &[("run", Int), ("policy", Text), ("replication", Int), ("point", Int)];
+
+const RUN_MEASURES: Columns = &[
+    ("arrived", Int),
+    ("exited", Int),
+    ("unfinished", Int),
+    ("measured", Int),
+    ("end_time", Float),
+    ("throughput", Float),
+    ("mean_delay", Float),
+    ("p95_delay", Float),
+    ("max_delay", Float),
+    ("worst_wait", Float),
+    ("mean_fuel", Float),
+    ("mean_cost", Float),
+    ("sd_cost", Float),
+    ("mean_delay_north", Float),
+    ("mean_delay_east", Float),
+    ("mean_delay_south", Float),
+    ("mean_delay_west", Float),
+    ("queue_growing", Flag),
+    ("min_safety_ratio", Float),
+    ("violations", Int),
+    ("events", Int),
+];
+
+const VEHICLES: Columns = &[
+    ("run", Int),
+    ("vehicle", Int),
+    ("branch", Int),
+    ("turn", Text),
+    ("lane", Int),
+    ("class", Text),
+    ("group", Int),
+    ("arrival_time", Float),
+    ("arrival_position", Float),
+    ("arrival_speed", Float),
+    ("entry_time", Float),
+    ("entry_speed", Float),
+    ("approach_time", Float),
+    ("approach_speed", Float),
+    ("exit_time", Float),
+    ("exit_speed", Float),
+    ("delay", Float),
+    ("fuel", Float),
+    ("cost", Float),
+];
+
+const SEGMENTS: Columns = &[
+    ("run", Int),
+    ("vehicle", Int),
+    ("start_time", Float),
+    ("end_time", Float),
+    ("position", Float),
+    ("speed", Float),
+    ("acceleration", Float),
+    ("mode", Text),
+];
+
+const BUBBLES: Columns =
+    &[("run", Int), ("time", Float), ("bubble", Int), ("branch", Int), ("lane", Int), ("lead", Int), ("size", Int)];
+
+const SCHEDULES: Columns = &[
+    ("run", Int),
+    ("time", Float),
+    ("bubble", Int),
+    ("branch", Int),
+    ("lane", Int),
+    ("window_start", Float),
+    ("window_end", Float),
+];
+
+const PHASES: Columns = &[("run", Int), ("time", Float), ("phase", Int), ("green", Text), ("yellow", Text)];
+
+const VIOLATIONS: Columns =
+    &[("run", Int), ("time", Float), ("kind", Text), ("vehicle", Int), ("other", Int), ("detail", Text)];
