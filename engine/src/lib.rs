@@ -1,13 +1,44 @@
 //! Exact event-driven simulation of one intersection, with its safety audit.
+//!
+//! A [`Simulation`] takes a [`Model`], a [`Demand`] and a [`Policy`], and streams records to a
+//! [`Sink`]. Every trajectory is piecewise constant in acceleration and every event time is a root
+//! of a quadratic, so there is no time step.
+//!
+//! This crate knows no concrete policy and no file format, and uses no wall clock, thread, global
+//! state or hash order.
 
+mod audit;
+mod car;
+mod control;
+mod demand;
 mod error;
+mod kinematics;
 mod layout;
 mod model;
+mod plan;
+mod policy;
+mod quadratic;
+mod queue;
 mod record;
+mod rehearsal;
+mod road;
+mod simulation;
+mod stop;
+mod tolerance;
+mod view;
 
-pub use error::SetupError;
+pub use demand::{Arrival, Demand};
+pub use error::{OptionError, SetupError};
+pub use kinematics::Limits;
 pub use layout::{Branch, Footprint, Lane, Layout, Movement, MovementSet, Side, Turn, Zones};
 pub use model::{Accuracy, Model, VehicleClass};
+pub use plan::Plan;
+pub use policy::{Appointment, Decisions, Directive, Event, Policy, Promise, Timer};
+pub use queue::EventKind;
 pub use record::{
     Mode, Note, Outcome, Records, SegmentRecord, Sink, VehicleId, VehicleRecord, Violation, ViolationKind,
 };
+pub use simulation::{Simulation, Step};
+pub use stop::Stop;
+pub use tolerance::MAX_TIME;
+pub use view::{Handle, Vehicle, View};

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Layout, SetupError};
+use crate::{Layout, Limits, OptionError, SetupError};
 
 /// A kind of vehicle. Units are SI.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -85,6 +85,43 @@ impl Model {
             time_weight: 1.0,
             accuracy: Accuracy::Standard,
         }
+    }
+
+    /// What a vehicle of `class` may do on its way to `movement`.
+    #[inline]
+    pub fn limits(&self, class: usize, movement: usize) -> Limits {
+        let (class, movement) = (&self.classes[class], &self.layout.movements()[movement]);
+        Limits {
+            top_speed: class.top_speed.min(self.layout.lanes()[movement.lane].speed_limit),
+            crossing_speed: class.top_speed.min(movement.speed_limit),
+            acceleration: class.acceleration,
+            braking: class.braking,
+        }
+    }
+
+    /// The tightest limits of any class on any movement from `lane`.
+    pub fn lane_limits(&self, lane: usize) -> Limits {
+        let unlimited = f64::INFINITY;
+        let none =
+            Limits { top_speed: unlimited, crossing_speed: unlimited, acceleration: unlimited, braking: unlimited };
+        let pairs = self.layout.movements_from(lane).iter().flat_map(|m| (0..self.classes.len()).map(move |c| (c, m)));
+        pairs
+            .map(|(class, movement)| self.limits(class, movement))
+            .fold(none, |all, one| Limits { braking: all.braking.min(one.braking), ..all.capped_by(one) })
+    }
+
+    /// For policies that give vehicles times or plans to keep.
+    ///
+    /// # Errors
+    /// If a class is driven by people.
+    pub fn require_automated(&self) -> Result<(), OptionError> {
+        self.classes.iter().find(|class| !class.automated).map_or(Ok(()), |class| {
+            let cause = format!(
+                "this policy needs automated vehicles, but class `{}` has human drivers; use a signal or an all-way stop",
+                class.name
+            );
+            Err(OptionError::new("", cause))
+        })
     }
 
     /// Checks that the parts fit together, as they may not after editing or deserialising.

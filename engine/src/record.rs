@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::{Branch, MovementSet, Turn};
+use crate::{Branch, Layout, MovementSet, Turn};
 
 /// A vehicle's number within its run, from 0.
 pub type VehicleId = u64;
@@ -201,6 +201,17 @@ pub enum Note {
         /// The movements with yellow.
         yellow: MovementSet,
     },
+}
+
+impl Note {
+    /// Whether the layout has every lane and movement named.
+    #[inline]
+    pub(crate) fn fits(&self, layout: &Layout) -> bool {
+        match *self {
+            Note::Bubble { lane, .. } | Note::Schedule { lane, .. } => lane < layout.lanes().len(),
+            Note::Lights { green, yellow, .. } => green.union(yellow).iter().all(|m| m < layout.movements().len()),
+        }
+    }
 }
 
 /// The totals of a finished run.

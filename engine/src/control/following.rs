@@ -1,0 +1,242 @@
+//! The paper's safe-following controller, in constant-acceleration steps.
+//!
+//! The law holds the safety ratio at a value `σ*`, that is, the margin `gap − σ*·D` at zero. A step
+//! keeps that margin within a slack and brings it back to zero at its end. Its length comes from the
+//! margin's curvature, and it is checked in closed form to keep the ratio at 1 or more throughout.
+
+use super::Tuning;
+use super::spacing::Spacing;
+use crate::kinematics::Motion;
+use crate::quadratic::Quadratic;
+use crate::tolerance;
+
+/// The longest step, in s, where the margin is so straight that nothing else limits it.
+const LONGEST_STEP: f64 = 30.0;
+/// How many times a step is halved before the follower falls back on full braking.
+const HALVINGS: usize = 10;
+/// How long, in s, that full braking lasts before the follower looks again.
+const FALLBACK_STEP: f64 = 0.05;
+
+/// An acceleration that is safe, as is any lower one, for `span` seconds.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Step {
+    pub acceleration: f64,
+    pub span: f64,
+}
+
+/// A follower and its leader at one instant.
+pub(super) struct Pair<'a> {
+    spacing: &'a Spacing,
+    tuning: &'a Tuning,
+    gap: f64,
+    speed: f64,
+    leader_speed: f64,
+    leader_acceleration: f64,
+    excess: f64,
+}
+
+impl<'a> Pair<'a> {
+    #[inline]
+    pub fn new(spacing: &'a Spacing, tuning: &'a Tuning, leader: &Motion, follower: &Motion) -> Self {
+        let leader_speed = leader.speed.max(0.0);
+        Pair {
+            spacing,
+            tuning,
+            gap: leader.position - follower.position,
+            speed: follower.speed,
+            leader_speed,
+            leader_acceleration: leader.acceleration,
+            excess: spacing.excess(leader_speed, follower.speed),
+        }
+    }
+
+    #[inline]
+    pub fn ratio(&self) -> f64 {
+        self.gap / self.safe_distance()
+    }
+
+    /// Whether the pair is in the paper's coupling set.
+    #[inline]
+    pub fn is_coupled(&self) -> bool {
+        self.is_close() && self.is_closing()
+    }
+
+    /// Whether the two can move as one from now on.
+    #[inline]
+    pub fn is_rigid(&self) -> bool {
+        self.spacing.rigid && (self.speed - self.leader_speed).abs() <= tolerance::SPEED
+    }
+
+    /// The step that holds the safety ratio of a coupled pair at `ratio`.
+    #[inline]
+    pub fn step(&self, ratio: f64) -> Step {
+        let steady = self.leader_acceleration == 0.0 && (self.speed - self.leader_speed).abs() <= tolerance::SPEED;
+        if self.is_rigid() || steady {
+            return Step { acceleration: self.leader_acceleration.max(-self.spacing.braking), span: f64::INFINITY };
+        }
+        let settling = self.settle(ratio).filter(|&step| self.is_safe(step));
+        match settling {
+            Some(step) if self.tracks(step, ratio, self.tuning.slack) => step,
+            _ => self.track(ratio.max(self.tuning.lowest_ratio), settling),
+        }
+    }
+
+    /// How long the follower may hold `acceleration`, known to be safe for `safe_for`, before it
+    /// enters the coupling set.
+    #[inline]
+    pub fn time_to_couple(&self, acceleration: f64, safe_for: f64) -> f64 {
+        let mut from = safe_for;
+        if safe_for == 0.0 && self.is_close() {
+            from = if self.spacing.rigid {
+                Quadratic::new(self.leader_speed - self.speed, self.leader_acceleration - acceleration, 0.0)
+                    .first_fall()
+            } else {
+                (self.excess_over_time(acceleration) * -1.0).first_fall()
+            };
+        }
+        if from == f64::INFINITY {
+            return from;
+        }
+        let margin = self.margin(acceleration, self.tuning.coupling_ratio).starting_at(from);
+        if margin.value <= tolerance::POSITION { from } else { from + margin.first_fall() }
+    }
+
+    #[inline]
+    fn safe_distance(&self) -> f64 {
+        self.spacing.standstill + self.excess.max(0.0)
+    }
+
+    #[inline]
+    fn is_close(&self) -> bool {
+        self.gap <= self.tuning.coupling_ratio * self.safe_distance() + tolerance::POSITION
+    }
+
+    #[inline]
+    fn is_closing(&self) -> bool {
+        if self.spacing.rigid {
+            self.speed >= self.leader_speed - tolerance::SPEED
+        } else {
+            self.excess >= -tolerance::POSITION
+        }
+    }
+
+    #[inline]
+    fn gap_over_time(&self, acceleration: f64) -> Quadratic {
+        Quadratic::new(self.gap, self.leader_speed - self.speed, 0.5 * (self.leader_acceleration - acceleration))
+    }
+
+    #[inline]
+    fn excess_over_time(&self, acceleration: f64) -> Quadratic {
+        let Spacing { reaction_time, follower_stop, leader_stop, .. } = *self.spacing;
+        let (own, leader) = (acceleration * follower_stop, self.leader_acceleration * leader_stop);
+        Quadratic::new(
+            self.excess,
+            acceleration * reaction_time + 2.0 * (self.speed * own - self.leader_speed * leader),
+            acceleration * own - self.leader_acceleration * leader,
+        )
+    }
+
+    #[inline]
+    fn margin(&self, acceleration: f64, ratio: f64) -> Quadratic {
+        self.gap_over_time(acceleration) - (self.excess_over_time(acceleration) + self.spacing.standstill) * ratio
+    }
+
+    /// `span`, cut short where the leader would come to rest and its quadratic stop being true.
+    #[inline]
+    fn while_leader_moves(&self, span: f64) -> f64 {
+        if self.leader_speed + self.leader_acceleration * span < 0.0 {
+            self.leader_speed / -self.leader_acceleration
+        } else {
+            span
+        }
+    }
+
+    /// Whether the step keeps the safety ratio at 1 or more, or at least makes it no worse.
+    #[inline]
+    fn is_safe(&self, step: Step) -> bool {
+        let span = self.while_leader_moves(step.span);
+        let holds = |margin: Quadratic| margin.least(span) >= margin.value.min(0.0) - tolerance::NOISE;
+        step.acceleration >= -self.spacing.braking - tolerance::NOISE
+            && holds(self.margin(step.acceleration, 1.0))
+            && holds(self.gap_over_time(step.acceleration) - self.spacing.standstill)
+    }
+
+    /// Whether the step strays no further than `slack` from the law.
+    #[inline]
+    fn tracks(&self, step: Step, ratio: f64, slack: f64) -> bool {
+        let span = self.while_leader_moves(step.span);
+        let margin = self.margin(step.acceleration, ratio);
+        margin.least(span) >= margin.value.min(0.0) - slack && margin.greatest(span) <= margin.value.max(0.0) + slack
+    }
+
+    /// The one step that ends at the leader's speed and the gap the law tends to. The law itself
+    /// gets there only in the limit, which would take endless steps.
+    #[inline]
+    fn settle(&self, ratio: f64) -> Option<Step> {
+        let Pair { speed, leader_speed, leader_acceleration, .. } = *self;
+        let closing = speed - leader_speed;
+        let mut room = self.gap - ratio * self.spacing.distance(leader_speed, leader_speed);
+        if self.spacing.rigid || leader_acceleration == 0.0 {
+            // Earlier steps may have used up the room; some of the hard margin then stands in.
+            let least = 0.25 * (self.excess - self.spacing.excess(leader_speed, leader_speed));
+            room = if closing > 0.0 { room.max(least) } else { room.min(least) };
+            let span = 2.0 * room / closing;
+            if leader_speed + leader_acceleration * span >= 0.0 {
+                return (span > 0.0).then(|| Step { acceleration: leader_acceleration - closing / span, span });
+            }
+        }
+        if leader_acceleration >= 0.0 || speed == 0.0 {
+            return None;
+        }
+        let distance =
+            self.gap - ratio * self.spacing.standstill - 0.5 * leader_speed * leader_speed / leader_acceleration;
+        let span = 2.0 * distance / speed;
+        (span > 0.0).then(|| Step { acceleration: -speed / span, span })
+    }
+
+    /// A step that brings the margin back to zero, as long as the slack allows.
+    fn track(&self, ratio: f64, settling: Option<Step>) -> Step {
+        let slack = self.tuning.slack.min(0.8 * (ratio - 1.0) * self.gap).max(tolerance::POSITION);
+        let curve = self.margin(self.law(ratio), ratio).curve.abs();
+        let mut span = self.while_leader_moves((4.0 * slack / curve).sqrt().min(LONGEST_STEP));
+        for _ in 0..HALVINGS {
+            let final_speed = self.speed_restoring(ratio, span);
+            let slowest = if self.spacing.rigid { self.leader_speed + self.leader_acceleration * span } else { 0.0 };
+            if let (true, Some(step)) = (final_speed < slowest, settling) {
+                return step;
+            }
+            let acceleration = ((final_speed.max(slowest) - self.speed) / span).max(-self.spacing.braking);
+            let step = Step { acceleration, span };
+            if self.is_safe(step) && self.tracks(step, ratio, 1.5 * slack) {
+                return step;
+            }
+            span *= 0.5;
+        }
+        Step { acceleration: if self.speed > 0.0 { -self.spacing.braking } else { 0.0 }, span: FALLBACK_STEP }
+    }
+
+    /// The acceleration that holds the ratio at this instant: the paper's `g_us`.
+    #[inline]
+    fn law(&self, ratio: f64) -> f64 {
+        let Spacing { reaction_time, follower_stop, leader_stop, braking, .. } = *self.spacing;
+        let stiffness = reaction_time + 2.0 * follower_stop * self.speed;
+        if stiffness == 0.0 {
+            return self.leader_acceleration * (leader_stop / follower_stop).sqrt();
+        }
+        let pull =
+            (self.leader_speed - self.speed) / ratio + 2.0 * leader_stop * self.leader_speed * self.leader_acceleration;
+        (pull / stiffness).max(-braking)
+    }
+
+    /// The speed at which a constant acceleration over `span` ends with the margin at zero;
+    /// negative if the follower would have to stop sooner.
+    #[inline]
+    fn speed_restoring(&self, ratio: f64, span: f64) -> f64 {
+        let Spacing { standstill, reaction_time, follower_stop, leader_stop, .. } = *self.spacing;
+        let leader_final = self.leader_speed + self.leader_acceleration * span;
+        let room = self.gap + 0.5 * span * (self.leader_speed + leader_final - self.speed)
+            - ratio * (standstill - leader_stop * leader_final * leader_final);
+        let linear = ratio * reaction_time + 0.5 * span;
+        2.0 * room / (linear + (linear * linear + 4.0 * ratio * follower_stop * room.max(0.0)).sqrt())
+    }
+}

@@ -1,0 +1,166 @@
+//! The local vehicle controller: the switching rule over its aim, its leader and a stopping point.
+
+mod following;
+mod spacing;
+mod stopping;
+mod uncoupled;
+
+use following::Pair;
+pub(crate) use spacing::Spacing;
+use stopping::Barrier;
+use uncoupled::{Aim, Deadline};
+
+use crate::kinematics::{Limits, Motion};
+use crate::{Accuracy, Appointment, Mode, Model, tolerance};
+
+/// The constants of safe following.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Tuning {
+    pub coupling_ratio: f64,
+    /// How far, in m, a step may stray from the gap that the law would keep.
+    slack: f64,
+    /// Steps aim no lower than this ratio, since at exactly 1 they would have no room to stray.
+    lowest_ratio: f64,
+}
+
+impl Tuning {
+    pub fn of(model: &Model) -> Self {
+        let (slack, lowest_ratio) = match model.accuracy {
+            Accuracy::Standard => (std::env::var("SLACK").map_or(0.1, |s| s.parse().unwrap()), 1.01_f64),
+            Accuracy::Fine => (std::env::var("FSLACK").map_or(0.005, |s| s.parse().unwrap()), 1.002),
+        };
+        Tuning { coupling_ratio: model.coupling_ratio, slack, lowest_ratio: lowest_ratio.min(model.coupling_ratio) }
+    }
+}
+
+/// The vehicle ahead, as it is now.
+pub(crate) struct Leader<'a> {
+    pub motion: Motion,
+    pub spacing: &'a Spacing,
+}
+
+/// The motion to hold, and until when, provided that the leader holds its own.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Choice {
+    pub motion: Motion,
+    pub mode: Mode,
+    pub until: f64,
+}
+
+impl Choice {
+    /// Whether this only restates `current`, which is described from the same instant.
+    #[inline]
+    pub fn continues(&self, current: &Motion) -> bool {
+        let (new, old) = (self.motion.acceleration, current.acceleration);
+        (new - old).abs() <= tolerance::NOISE
+            && (new == 0.0) == (old == 0.0)
+            && (self.motion.speed - current.speed).abs() <= tolerance::NOISE
+    }
+}
+
+/// One vehicle's controller.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Driver {
+    /// What the vehicle and the road allow.
+    pub limits: Limits,
+    length: f64,
+    aim: Aim,
+    stop_at: Option<f64>,
+    /// The safety ratio to hold. Under the law it never falls, so it is the highest seen so far.
+    ratio: f64,
+    following: bool,
+}
+
+impl Driver {
+    /// A driver that will stop at the line unless told otherwise.
+    pub fn new(limits: Limits, length: f64) -> Self {
+        Driver { limits, length, aim: Aim { limits, deadline: None }, stop_at: Some(0.0), ratio: 0.0, following: false }
+    }
+
+    /// Drive at up to `speed`, stopping at `stop_at` if there is one.
+    #[inline]
+    pub fn drive(&mut self, speed: f64, stop_at: Option<f64>) {
+        let limits = self.limits.capped_by(Limits { top_speed: speed, crossing_speed: speed, ..self.limits });
+        (self.aim, self.stop_at) = (Aim { limits, deadline: None }, stop_at);
+    }
+
+    /// Keep an appointment, starting from `state`.
+    #[inline]
+    pub fn keep(&mut self, appointment: &Appointment, state: &Motion) {
+        let limits = appointment.limits.map_or(self.limits, |cap| self.limits.capped_by(cap));
+        let mut speed = appointment.speed.min(limits.crossing_speed);
+        let run_up = -state.position - limits.stopping_distance(state.speed);
+        if 2.0 * limits.acceleration * (run_up + tolerance::POSITION) < speed * speed {
+            // Too near to wait and then regain the speed. Being slow is better than being early.
+            speed = (2.0 * limits.acceleration * run_up.max(0.0)).sqrt();
+        }
+        (self.aim, self.stop_at) = (Aim { limits, deadline: Some(Deadline { time: appointment.time, speed }) }, None);
+    }
+
+    /// Past the line there is nothing left to wait for, and the movement's limit applies.
+    #[inline]
+    pub fn cross(&mut self) {
+        let top_speed = if self.aim.deadline.is_some() { self.limits.top_speed } else { self.aim.limits.top_speed };
+        let top_speed = top_speed.min(self.limits.crossing_speed);
+        let limits = Limits { top_speed, crossing_speed: top_speed, ..self.aim.limits };
+        (self.aim, self.stop_at) = (Aim { limits, deadline: None }, None);
+    }
+
+    /// The ratio held behind one leader says nothing about the next.
+    pub fn change_leader(&mut self) {
+        (self.ratio, self.following) = (0.0, false);
+    }
+
+    /// Chooses the motion from `state` on.
+    #[inline]
+    pub fn choose(&mut self, mut state: Motion, leader: Option<Leader<'_>>, tuning: &Tuning) -> Choice {
+        if state.speed <= tolerance::SPEED {
+            state.speed = 0.0;
+        }
+        let (mut acceleration, mut mode) = (self.aim.acceleration(&mut state), Mode::Free);
+
+        let pair =
+            leader.map(|leader| (Pair::new(leader.spacing, tuning, &leader.motion, &state), leader.motion.speed));
+        let mut safe_for = 0.0;
+        if let Some((pair, leader_speed)) = &pair {
+            if self.ratio < tuning.coupling_ratio && !self.following {
+                self.ratio = self.ratio.max(pair.ratio()).clamp(1.0, tuning.coupling_ratio);
+            }
+            if pair.is_coupled() {
+                let step = pair.step(self.ratio);
+                safe_for = step.span;
+                if step.acceleration < acceleration {
+                    (acceleration, mode) = (step.acceleration, Mode::Following);
+                    if pair.is_rigid() && *leader_speed < state.speed {
+                        state.speed = leader_speed.max(0.0);
+                    }
+                }
+            }
+        }
+
+        let mut barrier = self.stop_at.map(|position| Barrier {
+            position,
+            vehicle_length: self.length,
+            braking: self.limits.braking,
+            coupling_ratio: tuning.coupling_ratio,
+        });
+        if let Some(cap) = barrier.as_ref().and_then(|barrier| barrier.cap(&state)) {
+            barrier = None;
+            if cap <= acceleration {
+                (acceleration, mode) = (cap, Mode::Stopping);
+            }
+        }
+
+        state.acceleration = acceleration.max(if state.speed == 0.0 { 0.0 } else { -self.limits.braking });
+        self.following = mode == Mode::Following;
+        let mut span = self.aim.lasts(&state);
+        if let Some((pair, _)) = &pair {
+            span = span.min(if self.following { safe_for } else { pair.time_to_couple(state.acceleration, safe_for) });
+        }
+        if let Some(barrier) = barrier {
+            span = span.min(barrier.time_to_couple(&state));
+        }
+        // A root nearer than the clock can tell must still move time on.
+        Choice { motion: state, mode, until: (state.time + span).max(state.time.next_up()) }
+    }
+}

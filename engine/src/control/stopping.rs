@@ -1,0 +1,42 @@
+//! Safe following of the virtual vehicle that stands one length past a stopping point.
+//!
+//! Behind a standing leader the paper's law is a constant deceleration, so this is exact.
+
+use crate::kinematics::Motion;
+use crate::quadratic::Quadratic;
+use crate::tolerance;
+
+pub(super) struct Barrier {
+    /// Where the front bumper must not pass.
+    pub position: f64,
+    pub vehicle_length: f64,
+    pub braking: f64,
+    pub coupling_ratio: f64,
+}
+
+impl Barrier {
+    /// The highest acceleration allowed, if the vehicle is coupled to the barrier.
+    #[inline]
+    pub fn cap(&self, state: &Motion) -> Option<f64> {
+        (self.margin(state).value <= tolerance::POSITION).then(|| {
+            if state.speed == 0.0 {
+                return 0.0;
+            }
+            let gap = self.position + self.vehicle_length - state.position;
+            let safe = self.vehicle_length + state.speed * state.speed / (2.0 * self.braking);
+            -self.braking * safe / gap.max(safe)
+        })
+    }
+
+    /// How long an uncoupled vehicle stays so.
+    #[inline]
+    pub fn time_to_couple(&self, state: &Motion) -> f64 {
+        self.margin(state).first_fall()
+    }
+
+    #[inline]
+    fn margin(&self, state: &Motion) -> Quadratic {
+        let safe = Quadratic::square(state.speed, state.acceleration) * (0.5 / self.braking) + self.vehicle_length;
+        (state.path() + safe * self.coupling_ratio) * -1.0 + (self.position + self.vehicle_length)
+    }
+}

@@ -1,0 +1,188 @@
+//! The interface between the engine and a control policy.
+
+use crate::{Handle, Limits, Note, Plan, Vehicle, View};
+
+/// Decides who may use the intersection, and when.
+///
+/// A policy is told of each [`Event`], reads the road through a [`View`], and answers with
+/// [`Decisions`]. A vehicle that has been told nothing stops at the line. To keep runs
+/// reproducible, a policy must depend on nothing else: no clock, thread or hash order.
+pub trait Policy {
+    /// Reacts to one event.
+    fn on_event(&mut self, event: Event<'_>, view: &View<'_>, decisions: &mut Decisions);
+}
+
+/// Something that has just happened.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Event<'a> {
+    /// The run begins, at time 0, before any vehicle.
+    Start,
+    /// A vehicle entered its lane.
+    Entered(&'a Vehicle),
+    /// A vehicle passed its lane's [detector](Decisions::detect_at), or entered beyond it.
+    Detected(&'a Vehicle),
+    /// A vehicle came to rest at the point it was told to stop at, rather than behind its leader.
+    Halted(&'a Vehicle),
+    /// A vehicle's front crossed the stop line.
+    Approached(&'a Vehicle),
+    /// A vehicle's rear left the intersection. It is no longer in the view.
+    Exited(&'a Vehicle),
+    /// A timer set with [`Decisions::wake`] is due.
+    Timer(Timer),
+}
+
+/// A policy's timers. Each has at most one pending time. Within an instant they fire in the order
+/// listed here, after exits and spawns and before approaches.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Timer {
+    /// For grouping vehicles.
+    ClusterTick,
+    /// For giving out times.
+    Schedule,
+    /// For changing lights.
+    Signal,
+    /// For anything else, lowest number first.
+    Other(u16),
+}
+
+/// What a vehicle is to do. Under all but [`Directive::Follow`] it also follows its leader safely
+/// and slows for its turn.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Directive {
+    /// Cross as fast as possible.
+    Go,
+    /// Change to this speed at the full rate, hold it, and cross.
+    Cruise(f64),
+    /// Drive on, but stop short of this position; 0 is the line. A vehicle that is too near brakes
+    /// fully, and if it crosses the line all the same it goes on.
+    StopAt(f64),
+    /// Reach the line on time with the least fuel, then speed up.
+    Arrive(Appointment),
+    /// Drive exactly this plan, made at this instant. Keeping it safe is up to the policy.
+    Follow(Plan),
+}
+
+/// A time and a speed at the stop line.
+///
+/// The vehicle is never early if it can still stop before the line. It is late if its leader or its
+/// limits make it so. One that is too near to stop and then regain `speed` may cross more slowly.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Appointment {
+    /// When to cross the line.
+    pub time: f64,
+    /// The least speed to cross it at; the vehicle's own limit caps it.
+    pub speed: f64,
+    /// Speeds and an acceleration to stay within on the way, if tighter than the vehicle's own.
+    pub limits: Option<Limits>,
+}
+
+impl Appointment {
+    /// Cross at `time`, at `speed` or more.
+    pub fn new(time: f64, speed: f64) -> Self {
+        Appointment { time, speed, limits: None }
+    }
+
+    /// The same, within `limits`.
+    pub fn within(self, limits: Limits) -> Self {
+        Appointment { limits: Some(limits), ..self }
+    }
+
+    pub(crate) fn is_valid(&self) -> bool {
+        let usable = |l: Limits| l.acceleration > 0.0 && l.crossing_speed > 0.0 && l.crossing_speed <= l.top_speed;
+        self.time.is_finite() && self.speed >= 0.0 && self.limits.is_none_or(usable)
+    }
+}
+
+/// A policy's claim about one vehicle, for the audit to check. It does not affect motion.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Promise {
+    /// It crosses the line no earlier than this.
+    pub not_before: f64,
+    /// It crosses the line no later than this.
+    pub approach_by: f64,
+    /// It has exited by this time.
+    pub exit_by: f64,
+    /// It is never slower than this in the intersection.
+    pub least_speed: f64,
+}
+
+impl Promise {
+    /// The vehicle is in the intersection only between `start` and `end`.
+    pub fn window(start: f64, end: f64) -> Self {
+        Promise { not_before: start, approach_by: end, exit_by: end, least_speed: 0.0 }
+    }
+
+    /// And it crosses the line at the very start of the window.
+    pub fn on_time(self) -> Self {
+        Promise { approach_by: self.not_before, ..self }
+    }
+
+    /// And it crosses at `speed` or more.
+    pub fn at_least(self, speed: f64) -> Self {
+        Promise { least_speed: speed, ..self }
+    }
+
+    pub(crate) fn is_valid(&self) -> bool {
+        ![self.not_before, self.approach_by, self.exit_by, self.least_speed].iter().any(|value| value.is_nan())
+    }
+}
+
+pub(crate) enum Decision {
+    Direct(Handle, Directive),
+    Promise(Handle, Promise),
+    Group(Handle, u64),
+    Wake(Timer, f64),
+    DetectAt(usize, f64),
+    Note(Note),
+}
+
+/// A policy's answer to one event. The engine applies it, in order, as soon as the policy returns.
+///
+/// Anything said of a vehicle that has exited is ignored. A value that makes no sense, such as NaN,
+/// is not applied and is reported as a violation.
+#[derive(Default)]
+pub struct Decisions {
+    pub(crate) list: Vec<Decision>,
+}
+
+impl Decisions {
+    /// Replaces a vehicle's directive.
+    #[inline]
+    pub fn direct(&mut self, vehicle: Handle, directive: Directive) {
+        self.list.push(Decision::Direct(vehicle, directive));
+    }
+
+    /// Replaces the promise made for a vehicle.
+    #[inline]
+    pub fn promise(&mut self, vehicle: Handle, promise: Promise) {
+        self.list.push(Decision::Promise(vehicle, promise));
+    }
+
+    /// Labels a vehicle, in the results, with its bubble or platoon.
+    #[inline]
+    pub fn group(&mut self, vehicle: Handle, group: u64) {
+        self.list.push(Decision::Group(vehicle, group));
+    }
+
+    /// Sets a timer, replacing its pending time. A past time means now; infinity cancels it.
+    #[inline]
+    pub fn wake(&mut self, timer: Timer, time: f64) {
+        self.list.push(Decision::Wake(timer, time));
+    }
+
+    /// Puts the lane's one detector at a position before the line.
+    pub fn detect_at(&mut self, lane: usize, position: f64) {
+        self.list.push(Decision::DetectAt(lane, position));
+    }
+
+    /// Adds a note to the results.
+    #[inline]
+    pub fn note(&mut self, note: Note) {
+        self.list.push(Decision::Note(note));
+    }
+}

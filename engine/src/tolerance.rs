@@ -1,0 +1,19 @@
+//! The controllers' rounding allowances. The audit has its own.
+//!
+//! They are set by the clock: at [`MAX_TIME`] one step of an `f64` is 15 ns, in which a fast
+//! vehicle moves half a micrometre.
+
+/// The latest simulated time, about three years. Runs end by then.
+pub const MAX_TIME: f64 = 1e8;
+
+/// Positions this close, in m, are the same place: an event that lands on a boundary is on it.
+pub(crate) const POSITION: f64 = 1e-6;
+
+/// Speeds this close, in m/s, are the same speed, and one is snapped to the other.
+pub(crate) const SPEED: f64 = 1e-6;
+
+/// A phase of a plan shorter than this, in s, is over.
+pub(crate) const TIME: f64 = 1e-7;
+
+/// A change of speed or acceleration below this is recomputation noise, and starts no new segment.
+pub(crate) const NOISE: f64 = 1e-10;
