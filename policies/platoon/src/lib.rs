@@ -1,1 +1,196 @@
 //! Exhaustive platoon service with exact bookings.
+//!
+//! [`Platoon`] is a polling system that runs one approach time ahead of the traffic. It keeps
+//! serving a lane while that lane's next vehicle can cross sooner than any other, plans each vehicle
+//! against its leader's plan, and books the intersection for just the planned occupancy.
+//! `docs/platoon.md` has the argument for its safety.
+
+mod turns;
+
+use std::collections::VecDeque;
+
+use junctura_engine::{Decisions, Directive, Event, Handle, Model, Note, OptionError, Policy, Timer, Vehicle, View};
+use junctura_reservation::{Booking, Ledger};
+use turns::{Head, WaitBound};
+
+/// A booking this near its time, in s, is made now rather than by a timer of its own.
+const SAME_TIME: f64 = 1e-6;
+
+/// A vehicle with no booking yet.
+struct Waiting {
+    handle: Handle,
+    movement: usize,
+    class: usize,
+    /// The earliest it could have reached the line, as of its entry.
+    ready: f64,
+}
+
+/// The vehicle last booked in a lane.
+#[derive(Clone, Copy)]
+struct Tail {
+    approach_time: f64,
+    exit_time: f64,
+    class: usize,
+    platoon: u64,
+    platoon_start: f64,
+}
+
+#[derive(Default)]
+struct Lane {
+    waiting: VecDeque<Waiting>,
+    tail: Option<Tail>,
+    /// The first of `waiting`.
+    head: Option<Head>,
+}
+
+/// The platoon policy.
+pub struct Platoon {
+    ledger: Ledger,
+    lanes: Vec<Lane>,
+    bound: WaitBound,
+    /// How long before its crossing a vehicle is booked: the quickest trip to the line. By then
+    /// every vehicle that could cross earlier has arrived.
+    lead_time: f64,
+    platoons: u64,
+    timer_is_set: bool,
+}
+
+impl Platoon {
+    /// `max_wait` bounds, in s, how long the first vehicle of a lane waits for its turn. By default
+    /// it is a minute, or more if the layout needs that.
+    ///
+    /// # Errors
+    /// If a class is not automated, or the bound is too short for every lane to get a turn.
+    pub fn new(model: &Model, max_wait: Option<f64>) -> Result<Self, OptionError> {
+        model.require_automated()?;
+        let lanes = model.layout.lanes();
+        let trips = model.layout.movements().iter().enumerate().flat_map(|(index, movement)| {
+            (0..model.classes.len()).map(move |class| {
+                let limits = model.limits(class, index);
+                limits.fastest_approach(lanes[movement.lane].length(), limits.top_speed)
+            })
+        });
+        Ok(Platoon {
+            ledger: Ledger::new(&model.layout),
+            lanes: lanes.iter().map(|_| Lane::default()).collect(),
+            bound: WaitBound::new(model, max_wait)?,
+            lead_time: trips.fold(f64::INFINITY, f64::min),
+            platoons: 0,
+            timer_is_set: false,
+        })
+    }
+
+    /// The bound in force, s.
+    pub fn max_wait(&self) -> f64 {
+        self.bound.max_wait
+    }
+
+    /// How long before its crossing a vehicle is booked, s.
+    pub fn lead_time(&self) -> f64 {
+        self.lead_time
+    }
+
+    fn admit(&mut self, vehicle: &Vehicle, view: &View<'_>) {
+        let lane = &mut self.lanes[vehicle.lane];
+        let (handle, movement, class) = (vehicle.handle, vehicle.movement, vehicle.class);
+        lane.waiting.push_back(Waiting { handle, movement, class, ready: vehicle.earliest_approach() });
+        if lane.head.is_none() {
+            lane.update_head(vehicle.lane, view.model());
+        }
+    }
+
+    /// The head that could cross first, and when. Of equals, the one that has waited longest.
+    fn next_up(&self) -> Option<(Head, f64)> {
+        let heads = self.lanes.iter().filter_map(|lane| lane.head);
+        let starts = heads.map(|head| (head, head.earliest.max(self.ledger.free_from(head.movement))));
+        starts.min_by(|a, b| a.1.total_cmp(&b.1).then(a.0.since.total_cmp(&b.0.since)))
+    }
+
+    /// Books at most one vehicle, since the next may have to be planned against it, and returns
+    /// which. Then sets the timer for the next booking.
+    fn serve(&mut self, view: &View<'_>, decisions: &mut Decisions) -> Option<Handle> {
+        let mut booked = None;
+        let mut next = self.next_up();
+        if let Some((head, _)) = next.filter(|&(_, start)| start - self.lead_time <= view.now() + SAME_TIME) {
+            booked = self.book(head, view, decisions);
+            next = self.next_up().filter(|_| booked.is_some());
+        }
+        if next.is_some() || self.timer_is_set {
+            decisions.wake(Timer::Schedule, next.map_or(f64::INFINITY, |(_, start)| start - self.lead_time));
+        }
+        self.timer_is_set = next.is_some();
+        booked
+    }
+
+    /// Books `head`, unless that would keep another lane waiting too long.
+    fn book(&mut self, head: Head, view: &View<'_>, decisions: &mut Decisions) -> Option<Handle> {
+        let (mut vehicle, mut booking) = self.quote(head.lane, view)?;
+        let heads = self.lanes.iter().filter_map(|lane| lane.head);
+        if let Some(overdue) = self.bound.objection(head, booking.exit_time, heads, &self.ledger, view.layout()) {
+            (vehicle, booking) = self.quote(overdue, view)?;
+        }
+        let lane = &mut self.lanes[vehicle.lane];
+        let rivals_done = self.ledger.free_from(vehicle.movement);
+        let joined = lane.tail.filter(|tail| rivals_done <= tail.exit_time && booking.approach_time <= tail.exit_time);
+        let (platoon, window_start) =
+            joined.map_or((self.platoons, booking.approach_time), |tail| (tail.platoon, tail.platoon_start));
+        self.platoons += u64::from(joined.is_none());
+        let exit_time = joined.map_or(booking.exit_time, |tail| tail.exit_time.max(booking.exit_time));
+        let approach_time = booking.approach_time;
+        lane.tail = Some(Tail { approach_time, exit_time, class: vehicle.class, platoon, platoon_start: window_start });
+        lane.waiting.pop_front();
+        lane.update_head(vehicle.lane, view.model());
+
+        decisions.group(vehicle.handle, platoon);
+        decisions.note(Note::Schedule { bubble: platoon, lane: vehicle.lane, window_start, window_end: exit_time });
+        self.ledger.confirm(&vehicle, booking, view, decisions);
+        Some(vehicle.handle)
+    }
+
+    fn quote(&self, lane: usize, view: &View<'_>) -> Option<(Vehicle, Booking)> {
+        let vehicle = view.vehicle(self.lanes[lane].waiting.front()?.handle)?;
+        Some((vehicle, self.ledger.quote(&vehicle, view)?))
+    }
+}
+
+impl Lane {
+    fn update_head(&mut self, lane: usize, model: &Model) {
+        self.head = self.waiting.front().map(|&Waiting { movement, class, ready, .. }| {
+            let Some(tail) = self.tail else { return Head { lane, movement, earliest: ready, since: ready } };
+            let speed = model.limits(class, movement).crossing_speed;
+            let spacing =
+                model.coupling_ratio * model.classes[class].safe_distance(speed, &model.classes[tail.class], speed);
+            Head {
+                lane,
+                movement,
+                earliest: ready.max(tail.approach_time + spacing / speed),
+                since: ready.max(tail.approach_time),
+            }
+        });
+    }
+}
+
+/// Where a vehicle waits for its booking: far enough back to cross at full speed from rest, or as
+/// far back as it can still stop.
+fn holding_point(vehicle: &Vehicle) -> f64 {
+    let run_up = vehicle.limits.crossing_speed.powi(2) / (2.0 * vehicle.limits.acceleration);
+    (-run_up).max(vehicle.position + vehicle.limits.stopping_distance(vehicle.speed)).min(0.0)
+}
+
+impl Policy for Platoon {
+    fn on_event(&mut self, event: Event<'_>, view: &View<'_>, decisions: &mut Decisions) {
+        match event {
+            Event::Entered(vehicle) => {
+                self.admit(vehicle, view);
+                if self.serve(view, decisions) != Some(vehicle.handle) {
+                    decisions.direct(vehicle.handle, Directive::StopAt(holding_point(vehicle)));
+                }
+            }
+            Event::Timer(_) => {
+                self.timer_is_set = false;
+                self.serve(view, decisions);
+            }
+            _ => {}
+        }
+    }
+}

@@ -1,1 +1,9 @@
 //! First-come reservations and the all-way stop.
+
+mod all_way_stop;
+mod fcfs;
+mod ledger;
+
+pub use all_way_stop::AllWayStop;
+pub use fcfs::Fcfs;
+pub use ledger::{Booking, Ledger};

@@ -1,0 +1,183 @@
+//! The scheduling problem at one tick, with Algorithms 2 and 3 stated in times rather than speeds.
+
+use super::FuelModel;
+
+/// What the scheduler knows of a bubble. Times, but for `arrival_time`, count from the tick.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Request {
+    /// Its lane, below 128.
+    pub lane: usize,
+    /// How many vehicles it has.
+    pub size: usize,
+    /// From its lead vehicle to the line.
+    pub distance: f64,
+    /// The soonest it may approach, given its vehicles and the bubbles already fixed.
+    pub earliest: f64,
+    /// How long it books the intersection for.
+    pub occupancy: f64,
+    /// Its lane's top speed.
+    pub top_speed: f64,
+    /// When its lead vehicle arrived.
+    pub arrival_time: f64,
+}
+
+impl Request {
+    /// A request at the paper's top speed, that arrived at time 0.
+    pub fn new(lane: usize, size: usize, distance: f64, earliest: f64, occupancy: f64) -> Self {
+        Request { lane, size, distance, earliest, occupancy, top_speed: 60.0 / 3.6, arrival_time: 0.0 }
+    }
+}
+
+/// One lane's bubbles, as a chain through [`Problem::behind`].
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Queue {
+    pub first: usize,
+    lane: usize,
+    last: usize,
+    /// The index of its lane's conflicts in `Problem::gates`.
+    pub gate: usize,
+}
+
+/// Stands for no bubble.
+pub(super) const END: usize = usize::MAX;
+
+/// Bubbles to be ordered. Those of one lane are listed front to back.
+#[derive(Clone, Debug, Default)]
+pub struct Problem {
+    time_weight: f64,
+    requests: Vec<Request>,
+    /// For each bubble, the next in its lane, and its queue.
+    pub(super) behind: Vec<usize>,
+    queue_of: Vec<usize>,
+    pub(super) queues: Vec<Queue>,
+    /// The distinct sets of conflicting lanes. Lanes with the same set are released at the same
+    /// time, so the state of a partial schedule is one time for each: just one in the paper's case.
+    gates: Vec<u128>,
+}
+
+impl Problem {
+    /// A problem in which lanes `a` and `b` cannot cross together if `conflict(a, b)`.
+    ///
+    /// # Panics
+    /// If a lane is 128 or more.
+    pub fn new(
+        time_weight: f64,
+        requests: impl IntoIterator<Item = Request>,
+        conflict: impl Fn(usize, usize) -> bool,
+    ) -> Self {
+        let requests: Vec<Request> = requests.into_iter().collect();
+        assert!(requests.iter().all(|request| request.lane < 128), "lanes are numbered below 128");
+        let conflicts = |lane: usize| {
+            let rivals = requests.iter().filter(|other| conflict(lane, other.lane) || conflict(other.lane, lane));
+            rivals.fold(1 << lane, |lanes, other| lanes | 1 << other.lane)
+        };
+        let mut problem = Problem::default();
+        problem.reset(time_weight, requests.iter().copied(), conflicts);
+        problem
+    }
+
+    pub(crate) fn reset(
+        &mut self,
+        time_weight: f64,
+        requests: impl Iterator<Item = Request>,
+        conflicts: impl Fn(usize) -> u128,
+    ) {
+        self.time_weight = time_weight;
+        (self.requests.clear(), self.behind.clear(), self.queue_of.clear(), self.queues.clear(), self.gates.clear());
+        for (index, request) in requests.enumerate() {
+            let lane = request.lane;
+            let known = self.queues.iter().position(|queue| queue.lane == lane);
+            self.queue_of.push(known.unwrap_or(self.queues.len()));
+            if let Some(queue) = known {
+                self.behind[std::mem::replace(&mut self.queues[queue].last, index)] = index;
+            } else {
+                let rivals = conflicts(lane);
+                let gate = self.gates.iter().position(|&gate| gate == rivals).unwrap_or_else(|| {
+                    self.gates.push(rivals);
+                    self.gates.len() - 1
+                });
+                self.queues.push(Queue { first: index, lane, last: index, gate });
+            }
+            self.behind.push(END);
+            self.requests.push(request);
+        }
+    }
+
+    /// The bubbles.
+    pub fn requests(&self) -> &[Request] {
+        &self.requests
+    }
+
+    /// Whether two bubbles cannot be in the intersection together.
+    pub fn conflict(&self, a: usize, b: usize) -> bool {
+        self.gates[self.queues[self.queue_of[a]].gate] >> self.requests[b].lane & 1 == 1
+    }
+
+    /// The paper's `φ`: the cost of a bubble that approaches `time` after the tick.
+    #[inline]
+    pub fn cost(&self, bubble: usize, time: f64, fuel: &dyn FuelModel) -> f64 {
+        let request = &self.requests[bubble];
+        request.size as f64 * (self.time_weight * time + fuel.fuel(request.distance / time, request))
+    }
+
+    /// The cost of an order, read as [`Scheduler::order`](super::Scheduler::order) describes.
+    pub fn total_cost(&self, order: &[usize], fuel: &dyn FuelModel) -> f64 {
+        let mut slots = Vec::new();
+        self.times(order, &mut slots);
+        slots.iter().map(|&(bubble, time)| self.cost(bubble, time, fuel)).sum()
+    }
+
+    /// Algorithm 2: each bubble, in order, with the earliest time that those before it allow.
+    pub(crate) fn times(&self, order: &[usize], slots: &mut Vec<(usize, f64)>) {
+        slots.clear();
+        let count = self.requests.len();
+        for named in order.iter().copied().filter(|&named| named < count).chain(0..count) {
+            if slots.len() == count {
+                break;
+            }
+            let queue = self.queue_of[named];
+            let last_placed = slots.iter().rfind(|slot| self.queue_of[slot.0] == queue);
+            let bubble = last_placed.map_or(self.queues[queue].first, |slot| self.behind[slot.0]);
+            if bubble != END {
+                let blockers = slots.iter().filter(|slot| self.conflict(bubble, slot.0));
+                let ends = blockers.map(|&(other, time)| time + self.requests[other].occupancy);
+                slots.push((bubble, ends.fold(self.requests[bubble].earliest, f64::max)));
+            }
+        }
+    }
+
+    /// How many release times describe a partial schedule.
+    pub(super) fn width(&self) -> usize {
+        self.gates.len()
+    }
+
+    /// Adds the next bubble of `queue` to a partial schedule, and returns its time.
+    #[inline]
+    pub(super) fn place(&self, queue: usize, bubble: usize, releases: &mut [f64]) -> f64 {
+        let request = &self.requests[bubble];
+        let time = request.earliest.max(releases[self.queues[queue].gate]);
+        for (release, gate) in releases.iter_mut().zip(&self.gates) {
+            if gate >> request.lane & 1 == 1 {
+                *release = release.max(time + request.occupancy);
+            }
+        }
+        time
+    }
+
+    /// Algorithm 3: a lower bound on the cost of the bubbles from `heads` on, found by letting each
+    /// lane go as if the others had nothing left.
+    #[inline]
+    pub(super) fn bound(&self, heads: &[usize], releases: &[f64], fuel: &dyn FuelModel) -> f64 {
+        let mut total = 0.0;
+        for (queue, &head) in self.queues.iter().zip(heads) {
+            let (mut bubble, mut free) = (head, releases[queue.gate]);
+            while bubble != END {
+                let time = free.max(self.requests[bubble].earliest);
+                total += self.cost(bubble, time, fuel);
+                (free, bubble) = (time + self.requests[bubble].occupancy, self.behind[bubble]);
+            }
+        }
+        total
+    }
+}

@@ -1,0 +1,87 @@
+//! The all-way stop.
+
+use std::collections::VecDeque;
+
+use junctura_engine::{Decisions, Directive, Event, Handle, Model, MovementSet, OptionError, Policy, Timer, View};
+
+/// Every vehicle stops at the line. They go in the order they stopped, each as soon as no
+/// conflicting vehicle is crossing or has waited longer.
+pub struct AllWayStop {
+    pause: f64,
+    /// For each lane, the vehicles not yet released, front first.
+    unreleased: Vec<VecDeque<Handle>>,
+    /// In the order they stopped.
+    stopped: Vec<Stopped>,
+    /// The movements of the vehicles released and not yet out.
+    crossing: Vec<usize>,
+}
+
+struct Stopped {
+    handle: Handle,
+    lane: usize,
+    movement: usize,
+    ready_at: f64,
+}
+
+impl AllWayStop {
+    /// Vehicles stand at the line for at least `pause` seconds.
+    ///
+    /// # Errors
+    /// If the pause is negative or longer than a minute.
+    pub fn new(model: &Model, pause: f64) -> Result<Self, OptionError> {
+        Ok(AllWayStop {
+            pause: OptionError::check_range("pause", pause, 0.0..=60.0)?,
+            unreleased: vec![VecDeque::new(); model.layout.lanes().len()],
+            stopped: Vec::new(),
+            crossing: Vec::new(),
+        })
+    }
+
+    fn release(&mut self, view: &View<'_>, decisions: &mut Decisions) {
+        let mut blocked: MovementSet = view.layout().conflicts_with_any(self.crossing.iter().copied().collect());
+        let mut next_ready = f64::INFINITY;
+        self.stopped.retain(|vehicle| {
+            if self.unreleased[vehicle.lane].front() != Some(&vehicle.handle) {
+                return true;
+            }
+            let goes = vehicle.ready_at <= view.now() && !blocked.contains(vehicle.movement);
+            blocked = blocked.union(view.layout().conflicts(vehicle.movement));
+            if goes {
+                self.unreleased[vehicle.lane].pop_front();
+                self.crossing.push(vehicle.movement);
+                decisions.direct(vehicle.handle, Directive::Go);
+            } else if vehicle.ready_at > view.now() {
+                next_ready = next_ready.min(vehicle.ready_at);
+            }
+            !goes
+        });
+        if next_ready < f64::INFINITY {
+            decisions.wake(Timer::Schedule, next_ready);
+        }
+    }
+}
+
+impl Policy for AllWayStop {
+    fn on_event(&mut self, event: Event<'_>, view: &View<'_>, decisions: &mut Decisions) {
+        match event {
+            Event::Entered(vehicle) => return self.unreleased[vehicle.lane].push_back(vehicle.handle),
+            Event::Halted(vehicle) if self.stopped.iter().all(|known| known.handle != vehicle.handle) => {
+                let ready_at = view.now() + self.pause;
+                self.stopped.push(Stopped {
+                    handle: vehicle.handle,
+                    lane: vehicle.lane,
+                    movement: vehicle.movement,
+                    ready_at,
+                });
+            }
+            Event::Exited(vehicle) => {
+                if let Some(index) = self.crossing.iter().position(|&movement| movement == vehicle.movement) {
+                    self.crossing.swap_remove(index);
+                }
+            }
+            Event::Timer(_) => {}
+            _ => return,
+        }
+        self.release(view, decisions);
+    }
+}

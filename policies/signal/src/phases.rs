@@ -1,0 +1,93 @@
+//! Which movements have green together.
+
+use junctura_engine::{Branch, Layout, MovementSet, OptionError, Side, Turn};
+
+/// A cycle of phases. No phase holds two movements that conflict, and every movement has a phase.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Phases(Vec<MovementSet>);
+
+impl Phases {
+    /// Checks a list of phases against the layout.
+    ///
+    /// # Errors
+    /// If a phase is empty or holds a conflict, or a movement has no phase.
+    pub fn new(layout: &Layout, phases: Vec<MovementSet>) -> Result<Self, OptionError> {
+        let all: MovementSet = (0..layout.movements().len()).collect();
+        let refuse = |cause: String| Err(OptionError::new("phases", cause));
+        for (number, phase) in (1..).zip(&phases) {
+            if phase.is_empty() || !phase.without(all).is_empty() {
+                return refuse(format!("phase {number} is empty, or has a movement that the layout lacks"));
+            }
+            let clash = phase.iter().find_map(|a| Some((a, layout.conflicts(a).intersection(*phase).iter().next()?)));
+            if let Some((a, b)) = clash {
+                return refuse(format!(
+                    "phase {number} gives green to {} and {}, which conflict; separate them, or change \
+                     `intersection.conflicts` or `intersection.allow`",
+                    layout.movement_name(a),
+                    layout.movement_name(b)
+                ));
+            }
+        }
+        match phases.iter().fold(all, |rest, &phase| rest.without(phase)).iter().next() {
+            Some(movement) => {
+                refuse(format!("{} is in no phase, so it would never get green", layout.movement_name(movement)))
+            }
+            None => Ok(Phases(phases)),
+        }
+    }
+
+    /// The usual plan for a layout. Opposite branches run together if they can; with their turns
+    /// across traffic first if those have lanes of their own; and otherwise one after the other.
+    /// With the paper's layout this is its round robin.
+    pub fn for_layout(layout: &Layout) -> Self {
+        let lanes = layout.lanes();
+        let of_lanes = |keep: &dyn Fn(usize) -> bool| {
+            (0..lanes.len())
+                .filter(|&lane| keep(lane))
+                .fold(MovementSet::EMPTY, |set, lane| set.union(layout.movements_from(lane)))
+        };
+        let is_clear = |set: &MovementSet| layout.conflicts_with_any(*set).intersection(*set).is_empty();
+        let kerb_turn = if layout.footprint().side == Side::Right { Turn::Right } else { Turn::Left };
+        let turns_across = |lane| {
+            layout
+                .movements_from(lane)
+                .iter()
+                .all(|m| ![Turn::Through, kerb_turn].contains(&layout.movements()[m].turn))
+        };
+
+        let mut phases: Vec<MovementSet> = Vec::new();
+        for branch in Branch::ALL {
+            let pending =
+                phases.iter().fold(of_lanes(&|lane| lanes[lane].branch == branch), |rest, &done| rest.without(done));
+            let road = of_lanes(&|lane| lanes[lane].branch.index() % 2 == branch.index() % 2);
+            let across = road.intersection(of_lanes(&turns_across));
+            let lane_by_lane = (0..lanes.len()).map(|lane| layout.movements_from(lane).intersection(pending)).collect();
+            let plans = [vec![road], vec![across, road.without(across)], vec![pending], lane_by_lane];
+            if !pending.is_empty() {
+                let plan = plans.into_iter().find(|plan| plan.iter().all(is_clear));
+                phases.extend(plan.into_iter().flatten().filter(|phase| !phase.is_empty()));
+            }
+        }
+        Phases(phases)
+    }
+
+    /// The movements of each phase, in order.
+    pub fn sets(&self) -> &[MovementSet] {
+        &self.0
+    }
+
+    /// One value for each phase, from either one for all or one each.
+    pub(crate) fn spread(&self, option: &str, greens: &[f64]) -> Result<Vec<f64>, OptionError> {
+        if greens.len() != 1 && greens.len() != self.0.len() {
+            let cause =
+                format!("there are {} phases but {} values; give one for all, or one each", self.0.len(), greens.len());
+            return Err(OptionError::new(option, cause));
+        }
+        greens
+            .iter()
+            .cycle()
+            .take(self.0.len())
+            .map(|&green| OptionError::check_range(option, green, crate::GREENS))
+            .collect()
+    }
+}

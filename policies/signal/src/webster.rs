@@ -1,0 +1,106 @@
+//! Webster's timing for a fixed-time plan.
+
+use junctura_engine::{Model, OptionError};
+
+use crate::{Clearance, Phases};
+
+/// Sets the cycle to `(1.5·L + 5) / (1 − Y)` and shares its green by flow ratio, where `L` is the
+/// lost time of all phases and `Y` the sum of their highest ratios of flow to saturation flow.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Webster {
+    /// Vehicles a second that a lane discharges; by default, estimated from the classes.
+    pub saturation_flow: Option<f64>,
+    /// The time lost to each phase; by default its yellow and all-red, or the time to start and clear.
+    pub lost_time: Option<f64>,
+    /// The shortest green.
+    pub min_green: f64,
+    /// The longest cycle, which is also used when demand exceeds capacity.
+    pub max_cycle: f64,
+}
+
+impl Default for Webster {
+    fn default() -> Self {
+        Webster { saturation_flow: None, lost_time: None, min_green: 5.0, max_cycle: 120.0 }
+    }
+}
+
+impl Webster {
+    /// Each phase's green, given each movement's flow in vehicles a second and each class's share.
+    ///
+    /// # Errors
+    /// If a setting is out of range.
+    pub fn greens(
+        &self,
+        model: &Model,
+        phases: &Phases,
+        clearance: Clearance,
+        flows: &[f64],
+        shares: &[f64],
+    ) -> Result<Vec<f64>, OptionError> {
+        OptionError::check_range("min_green", self.min_green, crate::GREENS)?;
+        OptionError::check_range("max_cycle", self.max_cycle, 10.0..=600.0)?;
+        self.lost_time.map(|time| OptionError::check_range("lost_time", time, 0.0..=60.0)).transpose()?;
+        self.saturation_flow
+            .map(|flow| OptionError::check_range("saturation_flow", flow * 3600.0, 100.0..=1e5))
+            .transpose()?;
+
+        let layout = &model.layout;
+        let load = |movement: usize| {
+            let headway = self.saturation_flow.map_or_else(|| discharge_headway(model, movement, shares), f64::recip);
+            let phase_count = phases.sets().iter().filter(|set| set.contains(movement)).count();
+            flows.get(movement).map_or(0.0, |flow| flow * headway / phase_count as f64)
+        };
+        let ratios = phases.sets().iter().map(|&set| {
+            let lanes = 0..layout.lanes().len();
+            lanes.map(|lane| layout.movements_from(lane).intersection(set).iter().map(load).sum()).fold(0.0, f64::max)
+        });
+        let ratios: Vec<f64> = ratios.collect();
+        let total: f64 = ratios.iter().sum();
+
+        let weakest = model.lane_limits(0).acceleration;
+        let start_and_clear = (2.0 * layout.footprint().size / weakest).sqrt();
+        let lost = self.lost_time.or(clearance.duration()).unwrap_or(start_and_clear);
+        let all_lost = lost * ratios.len() as f64;
+        let cycle =
+            if total < 1.0 { ((1.5 * all_lost + 5.0) / (1.0 - total)).min(self.max_cycle) } else { self.max_cycle };
+        let shown_less_effective = clearance.duration().map_or(0.0, |duration| lost - duration);
+        let green =
+            |ratio: &f64| if total > 0.0 { (cycle - all_lost) * ratio / total + shown_less_effective } else { 0.0 };
+        Ok(ratios.iter().map(|ratio| green(ratio).clamp(self.min_green, *crate::GREENS.end())).collect())
+    }
+}
+
+/// The mean time between vehicles of a discharging queue, which passes the line at about three
+/// quarters of the lane's limit.
+fn discharge_headway(model: &Model, movement: usize, shares: &[f64]) -> f64 {
+    let classes = || model.classes.iter().enumerate().zip(shares);
+    let headways = classes().flat_map(|((_, leader), leader_share)| {
+        classes().map(move |((index, class), share)| {
+            let limits = model.limits(index, movement);
+            let speed = limits.crossing_speed.min(0.75 * limits.top_speed);
+            leader_share * share * model.coupling_ratio * class.safe_distance(speed, leader, speed) / speed
+        })
+    });
+    headways.sum()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_cycle_and_splits_follow_the_formula() {
+        let model = Model::paper();
+        let (phases, clearance) = (Phases::for_layout(&model.layout), Clearance::new(Some(3.0), 1.0).unwrap());
+        let webster = Webster { saturation_flow: Some(0.5), ..Webster::default() };
+        // Y = 0.2 + 0.1 + 0.1 + 0.1 and L = 16 s, so the cycle is 29 / 0.5 = 58 s, with 42 s of green.
+        let greens = webster.greens(&model, &phases, clearance, &[0.1, 0.05, 0.05, 0.05], &[1.0]).unwrap();
+        assert!(
+            greens.iter().zip([16.8, 8.4, 8.4, 8.4]).all(|(green, expected)| (green - expected).abs() < 1e-9),
+            "{greens:?}"
+        );
+        let overloaded = webster.greens(&model, &phases, clearance, &[0.5; 4], &[1.0]).unwrap();
+        assert_eq!(overloaded, [26.0; 4]);
+    }
+}
