@@ -345,15 +345,6 @@ impl Layout {
         format!("{}-{}", self.branch_of(movement).name(), self.movements[movement].turn.name())
     }
 
-    /// The movements meant by a name: `north-left`, or `north` for the whole branch.
-    pub fn movements_named(&self, name: &str) -> MovementSet {
-        (0..self.movements.len())
-            .filter(|&m| {
-                name.eq_ignore_ascii_case(self.branch_of(m).name()) || name.eq_ignore_ascii_case(&self.movement_name(m))
-            })
-            .collect()
-    }
-
     /// The shape on the ground.
     pub fn footprint(&self) -> &Footprint {
         &self.footprint

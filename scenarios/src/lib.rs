@@ -1,1 +1,28 @@
 //! Scenario files: schema, units, layouts, demand and sweeps.
+//!
+//! A [`Scenario`] is the file; a [`Point`] is one combination of its swept values, as the engine's
+//! own types. This crate knows no concrete policy: it passes each one's options on unread.
+
+mod classes;
+mod demand;
+mod document;
+mod error;
+mod geometry;
+mod keys;
+mod layout;
+mod limits;
+mod names;
+mod point;
+mod quantity;
+mod scenario;
+mod schema;
+mod sweep;
+
+pub use demand::Traffic;
+pub use error::{ScenarioError, unknown_name};
+pub use keys::read_table;
+pub use layout::movements_named;
+pub use point::{Point, PolicyEntry};
+pub use quantity::{Acceleration, Metres, OneOrMany, Rate, Seconds, Speed};
+pub use scenario::{Resolved, Scenario};
+pub use schema::json_schema;

@@ -1,0 +1,186 @@
+//! Open demand: independent streams of arrivals, and a list of single ones, merged in time order.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::collections::binary_heap::PeekMut;
+use std::sync::Arc;
+
+use junctura_engine::{Arrival, Branch, Demand, Turn, View};
+use ordered_float::OrderedFloat;
+
+use super::random::{Purpose, Random, Seed};
+
+/// A stretch of a stream in which nothing changes.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Period {
+    pub begin: f64,
+    pub end: f64,
+    pub pattern: Pattern,
+    /// The share of each turn.
+    pub turns: [f64; 4],
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Pattern {
+    /// A Poisson process, in vehicles a second.
+    Poisson(f64),
+    /// Exactly this many, at independent uniform times.
+    Scattered(u64),
+    /// This many, this far apart, from the beginning.
+    Even(u64, f64),
+}
+
+impl Period {
+    /// The vehicles expected before `horizon`.
+    pub fn expected(&self, horizon: f64) -> f64 {
+        let span = (self.end.min(horizon) - self.begin).max(0.0);
+        match self.pattern {
+            Pattern::Poisson(rate) => rate * span,
+            Pattern::Scattered(count) | Pattern::Even(count, _) => count as f64 * span / (self.end - self.begin),
+        }
+    }
+}
+
+/// Arrivals on one branch.
+#[derive(Clone, Debug)]
+pub(crate) struct Stream {
+    pub branch: Branch,
+    /// In time order.
+    pub periods: Vec<Period>,
+    pub class: Option<usize>,
+    pub speed: Option<f64>,
+}
+
+/// A vehicle from a file. Without a class of its own it draws one.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Listed {
+    pub arrival: Arrival,
+    pub has_class: bool,
+}
+
+/// Everything that open demand is made from; the same for every replication.
+#[derive(Debug, Default)]
+pub(crate) struct Open {
+    pub streams: Vec<Stream>,
+    /// In time order.
+    pub listed: Vec<Listed>,
+    pub shares: Vec<f64>,
+}
+
+impl Open {
+    /// A time, of at least a second, by which arrivals have ended.
+    pub fn end(&self) -> f64 {
+        let ends = self.streams.iter().flat_map(|stream| &stream.periods).map(|period| period.end);
+        ends.chain(self.listed.last().map(|last| last.arrival.time.next_up())).fold(1.0, f64::max)
+    }
+}
+
+struct Cursor {
+    period: usize,
+    /// How many the period has made.
+    made: u64,
+    time: f64,
+    times: Random,
+    turns: Random,
+    classes: Random,
+}
+
+impl Cursor {
+    /// Moves to the stream's next arrival, and returns its time.
+    fn advance(&mut self, stream: &Stream) -> Option<f64> {
+        loop {
+            let period = stream.periods.get(self.period)?;
+            let from = self.time.max(period.begin);
+            let next = match period.pattern {
+                Pattern::Poisson(rate) => {
+                    Some(from + self.times.exponential() / rate).filter(|&time| time < period.end)
+                }
+                // The earliest of the uniform times that remain.
+                Pattern::Scattered(count) => (self.made < count).then(|| {
+                    let fraction = -libm::expm1(-self.times.exponential() / (count - self.made) as f64);
+                    (from + (period.end - from) * fraction).min(period.end.next_down())
+                }),
+                Pattern::Even(count, headway) => {
+                    (self.made < count).then_some(period.begin + self.made as f64 * headway)
+                }
+            };
+            if let Some(time) = next {
+                (self.time, self.made) = (time, self.made + 1);
+                return next;
+            }
+            (self.period, self.made) = (self.period + 1, 0);
+        }
+    }
+}
+
+/// One replication of open demand.
+pub(crate) struct Merged {
+    open: Arc<Open>,
+    cursors: Vec<Cursor>,
+    /// Each live stream's next time.
+    pending: BinaryHeap<Reverse<(OrderedFloat<f64>, usize)>>,
+    next_listed: usize,
+    listed_classes: [Random; 4],
+    next_vehicle: u64,
+}
+
+impl Merged {
+    pub fn new(open: Arc<Open>, seed: Seed) -> Self {
+        let mut counts = [0; 4];
+        let cursor = |stream: &Stream| {
+            counts[stream.branch.index()] += 1;
+            let seed = seed.child(stream.branch.index() as u64).child(counts[stream.branch.index()]);
+            let (times, turns, classes) =
+                (seed.stream(Purpose::Times), seed.stream(Purpose::Turns), seed.stream(Purpose::Classes));
+            Cursor { period: 0, made: 0, time: 0.0, times, turns, classes }
+        };
+        let mut cursors: Vec<Cursor> = open.streams.iter().map(cursor).collect();
+        let firsts = cursors.iter_mut().zip(&open.streams).enumerate();
+        Merged {
+            pending: firsts
+                .filter_map(|(index, (cursor, stream))| Some(Reverse((OrderedFloat(cursor.advance(stream)?), index))))
+                .collect(),
+            cursors,
+            next_listed: 0,
+            listed_classes: Branch::ALL
+                .map(|branch| seed.child(branch.index() as u64).child(0).stream(Purpose::Classes)),
+            next_vehicle: open.listed.len() as u64,
+            open,
+        }
+    }
+}
+
+impl Demand for Merged {
+    fn next_time(&mut self) -> Option<f64> {
+        let streamed = self.pending.peek().map(|next| next.0.0.0);
+        match self.open.listed.get(self.next_listed) {
+            Some(listed) => Some(streamed.map_or(listed.arrival.time, |time| time.min(listed.arrival.time))),
+            None => streamed,
+        }
+    }
+
+    fn spawn(&mut self, view: &View<'_>) -> Option<Arrival> {
+        let shares = &self.open.shares;
+        if let Some(&Listed { mut arrival, has_class }) =
+            self.open.listed.get(self.next_listed).filter(|next| next.arrival.time <= view.now())
+        {
+            self.next_listed += 1;
+            if !has_class {
+                arrival.class = self.listed_classes[arrival.branch.index()].pick(shares);
+            }
+            return Some(arrival);
+        }
+        let mut next = self.pending.peek_mut()?;
+        let (stream, cursor) = (&self.open.streams[next.0.1], &mut self.cursors[next.0.1]);
+        let mut arrival = Arrival::new(self.next_vehicle, cursor.time, stream.branch);
+        arrival.turn = Turn::ALL[cursor.turns.pick(&stream.periods[cursor.period].turns)];
+        arrival.class = stream.class.unwrap_or_else(|| cursor.classes.pick(shares));
+        arrival.speed = stream.speed;
+        self.next_vehicle += 1;
+        match cursor.advance(stream) {
+            Some(time) => next.0.0 = OrderedFloat(time),
+            None => drop(PeekMut::pop(next)),
+        }
+        Some(arrival)
+    }
+}

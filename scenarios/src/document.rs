@@ -1,0 +1,162 @@
+//! The scenario's text: parsing it, applying overrides, and finding the line of a key.
+
+use std::ops::Range;
+
+use toml::de::{DeTable, DeValue};
+use toml::{Table, Value};
+
+use crate::{ScenarioError, keys, limits};
+
+pub(crate) struct Document {
+    name: String,
+    text: String,
+    /// With the overrides applied, and the sweep flattened to dotted keys.
+    pub table: Table,
+    /// Each override's key, as [`keys::set`] returns it, and its text.
+    overrides: Vec<(String, String)>,
+}
+
+impl Document {
+    pub fn parse(name: String, text: String) -> Result<Self, ScenarioError> {
+        let mut document = Document { name, text, table: Table::new(), overrides: Vec::new() };
+        if document.text.len() > limits::BYTES {
+            let cause =
+                format!("a scenario may be at most {} MiB; put long lists of vehicles in a CSV", limits::BYTES >> 20);
+            return Err(document.error_at(None, cause));
+        }
+        document.table = document.text.parse().map_err(|error: toml::de::Error| document.syntax_error(&error))?;
+        let table = &mut document.table;
+        let policies = table.entry("policy").or_insert_with(|| {
+            let policy = |kind: &str| Value::Table([("kind".to_owned(), kind.into())].into_iter().collect());
+            Value::Array(vec![policy("hd"), policy("signal")])
+        });
+        if policies.is_table() {
+            // `[policy]` for `[[policy]]` can only mean one policy.
+            *policies = Value::Array(vec![policies.clone()]);
+        }
+        if let Some(Value::Table(sweep)) = table.get_mut("sweep") {
+            *sweep = flatten(std::mem::take(sweep));
+        }
+        Ok(document)
+    }
+
+    /// Applies `KEY=VALUE`. A value that is not TOML is a string, so units need no quotes.
+    pub fn set(&mut self, assignment: &str) -> Result<(), ScenarioError> {
+        let error =
+            |cause: String| ScenarioError::Invalid { place: format!("--set {assignment}"), cause, excerpt: None };
+        let (key, text) = assignment.split_once('=').ok_or_else(|| error("expected KEY=VALUE".into()))?;
+        let value = text.trim().parse().unwrap_or_else(|_| Value::String(text.trim().into()));
+        let key = key.trim();
+        let is_swept = self.table.get("sweep").is_some_and(|sweep| sweep.get(key).is_some());
+        let (key, value) = match key.strip_prefix("sweep.") {
+            Some(swept) => (format!("sweep.\"{}\"", swept.trim_matches('"')), value),
+            None if is_swept => (format!("sweep.\"{key}\""), Value::Array(vec![value])),
+            None => (key.to_owned(), value),
+        };
+        let key = keys::set(&mut self.table, &key, value).map_err(error)?;
+        self.overrides.push((key, assignment.to_owned()));
+        Ok(())
+    }
+
+    /// An error in `key`, placed at the override or the line that gave it.
+    pub fn error(&self, key: &str, cause: &str) -> ScenarioError {
+        self.error_from(key, format!("`{key}`: {cause}").trim_start_matches("``: ").to_owned())
+    }
+
+    /// An error placed where `source` was given.
+    pub fn error_from(&self, source: &str, cause: String) -> ScenarioError {
+        let mut overrides = self.overrides.iter().rev();
+        if let Some((_, text)) =
+            overrides.find(|(set, _)| is_within(source, set) || (is_within(set, source) && !self.gives(source)))
+        {
+            return ScenarioError::Invalid { place: format!("--set {text}"), cause, excerpt: None };
+        }
+        self.error_at(self.find(source).map(|(span, _)| span), cause)
+    }
+
+    /// Whether the text or an override gives this very key.
+    pub fn gives_or_sets(&self, key: &str) -> bool {
+        self.gives(key) || self.overrides.iter().any(|(set, _)| set == key)
+    }
+
+    fn gives(&self, key: &str) -> bool {
+        self.find(key).is_some_and(|(_, whole)| whole)
+    }
+
+    /// The span of as much of `key` as the text has, and whether that is all of it.
+    fn find(&self, key: &str) -> Option<(Range<usize>, bool)> {
+        let root = DeValue::Table(DeTable::parse(&self.text).ok()?.into_inner());
+        let (mut value, mut rest, mut span) = (&root, key, None);
+        while !rest.is_empty() {
+            let (part, after) = rest.split_once('.').unwrap_or((rest, ""));
+            let next = match value {
+                DeValue::Array(list) => part
+                    .parse()
+                    .ok()
+                    .and_then(|index: usize| list.get(index))
+                    .map(|item| (item.span(), item.get_ref(), after)),
+                DeValue::Table(table) => {
+                    let named = table.iter().filter(|(name, _)| is_within(rest, name.get_ref()));
+                    let found = named.max_by_key(|(name, _)| name.get_ref().len());
+                    let found = found.map(|(name, item)| {
+                        (name.span(), item.get_ref(), rest[name.get_ref().len()..].trim_start_matches('.'))
+                    });
+                    found.or_else(|| span.clone().filter(|_| part == "0").map(|span| (span, value, after)))
+                }
+                _ => None,
+            };
+            let Some((next_span, next_value, next_rest)) = next else { break };
+            (span, value, rest) = (Some(next_span), next_value, next_rest);
+        }
+        span.map(|span| (span, rest.is_empty()))
+    }
+
+    fn syntax_error(&self, error: &toml::de::Error) -> ScenarioError {
+        let line = error.span().map_or("", |span| self.line_at(span.start).1);
+        let value = line.split_once('=').map_or("", |(_, value)| value.trim());
+        let hint = if line.contains(['“', '”', '‘', '’']) {
+            "; use straight quotes"
+        } else if value.starts_with('"') && value.contains('\\') {
+            "; write a path with forward slashes, or in 'single quotes'"
+        } else if value.split_once(',').is_some_and(|(whole, _)| whole.parse::<i64>().is_ok()) {
+            "; write a decimal point rather than a comma, and put a list in [brackets]"
+        } else if value.starts_with(|c: char| c.is_ascii_digit()) && value.contains(' ') && !value.contains('#') {
+            "; put a value with a unit in quotes"
+        } else {
+            ""
+        };
+        self.error_at(error.span(), format!("{}{hint}", error.message().trim()))
+    }
+
+    /// The number and text of the line that holds a byte.
+    fn line_at(&self, offset: usize) -> (usize, &str) {
+        let index = self.text.as_bytes().iter().take(offset).filter(|&&byte| byte == b'\n').count();
+        (index + 1, self.text.lines().nth(index).unwrap_or(""))
+    }
+
+    fn error_at(&self, span: Option<Range<usize>>, cause: String) -> ScenarioError {
+        let line = span.map(|span| self.line_at(span.start));
+        ScenarioError::Invalid {
+            place: line.map_or(self.name.clone(), |(number, _)| format!("{}, line {number}", self.name)),
+            cause,
+            excerpt: line
+                .map(|(number, text)| format!("{number} | {}", text.trim_end().chars().take(160).collect::<String>())),
+        }
+    }
+}
+
+/// Whether `key` is `outer` or lies inside it.
+pub(crate) fn is_within(key: &str, outer: &str) -> bool {
+    key.strip_prefix(outer).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
+}
+
+/// Makes an unquoted `demand.rate = [...]`, which TOML reads as nested tables, one dotted key.
+fn flatten(table: Table) -> Table {
+    let entries = table.into_iter().flat_map(|(key, value)| match value {
+        Value::Table(inner) => {
+            flatten(inner).into_iter().map(|(rest, value)| (format!("{key}.{rest}"), value)).collect()
+        }
+        value => vec![(key, value)],
+    });
+    entries.collect()
+}

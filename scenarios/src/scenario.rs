@@ -1,0 +1,237 @@
+//! A whole scenario: its policies, sweep and replications.
+
+use std::path::{Path, PathBuf};
+
+use toml::{Table, Value};
+
+use crate::demand::Inputs;
+use crate::document::{Document, is_within};
+use crate::error::{Fault, within};
+use crate::schema::File;
+use crate::sweep::Sweep;
+use crate::{Point, PolicyEntry, ScenarioError, keys, limits, unknown_name};
+
+/// A scenario that has been read, and checked at its first point.
+pub struct Scenario {
+    document: Document,
+    /// The document's table without its sweep.
+    base: Table,
+    sweep: Sweep,
+    inputs: Inputs,
+    title: Option<String>,
+    seed: u64,
+    replications: u64,
+    policies: Vec<String>,
+    baseline: usize,
+}
+
+/// A scenario that stands alone: overrides applied, defaults written out and its files named anew.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Resolved {
+    /// The scenario as TOML.
+    pub text: String,
+    /// Each file that it names, with the path to copy it from.
+    pub files: Vec<(String, PathBuf)>,
+}
+
+impl Scenario {
+    /// Reads a file and applies `KEY=VALUE` overrides.
+    ///
+    /// # Errors
+    /// If it cannot be read or is not valid.
+    pub fn load(path: &Path, overrides: &[impl AsRef<str>]) -> Result<Self, ScenarioError> {
+        let document = Document::parse(path.display().to_string(), junctura_input::read_text(path)?)?;
+        Self::new(document, path.parent().unwrap_or(Path::new("")), overrides)
+    }
+
+    /// The same from text. Its paths are relative to the working directory.
+    ///
+    /// # Errors
+    /// If it is not valid.
+    pub fn parse(text: &str, overrides: &[impl AsRef<str>]) -> Result<Self, ScenarioError> {
+        Self::new(Document::parse("scenario".into(), text.into())?, Path::new(""), overrides)
+    }
+
+    fn new(mut document: Document, folder: &Path, overrides: &[impl AsRef<str>]) -> Result<Self, ScenarioError> {
+        overrides.iter().try_for_each(|assignment| document.set(assignment.as_ref()))?;
+        let mut base = document.table.clone();
+        let sweep = base.remove("sweep");
+        let mut scenario = Scenario {
+            document,
+            base,
+            sweep: Sweep::default(),
+            inputs: Inputs::new(folder),
+            title: None,
+            seed: 0,
+            replications: 0,
+            policies: Vec::new(),
+            baseline: 0,
+        };
+        scenario.read_first_point(sweep.as_ref()).map_err(|fault| scenario.place(0, fault))?;
+        Ok(scenario)
+    }
+
+    fn read_first_point(&mut self, sweep: Option<&Value>) -> Result<(), Fault> {
+        self.sweep = Sweep::new(sweep)?;
+        let file = self.file_at(0)?;
+        (self.title, self.seed, self.replications) = (file.title.clone(), file.seed, file.replications);
+        within("replications", self.replications as f64, 1.0, limits::RUNS as f64, "")?;
+        let baseline = file.baseline.clone();
+        self.policies = Point::new(file, &self.inputs)?.policies.into_iter().map(|policy| policy.name).collect();
+        if let Some(name) = baseline {
+            let unknown =
+                || Fault::new("baseline", unknown_name("policy", &name, self.policies.iter().map(String::as_str)));
+            self.baseline = self.policies.iter().position(|policy| *policy == name).ok_or_else(unknown)?;
+        }
+        if self.runs() > limits::RUNS {
+            return Err(Fault::new(
+                "replications",
+                format!("that makes {} runs; the limit is {}", self.runs(), limits::RUNS),
+            ));
+        }
+        Ok(())
+    }
+
+    fn file_at(&self, point: u64) -> Result<File, Fault> {
+        let mut table = self.base.clone();
+        self.sweep.apply(point, &mut table)?;
+        keys::read_table(table).map_err(|(key, cause)| Fault::new(key, cause))
+    }
+
+    /// The scenario at a point of its sweep, counted from 0.
+    ///
+    /// # Errors
+    /// If that point's values are not valid.
+    pub fn point(&self, point: u64) -> Result<Point, ScenarioError> {
+        let resolved = self
+            .file_at(point)
+            .and_then(|file| Point::new(file, &self.inputs))
+            .map_err(|fault| self.place(point, fault))?;
+        if !resolved.policies.iter().map(|policy| &policy.name).eq(&self.policies) {
+            return Err(self
+                .document
+                .error("sweep", "a sweep may not change a policy's name; give a swept `kind` a fixed `name`"));
+        }
+        Ok(resolved)
+    }
+
+    /// An error in a dotted key, at the line, sweep entry or override that gave it its value.
+    /// Without one, it is placed at `fallback`.
+    pub fn error(&self, point: u64, key: &str, fallback: &str, cause: &str) -> ScenarioError {
+        let swept = self.sweep.apply(point, &mut self.base.clone()).unwrap_or_default();
+        let values: Vec<String> = self.sweep.values(point).map(|(key, value)| format!("{key} = {value}")).collect();
+        let context = if point == 0 { String::new() } else { format!(" (at the sweep point {})", values.join(", ")) };
+        let cause = format!("`{}`: {cause}{context}", self.readable(key));
+        match swept
+            .iter()
+            .position(|swept| is_within(key, swept) || (is_within(swept, key) && !self.document.gives_or_sets(key)))
+        {
+            Some(axis) => self.document.error_from(&format!("sweep.{}", self.sweep.axes[axis].0), cause),
+            None => self.document.error_from(if self.document.gives_or_sets(key) { key } else { fallback }, cause),
+        }
+    }
+
+    /// `policy.0.green` as `policy.signal.green`.
+    fn readable(&self, key: &str) -> String {
+        let mut parts: Vec<&str> = key.split('.').collect();
+        if let ["policy", index, ..] = parts.as_mut_slice() {
+            *index = index.parse().ok().and_then(|index: usize| self.policies.get(index)).map_or(index, String::as_str);
+        }
+        parts.join(".")
+    }
+
+    fn place(&self, point: u64, fault: Fault) -> ScenarioError {
+        match fault {
+            Fault::Key { key, cause } if key.is_empty() || is_within(&key, "sweep") => {
+                self.document.error(&key, &cause)
+            }
+            Fault::Key { key, cause } => self.error(point, &key, &key, &cause),
+            Fault::Elsewhere(error) => error,
+        }
+    }
+
+    /// Writes the scenario out so that it stands alone. `with_defaults` does the same for a
+    /// policy's options.
+    ///
+    /// # Errors
+    /// If a value cannot be written as TOML.
+    pub fn resolve(&self, with_defaults: impl Fn(&PolicyEntry) -> Option<Table>) -> Result<Resolved, ScenarioError> {
+        let mut file = self.file_at(0).map_err(|fault| self.place(0, fault))?;
+        let kind_is_swept = self.sweep.axes.iter().any(|(key, _)| key == "demand" || key.ends_with("kind"));
+        if !kind_is_swept {
+            file.demand.fill_defaults();
+            for (table, policy) in file.policy.iter_mut().zip(self.point(0)?.policies) {
+                let options = with_defaults(&policy).unwrap_or(policy.options);
+                *table = [("kind".into(), policy.kind.into()), ("name".into(), policy.name.into())]
+                    .into_iter()
+                    .chain(options)
+                    .collect();
+            }
+        }
+        file.sweep = self.sweep.axes.iter().map(|(key, values)| (key.clone(), Value::Array(values.clone()))).collect();
+
+        let mut files: Vec<(String, PathBuf)> = Vec::new();
+        let mut rename = |name: &mut String| {
+            let path = self.inputs.locate(name);
+            let index = files.iter().position(|(_, known)| *known == path).unwrap_or(files.len());
+            *name = format!("inputs/{}.csv", index + 1);
+            files.extend((index == files.len()).then(|| (name.clone(), path)));
+        };
+        file.demand.path.iter_mut().for_each(&mut rename);
+        for (key, values) in &mut file.sweep {
+            for value in values.as_array_mut().into_iter().flatten() {
+                let path = match keys::split(key).join(".").as_str() {
+                    "demand.path" => Some(value),
+                    "demand" => value.get_mut("path"),
+                    _ => None,
+                };
+                if let Some(Value::String(name)) = path {
+                    rename(name);
+                }
+            }
+        }
+        let text = toml::to_string(&file).map_err(|error| self.document.error("", &error.to_string()))?;
+        Ok(Resolved { text, files })
+    }
+
+    /// The title, if it has one.
+    pub fn title(&self) -> Option<&str> {
+        self.title.as_deref()
+    }
+
+    /// The seed, at the first point.
+    pub fn seed(&self) -> u64 {
+        self.seed
+    }
+
+    /// Runs of each policy at each point.
+    pub fn replications(&self) -> u64 {
+        self.replications
+    }
+
+    /// The policies' names.
+    pub fn policies(&self) -> &[String] {
+        &self.policies
+    }
+
+    /// The index of the policy that the others are compared with.
+    pub fn baseline(&self) -> usize {
+        self.baseline
+    }
+
+    /// How many combinations the sweep has; 1 without a sweep.
+    pub fn points(&self) -> u64 {
+        self.sweep.points
+    }
+
+    /// Each swept key with its value at a point. The last key varies fastest.
+    pub fn swept_values(&self, point: u64) -> impl Iterator<Item = (&str, &Value)> {
+        self.sweep.values(point)
+    }
+
+    /// Policies × points × replications.
+    pub fn runs(&self) -> u64 {
+        self.points() * self.replications * self.policies.len() as u64
+    }
+}
