@@ -6,17 +6,25 @@
 //! This crate consumes only the records that the engine emits. It knows no policy and no scenario.
 
 mod error;
+mod export;
+mod geometry;
 mod manifest;
 mod movement_names;
 mod parquet;
+mod query;
 mod statistics;
 mod store;
 mod summary;
 mod table;
 mod text;
+mod track;
 
 pub use error::StoreError;
+pub use geometry::{Geometry, Point};
 pub use manifest::{Manifest, RunKey, value_text};
+pub use query::{Lights, StoredViolation};
 pub use store::{Options, RunSink, Store, Writer};
-pub use summary::{Estimate, Format, Measure, StoredViolation, Summary, SummaryRow, TextTable};
+pub use summary::{Estimate, Format, Measure, Summary, SummaryRow, TextTable};
 pub use table::Table;
+pub use text::markup_text;
+pub use track::{Resimulator, Segment, Track};

@@ -20,11 +20,32 @@ pub(crate) fn movement_names(layout: &Layout, movements: MovementSet) -> String 
 
 /// The inverse of [`movement_names`].
 pub(crate) fn movements_named(layout: &Layout, names: &str) -> MovementSet {
-    let named = |name: &str| match name.split_once(':') {
-        Some((name, lane)) => {
-            layout.movements_named(name).intersection(layout.movements_from(lane.parse().unwrap_or(usize::MAX)))
-        }
-        None => layout.movements_named(name),
+    let is_named = |&index: &usize| {
+        let name = layout.movement_name(index);
+        let with_lane = format!("{name}:{}", layout.movements()[index].lane);
+        names.split(' ').any(|given| given == name || given == with_lane)
     };
-    names.split_whitespace().map(named).fold(MovementSet::EMPTY, MovementSet::union)
+    (0..layout.movements().len()).filter(is_named).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use junctura_engine::{Branch, Footprint, Lane, Movement, Side, Turn, Zones};
+
+    use super::*;
+
+    #[test]
+    fn every_set_of_movements_survives_being_named() {
+        let lane = |rank| Lane::new(Branch::East, rank, Zones { staging: 70.0, mid: 70.0, exit: 70.0 }, 15.0);
+        let turns = [(0, Turn::Left), (0, Turn::Through), (1, Turn::Through)];
+        let movements = turns.map(|(lane, turn)| Movement::new(lane, turn, 12.0, 10.0)).to_vec();
+        let footprint = Footprint::new(18.0, 3.0, Side::Right);
+        let layout = Layout::new(vec![lane(0), lane(1)], movements, footprint, |_, _| false).unwrap();
+        let set = |bits: usize| (0..3).filter(|index| bits >> index & 1 == 1).collect::<MovementSet>();
+        assert_eq!(movement_names(&layout, set(0b111)), "east-left east-through");
+        assert_eq!(movement_names(&layout, set(0b100)), "east-through:1");
+        for bits in 0..8 {
+            assert_eq!(movements_named(&layout, &movement_names(&layout, set(bits))), set(bits));
+        }
+    }
 }

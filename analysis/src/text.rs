@@ -18,3 +18,10 @@ pub(crate) fn markdown_text(text: &str) -> String {
     let escape = |c: char| if "\\`*_[]<>|&~#!$".contains(c) { format!("\\{c}") } else { c.to_string() };
     printable(text).chars().map(escape).collect()
 }
+
+/// Escapes text for XML, HTML or SVG, in an element or an attribute. Characters that XML forbids
+/// become U+FFFD.
+pub fn markup_text(text: &str) -> String {
+    let is_forbidden = |c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}');
+    quick_xml::escape::escape(text.replace(is_forbidden, "\u{fffd}")).into_owned()
+}

@@ -4,6 +4,7 @@
 //! pages' contents are laid out here, because that is most of the cost of a run's output and the
 //! rest of polars is built unoptimised.
 
+mod footer;
 mod page;
 mod read;
 mod rows;

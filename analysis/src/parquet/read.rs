@@ -7,8 +7,9 @@ use std::path::{Path, PathBuf};
 use polars_parquet::parquet::compression::DecompressionContext;
 use polars_parquet::parquet::metadata::FileMetadata;
 use polars_parquet::parquet::page::Page;
-use polars_parquet::parquet::read::{PageReader, decompress, read_metadata};
+use polars_parquet::parquet::read::{PageReader, decompress, deserialize_metadata};
 
+use super::footer::checked_footer;
 use super::write::physical_type;
 use super::{Column, GROUP_ROWS, Kind, Schema, page};
 use crate::error::{Result, StoreError};
@@ -30,10 +31,9 @@ impl FileReader {
             _ => StoreError::io("open", path)(error),
         })?;
         let length = file.metadata().map_err(StoreError::io("read", path))?.len();
-        // polars-parquet panics on a few malformed footers.
-        let metadata = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| read_metadata(&mut file).ok()));
-        let metadata =
-            metadata.ok().flatten().ok_or_else(|| StoreError::damaged(path, "its footer is cut off or garbled"))?;
+        let footer = checked_footer(&mut file).map_err(StoreError::io("read", path))?;
+        let metadata = footer.and_then(|footer| deserialize_metadata(footer.into()).ok());
+        let metadata = metadata.ok_or_else(|| StoreError::damaged(path, "its footer is cut off or garbled"))?;
         let place = |(name, kind): &(String, Kind)| {
             let mut fields = metadata.schema().columns().iter().map(|column| &column.descriptor.primitive_type);
             let place =

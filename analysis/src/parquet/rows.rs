@@ -69,6 +69,17 @@ impl Column {
         self.count(row).map(f64::from_bits)
     }
 
+    /// The value as a float, whatever the column's type.
+    #[inline]
+    pub fn number(&self, row: usize) -> Option<f64> {
+        match self.cell(row) {
+            Cell::Float(value) => Some(value),
+            Cell::Int(value) => Some(value as f64),
+            Cell::Flag(value) => Some(f64::from(value)),
+            Cell::Null | Cell::Text(_) => None,
+        }
+    }
+
     /// The value of a text column; empty for a null.
     #[inline]
     pub fn text(&self, row: usize) -> &str {

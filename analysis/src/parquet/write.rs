@@ -14,6 +14,7 @@ use polars_parquet::write::{
     ParquetPhysicalType, ParquetType, SchemaDescriptor, Version,
 };
 
+use super::footer::add_checksum;
 use super::{Column, Kind, Rows, Schema, page};
 use crate::error::{Result, StoreError};
 
@@ -26,7 +27,8 @@ pub(crate) struct FileWriter {
 
 impl FileWriter {
     pub fn create(path: &Path, schema: &Schema) -> Result<Self> {
-        let file = File::create(path).map_err(StoreError::io("create", path))?;
+        let file = File::options().read(true).write(true).create(true).truncate(true).open(path);
+        let file = file.map_err(StoreError::io("create", path))?;
         let schema =
             SchemaDescriptor::new("schema".into(), schema.iter().map(|(name, kind)| field(name, *kind)).collect());
         let descriptors = schema.columns().iter().map(|column| column.descriptor.clone()).collect();
@@ -55,7 +57,10 @@ impl FileWriter {
     /// Writes the footer, with an optional key and value in it.
     pub fn finish(mut self, note: Option<(&str, String)>) -> Result<()> {
         let notes = note.map(|(key, value)| vec![KeyValue { key: key.into(), value: Some(value) }]);
-        self.framing.end(notes).map(drop).map_err(|error| self.failure(error))
+        if let Err(error) = self.framing.end(notes) {
+            return Err(self.failure(error));
+        }
+        add_checksum(self.framing.into_inner().file.get_mut()).map_err(StoreError::io("write", &self.path))
     }
 
     fn failure(self, error: ParquetError) -> StoreError {

@@ -92,18 +92,22 @@ impl Store {
         Writer::new(Arc::clone(&self.shared))
     }
 
+    pub(crate) fn require(&self, run: u64) -> Result<()> {
+        if self.shared.index().contains(run) {
+            return Ok(());
+        }
+        let total = self.manifest().total_runs();
+        let why = if run < total { "it has not finished".into() } else { format!("runs are 0 to {}", total - 1) };
+        Err(StoreError::Request(format!("{} has no run {run}: {why}", self.dir().display())))
+    }
+
     /// Reads some columns of a table, or all if none is named, for one run or for every run.
     pub(crate) fn scan(&self, table: Table, columns: &[&str], run: Option<u64>) -> Result<Scan> {
-        let index = self.shared.index();
-        if let Some(run) = run.filter(|&run| !index.contains(run)) {
-            let total = self.manifest().total_runs();
-            let why = if run < total { "it has not finished".into() } else { format!("runs are 0 to {}", total - 1) };
-            return Err(StoreError::Request(format!("{} has no run {run}: {why}", self.dir().display())));
-        }
+        run.map_or(Ok(()), |run| self.require(run))?;
         let mut schema = table.schema(self.manifest());
         if !columns.is_empty() {
             schema = columns.iter().filter_map(|name| schema.iter().find(|(own, _)| own == name).cloned()).collect();
         }
-        Ok(Scan::new(index.files(&self.shared.folder, table, run), schema, run))
+        Ok(Scan::new(self.shared.index().files(&self.shared.folder, table, run), schema, run))
     }
 }

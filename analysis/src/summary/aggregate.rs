@@ -7,7 +7,6 @@ use statrs::distribution::{ContinuousCDF, StudentsT};
 
 use super::{Estimate, Measure, SummaryRow};
 use crate::error::{Result, StoreError};
-use crate::parquet::Cell;
 use crate::{RunKey, Store, Table};
 
 const SUMMED: [&str; 4] = ["arrived", "exited", "violations", "queue_growing"];
@@ -49,12 +48,7 @@ fn read(store: &Store, names: &[&str]) -> Result<(Vec<RunKey>, Vec<Values>)> {
         };
         keys.push((key, keys.len()));
         for (values, column) in columns.iter_mut().zip(cells) {
-            values.push(match column.cell(row) {
-                Cell::Float(value) => Some(value),
-                Cell::Int(value) => Some(value as f64),
-                Cell::Flag(value) => Some(f64::from(value)),
-                Cell::Null | Cell::Text(_) => None,
-            });
+            values.push(column.number(row));
         }
     }
     keys.sort_unstable_by_key(|&(key, _)| order(key));

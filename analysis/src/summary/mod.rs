@@ -7,8 +7,7 @@ mod tables;
 use std::fmt;
 
 use crate::error::Result;
-use crate::text::printable;
-use crate::{Manifest, Store, Table};
+use crate::{Manifest, Store};
 pub use tables::TextTable;
 
 /// A per-run figure that is averaged over replications.
@@ -215,36 +214,6 @@ fn counted(count: u64, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
-/// A row of the violations table.
-#[derive(Clone, Debug, PartialEq, serde::Serialize)]
-#[non_exhaustive]
-pub struct StoredViolation {
-    /// The run it happened in.
-    pub run: u64,
-    /// When it happened.
-    pub time: f64,
-    /// The name of the rule broken.
-    pub kind: String,
-    /// The vehicle at fault, if there is one.
-    pub vehicle: Option<u64>,
-    /// The other vehicle involved, if there is one.
-    pub other: Option<u64>,
-    /// What was measured, in words.
-    pub detail: String,
-}
-
-impl fmt::Display for StoredViolation {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "run {}: {} at {:.3} s", self.run, printable(&self.kind), self.time)?;
-        match (self.vehicle, self.other) {
-            (Some(one), Some(other)) => write!(f, ", vehicles {one} and {other}")?,
-            (Some(one), None) => write!(f, ", vehicle {one}")?,
-            _ => {}
-        }
-        write!(f, ": {}", printable(&self.detail))
-    }
-}
-
 impl Store {
     /// Compares the finished runs, against the policy named `baseline` or else the manifest's.
     ///
@@ -254,28 +223,5 @@ impl Store {
         let manifest = self.manifest().clone();
         let baseline = baseline.or(manifest.baseline.as_deref()).map_or(Ok(0), |name| manifest.policy(name))?;
         Ok(Summary { rows: aggregate::rows(self, baseline)?, manifest, baseline })
-    }
-
-    /// The first `limit` violations, of one run or of all, by run and then in the order found.
-    ///
-    /// # Errors
-    /// If there is no such run, or the violations table cannot be read.
-    pub fn violations(&self, run: Option<u64>, limit: usize) -> Result<Vec<StoredViolation>> {
-        let mut found: Vec<StoredViolation> = Vec::new();
-        let mut scan = self.scan(Table::Violations, &[], run)?;
-        while let Some(([run, time, kind, vehicle, other, detail], row)) = scan.next()? {
-            let run = run.count(row).unwrap_or_default();
-            let place = found.partition_point(|earlier| earlier.run <= run);
-            if place < limit {
-                let (time, kind, detail) =
-                    (time.float(row).unwrap_or_default(), kind.text(row).into(), detail.text(row).into());
-                found.insert(
-                    place,
-                    StoredViolation { run, time, kind, vehicle: vehicle.count(row), other: other.count(row), detail },
-                );
-                found.truncate(limit);
-            }
-        }
-        Ok(found)
     }
 }

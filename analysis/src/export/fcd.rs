@@ -1,0 +1,96 @@
+//! SUMO's floating-car data: every vehicle's place at regular times.
+
+use std::io::{self, Write};
+use std::ops::RangeInclusive;
+
+use junctura_engine::Model;
+
+use super::{Names, approach_length, sumo_document};
+use crate::error::{Result, StoreError};
+use crate::{Geometry, Resimulator, Store, Track};
+
+impl Store {
+    /// Writes one run in SUMO's FCD format, every `period` seconds from the start of `window`
+    /// until it or the run ends.
+    ///
+    /// # Errors
+    /// If the period is under a millisecond, the window is not within the run, the run is not
+    /// stored, or reading, simulating or writing fails.
+    pub fn export_fcd(
+        &self,
+        run: u64,
+        window: RangeInclusive<f64>,
+        period: f64,
+        resimulator: &dyn Resimulator,
+        out: impl Write,
+    ) -> Result<()> {
+        let (start, end_time) = (*window.start(), self.end_time(run)?);
+        if !(period.is_finite() && period >= 0.001) {
+            return Err(StoreError::Request("the period must be at least 0.001 s".into()));
+        }
+        if window.is_empty() || !(0.0..=end_time).contains(&start) {
+            return Err(StoreError::Request(format!(
+                "the time window must start within the run, 0 to {end_time:.1} s, and end no earlier"
+            )));
+        }
+        let model = self.model(run, resimulator)?;
+        let (geometry, names, end) = (Geometry::new(&model.layout), Names::new(&model), window.end().min(end_time));
+        let mut steps = Steps { model, geometry, names, start, end, period, written: 0, tracks: Vec::new() };
+        sumo_document(out, "fcd-export", "fcd_file.xsd", |out| {
+            self.try_tracks(run, window, resimulator, &mut |track, horizon| {
+                steps.tracks.push(track);
+                steps.write_before(horizon, out).map_err(StoreError::Output)
+            })?;
+            steps.write_before(f64::INFINITY, out).map_err(StoreError::Output)
+        })
+    }
+}
+
+struct Steps {
+    model: Model,
+    geometry: Geometry,
+    names: Names,
+    start: f64,
+    end: f64,
+    period: f64,
+    written: u64,
+    /// Those that may be on the road at a step not yet written.
+    tracks: Vec<Track>,
+}
+
+impl Steps {
+    fn write_before(&mut self, horizon: f64, out: &mut impl Write) -> io::Result<()> {
+        loop {
+            let time = self.start + self.written as f64 * self.period;
+            if time >= horizon || time > self.end {
+                return Ok(());
+            }
+            self.tracks.retain(|track| track.segments.last().is_some_and(|last| last.end_time >= time));
+            writeln!(out, "    <timestep time=\"{time:.3}\">")?;
+            self.tracks.iter().try_for_each(|track| self.write_vehicle(track, time, out))?;
+            writeln!(out, "    </timestep>")?;
+            self.written += 1;
+        }
+    }
+
+    fn write_vehicle(&self, track: &Track, time: f64, out: &mut impl Write) -> io::Result<()> {
+        let begun = track.segments.partition_point(|segment| segment.start_time <= time);
+        let Some(segment) = track.segments[..begun].last() else { return Ok(()) };
+        let (position, speed) = segment.at(time);
+        let [x, y] = self.geometry.point(track.movement, position);
+        let rear = self.geometry.point(track.movement, position - self.model.classes[track.class].length);
+        // Clockwise from north, rounded first so that it never reads 360.
+        let angle = (((x - rear[0]).atan2(y - rear[1]).to_degrees() * 100.0).round() / 100.0 + 360.0) % 360.0;
+        let [inbound, crossing] = &self.names.lanes[track.movement];
+        let (lane, offset) = match position > 0.0 {
+            true => (crossing, position),
+            false => (inbound, (position + approach_length(&self.model.layout, track.movement)).max(0.0)),
+        };
+        writeln!(
+            out,
+            "        <vehicle id=\"{}\" x=\"{x:.3}\" y=\"{y:.3}\" angle=\"{angle:.2}\" type=\"{}\" speed=\"{speed:.3}\" \
+             pos=\"{offset:.3}\" lane=\"{lane}\" slope=\"0.00\" acceleration=\"{:.3}\"/>",
+            track.vehicle, self.names.classes[track.class], segment.acceleration,
+        )
+    }
+}

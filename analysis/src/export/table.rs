@@ -1,0 +1,72 @@
+//! A table as CSV.
+
+use std::fmt::Write as _;
+use std::io::{self, Write};
+
+use crate::error::{Result, StoreError};
+use crate::parquet::Cell;
+use crate::text::spreadsheet_text;
+use crate::{Resimulator, Store, Table};
+
+impl Store {
+    /// Writes a table as CSV, for one run or all, in the order it was stored. Segments that were not
+    /// stored are made by simulating again.
+    ///
+    /// # Errors
+    /// If the run is not stored, or reading, simulating or writing fails.
+    pub fn export_csv(
+        &self,
+        table: Table,
+        run: Option<u64>,
+        resimulator: &dyn Resimulator,
+        out: impl Write,
+    ) -> Result<()> {
+        let mut scan = self.scan(table, &[], run)?;
+        let mut csv = Csv { writer: csv::Writer::from_writer(out), number: String::new() };
+        csv.line(scan.names().map(Cell::Text))?;
+        while let Some((columns, row)) = scan.next()? {
+            csv.line(columns.iter().map(|column| column.cell(row)))?;
+        }
+        if table == Table::Segments && !self.has_trajectories() {
+            for run in run.map_or_else(|| self.finished(), |run| vec![run]) {
+                self.try_tracks(run, 0.0..=f64::INFINITY, resimulator, &mut |track, _| {
+                    track.segments.iter().try_for_each(|s| {
+                        let keys = [run, track.vehicle].map(|key| Cell::Int(key as i64));
+                        let numbers = [s.start_time, s.end_time, s.position, s.speed, s.acceleration].map(Cell::Float);
+                        csv.line(keys.into_iter().chain(numbers).chain([Cell::Text(&s.mode)]))
+                    })
+                })?;
+            }
+        }
+        csv.writer.flush().map_err(StoreError::Output)
+    }
+}
+
+struct Csv<W: Write> {
+    writer: csv::Writer<W>,
+    number: String,
+}
+
+impl<W: Write> Csv<W> {
+    fn line<'a>(&mut self, mut cells: impl Iterator<Item = Cell<'a>>) -> Result<()> {
+        let written =
+            cells.try_for_each(|cell| self.field(cell)).and_then(|()| self.writer.write_record(None::<&[u8]>));
+        written.map_err(|error| match error.into_kind() {
+            csv::ErrorKind::Io(error) => StoreError::Output(error),
+            other => StoreError::Output(io::Error::other(format!("{other:?}"))),
+        })
+    }
+
+    fn field(&mut self, cell: Cell<'_>) -> csv::Result<()> {
+        self.number.clear();
+        // Writing to a string cannot fail.
+        let _ = match cell {
+            Cell::Text(text) => return self.writer.write_field(&*spreadsheet_text(text)),
+            Cell::Null => Ok(()),
+            Cell::Int(value) => write!(self.number, "{value}"),
+            Cell::Float(value) => write!(self.number, "{value:?}"),
+            Cell::Flag(value) => write!(self.number, "{value}"),
+        };
+        self.writer.write_field(&self.number)
+    }
+}

@@ -1,0 +1,236 @@
+//! Each vehicle's whole motion, from stored segments or from simulating its run again.
+
+use std::collections::HashMap;
+use std::ops::RangeInclusive;
+
+use junctura_engine::{Model, SegmentRecord, Sink, VehicleId, VehicleRecord};
+
+use crate::error::{Result, StoreError};
+use crate::store::Scan;
+use crate::{Store, Table};
+
+/// Rebuilds stored runs from the stored scenario, which this crate cannot read. Errors are for users.
+pub trait Resimulator {
+    /// The model that `run` used.
+    fn model(&self, run: u64) -> Result<Model, String>;
+
+    /// Simulates `run` again into `sink`, and finishes it. It may stop once past `until`.
+    fn simulate(&self, run: u64, until: Option<f64>, sink: &mut dyn Sink) -> Result<(), String>;
+}
+
+/// A stretch of constant acceleration.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+#[allow(missing_docs)]
+pub struct Segment {
+    pub start_time: f64,
+    pub end_time: f64,
+    pub position: f64,
+    pub speed: f64,
+    pub acceleration: f64,
+    pub mode: String,
+}
+
+impl Segment {
+    /// The position and speed at `time`.
+    pub fn at(&self, time: f64) -> (f64, f64) {
+        let elapsed = time - self.start_time;
+        let speed = self.speed + self.acceleration * elapsed;
+        (self.position + (self.speed + speed) / 2.0 * elapsed, speed.max(0.0))
+    }
+}
+
+/// A vehicle that entered. Its fields are those of its [`VehicleRecord`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+#[allow(missing_docs)]
+pub struct Track {
+    pub vehicle: VehicleId,
+    pub movement: usize,
+    pub class: usize,
+    pub group: Option<u64>,
+    pub arrival_time: f64,
+    pub exit_time: Option<f64>,
+    pub delay: Option<f64>,
+    pub cost: Option<f64>,
+    /// Those that touch the window asked for, in order. There is at least one.
+    pub segments: Vec<Segment>,
+}
+
+impl Store {
+    /// Visits every vehicle of `run` that is on the road during `window`, in the order they exit.
+    /// Memory follows the vehicles on the road, and not the length of the run.
+    ///
+    /// # Errors
+    /// If the run is not stored, cannot be read, or must be simulated again and comes out otherwise.
+    pub fn tracks(
+        &self,
+        run: u64,
+        window: RangeInclusive<f64>,
+        resimulator: &dyn Resimulator,
+        mut visit: impl FnMut(Track),
+    ) -> Result<()> {
+        self.try_tracks(run, window, resimulator, &mut |track, _| {
+            visit(track);
+            Ok(())
+        })
+    }
+
+    /// As [`Store::tracks`]. `visit` is also given a time before which no later track starts.
+    pub(crate) fn try_tracks(
+        &self,
+        run: u64,
+        window: RangeInclusive<f64>,
+        resimulator: &dyn Resimulator,
+        visit: &mut dyn FnMut(Track, f64) -> Result<()>,
+    ) -> Result<()> {
+        let until = Some(*window.end()).filter(|end| end.is_finite());
+        let mut assembly = Assembly {
+            run,
+            trips: self.scan(Table::Vehicles, &TRIP_COLUMNS, Some(run))?,
+            horizons: self.horizons(run)?,
+            model: self.model(run, resimulator)?,
+            window,
+            trips_read: 0,
+            pending: HashMap::new(),
+            visit,
+            error: None,
+        };
+        if self.has_trajectories() {
+            return assembly.read(self.scan(Table::Segments, &[], Some(run))?);
+        }
+        resimulator.simulate(run, until, &mut assembly).map_err(|cause| StoreError::Resimulation { run, cause })?;
+        assembly.finish()
+    }
+
+    pub(crate) fn model(&self, run: u64, resimulator: &dyn Resimulator) -> Result<Model> {
+        self.require(run)?;
+        resimulator.model(run).map_err(|cause| StoreError::Resimulation { run, cause })
+    }
+
+    /// For each block of the run's vehicles, the earliest entry in it or in any later block.
+    fn horizons(&self, run: u64) -> Result<Vec<f64>> {
+        let (mut horizons, mut row) = (Vec::new(), 0);
+        self.numbers(Table::Vehicles, run, ["entry_time"], |[entry]| {
+            horizons.resize(row / BLOCK + 1, f64::INFINITY);
+            horizons[row / BLOCK] = entry.unwrap_or(f64::INFINITY).min(horizons[row / BLOCK]);
+            row += 1;
+        })?;
+        (1..horizons.len()).rev().for_each(|block| horizons[block - 1] = horizons[block].min(horizons[block - 1]));
+        Ok(horizons)
+    }
+}
+
+const BLOCK: usize = 64;
+const TRIP_COLUMNS: [&str; 9] =
+    ["vehicle", "lane", "turn", "class", "group", "arrival_time", "exit_time", "delay", "cost"];
+/// How far apart, in seconds, two accounts of one instant may be.
+const SAME_TIME: f64 = 1e-6;
+
+/// Joins segments to the stored vehicles. Both come in the order they ended.
+struct Assembly<'a> {
+    run: u64,
+    model: Model,
+    window: RangeInclusive<f64>,
+    trips: Scan,
+    trips_read: usize,
+    horizons: Vec<f64>,
+    /// For each vehicle not yet visited, how far its segments have come, and those in the window.
+    pending: HashMap<VehicleId, (f64, Vec<Segment>)>,
+    visit: &'a mut dyn FnMut(Track, f64) -> Result<()>,
+    error: Option<StoreError>,
+}
+
+impl Assembly<'_> {
+    fn read(mut self, mut segments: Scan) -> Result<()> {
+        while self.horizon() <= *self.window.end() {
+            let Some(trip) = self.next_trip()? else { break };
+            let end = trip.exit_time.map_or(f64::INFINITY, |time| time - SAME_TIME);
+            while self.pending.get(&trip.vehicle).is_none_or(|&(reached, _)| reached < end) {
+                let Some(([_, vehicle, numbers @ .., mode], row)) = segments.next()? else { break };
+                let numbers = std::array::from_fn(|column| numbers[column].float(row).unwrap_or_default());
+                self.add(vehicle.count(row).unwrap_or_default(), numbers, mode.text(row));
+            }
+            self.hand_on(trip)?;
+        }
+        Ok(())
+    }
+
+    fn finish(mut self) -> Result<()> {
+        self.error.take().map_or(Ok(()), Err)?;
+        while !self.pending.is_empty() {
+            let trip = self.next_trip()?.ok_or_else(|| self.mismatch())?;
+            self.hand_on(trip)?;
+        }
+        Ok(())
+    }
+
+    fn horizon(&self) -> f64 {
+        self.horizons.get(self.trips_read / BLOCK).copied().unwrap_or(f64::INFINITY)
+    }
+
+    fn add(&mut self, vehicle: VehicleId, [start_time, end_time, position, speed, acceleration]: [f64; 5], mode: &str) {
+        let (reached, segments) = self.pending.entry(vehicle).or_default();
+        *reached = end_time;
+        if start_time <= *self.window.end() && end_time >= *self.window.start() {
+            segments.push(Segment { start_time, end_time, position, speed, acceleration, mode: mode.into() });
+        }
+    }
+
+    fn next_trip(&mut self) -> Result<Option<Track>> {
+        let Some(([vehicle, lane, turn, class, group, arrival, exit, delay, cost], row)) = self.trips.next()? else {
+            return Ok(None);
+        };
+        self.trips_read += 1;
+        let mut movements = self.model.layout.movements().iter();
+        let movement =
+            movements.position(|m| Some(m.lane as u64) == lane.count(row) && m.turn.name() == turn.text(row));
+        let class = self.model.classes.iter().position(|known| known.name == class.text(row));
+        let (Some(movement), Some(class)) = (movement, class) else {
+            return Err(self.trips.damaged("a vehicle's lane, turn or class is not in the scenario"));
+        };
+        Ok(Some(Track {
+            vehicle: vehicle.count(row).unwrap_or_default(),
+            movement,
+            class,
+            group: group.count(row),
+            arrival_time: arrival.float(row).unwrap_or_default(),
+            exit_time: exit.float(row),
+            delay: delay.float(row),
+            cost: cost.float(row),
+            segments: Vec::new(),
+        }))
+    }
+
+    fn hand_on(&mut self, trip: Track) -> Result<()> {
+        let (segments, horizon) = (self.pending.remove(&trip.vehicle).unwrap_or_default().1, self.horizon());
+        if segments.is_empty() { Ok(()) } else { (self.visit)(Track { segments, ..trip }, horizon) }
+    }
+
+    fn exit(&mut self, vehicle: VehicleId, time: f64) -> Result<()> {
+        let agrees =
+            |trip: &Track| trip.vehicle == vehicle && trip.exit_time.is_some_and(|t| (t - time).abs() <= SAME_TIME);
+        let trip = self.next_trip()?.filter(agrees).ok_or_else(|| self.mismatch())?;
+        self.hand_on(trip)
+    }
+
+    fn mismatch(&self) -> StoreError {
+        let cause = "it does not match the stored vehicles, so the policy or the stored scenario has changed".into();
+        StoreError::Resimulation { run: self.run, cause }
+    }
+}
+
+impl Sink for Assembly<'_> {
+    fn segment(&mut self, record: &SegmentRecord) {
+        if self.error.is_none() {
+            let numbers = [record.start_time, record.end_time, record.position, record.speed, record.acceleration];
+            self.add(record.vehicle, numbers, record.mode.name());
+        }
+    }
+
+    fn vehicle(&mut self, record: &VehicleRecord) {
+        if let (Some(time), None) = (record.exit_time, &self.error) {
+            self.error = self.exit(record.vehicle, time).err();
+        }
+    }
+}
