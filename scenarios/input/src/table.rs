@@ -108,6 +108,16 @@ impl<'a> Table<'a> {
         self.found[column].map(|found| self.header.cell(found.index))
     }
 
+    /// The headings of the columns that are not read.
+    pub fn other_headings(&self) -> impl Iterator<Item = &str> {
+        let is_read = |index| self.found.iter().flatten().any(|found| found.index == index);
+        self.header
+            .cells()
+            .enumerate()
+            .filter(move |&(index, cell)| !cell.is_empty() && !is_read(index))
+            .map(|(_, cell)| cell)
+    }
+
     /// Calls `read` on each data row in turn, leaving out totals, comments and repeats of the header.
     ///
     /// # Errors

@@ -1,0 +1,305 @@
+//! CityFlow's road network, flow and configuration files.
+
+use std::collections::{BTreeSet, HashMap};
+use std::path::PathBuf;
+
+use junctura_engine::Turn;
+use junctura_input::{InputError, excerpt};
+use serde::Deserialize;
+use serde::de::{DeserializeOwned, IgnoredAny};
+
+use crate::ImportError;
+use crate::model::{Body, Movement, Site, Stage, Timing};
+use crate::network::{CARS, Departure, Edge, Junction, Link, Network, Schedule, Traffic, VehicleType, distance};
+use crate::sources::{Source, add_source};
+
+/// How long a flow with no end is taken to last, s.
+const ENDLESS: f64 = 3600.0;
+
+/// Enough of a JSON object to tell a network from a configuration.
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct Outline {
+    roads: Option<IgnoredAny>,
+    #[serde(default)]
+    dir: PathBuf,
+    roadnet_file: Option<PathBuf>,
+    flow_file: Option<PathBuf>,
+}
+
+#[derive(Deserialize)]
+struct Roadnet {
+    intersections: Vec<Intersection>,
+    roads: Vec<Road>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct Intersection {
+    id: String,
+    #[serde(default)]
+    road_links: Vec<RoadLink>,
+    traffic_light: Option<TrafficLight>,
+    #[serde(default, rename = "virtual")]
+    is_boundary: bool,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct RoadLink {
+    #[serde(rename = "type")]
+    kind: String,
+    start_road: String,
+    end_road: String,
+    lane_links: Vec<LaneLink>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct LaneLink {
+    start_lane_index: usize,
+}
+
+#[derive(Deserialize)]
+struct TrafficLight {
+    #[serde(default)]
+    lightphases: Vec<LightPhase>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct LightPhase {
+    time: f64,
+    available_road_links: BTreeSet<usize>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct Road {
+    id: String,
+    points: Vec<Point>,
+    lanes: Vec<RoadLane>,
+    start_intersection: String,
+    end_intersection: String,
+}
+
+#[derive(Deserialize)]
+struct Point {
+    x: f64,
+    y: f64,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct RoadLane {
+    max_speed: f64,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct FlowEntry {
+    vehicle: VehicleEntry,
+    route: Vec<String>,
+    interval: f64,
+    #[serde(default)]
+    start_time: f64,
+    end_time: Option<f64>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct VehicleEntry {
+    length: f64,
+    max_speed: f64,
+    usual_pos_acc: f64,
+    usual_neg_acc: f64,
+    min_gap: f64,
+    speed: Option<f64>,
+}
+
+pub(crate) fn read(mut sources: Vec<Source>, node: Option<&str>) -> Result<Site, ImportError> {
+    for path in sources.iter().map(configured_files).collect::<Result<Vec<_>, _>>()?.concat() {
+        add_source(&mut sources, &path)?;
+    }
+    let (flow_files, objects): (Vec<_>, Vec<_>) = sources.iter().partition(|source| is_list(source));
+    let mut roadnets = Vec::new();
+    for source in objects {
+        roadnets.extend(parse::<Outline>(source)?.roads.map(|_| source));
+    }
+    let (&[source], false) = (&roadnets[..], flow_files.is_empty()) else {
+        return Err(ImportError::Files(format!(
+            "CityFlow needs one road network and at least one flow file, and these files have {} and {}",
+            roadnets.len(),
+            flow_files.len()
+        )));
+    };
+    let roadnet: Roadnet = parse(source)?;
+    let network = roadnet.network().map_err(|cause| InputError::new(&source.path, cause))?;
+    let junction = Junction::choose(&network, &source.name(), node)?;
+    let mut site = Site::new(format!("{} in {}", junction.id, source.name()), "CityFlow");
+    junction.lay_out(&mut site);
+    site.timing = roadnet.timing(&junction);
+
+    let (mut traffic, mut types) = (Traffic::default(), HashMap::new());
+    for source in flow_files {
+        for (number, entry) in (1..).zip(parse::<Vec<FlowEntry>>(source)?) {
+            if entry.end().is_none() {
+                site.notes.approximate("Flows with no end last one hour.");
+            }
+            let departure = entry.departure(&network, &mut traffic, &mut types);
+            traffic
+                .departures
+                .push(departure.map_err(|cause| InputError::new(&source.path, format!("flow {number}: {cause}")))?);
+        }
+    }
+    traffic.deliver(&network, &junction, &mut site)?;
+    site.notes.approximate(
+        "Vehicles keep to their usual acceleration and braking, and arrive at the limit unless given a speed.",
+    );
+    site.notes.ignore("headwayTime and vehicle widths.");
+    Ok(site)
+}
+
+fn is_list(source: &Source) -> bool {
+    source.text.trim_start().starts_with('[')
+}
+
+fn parse<T: DeserializeOwned>(source: &Source) -> Result<T, InputError> {
+    serde_json::from_str(&source.text).map_err(|error| {
+        let message = error.to_string();
+        let cause = message.rsplit_once(" at line ").map_or(message.as_str(), |(cause, _)| cause);
+        let cause: String = cause.chars().take(200).collect();
+        let fault = if error.is_data() { "not what CityFlow expects" } else { "not valid JSON" };
+        InputError::new(&source.path, format!("{fault}: {cause}")).at_line(error.line()).in_column(error.column())
+    })
+}
+
+/// The files that `source` names, if it is a configuration.
+fn configured_files(source: &Source) -> Result<Vec<PathBuf>, InputError> {
+    if is_list(source) {
+        return Ok(Vec::new());
+    }
+    let Outline { roads, dir, roadnet_file, flow_file } = parse(source)?;
+    if roads.is_none() && roadnet_file.is_none() {
+        let cause = "this is not a CityFlow file; expected `roads`, `roadnetFile` or a list of flows";
+        return Err(InputError::new(&source.path, cause));
+    }
+    // CityFlow takes `dir` from the folder that it runs in, which is often above the configuration.
+    let locate = |file: PathBuf| {
+        let from_above = source.folder().ancestors().map(|folder| folder.join(&dir).join(&file));
+        let found = from_above.chain([source.folder().join(&file)]).find(|path| path.exists());
+        found.unwrap_or_else(|| source.folder().join(&dir).join(&file))
+    };
+    Ok(roadnet_file.into_iter().chain(flow_file).map(locate).collect())
+}
+
+impl Roadnet {
+    fn network(&self) -> Result<Network, String> {
+        let mut network = Network::default();
+        for road in &self.roads {
+            let shape: Vec<[f64; 2]> = road.points.iter().map(|point| [point.x, point.y]).collect();
+            let length: f64 = shape.windows(2).map(|ends| distance(ends[0], ends[1])).sum();
+            let speed_limit = road.lanes.iter().map(|lane| lane.max_speed).fold(0.0, f64::max);
+            if shape.len() < 2 || !length.is_finite() || speed_limit <= 0.0 {
+                return Err(format!("road {} needs two points and a lane with a positive maxSpeed", excerpt(&road.id)));
+            }
+            let (id, from, to) = (road.id.clone(), road.start_intersection.clone(), road.end_intersection.clone());
+            let lanes = vec![CARS; road.lanes.len()];
+            if !network.add(Edge { id, name: None, from, to, length, speed_limit, shape, lanes, links: Vec::new() }) {
+                return Err(format!("there are two roads {}", excerpt(&road.id)));
+            }
+        }
+        for node in self.intersections.iter().filter(|node| !node.is_boundary) {
+            for (place, link) in node.road_links.iter().enumerate() {
+                link.add_to(&mut network, (&node.id, place))
+                    .map_err(|cause| format!("intersection {}, road link {place}: {cause}", excerpt(&node.id)))?;
+            }
+        }
+        Ok(network)
+    }
+
+    fn timing(&self, junction: &Junction<'_>) -> Option<Timing> {
+        let light = self.intersections.iter().find(|node| node.id == junction.id)?.traffic_light.as_ref()?;
+        let (mut timing, mut clearance) = (Timing::default(), 0.0);
+        for phase in &light.lightphases {
+            let green = junction.signalled().filter(|(.., place)| phase.available_road_links.contains(place));
+            // Right turns are usually open in every phase, and give way.
+            let (yielding, protected): (BTreeSet<Movement>, BTreeSet<Movement>) =
+                green.map(|(movement, ..)| movement).partition(|movement| movement.turn == Turn::Right);
+            if protected.is_empty() {
+                clearance += phase.time;
+            } else {
+                timing.stages.push(Stage { protected, yielding, green: phase.time, ..Stage::default() });
+            }
+        }
+        timing.stages.last_mut()?.all_red = clearance;
+        Some(timing)
+    }
+}
+
+fn find_road(network: &Network, id: &str) -> Result<usize, String> {
+    network.find(id).ok_or_else(|| format!("the network has no road {}", excerpt(id)))
+}
+
+impl RoadLink {
+    fn add_to(&self, network: &mut Network, (signal, place): (&str, usize)) -> Result<(), String> {
+        let (from, to) = (find_road(network, &self.start_road)?, find_road(network, &self.end_road)?);
+        let turn = match self.kind.as_str() {
+            "go_straight" => Some(Turn::Through),
+            "turn_left" => Some(Turn::Left),
+            "turn_right" => Some(Turn::Right),
+            _ => None,
+        };
+        let edge = &mut network.edges[from];
+        for &LaneLink { start_lane_index: lane } in &self.lane_links {
+            if lane >= edge.lanes.len() {
+                return Err(format!("road {} has no lane {lane}", excerpt(&edge.id)));
+            }
+            edge.links.push(Link { lane, to, access: CARS, turn, signal: Some((signal.to_owned(), place)) });
+        }
+        Ok(())
+    }
+}
+
+impl FlowEntry {
+    fn end(&self) -> Option<f64> {
+        self.end_time.filter(|&end| end != -1.0)
+    }
+
+    /// `types` holds the place of each distinct vehicle seen so far.
+    fn departure(
+        &self,
+        network: &Network,
+        traffic: &mut Traffic,
+        types: &mut HashMap<[u64; 5], usize>,
+    ) -> Result<Departure, String> {
+        let VehicleEntry { length, max_speed, usual_pos_acc, usual_neg_acc, min_gap, speed } = self.vehicle;
+        if [length, max_speed, usual_pos_acc, usual_neg_acc].iter().any(|&value| value <= 0.0) {
+            return Err("length, maxSpeed, usualPosAcc and usualNegAcc must be positive".to_owned());
+        }
+        let body = Body { length, top_speed: max_speed, acceleration: usual_pos_acc, braking: usual_neg_acc, min_gap };
+        let number = types.len() + 1;
+        let types = *types
+            .entry(body.values().map(|(_, value)| value.to_bits()))
+            .or_insert_with(|| traffic.add_type(VehicleType { name: format!("type_{number}"), body, access: CARS }));
+        let stops = self.route.iter().map(|road| Ok(vec![find_road(network, road)?])).collect::<Result<_, String>>()?;
+        Ok(Departure {
+            schedule: self.schedule()?,
+            routes: traffic.route(stops),
+            types,
+            speed: speed.map(|speed| speed.max(0.0)),
+        })
+    }
+
+    fn schedule(&self) -> Result<Schedule, String> {
+        let count = match self.end().map(|end| end - self.start_time) {
+            Some(..0.0) => return Err("endTime is before startTime".to_owned()),
+            Some(0.0) => return Ok(Schedule::every(0.0, self.start_time, 1)),
+            _ if self.interval <= 0.0 => return Err("interval must be positive".to_owned()),
+            // A vehicle sets off at `endTime` too.
+            Some(duration) => (duration / self.interval + 1e-9).floor() + 1.0,
+            None => (ENDLESS / self.interval).ceil(),
+        };
+        Ok(Schedule::every(self.interval, self.start_time, count as u64))
+    }
+}

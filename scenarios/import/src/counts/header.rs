@@ -1,0 +1,122 @@
+//! The header of a wide count table: which movement each column holds.
+
+use junctura_engine::Turn;
+use junctura_input::{InputError, Row, Sheet};
+
+use super::headings::{self, Direction};
+use crate::model::Notes;
+use crate::model::compass::Approach;
+
+const ROWS_SEARCHED: usize = 100;
+/// How far above the turns their directions may be; street names often come between.
+const ROWS_ABOVE: usize = 3;
+
+pub(super) struct Header {
+    /// The row of turns, and then the rows above it, nearest first.
+    rows: Vec<Row>,
+    pub movements: Vec<(usize, Approach, Turn)>,
+}
+
+impl Header {
+    /// The header, or `None` if no row near the top has a column a movement.
+    pub fn find(sheet: &Sheet, notes: &mut Notes) -> Result<Option<Header>, InputError> {
+        let (mut cursor, mut rows) = (sheet.rows(), Vec::new());
+        for _ in 0..ROWS_SEARCHED {
+            let Some(row) = cursor.next_row()? else { break };
+            rows.insert(0, row.clone());
+            rows.truncate(1 + ROWS_ABOVE);
+            let whole = cells_that(row, headings::movement);
+            let (columns, labels) = if whole.len() >= 2 {
+                (whole, row)
+            } else if let Some((turns, labels)) = turns_below_directions(&rows) {
+                let cause = "cannot tell which columns belong to which direction; put each direction above the \
+                             first of its columns, or use headings such as NBL";
+                let columns = group(&turns, labels, row).ok_or_else(|| sheet.error(cause).at_line(labels.line()))?;
+                (columns, labels)
+            } else {
+                continue;
+            };
+            let bare_is_side = headings::names_sides(&headings::words(labels.cell(0)));
+            if !bare_is_side && columns.iter().any(|(_, (direction, _))| matches!(direction, Direction::Bare(_))) {
+                notes.approximate(
+                    "Compass headings are read as directions of travel, so East enters from the west. If they name \
+                     the legs, write them as From East and so on.",
+                );
+            }
+            let movements =
+                columns.into_iter().map(|(column, (direction, turn))| (column, direction.approach(bare_is_side), turn));
+            return Ok(Some(Header { movements: movements.collect(), rows }));
+        }
+        Ok(None)
+    }
+
+    pub fn turns(&self) -> &Row {
+        &self.rows[0]
+    }
+
+    pub fn is_repeated_by(&self, row: &Row) -> bool {
+        self.rows.iter().any(|own| own.cells().eq(row.cells()))
+    }
+
+    /// The column that has one of `names`, in the row of turns or above a blank there, and its heading.
+    pub fn column(&self, names: &[&str]) -> Option<(usize, &str)> {
+        let heading = |column| self.rows.iter().take(2).map(|row| row.cell(column)).find(|cell| !cell.is_empty());
+        let headings =
+            || (0..self.rows.iter().map(Row::width).max().unwrap_or(0)).filter_map(|c| Some((c, heading(c)?)));
+        names.iter().find_map(|name| headings().find(|(_, heading)| headings::is_named(heading, &[name])))
+    }
+}
+
+fn cells_that<T>(row: &Row, read: impl Fn(&str) -> Option<T>) -> Vec<(usize, T)> {
+    row.cells().enumerate().filter_map(|(column, cell)| Some((column, read(cell)?))).collect()
+}
+
+/// The turns in the first of `rows`, and the row above that best names their directions.
+fn turns_below_directions(rows: &[Row]) -> Option<(Vec<(usize, Turn)>, &Row)> {
+    let turns = cells_that(&rows[0], headings::turn);
+    let has_figures = rows[0].cells().any(|cell| cell.starts_with(|c: char| c.is_ascii_digit()));
+    let clarity = |row: &&Row| {
+        let directions = cells_that(row, headings::direction);
+        (directions.len(), directions.iter().filter(|(_, direction)| matches!(direction, Direction::Stated(_))).count())
+    };
+    let labels = rows[1..].iter().rev().max_by_key(clarity).filter(|row| clarity(row).0 >= 1)?;
+    (turns.len() >= 2 && !has_figures).then_some((turns, labels))
+}
+
+/// Gives each turn its direction.
+fn group(turns: &[(usize, Turn)], labels: &Row, turn_row: &Row) -> Option<Vec<(usize, (Direction, Turn))>> {
+    let mut directions = cells_that(labels, headings::direction);
+    directions.dedup_by_key(|(_, direction)| *direction);
+    let heading = |column: usize| headings::words(turn_row.cell(column));
+    let repeats =
+        |group: &[(usize, Turn)], column: usize| group.iter().any(|&(other, _)| heading(other) == heading(column));
+
+    // A merged cell leaves its text above the first of its columns.
+    let mut groups = vec![Vec::new(); directions.len()];
+    let is_aligned = turns.len() < 200
+        && turns.iter().all(|&(column, turn)| {
+            let above = directions.iter().rposition(|&(start, _)| start <= column);
+            let above = above.filter(|&place| !repeats(&groups[place], column));
+            above.map(|place| groups[place].push((column, turn))).is_some()
+        });
+    if !is_aligned || groups.iter().any(Vec::is_empty) {
+        // Otherwise the directions are only in the right order, and a group ends at a total or a repeat.
+        groups.clear();
+        for &(column, turn) in turns.iter().take(200) {
+            let continues = |group: &&mut Vec<(usize, Turn)>| {
+                let ends = |&(last, _): &(usize, Turn)| {
+                    (last..column).any(|between| headings::is_total(turn_row.cell(between)))
+                };
+                !repeats(group, column) && !group.last().is_some_and(ends)
+            };
+            match groups.last_mut().filter(continues) {
+                Some(group) => group.push((column, turn)),
+                None => groups.push(vec![(column, turn)]),
+            }
+        }
+    }
+    let labelled = groups.iter().zip(&directions);
+    let columns = labelled
+        .flat_map(|(group, &(_, direction))| group.iter().map(move |&(column, turn)| (column, (direction, turn))));
+    (groups.len() == directions.len()).then(|| columns.collect())
+}

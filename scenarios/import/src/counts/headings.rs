@@ -1,0 +1,134 @@
+//! What the headings of count tables mean.
+
+use junctura_engine::Turn;
+use junctura_input::parse_turn;
+
+use crate::model::compass::{Approach, movement_code};
+
+// Names of the columns that are not movements, in lower case with no spaces.
+pub(super) const START: &[&str] = &[
+    "start",
+    "starttime",
+    "time",
+    "begin",
+    "intervalstart",
+    "periodstart",
+    "timestart",
+    "binstarttime",
+    "timestamp",
+    "datetime",
+    "interval",
+    "period",
+    "timeperiod",
+    "timeinterval",
+    "hour",
+    "minute",
+    "from",
+];
+pub(super) const END: &[&str] =
+    &["end", "endtime", "intervalend", "periodend", "timeend", "timeending", "periodending", "to"];
+pub(super) const DATE: &[&str] = &["date", "countdate", "startdate"];
+pub(super) const NODE: &[&str] =
+    &["intersection", "intid", "intersectionid", "node", "signalid", "site", "siteid", "location"];
+pub(super) const CLASS: &[&str] = &["class", "vehicleclass", "vehicletype"];
+
+/// An approach as a heading or a cell names it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Direction {
+    /// `NB`, `Northbound`, `From south` or `South leg`.
+    Stated(Approach),
+    /// `North` alone, which may be the side or the direction of travel. Holds the side.
+    Bare(Approach),
+}
+
+impl Direction {
+    pub fn approach(self, bare_is_side: bool) -> Approach {
+        match self {
+            Direction::Bare(side) if !bare_is_side => side.opposite(),
+            Direction::Bare(approach) | Direction::Stated(approach) => approach,
+        }
+    }
+}
+
+/// The lower-case words of a heading.
+pub(super) fn words(text: &str) -> Vec<String> {
+    let words = text.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
+    words.take(12).map(str::to_lowercase).collect()
+}
+
+/// Whether a heading, apart from a unit in brackets, is one of `names`.
+pub(super) fn is_named(heading: &str, names: &[&str]) -> bool {
+    names.contains(&words(heading.split(['(', '[']).next().unwrap_or("")).concat().as_str())
+}
+
+/// Whether these words say that compass names are the sides that traffic comes from.
+pub(super) fn names_sides(words: &[String]) -> bool {
+    words.iter().any(|word| ["from", "leg", "arm", "approach", "branch"].contains(&word.as_str()))
+}
+
+pub(super) fn direction(text: &str) -> Option<Direction> {
+    direction_in(&words(text))
+}
+
+fn direction_in(words: &[String]) -> Option<Direction> {
+    // From the end, and the stated forms first, because a street's name may hold a compass word too.
+    let phrases =
+        || (0..words.len()).rev().flat_map(|end| (end.saturating_sub(2)..=end).map(move |start| (start, end)));
+    let phrases = || phrases().map(|(start, end)| (start, words[start..=end].concat()));
+    let travelling = phrases().find_map(|(_, phrase)| {
+        Approach::from_heading(&phrase).filter(|_| phrase.ends_with("bound") || phrase.ends_with('b'))
+    });
+    let side = || phrases().find_map(|(_, phrase)| Approach::from_side(&phrase)).filter(|_| names_sides(words));
+    travelling
+        .or_else(side)
+        .map(Direction::Stated)
+        .or_else(|| Approach::from_side(&words.concat()).map(Direction::Bare))
+}
+
+/// A turn alone, such as `Thru`, `U-Turns` or `Hard Left`.
+pub(super) fn turn(text: &str) -> Option<Turn> {
+    turn_in(&words(text))
+}
+
+fn turn_in(words: &[String]) -> Option<Turn> {
+    let filler = ["hard", "bear", "slight", "turn", "turns", "volume", "vol", "count", "veh", "vehicles", "on", "red"];
+    let name: String = words.iter().map(String::as_str).filter(|word| !filler.contains(word)).collect();
+    parse_turn(&name).or(["rtor", "ror"].contains(&name.as_str()).then_some(Turn::Right))
+}
+
+/// A direction and a turn together, such as `NBL`, `EB Thru` or `Left (Southbound)`.
+pub(super) fn movement(text: &str) -> Option<(Direction, Turn)> {
+    let words = words(text);
+    let code = words.first().and_then(|word| movement_code(word)).filter(|&(_, turn)| {
+        let mut with_turn = vec![turn.name().to_owned()];
+        with_turn.extend_from_slice(&words[1..]);
+        turn_in(&with_turn).is_some()
+    });
+    code.map(|(approach, turn)| (Direction::Stated(approach), turn)).or_else(|| {
+        (1..words.len()).find_map(|split| {
+            let (first, second) = words.split_at(split);
+            direction_in(first).zip(turn_in(second)).or_else(|| direction_in(second).zip(turn_in(first)))
+        })
+    })
+}
+
+/// Whether text is about people on foot or bicycle.
+pub(super) fn is_not_motor_traffic(text: &str) -> bool {
+    let starts = ["ped", "bike", "bicycl", "cycl", "crosswalk"];
+    words(text).iter().any(|word| starts.iter().any(|start| word.starts_with(start)))
+}
+
+pub(super) fn is_total(text: &str) -> bool {
+    words(text).iter().any(|word| ["total", "totals", "subtotal", "tot", "sum", "all"].contains(&word.as_str()))
+}
+
+/// Whether a heading says that its figures are in vehicles an hour.
+pub(super) fn is_hourly_rate(heading: &str) -> bool {
+    let heading = heading.to_lowercase();
+    ["/h", "vph", "per hour"].iter().any(|unit| heading.contains(unit))
+}
+
+/// What a count cell holds for a movement that does not exist or was not counted.
+pub(super) fn is_blank(cell: &str) -> bool {
+    ["", "-", "--", "*", "\u{2013}", "\u{2014}"].contains(&cell)
+}

@@ -1,0 +1,102 @@
+//! Turning-movement counts: wide tables with a column a movement, and long ones with a row a movement.
+
+mod header;
+mod headings;
+mod intervals;
+mod long;
+mod wide;
+
+use std::collections::{BTreeSet, HashSet};
+
+use junctura_engine::Turn;
+use junctura_input::Sheet;
+
+use crate::ImportError;
+use crate::model::compass::{self, Approach};
+use crate::model::{Amount, Flow, Movement, Site, lanes};
+use intervals::{Stamp, TimeColumn};
+
+/// One row of a table, whichever its shape.
+struct Entry {
+    stamp: Stamp,
+    node: Option<String>,
+    class: Option<String>,
+    counts: Vec<(Approach, Turn, u64)>,
+}
+
+struct Counts {
+    entries: Vec<Entry>,
+    time_column: TimeColumn,
+    /// Whether the figures are in veh/h, whatever the length of their interval.
+    are_rates: bool,
+    /// Whether two rows may hold one movement and interval, as they do in a table by lane.
+    may_repeat: bool,
+}
+
+/// The site, or `None` if the sheet is not a table of counts.
+pub(crate) fn read(sheet: &Sheet, file: &str, asked: Option<&str>) -> Result<Option<Site>, ImportError> {
+    let mut site = Site::new(format!("Counts in {file}"), "a table of turning counts");
+    let mut counts = match wide::read(sheet, &mut site.notes)? {
+        Some(counts) => counts,
+        None if long::is_in(sheet) => long::read(sheet, &mut site.notes)?,
+        None => return Ok(None),
+    };
+    keep_one_node(&mut counts.entries, file, asked, &mut site)?;
+    let stamps: Vec<&Stamp> = counts.entries.iter().map(|entry| &entry.stamp).collect();
+    let intervals = intervals::resolve(&stamps, &counts.time_column, sheet, &mut site.notes)?;
+    let counted = counts.entries.iter().flat_map(|entry| &entry.counts).filter(|(.., count)| *count > 0);
+    let legs = compass::orient(counted.map(|&(approach, turn, _)| (approach, None, turn)), &mut site)?;
+
+    let mut seen = HashSet::new();
+    for (entry, (begin, end)) in counts.entries.iter().zip(intervals) {
+        let class = entry.class.as_ref().map(|name| site.fleet.guess(name, &mut site.notes));
+        let first_movement = entry.counts.first().map(|&(approach, turn, _)| (approach, turn));
+        if !seen.insert((begin.to_bits(), class, first_movement)) {
+            if !counts.may_repeat {
+                let cause = "an earlier row has the same time; add a `date`, `class` or `intersection` column to tell \
+                             them apart, or remove one";
+                return Err(sheet.error(cause).at_line(entry.stamp.line).into());
+            }
+            site.notes.warn("Rows with the same time and movement are added together.");
+        }
+        for &(approach, turn, figure) in &entry.counts {
+            let Some(&branch) = legs.get(&approach) else { continue };
+            let count = if counts.are_rates { (figure as f64 * (end - begin) / 3600.0).round() as u64 } else { figure };
+            let (movement, amount) = (Movement { branch, turn }, Amount::Counted(count));
+            site.demand.flows.push(Flow { begin, end, amount, movement, class, speed: None });
+        }
+    }
+    site.demand.flows.sort_by(|a, b| a.begin.total_cmp(&b.begin).then(a.movement.cmp(&b.movement)));
+    site.demand.is_table = true;
+    site.give_lanes(lanes::for_volumes);
+    site.notes.approximate(
+        "Counts have no geometry: lanes are inferred from the busiest hour, traffic keeps right, and lengths and \
+         speed limits are the defaults. Edit them to match the site.",
+    );
+    Ok(Some(site))
+}
+
+fn keep_one_node(
+    entries: &mut Vec<Entry>,
+    file: &str,
+    asked: Option<&str>,
+    site: &mut Site,
+) -> Result<(), ImportError> {
+    // Merged cells leave the node's name on its first row only.
+    let mut above = None;
+    for entry in entries.iter_mut() {
+        above = entry.node.take().or(above);
+        entry.node.clone_from(&above);
+    }
+    let nodes: BTreeSet<&str> = entries.iter().filter_map(|entry| entry.node.as_deref()).collect();
+    match asked {
+        Some(_) if nodes.is_empty() => site.notes.ignore("--node, as the table describes one intersection."),
+        Some(node) if nodes.contains(node) => {
+            site.title = format!("Counts at {node} in {file}");
+            entries.retain(|entry| entry.node.as_deref() == asked);
+        }
+        None if nodes.len() <= 1 => {}
+        _ => return Err(ImportError::node(file, asked, &Vec::from_iter(nodes))),
+    }
+    Ok(())
+}

@@ -1,0 +1,153 @@
+//! Count tables with a row for each interval and a column for each movement.
+
+use junctura_input::{Dimension, InputError, Row, Sheet, excerpt, parse_quantity, split_date};
+
+use super::header::Header;
+use super::headings::{self, CLASS, DATE, END, NODE, START};
+use super::{Counts, Entry, Stamp, TimeColumn};
+use crate::model::Notes;
+
+/// Where the parts of a data row are.
+struct Plan<'a> {
+    sheet: &'a Sheet,
+    header: &'a Header,
+    /// How far data lies to the right of its heading, in a header with no cell for the time.
+    shift: usize,
+    time: Option<usize>,
+    end: Option<usize>,
+    date: Option<usize>,
+    node: Option<usize>,
+    class: Option<usize>,
+    time_column: TimeColumn,
+}
+
+/// The counts, or `None` if the sheet is not such a table.
+pub(super) fn read(sheet: &Sheet, notes: &mut Notes) -> Result<Option<Counts>, InputError> {
+    let Some(header) = Header::find(sheet, notes)? else { return Ok(None) };
+    let (mut rows, mut plan, mut entries, mut is_past_total) = (sheet.rows(), None, Vec::new(), false);
+    while let Some(row) = rows.next_row()? {
+        let has_figures = row.cells().skip(1).any(|cell| cell.contains(char::is_numeric));
+        let is_unit_or_remark = !has_figures && !row.cells().any(is_moment);
+        if row.line() <= header.turns().line() || header.is_repeated_by(row) || is_unit_or_remark {
+            continue;
+        }
+        let plan: &Plan<'_> = plan.get_or_insert_with(|| Plan::new(sheet, &header, row));
+        let mut labels = [Some(0), plan.time, plan.class].into_iter().flatten().map(|column| row.cell(column));
+        let is_total = labels.any(|cell| headings::is_total(cell) && !cell.to_lowercase().starts_with("all"));
+        // Below a total come shares, peak-hour factors and the like, which have a word for a time.
+        let is_summary = is_past_total && plan.time.is_some_and(|time| !row.cell(time).starts_with(char::is_numeric));
+        is_past_total |= is_total;
+        if is_total || is_summary {
+            notes.skip("Rows of totals and summaries", 1);
+        } else if plan.class.is_some_and(|class| headings::is_not_motor_traffic(row.cell(class))) {
+            notes.skip("Rows of pedestrians or bicycles", 1);
+        } else {
+            entries.push(plan.entry(row, notes)?);
+        }
+    }
+    let plan =
+        plan.ok_or_else(|| sheet.error("there are no counts below the header").at_line(header.turns().line()))?;
+    if let (None, Some(second)) = (plan.time, entries.get(1)) {
+        return Err(sheet.error("there is no column of times; add one headed `time`").at_line(second.stamp.line));
+    }
+    plan.note_other_columns(notes);
+    Ok(Some(Counts { entries, time_column: plan.time_column, are_rates: false, may_repeat: false }))
+}
+
+fn is_clock(cell: &str) -> bool {
+    let time = split_date(cell).1;
+    let says_half = time.ends_with(['m', 'M']) && parse_quantity(time, Dimension::Time).is_ok();
+    time.starts_with(char::is_numeric) && (time.contains(':') || says_half)
+}
+
+fn is_moment(cell: &str) -> bool {
+    is_clock(cell) || split_date(cell).0.is_some()
+}
+
+impl<'a> Plan<'a> {
+    /// Columns with no heading are told by what `first`, the first row of data, has in them.
+    fn new(sheet: &'a Sheet, header: &'a Header, first: &Row) -> Self {
+        let first_movement = header.movements[0].0;
+        let shift = match first.cells().skip(first_movement).take_while(|cell| is_moment(cell)).count() {
+            0 if first_movement == 0 => first.width().saturating_sub(header.turns().width()).min(1),
+            moments => moments,
+        };
+        let place = |column: usize| if column < first_movement { column } else { column + shift };
+        let named = |names| header.column(names).map(|(column, heading)| (place(column), heading));
+        let (start, end) = (named(START), named(END));
+        let mut clocks = (0..first.width()).filter(|&column| is_clock(first.cell(column)));
+        let date = (0..first.width()).find(|&column| matches!(split_date(first.cell(column)), (Some(_), "")));
+        let unnamed_first = (shift == 1 || first_movement == 1 && header.turns().cell(0).is_empty()).then_some(0);
+        let time = start.or(end).map(|(column, _)| column).or_else(|| clocks.next()).or(unnamed_first);
+        let next_clock = time.map(|time| time + 1).filter(|&next| is_clock(first.cell(next)));
+        Plan {
+            sheet,
+            header,
+            shift,
+            time,
+            end: start.and(end).map(|(column, _)| column).or(next_clock),
+            date: named(DATE).map(|(column, _)| column).or(date),
+            node: named(NODE).map(|(column, _)| column),
+            class: named(CLASS).map(|(column, _)| column),
+            time_column: TimeColumn {
+                heading: start.or(end).map_or("", |(_, heading)| heading).to_owned(),
+                marks_ends: start.is_none() && end.is_some(),
+            },
+        }
+    }
+
+    fn entry(&self, row: &Row, notes: &mut Notes) -> Result<Entry, InputError> {
+        let fault = |cause: String| self.sheet.error(cause).at_line(row.line());
+        let text = |column: Option<usize>| column.map(|column| row.cell(column)).filter(|cell| !cell.is_empty());
+        let time = self.time.map_or(Some("0:00"), |time| text(Some(time)));
+        let time = time.ok_or_else(|| fault("the time is missing; fill it in or remove the row".to_owned()))?;
+        let mut counts = Vec::new();
+        for &(column, approach, turn) in &self.header.movements {
+            let (cell, place) = (row.cell(column + self.shift), column + self.shift + 1);
+            if headings::is_blank(cell) {
+                notes.skip("Cells with no count, taken as 0", 1);
+            }
+            let count = if headings::is_blank(cell) { Ok(0) } else { self.sheet.count(cell) };
+            let name = || format!("{place} ({} {})", approach.heading(), turn.name());
+            counts.push((approach, turn, count.map_err(|cause| fault(cause).in_column(name()))?));
+        }
+        if !self.totals_agree(row) {
+            notes.warn(format!(
+                "On line {}, an approach's total is not the sum of its turns; the turns are used.",
+                row.line()
+            ));
+        }
+        let stamp = Stamp::new(row.line(), text(self.date), time, text(self.end));
+        Ok(Entry {
+            stamp,
+            node: text(self.node).map(str::to_owned),
+            class: text(self.class).map(str::to_owned),
+            counts,
+        })
+    }
+
+    /// A total beside an approach's turns is a check that the columns were matched rightly.
+    fn totals_agree(&self, row: &Row) -> bool {
+        let count = |column: usize| self.sheet.count(row.cell(column + self.shift)).ok();
+        let approaches = || self.header.movements.chunk_by(|a, b| a.1 == b.1);
+        let total_of = |turns: &[(usize, _, _)]| {
+            Some(turns.last()?.0 + 1).filter(|&column| headings::is_total(self.header.turns().cell(column)))
+        };
+        // Unless every approach has one, a total is the whole intersection's.
+        approaches().any(|turns| total_of(turns).is_none())
+            || approaches().all(|turns| {
+                let sum: u64 = turns.iter().filter_map(|&(column, ..)| count(column)).sum();
+                total_of(turns).and_then(count).is_none_or(|total| total == sum)
+            })
+    }
+
+    fn note_other_columns(&self, notes: &mut Notes) {
+        for (column, heading) in self.header.turns().cells().enumerate() {
+            let is_read = self.header.movements.iter().any(|movement| movement.0 == column)
+                || [START, END, DATE, NODE, CLASS].iter().any(|names| headings::is_named(heading, names));
+            if !is_read && !heading.is_empty() {
+                notes.ignore(format!("Columns headed {}.", excerpt(heading)));
+            }
+        }
+    }
+}

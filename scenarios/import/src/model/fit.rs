@@ -1,0 +1,217 @@
+//! Changes a site as little as it takes for every policy to run on it, and notes each change.
+
+use junctura_engine::{Branch, Turn};
+
+use super::{Amount, Body, DEFAULT_LENGTH, DEFAULT_SPEED_LIMIT, Movement, Road, Site, lanes};
+use crate::ImportError;
+
+const YEAR: f64 = 366.0 * 86_400.0;
+/// The highest rate that a scenario accepts, veh/h.
+const HIGHEST_RATE: f64 = 100_000.0;
+/// About the most that a lane of human drivers carries with no signal at all, veh/h.
+const LANE_CAPACITY: f64 = 2400.0;
+/// More road than this only adds free-flow time, m.
+const LONGEST_BRANCH: f64 = 400.0;
+const SPEED_LIMITS: (f64, f64) = (3.0, 40.0);
+/// HD's default scheduling period, s, and nominal speed, m/s.
+const HD_PERIOD: f64 = 3.77;
+const HD_NOMINAL_SPEED: f64 = 13.34;
+
+impl Site {
+    pub fn fit(&mut self) -> Result<(), ImportError> {
+        self.fit_times()?;
+        self.fit_fleet();
+        self.check_rates()?;
+        self.fit_lanes();
+        self.fit_legs();
+        self.fit_roads();
+        self.fit_speeds();
+        self.warn_of_volumes();
+        self.fit_timing();
+        Ok(())
+    }
+
+    fn fit_times(&mut self) -> Result<(), ImportError> {
+        let (first, last) = self.demand.period();
+        self.demand.flows.retain(|flow| flow.vehicles() > 0.0);
+        if self.demand.streams().next().is_none() {
+            let skipped =
+                self.notes.skipped.iter().map(|(things, count)| format!("; {}: {count}", things.to_lowercase()));
+            return Err(self.error(format!("no vehicle crosses the intersection{}", skipped.collect::<String>())));
+        }
+        if !(0.0..=2.0 * YEAR).contains(&(last - first)) {
+            return Err(self.error(format!("the traffic runs from {first:e} s to {last:e} s, which is over two years")));
+        }
+        if !(0.0..900.0).contains(&first) {
+            self.demand.start_at(first - first.rem_euclid(300.0));
+        }
+        Ok(())
+    }
+
+    fn fit_fleet(&mut self) {
+        let is_mixed = self.demand.streams().any(|flow| flow.class.is_some());
+        let unnamed = is_mixed.then(|| self.fleet.class("car", Body::DEFAULT));
+        self.demand.revise(|_, class, _| *class = class.or(unnamed));
+        let mut vehicles = vec![0.0; self.fleet.classes.len()];
+        for flow in self.demand.streams() {
+            flow.class.into_iter().for_each(|class| vehicles[class] += flow.vehicles());
+        }
+        let places = self.fleet.fit(&vehicles, &mut self.notes);
+        let is_mixed = self.fleet.classes.len() > 1;
+        self.demand.revise(|_, class, _| *class = class.filter(|_| is_mixed).map(|class| places[class]));
+        self.demand.join_like_flows();
+    }
+
+    fn check_rates(&self) -> Result<(), ImportError> {
+        for flow in &self.demand.flows {
+            let rate = match flow.amount {
+                Amount::Rate(rate) => rate,
+                _ => flow.vehicles() * 3600.0 / (flow.end - flow.begin),
+            };
+            if rate > HIGHEST_RATE {
+                let (movement, time) = (flow.movement, flow.begin + self.demand.origin);
+                return Err(self.error(format!(
+                    "{movement} has {rate:.0} veh/h from {time} s, and the limit is {HIGHEST_RATE} veh/h"
+                )));
+            }
+        }
+        Ok(())
+    }
+
+    fn fit_lanes(&mut self) {
+        let side = self.side;
+        for (branch, totals) in Branch::ALL.into_iter().zip(self.demand.totals()) {
+            let demanded = Turn::ALL.into_iter().filter(|turn| totals[turn.index()] > 0.0);
+            if self.roads[branch.index()].is_none() && demanded.clone().next().is_none() {
+                continue;
+            }
+            let road = self.roads[branch.index()].get_or_insert_default();
+            // An unused U-turn would still slow its lane's schedule and add conflicts.
+            for lane in road.lanes.iter_mut().filter(|_| totals[Turn::UTurn.index()] == 0.0) {
+                if lane.remove(&Turn::UTurn) {
+                    self.notes.ignore("U-turns that the road allows and no vehicle makes.");
+                }
+            }
+            lanes::sort(&mut road.lanes, side);
+            for turn in demanded {
+                if lanes::admit(&mut road.lanes, turn, side) {
+                    let movement = Movement { branch, turn };
+                    self.notes.approximate(format!("{movement} has traffic and no lane, so it shares the nearest."));
+                }
+            }
+            if let Some(untangled) = lanes::untangled(&road.lanes, side) {
+                let old: Vec<_> = road.lanes.iter().take(12).map(|lane| lanes::letters(lane, side)).collect();
+                self.notes.approximate(format!(
+                    "The {} lanes ({}) cross each other or are more than six, so their turns are shared out anew.",
+                    branch.name(),
+                    old.join(" ")
+                ));
+                road.lanes = untangled;
+            }
+        }
+    }
+
+    fn fit_legs(&mut self) {
+        let turns = self.legs().flat_map(|(branch, road)| road.lanes.iter().flatten().map(move |&turn| (branch, turn)));
+        let exits: Vec<Branch> = turns.map(|(branch, turn)| branch.exit_for(turn)).collect();
+        for exit in exits {
+            self.roads[exit.index()].get_or_insert_default();
+        }
+        if self.legs().count() < 3 {
+            self.roads.iter_mut().filter(|road| road.is_none()).for_each(|road| *road = Some(Road::default()));
+        }
+    }
+
+    fn fit_roads(&mut self) {
+        let weakest = |of: fn(&Body) -> f64| {
+            self.fleet.classes.iter().map(|class| of(&class.body)).reduce(f64::min).unwrap_or(of(&Body::DEFAULT))
+        };
+        let (acceleration, braking) = (weakest(|body| body.acceleration), weakest(|body| body.braking));
+        let mut farthest = [0.0_f64; 4];
+        for vehicle in &self.demand.vehicles {
+            let farthest = &mut farthest[vehicle.movement.branch.index()];
+            *farthest = farthest.max(-vehicle.position.unwrap_or(0.0));
+        }
+        let (mut lengthened, mut shortened) = (Vec::new(), Vec::new());
+        for (branch, road) in Branch::ALL.into_iter().zip(&mut self.roads) {
+            let Some(road) = road.as_mut().filter(|road| !road.lanes.is_empty()) else { continue };
+            let stated_limit = road.speed_limit.unwrap_or(DEFAULT_SPEED_LIMIT);
+            let limit = stated_limit.clamp(SPEED_LIMITS.0, SPEED_LIMITS.1);
+            if limit != stated_limit {
+                road.speed_limit = Some(limit);
+                self.notes.approximate(format!("The {} speed limit is brought to {limit} m/s.", branch.name()));
+            }
+            let stated = road.length.unwrap_or(DEFAULT_LENGTH);
+            let needed = length_for_hd(limit, acceleration, braking);
+            let longest = LONGEST_BRANCH.max(needed).max(farthest[branch.index()]);
+            let length = stated.clamp(needed, longest);
+            if length != stated {
+                road.length = Some(length);
+                let changed = if length > stated { &mut lengthened } else { &mut shortened };
+                changed.push(format!("{} from {:.0} to {length:.0} m", branch.name(), stated.min(1e9)));
+            }
+        }
+        if !lengthened.is_empty() {
+            self.notes.approximate(format!("Lengthened, as `hd` needs room to plan: {}.", lengthened.join(", ")));
+        }
+        if !shortened.is_empty() {
+            self.notes.approximate(format!("Cut to the stretch near the intersection: {}.", shortened.join(", ")));
+        }
+    }
+
+    fn fit_speeds(&mut self) {
+        let Site { demand, roads, fleet, notes, .. } = self;
+        demand.revise(|movement, class, speed| {
+            let Some(stated) = *speed else { return };
+            let road = roads[movement.branch.index()].as_ref();
+            let limit = road.and_then(|road| road.speed_limit).unwrap_or(DEFAULT_SPEED_LIMIT);
+            let top_speed = fleet.classes.get(class.unwrap_or(0)).map_or(limit, |class| class.body.top_speed);
+            let highest = limit.min(top_speed);
+            if stated > highest + 0.01 {
+                notes
+                    .approximate("Arrival speeds above the branch's limit or the class's top speed are lowered to it.");
+            }
+            // Leaving the highest speed to the default keeps rounding from taking it over the limit.
+            *speed = speed.filter(|&speed| speed < highest - 0.001);
+        });
+    }
+
+    fn warn_of_volumes(&mut self) {
+        for ((branch, road), peaks) in Branch::ALL.into_iter().zip(&self.roads).zip(self.demand.peak_rates()) {
+            for (turn, peak) in Turn::ALL.into_iter().zip(peaks) {
+                let lanes = road.iter().flat_map(|road| &road.lanes).filter(|lane| lane.contains(&turn)).count();
+                if peak > LANE_CAPACITY * lanes as f64 {
+                    self.notes.warn(format!(
+                        "{} has {peak:.0} veh/h in {lanes} lane(s), which is implausible: a real lane carries at most \
+                         about {LANE_CAPACITY}. It is imported as it stands; check the source.",
+                        Movement { branch, turn }
+                    ));
+                }
+            }
+        }
+    }
+
+    fn fit_timing(&mut self) {
+        match self.timing.take().map(|timing| timing.protected_only(self)) {
+            None => self.notes.approximate("There is no signal plan, so the signals have default phases and times."),
+            Some(Err(reason)) => {
+                self.notes.ignore(format!("The signal plan: {reason}. The signals have default phases and times."));
+            }
+            Some(Ok(timing)) => {
+                self.notes.approximate(
+                    "The signal plan keeps its phases and greens, with the mean yellow and all-red. Turns go only \
+                     while they are protected.",
+                );
+                self.timing = Some(timing);
+            }
+        }
+    }
+}
+
+/// HD splits a branch in three. A vehicle must be able to stop and regain the nominal speed in one
+/// third, and must not cross a third in one period.
+fn length_for_hd(limit: f64, acceleration: f64, braking: f64) -> f64 {
+    let nominal = HD_NOMINAL_SPEED.min(0.8 * limit);
+    let third = (limit * limit / (2.0 * braking) + nominal * nominal / (2.0 * acceleration)).max(HD_PERIOD * limit);
+    ((3.0 * third / 10.0).floor() + 1.0) * 10.0
+}

@@ -1,0 +1,97 @@
+//! One intersection and its traffic, whatever format they came from.
+
+pub(crate) mod compass;
+mod demand;
+mod fit;
+mod fleet;
+pub(crate) mod lanes;
+mod notes;
+mod timing;
+
+use std::fmt;
+
+use junctura_engine::{Branch, Side, Turn};
+
+use crate::ImportError;
+pub(crate) use demand::{Amount, Demand, Flow, Vehicle};
+pub(crate) use fleet::{Body, Fleet};
+pub(crate) use lanes::Lane;
+pub(crate) use notes::Notes;
+pub(crate) use timing::{Stage, Timing};
+
+/// A scenario's branch length, m, unless it gives another.
+pub(crate) const DEFAULT_LENGTH: f64 = 210.0;
+/// A scenario's speed limit, m/s, unless it gives another.
+pub(crate) const DEFAULT_SPEED_LIMIT: f64 = 60.0 / 3.6;
+
+/// A turn from a branch.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Movement {
+    pub branch: Branch,
+    pub turn: Turn,
+}
+
+impl Movement {
+    pub fn between(branch: Branch, exit: Branch) -> Self {
+        Movement { branch, turn: Turn::ALL[(4 + exit.index() - branch.index()) % 4] }
+    }
+
+    pub fn exit(self) -> Branch {
+        self.branch.exit_for(self.turn)
+    }
+}
+
+impl fmt::Display for Movement {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}-{}", self.branch.name(), self.turn.name())
+    }
+}
+
+/// One leg. With no lanes it is only an exit.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Road {
+    /// What the source calls it.
+    pub name: String,
+    pub lanes: Vec<Lane>,
+    pub length: Option<f64>,
+    pub speed_limit: Option<f64>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Site {
+    pub title: String,
+    /// What it was read from, as in "imported from ...".
+    pub format: &'static str,
+    pub side: Side,
+    /// In the order of [`Branch::ALL`].
+    pub roads: [Option<Road>; 4],
+    pub fleet: Fleet,
+    pub demand: Demand,
+    pub timing: Option<Timing>,
+    pub notes: Notes,
+}
+
+impl Site {
+    pub fn new(title: String, format: &'static str) -> Self {
+        let (roads, fleet, demand, notes) = Default::default();
+        Site { title, format, side: Side::Right, roads, fleet, demand, timing: None, notes }
+    }
+
+    pub fn error(&self, cause: impl Into<String>) -> ImportError {
+        ImportError::Site { site: self.title.escape_debug().to_string(), cause: cause.into() }
+    }
+
+    pub fn legs(&self) -> impl Iterator<Item = (Branch, &Road)> {
+        Branch::ALL.into_iter().zip(&self.roads).filter_map(|(branch, road)| Some((branch, road.as_ref()?)))
+    }
+
+    /// For sources with no geometry: asks `design` for the lanes of each branch with traffic, given
+    /// the peak rate of each turn.
+    pub fn give_lanes(&mut self, design: impl Fn([f64; 4]) -> Vec<Lane>) {
+        for (road, peaks) in self.roads.iter_mut().zip(self.demand.peak_rates()) {
+            if peaks.iter().any(|&peak| peak > 0.0) {
+                road.get_or_insert_default().lanes = design(peaks);
+            }
+        }
+    }
+}

@@ -1,0 +1,75 @@
+//! A road network and trips over it, as both SUMO and CityFlow describe them.
+
+mod junction;
+mod routing;
+mod traffic;
+
+use std::collections::HashMap;
+
+use junctura_engine::Turn;
+
+pub(crate) use junction::Junction;
+pub(crate) use routing::Itinerary;
+pub(crate) use traffic::{Departure, Schedule, Traffic, VehicleType};
+
+/// The kinds of motor vehicle that may use a lane, a bit for each.
+pub(crate) type Access = u32;
+/// The bit of ordinary cars.
+pub(crate) const CARS: Access = 1;
+
+/// One direction of a road between two nodes.
+#[derive(Debug)]
+pub(crate) struct Edge {
+    pub id: String,
+    /// The street's name, if the source has one.
+    pub name: Option<String>,
+    pub from: String,
+    pub to: String,
+    pub length: f64,
+    pub speed_limit: f64,
+    /// Points along it, with x to the east and y to the north.
+    pub shape: Vec<[f64; 2]>,
+    pub lanes: Vec<Access>,
+    pub links: Vec<Link>,
+}
+
+/// A way from one lane of an edge onto another edge.
+#[derive(Debug)]
+pub(crate) struct Link {
+    pub lane: usize,
+    pub to: usize,
+    pub access: Access,
+    /// What the source calls this turn.
+    pub turn: Option<Turn>,
+    /// The signal that controls it, and its place in that signal's phases.
+    pub signal: Option<(String, usize)>,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Network {
+    pub edges: Vec<Edge>,
+    places: HashMap<String, usize>,
+}
+
+impl Network {
+    /// Adds an edge, and says whether its id was new.
+    pub fn add(&mut self, edge: Edge) -> bool {
+        let is_new = self.places.insert(edge.id.clone(), self.edges.len()).is_none();
+        self.edges.push(edge);
+        is_new
+    }
+
+    pub fn find(&self, id: &str) -> Option<usize> {
+        self.places.get(id).copied()
+    }
+}
+
+impl Edge {
+    fn travel_time(&self) -> f64 {
+        self.length / self.speed_limit
+    }
+}
+
+pub(crate) fn distance(from: [f64; 2], to: [f64; 2]) -> f64 {
+    ((to[0] - from[0]).powi(2) + (to[1] - from[1]).powi(2)).sqrt()
+}

@@ -1,0 +1,269 @@
+//! From departures anywhere in a network to arrivals at one junction.
+
+use std::collections::HashMap;
+
+use super::routing::{Outcome, outcomes};
+use super::{Access, Itinerary, Junction, Network};
+use crate::ImportError;
+use crate::model::{Amount, Body, Flow, Movement, Site, Vehicle};
+
+/// More evenly spaced flows than this go into the table of vehicles, to keep the scenario short.
+const MOST_EVEN_FLOWS: usize = 48;
+/// Bounds the time and memory that listing flows vehicle by vehicle may take.
+const MOST_WORK: u64 = 20_000_000;
+const MOST_VEHICLES: u64 = 5_000_000;
+
+#[derive(Clone, Debug)]
+pub(crate) struct VehicleType {
+    pub name: String,
+    pub body: Body,
+    /// One bit, or none for what is not a motor vehicle on the road.
+    pub access: Access,
+}
+
+/// When vehicles set off.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Schedule {
+    pub begin: f64,
+    pub end: f64,
+    pub amount: Amount,
+}
+
+impl Schedule {
+    pub fn every(period: f64, begin: f64, count: u64) -> Self {
+        Schedule { begin, end: begin + period * count as f64, amount: Amount::Even(count) }
+    }
+
+    fn vehicles(&self) -> f64 {
+        self.amount.vehicles(self.end - self.begin)
+    }
+}
+
+/// A vehicle or a flow of them.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Departure {
+    pub schedule: Schedule,
+    /// A place in [`Traffic::route_mixes`].
+    pub routes: usize,
+    /// A place in [`Traffic::type_mixes`].
+    pub types: usize,
+    pub speed: Option<f64>,
+}
+
+/// Alternatives, each with its weight.
+pub(crate) type Mix<T> = Vec<(T, f64)>;
+
+/// All the demand on a network. A single route or type is a mix of one.
+#[derive(Debug, Default)]
+pub(crate) struct Traffic {
+    pub departures: Vec<Departure>,
+    pub types: Vec<VehicleType>,
+    /// Mixes of places in `types`.
+    pub type_mixes: Vec<Mix<usize>>,
+    /// Mixes of places in `itineraries`.
+    pub route_mixes: Vec<Mix<usize>>,
+    itineraries: Vec<Itinerary>,
+    single_routes: HashMap<Itinerary, usize>,
+}
+
+impl Traffic {
+    /// The mix of just this route. Trips repeat, so each is kept and routed once.
+    pub fn route(&mut self, itinerary: Itinerary) -> usize {
+        *self.single_routes.entry(itinerary).or_insert_with_key(|itinerary| {
+            self.itineraries.push(itinerary.clone());
+            self.route_mixes.push(vec![(self.itineraries.len() - 1, 1.0)]);
+            self.route_mixes.len() - 1
+        })
+    }
+
+    /// Adds a type, and returns the mix of just that type.
+    pub fn add_type(&mut self, vehicle_type: VehicleType) -> usize {
+        self.types.push(vehicle_type);
+        self.type_mixes.push(vec![(self.types.len() - 1, 1.0)]);
+        self.type_mixes.len() - 1
+    }
+
+    /// Gives the site the traffic that crosses the junction.
+    pub fn deliver(&self, network: &Network, junction: &Junction<'_>, site: &mut Site) -> Result<(), ImportError> {
+        let fates = self.fates(network, junction);
+        let is_even_flow = |departure: &&Departure| matches!(departure.schedule.amount, Amount::Even(2..));
+        let even_flows = self.departures.iter().filter(is_even_flow);
+        let (flows, vehicles) = even_flows.fold((0, 0.0), |(n, sum), flow| (n + 1, sum + flow.schedule.vehicles()));
+        let mut delivery = Delivery {
+            traffic: self,
+            site,
+            lists_even_flows: flows > MOST_EVEN_FLOWS && vehicles < MOST_VEHICLES as f64 / 2.0,
+            route_dealers: HashMap::new(),
+            type_dealers: HashMap::new(),
+            work: 0,
+        };
+        for departure in &self.departures {
+            delivery.add(departure, &fates[&self.trip_kind(departure)])?;
+        }
+        site.demand.vehicles.sort_by(|a, b| a.time.total_cmp(&b.time));
+        Ok(())
+    }
+
+    /// A departure's routes, and the lanes open to any of its types.
+    fn trip_kind(&self, departure: &Departure) -> (usize, Access) {
+        let types = self.type_mixes[departure.types].iter();
+        (departure.routes, types.fold(0, |access, &(place, _)| access | self.types[place].access))
+    }
+
+    /// For each kind of trip, the outcomes that it may have.
+    fn fates(&self, network: &Network, junction: &Junction<'_>) -> HashMap<(usize, Access), Mix<Outcome>> {
+        let mut kinds: Vec<_> = self.departures.iter().map(|departure| self.trip_kind(departure)).collect();
+        kinds.sort_unstable();
+        kinds.dedup();
+        let trips = kinds.iter().flat_map(|&(routes, access)| {
+            self.route_mixes[routes].iter().map(move |&(route, _)| (&self.itineraries[route], access))
+        });
+        let mut outcomes = outcomes(network, junction, &trips.collect::<Vec<_>>()).into_iter();
+        let mut fate = |routes: usize| {
+            self.route_mixes[routes]
+                .iter()
+                .zip(&mut outcomes)
+                .map(|(&(_, weight), outcome)| (outcome, weight))
+                .collect()
+        };
+        kinds.iter().map(|&kind| (kind, fate(kind.0))).collect()
+    }
+}
+
+/// Takes alternatives in turn, so that at any moment each has had as near its share as can be.
+#[derive(Default)]
+struct Dealer {
+    credits: Vec<f64>,
+}
+
+impl Dealer {
+    fn next<T: Copy>(&mut self, mix: &Mix<T>) -> T {
+        self.credits.resize(mix.len(), 0.0);
+        self.credits.iter_mut().zip(mix).for_each(|(credit, (_, weight))| *credit += weight);
+        let due = (0..mix.len()).rev().max_by(|&a, &b| self.credits[a].total_cmp(&self.credits[b])).unwrap_or(0);
+        self.credits[due] -= total_weight(mix);
+        mix[due].0
+    }
+}
+
+fn total_weight<T>(mix: &Mix<T>) -> f64 {
+    mix.iter().map(|(_, weight)| weight).sum()
+}
+
+struct Delivery<'a> {
+    traffic: &'a Traffic,
+    site: &'a mut Site,
+    lists_even_flows: bool,
+    route_dealers: HashMap<usize, Dealer>,
+    /// One for each movement, or types would be dealt in step with routes.
+    type_dealers: HashMap<(usize, Option<Movement>), Dealer>,
+    work: u64,
+}
+
+impl Delivery<'_> {
+    fn add(&mut self, departure: &Departure, fate: &Mix<Outcome>) -> Result<(), ImportError> {
+        let types = &self.traffic.type_mixes[departure.types];
+        let Schedule { begin, end, amount } = departure.schedule;
+        let is_mixed = fate.len() * types.len() > 1;
+        let is_burst = (end - begin) < departure.schedule.vehicles() * 0.1;
+        match amount {
+            Amount::Even(count) | Amount::Counted(count) if is_mixed => self.list(departure, fate, count),
+            Amount::Even(count) if count == 1 || is_burst || self.lists_even_flows => self.list(departure, fate, count),
+            _ => {
+                self.spend((fate.len() * types.len()) as u64, 10)?;
+                let whole = total_weight(fate) * total_weight(types);
+                for &(outcome, route_weight) in fate {
+                    for &(vehicle_type, type_weight) in types {
+                        let amount = match amount {
+                            Amount::Rate(rate) => Amount::Rate(rate * route_weight * type_weight / whole),
+                            exact => exact,
+                        };
+                        let flow = self.arrival(Schedule { begin, end, amount }, departure, outcome, vehicle_type);
+                        self.site.demand.flows.extend(flow);
+                    }
+                }
+                Ok(())
+            }
+        }
+    }
+
+    /// Deals out the route and type of each vehicle in turn.
+    fn list(&mut self, departure: &Departure, fate: &Mix<Outcome>, count: u64) -> Result<(), ImportError> {
+        let types = &self.traffic.type_mixes[departure.types];
+        if count > 1 {
+            self.spend(count, 4 + (fate.len() + types.len()) as u64 / 16)?;
+        }
+        if fate.len() * types.len() > 1 {
+            self.site
+                .notes
+                .approximate("Distributions of routes and types are dealt out in proportion, not at random.");
+        }
+        let Schedule { begin, end, amount } = departure.schedule;
+        let mut random_counts: Vec<(Outcome, usize, u64)> = Vec::new();
+        for number in 0..count {
+            let outcome = self.route_dealers.entry(departure.routes).or_default().next(fate);
+            let movement = if let Outcome::Crosses { movement, .. } = outcome { Some(movement) } else { None };
+            let vehicle_type = self.type_dealers.entry((departure.types, movement)).or_default().next(types);
+            if amount == Amount::Counted(count) {
+                match random_counts.iter_mut().find(|(known, of, _)| (*known, *of) == (outcome, vehicle_type)) {
+                    Some((.., count)) => *count += 1,
+                    None => random_counts.push((outcome, vehicle_type, 1)),
+                }
+                continue;
+            }
+            let single = Schedule::every(0.0, begin + (end - begin) * number as f64 / count as f64, 1);
+            if let Some(Flow { begin, movement, class, speed, .. }) =
+                self.arrival(single, departure, outcome, vehicle_type)
+            {
+                self.site.demand.vehicles.push(Vehicle { time: begin, movement, class, speed, position: None });
+            }
+        }
+        for (outcome, vehicle_type, count) in random_counts {
+            let schedule = Schedule { begin, end, amount: Amount::Counted(count) };
+            let flow = self.arrival(schedule, departure, outcome, vehicle_type);
+            self.site.demand.flows.extend(flow);
+        }
+        Ok(())
+    }
+
+    fn spend(&mut self, items: u64, cost: u64) -> Result<(), ImportError> {
+        self.work = self.work.saturating_add(items.saturating_mul(cost));
+        if self.work > MOST_WORK {
+            return Err(self.site.error("the flows have too many vehicles to list one by one; shorten or thin them"));
+        }
+        Ok(())
+    }
+
+    /// The flow at the junction, or `None`, with a note, if these vehicles never get there.
+    fn arrival(
+        &mut self,
+        schedule: Schedule,
+        departure: &Departure,
+        outcome: Outcome,
+        vehicle_type: usize,
+    ) -> Option<Flow> {
+        let VehicleType { name, body, access } = &self.traffic.types[vehicle_type];
+        let (notes, vehicles) = (&mut self.site.notes, schedule.vehicles().round() as u64);
+        let reason = match outcome {
+            _ if *access == 0 => "Bicycles, trams and others that are not motor vehicles on the road",
+            Outcome::Elsewhere => "Vehicles that never cross the junction",
+            Outcome::Impossible => "Vehicles with no way to their destination",
+            Outcome::Crosses { movement, lead, again } => {
+                if again {
+                    notes.skip("Vehicles' later crossings of the junction", vehicles);
+                }
+                if lead > 0.0 {
+                    notes.approximate(
+                        "Vehicles that start further out arrive after their free-flow time to the branch.",
+                    );
+                }
+                let class = Some(self.site.fleet.class(name, *body));
+                let speed = departure.speed.filter(|_| lead == 0.0);
+                let (begin, end) = (schedule.begin + lead, schedule.end + lead);
+                return Some(Flow { begin, end, amount: schedule.amount, movement, class, speed });
+            }
+        };
+        notes.skip(reason, vehicles);
+        None
+    }
+}

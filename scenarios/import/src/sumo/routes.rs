@@ -1,0 +1,251 @@
+//! Route and additional files: types, routes, and the vehicles, trips and flows that use them.
+
+use std::collections::HashMap;
+
+use junctura_input::{InputError, excerpt};
+
+use super::net::find_edge;
+use super::schedule::{Window, flow_schedule};
+use super::types::{BUILT_IN, default_type, vehicle_type};
+use super::xml::{Element, non_negative};
+use crate::model::Notes;
+use crate::network::{Departure, Network, Schedule, Traffic};
+
+/// The types or the routes that have an id: the place of each one's mix, and its own probability.
+type Catalogue = HashMap<String, (usize, f64)>;
+
+/// The edges on which trips may start, and those on which they may end.
+type Ends = [Vec<usize>; 2];
+
+pub(super) struct Routes<'a> {
+    network: &'a Network,
+    notes: &'a mut Notes,
+    traffic: Traffic,
+    types: Catalogue,
+    routes: Catalogue,
+    districts: HashMap<String, Ends>,
+    junctions: HashMap<&'a str, Ends>,
+}
+
+impl<'a> Routes<'a> {
+    pub fn new(network: &'a Network, notes: &'a mut Notes) -> Self {
+        let (mut traffic, mut types) = (Traffic::default(), Catalogue::new());
+        for built_in in BUILT_IN.into_iter().filter_map(|(id, class)| default_type(id, class)) {
+            types.insert(built_in.name.clone(), (traffic.add_type(built_in), 1.0));
+        }
+        let mut junctions: HashMap<&str, Ends> = HashMap::new();
+        for (place, edge) in network.edges.iter().enumerate() {
+            junctions.entry(&edge.from).or_default()[0].push(place);
+            junctions.entry(&edge.to).or_default()[1].push(place);
+        }
+        Routes { network, notes, traffic, types, routes: Catalogue::new(), districts: HashMap::new(), junctions }
+    }
+
+    /// Takes in single types, routes and districts, wherever they have an id.
+    pub fn define(&mut self, element: &Element<'_>) -> Result<(), InputError> {
+        match (element.name.as_str(), element.get("id")) {
+            ("vType", Some(id)) if element.get("refId").is_none() => {
+                let mix = self.traffic.add_type(vehicle_type(element)?);
+                self.types.insert(id.to_owned(), (mix, probability(element)?));
+            }
+            ("route", Some(id)) if element.get("refId").is_none() => {
+                let mix = self.listed_route(element)?;
+                self.routes.insert(id.to_owned(), (mix, probability(element)?));
+            }
+            ("taz", Some(id)) => {
+                let end = |name| {
+                    let listed = element.get("edges").unwrap_or("").split_whitespace();
+                    let ids = listed.chain(element.named(name).filter_map(|child| child.get("id")));
+                    ids.map(|id| find_edge(self.network, id, element)).collect::<Result<_, _>>()
+                };
+                self.districts.insert(id.to_owned(), [end("tazSource")?, end("tazSink")?]);
+            }
+            ("vTypeDistribution" | "routeDistribution", _) => {
+                element.children.iter().try_for_each(|child| self.define(child))?;
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// Takes in distributions, once all that they may name is defined.
+    pub fn define_mix(&mut self, element: &Element<'_>) -> Result<(), InputError> {
+        if element.name == "vTypeDistribution" {
+            let mut members = listed_members(element, "vTypes", &self.types)?;
+            for child in element.named("vType") {
+                let (mix, own) =
+                    look_up(&self.types, child.get("refId").map_or_else(|| child.required("id"), Ok)?, child)?;
+                members.push((mix, child.non_negative("probability")?.unwrap_or(own)));
+            }
+            let mix = blend(&mut self.traffic.type_mixes, &members, element)?;
+            self.types.insert(element.required("id")?.to_owned(), (mix, 1.0));
+        } else if element.name == "routeDistribution" {
+            let mix = self.route_distribution(element)?;
+            self.routes.insert(element.required("id")?.to_owned(), (mix, 1.0));
+        }
+        Ok(())
+    }
+
+    /// Takes in vehicles, trips and flows, and notes whatever else is there.
+    pub fn depart(&mut self, element: &Element<'_>, window: Window) -> Result<(), InputError> {
+        match (element.name.as_str(), element.get("depart").or(element.get("begin"))) {
+            ("vType" | "vTypeDistribution" | "route" | "routeDistribution" | "taz" | "tlLogic", _) => {}
+            ("vehicle" | "trip" | "flow", Some("triggered" | "containerTriggered" | "split")) => {
+                self.notes.skip("Vehicles and flows that wait for a trigger", 1);
+            }
+            ("vehicle" | "trip", Some("begin" | "now")) => self.add(element, Schedule::every(0.0, window.begin, 1))?,
+            ("vehicle" | "trip", _) => {
+                let time = element.time("depart")?.ok_or_else(|| element.missing("depart"))?;
+                self.add(element, Schedule::every(0.0, time, 1))?;
+            }
+            ("flow", _) => {
+                let schedule = flow_schedule(element, window, self.notes)?;
+                self.add(element, schedule)?;
+            }
+            ("interval", _) => {
+                let window = window.within(element)?;
+                element.children.iter().try_for_each(|child| self.depart(child, window))?;
+            }
+            ("person" | "personFlow" | "container" | "containerFlow", _) => {
+                self.notes.skip("Persons, containers and flows of them", 1);
+            }
+            ("include", _) => self.notes.warn(format!(
+                "{} is included by a route file, and is read only if it is named on the command line too.",
+                excerpt(element.required("href")?)
+            )),
+            (other, _) => self.notes.ignore(format!("Elements named {}.", excerpt(other))),
+        }
+        Ok(())
+    }
+
+    pub fn finish(self) -> Traffic {
+        self.notes.ignore("Driver models (tau, sigma, speedFactor), and departure lanes and positions.");
+        self.traffic
+    }
+
+    fn add(&mut self, element: &Element<'_>, schedule: Schedule) -> Result<(), InputError> {
+        let types = look_up(&self.types, element.get("type").unwrap_or(BUILT_IN[0].0), element)?.0;
+        let routes = self.routes_of(element)?;
+        let keywords = ["max", "desired", "speedLimit", "random", "avg", "last"];
+        let read_speed = |text: &str| non_negative(text).map(Some).or(keywords.contains(&text).then_some(None));
+        let speed = element.parsed("departSpeed", "a speed from 0, or a word such as max", read_speed)?;
+        if speed.is_none() {
+            self.notes.approximate("Vehicles with no departSpeed arrive at the speed limit; SUMO starts them at rest.");
+        }
+        if element.named("stop").next().is_some() {
+            self.notes.ignore("The time that vehicles spend at stops.");
+        }
+        self.traffic.departures.push(Departure { schedule, routes, types, speed: speed.flatten() });
+        Ok(())
+    }
+
+    fn routes_of(&mut self, element: &Element<'_>) -> Result<usize, InputError> {
+        if let Some(id) = element.get("route") {
+            Ok(look_up(&self.routes, id, element)?.0)
+        } else if let Some(route) = element.named("route").next() {
+            self.listed_route(route)
+        } else if let Some(distribution) = element.named("routeDistribution").next() {
+            self.route_distribution(distribution)
+        } else {
+            self.trip(element)
+        }
+    }
+
+    fn listed_route(&mut self, route: &Element<'_>) -> Result<usize, InputError> {
+        if let Some(id) = route.get("refId") {
+            return Ok(look_up(&self.routes, id, route)?.0);
+        }
+        if route.get("repeat").is_some() {
+            self.notes.ignore("Repeats of a route.");
+        }
+        let stops = self.stops(route.required("edges")?.split_whitespace(), route)?;
+        Ok(self.traffic.route(stops))
+    }
+
+    fn route_distribution(&mut self, element: &Element<'_>) -> Result<usize, InputError> {
+        let mut members = listed_members(element, "routes", &self.routes)?;
+        for route in element.named("route") {
+            members.push((self.listed_route(route)?, probability(route)?));
+        }
+        blend(&mut self.traffic.route_mixes, &members, element)
+    }
+
+    fn trip(&mut self, element: &Element<'_>) -> Result<usize, InputError> {
+        let halts = element
+            .named("stop")
+            .filter_map(|stop| stop.get("edge").or_else(|| Some(stop.get("lane")?.rsplit_once('_')?.0)));
+        let via = match element.get("via") {
+            Some(edges) => self.stops(edges.split_whitespace(), element)?,
+            None => self.stops(halts, element)?,
+        };
+        let (from, to) = (self.trip_end(element, "from", 0)?, self.trip_end(element, "to", 1)?);
+        if (from.is_none() || to.is_none()) && element.named("stop").next().is_none() && via.is_empty() {
+            return Err(element.error("it needs a route, or `from` and `to`; duarouter or jtrrouter can make routes"));
+        }
+        self.notes.approximate("Trips take the route that is fastest on empty roads.");
+        Ok(self.traffic.route(from.into_iter().chain(via).chain(to).collect()))
+    }
+
+    /// The edges that `from`, `fromJunction` or `fromTaz` allows, or likewise `to`; `end` is its place in [`Ends`].
+    fn trip_end(&self, element: &Element<'_>, name: &str, end: usize) -> Result<Option<Vec<usize>>, InputError> {
+        if let Some(id) = element.get(name) {
+            return Ok(Some(vec![find_edge(self.network, id, element)?]));
+        }
+        let Some(id) = element.get(&format!("{name}Junction")).or(element.get(&format!("{name}Taz"))) else {
+            return Ok(None);
+        };
+        let area = self.districts.get(id).or(self.junctions.get(id));
+        let area = area.ok_or_else(|| element.error(format!("there is no junction or district {}", excerpt(id))))?;
+        Ok(Some(area[end].clone()))
+    }
+
+    fn stops<'e>(&self, ids: impl Iterator<Item = &'e str>, user: &Element<'_>) -> Result<Vec<Vec<usize>>, InputError> {
+        // Ids that start with a colon are paths inside junctions.
+        ids.filter(|id| !id.starts_with(':')).map(|id| Ok(vec![find_edge(self.network, id, user)?])).collect()
+    }
+}
+
+fn probability(element: &Element<'_>) -> Result<f64, InputError> {
+    Ok(element.non_negative("probability")?.unwrap_or(1.0))
+}
+
+fn look_up(catalogue: &Catalogue, id: &str, user: &Element<'_>) -> Result<(usize, f64), InputError> {
+    let unknown = || user.error(format!("{} is not defined; give the file that defines it too", excerpt(id)));
+    catalogue.get(id).copied().ok_or_else(unknown)
+}
+
+/// The members that a distribution names in an attribute, with their weights.
+fn listed_members(
+    element: &Element<'_>,
+    attribute: &str,
+    catalogue: &Catalogue,
+) -> Result<Vec<(usize, f64)>, InputError> {
+    let ids = element.get(attribute).unwrap_or("").split_whitespace();
+    let mut members: Vec<_> = ids.map(|id| look_up(catalogue, id, element)).collect::<Result<_, _>>()?;
+    let weights = |text: &str| text.split_whitespace().map(non_negative).collect::<Option<Vec<f64>>>();
+    let one_each = |text: &str| weights(text).filter(|weights| weights.len() == members.len());
+    if let Some(weights) = element.parsed("probabilities", "one number from 0 for each member", one_each)? {
+        members.iter_mut().zip(weights).for_each(|(member, weight)| member.1 = weight);
+    }
+    Ok(members)
+}
+
+/// Adds the mix of these weighted mixes, and returns its place. The weights in every mix add up to 1.
+fn blend(
+    mixes: &mut Vec<Vec<(usize, f64)>>,
+    members: &[(usize, f64)],
+    element: &Element<'_>,
+) -> Result<usize, InputError> {
+    let total: f64 = members.iter().map(|(_, weight)| weight).sum();
+    if !total.is_normal() {
+        return Err(element.error("it needs a member with a positive probability"));
+    }
+    let mut shares = std::collections::BTreeMap::new();
+    for &(mix, weight) in members.iter().filter(|(_, weight)| *weight > 0.0) {
+        for &(member, share) in &mixes[mix] {
+            *shares.entry(member).or_default() += share * weight / total;
+        }
+    }
+    mixes.push(shares.into_iter().collect());
+    Ok(mixes.len() - 1)
+}
