@@ -1,0 +1,95 @@
+// Draws vehicles and their bubbles, on a context whose units are metres.
+
+/** @import { ReplayData, Road, Vehicle } from "./motion.js" */
+import { pointOn } from "./motion.js";
+import { strokeThrough } from "./road.js";
+
+/** From standing to the speed limit. It darkens steadily, so it reads without colour vision. */
+export const SPEED_COLOURS = [[240, 150, 20], [204, 71, 96], [110, 50, 150], [16, 62, 125]];
+const NO_GROUP = "#7b8794";
+
+/** @param {number} share of the speed limit */
+function speedColour(share) {
+  const place = Math.min(share, 0.999) * (SPEED_COLOURS.length - 1);
+  const [from, to] = SPEED_COLOURS.slice(Math.floor(place));
+  return `rgb(${from.map((channel, index) => channel + (to[index] - channel) * (place % 1)).join(" ")})`;
+}
+
+/** @type {(data: ReplayData, group: number | null) => string} */
+const groupColour = (data, group) => (group === null ? NO_GROUP : data.groupColours[group % data.groupColours.length]);
+
+/**
+ * @param {ReplayData} data
+ * @param {Road} road
+ * @param {string} colouring
+ * @param {Vehicle} vehicle
+ */
+export function vehicleColour(data, road, colouring, vehicle) {
+  if (colouring === "mode") return data.modeColours[vehicle.mode][1];
+  if (colouring === "group") return groupColour(data, vehicle.group);
+  return speedColour(vehicle.speed / road.lanes[road.movements[vehicle.track.movement].lane].limit);
+}
+
+/**
+ * A halo along the road from each bubble's last vehicle to its first.
+ * @param {CanvasRenderingContext2D} context
+ * @param {ReplayData} data
+ * @param {Road} road
+ * @param {Vehicle[]} vehicles
+ * @param {number} pixel metres in one
+ */
+export function drawBubbles(context, data, road, vehicles, pixel) {
+  /** @type {Map<number, {lead: Vehicle, back: number}>} */
+  const bubbles = new Map();
+  for (const vehicle of vehicles) {
+    if (vehicle.group === null || vehicle.opacity < 1) continue;
+    const rear = vehicle.position - road.classes[vehicle.track.class].length;
+    const { lead, back } = bubbles.get(vehicle.group) ?? { lead: vehicle, back: rear };
+    bubbles.set(vehicle.group, { lead: vehicle.position > lead.position ? vehicle : lead, back: Math.min(back, rear) });
+  }
+  context.lineCap = context.lineJoin = "round";
+  context.globalAlpha = 0.33;
+  for (const [group, { lead, back }] of bubbles) {
+    const steps = Math.ceil(Math.max(0, lead.position));
+    const positions = [back, ...Array.from({ length: steps }, (_, step) => Math.max(back, step)), lead.position];
+    const points = positions.map((position) => pointOn(road, lead.track.movement, position));
+    strokeThrough(context, points, groupColour(data, group), Math.max(1.35 * road.laneWidth, 8 * pixel));
+  }
+  context.globalAlpha = 1;
+}
+
+/**
+ * @param {CanvasRenderingContext2D} context
+ * @param {Road} road
+ * @param {Vehicle} vehicle
+ * @param {string} colour
+ * @param {boolean} ringed
+ * @param {number} pixel metres in one
+ */
+export function drawVehicle(context, road, { track, front, rear, opacity }, colour, ringed, pixel) {
+  const { length } = road.classes[track.class];
+  const width = Math.max(Math.min(length > 7 ? 2.5 : 1.9, 0.85 * road.laneWidth), 2.5 * pixel);
+  context.save();
+  context.translate(...front);
+  context.rotate(Math.atan2(front[1] - rear[1], front[0] - rear[0]));
+  context.globalAlpha = opacity;
+  context.beginPath();
+  context.roundRect(-length, -width / 2, length, width, [0.35, 0.7, 0.7, 0.35]);
+  context.fillStyle = colour;
+  context.fill();
+  context.strokeStyle = "#ffffff";
+  context.lineWidth = 0.6 * pixel;
+  context.stroke();
+  if (length > 10 * pixel) {
+    context.fillStyle = "rgb(255 255 255 / 55%)";
+    context.fillRect(-Math.min(1.6, 0.4 * length), -0.36 * width, 0.55, 0.72 * width);
+  }
+  if (ringed) {
+    context.beginPath();
+    context.arc(-length / 2, 0, length / 2 + 5 * pixel, 0, 2 * Math.PI);
+    context.strokeStyle = "#1f2933";
+    context.lineWidth = 1.5 * pixel;
+    context.stroke();
+  }
+  context.restore();
+}

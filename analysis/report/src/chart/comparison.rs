@@ -1,0 +1,160 @@
+//! The policies' means: against each swept key, or side by side if nothing is swept.
+
+use junctura_analysis::{Estimate, Measure, Summary};
+
+use super::heat_map::heat_maps;
+use super::palette::{INK, style};
+use super::plot::{Key, Plot, text};
+use super::scale::{Scale, extent};
+use super::{Figure, row, slug};
+use crate::selection::Selection;
+
+/// A line is drawn through at most this many values, and has markers up to this many.
+const MOST_VALUES: usize = 200;
+const MOST_MARKERS: usize = 25;
+/// Lines are drawn against this many of the swept keys.
+const MOST_KEYS: usize = 3;
+
+/// A measure as a chart names it.
+pub(super) struct Quantity {
+    pub measure: Measure,
+    pub name: &'static str,
+    pub title: String,
+    unit: &'static str,
+}
+
+impl Quantity {
+    fn axis(&self) -> String {
+        format!("{} ({})", self.title, self.unit)
+    }
+}
+
+fn quantities(summary: &Summary) -> [Quantity; 4] {
+    let quantity = |measure, name, title: &str, unit| Quantity { measure, name, title: title.into(), unit };
+    // Runs that all end at the same count of exits, with others still to come, were stopped by it.
+    let count = summary.rows.first().map_or(0, |row| row.exited / row.runs);
+    let stopped_by_count = count > 0
+        && summary.rows.iter().all(|row| row.exited == count.saturating_mul(row.runs))
+        && summary.rows.iter().any(|row| row.arrived > row.exited);
+    [
+        quantity(Measure::MeanDelay, "delay", "Mean delay", "s"),
+        quantity(Measure::MeanCost, "cost", "Cost per vehicle", "m/s"),
+        quantity(Measure::Throughput, "throughput", "Throughput", "veh/min"),
+        match stopped_by_count {
+            true => quantity(Measure::EndTime, "time", &format!("Time for {count} vehicles"), "s"),
+            false => quantity(Measure::MeanFuel, "fuel", "Fuel per vehicle", "m/s"),
+        },
+    ]
+}
+
+pub(crate) fn comparison(summary: &Summary, selection: &Selection) -> Vec<Figure> {
+    let (quantities, varying) = (quantities(summary), selection.sweep.varying());
+    let mut figures = Vec::new();
+    if varying.is_empty() {
+        figures.extend(quantities.iter().map(|quantity| bars(summary, selection, quantity)));
+    }
+    if let [across, up, ..] = varying[..] {
+        figures.extend(heat_maps(summary, selection, &quantities[..2], [across, up]));
+    }
+    for &dimension in varying.iter().take(MOST_KEYS) {
+        figures.extend(quantities.iter().map(|quantity| lines(summary, selection, quantity, dimension)));
+    }
+    figures
+}
+
+pub(super) fn bounds(estimate: Estimate) -> (f64, f64) {
+    let margin = estimate.margin.unwrap_or(0.0);
+    (estimate.mean - margin, estimate.mean + margin)
+}
+
+pub(super) fn intervals_note(summary: &Summary, marks: &str) -> String {
+    match summary.manifest.replications {
+        1 => "One replication.".into(),
+        count => format!("Means of {count} replications; {marks} are 95% intervals."),
+    }
+}
+
+fn bars(summary: &Summary, selection: &Selection, quantity: &Quantity) -> Figure {
+    let estimate = |&policy: &usize| row(summary, selection.point, policy)?.mean(quantity.measure);
+    let policies: Vec<usize> = selection.policies.iter().rev().copied().collect();
+    let names: Vec<&str> = policies.iter().map(|&policy| summary.manifest.policies[policy].as_str()).collect();
+    let (_, high) = extent(policies.iter().filter_map(estimate).map(|estimate| bounds(estimate).1));
+    let mut plot =
+        Plot::new(Scale::from_zero(&quantity.axis(), high * 1.1), Scale::categories("", &names, names.len()), &[]);
+    let half = (0.07 * names.len() as f64).min(0.32);
+    for (place, policy) in (0..).map(f64::from).zip(&policies) {
+        let Some(estimate) = estimate(policy) else { continue };
+        let (colour, (low, high)) = (style(selection.style(*policy)).colour, bounds(estimate));
+        plot.rectangle([0.0, estimate.mean], [place - half, place + half], colour, Some(&estimate.to_string()));
+        if high > low {
+            plot.whisker((low, place), (high, place));
+        }
+        let decimals = usize::from(estimate.mean < 100.0) + usize::from(estimate.mean < 10.0);
+        plot.overlay +=
+            &text(plot.x(high) + 6.0, plot.y(place) + 4.0, "start", INK, &format!("{:.decimals$}", estimate.mean));
+    }
+    let (title, caption) = (quantity.title.clone(), intervals_note(summary, "whiskers"));
+    Figure { name: quantity.name.into(), svg: plot.finish(&title), title, caption }
+}
+
+struct Sample {
+    x: f64,
+    place: usize,
+    estimate: Estimate,
+    overloaded: bool,
+}
+
+fn lines(summary: &Summary, selection: &Selection, quantity: &Quantity, index: usize) -> Figure {
+    let (sweep, names) = (&selection.sweep, &summary.manifest.policies);
+    let dimension = &sweep.dimensions[index];
+    let places = dimension.sample(MOST_VALUES);
+    let sample = |policy: usize, nth: usize| {
+        let place = places[nth];
+        let row = row(summary, sweep.moved(selection.point, &[(index, place)])?, policy)?;
+        let x = dimension.numbers.as_ref().map_or(nth as f64, |numbers| numbers[place]);
+        Some(Sample { x, place, estimate: row.mean(quantity.measure)?, overloaded: row.growing_runs > 0 })
+    };
+    let series =
+        selection.policies.iter().map(|&policy| (0..places.len()).filter_map(|nth| sample(policy, nth)).collect());
+    let series: Vec<Vec<Sample>> = series.collect();
+
+    let labels: Vec<&str> = places.iter().map(|&place| dimension.labels[place].as_str()).collect();
+    let x = match &dimension.numbers {
+        Some(numbers) => Scale::for_settings(&dimension.title(), numbers),
+        None => Scale::categories(&dimension.title(), &labels, 6),
+    };
+    let reach = series.iter().flatten().flat_map(|sample| [sample.estimate.mean, bounds(sample.estimate).1]);
+    let marked = places.len() <= MOST_MARKERS;
+    let key = |nth| if marked { Key::Marked(style(nth)) } else { Key::Line(style(nth)) };
+    let legend: Vec<_> =
+        selection.policies.iter().enumerate().map(|(nth, &policy)| (names[policy].as_str(), key(nth))).collect();
+    let mut plot = Plot::new(x, Scale::for_magnitudes(&quantity.axis(), extent(reach)), &legend);
+    for (nth, (samples, (name, _))) in series.iter().zip(&legend).enumerate() {
+        let spans: Vec<_> = samples.iter().map(|s| (s.x, bounds(s.estimate).0, bounds(s.estimate).1)).collect();
+        plot.band(&spans, style(nth).colour);
+        plot.line(samples.iter().map(|sample| (sample.x, sample.estimate.mean)), style(nth), 1.8);
+        for Sample { x, place, estimate, overloaded } in samples.iter().filter(|_| marked) {
+            plot.point(
+                (*x, estimate.mean),
+                style(nth),
+                *overloaded,
+                &format!("{name} at {}: {estimate}", dimension.labels[*place]),
+            );
+        }
+    }
+
+    let mut caption = intervals_note(summary, "bands") + &sweep.held(selection.point, &[index]);
+    if marked && series.iter().flatten().any(|sample| sample.overloaded) {
+        caption += " A hollow marker is a queue that kept growing.";
+    }
+    if places.len() < dimension.labels.len() {
+        caption += &format!(" Sampled: {} of {} values.", places.len(), dimension.labels.len());
+    }
+    let title = format!("{} against {}", quantity.title, dimension.key);
+    Figure {
+        name: format!("{}-by-{}", quantity.name, slug(index, &dimension.key)),
+        svg: plot.finish(&title),
+        title,
+        caption,
+    }
+}

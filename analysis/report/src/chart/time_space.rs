@@ -1,0 +1,131 @@
+//! Time-space diagrams. Each segment is a parabola, which a quadratic Bézier curve draws exactly.
+
+use junctura_analysis::{Manifest, Segment, Track};
+use junctura_engine::Layout;
+
+use super::palette::{GREEN, GROUPS, INK, MODES, MUTED, Style, VERMILION, YELLOW};
+use super::plot::{Key, Plot, text};
+use super::scale::Scale;
+use super::{Figure, slug};
+use crate::scene::{Scene, Take};
+
+const UNGROUPED: &str = "#9aa5b1";
+
+/// One lane under one policy.
+pub(crate) struct Diagram {
+    pub lane: usize,
+    /// The page shows this one, and recolours it by each vehicle's `--group` on request.
+    pub by_mode: Figure,
+    pub by_group: Option<Figure>,
+}
+
+pub(crate) fn time_space(manifest: &Manifest, scene: &Scene) -> Vec<Diagram> {
+    let lanes = 0..scene.model.layout.lanes().len();
+    let diagram = |(lane, take): (usize, &Take)| {
+        let draw = |by_group| draw(&manifest.policies[take.policy], scene, take, lane, by_group);
+        Diagram { lane, by_mode: draw(false), by_group: (!take.groups.is_empty()).then(|| draw(true)) }
+    };
+    lanes.flat_map(|lane| scene.takes.iter().map(move |take| (lane, take))).map(diagram).collect()
+}
+
+/// Such as `north` for a branch's only lane, or `north 2 (through, right)`, counting from the centre line.
+pub(crate) fn lane_name(layout: &Layout, lane: usize) -> String {
+    let own = &layout.lanes()[lane];
+    if layout.lanes().iter().filter(|other| other.branch == own.branch).count() == 1 {
+        return own.branch.name().into();
+    }
+    let turns: Vec<&str> =
+        layout.movements_from(lane).iter().map(|index| layout.movements()[index].turn.name()).collect();
+    format!("{} {} ({})", own.branch.name(), own.rank + 1, turns.join(", "))
+}
+
+fn group_colour(group: Option<u64>) -> &'static str {
+    group.map_or(UNGROUPED, |group| GROUPS[(group % GROUPS.len() as u64) as usize])
+}
+
+fn draw(policy: &str, scene: &Scene, take: &Take, lane: usize, by_group: bool) -> Figure {
+    let layout = &scene.model.layout;
+    let (own, movements) = (&layout.lanes()[lane], layout.movements_from(lane));
+    let tracks: Vec<&Track> = take.tracks.iter().filter(|track| movements.contains(track.movement)).collect();
+    let across = movements.iter().map(|index| layout.movements()[index].length).fold(0.0, f64::max);
+    let longest = scene.model.classes.iter().map(|class| class.length).fold(0.0, f64::max);
+
+    let is_used = |mode: &str| take.tracks.iter().flat_map(|track| &track.segments).any(|segment| segment.mode == mode);
+    let modes = MODES.into_iter().filter(|(mode, _)| !by_group && is_used(mode));
+    let legend: Vec<_> =
+        modes.map(|(mode, colour)| (mode, Key::Line(Style { colour, dashes: "none", marker: "" }))).collect();
+    let x = Scale::linear("Time (s)", scene.start, scene.end).without_grid();
+    let y = Scale::linear("Position from the stop line (m)", -own.length(), across + longest).without_grid();
+    let mut plot = Plot::new(x, y, &legend);
+
+    let whole = [scene.start, scene.end.max(scene.start + 1.0)];
+    let (exit, mid) = (-own.zones.exit, -own.zones.exit - own.zones.mid);
+    plot.rectangle(whole, [mid, exit], "#f3f5f7", None);
+    plot.rectangle(whole, [0.0, across + longest], "#e4e7eb", None);
+    let ends = take.lights.iter().skip(1).map(|lights| lights.time).chain([take.end_time]);
+    for (lights, end) in take.lights.iter().zip(ends) {
+        // Green fills the intersection, and red is a bar across the stop line, so colour is not the only sign.
+        let (colour, height) = match (lights.green.intersection(movements), lights.yellow.intersection(movements)) {
+            (green, _) if !green.is_empty() => (GREEN, 1.0),
+            (_, yellow) if !yellow.is_empty() => (YELLOW, 1.0),
+            _ => (VERMILION, 0.0),
+        };
+        let top = f64::max(height * (across + longest), own.length() / 70.0);
+        // Neighbours of one colour overlap, or hairlines would show between them.
+        let end = end + (scene.end - scene.start) / 1000.0;
+        plot.rectangle([lights.time.max(scene.start), end.min(scene.end)], [0.0, top], colour, None);
+    }
+    let mut groups: Vec<u64> = tracks.iter().filter_map(|track| track.group).collect();
+    groups.sort_unstable();
+    groups.dedup();
+    for group in groups {
+        if let Some(window) = take.groups.get(&group).and_then(|group| group.window) {
+            let colour = group_colour(Some(group));
+            plot.marks += &format!(
+                r##"<g class="window" style="--group:{colour}" opacity="0.45" stroke="#fff" stroke-width="0.4">"##
+            );
+            plot.rectangle(window, [0.0, across + longest], if by_group { colour } else { INK }, None);
+            plot.marks += "</g>";
+        }
+    }
+    for track in tracks {
+        plot.marks += &trajectory(&plot, scene, track, by_group);
+    }
+    for (zone, middle) in [("exit", exit / 2.0), ("mid", (exit + mid) / 2.0), ("staging", (mid - own.length()) / 2.0)] {
+        let label = text(plot.y(middle), -plot.right - 4.0, "middle", MUTED, zone);
+        plot.overlay += &format!(r#"<g transform="rotate(90)" font-size="10.5">{label}</g>"#);
+    }
+
+    let band = match (take.lights.is_empty(), take.groups.values().any(|group| group.window.is_some())) {
+        (false, _) => "The band at the top is the intersection, with this lane's lights.",
+        (true, true) => "The band at the top is the intersection, with the windows scheduled for this lane.",
+        (true, false) => "The band at the top is the intersection.",
+    };
+    let title = format!("{policy}, {}", lane_name(layout, lane));
+    let colouring = if by_group { "bubble" } else { "mode" };
+    let name =
+        format!("time-space-{}-{}-{}-by-{colouring}", slug(take.policy, policy), own.branch.name(), own.rank + 1);
+    Figure { name, svg: plot.finish(&title), title, caption: band.into() }
+}
+
+fn trajectory(plot: &Plot, scene: &Scene, track: &Track, by_group: bool) -> String {
+    let group = group_colour(track.group);
+    let mut svg = format!(
+        r#"<g class="track" style="--group:{group}" fill="none" stroke-width="1.1"><title>vehicle {}</title>"#,
+        track.vehicle
+    );
+    let span = |segment: &Segment| (segment.start_time.max(scene.start), segment.end_time.min(scene.end));
+    let place = |time: f64, position: f64| format!("{:.1} {:.1}", plot.x(time), plot.y(position));
+    for stretch in track.segments.chunk_by(|a, b| by_group || a.mode == b.mode) {
+        let start = span(&stretch[0]).0;
+        svg += &format!(r#"<path d="M{}"#, place(start, stretch[0].at(start).0));
+        for segment in stretch {
+            let (start, end) = span(segment);
+            let ((position, speed), half) = (segment.at(start), (end - start) / 2.0);
+            svg += &format!("Q{} {}", place(start + half, position + speed * half), place(end, segment.at(end).0));
+        }
+        let mode = MODES.iter().find(|(mode, _)| *mode == stretch[0].mode).map_or(INK, |(_, colour)| colour);
+        svg += &format!(r#"" stroke="{}"/>"#, if by_group { group } else { mode });
+    }
+    svg + "</g>"
+}

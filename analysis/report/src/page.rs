@@ -1,0 +1,230 @@
+//! The page. Every piece of text that a user could have chosen goes through `markup_text`.
+
+use junctura_analysis::{StoredViolation, Summary, TextTable, markup_text};
+
+use crate::chart::{Diagram, Figure, lane_name};
+use crate::replay;
+use crate::scene::Scenes;
+use crate::selection::{Selection, describe};
+
+pub(crate) const LISTED_VIOLATIONS: usize = 25;
+/// The tables show whole sweep points, evenly spread, up to about this many rows.
+const MOST_ROWS: usize = 400;
+
+const STYLE: &str = include_str!("../assets/report.css");
+const PLAYER: &str = include_str!("../assets/player.html");
+/// In the order they import each other.
+const MODULES: [&str; 5] = [
+    include_str!("../assets/motion.js"),
+    include_str!("../assets/road.js"),
+    include_str!("../assets/traffic.js"),
+    include_str!("../assets/panel.js"),
+    include_str!("../assets/player.js"),
+];
+
+pub(crate) struct Contents<'a> {
+    pub summary: &'a Summary,
+    pub selection: &'a Selection,
+    pub violations: &'a [StoredViolation],
+    pub scenes: &'a Scenes,
+    pub comparison: &'a [Figure],
+    pub detail: &'a [Figure],
+    pub diagrams: &'a [Diagram],
+}
+
+fn element(name: &str, class: &str, text: &str) -> String {
+    format!("<{name} class=\"{class}\">{}</{name}>\n", markup_text(text))
+}
+
+fn figure(Figure { title, caption, svg, .. }: &Figure, attributes: &str) -> String {
+    format!(
+        "<figure{attributes}>{svg}<figcaption><b>{}.</b> {}</figcaption></figure>\n",
+        markup_text(title),
+        markup_text(caption)
+    )
+}
+
+fn figures(figures: &[Figure]) -> String {
+    format!("<div class=\"figures\">\n{}</div>\n", figures.iter().map(|one| figure(one, "")).collect::<String>())
+}
+
+fn table(table: &TextTable) -> String {
+    let class = |column: usize| if column < table.labels { " class=\"label\"" } else { "" };
+    let heading = |(column, (name, unit)): (usize, &(String, &str))| {
+        format!("<th scope=\"col\"{}>{}<small>{unit}</small></th>", class(column), markup_text(name))
+    };
+    let cell = |(column, text): (usize, &String)| match text.split_once(" ±").filter(|_| column >= table.labels) {
+        Some((mean, margin)) => format!("<td>{}<span> ±{}</span></td>", markup_text(mean), markup_text(margin)),
+        None => format!("<td{}>{}</td>", class(column), markup_text(text)),
+    };
+    let line = |row: &Vec<String>| format!("<tr>{}</tr>\n", row.iter().enumerate().map(cell).collect::<String>());
+    format!(
+        "<div class=\"table\" tabindex=\"0\"><table><thead><tr>{}</tr></thead><tbody>\n{}</tbody></table></div>\n",
+        table.columns.iter().enumerate().map(heading).collect::<String>(),
+        table.rows.iter().map(line).collect::<String>(),
+    )
+}
+
+impl Contents<'_> {
+    pub fn html(&self) -> String {
+        let manifest = &self.summary.manifest;
+        let sections = [
+            ("violations", "Violations", self.violations()),
+            ("summary", "Summary", self.tables()),
+            ("comparison", "Comparison", self.comparison()),
+            ("replay", "Replay", self.replay()),
+            ("time-space", "Time-space diagrams", self.time_space()),
+        ];
+        let (mut links, mut body) = (String::new(), String::new());
+        for (id, heading, content) in sections.iter().filter(|(.., content)| !content.is_empty()) {
+            links += &format!("<a href=\"#{id}\">{heading}</a>");
+            body += &format!("<section id=\"{id}\">\n<h2>{heading}</h2>\n{content}</section>\n");
+        }
+        let title = markup_text(manifest.title.as_deref().unwrap_or("Comparison of intersection policies"));
+        let (facts, data) = (markup_text(&self.facts()), replay::data(manifest, self.scenes));
+        let notes = self.summary.notes().into_iter().chain(self.scenes.warnings.iter().cloned());
+        let notes: String = notes.map(|note| element("p", "note", &note)).collect();
+        // The modules become one, so that the page needs no other file.
+        let lines = MODULES.iter().flat_map(|module| module.lines()).filter(|line| !line.starts_with("import "));
+        let script = lines.collect::<Vec<_>>().join("\n");
+        format!(
+            r#"<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:">
+<link rel="icon" href="data:,">
+<title>{title}</title>
+<style>
+{STYLE}</style>
+</head>
+<body>
+<header><h1>{title}</h1><p class="facts">{facts}</p><nav>{links}</nav></header>
+<main>
+{notes}{body}</main>
+<script type="application/json" id="replay-data">{data}</script>
+<script type="module">
+{script}
+</script>
+</body>
+</html>
+"#
+        )
+    }
+
+    fn facts(&self) -> String {
+        let (manifest, rows) = (&self.summary.manifest, &self.summary.rows);
+        let counts = [
+            (self.selection.finished.len() as u64, "run"),
+            (rows.iter().map(|row| row.arrived).fold(0, u64::saturating_add), "vehicle"),
+            (self.summary.violations(), "violation"),
+        ];
+        let counts = counts.map(|(count, noun)| format!("{count} {noun}{}", if count == 1 { "" } else { "s" }));
+        format!("{} · seed {} · junctura {}", counts.join(" · "), manifest.seed, manifest.version)
+    }
+
+    fn violations(&self) -> String {
+        let manifest = &self.summary.manifest;
+        let item = |violation: &StoredViolation| {
+            let StoredViolation { run, time, vehicle, other, .. } = violation;
+            let policy = manifest.key(*run).map_or("", |key| &manifest.policies[key.policy]);
+            let words = markup_text(&format!("{policy}, {violation}"));
+            let Some(scene) = self.scenes.showing(violation) else {
+                let from = (time - 10.0).max(0.0);
+                return format!(
+                    "<li>{words} <span class=\"hint\">Replay it with <code>--run {run} --from {from:.0}</code>.</span></li>\n"
+                );
+            };
+            let vehicles: Vec<String> = vehicle.iter().chain(other).map(u64::to_string).collect();
+            let moment = format!(
+                r#"data-scene="{scene}" data-run="{run}" data-time="{time}" data-vehicles="{}""#,
+                vehicles.join(" ")
+            );
+            format!("<li><a href=\"#replay\" {moment}>{words}</a></li>\n")
+        };
+        let (listed, all) = (self.violations.len() as u64, self.summary.violations());
+        let more =
+            if listed < all { element("p", "hint", &format!("The first {listed} of {all}.")) } else { String::new() };
+        if listed == 0 {
+            String::new()
+        } else {
+            format!("{more}<ol>\n{}</ol>\n", self.violations.iter().map(item).collect::<String>())
+        }
+    }
+
+    fn tables(&self) -> String {
+        let (all, mut html) = (&self.summary.rows, String::new());
+        let stride = all.len().div_ceil(MOST_ROWS).max(1);
+        let rows: Vec<_> = all.chunk_by(|a, b| a.point == b.point).step_by(stride).flatten().cloned().collect();
+        if rows.len() < all.len() {
+            let words = format!("Sampled: {} of {} rows. The summary as CSV has them all.", rows.len(), all.len());
+            html += &element("p", "hint", &words);
+        }
+        for (nth, one) in self.summary.tables(&rows).iter().enumerate() {
+            let open = if nth == 0 || rows.len() <= 8 { " open" } else { "" };
+            html +=
+                &format!("<details{open}><summary>{}</summary>\n{}</details>\n", markup_text(&one.caption), table(one));
+        }
+        html
+    }
+
+    fn comparison(&self) -> String {
+        let (manifest, mut html) = (&self.summary.manifest, String::new());
+        let (drawn, all) = (self.selection.policies.len(), manifest.policies.len());
+        if drawn < all {
+            html += &element("p", "hint", &format!("Drawn: {drawn} of {all} policies, which --policies chooses."));
+        }
+        html += &figures(self.comparison);
+        if !manifest.keys.is_empty() {
+            let point = self.selection.point;
+            html += &element("h3", "", &format!("At {} (point {point})", manifest.describe_point(point)));
+        }
+        html + &figures(self.detail)
+    }
+
+    fn replay(&self) -> String {
+        let manifest = &self.summary.manifest;
+        let Some(scene) = self.scenes.all().next() else { return String::new() };
+        let arrivals = match (scene.takes.len(), manifest.shared_arrivals) {
+            (1, _) => "",
+            (_, true) => " Both sides meet the same arrivals.",
+            (_, false) => " The paper's generator gives each side different arrivals.",
+        };
+        let source =
+            if self.scenes.resimulated { "simulated again from the stored scenario and seed" } else { "stored" };
+        let which = describe(manifest, self.selection.point, self.selection.replication);
+        let which = if which.is_empty() { which } else { format!(" of {which}") };
+        let words = format!(
+            "From {:.0} s to {:.0} s{which}, as {source}; --run, --from and --to choose others.{arrivals} Point at a vehicle for its state.",
+            scene.start, scene.end
+        );
+        element("p", "hint", &words) + PLAYER
+    }
+
+    fn time_space(&self) -> String {
+        let Some(scene) = &self.scenes.main else { return String::new() };
+        let layout = &scene.model.layout;
+        let tracks = || scene.takes.iter().flat_map(|take| &take.tracks);
+        let traffic = |&lane: &usize| tracks().filter(|track| layout.movements()[track.movement].lane == lane).count();
+        let busiest = (0..layout.lanes().len()).rev().max_by_key(traffic);
+        let option = |lane: usize| {
+            let selected = if Some(lane) == busiest { " selected" } else { "" };
+            format!("<option value=\"{lane}\"{selected}>{}</option>", lane_name(layout, lane))
+        };
+        let diagram = |Diagram { lane, by_mode, .. }: &Diagram| {
+            figure(by_mode, &format!(" data-lane=\"{lane}\"{}", if Some(*lane) == busiest { "" } else { " hidden" }))
+        };
+        let grouped = if self.diagrams.iter().any(|diagram| diagram.by_group.is_some()) { "" } else { " disabled" };
+        format!(
+            r#"<p class="hint">A line is a vehicle's front bumper, over the replay's window. Click a diagram to go to that moment.</p>
+<div class="controls"><label>Lane <select id="lane">{}</select></label>
+<label>Colour <select id="diagram-colour"><option value="mode">control mode</option><option value="group"{grouped}>bubble</option></select></label></div>
+<div class="figures" id="diagrams">
+{}</div>
+"#,
+            (0..layout.lanes().len()).map(option).collect::<String>(),
+            self.diagrams.iter().map(diagram).collect::<String>(),
+        )
+    }
+}

@@ -1,0 +1,68 @@
+//! `junctura report`.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use junctura_analysis::Store;
+use junctura_report::Options;
+
+use super::export::parse_time;
+use super::{Failure, print, remark};
+use crate::Registry;
+use crate::stored::StoredRuns;
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    /// The results folder
+    dir: PathBuf,
+    /// The run to replay, beside the other policies' [default: the first unsafe one, or one mid-sweep]
+    #[arg(long, conflicts_with_all = ["point", "replication"])]
+    run: Option<u64>,
+    /// The sweep point to show in detail, from 0
+    #[arg(long)]
+    point: Option<usize>,
+    /// The replication to replay, from 0
+    #[arg(long)]
+    replication: Option<u64>,
+    /// The policies to draw; the replay opens on the first two [default: the first eight]
+    #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
+    policies: Vec<String>,
+    /// The policy that the others are compared with [default: the scenario's]
+    #[arg(long, value_name = "POLICY")]
+    baseline: Option<String>,
+    /// When the replay starts [default: after the warm-up]
+    #[arg(long, value_name = "TIME", value_parser = parse_time)]
+    from: Option<f64>,
+    /// When the replay ends [default: 150 s later]
+    #[arg(long, value_name = "TIME", value_parser = parse_time)]
+    to: Option<f64>,
+    /// Also write each chart to this folder, as an SVG file
+    #[arg(long, value_name = "DIR")]
+    svg: Option<PathBuf>,
+    /// The file to write [default: DIR/report.html]
+    #[arg(long, value_name = "FILE")]
+    out: Option<PathBuf>,
+}
+
+pub(super) fn report(arguments: &Arguments, registry: &Registry) -> Result<(), Failure> {
+    let store = Store::open(&arguments.dir)?;
+    let mut options = Options::default();
+    (options.run, options.point, options.replication) = (arguments.run, arguments.point, arguments.replication);
+    (options.policies, options.baseline) = (arguments.policies.clone(), arguments.baseline.clone());
+    (options.from, options.to) = (arguments.from, arguments.to);
+    let report = junctura_report::report(&store, &options, &StoredRuns::new(&store, registry)?)?;
+    report.warnings.iter().for_each(|warning| remark(&format!("warning: {warning}")));
+
+    let page = arguments.out.clone().unwrap_or_else(|| arguments.dir.join("report.html"));
+    write(&page, &report.html)?;
+    if let Some(dir) = &arguments.svg {
+        fs::create_dir_all(dir).map_err(|error| Failure::writing(dir, &error))?;
+        report.charts.iter().try_for_each(|(name, svg)| write(&dir.join(name), svg))?;
+        remark(&format!("{} charts are in {}", report.charts.len(), dir.display()));
+    }
+    print(&format!("{}\n", page.display()))
+}
+
+fn write(path: &Path, text: &str) -> Result<(), Failure> {
+    fs::write(path, text).map_err(|error| Failure::writing(path, &error))
+}
