@@ -1,1 +1,5 @@
-fn main() {}
+//! The `junctura` command.
+
+fn main() -> std::process::ExitCode {
+    junctura::cli::main(junctura::Registry::builtin())
+}

@@ -10,6 +10,11 @@ use crate::{Handle, Limits, Note, Plan, Vehicle, View};
 pub trait Policy {
     /// Reacts to one event.
     fn on_event(&mut self, event: Event<'_>, view: &View<'_>, decisions: &mut Decisions);
+
+    /// What the policy has derived from its options and the model, a line each, for people to read.
+    fn constants(&self) -> Vec<String> {
+        Vec::new()
+    }
 }
 
 /// Something that has just happened.

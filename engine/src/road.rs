@@ -54,8 +54,10 @@ impl LaneState {
     /// When `car` passes `position`, if that is no later than the lane's next mode switch.
     #[inline]
     fn passing(&self, car: &Car, position: f64) -> f64 {
-        if self.next_switch < f64::INFINITY && car.motion.at(self.next_switch).position < position - tolerance::POSITION
-        {
+        // A plan's last segment may brake for ever, so being short of it then proves nothing if it has
+        // turned back. With no next switch the state is not finite, and the test fails as it should.
+        let then = car.motion.at(self.next_switch);
+        if then.position < position - tolerance::POSITION && then.speed >= -tolerance::SPEED {
             return f64::INFINITY;
         }
         car.motion.time_passing(position)

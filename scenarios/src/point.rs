@@ -3,7 +3,7 @@
 use junctura_engine::{Demand, Model, Stop};
 use toml::{Table, Value};
 
-use crate::demand::{Inputs, Source};
+use crate::demand::{Inputs, Seed, Source};
 use crate::error::{Fault, within};
 use crate::schema::{DemandKind, File};
 use crate::{Traffic, classes, keys, layout, limits};
@@ -67,6 +67,11 @@ impl Point {
     /// The arrivals of one replication, from 0.
     pub fn demand(&self, replication: u64) -> Box<dyn Demand> {
         self.source.start(&self.model, self.seed, replication)
+    }
+
+    /// A seed for a policy that needs random draws, independent of the demand's.
+    pub fn policy_seed(&self, replication: u64) -> u64 {
+        Seed::new(self.seed, replication).child(u64::MAX).0
     }
 
     /// About how many vehicles a run has. `None` for the paper's generator, under which it depends

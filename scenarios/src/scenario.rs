@@ -40,7 +40,7 @@ impl Scenario {
     ///
     /// # Errors
     /// If it cannot be read or is not valid.
-    pub fn load(path: &Path, overrides: &[impl AsRef<str>]) -> Result<Self, ScenarioError> {
+    pub fn load(path: &Path, overrides: &[&str]) -> Result<Self, ScenarioError> {
         let document = Document::parse(path.display().to_string(), junctura_input::read_text(path)?)?;
         Self::new(document, path.parent().unwrap_or(Path::new("")), overrides)
     }
@@ -49,12 +49,12 @@ impl Scenario {
     ///
     /// # Errors
     /// If it is not valid.
-    pub fn parse(text: &str, overrides: &[impl AsRef<str>]) -> Result<Self, ScenarioError> {
+    pub fn parse(text: &str, overrides: &[&str]) -> Result<Self, ScenarioError> {
         Self::new(Document::parse("scenario".into(), text.into())?, Path::new(""), overrides)
     }
 
-    fn new(mut document: Document, folder: &Path, overrides: &[impl AsRef<str>]) -> Result<Self, ScenarioError> {
-        overrides.iter().try_for_each(|assignment| document.set(assignment.as_ref()))?;
+    fn new(mut document: Document, folder: &Path, overrides: &[&str]) -> Result<Self, ScenarioError> {
+        overrides.iter().try_for_each(|assignment| document.set(assignment))?;
         let mut base = document.table.clone();
         let sweep = base.remove("sweep");
         let mut scenario = Scenario {

@@ -14,8 +14,8 @@ use crate::tolerance;
 const LONGEST_STEP: f64 = 30.0;
 /// How many times a step is halved before the follower falls back on full braking.
 const HALVINGS: usize = 10;
-/// How long, in s, that full braking lasts before the follower looks again.
-const FALLBACK_STEP: f64 = 0.05;
+/// How long, in s, that full braking lasts, and the least for which a step is worth carrying on.
+const SHORTEST_STEP: f64 = 0.05;
 
 /// An acceleration that is safe, as is any lower one, for `span` seconds.
 #[derive(Clone, Copy, Debug)]
@@ -76,9 +76,39 @@ impl<'a> Pair<'a> {
         }
         let settling = self.settle(ratio).filter(|&step| self.is_safe(step));
         match settling {
-            Some(step) if self.tracks(step, ratio, self.tuning.slack) => step,
+            Some(step) if self.tracks(step, ratio, self.slack(self.tuning.coupling_ratio)) => step,
             _ => self.track(ratio.max(self.tuning.lowest_ratio), settling),
         }
+    }
+
+    /// The rest of a step that the leader has interrupted, if it still tracks the law for a while.
+    ///
+    /// A follower that cannot move as one with its leader would otherwise take over every change of
+    /// every vehicle ahead, and a long queue would cost the square of its length.
+    #[inline]
+    pub fn carry_on(&self, acceleration: f64, ratio: f64) -> Option<Step> {
+        let (margin, slack) = (self.margin(acceleration, ratio), self.slack(ratio));
+        if self.spacing.rigid || margin.value.abs() >= slack {
+            return None;
+        }
+        let span = (margin + slack).first_fall().min((margin * -1.0 + slack).first_fall()).min(LONGEST_STEP);
+        Some(Step { acceleration, span }).filter(|&step| span > SHORTEST_STEP && self.is_safe(step))
+    }
+
+    /// Whether a follower that is following already has only strayed, within the slack, out of the
+    /// coupling set.
+    #[inline]
+    pub fn has_strayed(&self) -> bool {
+        let excess_gap = self.gap - self.tuning.coupling_ratio * self.safe_distance();
+        !self.spacing.rigid
+            && excess_gap <= 1.5 * self.slack(self.tuning.coupling_ratio)
+            && self.excess >= -self.tuning.soft_slack
+    }
+
+    #[inline]
+    fn slack(&self, ratio: f64) -> f64 {
+        let slack = if self.spacing.rigid { self.tuning.slack } else { self.tuning.soft_slack };
+        slack.min(0.8 * (ratio - 1.0) * self.gap).max(tolerance::POSITION)
     }
 
     /// How long the follower may hold `acceleration`, known to be safe for `safe_for`, before it
@@ -196,12 +226,12 @@ impl<'a> Pair<'a> {
 
     /// A step that brings the margin back to zero, as long as the slack allows.
     fn track(&self, ratio: f64, settling: Option<Step>) -> Step {
-        let slack = self.tuning.slack.min(0.8 * (ratio - 1.0) * self.gap).max(tolerance::POSITION);
+        let slack = self.slack(ratio);
         let curve = self.margin(self.law(ratio), ratio).curve.abs();
         let mut span = self.while_leader_moves((4.0 * slack / curve).sqrt().min(LONGEST_STEP));
         for _ in 0..HALVINGS {
             let final_speed = self.speed_restoring(ratio, span);
-            let slowest = if self.spacing.rigid { self.leader_speed + self.leader_acceleration * span } else { 0.0 };
+            let slowest = self.slowest_after(span);
             if let (true, Some(step)) = (final_speed < slowest, settling) {
                 return step;
             }
@@ -212,7 +242,20 @@ impl<'a> Pair<'a> {
             }
             span *= 0.5;
         }
-        Step { acceleration: if self.speed > 0.0 { -self.spacing.braking } else { 0.0 }, span: FALLBACK_STEP }
+        Step { acceleration: if self.speed > 0.0 { -self.spacing.braking } else { 0.0 }, span: SHORTEST_STEP }
+    }
+
+    /// The speed below which the law would not take the follower in `span`. A step must not
+    /// undershoot it either, because HD's guarantee of a crossing speed rests on it.
+    #[inline]
+    fn slowest_after(&self, span: f64) -> f64 {
+        if self.spacing.rigid {
+            self.leader_speed + self.leader_acceleration * span
+        } else if self.leader_acceleration >= 0.0 {
+            self.speed.min(self.leader_speed)
+        } else {
+            0.0
+        }
     }
 
     /// The acceleration that holds the ratio at this instant: the paper's `g_us`.

@@ -19,17 +19,20 @@ pub(crate) struct Tuning {
     pub coupling_ratio: f64,
     /// How far, in m, a step may stray from the gap that the law would keep.
     slack: f64,
+    /// The same for a pair that cannot move as one. Its errors die away rather than add up.
+    soft_slack: f64,
     /// Steps aim no lower than this ratio, since at exactly 1 they would have no room to stray.
     lowest_ratio: f64,
 }
 
 impl Tuning {
     pub fn of(model: &Model) -> Self {
-        let (slack, lowest_ratio) = match model.accuracy {
-            Accuracy::Standard => (std::env::var("SLACK").map_or(0.1, |s| s.parse().unwrap()), 1.01_f64),
-            Accuracy::Fine => (std::env::var("FSLACK").map_or(0.005, |s| s.parse().unwrap()), 1.002),
+        let (slack, soft_slack, lowest_ratio) = match model.accuracy {
+            Accuracy::Standard => (0.04, 0.06, 1.01_f64),
+            Accuracy::Fine => (0.002, 0.003, 1.002),
         };
-        Tuning { coupling_ratio: model.coupling_ratio, slack, lowest_ratio: lowest_ratio.min(model.coupling_ratio) }
+        let coupling_ratio = model.coupling_ratio;
+        Tuning { coupling_ratio, slack, soft_slack, lowest_ratio: lowest_ratio.min(coupling_ratio) }
     }
 }
 
@@ -68,13 +71,21 @@ pub(crate) struct Driver {
     stop_at: Option<f64>,
     /// The safety ratio to hold. Under the law it never falls, so it is the highest seen so far.
     ratio: f64,
-    following: bool,
+    /// When its following step was to end, if it is in one.
+    following_until: Option<f64>,
 }
 
 impl Driver {
     /// A driver that will stop at the line unless told otherwise.
     pub fn new(limits: Limits, length: f64) -> Self {
-        Driver { limits, length, aim: Aim { limits, deadline: None }, stop_at: Some(0.0), ratio: 0.0, following: false }
+        Driver {
+            limits,
+            length,
+            aim: Aim { limits, deadline: None },
+            stop_at: Some(0.0),
+            ratio: 0.0,
+            following_until: None,
+        }
     }
 
     /// Drive at up to `speed`, stopping at `stop_at` if there is one.
@@ -108,7 +119,7 @@ impl Driver {
 
     /// The ratio held behind one leader says nothing about the next.
     pub fn change_leader(&mut self) {
-        (self.ratio, self.following) = (0.0, false);
+        (self.ratio, self.following_until) = (0.0, None);
     }
 
     /// Chooses the motion from `state` on.
@@ -123,11 +134,15 @@ impl Driver {
             leader.map(|leader| (Pair::new(leader.spacing, tuning, &leader.motion, &state), leader.motion.speed));
         let mut safe_for = 0.0;
         if let Some((pair, leader_speed)) = &pair {
-            if self.ratio < tuning.coupling_ratio && !self.following {
+            if self.ratio < tuning.coupling_ratio && self.following_until.is_none() {
                 self.ratio = self.ratio.max(pair.ratio()).clamp(1.0, tuning.coupling_ratio);
             }
-            if pair.is_coupled() {
-                let step = pair.step(self.ratio);
+            // Straying behind the law could make a vehicle late, so one with a deadline may not.
+            let step_end = self.following_until.filter(|_| self.aim.deadline.is_none());
+            if pair.is_coupled() || (step_end.is_some() && pair.has_strayed()) {
+                let interrupted = step_end.is_some_and(|end| state.time < end);
+                let carried = interrupted.then(|| pair.carry_on(state.acceleration, self.ratio)).flatten();
+                let step = carried.unwrap_or_else(|| pair.step(self.ratio));
                 safe_for = step.span;
                 if step.acceleration < acceleration {
                     (acceleration, mode) = (step.acceleration, Mode::Following);
@@ -152,15 +167,20 @@ impl Driver {
         }
 
         state.acceleration = acceleration.max(if state.speed == 0.0 { 0.0 } else { -self.limits.braking });
-        self.following = mode == Mode::Following;
         let mut span = self.aim.lasts(&state);
         if let Some((pair, _)) = &pair {
-            span = span.min(if self.following { safe_for } else { pair.time_to_couple(state.acceleration, safe_for) });
+            span = span.min(if mode == Mode::Following {
+                safe_for
+            } else {
+                pair.time_to_couple(state.acceleration, safe_for)
+            });
         }
         if let Some(barrier) = barrier {
             span = span.min(barrier.time_to_couple(&state));
         }
         // A root nearer than the clock can tell must still move time on.
-        Choice { motion: state, mode, until: (state.time + span).max(state.time.next_up()) }
+        let until = (state.time + span).max(state.time.next_up());
+        self.following_until = (mode == Mode::Following).then_some(until);
+        Choice { motion: state, mode, until }
     }
 }

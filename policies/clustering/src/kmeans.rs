@@ -2,6 +2,10 @@
 
 use crate::Clusterer;
 
+/// Sums of squares this close, in m², are equal, and the earlier split wins. Evenly spaced vehicles
+/// tie exactly, and rounding should not be what decides.
+const TIE: f64 = 1e-7;
+
 /// The exact least sum of squares, by dynamic programming, with as many bubbles as the cap allows.
 #[derive(Debug, Default)]
 pub struct KMeans {
@@ -35,7 +39,9 @@ impl Clusterer for KMeans {
             for end in 0..width {
                 let options =
                     (earlier..end).map(|start| (table[(earlier - 1) * width + start].0 + spread(start, end), start));
-                table.push(options.min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or((f64::INFINITY, 0)));
+                table.push(
+                    options.fold((f64::INFINITY, 0), |best, this| if this.0 < best.0 - TIE { this } else { best }),
+                );
             }
         }
         let (first, mut end) = (starts.len(), count);

@@ -1,11 +1,12 @@
 //! How long a bubble can occupy the intersection. `docs/hd.md` derives these bounds.
 
+use std::fmt;
+
 use junctura_engine::{Limits, Model, VehicleClass};
 
 /// HD's constants for one lane. With the paper's assumptions they are the paper's.
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct LaneBounds {
+pub(crate) struct LaneBounds {
     /// What all of the lane's vehicles keep to: those of its weakest class and slowest turn.
     pub limits: Limits,
     /// The least speed at the line, `ν^nom`.
@@ -69,6 +70,14 @@ impl LaneBounds {
     pub fn occupancy(&self, size: usize, exit_position: f64) -> f64 {
         size.saturating_sub(1) as f64 * self.longest_headway
             + (exit_position / self.nominal_speed).max(self.longest_headway)
+    }
+}
+
+impl fmt::Display for LaneBounds {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "nominal speed {:.2} m/s, D_nom {:.2} m, ", self.nominal_speed, self.nominal_distance)?;
+        write!(f, "T_nom {:.4} s, T_iat {:.4} s ", self.nominal_headway, self.longest_headway)?;
+        write!(f, "({:.1} veh/min), exit zone needed {:.2} m", 60.0 / self.longest_headway, self.exit_zone_needed)
     }
 }
 

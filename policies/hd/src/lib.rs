@@ -8,7 +8,7 @@ mod config;
 mod policy;
 mod schedule;
 
-pub use bounds::LaneBounds;
+use bounds::LaneBounds;
 pub use config::{Config, Freeze};
 pub use junctura_clustering::Clusterer;
 pub use policy::Hd;

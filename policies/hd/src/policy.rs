@@ -82,11 +82,6 @@ impl Hd {
         })
     }
 
-    /// The constants derived for each lane.
-    pub fn bounds(&self) -> impl Iterator<Item = &LaneBounds> {
-        self.lanes.iter().map(|lane| &lane.bounds)
-    }
-
     fn admit(&mut self, vehicle: &Vehicle, decisions: &mut Decisions) {
         let lane = &mut self.lanes[vehicle.lane];
         lane.unclustered.push(vehicle.handle);
@@ -250,5 +245,13 @@ impl Policy for Hd {
             Event::Timer(Timer::Schedule) => self.schedule(view, decisions),
             _ => {}
         }
+    }
+
+    fn constants(&self) -> Vec<String> {
+        let first = self.lanes[0].bounds;
+        if self.lanes.iter().all(|lane| lane.bounds == first) {
+            return vec![first.to_string()];
+        }
+        self.lanes.iter().enumerate().map(|(index, lane)| format!("lane {index}: {}", lane.bounds)).collect()
     }
 }

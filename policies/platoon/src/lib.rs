@@ -80,16 +80,6 @@ impl Platoon {
         })
     }
 
-    /// The bound in force, s.
-    pub fn max_wait(&self) -> f64 {
-        self.bound.max_wait
-    }
-
-    /// How long before its crossing a vehicle is booked, s.
-    pub fn lead_time(&self) -> f64 {
-        self.lead_time
-    }
-
     fn admit(&mut self, vehicle: &Vehicle, view: &View<'_>) {
         let lane = &mut self.lanes[vehicle.lane];
         let (handle, movement, class) = (vehicle.handle, vehicle.movement, vehicle.class);
@@ -192,5 +182,12 @@ impl Policy for Platoon {
             }
             _ => {}
         }
+    }
+
+    fn constants(&self) -> Vec<String> {
+        vec![format!(
+            "books {:.2} s ahead; no lane waits more than {:.1} s for its turn",
+            self.lead_time, self.bound.max_wait
+        )]
     }
 }

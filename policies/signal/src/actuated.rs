@@ -96,4 +96,10 @@ impl Policy for Actuated {
         }
         self.review(view, decisions);
     }
+
+    fn constants(&self) -> Vec<String> {
+        self.lights
+            .phases
+            .describe(|phase| format!("; green {:.1} to {:.1} s", self.min_greens[phase], self.max_greens[phase]))
+    }
 }

@@ -33,4 +33,8 @@ impl Policy for FixedTime {
             decisions.wake(Timer::Signal, view.now() + self.greens[self.lights.phase]);
         }
     }
+
+    fn constants(&self) -> Vec<String> {
+        self.lights.phases.describe(|phase| format!("; green {:.1} s", self.greens[phase]))
+    }
 }

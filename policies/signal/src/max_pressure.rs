@@ -69,4 +69,8 @@ impl Policy for MaxPressure {
             decisions.wake(Timer::Signal, view.now() + self.interval);
         }
     }
+
+    fn constants(&self) -> Vec<String> {
+        self.lights.phases.describe(|_| String::new())
+    }
 }

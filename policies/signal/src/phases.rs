@@ -1,10 +1,15 @@
 //! Which movements have green together.
 
+use std::collections::BTreeSet;
+
 use junctura_engine::{Branch, Layout, MovementSet, OptionError, Side, Turn};
 
 /// A cycle of phases. No phase holds two movements that conflict, and every movement has a phase.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Phases(Vec<MovementSet>);
+pub struct Phases {
+    sets: Vec<MovementSet>,
+    names: Vec<String>,
+}
 
 impl Phases {
     /// Checks a list of phases against the layout.
@@ -14,7 +19,7 @@ impl Phases {
     pub fn new(layout: &Layout, phases: Vec<MovementSet>) -> Result<Self, OptionError> {
         let all: MovementSet = (0..layout.movements().len()).collect();
         let refuse = |cause: String| Err(OptionError::new("phases", cause));
-        for (number, phase) in (1..).zip(&phases) {
+        for (number, phase) in phases.iter().enumerate() {
             if phase.is_empty() || !phase.without(all).is_empty() {
                 return refuse(format!("phase {number} is empty, or has a movement that the layout lacks"));
             }
@@ -32,7 +37,7 @@ impl Phases {
             Some(movement) => {
                 refuse(format!("{} is in no phase, so it would never get green", layout.movement_name(movement)))
             }
-            None => Ok(Phases(phases)),
+            None => Ok(Phases::named(layout, phases)),
         }
     }
 
@@ -68,25 +73,41 @@ impl Phases {
                 phases.extend(plan.into_iter().flatten().filter(|phase| !phase.is_empty()));
             }
         }
-        Phases(phases)
+        Phases::named(layout, phases)
     }
 
     /// The movements of each phase, in order.
     pub fn sets(&self) -> &[MovementSet] {
-        &self.0
+        &self.sets
+    }
+
+    /// A line for each phase, with its movements and what `timing` says of it.
+    pub(crate) fn describe(&self, timing: impl Fn(usize) -> String) -> Vec<String> {
+        self.names.iter().enumerate().map(|(phase, names)| format!("phase {phase}: {names}{}", timing(phase))).collect()
+    }
+
+    fn named(layout: &Layout, sets: Vec<MovementSet>) -> Self {
+        let names = |set: &MovementSet| {
+            let names: BTreeSet<String> = set.iter().map(|movement| layout.movement_name(movement)).collect();
+            Vec::from_iter(names).join(", ")
+        };
+        Phases { names: sets.iter().map(names).collect(), sets }
     }
 
     /// One value for each phase, from either one for all or one each.
     pub(crate) fn spread(&self, option: &str, greens: &[f64]) -> Result<Vec<f64>, OptionError> {
-        if greens.len() != 1 && greens.len() != self.0.len() {
-            let cause =
-                format!("there are {} phases but {} values; give one for all, or one each", self.0.len(), greens.len());
+        if greens.len() != 1 && greens.len() != self.sets.len() {
+            let cause = format!(
+                "there are {} phases but {} values; give one for all, or one each",
+                self.sets.len(),
+                greens.len()
+            );
             return Err(OptionError::new(option, cause));
         }
         greens
             .iter()
             .cycle()
-            .take(self.0.len())
+            .take(self.sets.len())
             .map(|&green| OptionError::check_range(option, green, crate::GREENS))
             .collect()
     }

@@ -16,7 +16,7 @@ pub(crate) use inputs::Inputs;
 use inputs::Rows;
 use junctura_engine::{Branch, Demand, Lane, Model, Stop, Turn, VehicleClass};
 use junctura_input::ArrivalRow;
-use random::Seed;
+pub(crate) use random::Seed;
 use stream::{Merged, Open};
 pub use traffic::Traffic;
 

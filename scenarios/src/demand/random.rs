@@ -14,7 +14,7 @@ pub(crate) enum Purpose {
 
 /// Names a family of streams.
 #[derive(Clone, Copy)]
-pub(crate) struct Seed(u64);
+pub(crate) struct Seed(pub u64);
 
 impl Seed {
     pub fn new(seed: u64, replication: u64) -> Self {

@@ -1,0 +1,73 @@
+//! `junctura init` and `junctura import`: the commands that write scenarios.
+
+use std::path::{Path, PathBuf};
+
+use super::{Failure, print};
+
+const STARTER: &str = include_str!("starter.toml");
+
+#[derive(clap::Args)]
+pub(super) struct Init {
+    /// The file to write
+    #[arg(default_value = "scenario.toml")]
+    path: PathBuf,
+    /// Replace the file if it exists
+    #[arg(long, visible_alias = "force")]
+    overwrite: bool,
+}
+
+#[derive(clap::Args)]
+pub(super) struct Import {
+    /// The files, in any order; their formats are recognised from their contents
+    #[arg(required = true)]
+    files: Vec<PathBuf>,
+    /// The intersection to take, if the files have several
+    #[arg(long, value_name = "ID", allow_hyphen_values = true)]
+    node: Option<String>,
+    /// The folder to write scenario.toml into
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
+    /// Replace files that are already there
+    #[arg(long, visible_alias = "force")]
+    overwrite: bool,
+}
+
+pub(super) fn init(arguments: &Init) -> Result<(), Failure> {
+    let path = if arguments.path.is_dir() { arguments.path.join("scenario.toml") } else { arguments.path.clone() };
+    write_all(&[(path.clone(), STARTER)], arguments.overwrite)?;
+    print(&next_step(&path))
+}
+
+pub(super) fn import(arguments: &Import) -> Result<(), Failure> {
+    let import = junctura_import::import(&arguments.files, arguments.node.as_deref())?;
+    let scenario = arguments.out.join("scenario.toml");
+    let mut files: Vec<_> = import.files.iter().map(|(name, text)| (arguments.out.join(name), text.as_str())).collect();
+    let is_source =
+        |path: &Path| arguments.files.iter().any(|source| source.canonicalize().ok() == path.canonicalize().ok());
+    if let Some((path, _)) = files.iter().find(|(path, _)| path.exists() && is_source(path)) {
+        return Err(Failure::Input(format!(
+            "{} is one of the files being imported; choose another --out",
+            path.display()
+        )));
+    }
+    files.push((scenario.clone(), &import.scenario));
+    write_all(&files, arguments.overwrite)?;
+    print(&format!("{}\n\n{}", import.report.trim_end(), next_step(&scenario)))
+}
+
+fn next_step(scenario: &Path) -> String {
+    format!("Wrote {0}. Run it with:\n  junctura run {0}\n", scenario.display())
+}
+
+/// Writes the files, or none of them if one would replace something different without leave.
+fn write_all(files: &[(PathBuf, &str)], overwrite: bool) -> Result<(), Failure> {
+    let would_be_lost =
+        |(path, text): &&(PathBuf, &str)| path.exists() && !std::fs::read(path).is_ok_and(|old| old == text.as_bytes());
+    if let Some((path, _)) = files.iter().find(would_be_lost).filter(|_| !overwrite) {
+        return Err(Failure::Input(format!("{} already exists; pass --overwrite to replace it", path.display())));
+    }
+    files.iter().try_for_each(|(path, text)| {
+        let written = path.parent().map_or(Ok(()), std::fs::create_dir_all).and_then(|()| std::fs::write(path, text));
+        written.map_err(|error| Failure::writing(path, &error))
+    })
+}

@@ -1,0 +1,63 @@
+//! What went wrong, as a message and an exit status.
+
+use std::path::Path;
+use std::process::ExitCode;
+
+use junctura_analysis::StoreError;
+use junctura_import::ImportError;
+
+use crate::ScenarioError;
+use crate::stored::RunError;
+
+pub(super) const STATUSES: &str =
+    "Exit status: 0 done; 1 failure of the system; 2 bad input; 3 a policy broke safety or stalled; 130 interrupted.";
+
+pub(super) enum Failure {
+    System(String),
+    Input(String),
+    Violations(String),
+    Interrupted(String),
+}
+
+impl Failure {
+    pub fn new(is_system: bool, error: &dyn std::fmt::Display) -> Self {
+        if is_system { Failure::System(error.to_string()) } else { Failure::Input(error.to_string()) }
+    }
+
+    pub fn writing(path: &Path, error: &std::io::Error) -> Self {
+        Failure::System(format!("cannot write {}: {error}", path.display()))
+    }
+
+    pub fn report(self) -> ExitCode {
+        let (status, message) = match self {
+            Failure::System(message) => (1, message),
+            Failure::Input(message) => (2, message),
+            Failure::Violations(message) => (3, message),
+            Failure::Interrupted(message) => (130, message),
+        };
+        super::remark(&format!("error: {message}"));
+        ExitCode::from(status)
+    }
+}
+
+macro_rules! from_errors {
+    ($($error:ty),*) => {$(
+        impl From<$error> for Failure {
+            fn from(error: $error) -> Self {
+                Failure::new(error.is_system(), &error)
+            }
+        }
+    )*};
+}
+
+from_errors!(ScenarioError, StoreError, ImportError);
+
+impl From<RunError> for Failure {
+    fn from(error: RunError) -> Self {
+        match error {
+            RunError::Scenario(error) => error.into(),
+            RunError::Store(error) => error.into(),
+            RunError::System(..) => Failure::System(error.to_string()),
+        }
+    }
+}

@@ -1,0 +1,98 @@
+//! The command line: arguments, progress and exit status.
+
+mod check;
+mod create;
+mod export;
+mod failure;
+mod policies;
+mod report;
+mod run;
+mod summary;
+
+use std::io::Write;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{Args, Parser, Subcommand};
+use failure::Failure;
+
+use crate::{Experiment, Registry, Scenario};
+
+/// An exact, audited discrete-event simulator of intersection traffic.
+#[derive(Parser)]
+#[command(name = "junctura", version, after_help = failure::STATUSES)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run a scenario, or what is still missing of it, and print the summary
+    Run(run::Arguments),
+    /// Summarise stored results again
+    Summary(summary::Arguments),
+    /// Write one HTML file with the comparison, time-space diagrams and a replay
+    Report(report::Arguments),
+    /// Write results as CSV, or as SUMO's tripinfo or FCD XML
+    Export(export::Arguments),
+    /// Write a commented starter scenario
+    Init(create::Init),
+    /// Make a scenario from SUMO, CityFlow, Synchro UTDF or turning-count files
+    Import(create::Import),
+    /// Validate a scenario, and print its derived constants and number of runs
+    Check(ScenarioArguments),
+    /// List the policies, with their options and defaults
+    Policies,
+    /// Print a JSON Schema of scenario files, for editors
+    Schema,
+}
+
+#[derive(Args)]
+struct ScenarioArguments {
+    /// The scenario file
+    scenario: PathBuf,
+    /// Override a key, as in demand.rate=500 or policy.signal.green="20 s"
+    #[arg(long, value_name = "KEY=VALUE")]
+    set: Vec<String>,
+}
+
+impl ScenarioArguments {
+    fn load<'a>(&self, registry: &'a Registry) -> Result<Experiment<'a>, Failure> {
+        let overrides: Vec<&str> = self.set.iter().map(String::as_str).collect();
+        Ok(Experiment::new(Scenario::load(&self.scenario, &overrides)?, registry))
+    }
+}
+
+/// Runs the whole command line on the process's arguments, with the policies of `registry`.
+#[must_use]
+pub fn main(registry: Registry) -> ExitCode {
+    let done = match Arguments::parse().command {
+        Command::Run(arguments) => run::run(&arguments, &registry),
+        Command::Summary(arguments) => summary::summary(&arguments),
+        Command::Report(arguments) => report::report(&arguments, &registry),
+        Command::Export(arguments) => export::export(&arguments, &registry),
+        Command::Init(arguments) => create::init(&arguments),
+        Command::Import(arguments) => create::import(&arguments),
+        Command::Check(arguments) => check::check(&arguments, &registry),
+        Command::Policies => print(&policies::list(&registry)),
+        Command::Schema => print(&format!("{:#}\n", registry.json_schema())),
+    };
+    done.map_or_else(Failure::report, |()| ExitCode::SUCCESS)
+}
+
+/// Writes results to stdout. A reader that has had enough, such as `head`, is no failure.
+fn print(text: &str) -> Result<(), Failure> {
+    let mut out = std::io::stdout().lock();
+    match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
+        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
+            Err(Failure::System(format!("cannot write the output: {error}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Writes a line of progress to stderr, where a failure has nowhere to be reported.
+fn remark(text: &str) {
+    drop(writeln!(std::io::stderr(), "{text}"));
+}

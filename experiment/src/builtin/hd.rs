@@ -1,0 +1,182 @@
+//! The options of `hd` and of its parts.
+
+use junctura_clustering::{FixedSize, GapThreshold, KMeans, Lloyd};
+use junctura_engine::OptionError;
+use junctura_hd::{BranchAndBound, Config, DynamicProgram, FirstCome, Freeze, Hd, LinearFuel};
+use junctura_scenarios::{Metres, Seconds, Speed};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use toml::{Table, Value};
+
+use crate::kind::Kinds;
+use crate::{Context, Registry};
+
+/// Tallapragada and Cortés's hierarchical-distributed coordination.
+#[derive(Deserialize, Serialize, JsonSchema)]
+#[serde(default)]
+struct HdOptions {
+    /// ν^nom, the least speed at the line; by default 48 km/h, or four fifths of a lower limit.
+    nominal_speed: Option<Speed>,
+    /// T_cs, the time between ticks.
+    period: Seconds,
+    /// The cap on new bubbles in a lane at one tick; by default 2, or what the clusterer needs.
+    max_new_bubbles: Option<usize>,
+    /// The cap on bubbles scheduled together.
+    max_bubbles: usize,
+    /// "published" is Algorithm 1 as printed; "prefix" also fixes the bubbles due before one that enters the exit zone.
+    freeze: FreezeOption,
+    /// Whether every tick clusters afresh all vehicles whose times may still change.
+    recluster: bool,
+    /// A clusterer's name, or a table of its `kind` and options.
+    clusterer: Part,
+    /// A scheduler, given in the same way.
+    scheduler: Part,
+    /// A fuel model, given in the same way.
+    fuel: Part,
+}
+
+impl Default for HdOptions {
+    fn default() -> Self {
+        let paper = Config::default();
+        HdOptions {
+            nominal_speed: None,
+            period: Seconds(paper.period),
+            max_new_bubbles: None,
+            max_bubbles: paper.max_bubbles,
+            freeze: FreezeOption::Published,
+            recluster: paper.recluster,
+            clusterer: Part("k-means".into()),
+            scheduler: Part("branch-and-bound".into()),
+            fuel: Part("linear".into()),
+        }
+    }
+}
+
+#[derive(Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+enum FreezeOption {
+    Published,
+    Prefix,
+}
+
+#[derive(Deserialize, Serialize, JsonSchema)]
+#[schemars(extend("type" = ["string", "object"]))]
+struct Part(#[schemars(with = "serde_json::Value")] Value);
+
+impl Part {
+    fn build<T: ?Sized>(self, option: &str, kinds: &Kinds<T>, context: &Context<'_>) -> Result<Box<T>, OptionError> {
+        let (name, options) = match self.0 {
+            Value::Table(mut options) => (options.remove("kind"), options),
+            name => (Some(name), Table::new()),
+        };
+        let Some(Value::String(name)) = name else {
+            return Err(OptionError::new(option, "expected a name, or a table with a `kind`"));
+        };
+        kinds.build(&name, &options, context).map_err(|error| {
+            let is_whole = error.option.is_empty() || error.option == "kind";
+            OptionError::new(
+                &if is_whole { option.to_owned() } else { format!("{option}.{}", error.option) },
+                error.cause,
+            )
+        })
+    }
+}
+
+fn build(options: HdOptions, context: &Context<'_>) -> Result<Hd, OptionError> {
+    let mut config = Config::default();
+    config.nominal_speed = options.nominal_speed.map(|speed| speed.0);
+    (config.period, config.recluster) = (options.period.0, options.recluster);
+    (config.max_new_bubbles, config.max_bubbles) = (options.max_new_bubbles, options.max_bubbles);
+    config.freeze = match options.freeze {
+        FreezeOption::Published => Freeze::Published,
+        FreezeOption::Prefix => Freeze::Prefix,
+    };
+    config.clusterer = options.clusterer.build("clusterer", &context.registry.clusterers, context)?;
+    config.scheduler = options.scheduler.build("scheduler", &context.registry.schedulers, context)?;
+    config.fuel = options.fuel.build("fuel", &context.registry.fuel_models, context)?;
+    let policy = Hd::new(context.model, config)?;
+    refuse_late_arrivals(options.period.0, context)?;
+    Ok(policy)
+}
+
+/// The theorem needs every vehicle to be scheduled before it reaches the exit zone.
+fn refuse_late_arrivals(period: f64, context: &Context<'_>) -> Result<(), OptionError> {
+    let unscheduled_for = if context.traffic.period == Some(period) { 0.0 } else { period };
+    for (lane, nearest) in context.model.layout.lanes().iter().zip(&context.traffic.nearest_arrivals) {
+        let latest = -lane.zones.exit - lane.speed_limit * unscheduled_for;
+        if *nearest > latest {
+            let cause = format!(
+                "a vehicle arrives on the {} branch at {nearest:.1} m, and could reach the exit zone before its first schedule; \
+                 with a period of {period} s it must arrive by {latest:.1} m",
+                lane.branch.name()
+            );
+            return Err(OptionError::new("period", cause));
+        }
+    }
+    Ok(())
+}
+
+/// Declares the options of a part that has none, so that it still has a description.
+macro_rules! no_options {
+    ($($name:ident: $description:literal,)*) => {$(
+        #[derive(Deserialize, Serialize, JsonSchema)]
+        #[schemars(description = $description)]
+        struct $name {}
+    )*};
+}
+
+no_options! {
+    KMeansOptions: "The exact least sum of squares.",
+    LloydOptions: "Lloyd's iteration, which finds a local minimum.",
+    SingleOptions: "One vehicle a bubble.",
+    BranchAndBoundOptions: "The paper's exact search; up to 12 bubbles on four lanes.",
+    DynamicProgramOptions: "The same optimum by dynamic programming; up to 80 bubbles on four lanes.",
+    FirstComeOptions: "Bubbles cross in the order their lead vehicles arrived.",
+    LinearOptions: "The top speed less the mean speed.",
+}
+
+/// Starts a bubble at every wide gap, or at the widest ones if the cap is too low.
+#[derive(Deserialize, Serialize, JsonSchema)]
+#[serde(default)]
+struct GapOptions {
+    /// From front bumper to front bumper.
+    gap: Metres,
+}
+
+impl Default for GapOptions {
+    fn default() -> Self {
+        GapOptions { gap: Metres(25.0) }
+    }
+}
+
+/// Bubbles of a fixed size, counted from the front.
+#[derive(Deserialize, Serialize, JsonSchema)]
+#[serde(default)]
+struct FixedSizeOptions {
+    /// Vehicles in a bubble.
+    size: usize,
+}
+
+impl Default for FixedSizeOptions {
+    fn default() -> Self {
+        FixedSizeOptions { size: 3 }
+    }
+}
+
+pub(super) fn register(registry: Registry) -> Registry {
+    registry
+        .with_policy("hd", build)
+        .with_clusterer("k-means", |KMeansOptions {}, _| Ok(KMeans::default()))
+        .with_clusterer("lloyd", |LloydOptions {}, _| Ok(Lloyd))
+        .with_clusterer("gap", |GapOptions { gap }, _| {
+            OptionError::check_range("gap", gap.0, 0.0..=1e4).map(GapThreshold::new)
+        })
+        .with_clusterer("fixed-size", |FixedSizeOptions { size }, _| {
+            OptionError::check_range("size", size as f64, 1.0..=1e4).map(|_| FixedSize::new(size))
+        })
+        .with_clusterer("single", |SingleOptions {}, _| Ok(FixedSize::new(1)))
+        .with_scheduler("branch-and-bound", |BranchAndBoundOptions {}, _| Ok(BranchAndBound::default()))
+        .with_scheduler("dynamic-program", |DynamicProgramOptions {}, _| Ok(DynamicProgram::default()))
+        .with_scheduler("first-come", |FirstComeOptions {}, _| Ok(FirstCome))
+        .with_fuel_model("linear", |LinearOptions {}, _| Ok(LinearFuel))
+}

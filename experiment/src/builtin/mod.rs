@@ -1,0 +1,43 @@
+//! The shipped policies' options. They are registered just as an outside crate's are.
+
+mod hd;
+mod signal;
+
+use junctura_platoon::Platoon;
+use junctura_reservation::{AllWayStop, Fcfs};
+use junctura_scenarios::Seconds;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::Registry;
+
+/// Serves lanes exhaustively in closed-up platoons, booking exactly the time each is inside.
+#[derive(Default, Deserialize, Serialize, JsonSchema)]
+#[serde(default)]
+struct PlatoonOptions {
+    /// The longest that a lane's first vehicle waits for its turn; by default 60 s, or what the layout needs.
+    max_wait: Option<Seconds>,
+}
+
+/// Books each vehicle, as it enters, after all earlier conflicting ones.
+#[derive(Deserialize, Serialize, JsonSchema)]
+struct FcfsOptions {}
+
+/// Every vehicle stops at the line, and they go in the order they stopped.
+#[derive(Default, Deserialize, Serialize, JsonSchema)]
+#[serde(default)]
+struct AllWayStopOptions {
+    /// The least time spent standing at the line.
+    pause: Seconds,
+}
+
+pub(crate) fn register(registry: Registry) -> Registry {
+    signal::register(hd::register(registry))
+        .with_policy("platoon", |options: PlatoonOptions, context| {
+            Platoon::new(context.model, options.max_wait.map(|time| time.0))
+        })
+        .with_policy("fcfs", |FcfsOptions {}, context| Fcfs::new(context.model))
+        .with_policy("all-way-stop", |options: AllWayStopOptions, context| {
+            AllWayStop::new(context.model, options.pause.0)
+        })
+}

@@ -1,0 +1,128 @@
+//! Named kinds of one sort of part, such as policies, each with typed options.
+
+use junctura_engine::OptionError;
+use junctura_scenarios::{read_table, unknown_name};
+use schemars::JsonSchema;
+use schemars::generate::SchemaSettings;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use serde_json::Value;
+use toml::Table;
+
+use crate::Context;
+
+/// A struct of options, read from TOML.
+///
+/// Derive `Deserialize`, `Serialize` and `JsonSchema`, and give it `#[serde(default)]`. Its doc
+/// comments are what `junctura policies` and editors show. A key it lacks is refused.
+pub trait Options: DeserializeOwned + Serialize + JsonSchema + 'static {}
+
+impl<T: DeserializeOwned + Serialize + JsonSchema + 'static> Options for T {}
+
+/// A registered kind, for people to read.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Description {
+    /// The name that scenarios use.
+    pub name: String,
+    /// What it does.
+    pub summary: String,
+    /// Its options.
+    pub options: Vec<OptionDescription>,
+}
+
+/// One option of a registered kind.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct OptionDescription {
+    /// Its key.
+    pub name: String,
+    /// Its default, unless that depends on the scenario.
+    pub default: Option<String>,
+    /// What it means.
+    pub meaning: String,
+}
+
+type Build<T> = Box<dyn Fn(Table, &Context<'_>) -> Result<Box<T>, OptionError> + Send + Sync>;
+
+struct Kind<T: ?Sized> {
+    name: String,
+    schema: std::sync::LazyLock<Value>,
+    with_defaults: fn(Table) -> Option<Table>,
+    build: Build<T>,
+}
+
+pub(crate) struct Kinds<T: ?Sized> {
+    what: &'static str,
+    kinds: Vec<Kind<T>>,
+}
+
+fn schema_of<O: Options>() -> Value {
+    let settings =
+        SchemaSettings::draft07().with(|settings| (settings.inline_subschemas, settings.meta_schema) = (true, None));
+    settings.into_generator().into_root_schema_for::<O>().to_value()
+}
+
+impl<T: ?Sized> Kinds<T> {
+    pub fn new(what: &'static str) -> Self {
+        Kinds { what, kinds: Vec::new() }
+    }
+
+    /// Adds a kind, replacing any of the same name.
+    pub fn add<O: Options>(
+        &mut self,
+        name: &str,
+        build: impl Fn(O, &Context<'_>) -> Result<Box<T>, OptionError> + Send + Sync + 'static,
+    ) {
+        self.kinds.retain(|kind| kind.name != name);
+        self.kinds.push(Kind {
+            name: name.into(),
+            schema: std::sync::LazyLock::new(schema_of::<O>),
+            with_defaults: |table| Table::try_from(read_table::<O>(table).ok()?).ok(),
+            build: Box::new(move |table, context| {
+                build(read_table(table).map_err(|(key, cause)| OptionError::new(&key, cause))?, context)
+            }),
+        });
+    }
+
+    fn find(&self, name: &str) -> Result<&Kind<T>, OptionError> {
+        let unknown = || {
+            OptionError::new("kind", unknown_name(self.what, name, self.kinds.iter().map(|kind| kind.name.as_str())))
+        };
+        self.kinds.iter().find(|kind| kind.name == name).ok_or_else(unknown)
+    }
+
+    pub fn build(&self, name: &str, options: &Table, context: &Context<'_>) -> Result<Box<T>, OptionError> {
+        let kind = self.find(name)?;
+        let known = || properties(&kind.schema).map(|(name, _)| name.as_str());
+        if let Some(key) = options.keys().find(|&key| known().all(|known| known != key)) {
+            return Err(OptionError::new(key, unknown_name("key", key, known().chain(["kind", "name"]))));
+        }
+        (kind.build)(options.clone(), context)
+    }
+
+    pub fn with_defaults(&self, name: &str, options: &Table) -> Option<Table> {
+        (self.find(name).ok()?.with_defaults)(options.clone())
+    }
+
+    pub fn schemas(&self) -> impl Iterator<Item = (&str, &Value)> {
+        self.kinds.iter().map(|kind| (kind.name.as_str(), &*kind.schema))
+    }
+
+    pub fn describe(&self) -> Vec<Description> {
+        let words = |schema: &Value| schema["description"].as_str().unwrap_or_default().replace('\n', " ");
+        let describe = |(name, schema): (&str, &Value)| {
+            let options = properties(schema).map(|(name, option)| OptionDescription {
+                name: name.clone(),
+                default: option.get("default").filter(|default| !default.is_null()).map(Value::to_string),
+                meaning: words(option),
+            });
+            Description { name: name.into(), summary: words(schema), options: options.collect() }
+        };
+        self.schemas().map(describe).collect()
+    }
+}
+
+fn properties(schema: &Value) -> impl Iterator<Item = (&String, &Value)> {
+    schema.get("properties").and_then(Value::as_object).into_iter().flatten()
+}

@@ -1,0 +1,14 @@
+//! Policies by name, scenarios run in memory, and the conformance suite.
+//!
+//! A [`Registry`] maps the names in a scenario to code. An [`Experiment`] is a scenario whose every
+//! run has been checked against a registry. This crate writes no files and has no threads.
+
+mod builtin;
+pub mod conformance;
+mod experiment;
+mod kind;
+mod registry;
+
+pub use experiment::{Experiment, Run};
+pub use kind::{Description, OptionDescription, Options};
+pub use registry::{Context, Registry};

@@ -1,0 +1,104 @@
+//! The names that scenarios may use.
+
+use junctura_engine::{Model, OptionError, Policy};
+use junctura_hd::{Clusterer, FuelModel, Scheduler};
+use junctura_scenarios::Traffic;
+use serde_json::{Value, json};
+
+use crate::kind::Kinds;
+use crate::{Description, Options, builtin};
+
+/// What a policy, or a part of one, is built for.
+#[non_exhaustive]
+pub struct Context<'a> {
+    /// The road, the vehicles and the constants.
+    pub model: &'a Model,
+    /// The demand in outline.
+    pub traffic: &'a Traffic,
+    /// For any random draws; it differs by replication.
+    pub seed: u64,
+    pub(crate) registry: &'a Registry,
+}
+
+/// Policies, and HD's clusterers, schedulers and fuel models, by name.
+///
+/// Each is added with a function that builds it afresh for every run from its typed [`Options`].
+/// Adding a name again replaces it.
+pub struct Registry {
+    pub(crate) policies: Kinds<dyn Policy>,
+    pub(crate) clusterers: Kinds<dyn Clusterer>,
+    pub(crate) schedulers: Kinds<dyn Scheduler>,
+    pub(crate) fuel_models: Kinds<dyn FuelModel>,
+}
+
+macro_rules! adder {
+    ($(#[$doc:meta])* $method:ident, $field:ident, $part:ident) => {
+        $(#[$doc])*
+        #[must_use]
+        pub fn $method<O: Options, T: $part + 'static>(
+            mut self,
+            name: &str,
+            build: impl Fn(O, &Context<'_>) -> Result<T, OptionError> + Send + Sync + 'static,
+        ) -> Self {
+            self.$field.add(name, move |options, context| Ok(Box::new(build(options, context)?) as Box<dyn $part>));
+            self
+        }
+    };
+}
+
+impl Registry {
+    /// Everything that junctura ships.
+    pub fn builtin() -> Self {
+        builtin::register(Registry {
+            policies: Kinds::new("policy"),
+            clusterers: Kinds::new("clusterer"),
+            schedulers: Kinds::new("scheduler"),
+            fuel_models: Kinds::new("fuel model"),
+        })
+    }
+
+    adder!(
+        /// Adds a policy, for `kind = "NAME"`.
+        with_policy, policies, Policy
+    );
+    adder!(
+        /// Adds a clusterer, for HD's `clusterer = "NAME"`.
+        with_clusterer, clusterers, Clusterer
+    );
+    adder!(
+        /// Adds a scheduler, for HD's `scheduler = "NAME"`.
+        with_scheduler, schedulers, Scheduler
+    );
+    adder!(
+        /// Adds a fuel model, for HD's `fuel = "NAME"`.
+        with_fuel_model, fuel_models, FuelModel
+    );
+
+    /// Every kind with its options, under a heading for each sort of part.
+    pub fn describe(&self) -> Vec<(&'static str, Vec<Description>)> {
+        vec![
+            ("Policies", self.policies.describe()),
+            ("Clusterers for hd", self.clusterers.describe()),
+            ("Schedulers for hd", self.schedulers.describe()),
+            ("Fuel models for hd", self.fuel_models.describe()),
+        ]
+    }
+
+    /// The JSON Schema of a scenario file, with these policies' options.
+    pub fn json_schema(&self) -> Value {
+        let policy = |(name, options): (&str, &Value)| {
+            let mut schema = options.clone();
+            schema["properties"]["kind"] =
+                json!({ "const": name, "description": options["description"].as_str().unwrap_or(name) });
+            schema["properties"]["name"] =
+                json!({ "type": "string", "description": "Its name in the results; by default its kind." });
+            schema["required"] = json!(["kind"]);
+            schema["additionalProperties"] = json!(false);
+            schema
+        };
+        let mut schema = junctura_scenarios::json_schema();
+        schema["properties"]["policy"]["items"] =
+            json!({ "oneOf": self.policies.schemas().map(policy).collect::<Vec<_>>() });
+        schema
+    }
+}

@@ -1,0 +1,117 @@
+//! Spreads an experiment's runs over threads and into a results folder.
+
+use std::num::NonZeroUsize;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
+
+use junctura_analysis::{Store, Writer};
+use junctura_engine::Simulation;
+use junctura_experiment::Experiment;
+use junctura_scenarios::Point;
+
+use crate::stored::{RunError, run_numbered};
+
+/// Progress is counted in these parts of a run.
+pub(crate) const PARTS: u64 = 1000;
+/// Events between looks at the stop flag: about a millisecond's worth.
+const EVENTS_PER_LOOK: usize = 8192;
+
+/// One of `count` disjoint parts of an experiment.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Shard {
+    pub index: u64,
+    pub count: u64,
+}
+
+impl Shard {
+    /// Runs are dealt round, starting one further on each time, so that no shard gets only the
+    /// slowest policy.
+    fn has(self, run: u64) -> bool {
+        (run + run / self.count) % self.count == self.index
+    }
+}
+
+/// The runs of a shard that a folder still lacks.
+pub(crate) struct Job<'a> {
+    experiment: &'a Experiment<'a>,
+    store: &'a Store,
+    pub runs: Vec<u64>,
+    next: AtomicUsize,
+    /// In [`PARTS`].
+    pub progress: AtomicU64,
+    pub vehicles: AtomicU64,
+    /// Once set, workers abandon their runs and keep those they have finished.
+    stop: Arc<AtomicBool>,
+}
+
+impl<'a> Job<'a> {
+    pub fn new(experiment: &'a Experiment<'a>, store: &'a Store, shard: Shard, stop: Arc<AtomicBool>) -> Self {
+        let finished = store.finished();
+        let runs =
+            (0..store.manifest().total_runs()).filter(|run| shard.has(*run) && finished.binary_search(run).is_err());
+        Job { experiment, store, runs: runs.collect(), next: 0.into(), progress: 0.into(), vehicles: 0.into(), stop }
+    }
+
+    pub fn run(&self, threads: NonZeroUsize) -> Result<(), RunError> {
+        std::thread::scope(|scope| {
+            // If the system will give no more threads, those there are do the work.
+            let spawn = |_| std::thread::Builder::new().spawn_scoped(scope, || self.work()).ok();
+            let others: Vec<_> = (1..threads.get().min(self.runs.len())).map_while(spawn).collect();
+            let own = self.work();
+            others
+                .into_iter()
+                .map(|other| other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+                .fold(own, Result::and)
+        })
+    }
+
+    fn work(&self) -> Result<(), RunError> {
+        let mut writer = self.store.writer();
+        let worked = self.take_runs(&mut writer);
+        worked.and(writer.close().map_err(RunError::from)).inspect_err(|_| self.stop.store(true, Relaxed))
+    }
+
+    fn take_runs(&self, writer: &mut Writer) -> Result<(), RunError> {
+        let mut last_point: Option<(u64, Point)> = None;
+        while let Some(&number) = self.runs.get(self.next.fetch_add(1, Relaxed)).filter(|_| !self.stop.load(Relaxed)) {
+            let Some(run) = run_numbered(self.store.manifest(), number) else { continue };
+            let point = match last_point.take() {
+                Some((index, point)) if index == run.point => point,
+                _ => self.experiment.scenario().point(run.point)?,
+            };
+            self.simulate(self.experiment.simulation_at(&point, run)?, &point, number, writer)?;
+            last_point = Some((run.point, point));
+        }
+        Ok(())
+    }
+
+    fn simulate(
+        &self,
+        mut simulation: Simulation,
+        point: &Point,
+        number: u64,
+        writer: &mut Writer,
+    ) -> Result<(), RunError> {
+        let mut sink = writer.begin(number, &point.model);
+        let mut counted = 0;
+        while (0..EVENTS_PER_LOOK).all(|_| simulation.step(&mut sink).is_some()) {
+            if self.stop.load(Relaxed) || sink.has_failed() {
+                self.stop.store(true, Relaxed);
+                return Ok(());
+            }
+            let parts = ((fraction_done(&simulation, point) * PARTS as f64) as u64).clamp(counted, PARTS);
+            self.progress.fetch_add(parts - counted, Relaxed);
+            counted = parts;
+        }
+        let outcome = simulation.finish(&mut sink);
+        self.progress.fetch_add(PARTS - counted, Relaxed);
+        self.vehicles.fetch_add(outcome.exited, Relaxed);
+        Ok(sink.finish(&outcome)?)
+    }
+}
+
+fn fraction_done(simulation: &Simulation, point: &Point) -> f64 {
+    let by_time = point.stop.time.map_or(0.0, |end| simulation.view().now() / end);
+    let vehicles = point.stop.vehicles.map(|count| count as f64).or(point.expected_vehicles());
+    by_time.max(vehicles.map_or(0.0, |count| simulation.exited() as f64 / count))
+}
