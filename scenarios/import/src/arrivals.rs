@@ -10,8 +10,8 @@ pub(crate) fn read(sheet: &Sheet, file: &str, node: Option<&str>) -> Result<Site
     let mut site = Site::new(format!("Arrivals in {file}"), "a table of arrivals");
     for row in ArrivalRow::all_in(sheet)? {
         let fault = |column, cause| Err(sheet.error(cause).at_line(row.line).in_column(column).into());
-        if row.position.is_some_and(|position| !(-10_000.0..0.0).contains(&position)) {
-            return fault("position", "a position is negative, and at most 10 km before the stop line");
+        if row.position.is_some_and(|position| !(-6000.0..0.0).contains(&position)) {
+            return fault("position", "a position is negative, and at most 6 km before the stop line");
         }
         if row.speed.is_some_and(|speed| speed < 0.0) {
             return fault("speed", "a speed cannot be negative");

@@ -92,8 +92,7 @@ pub struct CountRow {
 }
 
 impl CountRow {
-    /// The columns of a counts table.
-    pub const COLUMNS: [Column; 7] = [
+    const COLUMNS: [Column; 7] = [
         Column::required(&["start", "starttime", "begin"]).of(Dimension::Time),
         Column::required(&["end", "endtime"]).of(Dimension::Time),
         BRANCH_COLUMN,

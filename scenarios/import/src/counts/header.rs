@@ -10,6 +10,7 @@ use crate::model::compass::Approach;
 const ROWS_SEARCHED: usize = 100;
 /// How far above the turns their directions may be; street names often come between.
 const ROWS_ABOVE: usize = 3;
+const MOST_COLUMNS: usize = 200;
 
 pub(super) struct Header {
     /// The row of turns, and then the rows above it, nearest first.
@@ -25,6 +26,9 @@ impl Header {
             let Some(row) = cursor.next_row()? else { break };
             rows.insert(0, row.clone());
             rows.truncate(1 + ROWS_ABOVE);
+            if row.cells().any(is_figure) {
+                continue;
+            }
             let whole = cells_that(row, headings::movement);
             let (columns, labels) = if whole.len() >= 2 {
                 (whole, row)
@@ -54,6 +58,10 @@ impl Header {
         &self.rows[0]
     }
 
+    pub fn width(&self) -> usize {
+        self.rows.iter().map(Row::width).max().unwrap_or(0)
+    }
+
     pub fn is_repeated_by(&self, row: &Row) -> bool {
         self.rows.iter().any(|own| own.cells().eq(row.cells()))
     }
@@ -61,10 +69,14 @@ impl Header {
     /// The column that has one of `names`, in the row of turns or above a blank there, and its heading.
     pub fn column(&self, names: &[&str]) -> Option<(usize, &str)> {
         let heading = |column| self.rows.iter().take(2).map(|row| row.cell(column)).find(|cell| !cell.is_empty());
-        let headings =
-            || (0..self.rows.iter().map(Row::width).max().unwrap_or(0)).filter_map(|c| Some((c, heading(c)?)));
+        let headings = || (0..self.width()).filter_map(|c| Some((c, heading(c)?)));
         names.iter().find_map(|name| headings().find(|(_, heading)| headings::is_named(heading, &[name])))
     }
+}
+
+/// Whether a cell is a number or a time, such as `7:15 AM`, and not a heading, such as `15 min total`.
+fn is_figure(cell: &str) -> bool {
+    cell.starts_with(char::is_numeric) && cell.chars().filter(|c| c.is_alphabetic()).count() <= 2
 }
 
 fn cells_that<T>(row: &Row, read: impl Fn(&str) -> Option<T>) -> Vec<(usize, T)> {
@@ -74,13 +86,13 @@ fn cells_that<T>(row: &Row, read: impl Fn(&str) -> Option<T>) -> Vec<(usize, T)>
 /// The turns in the first of `rows`, and the row above that best names their directions.
 fn turns_below_directions(rows: &[Row]) -> Option<(Vec<(usize, Turn)>, &Row)> {
     let turns = cells_that(&rows[0], headings::turn);
-    let has_figures = rows[0].cells().any(|cell| cell.starts_with(|c: char| c.is_ascii_digit()));
+
     let clarity = |row: &&Row| {
         let directions = cells_that(row, headings::direction);
         (directions.len(), directions.iter().filter(|(_, direction)| matches!(direction, Direction::Stated(_))).count())
     };
     let labels = rows[1..].iter().rev().max_by_key(clarity).filter(|row| clarity(row).0 >= 1)?;
-    (turns.len() >= 2 && !has_figures).then_some((turns, labels))
+    (turns.len() >= 2).then_some((turns, labels))
 }
 
 /// Gives each turn its direction.
@@ -93,16 +105,20 @@ fn group(turns: &[(usize, Turn)], labels: &Row, turn_row: &Row) -> Option<Vec<(u
 
     // A merged cell leaves its text above the first of its columns.
     let mut groups = vec![Vec::new(); directions.len()];
-    let is_aligned = turns.len() < 200
+    let is_packed = directions.len() > 1 && directions.windows(2).all(|pair| pair[1].0 == pair[0].0 + 1);
+    let is_aligned = !is_packed
+        && turns.len() < MOST_COLUMNS
         && turns.iter().all(|&(column, turn)| {
             let above = directions.iter().rposition(|&(start, _)| start <= column);
             let above = above.filter(|&place| !repeats(&groups[place], column));
             above.map(|place| groups[place].push((column, turn))).is_some()
         });
-    if !is_aligned || groups.iter().any(Vec::is_empty) {
+    if is_packed && turns.len() == directions.len() {
+        groups = turns.iter().map(|&turn| vec![turn]).collect();
+    } else if !is_aligned || groups.iter().any(Vec::is_empty) {
         // Otherwise the directions are only in the right order, and a group ends at a total or a repeat.
         groups.clear();
-        for &(column, turn) in turns.iter().take(200) {
+        for &(column, turn) in turns.iter().take(MOST_COLUMNS) {
             let continues = |group: &&mut Vec<(usize, Turn)>| {
                 let ends = |&(last, _): &(usize, Turn)| {
                     (last..column).any(|between| headings::is_total(turn_row.cell(between)))
@@ -118,5 +134,5 @@ fn group(turns: &[(usize, Turn)], labels: &Row, turn_row: &Row) -> Option<Vec<(u
     let labelled = groups.iter().zip(&directions);
     let columns = labelled
         .flat_map(|(group, &(_, direction))| group.iter().map(move |&(column, turn)| (column, (direction, turn))));
-    (groups.len() == directions.len()).then(|| columns.collect())
+    (groups.len() == directions.len() && turns.len() < MOST_COLUMNS).then(|| columns.collect())
 }

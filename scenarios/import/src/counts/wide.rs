@@ -19,6 +19,10 @@ struct Plan<'a> {
     node: Option<usize>,
     class: Option<usize>,
     time_column: TimeColumn,
+    /// The columns of each approach's turns, and that of their total.
+    approach_totals: Vec<(Vec<usize>, usize)>,
+    /// A row with more cells than this has a stray separator in it.
+    width: usize,
 }
 
 /// The counts, or `None` if the sheet is not such a table.
@@ -64,6 +68,17 @@ fn is_moment(cell: &str) -> bool {
     is_clock(cell) || split_date(cell).0.is_some()
 }
 
+/// `None` unless every approach has a total, as a lone one is the whole intersection's.
+fn approach_totals(header: &Header) -> Option<Vec<(Vec<usize>, usize)>> {
+    let with_total = |movements: &[(usize, _, _)]| {
+        let turns: Vec<usize> = movements.iter().map(|&(column, ..)| column).collect();
+        let mut beside =
+            (turns.last()? + 1..).take(3).take_while(|&column| header.movements.iter().all(|m| m.0 != column));
+        Some((turns, beside.find(|&column| headings::is_total(header.turns().cell(column)))?))
+    };
+    header.movements.chunk_by(|a, b| a.1 == b.1).map(with_total).collect()
+}
+
 impl<'a> Plan<'a> {
     /// Columns with no heading are told by what `first`, the first row of data, has in them.
     fn new(sheet: &'a Sheet, header: &'a Header, first: &Row) -> Self {
@@ -84,6 +99,8 @@ impl<'a> Plan<'a> {
             sheet,
             header,
             shift,
+            approach_totals: approach_totals(header).unwrap_or_default(),
+            width: first.width().max(header.width() + shift),
             time,
             end: start.and(end).map(|(column, _)| column).or(next_clock),
             date: named(DATE).map(|(column, _)| column).or(date),
@@ -101,6 +118,11 @@ impl<'a> Plan<'a> {
         let text = |column: Option<usize>| column.map(|column| row.cell(column)).filter(|cell| !cell.is_empty());
         let time = self.time.map_or(Some("0:00"), |time| text(Some(time)));
         let time = time.ok_or_else(|| fault("the time is missing; fill it in or remove the row".to_owned()))?;
+        if row.width() > self.width {
+            return Err(fault(
+                "the row has more cells than the header; put quotes around 1,200 and the like".to_owned(),
+            ));
+        }
         let mut counts = Vec::new();
         for &(column, approach, turn) in &self.header.movements {
             let (cell, place) = (row.cell(column + self.shift), column + self.shift + 1);
@@ -129,16 +151,11 @@ impl<'a> Plan<'a> {
     /// A total beside an approach's turns is a check that the columns were matched rightly.
     fn totals_agree(&self, row: &Row) -> bool {
         let count = |column: usize| self.sheet.count(row.cell(column + self.shift)).ok();
-        let approaches = || self.header.movements.chunk_by(|a, b| a.1 == b.1);
-        let total_of = |turns: &[(usize, _, _)]| {
-            Some(turns.last()?.0 + 1).filter(|&column| headings::is_total(self.header.turns().cell(column)))
-        };
-        // Unless every approach has one, a total is the whole intersection's.
-        approaches().any(|turns| total_of(turns).is_none())
-            || approaches().all(|turns| {
-                let sum: u64 = turns.iter().filter_map(|&(column, ..)| count(column)).sum();
-                total_of(turns).and_then(count).is_none_or(|total| total == sum)
-            })
+        self.approach_totals.iter().all(|(turns, total)| {
+            let vehicles: u64 = turns.iter().copied().filter_map(count).sum();
+            let with_pedestrians: u64 = (turns[0]..*total).filter_map(count).sum();
+            count(*total).is_none_or(|total| total == vehicles || total == with_pedestrians)
+        })
     }
 
     fn note_other_columns(&self, notes: &mut Notes) {

@@ -8,10 +8,14 @@ use crate::ImportError;
 const YEAR: f64 = 366.0 * 86_400.0;
 /// The highest rate that a scenario accepts, veh/h.
 const HIGHEST_RATE: f64 = 100_000.0;
+/// The most vehicles that a scenario accepts.
+const MOST_VEHICLES: f64 = 1e8;
 /// About the most that a lane of human drivers carries with no signal at all, veh/h.
 const LANE_CAPACITY: f64 = 2400.0;
 /// More road than this only adds free-flow time, m.
 const LONGEST_BRANCH: f64 = 400.0;
+/// How far before the line a vehicle must be able to stop, m.
+const STOPPING_MARGIN: f64 = 1.0;
 const SPEED_LIMITS: (f64, f64) = (3.0, 40.0);
 /// HD's default scheduling period, s, and nominal speed, m/s.
 const HD_PERIOD: f64 = 3.77;
@@ -26,6 +30,7 @@ impl Site {
         self.fit_legs();
         self.fit_roads();
         self.fit_speeds();
+        self.check_positions()?;
         self.warn_of_volumes();
         self.fit_timing();
         Ok(())
@@ -63,6 +68,10 @@ impl Site {
     }
 
     fn check_rates(&self) -> Result<(), ImportError> {
+        let vehicles: f64 = self.demand.totals().iter().flatten().sum();
+        if vehicles > MOST_VEHICLES {
+            return Err(self.error(format!("it has {vehicles:.1e} vehicles, and the limit is {MOST_VEHICLES:.0e}")));
+        }
         for flow in &self.demand.flows {
             let rate = match flow.amount {
                 Amount::Rate(rate) => rate,
@@ -123,10 +132,8 @@ impl Site {
     }
 
     fn fit_roads(&mut self) {
-        let weakest = |of: fn(&Body) -> f64| {
-            self.fleet.classes.iter().map(|class| of(&class.body)).reduce(f64::min).unwrap_or(of(&Body::DEFAULT))
-        };
-        let (acceleration, braking) = (weakest(|body| body.acceleration), weakest(|body| body.braking));
+        let (acceleration, braking) =
+            (self.fleet.weakest(|body| body.acceleration), self.fleet.weakest(|body| body.braking));
         let mut farthest = [0.0_f64; 4];
         for vehicle in &self.demand.vehicles {
             let farthest = &mut farthest[vehicle.movement.branch.index()];
@@ -174,6 +181,23 @@ impl Site {
             // Leaving the highest speed to the default keeps rounding from taking it over the limit.
             *speed = speed.filter(|&speed| speed < highest - 0.001);
         });
+    }
+
+    fn check_positions(&self) -> Result<(), ImportError> {
+        let braking = self.fleet.weakest(|body| body.braking);
+        for vehicle in &self.demand.vehicles {
+            let Some(position) = vehicle.position else { continue };
+            let road = self.roads[vehicle.movement.branch.index()].as_ref();
+            let speed = vehicle.speed.or(road.and_then(|road| road.speed_limit)).unwrap_or(DEFAULT_SPEED_LIMIT);
+            if -position < speed * speed / (2.0 * braking) + STOPPING_MARGIN {
+                let (branch, time) = (vehicle.movement.branch.name(), vehicle.time + self.demand.origin);
+                return Err(self.error(format!(
+                    "the vehicle from the {branch} at {time} s appears at {position} m, too close to stop before the \
+                     line; move it back or slow it down"
+                )));
+            }
+        }
+        Ok(())
     }
 
     fn warn_of_volumes(&mut self) {

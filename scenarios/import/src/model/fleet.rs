@@ -83,6 +83,11 @@ impl Fleet {
         self.class(&name, if is_heavy { Body::HEAVY } else { Body::DEFAULT })
     }
 
+    /// The least value that any class has.
+    pub(super) fn weakest(&self, value: fn(&Body) -> f64) -> f64 {
+        self.classes.iter().map(|class| value(&class.body)).reduce(f64::min).unwrap_or(value(&Body::DEFAULT))
+    }
+
     /// Keeps the commonest classes, with plausible values and safe names, given how many vehicles
     /// each has. Returns the new place of each old class.
     pub(super) fn fit(&mut self, vehicles: &[f64], notes: &mut Notes) -> Vec<usize> {
@@ -112,9 +117,9 @@ impl Fleet {
         places
     }
 
-    /// A name that is a bare key in TOML, one step of a dotted path, and plain text in a spreadsheet.
+    /// A name that is one step of a dotted path, needs no escapes, and is not a formula in a spreadsheet.
     fn unused_name(&self, name: &str) -> String {
-        let mut stem: String = name.chars().take(40).map(|c| if c.is_ascii_alphanumeric() { c } else { '_' }).collect();
+        let mut stem: String = name.chars().take(40).map(|c| if c.is_alphanumeric() { c } else { '_' }).collect();
         if !stem.starts_with(char::is_alphabetic) {
             stem = format!("type_{}", stem.trim_matches('_')).trim_end_matches('_').to_owned();
         }

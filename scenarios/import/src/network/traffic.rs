@@ -11,7 +11,8 @@ use crate::model::{Amount, Body, Flow, Movement, Site, Vehicle};
 const MOST_EVEN_FLOWS: usize = 48;
 /// Bounds the time and memory that listing flows vehicle by vehicle may take.
 const MOST_WORK: u64 = 20_000_000;
-const MOST_VEHICLES: u64 = 5_000_000;
+const MOST_VEHICLES: f64 = 2e6;
+const LARGEST_BURST: f64 = 1e4;
 
 #[derive(Clone, Debug)]
 pub(crate) struct VehicleType {
@@ -92,7 +93,7 @@ impl Traffic {
         let mut delivery = Delivery {
             traffic: self,
             site,
-            lists_even_flows: flows > MOST_EVEN_FLOWS && vehicles < MOST_VEHICLES as f64 / 2.0,
+            lists_even_flows: flows > MOST_EVEN_FLOWS && vehicles < MOST_VEHICLES,
             route_dealers: HashMap::new(),
             type_dealers: HashMap::new(),
             work: 0,
@@ -165,7 +166,9 @@ impl Delivery<'_> {
         let types = &self.traffic.type_mixes[departure.types];
         let Schedule { begin, end, amount } = departure.schedule;
         let is_mixed = fate.len() * types.len() > 1;
-        let is_burst = (end - begin) < departure.schedule.vehicles() * 0.1;
+        let vehicles = departure.schedule.vehicles();
+        // A few vehicles at once are a queue at the start, but as a flow they would have an absurd rate.
+        let is_burst = vehicles <= LARGEST_BURST && end - begin < vehicles * 0.1;
         match amount {
             Amount::Even(count) | Amount::Counted(count) if is_mixed => self.list(departure, fate, count),
             Amount::Even(count) if count == 1 || is_burst || self.lists_even_flows => self.list(departure, fate, count),

@@ -74,7 +74,9 @@ fn classes(site: &Site) -> Vec<Vec<String>> {
     let total: f64 = classes.iter().map(|class| class.share).sum();
     let each = classes.iter().map(|class| {
         let share = (class.share / total * 1e4).round().max(1.0) / 1e4;
-        [vec![format!("[class.{}]", class.name), format!("share = {share}")], values(&class.body)].concat()
+        let quote = if class.name.is_ascii() { "" } else { "\"" };
+        [vec![format!("[class.{quote}{}{quote}]", class.name), format!("share = {share}")], values(&class.body)]
+            .concat()
     });
     std::iter::once(common).chain(each).collect()
 }

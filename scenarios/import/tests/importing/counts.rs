@@ -1,0 +1,94 @@
+use crate::support::{ARRIVALS, LONG, WIDE, assert_has, assert_refused, imported, legs, load};
+
+/// The rows of the counts file, without its header.
+fn rows(table: &str, node: Option<&str>) -> Vec<String> {
+    imported(&[table], node).files[0].1.lines().skip(1).map(str::to_owned).collect()
+}
+
+#[test]
+fn merged_headings_totals_and_gaps_are_understood() {
+    let import = imported(&[WIDE], None);
+    assert_eq!(
+        legs(&import),
+        ["north 0 0 0 0 exit only", "east 0 0 0 0 exit only", "south 6 90 0 0 LT", "west 0 18 3 1 UTR"]
+    );
+    assert_eq!(load(&import).unwrap().expected_vehicles(), Some(118.0));
+    assert_has(&import.files[0].1, &["\n900,1800,south,through,30\n", "\n32400,33300,west,right,1\n"]);
+    assert_has(&import.report, &["Columns headed \"Peds\""]);
+    assert!(!import.report.contains("Warnings"));
+}
+
+#[test]
+fn every_shape_of_table_gives_the_same_counts() {
+    let expected = ["0,900,south,left,1", "0,900,west,through,2", "900,1800,south,through,3", "900,1800,west,right,4"];
+    for table in [
+        "time,NBL,NBT,EBT,EBR\n07:00,1,0,2,0\n07:15,0,3,0,4\n",
+        "EB Right;EB Thru;Northbound Through;Left (NB);Time\n4;-;3;;07:15\n0;2;0;1;07:00\n",
+        "NORTH, EAST\nL,T,Total,T,R,Total,Vehicle Total\n7:00 AM,1,0,1,2,0,2,3\n7:15 AM,0,3,3,0,4,4,7\n",
+        "Time,From South,,From West,\n,Left,Thru,Thru,Right\n7:00-7:15,1,0,2,0\n7:15 - 7:30 AM,0,3,0,4\n",
+        "Leg,South,South,West,West\nStart Time,L,T,T,R\n2024-03-05 07:00:00,1,0,2,0\n2024-03-05 07:15:00,0,3,0,4\n",
+        "Leg,South,,West,\nDirection,Northbound,,Eastbound,\nTime,L,T,T,R\n7:00,1,0,2,0\n7:15,0,3,0,4\nTotal,1,3,2,4\nPHF,.2,.3,.2,.5\n",
+        "Counts\nDATE,TIME,INTID,NBL,NBT,EBT,EBR,\n3/5/2024,=\"0700\",6,1,*,2,0,\n3/5/2024,715,6,0,3,0,4,\n",
+        ",Mill St (Northbound),,Quay (Eastbound),,\n15-Min Period,Left,Thru,Thru,Right,15-Min Total\n7:00,1,0,2,0,3\n7:15,0,3,0,4,7\n",
+        "time (min),NBL,NBT,EBT,EBR\n0,1,0,2,0\n15,0,3,0,4\n",
+        "period ending,NBL,NBT,EBT,EBR\n00:15,1,0,2,0\n00:30,0,3,0,4\n",
+        ",NBL,NBT,EBT,EBR\n23:45,1,0,2,0\n00:00,0,3,0,4\n",
+        "time,NBL,NBT,EBT,EBR\n12:45,1,0,2,0\n1:00,0,3,0,4\n",
+        "start,end,branch,turn,count\n0,900,3,L,1\n0,900,4,T,2\n900,1800,3,T,3\n900,1800,4,R,4\n",
+        "time,movement,volume (veh/h)\n7:00,NBL,4\n7:00,EBT,8\n7:15,NBT,12\n7:15,EBR,16\n",
+        "time,direction,turn,count\n7:00,North,L,1\n7:00,East,T,2\n7:15,North,T,3\n7:15,East,R,4\n7:15,East,Total,4\n",
+    ] {
+        assert_eq!(rows(table, None), expected, "{table}");
+    }
+}
+
+#[test]
+fn a_long_table_keeps_dates_and_classes() {
+    assert_eq!(
+        rows(LONG, None),
+        ["0,900,south,left,4,lights", "900,1800,south,through,2,buses", "900,1800,west,right,3,lights"]
+    );
+}
+
+#[test]
+fn a_table_of_several_intersections_needs_a_node() {
+    let table = "INTID,TIME,NBL,NBT\n1,7:00,1,0\n2,7:00,0,5\n";
+    assert_refused(&[table], None, "choose one with --node: 1, 2");
+    assert_eq!(rows(table, Some("2")), ["0,3600,south,through,5"]);
+}
+
+#[test]
+fn a_wrong_total_is_a_warning() {
+    assert_has(&imported(&[&WIDE.replace("6,0,1,7", "6,0,1,9")], None).report, &["On line 5, an approach's total"]);
+}
+
+#[test]
+fn arrivals_keep_their_order_and_get_room() {
+    let import = imported(&[ARRIVALS], None);
+    assert_eq!(
+        import.files[0].1,
+        "time,branch,turn,class,position\n10,north,left,type_1_1,-250\n5,west,through,truck,\n"
+    );
+    assert_has(&import.scenario, &["speed_limit = 20", "[class.truck]"]);
+    assert_has(&import.report, &["The column \"plate\""]);
+}
+
+#[test]
+fn faults_are_named_and_placed() {
+    for (table, message) in [
+        ("time,NBL,NBT\n7:00,1,x\n", "line 2, column 3 (northbound through): \"x\" is not a number"),
+        ("time,NBL,NBT\n7:00,1,2\n7:00,3,4\n", "line 3: an earlier row has the same time"),
+        ("time,NBL,NBT\n7,1,2\n8,3,4\n", "the time \"7\" is ambiguous"),
+        ("time,NBL,NBT\n7:00,1,2\nnoon,3,4\n", "line 3: \"noon\" is not a time"),
+        ("NBL,NBT\n1,2\n3,4\n", "no column of times"),
+        ("time,NBL,NBT\n7:00,0,0\n", "no vehicle crosses"),
+        ("time,NBL,NBT\n", "no counts below the header"),
+        ("NB,SB,EB\nL,T,L,T\n7:00,1,2,3,4\n", "which columns belong to which direction"),
+        ("time,branch,position\n0,1,-5\n", "too close to stop"),
+        ("time,NBL,NBT\n7:00,1,2\n7:15,1,200,2\n", "line 3: the row has more cells"),
+        ("name,age\nx,1\n", "the format is not recognised"),
+        ("\n", "the file is empty"),
+    ] {
+        assert_refused(&[table], None, message);
+    }
+}

@@ -1,0 +1,106 @@
+use junctura_engine::Side;
+
+use crate::support::{NET, ROUTES, assert_has, assert_refused, imported, legs, load};
+
+fn with_routes(body: &str) -> String {
+    format!("<routes>\n{body}\n</routes>")
+}
+
+fn flow(attributes: &str) -> String {
+    with_routes(&format!("<flow id='f' from='Nin' to='Sout' {attributes}/>"))
+}
+
+#[test]
+fn every_kind_of_demand_reaches_its_movement() {
+    let import = imported(&[ROUTES, NET], None);
+    assert_eq!(
+        legs(&import),
+        ["north 0 11 0 0 L TR", "east 0 30 0 0 L TR", "south 1 0 15 0 L TR", "west 0 70 1 0 L TR"]
+    );
+    assert_eq!(load(&import).unwrap().expected_vehicles(), Some(128.0));
+    assert_has(
+        &import.files[0].1,
+        &["\n5,north,through,car,5\n", "\n10,south,left,city_bus,\n", "\n10,west,right,car,\n"],
+    );
+    assert_has(
+        &import.report,
+        &["25200 s (07:00)", "never cross the junction: 1.", "on the road: 5.", "flows of them: 1."],
+    );
+    assert_has(
+        &import.scenario,
+        &["[class.city_bus]", "acceleration = 1.2", "length = 4.2", "speed_limit = \"45 km/h\""],
+    );
+}
+
+#[test]
+fn flows_keep_their_spacing() {
+    for (attributes, written) in [
+        ("end='3600' vehsPerHour='360'", "count = 360, spacing = \"even\""),
+        ("begin='5' end='100' period='10'", "begin = 5, end = 105, count = 10, spacing = \"even\""),
+        ("end='60' number='4'", "begin = 0, end = 60, count = 4, spacing = \"even\""),
+        ("perHour='60' number='3'", "begin = 0, end = 180, count = 3, spacing = \"even\""),
+        ("end='1:00:00' period='exp(0.1)'", "\"through\", rate = 360 }"),
+        ("end='3600' probability='0.05'", "\"through\", rate = 180 }"),
+        ("period='exp(0.5)' number='50'", "end = 100, count = 50 }"),
+        ("period='3600' departSpeed='3'", "end = 86400, count = 24, spacing = \"even\", speed = 3"),
+    ] {
+        assert_has(&imported(&[NET, &flow(attributes)], None).scenario, &[written]);
+    }
+}
+
+#[test]
+fn a_random_flow_is_split_by_its_distributions() {
+    let body = "<flow id='f' end='3600' probability='0.1' route='fork' type='mix'/>";
+    let import = imported(&[NET, &with_routes(body), ROUTES], None);
+    assert_has(&import.scenario, &["\"east\", turn = \"through\", class = \"car\", rate = 202.5"]);
+}
+
+#[test]
+fn a_protected_signal_plan_is_kept_and_a_permissive_one_is_not() {
+    let plan = [
+        "[\"east-through\", \"east-right\", \"west-through\", \"west-right\"]",
+        "yellow = 3",
+        "green = [20, 8, 15, 6]",
+    ];
+    assert_has(&imported(&[NET, ROUTES], Some("lights")).scenario, &plan);
+    let permissive = imported(&[&NET.replace("rrrrrGrrrrrG", "rrrGGgrrrGGg"), ROUTES], None);
+    assert!(!permissive.scenario.contains("phases"));
+    assert_has(&permissive.report, &["the lane for east-left never has a green of its own"]);
+}
+
+#[test]
+fn left_hand_traffic_is_kept() {
+    let import = imported(&[&NET.replace("<net ", "<net lefthand='true' "), ROUTES], None);
+    assert_eq!(load(&import).unwrap().model.layout.footprint().side, Side::Left);
+}
+
+#[test]
+fn a_configuration_names_the_files_and_each_is_read_once() {
+    let configuration = "<configuration><input><net-file value='0'/><route-files value='1'/></input>\
+                         <time><end value='100'/></time></configuration>";
+    assert_eq!(legs(&imported(&[NET, &flow("period='10'"), configuration], None))[0], "north 0 10 0 0 L TR");
+}
+
+#[test]
+fn faults_are_named_and_placed() {
+    for (routes, message) in [
+        (flow("end='9' period='0'"), "1, line 2: flow \"f\": `period` is \"0\""),
+        (flow("end='9' period='1' probability='0.1'"), "only one of"),
+        (flow("end='9' period='1' number='2'"), "not both"),
+        (flow("end='9'"), "it needs one of"),
+        (flow("end='9' number='2' type='van'"), "\"van\" is not defined"),
+        (flow("end='1e6' period='1e-9'"), "the limit is 1e8"),
+        (flow("end='10' period='1e-4'"), "the limit is 100000 veh/h"),
+        (flow("end='1e12' period='1e6'"), "over two years"),
+        (with_routes("<trip id='t' depart='0' from='Nin' to='moon'/>"), "no edge \"moon\""),
+        (with_routes("<trip id='t' depart='0' from='Nout' to='Sout'/>"), "no way to their destination: 1"),
+        (ROUTES[..ROUTES.find("<trip").unwrap()].to_owned(), "cut short"),
+        (ROUTES.repeat(2), "second root"),
+        (with_routes(&"<a>".repeat(100_000)), "nested too deeply"),
+    ] {
+        assert_refused(&[NET, &routes], None, message);
+    }
+    assert_refused(&[NET, ROUTES, &flow("end='1e7' period='1' type='mix'")], None, "too many vehicles to list");
+    assert_refused(&[NET], None, "at least one route file");
+    assert_refused(&[NET, ROUTES], Some("X"), "no intersection \"X\"; --node may be one of: C");
+}
