@@ -24,7 +24,7 @@ pub(super) struct Arguments {
     /// The replication to replay, from 0
     #[arg(long)]
     replication: Option<u64>,
-    /// The policies to draw; the replay opens on the first two [default: the first eight]
+    /// The policies to draw; the replay opens on the first and last [default: the first eight]
     #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
     policies: Vec<String>,
     /// The policy that the others are compared with [default: the scenario's]

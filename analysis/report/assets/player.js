@@ -50,7 +50,7 @@ class Player {
     this.#marked = marked;
     const { start, end, road, takes } = this.#scene;
     const first = Math.max(0, takes.findIndex(({ run }) => run === marked?.run));
-    const shown = takes.length === 1 ? [0] : [first, first === 0 ? 1 : 0];
+    const shown = takes.length === 1 ? [0] : [first, first === 0 ? takes.length - 1 : 0];
     this.#panels = shown.map((take) => new Panel(this.data, this.#scene, take, () => this.#draw()));
     find(document, "#panels", HTMLElement).replaceChildren(...this.#panels.map((panel) => panel.element));
     Object.assign(this.#scrubber, { min: start, max: end });

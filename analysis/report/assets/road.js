@@ -73,6 +73,33 @@ function drawSurface(context, road) {
 }
 
 /**
+ * The turns that each lane allows, painted before its stop line.
+ * @param {CanvasRenderingContext2D} context
+ * @param {Road} road
+ */
+function drawArrows(context, road) {
+  /** Each turn's shaft and head, in metres from the stop line and lanes to the driver's right. */
+  const shapes = [
+    [[[9.5, 0], [6.2, 0], [6.2, -0.22], [7.4, -0.22]], [[7.3, -0.35], [8.4, -0.22], [7.3, -0.09]]],
+    [[[9.5, 0], [7, 0], [6.3, -0.2]], [[6.9, -0.24], [5.9, -0.38], [5.7, -0.13]]],
+    [[[9.5, 0], [5.5, 0]], [[5.6, -0.14], [4.2, 0], [5.6, 0.14]]],
+    [[[9.5, 0], [7, 0], [6.3, 0.2]], [[6.9, 0.24], [5.9, 0.38], [5.7, 0.13]]],
+  ];
+  context.fillStyle = PAINT;
+  for (const { lane, turn } of road.movements) {
+    const { branch, rank } = road.lanes[lane];
+    // A U-turn bends towards the centre line, whichever side that is on.
+    const side = road.keepsRight || turn === 0 ? 1 : -1;
+    const [shaft, head] = shapes[turn].map((points) =>
+      points.map(([out, aside]) => pointBeside(road, branch, out, rank + 0.5 + side * aside)),
+    );
+    strokeThrough(context, shaft, PAINT, 0.28);
+    strokeThrough(context, head, PAINT, 0.01);
+    context.fill();
+  }
+}
+
+/**
  * @param {CanvasRenderingContext2D} context
  * @param {Road} road
  * @param {number} pixel metres in one
@@ -81,6 +108,7 @@ export function drawRoad(context, road, pixel) {
   const thin = Math.max(0.15, 0.8 * pixel);
   context.lineCap = "butt";
   drawSurface(context, road);
+  if (road.laneWidth > 12 * pixel) drawArrows(context, road);
   for (const { branch, inbound, outbound, length, zones } of legsOf(road)) {
     /** @type {(out: number, across: number) => Point} */
     const at = (out, across) => pointBeside(road, branch, out, across);

@@ -195,11 +195,12 @@ impl Contents<'_> {
             if self.scenes.resimulated { "simulated again from the stored scenario and seed" } else { "stored" };
         let which = describe(manifest, self.selection.point, self.selection.replication);
         let which = if which.is_empty() { which } else { format!(" of {which}") };
-        let words = format!(
-            "From {:.0} s to {:.0} s{which}, as {source}; --run, --from and --to choose others.{arrivals} Point at a vehicle for its state.",
-            scene.start, scene.end
-        );
-        element("p", "hint", &words) + PLAYER
+        let words = format!("{:.0} to {:.0} s{which}, as {source}.{arrivals}", scene.start, scene.end);
+        format!(
+            "<p class=\"hint\">{} Point at a vehicle for its state. <code>junctura report</code> shows other traffic with \
+             <code>--run</code>, <code>--from</code> and <code>--to</code>.</p>\n{PLAYER}",
+            markup_text(&words)
+        )
     }
 
     fn time_space(&self) -> String {

@@ -14,8 +14,8 @@ const WINDOW: f64 = 150.0;
 const LONGEST_WINDOW: f64 = 3600.0;
 const AROUND_VIOLATION: f64 = 15.0;
 /// Bytes of the page given to the main scene, and to each clip of a violation outside it.
-const MAIN_BYTES: usize = 5_500_000;
-const CLIP_BYTES: usize = 400_000;
+const MAIN_BYTES: usize = 6_000_000;
+const CLIP_BYTES: usize = 300_000;
 const MOST_CLIPS: usize = 4;
 
 /// A bubble or platoon.
@@ -199,7 +199,7 @@ impl Scene {
     /// On the high side, counting the replay's data and the diagrams.
     fn estimated_bytes(&self) -> usize {
         let per_change = 100 + 80 * self.model.layout.lanes().len();
-        let track = |track: &Track| 500 + 150 * track.segments.len();
+        let track = |track: &Track| 400 + 120 * track.segments.len();
         self.takes
             .iter()
             .map(|take| take.tracks.iter().map(track).sum::<usize>() + per_change * take.lights.len())

@@ -14,7 +14,7 @@ pub(crate) struct Selection {
     pub point: usize,
     pub replication: u64,
     /// Their finished runs at that point and replication, as policy and run. The replay opens on
-    /// the first two.
+    /// the first and the last.
     pub runs: Vec<(usize, u64)>,
     pub sweep: Sweep,
     pub finished: Vec<u64>,

@@ -2,7 +2,7 @@
 
 use polars_parquet::parquet::encoding::hybrid_rle::HybridRleDecoder;
 
-use super::rows::{Column, Kind, NULL};
+use super::rows::{Buffer, Column, Kind, NULL};
 
 /// A column chunk's pages before compression.
 pub(super) struct Encoded {
@@ -13,20 +13,20 @@ pub(super) struct Encoded {
     pub repetitive: bool,
 }
 
-pub(super) fn encode(column: &Column) -> Encoded {
+pub(super) fn encode(column: &Buffer) -> Encoded {
     let without_nulls: Vec<u64>;
-    let mut values = &column.words[..];
+    let (rows, mut values) = (column.words().len(), column.words());
     if values.contains(&NULL) {
         without_nulls = values.iter().copied().filter(|&word| word != NULL).collect();
         values = &without_nulls;
     }
     let mut data = vec![0; 4];
-    if values.len() == column.len() || values.is_empty() {
-        put_varint(&mut data, column.len() << 1);
+    if values.len() == rows || values.is_empty() {
+        put_varint(&mut data, rows << 1);
         data.push(u8::from(!values.is_empty()));
     } else {
-        put_varint(&mut data, column.len().div_ceil(8) << 1 | 1);
-        put_bits(&mut data, &column.words, |word| word != NULL);
+        put_varint(&mut data, rows.div_ceil(8) << 1 | 1);
+        put_bits(&mut data, column.words(), |word| word != NULL);
     }
     let levels = data.len() as u32 - 4;
     data[..4].copy_from_slice(&levels.to_le_bytes());
@@ -43,7 +43,7 @@ pub(super) fn encode(column: &Column) -> Encoded {
 }
 
 /// Text and small integers are stored as indices, which are their words as they stand.
-fn dictionary(column: &Column, values: &[u64]) -> Option<(Vec<u8>, usize)> {
+fn dictionary(column: &Buffer, values: &[u64]) -> Option<(Vec<u8>, usize)> {
     let mut page = Vec::new();
     let entries = match column.kind {
         _ if values.is_empty() => return None,
@@ -123,7 +123,7 @@ pub(super) fn decode(kind: Kind, rows: usize, dictionary: Option<&[u8]>, data: &
         let mut next = values.into_iter();
         values = present.iter().map(|&level| if level == 1 { next.next().unwrap_or(NULL) } else { NULL }).collect();
     }
-    Some(Column::new(kind, values, labels))
+    Some(Column { kind, words: values, labels })
 }
 
 fn take_prefixed(data: &[u8]) -> Option<(&[u8], &[u8])> {

@@ -32,17 +32,9 @@ pub(crate) struct Column {
     pub(super) kind: Kind,
     pub(super) words: Vec<u64>,
     pub(super) labels: Vec<String>,
-    /// Finds the labels past the first few, which are quicker to search in order.
-    later_labels: HashMap<String, u64>,
 }
 
 impl Column {
-    const SEARCHED_LABELS: usize = 16;
-
-    pub(super) fn new(kind: Kind, words: Vec<u64>, labels: Vec<String>) -> Self {
-        Column { kind, words, labels, later_labels: HashMap::new() }
-    }
-
     pub fn len(&self) -> usize {
         self.words.len()
     }
@@ -85,10 +77,39 @@ impl Column {
     pub fn text(&self, row: usize) -> &str {
         self.labels.get(self.words[row] as usize).map_or("", String::as_str)
     }
+}
+
+/// A [`Column`] being filled.
+pub(super) struct Buffer {
+    pub kind: Kind,
+    words: Vec<u64>,
+    /// Unused words at the start. Large allocations are all aligned alike, so without them the
+    /// ends of a table's columns would fall in one cache set and evict each other at every row.
+    padding: usize,
+    pub labels: Vec<String>,
+    /// Finds the labels past the first few, which are quicker to search in order.
+    later_labels: HashMap<String, u64>,
+}
+
+impl Buffer {
+    const SEARCHED_LABELS: usize = 16;
+
+    fn new(kind: Kind, place: usize) -> Self {
+        const THREE_CACHE_LINES: usize = 24;
+        let padding = place * THREE_CACHE_LINES;
+        Buffer { kind, words: vec![0; padding], padding, labels: Vec::new(), later_labels: HashMap::new() }
+    }
+
+    #[inline]
+    pub fn words(&self) -> &[u64] {
+        &self.words[self.padding..]
+    }
 
     #[inline]
     fn label(&mut self, text: &str) -> u64 {
-        let early = self.labels.iter().take(Self::SEARCHED_LABELS).position(|label| label == text);
+        // memcmp is very slow on an empty string, whose pointer leads nowhere.
+        let is_same = |label: &String| label.len() == text.len() && (text.is_empty() || label == text);
+        let early = self.labels.iter().take(Self::SEARCHED_LABELS).position(is_same);
         early.map_or_else(|| self.later_label(text), |index| index as u64)
     }
 
@@ -103,17 +124,17 @@ impl Column {
 
 /// A buffer of rows.
 pub(crate) struct Rows {
-    pub(super) columns: Vec<Column>,
+    pub(super) columns: Vec<Buffer>,
 }
 
 impl Rows {
     pub fn new(schema: &Schema) -> Self {
-        Rows { columns: schema.iter().map(|&(_, kind)| Column::new(kind, Vec::new(), Vec::new())).collect() }
+        Rows { columns: schema.iter().enumerate().map(|(place, &(_, kind))| Buffer::new(kind, place)).collect() }
     }
 
     #[inline]
     pub fn len(&self) -> usize {
-        self.columns[0].len()
+        self.columns[0].words().len()
     }
 
     /// Starts a row. The caller gives every column its value, in order.
@@ -124,7 +145,7 @@ impl Rows {
 
     pub fn clear(&mut self) {
         for column in &mut self.columns {
-            column.words.clear();
+            column.words.truncate(column.padding);
             column.labels.clear();
             column.later_labels.clear();
         }
@@ -132,11 +153,11 @@ impl Rows {
 }
 
 /// A row being added.
-pub(crate) struct Row<'a>(std::slice::IterMut<'a, Column>);
+pub(crate) struct Row<'a>(std::slice::IterMut<'a, Buffer>);
 
 impl Row<'_> {
     #[inline(always)]
-    fn put(&mut self, word: impl FnOnce(&mut Column) -> u64) -> &mut Self {
+    fn put(&mut self, word: impl FnOnce(&mut Buffer) -> u64) -> &mut Self {
         if let Some(column) = self.0.next() {
             let word = word(column);
             column.words.push(word);

@@ -42,12 +42,12 @@ impl Summary {
         let intervals = if self.manifest.replications > 1 { ", with 95% intervals" } else { "" };
         let performance: [Figure<'_>; 8] = [
             ("runs", "", &|row| row.runs.to_string()),
-            ("exited", "in all", &|row| row.exited.to_string()),
-            ("unfinished", "a run", &unfinished),
             ("throughput", "veh/min", &mean(Measure::Throughput)),
             ("delay", "s", &mean(Measure::MeanDelay)),
             ("fuel", "m/s", &mean(Measure::MeanFuel)),
             ("cost", "", &mean(Measure::MeanCost)),
+            ("exited", "in all", &|row| row.exited.to_string()),
+            ("unfinished", "a run", &unfinished),
             ("end time", "s", &bare(Measure::EndTime)),
         ];
         let differences: [Figure<'_>; 4] = [

@@ -93,7 +93,11 @@ fn bars(summary: &Summary, selection: &Selection, quantity: &Quantity) -> Figure
         plot.overlay +=
             &text(plot.x(high) + 6.0, plot.y(place) + 4.0, "start", INK, &format!("{:.decimals$}", estimate.mean));
     }
-    let (title, caption) = (quantity.title.clone(), intervals_note(summary, "whiskers"));
+    let (title, mut caption) = (quantity.title.clone(), intervals_note(summary, "whiskers"));
+    let overloaded = |&&policy: &&usize| row(summary, selection.point, policy).is_some_and(|row| row.growing_runs > 0);
+    for &policy in selection.policies.iter().filter(overloaded) {
+        caption += &format!(" Under {} the queue kept growing.", summary.manifest.policies[policy]);
+    }
     Figure { name: quantity.name.into(), svg: plot.finish(&title), title, caption }
 }
 
@@ -128,7 +132,12 @@ fn lines(summary: &Summary, selection: &Selection, quantity: &Quantity, index: u
     let key = |nth| if marked { Key::Marked(style(nth)) } else { Key::Line(style(nth)) };
     let legend: Vec<_> =
         selection.policies.iter().enumerate().map(|(nth, &policy)| (names[policy].as_str(), key(nth))).collect();
-    let mut plot = Plot::new(x, Scale::for_magnitudes(&quantity.axis(), extent(reach)), &legend);
+    // Only delay and cost run away under overload.
+    let y = match quantity.measure {
+        Measure::MeanDelay | Measure::MeanCost => Scale::for_magnitudes(&quantity.axis(), extent(reach)),
+        _ => Scale::from_zero(&quantity.axis(), extent(reach).1),
+    };
+    let mut plot = Plot::new(x, y, &legend);
     for (nth, (samples, (name, _))) in series.iter().zip(&legend).enumerate() {
         let spans: Vec<_> = samples.iter().map(|s| (s.x, bounds(s.estimate).0, bounds(s.estimate).1)).collect();
         plot.band(&spans, style(nth).colour);

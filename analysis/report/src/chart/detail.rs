@@ -1,6 +1,6 @@
-//! One sweep point in detail: the spread of cost, delay by branch, and the queue over time.
+//! One sweep point in detail: the spread of cost and of delay, delay by branch, and the queue over time.
 
-use junctura_analysis::{Measure, RunKey, Store, StoreError, Summary, Table};
+use junctura_analysis::{Measure, Store, StoreError, Summary, Table};
 use junctura_engine::Branch;
 
 use super::comparison::{bounds, intervals_note};
@@ -10,13 +10,20 @@ use super::scale::{Scale, extent};
 use super::{Figure, row};
 use crate::selection::Selection;
 
-/// A policy's costs are pooled from at most this many runs, and thinned to fewer than this many values.
+/// A policy's vehicles are pooled from at most this many runs, and thinned to fewer than this many.
 const MOST_RUNS: usize = 20;
-const MOST_COSTS: usize = 200_000;
+const MOST_VEHICLES: usize = 200_000;
 const QUEUE_BINS: usize = 240;
 
 pub(crate) fn detail(store: &Store, summary: &Summary, selection: &Selection) -> Result<Vec<Figure>, StoreError> {
-    Ok(vec![distribution(store, summary, selection)?, branches(summary, selection), queues(store, summary, selection)?])
+    let pools = selection.policies.iter().map(|&policy| Pool::gather(store, selection, policy));
+    let pools = pools.collect::<Result<Vec<_>, _>>()?;
+    Ok(vec![
+        distribution(summary, selection, &pools, "cost", "Cost of a vehicle (m/s)", |vehicle| vehicle.cost),
+        distribution(summary, selection, &pools, "delay", "Delay of a vehicle (s)", |vehicle| vehicle.delay),
+        branches(summary, selection),
+        queues(store, summary, selection)?,
+    ])
 }
 
 fn legend<'a>(summary: &'a Summary, selection: &Selection, key: impl Fn(Style) -> Key) -> Vec<(&'a str, Key)> {
@@ -24,70 +31,93 @@ fn legend<'a>(summary: &'a Summary, selection: &Selection, key: impl Fn(Style) -
     selection.policies.iter().enumerate().map(entry).collect()
 }
 
-/// Keeps every value until there are too many, then every second one, and so on.
-struct Thinned {
-    kept: Vec<f64>,
-    seen: usize,
-    stride: usize,
+#[derive(Clone, Copy)]
+struct Vehicle {
+    cost: f64,
+    delay: f64,
 }
 
-impl Thinned {
-    fn add(&mut self, value: f64) {
+/// Keeps every measured vehicle until there are too many, then every second one, and so on.
+struct Pool {
+    kept: Vec<Vehicle>,
+    seen: usize,
+    stride: usize,
+    runs: u64,
+}
+
+impl Pool {
+    fn gather(store: &Store, selection: &Selection, policy: usize) -> Result<Self, StoreError> {
+        let (manifest, mut pool) = (store.manifest(), Pool { kept: Vec::new(), seen: 0, stride: 1, runs: 0 });
+        let keys = selection.finished.iter().filter_map(|&run| manifest.key(run));
+        for key in keys.filter(|key| (key.point, key.policy) == (selection.point, policy)).take(MOST_RUNS) {
+            store.numbers(Table::Vehicles, manifest.run(key), ["arrival_time", "cost", "delay"], |row| match row {
+                [Some(arrival), Some(cost), Some(delay)] if arrival >= manifest.warmup => {
+                    pool.add(Vehicle { cost, delay })
+                }
+                _ => {}
+            })?;
+            pool.runs += 1;
+            if pool.stride > 1 {
+                break;
+            }
+        }
+        Ok(pool)
+    }
+
+    fn add(&mut self, vehicle: Vehicle) {
         if self.seen.is_multiple_of(self.stride) {
-            self.kept.push(value);
+            self.kept.push(vehicle);
         }
         self.seen += 1;
-        if self.kept.len() == MOST_COSTS {
+        if self.kept.len() == MOST_VEHICLES {
             self.kept = self.kept.iter().copied().step_by(2).collect();
             self.stride *= 2;
         }
     }
+
+    /// Values in order, each with the percentage of vehicles at or below it.
+    fn cumulative(&self, value: fn(&Vehicle) -> f64) -> Vec<(f64, f64)> {
+        const STEPS: usize = 400;
+        let mut values: Vec<f64> = self.kept.iter().map(value).collect();
+        values.sort_unstable_by(f64::total_cmp);
+        let last = values.len().saturating_sub(1);
+        let at = |step: usize| Some((*values.get(step * last / STEPS)?, 100.0 * step as f64 / STEPS as f64));
+        (0..=STEPS).filter_map(at).collect()
+    }
 }
 
-fn distribution(store: &Store, summary: &Summary, selection: &Selection) -> Result<Figure, StoreError> {
-    const STEPS: usize = 400;
-    let (manifest, point) = (&summary.manifest, selection.point);
-    let (mut curves, mut drawn) = (Vec::new(), 0);
-    for &policy in &selection.policies {
-        let mut costs = Thinned { kept: Vec::new(), seen: 0, stride: 1 };
-        let keys = selection.finished.iter().filter_map(|&run| manifest.key(run));
-        for key in keys.filter(|key: &RunKey| (key.point, key.policy) == (point, policy)).take(MOST_RUNS) {
-            store.numbers(Table::Vehicles, manifest.run(key), ["arrival_time", "cost"], |[arrival, cost]| {
-                cost.filter(|_| arrival >= Some(manifest.warmup)).into_iter().for_each(|cost| costs.add(cost));
-            })?;
-            if costs.stride > 1 {
-                break;
-            }
-        }
-        let mut costs = costs.kept;
-        costs.sort_unstable_by(f64::total_cmp);
-        drawn += costs.len();
-        let at = |step: usize| {
-            Some((*costs.get(step * costs.len().saturating_sub(1) / STEPS)?, 100.0 * step as f64 / STEPS as f64))
-        };
-        curves.push((0..=STEPS).filter_map(at).collect::<Vec<_>>());
-    }
-    let range = extent(curves.iter().flatten().filter(|(_, share)| *share < 99.9).map(|&(cost, _)| cost));
-    let title = "Cost of a vehicle (m/s)";
-    let x = if range.0 > 0.01 && range.1 > 12.0 * range.0 {
-        Scale::logarithmic(title, range.0, range.1)
-    } else {
-        Scale::from_zero(title, range.1)
+fn distribution(
+    summary: &Summary,
+    selection: &Selection,
+    pools: &[Pool],
+    name: &str,
+    axis: &str,
+    value: fn(&Vehicle) -> f64,
+) -> Figure {
+    let curves: Vec<_> = pools.iter().map(|pool| pool.cumulative(value)).collect();
+    // The few most extreme vehicles do not set the range.
+    let reach =
+        |curve: &Vec<(f64, f64)>| extent(curve.iter().filter(|(_, share)| *share < 99.9).map(|&(value, _)| value));
+    let reaches: Vec<_> = curves.iter().filter(|curve| !curve.is_empty()).map(reach).collect();
+    let (low, (shortest, high)) =
+        (extent(reaches.iter().map(|reach| reach.0)).0, extent(reaches.iter().map(|reach| reach.1)));
+    let x = match high > 10.0 * shortest.max(10.0) {
+        true => Scale::logarithmic(axis, low.clamp(0.1, high / 10.0), high),
+        false => Scale::from_zero(axis, high),
     };
     let y = Scale::linear("Vehicles at or below (%)", 0.0, 101.0);
     let mut plot = Plot::new(x, y, &legend(summary, selection, Key::Line));
     curves.into_iter().enumerate().for_each(|(nth, curve)| plot.line(curve, style(nth), 1.8));
 
-    let rows = selection.policies.iter().filter_map(|&policy| row(summary, point, policy));
-    let exited = rows.map(|row| row.exited).fold(0, u64::saturating_add);
-    let caption = match drawn as u64 == exited {
-        true => format!("All {exited} vehicles that exited."),
-        false => format!(
-            "Sampled: {drawn} of the {exited} vehicles that exited, from the first replications after any warm-up."
-        ),
+    let finished = |policy: usize| row(summary, selection.point, policy).map_or(0, |row| row.runs);
+    let is_whole = |(pool, &policy): (&Pool, &usize)| pool.stride == 1 && pool.runs == finished(policy);
+    let drawn: usize = pools.iter().map(|pool| pool.kept.len()).sum();
+    let caption = match pools.iter().zip(&selection.policies).all(is_whole) {
+        true => format!("All {drawn} vehicles that count in the means."),
+        false => format!("Sampled: {drawn} vehicles, taken evenly from the first replications."),
     };
-    let title = "Distribution of cost";
-    Ok(Figure { name: "cost-distribution".into(), title: title.into(), caption, svg: plot.finish(title) })
+    let title = format!("Distribution of {name}");
+    Figure { name: format!("{name}-distribution"), svg: plot.finish(&title), title, caption }
 }
 
 fn branches(summary: &Summary, selection: &Selection) -> Figure {
@@ -96,21 +126,20 @@ fn branches(summary: &Summary, selection: &Selection) -> Figure {
     };
     let all = |branch: Branch| selection.policies.iter().filter_map(move |&policy| estimate(branch, policy));
     let used: Vec<Branch> = Branch::ALL.into_iter().filter(|&branch| all(branch).next().is_some()).collect();
-    let (_, high) = extent(used.iter().flat_map(|&branch| all(branch)).map(|estimate| bounds(estimate).1));
+    let reach = used.iter().flat_map(|&branch| all(branch)).flat_map(|estimate| [estimate.mean, bounds(estimate).1]);
     let x = Scale::categories("Branch", &used.iter().map(|branch| branch.name()).collect::<Vec<_>>(), 4);
-    let legend = legend(summary, selection, |style| Key::Swatch(style.colour.into()));
-    let mut plot = Plot::new(x, Scale::from_zero("Mean delay (s)", high), &legend);
-    let width = (0.8 / legend.len() as f64).min(0.28);
-    for (place, &branch) in used.iter().enumerate() {
+    let legend = legend(summary, selection, Key::Marker);
+    let mut plot = Plot::new(x, Scale::for_magnitudes("Mean delay (s)", extent(reach)), &legend);
+    let spacing = (0.7 / legend.len() as f64).min(0.14);
+    for (place, &branch) in (0..).map(f64::from).zip(&used) {
+        plot.column(place, 0.42);
         for (nth, &policy) in selection.policies.iter().enumerate() {
             let Some(estimate) = estimate(branch, policy) else { continue };
-            let (x, (low, high)) =
-                (place as f64 + (nth as f64 + 0.5 - legend.len() as f64 / 2.0) * width, bounds(estimate));
-            let words = format!("{}: {estimate} s", legend[nth].0);
-            plot.rectangle([x - 0.45 * width, x + 0.45 * width], [0.0, estimate.mean], style(nth).colour, Some(&words));
+            let (x, (low, high)) = (place + (nth as f64 + 0.5 - legend.len() as f64 / 2.0) * spacing, bounds(estimate));
             if high > low {
                 plot.whisker((x, low), (x, high));
             }
+            plot.point((x, estimate.mean), style(nth), false, &format!("{}: {estimate} s", legend[nth].0));
         }
     }
     let (title, caption) = ("Delay by branch", intervals_note(summary, "whiskers"));
@@ -153,7 +182,12 @@ fn queues(store: &Store, summary: &Summary, selection: &Selection) -> Result<Fig
     let units = [(10.0 * 86_400.0, 86_400.0, "days"), (4.0 * 3600.0, 3600.0, "h"), (600.0, 60.0, "min")];
     let (_, seconds, unit) = units.into_iter().find(|&(from, ..)| end >= from).unwrap_or((0.0, 1.0, "s"));
     let x = Scale::linear(&format!("Time ({unit})"), 0.0, end / seconds);
-    let y = Scale::from_zero("Queue (vehicles)", extent(curves.iter().flatten().map(|&(_, length)| length)).1);
+    let (lowest_peak, high) = extent(curves.iter().map(|curve| extent(curve.iter().map(|&(_, length)| length)).1));
+    // One overloaded policy should not flatten all the others.
+    let y = match high > 20.0 * lowest_peak.max(5.0) {
+        true => Scale::logarithmic("Queue (vehicles)", 1.0, high),
+        false => Scale::from_zero("Queue (vehicles)", high),
+    };
     let solid = |style: Style| Style { dashes: "none", ..style };
     let mut plot = Plot::new(x, y, &legend(summary, selection, |style| Key::Line(solid(style))));
     for (curve, &(policy, _)) in curves.iter().zip(&selection.runs) {

@@ -42,9 +42,12 @@ fn heat_map(summary: &Summary, selection: &Selection, policy: usize, quantity: &
     // Half and double are equally far from no change.
     let (_, reach) = extent(cells.iter().filter_map(|cell| Some(cell.2?.ln().abs())).chain([0.1]));
 
+    let (name, baseline) = (&summary.manifest.policies[policy], &summary.manifest.policies[summary.baseline]);
+    let title = format!("{}: {name} ÷ {baseline}", quantity.title);
     let steps =
         [-1.0, -0.5, 0.0, 0.5, 1.0].map(|level: f64| (ratio_text((level * reach).exp()) + "×", diverging(level)));
-    let legend: Vec<_> = steps.iter().map(|(label, colour)| (label.as_str(), Key::Swatch(colour.clone()))).collect();
+    let swatches = steps.iter().map(|(label, colour)| (label.as_str(), Key::Swatch(colour.clone())));
+    let legend: Vec<_> = std::iter::once((title.as_str(), Key::Heading)).chain(swatches).collect();
     let labels =
         |axis: usize, places: &[usize]| places.iter().map(|&place| dimensions[axis].labels[place].as_str()).collect();
     let (x_labels, y_labels): (Vec<&str>, Vec<&str>) = (labels(0, &columns), labels(1, &rows));
@@ -63,8 +66,6 @@ fn heat_map(summary: &Summary, selection: &Selection, policy: usize, quantity: &
         }
     }
 
-    let (name, baseline) = (&summary.manifest.policies[policy], &summary.manifest.policies[summary.baseline]);
-    let title = format!("{}: {name} ÷ {baseline}", quantity.title);
     let mut caption =
         format!("Ratio of the means; blue is lower than {baseline}.{}", sweep.held(selection.point, &keys));
     let [all_columns, all_rows] = dimensions.map(|dimension| dimension.labels.len());

@@ -7,8 +7,9 @@ pub(crate) const GRID: &str = "#e4e7eb";
 const BLUE: &str = "#0072b2";
 const SKY: &str = "#56b4e9";
 const PURPLE: &str = "#cc79a7";
-pub(crate) const GREEN: &str = "#009e73";
-pub(crate) const ORANGE: &str = "#e69f00";
+const GREEN: &str = "#009e73";
+const ORANGE: &str = "#e69f00";
+pub(crate) const PALE_GREEN: &str = "#8fd9bf";
 pub(crate) const VERMILION: &str = "#d55e00";
 pub(crate) const YELLOW: &str = "#f0e442";
 

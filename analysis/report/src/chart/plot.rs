@@ -15,9 +15,12 @@ const LEGEND_ROW: f64 = 18.0;
 /// How a legend shows an entry.
 #[derive(Clone)]
 pub(super) enum Key {
+    Marker(Style),
     Marked(Style),
     Line(Style),
     Swatch(String),
+    /// Words alone, on a line of their own.
+    Heading,
 }
 
 pub(super) struct Plot {
@@ -67,17 +70,24 @@ impl Plot {
 
         let (mut keys, mut across, mut down) = (String::new(), left, 11.0);
         for (label, key) in legend {
-            let label = shortened(label, 40);
-            let indent = if matches!(key, Key::Swatch(_)) { 16.0 } else { 29.0 };
+            let label = shortened(label, 56);
+            let indent = if matches!(key, Key::Swatch(_) | Key::Marker(_)) { 16.0 } else { 29.0 };
             if across > left && across + indent + width_of(&label) > WIDTH {
                 (across, down) = (left, down + LEGEND_ROW);
             }
             let line = |style: &Style| stroke(&format!("M{across:.1} {down}h24"), *style, 1.8);
-            keys += &match key {
+            let mark = match key {
+                Key::Heading => {
+                    keys += &text(left, down + 4.0, "start", INK, &label);
+                    down += LEGEND_ROW;
+                    continue;
+                }
                 Key::Marked(style) => line(style) + &marker(across + 12.0, down, *style, false),
+                Key::Marker(style) => marker(across + 6.0, down, *style, false),
                 Key::Line(style) => line(style),
                 Key::Swatch(colour) => format!(r#"<path d="M{across:.1} {down}m0-5.5h11v11h-11z" fill="{colour}"/>"#),
             };
+            keys += &mark;
             keys += &text(across + indent, down + 4.0, "start", INK, &label);
             across += indent + width_of(&label) + 10.0;
         }
@@ -131,6 +141,13 @@ impl Plot {
         let ([left, right], [bottom, top]) = (xs.map(|x| self.x(x)), ys.map(|y| self.y(y)));
         self.marks += &format!(r#"<path d="M{left:.1} {top:.1}H{right:.1}V{bottom:.1}H{left:.1}z" fill="{colour}""#);
         self.marks += &words.map_or("/>".into(), |words| format!("><title>{}</title></path>", markup_text(words)));
+    }
+
+    /// A faint band that gathers the marks of one category.
+    pub fn column(&mut self, x: f64, half_width: f64) {
+        self.marks += "<g opacity=\"0.06\">";
+        self.rectangle([x - half_width, x + half_width], [self.y.low, self.y.high], MUTED, None);
+        self.marks += "</g>";
     }
 
     /// An interval between two points that share an x or a y.

@@ -3,7 +3,7 @@
 use junctura_analysis::{Manifest, Segment, Track};
 use junctura_engine::Layout;
 
-use super::palette::{GREEN, GROUPS, INK, MODES, MUTED, Style, VERMILION, YELLOW};
+use super::palette::{GROUPS, INK, MODES, MUTED, PALE_GREEN, Style, VERMILION, YELLOW};
 use super::plot::{Key, Plot, text};
 use super::scale::Scale;
 use super::{Figure, slug};
@@ -66,7 +66,7 @@ fn draw(policy: &str, scene: &Scene, take: &Take, lane: usize, by_group: bool) -
     for (lights, end) in take.lights.iter().zip(ends) {
         // Green fills the intersection, and red is a bar across the stop line, so colour is not the only sign.
         let (colour, height) = match (lights.green.intersection(movements), lights.yellow.intersection(movements)) {
-            (green, _) if !green.is_empty() => (GREEN, 1.0),
+            (green, _) if !green.is_empty() => (PALE_GREEN, 1.0),
             (_, yellow) if !yellow.is_empty() => (YELLOW, 1.0),
             _ => (VERMILION, 0.0),
         };
@@ -84,7 +84,7 @@ fn draw(policy: &str, scene: &Scene, take: &Take, lane: usize, by_group: bool) -
             plot.marks += &format!(
                 r##"<g class="window" style="--group:{colour}" opacity="0.45" stroke="#fff" stroke-width="0.4">"##
             );
-            plot.rectangle(window, [0.0, across + longest], if by_group { colour } else { INK }, None);
+            plot.rectangle(window, [0.0, across + longest], if by_group { colour } else { MUTED }, None);
             plot.marks += "</g>";
         }
     }
@@ -97,15 +97,16 @@ fn draw(policy: &str, scene: &Scene, take: &Take, lane: usize, by_group: bool) -
     }
 
     let band = match (take.lights.is_empty(), take.groups.values().any(|group| group.window.is_some())) {
-        (false, _) => "The band at the top is the intersection, with this lane's lights.",
-        (true, true) => "The band at the top is the intersection, with the windows scheduled for this lane.",
-        (true, false) => "The band at the top is the intersection.",
+        (false, _) => "The top band is the intersection, with the lane's lights.",
+        (true, true) => "The top band is the intersection, with the lane's scheduled windows.",
+        (true, false) => "The top band is the intersection.",
     };
+    let ended = (take.end_time < scene.end).then(|| format!(" The run ended at {:.1} s.", take.end_time));
     let title = format!("{policy}, {}", lane_name(layout, lane));
     let colouring = if by_group { "bubble" } else { "mode" };
     let name =
         format!("time-space-{}-{}-{}-by-{colouring}", slug(take.policy, policy), own.branch.name(), own.rank + 1);
-    Figure { name, svg: plot.finish(&title), title, caption: band.into() }
+    Figure { name, svg: plot.finish(&title), title, caption: band.to_owned() + &ended.unwrap_or_default() }
 }
 
 fn trajectory(plot: &Plot, scene: &Scene, track: &Track, by_group: bool) -> String {
