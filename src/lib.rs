@@ -36,3 +36,8 @@ pub use junctura_reservation::{Booking, Ledger};
 pub use junctura_scenarios::{
     Acceleration, Metres, OneOrMany, Point, Rate, Scenario, ScenarioError, Seconds, Speed, Traffic,
 };
+
+/// Has the tutorial's code compiled and run as tests.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/extending.md")]
+struct Tutorial;

@@ -35,8 +35,8 @@ pub(crate) fn resolve(file: &File) -> Result<(Vec<VehicleClass>, Vec<f64>), Faul
 /// Set so that a queue discharges at a measured signal's rate; see `docs/validation.md`.
 fn human() -> VehicleClass {
     let mut class = VehicleClass::paper();
-    (class.length, class.min_gap, class.reaction_time) = (4.5, 1.5, 1.15);
-    (class.acceleration, class.braking, class.automated) = (2.6, 4.5, false);
+    (class.length, class.min_gap, class.reaction_time) = (4.5, 2.0, 1.7);
+    (class.acceleration, class.braking, class.automated) = (2.0, 4.5, false);
     class
 }
 

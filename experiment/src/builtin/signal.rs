@@ -74,8 +74,8 @@ signal_options! {
     MaxPressureOptions {
         /// The green between decisions.
         interval: Seconds = Seconds(5.0),
-        /// How far from the line vehicles are counted; by default, the whole lane.
-        range: Option<Metres> = None,
+        /// How far from the line vehicles are counted.
+        range: Metres = Metres(100.0),
     }
 }
 
@@ -143,11 +143,6 @@ pub(super) fn register(registry: Registry) -> Registry {
         })
         .with_policy("max-pressure", |options: MaxPressureOptions, context| {
             let (phases, clearance) = options.lights(context)?;
-            MaxPressure::new(
-                phases,
-                clearance,
-                options.interval.0,
-                options.range.map_or(f64::INFINITY, |range| range.0),
-            )
+            MaxPressure::new(phases, clearance, options.interval.0, options.range.0)
         })
 }
