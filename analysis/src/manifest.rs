@@ -94,6 +94,15 @@ impl Manifest {
         })
     }
 
+    /// The warm-up at a sweep point, which differs from [`Manifest::warmup`] only if it is swept.
+    pub fn warmup_at(&self, point: usize) -> f64 {
+        self.swept_warmup().and_then(|key| self.points.get(point)?.get(key)?.as_f64()).unwrap_or(self.warmup)
+    }
+
+    pub(crate) fn swept_warmup(&self) -> Option<usize> {
+        self.keys.iter().position(|key| key == "warmup")
+    }
+
     /// A sweep point in words, such as `demand.rate = 300, seed = 2`.
     pub fn describe_point(&self, point: usize) -> String {
         let values = self.points.get(point).into_iter().flatten();
@@ -111,6 +120,8 @@ impl Manifest {
             Some("the baseline is not one of the policies")
         } else if !(self.warmup.is_finite() && self.warmup >= 0.0) {
             Some("the warm-up is out of range")
+        } else if self.swept_warmup().is_some_and(|key| !self.points.iter().all(|point| point[key].is_number())) {
+            Some("a swept warm-up must be in seconds, without a unit")
         } else if self.keys.iter().any(|key| crate::table::is_run_column(key)) {
             Some("a swept key has the name of a column of the runs table")
         } else {

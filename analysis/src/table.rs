@@ -66,9 +66,8 @@ impl Table {
 /// The narrowest type that holds a key's value at every point, so that all files agree.
 fn swept_kind(manifest: &Manifest, key: usize) -> Kind {
     let all = |test: fn(&Value) -> bool| manifest.points.iter().all(|point| test(&point[key]));
-    let kinds: [(fn(&Value) -> bool, Kind); 3] =
-        [(Value::is_i64, Int), (Value::is_number, Float), (Value::is_boolean, Flag)];
-    kinds.into_iter().find(|&(test, _)| all(test)).map_or(Text, |(_, kind)| kind)
+    let kinds = [(all(Value::is_i64), Int), (all(Value::is_number), Float), (all(Value::is_boolean), Flag)];
+    kinds.into_iter().find(|&(fits, _)| fits).map_or(Text, |(_, kind)| kind)
 }
 
 pub(crate) fn is_run_column(name: &str) -> bool {

@@ -141,7 +141,9 @@ fn main_window(store: &Store, selection: &Selection, options: &Options) -> Resul
                 store.numbers(Table::Vehicles, run, ["arrival_time"], |[time]| {
                     first = first.min(time.unwrap_or(first))
                 })?;
-                (10.0 * (first / 10.0).floor()).max(store.manifest().warmup).min((last - WINDOW).floor())
+                (10.0 * (first / 10.0).floor())
+                    .max(store.manifest().warmup_at(selection.point))
+                    .min((last - WINDOW).floor())
             }
         },
     };

@@ -54,7 +54,11 @@ impl Resimulator for Traffic {
     }
 
     fn simulate(&self, run: u64, _: Option<f64>, sink: &mut dyn Sink) -> Result<(), String> {
-        self.can_resimulate.then(|| drop(self.simulation(run).run(sink))).ok_or("no such policy".into())
+        if !self.can_resimulate {
+            return Err("no such policy".into());
+        }
+        self.simulation(run).run(sink);
+        Ok(())
     }
 }
 

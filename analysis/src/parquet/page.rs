@@ -15,7 +15,7 @@ pub(super) struct Encoded {
 
 pub(super) fn encode(column: &Buffer) -> Encoded {
     let without_nulls: Vec<u64>;
-    let (rows, mut values) = (column.words().len(), column.words());
+    let (rows, mut values) = (column.words.len(), &column.words[..]);
     if values.contains(&NULL) {
         without_nulls = values.iter().copied().filter(|&word| word != NULL).collect();
         values = &without_nulls;
@@ -26,7 +26,7 @@ pub(super) fn encode(column: &Buffer) -> Encoded {
         data.push(u8::from(!values.is_empty()));
     } else {
         put_varint(&mut data, rows.div_ceil(8) << 1 | 1);
-        put_bits(&mut data, column.words(), |word| word != NULL);
+        put_bits(&mut data, &column.words, |word| word != NULL);
     }
     let levels = data.len() as u32 - 4;
     data[..4].copy_from_slice(&levels.to_le_bytes());

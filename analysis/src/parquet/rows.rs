@@ -82,10 +82,7 @@ impl Column {
 /// A [`Column`] being filled.
 pub(super) struct Buffer {
     pub kind: Kind,
-    words: Vec<u64>,
-    /// Unused words at the start. Large allocations are all aligned alike, so without them the
-    /// ends of a table's columns would fall in one cache set and evict each other at every row.
-    padding: usize,
+    pub words: Vec<u64>,
     pub labels: Vec<String>,
     /// Finds the labels past the first few, which are quicker to search in order.
     later_labels: HashMap<String, u64>,
@@ -94,15 +91,8 @@ pub(super) struct Buffer {
 impl Buffer {
     const SEARCHED_LABELS: usize = 16;
 
-    fn new(kind: Kind, place: usize) -> Self {
-        const THREE_CACHE_LINES: usize = 24;
-        let padding = place * THREE_CACHE_LINES;
-        Buffer { kind, words: vec![0; padding], padding, labels: Vec::new(), later_labels: HashMap::new() }
-    }
-
-    #[inline]
-    pub fn words(&self) -> &[u64] {
-        &self.words[self.padding..]
+    fn new(kind: Kind) -> Self {
+        Buffer { kind, words: Vec::new(), labels: Vec::new(), later_labels: HashMap::new() }
     }
 
     #[inline]
@@ -129,12 +119,12 @@ pub(crate) struct Rows {
 
 impl Rows {
     pub fn new(schema: &Schema) -> Self {
-        Rows { columns: schema.iter().enumerate().map(|(place, &(_, kind))| Buffer::new(kind, place)).collect() }
+        Rows { columns: schema.iter().map(|&(_, kind)| Buffer::new(kind)).collect() }
     }
 
     #[inline]
     pub fn len(&self) -> usize {
-        self.columns[0].words().len()
+        self.columns[0].words.len()
     }
 
     /// Starts a row. The caller gives every column its value, in order.
@@ -145,7 +135,7 @@ impl Rows {
 
     pub fn clear(&mut self) {
         for column in &mut self.columns {
-            column.words.truncate(column.padding);
+            column.words.clear();
             column.labels.clear();
             column.later_labels.clear();
         }

@@ -113,7 +113,7 @@ fn field(name: &str, kind: Kind) -> ParquetType {
 fn pages(column: &Buffer, descriptor: &Descriptor) -> (Vec<Page>, CompressionOptions) {
     let page::Encoded { dictionary, data, repetitive } = page::encode(column);
     let header = DataPageHeader::V1(DataPageHeaderV1 {
-        num_values: column.words().len() as i32,
+        num_values: column.words.len() as i32,
         encoding: if dictionary.is_some() { Encoding::RleDictionary } else { Encoding::Plain }.into(),
         definition_level_encoding: Encoding::Rle.into(),
         repetition_level_encoding: Encoding::Rle.into(),
@@ -121,7 +121,7 @@ fn pages(column: &Buffer, descriptor: &Descriptor) -> (Vec<Page>, CompressionOpt
     });
     let dictionary =
         dictionary.map(|(page, entries)| Page::Dict(DictPage::new(CowBuffer::Owned(page), entries, false)));
-    let data = Page::Data(DataPage::new(header, CowBuffer::Owned(data), descriptor.clone(), column.words().len()));
+    let data = Page::Data(DataPage::new(header, CowBuffer::Owned(data), descriptor.clone(), column.words.len()));
     let compression = if repetitive { CompressionOptions::Snappy } else { CompressionOptions::Uncompressed };
     (dictionary.into_iter().chain([data]).collect(), compression)
 }

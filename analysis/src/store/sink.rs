@@ -24,7 +24,8 @@ pub struct RunSink<'a> {
 impl<'a> RunSink<'a> {
     pub(super) fn new(writer: &'a mut Writer, run: u64, model: &'a Model) -> Self {
         let contents = &writer.shared.contents;
-        let (trajectories, statistics) = (contents.trajectories, RunStatistics::new(contents.manifest.warmup));
+        let warmup = contents.manifest.key(run).map_or(0.0, |key| contents.manifest.warmup_at(key.point));
+        let (trajectories, statistics) = (contents.trajectories, RunStatistics::new(warmup));
         RunSink { writer, run, model, trajectories, statistics, light_names: Vec::new() }
     }
 

@@ -193,7 +193,7 @@ impl Summary {
         if !shared_arrivals && policies.len() > 1 {
             notes.push("Not paired: the paper's generator gives each policy different arrivals.".into());
         }
-        if *warmup > 0.0 {
+        if *warmup > 0.0 && self.manifest.swept_warmup().is_none() {
             notes.push(format!("Warm-up: vehicles that arrived in the first {warmup} s are left out."));
         }
         notes

@@ -39,6 +39,16 @@ fn run_statistics_leave_out_the_warm_up_and_the_unfinished() {
 }
 
 #[test]
+fn a_swept_warm_up_applies_point_by_point() {
+    let (mut bench, dir) = (Bench::new(), tempdir().unwrap());
+    (bench.manifest.warmup, bench.manifest.keys) = (60.0, vec!["warmup".into()]);
+    bench.manifest.points = vec![vec![0.into()], vec![60.into()]];
+    let (store, all) = (bench.complete(dir.path()), bench.records(0).vehicles);
+    assert_close(run_column(&store, 0, "measured"), all.len() as f64);
+    assert_close(run_column(&store, 6, "measured"), all.iter().filter(|v| v.arrival_time >= 60.0).count() as f64);
+}
+
+#[test]
 fn the_worst_wait_counts_vehicles_still_waiting() {
     let (mut bench, dir) = (Bench::new(), tempdir().unwrap());
     // The west first gets green at 60 s.

@@ -48,12 +48,11 @@ struct Pool {
 impl Pool {
     fn gather(store: &Store, selection: &Selection, policy: usize) -> Result<Self, StoreError> {
         let (manifest, mut pool) = (store.manifest(), Pool { kept: Vec::new(), seen: 0, stride: 1, runs: 0 });
+        let warmup = manifest.warmup_at(selection.point);
         let keys = selection.finished.iter().filter_map(|&run| manifest.key(run));
         for key in keys.filter(|key| (key.point, key.policy) == (selection.point, policy)).take(MOST_RUNS) {
             store.numbers(Table::Vehicles, manifest.run(key), ["arrival_time", "cost", "delay"], |row| match row {
-                [Some(arrival), Some(cost), Some(delay)] if arrival >= manifest.warmup => {
-                    pool.add(Vehicle { cost, delay })
-                }
+                [Some(arrival), Some(cost), Some(delay)] if arrival >= warmup => pool.add(Vehicle { cost, delay }),
                 _ => {}
             })?;
             pool.runs += 1;
