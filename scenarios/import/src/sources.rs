@@ -37,7 +37,7 @@ impl Source {
         match text.chars().next() {
             Some('<') => Syntax::Xml,
             Some('{') => Syntax::Json,
-            _ if is_list => Syntax::Json,
+            _ if is_list || text.starts_with("//") || text.starts_with("/*") => Syntax::Json,
             _ => Syntax::Table,
         }
     }

@@ -67,7 +67,7 @@ impl Calendar {
 
 /// Days since a fixed date. `order` decides only between forms that do not start with the year.
 fn day_number(date: &str, order: Order) -> Option<i64> {
-    let mut parts = date.split(['-', '/', '.']);
+    let mut parts = date.split(['-', '/', '.', ' ']);
     let (first, second, third) = (parts.next()?, parts.next()?, parts.next()?);
     let named_month =
         MONTHS.iter().zip(1..).find_map(|(name, month)| second.eq_ignore_ascii_case(name).then_some(month));

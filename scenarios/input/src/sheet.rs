@@ -39,7 +39,7 @@ impl Sheet {
         Sheet { path: path.to_owned(), text, separator, marks_in_use: OnceCell::new() }
     }
 
-    /// The rows, from the top, without blank rows, comments and code fences.
+    /// The rows, from the top, without blank rows, rows of dashes, comments and code fences.
     pub fn rows(&self) -> Rows<'_> {
         let mut builder = csv::ReaderBuilder::new();
         builder.has_headers(false).flexible(true).delimiter(self.separator);
@@ -216,7 +216,7 @@ impl Row {
         // A spreadsheet's `#N/A` is a value, and must be reported as a wrong one.
         let is_error_value = || first.starts_with("##") || first.ends_with(['!', '?']) || first == "#N/A";
         match self.width() {
-            0 => true,
+            _ if self.cells().all(|cell| cell.bytes().all(|byte| byte == b'-')) => true,
             1 => is_remark && !is_error_value(),
             _ => false,
         }

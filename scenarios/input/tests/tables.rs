@@ -53,6 +53,7 @@ fn layouts_do_not_matter() {
         ",time,branch,speed,note\n0,1.5,1,10,\"a;b\nc\"\n1,\"1,200\",3.0,12.5,x;y\n",
         "time,branch,speed,\n1.5,1,10,\n# lunch\ntime,branch,speed,\n1.2e3,3,12.5,\nTotal,2,,\n",
         "```csv\n# time,branch,speed\n1.5,1,10\n1200,3,12.5\n```\n",
+        "|time|branch|speed|\n|---|---|---|\n|1.5|1|10|\n|1200|3|12.5|\n",
         "time (ms),branch,speed [km/h]\n1500,1,36\n20 min,3,45\n",
         "time_s,branch,speed_kmh\n1.5,1,36\n0:20,3,12.5 m/s\n",
         "time,branch,speed\ns,,km/h\n1.5,1,36\n1200,3,45\n",
