@@ -30,7 +30,9 @@ impl Policy for Clocks {
 #[divan::bench(args = [4, 32, 1024])]
 fn queue(bencher: Bencher, pending: u16) {
     let never = vec![Arrival::new(0, 1e8, Branch::North)];
-    let mut simulation = Simulation::new(Model::paper(), Box::new(Clocks(pending)), Box::new(never.into_iter()), Stop::default()).unwrap();
+    let mut simulation =
+        Simulation::new(Model::paper(), Box::new(Clocks(pending)), Box::new(never.into_iter()), Stop::default())
+            .unwrap();
     bencher.bench_local(|| simulation.step(&mut ()).unwrap());
 }
 
@@ -46,7 +48,10 @@ fn controller(bencher: Bencher, name: &str) {
     let registry = Registry::builtin();
     let experiment = Experiment::new(Scenario::parse(scenario, &[]).unwrap(), &registry);
     let simulation = || experiment.simulation(Run::default()).unwrap();
-    bencher.counter(ItemsCount::new(simulation().run(&mut ()).events)).with_inputs(simulation).bench_local_values(|run| run.run(&mut ()));
+    bencher
+        .counter(ItemsCount::new(simulation().run(&mut ()).events))
+        .with_inputs(simulation)
+        .bench_local_values(|run| run.run(&mut ()));
 }
 
 /// Orders a new random problem each time: bubbles of 1 to 5 vehicles, spread evenly over four lanes.
@@ -54,7 +59,8 @@ fn schedule(bencher: Bencher, bubbles: usize, mut scheduler: impl Scheduler) {
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
     let problem = || {
         let request = |index: usize| {
-            let (size, distance) = (rng.random_range(1..=5), 70.0 + 140.0 * (index as f64 + rng.random::<f64>()) / bubbles as f64);
+            let (size, distance) =
+                (rng.random_range(1..=5), 70.0 + 140.0 * (index as f64 + rng.random::<f64>()) / bubbles as f64);
             Request::new(index % 4, size, distance, distance / rng.random_range(12.0..16.6), size as f64 * 1.5833)
         };
         Problem::new(1.0, (0..bubbles).map(request), |_, _| true)

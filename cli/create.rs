@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use super::files::write_text;
 use super::{Failure, print};
 
 const STARTER: &str = include_str!("starter.toml");
@@ -66,8 +67,5 @@ fn write_all(files: &[(PathBuf, &str)], overwrite: bool) -> Result<(), Failure> 
     if let Some((path, _)) = files.iter().find(would_be_lost).filter(|_| !overwrite) {
         return Err(Failure::Input(format!("{} already exists; pass --overwrite to replace it", path.display())));
     }
-    files.iter().try_for_each(|(path, text)| {
-        let written = path.parent().map_or(Ok(()), std::fs::create_dir_all).and_then(|()| std::fs::write(path, text));
-        written.map_err(|error| Failure::writing(path, &error))
-    })
+    files.iter().try_for_each(|(path, text)| write_text(path, text))
 }

@@ -7,7 +7,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use junctura_analysis::{Store, StoreError, Table};
 use junctura_input::{Dimension, QuantityError, parse_quantity};
 
-use super::Failure;
+use super::{Failure, files};
 use crate::Registry;
 use crate::stored::StoredRuns;
 
@@ -64,11 +64,10 @@ pub(super) fn export(arguments: &Arguments, registry: &Registry) -> Result<(), F
         Format::Fcd => store.export_fcd(run, window, arguments.period, &runs, out),
     };
     match &arguments.out {
-        Some(path) => write(&mut std::fs::File::create(path).map_err(|error| Failure::writing(path, &error))?),
-        None => write(&mut std::io::stdout().lock()),
+        Some(path) => files::write_whole(path, |file| Ok(write(file)?)),
+        None => match write(&mut std::io::stdout().lock()) {
+            Err(StoreError::Output(error)) if error.kind() == std::io::ErrorKind::BrokenPipe => Ok(()),
+            written => Ok(written?),
+        },
     }
-    .or_else(|error| match error {
-        StoreError::Output(error) if error.kind() == std::io::ErrorKind::BrokenPipe => Ok(()),
-        error => Err(error.into()),
-    })
 }

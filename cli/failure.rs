@@ -1,6 +1,5 @@
 //! What went wrong, as a message and an exit status.
 
-use std::path::Path;
 use std::process::ExitCode;
 
 use junctura_analysis::StoreError;
@@ -22,10 +21,6 @@ pub(super) enum Failure {
 impl Failure {
     pub fn new(is_system: bool, error: &dyn std::fmt::Display) -> Self {
         if is_system { Failure::System(error.to_string()) } else { Failure::Input(error.to_string()) }
-    }
-
-    pub fn writing(path: &Path, error: &std::io::Error) -> Self {
-        Failure::System(format!("cannot write {}: {error}", path.display()))
     }
 
     pub fn report(self) -> ExitCode {

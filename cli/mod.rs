@@ -4,6 +4,7 @@ mod check;
 mod create;
 mod export;
 mod failure;
+mod files;
 mod policies;
 mod report;
 mod run;

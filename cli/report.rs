@@ -1,12 +1,12 @@
 //! `junctura report`.
 
-use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use junctura_analysis::Store;
 use junctura_report::Options;
 
 use super::export::parse_time;
+use super::files::write_text;
 use super::{Failure, print, remark};
 use crate::Registry;
 use crate::stored::StoredRuns;
@@ -54,15 +54,10 @@ pub(super) fn report(arguments: &Arguments, registry: &Registry) -> Result<(), F
     report.warnings.iter().for_each(|warning| remark(&format!("warning: {warning}")));
 
     let page = arguments.out.clone().unwrap_or_else(|| arguments.dir.join("report.html"));
-    write(&page, &report.html)?;
+    write_text(&page, &report.html)?;
     if let Some(dir) = &arguments.svg {
-        fs::create_dir_all(dir).map_err(|error| Failure::writing(dir, &error))?;
-        report.charts.iter().try_for_each(|(name, svg)| write(&dir.join(name), svg))?;
+        report.charts.iter().try_for_each(|(name, svg)| write_text(&dir.join(name), svg))?;
         remark(&format!("{} charts are in {}", report.charts.len(), dir.display()));
     }
     print(&format!("{}\n", page.display()))
-}
-
-fn write(path: &Path, text: &str) -> Result<(), Failure> {
-    fs::write(path, text).map_err(|error| Failure::writing(path, &error))
 }

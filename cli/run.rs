@@ -33,7 +33,7 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "I/N", value_parser = parse_shard, default_value = "0/1")]
     shard: Shard,
     /// Delete the results already in the folder, and accept one that holds other files
-    #[arg(long, visible_alias = "force")]
+    #[arg(long, visible_alias = "force", conflicts_with = "shard")]
     overwrite: bool,
 }
 

@@ -25,10 +25,10 @@ pub(crate) enum RunError {
 /// Checks every run of the experiment, and only then creates or resumes its folder.
 pub(crate) fn create(experiment: &Experiment<'_>, dir: &Path, options: Options) -> Result<Store, RunError> {
     let (scenario, mut manifest) = (experiment.scenario(), Manifest::default());
-    let mut first_model = None;
+    let (mut first_model, mut warmups) = (None, Vec::new());
     experiment.check(|point| {
         manifest.shared_arrivals &= point.expected_vehicles().is_some();
-        manifest.warmup = manifest.warmup.max(point.warmup);
+        warmups.push(point.warmup);
         first_model.get_or_insert_with(|| serde_json::to_vec_pretty(&point.model).unwrap_or_default());
     })?;
 
@@ -48,10 +48,15 @@ pub(crate) fn create(experiment: &Experiment<'_>, dir: &Path, options: Options) 
     manifest.policies = scenario.policies().to_vec();
     manifest.baseline = Some(manifest.policies[scenario.baseline()].clone());
     manifest.keys = scenario.swept_values(0).map(|(key, _)| key.to_owned()).collect();
-    let values = |point| {
-        scenario.swept_values(point).map(|(_, value)| serde_json::to_value(value).unwrap_or_default()).collect()
+    manifest.warmup = warmups.iter().copied().fold(0.0, f64::max);
+    let values = |(point, &warmup): (u64, &f64)| {
+        // The statistics need a swept warm-up in seconds, whatever unit it was written in.
+        let stored = |(key, value)| {
+            if key == "warmup" { warmup.into() } else { serde_json::to_value(value).unwrap_or_default() }
+        };
+        scenario.swept_values(point).map(stored).collect()
     };
-    manifest.points = (0..scenario.points()).map(values).collect();
+    manifest.points = (0..).zip(&warmups).map(values).collect();
     Ok(Store::create(dir, &manifest, &files, options)?)
 }
 

@@ -22,8 +22,11 @@ fn the_starter_scenario_checks_runs_and_is_never_overwritten() {
 
 #[test]
 fn the_starters_commented_keys_are_all_valid() {
-    let is_setting = |line: &&str| line.starts_with('[') || line.split_once(" = ").is_some_and(|(key, _)| !key.contains(' '));
-    let lines = include_str!("../cli/starter.toml").lines().map(|line| line.strip_prefix("# ").filter(is_setting).unwrap_or(line));
+    let is_setting =
+        |line: &&str| line.starts_with('[') || line.split_once(" = ").is_some_and(|(key, _)| !key.contains(' '));
+    let lines = include_str!("../cli/starter.toml")
+        .lines()
+        .map(|line| line.strip_prefix("# ").filter(is_setting).unwrap_or(line));
     assert!(Desk::with_scenario(&lines.collect::<Vec<_>>().join("\n")).ok("check s.toml").contains("Runs: 240 "));
 }
 
@@ -32,8 +35,14 @@ fn the_tables_have_the_promised_columns() {
     let desk = Desk::with_scenario(SMALL);
     desk.ok("run s.toml --out r --trajectories");
     for (table, columns) in [
-        ("runs", "run policy replication demand.rate arrived exited end_time mean_delay mean_cost min_safety_ratio violations events"),
-        ("vehicles", "run vehicle branch arrival_time entry_time approach_time approach_speed exit_time delay fuel cost"),
+        (
+            "runs",
+            "run policy replication demand.rate arrived exited end_time mean_delay mean_cost min_safety_ratio violations events",
+        ),
+        (
+            "vehicles",
+            "run vehicle branch arrival_time entry_time approach_time approach_speed exit_time delay fuel cost",
+        ),
         ("segments", "run vehicle start_time end_time position speed acceleration mode"),
         ("bubbles", "run bubble"),
         ("schedules", "run bubble window_start window_end"),
@@ -41,7 +50,10 @@ fn the_tables_have_the_promised_columns() {
     ] {
         let csv = desk.ok(&format!("export r --table {table}"));
         let header: Vec<&str> = csv.lines().next().unwrap().split(',').collect();
-        assert!(columns.split(' ').all(|column| header.contains(&column)) && csv.lines().count() > 8, "{table}: {header:?}");
+        assert!(
+            columns.split(' ').all(|column| header.contains(&column)) && csv.lines().count() > 8,
+            "{table}: {header:?}"
+        );
     }
 }
 
@@ -51,7 +63,14 @@ fn bad_input_exits_2_and_writes_nothing() {
     let message = desk.expect(2, "run s.toml --out r").err;
     assert!(message.contains("s.toml, line 3") && message.contains("did you mean `rate`"), "{message}");
     desk.write("s.toml", "sweep = { 'policy.hd.period' = [3, 9] }");
-    for arguments in ["run s.toml --out r", "run none.toml", "run s.toml --shard 2/2", "run s.toml --jobs 0", "summary r", "report r"] {
+    for arguments in [
+        "run s.toml --out r",
+        "run none.toml",
+        "run s.toml --shard 2/2",
+        "run s.toml --jobs 0",
+        "summary r",
+        "report r",
+    ] {
         desk.expect(2, arguments);
     }
     assert!(!desk.path("r").exists() && !desk.path("results").exists());
@@ -59,7 +78,9 @@ fn bad_input_exits_2_and_writes_nothing() {
 
 #[test]
 fn a_violation_exits_3_and_the_results_are_still_written() {
-    let desk = Desk::with_scenario("engine.stall_after = 30\ndemand.rate = [0, 0, 0, 300]\npolicy = { kind = 'signal', green = 100 }");
+    let desk = Desk::with_scenario(
+        "engine.stall_after = 30\ndemand.rate = [0, 0, 0, 300]\npolicy = { kind = 'signal', green = 100 }",
+    );
     for arguments in ["run s.toml --out r", "run s.toml --out r", "summary r"] {
         let reply = desk.expect(3, arguments);
         assert!(reply.err.contains("stall at") && reply.err.contains("west-through: vehicle 0"), "{}", reply.err);
@@ -89,7 +110,8 @@ fn other_results_and_other_files_are_kept_unless_told() {
 
 #[test]
 fn results_stand_alone_and_give_the_segments_that_were_not_stored() {
-    let desk = Desk::with_scenario("replications = 2\ndemand.kind = 'file'\nsweep = { 'demand.path' = ['a.csv', 'b.csv'] }");
+    let desk =
+        Desk::with_scenario("replications = 2\ndemand.kind = 'file'\nsweep = { 'demand.path' = ['a.csv', 'b.csv'] }");
     desk.write("a.csv", "time,branch\n0,1\n0.5,2\n");
     desk.write("b.csv", "time,branch\n3,4\n");
     desk.ok("run s.toml --out with --trajectories");
@@ -104,7 +126,10 @@ fn results_stand_alone_and_give_the_segments_that_were_not_stored() {
 fn a_scenario_saved_on_windows_gives_the_same_rows() {
     let text = "title = 'Köln'\ndemand.duration = '2 min'\n";
     let desk = Desk::with_scenario(text);
-    desk.write("wide.toml", format!("\u{feff}{}", text.replace('\n', "\r\n")).encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>());
+    desk.write(
+        "wide.toml",
+        format!("\u{feff}{}", text.replace('\n', "\r\n")).encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>(),
+    );
     desk.write("legacy.toml", text.chars().map(|letter| letter as u8).collect::<Vec<_>>());
     let summary = desk.ok("run s.toml");
     assert!(summary.contains("Köln") && desk.ok("run wide.toml") == summary && desk.ok("run legacy.toml") == summary);
@@ -112,12 +137,15 @@ fn a_scenario_saved_on_windows_gives_the_same_rows() {
 
 #[test]
 fn the_warm_up_is_left_out_of_the_means_at_each_sweep_point() {
-    let desk = Desk::with_scenario("demand = { kind = 'file', path = 'v.csv' }\npolicy.kind = 'fcfs'\nsweep.warmup = [0, 50]");
+    let desk = Desk::with_scenario(
+        "demand = { kind = 'file', path = 'v.csv' }\npolicy.kind = 'fcfs'\nsweep.warmup = [0, '1 min']",
+    );
     desk.write("v.csv", "time,branch\n0,1\n0,2\n100,3\n");
     desk.ok("run s.toml --out r");
     let csv = desk.ok("export r --table runs");
     let column = csv.lines().next().unwrap().split(',').position(|name| name == "mean_delay").unwrap();
-    let delays: Vec<f64> = desk.rows("r", "runs").iter().map(|row| row.split(',').nth(column).unwrap().parse().unwrap()).collect();
+    let delays: Vec<f64> =
+        desk.rows("r", "runs").iter().map(|row| row.split(',').nth(column).unwrap().parse().unwrap()).collect();
     assert!((delays[0] - 0.961 / 3.0).abs() < 1e-6 && delays[1] == 0.0, "{delays:?}");
 }
 
@@ -136,7 +164,11 @@ fn an_import_runs_at_once_under_every_policy_it_lists() {
 fn policies_and_the_schema_list_every_option_with_its_default() {
     let desk = Desk::with_scenario("");
     let listing = desk.ok("policies");
-    assert!(["max-pressure: ", "period = 3.77", "freeze = \"published\"", "dynamic-program: "].iter().all(|line| listing.contains(line)));
+    assert!(
+        ["max-pressure: ", "period = 3.77", "freeze = \"published\"", "dynamic-program: "]
+            .iter()
+            .all(|line| listing.contains(line))
+    );
     let schema: serde_json::Value = serde_json::from_str(&desk.ok("schema")).unwrap();
     let policies = schema["properties"]["policy"]["items"]["oneOf"].as_array().unwrap();
     let hd = policies.iter().find(|policy| policy["properties"]["kind"]["const"] == "hd").unwrap();

@@ -52,7 +52,15 @@ fn ctrl_c_ends_a_long_run_and_keeps_those_that_finished() {
     let desk = Desk::with_scenario("policy.kind = 'signal'\nsweep = { 'demand.duration' = [60, 6e7] }");
     let mut child = start(&desk, "run s.toml --out r --jobs 1");
     // A staged file of some size means that the long run is under way.
-    let size_of = |dir: &str| Reply::of(Command::new("du").args(["-sk"]).arg(desk.path(dir))).out.split('\t').next().unwrap().parse().unwrap_or(0);
+    let size_of = |dir: &str| {
+        Reply::of(Command::new("du").args(["-sk"]).arg(desk.path(dir)))
+            .out
+            .split('\t')
+            .next()
+            .unwrap()
+            .parse()
+            .unwrap_or(0)
+    };
     while size_of("r") < 1000 {
         assert!(child.try_wait().unwrap().is_none());
         std::thread::sleep(Duration::from_millis(10));

@@ -97,10 +97,11 @@ impl Car {
         self.approach.is_some()
     }
 
+    /// Crosses the line, and says whether that gives it cause to choose again.
     #[inline]
-    pub fn approach(&mut self, now: f64) {
+    pub fn approach(&mut self, now: f64) -> bool {
         self.approach = Some((now, self.motion.at(now).speed));
-        self.driver.cross();
+        self.driver.cross() && self.planned.is_none()
     }
 
     /// Takes up a directive, or says why it cannot.
@@ -114,32 +115,12 @@ impl Car {
             let exit_time = plan.time_at(self.exit_position).unwrap_or(f64::INFINITY);
             self.planned = Some(Planned { plan, cursor: 0, exit_time });
         } else {
-            self.driver = self.driver_for(&directive, now)?;
-            self.planned = None;
+            self.driver.obey(&directive, &self.motion.at(now), self.approach.is_some())?;
+            if self.planned.take().is_some() {
+                self.driver.change_leader();
+            }
         }
         Ok(())
-    }
-
-    /// The driver as it would be under `directive`.
-    #[inline]
-    pub fn driver_for(&self, directive: &Directive, now: f64) -> Result<Driver, &'static str> {
-        let mut driver = self.driver;
-        match *directive {
-            Directive::Go => driver.drive(f64::INFINITY, None),
-            Directive::Cruise(speed) if speed >= 0.0 => driver.drive(speed, None),
-            Directive::StopAt(position) if position.is_finite() && position <= 0.0 => {
-                driver.drive(f64::INFINITY, Some(position));
-            }
-            Directive::Arrive(appointment) if appointment.is_valid() => driver.keep(&appointment, &self.motion.at(now)),
-            _ => return Err("the directive has a time, position, speed or limit that is out of range or not a number"),
-        }
-        if self.planned.is_some() {
-            driver.change_leader();
-        }
-        if self.has_approached() {
-            driver.cross();
-        }
-        Ok(driver)
     }
 
     /// Chooses the motion from `state`, which is the car's own at this instant.

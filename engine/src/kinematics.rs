@@ -1,5 +1,6 @@
 //! Closed-form motion of one vehicle.
 
+use crate::pick::Pick;
 use crate::quadratic::Quadratic;
 use crate::tolerance;
 
@@ -34,7 +35,7 @@ impl Motion {
         if distance < -tolerance::POSITION {
             return self.time;
         }
-        let distance = distance.max(0.0);
+        let distance = distance.greater(0.0);
         let squared_speed = self.speed * self.speed + 2.0 * self.acceleration * distance;
         if self.acceleration <= 0.0
             && (self.speed <= 0.0 || squared_speed <= -2.0 * self.acceleration * tolerance::POSITION)
@@ -68,9 +69,9 @@ impl Limits {
     #[inline]
     pub fn capped_by(self, cap: Limits) -> Limits {
         Limits {
-            top_speed: self.top_speed.min(cap.top_speed),
-            crossing_speed: self.crossing_speed.min(cap.crossing_speed),
-            acceleration: self.acceleration.min(cap.acceleration),
+            top_speed: self.top_speed.lesser(cap.top_speed),
+            crossing_speed: self.crossing_speed.lesser(cap.crossing_speed),
+            acceleration: self.acceleration.lesser(cap.acceleration),
             braking: self.braking,
         }
     }
@@ -104,11 +105,11 @@ impl Limits {
         if flat_out <= crossing_speed * crossing_speed {
             return ((flat_out.sqrt() - speed) / a, flat_out.sqrt());
         }
-        let peak = ((b * flat_out + a * crossing_speed * crossing_speed) / (a + b)).sqrt().min(top_speed);
+        let peak = ((b * flat_out + a * crossing_speed * crossing_speed) / (a + b)).sqrt().lesser(top_speed);
         let rate = if peak >= speed { a } else { -b };
         let (first, last) = ((peak - speed) / rate, (peak - crossing_speed) / b);
         let level = distance - 0.5 * (speed + peak) * first - 0.5 * (peak + crossing_speed) * last;
-        (first + last + level.max(0.0) / peak, crossing_speed)
+        (first + last + level.greater(0.0) / peak, crossing_speed)
     }
 }
 

@@ -15,6 +15,7 @@ mod error;
 mod kinematics;
 mod layout;
 mod model;
+mod pick;
 mod plan;
 mod policy;
 mod quadratic;

@@ -2,6 +2,8 @@
 
 use std::ops::{Add, Mul, Sub};
 
+use crate::pick::Pick;
+
 /// `value + slope·t + curve·t²`.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Quadratic {
@@ -39,7 +41,7 @@ impl Quadratic {
         if self.slope >= 0.0 && self.curve >= 0.0 {
             return f64::INFINITY;
         }
-        let value = self.value.max(0.0);
+        let value = self.value.greater(0.0);
         let discriminant = self.slope * self.slope - 4.0 * self.curve * value;
         if discriminant < 0.0 {
             f64::INFINITY
@@ -57,7 +59,7 @@ impl Quadratic {
         if self.slope < 0.0 && -self.slope < 2.0 * self.curve * span {
             self.value - self.slope * self.slope / (4.0 * self.curve)
         } else {
-            self.value.min(self.at(span))
+            self.value.lesser(self.at(span))
         }
     }
 

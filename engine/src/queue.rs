@@ -37,11 +37,11 @@ pub enum EventKind {
 
 /// Where an event comes from. A lane queues only the earliest event of all its vehicles, which
 /// keeps the queue a handful of entries long however much traffic there is.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Source {
     Demand,
     Timer(Timer),
-    Lane(u16),
+    Lane(usize, EventKind),
 }
 
 impl Timer {
@@ -55,30 +55,69 @@ impl Timer {
     }
 }
 
-/// Time, then kind and sequence packed into one number.
-type Priority = Reverse<(OrderedFloat<f64>, u32)>;
+/// Time, kind and timer number.
+type Priority = Reverse<(OrderedFloat<f64>, u8, u16)>;
 
-#[derive(Default)]
+/// A policy may have any number of timers, so they are in a heap. Lanes are few and change at
+/// almost every event, and for them a scan is several times quicker.
 pub(crate) struct EventQueue {
-    heap: PriorityQueue<Source, Priority, FxBuildHasher>,
+    timers: PriorityQueue<Timer, Priority, FxBuildHasher>,
+    demand: f64,
+    /// The earliest of the demand and the timers.
+    first_off_road: (f64, EventKind, Source),
+    lanes: Vec<(f64, EventKind)>,
 }
 
+/// In each setter, an infinite time means that the source has no pending event.
 impl EventQueue {
-    /// Replaces the source's pending event. An infinite time means that it has none.
-    #[inline]
-    pub fn set(&mut self, source: Source, time: f64, kind: EventKind) {
-        let sequence = match source {
-            Source::Lane(number) | Source::Timer(Timer::Other(number)) => number,
-            _ => 0,
-        };
-        self.heap.push(source, Reverse((OrderedFloat(time), (kind as u32) << 16 | u32::from(sequence))));
+    pub fn new(lanes: usize) -> Self {
+        EventQueue {
+            timers: PriorityQueue::default(),
+            demand: f64::INFINITY,
+            first_off_road: (f64::INFINITY, EventKind::Spawn, Source::Demand),
+            lanes: vec![(f64::INFINITY, EventKind::ModeSwitch); lanes],
+        }
     }
 
-    /// The earliest event. It stays queued until its source is [set](Self::set) again.
+    #[inline]
+    pub fn set_lane(&mut self, lane: usize, time: f64, kind: EventKind) {
+        self.lanes[lane] = (time, kind);
+    }
+
+    #[inline]
+    pub fn set_demand(&mut self, time: f64) {
+        self.demand = time;
+        self.refresh();
+    }
+
+    #[inline]
+    pub fn set_timer(&mut self, timer: Timer, time: f64) {
+        let number = if let Timer::Other(number) = timer { number } else { 0 };
+        self.timers.push(timer, Reverse((OrderedFloat(time), timer.kind() as u8, number)));
+        self.refresh();
+    }
+
+    #[inline]
+    fn refresh(&mut self) {
+        self.first_off_road = match self.timers.peek() {
+            Some((&timer, &Reverse((time, ..)))) if time.0 < self.demand => {
+                (time.0, timer.kind(), Source::Timer(timer))
+            }
+            _ => (self.demand, EventKind::Spawn, Source::Demand),
+        };
+    }
+
+    /// The earliest event. It stays queued until its source is set again.
     #[inline]
     pub fn first(&self) -> Option<(f64, Source)> {
-        let (&source, &Reverse((OrderedFloat(time), _))) = self.heap.peek()?;
-        (time < f64::INFINITY).then_some((time, source))
+        let (mut time, mut kind, off_road) = self.first_off_road;
+        let mut first_lane = None;
+        for (lane, &(lane_time, lane_kind)) in self.lanes.iter().enumerate() {
+            if lane_time <= time && (lane_time < time || (lane_kind as u8) < kind as u8) {
+                (time, kind, first_lane) = (lane_time, lane_kind, Some(lane));
+            }
+        }
+        (time < f64::INFINITY).then(|| (time, first_lane.map_or(off_road, |lane| Source::Lane(lane, kind))))
     }
 }
 
@@ -86,28 +125,36 @@ impl EventQueue {
 mod tests {
     use super::*;
 
+    fn set(queue: &mut EventQueue, source: Source, time: f64) {
+        match source {
+            Source::Demand => queue.set_demand(time),
+            Source::Timer(timer) => queue.set_timer(timer, time),
+            Source::Lane(lane, kind) => queue.set_lane(lane, time, kind),
+        }
+    }
+
     #[test]
     fn ties_break_by_kind_and_then_by_sequence() {
         let expected = [
-            (1.0, Source::Lane(3), EventKind::ModeSwitch),
-            (2.0, Source::Lane(1), EventKind::Exit),
-            (2.0, Source::Lane(2), EventKind::Exit),
-            (2.0, Source::Demand, EventKind::Spawn),
-            (2.0, Source::Timer(Timer::ClusterTick), EventKind::ClusterTick),
-            (2.0, Source::Timer(Timer::Schedule), EventKind::Schedule),
-            (2.0, Source::Timer(Timer::Signal), EventKind::Signal),
-            (2.0, Source::Timer(Timer::Other(0)), EventKind::OtherTimer),
-            (2.0, Source::Timer(Timer::Other(7)), EventKind::OtherTimer),
-            (2.0, Source::Lane(0), EventKind::ModeSwitch),
+            (1.0, Source::Lane(3, EventKind::ModeSwitch)),
+            (2.0, Source::Lane(1, EventKind::Exit)),
+            (2.0, Source::Lane(2, EventKind::Exit)),
+            (2.0, Source::Demand),
+            (2.0, Source::Timer(Timer::ClusterTick)),
+            (2.0, Source::Timer(Timer::Schedule)),
+            (2.0, Source::Timer(Timer::Signal)),
+            (2.0, Source::Timer(Timer::Other(0))),
+            (2.0, Source::Timer(Timer::Other(7))),
+            (2.0, Source::Lane(0, EventKind::ModeSwitch)),
         ];
-        let mut queue = EventQueue::default();
-        for &(time, source, kind) in expected.iter().rev() {
-            queue.set(source, 0.5, kind);
-            queue.set(source, time, kind);
+        let mut queue = EventQueue::new(4);
+        for &(time, source) in expected.iter().rev() {
+            set(&mut queue, source, 0.5);
+            set(&mut queue, source, time);
         }
-        for (time, source, kind) in expected {
+        for (time, source) in expected {
             assert_eq!(queue.first(), Some((time, source)));
-            queue.set(source, f64::INFINITY, kind);
+            set(&mut queue, source, f64::INFINITY);
         }
         assert_eq!(queue.first(), None);
     }

@@ -3,17 +3,22 @@
 use crate::car::Car;
 use crate::control::Leader;
 use crate::kinematics::Motion;
+use crate::pick::Pick;
 use crate::road::Road;
 use crate::{Directive, Plan, tolerance};
 
 pub(crate) fn rehearse(road: &Road, lane: usize, index: usize, directive: &Directive, now: f64) -> Option<Plan> {
     let cars = &road.lanes[lane].cars;
     let car = &cars[index];
-    let mut driver = car.driver_for(directive, now).ok()?;
+    let mut driver = car.driver;
+    driver.obey(directive, &car.motion.at(now), car.has_approached()).ok()?;
+    if car.planned.is_some() {
+        driver.change_leader();
+    }
     let mut course = Course { motions: Vec::with_capacity(8), current: car.motion.at(now), time: now };
     let mut crossed = car.has_approached();
     // The leader is the nearest car ahead that has not exited; `None` stands for the open road.
-    for ahead in cars.range(..index).rev().map(Some).chain([None]) {
+    for ahead in cars[..index].iter().rev().map(Some).chain([None]) {
         let mut lead = match ahead {
             Some(ahead) => Some(Lead::of(ahead)?),
             None => None,
@@ -24,14 +29,14 @@ pub(crate) fn rehearse(road: &Road, lane: usize, index: usize, directive: &Direc
             let mut next = leader_exit;
             let leader = lead.as_mut().map(|Lead { car: ahead, plan, cursor, .. }| {
                 let (motion, until) = plan.motion_at(state.time, cursor);
-                next = next.min(until);
+                next = next.lesser(until);
                 Leader { motion: motion.at(state.time), spacing: road.spacings.between(&ahead.trip, &car.trip) }
             });
             let choice = driver.choose(state, leader, &road.tuning);
             if course.motions.is_empty() || !choice.continues(&state) {
                 course.start(choice.motion);
             }
-            next = next.min(choice.until);
+            next = next.lesser(choice.until);
             let passing = course.current.time_passing(if crossed { car.exit_position } else { 0.0 });
             if passing <= next {
                 if crossed {
@@ -40,7 +45,7 @@ pub(crate) fn rehearse(road: &Road, lane: usize, index: usize, directive: &Direc
                 crossed = true;
                 driver.cross();
             }
-            course.time = next.min(passing).max(course.time);
+            course.time = next.lesser(passing).greater(course.time);
         }
         driver.change_leader();
     }
@@ -57,7 +62,7 @@ struct Lead<'a> {
 impl<'a> Lead<'a> {
     fn of(car: &'a Car) -> Option<Self> {
         let planned = car.planned.as_ref()?;
-        let exit_time = planned.exit_time.min(tolerance::MAX_TIME);
+        let exit_time = planned.exit_time.lesser(tolerance::MAX_TIME);
         Some(Lead { car, plan: &planned.plan, cursor: planned.cursor, exit_time })
     }
 }

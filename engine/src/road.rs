@@ -4,13 +4,14 @@ use std::collections::VecDeque;
 
 use crate::car::{Car, Trip};
 use crate::control::{Spacing, Tuning};
+use crate::pick::Pick;
 use crate::{Arrival, EventKind, Handle, Model, MovementSet, Turn, tolerance};
 
 /// One lane's traffic.
 #[derive(Default)]
 pub(crate) struct LaneState {
     /// Front to back.
-    pub cars: VecDeque<Car>,
+    pub cars: Vec<Car>,
     /// When each car must next choose its motion. Kept apart from the cars to be quick to scan.
     pub due: Vec<f64>,
     /// The earliest of `due`.
@@ -122,7 +123,7 @@ impl Road {
         let class = self.model.classes.get(arrival.class).ok_or("the model does not have its class")?;
         let lane = &layout.lanes()[lane_of(movement)];
         let position = arrival.position.unwrap_or(-lane.length());
-        let top_speed = class.top_speed.min(lane.speed_limit);
+        let top_speed = class.top_speed.lesser(lane.speed_limit);
         let speed = arrival.speed.unwrap_or(top_speed);
         if !(position.is_finite() && position < 0.0 && speed >= 0.0) {
             return Err("its position is not before the line, or its speed is negative");
@@ -134,7 +135,7 @@ impl Road {
             class: arrival.class,
             time: now,
             position,
-            speed: speed.min(top_speed),
+            speed: speed.lesser(top_speed),
             entry_ratio,
         })
     }
@@ -148,13 +149,14 @@ impl Road {
     /// The highest speed, up to its own, at which `trip` can enter `lane` now.
     #[inline]
     pub fn entry_speed(&self, lane: usize, trip: &Trip, now: f64) -> f64 {
-        let Some(last) = self.lanes[lane].cars.back() else { return trip.speed };
+        let Some(last) = self.lanes[lane].cars.last() else { return trip.speed };
         let (leader, spacing) = (last.motion.at(now), self.spacings.between(&last.trip, trip));
-        let (leader_speed, distance) = (leader.speed.max(0.0), (leader.position - trip.position) / trip.entry_ratio);
+        let (leader_speed, distance) =
+            (leader.speed.greater(0.0), (leader.position - trip.position) / trip.entry_ratio);
         if spacing.distance(leader_speed, trip.speed) <= distance {
             trip.speed
         } else {
-            spacing.highest_speed(leader_speed, distance).min(trip.speed)
+            spacing.highest_speed(leader_speed, distance).lesser(trip.speed)
         }
     }
 
@@ -164,8 +166,8 @@ impl Road {
         let state = &self.lanes[lane];
         let mut next = (state.next_switch, EventKind::ModeSwitch);
         let mut consider = |time: f64, kind| {
-            if time.max(now) <= next.0 {
-                next = (time.max(now), kind);
+            if time.greater(now) <= next.0 {
+                next = (time.greater(now), kind);
             }
         };
         if let Some(car) = state.cars.get(state.crossed) {
@@ -176,7 +178,7 @@ impl Road {
         }
         if let Some(trip) = state.backlog.front() {
             consider(
-                state.cars.back().map_or(now, |last| state.passing(last, self.entry_mark(last, trip))),
+                state.cars.last().map_or(now, |last| state.passing(last, self.entry_mark(last, trip))),
                 EventKind::Entry,
             );
         }

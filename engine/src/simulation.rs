@@ -4,12 +4,13 @@ mod decisions;
 mod traffic;
 
 use crate::audit::Audit;
+use crate::pick::Pick;
 use crate::queue::{EventQueue, Source};
 use crate::road::Road;
 use crate::stop::{Watchdog, describe_lanes};
 use crate::{
-    Decisions, Demand, Event, EventKind, Handle, Model, Outcome, Policy, SetupError, Sink, Stop, View, ViolationKind,
-    tolerance,
+    Decisions, Demand, Event, EventKind, Handle, Model, Outcome, Policy, SetupError, Sink, Stop, Timer, View,
+    ViolationKind, tolerance,
 };
 
 /// One event, as [`Simulation::step`] reports it.
@@ -33,13 +34,13 @@ pub struct Simulation {
     stop: Stop,
     audit: Audit,
     queue: EventQueue,
-    /// The kind of each lane's queued event.
-    lane_events: Vec<EventKind>,
     /// The lanes, one bit each, that the current event has changed.
     touched: u128,
     /// Vehicles that have just halted, of which the policy has yet to hear.
     halted: Vec<Handle>,
     decisions: Decisions,
+    /// The timer that is firing, until it is set again.
+    spent_timer: Option<Timer>,
     watchdog: Watchdog,
     now: f64,
     /// The last exit, or the last arrival to an empty road.
@@ -59,15 +60,15 @@ impl Simulation {
         stop.validate()?;
         Ok(Simulation {
             audit: Audit::new(&model),
-            lane_events: vec![EventKind::ModeSwitch; model.layout.lanes().len()],
+            queue: EventQueue::new(model.layout.lanes().len()),
             road: Road::new(model),
             policy,
             demand,
             stop,
-            queue: EventQueue::default(),
             touched: 0,
             halted: Vec::new(),
             decisions: Decisions::default(),
+            spent_timer: None,
             watchdog: Watchdog::default(),
             now: 0.0,
             last_progress: 0.0,
@@ -108,11 +109,18 @@ impl Simulation {
                 EventKind::Spawn
             }
             Source::Timer(timer) => {
-                self.queue.set(source, f64::INFINITY, timer.kind());
+                // Most timers are set again at once, which spares taking them out first.
+                self.spent_timer = Some(timer);
                 self.tell_policy(Event::Timer(timer), sink);
+                if self.spent_timer.take().is_some() {
+                    self.queue.set_timer(timer, f64::INFINITY);
+                }
                 timer.kind()
             }
-            Source::Lane(lane) => self.lane_event(usize::from(lane), sink),
+            Source::Lane(lane, kind) => {
+                self.lane_event(lane, kind, sink);
+                kind
+            }
         };
         // Mode switches are counted one by one as they are made.
         self.totals.events += u64::from(kind != EventKind::ModeSwitch);
@@ -153,7 +161,7 @@ impl Simulation {
         let last_time = self.stop.time.unwrap_or(tolerance::MAX_TIME);
         let stall_time = if occupied { self.last_progress + self.stop.stall_after } else { f64::INFINITY };
         match next {
-            Some((time, source)) if time <= last_time.min(stall_time) => {
+            Some((time, source)) if time <= last_time.lesser(stall_time) => {
                 self.now = time;
                 match self.watchdog.check(time) {
                     None => return Some(source),
@@ -178,14 +186,14 @@ impl Simulation {
     #[cold]
     fn stall(&mut self, cause: &str) {
         let detail = format!("{cause}{}", describe_lanes(&self.road, self.now));
-        let first = self.road.lanes.iter().find_map(|lane| lane.cars.front()).map(|car| car.trip.vehicle);
+        let first = self.road.lanes.iter().find_map(|lane| lane.cars.first()).map(|car| car.trip.vehicle);
         self.audit.findings.add(ViolationKind::Stall, self.now, first, None, detail);
     }
 
     #[inline]
     fn queue_demand(&mut self) {
-        let time = self.demand.next_time().map_or(f64::INFINITY, |time| time.max(self.now));
-        self.queue.set(Source::Demand, time, EventKind::Spawn);
+        let time = self.demand.next_time().map_or(f64::INFINITY, |time| time.greater(self.now));
+        self.queue.set_demand(time);
     }
 
     #[inline]

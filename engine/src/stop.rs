@@ -64,7 +64,7 @@ impl Watchdog {
 /// Says what the front vehicle of each occupied lane is doing.
 pub(crate) fn describe_lanes(road: &Road, now: f64) -> String {
     let fronts = road.lanes.iter().filter_map(|lane| {
-        let car = lane.cars.front()?;
+        let car = lane.cars.first()?;
         let state = car.motion.at(now);
         Some(format!(
             "; {}: vehicle {} at {:.1} m, {:.1} m/s, {}, with {} behind",

@@ -2,6 +2,7 @@
 
 use crate::car::Car;
 use crate::kinematics::Motion;
+use crate::pick::Pick;
 use crate::road::Road;
 use crate::{Directive, Layout, Limits, Model, Plan, VehicleId, rehearsal};
 
@@ -56,7 +57,7 @@ impl Vehicle {
             class: car.trip.class,
             time: now,
             position: state.position,
-            speed: state.speed.max(0.0),
+            speed: state.speed.greater(0.0),
             inside: car.has_approached(),
             arrival_time: car.trip.time,
             arrival_speed: car.trip.speed,
@@ -78,7 +79,7 @@ impl Vehicle {
     /// The earliest time it could reach the line, if it were alone.
     #[inline]
     pub fn earliest_approach(&self) -> f64 {
-        self.time + self.limits.fastest_approach((-self.position).max(0.0), self.speed)
+        self.time + self.limits.fastest_approach((-self.position).greater(0.0), self.speed)
     }
 }
 

@@ -8,7 +8,7 @@ fn every_built_in_policy_conforms() {
     let kinds = registry.describe().remove(0).1.into_iter().map(|kind| format!("kind = '{}'", kind.name));
     let variants = [
         "kind = 'hd'\nfreeze = 'prefix'",
-        "kind = 'hd'\nrecluster = true\nscheduler = 'dynamic-program'\nclusterer = 'lloyd'",
+        "kind = 'hd'\nrecluster = true\nscheduler = 'branch-and-bound'\nclusterer = 'lloyd'",
         "kind = 'hd'\nscheduler = 'first-come'\nclusterer = 'single'",
         "kind = 'signal'\ntiming = 'webster'\nyellow = 3\nall_red = 1",
     ];

@@ -68,7 +68,7 @@ fn a_bad_scenario_is_refused_with_its_line_and_cause() {
         ("policy = [{ kind = 'hd', period = 4.2 }]", "too long"),
         ("policy = [{ kind = 'hd', nominal_speed = '61 km/h' }]", "above the speed limit"),
         ("policy = [{ kind = 'hd', max_bubbles = 7 }]", "contradict"),
-        ("policy = [{ kind = 'hd', max_bubbles = 24 }]", "dynamic-program"),
+        ("policy = [{ kind = 'hd', max_bubbles = 24, scheduler = 'branch-and-bound' }]", "dynamic-program"),
         ("policy = [{ kind = 'hd', clusterer = 'single', max_new_bubbles = 2 }]", "cannot keep to a cap"),
         ("policy = [{ kind = 'hd' }, { kind = 'hd' }]", "two policies"),
         ("policy = [{ kind = 'platoon' }]\nvehicle.preset = 'human'", "needs automated vehicles"),

@@ -31,7 +31,7 @@ fn random_policy(seed: u64, road: &str) -> String {
                 "",
                 "",
                 "max_new_bubbles = 1\nmax_bubbles = 4",
-                "scheduler = 'dynamic-program'",
+                "scheduler = 'branch-and-bound'",
                 "scheduler = 'first-come'",
             ]),
             pick(&[

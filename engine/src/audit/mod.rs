@@ -4,8 +4,6 @@
 mod separation;
 mod track;
 
-use std::collections::VecDeque;
-
 use separation::Separation;
 use track::Track;
 
@@ -54,7 +52,7 @@ impl Findings {
 
 pub(crate) struct Audit {
     /// Front to back, as they entered.
-    lanes: Vec<VecDeque<Track>>,
+    lanes: Vec<Vec<Track>>,
     separations: Vec<Separation>,
     classes: usize,
     lowest_ratio: f64,
@@ -67,7 +65,7 @@ impl Audit {
         let classes = &model.classes;
         let pairs = classes.iter().flat_map(|leader| classes.iter().map(|class| Separation::between(leader, class)));
         Audit {
-            lanes: model.layout.lanes().iter().map(|_| VecDeque::new()).collect(),
+            lanes: model.layout.lanes().iter().map(|_| Vec::new()).collect(),
             separations: pairs.collect(),
             classes: classes.len(),
             lowest_ratio: f64::INFINITY,
@@ -83,8 +81,7 @@ impl Audit {
     /// A vehicle's trajectory begins.
     #[inline]
     pub fn enter(&mut self, vehicle: VehicleId, class: usize, movement: usize, motion: Motion, model: &Model) {
-        self.lanes[model.layout.movements()[movement].lane]
-            .push_back(Track::new(vehicle, class, movement, motion, model));
+        self.lanes[model.layout.movements()[movement].lane].push(Track::new(vehicle, class, movement, motion, model));
     }
 
     #[inline]
@@ -105,7 +102,7 @@ impl Audit {
     #[inline]
     pub fn exit(&mut self, lane: usize, index: usize, now: f64, model: &Model) {
         let end = self.close(lane, index, now);
-        let Some(mut track) = self.lanes[lane].remove(index) else { return };
+        let mut track = self.lanes[lane].remove(index);
         let exit_position = model.layout.movements()[track.movement].length + model.classes[track.class].length;
         track.check_joint(&end, exit_position, end.speed, &mut self.findings);
         track.check_promise(now, &mut self.findings);
@@ -119,7 +116,7 @@ impl Audit {
         for lane in 0..self.lanes.len() {
             while !self.lanes[lane].is_empty() {
                 self.close(lane, 0, now);
-                let Some(mut track) = self.lanes[lane].pop_front() else { break };
+                let mut track = self.lanes[lane].remove(0);
                 track.check_promise(now, &mut self.findings);
                 if track.line_time.is_some() {
                     self.check_conflicts(&mut track, now, model);

@@ -7,6 +7,7 @@
 use super::Tuning;
 use super::spacing::Spacing;
 use crate::kinematics::Motion;
+use crate::pick::Pick;
 use crate::quadratic::Quadratic;
 use crate::tolerance;
 
@@ -38,7 +39,7 @@ pub(super) struct Pair<'a> {
 impl<'a> Pair<'a> {
     #[inline]
     pub fn new(spacing: &'a Spacing, tuning: &'a Tuning, leader: &Motion, follower: &Motion) -> Self {
-        let leader_speed = leader.speed.max(0.0);
+        let leader_speed = leader.speed.greater(0.0);
         Pair {
             spacing,
             tuning,
@@ -72,12 +73,12 @@ impl<'a> Pair<'a> {
     pub fn step(&self, ratio: f64) -> Step {
         let steady = self.leader_acceleration == 0.0 && (self.speed - self.leader_speed).abs() <= tolerance::SPEED;
         if self.is_rigid() || steady {
-            return Step { acceleration: self.leader_acceleration.max(-self.spacing.braking), span: f64::INFINITY };
+            return Step { acceleration: self.leader_acceleration.greater(-self.spacing.braking), span: f64::INFINITY };
         }
         let settling = self.settle(ratio).filter(|&step| self.is_safe(step));
         match settling {
             Some(step) if self.tracks(step, ratio, self.slack(self.tuning.coupling_ratio)) => step,
-            _ => self.track(ratio.max(self.tuning.lowest_ratio), settling),
+            _ => self.track(ratio.greater(self.tuning.lowest_ratio), settling),
         }
     }
 
@@ -91,7 +92,7 @@ impl<'a> Pair<'a> {
         if self.spacing.rigid || margin.value.abs() >= slack {
             return None;
         }
-        let span = (margin + slack).first_fall().min((margin * -1.0 + slack).first_fall()).min(LONGEST_STEP);
+        let span = (margin + slack).first_fall().lesser((margin * -1.0 + slack).first_fall()).lesser(LONGEST_STEP);
         Some(Step { acceleration, span }).filter(|&step| span > SHORTEST_STEP && self.is_safe(step))
     }
 
@@ -99,16 +100,22 @@ impl<'a> Pair<'a> {
     /// coupling set.
     #[inline]
     pub fn has_strayed(&self) -> bool {
-        let excess_gap = self.gap - self.tuning.coupling_ratio * self.safe_distance();
+        let reach = 3.0 * self.slack(self.tuning.coupling_ratio);
         !self.spacing.rigid
-            && excess_gap <= 1.5 * self.slack(self.tuning.coupling_ratio)
-            && self.excess >= -self.tuning.soft_slack
+            && self.gap <= self.tuning.coupling_ratio * self.safe_distance() + reach
+            && self.excess >= -reach
+    }
+
+    /// How much the safe distance grows with the follower's speed.
+    #[inline]
+    fn stiffness(&self) -> f64 {
+        self.spacing.reaction_time + 2.0 * self.spacing.follower_stop * self.speed
     }
 
     #[inline]
     fn slack(&self, ratio: f64) -> f64 {
-        let slack = if self.spacing.rigid { self.tuning.slack } else { self.tuning.soft_slack };
-        slack.min(0.8 * (ratio - 1.0) * self.gap).max(tolerance::POSITION)
+        let slack = self.tuning.slack + self.tuning.speed_slack * self.spacing.reaction_time * self.stiffness();
+        slack.lesser(0.8 * (ratio - 1.0) * self.gap).greater(tolerance::POSITION)
     }
 
     /// How long the follower may hold `acceleration`, known to be safe for `safe_for`, before it
@@ -133,11 +140,12 @@ impl<'a> Pair<'a> {
 
     #[inline]
     fn safe_distance(&self) -> f64 {
-        self.spacing.standstill + self.excess.max(0.0)
+        self.spacing.standstill + self.excess.greater(0.0)
     }
 
+    /// Whether the safety ratio is at most the coupling ratio.
     #[inline]
-    fn is_close(&self) -> bool {
+    pub fn is_close(&self) -> bool {
         self.gap <= self.tuning.coupling_ratio * self.safe_distance() + tolerance::POSITION
     }
 
@@ -185,7 +193,7 @@ impl<'a> Pair<'a> {
     #[inline]
     fn is_safe(&self, step: Step) -> bool {
         let span = self.while_leader_moves(step.span);
-        let holds = |margin: Quadratic| margin.least(span) >= margin.value.min(0.0) - tolerance::NOISE;
+        let holds = |margin: Quadratic| margin.least(span) >= margin.value.lesser(0.0) - tolerance::NOISE;
         step.acceleration >= -self.spacing.braking - tolerance::NOISE
             && holds(self.margin(step.acceleration, 1.0))
             && holds(self.gap_over_time(step.acceleration) - self.spacing.standstill)
@@ -196,7 +204,8 @@ impl<'a> Pair<'a> {
     fn tracks(&self, step: Step, ratio: f64, slack: f64) -> bool {
         let span = self.while_leader_moves(step.span);
         let margin = self.margin(step.acceleration, ratio);
-        margin.least(span) >= margin.value.min(0.0) - slack && margin.greatest(span) <= margin.value.max(0.0) + slack
+        margin.least(span) >= margin.value.lesser(0.0) - slack
+            && margin.greatest(span) <= margin.value.greater(0.0) + slack
     }
 
     /// The one step that ends at the leader's speed and the gap the law tends to. The law itself
@@ -209,7 +218,7 @@ impl<'a> Pair<'a> {
         if self.spacing.rigid || leader_acceleration == 0.0 {
             // Earlier steps may have used up the room; some of the hard margin then stands in.
             let least = 0.25 * (self.excess - self.spacing.excess(leader_speed, leader_speed));
-            room = if closing > 0.0 { room.max(least) } else { room.min(least) };
+            room = if closing > 0.0 { room.greater(least) } else { room.lesser(least) };
             let span = 2.0 * room / closing;
             if leader_speed + leader_acceleration * span >= 0.0 {
                 return (span > 0.0).then(|| Step { acceleration: leader_acceleration - closing / span, span });
@@ -228,14 +237,14 @@ impl<'a> Pair<'a> {
     fn track(&self, ratio: f64, settling: Option<Step>) -> Step {
         let slack = self.slack(ratio);
         let curve = self.margin(self.law(ratio), ratio).curve.abs();
-        let mut span = self.while_leader_moves((4.0 * slack / curve).sqrt().min(LONGEST_STEP));
+        let mut span = self.while_leader_moves((4.0 * slack / curve).sqrt().lesser(LONGEST_STEP));
         for _ in 0..HALVINGS {
             let final_speed = self.speed_restoring(ratio, span);
             let slowest = self.slowest_after(span);
             if let (true, Some(step)) = (final_speed < slowest, settling) {
                 return step;
             }
-            let acceleration = ((final_speed.max(slowest) - self.speed) / span).max(-self.spacing.braking);
+            let acceleration = ((final_speed.greater(slowest) - self.speed) / span).greater(-self.spacing.braking);
             let step = Step { acceleration, span };
             if self.is_safe(step) && self.tracks(step, ratio, 1.5 * slack) {
                 return step;
@@ -252,7 +261,7 @@ impl<'a> Pair<'a> {
         if self.spacing.rigid {
             self.leader_speed + self.leader_acceleration * span
         } else if self.leader_acceleration >= 0.0 {
-            self.speed.min(self.leader_speed)
+            self.speed.lesser(self.leader_speed)
         } else {
             0.0
         }
@@ -261,14 +270,13 @@ impl<'a> Pair<'a> {
     /// The acceleration that holds the ratio at this instant: the paper's `g_us`.
     #[inline]
     fn law(&self, ratio: f64) -> f64 {
-        let Spacing { reaction_time, follower_stop, leader_stop, braking, .. } = *self.spacing;
-        let stiffness = reaction_time + 2.0 * follower_stop * self.speed;
+        let (Spacing { follower_stop, leader_stop, braking, .. }, stiffness) = (*self.spacing, self.stiffness());
         if stiffness == 0.0 {
             return self.leader_acceleration * (leader_stop / follower_stop).sqrt();
         }
         let pull =
             (self.leader_speed - self.speed) / ratio + 2.0 * leader_stop * self.leader_speed * self.leader_acceleration;
-        (pull / stiffness).max(-braking)
+        (pull / stiffness).greater(-braking)
     }
 
     /// The speed at which a constant acceleration over `span` ends with the margin at zero;
@@ -280,6 +288,6 @@ impl<'a> Pair<'a> {
         let room = self.gap + 0.5 * span * (self.leader_speed + leader_final - self.speed)
             - ratio * (standstill - leader_stop * leader_final * leader_final);
         let linear = ratio * reaction_time + 0.5 * span;
-        2.0 * room / (linear + (linear * linear + 4.0 * ratio * follower_stop * room.max(0.0)).sqrt())
+        2.0 * room / (linear + (linear * linear + 4.0 * ratio * follower_stop * room.greater(0.0)).sqrt())
     }
 }

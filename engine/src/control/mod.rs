@@ -11,7 +11,8 @@ use stopping::Barrier;
 use uncoupled::{Aim, Deadline};
 
 use crate::kinematics::{Limits, Motion};
-use crate::{Accuracy, Appointment, Mode, Model, tolerance};
+use crate::pick::Pick;
+use crate::{Accuracy, Appointment, Directive, Mode, Model, tolerance};
 
 /// The constants of safe following.
 #[derive(Clone, Copy, Debug)]
@@ -19,20 +20,22 @@ pub(crate) struct Tuning {
     pub coupling_ratio: f64,
     /// How far, in m, a step may stray from the gap that the law would keep.
     slack: f64,
-    /// The same for a pair that cannot move as one. Its errors die away rather than add up.
-    soft_slack: f64,
+    /// How far, in m/s for each second of reaction time, it may stray from the law's speed as well.
+    /// A reaction time damps such errors, and makes them a large part of the margin.
+    speed_slack: f64,
+
     /// Steps aim no lower than this ratio, since at exactly 1 they would have no room to stray.
     lowest_ratio: f64,
 }
 
 impl Tuning {
     pub fn of(model: &Model) -> Self {
-        let (slack, soft_slack, lowest_ratio) = match model.accuracy {
-            Accuracy::Standard => (0.04, 0.06, 1.01_f64),
-            Accuracy::Fine => (0.002, 0.003, 1.002),
+        let (slack, speed_slack, lowest_ratio) = match model.accuracy {
+            Accuracy::Standard => (0.04, 0.015, 1.01_f64),
+            Accuracy::Fine => (0.002, 0.0005, 1.002),
         };
         let coupling_ratio = model.coupling_ratio;
-        Tuning { coupling_ratio, slack, soft_slack, lowest_ratio: lowest_ratio.min(coupling_ratio) }
+        Tuning { coupling_ratio, slack, speed_slack, lowest_ratio: lowest_ratio.lesser(coupling_ratio) }
     }
 }
 
@@ -73,6 +76,8 @@ pub(crate) struct Driver {
     ratio: f64,
     /// When its following step was to end, if it is in one.
     following_until: Option<f64>,
+    /// Until when its last choice holds if no leader comes near.
+    pub alone_until: f64,
 }
 
 impl Driver {
@@ -85,41 +90,72 @@ impl Driver {
             stop_at: Some(0.0),
             ratio: 0.0,
             following_until: None,
+            alone_until: 0.0,
         }
+    }
+
+    /// Takes up a directive in `state`, or says why it cannot.
+    #[inline]
+    pub fn obey(&mut self, directive: &Directive, state: &Motion, has_crossed: bool) -> Result<(), &'static str> {
+        match *directive {
+            Directive::Go => self.drive(f64::INFINITY, None),
+            Directive::Cruise(speed) if speed >= 0.0 => self.drive(speed, None),
+            Directive::StopAt(position) if position.is_finite() && position <= 0.0 => {
+                self.drive(f64::INFINITY, Some(position))
+            }
+            Directive::Arrive(ref appointment) if appointment.is_valid() => self.keep(appointment, state),
+            _ => return Err("the directive has a time, position, speed or limit that is out of range or not a number"),
+        }
+        if has_crossed {
+            self.cross();
+        }
+        Ok(())
     }
 
     /// Drive at up to `speed`, stopping at `stop_at` if there is one.
     #[inline]
-    pub fn drive(&mut self, speed: f64, stop_at: Option<f64>) {
+    fn drive(&mut self, speed: f64, stop_at: Option<f64>) {
         let limits = self.limits.capped_by(Limits { top_speed: speed, crossing_speed: speed, ..self.limits });
         (self.aim, self.stop_at) = (Aim { limits, deadline: None }, stop_at);
     }
 
     /// Keep an appointment, starting from `state`.
     #[inline]
-    pub fn keep(&mut self, appointment: &Appointment, state: &Motion) {
+    fn keep(&mut self, appointment: &Appointment, state: &Motion) {
         let limits = appointment.limits.map_or(self.limits, |cap| self.limits.capped_by(cap));
-        let mut speed = appointment.speed.min(limits.crossing_speed);
+        let mut speed = appointment.speed.lesser(limits.crossing_speed);
         let run_up = -state.position - limits.stopping_distance(state.speed);
         if 2.0 * limits.acceleration * (run_up + tolerance::POSITION) < speed * speed {
             // Too near to wait and then regain the speed. Being slow is better than being early.
-            speed = (2.0 * limits.acceleration * run_up.max(0.0)).sqrt();
+            speed = (2.0 * limits.acceleration * run_up.greater(0.0)).sqrt();
         }
         (self.aim, self.stop_at) = (Aim { limits, deadline: Some(Deadline { time: appointment.time, speed }) }, None);
     }
 
-    /// Past the line there is nothing left to wait for, and the movement's limit applies.
+    /// Past the line there is nothing left to wait for, and the movement's limit applies. Says
+    /// whether that changes anything.
     #[inline]
-    pub fn cross(&mut self) {
+    pub fn cross(&mut self) -> bool {
         let top_speed = if self.aim.deadline.is_some() { self.limits.top_speed } else { self.aim.limits.top_speed };
-        let top_speed = top_speed.min(self.limits.crossing_speed);
+        let top_speed = top_speed.lesser(self.limits.crossing_speed);
         let limits = Limits { top_speed, crossing_speed: top_speed, ..self.aim.limits };
+        let changes = self.aim.deadline.is_some() || self.stop_at.is_some() || top_speed != self.aim.limits.top_speed;
         (self.aim, self.stop_at) = (Aim { limits, deadline: None }, None);
+        changes
     }
 
     /// The ratio held behind one leader says nothing about the next.
     pub fn change_leader(&mut self) {
         (self.ratio, self.following_until) = (0.0, None);
+    }
+
+    /// Until when the last choice holds, if the leader is too far ahead for its new motion to matter
+    /// yet. It saves choosing again.
+    #[inline]
+    pub fn while_clear_of(&self, leader: &Leader<'_>, state: &Motion, tuning: &Tuning) -> Option<f64> {
+        let pair = Pair::new(leader.spacing, tuning, &leader.motion, state);
+        (self.following_until.is_none() && !pair.is_close())
+            .then(|| later(state.time, pair.time_to_couple(state.acceleration, 0.0)).lesser(self.alone_until))
     }
 
     /// Chooses the motion from `state` on.
@@ -135,7 +171,7 @@ impl Driver {
         let mut safe_for = 0.0;
         if let Some((pair, leader_speed)) = &pair {
             if self.ratio < tuning.coupling_ratio && self.following_until.is_none() {
-                self.ratio = self.ratio.max(pair.ratio()).clamp(1.0, tuning.coupling_ratio);
+                self.ratio = self.ratio.greater(pair.ratio()).clamp(1.0, tuning.coupling_ratio);
             }
             // Straying behind the law could make a vehicle late, so one with a deadline may not.
             let step_end = self.following_until.filter(|_| self.aim.deadline.is_none());
@@ -147,7 +183,7 @@ impl Driver {
                 if step.acceleration < acceleration {
                     (acceleration, mode) = (step.acceleration, Mode::Following);
                     if pair.is_rigid() && *leader_speed < state.speed {
-                        state.speed = leader_speed.max(0.0);
+                        state.speed = leader_speed.greater(0.0);
                     }
                 }
             }
@@ -166,21 +202,26 @@ impl Driver {
             }
         }
 
-        state.acceleration = acceleration.max(if state.speed == 0.0 { 0.0 } else { -self.limits.braking });
+        state.acceleration = acceleration.greater(if state.speed == 0.0 { 0.0 } else { -self.limits.braking });
         let mut span = self.aim.lasts(&state);
-        if let Some((pair, _)) = &pair {
-            span = span.min(if mode == Mode::Following {
-                safe_for
-            } else {
-                pair.time_to_couple(state.acceleration, safe_for)
-            });
-        }
         if let Some(barrier) = barrier {
-            span = span.min(barrier.time_to_couple(&state));
+            span = span.lesser(barrier.time_to_couple(&state));
         }
-        // A root nearer than the clock can tell must still move time on.
-        let until = (state.time + span).max(state.time.next_up());
+        self.alone_until = later(state.time, span);
+        let until = match &pair {
+            Some(_) if mode == Mode::Following => later(state.time, safe_for).lesser(self.alone_until),
+            Some((pair, _)) => {
+                later(state.time, pair.time_to_couple(state.acceleration, safe_for)).lesser(self.alone_until)
+            }
+            None => self.alone_until,
+        };
         self.following_until = (mode == Mode::Following).then_some(until);
         Choice { motion: state, mode, until }
     }
+}
+
+/// `span` after `time`. A root nearer than the clock can tell must still move time on.
+#[inline]
+fn later(time: f64, span: f64) -> f64 {
+    if time + span > time { time + span } else { time.next_up() }
 }

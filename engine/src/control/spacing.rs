@@ -1,6 +1,7 @@
 //! The safe distance that the controllers keep.
 
 use crate::VehicleClass;
+use crate::pick::Pick;
 
 /// The safe distance for one class behind another: `standstill + max(0, excess)`, where the excess
 /// is the follower's stopping distance less the leader's.
@@ -29,7 +30,7 @@ impl Spacing {
             reaction_time: follower.reaction_time,
             braking: follower.braking,
             follower_stop: 0.5 / follower.braking,
-            leader_stop: 0.5 / leader.braking.max(follower.braking),
+            leader_stop: 0.5 / leader.braking.greater(follower.braking),
             rigid: follower.reaction_time == 0.0 && follower.braking >= leader.braking,
         }
     }
@@ -41,13 +42,13 @@ impl Spacing {
 
     #[inline]
     pub fn distance(&self, leader_speed: f64, speed: f64) -> f64 {
-        self.standstill + self.excess(leader_speed, speed).max(0.0)
+        self.standstill + self.excess(leader_speed, speed).greater(0.0)
     }
 
     /// The highest speed whose safe distance is at most `distance`.
     #[inline]
     pub fn highest_speed(&self, leader_speed: f64, distance: f64) -> f64 {
-        let stopping = (distance - self.standstill).max(0.0) + leader_speed * leader_speed * self.leader_stop;
+        let stopping = (distance - self.standstill).greater(0.0) + leader_speed * leader_speed * self.leader_stop;
         let lag = self.reaction_time * self.braking;
         (lag * lag + 2.0 * self.braking * stopping).sqrt() - lag
     }

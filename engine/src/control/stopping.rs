@@ -3,6 +3,7 @@
 //! Behind a standing leader the paper's law is a constant deceleration, so this is exact.
 
 use crate::kinematics::Motion;
+use crate::pick::Pick;
 use crate::quadratic::Quadratic;
 use crate::tolerance;
 
@@ -24,7 +25,7 @@ impl Barrier {
             }
             let gap = self.position + self.vehicle_length - state.position;
             let safe = self.vehicle_length + state.speed * state.speed / (2.0 * self.braking);
-            -self.braking * safe / gap.max(safe)
+            -self.braking * safe / gap.greater(safe)
         })
     }
 

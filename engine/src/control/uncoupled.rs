@@ -1,6 +1,7 @@
 //! The paper's uncoupled controller: what a vehicle would do with the road to itself.
 
 use crate::kinematics::{Limits, Motion};
+use crate::pick::Pick;
 use crate::quadratic::Quadratic;
 use crate::tolerance;
 
@@ -32,7 +33,7 @@ impl Aim {
             0.0
         } else if cruise.shortfall.abs() <= tolerance::SPEED * cruise.time && cruise.time > 1.0 {
             // Over a long wait, a speed change too small for the clock to time still matters.
-            state.speed = (state.speed + cruise.shortfall / cruise.time).max(0.0);
+            state.speed = (state.speed + cruise.shortfall / cruise.time).greater(0.0);
             0.0
         } else if cruise.shortfall > 0.0 {
             self.limits.acceleration
@@ -41,7 +42,7 @@ impl Aim {
         } else {
             0.0
         };
-        wanted.min(flat_out)
+        wanted.lesser(flat_out)
     }
 
     /// How long `state.acceleration`, which is at most the wanted one, stays acceptable.
@@ -60,12 +61,12 @@ impl Aim {
         if crossing_speed < top_speed {
             let room = self.room_to_slow(state);
             if room.value > tolerance::POSITION {
-                span = span.min(room.first_fall());
+                span = span.lesser(room.first_fall());
             } else if speed > crossing_speed && acceleration <= -braking {
-                span = span.min((speed - crossing_speed) / braking);
+                span = span.lesser((speed - crossing_speed) / braking);
             }
         }
-        self.deadline.map_or(span, |deadline| span.min(self.time_to_next_phase(deadline, state)))
+        self.deadline.map_or(span, |deadline| span.lesser(self.time_to_next_phase(deadline, state)))
     }
 
     #[inline]
@@ -133,14 +134,14 @@ impl Aim {
         };
         let mut elapsed = 0.0;
         for (end_speed, time_slope) in stretches {
-            let span = (end_speed - speed) / acceleration;
-            if span <= 0.0 {
+            if (end_speed - speed) * acceleration <= 0.0 {
                 continue;
             }
+            let span = (end_speed - speed) / acceleration;
             let curve = Quadratic::new(shortfall, -acceleration * time, -0.5 * acceleration * time_slope);
             let reached = (curve * acceleration.signum()).first_fall();
             let out_of_time = if time_slope < 0.0 { time / -time_slope } else { f64::INFINITY };
-            if reached <= span.min(out_of_time) {
+            if reached <= span.lesser(out_of_time) {
                 return elapsed + reached;
             }
             if out_of_time <= span {

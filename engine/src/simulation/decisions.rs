@@ -2,7 +2,6 @@
 
 use super::Simulation;
 use crate::policy::Decision;
-use crate::queue::Source;
 use crate::{Event, Sink, VehicleId, View, ViolationKind};
 
 impl Simulation {
@@ -39,7 +38,10 @@ impl Simulation {
                 }
             }
             Decision::Wake(_, time) if time.is_nan() => self.refuse(None, "a timer's time is not a number"),
-            Decision::Wake(timer, time) => self.queue.set(Source::Timer(timer), time.max(self.now), timer.kind()),
+            Decision::Wake(timer, time) => {
+                self.spent_timer.take_if(|spent| *spent == timer);
+                self.queue.set_timer(timer, time.max(self.now));
+            }
             Decision::DetectAt(lane, position) if lane < self.road.lanes.len() && position < 0.0 => {
                 self.road.lanes[lane].detector = Some(position);
                 self.touched |= 1 << lane;

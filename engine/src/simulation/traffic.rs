@@ -3,7 +3,8 @@
 use super::Simulation;
 use crate::car::{Car, Trip};
 use crate::control::Leader;
-use crate::queue::Source;
+use crate::pick::Pick;
+use crate::road::Road;
 use crate::{Event, EventKind, Handle, Mode, Sink, Vehicle, View, ViolationKind, tolerance};
 
 impl Simulation {
@@ -37,7 +38,7 @@ impl Simulation {
             |last: &Car| last.motion.at(self.now).position >= self.road.entry_mark(last, &trip) - tolerance::NOISE;
         if !state.backlog.is_empty() {
             self.road.lanes[lane].backlog.push_back(trip);
-        } else if state.cars.back().is_none_or(is_clear) {
+        } else if state.cars.last().is_none_or(is_clear) {
             self.enter(lane, trip, sink);
         } else {
             self.road.lanes[lane].backlog.push_back(trip);
@@ -46,9 +47,9 @@ impl Simulation {
     }
 
     #[inline]
-    pub(super) fn lane_event(&mut self, lane: usize, sink: &mut dyn Sink) -> EventKind {
+    pub(super) fn lane_event(&mut self, lane: usize, kind: EventKind, sink: &mut dyn Sink) {
         self.touched |= 1 << lane;
-        let (kind, state) = (self.lane_events[lane], &mut self.road.lanes[lane]);
+        let state = &mut self.road.lanes[lane];
         match kind {
             EventKind::Exit => self.exit(lane, sink),
             EventKind::Entry => {
@@ -64,14 +65,14 @@ impl Simulation {
             EventKind::Approach => {
                 let index = state.crossed;
                 state.crossed += 1;
-                state.cars[index].approach(self.now);
-                state.rouse(index, self.now);
+                if state.cars[index].approach(self.now) {
+                    state.rouse(index, self.now);
+                }
                 let vehicle = Vehicle::of(&state.cars[index], lane, self.now);
                 self.tell_policy(Event::Approached(&vehicle), sink);
             }
             _ => {}
         }
-        kind
     }
 
     #[inline]
@@ -90,8 +91,7 @@ impl Simulation {
                 self.control(lane, sink);
             }
             let (time, kind) = self.road.next_event(lane, self.now);
-            self.lane_events[lane] = kind;
-            self.queue.set(Source::Lane(lane as u16), time, kind);
+            self.queue.set_lane(lane, time, kind);
             while let Some(vehicle) = self.halted.pop().and_then(|handle| self.view().vehicle(handle)) {
                 self.tell_policy(Event::Halted(&vehicle), sink);
             }
@@ -106,7 +106,7 @@ impl Simulation {
         self.audit.enter(trip.vehicle, trip.class, trip.movement, car.motion, model);
         let (vehicle, index) = (Vehicle::of(&car, lane, self.now), state.cars.len());
         state.next_ticket += 1;
-        state.cars.push_back(car);
+        state.cars.push(car);
         state.due.push(self.now);
         self.rouse(lane, index);
         self.tell_policy(Event::Entered(&vehicle), sink);
@@ -128,7 +128,8 @@ impl Simulation {
         state.detected -= usize::from(index < state.detected);
         if let Some(follower) = state.cars.get_mut(index).filter(|car| car.planned.is_none()) {
             follower.driver.change_leader();
-            state.due[index] = self.now;
+            let is_unaffected = index == 0 && follower.mode != Mode::Following;
+            state.due[index] = if is_unaffected { follower.driver.alone_until.max(self.now) } else { self.now };
         }
         // The exited car's own mode switch may have been the lane's next.
         state.next_switch = self.now;
@@ -140,36 +141,43 @@ impl Simulation {
 
     /// Has each car that is due, or whose leader has just changed its motion, choose again.
     fn control(&mut self, lane: usize, sink: &mut dyn Sink) {
-        let (now, state) = (self.now, &mut self.road.lanes[lane]);
+        let Road { lanes, spacings, tuning, .. } = &mut self.road;
+        let (now, state) = (self.now, &mut lanes[lane]);
         let (mut leader_changed, mut next_switch) = (false, f64::INFINITY);
         for (index, due) in state.due.iter_mut().enumerate() {
-            if *due <= now || (leader_changed && state.cars[index].planned.is_none()) {
-                let leader = index.checked_sub(1).map(|ahead| {
-                    let (ahead, own) = (&state.cars[ahead], &state.cars[index]);
-                    Leader { motion: ahead.motion.at(now), spacing: self.road.spacings.between(&ahead.trip, &own.trip) }
-                });
-                let car = &mut state.cars[index];
+            let is_due = *due <= now;
+            if std::mem::take(&mut leader_changed) || is_due {
+                let (ahead, rest) = state.cars.split_at_mut(index);
+                let car = &mut rest[0];
                 let current = car.motion.at(now);
-                let choice = car.choose(current, leader, &self.road.tuning);
-                *due = choice.until;
-                leader_changed = !choice.continues(&current);
-                if leader_changed || choice.mode != car.mode {
-                    if let Some(segment) = car.close_segment(now) {
-                        sink.segment(&segment);
-                        self.totals.events += 1;
-                    }
-                    (car.motion, car.mode) = (choice.motion, choice.mode);
-                    self.audit.segment(lane, index, car.motion);
-                    if car.mode == Mode::Stopping && car.motion.speed == 0.0 {
-                        self.halted.push(Handle { lane, ticket: car.ticket });
+                let leader = ahead.last().filter(|_| car.planned.is_none()).map(|ahead| Leader {
+                    motion: ahead.motion.at(now),
+                    spacing: spacings.between(&ahead.trip, &car.trip),
+                });
+                let unmoved = match &leader {
+                    _ if is_due => None,
+                    Some(leader) => car.driver.while_clear_of(leader, &current, tuning),
+                    None => Some(*due),
+                };
+                if let Some(until) = unmoved {
+                    *due = until;
+                } else {
+                    let choice = car.choose(current, leader, tuning);
+                    (*due, leader_changed) = (choice.until, !choice.continues(&current));
+                    if leader_changed || choice.mode != car.mode {
+                        if let Some(segment) = car.close_segment(now) {
+                            sink.segment(&segment);
+                            self.totals.events += 1;
+                        }
+                        (car.motion, car.mode) = (choice.motion, choice.mode);
+                        self.audit.segment(lane, index, choice.motion);
+                        if car.mode == Mode::Stopping && car.motion.speed == 0.0 {
+                            self.halted.push(Handle { lane, ticket: car.ticket });
+                        }
                     }
                 }
-            } else {
-                leader_changed = false;
             }
-            if *due < next_switch {
-                next_switch = *due;
-            }
+            next_switch = due.lesser(next_switch);
         }
         state.next_switch = next_switch;
     }

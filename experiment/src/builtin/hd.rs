@@ -46,7 +46,7 @@ impl Default for HdOptions {
             freeze: FreezeOption::Published,
             recluster: paper.recluster,
             clusterer: Part("k-means".into()),
-            scheduler: Part("branch-and-bound".into()),
+            scheduler: Part("dynamic-program".into()),
             fuel: Part("linear".into()),
         }
     }

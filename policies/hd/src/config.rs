@@ -3,7 +3,7 @@
 use junctura_clustering::{Clusterer, KMeans};
 use junctura_engine::{Branch, Model, OptionError};
 
-use crate::{BranchAndBound, FuelModel, LaneBounds, LinearFuel, Scheduler};
+use crate::{DynamicProgram, FuelModel, LaneBounds, LinearFuel, Scheduler};
 
 /// Which bubbles keep their times when one enters the exit zone.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -16,7 +16,7 @@ pub enum Freeze {
     Prefix,
 }
 
-/// HD's settings. The default is the paper's.
+/// HD's settings. The default is the paper's, with its optimum found by the quicker scheduler.
 #[non_exhaustive]
 pub struct Config {
     /// `ν^nom`; by default 48 km/h, or four fifths of a lane's limit if that is less.
@@ -49,7 +49,7 @@ impl Default for Config {
             freeze: Freeze::Published,
             recluster: false,
             clusterer: Box::new(KMeans::default()),
-            scheduler: Box::new(BranchAndBound::default()),
+            scheduler: Box::new(DynamicProgram::default()),
             fuel: Box::new(LinearFuel),
         }
     }

@@ -4,7 +4,7 @@ use junctura_engine::{
     Appointment, Decisions, Directive, Event, Handle, Model, Note, OptionError, Policy, Promise, Timer, Vehicle, View,
 };
 
-use crate::schedule::Problem;
+use crate::schedule::{Problem, Timetable};
 use crate::{Config, Freeze, LaneBounds, Request};
 
 /// A time that moves by less than this, in s, has only been recomputed.
@@ -50,7 +50,7 @@ pub struct Hd {
 struct Scratch {
     problem: Problem,
     order: Vec<usize>,
-    slots: Vec<(usize, f64)>,
+    timetable: Timetable,
     positions: Vec<f64>,
     exits: Vec<f64>,
     starts: Vec<usize>,
@@ -141,10 +141,14 @@ impl Hd {
     fn cluster(&mut self, lane: usize, view: &View<'_>, decisions: &mut Decisions) {
         let Scratch { positions, exits, starts, member_lists, .. } = &mut self.scratch;
         let Lane { unclustered, bounds, .. } = &mut self.lanes[lane];
-        (positions.clear(), exits.clear(), starts.clear());
+        positions.clear();
+        exits.clear();
+        starts.clear();
         unclustered.retain(|&handle| {
-            let vehicle = view.vehicle(handle);
-            vehicle.inspect(|vehicle| (positions.push(vehicle.position), exits.push(vehicle.exit_position)).0).is_some()
+            let Some(vehicle) = view.vehicle(handle) else { return false };
+            positions.push(vehicle.position);
+            exits.push(vehicle.exit_position);
+            true
         });
         if positions.len() > 1 {
             self.config.clusterer.split(positions, self.new_bubble_cap.min(positions.len()), starts);
@@ -190,16 +194,14 @@ impl Hd {
     }
 
     fn schedule_listed(&mut self, view: &View<'_>, decisions: &mut Decisions) {
-        let Scratch { problem, order, slots, .. } = &mut self.scratch;
+        let Scratch { problem, order, timetable, .. } = &mut self.scratch;
         let requests = self.listed.iter().map(|bubble| request(bubble, &self.lanes[bubble.lane], view));
         problem.reset(view.model().time_weight, requests, |lane| self.lanes[lane].conflicts);
         order.clear();
         if self.listed.len() > 1 {
             self.config.scheduler.order(problem, self.config.fuel.as_ref(), order);
         }
-        problem.times(order, slots);
-
-        for &(index, wait) in slots.iter() {
+        for &(index, wait) in problem.times(order, timetable) {
             let (bubble, time) = (&mut self.listed[index], view.now() + wait);
             if bubble.approach_time.is_nan() || (time - bubble.approach_time).abs() > SAME_TIME {
                 bubble.approach_time = time;

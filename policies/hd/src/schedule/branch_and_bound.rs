@@ -1,10 +1,7 @@
 //! The paper's scheduler.
 
 use super::problem::END;
-use super::{FuelModel, Problem, Scheduler, even_queues};
-
-/// An order must beat the best so far by this much, so that rounding never reshuffles a tie.
-const IMPROVEMENT: f64 = 1e-9;
+use super::{FuelModel, Problem, SAME, Scheduler, even_queues};
 
 /// Depth-first branch-and-bound over the orders of passage. Exact, and exponential in the bubbles.
 #[derive(Debug, Default)]
@@ -44,9 +41,7 @@ impl BranchAndBound {
             }
             self.heads[queue] = problem.behind[bubble];
             let (row, cost) = (&self.releases[(depth + 1) * width..(depth + 2) * width], cost + placed.cost);
-            if self.best_cost == f64::INFINITY
-                || cost + problem.bound(&self.heads, row, fuel) < self.best_cost - IMPROVEMENT
-            {
+            if self.best_cost == f64::INFINITY || cost + problem.bound(&self.heads, row, fuel) < self.best_cost - SAME {
                 self.path.push(placed);
                 self.search(problem, fuel, cost, best);
                 self.path.pop();
@@ -79,9 +74,9 @@ impl BranchAndBound {
         }
         let start = second.earliest.max(self.releases[self.path.len() - 1 + problem.queues[queue].gate]);
         let then = first.earliest.max(start + second.occupancy);
-        then + first.occupancy <= placed.time + second.occupancy + IMPROVEMENT * 1e-3
+        then + first.occupancy <= placed.time + second.occupancy + SAME
             && problem.cost(placed.bubble, start, fuel) + problem.cost(previous.bubble, then, fuel)
-                < previous.cost + placed.cost - IMPROVEMENT
+                < previous.cost + placed.cost - SAME
     }
 }
 

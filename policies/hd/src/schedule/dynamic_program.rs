@@ -1,7 +1,7 @@
 //! An exact scheduler that is polynomial in the bubbles for a given number of lanes.
 
 use super::problem::END;
-use super::{FuelModel, Problem, Scheduler, even_queues};
+use super::{FuelModel, Problem, SAME, Scheduler, even_queues};
 
 /// Dynamic programming over the lane queues. It finds the same optimum as branch-and-bound.
 ///
@@ -9,87 +9,136 @@ use super::{FuelModel, Problem, Scheduler, even_queues};
 /// no other beats in both cost and release times, since cost only rises with time.
 #[derive(Debug, Default)]
 pub struct DynamicProgram {
-    /// For each state, the first of its chain of labels.
-    states: Vec<usize>,
+    digits: Vec<Digit>,
+    /// Where each state's labels end; they start where those of the state before end.
+    ends: Vec<usize>,
     labels: Vec<Label>,
     /// A row for each label.
     releases: Vec<f64>,
 }
 
+/// One queue's part in a state. A state's index is its counts in mixed radix, so that all the
+/// states that lead to it come before it.
+#[derive(Clone, Copy, Debug)]
+struct Digit {
+    stride: usize,
+    /// The last of the queue's bubbles to have crossed.
+    crossed: usize,
+}
+
+/// One way of reaching a state.
 #[derive(Clone, Copy, Debug)]
 struct Label {
     cost: f64,
-    /// The bubble placed last, and the label it extended.
+    /// The bubble placed last, and the label that it extended.
     bubble: usize,
     parent: usize,
-    /// The next label of the same state.
-    next: usize,
 }
 
 impl DynamicProgram {
-    /// Adds a label unless one of the state's beats it, and unchains those that it beats.
-    fn offer(&mut self, state: usize, label: Label, row: &[f64]) {
-        let (mut previous, mut current) = (END, self.states[state]);
-        while current != END {
-            let (rival, theirs) = (self.labels[current], &self.releases[current * row.len()..][..row.len()]);
-            if rival.cost <= label.cost && theirs.iter().zip(row).all(|(a, b)| a <= b) {
+    /// Moves the digits on to the next state.
+    fn count_up(&mut self, problem: &Problem) {
+        for (digit, queue) in self.digits.iter_mut().zip(&problem.queues) {
+            digit.crossed = if digit.crossed == END { queue.first } else { problem.behind[digit.crossed] };
+            if digit.crossed != END {
                 return;
             }
-            if label.cost <= rival.cost && row.iter().zip(theirs).all(|(a, b)| a <= b) {
-                *(if previous == END { &mut self.states[state] } else { &mut self.labels[previous].next }) = rival.next;
-            } else {
-                previous = current;
-            }
-            current = rival.next;
         }
-        let next = std::mem::replace(&mut self.states[state], self.labels.len());
-        self.labels.push(Label { next, ..label });
-        self.releases.extend_from_slice(row);
     }
 
-    fn chain(&self, state: usize) -> impl Iterator<Item = usize> {
-        let live = |label: usize| (label != END).then_some(label);
-        std::iter::successors(live(self.states[state]), move |&label| live(self.labels[label].next))
+    /// Labels every state. `row` has room for one label's release times.
+    #[inline(always)]
+    fn fill(&mut self, problem: &Problem, fuel: &dyn FuelModel, states: usize, row: &mut [f64]) {
+        let width = row.len();
+        self.releases.resize(width, f64::NEG_INFINITY);
+        self.ends.extend([0, 1]);
+        for state in 1..states {
+            self.count_up(problem);
+            let first = self.labels.len();
+            for queue in 0..self.digits.len() {
+                let Digit { stride, crossed: bubble } = self.digits[queue];
+                if bubble == END {
+                    continue;
+                }
+                for parent in self.ends[state - stride]..self.ends[state - stride + 1] {
+                    row.copy_from_slice(&self.releases[parent * width..][..width]);
+                    let cost = self.labels[parent].cost + problem.cost(bubble, problem.place(queue, bubble, row), fuel);
+                    self.offer(first, Label { cost, bubble, parent }, row);
+                }
+            }
+            self.ends.push(self.labels.len());
+        }
+    }
+
+    /// The same when all bubbles conflict and all are ready by `start`, as under any backlog. Every
+    /// way of reaching a state then ends at the same time, so each state has one label.
+    fn fill_without_idling(&mut self, problem: &Problem, fuel: &dyn FuelModel, states: usize, start: f64) {
+        self.labels.resize(states, self.labels[0]);
+        self.releases.resize(states, start);
+        for state in 1..states {
+            self.count_up(problem);
+            let mut best = Label { cost: f64::INFINITY, bubble: END, parent: 0 };
+            for &Digit { stride, crossed: bubble } in self.digits.iter().filter(|digit| digit.crossed != END) {
+                let parent = state - stride;
+                let cost = self.labels[parent].cost + problem.cost(bubble, self.releases[parent], fuel);
+                if cost < best.cost - SAME || best.bubble == END {
+                    best = Label { cost, bubble, parent };
+                }
+            }
+            self.labels[state] = best;
+            self.releases[state] = self.releases[best.parent] + problem.requests()[best.bubble].occupancy;
+        }
+    }
+
+    /// Adds a label to those from `first` on, unless one of them beats it, and drops those it beats.
+    #[inline(always)]
+    fn offer(&mut self, first: usize, label: Label, row: &[f64]) {
+        let width = row.len();
+        let no_later = |one: &[f64], other: &[f64]| one.iter().zip(other).all(|(a, b)| *a <= b + SAME);
+        let mut rival = first;
+        while rival < self.labels.len() {
+            let (cost, theirs) = (self.labels[rival].cost, &self.releases[rival * width..][..width]);
+            if cost <= label.cost + SAME && no_later(theirs, row) {
+                return;
+            }
+            if label.cost <= cost + SAME && no_later(row, theirs) {
+                self.labels.swap_remove(rival);
+                let last = self.labels.len() * width;
+                self.releases.copy_within(last..last + width, rival * width);
+                self.releases.truncate(last);
+            } else {
+                rival += 1;
+            }
+        }
+        self.labels.push(label);
+        self.releases.extend_from_slice(row);
     }
 }
 
 impl Scheduler for DynamicProgram {
     fn order(&mut self, problem: &Problem, fuel: &dyn FuelModel, order: &mut Vec<usize>) {
-        // A state's index is its counts in mixed radix, so its successors all come after it.
-        let (mut strides, mut count) = (Vec::new(), 1);
+        self.digits.clear();
+        self.ends.clear();
+        self.labels.clear();
+        self.releases.clear();
+        self.labels.push(Label { cost: 0.0, bubble: END, parent: END });
+        let mut states = 1;
         for queue in &problem.queues {
-            strides.push(count);
-            count *= std::iter::successors(Some(queue.first), |&bubble| problem.behind.get(bubble).copied()).count();
+            self.digits.push(Digit { stride: states, crossed: END });
+            states *= queue.length + 1;
         }
-        let mut heads: Vec<usize> = problem.queues.iter().map(|queue| queue.first).collect();
-        let mut row = vec![f64::NEG_INFINITY; problem.width()];
-        (self.states.clear(), self.labels.clear(), self.releases.clear());
-        self.states.resize(count, END);
-        self.offer(0, Label { cost: 0.0, bubble: END, parent: END, next: END }, &row);
-
-        for state in 0..count {
-            let mut parent = self.states[state];
-            while parent != END {
-                for (queue, &bubble) in heads.iter().enumerate().filter(|&(_, &head)| head != END) {
-                    row.copy_from_slice(&self.releases[parent * problem.width()..][..problem.width()]);
-                    let cost =
-                        self.labels[parent].cost + problem.cost(bubble, problem.place(queue, bubble, &mut row), fuel);
-                    self.offer(state + strides[queue], Label { cost, bubble, parent, next: END }, &row);
-                }
-                parent = self.labels[parent].next;
-            }
-            for (head, queue) in heads.iter_mut().zip(&problem.queues) {
-                let carries = *head == END;
-                *head = if carries { queue.first } else { problem.behind[*head] };
-                if !carries {
-                    break;
-                }
-            }
+        // The paper's case gets copies of the loop that know more.
+        match (problem.width(), problem.common_start()) {
+            (1, Some(start)) => self.fill_without_idling(problem, fuel, states, start),
+            (1, None) => self.fill(problem, fuel, states, &mut [0.0]),
+            (width, _) => self.fill(problem, fuel, states, &mut vec![0.0; width]),
         }
-        let cheapest = self.chain(count - 1).min_by(|&a, &b| self.labels[a].cost.total_cmp(&self.labels[b].cost));
-        let path =
-            std::iter::successors(cheapest, |&label| Some(self.labels[label].parent).filter(|&parent| parent != END));
-        order.extend(path.map(|label| self.labels[label].bubble).filter(|&bubble| bubble != END));
+        let complete = self.ends.get(states - 1).map_or(states - 1, |&first| first)..self.labels.len();
+        let mut label = complete.min_by(|&a, &b| self.labels[a].cost.total_cmp(&self.labels[b].cost)).unwrap_or(0);
+        while label != 0 {
+            order.push(self.labels[label].bubble);
+            label = self.labels[label].parent;
+        }
         order.reverse();
     }
 

@@ -6,7 +6,11 @@ mod problem;
 
 pub use branch_and_bound::BranchAndBound;
 pub use dynamic_program::DynamicProgram;
+pub(crate) use problem::Timetable;
 pub use problem::{Problem, Request};
+
+/// Costs or times this close are equal, so that rounding neither decides a tie nor hides one.
+const SAME: f64 = 1e-10;
 
 /// Orders the bubbles. HD then gives each the earliest time that the order allows, so no order can
 /// be unsafe.
@@ -68,7 +72,7 @@ mod tests {
     use super::*;
 
     fn random_problem(rng: &mut Xoshiro256PlusPlus, bubbles: usize) -> Problem {
-        let (lanes, exclusive, backlog) = (rng.random_range(1..=5), rng.random_bool(0.5), rng.random_range(0.0..20.0));
+        let (lanes, exclusive, backlog) = (rng.random_range(1..=5), rng.random_bool(0.5), rng.random_range(0.0..30.0));
         let table: Vec<bool> = (0..25).map(|_| exclusive || rng.random_bool(0.6)).collect();
         let time_weight = rng.random_range(0.0..10.0);
         let requests = (0..bubbles).map(|_| {
@@ -132,9 +136,8 @@ mod tests {
     fn a_careless_order_still_gives_every_bubble_one_safe_time() {
         let requests =
             [(0, 5.0), (1, 5.0), (0, 6.0)].map(|(lane, earliest)| Request::new(lane, 1, 100.0, earliest, 2.0));
-        let mut slots = Vec::new();
-        Problem::new(1.0, requests, |_, _| true).times(&[2, 9, 2, 2], &mut slots);
-        assert_eq!(slots, [(0, 5.0), (2, 7.0), (1, 9.0)]);
+        let problem = Problem::new(1.0, requests, |_, _| true);
+        assert_eq!(problem.times(&[2, 9, 2, 2], &mut Timetable::default()), [(0, 5.0), (2, 7.0), (1, 9.0)]);
     }
 
     #[test]

@@ -33,6 +33,7 @@ impl Request {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Queue {
     pub first: usize,
+    pub length: usize,
     lane: usize,
     last: usize,
     /// The index of its lane's conflicts in `Problem::gates`.
@@ -41,6 +42,14 @@ pub(super) struct Queue {
 
 /// Stands for no bubble.
 pub(super) const END: usize = usize::MAX;
+
+/// Room for [`Problem::times`] to work in.
+#[derive(Default)]
+pub(crate) struct Timetable {
+    slots: Vec<(usize, f64)>,
+    heads: Vec<usize>,
+    releases: Vec<f64>,
+}
 
 /// Bubbles to be ordered. Those of one lane are listed front to back.
 #[derive(Clone, Debug, Default)]
@@ -84,20 +93,25 @@ impl Problem {
         conflicts: impl Fn(usize) -> u128,
     ) {
         self.time_weight = time_weight;
-        (self.requests.clear(), self.behind.clear(), self.queue_of.clear(), self.queues.clear(), self.gates.clear());
+        self.requests.clear();
+        self.behind.clear();
+        self.queue_of.clear();
+        self.queues.clear();
+        self.gates.clear();
         for (index, request) in requests.enumerate() {
             let lane = request.lane;
             let known = self.queues.iter().position(|queue| queue.lane == lane);
             self.queue_of.push(known.unwrap_or(self.queues.len()));
             if let Some(queue) = known {
                 self.behind[std::mem::replace(&mut self.queues[queue].last, index)] = index;
+                self.queues[queue].length += 1;
             } else {
                 let rivals = conflicts(lane);
                 let gate = self.gates.iter().position(|&gate| gate == rivals).unwrap_or_else(|| {
                     self.gates.push(rivals);
                     self.gates.len() - 1
                 });
-                self.queues.push(Queue { first: index, lane, last: index, gate });
+                self.queues.push(Queue { first: index, length: 1, lane, last: index, gate });
             }
             self.behind.push(END);
             self.requests.push(request);
@@ -123,28 +137,34 @@ impl Problem {
 
     /// The cost of an order, read as [`Scheduler::order`](super::Scheduler::order) describes.
     pub fn total_cost(&self, order: &[usize], fuel: &dyn FuelModel) -> f64 {
-        let mut slots = Vec::new();
-        self.times(order, &mut slots);
-        slots.iter().map(|&(bubble, time)| self.cost(bubble, time, fuel)).sum()
+        let mut timetable = Timetable::default();
+        self.times(order, &mut timetable).iter().map(|&(bubble, time)| self.cost(bubble, time, fuel)).sum()
     }
 
     /// Algorithm 2: each bubble, in order, with the earliest time that those before it allow.
-    pub(crate) fn times(&self, order: &[usize], slots: &mut Vec<(usize, f64)>) {
+    pub(crate) fn times<'a>(&self, order: &[usize], timetable: &'a mut Timetable) -> &'a [(usize, f64)] {
+        let Timetable { slots, heads, releases } = timetable;
         slots.clear();
-        let count = self.requests.len();
-        for named in order.iter().copied().filter(|&named| named < count).chain(0..count) {
-            if slots.len() == count {
+        heads.clear();
+        heads.extend(self.queues.iter().map(|queue| queue.first));
+        releases.clear();
+        releases.resize(self.width(), f64::NEG_INFINITY);
+        for &queue in order.iter().filter_map(|&named| self.queue_of.get(named)).chain(&self.queue_of) {
+            let bubble = heads[queue];
+            if bubble != END {
+                heads[queue] = self.behind[bubble];
+                slots.push((bubble, self.place(queue, bubble, releases)));
+            } else if slots.len() == self.requests.len() {
                 break;
             }
-            let queue = self.queue_of[named];
-            let last_placed = slots.iter().rfind(|slot| self.queue_of[slot.0] == queue);
-            let bubble = last_placed.map_or(self.queues[queue].first, |slot| self.behind[slot.0]);
-            if bubble != END {
-                let blockers = slots.iter().filter(|slot| self.conflict(bubble, slot.0));
-                let ends = blockers.map(|&(other, time)| time + self.requests[other].occupancy);
-                slots.push((bubble, ends.fold(self.requests[bubble].earliest, f64::max)));
-            }
         }
+        slots
+    }
+
+    /// The time at which every bubble is ready, if it is the same for all.
+    pub(super) fn common_start(&self) -> Option<f64> {
+        let start = self.requests.first()?.earliest;
+        self.requests.iter().all(|request| request.earliest == start).then_some(start)
     }
 
     /// How many release times describe a partial schedule.

@@ -1,0 +1,147 @@
+"""Times junctura against SUMO on the same intersection, trip and demand, and checks how it scales.
+
+Both write a row for each vehicle, and the times are of whole processes. Prints Markdown tables.
+"""
+
+import argparse
+import csv
+import io
+import shutil
+import statistics
+import subprocess
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+
+import sumo_peer
+from sumo_peer import Usage
+
+LIGHT = 300
+POLICIES = {
+    "signal": "policy.kind = 'signal'",
+    "hd": "policy.kind = 'hd'",
+    "hd, prefix": "policy = { kind = 'hd', freeze = 'prefix' }",
+    "platoon": "policy.kind = 'platoon'",
+    "signal, human": "policy.kind = 'signal'\nvehicle.preset = 'human'",
+}
+# veh/h a branch that each policy cannot serve.
+OVERLOAD = {"signal": 4000, "hd": 1000, "hd, prefix": 1000, "platoon": 4000, "signal, human": 1000}
+
+
+@dataclass(frozen=True)
+class Result:
+    """The fastest of several tries, which is the least disturbed by other work."""
+
+    usage: Usage
+    vehicles: int
+    events: int = 0
+
+    @property
+    def speed(self) -> float:
+        return self.vehicles / self.usage.cpu
+
+    @property
+    def micros(self) -> float:
+        return 1e6 / self.speed
+
+
+@dataclass(frozen=True)
+class Bench:
+    binary: Path
+    folder: Path
+    tries: int
+    scale: float
+
+    def once(self, scenario: str, jobs: int = 1) -> Usage:
+        (self.folder / "s.toml").write_text(scenario)
+        shutil.rmtree(self.folder / "out", ignore_errors=True)
+        return sumo_peer.measure([self.binary, "run", "s.toml", "--out", "out", "--jobs", str(jobs)], self.folder)
+
+    def junctura(self, policy: str, rate: float, vehicles: float) -> Result:
+        scenario = f"{POLICIES[policy]}\ndemand = {{ rate = {rate}, duration = {vehicles * self.scale * 900 / rate} }}"
+        usage = min((self.once(scenario) for _ in range(self.tries)), key=lambda usage: usage.cpu)
+        table = subprocess.check_output([self.binary, "export", "out", "--table", "runs"], cwd=self.folder, text=True)
+        row = next(csv.DictReader(io.StringIO(table)))
+        return Result(usage, int(row["exited"]), int(row["events"]))
+
+    def sumo(self, rate: float, hours: float, step: float, *options: str) -> Result:
+        end = max(hours * self.scale, 0.1) * 3600
+        flows = [
+            f'<flow id="{name}" type="car" route="{name}" end="{end}" period="exp({rate / 3600})" '
+            'departPos="0" departSpeed="max" arrivalPos="4"/>'
+            for name in sumo_peer.BRANCHES
+        ]
+        sumo_peer.build_network(self.folder, sumo_peer.Signal(green=10, yellow=3, all_red=0))
+        sumo_peer.write_routes(self.folder, {"length": 4, "accel": 3, "decel": 4}, flows)
+        tries = (sumo_peer.run(self.folder, step, ["--end", str(end), *options]) for _ in range(self.tries))
+        usage = min(tries, key=lambda usage: usage.cpu)
+        return Result(usage, (self.folder / "tripinfo.xml").read_text().count("<tripinfo "))
+
+
+def table(header: str, rows: list[str]) -> None:
+    print(f"| {header} |", "|---" * (header.count("|") + 1) + "|", *(f"| {row} |" for row in rows), "", sep="\n", flush=True)
+
+
+def against_sumo(bench: Bench) -> dict[str, Result]:
+    peers = {
+        "0.1 s step": bench.sumo(LIGHT, 10, 0.1),
+        "1 s step": bench.sumo(LIGHT, 40, 1),
+        "mesoscopic": bench.sumo(LIGHT, 80, 1, "--mesosim", "--meso-junction-control"),
+    }
+    table("SUMO | vehicles per CPU second", [f"{name} | {peer.speed:,.0f}" for name, peer in peers.items()])
+    light = {policy: bench.junctura(policy, LIGHT, 400_000) for policy in POLICIES}
+    table(
+        "policy | vehicles per CPU second | " + " | ".join(f"× {name}" for name in peers) + " | events a vehicle | ns an event",
+        [
+            f"{policy} | {result.speed:,.0f} | "
+            + " | ".join(f"{result.speed / peer.speed:.0f}" for peer in peers.values())
+            + f" | {result.events / result.vehicles:.1f} | {1e9 * result.usage.cpu / result.events:.0f}"
+            for policy, result in light.items()
+        ],
+    )
+    return light
+
+
+def overload(bench: Bench, light: dict[str, Result]) -> None:
+    peers = {rate: bench.sumo(rate, 1, 0.1) for rate in sorted(set(OVERLOAD.values()))}
+    rows = []
+    for policy, rate in OVERLOAD.items():
+        short, long = (bench.junctura(policy, rate, vehicles) for vehicles in (100_000, 400_000))
+        rows.append(
+            f"{policy} | {rate} | {short.micros:.2f} | {long.micros:.2f} | {long.micros / light[policy].micros:.1f}"
+            f" | {long.speed / peers[rate].speed:,.0f}"
+        )
+    table("policy | veh/h a branch | µs a vehicle | with 4 × the backlog | × its light traffic | × SUMO, 0.1 s step", rows)
+
+
+def scaling(bench: Bench, light: dict[str, Result]) -> None:
+    rows = []
+    for policy in ("signal", "hd"):
+        short, long = light[policy].usage, bench.junctura(policy, LIGHT, 4_000_000).usage
+        rows.append(
+            f"{policy}, 4 million vehicles against 0.4 million | {long.cpu / short.cpu:.1f} × the time;"
+            f" {long.peak_mib:.0f} MiB against {short.peak_mib:.0f} MiB"
+        )
+    sweep = f"replications = {max(2, round(100 * bench.scale))}\nsweep = {{ 'demand.rate' = [100, 200, 300, 400, 500] }}"
+    one, two = (min(bench.once(sweep, jobs).wall for _ in range(bench.tries)) for jobs in (1, 2))
+    rows.append(f"a sweep on two threads | {one / two:.2f} × one thread")
+    minute = statistics.median(bench.once("stop.time = 60", 2).wall for _ in range(21))
+    rows.append(f"a 60 s scenario, from start to exit | {1000 * minute:.1f} ms")
+    table("measure | result", rows)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("binary", nargs="?", type=Path, default=Path("target/release/junctura"))
+    parser.add_argument("--tries", type=int, default=3, help="how often to run each case")
+    parser.add_argument("--scale", type=float, default=1, help="multiplies the size of every case")
+    arguments = parser.parse_args()
+    with tempfile.TemporaryDirectory() as folder:
+        bench = Bench(arguments.binary.resolve(), Path(folder), arguments.tries, arguments.scale)
+        light = against_sumo(bench)
+        overload(bench, light)
+        scaling(bench, light)
+
+
+if __name__ == "__main__":
+    main()
