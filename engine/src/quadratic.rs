@@ -53,20 +53,13 @@ impl Quadratic {
         }
     }
 
-    /// The least value over `[0, span]`.
+    /// Whether it is zero or more throughout `[0, span]`. The answer is nearly always yes, but the
+    /// way there varies, so this has no branches to mispredict.
     #[inline]
-    pub fn least(self, span: f64) -> f64 {
-        if self.slope < 0.0 && -self.slope < 2.0 * self.curve * span {
-            self.value - self.slope * self.slope / (4.0 * self.curve)
-        } else {
-            self.value.lesser(self.at(span))
-        }
-    }
-
-    /// The greatest value over `[0, span]`.
-    #[inline]
-    pub fn greatest(self, span: f64) -> f64 {
-        -(self * -1.0).least(span)
+    pub fn stays_positive(self, span: f64) -> bool {
+        let turns_inside = (self.slope < 0.0) & (-self.slope < 2.0 * self.curve * span);
+        let has_roots = self.slope * self.slope > 4.0 * self.curve * self.value;
+        (self.value >= 0.0) & (self.at(span) >= 0.0) & !(turns_inside & has_roots)
     }
 
     /// Both roots, in no order. One that does not exist is not finite.
@@ -136,8 +129,9 @@ mod tests {
     }
 
     #[test]
-    fn extremes_include_the_vertex_only_when_it_is_inside() {
-        let bowl = Quadratic::new(6.0, -4.0, 1.0);
-        assert_eq!((bowl.least(5.0), bowl.least(1.0), bowl.greatest(5.0)), (2.0, 3.0, 11.0));
+    fn a_dip_counts_only_when_it_is_inside_the_span() {
+        let dips = Quadratic::new(6.0, -5.0, 1.0);
+        assert!(dips.stays_positive(2.0) && !dips.stays_positive(2.5) && !dips.stays_positive(9.0));
+        assert!((dips + 0.25).stays_positive(9.0) && !(dips - 7.0).stays_positive(0.0));
     }
 }

@@ -110,14 +110,16 @@ impl EventQueue {
     /// The earliest event. It stays queued until its source is set again.
     #[inline]
     pub fn first(&self) -> Option<(f64, Source)> {
-        let (mut time, mut kind, off_road) = self.first_off_road;
-        let mut first_lane = None;
-        for (lane, &(lane_time, lane_kind)) in self.lanes.iter().enumerate() {
-            if lane_time <= time && (lane_time < time || (lane_kind as u8) < kind as u8) {
-                (time, kind, first_lane) = (lane_time, lane_kind, Some(lane));
-            }
-        }
-        (time < f64::INFINITY).then(|| (time, first_lane.map_or(off_road, |lane| Source::Lane(lane, kind))))
+        // Times are never negative, so their bits order as they do, and the scan needs no branch.
+        let rank = |time: f64, kind: EventKind, lane: usize| {
+            u128::from(time.to_bits()) << 64 | u128::from((kind as u64) << 32 | lane as u64)
+        };
+        let (time, kind, off_road) = self.first_off_road;
+        let ranks = self.lanes.iter().enumerate().map(|(lane, &(time, kind))| rank(time, kind, lane));
+        let lane = ranks.fold(rank(time, kind, self.lanes.len()), u128::min) as u32 as usize;
+        let (time, source) =
+            self.lanes.get(lane).map_or((time, off_road), |&(time, kind)| (time, Source::Lane(lane, kind)));
+        (time < f64::INFINITY).then_some((time, source))
     }
 }
 

@@ -8,6 +8,7 @@ use separation::Separation;
 use track::Track;
 
 use crate::kinematics::Motion;
+use crate::pick::Pick;
 use crate::{Model, Promise, VehicleId, Violation, ViolationKind};
 
 /// How far past a rule a trajectory may go before it counts: far above rounding on a clock that
@@ -134,36 +135,25 @@ impl Audit {
     /// Checks all that depends on a vehicle's current segment, up to `now`.
     #[inline]
     fn close(&mut self, lane: usize, index: usize, now: f64) -> Motion {
-        if index > 0 {
-            self.check_ratio(lane, index, now);
+        let tracks = &mut self.lanes[lane][..];
+        for behind in index.max(1)..tracks.len().min(index + 2) {
+            // Each pair is checked over the time since either of them last changed.
+            let [ahead, behind] = &mut tracks[behind - 1..=behind] else { continue };
+            let from = std::mem::replace(&mut behind.checked_until, now);
+            let separation = &self.separations[ahead.class * self.classes + behind.class];
+            let (leader, follower) = (ahead.motion.at(from), behind.motion.at(from));
+            let known = (self.lowest_ratio - slack::LOWEST_RATIO).greater(1.0 - slack::RATIO);
+            if from == now || separation.surely_above(known, &leader, &follower, now - from) {
+                continue;
+            }
+            let (ratio, time) = separation.least_ratio(&leader, &follower, now - from);
+            self.lowest_ratio = self.lowest_ratio.min(ratio);
+            if ratio < 1.0 - slack::RATIO {
+                let detail = format!("the safety ratio fell to {ratio:.6}");
+                behind.report(ViolationKind::SafetyRatio, time, Some(ahead.vehicle), detail, &mut self.findings);
+            }
         }
-        if index + 1 < self.lanes[lane].len() {
-            self.check_ratio(lane, index + 1, now);
-        }
-        self.lanes[lane][index].close(now, &mut self.findings)
-    }
-
-    /// Checks the vehicle at `index` against the one ahead, over the time since either changed.
-    #[inline]
-    fn check_ratio(&mut self, lane: usize, index: usize, now: f64) {
-        let tracks = &mut self.lanes[lane];
-        let from = std::mem::replace(&mut tracks[index].checked_until, now);
-        if from == now {
-            return;
-        }
-        let (ahead, behind) = (&tracks[index - 1], &tracks[index]);
-        let separation = &self.separations[ahead.class * self.classes + behind.class];
-        let (leader, follower) = (ahead.motion.at(from), behind.motion.at(from));
-        let known = (self.lowest_ratio - slack::LOWEST_RATIO).max(1.0 - slack::RATIO);
-        if known < f64::INFINITY && separation.surely_above(known, &leader, &follower, now - from) {
-            return;
-        }
-        let (ratio, time) = separation.least_ratio(&leader, &follower, now - from);
-        self.lowest_ratio = self.lowest_ratio.min(ratio);
-        if ratio < 1.0 - slack::RATIO {
-            let (other, detail) = (ahead.vehicle, format!("the safety ratio fell to {ratio:.6}"));
-            tracks[index].report(ViolationKind::SafetyRatio, time, Some(other), detail, &mut self.findings);
-        }
+        tracks[index].close(now, &mut self.findings)
     }
 
     /// If two vehicles overlap in the intersection, one is inside when the other leaves, so it is

@@ -34,13 +34,14 @@ impl Separation {
         let spare = leader.path() - follower.path() - ratio * self.standstill;
         let closure =
             self.stop_of(follower) - Quadratic::square(leader.speed, leader.acceleration) * self.shortest_stop;
-        spare.least(span) >= 0.0 && (spare - closure * ratio).least(span) >= 0.0
+        spare.stays_positive(span) & (spare - closure * ratio).stays_positive(span)
     }
 
     /// The least ratio in `span` seconds, and when it occurs.
     ///
     /// The distance is the largest of three quadratics in time, so the least ratio is at an end of
     /// the span or where the gap over one of them is stationary.
+    #[cold]
     pub fn least_ratio(&self, leader: &Motion, follower: &Motion, span: f64) -> (f64, f64) {
         let gap = leader.path() - follower.path();
         let stationary = |closure: Quadratic| {

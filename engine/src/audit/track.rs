@@ -2,6 +2,7 @@
 
 use super::{Findings, slack};
 use crate::kinematics::Motion;
+use crate::pick::Pick;
 use crate::{Model, Promise, VehicleId, ViolationKind};
 
 /// The audit's own copy of a vehicle, built from its segments.
@@ -64,9 +65,19 @@ impl Track {
     #[inline]
     pub fn close(&mut self, now: f64, out: &mut Findings) -> Motion {
         let (start, end) = (self.motion, self.motion.at(now));
-        if now == start.time {
-            return end;
+        // Nearly every segment is plainly fine, and this says so in one branch.
+        let is_plain = (start.acceleration >= -self.braking)
+            & (start.acceleration <= self.acceleration)
+            & (start.speed.lesser(end.speed) >= -slack::SPEED)
+            & (start.speed.greater(end.speed) <= self.lane_limit + slack::SPEED)
+            & (end.position <= slack::POSITION);
+        if !is_plain && now > start.time {
+            self.check_limits(start, end, out);
         }
+        end
+    }
+
+    fn check_limits(&mut self, start: Motion, end: Motion, out: &mut Findings) {
         if !(-self.braking - slack::ACCELERATION..=self.acceleration + slack::ACCELERATION)
             .contains(&start.acceleration)
         {
@@ -77,13 +88,12 @@ impl Track {
         self.check_speed(&start, self.lane_limit, out);
         self.check_speed(&end, self.lane_limit, out);
         if end.position > slack::POSITION {
-            let first = start.at(start.time_passing(0.0).min(now));
+            let first = start.at(start.time_passing(0.0).min(end.time));
             self.line_time.get_or_insert(first.time);
             self.check_speed(&first, self.path_limit, out);
             self.check_speed(&end, self.path_limit, out);
             self.slowest_inside = self.slowest_inside.min(first.speed).min(end.speed);
         }
-        end
     }
 
     #[inline]

@@ -119,9 +119,17 @@ impl<'a> Pair<'a> {
     }
 
     /// How long the follower may hold `acceleration`, known to be safe for `safe_for`, before it
-    /// enters the coupling set.
-    #[inline]
-    pub fn time_to_couple(&self, acceleration: f64, safe_for: f64) -> f64 {
+    /// enters the coupling set. Any time past `horizon` may be given as infinity.
+    #[inline(always)]
+    pub fn time_to_couple(&self, acceleration: f64, safe_for: f64, horizon: f64) -> f64 {
+        let margin = self.margin(acceleration, self.tuning.coupling_ratio);
+        if (margin - tolerance::POSITION).stays_positive(horizon) {
+            return f64::INFINITY;
+        }
+        self.coupling_root(acceleration, safe_for)
+    }
+
+    fn coupling_root(&self, acceleration: f64, safe_for: f64) -> f64 {
         let mut from = safe_for;
         if safe_for == 0.0 && self.is_close() {
             from = if self.spacing.rigid {
@@ -193,7 +201,7 @@ impl<'a> Pair<'a> {
     #[inline]
     fn is_safe(&self, step: Step) -> bool {
         let span = self.while_leader_moves(step.span);
-        let holds = |margin: Quadratic| margin.least(span) >= margin.value.lesser(0.0) - tolerance::NOISE;
+        let holds = |margin: Quadratic| (margin - (margin.value.lesser(0.0) - tolerance::NOISE)).stays_positive(span);
         step.acceleration >= -self.spacing.braking - tolerance::NOISE
             && holds(self.margin(step.acceleration, 1.0))
             && holds(self.gap_over_time(step.acceleration) - self.spacing.standstill)
@@ -204,8 +212,8 @@ impl<'a> Pair<'a> {
     fn tracks(&self, step: Step, ratio: f64, slack: f64) -> bool {
         let span = self.while_leader_moves(step.span);
         let margin = self.margin(step.acceleration, ratio);
-        margin.least(span) >= margin.value.lesser(0.0) - slack
-            && margin.greatest(span) <= margin.value.greater(0.0) + slack
+        (margin + (slack - margin.value.lesser(0.0))).stays_positive(span)
+            & (margin * -1.0 + (slack + margin.value.greater(0.0))).stays_positive(span)
     }
 
     /// The one step that ends at the leader's speed and the gap the law tends to. The law itself

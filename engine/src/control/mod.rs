@@ -154,8 +154,13 @@ impl Driver {
     #[inline]
     pub fn while_clear_of(&self, leader: &Leader<'_>, state: &Motion, tuning: &Tuning) -> Option<f64> {
         let pair = Pair::new(leader.spacing, tuning, &leader.motion, state);
-        (self.following_until.is_none() && !pair.is_close())
-            .then(|| later(state.time, pair.time_to_couple(state.acceleration, 0.0)).lesser(self.alone_until))
+        (self.following_until.is_none() && !pair.is_close()).then(|| {
+            later(
+                state.time,
+                pair.time_to_couple(state.acceleration, 0.0, self.alone_until.lesser(tolerance::MAX_TIME) - state.time),
+            )
+            .lesser(self.alone_until)
+        })
     }
 
     /// Chooses the motion from `state` on.
@@ -211,7 +216,8 @@ impl Driver {
         let until = match &pair {
             Some(_) if mode == Mode::Following => later(state.time, safe_for).lesser(self.alone_until),
             Some((pair, _)) => {
-                later(state.time, pair.time_to_couple(state.acceleration, safe_for)).lesser(self.alone_until)
+                later(state.time, pair.time_to_couple(state.acceleration, safe_for, span.lesser(tolerance::MAX_TIME)))
+                    .lesser(self.alone_until)
             }
             None => self.alone_until,
         };

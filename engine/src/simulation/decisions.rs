@@ -1,6 +1,7 @@
 //! Telling the policy of events, and applying what it decides.
 
 use super::Simulation;
+use crate::pick::Pick;
 use crate::policy::Decision;
 use crate::{Event, Sink, VehicleId, View, ViolationKind};
 
@@ -40,7 +41,7 @@ impl Simulation {
             Decision::Wake(_, time) if time.is_nan() => self.refuse(None, "a timer's time is not a number"),
             Decision::Wake(timer, time) => {
                 self.spent_timer.take_if(|spent| *spent == timer);
-                self.queue.set_timer(timer, time.max(self.now));
+                self.queue.set_timer(timer, time.greater(self.now));
             }
             Decision::DetectAt(lane, position) if lane < self.road.lanes.len() && position < 0.0 => {
                 self.road.lanes[lane].detector = Some(position);

@@ -24,6 +24,8 @@ struct Lane {
     bounds: LaneBounds,
     /// The lanes, one bit each, whose bubbles cannot cross together with this one's. Includes itself.
     conflicts: u128,
+    /// The time to the line from rest at the start. Behind a longer backlog, no earliest time matters.
+    longest_trip: f64,
     unclustered: Vec<Handle>,
     /// `τ^min`: when the bubbles that are no longer listed will be out of this lane's way.
     free_from: f64,
@@ -67,7 +69,8 @@ impl Hd {
         let lanes = config.bounds(model)?.into_iter().enumerate().map(|(lane, bounds)| {
             let rivals = layout.conflicts_with_any(layout.movements_from(lane));
             let conflicts = rivals.iter().fold(1 << lane, |lanes, m| lanes | 1 << layout.movements()[m].lane);
-            Lane { bounds, conflicts, unclustered: Vec::new(), free_from: 0.0 }
+            let longest_trip = bounds.limits.fastest_approach(layout.lanes()[lane].length(), 0.0);
+            Lane { bounds, conflicts, longest_trip, unclustered: Vec::new(), free_from: 0.0 }
         });
         Ok(Hd {
             lanes: lanes.collect(),
@@ -217,9 +220,11 @@ fn request(bubble: &Bubble, lane: &Lane, view: &View<'_>) -> Request {
         Request::new(bubble.lane, bubble.members.len(), 0.0, lane.free_from - view.now(), bubble.occupancy);
     request.top_speed = lane.bounds.limits.top_speed;
     for (place, vehicle) in bubble.members.iter().filter_map(|&member| view.vehicle(member)).enumerate() {
-        let limits = vehicle.limits.capped_by(lane.bounds.limits);
-        let fastest = limits.fastest_approach((-vehicle.position).max(0.0), vehicle.speed);
-        request.earliest = request.earliest.max(fastest - place as f64 * lane.bounds.nominal_headway);
+        if request.earliest <= lane.longest_trip {
+            let limits = vehicle.limits.capped_by(lane.bounds.limits);
+            let fastest = limits.fastest_approach((-vehicle.position).max(0.0), vehicle.speed);
+            request.earliest = request.earliest.max(fastest - place as f64 * lane.bounds.nominal_headway);
+        }
         if place == 0 {
             (request.distance, request.arrival_time) = (-vehicle.position, vehicle.arrival_time);
         }

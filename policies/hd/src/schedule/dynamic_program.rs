@@ -1,7 +1,10 @@
 //! An exact scheduler that is polynomial in the bubbles for a given number of lanes.
 
+use std::any::Any;
+use std::hint::select_unpredictable;
+
 use super::problem::END;
-use super::{FuelModel, Problem, SAME, Scheduler, even_queues};
+use super::{FuelModel, LinearFuel, Problem, SAME, Scheduler, even_queues};
 
 /// Dynamic programming over the lane queues. It finds the same optimum as branch-and-bound.
 ///
@@ -35,17 +38,19 @@ struct Label {
     parent: usize,
 }
 
-impl DynamicProgram {
-    /// Moves the digits on to the next state.
-    fn count_up(&mut self, problem: &Problem) {
-        for (digit, queue) in self.digits.iter_mut().zip(&problem.queues) {
-            digit.crossed = if digit.crossed == END { queue.first } else { problem.behind[digit.crossed] };
-            if digit.crossed != END {
-                return;
-            }
+/// Moves the digits on to the next state, and returns the one that went up.
+#[inline]
+fn count_up(digits: &mut [Digit], problem: &Problem) -> Digit {
+    for (digit, queue) in digits.iter_mut().zip(&problem.queues) {
+        digit.crossed = if digit.crossed == END { queue.first } else { problem.behind[digit.crossed] };
+        if digit.crossed != END {
+            return *digit;
         }
     }
+    unreachable!("there is no state after the last")
+}
 
+impl DynamicProgram {
     /// Labels every state. `row` has room for one label's release times.
     #[inline(always)]
     fn fill(&mut self, problem: &Problem, fuel: &dyn FuelModel, states: usize, row: &mut [f64]) {
@@ -53,7 +58,7 @@ impl DynamicProgram {
         self.releases.resize(width, f64::NEG_INFINITY);
         self.ends.extend([0, 1]);
         for state in 1..states {
-            self.count_up(problem);
+            count_up(&mut self.digits, problem);
             let first = self.labels.len();
             for queue in 0..self.digits.len() {
                 let Digit { stride, crossed: bubble } = self.digits[queue];
@@ -72,21 +77,22 @@ impl DynamicProgram {
 
     /// The same when all bubbles conflict and all are ready by `start`, as under any backlog. Every
     /// way of reaching a state then ends at the same time, so each state has one label.
-    fn fill_without_idling(&mut self, problem: &Problem, fuel: &dyn FuelModel, states: usize, start: f64) {
+    fn fill_without_idling(&mut self, problem: &Problem, fuel: &(impl FuelModel + ?Sized), states: usize, start: f64) {
         self.labels.resize(states, self.labels[0]);
         self.releases.resize(states, start);
+        let (labels, releases, digits) =
+            (&mut self.labels[..states], &mut self.releases[..states], &mut self.digits[..]);
         for state in 1..states {
-            self.count_up(problem);
-            let mut best = Label { cost: f64::INFINITY, bubble: END, parent: 0 };
-            for &Digit { stride, crossed: bubble } in self.digits.iter().filter(|digit| digit.crossed != END) {
-                let parent = state - stride;
-                let cost = self.labels[parent].cost + problem.cost(bubble, self.releases[parent], fuel);
-                if cost < best.cost - SAME || best.bubble == END {
-                    best = Label { cost, bubble, parent };
-                }
+            let raised = count_up(digits, problem);
+            releases[state] = releases[state - raised.stride] + problem.requests()[raised.crossed].occupancy;
+            let (mut least, mut best) = (f64::INFINITY, &raised);
+            for digit in digits.iter().filter(|digit| digit.crossed != END) {
+                let parent = state - digit.stride;
+                let cost = labels[parent].cost + problem.cost(digit.crossed, releases[parent], fuel);
+                best = select_unpredictable(cost < least - SAME, digit, best);
+                least = if cost < least { cost } else { least };
             }
-            self.labels[state] = best;
-            self.releases[state] = self.releases[best.parent] + problem.requests()[best.bubble].occupancy;
+            labels[state] = Label { cost: least, bubble: best.crossed, parent: state - best.stride };
         }
     }
 
@@ -129,6 +135,9 @@ impl Scheduler for DynamicProgram {
         }
         // The paper's case gets copies of the loop that know more.
         match (problem.width(), problem.common_start()) {
+            (1, Some(start)) if (fuel as &dyn Any).is::<LinearFuel>() => {
+                self.fill_without_idling(problem, &LinearFuel, states, start)
+            }
             (1, Some(start)) => self.fill_without_idling(problem, fuel, states, start),
             (1, None) => self.fill(problem, fuel, states, &mut [0.0]),
             (width, _) => self.fill(problem, fuel, states, &mut vec![0.0; width]),

@@ -31,7 +31,7 @@ pub trait Scheduler {
 }
 
 /// The paper's `F`: the fuel charged to each vehicle of a bubble.
-pub trait FuelModel {
+pub trait FuelModel: std::any::Any {
     /// The fuel at this mean speed to the line. It must not rise with the speed, or the exact
     /// schedulers are no longer exact.
     fn fuel(&self, mean_speed: f64, request: &Request) -> f64;
@@ -42,6 +42,7 @@ pub trait FuelModel {
 pub struct LinearFuel;
 
 impl FuelModel for LinearFuel {
+    #[inline]
     fn fuel(&self, mean_speed: f64, request: &Request) -> f64 {
         request.top_speed - mean_speed
     }

@@ -130,9 +130,9 @@ impl Problem {
 
     /// The paper's `φ`: the cost of a bubble that approaches `time` after the tick.
     #[inline]
-    pub fn cost(&self, bubble: usize, time: f64, fuel: &dyn FuelModel) -> f64 {
+    pub fn cost(&self, bubble: usize, time: f64, fuel: &(impl FuelModel + ?Sized)) -> f64 {
         let request = &self.requests[bubble];
-        request.size as f64 * (self.time_weight * time + fuel.fuel(request.distance / time, request))
+        f64::from(request.size as u32) * (self.time_weight * time + fuel.fuel(request.distance / time, request))
     }
 
     /// The cost of an order, read as [`Scheduler::order`](super::Scheduler::order) describes.
