@@ -79,7 +79,14 @@ class Bench:
 
 
 def table(header: str, rows: list[str]) -> None:
-    print(f"| {header} |", "|---" * (header.count("|") + 1) + "|", *(f"| {row} |" for row in rows), "", sep="\n", flush=True)
+    print(
+        f"| {header} |",
+        "|---" * (header.count("|") + 1) + "|",
+        *(f"| {row} |" for row in rows),
+        "",
+        sep="\n",
+        flush=True,
+    )
 
 
 def against_sumo(bench: Bench) -> dict[str, Result]:
@@ -91,7 +98,9 @@ def against_sumo(bench: Bench) -> dict[str, Result]:
     table("SUMO | vehicles per CPU second", [f"{name} | {peer.speed:,.0f}" for name, peer in peers.items()])
     light = {policy: bench.junctura(policy, LIGHT, 400_000) for policy in POLICIES}
     table(
-        "policy | vehicles per CPU second | " + " | ".join(f"× {name}" for name in peers) + " | events a vehicle | ns an event",
+        "policy | vehicles per CPU second | "
+        + " | ".join(f"× {name}" for name in peers)
+        + " | events a vehicle | ns an event",
         [
             f"{policy} | {result.speed:,.0f} | "
             + " | ".join(f"{result.speed / peer.speed:.0f}" for peer in peers.values())
@@ -111,7 +120,9 @@ def overload(bench: Bench, light: dict[str, Result]) -> None:
             f"{policy} | {rate} | {short.micros:.2f} | {long.micros:.2f} | {long.micros / light[policy].micros:.1f}"
             f" | {long.speed / peers[rate].speed:,.0f}"
         )
-    table("policy | veh/h a branch | µs a vehicle | with 4 × the backlog | × its light traffic | × SUMO, 0.1 s step", rows)
+    table(
+        "policy | veh/h a branch | µs a vehicle | with 4 × the backlog | × its light traffic | × SUMO, 0.1 s step", rows
+    )
 
 
 def scaling(bench: Bench, light: dict[str, Result]) -> None:
@@ -122,7 +133,9 @@ def scaling(bench: Bench, light: dict[str, Result]) -> None:
             f"{policy}, 4 million vehicles against 0.4 million | {long.cpu / short.cpu:.1f} × the time;"
             f" {long.peak_mib:.0f} MiB against {short.peak_mib:.0f} MiB"
         )
-    sweep = f"replications = {max(2, round(100 * bench.scale))}\nsweep = {{ 'demand.rate' = [100, 200, 300, 400, 500] }}"
+    sweep = (
+        f"replications = {max(2, round(100 * bench.scale))}\nsweep = {{ 'demand.rate' = [100, 200, 300, 400, 500] }}"
+    )
     one, two = (min(bench.once(sweep, jobs).wall for _ in range(bench.tries)) for jobs in (1, 2))
     rows.append(f"a sweep on two threads | {one / two:.2f} × one thread")
     minute = statistics.median(bench.once("stop.time = 60", 2).wall for _ in range(21))

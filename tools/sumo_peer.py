@@ -99,7 +99,9 @@ def write_routes(folder: Path, vehicle_type: dict[str, float], demand: Iterable[
     """Writes `rou.xml`, for drivers with no noise. A route is named for its branch."""
     attributes = " ".join(f'{name}="{value}"' for name, value in vehicle_type.items())
     routes = [f'<route id="{name}" edges="{name}_in {opposite(name)}_out"/>' for name in BRANCHES]
-    write_xml(folder / "rou.xml", "routes", [f'<vType id="car" {attributes} sigma="0" speedDev="0"/>', *routes, *demand])
+    write_xml(
+        folder / "rou.xml", "routes", [f'<vType id="car" {attributes} sigma="0" speedDev="0"/>', *routes, *demand]
+    )
 
 
 def run(folder: Path, step: float, options: Sequence[str]) -> Usage:

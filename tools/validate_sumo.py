@@ -83,7 +83,8 @@ def junctura_exits(binary: Path, driver: Driver, arrivals: Arrivals) -> list[flo
         folder = Path(name)
         (folder / "in.csv").write_text("time,branch\n" + "".join(f"{time},{branch}\n" for time, branch in arrivals))
         (folder / "s.toml").write_text(
-            f"model.coupling_ratio = {RATIO}\nvehicle = {{ {vehicle} }}\ndemand = {{ kind = 'file', path = 'in.csv' }}\n"
+            f"model.coupling_ratio = {RATIO}\nvehicle = {{ {vehicle} }}\n"
+            "demand = { kind = 'file', path = 'in.csv' }\n"
             f"[[policy]]\nkind = 'signal'\ngreen = {SIGNAL.green}\nyellow = {SIGNAL.yellow}\nall_red = {SIGNAL.all_red}"
         )
         sumo_peer.measure([binary, "run", "s.toml", "--out", "out"], folder)
@@ -109,7 +110,9 @@ def matching_tau(binary: Path, driver: Driver) -> float:
     return round(low, 2)
 
 
-def compare(binary: Path, driver: Driver, rates: list[int], hours: float, peers: list[tuple[float, bool]]) -> list[float]:
+def compare(
+    binary: Path, driver: Driver, rates: list[int], hours: float, peers: list[tuple[float, bool]]
+) -> list[float]:
     """Prints a table against SUMO with each `(tau, ballistic)`, and returns each one's worst difference."""
     names = [f"{'ballistic' if ballistic else 'Euler'}, `tau` {tau:.2f} s" for tau, ballistic in peers]
     print(f"| veh/h a branch | junctura | {' | '.join(names)} |\n{'|---' * (len(peers) + 2)}|")

@@ -18,7 +18,7 @@ fn random_policy(seed: u64, road: &str) -> String {
     let options = match kind.as_str() {
         // A year of short greens on an empty road would take most of the test's time.
         "signal" if starts_late => vec![clearance, "green = 300".into()],
-        "signal" => vec![clearance, pick(&["", "green = 2", "green = 60", "green = 0.5"])],
+        "signal" => vec![clearance, pick(&["", "", "green = 2", "green = 30", "green = 60"])],
         "actuated" => vec![clearance, pick(&["", "gap = 0.1\nmin_green = 0.5", "gap = 60\nmax_green = 5"])],
         "max-pressure" => vec![clearance, pick(&["", "interval = 0.5", "range = 1", "range = 60\ninterval = 20"])],
         "all-way-stop" => vec![pick(&["", "pause = 2"])],
@@ -76,4 +76,13 @@ fn random_scenarios_are_safe_and_drain() {
     println!("{} scenarios, {refused} of them refused, {vehicles} vehicles", last - first);
     assert!(failures.is_empty(), "{} seeds failed: {failures:?}", failures.len());
     assert!(refused <= (last - first).div_ceil(10), "too many were refused for the test to mean much");
+}
+
+#[test]
+fn scenarios_that_once_failed_pass() {
+    let folder = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/regressions")).unwrap();
+    for path in folder.map(|entry| entry.unwrap().path()) {
+        let outcome = check_scenario(&Registry::builtin(), &std::fs::read_to_string(&path).unwrap());
+        assert!(outcome.unwrap_or_else(|fault| panic!("{}: {fault}", path.display())).exited > 0);
+    }
 }

@@ -166,7 +166,8 @@ impl Driver {
     /// Chooses the motion from `state` on.
     #[inline]
     pub fn choose(&mut self, mut state: Motion, leader: Option<Leader<'_>>, tuning: &Tuning) -> Choice {
-        if state.speed <= tolerance::SPEED {
+        // Speed that is being gained is real however small: it may be matching a creeping leader.
+        if state.speed <= tolerance::SPEED && state.acceleration <= 0.0 {
             state.speed = 0.0;
         }
         let (mut acceleration, mut mode) = (self.aim.acceleration(&mut state), Mode::Free);
