@@ -46,7 +46,12 @@ impl<'a> Pair<'a> {
             gap: leader.position - follower.position,
             speed: follower.speed,
             leader_speed,
-            leader_acceleration: leader.acceleration,
+            // Rounding can leave a leader at rest still braking, and every step behind it would last no time.
+            leader_acceleration: if leader_speed > 0.0 {
+                leader.acceleration
+            } else {
+                leader.acceleration.greater(0.0)
+            },
             excess: spacing.excess(leader_speed, follower.speed),
         }
     }
@@ -62,17 +67,17 @@ impl<'a> Pair<'a> {
         self.is_close() && self.is_closing()
     }
 
-    /// Whether the two can move as one from now on.
+    /// Whether the two can move as one from now on, once the follower's speed is made the leader's.
     #[inline]
-    pub fn is_rigid(&self) -> bool {
-        self.spacing.rigid && (self.speed - self.leader_speed).abs() <= tolerance::SPEED
+    pub fn is_locked(&self) -> bool {
+        (self.spacing.rigid || self.leader_acceleration == 0.0)
+            && (self.speed - self.leader_speed).abs() <= tolerance::SPEED
     }
 
     /// The step that holds the safety ratio of a coupled pair at `ratio`.
     #[inline]
     pub fn step(&self, ratio: f64) -> Step {
-        let steady = self.leader_acceleration == 0.0 && (self.speed - self.leader_speed).abs() <= tolerance::SPEED;
-        if self.is_rigid() || steady {
+        if self.is_locked() {
             return Step { acceleration: self.leader_acceleration.greater(-self.spacing.braking), span: f64::INFINITY };
         }
         let settling = self.settle(ratio).filter(|&step| self.is_safe(step));

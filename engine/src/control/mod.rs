@@ -186,9 +186,11 @@ impl Driver {
                 let carried = interrupted.then(|| pair.carry_on(state.acceleration, self.ratio)).flatten();
                 let step = carried.unwrap_or_else(|| pair.step(self.ratio));
                 safe_for = step.span;
-                if step.acceleration < acceleration {
+                // Over hours of crawling, even a micrometre a second would eat up the gap.
+                let would_creep = pair.is_locked() && *leader_speed < state.speed;
+                if step.acceleration < acceleration || (would_creep && step.acceleration == acceleration) {
                     (acceleration, mode) = (step.acceleration, Mode::Following);
-                    if pair.is_rigid() && *leader_speed < state.speed {
+                    if would_creep {
                         state.speed = leader_speed.greater(0.0);
                     }
                 }
@@ -231,4 +233,33 @@ impl Driver {
 #[inline]
 fn later(time: f64, span: f64) -> f64 {
     if time + span > time { time + span } else { time.next_up() }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::VehicleClass;
+
+    /// What a class with weak brakes chooses when closed up behind a paper car.
+    fn choice_behind(leader_speed: f64, leader_acceleration: f64, speed: f64) -> Choice {
+        let model = Model::paper();
+        let class = VehicleClass { braking: 0.7, ..VehicleClass::paper() };
+        let spacing = Spacing::between(&VehicleClass::paper(), &class);
+        let motion = Motion { time: 1000.0, position: -100.0, speed: leader_speed, acceleration: leader_acceleration };
+        let state = Motion { position: -104.8, speed, acceleration: 0.0, ..motion };
+        let mut driver = Driver::new(Limits { braking: class.braking, ..model.limits(0, 0) }, class.length);
+        driver.choose(state, Some(Leader { motion, spacing: &spacing }), &Tuning::of(&model))
+    }
+
+    #[test]
+    fn a_leader_at_rest_that_still_brakes_by_rounding_is_at_rest() {
+        let choice = choice_behind(0.0, -1e-13, 0.0);
+        assert_eq!((choice.motion.speed, choice.motion.acceleration, choice.until), (0.0, 0.0, f64::INFINITY));
+    }
+
+    #[test]
+    fn a_follower_that_settles_behind_a_crawling_leader_is_no_faster_than_it() {
+        let choice = choice_behind(1e-3, 0.0, 1e-3 + 0.5 * tolerance::SPEED);
+        assert_eq!((choice.motion.speed, choice.motion.acceleration), (1e-3, 0.0));
+    }
 }
