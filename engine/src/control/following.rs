@@ -97,7 +97,10 @@ impl<'a> Pair<'a> {
         if self.spacing.rigid || margin.value.abs() >= slack {
             return None;
         }
-        let span = (margin + slack).first_fall().lesser((margin * -1.0 + slack).first_fall()).lesser(LONGEST_STEP);
+        let mut span = (margin + slack).first_fall().lesser((margin * -1.0 + slack).first_fall()).lesser(LONGEST_STEP);
+        if acceleration < 0.0 && self.leader_acceleration >= 0.0 {
+            span = span.lesser((self.slowest_after(span) - self.speed) / acceleration);
+        }
         Some(Step { acceleration, span }).filter(|&step| span > SHORTEST_STEP && self.is_safe(step))
     }
 
