@@ -13,6 +13,8 @@ use crate::tolerance;
 
 /// The longest step, in s, where the margin is so straight that nothing else limits it.
 const LONGEST_STEP: f64 = 30.0;
+/// The shortest step, in s, that is tried first. Near rest the law's curvature has no bound.
+const FIRST_TRY: f64 = 0.01;
 /// How many times a step is halved before the follower falls back on full braking.
 const HALVINGS: usize = 10;
 /// How long, in s, that full braking lasts, and the least for which a step is worth carrying on.
@@ -253,7 +255,7 @@ impl<'a> Pair<'a> {
     fn track(&self, ratio: f64, settling: Option<Step>) -> Step {
         let slack = self.slack(ratio);
         let curve = self.margin(self.law(ratio), ratio).curve.abs();
-        let mut span = self.while_leader_moves((4.0 * slack / curve).sqrt().lesser(LONGEST_STEP));
+        let mut span = self.while_leader_moves((4.0 * slack / curve).sqrt().lesser(LONGEST_STEP).greater(FIRST_TRY));
         for _ in 0..HALVINGS {
             let final_speed = self.speed_restoring(ratio, span);
             let slowest = self.slowest_after(span);
