@@ -116,6 +116,8 @@ impl Document {
         let value = line.split_once('=').map_or("", |(_, value)| value.trim());
         let hint = if line.contains(['“', '”', '‘', '’']) {
             "; use straight quotes"
+        } else if line.contains('\u{a0}') {
+            "; the line has a no-break space, as in text copied from a web page, so retype its spaces"
         } else if value.starts_with('"') && value.contains('\\') {
             "; write a path with forward slashes, or in 'single quotes'"
         } else if value.split_once(',').is_some_and(|(whole, _)| whole.parse::<i64>().is_ok()) {

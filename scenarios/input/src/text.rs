@@ -4,6 +4,7 @@ use std::fs::{self, File};
 use std::io::Read;
 use std::path::Path;
 
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::InputError;
@@ -53,8 +54,9 @@ pub fn read_text(path: &Path) -> Result<String, InputError> {
 
 /// Decodes UTF-8, UTF-16 or a legacy code page, and turns every line end into `\n`.
 ///
-/// Bytes that are not valid UTF-8 are read in the encoding that an XML declaration names, or else
-/// as Windows-1252. Numbers and keywords are ASCII, so they survive whichever code page it really was.
+/// Bytes that are not valid UTF-8 are read in the encoding that an XML declaration names, in the one
+/// that whole words of another script suggest, or else as Windows-1252. Numbers and keywords are
+/// ASCII, so they survive whichever code page it really was.
 ///
 /// # Errors
 /// If the bytes are not text.
@@ -94,7 +96,7 @@ fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {
     } else if str::from_utf8(bytes).is_ok() {
         UTF_8
     } else {
-        declared_encoding(sample).unwrap_or(UTF_8)
+        declared_encoding(sample).or_else(|| encoding_of_other_script(bytes)).unwrap_or(UTF_8)
     }
 }
 
@@ -103,6 +105,18 @@ fn declared_encoding(sample: &[u8]) -> Option<&'static Encoding> {
     let (declaration, _) = start.strip_prefix("<?xml")?.split_once("?>")?;
     let label = declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)?;
     Encoding::for_label(label.as_bytes()).filter(|encoding| encoding.is_ascii_compatible())
+}
+
+/// A few accents are too little for a detector, which would then misread Western names.
+fn encoding_of_other_script(bytes: &[u8]) -> Option<&'static Encoding> {
+    let is_foreign_word = |run: &[u8]| run.len() >= 4 && str::from_utf8(run).is_err();
+    let lines = || bytes.split_inclusive(|&byte| byte == b'\n').filter(|line| !line.is_ascii());
+    lines().find(|line| line.split(u8::is_ascii).any(is_foreign_word))?;
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    for line in lines().take(200) {
+        detector.feed(&line[..line.len().min(SAMPLE)], false);
+    }
+    Some(detector.guess(None, Utf8Detection::Deny))
 }
 
 fn utf8_with_stray_bytes(bytes: &[u8]) -> String {

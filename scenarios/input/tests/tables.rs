@@ -39,6 +39,17 @@ fn encodings_and_line_ends_do_not_matter() {
 #[test]
 fn legacy_text_keeps_its_letters() {
     assert_eq!(decode(b"K\xF6ln").unwrap(), "Köln");
+    for (encoding, name) in [
+        (encoding_rs::WINDOWS_1252, "Praça da Conceição, Größe, Châtelet à l'été"),
+        (encoding_rs::WINDOWS_1251, "Невский проспект"),
+        (encoding_rs::GBK, "杭州市文一西路交叉口"),
+        (encoding_rs::EUC_KR, "강남대로 교차로"),
+        // The second byte of 表 is a backslash.
+        (encoding_rs::SHIFT_JIS, "表参道の交差点です"),
+    ] {
+        let text = format!("title = \"{name}\"\nseed = 1\n");
+        assert_eq!(decode(&encoding.encode(&text).0).unwrap(), text);
+    }
     assert!(decode(b"<?xml version='1.0' encoding='windows-1251'?>\xCC\xE8\xF0").unwrap().ends_with("Мир"));
 }
 
