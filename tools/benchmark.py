@@ -112,7 +112,8 @@ def against_sumo(bench: Bench) -> dict[str, Result]:
 
 
 def overload(bench: Bench, light: dict[str, Result]) -> None:
-    peers = {rate: bench.sumo(rate, 1, 0.1) for rate in sorted(set(OVERLOAD.values()))}
+    # SUMO slows as its backlog grows, so a short run is the kinder one.
+    peers = {rate: bench.sumo(rate, 0.25, 0.1) for rate in sorted(set(OVERLOAD.values()))}
     rows = []
     for policy, rate in OVERLOAD.items():
         short, long = (bench.junctura(policy, rate, vehicles) for vehicles in (100_000, 400_000))
