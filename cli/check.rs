@@ -2,13 +2,16 @@
 
 use junctura_engine::{Layout, VehicleClass};
 
-use super::{Failure, ScenarioArguments, print};
+use super::{Failure, ScenarioArguments, print, warner};
 use crate::{Registry, Run};
 
 pub(super) fn check(arguments: &ScenarioArguments, registry: &Registry) -> Result<(), Failure> {
     let experiment = arguments.load(registry)?;
-    let mut vehicles = Some(0.0);
-    experiment.check(|point| vehicles = vehicles.zip(point.expected_vehicles()).map(|(sum, more)| sum + more))?;
+    let (mut vehicles, mut warn) = (Some(0.0), warner());
+    experiment.check(|point| {
+        warn(point);
+        vehicles = vehicles.zip(point.expected_vehicles()).map(|(sum, more)| sum + more);
+    })?;
     let scenario = experiment.scenario();
     let (policies, points, replications) = (scenario.policies().len(), scenario.points(), scenario.replications());
     let size = vehicles.map_or(String::new(), |count| {

@@ -1,10 +1,22 @@
 //! Writing the user's files.
 
 use std::fs::File;
-use std::io::Write;
+use std::io::{Read, Write};
 use std::path::Path;
 
 use super::Failure;
+
+/// Refuses to replace a file unless `is_own`, shown its start, knows it for the same command's output.
+pub(super) fn protect(path: &Path, is_own: impl Fn(&str) -> bool) -> Result<(), Failure> {
+    let mut start = Vec::new();
+    let is_free = !path.is_file()
+        || File::open(path).and_then(|file| file.take(1024).read_to_end(&mut start)).is_ok()
+            && (start.is_empty() || is_own(&String::from_utf8_lossy(&start)));
+    if is_free {
+        return Ok(());
+    }
+    Err(Failure::Input(format!("{} holds something else; pass --overwrite to replace it", path.display())))
+}
 
 /// Makes a file appear whole, so that a failure leaves what was there before.
 pub(super) fn write_whole(path: &Path, fill: impl FnOnce(&mut File) -> Result<(), Failure>) -> Result<(), Failure> {

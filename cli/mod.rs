@@ -10,12 +10,14 @@ mod report;
 mod run;
 mod summary;
 
+use std::collections::HashSet;
 use std::io::Write;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{Args, Parser, Subcommand};
 use failure::Failure;
+use junctura_scenarios::Point;
 
 use crate::{Experiment, Registry, Scenario};
 
@@ -91,6 +93,23 @@ fn print(text: &str) -> Result<(), Failure> {
         }
         _ => Ok(()),
     }
+}
+
+/// Prints the warnings of each point that it is shown, each once, and not so many as to bury them.
+fn warner() -> impl FnMut(&Point) {
+    const MOST: usize = 10;
+    let mut said = HashSet::new();
+    move |point| {
+        for warning in &point.warnings {
+            if said.len() < MOST && said.insert(warning.clone()) {
+                warn(warning);
+            }
+        }
+    }
+}
+
+fn warn(text: &str) {
+    remark(&format!("warning: {text}"));
 }
 
 /// Writes a line of progress to stderr, where a failure has nowhere to be reported.

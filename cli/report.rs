@@ -6,8 +6,8 @@ use junctura_analysis::Store;
 use junctura_report::Options;
 
 use super::export::parse_time;
-use super::files::write_text;
-use super::{Failure, print, remark};
+use super::files::{protect, write_text};
+use super::{Failure, print, remark, warn};
 use crate::Registry;
 use crate::stored::StoredRuns;
 
@@ -42,18 +42,24 @@ pub(super) struct Arguments {
     /// The file to write [default: DIR/report.html]
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
+    /// Replace the file even if it is not an earlier report
+    #[arg(long, visible_alias = "force")]
+    overwrite: bool,
 }
 
 pub(super) fn report(arguments: &Arguments, registry: &Registry) -> Result<(), Failure> {
     let store = Store::open(&arguments.dir)?;
+    let page = arguments.out.clone().unwrap_or_else(|| arguments.dir.join("report.html"));
+    if !arguments.overwrite {
+        protect(&page, |start| start.contains(r#"<meta name="generator" content="junctura">"#))?;
+    }
     let mut options = Options::default();
     (options.run, options.point, options.replication) = (arguments.run, arguments.point, arguments.replication);
     (options.policies, options.baseline) = (arguments.policies.clone(), arguments.baseline.clone());
     (options.from, options.to) = (arguments.from, arguments.to);
     let report = junctura_report::report(&store, &options, &StoredRuns::new(&store, registry)?)?;
-    report.warnings.iter().for_each(|warning| remark(&format!("warning: {warning}")));
+    report.warnings.iter().for_each(|warning| warn(warning));
 
-    let page = arguments.out.clone().unwrap_or_else(|| arguments.dir.join("report.html"));
     write_text(&page, &report.html)?;
     if let Some(dir) = &arguments.svg {
         report.charts.iter().try_for_each(|(name, svg)| write_text(&dir.join(name), svg))?;

@@ -12,7 +12,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 use junctura_analysis::{Format, Options, Store};
 use signal_hook::consts::{SIGINT, SIGTERM};
 
-use super::{Failure, ScenarioArguments, remark, summary};
+use super::{Failure, ScenarioArguments, remark, summary, warner};
 use crate::runner::{Job, PARTS, Shard};
 use crate::{Registry, stored};
 
@@ -53,7 +53,7 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<(), Fail
     let mut options = Options::default();
     (options.overwrite, options.trajectories) = (arguments.overwrite, arguments.trajectories);
     survive_file_size_limit();
-    let store = stored::create(&experiment, &dir, options)?;
+    let store = stored::create(&experiment, &dir, options, warner())?;
 
     let stop = stop_on_signal();
     let job = Job::new(&experiment, &store, arguments.shard, stop.clone());

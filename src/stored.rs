@@ -5,7 +5,7 @@ use std::path::Path;
 use junctura_analysis::{Manifest, Options, Resimulator, Store, StoreError};
 use junctura_engine::{Model, Sink};
 use junctura_experiment::{Experiment, Registry, Run};
-use junctura_scenarios::{Scenario, ScenarioError};
+use junctura_scenarios::{Point, Scenario, ScenarioError};
 use sha2::{Digest, Sha256};
 
 const SCENARIO_FILE: &str = "scenario.toml";
@@ -23,11 +23,18 @@ pub(crate) enum RunError {
 }
 
 /// Checks every run of the experiment, and only then creates or resumes its folder.
-pub(crate) fn create(experiment: &Experiment<'_>, dir: &Path, options: Options) -> Result<Store, RunError> {
+/// `inspect` sees each point.
+pub(crate) fn create(
+    experiment: &Experiment<'_>,
+    dir: &Path,
+    options: Options,
+    mut inspect: impl FnMut(&Point),
+) -> Result<Store, RunError> {
     let (scenario, mut manifest) = (experiment.scenario(), Manifest::default());
     let (mut first_model, mut warmups) = (None, Vec::new());
     experiment.check(|point| {
         manifest.shared_arrivals &= point.expected_vehicles().is_some();
+        inspect(point);
         warmups.push(point.warmup);
         first_model.get_or_insert_with(|| serde_json::to_vec_pretty(&point.model).unwrap_or_default());
     })?;

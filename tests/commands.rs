@@ -161,6 +161,47 @@ fn an_import_runs_at_once_under_every_policy_it_lists() {
 }
 
 #[test]
+fn what_is_allowed_but_probably_not_meant_is_a_warning() {
+    let desk = Desk::with_scenario(
+        "demand = { kind = 'file', path = 'in.csv' }\nclass.bus.length = 12\nsweep.vehicle.length = [4, 5]\n\
+         policy.kind = 'signal'",
+    );
+    desk.write("in.csv", ",time,branch,count\n0,07:00,1,5\n");
+    for command in ["check s.toml", "run s.toml"] {
+        let said = desk.expect(0, command).err;
+        for warning in ["not read: \"count\"\n", "begins only at 25200 s", "`vehicle.length` has no effect"] {
+            assert_eq!(said.matches(warning).count(), 1, "{said}");
+        }
+    }
+    desk.write("s.toml", "[demand]\nkind = 'flows'\nstart = '7:00'\nflow = [{ branch = 1, count = 1, begin = '7:01', spacing = 'even' }]");
+    assert!(!desk.expect(0, "run s.toml --out r").err.contains("warning"));
+    assert!(desk.rows("r", "vehicles")[0].contains(",60.0,-210.0,"));
+}
+
+#[test]
+fn an_export_or_report_replaces_only_its_own_kind_of_file() {
+    let desk = Desk::with_scenario(SMALL);
+    desk.ok("run s.toml --out r");
+    for command in ["export r --table runs", "export r", "export r --format tripinfo", "report r"] {
+        desk.write("mine", "<tripinfos>");
+        desk.expect(2, &format!("{command} --out mine"));
+        assert_eq!(desk.read("mine"), "<tripinfos>");
+        desk.ok(&format!("{command} --out mine --overwrite"));
+        desk.ok(&format!("{command} --out mine"));
+    }
+}
+
+#[test]
+fn an_export_says_what_it_cannot_give() {
+    let desk = Desk::with_scenario(SMALL);
+    desk.ok("run s.toml --out r --shard 0/2");
+    assert!(desk.expect(0, "export r").err.contains("only 4 of 8 runs"));
+    for options in ["--from 10", "--format fcd --table runs", "--out trips.xml"] {
+        assert!(desk.expect(2, &format!("export r {options}")).err.contains("--format"));
+    }
+}
+
+#[test]
 fn policies_and_the_schema_list_every_option_with_its_default() {
     let desk = Desk::with_scenario("");
     let listing = desk.ok("policies");

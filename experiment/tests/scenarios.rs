@@ -30,6 +30,9 @@ fn a_bad_scenario_is_refused_with_its_line_and_cause() {
     for (text, expected) in [
         ("replicatons = 3", "did you mean `replications`"),
         ("demand.rat = 3", "did you mean `rate`"),
+        ("demand.seed = 3", "`seed` belongs at the top"),
+        ("policy = [{ kind = 'hd', replications = 3 }]", "`replications` belongs at the top"),
+        ("policy = [{ kind = 'signal', timing = 'webster', max_cycle = 10 }]", "need 20 s"),
         ("demand.kind = 'poison'", "did you mean `poisson`"),
         ("branch.nort.length = 300", "did you mean `north`"),
         ("policy = [{ kind = 'signl' }]", "did you mean `signal`"),

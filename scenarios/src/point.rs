@@ -33,6 +33,8 @@ pub struct Point {
     pub traffic: Traffic,
     /// The policies, in the order listed.
     pub policies: Vec<PolicyEntry>,
+    /// What the scenario allows, but its author probably did not mean.
+    pub warnings: Vec<String>,
     seed: u64,
     source: Source,
 }
@@ -61,7 +63,8 @@ impl Point {
         if warmup > 0.0 && warmup >= end && source.expected_vehicles() != Some(0.0) {
             return Err(Fault::new("warmup", format!("no vehicle would count, because arrivals end at {end} s")));
         }
-        Ok(Point { model, stop, warmup, traffic, policies: policies(file.policy)?, seed: file.seed, source })
+        let warnings = [classes::warnings(&file), source.warnings(warmup)].concat();
+        Ok(Point { model, stop, warmup, traffic, policies: policies(file.policy)?, warnings, seed: file.seed, source })
     }
 
     /// The arrivals of one replication, from 0.

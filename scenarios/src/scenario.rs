@@ -122,6 +122,7 @@ impl Scenario {
         let swept = self.sweep.apply(point, &mut self.base.clone()).unwrap_or_default();
         let values: Vec<String> = self.sweep.values(point).map(|(key, value)| format!("{key} = {value}")).collect();
         let context = if point == 0 { String::new() } else { format!(" (at the sweep point {})", values.join(", ")) };
+        let cause = misplaced(key, cause).unwrap_or_else(|| cause.to_owned());
         let cause = format!("`{}`: {cause}{context}", self.readable(key));
         match swept
             .iter()
@@ -234,4 +235,12 @@ impl Scenario {
     pub fn runs(&self) -> u64 {
         self.points() * self.replications * self.policies.len() as u64
     }
+}
+
+/// TOML puts a key in the table above it, which catches out those who add a top-level one at the end.
+fn misplaced(key: &str, cause: &str) -> Option<String> {
+    let (_, name) = key.rsplit_once('.')?;
+    let is_top_level = ["title", "seed", "replications", "warmup", "baseline"].contains(&name);
+    (is_top_level && cause.starts_with("unknown"))
+        .then(|| format!("`{name}` belongs at the top of the file, above the first [table]"))
 }

@@ -92,6 +92,7 @@ impl Contents<'_> {
 <html lang="en">
 <head>
 <meta charset="utf-8">
+<meta name="generator" content="junctura">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:">
 <link rel="icon" href="data:,">

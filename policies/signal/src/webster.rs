@@ -45,6 +45,11 @@ impl Webster {
             .map(|flow| OptionError::check_range("saturation_flow", flow * 3600.0, 100.0..=1e5))
             .transpose()?;
 
+        let shortest = (self.min_green + clearance.duration().unwrap_or(0.0)) * phases.sets().len() as f64;
+        if self.max_cycle < shortest {
+            return Err(OptionError::new("max_cycle", format!("the phases need {shortest} s at their `min_green`")));
+        }
+
         let layout = &model.layout;
         let load = |movement: usize| {
             let headway = self.saturation_flow.map_or_else(|| discharge_headway(model, movement, shares), f64::recip);

@@ -4,6 +4,8 @@ use std::collections::HashMap;
 
 use crate::names::excerpt;
 
+const HOUR: f64 = 3600.0;
+pub(crate) const DAY: f64 = 24.0 * HOUR;
 const MONTHS: [&str; 12] = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"];
 
 /// Splits a cell such as `2024-03-05 07:30` into its date, if it has one, and the rest.
@@ -15,6 +17,34 @@ pub fn split_date(text: &str) -> (Option<&str>, &str) {
     } else {
         (None, text)
     }
+}
+
+/// Splits a time such as `07:30:00+01:00` into the clock and the seconds by which it is ahead of UTC.
+pub fn split_zone(time: &str) -> (&str, f64) {
+    let split = || {
+        let (clock, zone) = time.split_at(time.rfind(['+', '-'])?);
+        let digits = zone[1..].replace(':', "");
+        let number = digits.parse::<u16>().ok().filter(|_| [2, 4].contains(&digits.len()))?;
+        let minutes = if digits.len() == 2 { number * 60 } else { number / 100 * 60 + number % 100 };
+        // Without its seconds, `07:00-08:00` is a range.
+        let is_west = zone.starts_with('-');
+        (!is_west || clock.matches(':').count() == 2)
+            .then(|| (clock.trim_end(), f64::from(minutes) * if is_west { -60.0 } else { 60.0 }))
+    };
+    split().unwrap_or((time, 0.0))
+}
+
+/// Moves the morning's times to the next day, if clock times with no date start in the evening, run
+/// through midnight and leave half the day empty. Says whether it did.
+pub fn carry_past_midnight<'t>(times: impl Iterator<Item = &'t mut f64>) -> bool {
+    let mut times: Vec<&mut f64> = times.collect();
+    let mut sorted: Vec<f64> = times.iter().map(|time| **time).collect();
+    sorted.sort_by(f64::total_cmp);
+    let Some(gap) = sorted.windows(2).find(|pair| pair[1] - pair[0] >= DAY / 2.0) else { return false };
+    let runs_through = sorted[0] < HOUR && (DAY - HOUR..=DAY).contains(&sorted[sorted.len() - 1]);
+    let is_overnight = runs_through && *times[0] >= gap[1];
+    times.iter_mut().filter(|time| is_overnight && ***time <= gap[0]).for_each(|time| **time += DAY);
+    is_overnight
 }
 
 /// The dates of one file. Whether `03/04/2024` is in March or April can only be told from all of them.
@@ -61,7 +91,7 @@ impl Calendar {
                 return Err(format!("dates such as {} {fault}; write them as 2024-03-31", excerpt(dates[1])));
             }
         };
-        Ok(days.into_iter().map(|day| day as f64 * 86_400.0).collect())
+        Ok(days.into_iter().map(|day| day as f64 * DAY).collect())
     }
 }
 

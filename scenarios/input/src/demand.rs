@@ -1,16 +1,13 @@
 //! The two demand tables: a row a vehicle, and a row a count.
 
-use std::path::Path;
-
 use junctura_engine::{Branch, Turn};
 
-use crate::{Calendar, Column, Dimension, InputError, Record, Sheet, Table};
-use crate::{excerpt, parse_branch, parse_turn, split_date};
-
-const DAY: f64 = 86_400.0;
+use crate::calendar::DAY;
+use crate::moments::Moments;
+use crate::{Column, Dimension, InputError, Record, Sheet, Table, excerpt, parse_branch, parse_turn};
 
 const BRANCH_COLUMN: Column = Column::required(&["branch", "approach", "leg"]);
-const TURN_NAMES: &[&str] = &["turn", "movement"];
+const TURN_NAMES: &[&str] = &["turn", "movement", "turndirection", "turningmovement"];
 const CLASS_COLUMN: Column = Column::optional(&["class", "vehicleclass"]);
 const DATE_COLUMN: Column = Column::optional(&["date"]);
 
@@ -39,25 +36,25 @@ impl ArrivalRow {
     pub const COLUMNS: [Column; 7] = [
         Column::required(&["time", "arrivaltime", "timestamp"]).of(Dimension::Time),
         BRANCH_COLUMN,
-        Column::optional(&["position", "pos"]).of(Dimension::Length),
-        Column::optional(&["speed", "velocity"]).of(Dimension::Speed),
+        Column::optional(&["position", "arrivalposition", "pos"]).of(Dimension::Length),
+        Column::optional(&["speed", "arrivalspeed", "velocity"]).of(Dimension::Speed),
         Column::optional(TURN_NAMES),
         CLASS_COLUMN,
         DATE_COLUMN,
     ];
 
-    /// Reads every row of a sheet, as [`read_arrivals`] does of a file.
+    /// Reads every row of a sheet, in order.
     ///
     /// # Errors
     /// At the first fault in the sheet.
     pub fn all_in(sheet: &Sheet) -> Result<Vec<Self>, InputError> {
         let [time, branch, position, speed, turn, class, date] = std::array::from_fn(|place| place);
-        let (mut arrivals, mut dates) = (Vec::new(), Dates::default());
+        let (mut arrivals, mut moments) = (Vec::new(), Moments::default());
         Table::open(sheet, &Self::COLUMNS)?.for_each(|record| {
             let quantity = |column, of| record.text(column).map(|text| record.quantity(column, text, of)).transpose();
             arrivals.push(ArrivalRow {
                 line: record.line(),
-                time: dates.time_of_day(record, time, date)?,
+                time: moments.read(record, time, date)?,
                 branch: read_branch(record, branch)?,
                 position: quantity(position, Dimension::Length)?,
                 speed: quantity(speed, Dimension::Speed)?,
@@ -66,7 +63,7 @@ impl ArrivalRow {
             });
             Ok(())
         })?;
-        dates.add_to(arrivals.iter_mut().map(|arrival| &mut arrival.time), sheet)?;
+        moments.settle(arrivals.iter_mut().map(|arrival| &mut arrival.time), sheet)?;
         Ok(arrivals)
     }
 }
@@ -92,7 +89,8 @@ pub struct CountRow {
 }
 
 impl CountRow {
-    const COLUMNS: [Column; 7] = [
+    /// The columns of a table of counts.
+    pub const COLUMNS: [Column; 7] = [
         Column::required(&["start", "starttime", "begin"]).of(Dimension::Time),
         Column::required(&["end", "endtime"]).of(Dimension::Time),
         BRANCH_COLUMN,
@@ -102,18 +100,18 @@ impl CountRow {
         DATE_COLUMN,
     ];
 
-    /// Reads every row of a sheet, as [`read_counts`] does of a file.
+    /// Reads every row of a sheet, in order.
     ///
     /// # Errors
     /// At the first fault in the sheet.
     pub fn all_in(sheet: &Sheet) -> Result<Vec<Self>, InputError> {
         let [start, end, branch, turn, count, class, date] = std::array::from_fn(|place| place);
-        let (mut counts, mut dates, mut ends_by_clock) = (Vec::new(), Dates::default(), Vec::new());
+        let (mut counts, mut moments, mut ends_by_clock) = (Vec::new(), Moments::default(), Vec::new());
         Table::open(sheet, &Self::COLUMNS)?.for_each(|record| {
             counts.push(CountRow {
                 line: record.line(),
-                start: dates.time_of_day(record, start, date)?,
-                end: dates.time_of_day(record, end, date)?,
+                start: moments.read(record, start, date)?,
+                end: moments.read(record, end, date)?,
                 branch: read_branch(record, branch)?,
                 turn: read_turn(record, turn)?,
                 count: sheet.count(record.required(count)?).map_err(|cause| record.error(count, cause))?,
@@ -122,7 +120,7 @@ impl CountRow {
             ends_by_clock.push(record.required(end)?.contains(':'));
             Ok(())
         })?;
-        dates.add_to(counts.iter_mut().flat_map(|row| [&mut row.start, &mut row.end]), sheet)?;
+        moments.settle(counts.iter_mut().flat_map(|row| [&mut row.start, &mut row.end]), sheet)?;
         for (row, by_clock) in counts.iter_mut().zip(ends_by_clock) {
             // 23:45 to 00:00 crosses midnight, but 08:00 to 07:00 is a slip.
             if by_clock && row.start - row.end >= DAY / 2.0 {
@@ -136,24 +134,6 @@ impl CountRow {
     }
 }
 
-/// Reads a table with a row a vehicle, in file order. Its columns are `time` and `branch`, and
-/// optionally `position`, `speed`, `turn`, `class` and `date`.
-///
-/// # Errors
-/// At the first fault in the file.
-pub fn read_arrivals(path: &Path) -> Result<Vec<ArrivalRow>, InputError> {
-    ArrivalRow::all_in(&Sheet::read(path)?)
-}
-
-/// Reads a table of counts, in file order. Its columns are `start`, `end`, `branch`, `turn` and
-/// `count`, and optionally `class` and `date`.
-///
-/// # Errors
-/// At the first fault in the file.
-pub fn read_counts(path: &Path) -> Result<Vec<CountRow>, InputError> {
-    CountRow::all_in(&Sheet::read(path)?)
-}
-
 fn read_branch(record: Record<'_>, column: usize) -> Result<Branch, InputError> {
     let text = record.required(column)?;
     let expected = "expected 1 to 4, north, east, south or west, or a direction of travel such as NB";
@@ -164,37 +144,4 @@ fn read_turn(record: Record<'_>, column: usize) -> Result<Turn, InputError> {
     let text = record.required(column)?;
     let expected = "expected left, through, right or u-turn";
     parse_turn(text).ok_or_else(|| record.error(column, format!("{} is not a turn; {expected}", excerpt(text))))
-}
-
-/// The date of each time read, held until all are known.
-#[derive(Default)]
-struct Dates {
-    calendar: Calendar,
-    places: Vec<usize>,
-    any_undated: bool,
-}
-
-impl Dates {
-    /// Reads a time, and notes its date, which is in the same cell or in `date_column`.
-    fn time_of_day(&mut self, record: Record<'_>, column: usize, date_column: usize) -> Result<f64, InputError> {
-        let (date, time) = split_date(record.required(column)?);
-        // Only a clock time belongs to a date; a time in seconds already counts from the start.
-        match date.or_else(|| record.text(date_column).filter(|_| time.contains(':'))) {
-            Some(date) => self.places.push(self.calendar.note(date)),
-            None => self.any_undated = true,
-        }
-        if self.any_undated && !self.places.is_empty() {
-            return Err(record.error(column, "some times have a date and some do not; give all of them one, or none"));
-        }
-        let time = if time.is_empty() { "0" } else { time };
-        record.quantity(column, time, Dimension::Time)
-    }
-
-    fn add_to<'t>(&self, times: impl Iterator<Item = &'t mut f64>, sheet: &Sheet) -> Result<(), InputError> {
-        let offsets = self.calendar.offsets().map_err(|cause| sheet.error(cause))?;
-        for (time, &place) in times.zip(&self.places) {
-            *time += offsets[place];
-        }
-        Ok(())
-    }
 }

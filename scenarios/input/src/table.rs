@@ -67,7 +67,7 @@ fn split_brackets(heading: &str) -> (&str, &str) {
 #[derive(Clone, Copy, Debug)]
 struct Found {
     index: usize,
-    unit: Unit,
+    unit: Option<Unit>,
 }
 
 /// A sheet with a header. Columns are known by their place in the list that it was opened with.
@@ -164,9 +164,9 @@ impl<'a> Table<'a> {
                 Err(fault(format!("there are two `{}` columns; remove or rename one", column.name())))
             }
             (&[((_, unit), index), ..], Some(dimension)) if !unit.is_empty() => Unit::named(unit, dimension)
-                .map(|unit| Some(Found { index, unit }))
+                .map(|unit| Some(Found { index, unit: Some(unit) }))
                 .map_err(|error| fault(error.to_string()).in_column(column.name())),
-            (&[(_, index), ..], _) => Ok(Some(Found { index, unit: Unit::BASE })),
+            (&[(_, index), ..], _) => Ok(Some(Found { index, unit: None })),
         }
     }
 
@@ -190,7 +190,7 @@ impl<'a> Table<'a> {
             let (Some(found), Some(_)) = (found, column.dimension) else { continue };
             let name = row.cell(found.index).trim_matches(['(', ')', '[', ']']);
             match column.unit(name) {
-                Some(unit) => units.push((place, Found { index: found.index, unit })),
+                Some(unit) => units.push((place, Found { index: found.index, unit: Some(unit) })),
                 None if ["", "-"].contains(&name) => {}
                 None => return Ok(()),
             }
@@ -248,9 +248,11 @@ impl<'a> Record<'a> {
         self.row.line()
     }
 
-    /// The text in a column, or `None` if the cell is empty or the column absent.
+    /// The text in a column, or `None` if the column is absent or the cell empty, which R writes as `NA`.
     pub fn text(&self, column: usize) -> Option<&'a str> {
-        self.table.found[column].map(|found| self.row.cell(found.index)).filter(|cell| !cell.is_empty())
+        self.table.found[column]
+            .map(|found| self.row.cell(found.index))
+            .filter(|&cell| !cell.is_empty() && cell != "NA")
     }
 
     /// The text in a column that needs some.
@@ -266,9 +268,13 @@ impl<'a> Record<'a> {
         self.table.sheet.error(cause).at_line(self.line()).in_column(self.table.columns[column].name())
     }
 
+    pub(crate) fn names_unit(&self, column: usize) -> bool {
+        self.table.found[column].is_some_and(|found| found.unit.is_some())
+    }
+
     /// Reads `text`, from a column of quantities, in that column's unit.
     pub(crate) fn quantity(&self, column: usize, text: &str, dimension: Dimension) -> Result<f64, InputError> {
-        let unit = self.table.found[column].map_or(Unit::BASE, |found| found.unit);
+        let unit = self.table.found[column].and_then(|found| found.unit).unwrap_or(Unit::BASE);
         self.table.sheet.quantity(text, dimension, unit).map_err(|error| self.error(column, error))
     }
 }

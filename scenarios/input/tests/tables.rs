@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use junctura_engine::{Branch, Turn};
-use junctura_input::{ArrivalRow, CountRow, Sheet, decode, read_arrivals, read_text};
+use junctura_input::{ArrivalRow, CountRow, Sheet, decode, read_text};
 
 const CLEAN: &str = "time,branch,speed\n1.5,1,10\n1200,3,12.5\n";
 const ROWS: [(f64, Branch, Option<f64>); 2] = [(1.5, Branch::North, Some(10.0)), (1200.0, Branch::South, Some(12.5))];
@@ -67,6 +67,7 @@ fn layouts_do_not_matter() {
         "|time|branch|speed|\n|---|---|---|\n|1.5|1|10|\n|1200|3|12.5|\n",
         "time (ms),branch,speed [km/h]\n1500,1,36\n20 min,3,45\n",
         "time_s,branch,speed_kmh\n1.5,1,36\n0:20,3,12.5 m/s\n",
+        "arrival_time,branch,arrival_speed,approach_speed\n1.5,1,10,1\n1200,3,12.5,1\n",
         "time,branch,speed\ns,,km/h\n1.5,1,36\n1200,3,45\n",
     ] {
         assert_eq!(arrivals(text), ROWS, "{text}");
@@ -77,6 +78,27 @@ fn layouts_do_not_matter() {
 fn dates_count_from_the_earliest_midnight() {
     assert_eq!(times("time,branch\n2024-03-01T00:01:00,1\n2024-02-29 23:00,1\n"), [86_460.0, 82_800.0]);
     assert_eq!(times("date,time,branch\n3/4/24,1:00 AM,1\n3/5/24,1:00 AM,1\n"), [3600.0, 90_000.0]);
+}
+
+#[test]
+fn zones_are_taken_from_the_first_rows() {
+    let text = "time,branch\n2024-03-31T01:59:50+01:00,1\n2024-03-31T03:00:10+0200,1\n2024-03-30T20:00:20-05:00,1\n";
+    assert_eq!(times(text), [93_590.0, 93_610.0, 93_620.0]);
+}
+
+#[test]
+fn a_night_runs_on_past_midnight_but_a_day_does_not() {
+    assert_eq!(times("time,branch\n23:59:50,1\n00:00:10,1\n23:00,2\n"), [86_390.0, 86_410.0, 82_800.0]);
+    assert_eq!(times("time,branch\n23:30,1\n00:30,1\n12:00,2\n"), [84_600.0, 1800.0, 43_200.0]);
+    assert_eq!(times("time,branch\n00:30,1\n23:30,1\n"), [1800.0, 84_600.0]);
+    assert_eq!(times("time,branch\n84600,1\n1800,1\n"), [84_600.0, 1800.0]);
+}
+
+#[test]
+fn padded_numbers_are_seconds_if_anything_says_so() {
+    assert_eq!(times("time (s),branch\n0730,1\n"), [730.0]);
+    assert_eq!(times("time,branch\n0730,1\n0775,1\n"), [730.0, 775.0]);
+    assert_eq!(arrivals("time,branch,speed\n1200,1,NA\n"), [(1200.0, Branch::North, None)]);
 }
 
 #[test]
@@ -92,6 +114,8 @@ fn a_fault_is_named_and_placed() {
         ("time,branch\n\n\n1,5\n", "line 4, column branch: \"5\" is not a branch"),
         ("time,branch\n1,1\n,2\n", "line 3, column time: the cell is empty"),
         ("time,branch\n#N/A,1\n", "line 2, column time"),
+        ("time,branch\n0730,1\n1015,1\n", "line 2, column time: \"0730\" may be a clock time or seconds"),
+        ("time,branch\n07.05.15,1\n", "may be a clock time or a date"),
         ("time,branch\n1,2,3\n", "line 2: the row has 3 cells"),
         ("time;branch\n1.250;1\n", "\"1.250\" is ambiguous"),
         ("time,branch,note\n1,1,\"open\n2,2,x\n", "line 2: a quote"),
@@ -128,7 +152,7 @@ fn what_is_not_a_text_file_is_bad_input() {
         ("noise.csv", "binary"),
         ("huge.csv", "1 GiB"),
     ] {
-        let error = read_arrivals(&path(name)).unwrap_err();
+        let error = Sheet::read(&path(name)).unwrap_err();
         assert!(error.to_string().contains(message) && !error.is_system(), "{error}");
     }
     if cfg!(unix) {

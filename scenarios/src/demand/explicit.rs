@@ -9,7 +9,7 @@ use super::stream::{Listed, Pattern, Period, Stream};
 use crate::error::{Fault, within};
 use crate::layout::TurnTable;
 use crate::schema::{FlowSection, Spacing};
-use crate::{limits, unknown_name};
+use crate::{Seconds, limits, unknown_name};
 
 /// What a movement or class named in the demand is checked against.
 pub(super) struct Names<'a> {
@@ -32,10 +32,14 @@ impl Names<'_> {
         if self.possible[branch.index()][turn.index()] { Ok(turn) } else { Err(no_lane(branch, turn)) }
     }
 
-    pub fn flow(&self, index: usize, flow: &FlowSection) -> Result<Stream, Fault> {
+    pub fn flow(&self, index: usize, flow: &FlowSection, start: f64) -> Result<Stream, Fault> {
         let key = |name: &str| format!("demand.flow.{index}.{name}");
-        let begin = within(&key("begin"), flow.begin.map_or(0.0, |time| time.0), 0.0, limits::TIME, "s")?;
-        let end = within(&key("end"), flow.end.map_or(3600.0, |time| time.0), 0.0, limits::TIME, "s")?;
+        let time = |name: &str, given: Option<Seconds>, default: f64| {
+            let time =
+                within(&key(name), given.map_or(start + default, |time| time.0), start, start + limits::TIME, "s")?;
+            Ok::<_, Fault>(time - start)
+        };
+        let (begin, end) = (time("begin", flow.begin, 0.0)?, time("end", flow.end, 3600.0)?);
         if end <= begin {
             return Err(Fault::new(key("end"), format!("the flow ends at {end} s, which is not after it begins")));
         }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use junctura_input::{ArrivalRow, CountRow, InputError};
+use junctura_input::{ArrivalRow, Column, CountRow, InputError, Sheet, Table, excerpt};
 
 use crate::ScenarioError;
 use crate::error::Fault;
@@ -13,6 +13,8 @@ use crate::error::Fault;
 pub(crate) struct Rows<T> {
     pub path: PathBuf,
     pub rows: Vec<T>,
+    /// Names the columns that were not read, if there are any.
+    pub warning: Option<String>,
 }
 
 impl<T> Rows<T> {
@@ -45,18 +47,19 @@ impl Inputs {
     }
 
     pub fn arrivals(&self, name: &str) -> Result<Arc<Rows<ArrivalRow>>, Fault> {
-        self.read(&self.arrivals, name, junctura_input::read_arrivals)
+        self.read(&self.arrivals, name, &ArrivalRow::COLUMNS, ArrivalRow::all_in)
     }
 
     pub fn counts(&self, name: &str) -> Result<Arc<Rows<CountRow>>, Fault> {
-        self.read(&self.counts, name, junctura_input::read_counts)
+        self.read(&self.counts, name, &CountRow::COLUMNS, CountRow::all_in)
     }
 
     fn read<T>(
         &self,
         cache: &Cache<T>,
         name: &str,
-        read: fn(&Path) -> Result<Vec<T>, InputError>,
+        columns: &[Column],
+        read: fn(&Sheet) -> Result<Vec<T>, InputError>,
     ) -> Result<Arc<Rows<T>>, Fault> {
         let mut cache = cache.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(rows) = cache.get(name) {
@@ -69,7 +72,16 @@ impl Inputs {
                 format!("there is no file {}; paths are relative to the scenario", path.display()),
             ));
         }
-        let rows = Arc::new(Rows { rows: read(&path).map_err(|error| Fault::Elsewhere(error.into()))?, path });
+        let load = || {
+            const LISTED: usize = 20;
+            let sheet = Sheet::read(&path)?;
+            let unread: Vec<String> =
+                Table::open(&sheet, columns)?.other_headings().take(LISTED).map(excerpt).collect();
+            let warning = (!unread.is_empty())
+                .then(|| format!("{}: these columns are not read: {}", path.display(), unread.join(", ")));
+            Ok(Rows { rows: read(&sheet)?, path: path.clone(), warning })
+        };
+        let rows = Arc::new(load().map_err(|error: InputError| Fault::Elsewhere(error.into()))?);
         cache.insert(name.to_owned(), rows.clone());
         Ok(rows)
     }

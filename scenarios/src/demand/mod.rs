@@ -31,6 +31,8 @@ const DEFAULT_PERIOD: Seconds = Seconds(3.77);
 const SPEED_ROUNDING: f64 = 0.05;
 /// A vehicle must be able to stop at least this far, in m, before the line.
 const STOPPING_MARGIN: f64 = 1.0;
+/// An empty road for this long, in s, before the first arrival is more than chance.
+const LONG_WAIT: f64 = 900.0;
 
 pub(crate) enum Source {
     Open {
@@ -39,6 +41,8 @@ pub(crate) enum Source {
         file: Option<Arc<Rows<ArrivalRow>>>,
         /// The time over which mean flows are taken.
         horizon: f64,
+        /// About the file that it was read from.
+        warning: Option<String>,
     },
     Paper(generator::Settings),
 }
@@ -120,22 +124,27 @@ impl Source {
             section.kind == DemandKind::File || (section.kind == DemandKind::Flows && section.path.is_some());
         let file = reads_vehicles.then(|| inputs.arrivals(path()?)).transpose()?;
         let listed = file.as_ref().map_or(Ok(Vec::new()), |file| names.vehicles(file, start))?;
+        let mut warning = file.as_ref().and_then(|file| file.warning.clone());
         let streams = match section.kind {
             DemandKind::Poisson => {
                 poisson::streams(section, duration.unwrap_or(if has_stop { limits::TIME } else { 3600.0 }), possible)?
             }
-            DemandKind::Counts => names.counts(&*inputs.counts(path()?)?, start)?,
+            DemandKind::Counts => {
+                let counts = inputs.counts(path()?)?;
+                warning.clone_from(&counts.warning);
+                names.counts(&counts, start)?
+            }
             _ => section
                 .flow
                 .iter()
                 .flatten()
                 .enumerate()
-                .map(|(index, flow)| names.flow(index, flow))
+                .map(|(index, flow)| names.flow(index, flow, start))
                 .collect::<Result<_, _>>()?,
         };
         let open = Open { streams, listed, shares };
         let horizon = horizon(&open, stop, is_endless && has_stop)?;
-        Ok(Source::Open { open: Arc::new(open), file, horizon })
+        Ok(Source::Open { open: Arc::new(open), file, horizon, warning })
     }
 
     /// The turns that some vehicle may take.
@@ -158,7 +167,7 @@ impl Source {
             nearest_arrivals.push(nearest);
         }
         let (open, file, horizon) = match self {
-            Source::Open { open, file, horizon } => (open, file, *horizon),
+            Source::Open { open, file, horizon, .. } => (open, file, *horizon),
             Source::Paper(settings) => {
                 return Ok(Traffic {
                     flows: None,
@@ -202,6 +211,19 @@ impl Source {
             Source::Open { open, .. } => open.end(),
             Source::Paper(settings) => settings.duration,
         }
+    }
+
+    /// What is allowed, but probably not meant.
+    pub fn warnings(&self, warmup: f64) -> Vec<String> {
+        let Source::Open { open, warning, .. } = self else { return Vec::new() };
+        let begin = open.begin().filter(|begin| begin - warmup > LONG_WAIT.max(0.1 * (open.end() - begin)));
+        let late = begin.map(|begin| {
+            format!(
+                "demand begins only at {begin} s, and throughput counts the empty time before; \
+                 `demand.start` or `warmup` leaves it out"
+            )
+        });
+        warning.iter().cloned().chain(late).collect()
     }
 
     /// About how many vehicles a run has, if that does not depend on the policy.

@@ -68,6 +68,12 @@ pub(crate) struct Open {
 }
 
 impl Open {
+    /// The time before which nothing arrives, if anything does.
+    pub fn begin(&self) -> Option<f64> {
+        let begins = self.streams.iter().flat_map(|stream| &stream.periods).map(|period| period.begin);
+        begins.chain(self.listed.first().map(|first| first.arrival.time)).reduce(f64::min)
+    }
+
     /// A time, of at least a second, by which arrivals have ended.
     pub fn end(&self) -> f64 {
         let ends = self.streams.iter().flat_map(|stream| &stream.periods).map(|period| period.end);

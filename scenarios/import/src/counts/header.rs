@@ -1,5 +1,7 @@
 //! The header of a wide count table: which movement each column holds.
 
+use std::collections::HashSet;
+
 use junctura_engine::Turn;
 use junctura_input::{InputError, Row, Sheet};
 
@@ -12,10 +14,16 @@ const ROWS_SEARCHED: usize = 100;
 const ROWS_ABOVE: usize = 3;
 const MOST_COLUMNS: usize = 200;
 
+/// Columns, each with its turn.
+type Turns = Vec<(usize, Turn)>;
+
 pub(super) struct Header {
     /// The row of turns, and then the rows above it, nearest first.
     rows: Vec<Row>,
-    pub movements: Vec<(usize, Approach, Turn)>,
+    /// With no approach where each row names its own.
+    pub movements: Vec<(usize, Option<Approach>, Turn)>,
+    /// The column in which it does, and whether that holds sides rather than directions of travel.
+    pub approaches: Option<(usize, bool)>,
 }
 
 impl Header {
@@ -32,6 +40,9 @@ impl Header {
             let whole = cells_that(row, headings::movement);
             let (columns, labels) = if whole.len() >= 2 {
                 (whole, row)
+            } else if let Some((approaches, turns)) = turns_beside_approaches(row) {
+                let movements = turns.into_iter().map(|(column, turn)| (column, None, turn)).collect();
+                return Ok(Some(Header { rows, movements, approaches: Some(approaches) }));
             } else if let Some((turns, labels)) = turns_below_directions(&rows) {
                 let cause = "cannot tell which columns belong to which direction; put each direction above the \
                              first of its columns, or use headings such as NBL";
@@ -47,9 +58,10 @@ impl Header {
                      the legs, write them as From East and so on.",
                 );
             }
-            let movements =
-                columns.into_iter().map(|(column, (direction, turn))| (column, direction.approach(bare_is_side), turn));
-            return Ok(Some(Header { movements: movements.collect(), rows }));
+            let movements = columns
+                .into_iter()
+                .map(|(column, (direction, turn))| (column, Some(direction.approach(bare_is_side)), turn));
+            return Ok(Some(Header { movements: movements.collect(), rows, approaches: None }));
         }
         Ok(None)
     }
@@ -64,6 +76,16 @@ impl Header {
 
     pub fn is_repeated_by(&self, row: &Row) -> bool {
         self.rows.iter().any(|own| own.cells().eq(row.cells()))
+    }
+
+    /// Whether a row is part of another header, which gives the columns other movements.
+    pub fn is_contradicted_by(&self, row: &Row) -> bool {
+        let meaning = |cell: &str| {
+            Some((headings::movement(cell), headings::turn(cell), headings::direction(cell)))
+                .filter(|meaning| *meaning != (None, None, None))
+        };
+        let meanings = cells_that(row, meaning);
+        meanings.len() >= 2 && self.rows.iter().all(|own| cells_that(own, meaning) != meanings)
     }
 
     /// The column that has one of `names`, in the row of turns or above a blank there, and its heading.
@@ -83,8 +105,17 @@ fn cells_that<T>(row: &Row, read: impl Fn(&str) -> Option<T>) -> Vec<(usize, T)>
     row.cells().enumerate().filter_map(|(column, cell)| Some((column, read(cell)?))).collect()
 }
 
+/// The column of approaches and the turns, in a header such as `Approach, Left, Thru, Right`.
+fn turns_beside_approaches(row: &Row) -> Option<((usize, bool), Turns)> {
+    let named = |names, is_side| Some((row.cells().position(|cell| headings::is_named(cell, names))?, is_side));
+    let approaches = named(headings::SIDE, true).or_else(|| named(headings::HEADING, false))?;
+    let turns = cells_that(row, headings::turn);
+    let distinct: HashSet<_> = turns.iter().map(|&(column, _)| headings::words(row.cell(column))).collect();
+    (turns.len() >= 2 && distinct.len() == turns.len()).then_some((approaches, turns))
+}
+
 /// The turns in the first of `rows`, and the row above that best names their directions.
-fn turns_below_directions(rows: &[Row]) -> Option<(Vec<(usize, Turn)>, &Row)> {
+fn turns_below_directions(rows: &[Row]) -> Option<(Turns, &Row)> {
     let turns = cells_that(&rows[0], headings::turn);
 
     let clarity = |row: &&Row| {

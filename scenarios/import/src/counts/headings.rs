@@ -1,8 +1,9 @@
 //! What the headings of count tables mean.
 
 use junctura_engine::Turn;
-use junctura_input::parse_turn;
+use junctura_input::{excerpt, parse_branch, parse_turn};
 
+use crate::model::Notes;
 use crate::model::compass::{Approach, movement_code};
 
 // Names of the columns that are not movements, in lower case with no spaces.
@@ -27,6 +28,8 @@ pub(super) const START: &[&str] = &[
 ];
 pub(super) const END: &[&str] =
     &["end", "endtime", "intervalend", "periodend", "timeend", "timeending", "periodending", "to"];
+pub(super) const SIDE: &[&str] = &["approach", "branch", "leg", "arm"];
+pub(super) const HEADING: &[&str] = &["direction", "dir", "bound"];
 pub(super) const DATE: &[&str] = &["date", "countdate", "startdate"];
 pub(super) const NODE: &[&str] =
     &["intersection", "intid", "intersectionid", "node", "signalid", "site", "siteid", "location"];
@@ -70,6 +73,23 @@ pub(super) fn direction(text: &str) -> Option<Direction> {
     direction_in(&words(text))
 }
 
+/// The approach in a cell of a column of sides, or else of directions of travel.
+pub(super) fn approach_in(cell: &str, is_side: bool, notes: &mut Notes) -> Option<Approach> {
+    let named = direction(cell);
+    if !is_side && matches!(named, Some(Direction::Bare(_))) {
+        notes.approximate(
+            "Compass names in `direction` are directions of travel; name the column `approach` if they are sides.",
+        );
+    }
+    named
+        .map(|direction| direction.approach(is_side))
+        .or_else(|| parse_branch(cell).filter(|_| is_side).map(Approach::from))
+}
+
+pub(super) fn no_approach(cell: &str) -> String {
+    format!("{} names no approach; expected one such as NB, Southbound or east", excerpt(cell))
+}
+
 fn direction_in(words: &[String]) -> Option<Direction> {
     // From the end, and the stated forms first, because a street's name may hold a compass word too.
     let phrases =
@@ -92,7 +112,9 @@ pub(super) fn turn(text: &str) -> Option<Turn> {
 
 fn turn_in(words: &[String]) -> Option<Turn> {
     let filler = ["hard", "bear", "slight", "turn", "turns", "volume", "vol", "count", "veh", "vehicles", "on", "red"];
-    let name: String = words.iter().map(String::as_str).filter(|word| !filler.contains(word)).collect();
+    let per_hour = ["h", "hr", "vph", "per", "hour"];
+    let is_name = |word: &&str| !filler.contains(word) && !per_hour.contains(word);
+    let name: String = words.iter().map(String::as_str).filter(is_name).collect();
     parse_turn(&name).or(["rtor", "ror"].contains(&name.as_str()).then_some(Turn::Right))
 }
 
@@ -120,6 +142,11 @@ pub(super) fn is_not_motor_traffic(text: &str) -> bool {
 
 pub(super) fn is_total(text: &str) -> bool {
     words(text).iter().any(|word| ["total", "totals", "subtotal", "tot", "sum", "all"].contains(&word.as_str()))
+}
+
+/// Whether a heading says that its times are the ends of intervals.
+pub(super) fn marks_ends(heading: &str) -> bool {
+    is_named(heading, END) || words(heading).iter().any(|word| ["end", "ending", "ended"].contains(&word.as_str()))
 }
 
 /// Whether a heading says that its figures are in vehicles an hour.

@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use junctura_input::{Calendar, Dimension, InputError, Sheet, excerpt, parse_quantity, split_date};
+use junctura_input::{Calendar, Dimension, InputError, Sheet, excerpt, parse_quantity};
+use junctura_input::{carry_past_midnight, split_date, split_zone};
 
 use super::headings::words;
 use crate::model::Notes;
@@ -16,6 +17,8 @@ pub(super) struct Stamp {
     date: Option<String>,
     start: String,
     end: Option<String>,
+    /// The seconds by which its clock is ahead of UTC.
+    zone: f64,
 }
 
 pub(super) struct TimeColumn {
@@ -28,13 +31,18 @@ impl Stamp {
     /// `time` may hold a date as well, and a range such as `7:00-7:15`.
     pub fn new(line: usize, date: Option<&str>, time: &str, end: Option<&str>) -> Self {
         let (own_date, time) = split_date(time);
+        let (time, zone) = if own_date.is_some() { split_zone(time) } else { (time, 0.0) };
+        let end = end.map(|end| match split_date(end) {
+            (Some(_), time) => split_zone(time).0,
+            (None, time) => time,
+        });
         let range = ["-", "\u{2013}", " to "].into_iter().find_map(|dash| time.split_once(dash));
         let range = range.filter(|(start, _)| !start.is_empty() && !start.ends_with(['e', 'E']));
-        let (start, end) = range.map_or((time, end.map(|end| split_date(end).1)), |(start, end)| (start, Some(end)));
+        let (start, end) = range.map_or((time, end), |(start, end)| (start, Some(end)));
         let date = own_date.or(date.map(|date| split_date(date).0.unwrap_or(date)));
         // A date alone is that day's midnight.
         let clock = |time: &str| if time.is_empty() { "0:00" } else { time.trim() }.to_owned();
-        Stamp { line, date: date.map(str::to_owned), start: clock(start), end: end.map(clock) }
+        Stamp { line, date: date.map(str::to_owned), start: clock(start), end: end.map(clock), zone }
     }
 }
 
@@ -47,8 +55,10 @@ enum Bare {
     Unknown,
 }
 
+/// `starts_anew` marks the rows at which the table goes back to count something else.
 pub(super) fn resolve(
     stamps: &[&Stamp],
+    starts_anew: &[bool],
     column: &TimeColumn,
     sheet: &Sheet,
     notes: &mut Notes,
@@ -61,17 +71,18 @@ pub(super) fn resolve(
     let mut starts: Vec<f64> = times.iter().map(|&(start, _)| start).collect();
     if stamps.iter().any(|stamp| stamp.date.is_some()) {
         add_dates(stamps, &mut starts).map_err(|cause| sheet.error(cause))?;
-    } else {
-        unwind_clock(&mut starts, notes);
+    } else if carry_past_midnight(starts.iter_mut()) || unwind_clock(&mut starts, starts_anew) {
+        notes.approximate("Where the clock starts again, the rows carry on into the afternoon or the next day.");
     }
 
     let mut distinct = starts.clone();
     distinct.sort_by(f64::total_cmp);
     distinct.dedup();
-    let step = commonest_step(&distinct);
+    let usual = commonest_step(&distinct);
+    let step = usual.unwrap_or(HOUR);
     if times.iter().any(|(_, length)| length.is_none()) {
         let (minutes, edge) = (step / 60.0, if column.marks_ends { "end" } else { "start" });
-        let reason = if distinct.len() > 1 { "the commonest step between rows" } else { "as there is only one" };
+        let reason = if usual.is_some() { "the commonest step between rows" } else { "as the rows show no step" };
         notes.approximate(format!("Each time is the {edge} of an interval of {minutes} min, {reason}."));
     }
     let interval = |(&time, &(_, length)): (&f64, &(f64, Option<f64>))| match length {
@@ -144,34 +155,37 @@ fn add_dates(stamps: &[&Stamp], starts: &mut [f64]) -> Result<(), String> {
     };
     let places: Vec<usize> = stamps.iter().map(&mut note).collect();
     let offsets = calendar.offsets()?;
-    starts.iter_mut().zip(places).for_each(|(start, place)| *start += offsets[place]);
+    for ((start, place), stamp) in starts.iter_mut().zip(places).zip(stamps) {
+        *start += offsets[place] - (stamp.zone - stamps[0].zone);
+    }
     Ok(())
 }
 
 /// Carries times on past midnight, or past 12:59 on a clock with no AM or PM, if that puts them in order.
-fn unwind_clock(starts: &mut [f64], notes: &mut Notes) {
+fn unwind_clock(starts: &mut [f64], starts_anew: &[bool]) -> bool {
     let (mut unwound, mut carried) = (starts.to_vec(), 0.0);
     for (place, pair) in starts.windows(2).enumerate() {
         let follows = |wrap: f64| (1.0..=HOUR).contains(&(pair[1] + wrap - pair[0]));
         match (pair[1] < pair[0], (pair[0] / HOUR).floor()) {
             (false, _) => {}
+            (true, _) if starts_anew[place + 1] => return false,
             (true, 23.0) if follows(DAY) => carried += DAY,
             (true, 12.0) if follows(DAY / 2.0) => carried += DAY / 2.0,
-            (true, _) => return,
+            (true, _) => return false,
         }
         unwound[place + 1] += carried;
     }
-    if carried > 0.0 {
-        notes.approximate("Where the clock starts again, the rows carry on into the afternoon or the next day.");
-        starts.copy_from_slice(&unwound);
-    }
+    starts.copy_from_slice(&unwound);
+    carried > 0.0
 }
 
-/// The commonest step between sorted times, the shortest of equals, or an hour if there is only one time.
-fn commonest_step(times: &[f64]) -> f64 {
+/// The commonest step between sorted times, the shortest of equals. A long one that never recurs is
+/// only the gap between two peaks.
+fn commonest_step(times: &[f64]) -> Option<f64> {
     let mut steps: BTreeMap<u64, usize> = BTreeMap::new();
     for pair in times.windows(2) {
         *steps.entry(((pair[1] - pair[0]).round() as u64).max(1)).or_default() += 1;
     }
-    steps.into_iter().rev().max_by_key(|&(_, count)| count).map_or(HOUR, |(step, _)| step as f64)
+    let (step, count) = steps.into_iter().rev().max_by_key(|&(_, count)| count)?;
+    Some(step as f64).filter(|&step| count > 1 || step <= HOUR)
 }

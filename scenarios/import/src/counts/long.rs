@@ -1,9 +1,9 @@
 //! Count tables with a row for each interval and movement.
 
 use junctura_engine::Turn;
-use junctura_input::{Column, Dimension, InputError, Record, Sheet, Table, excerpt, parse_branch};
+use junctura_input::{Column, Dimension, InputError, Record, Sheet, Table, excerpt};
 
-use super::headings::{self, Direction};
+use super::headings::{self, approach_in, no_approach};
 use super::{Counts, Entry, Stamp, TimeColumn};
 use crate::model::Notes;
 use crate::model::compass::Approach;
@@ -22,8 +22,8 @@ const COLUMNS: [Column; 9] = [
     Column::required(headings::START).of(Dimension::Time),
     Column::required(&["count", "volume", "vehicles", "vol", "counts", "vehiclecount", "flow"]),
     Column::optional(headings::END).of(Dimension::Time),
-    Column::optional(&["approach", "branch", "leg", "arm"]),
-    Column::optional(&["direction", "dir", "bound"]),
+    Column::optional(headings::SIDE),
+    Column::optional(headings::HEADING),
     Column::optional(&["turn", "movement", "movementtype", "turningmovement", "maneuver", "manoeuvre"]),
     Column::optional(headings::DATE),
     Column::optional(headings::NODE),
@@ -36,6 +36,11 @@ pub(super) fn is_in(sheet: &Sheet) -> bool {
 
 pub(super) fn read(sheet: &Sheet, notes: &mut Notes) -> Result<Counts, InputError> {
     let table = Table::open(sheet, &COLUMNS)?;
+    if [SIDE, HEADING, TURN].into_iter().all(|column| table.heading(column).is_none()) {
+        return Err(
+            sheet.error("no column says where the vehicles come from; add `approach` and `turn`, or `movement`")
+        );
+    }
     let mut entries = Vec::new();
     table.for_each(|record| {
         let labels = || [SIDE, HEADING, TURN, CLASS].into_iter().filter_map(|column| record.text(column));
@@ -76,24 +81,12 @@ fn entry(record: Record<'_>, table: &Table<'_>, sheet: &Sheet, notes: &mut Notes
 }
 
 fn movement(record: Record<'_>, table: &Table<'_>, notes: &mut Notes) -> Result<(Approach, Turn), InputError> {
-    let side = record.text(SIDE).and_then(|cell| {
-        let numbered = || parse_branch(cell).map(Approach::from);
-        headings::direction(cell).map(|direction| direction.approach(true)).or_else(numbered)
-    });
-    let heading = record.text(HEADING).and_then(headings::direction);
+    let side = record.text(SIDE).and_then(|cell| approach_in(cell, true, notes));
+    let approach = side.or_else(|| approach_in(record.text(HEADING)?, false, notes));
     let whole = record.text(TURN).and_then(headings::movement);
-    if side.is_none() && matches!(heading, Some(Direction::Bare(_))) {
-        notes.approximate(
-            "Compass names in `direction` are directions of travel; name the column `approach` if they are sides.",
-        );
-    }
-    let approach = side.or(heading.map(|direction| direction.approach(false)));
     let Some(approach) = approach.or(whole.map(|(direction, _)| direction.approach(true))) else {
         let column = [SIDE, HEADING, TURN].into_iter().find(|&column| table.heading(column).is_some()).unwrap_or(SIDE);
-        let cell = excerpt(record.text(column).unwrap_or(""));
-        return Err(
-            record.error(column, format!("{cell} names no approach; expected one such as NB, Southbound or east"))
-        );
+        return Err(record.error(column, no_approach(record.text(column).unwrap_or(""))));
     };
     if table.heading(TURN).is_none() {
         notes.approximate("There is no `turn` column, so every vehicle goes through.");

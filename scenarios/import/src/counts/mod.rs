@@ -6,7 +6,8 @@ mod intervals;
 mod long;
 mod wide;
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
+use std::hash::Hash;
 
 use junctura_engine::Turn;
 use junctura_input::Sheet;
@@ -22,6 +23,12 @@ struct Entry {
     node: Option<String>,
     class: Option<String>,
     counts: Vec<(Approach, Turn, u64)>,
+}
+
+impl Entry {
+    fn first_movement(&self) -> Option<(Approach, Turn)> {
+        self.counts.first().map(|&(approach, turn, _)| (approach, turn))
+    }
 }
 
 struct Counts {
@@ -43,15 +50,15 @@ pub(crate) fn read(sheet: &Sheet, file: &str, asked: Option<&str>) -> Result<Opt
     };
     keep_one_node(&mut counts.entries, file, asked, &mut site)?;
     let stamps: Vec<&Stamp> = counts.entries.iter().map(|entry| &entry.stamp).collect();
-    let intervals = intervals::resolve(&stamps, &counts.time_column, sheet, &mut site.notes)?;
+    let series: Vec<_> = counts.entries.iter().map(|entry| (&entry.class, entry.first_movement())).collect();
+    let intervals = intervals::resolve(&stamps, &starts_anew(&series), &counts.time_column, sheet, &mut site.notes)?;
     let counted = counts.entries.iter().flat_map(|entry| &entry.counts).filter(|(.., count)| *count > 0);
     let legs = compass::orient(counted.map(|&(approach, turn, _)| (approach, None, turn)), &mut site)?;
 
     let mut seen = HashSet::new();
     for (entry, (begin, end)) in counts.entries.iter().zip(intervals) {
         let class = entry.class.as_ref().map(|name| site.fleet.guess(name, &mut site.notes));
-        let first_movement = entry.counts.first().map(|&(approach, turn, _)| (approach, turn));
-        if !seen.insert((begin.to_bits(), class, first_movement)) {
+        if !seen.insert((begin.to_bits(), class, entry.first_movement())) {
             if !counts.may_repeat {
                 let cause = "an earlier row has the same time; add a `date`, `class` or `intersection` column to tell \
                              them apart, or remove one";
@@ -74,6 +81,13 @@ pub(crate) fn read(sheet: &Sheet, file: &str, asked: Option<&str>) -> Result<Opt
          speed limits are the defaults. Edit them to match the site.",
     );
     Ok(Some(site))
+}
+
+/// For each row, whether it starts a block: its series is new, and the one above it has ended.
+fn starts_anew<T: Eq + Hash>(series: &[T]) -> Vec<bool> {
+    let last: HashMap<&T, usize> = series.iter().zip(0..).collect();
+    let mut seen = HashSet::new();
+    (0..series.len()).map(|row| seen.insert(&series[row]) && row > 0 && last[&series[row - 1]] == row - 1).collect()
 }
 
 fn keep_one_node(

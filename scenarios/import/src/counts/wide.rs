@@ -1,4 +1,4 @@
-//! Count tables with a row for each interval and a column for each movement.
+//! Count tables with a column for each movement, or for each turn of the approach that a row names.
 
 use junctura_input::{Dimension, InputError, Row, Sheet, excerpt, parse_quantity, split_date};
 
@@ -29,14 +29,23 @@ struct Plan<'a> {
 pub(super) fn read(sheet: &Sheet, notes: &mut Notes) -> Result<Option<Counts>, InputError> {
     let Some(header) = Header::find(sheet, notes)? else { return Ok(None) };
     let (mut rows, mut plan, mut entries, mut is_past_total) = (sheet.rows(), None, Vec::new(), false);
+    let mut other_header = None;
     while let Some(row) = rows.next_row()? {
         let has_figures = row.cells().skip(1).any(|cell| cell.contains(char::is_numeric));
         let is_unit_or_remark = !has_figures && !row.cells().any(is_moment);
-        if row.line() <= header.turns().line() || header.is_repeated_by(row) || is_unit_or_remark {
+        if row.line() <= header.turns().line() || header.is_repeated_by(row) {
+            continue;
+        }
+        if !row.cells().any(is_moment) && plan.is_some() && header.is_contradicted_by(row) {
+            other_header.get_or_insert(row.line());
+            continue;
+        }
+        if is_unit_or_remark {
             continue;
         }
         let plan: &Plan<'_> = plan.get_or_insert_with(|| Plan::new(sheet, &header, row));
-        let mut labels = [Some(0), plan.time, plan.class].into_iter().flatten().map(|column| row.cell(column));
+        let mut labels =
+            [Some(0), plan.time, plan.class, plan.approaches()].into_iter().flatten().map(|column| row.cell(column));
         let is_total = labels.any(|cell| headings::is_total(cell) && !cell.to_lowercase().starts_with("all"));
         // Below a total come shares, peak-hour factors and the like, which have a word for a time.
         let is_summary = is_past_total && plan.time.is_some_and(|time| !row.cell(time).starts_with(char::is_numeric));
@@ -45,17 +54,21 @@ pub(super) fn read(sheet: &Sheet, notes: &mut Notes) -> Result<Option<Counts>, I
             notes.skip("Rows of totals and summaries", 1);
         } else if plan.class.is_some_and(|class| headings::is_not_motor_traffic(row.cell(class))) {
             notes.skip("Rows of pedestrians or bicycles", 1);
+        } else if let Some(line) = other_header {
+            let cause = "this header differs from the first; give every block the same columns, in the same order";
+            return Err(sheet.error(cause).at_line(line));
         } else {
             entries.push(plan.entry(row, notes)?);
         }
     }
     let plan =
         plan.ok_or_else(|| sheet.error("there are no counts below the header").at_line(header.turns().line()))?;
-    if let (None, Some(second)) = (plan.time, entries.get(1)) {
+    if let (None, None, Some(second)) = (plan.time, header.approaches, entries.get(1)) {
         return Err(sheet.error("there is no column of times; add one headed `time`").at_line(second.stamp.line));
     }
     plan.note_other_columns(notes);
-    Ok(Some(Counts { entries, time_column: plan.time_column, are_rates: false, may_repeat: false }))
+    let are_rates = header.movements.iter().any(|&(column, ..)| headings::is_hourly_rate(header.turns().cell(column)));
+    Ok(Some(Counts { entries, time_column: plan.time_column, are_rates, may_repeat: false }))
 }
 
 fn is_clock(cell: &str) -> bool {
@@ -95,6 +108,8 @@ impl<'a> Plan<'a> {
         let unnamed_first = (shift == 1 || first_movement == 1 && header.turns().cell(0).is_empty()).then_some(0);
         let time = start.or(end).map(|(column, _)| column).or_else(|| clocks.next()).or(unnamed_first);
         let next_clock = time.map(|time| time + 1).filter(|&next| is_clock(first.cell(next)));
+        let unknown = time.filter(|&time| time < first_movement).map_or("", |time| header.turns().cell(time));
+        let heading = start.or(end).map_or(unknown, |(_, heading)| heading);
         Plan {
             sheet,
             header,
@@ -106,11 +121,12 @@ impl<'a> Plan<'a> {
             date: named(DATE).map(|(column, _)| column).or(date),
             node: named(NODE).map(|(column, _)| column),
             class: named(CLASS).map(|(column, _)| column),
-            time_column: TimeColumn {
-                heading: start.or(end).map_or("", |(_, heading)| heading).to_owned(),
-                marks_ends: start.is_none() && end.is_some(),
-            },
+            time_column: TimeColumn { heading: heading.to_owned(), marks_ends: headings::marks_ends(heading) },
         }
+    }
+
+    fn approaches(&self) -> Option<usize> {
+        self.header.approaches.map(|(column, _)| column + self.shift)
     }
 
     fn entry(&self, row: &Row, notes: &mut Notes) -> Result<Entry, InputError> {
@@ -124,7 +140,10 @@ impl<'a> Plan<'a> {
             ));
         }
         let mut counts = Vec::new();
+        let named = text(self.approaches()).unwrap_or("");
+        let own = self.header.approaches.and_then(|(_, is_side)| headings::approach_in(named, is_side, notes));
         for &(column, approach, turn) in &self.header.movements {
+            let approach = approach.or(own).ok_or_else(|| fault(headings::no_approach(named)))?;
             let (cell, place) = (row.cell(column + self.shift), column + self.shift + 1);
             if headings::is_blank(cell) {
                 notes.skip("Cells with no count, taken as 0", 1);
@@ -161,8 +180,19 @@ impl<'a> Plan<'a> {
     fn note_other_columns(&self, notes: &mut Notes) {
         for (column, heading) in self.header.turns().cells().enumerate() {
             let is_read = self.header.movements.iter().any(|movement| movement.0 == column)
+                || self.header.approaches.is_some_and(|(approaches, _)| approaches == column)
+                || heading == self.time_column.heading
                 || [START, END, DATE, NODE, CLASS].iter().any(|names| headings::is_named(heading, names));
-            if !is_read && !heading.is_empty() {
+            if is_read || heading.is_empty() {
+                continue;
+            }
+            let is_among_counts = self.header.movements.iter().any(|movement| movement.0 + 1 == column);
+            if is_among_counts && !headings::is_total(heading) && !headings::is_not_motor_traffic(heading) {
+                notes.warn(format!(
+                    "The column {} names no movement, so any vehicles in it are left out.",
+                    excerpt(heading)
+                ));
+            } else {
                 notes.ignore(format!("Columns headed {}.", excerpt(heading)));
             }
         }

@@ -223,8 +223,8 @@ impl Site {
             }
             Some(Ok(timing)) => {
                 self.notes.approximate(
-                    "The signal plan keeps its phases and greens, with the mean yellow and all-red. Turns go only \
-                     while they are protected.",
+                    "The signal plan keeps its phases and greens, with the mean yellow and all-red and the longest \
+                     gap. Turns go only while they are protected.",
                 );
                 self.timing = Some(timing);
             }

@@ -15,6 +15,8 @@ pub(crate) struct Stage {
     /// Movements that may go if they give way.
     pub yielding: BTreeSet<Movement>,
     pub green: f64,
+    /// Its shortest and longest green, if it is actuated.
+    pub range: Option<(f64, f64)>,
     pub yellow: f64,
     pub all_red: f64,
 }
@@ -22,8 +24,6 @@ pub(crate) struct Stage {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Timing {
     pub stages: Vec<Stage>,
-    /// The shortest and longest greens of an actuated signal.
-    pub green_range: Option<(f64, f64)>,
     /// The gap in traffic that ends an actuated green.
     pub gap: Option<f64>,
 }
@@ -60,13 +60,19 @@ impl Timing {
         if !self.stages.iter().all(is_usual) {
             return Err("a green, yellow or all-red time is out of range".to_owned());
         }
-        self.green_range = self.green_range.filter(|&(least, most)| 1.0 <= least && least <= most && most <= 600.0);
+        for stage in &mut self.stages {
+            stage.range = stage.range.filter(|&(least, most)| 1.0 <= least && least <= most && most <= 600.0);
+        }
         self.gap = self.gap.filter(|gap| (0.1..=60.0).contains(gap));
         Ok(self)
     }
 }
 
 impl Stage {
+    pub fn range_or_fixed(&self) -> (f64, f64) {
+        self.range.unwrap_or((self.green, self.green))
+    }
+
     /// Protects the yielding movements that have nobody to yield to, and stops the others.
     fn protect(&mut self, all: &BTreeSet<Movement>, lanes: &[BTreeSet<Movement>], side: Side) -> Result<(), String> {
         let green = &mut self.protected;

@@ -5,7 +5,7 @@ use std::fmt::Display;
 use junctura_engine::Side;
 
 use super::{one_line, origin_remark, tidy};
-use crate::model::{Amount, Body, Flow, Site, Timing, lanes};
+use crate::model::{Amount, Body, Flow, Site, Stage, Timing, lanes};
 
 /// `demand_file` is the name of the table that goes with it, if there is one.
 pub(crate) fn scenario(site: &Site, demand_file: Option<&str>) -> String {
@@ -134,8 +134,10 @@ fn policies(timing: Option<&Timing>) -> [Vec<String>; 4] {
         signal.extend(plan.clone());
         signal.push(format!("green = {}", list(timing.stages.iter().map(|stage| seconds(stage.green)))));
         actuated.extend(plan);
-        if let Some((least, most)) = timing.green_range {
-            actuated.extend([format!("min_green = {}", seconds(least)), format!("max_green = {}", seconds(most))]);
+        if timing.stages.iter().any(|stage| stage.range.is_some()) {
+            let ranges = || timing.stages.iter().map(Stage::range_or_fixed);
+            actuated.push(format!("min_green = {}", list(ranges().map(|(least, _)| seconds(least)))));
+            actuated.push(format!("max_green = {}", list(ranges().map(|(_, most)| seconds(most)))));
         }
         actuated.extend(timing.gap.map(|gap| format!("gap = {}", seconds(gap))));
     }

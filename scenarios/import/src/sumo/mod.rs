@@ -2,6 +2,7 @@
 
 mod net;
 mod routes;
+mod scaling;
 mod schedule;
 mod signals;
 mod types;
@@ -29,9 +30,9 @@ enum Kind {
 }
 
 pub(crate) fn read(mut sources: Vec<Source>, node: Option<&str>) -> Result<Site, ImportError> {
-    let (mut named, mut window) = (Vec::new(), Window::default());
+    let (mut named, mut window, mut scale) = (Vec::new(), Window::default(), 1.0);
     for source in of_kind(&sources, Kind::Configuration)? {
-        read_configuration(source, &mut named, &mut window)?;
+        read_configuration(source, &mut named, &mut window, &mut scale)?;
     }
     for path in named {
         add_source(&mut sources, &path)?;
@@ -52,7 +53,7 @@ pub(crate) fn read(mut sources: Vec<Source>, node: Option<&str>) -> Result<Site,
     site.side = side;
     junction.lay_out(&mut site);
 
-    let mut routes = Routes::new(&network, &mut site.notes);
+    let mut routes = Routes::new(&network, scale, &mut site.notes);
     // Three passes, because a file may use what a later file defines.
     for_each_element(&demand_files, |element| routes.define(element))?;
     for_each_element(&demand_files, |element| routes.define_mix(element))?;
@@ -62,8 +63,10 @@ pub(crate) fn read(mut sources: Vec<Source>, node: Option<&str>) -> Result<Site,
     })?;
     routes.finish().deliver(&network, &junction, &mut site)?;
     site.timing = programs.timing(&junction);
-    if window != Window::default() {
-        site.notes.ignore("The configuration's begin and end, except for flows that have none of their own.");
+    if !of_kind(&sources, Kind::Configuration)?.is_empty() {
+        site.notes.ignore(
+            "The configuration, except its files, its scale, and its begin and end for flows with none of their own.",
+        );
     }
     Ok(site)
 }
@@ -100,7 +103,12 @@ fn for_each_element(
     Ok(())
 }
 
-fn read_configuration(source: &Source, files: &mut Vec<PathBuf>, window: &mut Window) -> Result<(), InputError> {
+fn read_configuration(
+    source: &Source,
+    files: &mut Vec<PathBuf>,
+    window: &mut Window,
+    scale: &mut f64,
+) -> Result<(), InputError> {
     for_each_element(&[source], |section| {
         for option in section.children.iter().chain([section]) {
             let attribute = if option.get("v").is_some() { "v" } else { "value" };
@@ -111,6 +119,7 @@ fn read_configuration(source: &Source, files: &mut Vec<PathBuf>, window: &mut Wi
                 }
                 "begin" | "b" => window.begin = option.time(attribute)?.unwrap_or(0.0),
                 "end" | "e" if !option.required(attribute)?.starts_with('-') => window.end = option.time(attribute)?,
+                "scale" => *scale = scaling::read(option, attribute)?.unwrap_or(1.0),
                 _ => {}
             }
         }

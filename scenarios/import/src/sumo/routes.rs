@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use junctura_input::{InputError, excerpt};
 
 use super::net::find_edge;
+use super::scaling::{self, Scaling};
 use super::schedule::{Window, flow_schedule};
 use super::types::{BUILT_IN, default_type, vehicle_type};
 use super::xml::{Element, non_negative};
@@ -21,6 +22,7 @@ pub(super) struct Routes<'a> {
     network: &'a Network,
     notes: &'a mut Notes,
     traffic: Traffic,
+    scaling: Scaling,
     types: Catalogue,
     routes: Catalogue,
     districts: HashMap<String, Ends>,
@@ -28,7 +30,7 @@ pub(super) struct Routes<'a> {
 }
 
 impl<'a> Routes<'a> {
-    pub fn new(network: &'a Network, notes: &'a mut Notes) -> Self {
+    pub fn new(network: &'a Network, scale: f64, notes: &'a mut Notes) -> Self {
         let (mut traffic, mut types) = (Traffic::default(), Catalogue::new());
         for built_in in BUILT_IN.into_iter().filter_map(|(id, class)| default_type(id, class)) {
             types.insert(built_in.name.clone(), (traffic.add_type(built_in), 1.0));
@@ -38,13 +40,24 @@ impl<'a> Routes<'a> {
             junctions.entry(&edge.from).or_default()[0].push(place);
             junctions.entry(&edge.to).or_default()[1].push(place);
         }
-        Routes { network, notes, traffic, types, routes: Catalogue::new(), districts: HashMap::new(), junctions }
+        let scaling = Scaling::new(scale);
+        Routes {
+            network,
+            notes,
+            traffic,
+            scaling,
+            types,
+            routes: Catalogue::new(),
+            districts: HashMap::new(),
+            junctions,
+        }
     }
 
     /// Takes in single types, routes and districts, wherever they have an id.
     pub fn define(&mut self, element: &Element<'_>) -> Result<(), InputError> {
         match (element.name.as_str(), element.get("id")) {
             ("vType", Some(id)) if element.get("refId").is_none() => {
+                self.scaling.set(self.traffic.types.len(), scaling::read(element, "scale")?);
                 let mix = self.traffic.add_type(vehicle_type(element)?);
                 self.types.insert(id.to_owned(), (mix, probability(element)?));
             }
@@ -135,6 +148,11 @@ impl<'a> Routes<'a> {
         if element.named("stop").next().is_some() {
             self.notes.ignore("The time that vehicles spend at stops.");
         }
+        let scaled = self.scaling.apply(schedule, types, &self.traffic.type_mixes[types]);
+        if scaled.is_some() {
+            self.notes.approximate("Demand is multiplied by `scale`; a distribution of types takes its members' mean.");
+        }
+        let schedule = scaled.unwrap_or(schedule);
         self.traffic.departures.push(Departure { schedule, routes, types, speed: speed.flatten() });
         Ok(())
     }

@@ -59,13 +59,19 @@ impl Programs {
                 Some(stage) if !is_green(phase) => stage.all_red += phase.duration,
                 // Only the pedestrians' lights changed.
                 Some(stage) if stage.yellow == 0.0 && stage.protected == protected && stage.yielding == yielding => {
+                    let (own, more) = (stage.range_or_fixed(), phase.range.unwrap_or((phase.duration, phase.duration)));
+                    stage.range = stage.range.or(phase.range).map(|_| (own.0 + more.0, own.1 + more.1));
                     stage.green += phase.duration;
                 }
-                _ => timing.stages.push(Stage { protected, yielding, green: phase.duration, ..Stage::default() }),
+                _ => timing.stages.push(Stage {
+                    protected,
+                    yielding,
+                    green: phase.duration,
+                    range: phase.range,
+                    ..Stage::default()
+                }),
             }
         }
-        let ranges = phases.iter().filter(|phase| is_green(phase)).filter_map(|phase| phase.range);
-        timing.green_range = ranges.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
         Some(timing)
     }
 }

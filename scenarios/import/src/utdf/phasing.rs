@@ -45,17 +45,20 @@ pub(super) fn timing(
         let (yellow, all_red) =
             running.iter().fold((0.0_f64, 0.0_f64), |(y, r), phase| (y.max(phase.yellow), r.max(phase.all_red)));
         let green = span(start, next) - yellow - all_red;
+        // A stage lasts only as long as the shortest of the phases that it is part of.
+        let range = running.iter().filter_map(|phase| phase.green_range).reduce(|a, b| (a.0.min(b.0), a.1.min(b.1)));
+        let range = range.map(|(least, most)| (least.min(green), most));
         let served = |records| served(groups, sections.lanes.of(node, sheet), records, &running);
         let (protected, yielding) = (served("phase")?, served("permphase")?);
         // A right turn's overlap gives way to U-turns, and may run beside another ring's lanes.
         let (kerbside, protected): (BTreeSet<_>, _) = protected.into_iter().partition(|m| m.turn == Turn::Right);
         match timing.stages.last_mut() {
             Some(stage) if green < SHORTEST_GREEN => stage.green += span(start, next),
-            _ => timing.stages.push(Stage { protected, yielding: &yielding | &kerbside, green, yellow, all_red }),
+            _ => {
+                timing.stages.push(Stage { protected, yielding: &yielding | &kerbside, green, range, yellow, all_red })
+            }
         }
     }
-    let ranges = phases.iter().filter_map(|phase| phase.green_range);
-    timing.green_range = ranges.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
     timing.gap = phases.iter().filter_map(|phase| phase.extension).reduce(f64::max);
     Ok(Some(timing))
 }

@@ -34,12 +34,46 @@ fn every_shape_of_table_gives_the_same_counts() {
         "period ending,NBL,NBT,EBT,EBR\n00:15,1,0,2,0\n00:30,0,3,0,4\n",
         ",NBL,NBT,EBT,EBR\n23:45,1,0,2,0\n00:00,0,3,0,4\n",
         "time,NBL,NBT,EBT,EBR\n12:45,1,0,2,0\n1:00,0,3,0,4\n",
+        "Interval Ending,NBL,NBT,EBT,EBR\n00:15,1,0,2,0\n00:30,0,3,0,4\n",
+        "time,NBL (veh/h),NBT (veh/h),EB Thru (vph),EBR (veh/h)\n7:00,4,0,8,0\n7:15,0,12,0,16\n",
+        "time,NBL,NBT,EBT,EBR\n2024-03-05T04:00:00-05:00,1,0,2,0\n2024-03-05T04:15:00-05:00,0,3,0,4\n",
+        "AM\ntime,NBL,NBT,EBT,EBR\n7:00,1,0,2,0\nPM\nStart,NBL,NBT,EBT,EBR\n7:15,0,3,0,4\n",
+        "Time,Approach,Left,Through,Right,Total\n7:00,NB,1,0,0,1\n7:00,west,0,2,0,2\n7:15,NB,0,3,0,3\n7:15,4,0,0,4,4\n",
         "start,end,branch,turn,count\n0,900,3,L,1\n0,900,4,T,2\n900,1800,3,T,3\n900,1800,4,R,4\n",
         "time,movement,volume (veh/h)\n7:00,NBL,4\n7:00,EBT,8\n7:15,NBT,12\n7:15,EBR,16\n",
         "time,direction,turn,count\n7:00,North,L,1\n7:00,East,T,2\n7:15,North,T,3\n7:15,East,R,4\n7:15,East,Total,4\n",
     ] {
         assert_eq!(rows(table, None), expected, "{table}");
     }
+}
+
+#[test]
+fn peak_hours_last_an_hour() {
+    assert_eq!(
+        rows("Approach,L,T\nNB,1,0\nEB,0,2\nTotal,1,2\n", None),
+        ["0,3600,south,left,1", "0,3600,west,through,2"]
+    );
+    assert_eq!(
+        rows("time,NBL,NBT\n7:00,1,0\n17:00,0,2\n", None),
+        ["0,3600,south,left,1", "36000,39600,south,through,2"]
+    );
+}
+
+#[test]
+fn a_day_sorted_by_movement_is_one_day_and_two_days_are_two() {
+    let last_end = |movements: [&str; 2]| {
+        let day = |movement| (0..24).map(move |hour| format!("{hour}:00,{movement},1\n"));
+        let table: String = movements.into_iter().flat_map(day).collect();
+        rows(&format!("time,movement,count\n{table}"), None).pop().unwrap()
+    };
+    assert_eq!(last_end(["NBL", "NBT"]), "82800,86400,south,through,1");
+    assert_eq!(last_end(["NBT", "NBT"]), "169200,172800,south,through,1");
+}
+
+#[test]
+fn a_misspelt_movement_is_a_warning() {
+    let report = imported(&["time,SBL,SBT,SRB\n7:00,1,2,3\n"], None).report;
+    assert_has(&report, &["Warnings", "The column \"SRB\" names no movement"]);
 }
 
 #[test]
@@ -86,6 +120,9 @@ fn faults_are_named_and_placed() {
         ("NB,SB,EB\nL,T,L,T\n7:00,1,2,3,4\n", "which columns belong to which direction"),
         ("time,branch,position\n0,1,-5\n", "too close to stop"),
         ("time,NBL,NBT\n7:00,1,2\n7:15,1,200,2\n", "line 3: the row has more cells"),
+        ("time,NBL,NBT\n7:00,1,2\ntime,NBT,NBL\n7:15,1,2\n", "line 3: this header differs from the first"),
+        ("time,approach,L,T\n7:00,up,1,2\n", "line 2: \"up\" names no approach"),
+        ("time,from,to,count\n7:00,N,S,1\n", "no column says where the vehicles come from"),
         ("name,age\nx,1\n", "the format is not recognised"),
         ("\n", "the file is empty"),
     ] {

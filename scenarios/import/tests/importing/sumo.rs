@@ -82,6 +82,21 @@ fn a_configuration_names_the_files_and_each_is_read_once() {
 }
 
 #[test]
+fn the_configurations_scale_and_a_types_multiply_demand() {
+    let north = |scale: &str, body: &str| {
+        let configuration = format!("<configuration><processing><scale value='{scale}'/></processing></configuration>");
+        let routes = with_routes(&format!("<vType id='twice' scale='2'/>{body}"));
+        legs(&imported(&[NET, &routes, &configuration], None)).remove(0)
+    };
+    let flow = |pace: &str| format!("<flow id='f' type='twice' from='Nin' to='Sout' end='100' {pace}/>");
+    assert_eq!(north("1.5", &flow("period='10'")), "north 0 30 0 0 L TR");
+    assert_eq!(north("1", &flow("probability='0.1'")), "north 0 20 0 0 L TR");
+    let trips: String = (0..10).map(|n| format!("<trip id='{n}' depart='{n}' from='Nin' to='Sout'/>")).collect();
+    assert_eq!(north("0.3", &trips), "north 0 3 0 0 L TR");
+    assert_eq!(north("2.5", &trips), "north 0 25 0 0 L TR");
+}
+
+#[test]
 fn faults_are_named_and_placed() {
     for (routes, message) in [
         (flow("end='9' period='0'"), "1, line 2: flow \"f\": `period` is \"0\""),
