@@ -17,12 +17,24 @@ const MOST_COLUMNS: usize = 200;
 /// Columns, each with its turn.
 type Turns = Vec<(usize, Turn)>;
 
+/// A column of counts.
+#[derive(Clone)]
+pub(super) struct Counted {
+    pub column: usize,
+    /// `None` where each row names its own.
+    pub approach: Option<Approach>,
+    pub turn: Turn,
+    /// Where a row below the movements splits them by class.
+    pub class: Option<String>,
+}
+
 pub(super) struct Header {
     /// The row of turns, and then the rows above it, nearest first.
     rows: Vec<Row>,
-    /// With no approach where each row names its own.
-    pub movements: Vec<(usize, Option<Approach>, Turn)>,
-    /// The column in which it does, and whether that holds sides rather than directions of travel.
+    /// That row of classes.
+    classes: Option<Row>,
+    pub movements: Vec<Counted>,
+    /// The column in which each row names its approach, and whether by side rather than direction of travel.
     pub approaches: Option<(usize, bool)>,
 }
 
@@ -37,12 +49,17 @@ impl Header {
             if row.cells().any(is_figure) {
                 continue;
             }
-            let whole = cells_that(row, headings::movement);
+            let mut whole = cells_that(row, headings::movement);
+            let short = cells_that(row, headings::two_letter_movement);
+            // `ST` alone is straight on, and not southbound through.
+            if whole.len() < 2 && short.iter().any(|(_, movement)| movement.0 != short[0].1.0) {
+                whole = short;
+            }
             let (columns, labels) = if whole.len() >= 2 {
                 (whole, row)
             } else if let Some((approaches, turns)) = turns_beside_approaches(row) {
-                let movements = turns.into_iter().map(|(column, turn)| (column, None, turn)).collect();
-                return Ok(Some(Header { rows, movements, approaches: Some(approaches) }));
+                let movements = turns.into_iter().map(|(column, turn)| (column, None, turn));
+                return Ok(Some(Header::new(rows, movements, Some(approaches), cursor.next_row()?)));
             } else if let Some((turns, labels)) = turns_below_directions(&rows) {
                 let cause = "cannot tell which columns belong to which direction; put each direction above the \
                              first of its columns, or use headings such as NBL";
@@ -61,9 +78,53 @@ impl Header {
             let movements = columns
                 .into_iter()
                 .map(|(column, (direction, turn))| (column, Some(direction.approach(bare_is_side)), turn));
-            return Ok(Some(Header { movements: movements.collect(), rows, approaches: None }));
+            return Ok(Some(Header::new(rows, movements, None, cursor.next_row()?)));
         }
         Ok(None)
+    }
+
+    fn new(
+        rows: Vec<Row>,
+        movements: impl Iterator<Item = (usize, Option<Approach>, Turn)>,
+        approaches: Option<(usize, bool)>,
+        below: Option<&Row>,
+    ) -> Header {
+        let whole = movements.map(|(column, approach, turn)| Counted { column, approach, turn, class: None });
+        let mut header = Header { rows, classes: None, movements: whole.collect(), approaches };
+        let Some(below) = below.filter(|row| !row.cells().any(is_figure)) else { return header };
+        let mut split = Vec::new();
+        for movement in &header.movements {
+            let is_under = |&column: &usize| column == movement.column || header.turns().cell(column).is_empty();
+            let columns =
+                (movement.column..below.width()).take_while(is_under).take_while(|&c| !below.cell(c).is_empty());
+            split.extend(columns.map(|column| Counted { column, class: Some(below.cell(column).into()), ..*movement }));
+        }
+        let is_complete = header.movements.iter().all(|movement| !below.cell(movement.column).is_empty());
+        if is_complete && split.len() > header.movements.len() {
+            (header.movements, header.classes) = (split, Some(below.clone()));
+        }
+        header
+    }
+
+    /// The last line of the header.
+    pub fn line(&self) -> usize {
+        self.classes.as_ref().unwrap_or(self.turns()).line()
+    }
+
+    /// Whether all the columns are of one approach, which a caption above a later block may change.
+    pub fn has_one_approach(&self) -> bool {
+        self.movements
+            .iter()
+            .all(|movement| movement.approach.is_some() && movement.approach == self.movements[0].approach)
+    }
+
+    /// Whether no row of the header has anything in a column.
+    pub fn is_blank_at(&self, column: usize) -> bool {
+        self.all_rows().all(|row| row.cell(column).is_empty())
+    }
+
+    fn all_rows(&self) -> impl Iterator<Item = &Row> {
+        self.rows.iter().chain(&self.classes)
     }
 
     pub fn turns(&self) -> &Row {
@@ -71,18 +132,22 @@ impl Header {
     }
 
     pub fn width(&self) -> usize {
-        self.rows.iter().map(Row::width).max().unwrap_or(0)
+        self.all_rows().map(Row::width).max().unwrap_or(0)
     }
 
     pub fn is_repeated_by(&self, row: &Row) -> bool {
-        self.rows.iter().any(|own| own.cells().eq(row.cells()))
+        self.all_rows().any(|own| own.cells().eq(row.cells()))
     }
 
     /// Whether a row is part of another header, which gives the columns other movements.
     pub fn is_contradicted_by(&self, row: &Row) -> bool {
         let meaning = |cell: &str| {
-            Some((headings::movement(cell), headings::turn(cell), headings::direction(cell)))
-                .filter(|meaning| *meaning != (None, None, None))
+            Some((
+                headings::movement(cell).or(headings::two_letter_movement(cell)),
+                headings::turn(cell),
+                headings::direction(cell),
+            ))
+            .filter(|meaning| *meaning != (None, None, None))
         };
         let meanings = cells_that(row, meaning);
         meanings.len() >= 2 && self.rows.iter().all(|own| cells_that(own, meaning) != meanings)

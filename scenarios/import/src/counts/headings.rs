@@ -28,12 +28,15 @@ pub(super) const START: &[&str] = &[
 ];
 pub(super) const END: &[&str] =
     &["end", "endtime", "intervalend", "periodend", "timeend", "timeending", "periodending", "to"];
-pub(super) const SIDE: &[&str] = &["approach", "branch", "leg", "arm"];
+pub(super) const SIDE: &[&str] = &["approach", "branch", "leg", "arm", "entrydirection"];
 pub(super) const HEADING: &[&str] = &["direction", "dir", "bound"];
 pub(super) const DATE: &[&str] = &["date", "countdate", "startdate"];
 pub(super) const NODE: &[&str] =
     &["intersection", "intid", "intersectionid", "node", "signalid", "site", "siteid", "location"];
-pub(super) const CLASS: &[&str] = &["class", "vehicleclass", "vehicletype"];
+pub(super) const CLASS: &[&str] = &["class", "vehicleclass", "vehicletype", "mode", "lanetype"];
+
+/// A turn only where it cannot be the end of a street's name.
+const STRAIGHT: &str = "st";
 
 /// An approach as a heading or a cell names it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -107,7 +110,8 @@ fn direction_in(words: &[String]) -> Option<Direction> {
 
 /// A turn alone, such as `Thru`, `U-Turns` or `Hard Left`.
 pub(super) fn turn(text: &str) -> Option<Turn> {
-    turn_in(&words(text))
+    let words = words(text);
+    turn_in(&words).or((words == [STRAIGHT]).then_some(Turn::Through))
 }
 
 fn turn_in(words: &[String]) -> Option<Turn> {
@@ -126,7 +130,11 @@ pub(super) fn movement(text: &str) -> Option<(Direction, Turn)> {
         with_turn.extend_from_slice(&words[1..]);
         turn_in(&with_turn).is_some()
     });
-    code.map(|(approach, turn)| (Direction::Stated(approach), turn)).or_else(|| {
+    let straight = || {
+        let (_, heading) = words.split_last().filter(|(last, _)| *last == STRAIGHT)?;
+        Some((Approach::from_heading(&heading.concat())?, Turn::Through))
+    };
+    code.or_else(straight).map(|(approach, turn)| (Direction::Stated(approach), turn)).or_else(|| {
         (1..words.len()).find_map(|split| {
             let (first, second) = words.split_at(split);
             direction_in(first).zip(turn_in(second)).or_else(|| direction_in(second).zip(turn_in(first)))
@@ -134,9 +142,25 @@ pub(super) fn movement(text: &str) -> Option<(Direction, Turn)> {
     })
 }
 
+/// A compass letter and a turn's, such as `NL`.
+pub(super) fn two_letter_movement(text: &str) -> Option<(Direction, Turn)> {
+    let code = text.to_lowercase();
+    let (side, turn) = code.split_at_checked(1).filter(|(_, turn)| ["l", "t", "r", "u"].contains(turn))?;
+    Some((Direction::Bare(Approach::from_side(side)?), parse_turn(turn)?))
+}
+
+/// Whether a class stands for all the others together.
+pub(super) fn is_every_class(class: &str) -> bool {
+    let sums = ["all", "total", "totals", "combined", "pcu", "pcus", "pce"];
+    let things = ["vehicle", "vehicles", "class", "classes", "modes", "motor", "motorized", "traffic"];
+    let words = words(class);
+    words.iter().any(|word| sums.contains(&word.as_str()))
+        && words.iter().all(|word| sums.contains(&word.as_str()) || things.contains(&word.as_str()))
+}
+
 /// Whether text is about people on foot or bicycle.
 pub(super) fn is_not_motor_traffic(text: &str) -> bool {
-    let starts = ["ped", "bike", "bicycl", "cycl", "crosswalk"];
+    let starts = ["ped", "bike", "bicycl", "cycl", "crosswalk", "pcl"];
     words(text).iter().any(|word| starts.iter().any(|start| word.starts_with(start)))
 }
 

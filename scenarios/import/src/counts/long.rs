@@ -18,6 +18,8 @@ const DATE: usize = 6;
 const NODE: usize = 7;
 const CLASS: usize = 8;
 
+const NO_APPROACHES: &str = "no column says where the vehicles come from; add `approach`, or movements such as NBL";
+
 const COLUMNS: [Column; 9] = [
     Column::required(headings::START).of(Dimension::Time),
     Column::required(&["count", "volume", "vehicles", "vol", "counts", "vehiclecount", "flow"]),
@@ -37,18 +39,14 @@ pub(super) fn is_in(sheet: &Sheet) -> bool {
 pub(super) fn read(sheet: &Sheet, notes: &mut Notes) -> Result<Counts, InputError> {
     let table = Table::open(sheet, &COLUMNS)?;
     if [SIDE, HEADING, TURN].into_iter().all(|column| table.heading(column).is_none()) {
-        return Err(
-            sheet.error("no column says where the vehicles come from; add `approach` and `turn`, or `movement`")
-        );
+        return Err(sheet.error(NO_APPROACHES));
     }
     let mut entries = Vec::new();
     table.for_each(|record| {
-        let labels = || [SIDE, HEADING, TURN, CLASS].into_iter().filter_map(|column| record.text(column));
+        let labels = || [SIDE, HEADING, TURN].into_iter().filter_map(|column| record.text(column));
         if labels().any(headings::is_not_motor_traffic) {
             notes.skip("Rows of pedestrians or bicycles", 1);
-        } else if [SIDE, HEADING, TURN].into_iter().filter_map(|column| record.text(column)).any(headings::is_total)
-            || record.text(CLASS).is_some_and(|class| class.eq_ignore_ascii_case("total"))
-        {
+        } else if labels().any(headings::is_total) {
             notes.skip("Rows of totals", 1);
         } else {
             entries.push(entry(record, &table, sheet, notes)?);
@@ -86,7 +84,9 @@ fn movement(record: Record<'_>, table: &Table<'_>, notes: &mut Notes) -> Result<
     let whole = record.text(TURN).and_then(headings::movement);
     let Some(approach) = approach.or(whole.map(|(direction, _)| direction.approach(true))) else {
         let column = [SIDE, HEADING, TURN].into_iter().find(|&column| table.heading(column).is_some()).unwrap_or(SIDE);
-        return Err(record.error(column, no_approach(record.text(column).unwrap_or(""))));
+        let cause =
+            if column == TURN { NO_APPROACHES.to_owned() } else { no_approach(record.text(column).unwrap_or("")) };
+        return Err(record.error(column, cause));
     };
     if table.heading(TURN).is_none() {
         notes.approximate("There is no `turn` column, so every vehicle goes through.");

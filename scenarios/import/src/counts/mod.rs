@@ -4,6 +4,7 @@ mod header;
 mod headings;
 mod intervals;
 mod long;
+mod plan;
 mod wide;
 
 use std::collections::{BTreeSet, HashMap, HashSet};
@@ -14,7 +15,7 @@ use junctura_input::Sheet;
 
 use crate::ImportError;
 use crate::model::compass::{self, Approach};
-use crate::model::{Amount, Flow, Movement, Site, lanes};
+use crate::model::{Amount, Flow, Movement, Notes, Site, lanes};
 use intervals::{Stamp, TimeColumn};
 
 /// One row of a table, whichever its shape.
@@ -49,16 +50,22 @@ pub(crate) fn read(sheet: &Sheet, file: &str, asked: Option<&str>) -> Result<Opt
         None => return Ok(None),
     };
     keep_one_node(&mut counts.entries, file, asked, &mut site)?;
+    keep_motor_classes(&mut counts.entries, &mut site.notes);
     let stamps: Vec<&Stamp> = counts.entries.iter().map(|entry| &entry.stamp).collect();
     let series: Vec<_> = counts.entries.iter().map(|entry| (&entry.class, entry.first_movement())).collect();
     let intervals = intervals::resolve(&stamps, &starts_anew(&series), &counts.time_column, sheet, &mut site.notes)?;
     let counted = counts.entries.iter().flat_map(|entry| &entry.counts).filter(|(.., count)| *count > 0);
     let legs = compass::orient(counted.map(|&(approach, turn, _)| (approach, None, turn)), &mut site)?;
 
-    let mut seen = HashSet::new();
+    let mut seen = HashMap::new();
     for (entry, (begin, end)) in counts.entries.iter().zip(intervals) {
         let class = entry.class.as_ref().map(|name| site.fleet.guess(name, &mut site.notes));
-        if !seen.insert((begin.to_bits(), class, entry.first_movement())) {
+        let (first, first_end) = *seen.entry((begin.to_bits(), class, entry.first_movement())).or_insert((entry, end));
+        if first.stamp.line != entry.stamp.line {
+            if end > first_end || (!counts.may_repeat && first.counts == entry.counts) {
+                site.notes.skip("Rows that repeat or sum up earlier ones", 1);
+                continue;
+            }
             if !counts.may_repeat {
                 let cause = "an earlier row has the same time; add a `date`, `class` or `intersection` column to tell \
                              them apart, or remove one";
@@ -88,6 +95,19 @@ fn starts_anew<T: Eq + Hash>(series: &[T]) -> Vec<bool> {
     let last: HashMap<&T, usize> = series.iter().zip(0..).collect();
     let mut seen = HashSet::new();
     (0..series.len()).map(|row| seen.insert(&series[row]) && row > 0 && last[&series[row - 1]] == row - 1).collect()
+}
+
+/// Drops pedestrians and bicycles, and a class for all the others unless it is the only one.
+fn keep_motor_classes(entries: &mut Vec<Entry>, notes: &mut Notes) {
+    let mut drop_if = |entries: &mut Vec<Entry>, is_dropped: fn(&str) -> bool, things| {
+        let before = entries.len();
+        entries.retain(|entry| !entry.class.as_deref().is_some_and(is_dropped));
+        notes.skip(things, (before - entries.len()) as u64);
+    };
+    drop_if(entries, headings::is_not_motor_traffic, "Rows of pedestrians or bicycles");
+    if entries.iter().any(|entry| !entry.class.as_deref().is_some_and(headings::is_every_class)) {
+        drop_if(entries, headings::is_every_class, "Rows for all classes together");
+    }
 }
 
 fn keep_one_node(

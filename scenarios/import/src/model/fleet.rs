@@ -78,8 +78,9 @@ impl Fleet {
     pub fn guess(&mut self, name: &str, notes: &mut Notes) -> usize {
         notes.approximate("Classes named like trucks or buses are 12 m long and slow; the others are default cars.");
         let name = name.to_lowercase();
-        let is_heavy =
-            ["truck", "bus", "heavy", "hgv", "lorry", "coach", "artic"].iter().any(|word| name.contains(word));
+        let is_heavy = ["truck", "bus", "heavy", "hgv", "ogv", "psv", "lorry", "coach", "artic"]
+            .iter()
+            .any(|word| name.contains(word));
         self.class(&name, if is_heavy { Body::HEAVY } else { Body::DEFAULT })
     }
 

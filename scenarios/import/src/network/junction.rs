@@ -60,7 +60,15 @@ impl<'a> Junction<'a> {
             }),
             _ => {
                 let ids: Vec<&str> = chosen.iter().map(|(id, _)| *id).collect();
-                Err(ImportError::node(file, asked.filter(|_| named_none), &ids))
+                let error = ImportError::node(file, asked.filter(|_| named_none), &ids);
+                Err(if named_none || asked.is_none() {
+                    error
+                } else {
+                    ImportError::Node(format!(
+                        "that signal controls several junctions, which `netconvert --junctions.join` can make one. \
+                         Under it, {error}"
+                    ))
+                })
             }
         }
     }

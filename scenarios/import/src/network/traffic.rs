@@ -35,7 +35,30 @@ impl Schedule {
         Schedule { begin, end: begin + period * count as f64, amount: Amount::Even(count) }
     }
 
-    fn vehicles(&self) -> f64 {
+    /// The part from `begin` up to `end`.
+    pub fn between(self, begin: f64, end: f64) -> Schedule {
+        let duration = self.end - self.begin;
+        if begin <= self.begin && self.begin < end && self.end <= end {
+            return self;
+        }
+        if duration <= 0.0 {
+            return Schedule::every(0.0, self.begin, 0);
+        }
+        let [from, to] = [begin, end.max(begin)].map(|time| time.clamp(self.begin, self.end));
+        let before = |time: f64, count: u64| ((time - self.begin) / duration * count as f64 - 1e-9).ceil() as u64;
+        match self.amount {
+            Amount::Even(count) => {
+                let (period, first) = (duration / count.max(1) as f64, before(from, count));
+                Schedule::every(period, self.begin + period * first as f64, before(to, count) - first)
+            }
+            Amount::Counted(count) => {
+                Schedule { begin: from, end: to, amount: Amount::Counted(before(to, count) - before(from, count)) }
+            }
+            amount => Schedule { begin: from, end: to, amount },
+        }
+    }
+
+    pub fn vehicles(&self) -> f64 {
         self.amount.vehicles(self.end - self.begin)
     }
 }
@@ -75,6 +98,20 @@ impl Traffic {
             self.route_mixes.push(vec![(self.itineraries.len() - 1, 1.0)]);
             self.route_mixes.len() - 1
         })
+    }
+
+    /// The same mix, with each route cut to the stops from `first` to `last`; `None` if one lacks them.
+    pub fn part_of_routes(&mut self, mix: usize, first: usize, last: Option<usize>) -> Option<usize> {
+        let mut parts = Vec::new();
+        for (route, weight) in self.route_mixes[mix].clone() {
+            let stops = &self.itineraries[route];
+            let part =
+                stops.get(first..=last.unwrap_or(stops.len().checked_sub(1)?)).filter(|part| !part.is_empty())?;
+            let single = self.route(part.to_vec());
+            parts.push((self.route_mixes[single][0].0, weight));
+        }
+        self.route_mixes.push(parts);
+        Some(self.route_mixes.len() - 1)
     }
 
     /// Adds a type, and returns the mix of just that type.

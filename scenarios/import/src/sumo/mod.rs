@@ -53,7 +53,7 @@ pub(crate) fn read(mut sources: Vec<Source>, node: Option<&str>) -> Result<Site,
     site.side = side;
     junction.lay_out(&mut site);
 
-    let mut routes = Routes::new(&network, scale, &mut site.notes);
+    let mut routes = Routes::new(&network, scale, window, &mut site.notes);
     // Three passes, because a file may use what a later file defines.
     for_each_element(&demand_files, |element| routes.define(element))?;
     for_each_element(&demand_files, |element| routes.define_mix(element))?;
@@ -64,9 +64,7 @@ pub(crate) fn read(mut sources: Vec<Source>, node: Option<&str>) -> Result<Site,
     routes.finish().deliver(&network, &junction, &mut site)?;
     site.timing = programs.timing(&junction);
     if !of_kind(&sources, Kind::Configuration)?.is_empty() {
-        site.notes.ignore(
-            "The configuration, except its files, its scale, and its begin and end for flows with none of their own.",
-        );
+        site.notes.ignore("The configuration, except its files, begin, end and scale.");
     }
     Ok(site)
 }

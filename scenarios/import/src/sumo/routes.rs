@@ -23,6 +23,8 @@ pub(super) struct Routes<'a> {
     notes: &'a mut Notes,
     traffic: Traffic,
     scaling: Scaling,
+    /// The time that the configuration simulates.
+    simulated: Window,
     types: Catalogue,
     routes: Catalogue,
     districts: HashMap<String, Ends>,
@@ -30,7 +32,7 @@ pub(super) struct Routes<'a> {
 }
 
 impl<'a> Routes<'a> {
-    pub fn new(network: &'a Network, scale: f64, notes: &'a mut Notes) -> Self {
+    pub fn new(network: &'a Network, scale: f64, simulated: Window, notes: &'a mut Notes) -> Self {
         let (mut traffic, mut types) = (Traffic::default(), Catalogue::new());
         for built_in in BUILT_IN.into_iter().filter_map(|(id, class)| default_type(id, class)) {
             types.insert(built_in.name.clone(), (traffic.add_type(built_in), 1.0));
@@ -46,6 +48,7 @@ impl<'a> Routes<'a> {
             notes,
             traffic,
             scaling,
+            simulated,
             types,
             routes: Catalogue::new(),
             districts: HashMap::new(),
@@ -138,7 +141,8 @@ impl<'a> Routes<'a> {
 
     fn add(&mut self, element: &Element<'_>, schedule: Schedule) -> Result<(), InputError> {
         let types = look_up(&self.types, element.get("type").unwrap_or(BUILT_IN[0].0), element)?.0;
-        let routes = self.routes_of(element)?;
+        let whole_routes = self.routes_of(element)?;
+        let routes = self.driven_part(whole_routes, element)?;
         let keywords = ["max", "desired", "speedLimit", "random", "avg", "last"];
         let read_speed = |text: &str| non_negative(text).map(Some).or(keywords.contains(&text).then_some(None));
         let speed = element.parsed("departSpeed", "a speed from 0, or a word such as max", read_speed)?;
@@ -148,6 +152,10 @@ impl<'a> Routes<'a> {
         if element.named("stop").next().is_some() {
             self.notes.ignore("The time that vehicles spend at stops.");
         }
+        let all = schedule.vehicles();
+        let schedule = schedule.between(self.simulated.begin, self.simulated.end.unwrap_or(f64::INFINITY));
+        let outside = (all - schedule.vehicles()).round() as u64;
+        self.notes.skip("Vehicles that set off outside the configuration's begin and end", outside);
         let scaled = self.scaling.apply(schedule, types, &self.traffic.type_mixes[types]);
         if scaled.is_some() {
             self.notes.approximate("Demand is multiplied by `scale`; a distribution of types takes its members' mean.");
@@ -166,6 +174,23 @@ impl<'a> Routes<'a> {
             self.route_distribution(distribution)
         } else {
             self.trip(element)
+        }
+    }
+
+    /// The routes from `departEdge` to `arrivalEdge`, which are places in a route.
+    fn driven_part(&mut self, routes: usize, element: &Element<'_>) -> Result<usize, InputError> {
+        let given = ["departEdge", "arrivalEdge"].map(|name| element.get(name));
+        let [first, last] = given.map(|text| text.and_then(|text| text.parse::<usize>().ok()));
+        let lists_edges =
+            element.get("route").is_some() || element.children.iter().any(|child| child.name.starts_with("route"));
+        if given == [None, None] {
+            Ok(routes)
+        } else if !lists_edges || given.map(|text| text.is_some()) != [first.is_some(), last.is_some()] {
+            self.notes.warn("A departEdge or arrivalEdge that is random, or a trip's, is not applied.");
+            Ok(routes)
+        } else {
+            let part = self.traffic.part_of_routes(routes, first.unwrap_or(0), last);
+            part.ok_or_else(|| element.error("its departEdge or arrivalEdge is not on its route"))
         }
     }
 

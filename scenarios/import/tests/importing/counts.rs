@@ -39,12 +39,35 @@ fn every_shape_of_table_gives_the_same_counts() {
         "time,NBL,NBT,EBT,EBR\n2024-03-05T04:00:00-05:00,1,0,2,0\n2024-03-05T04:15:00-05:00,0,3,0,4\n",
         "AM\ntime,NBL,NBT,EBT,EBR\n7:00,1,0,2,0\nPM\nStart,NBL,NBT,EBT,EBR\n7:15,0,3,0,4\n",
         "Time,Approach,Left,Through,Right,Total\n7:00,NB,1,0,0,1\n7:00,west,0,2,0,2\n7:15,NB,0,3,0,3\n7:15,4,0,0,4,4\n",
+        "Time,N/B LT,N/B ST,E/B ST,E/B RT\n7:00,1,0,2,0\n7:15,0,3,0,4\n",
+        ",Main St Northbound,,Eastbound Oak St,\nTime,LT,ST,ST,RT\n7:00,1,0,2,0\n7:15,0,3,0,4\n",
+        ",NL,NT,ET,ER\nLANES:,1,2,1,0\n7:00,1,0,2,0\n7:15,0,3,0,4\n",
+        "NORTH, EAST\nL,T,T,R\n0,7:00,1,0,2,0\n1,7:15,0,3,0,4\n",
+        "time,NBL,NBT,EBT,EBR\n7:00,1,0,2,0\n7:15,0,3,0,4\n,1,3,2,4\n",
+        "time,NBL,NBT,EBT,EBR\n7:00-7:15,1,0,2,0\n7:15-7:30,0,3,0,4\n7:00-7:30,1,3,2,4\n",
+        "time,NBL,NBT,EBT,EBR\n7:00,1,0,2,0\n7:15,0,3,0,4\nPeak begins at 7:15\n7:15,0,3,0,4\n",
+        "time,NBL,NBT,EBT,EBR\n7:00,1,0,2,0\nBicycles and Peds\n8:00,9,9,9,9\nCars and bikes\n7:15,0,3,0,4\n",
+        "Northbound\ntime,L,T,R\n7:00,1,0,0\n7:15,0,3,0\nEastbound\ntime,L,T,R\n7:00,0,2,0\n7:15,0,0,4\n",
+        "time,direction,L,T,R\n7:00,NB,1,0,0\n,EB,0,2,0\n,Total,1,2,0\n7:15,NB,0,3,0\n,EB,0,0,4\n",
         "start,end,branch,turn,count\n0,900,3,L,1\n0,900,4,T,2\n900,1800,3,T,3\n900,1800,4,R,4\n",
         "time,movement,volume (veh/h)\n7:00,NBL,4\n7:00,EBT,8\n7:15,NBT,12\n7:15,EBR,16\n",
         "time,direction,turn,count\n7:00,North,L,1\n7:00,East,T,2\n7:15,North,T,3\n7:15,East,R,4\n7:15,East,Total,4\n",
     ] {
         assert_eq!(rows(table, None), expected, "{table}");
     }
+}
+
+#[test]
+fn each_motor_class_counts_once() {
+    let expected = ["0,3600,south,left,1,cars", "0,3600,south,left,2,trucks", "0,3600,south,through,3,cars"];
+    for table in [
+        ",NBL,,,,NBT,,\nTime,Cars,Trucks,Bikes,Total,Cars,Trucks,Total\n7:00,1,2,9,3,3,0,3\n",
+        "time,class,NBL,NBT\n7:00,Cars,1,3\n7:00,Trucks,2,0\n7:00,PCL,9,9\n7:00,All Vehicles,3,3\n7:00,PCU,5,3\n",
+        "time,movement,mode,count\n7:00,NBL,cars,1\n7:00,NBL,trucks,2\n7:00,NBL,bicycle,9\n7:00,NBL,all,3\n7:00,NBT,cars,3\n",
+    ] {
+        assert_eq!(rows(table, None), expected, "{table}");
+    }
+    assert_eq!(rows("time,class,NBL,NBT\n7:00,All Vehicles,1,3\n7:00,Bicycles,9,9\n", None).len(), 2);
 }
 
 #[test]
@@ -74,6 +97,7 @@ fn a_day_sorted_by_movement_is_one_day_and_two_days_are_two() {
 fn a_misspelt_movement_is_a_warning() {
     let report = imported(&["time,SBL,SBT,SRB\n7:00,1,2,3\n"], None).report;
     assert_has(&report, &["Warnings", "The column \"SRB\" names no movement"]);
+    assert_has(&imported(&["time,SBL,,SBT\n7:00,1,2,3\n"], None).report, &["Column 3 has no heading"]);
 }
 
 #[test]

@@ -97,6 +97,28 @@ fn the_configurations_scale_and_a_types_multiply_demand() {
 }
 
 #[test]
+fn only_what_sets_off_within_the_configurations_time_is_taken() {
+    let configuration = "<configuration><time><begin value='25'/><end value='60'/></time></configuration>";
+    let north = |routes: &str| legs(&imported(&[NET, routes, configuration], None)).remove(0);
+    assert_eq!(north(&flow("begin='0' end='100' period='10'")), "north 0 3 0 0 L TR");
+    assert_eq!(north(&flow("begin='0' end='100' probability='0.2'")), "north 0 7 0 0 L TR");
+    let trips = [24, 25, 59, 60].map(|time| format!("<trip id='{time}' depart='{time}' from='Nin' to='Sout'/>"));
+    assert_eq!(north(&with_routes(&trips.concat())), "north 0 2 0 0 L TR");
+}
+
+#[test]
+fn a_vehicle_drives_only_from_its_depart_edge_to_its_arrival_edge() {
+    let routes = |parts: &[&str]| {
+        let vehicle = |part| format!("<vehicle id='v' depart='0' {part}><route edges='Nin Sout'/></vehicle>");
+        with_routes(&parts.iter().map(vehicle).collect::<String>())
+    };
+    let import =
+        imported(&[NET, &routes(&["departEdge='1'", "arrivalEdge='0'", "departEdge='0' arrivalEdge='1'"])], None);
+    assert_eq!(legs(&import)[0], "north 0 1 0 0 L TR");
+    assert_refused(&[NET, &routes(&["arrivalEdge='2'"])], None, "not on its route");
+}
+
+#[test]
 fn faults_are_named_and_placed() {
     for (routes, message) in [
         (flow("end='9' period='0'"), "1, line 2: flow \"f\": `period` is \"0\""),
