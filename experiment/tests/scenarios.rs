@@ -86,6 +86,9 @@ fn a_bad_scenario_is_refused_with_its_line_and_cause() {
         ("intersection.legs = ['north', 'south']", "three or four"),
         ("demand.rate = [1, 1, 1, 1]\nintersection.legs = [1, 2, 3]", "must be 0"),
         ("sweep = { 'demand.rate' = [100, -5] }", "at the sweep point demand.rate = -5"),
+        ("sweep = { 'demand.rate' = [1], demand = [{ rate = 2 }] }", "would replace its values"),
+        ("sweep = { 'policy.signal.green' = [5], 'policy.1.green' = [6] }", "would replace its values"),
+        ("sweep = { 'demand.rate.0' = [1] }", "`demand.rate` must first be given as a list"),
         ("sweep = { 'demand.rate' = [] }", "one or more"),
         ("sweep = { replications = [1, 2] }", "cannot be swept"),
     ] {
@@ -103,6 +106,8 @@ fn an_error_points_at_the_right_policy_or_override() {
         refusal("", &["demnd.rate=1"])
             .starts_with("--set demnd.rate=1: `demnd`: unknown key `demnd`; did you mean `demand`")
     );
+    let replaced = refusal("sweep = { 'policy.1.green' = [5] }", &["policy.signal.green=9"]);
+    assert!(replaced.starts_with("--set policy.signal.green=9: ") && replaced.contains("set `policy.1.green` itself"));
     assert!(refusal("", &["seed"]).contains("KEY=VALUE"));
 }
 

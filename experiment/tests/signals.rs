@@ -95,6 +95,13 @@ fn actuated_gaps_out_or_reaches_its_maximum() {
 }
 
 #[test]
+fn max_pressure_keeps_its_beat_through_an_empty_road() {
+    // The car comes within range at 107.9 s.
+    let changes = lights(&run(&vehicles_at(&[(101.3, "east", "through")]), "kind = 'max-pressure'"));
+    assert_eq!(changes.last().unwrap().0, 110.0);
+}
+
+#[test]
 fn max_pressure_serves_the_longer_queue_first() {
     let arrivals = [(0.0, "east", "through"), (0.0, "west", "through"), (1.0, "west", "through")];
     let greens: Vec<_> =

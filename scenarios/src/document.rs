@@ -58,6 +58,13 @@ impl Document {
         Ok(())
     }
 
+    /// Refuses an override that the values of a swept key, `written` so in the sweep, would replace.
+    pub fn refuse_override_within(&self, swept: &str, written: &str) -> Result<(), ScenarioError> {
+        self.overrides.iter().find(|(set, _)| is_within(set, swept)).map_or(Ok(()), |(set, _)| {
+            Err(self.error(set, &format!("the sweep would replace this; set `{written}` itself")))
+        })
+    }
+
     /// An error in `key`, placed at the override or the line that gave it.
     pub fn error(&self, key: &str, cause: &str) -> ScenarioError {
         self.error_from(key, format!("`{key}`: {cause}").trim_start_matches("``: ").to_owned())

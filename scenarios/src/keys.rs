@@ -34,6 +34,12 @@ pub(crate) fn set(root: &mut Table, key: &str, value: Value) -> Result<String, S
     let mut place = root.entry(&parts[0]).or_insert_with(|| Value::Table(Table::new()));
     for depth in 1..parts.len() {
         place = match place {
+            // Only branches and classes may have a number for a name.
+            Value::Table(_)
+                if parts[depth].parse::<usize>().is_ok() && !["branch", "class"].contains(&&*parts[depth - 1]) =>
+            {
+                return Err(format!("`{}` must first be given as a list", parts[..depth].join(".")));
+            }
             Value::Table(table) => table.entry(&parts[depth]).or_insert_with(|| Value::Table(Table::new())),
             Value::Array(list) => {
                 let index = position(list, &parts[depth], depth == 1 && parts[0] == "policy")?;

@@ -74,6 +74,9 @@ impl Scenario {
 
     fn read_first_point(&mut self, sweep: Option<&Value>) -> Result<(), Fault> {
         self.sweep = Sweep::new(sweep)?;
+        for (key, (written, _)) in self.sweep.check_overlap(&self.base)?.iter().zip(&self.sweep.axes) {
+            self.document.refuse_override_within(key, written).map_err(Fault::Elsewhere)?;
+        }
         let file = self.file_at(0)?;
         (self.title, self.seed, self.replications) = (file.title.clone(), file.seed, file.replications);
         within("replications", self.replications as f64, 1.0, limits::RUNS as f64, "")?;

@@ -8,6 +8,7 @@ use crate::{keys, limits};
 
 /// Keys that describe the whole experiment, and so cannot vary within it.
 const FIXED: [&str; 4] = ["title", "replications", "baseline", "sweep"];
+const MOST_KEYS: usize = 1000;
 
 #[derive(Default)]
 pub(crate) struct Sweep {
@@ -33,9 +34,24 @@ impl Sweep {
             if sweep.points > limits::POINTS {
                 return fault(&format!("the sweep has more than the limit of {} combinations", limits::POINTS));
             }
+            if sweep.axes.len() == MOST_KEYS {
+                return fault(&format!("the sweep has more than the limit of {MOST_KEYS} keys"));
+            }
             sweep.axes.push((key.clone(), values.clone()));
         }
         Ok(sweep)
+    }
+
+    /// Refuses a key whose values a later one would replace, and returns the keys as [`keys::set`] does.
+    pub fn check_overlap(&self, base: &Table) -> Result<Vec<String>, Fault> {
+        let swept = self.apply(0, &mut base.clone())?;
+        for (place, key) in swept.iter().enumerate() {
+            if let Some(later) = (place + 1..swept.len()).find(|&later| is_within(key, &swept[later])) {
+                let cause = format!("`{}` is swept after it, and would replace its values", self.axes[later].0);
+                return Err(Fault::new(format!("sweep.{}", self.axes[place].0), cause));
+            }
+        }
+        Ok(swept)
     }
 
     /// Each swept key with its value at a point.

@@ -79,8 +79,9 @@ fn group(keys: &[RunKey], averaged: &[Values], others: &[Values]) -> PolarsResul
     let rows = groups.iter().enumerate().map(|(index, group)| {
         let members = start..start + group.len();
         start = members.end;
+        let count = |column: usize| averaged[column][members.clone()].iter().flatten().count();
         let estimate = |column: usize| {
-            let count = averaged[column][members.clone()].iter().flatten().count();
+            let count = count(column);
             let critical = *critical_values.entry(count).or_insert_with(|| critical_value(count));
             let margin = critical.zip(deviations[column][index]).map(|(t, sd)| t * sd / (count as f64).sqrt());
             Some(Estimate { mean: means[column][index]?, margin })
@@ -91,6 +92,7 @@ fn group(keys: &[RunKey], averaged: &[Values], others: &[Values]) -> PolarsResul
             point: group[0].point,
             policy: group[0].policy,
             runs: group.len() as u64,
+            measured_runs: count(Measure::MeanDelay as usize) as u64,
             arrived,
             exited,
             max_delay: maxima[0][index],

@@ -7,8 +7,17 @@ use super::{Estimate, Measure, Summary, SummaryRow};
 use crate::text::spreadsheet_text;
 use crate::value_text;
 
-const TOTALS: [&str; 8] =
-    ["runs", "arrived", "exited", "max_delay", "worst_wait", "min_safety_ratio", "violations", "growing_runs"];
+const TOTALS: [&str; 9] = [
+    "runs",
+    "measured_runs",
+    "arrived",
+    "exited",
+    "max_delay",
+    "worst_wait",
+    "min_safety_ratio",
+    "violations",
+    "growing_runs",
+];
 
 fn names(summary: &Summary) -> Vec<String> {
     let means = Measure::ALL.map(|measure| measure.column().to_owned());
@@ -21,6 +30,7 @@ fn names(summary: &Summary) -> Vec<String> {
 fn values(summary: &Summary, row: &SummaryRow) -> Vec<Value> {
     let totals: [Value; TOTALS.len()] = [
         row.runs.into(),
+        row.measured_runs.into(),
         row.arrived.into(),
         row.exited.into(),
         row.max_delay.into(),

@@ -93,6 +93,8 @@ pub struct SummaryRow {
     pub policy: usize,
     /// How many of its replications have finished.
     pub runs: u64,
+    /// How many of them measured a vehicle, and so count in the means of delay, fuel and cost.
+    pub measured_runs: u64,
     /// Vehicles that arrived, in all of them.
     pub arrived: u64,
     /// Vehicles that exited, in all of them.
@@ -182,6 +184,13 @@ impl Summary {
             let runs = counted(growing, "run");
             notes.push(format!(
                 "Overloaded (*): the queue kept growing in {runs}, so delay and cost depend on run length."
+            ));
+        }
+        let unmeasured = self.total(|row| row.runs - row.measured_runs);
+        if unmeasured > 0 {
+            let runs = counted(unmeasured, "run");
+            notes.push(format!(
+                "Unmeasured: no vehicle counted in {runs}, which delay, fuel and cost therefore leave out."
             ));
         }
         if unfinished > 0 {

@@ -55,6 +55,9 @@ fn the_worst_wait_counts_vehicles_still_waiting() {
     (bench.rates, bench.stop.time) = ([1e-9, 1e-9, 1e-9, 2000.0], Some(55.0));
     let store = bench.complete(dir.path());
     assert_eq!(run_column(&store, 1, "max_delay"), None);
+    let summary = store.summary(None).unwrap();
+    assert!(summary.rows[1].runs > 0 && summary.rows[1].measured_runs == 0);
+    assert!(summary.notes().iter().any(|note| note.starts_with("Unmeasured")));
     assert_close(
         run_column(&store, 1, "worst_wait"),
         55.0 - bench.records(1).vehicles[0].arrival_time - 210.0 * 3.6 / 60.0,

@@ -56,10 +56,15 @@ impl MaxPressure {
 
 impl Policy for MaxPressure {
     fn on_event(&mut self, event: Event<'_>, view: &View<'_>, decisions: &mut Decisions) {
-        let resumes = self.idle && matches!(event, Event::Entered(_));
+        if self.idle && matches!(event, Event::Entered(_)) {
+            // Decisions resume on their old beat, so that an arrival out of range does not time them.
+            let beats = ((view.now() - self.lights.since) / self.interval).ceil();
+            decisions.wake(Timer::Signal, self.lights.since + beats * self.interval);
+            self.idle = false;
+        }
         let is_due = self.lights.is_green() && matches!(event, Event::Timer(Timer::Signal));
         let mut green_goes_on = !is_due && self.lights.on_event(event, view, decisions);
-        if is_due || resumes {
+        if is_due {
             self.idle = view.vehicles().next().is_none();
             let next = self.busiest_phase(view);
             green_goes_on =

@@ -153,7 +153,7 @@ pub(super) fn two_letter_movement(text: &str) -> Option<(Direction, Turn)> {
 pub(super) fn is_every_class(class: &str) -> bool {
     let sums = ["all", "total", "totals", "combined", "pcu", "pcus", "pce"];
     let things = ["vehicle", "vehicles", "class", "classes", "modes", "motor", "motorized", "traffic"];
-    let words = words(class);
+    let words = words(class.split('(').next().unwrap_or(""));
     words.iter().any(|word| sums.contains(&word.as_str()))
         && words.iter().all(|word| sums.contains(&word.as_str()) || things.contains(&word.as_str()))
 }

@@ -75,6 +75,7 @@ fn entry(record: Record<'_>, table: &Table<'_>, sheet: &Sheet, notes: &mut Notes
         node: record.text(NODE).map(str::to_owned),
         class: record.text(CLASS).map(str::to_owned),
         counts: vec![(approach, turn, count)],
+        cells: None,
     })
 }
 

@@ -9,6 +9,7 @@ mod wide;
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::hash::Hash;
+use std::rc::Rc;
 
 use junctura_engine::Turn;
 use junctura_input::Sheet;
@@ -24,6 +25,8 @@ struct Entry {
     node: Option<String>,
     class: Option<String>,
     counts: Vec<(Approach, Turn, u64)>,
+    /// The row as written, in a table that may not count one thing twice.
+    cells: Option<Rc<str>>,
 }
 
 impl Entry {
@@ -62,7 +65,7 @@ pub(crate) fn read(sheet: &Sheet, file: &str, asked: Option<&str>) -> Result<Opt
         let class = entry.class.as_ref().map(|name| site.fleet.guess(name, &mut site.notes));
         let (first, first_end) = *seen.entry((begin.to_bits(), class, entry.first_movement())).or_insert((entry, end));
         if first.stamp.line != entry.stamp.line {
-            if end > first_end || (!counts.may_repeat && first.counts == entry.counts) {
+            if end > first_end || (!counts.may_repeat && first.cells == entry.cells) {
                 site.notes.skip("Rows that repeat or sum up earlier ones", 1);
                 continue;
             }

@@ -1,5 +1,7 @@
 //! Reads one row of a wide count table.
 
+use std::rc::Rc;
+
 use junctura_input::{Dimension, InputError, Row, Sheet, excerpt, parse_quantity, split_date};
 
 use super::header::{Counted, Header};
@@ -120,6 +122,7 @@ impl<'a> Plan<'a> {
                 "the row has more cells than the header; put quotes around 1,200 and the like".to_owned(),
             ));
         }
+        let cells: Rc<str> = Vec::from_iter(row.cells().take(row.width())).join("\t").into();
         let mut entries: Vec<Entry> = Vec::new();
         let named = text(self.approaches()).unwrap_or("");
         let own = self.header.approaches.and_then(|(_, is_side)| headings::approach_in(named, is_side, notes));
@@ -140,6 +143,7 @@ impl<'a> Plan<'a> {
                     node: text(self.node).map(str::to_owned),
                     class: class.map(str::to_owned),
                     counts: vec![count],
+                    cells: Some(cells.clone()),
                 }),
             }
         }

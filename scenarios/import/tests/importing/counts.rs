@@ -63,7 +63,7 @@ fn each_motor_class_counts_once() {
     for table in [
         ",NBL,,,,NBT,,\nTime,Cars,Trucks,Bikes,Total,Cars,Trucks,Total\n7:00,1,2,9,3,3,0,3\n",
         "time,class,NBL,NBT\n7:00,Cars,1,3\n7:00,Trucks,2,0\n7:00,PCL,9,9\n7:00,All Vehicles,3,3\n7:00,PCU,5,3\n",
-        "time,movement,mode,count\n7:00,NBL,cars,1\n7:00,NBL,trucks,2\n7:00,NBL,bicycle,9\n7:00,NBL,all,3\n7:00,NBT,cars,3\n",
+        "time,movement,mode,count\n7:00,NBL,cars,1\n7:00,NBL,trucks,2\n7:00,NBL,bicycle,9\n7:00,NBL,all (unclassified),3\n7:00,NBT,cars,3\n",
     ] {
         assert_eq!(rows(table, None), expected, "{table}");
     }
@@ -147,6 +147,7 @@ fn faults_are_named_and_placed() {
         ("time,NBL,NBT\n7:00,1,2\ntime,NBT,NBL\n7:15,1,2\n", "line 3: this header differs from the first"),
         ("time,approach,L,T\n7:00,up,1,2\n", "line 2: \"up\" names no approach"),
         ("time,from,to,count\n7:00,N,S,1\n", "no column says where the vehicles come from"),
+        ("day,time,NBL,NBT\nMon,7:00,1,2\nTue,7:00,1,2\n", "line 3: an earlier row has the same time"),
         ("name,age\nx,1\n", "the format is not recognised"),
         ("\n", "the file is empty"),
     ] {
