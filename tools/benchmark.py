@@ -6,6 +6,7 @@ Both write a row for each vehicle, and the times are of whole processes. Prints 
 import argparse
 import csv
 import io
+import os
 import shutil
 import statistics
 import subprocess
@@ -57,8 +58,11 @@ class Bench:
         shutil.rmtree(self.folder / "out", ignore_errors=True)
         return sumo_peer.measure([self.binary, "run", "s.toml", "--out", "out", "--jobs", str(jobs)], self.folder)
 
+    def scenario(self, policy: str, rate: float, vehicles: float) -> str:
+        return f"{POLICIES[policy]}\ndemand = {{ rate = {rate}, duration = {vehicles * self.scale * 900 / rate} }}"
+
     def junctura(self, policy: str, rate: float, vehicles: float) -> Result:
-        scenario = f"{POLICIES[policy]}\ndemand = {{ rate = {rate}, duration = {vehicles * self.scale * 900 / rate} }}"
+        scenario = self.scenario(policy, rate, vehicles)
         usage = min((self.once(scenario) for _ in range(self.tries)), key=lambda usage: usage.cpu)
         table = subprocess.check_output([self.binary, "export", "out", "--table", "runs"], cwd=self.folder, text=True)
         row = next(csv.DictReader(io.StringIO(table)))
@@ -75,7 +79,9 @@ class Bench:
         sumo_peer.write_routes(self.folder, {"length": 4, "accel": 3, "decel": 4}, flows)
         tries = (sumo_peer.run(self.folder, step, ["--end", str(end), *options]) for _ in range(self.tries))
         usage = min(tries, key=lambda usage: usage.cpu)
-        return Result(usage, (self.folder / "tripinfo.xml").read_text().count("<tripinfo "))
+        # A child's peak memory starts from this process's, so the file is not read whole.
+        with (self.folder / "tripinfo.xml").open() as lines:
+            return Result(usage, sum("<tripinfo " in line for line in lines))
 
 
 def table(header: str, rows: list[str]) -> None:
@@ -126,19 +132,25 @@ def overload(bench: Bench, light: dict[str, Result]) -> None:
     )
 
 
-def scaling(bench: Bench, light: dict[str, Result]) -> None:
+def scaling(bench: Bench) -> None:
+    """Each ratio is the median over pairs run back to back, so that the machine's drift cancels."""
     rows = []
     for policy in ("signal", "hd"):
-        short, long = light[policy].usage, bench.junctura(policy, LIGHT, 4_000_000).usage
+        scenarios = [bench.scenario(policy, LIGHT, vehicles) for vehicles in (400_000, 4_000_000)]
+        pairs = [[bench.once(scenario) for scenario in scenarios] for _ in range(bench.tries)]
+        ratio = statistics.median(long.cpu / short.cpu for short, long in pairs)
+        short, long = pairs[0]
         rows.append(
-            f"{policy}, 4 million vehicles against 0.4 million | {long.cpu / short.cpu:.1f} × the time;"
+            f"{policy}, 4 million vehicles against 0.4 million | {ratio:.1f} × the time;"
             f" {long.peak_mib:.0f} MiB against {short.peak_mib:.0f} MiB"
         )
     sweep = (
         f"replications = {max(2, round(100 * bench.scale))}\nsweep = {{ 'demand.rate' = [100, 200, 300, 400, 500] }}"
     )
-    one, two = (min(bench.once(sweep, jobs).wall for _ in range(bench.tries)) for jobs in (1, 2))
-    rows.append(f"a sweep on two threads | {one / two:.2f} × one thread")
+    ratio = statistics.median(bench.once(sweep, 1).wall / bench.once(sweep, 2).wall for _ in range(3 * bench.tries))
+    rows.append(f"a sweep on two threads | {ratio:.2f} × one thread")
+    # The runs above leave gigabytes for the disk to catch up on.
+    os.sync()
     minute = statistics.median(bench.once("stop.time = 60", 2).wall for _ in range(21))
     rows.append(f"a 60 s scenario, from start to exit | {1000 * minute:.1f} ms")
     table("measure | result", rows)
@@ -154,7 +166,7 @@ def main() -> None:
         bench = Bench(arguments.binary.resolve(), Path(folder), arguments.tries, arguments.scale)
         light = against_sumo(bench)
         overload(bench, light)
-        scaling(bench, light)
+        scaling(bench)
 
 
 if __name__ == "__main__":
