@@ -29,8 +29,10 @@ impl Notes {
     }
 
     pub fn skip(&mut self, things: &'static str, count: u64) {
-        let total = self.skipped.entry(things).or_default();
-        *total = total.saturating_add(count);
+        if count > 0 {
+            let total = self.skipped.entry(things).or_default();
+            *total = total.saturating_add(count);
+        }
     }
 }
 

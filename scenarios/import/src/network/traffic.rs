@@ -32,7 +32,9 @@ pub(crate) struct Schedule {
 
 impl Schedule {
     pub fn every(period: f64, begin: f64, count: u64) -> Self {
-        Schedule { begin, end: begin + period * count as f64, amount: Amount::Even(count) }
+        // A period may be infinite.
+        let duration = if count == 0 { 0.0 } else { period * count as f64 };
+        Schedule { begin, end: begin + duration, amount: Amount::Even(count) }
     }
 
     /// The part from `begin` up to `end`.
@@ -44,7 +46,7 @@ impl Schedule {
         if duration <= 0.0 {
             return Schedule::every(0.0, self.begin, 0);
         }
-        let [from, to] = [begin, end.max(begin)].map(|time| time.clamp(self.begin, self.end));
+        let [from, to] = [begin, end.max(begin)].map(|time| time.max(self.begin).min(self.end));
         let before = |time: f64, count: u64| ((time - self.begin) / duration * count as f64 - 1e-9).ceil() as u64;
         match self.amount {
             Amount::Even(count) => {

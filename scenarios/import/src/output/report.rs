@@ -21,8 +21,7 @@ pub(crate) fn report(site: &Site) -> String {
     }
 
     let notes = &site.notes;
-    let skipped =
-        notes.skipped.iter().filter(|(_, count)| **count > 0).map(|(things, count)| format!("{things}: {count}."));
+    let skipped = notes.skipped.iter().map(|(things, count)| format!("{things}: {count}."));
     let ignored: Vec<String> = skipped.chain(notes.ignored.iter().cloned()).collect();
     for (heading, remarks) in
         [("Warnings", &notes.warnings), ("Approximated", &notes.approximated), ("Ignored", &ignored)]

@@ -124,6 +124,7 @@ fn faults_are_named_and_placed() {
         (flow("end='9' period='0'"), "1, line 2: flow \"f\": `period` is \"0\""),
         (flow("end='9' period='1' probability='0.1'"), "only one of"),
         (flow("end='9' period='1' number='2'"), "not both"),
+        (flow("end='9' vehsPerHour='1e-320'"), "no vehicle crosses"),
         (flow("end='9'"), "it needs one of"),
         (flow("end='9' number='2' type='van'"), "\"van\" is not defined"),
         (flow("end='1e6' period='1e-9'"), "the limit is 1e8"),
