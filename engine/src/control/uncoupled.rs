@@ -32,8 +32,11 @@ impl Aim {
         let wanted = if cruise.shortfall.abs() <= tolerance::POSITION {
             0.0
         } else if cruise.shortfall.abs() <= tolerance::SPEED * cruise.time && cruise.time > 1.0 {
-            // Over a long wait, a speed change too small for the clock to time still matters.
-            state.speed = (state.speed + cruise.shortfall / cruise.time).greater(0.0);
+            // Over a long wait, a speed change too small for the clock to time still matters. It may
+            // not pass the limit, or every step of braking would end there and be undone.
+            if cruise.shortfall < 0.0 || flat_out > 0.0 {
+                state.speed = (state.speed + cruise.shortfall / cruise.time).greater(0.0);
+            }
             0.0
         } else if cruise.shortfall > 0.0 {
             self.limits.acceleration
@@ -159,4 +162,18 @@ struct Cruise {
     time: f64,
     /// How far short of the line the vehicle would be at the deadline.
     shortfall: f64,
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_vehicle_that_is_barely_late_does_not_pass_its_limit() {
+        let limits = crate::Model::paper().limits(0, 0);
+        let aim = Aim { limits, deadline: Some(Deadline { time: 10.0, speed: 10.0 }) };
+        let position = -10.0 * (limits.top_speed + 0.5 * tolerance::SPEED);
+        let mut state = Motion { time: 0.0, position, speed: limits.top_speed, acceleration: 0.0 };
+        assert_eq!((aim.acceleration(&mut state), state.speed), (0.0, limits.top_speed));
+    }
 }
