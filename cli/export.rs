@@ -82,9 +82,11 @@ pub(super) fn export(arguments: &Arguments, registry: &Registry) -> Result<(), F
         files::protect(path, |start| start.starts_with("run,") || start.contains("<!-- Written by junctura. -->"))?;
     }
     let store = Store::open(&arguments.dir)?;
-    let (done, total) = (store.finished().len() as u64, store.manifest().total_runs());
-    if format == Format::Csv && arguments.run.is_none() && done < total {
-        warn(&format!("only {done} of {total} runs are stored; run the scenario into the same folder to finish"));
+    if format == Format::Csv && arguments.run.is_none() {
+        let (done, total) = (store.finished().len() as u64, store.manifest().total_runs());
+        if done < total {
+            warn(&format!("only {done} of {total} runs are stored; run the scenario into the same folder to finish"));
+        }
     }
     let runs = StoredRuns::new(&store, registry)?;
     let run = arguments.run.unwrap_or(0);

@@ -34,16 +34,15 @@ pub(crate) fn resolve(file: &File) -> Result<(Vec<VehicleClass>, Vec<f64>), Faul
 
 /// Names the keys of `[vehicle]` that no class keeps, which a sweep would otherwise vary in vain.
 pub(crate) fn warnings(file: &File) -> Vec<String> {
+    if file.class.is_empty() {
+        return Vec::new();
+    }
     let given = |section: &VehicleSection| toml::Table::try_from(section).unwrap_or_default();
     let classes: Vec<toml::Table> = file.class.values().map(given).collect();
     let is_replaced =
         |key: &&String| classes.iter().all(|class| class.contains_key(*key) || class.contains_key("preset"));
     let warning = |key| format!("`vehicle.{key}` has no effect, because every class sets its own");
-    if file.class.is_empty() {
-        Vec::new()
-    } else {
-        given(&file.vehicle).keys().filter(is_replaced).map(warning).collect()
-    }
+    given(&file.vehicle).keys().filter(is_replaced).map(warning).collect()
 }
 
 /// Set so that a queue discharges at a measured signal's rate; see `docs/validation.md`.

@@ -16,3 +16,5 @@ pub const CLASSES: usize = 64;
 pub const LANES: usize = 6;
 /// Of the scenario file itself.
 pub const BYTES: usize = 16 << 20;
+/// Keys in a sweep.
+pub const SWEPT_KEYS: usize = 1000;

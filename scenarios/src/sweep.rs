@@ -8,7 +8,6 @@ use crate::{keys, limits};
 
 /// Keys that describe the whole experiment, and so cannot vary within it.
 const FIXED: [&str; 4] = ["title", "replications", "baseline", "sweep"];
-const MOST_KEYS: usize = 1000;
 
 #[derive(Default)]
 pub(crate) struct Sweep {
@@ -34,8 +33,8 @@ impl Sweep {
             if sweep.points > limits::POINTS {
                 return fault(&format!("the sweep has more than the limit of {} combinations", limits::POINTS));
             }
-            if sweep.axes.len() == MOST_KEYS {
-                return fault(&format!("the sweep has more than the limit of {MOST_KEYS} keys"));
+            if sweep.axes.len() == limits::SWEPT_KEYS {
+                return fault(&format!("the sweep has more than the limit of {} keys", limits::SWEPT_KEYS));
             }
             sweep.axes.push((key.clone(), values.clone()));
         }

@@ -19,8 +19,15 @@ pub fn split_date(text: &str) -> (Option<&str>, &str) {
     }
 }
 
-/// Splits a time such as `07:30:00+01:00` into the clock and the seconds by which it is ahead of UTC.
-pub fn split_zone(time: &str) -> (&str, f64) {
+/// As [`split_date`], and also takes the zone off a time that has a date, as seconds ahead of UTC.
+pub fn split_moment(text: &str) -> (Option<&str>, &str, f64) {
+    let (date, time) = split_date(text);
+    let (time, zone) = if date.is_some() { split_zone(time) } else { (time, 0.0) };
+    (date, time, zone)
+}
+
+/// Splits a time such as `07:30:00+01:00` into the clock and its zone.
+fn split_zone(time: &str) -> (&str, f64) {
     let split = || {
         let (clock, zone) = time.split_at(time.rfind(['+', '-'])?);
         let digits = zone[1..].replace(':', "");

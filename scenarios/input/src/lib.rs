@@ -14,7 +14,7 @@ mod sheet;
 mod table;
 mod text;
 
-pub use calendar::{Calendar, carry_past_midnight, split_date, split_zone};
+pub use calendar::{Calendar, carry_past_midnight, split_date, split_moment};
 pub use demand::{ArrivalRow, CountRow};
 pub use error::InputError;
 pub use names::{excerpt, nearest, parse_branch, parse_turn};

@@ -1,6 +1,6 @@
 //! The times of a demand table, whose meaning can be settled only when all have been read.
 
-use crate::{Calendar, Dimension, InputError, Record, Sheet, carry_past_midnight, excerpt, split_date, split_zone};
+use crate::{Calendar, Dimension, InputError, Record, Sheet, carry_past_midnight, excerpt, split_moment};
 
 #[derive(Default)]
 pub(crate) struct Moments {
@@ -20,16 +20,15 @@ impl Moments {
     pub fn read(&mut self, record: Record<'_>, column: usize, date_column: usize) -> Result<f64, InputError> {
         let cell = record.required(column)?;
         let ambiguous = |other: &str| record.error(column, format!("{} may be a clock time or {other}", excerpt(cell)));
-        let (date, time) = split_date(cell);
+        let (date, time, zone) = split_moment(cell);
         if time.is_empty() && cell.len() <= 8 && cell.contains('.') {
             return Err(ambiguous("a date; write it as 07:30:15 or 2024-03-31"));
         }
-        let (time, zone) = if date.is_some() { split_zone(time) } else { (time, 0.0) };
         let is_clock = time.contains(':');
         self.any_not_clock |= !is_clock;
         if record.names_unit(column) || !fits_a_clock(cell) {
             self.any_surely_seconds = true;
-        } else if cell.len() >= 4 && cell.starts_with('0') && self.padded.is_none() {
+        } else if cell.starts_with('0') && self.padded.is_none() {
             self.padded = Some(ambiguous("seconds; write it as 07:30, or put a unit in the heading: `time (s)`"));
         }
         // Only a clock time belongs to a date; a time in seconds already counts from the start.

@@ -18,7 +18,6 @@ const MOST_COLUMNS: usize = 200;
 type Turns = Vec<(usize, Turn)>;
 
 /// A column of counts.
-#[derive(Clone)]
 pub(super) struct Counted {
     pub column: usize,
     /// `None` where each row names its own.

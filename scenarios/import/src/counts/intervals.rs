@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use junctura_input::{Calendar, Dimension, InputError, Sheet, excerpt, parse_quantity};
-use junctura_input::{carry_past_midnight, split_date, split_zone};
+use junctura_input::{carry_past_midnight, split_date, split_moment};
 
 use super::headings::words;
 use crate::model::Notes;
@@ -30,12 +30,8 @@ pub(super) struct TimeColumn {
 impl Stamp {
     /// `time` may hold a date as well, and a range such as `7:00-7:15`.
     pub fn new(line: usize, date: Option<&str>, time: &str, end: Option<&str>) -> Self {
-        let (own_date, time) = split_date(time);
-        let (time, zone) = if own_date.is_some() { split_zone(time) } else { (time, 0.0) };
-        let end = end.map(|end| match split_date(end) {
-            (Some(_), time) => split_zone(time).0,
-            (None, time) => time,
-        });
+        let (own_date, time, zone) = split_moment(time);
+        let end = end.map(|end| split_moment(end).1);
         let range = ["-", "\u{2013}", " to "].into_iter().find_map(|dash| time.split_once(dash));
         let range = range.filter(|(start, _)| !start.is_empty() && !start.ends_with(['e', 'E']));
         let (start, end) = range.map_or((time, end), |(start, end)| (start, Some(end)));

@@ -38,9 +38,7 @@ pub(super) fn is_in(sheet: &Sheet) -> bool {
 
 pub(super) fn read(sheet: &Sheet, notes: &mut Notes) -> Result<Counts, InputError> {
     let table = Table::open(sheet, &COLUMNS)?;
-    if [SIDE, HEADING, TURN].into_iter().all(|column| table.heading(column).is_none()) {
-        return Err(sheet.error(NO_APPROACHES));
-    }
+    approach_column(&table).ok_or_else(|| sheet.error(NO_APPROACHES))?;
     let mut entries = Vec::new();
     table.for_each(|record| {
         let labels = || [SIDE, HEADING, TURN].into_iter().filter_map(|column| record.text(column));
@@ -59,6 +57,11 @@ pub(super) fn read(sheet: &Sheet, notes: &mut Notes) -> Result<Counts, InputErro
     let time_column = TimeColumn { heading: table.heading(START).unwrap_or("").to_owned(), marks_ends: false };
     let are_rates = table.heading(COUNT).is_some_and(headings::is_hourly_rate);
     Ok(Counts { entries, time_column, are_rates, may_repeat: true })
+}
+
+/// The first column that could say where vehicles come from.
+fn approach_column(table: &Table<'_>) -> Option<usize> {
+    [SIDE, HEADING, TURN].into_iter().find(|&column| table.heading(column).is_some())
 }
 
 fn entry(record: Record<'_>, table: &Table<'_>, sheet: &Sheet, notes: &mut Notes) -> Result<Entry, InputError> {
@@ -84,7 +87,7 @@ fn movement(record: Record<'_>, table: &Table<'_>, notes: &mut Notes) -> Result<
     let approach = side.or_else(|| approach_in(record.text(HEADING)?, false, notes));
     let whole = record.text(TURN).and_then(headings::movement);
     let Some(approach) = approach.or(whole.map(|(direction, _)| direction.approach(true))) else {
-        let column = [SIDE, HEADING, TURN].into_iter().find(|&column| table.heading(column).is_some()).unwrap_or(SIDE);
+        let column = approach_column(table).unwrap_or(SIDE);
         let cause =
             if column == TURN { NO_APPROACHES.to_owned() } else { no_approach(record.text(column).unwrap_or("")) };
         return Err(record.error(column, cause));

@@ -97,6 +97,11 @@ impl<'a> Plan<'a> {
         self.header.approaches.map(|(column, _)| column + self.shift)
     }
 
+    /// The column that tells apart rows of the same time, which may then share one merged cell for it.
+    pub fn within_time(&self) -> Option<usize> {
+        self.approaches().or(self.class)
+    }
+
     /// The row's counts, in the order of the header's columns; a cell that is not one is 0.
     pub fn figures<'r>(&'r self, row: &'r Row) -> impl Iterator<Item = u64> {
         let cells = self.header.movements.iter().map(|movement| row.cell(movement.column + self.shift));

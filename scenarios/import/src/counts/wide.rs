@@ -43,7 +43,7 @@ pub(super) fn read(sheet: &Sheet, notes: &mut Notes) -> Result<Option<Counts>, I
             return Err(sheet.error(cause).at_line(line));
         } else {
             let time = plan.time.map_or("0:00", |time| row.cell(time));
-            if !time.is_empty() || plan.approaches().or(plan.class).is_none() {
+            if !time.is_empty() || plan.within_time().is_none() {
                 time.clone_into(&mut block.time);
             }
             entries.extend(plan.entries(row, &block.time, block.approach, notes)?);
@@ -52,7 +52,7 @@ pub(super) fn read(sheet: &Sheet, notes: &mut Notes) -> Result<Option<Counts>, I
     }
     let plan = plan.ok_or_else(|| sheet.error("there are no counts below the header").at_line(header.line()))?;
     let second = entries.iter().find(|entry| entry.stamp.line != entries[0].stamp.line);
-    if let (None, None, None, Some(second)) = (plan.time, plan.approaches().or(plan.class), block.approach, second) {
+    if let (None, None, None, Some(second)) = (plan.time, plan.within_time(), block.approach, second) {
         return Err(sheet.error("there is no column of times; add one headed `time`").at_line(second.stamp.line));
     }
     plan.note_other_columns(notes);
@@ -90,7 +90,7 @@ impl Block {
         let is_total = labels.clone().any(|cell| headings::is_total(cell) && !cell.to_lowercase().starts_with("all"))
             || time.is_some() && labels.all(str::is_empty) && plan.figures(row).eq(self.sums.iter().copied());
         // Below a total come shares, peak-hour factors and the like, which have a word for a time.
-        let shares_time = time == Some("") && plan.approaches().or(plan.class).is_some_and(|c| !row.cell(c).is_empty());
+        let shares_time = time == Some("") && plan.within_time().is_some_and(|c| !row.cell(c).is_empty());
         let is_summary =
             self.is_past_total && !shares_time && time.is_some_and(|time| !time.starts_with(char::is_numeric));
         self.is_past_total |= is_total;

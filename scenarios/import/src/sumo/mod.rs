@@ -31,7 +31,9 @@ enum Kind {
 
 pub(crate) fn read(mut sources: Vec<Source>, node: Option<&str>) -> Result<Site, ImportError> {
     let (mut named, mut window, mut scale) = (Vec::new(), Window::default(), 1.0);
-    for source in of_kind(&sources, Kind::Configuration)? {
+    let configurations = of_kind(&sources, Kind::Configuration)?;
+    let is_configured = !configurations.is_empty();
+    for source in configurations {
         read_configuration(source, &mut named, &mut window, &mut scale)?;
     }
     for path in named {
@@ -63,7 +65,7 @@ pub(crate) fn read(mut sources: Vec<Source>, node: Option<&str>) -> Result<Site,
     })?;
     routes.finish().deliver(&network, &junction, &mut site)?;
     site.timing = programs.timing(&junction);
-    if !of_kind(&sources, Kind::Configuration)?.is_empty() {
+    if is_configured {
         site.notes.ignore("The configuration, except its files, begin, end and scale.");
     }
     Ok(site)

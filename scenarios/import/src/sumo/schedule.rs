@@ -9,7 +9,7 @@ use crate::network::Schedule;
 const DAY: f64 = 86_400.0;
 
 /// The begin and end of flows that have none of their own.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Window {
     pub begin: f64,
     pub end: Option<f64>,
