@@ -19,7 +19,6 @@
 //! To add a policy, implement [`engine::Policy`], add it to a [`Registry`], and pass that to
 //! [`cli::main`]. `docs/extending.md` is a tutorial.
 
-#[path = "../cli/mod.rs"]
 pub mod cli;
 mod runner;
 mod stored;

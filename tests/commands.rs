@@ -24,7 +24,7 @@ fn the_starter_scenario_checks_runs_and_is_never_overwritten() {
 fn the_starters_commented_keys_are_all_valid() {
     let is_setting =
         |line: &&str| line.starts_with('[') || line.split_once(" = ").is_some_and(|(key, _)| !key.contains(' '));
-    let lines = include_str!("../cli/starter.toml")
+    let lines = include_str!("../src/cli/starter.toml")
         .lines()
         .map(|line| line.strip_prefix("# ").filter(is_setting).unwrap_or(line));
     assert!(Desk::with_scenario(&lines.collect::<Vec<_>>().join("\n")).ok("check s.toml").contains("Runs: 240 "));

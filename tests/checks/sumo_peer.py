@@ -57,7 +57,7 @@ def home() -> Path:
     """The folder that holds SUMO's programs and schemas."""
     spec = importlib.util.find_spec("sumo")
     if spec is None or spec.origin is None:
-        sys.exit("SUMO is missing: pip install -r tools/requirements.txt")
+        sys.exit("SUMO is missing: pip install -r tests/checks/requirements.txt")
     return Path(os.environ.setdefault("SUMO_HOME", str(Path(spec.origin).parent)))
 
 

@@ -19,7 +19,7 @@ from lxml import etree
 
 import sumo_peer
 
-EXAMPLES = Path(__file__).resolve().parent.parent / "scenarios" / "examples"
+EXAMPLES = Path(__file__).resolve().parents[2] / "scenarios" / "examples"
 TABLES = ["runs", "vehicles", "segments", "bubbles", "schedules", "phases", "violations"]
 
 
