@@ -32,7 +32,8 @@ impl Policy for Batches {
         }
         // A vehicle that has been told nothing stops at the line.
         if self.crossing == 0
-            && let Some(oldest) = view.vehicles().min_by(|a, b| a.arrival_time.total_cmp(&b.arrival_time))
+            && let Some(oldest) =
+                view.vehicles().min_by(|a, b| a.arrival_time.total_cmp(&b.arrival_time))
         {
             for vehicle in view.lane(oldest.lane).take(self.size) {
                 decisions.direct(vehicle.handle, Directive::Go);
@@ -53,5 +54,9 @@ fn main() -> std::process::ExitCode {
 
 #[test]
 fn it_conforms() {
-    junctura::conformance::check(&Registry::builtin().with_policy("batches", build), "kind = 'batches'").unwrap();
+    junctura::conformance::check(
+        &Registry::builtin().with_policy("batches", build),
+        "kind = 'batches'",
+    )
+    .unwrap();
 }

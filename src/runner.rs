@@ -45,11 +45,24 @@ pub(crate) struct Job<'a> {
 }
 
 impl<'a> Job<'a> {
-    pub fn new(experiment: &'a Experiment<'a>, store: &'a Store, shard: Shard, stop: Arc<AtomicBool>) -> Self {
+    pub fn new(
+        experiment: &'a Experiment<'a>,
+        store: &'a Store,
+        shard: Shard,
+        stop: Arc<AtomicBool>,
+    ) -> Self {
         let finished = store.finished();
-        let runs =
-            (0..store.manifest().total_runs()).filter(|run| shard.has(*run) && finished.binary_search(run).is_err());
-        Job { experiment, store, runs: runs.collect(), next: 0.into(), progress: 0.into(), vehicles: 0.into(), stop }
+        let runs = (0..store.manifest().total_runs())
+            .filter(|run| shard.has(*run) && finished.binary_search(run).is_err());
+        Job {
+            experiment,
+            store,
+            runs: runs.collect(),
+            next: 0.into(),
+            progress: 0.into(),
+            vehicles: 0.into(),
+            stop,
+        }
     }
 
     pub fn run(&self, threads: NonZeroUsize) -> Result<(), RunError> {
@@ -68,12 +81,16 @@ impl<'a> Job<'a> {
     fn work(&self) -> Result<(), RunError> {
         let mut writer = self.store.writer();
         let worked = self.take_runs(&mut writer);
-        worked.and(writer.close().map_err(RunError::from)).inspect_err(|_| self.stop.store(true, Relaxed))
+        worked
+            .and(writer.close().map_err(RunError::from))
+            .inspect_err(|_| self.stop.store(true, Relaxed))
     }
 
     fn take_runs(&self, writer: &mut Writer) -> Result<(), RunError> {
         let mut last_point: Option<(u64, Point)> = None;
-        while let Some(&number) = self.runs.get(self.next.fetch_add(1, Relaxed)).filter(|_| !self.stop.load(Relaxed)) {
+        while let Some(&number) =
+            self.runs.get(self.next.fetch_add(1, Relaxed)).filter(|_| !self.stop.load(Relaxed))
+        {
             let Some(run) = run_numbered(self.store.manifest(), number) else { continue };
             let point = match last_point.take() {
                 Some((index, point)) if index == run.point => point,
@@ -99,7 +116,8 @@ impl<'a> Job<'a> {
                 self.stop.store(true, Relaxed);
                 return Ok(());
             }
-            let parts = ((fraction_done(&simulation, point) * PARTS as f64) as u64).clamp(counted, PARTS);
+            let parts =
+                ((fraction_done(&simulation, point) * PARTS as f64) as u64).clamp(counted, PARTS);
             self.progress.fetch_add(parts - counted, Relaxed);
             counted = parts;
         }

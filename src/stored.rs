@@ -36,13 +36,18 @@ pub(crate) fn create(
         manifest.shared_arrivals &= point.expected_vehicles().is_some();
         inspect(point);
         warmups.push(point.warmup);
-        first_model.get_or_insert_with(|| serde_json::to_vec_pretty(&point.model).unwrap_or_default());
+        first_model
+            .get_or_insert_with(|| serde_json::to_vec_pretty(&point.model).unwrap_or_default());
     })?;
 
     let resolved = experiment.resolve()?;
     let mut files = vec![(SCENARIO_FILE.to_owned(), resolved.text.into_bytes())];
     for (name, path) in resolved.files {
-        files.push((name, std::fs::read(&path).map_err(|error| RunError::System(path.display().to_string(), error))?));
+        files.push((
+            name,
+            std::fs::read(&path)
+                .map_err(|error| RunError::System(path.display().to_string(), error))?,
+        ));
     }
     let digest = files.iter().fold(Sha256::new(), |digest, (_, bytes)| {
         digest.chain_update((bytes.len() as u64).to_le_bytes()).chain_update(bytes)
@@ -59,7 +64,11 @@ pub(crate) fn create(
     let values = |(point, &warmup): (u64, &f64)| {
         // The statistics need a swept warm-up in seconds, whatever unit it was written in.
         let stored = |(key, value)| {
-            if key == "warmup" { warmup.into() } else { serde_json::to_value(value).unwrap_or_default() }
+            if key == "warmup" {
+                warmup.into()
+            } else {
+                serde_json::to_value(value).unwrap_or_default()
+            }
         };
         scenario.swept_values(point).map(stored).collect()
     };
@@ -69,7 +78,11 @@ pub(crate) fn create(
 
 /// The run that has this number in stored results.
 pub(crate) fn run_numbered(manifest: &Manifest, number: u64) -> Option<Run> {
-    manifest.key(number).map(|key| Run { point: key.point as u64, replication: key.replication, policy: key.policy })
+    manifest.key(number).map(|key| Run {
+        point: key.point as u64,
+        replication: key.replication,
+        policy: key.policy,
+    })
 }
 
 /// Simulates a folder's runs again, from the scenario stored with them.
@@ -81,7 +94,10 @@ pub(crate) struct StoredRuns<'a> {
 impl<'a> StoredRuns<'a> {
     pub fn new(store: &'a Store, registry: &'a Registry) -> Result<Self, ScenarioError> {
         let scenario = Scenario::load(&store.scenario_dir().join(SCENARIO_FILE), &[])?;
-        Ok(StoredRuns { experiment: Experiment::new(scenario, registry), manifest: store.manifest() })
+        Ok(StoredRuns {
+            experiment: Experiment::new(scenario, registry),
+            manifest: store.manifest(),
+        })
     }
 
     fn find(&self, number: u64) -> Result<Run, String> {
@@ -91,12 +107,20 @@ impl<'a> StoredRuns<'a> {
 
 impl Resimulator for StoredRuns<'_> {
     fn model(&self, run: u64) -> Result<Model, String> {
-        Ok(self.experiment.scenario().point(self.find(run)?.point).map_err(|error| error.to_string())?.model)
+        Ok(self
+            .experiment
+            .scenario()
+            .point(self.find(run)?.point)
+            .map_err(|error| error.to_string())?
+            .model)
     }
 
     fn simulate(&self, run: u64, until: Option<f64>, sink: &mut dyn Sink) -> Result<(), String> {
-        let mut simulation = self.experiment.simulation(self.find(run)?).map_err(|error| error.to_string())?;
-        while simulation.step(sink).is_some_and(|step| until.is_none_or(|until| step.time <= until)) {}
+        let mut simulation =
+            self.experiment.simulation(self.find(run)?).map_err(|error| error.to_string())?;
+        while simulation.step(sink).is_some_and(|step| until.is_none_or(|until| step.time <= until))
+        {
+        }
         simulation.finish(sink);
         Ok(())
     }

@@ -4,7 +4,8 @@ mod common;
 
 use common::Desk;
 
-const SMALL: &str = "replications = 2\ndemand.duration = 120\nsweep = { 'demand.rate' = [100, 500] }";
+const SMALL: &str =
+    "replications = 2\ndemand.duration = 120\nsweep = { 'demand.rate' = [100, 500] }";
 
 #[test]
 fn the_starter_scenario_checks_runs_and_is_never_overwritten() {
@@ -12,7 +13,10 @@ fn the_starter_scenario_checks_runs_and_is_never_overwritten() {
     desk.ok("init");
     assert!(desk.ok("check scenario.toml").contains("T_iat 1.5833 s"));
     let summary = desk.ok("run scenario.toml --set replications=2");
-    assert!(summary.contains("platoon") && summary.contains("Paired differences from signal"), "{summary}");
+    assert!(
+        summary.contains("platoon") && summary.contains("Paired differences from signal"),
+        "{summary}"
+    );
     assert_eq!(desk.ok("summary results/scenario"), summary);
 
     desk.write("scenario.toml", "seed = 7");
@@ -22,12 +26,17 @@ fn the_starter_scenario_checks_runs_and_is_never_overwritten() {
 
 #[test]
 fn the_starters_commented_keys_are_all_valid() {
-    let is_setting =
-        |line: &&str| line.starts_with('[') || line.split_once(" = ").is_some_and(|(key, _)| !key.contains(' '));
+    let is_setting = |line: &&str| {
+        line.starts_with('[') || line.split_once(" = ").is_some_and(|(key, _)| !key.contains(' '))
+    };
     let lines = include_str!("../src/cli/starter.toml")
         .lines()
         .map(|line| line.strip_prefix("# ").filter(is_setting).unwrap_or(line));
-    assert!(Desk::with_scenario(&lines.collect::<Vec<_>>().join("\n")).ok("check s.toml").contains("Runs: 240 "));
+    assert!(
+        Desk::with_scenario(&lines.collect::<Vec<_>>().join("\n"))
+            .ok("check s.toml")
+            .contains("Runs: 240 ")
+    );
 }
 
 #[test]
@@ -61,7 +70,10 @@ fn the_tables_have_the_promised_columns() {
 fn bad_input_exits_2_and_writes_nothing() {
     let desk = Desk::with_scenario("seed = 1\n[demand]\nrat = 3");
     let message = desk.expect(2, "run s.toml --out r").err;
-    assert!(message.contains("s.toml, line 3") && message.contains("did you mean `rate`"), "{message}");
+    assert!(
+        message.contains("s.toml, line 3") && message.contains("did you mean `rate`"),
+        "{message}"
+    );
     desk.write("s.toml", "sweep = { 'policy.hd.period' = [3, 9] }");
     for arguments in [
         "run s.toml --out r",
@@ -83,7 +95,11 @@ fn a_violation_exits_3_and_the_results_are_still_written() {
     );
     for arguments in ["run s.toml --out r", "run s.toml --out r", "summary r"] {
         let reply = desk.expect(3, arguments);
-        assert!(reply.err.contains("stall at") && reply.err.contains("west-through: vehicle 0"), "{}", reply.err);
+        assert!(
+            reply.err.contains("stall at") && reply.err.contains("west-through: vehicle 0"),
+            "{}",
+            reply.err
+        );
     }
     assert_eq!((desk.rows("r", "violations").len(), desk.rows("r", "runs").len()), (1, 1));
 }
@@ -93,7 +109,10 @@ fn other_results_and_other_files_are_kept_unless_told() {
     let desk = Desk::with_scenario("demand = { kind = 'file', path = 'in/v.csv' }");
     desk.write("in/v.csv", "time,branch\n0,1\n");
     desk.ok("run s.toml --out r");
-    desk.write("s.toml", "# the same, put another way\nseed = 1\n[demand]\npath = 'in/v.csv'\nkind = 'file'");
+    desk.write(
+        "s.toml",
+        "# the same, put another way\nseed = 1\n[demand]\npath = 'in/v.csv'\nkind = 'file'",
+    );
     assert!(desk.expect(0, "run s.toml --out r").err.contains("Nothing to run"));
 
     desk.expect(2, "run s.toml --out r --set seed=2");
@@ -110,13 +129,16 @@ fn other_results_and_other_files_are_kept_unless_told() {
 
 #[test]
 fn results_stand_alone_and_give_the_segments_that_were_not_stored() {
-    let desk =
-        Desk::with_scenario("replications = 2\ndemand.kind = 'file'\nsweep = { 'demand.path' = ['a.csv', 'b.csv'] }");
+    let desk = Desk::with_scenario(
+        "replications = 2\ndemand.kind = 'file'\nsweep = { 'demand.path' = ['a.csv', 'b.csv'] }",
+    );
     desk.write("a.csv", "time,branch\n0,1\n0.5,2\n");
     desk.write("b.csv", "time,branch\n3,4\n");
     desk.ok("run s.toml --out with --trajectories");
     desk.ok("run s.toml --out without");
-    ["s.toml", "a.csv", "b.csv"].into_iter().for_each(|name| std::fs::remove_file(desk.path(name)).unwrap());
+    ["s.toml", "a.csv", "b.csv"]
+        .into_iter()
+        .for_each(|name| std::fs::remove_file(desk.path(name)).unwrap());
     assert_eq!(desk.rows("without", "segments"), desk.rows("with", "segments"));
     desk.ok("run without/scenario/scenario.toml --out again");
     assert_eq!(desk.rows("again", "vehicles"), desk.rows("with", "vehicles"));
@@ -128,11 +150,18 @@ fn a_scenario_saved_on_windows_gives_the_same_rows() {
     let desk = Desk::with_scenario(text);
     desk.write(
         "wide.toml",
-        format!("\u{feff}{}", text.replace('\n', "\r\n")).encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>(),
+        format!("\u{feff}{}", text.replace('\n', "\r\n"))
+            .encode_utf16()
+            .flat_map(u16::to_le_bytes)
+            .collect::<Vec<_>>(),
     );
     desk.write("legacy.toml", text.chars().map(|letter| letter as u8).collect::<Vec<_>>());
     let summary = desk.ok("run s.toml");
-    assert!(summary.contains("Köln") && desk.ok("run wide.toml") == summary && desk.ok("run legacy.toml") == summary);
+    assert!(
+        summary.contains("Köln")
+            && desk.ok("run wide.toml") == summary
+            && desk.ok("run legacy.toml") == summary
+    );
 }
 
 #[test]
@@ -143,9 +172,13 @@ fn the_warm_up_is_left_out_of_the_means_at_each_sweep_point() {
     desk.write("v.csv", "time,branch\n0,1\n0,2\n100,3\n");
     desk.ok("run s.toml --out r");
     let csv = desk.ok("export r --table runs");
-    let column = csv.lines().next().unwrap().split(',').position(|name| name == "mean_delay").unwrap();
-    let delays: Vec<f64> =
-        desk.rows("r", "runs").iter().map(|row| row.split(',').nth(column).unwrap().parse().unwrap()).collect();
+    let column =
+        csv.lines().next().unwrap().split(',').position(|name| name == "mean_delay").unwrap();
+    let delays: Vec<f64> = desk
+        .rows("r", "runs")
+        .iter()
+        .map(|row| row.split(',').nth(column).unwrap().parse().unwrap())
+        .collect();
     assert!((delays[0] - 0.961 / 3.0).abs() < 1e-6 && delays[1] == 0.0, "{delays:?}");
 }
 
@@ -169,7 +202,9 @@ fn what_is_allowed_but_probably_not_meant_is_a_warning() {
     desk.write("in.csv", ",time,branch,count\n0,07:00,1,5\n");
     for command in ["check s.toml", "run s.toml"] {
         let said = desk.expect(0, command).err;
-        for warning in ["not read: \"count\"\n", "begins only at 25200 s", "`vehicle.length` has no effect"] {
+        for warning in
+            ["not read: \"count\"\n", "begins only at 25200 s", "`vehicle.length` has no effect"]
+        {
             assert_eq!(said.matches(warning).count(), 1, "{said}");
         }
     }

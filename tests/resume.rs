@@ -9,7 +9,8 @@ use std::time::Duration;
 use common::{Desk, Reply};
 
 /// 10,000 short runs.
-const SWEEP: &str = "replications = 1250\ndemand.duration = 20\nsweep = { 'demand.rate' = [100, 300, 500, 700] }";
+const SWEEP: &str =
+    "replications = 1250\ndemand.duration = 20\nsweep = { 'demand.rate' = [100, 300, 500, 700] }";
 const TABLES: [&str; 5] = ["runs", "vehicles", "bubbles", "schedules", "phases"];
 
 fn start(desk: &Desk, arguments: &str) -> Child {
@@ -18,7 +19,10 @@ fn start(desk: &Desk, arguments: &str) -> Child {
 
 fn assert_same_rows(desk: &Desk, one: &str, other: &str) {
     for table in TABLES {
-        assert!(desk.rows(one, table) == desk.rows(other, table), "the {table} of {one} and {other} differ");
+        assert!(
+            desk.rows(one, table) == desk.rows(other, table),
+            "the {table} of {one} and {other} differ"
+        );
     }
 }
 
@@ -29,13 +33,17 @@ fn killed_sharded_and_straight_runs_give_the_same_rows_in_few_files() {
     assert_eq!(desk.rows("straight", "runs").len(), 10_000);
     assert!(std::fs::read_dir(desk.path("straight/vehicles")).unwrap().count() < 100);
 
-    let shards = [0, 1, 2].map(|shard| start(&desk, &format!("run s.toml --out sharded --shard {shard}/3")));
+    let shards =
+        [0, 1, 2].map(|shard| start(&desk, &format!("run s.toml --out sharded --shard {shard}/3")));
     assert!(shards.into_iter().all(|mut shard| shard.wait().unwrap().success()));
     assert_same_rows(&desk, "straight", "sharded");
 
     // Any moment will do, so nothing here depends on the machine's speed.
     desk.ok("run s.toml --out killed --shard 1/5");
-    assert!(desk.ok("summary killed").contains("8000"), "the summary says how many runs are missing");
+    assert!(
+        desk.ok("summary killed").contains("8000"),
+        "the summary says how many runs are missing"
+    );
     for (signal, after) in [("-KILL", 30), ("-INT", 50), ("-KILL", 90)] {
         let mut child = start(&desk, "run s.toml --out killed --jobs 2");
         std::thread::sleep(Duration::from_millis(after));
@@ -49,7 +57,8 @@ fn killed_sharded_and_straight_runs_give_the_same_rows_in_few_files() {
 
 #[test]
 fn ctrl_c_ends_a_long_run_and_keeps_those_that_finished() {
-    let desk = Desk::with_scenario("policy.kind = 'signal'\nsweep = { 'demand.duration' = [60, 6e7] }");
+    let desk =
+        Desk::with_scenario("policy.kind = 'signal'\nsweep = { 'demand.duration' = [60, 6e7] }");
     let mut child = start(&desk, "run s.toml --out r --jobs 1");
     // A staged file of some size means that the long run is under way.
     let size_of = |dir: &str| {
@@ -75,7 +84,8 @@ fn ctrl_c_ends_a_long_run_and_keeps_those_that_finished() {
 fn a_failed_write_exits_1_and_the_same_command_completes_the_rest() {
     let desk = Desk::with_scenario("replications = 20\ndemand.duration = 600");
     desk.ok("run s.toml --out full --shard 0/20");
-    let limited = format!("ulimit -f 100; exec '{}' run s.toml --out full", env!("CARGO_BIN_EXE_junctura"));
+    let limited =
+        format!("ulimit -f 100; exec '{}' run s.toml --out full", env!("CARGO_BIN_EXE_junctura"));
     let reply = Reply::of(Command::new("sh").args(["-c", &limited]).current_dir(desk.path("")));
     assert_eq!((reply.status, desk.rows("full", "runs").len()), (Some(1), 2), "{}", reply.err);
 

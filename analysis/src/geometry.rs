@@ -30,16 +30,20 @@ impl Geometry {
     /// Lays out every movement from its stop line to its exit.
     pub fn new(layout: &Layout) -> Self {
         let footprint = layout.footprint();
-        let exit_of = |movement: usize| layout.branch_of(movement).exit_for(layout.movements()[movement].turn);
+        let exit_of = |movement: usize| {
+            layout.branch_of(movement).exit_for(layout.movements()[movement].turn)
+        };
         let rank = |movement: usize| layout.lanes()[layout.movements()[movement].lane].rank;
         // A movement's place among the lanes that make the same turn, and their number.
         let place = |movement: usize| {
-            let same = layout.movements_for(layout.branch_of(movement), layout.movements()[movement].turn);
+            let same =
+                layout.movements_for(layout.branch_of(movement), layout.movements()[movement].turn);
             (same.iter().filter(|&other| rank(other) < rank(movement)).count(), same.iter().count())
         };
         let mut exit_lanes = [0; 4];
         for (index, movement) in layout.movements().iter().enumerate() {
-            let needed = if movement.turn == Turn::Through { rank(index) + 1 } else { place(index).1 };
+            let needed =
+                if movement.turn == Turn::Through { rank(index) + 1 } else { place(index).1 };
             let lanes = &mut exit_lanes[exit_of(index).index()];
             *lanes = needed.max(*lanes);
         }
@@ -54,13 +58,17 @@ impl Geometry {
             let ((nth, of), exit) = (place(index), exit_of(index));
             let exit_rank = match movement.turn {
                 Turn::Through => rank(index),
-                turn if turn == kerb_turn || turn == Turn::UTurn => exit_lanes[exit.index()] - of + nth,
+                turn if turn == kerb_turn || turn == Turn::UTurn => {
+                    exit_lanes[exit.index()] - of + nth
+                }
                 _ => nth,
             };
-            let (entry_heading, exit_heading) = (inbound(layout.branch_of(index)), inbound(exit).map(|part| -part));
+            let (entry_heading, exit_heading) =
+                (inbound(layout.branch_of(index)), inbound(exit).map(|part| -part));
             let start = locate(entry_heading, -footprint.size / 2.0, rank(index));
             let end = locate(exit_heading, footprint.size / 2.0, exit_rank);
-            let points = evenly_spaced(&curve(start, entry_heading, end, exit_heading, movement.turn));
+            let points =
+                evenly_spaced(&curve(start, entry_heading, end, exit_heading, movement.turn));
             Path { points, length: movement.length, entry_heading, exit_heading }
         });
         Geometry { paths: paths.collect(), exit_lanes }
@@ -109,14 +117,23 @@ fn distance(from: Point, to: Point) -> f64 {
 }
 
 /// A Bézier curve close to a quarter ellipse for a turn, and to a half circle for a U-turn.
-fn curve(start: Point, entry_heading: Point, end: Point, exit_heading: Point, turn: Turn) -> Vec<Point> {
+fn curve(
+    start: Point,
+    entry_heading: Point,
+    end: Point,
+    exit_heading: Point,
+    turn: Turn,
+) -> Vec<Point> {
     const SAMPLES: usize = 4 * PIECES;
     const QUARTER_CIRCLE: f64 = 0.5523;
     let reach = |[x, y]: Point| match turn {
         Turn::UTurn => distance(start, end) * 2.0 / 3.0,
         _ => QUARTER_CIRCLE * ((end[0] - start[0]) * x + (end[1] - start[1]) * y).abs(),
     };
-    let handles = [step(start, entry_heading, reach(entry_heading)), step(end, exit_heading, -reach(exit_heading))];
+    let handles = [
+        step(start, entry_heading, reach(entry_heading)),
+        step(end, exit_heading, -reach(exit_heading)),
+    ];
     let at = |share: f64| {
         let middle = between(handles[0], handles[1], share);
         let early = between(between(start, handles[0], share), middle, share);
@@ -146,9 +163,13 @@ mod tests {
 
     /// One northern lane that makes every turn, in a 12 m square.
     fn every_turn(side: Side) -> Geometry {
-        let lane = Lane::new(Branch::North, 0, Zones { staging: 70.0, mid: 70.0, exit: 70.0 }, 15.0);
+        let lane =
+            Lane::new(Branch::North, 0, Zones { staging: 70.0, mid: 70.0, exit: 70.0 }, 15.0);
         let movements = Turn::ALL.map(|turn| Movement::new(0, turn, 10.0, 5.0)).to_vec();
-        Geometry::new(&Layout::new(vec![lane], movements, Footprint::new(12.0, 3.0, side), |_, _| false).unwrap())
+        Geometry::new(
+            &Layout::new(vec![lane], movements, Footprint::new(12.0, 3.0, side), |_, _| false)
+                .unwrap(),
+        )
     }
 
     #[track_caller]

@@ -66,12 +66,15 @@ pub struct RunKey {
 impl Manifest {
     /// How many runs the experiment has.
     pub fn total_runs(&self) -> u64 {
-        (self.points.len() as u64).saturating_mul(self.replications).saturating_mul(self.policies.len() as u64)
+        (self.points.len() as u64)
+            .saturating_mul(self.replications)
+            .saturating_mul(self.policies.len() as u64)
     }
 
     /// The number of the run at `key`.
     pub fn run(&self, key: RunKey) -> u64 {
-        (key.point as u64 * self.replications + key.replication) * self.policies.len() as u64 + key.policy as u64
+        (key.point as u64 * self.replications + key.replication) * self.policies.len() as u64
+            + key.policy as u64
     }
 
     /// Where `run` lies; `None` if there is no such run.
@@ -90,13 +93,18 @@ impl Manifest {
     /// If there is none.
     pub fn policy(&self, name: &str) -> Result<usize, crate::StoreError> {
         self.policies.iter().position(|policy| policy == name).ok_or_else(|| {
-            crate::StoreError::Request(format!("no policy is named {name:?}; the results have {:?}", self.policies))
+            crate::StoreError::Request(format!(
+                "no policy is named {name:?}; the results have {:?}",
+                self.policies
+            ))
         })
     }
 
     /// The warm-up at a sweep point, which differs from [`Manifest::warmup`] only if it is swept.
     pub fn warmup_at(&self, point: usize) -> f64 {
-        self.swept_warmup().and_then(|key| self.points.get(point)?.get(key)?.as_f64()).unwrap_or(self.warmup)
+        self.swept_warmup()
+            .and_then(|key| self.points.get(point)?.get(key)?.as_f64())
+            .unwrap_or(self.warmup)
     }
 
     pub(crate) fn swept_warmup(&self) -> Option<usize> {
@@ -106,7 +114,12 @@ impl Manifest {
     /// A sweep point in words, such as `demand.rate = 300, seed = 2`.
     pub fn describe_point(&self, point: usize) -> String {
         let values = self.points.get(point).into_iter().flatten();
-        let pairs: Vec<_> = self.keys.iter().zip(values).map(|(key, v)| format!("{key} = {}", value_text(v))).collect();
+        let pairs: Vec<_> = self
+            .keys
+            .iter()
+            .zip(values)
+            .map(|(key, v)| format!("{key} = {}", value_text(v)))
+            .collect();
         pairs.join(", ")
     }
 
@@ -120,7 +133,10 @@ impl Manifest {
             Some("the baseline is not one of the policies")
         } else if !(self.warmup.is_finite() && self.warmup >= 0.0) {
             Some("the warm-up is out of range")
-        } else if self.swept_warmup().is_some_and(|key| !self.points.iter().all(|point| point[key].is_number())) {
+        } else if self
+            .swept_warmup()
+            .is_some_and(|key| !self.points.iter().all(|point| point[key].is_number()))
+        {
             Some("a swept warm-up must be in seconds, without a unit")
         } else if self.keys.iter().any(|key| crate::table::is_run_column(key)) {
             Some("a swept key has the name of a column of the runs table")

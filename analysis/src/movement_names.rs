@@ -8,7 +8,11 @@ pub(crate) fn movement_names(layout: &Layout, movements: MovementSet) -> String 
     let mut names: Vec<String> = Vec::new();
     for index in movements.iter() {
         let (movement, mut name) = (&layout.movements()[index], layout.movement_name(index));
-        if !layout.movements_for(layout.branch_of(index), movement.turn).without(movements).is_empty() {
+        if !layout
+            .movements_for(layout.branch_of(index), movement.turn)
+            .without(movements)
+            .is_empty()
+        {
             name = format!("{name}:{}", movement.lane);
         }
         if !names.contains(&name) {
@@ -36,12 +40,16 @@ mod tests {
 
     #[test]
     fn every_set_of_movements_survives_being_named() {
-        let lane = |rank| Lane::new(Branch::East, rank, Zones { staging: 70.0, mid: 70.0, exit: 70.0 }, 15.0);
+        let lane = |rank| {
+            Lane::new(Branch::East, rank, Zones { staging: 70.0, mid: 70.0, exit: 70.0 }, 15.0)
+        };
         let turns = [(0, Turn::Left), (0, Turn::Through), (1, Turn::Through)];
         let movements = turns.map(|(lane, turn)| Movement::new(lane, turn, 12.0, 10.0)).to_vec();
         let footprint = Footprint::new(18.0, 3.0, Side::Right);
-        let layout = Layout::new(vec![lane(0), lane(1)], movements, footprint, |_, _| false).unwrap();
-        let set = |bits: usize| (0..3).filter(|index| bits >> index & 1 == 1).collect::<MovementSet>();
+        let layout =
+            Layout::new(vec![lane(0), lane(1)], movements, footprint, |_, _| false).unwrap();
+        let set =
+            |bits: usize| (0..3).filter(|index| bits >> index & 1 == 1).collect::<MovementSet>();
         assert_eq!(movement_names(&layout, set(0b111)), "east-left east-through");
         assert_eq!(movement_names(&layout, set(0b100)), "east-through:1");
         for bits in 0..8 {

@@ -63,7 +63,10 @@ impl Store {
     ) -> Result<()> {
         let mut scan = self.scan(table, &columns, Some(run))?;
         if scan.names().ne(columns) {
-            return Err(StoreError::Request(format!("the {} table lacks one of {columns:?}", table.name())));
+            return Err(StoreError::Request(format!(
+                "the {} table lacks one of {columns:?}",
+                table.name()
+            )));
         }
         while let Some((columns, row)) = scan.next()? {
             visit(std::array::from_fn(|column| columns[column].number(row)));
@@ -85,7 +88,12 @@ impl Store {
     ///
     /// # Errors
     /// If the run is not stored, or the phases table cannot be read.
-    pub fn lights(&self, run: u64, window: std::ops::RangeInclusive<f64>, layout: &Layout) -> Result<Vec<Lights>> {
+    pub fn lights(
+        &self,
+        run: u64,
+        window: std::ops::RangeInclusive<f64>,
+        layout: &Layout,
+    ) -> Result<Vec<Lights>> {
         let mut changes: Vec<(f64, String, String)> = Vec::new();
         let mut scan = self.scan(Table::Phases, &["time", "green", "yellow"], Some(run))?;
         while let Some(([time, green, yellow], row)) = scan.next()? {
@@ -98,7 +106,11 @@ impl Store {
         let named = |names: &str| movements_named(layout, names);
         Ok(changes
             .iter()
-            .map(|(time, green, yellow)| Lights { time: *time, green: named(green), yellow: named(yellow) })
+            .map(|(time, green, yellow)| Lights {
+                time: *time,
+                green: named(green),
+                yellow: named(yellow),
+            })
             .collect())
     }
 
@@ -113,11 +125,21 @@ impl Store {
             let run = run.count(row).unwrap_or_default();
             let place = found.partition_point(|earlier| earlier.run <= run);
             if place < limit {
-                let (time, kind, detail) =
-                    (time.float(row).unwrap_or_default(), kind.text(row).into(), detail.text(row).into());
+                let (time, kind, detail) = (
+                    time.float(row).unwrap_or_default(),
+                    kind.text(row).into(),
+                    detail.text(row).into(),
+                );
                 found.insert(
                     place,
-                    StoredViolation { run, time, kind, vehicle: vehicle.count(row), other: other.count(row), detail },
+                    StoredViolation {
+                        run,
+                        time,
+                        kind,
+                        vehicle: vehicle.count(row),
+                        other: other.count(row),
+                        detail,
+                    },
                 );
                 found.truncate(limit);
             }

@@ -42,15 +42,21 @@ impl Table {
 
     /// The name of its folder.
     pub fn name(self) -> &'static str {
-        ["runs", "vehicles", "segments", "bubbles", "schedules", "phases", "violations"][self as usize]
+        ["runs", "vehicles", "segments", "bubbles", "schedules", "phases", "violations"]
+            [self as usize]
     }
 
     pub(crate) fn schema(self, manifest: &Manifest) -> Schema {
-        let own = |columns: &[(&str, Kind)]| columns.iter().map(|&(name, kind)| (name.to_owned(), kind)).collect();
+        let own = |columns: &[(&str, Kind)]| {
+            columns.iter().map(|&(name, kind)| (name.to_owned(), kind)).collect()
+        };
         match self {
             Table::Runs => {
-                let swept =
-                    manifest.keys.iter().enumerate().map(|(index, key)| (key.clone(), swept_kind(manifest, index)));
+                let swept = manifest
+                    .keys
+                    .iter()
+                    .enumerate()
+                    .map(|(index, key)| (key.clone(), swept_kind(manifest, index)));
                 [own(RUN_KEYS), swept.collect::<Schema>(), own(RUN_MEASURES)].concat()
             }
             Table::Vehicles => own(VEHICLES),
@@ -66,7 +72,8 @@ impl Table {
 /// The narrowest type that holds a key's value at every point, so that all files agree.
 fn swept_kind(manifest: &Manifest, key: usize) -> Kind {
     let all = |test: fn(&Value) -> bool| manifest.points.iter().all(|point| test(&point[key]));
-    let kinds = [(all(Value::is_i64), Int), (all(Value::is_number), Float), (all(Value::is_boolean), Flag)];
+    let kinds =
+        [(all(Value::is_i64), Int), (all(Value::is_number), Float), (all(Value::is_boolean), Flag)];
     kinds.into_iter().find(|&(fits, _)| fits).map_or(Text, |(_, kind)| kind)
 }
 
@@ -135,8 +142,15 @@ const SEGMENTS: Columns = &[
     ("mode", Text),
 ];
 
-const BUBBLES: Columns =
-    &[("run", Int), ("time", Float), ("bubble", Int), ("branch", Int), ("lane", Int), ("lead", Int), ("size", Int)];
+const BUBBLES: Columns = &[
+    ("run", Int),
+    ("time", Float),
+    ("bubble", Int),
+    ("branch", Int),
+    ("lane", Int),
+    ("lead", Int),
+    ("size", Int),
+];
 
 const SCHEDULES: Columns = &[
     ("run", Int),
@@ -148,7 +162,14 @@ const SCHEDULES: Columns = &[
     ("window_end", Float),
 ];
 
-const PHASES: Columns = &[("run", Int), ("time", Float), ("phase", Int), ("green", Text), ("yellow", Text)];
+const PHASES: Columns =
+    &[("run", Int), ("time", Float), ("phase", Int), ("green", Text), ("yellow", Text)];
 
-const VIOLATIONS: Columns =
-    &[("run", Int), ("time", Float), ("kind", Text), ("vehicle", Int), ("other", Int), ("detail", Text)];
+const VIOLATIONS: Columns = &[
+    ("run", Int),
+    ("time", Float),
+    ("kind", Text),
+    ("vehicle", Int),
+    ("other", Int),
+    ("detail", Text),
+];

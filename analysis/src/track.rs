@@ -99,7 +99,9 @@ impl Store {
         if self.has_trajectories() {
             return assembly.read(self.scan(Table::Segments, &[], Some(run))?);
         }
-        resimulator.simulate(run, until, &mut assembly).map_err(|cause| StoreError::Resimulation { run, cause })?;
+        resimulator
+            .simulate(run, until, &mut assembly)
+            .map_err(|cause| StoreError::Resimulation { run, cause })?;
         assembly.finish()
     }
 
@@ -116,7 +118,9 @@ impl Store {
             horizons[row / BLOCK] = entry.unwrap_or(f64::INFINITY).min(horizons[row / BLOCK]);
             row += 1;
         })?;
-        (1..horizons.len()).rev().for_each(|block| horizons[block - 1] = horizons[block].min(horizons[block - 1]));
+        (1..horizons.len())
+            .rev()
+            .for_each(|block| horizons[block - 1] = horizons[block].min(horizons[block - 1]));
         Ok(horizons)
     }
 }
@@ -148,7 +152,8 @@ impl Assembly<'_> {
             let end = trip.exit_time.map_or(f64::INFINITY, |time| time - SAME_TIME);
             while self.pending.get(&trip.vehicle).is_none_or(|&(reached, _)| reached < end) {
                 let Some(([_, vehicle, numbers @ .., mode], row)) = segments.next()? else { break };
-                let numbers = std::array::from_fn(|column| numbers[column].float(row).unwrap_or_default());
+                let numbers =
+                    std::array::from_fn(|column| numbers[column].float(row).unwrap_or_default());
                 self.add(vehicle.count(row).unwrap_or_default(), numbers, mode.text(row));
             }
             self.hand_on(trip)?;
@@ -169,25 +174,42 @@ impl Assembly<'_> {
         self.horizons.get(self.trips_read / BLOCK).copied().unwrap_or(f64::INFINITY)
     }
 
-    fn add(&mut self, vehicle: VehicleId, [start_time, end_time, position, speed, acceleration]: [f64; 5], mode: &str) {
+    fn add(
+        &mut self,
+        vehicle: VehicleId,
+        [start_time, end_time, position, speed, acceleration]: [f64; 5],
+        mode: &str,
+    ) {
         let (reached, segments) = self.pending.entry(vehicle).or_default();
         *reached = end_time;
         if start_time <= *self.window.end() && end_time >= *self.window.start() {
-            segments.push(Segment { start_time, end_time, position, speed, acceleration, mode: mode.into() });
+            segments.push(Segment {
+                start_time,
+                end_time,
+                position,
+                speed,
+                acceleration,
+                mode: mode.into(),
+            });
         }
     }
 
     fn next_trip(&mut self) -> Result<Option<Track>> {
-        let Some(([vehicle, lane, turn, class, group, arrival, exit, delay, cost], row)) = self.trips.next()? else {
+        let Some(([vehicle, lane, turn, class, group, arrival, exit, delay, cost], row)) =
+            self.trips.next()?
+        else {
             return Ok(None);
         };
         self.trips_read += 1;
         let mut movements = self.model.layout.movements().iter();
-        let movement =
-            movements.position(|m| Some(m.lane as u64) == lane.count(row) && m.turn.name() == turn.text(row));
+        let movement = movements.position(|m| {
+            Some(m.lane as u64) == lane.count(row) && m.turn.name() == turn.text(row)
+        });
         let class = self.model.classes.iter().position(|known| known.name == class.text(row));
         let (Some(movement), Some(class)) = (movement, class) else {
-            return Err(self.trips.damaged("a vehicle's lane, turn or class is not in the scenario"));
+            return Err(self
+                .trips
+                .damaged("a vehicle's lane, turn or class is not in the scenario"));
         };
         Ok(Some(Track {
             vehicle: vehicle.count(row).unwrap_or_default(),
@@ -203,13 +225,15 @@ impl Assembly<'_> {
     }
 
     fn hand_on(&mut self, trip: Track) -> Result<()> {
-        let (segments, horizon) = (self.pending.remove(&trip.vehicle).unwrap_or_default().1, self.horizon());
+        let (segments, horizon) =
+            (self.pending.remove(&trip.vehicle).unwrap_or_default().1, self.horizon());
         if segments.is_empty() { Ok(()) } else { (self.visit)(Track { segments, ..trip }, horizon) }
     }
 
     fn exit(&mut self, vehicle: VehicleId, time: f64) -> Result<()> {
-        let agrees =
-            |trip: &Track| trip.vehicle == vehicle && trip.exit_time.is_some_and(|t| (t - time).abs() <= SAME_TIME);
+        let agrees = |trip: &Track| {
+            trip.vehicle == vehicle && trip.exit_time.is_some_and(|t| (t - time).abs() <= SAME_TIME)
+        };
         let trip = self.next_trip()?.filter(agrees).ok_or_else(|| self.mismatch())?;
         self.hand_on(trip)
     }
@@ -223,7 +247,13 @@ impl Assembly<'_> {
 impl Sink for Assembly<'_> {
     fn segment(&mut self, record: &SegmentRecord) {
         if self.error.is_none() {
-            let numbers = [record.start_time, record.end_time, record.position, record.speed, record.acceleration];
+            let numbers = [
+                record.start_time,
+                record.end_time,
+                record.position,
+                record.speed,
+                record.acceleration,
+            ];
             self.add(record.vehicle, numbers, record.mode.name());
         }
     }

@@ -109,8 +109,13 @@ impl Car {
     pub fn obey(&mut self, directive: Directive, now: f64) -> Result<(), &'static str> {
         if let Directive::Follow(plan) = directive {
             let (start, state) = (plan.motions[0], self.motion.at(now));
-            if !plan.is_valid() || start.time != now || (start.position - state.position).abs() > tolerance::POSITION {
-                return Err("the plan is not finite, or was not made for this vehicle at this instant");
+            if !plan.is_valid()
+                || start.time != now
+                || (start.position - state.position).abs() > tolerance::POSITION
+            {
+                return Err(
+                    "the plan is not finite, or was not made for this vehicle at this instant",
+                );
             }
             let exit_time = plan.time_at(self.exit_position).unwrap_or(f64::INFINITY);
             self.planned = Some(Planned { plan, cursor: 0, exit_time });
@@ -125,13 +130,20 @@ impl Car {
 
     /// Chooses the motion from `state`, which is the car's own at this instant.
     #[inline]
-    pub fn choose(&mut self, mut state: Motion, leader: Option<Leader<'_>>, tuning: &Tuning) -> Choice {
+    pub fn choose(
+        &mut self,
+        mut state: Motion,
+        leader: Option<Leader<'_>>,
+        tuning: &Tuning,
+    ) -> Choice {
         let Some(Planned { plan, cursor, .. }) = &mut self.planned else {
             return self.driver.choose(state, leader, tuning);
         };
         let (planned, until) = plan.motion_at(state.time, cursor);
         state.acceleration = planned.acceleration;
-        if planned.time == state.time && (planned.speed - state.speed).abs() <= 2.0 * tolerance::SPEED {
+        if planned.time == state.time
+            && (planned.speed - state.speed).abs() <= 2.0 * tolerance::SPEED
+        {
             state.speed = planned.speed;
         }
         Choice { motion: state, mode: Mode::Planned, until }
@@ -170,7 +182,11 @@ impl Car {
     #[inline]
     pub fn exit_record(&self, now: f64, model: &Model) -> VehicleRecord {
         let duration = now - self.trip.time;
-        let fastest = self.driver.limits.fastest_trip(-self.trip.position, self.trip.speed, self.exit_position);
+        let fastest = self.driver.limits.fastest_trip(
+            -self.trip.position,
+            self.trip.speed,
+            self.exit_position,
+        );
         let delay = duration - fastest;
         VehicleRecord {
             exit_time: Some(now),

@@ -28,7 +28,16 @@ pub struct Arrival {
 impl Arrival {
     /// An arrival with every default.
     pub fn new(vehicle: VehicleId, time: f64, branch: Branch) -> Self {
-        Arrival { vehicle, time, branch, turn: Turn::Through, class: 0, position: None, speed: None, placed_in: None }
+        Arrival {
+            vehicle,
+            time,
+            branch,
+            turn: Turn::Through,
+            class: 0,
+            position: None,
+            speed: None,
+            placed_in: None,
+        }
     }
 }
 

@@ -35,10 +35,21 @@ impl OptionError {
     ///
     /// # Errors
     /// If it does not.
-    pub fn check_range(option: &str, value: f64, range: std::ops::RangeInclusive<f64>) -> Result<f64, Self> {
+    pub fn check_range(
+        option: &str,
+        value: f64,
+        range: std::ops::RangeInclusive<f64>,
+    ) -> Result<f64, Self> {
         if range.contains(&value) {
             return Ok(value);
         }
-        Err(Self::new(option, format!("{value} is out of range; it must be from {} to {}", range.start(), range.end())))
+        Err(Self::new(
+            option,
+            format!(
+                "{value} is out of range; it must be from {} to {}",
+                range.start(),
+                range.end()
+            ),
+        ))
     }
 }

@@ -19,7 +19,12 @@ impl Motion {
     pub fn at(&self, time: f64) -> Motion {
         let elapsed = time - self.time;
         let speed = self.speed + self.acceleration * elapsed;
-        Motion { time, position: self.position + 0.5 * (self.speed + speed) * elapsed, speed, ..*self }
+        Motion {
+            time,
+            position: self.position + 0.5 * (self.speed + speed) * elapsed,
+            speed,
+            ..*self
+        }
     }
 
     /// Position against time since `self.time`.
@@ -38,7 +43,8 @@ impl Motion {
         let distance = distance.greater(0.0);
         let squared_speed = self.speed * self.speed + 2.0 * self.acceleration * distance;
         if self.acceleration <= 0.0
-            && (self.speed <= 0.0 || squared_speed <= -2.0 * self.acceleration * tolerance::POSITION)
+            && (self.speed <= 0.0
+                || squared_speed <= -2.0 * self.acceleration * tolerance::POSITION)
         {
             f64::INFINITY
         } else if distance == 0.0 {
@@ -91,7 +97,8 @@ impl Limits {
     /// The least time in which a lone vehicle reaches the line and then covers `beyond`.
     pub(crate) fn fastest_trip(&self, distance: f64, speed: f64, beyond: f64) -> f64 {
         let (approach, speed_at_line) = self.fastest(distance, speed);
-        approach + Limits { top_speed: self.crossing_speed, ..*self }.fastest(beyond, speed_at_line).0
+        approach
+            + Limits { top_speed: self.crossing_speed, ..*self }.fastest(beyond, speed_at_line).0
     }
 
     /// The time and the final speed of the fastest run over `distance`.
@@ -105,7 +112,9 @@ impl Limits {
         if flat_out <= crossing_speed * crossing_speed {
             return ((flat_out.sqrt() - speed) / a, flat_out.sqrt());
         }
-        let peak = ((b * flat_out + a * crossing_speed * crossing_speed) / (a + b)).sqrt().lesser(top_speed);
+        let peak = ((b * flat_out + a * crossing_speed * crossing_speed) / (a + b))
+            .sqrt()
+            .lesser(top_speed);
         let rate = if peak >= speed { a } else { -b };
         let (first, last) = ((peak - speed) / rate, (peak - crossing_speed) / b);
         let level = distance - 0.5 * (speed + peak) * first - 0.5 * (peak + crossing_speed) * last;
@@ -117,7 +126,8 @@ impl Limits {
 mod tests {
     use super::*;
 
-    const TURNING: Limits = Limits { top_speed: 20.0, crossing_speed: 10.0, acceleration: 2.0, braking: 5.0 };
+    const TURNING: Limits =
+        Limits { top_speed: 20.0, crossing_speed: 10.0, acceleration: 2.0, braking: 5.0 };
 
     #[test]
     fn the_fastest_approach_speeds_up_cruises_and_slows_for_the_turn() {

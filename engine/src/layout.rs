@@ -195,7 +195,9 @@ impl MovementSet {
 impl FromIterator<usize> for MovementSet {
     /// Indices that no layout can have (128 and up) are left out.
     fn from_iter<I: IntoIterator<Item = usize>>(movements: I) -> Self {
-        MovementSet(movements.into_iter().filter(|&m| m < Self::CAPACITY).fold(0, |set, m| set | 1 << m))
+        MovementSet(
+            movements.into_iter().filter(|&m| m < Self::CAPACITY).fold(0, |set, m| set | 1 << m),
+        )
     }
 }
 
@@ -209,7 +211,10 @@ impl TryFrom<Vec<usize>> for MovementSet {
     type Error = SetupError;
 
     fn try_from(movements: Vec<usize>) -> Result<Self, SetupError> {
-        SetupError::unless(movements.iter().all(|&m| m < Self::CAPACITY), "a movement index is out of range")?;
+        SetupError::unless(
+            movements.iter().all(|&m| m < Self::CAPACITY),
+            "a movement index is out of range",
+        )?;
         Ok(movements.into_iter().collect())
     }
 }
@@ -254,9 +259,12 @@ impl Layout {
         footprint: Footprint,
         conflict: impl Fn(usize, usize) -> bool,
     ) -> Result<Self, SetupError> {
-        let clash = |a: usize, b: usize| movements[a].lane != movements[b].lane && conflict(a.min(b), a.max(b));
+        let clash = |a: usize, b: usize| {
+            movements[a].lane != movements[b].lane && conflict(a.min(b), a.max(b))
+        };
         let all = 0..movements.len();
-        let conflicts = all.clone().map(|a| all.clone().filter(|&b| clash(a, b)).collect()).collect();
+        let conflicts =
+            all.clone().map(|a| all.clone().filter(|&b| clash(a, b)).collect()).collect();
         let layout = Layout { lanes, movements, conflicts, footprint };
         layout.validate()?;
         Ok(layout)
@@ -268,7 +276,9 @@ impl Layout {
         let zones = Zones { staging: 70.0, mid: 70.0, exit: 70.0 };
         Layout {
             lanes: Branch::ALL.map(|branch| Lane::new(branch, 0, zones, speed_limit)).to_vec(),
-            movements: (0..4).map(|lane| Movement::new(lane, Turn::Through, size, speed_limit)).collect(),
+            movements: (0..4)
+                .map(|lane| Movement::new(lane, Turn::Through, size, speed_limit))
+                .collect(),
             conflicts: (0..4).map(|a| (0..4).filter(|&b| b != a).collect()).collect(),
             footprint: Footprint::new(size, 3.0, Side::Right),
         }
@@ -277,9 +287,13 @@ impl Layout {
     pub(crate) fn validate(&self) -> Result<(), SetupError> {
         let positive = |value: f64| value.is_finite() && value > 0.0;
         let count = self.movements.len();
-        SetupError::unless((1..=MovementSet::CAPACITY).contains(&count), "a layout needs 1 to 128 movements")?;
         SetupError::unless(
-            self.conflicts.len() == count && self.conflicts.iter().flat_map(|set| set.iter()).all(|m| m < count),
+            (1..=MovementSet::CAPACITY).contains(&count),
+            "a layout needs 1 to 128 movements",
+        )?;
+        SetupError::unless(
+            self.conflicts.len() == count
+                && self.conflicts.iter().flat_map(|set| set.iter()).all(|m| m < count),
             "the conflict table does not match the movements",
         )?;
         for (index, lane) in self.lanes.iter().enumerate() {
@@ -288,7 +302,10 @@ impl Layout {
                 [staging, mid, exit, lane.speed_limit].into_iter().all(positive),
                 "a lane's zones and speed limit must be positive",
             )?;
-            SetupError::unless(!self.movements_from(index).is_empty(), "every lane needs a movement")?;
+            SetupError::unless(
+                !self.movements_from(index).is_empty(),
+                "every lane needs a movement",
+            )?;
         }
         self.movements.iter().try_for_each(|movement| {
             let lane = self.lanes.get(movement.lane);
@@ -331,7 +348,9 @@ impl Layout {
 
     /// The movements, one a lane, that make `turn` from `branch`.
     pub fn movements_for(&self, branch: Branch, turn: Turn) -> MovementSet {
-        (0..self.movements.len()).filter(|&m| self.branch_of(m) == branch && self.movements[m].turn == turn).collect()
+        (0..self.movements.len())
+            .filter(|&m| self.branch_of(m) == branch && self.movements[m].turn == turn)
+            .collect()
     }
 
     /// The branch that `movement` starts from.

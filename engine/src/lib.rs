@@ -37,7 +37,8 @@ pub use plan::Plan;
 pub use policy::{Appointment, Decisions, Directive, Event, Policy, Promise, Timer};
 pub use queue::EventKind;
 pub use record::{
-    Mode, Note, Outcome, Records, SegmentRecord, Sink, VehicleId, VehicleRecord, Violation, ViolationKind,
+    Mode, Note, Outcome, Records, SegmentRecord, Sink, VehicleId, VehicleRecord, Violation,
+    ViolationKind,
 };
 pub use simulation::{Simulation, Step};
 pub use stop::Stop;

@@ -42,7 +42,9 @@ impl VehicleClass {
     }
 
     fn is_valid(&self) -> bool {
-        [self.length, self.top_speed, self.acceleration, self.braking].iter().all(|x| x.is_finite() && *x > 0.0)
+        [self.length, self.top_speed, self.acceleration, self.braking]
+            .iter()
+            .all(|x| x.is_finite() && *x > 0.0)
             && [self.min_gap, self.reaction_time].iter().all(|x| x.is_finite() && *x >= 0.0)
     }
 }
@@ -102,12 +104,21 @@ impl Model {
     /// The tightest limits of any class on any movement from `lane`.
     pub fn lane_limits(&self, lane: usize) -> Limits {
         let unlimited = f64::INFINITY;
-        let none =
-            Limits { top_speed: unlimited, crossing_speed: unlimited, acceleration: unlimited, braking: unlimited };
-        let pairs = self.layout.movements_from(lane).iter().flat_map(|m| (0..self.classes.len()).map(move |c| (c, m)));
-        pairs
-            .map(|(class, movement)| self.limits(class, movement))
-            .fold(none, |all, one| Limits { braking: all.braking.min(one.braking), ..all.capped_by(one) })
+        let none = Limits {
+            top_speed: unlimited,
+            crossing_speed: unlimited,
+            acceleration: unlimited,
+            braking: unlimited,
+        };
+        let pairs = self
+            .layout
+            .movements_from(lane)
+            .iter()
+            .flat_map(|m| (0..self.classes.len()).map(move |c| (c, m)));
+        pairs.map(|(class, movement)| self.limits(class, movement)).fold(none, |all, one| Limits {
+            braking: all.braking.min(one.braking),
+            ..all.capped_by(one)
+        })
     }
 
     /// For policies that give vehicles times or plans to keep.

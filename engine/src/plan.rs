@@ -31,7 +31,9 @@ impl Plan {
 
     /// When the front bumper passes `position`, if it ever does.
     pub fn time_at(&self, position: f64) -> Option<f64> {
-        let before = self.motions.partition_point(|motion| motion.position <= position + tolerance::POSITION);
+        let before = self
+            .motions
+            .partition_point(|motion| motion.position <= position + tolerance::POSITION);
         let time = self.motions[before.saturating_sub(1)].time_passing(position);
         let time = self.motions.get(before).map_or(time, |next| time.min(next.time));
         time.is_finite().then_some(time)
@@ -43,13 +45,17 @@ impl Plan {
         loop {
             match self.motions.get(*cursor + 1) {
                 Some(next) if next.time <= time => *cursor += 1,
-                next => return (&self.motions[*cursor], next.map_or(f64::INFINITY, |next| next.time)),
+                next => {
+                    return (&self.motions[*cursor], next.map_or(f64::INFINITY, |next| next.time));
+                }
             }
         }
     }
 
     pub(crate) fn is_valid(&self) -> bool {
-        self.motions.iter().all(|motion| (motion.time + motion.acceleration + motion.position).is_finite())
+        self.motions
+            .iter()
+            .all(|motion| (motion.time + motion.acceleration + motion.position).is_finite())
             && self.motions.is_sorted_by(|a, b| a.time <= b.time)
     }
 }

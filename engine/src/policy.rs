@@ -97,7 +97,9 @@ impl Appointment {
     }
 
     pub(crate) fn is_valid(&self) -> bool {
-        let usable = |l: Limits| l.acceleration > 0.0 && l.crossing_speed > 0.0 && l.crossing_speed <= l.top_speed;
+        let usable = |l: Limits| {
+            l.acceleration > 0.0 && l.crossing_speed > 0.0 && l.crossing_speed <= l.top_speed
+        };
         self.time.is_finite() && self.speed >= 0.0 && self.limits.is_none_or(usable)
     }
 }
@@ -133,7 +135,9 @@ impl Promise {
     }
 
     pub(crate) fn is_valid(&self) -> bool {
-        ![self.not_before, self.approach_by, self.exit_by, self.least_speed].iter().any(|value| value.is_nan())
+        ![self.not_before, self.approach_by, self.exit_by, self.least_speed]
+            .iter()
+            .any(|value| value.is_nan())
     }
 }
 

@@ -115,10 +115,13 @@ impl EventQueue {
             u128::from(time.to_bits()) << 64 | u128::from((kind as u64) << 32 | lane as u64)
         };
         let (time, kind, off_road) = self.first_off_road;
-        let ranks = self.lanes.iter().enumerate().map(|(lane, &(time, kind))| rank(time, kind, lane));
+        let ranks =
+            self.lanes.iter().enumerate().map(|(lane, &(time, kind))| rank(time, kind, lane));
         let lane = ranks.fold(rank(time, kind, self.lanes.len()), u128::min) as u32 as usize;
-        let (time, source) =
-            self.lanes.get(lane).map_or((time, off_road), |&(time, kind)| (time, Source::Lane(lane, kind)));
+        let (time, source) = self
+            .lanes
+            .get(lane)
+            .map_or((time, off_road), |&(time, kind)| (time, Source::Lane(lane, kind)));
         (time < f64::INFINITY).then_some((time, source))
     }
 }

@@ -209,7 +209,9 @@ impl Note {
     pub(crate) fn fits(&self, layout: &Layout) -> bool {
         match *self {
             Note::Bubble { lane, .. } | Note::Schedule { lane, .. } => lane < layout.lanes().len(),
-            Note::Lights { green, yellow, .. } => green.union(yellow).iter().all(|m| m < layout.movements().len()),
+            Note::Lights { green, yellow, .. } => {
+                green.union(yellow).iter().all(|m| m < layout.movements().len())
+            }
         }
     }
 }

@@ -7,7 +7,13 @@ use crate::pick::Pick;
 use crate::road::Road;
 use crate::{Directive, Plan, tolerance};
 
-pub(crate) fn rehearse(road: &Road, lane: usize, index: usize, directive: &Directive, now: f64) -> Option<Plan> {
+pub(crate) fn rehearse(
+    road: &Road,
+    lane: usize,
+    index: usize,
+    directive: &Directive,
+    now: f64,
+) -> Option<Plan> {
     let cars = &road.lanes[lane].cars;
     let car = &cars[index];
     let mut driver = car.driver;
@@ -15,7 +21,8 @@ pub(crate) fn rehearse(road: &Road, lane: usize, index: usize, directive: &Direc
     if car.planned.is_some() {
         driver.change_leader();
     }
-    let mut course = Course { motions: Vec::with_capacity(8), current: car.motion.at(now), time: now };
+    let mut course =
+        Course { motions: Vec::with_capacity(8), current: car.motion.at(now), time: now };
     let mut crossed = car.has_approached();
     // The leader is the nearest car ahead that has not exited; `None` stands for the open road.
     for ahead in cars[..index].iter().rev().map(Some).chain([None]) {
@@ -30,14 +37,18 @@ pub(crate) fn rehearse(road: &Road, lane: usize, index: usize, directive: &Direc
             let leader = lead.as_mut().map(|Lead { car: ahead, plan, cursor, .. }| {
                 let (motion, until) = plan.motion_at(state.time, cursor);
                 next = next.lesser(until);
-                Leader { motion: motion.at(state.time), spacing: road.spacings.between(&ahead.trip, &car.trip) }
+                Leader {
+                    motion: motion.at(state.time),
+                    spacing: road.spacings.between(&ahead.trip, &car.trip),
+                }
             });
             let choice = driver.choose(state, leader, &road.tuning);
             if course.motions.is_empty() || !choice.continues(&state) {
                 course.start(choice.motion);
             }
             next = next.lesser(choice.until);
-            let passing = course.current.time_passing(if crossed { car.exit_position } else { 0.0 });
+            let passing =
+                course.current.time_passing(if crossed { car.exit_position } else { 0.0 });
             if passing <= next {
                 if crossed {
                     return Some(Plan { motions: course.motions });

@@ -48,8 +48,11 @@ impl LaneState {
     /// The car that exits next, and when.
     #[inline]
     pub fn next_exit(&self) -> (usize, f64) {
-        let times = self.cars.iter().take(self.crossed).map(|car| self.passing(car, car.exit_position));
-        times.enumerate().fold((0, f64::INFINITY), |first, this| if this.1 < first.1 { this } else { first })
+        let times =
+            self.cars.iter().take(self.crossed).map(|car| self.passing(car, car.exit_position));
+        times
+            .enumerate()
+            .fold((0, f64::INFINITY), |first, this| if this.1 < first.1 { this } else { first })
     }
 
     /// When `car` passes `position`, if that is no later than the lane's next mode switch.
@@ -91,13 +94,16 @@ impl Spacings {
 impl Road {
     pub fn new(model: Model) -> Self {
         let classes = &model.classes;
-        let table = classes.iter().flat_map(|leader| classes.iter().map(|class| Spacing::between(leader, class)));
+        let table = classes
+            .iter()
+            .flat_map(|leader| classes.iter().map(|class| Spacing::between(leader, class)));
         let empty = || LaneState { next_switch: f64::INFINITY, ..LaneState::default() };
         Road {
             tuning: Tuning::of(&model),
             lanes: model.layout.lanes().iter().map(|_| empty()).collect(),
             spacings: Spacings { table: table.collect(), classes: classes.len() },
-            routes: crate::Branch::ALL.map(|branch| Turn::ALL.map(|turn| model.layout.movements_for(branch, turn))),
+            routes: crate::Branch::ALL
+                .map(|branch| Turn::ALL.map(|turn| model.layout.movements_for(branch, turn))),
             model,
         }
     }
@@ -113,14 +119,16 @@ impl Road {
     pub fn admit(&self, arrival: &Arrival, now: f64) -> Result<Trip, &'static str> {
         let layout = &self.model.layout;
         let lane_of = |movement: usize| layout.movements()[movement].lane;
-        let load =
-            |&movement: &usize| self.lanes[lane_of(movement)].cars.len() + self.lanes[lane_of(movement)].backlog.len();
+        let load = |&movement: &usize| {
+            self.lanes[lane_of(movement)].cars.len() + self.lanes[lane_of(movement)].backlog.len()
+        };
         let movement = self.routes[arrival.branch.index()][arrival.turn.index()]
             .iter()
             .filter(|&movement| arrival.placed_in.is_none_or(|lane| lane == lane_of(movement)))
             .min_by_key(load)
             .ok_or("no lane of its branch allows its turn")?;
-        let class = self.model.classes.get(arrival.class).ok_or("the model does not have its class")?;
+        let class =
+            self.model.classes.get(arrival.class).ok_or("the model does not have its class")?;
         let lane = &layout.lanes()[lane_of(movement)];
         let position = arrival.position.unwrap_or(-lane.length());
         let top_speed = class.top_speed.lesser(lane.speed_limit);
@@ -128,7 +136,8 @@ impl Road {
         if !(position.is_finite() && position < 0.0 && speed >= 0.0) {
             return Err("its position is not before the line, or its speed is negative");
         }
-        let entry_ratio = if arrival.placed_in.is_some() { 1.0 } else { self.tuning.coupling_ratio };
+        let entry_ratio =
+            if arrival.placed_in.is_some() { 1.0 } else { self.tuning.coupling_ratio };
         Ok(Trip {
             vehicle: arrival.vehicle,
             movement,
@@ -178,7 +187,10 @@ impl Road {
         }
         if let Some(trip) = state.backlog.front() {
             consider(
-                state.cars.last().map_or(now, |last| state.passing(last, self.entry_mark(last, trip))),
+                state
+                    .cars
+                    .last()
+                    .map_or(now, |last| state.passing(last, self.entry_mark(last, trip))),
                 EventKind::Entry,
             );
         }

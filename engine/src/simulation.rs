@@ -9,8 +9,8 @@ use crate::queue::{EventQueue, Source};
 use crate::road::Road;
 use crate::stop::{Watchdog, describe_lanes};
 use crate::{
-    Decisions, Demand, Event, EventKind, Handle, Model, Outcome, Policy, SetupError, Sink, Stop, Timer, View,
-    ViolationKind, tolerance,
+    Decisions, Demand, Event, EventKind, Handle, Model, Outcome, Policy, SetupError, Sink, Stop,
+    Timer, View, ViolationKind, tolerance,
 };
 
 /// One event, as [`Simulation::step`] reports it.
@@ -55,7 +55,12 @@ impl Simulation {
     ///
     /// # Errors
     /// If the model or the stop rule is not valid.
-    pub fn new(model: Model, policy: Box<dyn Policy>, demand: Box<dyn Demand>, stop: Stop) -> Result<Self, SetupError> {
+    pub fn new(
+        model: Model,
+        policy: Box<dyn Policy>,
+        demand: Box<dyn Demand>,
+        stop: Stop,
+    ) -> Result<Self, SetupError> {
         model.validate()?;
         stop.validate()?;
         Ok(Simulation {
@@ -157,9 +162,11 @@ impl Simulation {
         if self.ended || self.stop.vehicles.is_some_and(|count| self.totals.exited >= count) {
             return None;
         }
-        let next = if occupied || self.demand.next_time().is_some() { self.queue.first() } else { None };
+        let next =
+            if occupied || self.demand.next_time().is_some() { self.queue.first() } else { None };
         let last_time = self.stop.time.unwrap_or(tolerance::MAX_TIME);
-        let stall_time = if occupied { self.last_progress + self.stop.stall_after } else { f64::INFINITY };
+        let stall_time =
+            if occupied { self.last_progress + self.stop.stall_after } else { f64::INFINITY };
         match next {
             Some((time, source)) if time <= last_time.lesser(stall_time) => {
                 self.now = time;
@@ -186,7 +193,8 @@ impl Simulation {
     #[cold]
     fn stall(&mut self, cause: &str) {
         let detail = format!("{cause}{}", describe_lanes(&self.road, self.now));
-        let first = self.road.lanes.iter().find_map(|lane| lane.cars.first()).map(|car| car.trip.vehicle);
+        let first =
+            self.road.lanes.iter().find_map(|lane| lane.cars.first()).map(|car| car.trip.vehicle);
         self.audit.findings.add(ViolationKind::Stall, self.now, first, None, detail);
     }
 

@@ -56,8 +56,9 @@ impl Watchdog {
         }
         let elapsed = now - self.since;
         self.reset(now);
-        (elapsed < Self::LEAST_TIME)
-            .then(|| format!("{} events took only {elapsed:.3} s, with no arrival or exit", Self::STEPS))
+        (elapsed < Self::LEAST_TIME).then(|| {
+            format!("{} events took only {elapsed:.3} s, with no arrival or exit", Self::STEPS)
+        })
     }
 }
 

@@ -73,7 +73,8 @@ impl Vehicle {
     /// Whether full braking would stop it at or before the line.
     #[inline]
     pub fn can_stop(&self) -> bool {
-        !self.inside && (self.speed == 0.0 || self.limits.stopping_distance(self.speed) <= -self.position)
+        !self.inside
+            && (self.speed == 0.0 || self.limits.stopping_distance(self.speed) <= -self.position)
     }
 
     /// The earliest time it could reach the line, if it were alone.
@@ -114,7 +115,10 @@ impl<'a> View<'a> {
     /// # Panics
     /// If the layout has no such lane.
     #[inline]
-    pub fn lane(&self, lane: usize) -> impl DoubleEndedIterator<Item = Vehicle> + ExactSizeIterator + use<'a> {
+    pub fn lane(
+        &self,
+        lane: usize,
+    ) -> impl DoubleEndedIterator<Item = Vehicle> + ExactSizeIterator + use<'a> {
         let now = self.now;
         self.road.lanes[lane].cars.iter().map(move |car| Vehicle::of(car, lane, now))
     }

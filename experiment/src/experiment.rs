@@ -51,10 +51,13 @@ impl<'a> Experiment<'a> {
 
     /// Every run, in the order of their numbers in stored results.
     pub fn runs(&self) -> impl Iterator<Item = Run> + use<> {
-        let (replications, policies) = (self.scenario.replications(), self.scenario.policies().len());
+        let (replications, policies) =
+            (self.scenario.replications(), self.scenario.policies().len());
         let pairs = (0..self.scenario.points())
             .flat_map(move |point| (0..replications).map(move |replication| (point, replication)));
-        pairs.flat_map(move |(point, replication)| (0..policies).map(move |policy| Run { point, replication, policy }))
+        pairs.flat_map(move |(point, replication)| {
+            (0..policies).map(move |policy| Run { point, replication, policy })
+        })
     }
 
     /// Runs to the end, and keeps every record in memory.
@@ -79,8 +82,13 @@ impl<'a> Experiment<'a> {
     /// # Errors
     /// If the run's values are not valid.
     pub fn simulation_at(&self, point: &Point, run: Run) -> Result<Simulation, ScenarioError> {
-        Simulation::new(point.model.clone(), self.policy(point, run)?, point.demand(run.replication), point.stop)
-            .map_err(|error| self.scenario.error(run.point, "intersection", "", &error.to_string()))
+        Simulation::new(
+            point.model.clone(),
+            self.policy(point, run)?,
+            point.demand(run.replication),
+            point.stop,
+        )
+        .map_err(|error| self.scenario.error(run.point, "intersection", "", &error.to_string()))
     }
 
     /// The run's policy, from the run's [`Scenario::point`].
@@ -94,12 +102,16 @@ impl<'a> Experiment<'a> {
             .get(run.policy)
             .ok_or_else(|| self.scenario.error(run.point, &table, "", "there is no such policy"))?;
         let seed = point.policy_seed(run.replication);
-        let context = Context { model: &point.model, traffic: &point.traffic, seed, registry: self.registry };
+        let context =
+            Context { model: &point.model, traffic: &point.traffic, seed, registry: self.registry };
         self.registry.policies.build(&entry.kind, &entry.options, &context).map_err(|error| {
             match error.option.strip_prefix('/') {
-                Some(key) => {
-                    self.scenario.error(run.point, key, &table, &format!("for `{}`, {}", entry.name, error.cause))
-                }
+                Some(key) => self.scenario.error(
+                    run.point,
+                    key,
+                    &table,
+                    &format!("for `{}`, {}", entry.name, error.cause),
+                ),
                 None => self.scenario.error(
                     run.point,
                     format!("{table}.{}", error.option).trim_end_matches('.'),
@@ -115,6 +127,7 @@ impl<'a> Experiment<'a> {
     /// # Errors
     /// If it cannot be written as TOML.
     pub fn resolve(&self) -> Result<Resolved, ScenarioError> {
-        self.scenario.resolve(|policy| self.registry.policies.with_defaults(&policy.kind, &policy.options))
+        self.scenario
+            .resolve(|policy| self.registry.policies.with_defaults(&policy.kind, &policy.options))
     }
 }

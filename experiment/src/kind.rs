@@ -58,8 +58,8 @@ pub(crate) struct Kinds<T: ?Sized> {
 }
 
 fn schema_of<O: Options>() -> Value {
-    let settings =
-        SchemaSettings::draft07().with(|settings| (settings.inline_subschemas, settings.meta_schema) = (true, None));
+    let settings = SchemaSettings::draft07()
+        .with(|settings| (settings.inline_subschemas, settings.meta_schema) = (true, None));
     settings.into_generator().into_root_schema_for::<O>().to_value()
 }
 
@@ -80,23 +80,37 @@ impl<T: ?Sized> Kinds<T> {
             schema: std::sync::LazyLock::new(schema_of::<O>),
             with_defaults: |table| Table::try_from(read_table::<O>(table).ok()?).ok(),
             build: Box::new(move |table, context| {
-                build(read_table(table).map_err(|(key, cause)| OptionError::new(&key, cause))?, context)
+                build(
+                    read_table(table).map_err(|(key, cause)| OptionError::new(&key, cause))?,
+                    context,
+                )
             }),
         });
     }
 
     fn find(&self, name: &str) -> Result<&Kind<T>, OptionError> {
         let unknown = || {
-            OptionError::new("kind", unknown_name(self.what, name, self.kinds.iter().map(|kind| kind.name.as_str())))
+            OptionError::new(
+                "kind",
+                unknown_name(self.what, name, self.kinds.iter().map(|kind| kind.name.as_str())),
+            )
         };
         self.kinds.iter().find(|kind| kind.name == name).ok_or_else(unknown)
     }
 
-    pub fn build(&self, name: &str, options: &Table, context: &Context<'_>) -> Result<Box<T>, OptionError> {
+    pub fn build(
+        &self,
+        name: &str,
+        options: &Table,
+        context: &Context<'_>,
+    ) -> Result<Box<T>, OptionError> {
         let kind = self.find(name)?;
         let known = || properties(&kind.schema).map(|(name, _)| name.as_str());
         if let Some(key) = options.keys().find(|&key| known().all(|known| known != key)) {
-            return Err(OptionError::new(key, unknown_name("key", key, known().chain(["kind", "name"]))));
+            return Err(OptionError::new(
+                key,
+                unknown_name("key", key, known().chain(["kind", "name"])),
+            ));
         }
         (kind.build)(options.clone(), context)
     }
@@ -110,11 +124,15 @@ impl<T: ?Sized> Kinds<T> {
     }
 
     pub fn describe(&self) -> Vec<Description> {
-        let words = |schema: &Value| schema["description"].as_str().unwrap_or_default().replace('\n', " ");
+        let words =
+            |schema: &Value| schema["description"].as_str().unwrap_or_default().replace('\n', " ");
         let describe = |(name, schema): (&str, &Value)| {
             let options = properties(schema).map(|(name, option)| OptionDescription {
                 name: name.clone(),
-                default: option.get("default").filter(|default| !default.is_null()).map(Value::to_string),
+                default: option
+                    .get("default")
+                    .filter(|default| !default.is_null())
+                    .map(Value::to_string),
                 meaning: words(option),
             });
             Description { name: name.into(), summary: words(schema), options: options.collect() }

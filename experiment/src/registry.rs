@@ -88,10 +88,8 @@ impl Registry {
     pub fn json_schema(&self) -> Value {
         let policy = |(name, options): (&str, &Value)| {
             let mut schema = options.clone();
-            schema["properties"]["kind"] =
-                json!({ "const": name, "description": options["description"].as_str().unwrap_or(name) });
-            schema["properties"]["name"] =
-                json!({ "type": "string", "description": "Its name in the results; by default its kind." });
+            schema["properties"]["kind"] = json!({ "const": name, "description": options["description"].as_str().unwrap_or(name) });
+            schema["properties"]["name"] = json!({ "type": "string", "description": "Its name in the results; by default its kind." });
             schema["required"] = json!(["kind"]);
             schema["additionalProperties"] = json!(false);
             schema

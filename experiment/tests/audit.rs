@@ -5,8 +5,8 @@ mod common;
 use common::{assert_near, vehicles_at};
 use junctura_engine::ViolationKind::{Acceleration, Command, Conflict, SafetyRatio, Speed, Stall};
 use junctura_engine::{
-    Appointment, Decisions, Directive, Event, Outcome, Plan, Policy, Promise, Records, Timer, Vehicle, View,
-    ViolationKind,
+    Appointment, Decisions, Directive, Event, Outcome, Plan, Policy, Promise, Records, Timer,
+    Vehicle, View, ViolationKind,
 };
 use junctura_experiment::Registry;
 use junctura_experiment::conformance::{self, Fault};
@@ -25,7 +25,9 @@ impl<F: Fn(Event<'_>, &View<'_>, &mut Decisions)> Policy for Script<F> {
     }
 }
 
-fn registry(script: impl Fn(Event<'_>, &View<'_>, &mut Decisions) + Copy + Send + Sync + 'static) -> Registry {
+fn registry(
+    script: impl Fn(Event<'_>, &View<'_>, &mut Decisions) + Copy + Send + Sync + 'static,
+) -> Registry {
     Registry::builtin().with_policy("script", move |NoOptions {}, _| Ok(Script(script)))
 }
 
@@ -38,9 +40,14 @@ fn on_entry(script: fn(&Vehicle, &mut Decisions)) -> Registry {
 }
 
 fn run(registry: &Registry, scenario: &str) -> (Outcome, Records) {
-    let (outcome, records) = common::run_all_with(registry, &format!("{scenario}\npolicy.kind = 'script'")).remove(0);
+    let (outcome, records) =
+        common::run_all_with(registry, &format!("{scenario}\npolicy.kind = 'script'")).remove(0);
     assert_eq!(outcome.violations as usize, records.violations.len());
-    assert_eq!(outcome.arrived as usize, records.vehicles.len(), "every arrival has a row, whatever went wrong");
+    assert_eq!(
+        outcome.arrived as usize,
+        records.vehicles.len(),
+        "every arrival has a row, whatever went wrong"
+    );
     (outcome, records)
 }
 
@@ -59,10 +66,15 @@ fn drive(vehicle: &Vehicle, steps: &[(f64, f64)], decisions: &mut Decisions) {
 #[test]
 fn an_overlap_of_a_hundredth_of_a_second_is_a_conflict_and_a_near_miss_is_not() {
     // A car is inside for 16 m at 60 km/h, which is 0.96 s.
-    let second_at = |time| run(&on_entry(go), &vehicles_at(&[(0.0, "north", "through"), (time, "east", "through")])).1;
+    let second_at = |time| {
+        run(&on_entry(go), &vehicles_at(&[(0.0, "north", "through"), (time, "east", "through")])).1
+    };
     assert_eq!(second_at(0.97).violations, []);
     let found = second_at(0.95).violations;
-    assert_eq!((found.len(), found[0].kind, found[0].vehicle, found[0].other), (1, Conflict, Some(0), Some(1)));
+    assert_eq!(
+        (found.len(), found[0].kind, found[0].vehicle, found[0].other),
+        (1, Conflict, Some(0), Some(1))
+    );
     assert_near(found[0].time, 0.95 + 12.6, 1e-9);
 }
 
@@ -88,30 +100,56 @@ fn the_conflict_table_decides_what_may_cross_together() {
 fn a_dip_in_the_middle_of_a_segment_is_found() {
     // The leader brakes for 2 s and recovers; the follower, 33 m behind, takes no notice.
     let careless = on_entry(|vehicle, decisions| {
-        drive(vehicle, if vehicle.id == 0 { &[(0.0, 3.0), (-4.0, 2.0), (3.0, 8.0 / 3.0)] } else { &[] }, decisions)
+        drive(
+            vehicle,
+            if vehicle.id == 0 { &[(0.0, 3.0), (-4.0, 2.0), (3.0, 8.0 / 3.0)] } else { &[] },
+            decisions,
+        )
     });
-    let (outcome, records) = run(&careless, &vehicles_at(&[(0.0, "north", "through"), (2.0, "north", "through")]));
+    let (outcome, records) =
+        run(&careless, &vehicles_at(&[(0.0, "north", "through"), (2.0, "north", "through")]));
     let found = &records.violations[0];
-    assert_eq!((kinds(&records), found.vehicle, found.other), (vec![SafetyRatio], Some(1), Some(0)));
+    assert_eq!(
+        (kinds(&records), found.vehicle, found.other),
+        (vec![SafetyRatio], Some(1), Some(0))
+    );
     let ratio_after = |t: f64| {
         let leader_speed = TOP_SPEED - 8.0 + 3.0 * t;
-        (2.0 * TOP_SPEED - 8.0 - 8.0 * t + 1.5 * t * t) / (4.0 + (TOP_SPEED.powi(2) - leader_speed.powi(2)) / 8.0)
+        (2.0 * TOP_SPEED - 8.0 - 8.0 * t + 1.5 * t * t)
+            / (4.0 + (TOP_SPEED.powi(2) - leader_speed.powi(2)) / 8.0)
     };
-    let least = (0..26_000).map(|step| ratio_after(f64::from(step) * 1e-4)).fold(f64::INFINITY, f64::min);
+    let least =
+        (0..26_000).map(|step| ratio_after(f64::from(step) * 1e-4)).fold(f64::INFINITY, f64::min);
     assert!(least < ratio_after(0.0) - 0.01);
     assert_near(outcome.min_safety_ratio.unwrap(), least, 1e-6);
 }
 
 #[test]
 fn limits_on_speed_and_acceleration_are_checked() {
-    let alone = |script, turn| kinds(&run(&on_entry(script), &vehicles_at(&[(0.0, "north", turn)])).1);
-    assert_eq!(alone(|vehicle, decisions| drive(vehicle, &[(0.01, 1.0)], decisions), "through"), [Speed]);
-    assert_eq!(alone(|vehicle, decisions| drive(vehicle, &[(-4.01, 1.0)], decisions), "through"), [Acceleration]);
+    let alone =
+        |script, turn| kinds(&run(&on_entry(script), &vehicles_at(&[(0.0, "north", turn)])).1);
     assert_eq!(
-        alone(|vehicle, decisions| drive(vehicle, &[(-4.0, 1.0), (3.01, 1.0)], decisions), "through"),
+        alone(|vehicle, decisions| drive(vehicle, &[(0.01, 1.0)], decisions), "through"),
+        [Speed]
+    );
+    assert_eq!(
+        alone(|vehicle, decisions| drive(vehicle, &[(-4.01, 1.0)], decisions), "through"),
         [Acceleration]
     );
-    assert_eq!(alone(|vehicle, decisions| drive(vehicle, &[(-4.0, 5.0), (3.0, 5.0)], decisions), "through"), [Speed]);
+    assert_eq!(
+        alone(
+            |vehicle, decisions| drive(vehicle, &[(-4.0, 1.0), (3.01, 1.0)], decisions),
+            "through"
+        ),
+        [Acceleration]
+    );
+    assert_eq!(
+        alone(
+            |vehicle, decisions| drive(vehicle, &[(-4.0, 5.0), (3.0, 5.0)], decisions),
+            "through"
+        ),
+        [Speed]
+    );
     assert_eq!(alone(|vehicle, decisions| drive(vehicle, &[], decisions), "left"), [Speed]);
     assert_eq!(alone(go, "left"), []);
 }
@@ -134,12 +172,9 @@ fn each_part_of_a_promise_is_checked() {
         });
         let found = run(&boastful, &vehicles_at(&[(0.0, "north", "through")])).1.violations;
         assert_eq!(found.len(), usize::from(expected.is_some()), "{found:?}");
-        assert!(
-            found
-                .iter()
-                .zip(expected)
-                .all(|(found, word)| found.kind == ViolationKind::Promise && found.detail.contains(word))
-        );
+        assert!(found.iter().zip(expected).all(|(found, word)| found.kind
+            == ViolationKind::Promise
+            && found.detail.contains(word)));
     }
 }
 
@@ -147,14 +182,19 @@ fn each_part_of_a_promise_is_checked() {
 fn a_policy_that_never_lets_anyone_go_is_diagnosed() {
     let (outcome, records) = run(&on_entry(|_, _| {}), "demand.duration = 600");
     assert_eq!((kinds(&records), outcome.exited), (vec![Stall], 0));
-    assert!(records.violations[0].detail.contains("north-through: vehicle"), "{}", records.violations[0]);
+    assert!(
+        records.violations[0].detail.contains("north-through: vehicle"),
+        "{}",
+        records.violations[0]
+    );
     assert_near(outcome.end_time, 3600.0 + records.vehicles[0].arrival_time, 1e-9);
 }
 
 #[test]
 fn a_policy_that_spins_is_diagnosed() {
     for delay in [0.0, 1e-9] {
-        let spinning = registry(move |_, view, decisions| decisions.wake(Timer::Other(0), view.now() + delay));
+        let spinning =
+            registry(move |_, view, decisions| decisions.wake(Timer::Other(0), view.now() + delay));
         assert_eq!(kinds(&run(&spinning, "stop.time = 60").1), [Stall]);
     }
 }
@@ -176,7 +216,8 @@ fn a_senseless_command_is_reported_and_not_applied() {
 #[test]
 fn the_conformance_suite_fails_each_kind_of_bad_policy() {
     static RUNS: std::sync::atomic::AtomicU32 = std::sync::atomic::AtomicU32::new(0);
-    let fault = |registry: &Registry| conformance::check(registry, "kind = 'script'").unwrap_err().fault;
+    let fault =
+        |registry: &Registry| conformance::check(registry, "kind = 'script'").unwrap_err().fault;
     assert!(matches!(fault(&on_entry(go)), Fault::Violated(found) if found.kind == Conflict));
     assert!(matches!(fault(&on_entry(|_, _| {})), Fault::Violated(found) if found.kind == Stall));
     assert!(matches!(fault(&Registry::builtin()), Fault::Refused(_)));

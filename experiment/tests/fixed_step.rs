@@ -19,7 +19,8 @@ struct Car {
 
 /// The paper's switching rule and `g_us`, as a cap on the acceleration.
 fn cap(car: &Car, position: f64, speed: f64, acceleration: f64) -> f64 {
-    let ratio = (position - car.position) / (4.0 + (car.speed.powi(2) - speed.powi(2)).max(0.0) / 8.0);
+    let ratio =
+        (position - car.position) / (4.0 + (car.speed.powi(2) - speed.powi(2)).max(0.0) / 8.0);
     if car.speed < speed || ratio > 1.2 {
         f64::INFINITY
     } else if car.speed == 0.0 {
@@ -46,26 +47,32 @@ fn integrate(records: &Records, lane: usize, end: f64) -> Vec<(usize, f64)> {
                 goes: is_green,
             });
         }
-        while let Some((_, Note::Lights { green, .. })) = lights.next_if(|(at, _)| *at <= time + 1e-9) {
+        while let Some((_, Note::Lights { green, .. })) =
+            lights.next_if(|(at, _)| *at <= time + 1e-9)
+        {
             if green.contains(lane) != is_green {
                 is_green = !is_green;
-                cars.iter_mut().for_each(|car| car.goes = is_green || -car.position < car.speed.powi(2) / 8.0);
+                cars.iter_mut()
+                    .for_each(|car| car.goes = is_green || -car.position < car.speed.powi(2) / 8.0);
             }
         }
         for index in 0..cars.len() {
             let car = cars[index];
-            let behind_leader = index
-                .checked_sub(1)
-                .map(|ahead| cap(&car, cars[ahead].position, cars[ahead].speed, cars[ahead].acceleration));
+            let behind_leader = index.checked_sub(1).map(|ahead| {
+                cap(&car, cars[ahead].position, cars[ahead].speed, cars[ahead].acceleration)
+            });
             let at_line = if car.goes { f64::INFINITY } else { cap(&car, 4.0, 0.0, 0.0) };
             let wanted = behind_leader.unwrap_or(f64::INFINITY).min(at_line).clamp(-4.0, 3.0);
-            cars[index].acceleration = wanted.clamp(-car.speed / STEP, (TOP_SPEED - car.speed) / STEP);
+            cars[index].acceleration =
+                wanted.clamp(-car.speed / STEP, (TOP_SPEED - car.speed) / STEP);
         }
         for car in &mut cars {
             car.position += STEP * (car.speed + 0.5 * STEP * car.acceleration);
             car.speed = (car.speed + STEP * car.acceleration).max(0.0);
         }
-        exits.extend(cars.extract_if(.., |car| car.position >= 16.0).map(|car| (car.id, time + STEP)));
+        exits.extend(
+            cars.extract_if(.., |car| car.position >= 16.0).map(|car| (car.id, time + STEP)),
+        );
     }
     exits
 }
@@ -84,6 +91,10 @@ fn dense_traffic_exits_when_the_papers_law_says() {
             }
         }
         let worst = errors.iter().fold(0.0, |worst, error| error.abs().max(worst));
-        assert!(errors.len() > 40 && worst < tolerance, "{accuracy}: {worst} s over {} vehicles", errors.len());
+        assert!(
+            errors.len() > 40 && worst < tolerance,
+            "{accuracy}: {worst} s over {} vehicles",
+            errors.len()
+        );
     }
 }

@@ -7,18 +7,26 @@ use std::collections::BTreeMap;
 const GOLDEN: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/golden");
 
 fn rows(file: &str) -> Vec<BTreeMap<String, String>> {
-    csv::Reader::from_path(format!("{GOLDEN}/{file}")).unwrap().deserialize().map(Result::unwrap).collect()
+    csv::Reader::from_path(format!("{GOLDEN}/{file}"))
+        .unwrap()
+        .deserialize()
+        .map(Result::unwrap)
+        .collect()
 }
 
 fn check_cases(accuracy: &str, time_tolerance: f64, fuel_tolerance: f64) {
-    let policies =
-        [("hd", "kind = 'hd'"), ("hd-prefix", "kind = 'hd'\nfreeze = 'prefix'"), ("signal", "kind = 'signal'")];
+    let policies = [
+        ("hd", "kind = 'hd'"),
+        ("hd-prefix", "kind = 'hd'\nfreeze = 'prefix'"),
+        ("signal", "kind = 'signal'"),
+    ];
     for case in ["light", "busy", "burst", "queue"] {
         for (name, policy) in policies {
             let scenario = format!(
                 "engine.accuracy = '{accuracy}'\ndemand = {{ kind = 'file', path = '{GOLDEN}/{case}/vehicles.csv' }}"
             );
-            let (records, expected) = (common::run(&scenario, policy), rows(&format!("{case}/expected-{name}.csv")));
+            let (records, expected) =
+                (common::run(&scenario, policy), rows(&format!("{case}/expected-{name}.csv")));
             assert_eq!(records.vehicles.len(), expected.len());
             for (vehicle, row) in records.vehicles.iter().zip(&expected) {
                 for (column, actual, tolerance) in [
@@ -62,7 +70,9 @@ fn the_papers_experiments_match_within_four_standard_errors() {
         };
         let (minute, fifty) = (trials("time = 60"), trials("vehicles = 50"));
         let cost = |runs: &[(_, _)]| {
-            common::mean(runs.iter().map(|(_, records)| common::mean_of(records, |vehicle| vehicle.cost)))
+            common::mean(
+                runs.iter().map(|(_, records)| common::mean_of(records, |vehicle| vehicle.cost)),
+            )
         };
         for (column, actual) in [
             ("cpm", common::mean(minute.iter().map(|(outcome, _)| outcome.exited as f64))),
@@ -70,8 +80,12 @@ fn the_papers_experiments_match_within_four_standard_errors() {
             ("time_50", common::mean(fifty.iter().map(|(outcome, _)| outcome.end_time))),
             ("cost_50", cost(&fifty)),
         ] {
-            let errors = (actual - number(column)) / (number(&format!("{column}_sd")) / number("trials").sqrt());
-            assert!(errors.abs() <= 4.0, "{row:?}: {column} is {actual}, {errors:.1} standard errors off");
+            let errors = (actual - number(column))
+                / (number(&format!("{column}_sd")) / number("trials").sqrt());
+            assert!(
+                errors.abs() <= 4.0,
+                "{row:?}: {column} is {actual}, {errors:.1} standard errors off"
+            );
         }
     }
 }

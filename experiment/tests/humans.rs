@@ -14,10 +14,16 @@ fn signal(green: f64) -> String {
 
 /// Saturation flow in vehicles a second, from the fifth vehicle of each green on, and the vehicles a green passes.
 fn discharge() -> (f64, f64) {
-    let records = run(&format!("{SITE}\nstop.time = {}\ndemand.rate = [3000, 0, 0, 0]", 22.0 * CYCLE), &signal(GREEN));
-    let approaches: Vec<f64> = records.vehicles.iter().filter_map(|vehicle| vehicle.approach_time).collect();
+    let records = run(
+        &format!("{SITE}\nstop.time = {}\ndemand.rate = [3000, 0, 0, 0]", 22.0 * CYCLE),
+        &signal(GREEN),
+    );
+    let approaches: Vec<f64> =
+        records.vehicles.iter().filter_map(|vehicle| vehicle.approach_time).collect();
     let greens: Vec<&[f64]> = approaches.chunk_by(|a, b| b - a < 10.0).skip(2).take(18).collect();
-    let headway = mean(greens.iter().map(|times| (times[times.len() - 1] - times[3]) / (times.len() - 4) as f64));
+    let headway = mean(
+        greens.iter().map(|times| (times[times.len() - 1] - times[3]) / (times.len() - 4) as f64),
+    );
     (1.0 / headway, mean(greens.iter().map(|times| times.len() as f64)))
 }
 

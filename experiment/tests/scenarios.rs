@@ -14,7 +14,8 @@ fn layout(scenario: &str) -> Layout {
 }
 
 fn shipped() -> Vec<std::path::PathBuf> {
-    let folder = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../scenarios/examples")).unwrap();
+    let folder =
+        std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../scenarios/examples")).unwrap();
     let mut paths: Vec<_> = folder.map(|entry| entry.unwrap().path()).collect();
     paths.sort();
     paths
@@ -22,7 +23,10 @@ fn shipped() -> Vec<std::path::PathBuf> {
 
 #[test]
 fn an_empty_scenario_is_the_papers_model() {
-    assert_eq!(Scenario::parse("", &[]).unwrap().point(0).unwrap().model, junctura_engine::Model::paper());
+    assert_eq!(
+        Scenario::parse("", &[]).unwrap().point(0).unwrap().model,
+        junctura_engine::Model::paper()
+    );
 }
 
 #[test]
@@ -71,8 +75,14 @@ fn a_bad_scenario_is_refused_with_its_line_and_cause() {
         ("policy = [{ kind = 'hd', period = 4.2 }]", "too long"),
         ("policy = [{ kind = 'hd', nominal_speed = '61 km/h' }]", "above the speed limit"),
         ("policy = [{ kind = 'hd', max_bubbles = 7 }]", "contradict"),
-        ("policy = [{ kind = 'hd', max_bubbles = 24, scheduler = 'branch-and-bound' }]", "dynamic-program"),
-        ("policy = [{ kind = 'hd', clusterer = 'single', max_new_bubbles = 2 }]", "cannot keep to a cap"),
+        (
+            "policy = [{ kind = 'hd', max_bubbles = 24, scheduler = 'branch-and-bound' }]",
+            "dynamic-program",
+        ),
+        (
+            "policy = [{ kind = 'hd', clusterer = 'single', max_new_bubbles = 2 }]",
+            "cannot keep to a cap",
+        ),
         ("policy = [{ kind = 'hd' }, { kind = 'hd' }]", "two policies"),
         ("policy = [{ kind = 'platoon' }]\nvehicle.preset = 'human'", "needs automated vehicles"),
         ("policy = [{ kind = 'platoon', max_wait = 1 }]", "too short"),
@@ -87,13 +97,19 @@ fn a_bad_scenario_is_refused_with_its_line_and_cause() {
         ("demand.rate = [1, 1, 1, 1]\nintersection.legs = [1, 2, 3]", "must be 0"),
         ("sweep = { 'demand.rate' = [100, -5] }", "at the sweep point demand.rate = -5"),
         ("sweep = { 'demand.rate' = [1], demand = [{ rate = 2 }] }", "would replace its values"),
-        ("sweep = { 'policy.signal.green' = [5], 'policy.1.green' = [6] }", "would replace its values"),
+        (
+            "sweep = { 'policy.signal.green' = [5], 'policy.1.green' = [6] }",
+            "would replace its values",
+        ),
         ("sweep = { 'demand.rate.0' = [1] }", "`demand.rate` must first be given as a list"),
         ("sweep = { 'demand.rate' = [] }", "one or more"),
         ("sweep = { replications = [1, 2] }", "cannot be swept"),
     ] {
         let message = refusal(&format!("# a comment\n\n{text}"), &[]);
-        assert!(message.starts_with("scenario, line 3: ") && message.contains(expected), "{text}\n{message}");
+        assert!(
+            message.starts_with("scenario, line 3: ") && message.contains(expected),
+            "{text}\n{message}"
+        );
     }
 }
 
@@ -107,30 +123,49 @@ fn an_error_points_at_the_right_policy_or_override() {
             .starts_with("--set demnd.rate=1: `demnd`: unknown key `demnd`; did you mean `demand`")
     );
     let replaced = refusal("sweep = { 'policy.1.green' = [5] }", &["policy.signal.green=9"]);
-    assert!(replaced.starts_with("--set policy.signal.green=9: ") && replaced.contains("set `policy.1.green` itself"));
+    assert!(
+        replaced.starts_with("--set policy.signal.green=9: ")
+            && replaced.contains("set `policy.1.green` itself")
+    );
     assert!(refusal("", &["seed"]).contains("KEY=VALUE"));
 }
 
 #[test]
 fn sweeps_and_overrides_reach_any_key() {
     let text = "[[policy]]\nkind = 'signal'\n[sweep]\n'policy.signal.green' = [5, '1 min']\nvehicle.length = [3, 4, 5]";
-    let scenario = Scenario::parse(text, &["intersection.speed_limit=36 km/h", "sweep.seed=[7]"]).unwrap();
+    let scenario =
+        Scenario::parse(text, &["intersection.speed_limit=36 km/h", "sweep.seed=[7]"]).unwrap();
     let point = scenario.point(4).unwrap();
     assert_eq!(
-        (scenario.points(), point.model.classes[0].length, point.model.layout.lanes()[0].speed_limit),
+        (
+            scenario.points(),
+            point.model.classes[0].length,
+            point.model.layout.lanes()[0].speed_limit
+        ),
         (6, 4.0, 10.0)
     );
     assert_eq!(point.policies[0].options["green"].as_str(), Some("1 min"));
-    assert_eq!(Scenario::parse(text, &["vehicle.length=6"]).unwrap().points(), 2, "an override narrows a sweep");
+    assert_eq!(
+        Scenario::parse(text, &["vehicle.length=6"]).unwrap().points(),
+        2,
+        "an override narrows a sweep"
+    );
 }
 
 #[test]
 fn conflicts_follow_the_geometry_on_either_side_of_the_road() {
     let rivals = |traffic: &str, name: &str| {
         let turns = "demand.turns = { left = 1, through = 1, right = 1, u-turn = 1 }";
-        let layout = layout(&format!("intersection = {{ conflicts = 'geometry', traffic = '{traffic}' }}\n{turns}"));
+        let layout = layout(&format!(
+            "intersection = {{ conflicts = 'geometry', traffic = '{traffic}' }}\n{turns}"
+        ));
         let own = junctura_scenarios::movements_named(&layout, name).unwrap();
-        layout.conflicts_with_any(own).iter().map(|rival| layout.movement_name(rival)).collect::<Vec<_>>().join(" ")
+        layout
+            .conflicts_with_any(own)
+            .iter()
+            .map(|rival| layout.movement_name(rival))
+            .collect::<Vec<_>>()
+            .join(" ")
     };
     assert_eq!(rivals("right", "north-right"), "east-through south-left west-u-turn");
     assert_eq!(rivals("left", "north-left"), "east-u-turn south-right west-through");
@@ -146,9 +181,11 @@ fn conflicts_follow_the_geometry_on_either_side_of_the_road() {
 
 #[test]
 fn a_three_leg_stem_turns_left_and_right() {
-    let layout =
-        layout("intersection.legs = ['east', 'south', 'west']\nbranch.south.left = { length = 20, speed_limit = 7 }");
-    let names: Vec<String> = (0..layout.movements().len()).map(|movement| layout.movement_name(movement)).collect();
+    let layout = layout(
+        "intersection.legs = ['east', 'south', 'west']\nbranch.south.left = { length = 20, speed_limit = 7 }",
+    );
+    let names: Vec<String> =
+        (0..layout.movements().len()).map(|movement| layout.movement_name(movement)).collect();
     assert_eq!(names, ["east-through", "south-left", "south-right", "west-through"]);
     assert_eq!((layout.movements()[1].length, layout.movements()[1].speed_limit), (20.0, 7.0));
 }
@@ -157,12 +194,17 @@ fn a_three_leg_stem_turns_left_and_right() {
 fn a_resolved_scenario_runs_as_the_original_and_resolves_to_itself() {
     let registry = Registry::builtin();
     for path in shipped() {
-        let original = Experiment::new(Scenario::load(&path, &["replications=1"]).unwrap(), &registry);
+        let original =
+            Experiment::new(Scenario::load(&path, &["replications=1"]).unwrap(), &registry);
         original.check(|_| {}).unwrap();
         let text = original.resolve().unwrap().text;
         let again = Experiment::new(Scenario::parse(&text, &[]).unwrap(), &registry);
         assert_eq!(again.resolve().unwrap().text, text);
-        assert!(original.run(Run::default()).unwrap() == again.run(Run::default()).unwrap(), "{}", path.display());
+        assert!(
+            original.run(Run::default()).unwrap() == again.run(Run::default()).unwrap(),
+            "{}",
+            path.display()
+        );
     }
 }
 
@@ -170,7 +212,8 @@ fn a_resolved_scenario_runs_as_the_original_and_resolves_to_itself() {
 #[test]
 fn mangled_scenarios_are_refused_or_run_but_never_panic() {
     let rounds = std::env::var("JUNCTURA_FUZZ").map_or(3000, |rounds| rounds.parse().unwrap());
-    let mut texts: Vec<String> = shipped().iter().map(|path| std::fs::read_to_string(path).unwrap()).collect();
+    let mut texts: Vec<String> =
+        shipped().iter().map(|path| std::fs::read_to_string(path).unwrap()).collect();
     texts.extend((0..20).map(|seed| junctura_experiment::conformance::random_scenario(seed, 50)));
     let values = [
         "0",
@@ -202,25 +245,36 @@ fn mangled_scenarios_are_refused_or_run_but_never_panic() {
         "['U']",
         "'paper'",
     ];
-    let (registry, mut rng, mut accepted) = (Registry::builtin(), Xoshiro256PlusPlus::seed_from_u64(7), 0);
+    let (registry, mut rng, mut accepted) =
+        (Registry::builtin(), Xoshiro256PlusPlus::seed_from_u64(7), 0);
     for _ in 0..rounds {
         let mut text: Vec<char> = texts[rng.random_range(0..texts.len())].chars().collect();
         for _ in 0..rng.random_range(1..3) {
             let at = rng.random_range(0..text.len());
-            match (rng.random_range(0..5), text[at..].iter().position(|&c| c == '=').map(|equals| at + equals + 1)) {
+            match (
+                rng.random_range(0..5),
+                text[at..].iter().position(|&c| c == '=').map(|equals| at + equals + 1),
+            ) {
                 (0, _) => drop(text.remove(at)),
                 (1, _) | (_, None) => text.insert(at, text[rng.random_range(0..text.len())]),
                 (_, Some(start)) => {
                     let length = text[start..].iter().take_while(|c| !",}\n".contains(**c)).count();
-                    text.splice(start..start + length, values[rng.random_range(0..values.len())].chars());
+                    text.splice(
+                        start..start + length,
+                        values[rng.random_range(0..values.len())].chars(),
+                    );
                 }
             }
         }
         let text: String = text.into_iter().collect();
-        let Ok(experiment) = Scenario::parse(&text, &[]).map(|scenario| Experiment::new(scenario, &registry)) else {
+        let Ok(experiment) =
+            Scenario::parse(&text, &[]).map(|scenario| Experiment::new(scenario, &registry))
+        else {
             continue;
         };
-        if let Ok(mut simulation) = experiment.simulation(Run { policy: rng.random_range(0..2), ..Run::default() }) {
+        if let Ok(mut simulation) =
+            experiment.simulation(Run { policy: rng.random_range(0..2), ..Run::default() })
+        {
             assert!(experiment.resolve().is_ok(), "{text}");
             for _ in 0..300 {
                 simulation.step(&mut ());
@@ -228,7 +282,10 @@ fn mangled_scenarios_are_refused_or_run_but_never_panic() {
             let mut records = junctura_engine::Records::default();
             simulation.finish(&mut records);
             assert!(
-                records.violations.iter().all(|found| found.kind == junctura_engine::ViolationKind::Stall),
+                records
+                    .violations
+                    .iter()
+                    .all(|found| found.kind == junctura_engine::ViolationKind::Stall),
                 "{text}\n{:?}",
                 records.violations
             );

@@ -19,12 +19,22 @@ fn lights(records: &Records) -> Vec<(f64, Vec<usize>, Vec<usize>)> {
 #[test]
 fn the_papers_yellow_lasts_until_those_who_cannot_stop_have_exited() {
     // At 12 s the first is 10 m from the line, and the second is 43 m away, where it can stop.
-    let records =
-        run(&vehicles_at(&[(0.0, "north", "through"), (2.0, "north", "through")]), "kind = 'signal'\ngreen = 12");
-    let expected =
-        [(0.0, vec![0], vec![]), (12.0, vec![], vec![0]), (13.56, vec![1], vec![]), (25.56, vec![2], vec![])];
+    let records = run(
+        &vehicles_at(&[(0.0, "north", "through"), (2.0, "north", "through")]),
+        "kind = 'signal'\ngreen = 12",
+    );
+    let expected = [
+        (0.0, vec![0], vec![]),
+        (12.0, vec![], vec![0]),
+        (13.56, vec![1], vec![]),
+        (25.56, vec![2], vec![]),
+    ];
     assert_eq!(lights(&records)[..4], expected);
-    assert_near(records.vehicles[1].approach_time.unwrap(), 49.56 + (2.0 * 0.8 / 3.0_f64).sqrt(), 1e-6);
+    assert_near(
+        records.vehicles[1].approach_time.unwrap(),
+        49.56 + (2.0 * 0.8 / 3.0_f64).sqrt(),
+        1e-6,
+    );
 }
 
 #[test]
@@ -48,17 +58,28 @@ fn all_red_is_extended_for_a_vehicle_that_is_still_inside() {
 
 #[test]
 fn a_movement_in_two_phases_running_keeps_its_green() {
-    let scenario = format!("intersection.conflicts = 'geometry'\n{}", vehicles_at(&[(0.0, "north", "through")]));
-    let records =
-        run(&scenario, "kind = 'signal'\nyellow = 3\nphases = [['north', 'south'], 'north', ['east', 'west']]");
-    assert_eq!(lights(&records)[..3], [(0.0, vec![0, 2], vec![]), (10.0, vec![0], vec![2]), (13.0, vec![0], vec![])]);
+    let scenario = format!(
+        "intersection.conflicts = 'geometry'\n{}",
+        vehicles_at(&[(0.0, "north", "through")])
+    );
+    let records = run(
+        &scenario,
+        "kind = 'signal'\nyellow = 3\nphases = [['north', 'south'], 'north', ['east', 'west']]",
+    );
+    assert_eq!(
+        lights(&records)[..3],
+        [(0.0, vec![0, 2], vec![]), (10.0, vec![0], vec![2]), (13.0, vec![0], vec![])]
+    );
     assert_eq!(records.vehicles[0].delay, Some(0.0));
 }
 
 #[test]
 fn the_default_phases_protect_turns_that_have_their_own_lanes() {
     let greens = |site: &str| {
-        let records = run(&format!("stop.time = 45\nintersection.conflicts = 'geometry'\n{site}"), "kind = 'signal'");
+        let records = run(
+            &format!("stop.time = 45\nintersection.conflicts = 'geometry'\n{site}"),
+            "kind = 'signal'",
+        );
         lights(&records)
             .into_iter()
             .map(|change| change.1)
@@ -67,8 +88,7 @@ fn the_default_phases_protect_turns_that_have_their_own_lanes() {
             .collect::<Vec<_>>()
     };
     assert_eq!(greens(""), [[0, 2], [1, 3], [0, 2], [1, 3]]);
-    let bays =
-        "branch = { north.lanes = ['L', 'T'], south.lanes = ['L', 'T'], east.lanes = ['LT'], west.lanes = ['LT'] }";
+    let bays = "branch = { north.lanes = ['L', 'T'], south.lanes = ['L', 'T'], east.lanes = ['LT'], west.lanes = ['LT'] }";
     assert_eq!(greens(bays), [[0, 4], [1, 5], [2, 3], [6, 7]]);
 }
 
@@ -86,9 +106,11 @@ fn actuated_gaps_out_or_reaches_its_maximum() {
         let flows = format!(
             "{{ branch = 1, rate = 1800, end = {last}, spacing = 'even' }}, {{ branch = 2, begin = 10, end = 11, count = 1, spacing = 'even' }}"
         );
-        lights(&run(&format!("demand = {{ kind = 'flows', flow = [{flows}] }}"), "kind = 'actuated'\nmax_green = 20"))
-            [1]
-        .0
+        lights(&run(
+            &format!("demand = {{ kind = 'flows', flow = [{flows}] }}"),
+            "kind = 'actuated'\nmax_green = 20",
+        ))[1]
+            .0
     };
     assert_eq!(green_ends(15), 14.0 + 12.6, "when the last of the stream reaches the line");
     assert_eq!(green_ends(100), 19.6 + 20.0, "20 s after the other call");
@@ -97,40 +119,52 @@ fn actuated_gaps_out_or_reaches_its_maximum() {
 #[test]
 fn max_pressure_keeps_its_beat_through_an_empty_road() {
     // The car comes within range at 107.9 s.
-    let changes = lights(&run(&vehicles_at(&[(101.3, "east", "through")]), "kind = 'max-pressure'"));
+    let changes =
+        lights(&run(&vehicles_at(&[(101.3, "east", "through")]), "kind = 'max-pressure'"));
     assert_eq!(changes.last().unwrap().0, 110.0);
 }
 
 #[test]
 fn max_pressure_serves_the_longer_queue_first() {
     let arrivals = [(0.0, "east", "through"), (0.0, "west", "through"), (1.0, "west", "through")];
-    let greens: Vec<_> =
-        lights(&run(&vehicles_at(&arrivals), "kind = 'max-pressure'")).into_iter().map(|change| change.1).collect();
+    let greens: Vec<_> = lights(&run(&vehicles_at(&arrivals), "kind = 'max-pressure'"))
+        .into_iter()
+        .map(|change| change.1)
+        .collect();
     assert_eq!(greens.concat(), [0, 3, 1]);
 }
 
 #[test]
 fn responsive_timing_beats_equal_greens_under_uneven_demand() {
     let delay = |policy| {
-        mean_of(&run("demand = { rate = [1500, 100, 300, 100], duration = 1200 }", policy), |vehicle| vehicle.delay)
+        mean_of(
+            &run("demand = { rate = [1500, 100, 300, 100], duration = 1200 }", policy),
+            |vehicle| vehicle.delay,
+        )
     };
     let fixed = delay("kind = 'signal'");
-    for policy in ["kind = 'signal'\ntiming = 'webster'", "kind = 'actuated'", "kind = 'max-pressure'"] {
+    for policy in
+        ["kind = 'signal'\ntiming = 'webster'", "kind = 'actuated'", "kind = 'max-pressure'"]
+    {
         assert!(delay(policy) < 0.7 * fixed, "{policy}: {} against {fixed}", delay(policy));
     }
 }
 
 #[test]
 fn at_an_all_way_stop_everyone_stops_and_they_go_in_that_order() {
-    let records = run("demand = { rate = 150, duration = 900 }", "kind = 'all-way-stop'\npause = 1");
+    let records =
+        run("demand = { rate = 150, duration = 900 }", "kind = 'all-way-stop'\npause = 1");
     let stop_at_line = |id: u64| {
-        let stops = records
-            .segments
-            .iter()
-            .filter(|s| s.vehicle == id && s.speed == 0.0 && s.acceleration == 0.0 && s.position > -1.0);
-        stops.map(|segment| (segment.start_time, segment.end_time)).next().expect("it stops at the line")
+        let stops = records.segments.iter().filter(|s| {
+            s.vehicle == id && s.speed == 0.0 && s.acceleration == 0.0 && s.position > -1.0
+        });
+        stops
+            .map(|segment| (segment.start_time, segment.end_time))
+            .next()
+            .expect("it stops at the line")
     };
-    let mut stops: Vec<(f64, f64)> = records.vehicles.iter().map(|vehicle| stop_at_line(vehicle.vehicle)).collect();
+    let mut stops: Vec<(f64, f64)> =
+        records.vehicles.iter().map(|vehicle| stop_at_line(vehicle.vehicle)).collect();
     stops.sort_by(|a, b| a.0.total_cmp(&b.0));
     assert!(stops.len() > 100 && stops.is_sorted_by_key(|stop| stop.1));
     assert!(stops.iter().all(|(from, to)| to - from > 1.0 - 1e-9));

@@ -8,19 +8,26 @@ use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 fn random_policy(seed: u64, road: &str) -> String {
-    let (has_humans, starts_late) = (road.contains("automated = false"), road.contains("begin = 31536000"));
+    let (has_humans, starts_late) =
+        (road.contains("automated = false"), road.contains("begin = 31536000"));
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(!seed);
     let mut pick = |choices: &[&str]| choices[rng.random_range(0..choices.len())].to_owned();
     let for_all = ["signal", "signal", "actuated", "max-pressure", "all-way-stop"];
     let automated = ["hd", "hd", "hd", "hd", "platoon", "platoon", "fcfs"];
-    let kind = pick(&if has_humans { for_all.to_vec() } else { [&for_all[..], &automated].concat() });
-    let clearance = pick(&["", "", "yellow = 0", "yellow = 3\nall_red = 1", "all_red = 2", "yellow = 0.5"]);
+    let kind =
+        pick(&if has_humans { for_all.to_vec() } else { [&for_all[..], &automated].concat() });
+    let clearance =
+        pick(&["", "", "yellow = 0", "yellow = 3\nall_red = 1", "all_red = 2", "yellow = 0.5"]);
     let options = match kind.as_str() {
         // A year of short greens on an empty road would take most of the test's time.
         "signal" if starts_late => vec![clearance, "green = 300".into()],
         "signal" => vec![clearance, pick(&["", "", "green = 2", "green = 30", "green = 60"])],
-        "actuated" => vec![clearance, pick(&["", "gap = 0.1\nmin_green = 0.5", "gap = 60\nmax_green = 5"])],
-        "max-pressure" => vec![clearance, pick(&["", "interval = 0.5", "range = 1", "range = 60\ninterval = 20"])],
+        "actuated" => {
+            vec![clearance, pick(&["", "gap = 0.1\nmin_green = 0.5", "gap = 60\nmax_green = 5"])]
+        }
+        "max-pressure" => {
+            vec![clearance, pick(&["", "interval = 0.5", "range = 1", "range = 60\ninterval = 20"])]
+        }
         "all-way-stop" => vec![pick(&["", "pause = 2"])],
         "platoon" => vec![pick(&["", "", "max_wait = 3000"])],
         "hd" => vec![
@@ -51,10 +58,13 @@ fn random_policy(seed: u64, road: &str) -> String {
 
 #[test]
 fn random_scenarios_are_safe_and_drain() {
-    let setting = |name: &str, default: &str| std::env::var(name).unwrap_or_else(|_| default.into());
+    let setting =
+        |name: &str, default: &str| std::env::var(name).unwrap_or_else(|_| default.into());
     let seeds = setting("JUNCTURA_SOAK", "0..1500");
-    let (first, last) =
-        seeds.split_once("..").map(|(a, b)| (a.parse::<u64>().unwrap(), b.parse::<u64>().unwrap())).unwrap();
+    let (first, last) = seeds
+        .split_once("..")
+        .map(|(a, b)| (a.parse::<u64>().unwrap(), b.parse::<u64>().unwrap()))
+        .unwrap();
     let size = setting("JUNCTURA_SOAK_VEHICLES", "150").parse().unwrap();
 
     let registry = Registry::builtin();
@@ -75,14 +85,19 @@ fn random_scenarios_are_safe_and_drain() {
     }
     println!("{} scenarios, {refused} of them refused, {vehicles} vehicles", last - first);
     assert!(failures.is_empty(), "{} seeds failed: {failures:?}", failures.len());
-    assert!(refused <= (last - first).div_ceil(10), "too many were refused for the test to mean much");
+    assert!(
+        refused <= (last - first).div_ceil(10),
+        "too many were refused for the test to mean much"
+    );
 }
 
 #[test]
 fn scenarios_that_once_failed_pass() {
-    let folder = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/regressions")).unwrap();
+    let folder =
+        std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/regressions")).unwrap();
     for path in folder.map(|entry| entry.unwrap().path()) {
-        let outcome = check_scenario(&Registry::builtin(), &std::fs::read_to_string(&path).unwrap());
+        let outcome =
+            check_scenario(&Registry::builtin(), &std::fs::read_to_string(&path).unwrap());
         assert!(outcome.unwrap_or_else(|fault| panic!("{}: {fault}", path.display())).exited > 0);
     }
 }

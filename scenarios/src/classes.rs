@@ -12,7 +12,10 @@ pub(crate) fn resolve(file: &File) -> Result<(Vec<VehicleClass>, Vec<f64>), Faul
         return Err(Fault::new("vehicle.share", "a share belongs in a [class.NAME] table"));
     }
     if file.class.len() > limits::CLASSES {
-        return Err(Fault::new("class", format!("there may be at most {} classes", limits::CLASSES)));
+        return Err(Fault::new(
+            "class",
+            format!("there may be at most {} classes", limits::CLASSES),
+        ));
     }
     let base = apply(&file.vehicle, VehicleClass::paper(), "vehicle")?;
     if file.class.is_empty() {
@@ -23,7 +26,13 @@ pub(crate) fn resolve(file: &File) -> Result<(Vec<VehicleClass>, Vec<f64>), Faul
         let mut class = apply(section, base.clone(), &format!("class.{name}"))?;
         class.name.clone_from(name);
         classes.push(class);
-        shares.push(within(&format!("class.{name}.share"), section.share.unwrap_or(1.0), 0.0, 1e9, "")?);
+        shares.push(within(
+            &format!("class.{name}.share"),
+            section.share.unwrap_or(1.0),
+            0.0,
+            1e9,
+            "",
+        )?);
     }
     let total: f64 = shares.iter().sum();
     if total == 0.0 {
@@ -39,8 +48,9 @@ pub(crate) fn warnings(file: &File) -> Vec<String> {
     }
     let given = |section: &VehicleSection| toml::Table::try_from(section).unwrap_or_default();
     let classes: Vec<toml::Table> = file.class.values().map(given).collect();
-    let is_replaced =
-        |key: &&String| classes.iter().all(|class| class.contains_key(*key) || class.contains_key("preset"));
+    let is_replaced = |key: &&String| {
+        classes.iter().all(|class| class.contains_key(*key) || class.contains_key("preset"))
+    };
     let warning = |key| format!("`vehicle.{key}` has no effect, because every class sets its own");
     given(&file.vehicle).keys().filter(is_replaced).map(warning).collect()
 }
@@ -65,10 +75,24 @@ fn apply(section: &VehicleSection, base: VehicleClass, table: &str) -> Result<Ve
     let fields = [
         ("length", section.length.map(|q| q.0), &mut class.length, 0.5, 60.0, "m"),
         ("top_speed", section.top_speed.map(|q| q.0), &mut class.top_speed, 1.0, 100.0, "m/s"),
-        ("acceleration", section.acceleration.map(|q| q.0), &mut class.acceleration, 0.1, 20.0, "m/s²"),
+        (
+            "acceleration",
+            section.acceleration.map(|q| q.0),
+            &mut class.acceleration,
+            0.1,
+            20.0,
+            "m/s²",
+        ),
         ("braking", section.braking.map(|q| q.0), &mut class.braking, 0.1, 20.0, "m/s²"),
         ("min_gap", section.min_gap.map(|q| q.0), &mut class.min_gap, 0.0, 20.0, "m"),
-        ("reaction_time", section.reaction_time.map(|q| q.0), &mut class.reaction_time, 0.0, 5.0, "s"),
+        (
+            "reaction_time",
+            section.reaction_time.map(|q| q.0),
+            &mut class.reaction_time,
+            0.0,
+            5.0,
+            "s",
+        ),
     ];
     for (name, given, field, low, high, unit) in fields {
         if let Some(value) = given {

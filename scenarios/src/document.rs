@@ -20,14 +20,20 @@ impl Document {
     pub fn parse(name: String, text: String) -> Result<Self, ScenarioError> {
         let mut document = Document { name, text, table: Table::new(), overrides: Vec::new() };
         if document.text.len() > limits::BYTES {
-            let cause =
-                format!("a scenario may be at most {} MiB; put long lists of vehicles in a CSV", limits::BYTES >> 20);
+            let cause = format!(
+                "a scenario may be at most {} MiB; put long lists of vehicles in a CSV",
+                limits::BYTES >> 20
+            );
             return Err(document.error_at(None, cause));
         }
-        document.table = document.text.parse().map_err(|error: toml::de::Error| document.syntax_error(&error))?;
+        document.table = document
+            .text
+            .parse()
+            .map_err(|error: toml::de::Error| document.syntax_error(&error))?;
         let table = &mut document.table;
         let policies = table.entry("policy").or_insert_with(|| {
-            let policy = |kind: &str| Value::Table([("kind".to_owned(), kind.into())].into_iter().collect());
+            let policy =
+                |kind: &str| Value::Table([("kind".to_owned(), kind.into())].into_iter().collect());
             Value::Array(vec![policy("hd"), policy("signal")])
         });
         if policies.is_table() {
@@ -42,9 +48,13 @@ impl Document {
 
     /// Applies `KEY=VALUE`. A value that is not TOML is a string, so units need no quotes.
     pub fn set(&mut self, assignment: &str) -> Result<(), ScenarioError> {
-        let error =
-            |cause: String| ScenarioError::Invalid { place: format!("--set {assignment}"), cause, excerpt: None };
-        let (key, text) = assignment.split_once('=').ok_or_else(|| error("expected KEY=VALUE".into()))?;
+        let error = |cause: String| ScenarioError::Invalid {
+            place: format!("--set {assignment}"),
+            cause,
+            excerpt: None,
+        };
+        let (key, text) =
+            assignment.split_once('=').ok_or_else(|| error("expected KEY=VALUE".into()))?;
         let value = text.trim().parse().unwrap_or_else(|_| Value::String(text.trim().into()));
         let key = key.trim();
         let is_swept = self.table.get("sweep").is_some_and(|sweep| sweep.get(key).is_some());
@@ -73,9 +83,9 @@ impl Document {
     /// An error placed where `source` was given.
     pub fn error_from(&self, source: &str, cause: String) -> ScenarioError {
         let mut overrides = self.overrides.iter().rev();
-        if let Some((_, text)) =
-            overrides.find(|(set, _)| is_within(source, set) || (is_within(set, source) && !self.gives(source)))
-        {
+        if let Some((_, text)) = overrides.find(|(set, _)| {
+            is_within(source, set) || (is_within(set, source) && !self.gives(source))
+        }) {
             return ScenarioError::Invalid { place: format!("--set {text}"), cause, excerpt: None };
         }
         self.error_at(self.find(source).map(|(span, _)| span), cause)
@@ -106,9 +116,15 @@ impl Document {
                     let named = table.iter().filter(|(name, _)| is_within(rest, name.get_ref()));
                     let found = named.max_by_key(|(name, _)| name.get_ref().len());
                     let found = found.map(|(name, item)| {
-                        (name.span(), item.get_ref(), rest[name.get_ref().len()..].trim_start_matches('.'))
+                        (
+                            name.span(),
+                            item.get_ref(),
+                            rest[name.get_ref().len()..].trim_start_matches('.'),
+                        )
                     });
-                    found.or_else(|| span.clone().filter(|_| part == "0").map(|span| (span, value, after)))
+                    found.or_else(|| {
+                        span.clone().filter(|_| part == "0").map(|span| (span, value, after))
+                    })
                 }
                 _ => None,
             };
@@ -129,7 +145,10 @@ impl Document {
             "; write a path with forward slashes, or in 'single quotes'"
         } else if value.split_once(',').is_some_and(|(whole, _)| whole.parse::<i64>().is_ok()) {
             "; write a decimal point rather than a comma, and put a list in [brackets]"
-        } else if value.starts_with(|c: char| c.is_ascii_digit()) && value.contains(' ') && !value.contains('#') {
+        } else if value.starts_with(|c: char| c.is_ascii_digit())
+            && value.contains(' ')
+            && !value.contains('#')
+        {
             "; put a value with a unit in quotes"
         } else {
             ""
@@ -146,10 +165,12 @@ impl Document {
     fn error_at(&self, span: Option<Range<usize>>, cause: String) -> ScenarioError {
         let line = span.map(|span| self.line_at(span.start));
         ScenarioError::Invalid {
-            place: line.map_or(self.name.clone(), |(number, _)| format!("{}, line {number}", self.name)),
+            place: line
+                .map_or(self.name.clone(), |(number, _)| format!("{}, line {number}", self.name)),
             cause,
-            excerpt: line
-                .map(|(number, text)| format!("{number} | {}", text.trim_end().chars().take(160).collect::<String>())),
+            excerpt: line.map(|(number, text)| {
+                format!("{number} | {}", text.trim_end().chars().take(160).collect::<String>())
+            }),
         }
     }
 }
@@ -162,9 +183,10 @@ pub(crate) fn is_within(key: &str, outer: &str) -> bool {
 /// Makes an unquoted `demand.rate = [...]`, which TOML reads as nested tables, one dotted key.
 fn flatten(table: Table) -> Table {
     let entries = table.into_iter().flat_map(|(key, value)| match value {
-        Value::Table(inner) => {
-            flatten(inner).into_iter().map(|(rest, value)| (format!("{key}.{rest}"), value)).collect()
-        }
+        Value::Table(inner) => flatten(inner)
+            .into_iter()
+            .map(|(rest, value)| (format!("{key}.{rest}"), value))
+            .collect(),
         value => vec![(key, value)],
     });
     entries.collect()

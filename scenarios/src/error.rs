@@ -52,11 +52,18 @@ pub(crate) fn within(key: &str, value: f64, low: f64, high: f64, unit: &str) -> 
         return Ok(value);
     }
     let shown = if value.abs() >= 1e12 { format!("{value:e}") } else { value.to_string() };
-    Err(Fault::new(key, format!("{shown} is out of range; it must be from {low} to {high} {unit}").trim_end()))
+    Err(Fault::new(
+        key,
+        format!("{shown} is out of range; it must be from {low} to {high} {unit}").trim_end(),
+    ))
 }
 
 /// Says that `name` is not one of `known`, and suggests the nearest.
-pub fn unknown_name<'a>(what: &str, name: &str, known: impl IntoIterator<Item = &'a str>) -> String {
+pub fn unknown_name<'a>(
+    what: &str,
+    name: &str,
+    known: impl IntoIterator<Item = &'a str>,
+) -> String {
     let known: Vec<&str> = known.into_iter().collect();
     let choices = known.iter().map(|name| format!("`{name}`")).collect::<Vec<_>>().join(", ");
     match junctura_input::nearest(name, known.iter().copied()) {

@@ -20,7 +20,9 @@ pub(crate) fn path(lane: &Lane, turn: Turn, footprint: &Footprint) -> (f64, f64)
     let (angle, radius) = match (turn, footprint.side) {
         (Turn::Through, _) => return (footprint.size, f64::INFINITY),
         (Turn::UTurn, _) => (PI, offset),
-        (Turn::Right, Side::Right) | (Turn::Left, Side::Left) => (FRAC_PI_2, 0.5 * footprint.size - offset),
+        (Turn::Right, Side::Right) | (Turn::Left, Side::Left) => {
+            (FRAC_PI_2, 0.5 * footprint.size - offset)
+        }
         _ => (FRAC_PI_2, 0.5 * footprint.size + offset),
     };
     let radius = radius.max(LEAST_RADIUS);
@@ -34,7 +36,10 @@ pub(crate) fn path(lane: &Lane, turn: Turn, footprint: &Footprint) -> (f64, f64)
 pub(crate) fn paths_meet(one: (&Lane, Turn), other: (&Lane, Turn), side: Side) -> bool {
     let ends = |(lane, turn): (&Lane, Turn)| {
         let from_centre_line = (lane.rank as i32 + 1) * if side == Side::Right { -1 } else { 1 };
-        (100 * lane.branch.index() as i32 + from_centre_line, 100 * lane.branch.exit_for(turn).index() as i32)
+        (
+            100 * lane.branch.index() as i32 + from_centre_line,
+            100 * lane.branch.exit_for(turn).index() as i32,
+        )
     };
     let ((a, b), (c, d)) = (ends(one), ends(other));
     if b == d {

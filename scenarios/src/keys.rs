@@ -36,11 +36,17 @@ pub(crate) fn set(root: &mut Table, key: &str, value: Value) -> Result<String, S
         place = match place {
             // Only branches and classes may have a number for a name.
             Value::Table(_)
-                if parts[depth].parse::<usize>().is_ok() && !["branch", "class"].contains(&&*parts[depth - 1]) =>
+                if parts[depth].parse::<usize>().is_ok()
+                    && !["branch", "class"].contains(&&*parts[depth - 1]) =>
             {
-                return Err(format!("`{}` must first be given as a list", parts[..depth].join(".")));
+                return Err(format!(
+                    "`{}` must first be given as a list",
+                    parts[..depth].join(".")
+                ));
             }
-            Value::Table(table) => table.entry(&parts[depth]).or_insert_with(|| Value::Table(Table::new())),
+            Value::Table(table) => {
+                table.entry(&parts[depth]).or_insert_with(|| Value::Table(Table::new()))
+            }
             Value::Array(list) => {
                 let index = position(list, &parts[depth], depth == 1 && parts[0] == "policy")?;
                 parts[depth] = index.to_string();
@@ -60,7 +66,8 @@ pub(crate) fn set(root: &mut Table, key: &str, value: Value) -> Result<String, S
 }
 
 fn position(list: &[Value], part: &str, is_policy: bool) -> Result<usize, String> {
-    let names = || list.iter().map(|policy| policy.as_table().and_then(policy_name).unwrap_or_default());
+    let names =
+        || list.iter().map(|policy| policy.as_table().and_then(policy_name).unwrap_or_default());
     let by_name = names().position(|name| name == part).filter(|_| is_policy);
     by_name.or(part.parse().ok().filter(|&index| index < list.len())).ok_or_else(|| {
         if is_policy {
@@ -89,7 +96,9 @@ pub fn read_table<T: DeserializeOwned>(table: Table) -> Result<T, (String, Strin
 /// Rewords serde's messages, which speak of fields, variants and Rust's types.
 fn plain_words(message: &str) -> String {
     for (prefix, what) in [("unknown field `", "key"), ("unknown variant `", "value")] {
-        if let Some((name, rest)) = message.strip_prefix(prefix).and_then(|rest| rest.split_once("`, ")) {
+        if let Some((name, rest)) =
+            message.strip_prefix(prefix).and_then(|rest| rest.split_once("`, "))
+        {
             return unknown_name(what, name, rest.split('`').skip(1).step_by(2));
         }
     }

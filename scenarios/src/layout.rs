@@ -37,13 +37,21 @@ pub(crate) fn resolve(file: &File, demanded: &TurnTable) -> Result<Layout, Fault
             listed.reverse();
         }
         let (zones, limit) = zones_and_limit(site, section(file, branch), branch)?;
-        lanes
-            .extend(listed.into_iter().enumerate().map(|(rank, turns)| (Lane::new(branch, rank, zones, limit), turns)));
+        lanes.extend(
+            listed
+                .into_iter()
+                .enumerate()
+                .map(|(rank, turns)| (Lane::new(branch, rank, zones, limit), turns)),
+        );
     }
     let lane_width = within("intersection.lane_width", site.lane_width.0, 1.0, 10.0, "m")?;
     let widest = lanes.iter().map(|(lane, _)| lane.rank + 1).max().unwrap_or(1);
     let size = site.size.map_or(geometry::size_for(widest, lane_width), |size| size.0);
-    let footprint = Footprint::new(within("intersection.size", size, 1.0, 200.0, "m")?, lane_width, site.traffic);
+    let footprint = Footprint::new(
+        within("intersection.size", size, 1.0, 200.0, "m")?,
+        lane_width,
+        site.traffic,
+    );
 
     let mut movements = Vec::new();
     for (index, (lane, turns)) in lanes.iter().enumerate() {
@@ -63,14 +71,16 @@ fn is_leg(file: &File, branch: Branch) -> bool {
 }
 
 fn legs(file: &File) -> Result<Vec<Branch>, Fault> {
-    let legs: Vec<Branch> = Branch::ALL.into_iter().filter(|&branch| is_leg(file, branch)).collect();
+    let legs: Vec<Branch> =
+        Branch::ALL.into_iter().filter(|&branch| is_leg(file, branch)).collect();
     if legs.len() < 3 || legs.len() != file.intersection.legs.len() {
         return Err(Fault::new("intersection.legs", "list three or four different branches"));
     }
     match file.branch.keys().find(|branch| !legs.contains(&branch.0)) {
-        Some(branch) => {
-            Err(Fault::new(format!("branch.{}", branch.0.name()), "this branch is not in `intersection.legs`"))
-        }
+        Some(branch) => Err(Fault::new(
+            format!("branch.{}", branch.0.name()),
+            "this branch is not in `intersection.legs`",
+        )),
         None => Ok(legs),
     }
 }
@@ -78,7 +88,8 @@ fn legs(file: &File) -> Result<Vec<Branch>, Fault> {
 /// The turns that traffic takes unless told: through if it can, and otherwise left and right.
 pub(crate) fn usual_turns(possible: [bool; 4]) -> [bool; 4] {
     let choices = [[false, false, true, false], [false, true, false, true], [true; 4]];
-    let usable = choices.map(|choice| Turn::ALL.map(|turn| choice[turn.index()] && possible[turn.index()]));
+    let usable =
+        choices.map(|choice| Turn::ALL.map(|turn| choice[turn.index()] && possible[turn.index()]));
     usable.into_iter().find(|turns| turns.contains(&true)).unwrap_or_default()
 }
 
@@ -91,14 +102,17 @@ fn default_lane(file: &File, branch: Branch, demanded: [bool; 4]) -> Vec<Turn> {
 
 /// The turns of each listed lane, from the driver's left.
 fn listed_lanes(file: &File, branch: Branch) -> Result<Option<Vec<Vec<Turn>>>, Fault> {
-    let Some(lanes) = section(file, branch).and_then(|section| section.lanes.as_ref()) else { return Ok(None) };
+    let Some(lanes) = section(file, branch).and_then(|section| section.lanes.as_ref()) else {
+        return Ok(None);
+    };
     let fault = |cause: String| Fault::new(format!("branch.{}.lanes", branch.name()), cause);
     if lanes.len() > limits::LANES {
         return Err(fault(format!("a branch may have at most {} lanes", limits::LANES)));
     }
     let read = |text: &String| {
         let letters = text.to_ascii_uppercase();
-        let by_letter: Vec<Turn> = Turn::ALL.into_iter().filter(|turn| letters.contains(turn.letter())).collect();
+        let by_letter: Vec<Turn> =
+            Turn::ALL.into_iter().filter(|turn| letters.contains(turn.letter())).collect();
         let turns = if by_letter.len() == letters.len() {
             by_letter
         } else {
@@ -110,9 +124,11 @@ fn listed_lanes(file: &File, branch: Branch) -> Result<Option<Vec<Vec<Turn>>>, F
             )));
         }
         match turns.iter().find(|&&turn| !is_leg(file, branch.exit_for(turn))) {
-            Some(&turn) => {
-                Err(fault(format!("{} leads to the {}, which is not a leg", turn.name(), branch.exit_for(turn).name())))
-            }
+            Some(&turn) => Err(fault(format!(
+                "{} leads to the {}, which is not a leg",
+                turn.name(),
+                branch.exit_for(turn).name()
+            ))),
             None => Ok(turns),
         }
     };
@@ -156,12 +172,15 @@ fn movement(
     footprint: &Footprint,
 ) -> Result<Movement, Fault> {
     let (mut length, mut limit) = geometry::path(lane, turn, footprint);
-    if let Some(given) =
-        section.and_then(|section| [section.u_turn, section.left, section.through, section.right][turn.index()])
-    {
+    if let Some(given) = section.and_then(|section| {
+        [section.u_turn, section.left, section.through, section.right][turn.index()]
+    }) {
         let key = |name: &str| format!("branch.{}.{}.{name}", lane.branch.name(), turn.name());
-        length = given.length.map_or(Ok(length), |length| within(&key("length"), length.0, 1.0, 400.0, "m"))?;
-        limit = given.speed_limit.map_or(Ok(limit), |limit| speed_limit(&key("speed_limit"), limit))?;
+        length = given
+            .length
+            .map_or(Ok(length), |length| within(&key("length"), length.0, 1.0, 400.0, "m"))?;
+        limit =
+            given.speed_limit.map_or(Ok(limit), |limit| speed_limit(&key("speed_limit"), limit))?;
     }
     Ok(Movement::new(index, turn, length, limit.min(lane.speed_limit)))
 }
@@ -179,21 +198,28 @@ fn with_conflicts(
     };
     let physical = build(&|a, b| geometry::paths_meet(path(a), path(b), site.traffic))?;
     for one in 0..movements.len() {
-        if let Some(other) = physical.conflicts(one).iter().find(|&other| path(other).0.branch == path(one).0.branch) {
-            let (one_name, other_name) = (physical.movement_name(one), physical.movement_name(other));
-            let cause = format!("{one_name} would cross {other_name}; list the lanes from the driver's left to right");
+        if let Some(other) =
+            physical.conflicts(one).iter().find(|&other| path(other).0.branch == path(one).0.branch)
+        {
+            let (one_name, other_name) =
+                (physical.movement_name(one), physical.movement_name(other));
+            let cause = format!(
+                "{one_name} would cross {other_name}; list the lanes from the driver's left to right"
+            );
             return Err(Fault::new(format!("branch.{}.lanes", path(one).0.branch.name()), cause));
         }
     }
     let pairs = |key: &str, named: &[[String; 2]]| -> Result<Vec<[MovementSet; 2]>, Fault> {
-        let find = |name: &str| movements_named(&physical, name).map_err(|cause| Fault::new(key, cause));
+        let find =
+            |name: &str| movements_named(&physical, name).map_err(|cause| Fault::new(key, cause));
         named.iter().map(|[one, other]| Ok([find(one)?, find(other)?])).collect()
     };
-    let (allowed, forbidden) = (pairs("intersection.allow", &site.allow)?, pairs("intersection.forbid", &site.forbid)?);
+    let (allowed, forbidden) =
+        (pairs("intersection.allow", &site.allow)?, pairs("intersection.forbid", &site.forbid)?);
     let listed = |pairs: &[[MovementSet; 2]], a, b| {
-        pairs
-            .iter()
-            .any(|[one, other]| (one.contains(a) && other.contains(b)) || (one.contains(b) && other.contains(a)))
+        pairs.iter().any(|[one, other]| {
+            (one.contains(a) && other.contains(b)) || (one.contains(b) && other.contains(a))
+        })
     };
     build(&|a, b| {
         let by_rule = match site.conflicts {
@@ -210,9 +236,13 @@ fn with_conflicts(
 /// With the nearest name, if the layout has no such movement.
 pub fn movements_named(layout: &Layout, name: &str) -> Result<MovementSet, String> {
     let all = 0..layout.movements().len();
-    let names_of = |movement: usize| [layout.movement_name(movement), layout.branch_of(movement).name().to_owned()];
-    let found: MovementSet =
-        all.clone().filter(|&m| names_of(m).iter().any(|own| own.eq_ignore_ascii_case(name))).collect();
+    let names_of = |movement: usize| {
+        [layout.movement_name(movement), layout.branch_of(movement).name().to_owned()]
+    };
+    let found: MovementSet = all
+        .clone()
+        .filter(|&m| names_of(m).iter().any(|own| own.eq_ignore_ascii_case(name)))
+        .collect();
     if found.is_empty() {
         let names: std::collections::BTreeSet<String> = all.flat_map(names_of).collect();
         return Err(unknown_name("movement", name, names.iter().map(String::as_str)));

@@ -48,7 +48,9 @@ impl<'de, T: Name> Deserialize<'de> for Named<T> {
             toml::Value::String(text) => text,
             other => other.to_string(),
         };
-        T::parse(&text).map(Named).ok_or_else(|| de::Error::custom(unknown_name(T::WHAT, &text, T::names())))
+        T::parse(&text)
+            .map(Named)
+            .ok_or_else(|| de::Error::custom(unknown_name(T::WHAT, &text, T::names())))
     }
 }
 

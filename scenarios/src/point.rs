@@ -43,16 +43,26 @@ impl Point {
     pub(crate) fn new(file: File, inputs: &Inputs) -> Result<Self, Fault> {
         let stop = stop_rule(&file)?;
         let (classes, shares) = classes::resolve(&file)?;
-        let source = Source::new(&file.demand, &stop, &layout::possible_turns(&file)?, &classes, shares, inputs)?;
+        let source = Source::new(
+            &file.demand,
+            &stop,
+            &layout::possible_turns(&file)?,
+            &classes,
+            shares,
+            inputs,
+        )?;
 
         let mut model = Model::paper();
         (model.layout, model.classes) = (layout::resolve(&file, &source.demanded())?, classes);
-        model.coupling_ratio = within("model.coupling_ratio", file.model.coupling_ratio, 1.001, 5.0, "")?;
+        model.coupling_ratio =
+            within("model.coupling_ratio", file.model.coupling_ratio, 1.001, 5.0, "")?;
         model.time_weight = within("model.time_weight", file.model.time_weight, 0.0, 1e6, "")?;
         model.accuracy = file.engine.accuracy;
         let traffic = source.traffic(&model).map_err(|fault| match fault {
             // Poisson demand has one speed for all its streams.
-            Fault::Key { key, cause } if file.demand.kind == DemandKind::Poisson && key.starts_with("demand.") => {
+            Fault::Key { key, cause }
+                if file.demand.kind == DemandKind::Poisson && key.starts_with("demand.") =>
+            {
                 Fault::new("demand.speed", cause)
             }
             fault => fault,
@@ -61,10 +71,22 @@ impl Point {
         let warmup = within("warmup", file.warmup.0, 0.0, limits::TIME, "s")?;
         let end = source.end().min(stop.time.unwrap_or(f64::INFINITY));
         if warmup > 0.0 && warmup >= end && source.expected_vehicles() != Some(0.0) {
-            return Err(Fault::new("warmup", format!("no vehicle would count, because arrivals end at {end} s")));
+            return Err(Fault::new(
+                "warmup",
+                format!("no vehicle would count, because arrivals end at {end} s"),
+            ));
         }
         let warnings = [classes::warnings(&file), source.warnings(warmup)].concat();
-        Ok(Point { model, stop, warmup, traffic, policies: policies(file.policy)?, warnings, seed: file.seed, source })
+        Ok(Point {
+            model,
+            stop,
+            warmup,
+            traffic,
+            policies: policies(file.policy)?,
+            warnings,
+            seed: file.seed,
+            source,
+        })
     }
 
     /// The arrivals of one replication, from 0.
@@ -86,10 +108,18 @@ impl Point {
 
 fn stop_rule(file: &File) -> Result<Stop, Fault> {
     let mut stop = Stop::default();
-    stop.time = file.stop.time.map(|time| within("stop.time", time.0, 0.001, limits::TIME, "s")).transpose()?;
-    file.stop.vehicles.map(|count| within("stop.vehicles", count as f64, 1.0, limits::VEHICLES, "")).transpose()?;
+    stop.time = file
+        .stop
+        .time
+        .map(|time| within("stop.time", time.0, 0.001, limits::TIME, "s"))
+        .transpose()?;
+    file.stop
+        .vehicles
+        .map(|count| within("stop.vehicles", count as f64, 1.0, limits::VEHICLES, ""))
+        .transpose()?;
     stop.vehicles = file.stop.vehicles;
-    stop.stall_after = within("engine.stall_after", file.engine.stall_after.0, 1.0, limits::TIME, "s")?;
+    stop.stall_after =
+        within("engine.stall_after", file.engine.stall_after.0, 1.0, limits::TIME, "s")?;
     Ok(stop)
 }
 
@@ -101,10 +131,13 @@ fn policies(tables: Vec<Table>) -> Result<Vec<PolicyEntry>, Fault> {
     for (index, mut options) in tables.into_iter().enumerate() {
         let mut text = |key: &str| match options.remove(key) {
             None => Ok(None),
-            Some(Value::String(text)) if !text.trim().is_empty() && text.len() <= 200 => Ok(Some(text)),
-            Some(_) => {
-                Err(Fault::new(format!("policy.{index}.{key}"), "expected a name in quotes, of 1 to 200 characters"))
+            Some(Value::String(text)) if !text.trim().is_empty() && text.len() <= 200 => {
+                Ok(Some(text))
             }
+            Some(_) => Err(Fault::new(
+                format!("policy.{index}.{key}"),
+                "expected a name in quotes, of 1 to 200 characters",
+            )),
         };
         let kind = text("kind")?.unwrap_or_else(|| keys::DEFAULT_POLICY.into());
         let name = text("name")?.unwrap_or_else(|| kind.clone());

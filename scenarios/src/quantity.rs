@@ -20,7 +20,11 @@ impl Visitor<'_> for QuantityVisitor {
     }
 
     fn visit_f64<E: de::Error>(self, value: f64) -> Result<f64, E> {
-        if value.is_finite() { Ok(value) } else { Err(E::custom(format!("{value} is not a finite number"))) }
+        if value.is_finite() {
+            Ok(value)
+        } else {
+            Err(E::custom(format!("{value} is not a finite number")))
+        }
     }
 
     fn visit_i64<E: de::Error>(self, value: i64) -> Result<f64, E> {
@@ -67,7 +71,11 @@ macro_rules! quantity {
 quantity!(Seconds, Time, "a time in seconds, or with a unit such as \"2 min\"");
 quantity!(Metres, Length, "a length in metres, or with a unit such as \"700 ft\"");
 quantity!(Speed, Speed, "a speed in m/s, or with a unit such as \"60 km/h\"");
-quantity!(Acceleration, Acceleration, "an acceleration in m/s², or with a unit such as \"10 ft/s^2\"");
+quantity!(
+    Acceleration,
+    Acceleration,
+    "an acceleration in m/s², or with a unit such as \"10 ft/s^2\""
+);
 quantity!(Rate, Rate, "a rate in veh/h, or with a unit such as \"5 veh/min\"");
 
 /// One value, or a list of them.

@@ -41,7 +41,8 @@ impl Scenario {
     /// # Errors
     /// If it cannot be read or is not valid.
     pub fn load(path: &Path, overrides: &[&str]) -> Result<Self, ScenarioError> {
-        let document = Document::parse(path.display().to_string(), junctura_input::read_text(path)?)?;
+        let document =
+            Document::parse(path.display().to_string(), junctura_input::read_text(path)?)?;
         Self::new(document, path.parent().unwrap_or(Path::new("")), overrides)
     }
 
@@ -53,7 +54,11 @@ impl Scenario {
         Self::new(Document::parse("scenario".into(), text.into())?, Path::new(""), overrides)
     }
 
-    fn new(mut document: Document, folder: &Path, overrides: &[&str]) -> Result<Self, ScenarioError> {
+    fn new(
+        mut document: Document,
+        folder: &Path,
+        overrides: &[&str],
+    ) -> Result<Self, ScenarioError> {
         overrides.iter().try_for_each(|assignment| document.set(assignment))?;
         let mut base = document.table.clone();
         let sweep = base.remove("sweep");
@@ -74,18 +79,30 @@ impl Scenario {
 
     fn read_first_point(&mut self, sweep: Option<&Value>) -> Result<(), Fault> {
         self.sweep = Sweep::new(sweep)?;
-        for (key, (written, _)) in self.sweep.check_overlap(&self.base)?.iter().zip(&self.sweep.axes) {
+        for (key, (written, _)) in
+            self.sweep.check_overlap(&self.base)?.iter().zip(&self.sweep.axes)
+        {
             self.document.refuse_override_within(key, written).map_err(Fault::Elsewhere)?;
         }
         let file = self.file_at(0)?;
-        (self.title, self.seed, self.replications) = (file.title.clone(), file.seed, file.replications);
+        (self.title, self.seed, self.replications) =
+            (file.title.clone(), file.seed, file.replications);
         within("replications", self.replications as f64, 1.0, limits::RUNS as f64, "")?;
         let baseline = file.baseline.clone();
-        self.policies = Point::new(file, &self.inputs)?.policies.into_iter().map(|policy| policy.name).collect();
+        self.policies = Point::new(file, &self.inputs)?
+            .policies
+            .into_iter()
+            .map(|policy| policy.name)
+            .collect();
         if let Some(name) = baseline {
-            let unknown =
-                || Fault::new("baseline", unknown_name("policy", &name, self.policies.iter().map(String::as_str)));
-            self.baseline = self.policies.iter().position(|policy| *policy == name).ok_or_else(unknown)?;
+            let unknown = || {
+                Fault::new(
+                    "baseline",
+                    unknown_name("policy", &name, self.policies.iter().map(String::as_str)),
+                )
+            };
+            self.baseline =
+                self.policies.iter().position(|policy| *policy == name).ok_or_else(unknown)?;
         }
         if self.runs() > limits::RUNS {
             return Err(Fault::new(
@@ -112,9 +129,10 @@ impl Scenario {
             .and_then(|file| Point::new(file, &self.inputs))
             .map_err(|fault| self.place(point, fault))?;
         if !resolved.policies.iter().map(|policy| &policy.name).eq(&self.policies) {
-            return Err(self
-                .document
-                .error("sweep", "a sweep may not change a policy's name; give a swept `kind` a fixed `name`"));
+            return Err(self.document.error(
+                "sweep",
+                "a sweep may not change a policy's name; give a swept `kind` a fixed `name`",
+            ));
         }
         Ok(resolved)
     }
@@ -123,16 +141,24 @@ impl Scenario {
     /// Without one, it is placed at `fallback`.
     pub fn error(&self, point: u64, key: &str, fallback: &str, cause: &str) -> ScenarioError {
         let swept = self.sweep.apply(point, &mut self.base.clone()).unwrap_or_default();
-        let values: Vec<String> = self.sweep.values(point).map(|(key, value)| format!("{key} = {value}")).collect();
-        let context = if point == 0 { String::new() } else { format!(" (at the sweep point {})", values.join(", ")) };
+        let values: Vec<String> =
+            self.sweep.values(point).map(|(key, value)| format!("{key} = {value}")).collect();
+        let context = if point == 0 {
+            String::new()
+        } else {
+            format!(" (at the sweep point {})", values.join(", "))
+        };
         let cause = misplaced(key, cause).unwrap_or_else(|| cause.to_owned());
         let cause = format!("`{}`: {cause}{context}", self.readable(key));
-        match swept
-            .iter()
-            .position(|swept| is_within(key, swept) || (is_within(swept, key) && !self.document.gives_or_sets(key)))
-        {
-            Some(axis) => self.document.error_from(&format!("sweep.{}", self.sweep.axes[axis].0), cause),
-            None => self.document.error_from(if self.document.gives_or_sets(key) { key } else { fallback }, cause),
+        match swept.iter().position(|swept| {
+            is_within(key, swept) || (is_within(swept, key) && !self.document.gives_or_sets(key))
+        }) {
+            Some(axis) => {
+                self.document.error_from(&format!("sweep.{}", self.sweep.axes[axis].0), cause)
+            }
+            None => self
+                .document
+                .error_from(if self.document.gives_or_sets(key) { key } else { fallback }, cause),
         }
     }
 
@@ -140,7 +166,11 @@ impl Scenario {
     fn readable(&self, key: &str) -> String {
         let mut parts: Vec<&str> = key.split('.').collect();
         if let ["policy", index, ..] = parts.as_mut_slice() {
-            *index = index.parse().ok().and_then(|index: usize| self.policies.get(index)).map_or(index, String::as_str);
+            *index = index
+                .parse()
+                .ok()
+                .and_then(|index: usize| self.policies.get(index))
+                .map_or(index, String::as_str);
         }
         parts.join(".")
     }
@@ -160,9 +190,13 @@ impl Scenario {
     ///
     /// # Errors
     /// If a value cannot be written as TOML.
-    pub fn resolve(&self, with_defaults: impl Fn(&PolicyEntry) -> Option<Table>) -> Result<Resolved, ScenarioError> {
+    pub fn resolve(
+        &self,
+        with_defaults: impl Fn(&PolicyEntry) -> Option<Table>,
+    ) -> Result<Resolved, ScenarioError> {
         let mut file = self.file_at(0).map_err(|fault| self.place(0, fault))?;
-        let kind_is_swept = self.sweep.axes.iter().any(|(key, _)| key == "demand" || key.ends_with("kind"));
+        let kind_is_swept =
+            self.sweep.axes.iter().any(|(key, _)| key == "demand" || key.ends_with("kind"));
         if !kind_is_swept {
             file.demand.fill_defaults();
             for (table, policy) in file.policy.iter_mut().zip(self.point(0)?.policies) {
@@ -173,7 +207,12 @@ impl Scenario {
                     .collect();
             }
         }
-        file.sweep = self.sweep.axes.iter().map(|(key, values)| (key.clone(), Value::Array(values.clone()))).collect();
+        file.sweep = self
+            .sweep
+            .axes
+            .iter()
+            .map(|(key, values)| (key.clone(), Value::Array(values.clone())))
+            .collect();
 
         let mut files: Vec<(String, PathBuf)> = Vec::new();
         let mut rename = |name: &mut String| {
@@ -195,7 +234,8 @@ impl Scenario {
                 }
             }
         }
-        let text = toml::to_string(&file).map_err(|error| self.document.error("", &error.to_string()))?;
+        let text =
+            toml::to_string(&file).map_err(|error| self.document.error("", &error.to_string()))?;
         Ok(Resolved { text, files })
     }
 

@@ -268,7 +268,11 @@ pub(crate) enum DemandKind {
 }
 
 #[derive(Clone, Copy, Debug, Default, Deserialize, Serialize, JsonSchema)]
-#[serde(default, deny_unknown_fields, expecting = "a table of weights, such as { left = 1, through = 9 }")]
+#[serde(
+    default,
+    deny_unknown_fields,
+    expecting = "a table of weights, such as { left = 1, through = 9 }"
+)]
 pub(crate) struct TurnWeights {
     pub left: f64,
     pub through: f64,

@@ -20,7 +20,8 @@ impl Sweep {
     pub fn new(table: Option<&Value>) -> Result<Self, Fault> {
         let mut sweep = Sweep { axes: Vec::new(), points: 1 };
         let Some(table) = table else { return Ok(sweep) };
-        let table = table.as_table().ok_or_else(|| Fault::new("sweep", "expected a table of lists"))?;
+        let table =
+            table.as_table().ok_or_else(|| Fault::new("sweep", "expected a table of lists"))?;
         for (key, values) in table {
             let fault = |cause: &str| Err(Fault::new(format!("sweep.{key}"), cause));
             let Some(values) = values.as_array().filter(|values| !values.is_empty()) else {
@@ -31,10 +32,16 @@ impl Sweep {
             }
             sweep.points = sweep.points.saturating_mul(values.len() as u64);
             if sweep.points > limits::POINTS {
-                return fault(&format!("the sweep has more than the limit of {} combinations", limits::POINTS));
+                return fault(&format!(
+                    "the sweep has more than the limit of {} combinations",
+                    limits::POINTS
+                ));
             }
             if sweep.axes.len() == limits::SWEPT_KEYS {
-                return fault(&format!("the sweep has more than the limit of {} keys", limits::SWEPT_KEYS));
+                return fault(&format!(
+                    "the sweep has more than the limit of {} keys",
+                    limits::SWEPT_KEYS
+                ));
             }
             sweep.axes.push((key.clone(), values.clone()));
         }
@@ -45,8 +52,13 @@ impl Sweep {
     pub fn check_overlap(&self, base: &Table) -> Result<Vec<String>, Fault> {
         let swept = self.apply(0, &mut base.clone())?;
         for (place, key) in swept.iter().enumerate() {
-            if let Some(later) = (place + 1..swept.len()).find(|&later| is_within(key, &swept[later])) {
-                let cause = format!("`{}` is swept after it, and would replace its values", self.axes[later].0);
+            if let Some(later) =
+                (place + 1..swept.len()).find(|&later| is_within(key, &swept[later]))
+            {
+                let cause = format!(
+                    "`{}` is swept after it, and would replace its values",
+                    self.axes[later].0
+                );
                 return Err(Fault::new(format!("sweep.{}", self.axes[place].0), cause));
             }
         }
@@ -65,7 +77,8 @@ impl Sweep {
     /// Sets a point's values, and returns each swept key as [`keys::set`] does.
     pub fn apply(&self, point: u64, table: &mut Table) -> Result<Vec<String>, Fault> {
         let set = |(key, value): (&str, &Value)| {
-            keys::set(table, key, value.clone()).map_err(|cause| Fault::new(format!("sweep.{key}"), cause))
+            keys::set(table, key, value.clone())
+                .map_err(|cause| Fault::new(format!("sweep.{key}"), cause))
         };
         self.values(point).map(set).collect()
     }

@@ -13,7 +13,8 @@ pub(super) fn check(arguments: &ScenarioArguments, registry: &Registry) -> Resul
         vehicles = vehicles.zip(point.expected_vehicles()).map(|(sum, more)| sum + more);
     })?;
     let scenario = experiment.scenario();
-    let (policies, points, replications) = (scenario.policies().len(), scenario.points(), scenario.replications());
+    let (policies, points, replications) =
+        (scenario.policies().len(), scenario.points(), scenario.replications());
     let size = vehicles.map_or(String::new(), |count| {
         format!(", about {:.0} vehicles in all", count * (policies as u64 * replications) as f64)
     });
@@ -25,18 +26,25 @@ pub(super) fn check(arguments: &ScenarioArguments, registry: &Registry) -> Resul
         ),
     ];
     if points > 1 {
-        let values: Vec<String> = scenario.swept_values(0).map(|(key, value)| format!("{key} = {value}")).collect();
+        let values: Vec<String> =
+            scenario.swept_values(0).map(|(key, value)| format!("{key} = {value}")).collect();
         lines.push(format!("What follows is at the first sweep point: {}", values.join(", ")));
     }
 
     let point = scenario.point(0)?;
     lines.push("\nMovements".into());
     lines.extend(
-        (0..point.model.layout.movements().len()).map(|movement| describe_movement(&point.model.layout, movement)),
+        (0..point.model.layout.movements().len())
+            .map(|movement| describe_movement(&point.model.layout, movement)),
     );
     lines.push("\nVehicles".into());
     lines.extend(
-        point.model.classes.iter().zip(&point.traffic.shares).map(|(class, &share)| describe_class(class, share)),
+        point
+            .model
+            .classes
+            .iter()
+            .zip(&point.traffic.shares)
+            .map(|(class, &share)| describe_class(class, share)),
     );
     for (policy, entry) in point.policies.iter().enumerate() {
         lines.push(format!("\nPolicy {} ({})", entry.name, entry.kind));

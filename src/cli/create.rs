@@ -34,7 +34,11 @@ pub(super) struct Import {
 }
 
 pub(super) fn init(arguments: &Init) -> Result<(), Failure> {
-    let path = if arguments.path.is_dir() { arguments.path.join("scenario.toml") } else { arguments.path.clone() };
+    let path = if arguments.path.is_dir() {
+        arguments.path.join("scenario.toml")
+    } else {
+        arguments.path.clone()
+    };
     write_all(&[(path.clone(), STARTER)], arguments.overwrite)?;
     print(&next_step(&path, ""))
 }
@@ -42,9 +46,11 @@ pub(super) fn init(arguments: &Init) -> Result<(), Failure> {
 pub(super) fn import(arguments: &Import) -> Result<(), Failure> {
     let import = junctura_import::import(&arguments.files, arguments.node.as_deref())?;
     let scenario = arguments.out.join("scenario.toml");
-    let mut files: Vec<_> = import.files.iter().map(|(name, text)| (arguments.out.join(name), text.as_str())).collect();
-    let is_source =
-        |path: &Path| arguments.files.iter().any(|source| source.canonicalize().ok() == path.canonicalize().ok());
+    let mut files: Vec<_> =
+        import.files.iter().map(|(name, text)| (arguments.out.join(name), text.as_str())).collect();
+    let is_source = |path: &Path| {
+        arguments.files.iter().any(|source| source.canonicalize().ok() == path.canonicalize().ok())
+    };
     if let Some((path, _)) = files.iter().find(|(path, _)| path.exists() && is_source(path)) {
         return Err(Failure::Input(format!(
             "{} is one of the files being imported; choose another --out",
@@ -54,8 +60,15 @@ pub(super) fn import(arguments: &Import) -> Result<(), Failure> {
     files.push((scenario.clone(), &import.scenario));
     write_all(&files, arguments.overwrite)?;
     // Every import's file has the same name, so the default folder would be shared between sites.
-    let out = arguments.out.file_name().map(|site| format!(" --out {}", Path::new("results").join(site).display()));
-    print(&format!("{}\n\n{}", import.report.trim_end(), next_step(&scenario, &out.unwrap_or_default())))
+    let out = arguments
+        .out
+        .file_name()
+        .map(|site| format!(" --out {}", Path::new("results").join(site).display()));
+    print(&format!(
+        "{}\n\n{}",
+        import.report.trim_end(),
+        next_step(&scenario, &out.unwrap_or_default())
+    ))
 }
 
 fn next_step(scenario: &Path, options: &str) -> String {
@@ -64,10 +77,14 @@ fn next_step(scenario: &Path, options: &str) -> String {
 
 /// Writes the files, or none of them if one would replace something different without leave.
 fn write_all(files: &[(PathBuf, &str)], overwrite: bool) -> Result<(), Failure> {
-    let would_be_lost =
-        |(path, text): &&(PathBuf, &str)| path.exists() && !std::fs::read(path).is_ok_and(|old| old == text.as_bytes());
+    let would_be_lost = |(path, text): &&(PathBuf, &str)| {
+        path.exists() && !std::fs::read(path).is_ok_and(|old| old == text.as_bytes())
+    };
     if let Some((path, _)) = files.iter().find(would_be_lost).filter(|_| !overwrite) {
-        return Err(Failure::Input(format!("{} already exists; pass --overwrite to replace it", path.display())));
+        return Err(Failure::Input(format!(
+            "{} already exists; pass --overwrite to replace it",
+            path.display()
+        )));
     }
     files.iter().try_for_each(|(path, text)| write_text(path, text))
 }

@@ -52,8 +52,11 @@ impl Arguments {
     /// The format, if the other arguments suit it.
     fn format(&self) -> Result<Format, Failure> {
         let format = self.format.unwrap_or(Format::Csv);
-        let is_xml =
-            self.out.as_ref().and_then(|out| out.extension()).is_some_and(|end| end.eq_ignore_ascii_case("xml"));
+        let is_xml = self
+            .out
+            .as_ref()
+            .and_then(|out| out.extension())
+            .is_some_and(|end| end.eq_ignore_ascii_case("xml"));
         let cause = if self.format.is_none() && is_xml {
             "for XML, give --format tripinfo or --format fcd"
         } else if format != Format::Csv && self.table.is_some() {
@@ -69,7 +72,13 @@ impl Arguments {
 
 fn table_parser() -> impl TypedValueParser<Value = Table> {
     let names = PossibleValuesParser::new(Table::ALL.iter().map(|table| table.name()));
-    names.try_map(|name| Table::ALL.iter().copied().find(|table| table.name() == name).ok_or("there is no such table"))
+    names.try_map(|name| {
+        Table::ALL
+            .iter()
+            .copied()
+            .find(|table| table.name() == name)
+            .ok_or("there is no such table")
+    })
 }
 
 pub(super) fn parse_time(text: &str) -> Result<f64, QuantityError> {
@@ -79,27 +88,35 @@ pub(super) fn parse_time(text: &str) -> Result<f64, QuantityError> {
 pub(super) fn export(arguments: &Arguments, registry: &Registry) -> Result<(), Failure> {
     let format = arguments.format()?;
     if let Some(path) = arguments.out.as_ref().filter(|_| !arguments.overwrite) {
-        files::protect(path, |start| start.starts_with("run,") || start.contains("<!-- Written by junctura. -->"))?;
+        files::protect(path, |start| {
+            start.starts_with("run,") || start.contains("<!-- Written by junctura. -->")
+        })?;
     }
     let store = Store::open(&arguments.dir)?;
     if format == Format::Csv && arguments.run.is_none() {
         let (done, total) = (store.finished().len() as u64, store.manifest().total_runs());
         if done < total {
-            warn(&format!("only {done} of {total} runs are stored; run the scenario into the same folder to finish"));
+            warn(&format!(
+                "only {done} of {total} runs are stored; run the scenario into the same folder to finish"
+            ));
         }
     }
     let runs = StoredRuns::new(&store, registry)?;
     let run = arguments.run.unwrap_or(0);
     let window = arguments.from.unwrap_or(0.0)..=arguments.to.unwrap_or(f64::INFINITY);
     let write = |out: &mut dyn Write| match format {
-        Format::Csv => store.export_csv(arguments.table.unwrap_or(Table::Vehicles), arguments.run, &runs, out),
+        Format::Csv => {
+            store.export_csv(arguments.table.unwrap_or(Table::Vehicles), arguments.run, &runs, out)
+        }
         Format::Tripinfo => store.export_tripinfo(run, &runs, out),
         Format::Fcd => store.export_fcd(run, window, arguments.period.unwrap_or(1.0), &runs, out),
     };
     match &arguments.out {
         Some(path) => files::write_whole(path, |file| Ok(write(file)?)),
         None => match write(&mut std::io::stdout().lock()) {
-            Err(StoreError::Output(error)) if error.kind() == std::io::ErrorKind::BrokenPipe => Ok(()),
+            Err(StoreError::Output(error)) if error.kind() == std::io::ErrorKind::BrokenPipe => {
+                Ok(())
+            }
             written => Ok(written?),
         },
     }

@@ -8,8 +8,7 @@ use junctura_import::ImportError;
 use crate::ScenarioError;
 use crate::stored::RunError;
 
-pub(super) const STATUSES: &str =
-    "Exit status: 0 done; 1 failure of the system; 2 bad input; 3 a policy broke safety or stalled; 130 interrupted.";
+pub(super) const STATUSES: &str = "Exit status: 0 done; 1 failure of the system; 2 bad input; 3 a policy broke safety or stalled; 130 interrupted.";
 
 pub(super) enum Failure {
     System(String),
@@ -20,7 +19,11 @@ pub(super) enum Failure {
 
 impl Failure {
     pub fn new(is_system: bool, error: &dyn std::fmt::Display) -> Self {
-        if is_system { Failure::System(error.to_string()) } else { Failure::Input(error.to_string()) }
+        if is_system {
+            Failure::System(error.to_string())
+        } else {
+            Failure::Input(error.to_string())
+        }
     }
 
     pub fn report(self) -> ExitCode {

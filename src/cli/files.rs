@@ -15,19 +15,29 @@ pub(super) fn protect(path: &Path, is_own: impl Fn(&str) -> bool) -> Result<(), 
     if is_free {
         return Ok(());
     }
-    Err(Failure::Input(format!("{} holds something else; pass --overwrite to replace it", path.display())))
+    Err(Failure::Input(format!(
+        "{} holds something else; pass --overwrite to replace it",
+        path.display()
+    )))
 }
 
 /// Makes a file appear whole, so that a failure leaves what was there before.
-pub(super) fn write_whole(path: &Path, fill: impl FnOnce(&mut File) -> Result<(), Failure>) -> Result<(), Failure> {
-    let failed = |error: std::io::Error| Failure::System(format!("cannot write {}: {error}", path.display()));
+pub(super) fn write_whole(
+    path: &Path,
+    fill: impl FnOnce(&mut File) -> Result<(), Failure>,
+) -> Result<(), Failure> {
+    let failed = |error: std::io::Error| {
+        Failure::System(format!("cannot write {}: {error}", path.display()))
+    };
     if path.is_symlink() || (path.exists() && !path.is_file()) {
         // A link, pipe or device is to be written through, not replaced.
         return fill(&mut File::create(path).map_err(failed)?);
     }
     let folder = path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
     std::fs::create_dir_all(folder).map_err(failed)?;
-    let mut draft = tempfile::Builder::new().make_in(folder, |draft| File::create_new(draft)).map_err(failed)?;
+    let mut draft = tempfile::Builder::new()
+        .make_in(folder, |draft| File::create_new(draft))
+        .map_err(failed)?;
     fill(draft.as_file_mut())?;
     draft.persist(path).map(drop).map_err(|error| failed(error.error))
 }

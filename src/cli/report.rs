@@ -54,7 +54,8 @@ pub(super) fn report(arguments: &Arguments, registry: &Registry) -> Result<(), F
         protect(&page, |start| start.contains(r#"<meta name="generator" content="junctura">"#))?;
     }
     let mut options = Options::default();
-    (options.run, options.point, options.replication) = (arguments.run, arguments.point, arguments.replication);
+    (options.run, options.point, options.replication) =
+        (arguments.run, arguments.point, arguments.replication);
     (options.policies, options.baseline) = (arguments.policies.clone(), arguments.baseline.clone());
     (options.from, options.to) = (arguments.from, arguments.to);
     let report = junctura_report::report(&store, &options, &StoredRuns::new(&store, registry)?)?;

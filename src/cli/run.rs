@@ -38,17 +38,23 @@ pub(super) struct Arguments {
 }
 
 fn parse_shard(text: &str) -> Result<Shard, &'static str> {
-    let parts =
-        text.split_once('/').and_then(|(index, count)| Some((index.trim().parse().ok()?, count.trim().parse().ok()?)));
+    let parts = text
+        .split_once('/')
+        .and_then(|(index, count)| Some((index.trim().parse().ok()?, count.trim().parse().ok()?)));
     let (index, count) = parts.ok_or("expected I/N, as in 0/4")?;
-    if index < count { Ok(Shard { index, count }) } else { Err("shards count from 0, so I must be less than N") }
+    if index < count {
+        Ok(Shard { index, count })
+    } else {
+        Err("shards count from 0, so I must be less than N")
+    }
 }
 
 pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<(), Failure> {
     const MOST_THREADS: NonZeroUsize = NonZeroUsize::new(1024).unwrap();
     let started = Instant::now();
     let experiment = arguments.scenario.load(registry)?;
-    let default_dir = || Path::new("results").join(arguments.scenario.scenario.file_stem().unwrap_or_default());
+    let default_dir =
+        || Path::new("results").join(arguments.scenario.scenario.file_stem().unwrap_or_default());
     let dir = arguments.out.clone().unwrap_or_else(default_dir);
     let mut options = Options::default();
     (options.overwrite, options.trajectories) = (arguments.overwrite, arguments.trajectories);
@@ -57,7 +63,9 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<(), Fail
 
     let stop = stop_on_signal();
     let job = Job::new(&experiment, &store, arguments.shard, stop.clone());
-    let threads = arguments.jobs.unwrap_or_else(|| std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN));
+    let threads = arguments
+        .jobs
+        .unwrap_or_else(|| std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN));
     with_progress_bar(&job, || job.run(threads.min(MOST_THREADS)))?;
 
     // Opened afresh, to see what other shards have finished too.
@@ -106,7 +114,9 @@ fn with_progress_bar<T>(job: &Job<'_>, work: impl FnOnce() -> T) -> T {
     let (working, done) = channel::<()>();
     std::thread::scope(|scope| {
         scope.spawn(move || {
-            let style = ProgressStyle::with_template("{bar:40} {percent:>3}%  {msg}  {elapsed} gone, {eta} left");
+            let style = ProgressStyle::with_template(
+                "{bar:40} {percent:>3}%  {msg}  {elapsed} gone, {eta} left",
+            );
             let bar = ProgressBar::new(job.runs.len() as u64 * PARTS)
                 .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
             while done.recv_timeout(Duration::from_millis(200)) == Err(RecvTimeoutError::Timeout) {

@@ -38,7 +38,11 @@ pub(super) fn summary(arguments: &Arguments) -> Result<(), Failure> {
 }
 
 /// Prints the summary, and then fails with the first violations if there are any.
-pub(super) fn print_summary(store: &Store, baseline: Option<&str>, format: Format) -> Result<(), Failure> {
+pub(super) fn print_summary(
+    store: &Store,
+    baseline: Option<&str>,
+    format: Format,
+) -> Result<(), Failure> {
     const LISTED: usize = 10;
     let summary = store.summary(baseline)?;
     print(&summary.render(format))?;
@@ -48,7 +52,11 @@ pub(super) fn print_summary(store: &Store, baseline: Option<&str>, format: Forma
     if summary.violations() == 0 {
         return Ok(());
     }
-    let listed: String = store.violations(None, LISTED)?.iter().map(|violation| format!("\n  {violation}")).collect();
+    let listed: String = store
+        .violations(None, LISTED)?
+        .iter()
+        .map(|violation| format!("\n  {violation}"))
+        .collect();
     let table = store.dir().join("violations");
     Err(Failure::Violations(format!(
         "the audit found {} violation(s), all stored in {}:{listed}",

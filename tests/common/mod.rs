@@ -63,8 +63,12 @@ impl Desk {
 
     /// A table's rows as CSV lines, sorted.
     pub fn rows(&self, dir: &str, table: &str) -> Vec<String> {
-        let mut rows: Vec<String> =
-            self.ok(&format!("export {dir} --table {table}")).lines().skip(1).map(str::to_owned).collect();
+        let mut rows: Vec<String> = self
+            .ok(&format!("export {dir} --table {table}"))
+            .lines()
+            .skip(1)
+            .map(str::to_owned)
+            .collect();
         rows.sort_unstable();
         rows
     }

@@ -53,7 +53,11 @@ pub struct Report {
 ///
 /// # Errors
 /// If no run has finished, the results cannot be read, or `options` name something they lack.
-pub fn report(store: &Store, options: &Options, resimulator: &dyn Resimulator) -> Result<Report, StoreError> {
+pub fn report(
+    store: &Store,
+    options: &Options,
+    resimulator: &dyn Resimulator,
+) -> Result<Report, StoreError> {
     let summary = store.summary(options.baseline.as_deref())?;
     let violations = store.violations(None, page::LISTED_VIOLATIONS)?;
     let selection = Selection::new(store, &summary, options, violations.first())?;
@@ -61,7 +65,10 @@ pub fn report(store: &Store, options: &Options, resimulator: &dyn Resimulator) -
 
     let comparison = chart::comparison(&summary, &selection);
     let detail = chart::detail(store, &summary, &selection)?;
-    let diagrams = scenes.main.as_ref().map_or(Vec::new(), |scene| chart::time_space(&summary.manifest, scene));
+    let diagrams = scenes
+        .main
+        .as_ref()
+        .map_or(Vec::new(), |scene| chart::time_space(&summary.manifest, scene));
     let contents = page::Contents {
         summary: &summary,
         selection: &selection,
@@ -73,7 +80,10 @@ pub fn report(store: &Store, options: &Options, resimulator: &dyn Resimulator) -
     };
     let html = contents.html();
 
-    let diagrams = diagrams.into_iter().flat_map(|diagram| [Some(diagram.by_mode), diagram.by_group]).flatten();
+    let diagrams = diagrams
+        .into_iter()
+        .flat_map(|diagram| [Some(diagram.by_mode), diagram.by_group])
+        .flatten();
     let file = |Figure { name, svg, .. }| (format!("{name}.svg"), svg);
     let charts = comparison.into_iter().chain(detail).chain(diagrams).map(file).collect();
     Ok(Report { html, charts, warnings: scenes.warnings })

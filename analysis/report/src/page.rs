@@ -45,19 +45,33 @@ fn figure(Figure { title, caption, svg, .. }: &Figure, attributes: &str) -> Stri
 }
 
 fn figures(figures: &[Figure]) -> String {
-    format!("<div class=\"figures\">\n{}</div>\n", figures.iter().map(|one| figure(one, "")).collect::<String>())
+    format!(
+        "<div class=\"figures\">\n{}</div>\n",
+        figures.iter().map(|one| figure(one, "")).collect::<String>()
+    )
 }
 
 fn table(table: &TextTable) -> String {
     let class = |column: usize| if column < table.labels { " class=\"label\"" } else { "" };
     let heading = |(column, (name, unit)): (usize, &(String, &str))| {
-        format!("<th scope=\"col\"{}>{}<small>{unit}</small></th>", class(column), markup_text(name))
+        format!(
+            "<th scope=\"col\"{}>{}<small>{unit}</small></th>",
+            class(column),
+            markup_text(name)
+        )
     };
-    let cell = |(column, text): (usize, &String)| match text.split_once(" ±").filter(|_| column >= table.labels) {
-        Some((mean, margin)) => format!("<td>{}<span> ±{}</span></td>", markup_text(mean), markup_text(margin)),
+    let cell = |(column, text): (usize, &String)| match text
+        .split_once(" ±")
+        .filter(|_| column >= table.labels)
+    {
+        Some((mean, margin)) => {
+            format!("<td>{}<span> ±{}</span></td>", markup_text(mean), markup_text(margin))
+        }
         None => format!("<td{}>{}</td>", class(column), markup_text(text)),
     };
-    let line = |row: &Vec<String>| format!("<tr>{}</tr>\n", row.iter().enumerate().map(cell).collect::<String>());
+    let line = |row: &Vec<String>| {
+        format!("<tr>{}</tr>\n", row.iter().enumerate().map(cell).collect::<String>())
+    };
     format!(
         "<div class=\"table\" tabindex=\"0\"><table><thead><tr>{}</tr></thead><tbody>\n{}</tbody></table></div>\n",
         table.columns.iter().enumerate().map(heading).collect::<String>(),
@@ -80,12 +94,16 @@ impl Contents<'_> {
             links += &format!("<a href=\"#{id}\">{heading}</a>");
             body += &format!("<section id=\"{id}\">\n<h2>{heading}</h2>\n{content}</section>\n");
         }
-        let title = markup_text(manifest.title.as_deref().unwrap_or("Comparison of intersection policies"));
+        let title =
+            markup_text(manifest.title.as_deref().unwrap_or("Comparison of intersection policies"));
         let (facts, data) = (markup_text(&self.facts()), replay::data(manifest, self.scenes));
         let notes = self.summary.notes().into_iter().chain(self.scenes.warnings.iter().cloned());
         let notes: String = notes.map(|note| element("p", "note", &note)).collect();
         // The modules become one, so that the page needs no other file.
-        let lines = MODULES.iter().flat_map(|module| module.lines()).filter(|line| !line.starts_with("import "));
+        let lines = MODULES
+            .iter()
+            .flat_map(|module| module.lines())
+            .filter(|line| !line.starts_with("import "));
         let script = lines.collect::<Vec<_>>().join("\n");
         format!(
             r#"<!doctype html>
@@ -121,7 +139,8 @@ impl Contents<'_> {
             (rows.iter().map(|row| row.arrived).fold(0, u64::saturating_add), "vehicle"),
             (self.summary.violations(), "violation"),
         ];
-        let counts = counts.map(|(count, noun)| format!("{count} {noun}{}", if count == 1 { "" } else { "s" }));
+        let counts = counts
+            .map(|(count, noun)| format!("{count} {noun}{}", if count == 1 { "" } else { "s" }));
         format!("{} · seed {} · junctura {}", counts.join(" · "), manifest.seed, manifest.version)
     }
 
@@ -145,8 +164,11 @@ impl Contents<'_> {
             format!("<li><a href=\"#replay\" {moment}>{words}</a></li>\n")
         };
         let (listed, all) = (self.violations.len() as u64, self.summary.violations());
-        let more =
-            if listed < all { element("p", "hint", &format!("The first {listed} of {all}.")) } else { String::new() };
+        let more = if listed < all {
+            element("p", "hint", &format!("The first {listed} of {all}."))
+        } else {
+            String::new()
+        };
         if listed == 0 {
             String::new()
         } else {
@@ -157,15 +179,23 @@ impl Contents<'_> {
     fn tables(&self) -> String {
         let (all, mut html) = (&self.summary.rows, String::new());
         let stride = all.len().div_ceil(MOST_ROWS).max(1);
-        let rows: Vec<_> = all.chunk_by(|a, b| a.point == b.point).step_by(stride).flatten().cloned().collect();
+        let rows: Vec<_> =
+            all.chunk_by(|a, b| a.point == b.point).step_by(stride).flatten().cloned().collect();
         if rows.len() < all.len() {
-            let words = format!("Sampled: {} of {} rows. The summary as CSV has them all.", rows.len(), all.len());
+            let words = format!(
+                "Sampled: {} of {} rows. The summary as CSV has them all.",
+                rows.len(),
+                all.len()
+            );
             html += &element("p", "hint", &words);
         }
         for (nth, one) in self.summary.tables(&rows).iter().enumerate() {
             let open = if nth == 0 || rows.len() <= 8 { " open" } else { "" };
-            html +=
-                &format!("<details{open}><summary>{}</summary>\n{}</details>\n", markup_text(&one.caption), table(one));
+            html += &format!(
+                "<details{open}><summary>{}</summary>\n{}</details>\n",
+                markup_text(&one.caption),
+                table(one)
+            );
         }
         html
     }
@@ -174,12 +204,20 @@ impl Contents<'_> {
         let (manifest, mut html) = (&self.summary.manifest, String::new());
         let (drawn, all) = (self.selection.policies.len(), manifest.policies.len());
         if drawn < all {
-            html += &element("p", "hint", &format!("Drawn: {drawn} of {all} policies, which --policies chooses."));
+            html += &element(
+                "p",
+                "hint",
+                &format!("Drawn: {drawn} of {all} policies, which --policies chooses."),
+            );
         }
         html += &figures(self.comparison);
         if !manifest.keys.is_empty() {
             let point = self.selection.point;
-            html += &element("h3", "", &format!("At {} (point {point})", manifest.describe_point(point)));
+            html += &element(
+                "h3",
+                "",
+                &format!("At {} (point {point})", manifest.describe_point(point)),
+            );
         }
         html + &figures(self.detail)
     }
@@ -192,11 +230,15 @@ impl Contents<'_> {
             (_, true) => " Both sides meet the same arrivals.",
             (_, false) => " The paper's generator gives each side different arrivals.",
         };
-        let source =
-            if self.scenes.resimulated { "simulated again from the stored scenario and seed" } else { "stored" };
+        let source = if self.scenes.resimulated {
+            "simulated again from the stored scenario and seed"
+        } else {
+            "stored"
+        };
         let which = describe(manifest, self.selection.point, self.selection.replication);
         let which = if which.is_empty() { which } else { format!(" of {which}") };
-        let words = format!("{:.0} to {:.0} s{which}, as {source}.{arrivals}", scene.start, scene.end);
+        let words =
+            format!("{:.0} to {:.0} s{which}, as {source}.{arrivals}", scene.start, scene.end);
         format!(
             "<p class=\"hint\">{} Point at a vehicle for its state. <code>junctura report</code> shows other traffic with \
              <code>--run</code>, <code>--from</code> and <code>--to</code>.</p>\n{PLAYER}",
@@ -208,16 +250,28 @@ impl Contents<'_> {
         let Some(scene) = &self.scenes.main else { return String::new() };
         let layout = &scene.model.layout;
         let tracks = || scene.takes.iter().flat_map(|take| &take.tracks);
-        let traffic = |&lane: &usize| tracks().filter(|track| layout.movements()[track.movement].lane == lane).count();
+        let traffic = |&lane: &usize| {
+            tracks().filter(|track| layout.movements()[track.movement].lane == lane).count()
+        };
         let busiest = (0..layout.lanes().len()).rev().max_by_key(traffic);
         let option = |lane: usize| {
             let selected = if Some(lane) == busiest { " selected" } else { "" };
             format!("<option value=\"{lane}\"{selected}>{}</option>", lane_name(layout, lane))
         };
         let diagram = |Diagram { lane, by_mode, .. }: &Diagram| {
-            figure(by_mode, &format!(" data-lane=\"{lane}\"{}", if Some(*lane) == busiest { "" } else { " hidden" }))
+            figure(
+                by_mode,
+                &format!(
+                    " data-lane=\"{lane}\"{}",
+                    if Some(*lane) == busiest { "" } else { " hidden" }
+                ),
+            )
         };
-        let grouped = if self.diagrams.iter().any(|diagram| diagram.by_group.is_some()) { "" } else { " disabled" };
+        let grouped = if self.diagrams.iter().any(|diagram| diagram.by_group.is_some()) {
+            ""
+        } else {
+            " disabled"
+        };
         format!(
             r#"<p class="hint">A line is a vehicle's front bumper, over the replay's window. Click a diagram to go to that moment.</p>
 <div class="controls"><label>Lane <select id="lane">{}</select></label>

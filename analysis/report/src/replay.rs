@@ -11,7 +11,9 @@ use crate::selection::describe;
 /// JSON that is safe inside a script element.
 pub(crate) fn data(manifest: &Manifest, scenes: &Scenes) -> String {
     let scenes: Vec<Value> = scenes.all().map(|one| scene(manifest, one)).collect();
-    json!({ "scenes": scenes, "modeColours": MODES, "groupColours": GROUPS }).to_string().replace('<', "\\u003c")
+    json!({ "scenes": scenes, "modeColours": MODES, "groupColours": GROUPS })
+        .to_string()
+        .replace('<', "\\u003c")
 }
 
 /// A micrometre or a microsecond is plenty, and halves the size.

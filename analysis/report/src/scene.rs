@@ -61,8 +61,12 @@ impl Scenes {
         violations: &[StoredViolation],
         resimulator: &dyn Resimulator,
     ) -> Result<Self, StoreError> {
-        let mut scenes =
-            Scenes { main: None, clips: Vec::new(), resimulated: !store.has_trajectories(), warnings: Vec::new() };
+        let mut scenes = Scenes {
+            main: None,
+            clips: Vec::new(),
+            resimulated: !store.has_trajectories(),
+            warnings: Vec::new(),
+        };
         let asked = main_window(store, selection, options)?;
         let (start, end) = (*asked.start(), asked.end().min(asked.start() + LONGEST_WINDOW));
         scenes.main = scenes.scene(store, &selection.runs, start..=end, resimulator)?;
@@ -70,7 +74,9 @@ impl Scenes {
             main.fit(MAIN_BYTES, start);
             if main.end < *asked.end() {
                 let end = main.end;
-                scenes.warnings.push(format!("The time window was cut short at {end:.1} s, to keep the page small."));
+                scenes.warnings.push(format!(
+                    "The time window was cut short at {end:.1} s, to keep the page small."
+                ));
             }
         }
         let mut attempts = 0;
@@ -78,9 +84,14 @@ impl Scenes {
             let Some(key) = store.manifest().key(violation.run) else { continue };
             if attempts < MOST_CLIPS && scenes.showing(violation).is_none() {
                 attempts += 1;
-                let end = store.end_time(violation.run)?.min(violation.time + AROUND_VIOLATION).max(violation.time);
+                let end = store
+                    .end_time(violation.run)?
+                    .min(violation.time + AROUND_VIOLATION)
+                    .max(violation.time);
                 let window = (violation.time - AROUND_VIOLATION).max(0.0)..=end;
-                if let Some(mut clip) = scenes.scene(store, &[(key.policy, violation.run)], window, resimulator)? {
+                if let Some(mut clip) =
+                    scenes.scene(store, &[(key.policy, violation.run)], window, resimulator)?
+                {
                     clip.fit(CLIP_BYTES, violation.time);
                     scenes.clips.push(clip);
                 }
@@ -111,10 +122,15 @@ impl Scenes {
     ) -> Result<Option<Scene>, StoreError> {
         let (mut model, mut takes) = (None, Vec::new());
         for &(policy, run) in runs {
-            let own_model = resimulator.model(run).map_err(|cause| StoreError::Resimulation { run, cause });
-            match own_model.and_then(|own| Take::new(store, policy, run, &window, model.insert(own), resimulator)) {
+            let own_model =
+                resimulator.model(run).map_err(|cause| StoreError::Resimulation { run, cause });
+            match own_model.and_then(|own| {
+                Take::new(store, policy, run, &window, model.insert(own), resimulator)
+            }) {
                 Ok(take) => takes.push(take),
-                Err(error @ StoreError::Resimulation { .. }) => self.warnings.push(format!("Not replayed: {error}.")),
+                Err(error @ StoreError::Resimulation { .. }) => {
+                    self.warnings.push(format!("Not replayed: {error}."))
+                }
                 Err(error) => return Err(error),
             }
         }
@@ -124,12 +140,18 @@ impl Scenes {
 }
 
 /// By default, the first violation, or else the first traffic after the warm-up.
-fn main_window(store: &Store, selection: &Selection, options: &Options) -> Result<RangeInclusive<f64>, StoreError> {
+fn main_window(
+    store: &Store,
+    selection: &Selection,
+    options: &Options,
+) -> Result<RangeInclusive<f64>, StoreError> {
     let ends = selection.runs.iter().map(|&(_, run)| store.end_time(run));
     let last = ends.collect::<Result<Vec<_>, _>>()?.into_iter().fold(0.0, f64::max);
     let start = match (options.from, options.to, selection.runs.first()) {
         (Some(from), ..) if from > last => {
-            return Err(StoreError::Request(format!("the time window starts after the run ends, at {last:.1} s")));
+            return Err(StoreError::Request(format!(
+                "the time window starts after the run ends, at {last:.1} s"
+            )));
         }
         (Some(from), ..) => from,
         (None, Some(to), _) => to.min(last) - WINDOW,
@@ -170,7 +192,9 @@ impl Take {
                     *group = Group { since: group.since.or(time), window };
                 }
             };
-            store.numbers(Table::Bubbles, run, ["bubble", "time"], |[bubble, time]| note(bubble, time, None))?;
+            store.numbers(Table::Bubbles, run, ["bubble", "time"], |[bubble, time]| {
+                note(bubble, time, None)
+            })?;
             let columns = ["bubble", "time", "window_start", "window_end"];
             store.numbers(Table::Schedules, run, columns, |[bubble, time, start, end]| {
                 note(bubble, time, start.zip(end).map(Into::into));
@@ -185,15 +209,21 @@ impl Scene {
     /// Narrows the window towards `focus` until the scene takes about `bytes` of the page.
     fn fit(&mut self, bytes: usize, focus: f64) {
         while self.estimated_bytes() > bytes && self.end - self.start > 1.0 {
-            (self.start, self.end) = (focus - 0.8 * (focus - self.start), focus + 0.8 * (self.end - focus));
+            (self.start, self.end) =
+                (focus - 0.8 * (focus - self.start), focus + 0.8 * (self.end - focus));
             for take in &mut self.takes {
                 take.tracks.retain_mut(|track| {
-                    track.segments.retain(|segment| segment.start_time <= self.end && segment.end_time >= self.start);
+                    track.segments.retain(|segment| {
+                        segment.start_time <= self.end && segment.end_time >= self.start
+                    });
                     !track.segments.is_empty()
                 });
                 take.lights.retain(|lights| lights.time <= self.end);
-                take.groups =
-                    take.tracks.iter().filter_map(|track| Some((track.group?, take.groups[&track.group?]))).collect();
+                take.groups = take
+                    .tracks
+                    .iter()
+                    .filter_map(|track| Some((track.group?, take.groups[&track.group?])))
+                    .collect();
             }
         }
     }
@@ -204,7 +234,9 @@ impl Scene {
         let track = |track: &Track| 400 + 120 * track.segments.len();
         self.takes
             .iter()
-            .map(|take| take.tracks.iter().map(track).sum::<usize>() + per_change * take.lights.len())
+            .map(|take| {
+                take.tracks.iter().map(track).sum::<usize>() + per_change * take.lights.len()
+            })
             .sum()
     }
 }

@@ -31,10 +31,15 @@ impl Selection {
         check(manifest, options)?;
         let asked = options.run.map(|run| store.end_time(run).map(|_| run)).transpose()?;
         let unsafe_run = first_violation.map(|violation| violation.run);
-        let free = options.point.is_none() && options.replication.is_none() && options.policies.is_empty();
+        let free =
+            options.point.is_none() && options.replication.is_none() && options.policies.is_empty();
         let lead = asked.or(unsafe_run.filter(|_| free)).and_then(|run| manifest.key(run));
 
-        let mut policies = options.policies.iter().map(|name| manifest.policy(name)).collect::<Result<Vec<_>, _>>()?;
+        let mut policies = options
+            .policies
+            .iter()
+            .map(|name| manifest.policy(name))
+            .collect::<Result<Vec<_>, _>>()?;
         if policies.is_empty() {
             policies.extend(0..manifest.policies.len().min(MOST_POLICIES));
         }
@@ -51,17 +56,23 @@ impl Selection {
                 && options.point.is_none_or(|point| point == key.point)
                 && options.replication.is_none_or(|replication| replication == key.replication)
         };
-        let keys: Vec<RunKey> = finished.iter().filter_map(|&run| manifest.key(run)).filter(fits).collect();
+        let keys: Vec<RunKey> =
+            finished.iter().filter_map(|&run| manifest.key(run)).filter(fits).collect();
         // The most policies to compare, then the nearest to the middle of the sweep.
         let fullest = keys
             .chunk_by(|a, b| (a.point, a.replication) == (b.point, b.replication))
-            .min_by_key(|group| (std::cmp::Reverse(group.len()), sweep.distance_from_middle(group[0].point)));
-        let RunKey { point, replication, .. } = lead.or(fullest.map(|group| group[0])).ok_or_else(|| {
-            let which = if free { "" } else { " with that point, replication and policy" };
-            StoreError::Request(format!("{} has no finished run{which}", store.dir().display()))
-        })?;
+            .min_by_key(|group| {
+                (std::cmp::Reverse(group.len()), sweep.distance_from_middle(group[0].point))
+            });
+        let RunKey { point, replication, .. } =
+            lead.or(fullest.map(|group| group[0])).ok_or_else(|| {
+                let which = if free { "" } else { " with that point, replication and policy" };
+                StoreError::Request(format!("{} has no finished run{which}", store.dir().display()))
+            })?;
 
-        let runs = order.iter().map(|&policy| (policy, manifest.run(RunKey { point, replication, policy })));
+        let runs = order
+            .iter()
+            .map(|&policy| (policy, manifest.run(RunKey { point, replication, policy })));
         let runs = runs.filter(|(_, run)| finished.binary_search(run).is_ok()).collect();
         order.sort_unstable();
         Ok(Selection { policies: order, point, replication, runs, sweep, finished })
@@ -75,7 +86,9 @@ impl Selection {
 
 fn check(manifest: &Manifest, options: &Options) -> Result<(), StoreError> {
     let is_time = |time: Option<f64>| time.is_none_or(|time| time.is_finite() && time >= 0.0);
-    let fault = if options.run.is_some() && (options.point.is_some() || options.replication.is_some()) {
+    let fault = if options.run.is_some()
+        && (options.point.is_some() || options.replication.is_some())
+    {
         "a run already has its point and replication; give one or the other".into()
     } else if options.point.is_some_and(|point| point >= manifest.points.len()) {
         format!("the sweep points are 0 to {}", manifest.points.len() - 1)

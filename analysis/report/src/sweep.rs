@@ -17,7 +17,9 @@ impl Dimension {
         let unit = match self.key.rsplit(['.', '_']).next().unwrap_or_default() {
             _ if self.numbers.is_none() => None,
             "rate" => Some("veh/h"),
-            "time" | "duration" | "period" | "warmup" | "green" | "yellow" | "red" | "wait" => Some("s"),
+            "time" | "duration" | "period" | "warmup" | "green" | "yellow" | "red" | "wait" => {
+                Some("s")
+            }
             "speed" | "limit" => Some("m/s"),
             "length" | "zone" | "size" | "width" if !self.key.starts_with("policy.") => Some("m"),
             "acceleration" | "braking" => Some("m/s²"),
@@ -44,8 +46,11 @@ impl Sweep {
     pub fn new(manifest: &Manifest) -> Self {
         let mut places = vec![Vec::new(); manifest.points.len()];
         let mut dimension = |(index, key): (usize, &String)| {
-            let mut values: Vec<_> =
-                manifest.points.iter().map(|point| (value_text(&point[index]), point[index].as_f64())).collect();
+            let mut values: Vec<_> = manifest
+                .points
+                .iter()
+                .map(|point| (value_text(&point[index]), point[index].as_f64()))
+                .collect();
             let texts: Vec<String> = values.iter().map(|(text, _)| text.clone()).collect();
             if values.iter().all(|(_, number)| number.is_some()) {
                 values.sort_by(|a, b| a.1.unwrap_or_default().total_cmp(&b.1.unwrap_or_default()));
@@ -57,7 +62,11 @@ impl Sweep {
             });
             places.iter_mut().zip(&texts).for_each(|(place, text)| place.push(place_of[text]));
             let numbers = values.iter().map(|(_, number)| *number).collect();
-            Dimension { key: key.clone(), labels: values.into_iter().map(|(text, _)| text).collect(), numbers }
+            Dimension {
+                key: key.clone(),
+                labels: values.into_iter().map(|(text, _)| text).collect(),
+                numbers,
+            }
         };
         let dimensions = manifest.keys.iter().enumerate().map(&mut dimension).collect();
         let points = places.iter().cloned().zip(0..).collect();
@@ -66,7 +75,9 @@ impl Sweep {
 
     /// The dimensions that have more than one value.
     pub fn varying(&self) -> Vec<usize> {
-        (0..self.dimensions.len()).filter(|&index| self.dimensions[index].labels.len() > 1).collect()
+        (0..self.dimensions.len())
+            .filter(|&index| self.dimensions[index].labels.len() > 1)
+            .collect()
     }
 
     pub fn distance_from_middle(&self, point: usize) -> usize {

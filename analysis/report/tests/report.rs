@@ -19,18 +19,23 @@ const LIGHT: Traffic = Traffic { headway: 4.0, duration: 40.0, can_resimulate: t
 impl Traffic {
     fn simulation(&self, run: u64) -> Simulation {
         let count = (self.duration / self.headway) as u64;
-        let arrival = |nth: u64| Arrival::new(nth, nth as f64 * self.headway, Branch::ALL[nth as usize % 4]);
+        let arrival =
+            |nth: u64| Arrival::new(nth, nth as f64 * self.headway, Branch::ALL[nth as usize % 4]);
         let (model, green) = (Model::paper(), [8.0, 15.0][run as usize % 2]);
-        let signal = FixedTime::new(Phases::for_layout(&model.layout), Clearance::default(), &[green]).unwrap();
+        let signal =
+            FixedTime::new(Phases::for_layout(&model.layout), Clearance::default(), &[green])
+                .unwrap();
         let arrivals = (0..count).map(arrival).collect::<Vec<_>>().into_iter();
         Simulation::new(model, Box::new(signal), Box::new(arrivals), Stop::default()).unwrap()
     }
 
     /// Stores the first `runs` of a sweep over `points`, whose values change nothing.
     fn store(&self, points: Vec<Vec<Value>>, runs: u64) -> (TempDir, Store) {
-        let (dir, mut manifest, model) = (tempfile::tempdir().unwrap(), Manifest::default(), Model::paper());
+        let (dir, mut manifest, model) =
+            (tempfile::tempdir().unwrap(), Manifest::default(), Model::paper());
         manifest.policies = vec!["short".into(), "../long".into()];
-        manifest.keys = ["demand.rate", "mode"][..points[0].len()].iter().map(|&key| key.into()).collect();
+        manifest.keys =
+            ["demand.rate", "mode"][..points[0].len()].iter().map(|&key| key.into()).collect();
         manifest.points = points;
         let store = Store::create(dir.path(), &manifest, &[], Default::default()).unwrap();
         let mut writer = store.writer();
@@ -70,9 +75,14 @@ fn options(set: impl FnOnce(&mut Options)) -> Options {
 
 #[test]
 fn a_large_grid_is_sampled_and_says_so() {
-    let points = (1..=300).flat_map(|rate| ["a", "b"].map(|mode| vec![json!(rate), json!(mode)])).collect();
+    let points =
+        (1..=300).flat_map(|rate| ["a", "b"].map(|mode| vec![json!(rate), json!(mode)])).collect();
     let Report { html, charts, .. } = LIGHT.report(points, &Options::default());
-    for words in ["Sampled: 200 of 300 values", "Sampled: 25 × 2 of 300 × 2 points", "Sampled: 400 of 1200 rows"] {
+    for words in [
+        "Sampled: 200 of 300 values",
+        "Sampled: 25 × 2 of 300 × 2 points",
+        "Sampled: 400 of 1200 rows",
+    ] {
         assert!(html.contains(words), "{words}");
     }
     assert!(html.contains("At demand.rate = 150, mode = a"));
@@ -85,21 +95,24 @@ fn a_large_grid_is_sampled_and_says_so() {
 #[test]
 fn a_window_with_too_much_traffic_is_cut_short_and_says_so() {
     let heavy = Traffic { headway: 0.5, duration: 3000.0, ..LIGHT };
-    let report = heavy.report(vec![vec![]], &options(|o| (o.from, o.to) = (Some(0.0), Some(3000.0))));
+    let report =
+        heavy.report(vec![vec![]], &options(|o| (o.from, o.to) = (Some(0.0), Some(3000.0))));
     assert!(report.html.len() < 10_000_000);
     assert!(report.warnings[0].contains("cut short") && report.html.contains(&report.warnings[0]));
 }
 
 #[test]
 fn runs_that_cannot_be_simulated_again_cost_only_the_replay() {
-    let report = Traffic { can_resimulate: false, ..LIGHT }.report(vec![vec![]], &Options::default());
+    let report =
+        Traffic { can_resimulate: false, ..LIGHT }.report(vec![vec![]], &Options::default());
     assert_eq!(report.warnings.len(), 2);
     assert!(report.html.contains("id=\"comparison\"") && !report.html.contains("id=\"replay\""));
 }
 
 #[test]
 fn runs_without_a_vehicle_still_give_sound_charts() {
-    let report = Traffic { duration: 0.0, ..LIGHT }.report(vec![vec![json!(0)], vec![json!(1)]], &Options::default());
+    let report = Traffic { duration: 0.0, ..LIGHT }
+        .report(vec![vec![json!(0)], vec![json!(1)]], &Options::default());
     assert!(!report.charts.is_empty());
     assert!(report.charts.iter().all(|(_, svg)| !svg.contains("NaN") && !svg.contains("inf")));
 }
@@ -108,7 +121,9 @@ fn runs_without_a_vehicle_still_give_sound_charts() {
 fn what_the_results_lack_is_refused_by_name() {
     let points = || vec![vec![json!(1)], vec![json!(2)]];
     let (_dir, store) = LIGHT.store(points(), 2);
-    assert!(report(&store, &Options::default(), &LIGHT).unwrap().html.contains("Missing: 2 of 4 runs"));
+    assert!(
+        report(&store, &Options::default(), &LIGHT).unwrap().html.contains("Missing: 2 of 4 runs")
+    );
     for (options, words) in [
         (options(|o| o.run = Some(3)), "it has not finished"),
         (options(|o| o.run = Some(4)), "runs are 0 to 3"),
@@ -122,5 +137,10 @@ fn what_the_results_lack_is_refused_by_name() {
         assert!(error.to_string().contains(words) && !error.is_system(), "{error}");
     }
     let (_dir, empty) = LIGHT.store(points(), 0);
-    assert!(report(&empty, &Options::default(), &LIGHT).unwrap_err().to_string().ends_with("has no finished run"));
+    assert!(
+        report(&empty, &Options::default(), &LIGHT)
+            .unwrap_err()
+            .to_string()
+            .ends_with("has no finished run")
+    );
 }

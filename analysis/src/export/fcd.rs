@@ -34,8 +34,10 @@ impl Store {
             )));
         }
         let model = self.model(run, resimulator)?;
-        let (geometry, names, end) = (Geometry::new(&model.layout), Names::new(&model), window.end().min(end_time));
-        let mut steps = Steps { model, geometry, names, start, end, period, written: 0, tracks: Vec::new() };
+        let (geometry, names, end) =
+            (Geometry::new(&model.layout), Names::new(&model), window.end().min(end_time));
+        let mut steps =
+            Steps { model, geometry, names, start, end, period, written: 0, tracks: Vec::new() };
         sumo_document(out, "fcd-export", "fcd_file.xsd", |out| {
             self.try_tracks(run, window, resimulator, &mut |track, horizon| {
                 steps.tracks.push(track);
@@ -65,7 +67,8 @@ impl Steps {
             if time >= horizon || time > self.end {
                 return Ok(());
             }
-            self.tracks.retain(|track| track.segments.last().is_some_and(|last| last.end_time >= time));
+            self.tracks
+                .retain(|track| track.segments.last().is_some_and(|last| last.end_time >= time));
             writeln!(out, "    <timestep time=\"{time:.3}\">")?;
             self.tracks.iter().try_for_each(|track| self.write_vehicle(track, time, out))?;
             writeln!(out, "    </timestep>")?;
@@ -78,13 +81,18 @@ impl Steps {
         let Some(segment) = track.segments[..begun].last() else { return Ok(()) };
         let (position, speed) = segment.at(time);
         let [x, y] = self.geometry.point(track.movement, position);
-        let rear = self.geometry.point(track.movement, position - self.model.classes[track.class].length);
+        let rear =
+            self.geometry.point(track.movement, position - self.model.classes[track.class].length);
         // Clockwise from north, rounded first so that it never reads 360.
-        let angle = (((x - rear[0]).atan2(y - rear[1]).to_degrees() * 100.0).round() / 100.0 + 360.0) % 360.0;
+        let angle = (((x - rear[0]).atan2(y - rear[1]).to_degrees() * 100.0).round() / 100.0
+            + 360.0)
+            % 360.0;
         let [inbound, crossing] = &self.names.lanes[track.movement];
         let (lane, offset) = match position > 0.0 {
             true => (crossing, position),
-            false => (inbound, (position + approach_length(&self.model.layout, track.movement)).max(0.0)),
+            false => {
+                (inbound, (position + approach_length(&self.model.layout, track.movement)).max(0.0))
+            }
         };
         writeln!(
             out,

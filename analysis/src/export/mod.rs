@@ -48,7 +48,10 @@ impl Names {
                 format!(":{}_{index}", layout.movement_name(movement)),
             ]
         });
-        Names { classes: model.classes.iter().map(|class| markup_text(&class.name)).collect(), lanes: lanes.collect() }
+        Names {
+            classes: model.classes.iter().map(|class| markup_text(&class.name)).collect(),
+            lanes: lanes.collect(),
+        }
     }
 }
 

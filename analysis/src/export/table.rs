@@ -32,7 +32,9 @@ impl Store {
                 self.try_tracks(run, 0.0..=f64::INFINITY, resimulator, &mut |track, _| {
                     track.segments.iter().try_for_each(|s| {
                         let keys = [run, track.vehicle].map(|key| Cell::Int(key as i64));
-                        let numbers = [s.start_time, s.end_time, s.position, s.speed, s.acceleration].map(Cell::Float);
+                        let numbers =
+                            [s.start_time, s.end_time, s.position, s.speed, s.acceleration]
+                                .map(Cell::Float);
                         csv.line(keys.into_iter().chain(numbers).chain([Cell::Text(&s.mode)]))
                     })
                 })?;
@@ -49,8 +51,9 @@ struct Csv<W: Write> {
 
 impl<W: Write> Csv<W> {
     fn line<'a>(&mut self, mut cells: impl Iterator<Item = Cell<'a>>) -> Result<()> {
-        let written =
-            cells.try_for_each(|cell| self.field(cell)).and_then(|()| self.writer.write_record(None::<&[u8]>));
+        let written = cells
+            .try_for_each(|cell| self.field(cell))
+            .and_then(|()| self.writer.write_record(None::<&[u8]>));
         written.map_err(|error| match error.into_kind() {
             csv::ErrorKind::Io(error) => StoreError::Output(error),
             other => StoreError::Output(io::Error::other(format!("{other:?}"))),

@@ -14,7 +14,12 @@ impl Store {
     ///
     /// # Errors
     /// If the run is not stored, or reading, simulating or writing fails.
-    pub fn export_tripinfo(&self, run: u64, resimulator: &dyn Resimulator, out: impl Write) -> Result<()> {
+    pub fn export_tripinfo(
+        &self,
+        run: u64,
+        resimulator: &dyn Resimulator,
+        out: impl Write,
+    ) -> Result<()> {
         let model = self.model(run, resimulator)?;
         let names = Names::new(&model);
         sumo_document(out, "tripinfos", "tripinfo_file.xsd", |out| {
@@ -54,7 +59,8 @@ fn waiting(segments: &[Segment]) -> (f64, u32) {
         let (before, after) = (segment.speed, segment.at(segment.end_time).1);
         let (low, high) = (before.min(after), before.max(after));
         if low <= HALTING_SPEED {
-            let share = if high <= HALTING_SPEED { 1.0 } else { (HALTING_SPEED - low) / (high - low) };
+            let share =
+                if high <= HALTING_SPEED { 1.0 } else { (HALTING_SPEED - low) / (high - low) };
             total += share * (segment.end_time - segment.start_time);
             halts += u32::from(!was_waiting);
         }

@@ -28,7 +28,9 @@ fn tail(file: &mut File, lead: u64) -> io::Result<Option<Vec<u8>>> {
     let (mut length, mut bytes) = ([0; 4], Vec::new());
     file.seek(SeekFrom::Start(trailer))?;
     file.read_exact(&mut length)?;
-    let Some(start) = trailer.checked_sub(u64::from(u32::from_le_bytes(length)) + lead) else { return Ok(None) };
+    let Some(start) = trailer.checked_sub(u64::from(u32::from_le_bytes(length)) + lead) else {
+        return Ok(None);
+    };
     file.seek(SeekFrom::Start(start))?;
     file.read_to_end(&mut bytes)?;
     Ok(Some(bytes).filter(|bytes| bytes.len() as u64 >= lead + TRAILER))

@@ -55,7 +55,8 @@ fn dictionary(column: &Buffer, values: &[u64]) -> Option<(Vec<u8>, usize)> {
             column.labels.len()
         }
         Kind::Int => {
-            let bound = Some(values.iter().fold(0, |all, word| all | word)).filter(|&bound| bound < 256)?;
+            let bound =
+                Some(values.iter().fold(0, |all, word| all | word)).filter(|&bound| bound < 256)?;
             page.extend((0..=bound).flat_map(u64::to_le_bytes));
             bound as usize + 1
         }
@@ -85,7 +86,11 @@ fn put_words<const N: usize>(data: &mut Vec<u8>, words: &[u64], bytes: impl Fn(u
 }
 
 fn put_bits(data: &mut Vec<u8>, words: &[u64], bit: impl Fn(u64) -> bool) {
-    data.extend(words.chunks(8).map(|byte| byte.iter().rev().fold(0, |bits, &word| bits << 1 | u8::from(bit(word)))));
+    data.extend(
+        words
+            .chunks(8)
+            .map(|byte| byte.iter().rev().fold(0, |bits, &word| bits << 1 | u8::from(bit(word)))),
+    );
 }
 
 fn put_varint(data: &mut Vec<u8>, mut value: usize) {
@@ -97,13 +102,23 @@ fn put_varint(data: &mut Vec<u8>, mut value: usize) {
 }
 
 /// The inverse of [`encode`]; `None` for bytes that it could not have made.
-pub(super) fn decode(kind: Kind, rows: usize, dictionary: Option<&[u8]>, data: &[u8]) -> Option<Column> {
+pub(super) fn decode(
+    kind: Kind,
+    rows: usize,
+    dictionary: Option<&[u8]>,
+    data: &[u8],
+) -> Option<Column> {
     let (levels, data) = take_prefixed(data)?;
-    let present = HybridRleDecoder::new(levels, 1, rows).collect().ok().filter(|levels| levels.len() == rows)?;
+    let present = HybridRleDecoder::new(levels, 1, rows)
+        .collect()
+        .ok()
+        .filter(|levels| levels.len() == rows)?;
     let count = present.iter().filter(|&&level| level == 1).count();
     let mut labels = Vec::new();
     let mut values = match (dictionary, kind) {
-        (None, Kind::Flag) => data.iter().flat_map(|byte| (0..8).map(move |bit| u64::from(byte >> bit & 1))).collect(),
+        (None, Kind::Flag) => {
+            data.iter().flat_map(|byte| (0..8).map(move |bit| u64::from(byte >> bit & 1))).collect()
+        }
         (None, Kind::Text) => Vec::new(),
         (None, _) => take_words(data),
         (Some(mut page), Kind::Text) => {
@@ -121,7 +136,10 @@ pub(super) fn decode(kind: Kind, rows: usize, dictionary: Option<&[u8]>, data: &
     values.truncate(count);
     if count < rows {
         let mut next = values.into_iter();
-        values = present.iter().map(|&level| if level == 1 { next.next().unwrap_or(NULL) } else { NULL }).collect();
+        values = present
+            .iter()
+            .map(|&level| if level == 1 { next.next().unwrap_or(NULL) } else { NULL })
+            .collect();
     }
     Some(Column { kind, words: values, labels })
 }

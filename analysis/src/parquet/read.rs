@@ -33,11 +33,14 @@ impl FileReader {
         let length = file.metadata().map_err(StoreError::io("read", path))?.len();
         let footer = checked_footer(&mut file).map_err(StoreError::io("read", path))?;
         let metadata = footer.and_then(|footer| deserialize_metadata(footer.into()).ok());
-        let metadata = metadata.ok_or_else(|| StoreError::damaged(path, "its footer is cut off or garbled"))?;
+        let metadata = metadata
+            .ok_or_else(|| StoreError::damaged(path, "its footer is cut off or garbled"))?;
         let place = |(name, kind): &(String, Kind)| {
-            let mut fields = metadata.schema().columns().iter().map(|column| &column.descriptor.primitive_type);
-            let place =
-                fields.position(|f| f.field_info.name == name.as_str() && f.physical_type == physical_type(*kind));
+            let mut fields =
+                metadata.schema().columns().iter().map(|column| &column.descriptor.primitive_type);
+            let place = fields.position(|f| {
+                f.field_info.name == name.as_str() && f.physical_type == physical_type(*kind)
+            });
             place
                 .map(|place| (place, *kind))
                 .ok_or_else(|| StoreError::damaged(path, format!("it lacks the column {name}")))
@@ -56,7 +59,13 @@ impl FileReader {
 
     /// The value stored in the footer under `key`.
     pub fn note(&self, key: &str) -> Option<&str> {
-        self.metadata.key_value_metadata.iter().flatten().find(|pair| pair.key == key)?.value.as_deref()
+        self.metadata
+            .key_value_metadata
+            .iter()
+            .flatten()
+            .find(|pair| pair.key == key)?
+            .value
+            .as_deref()
     }
 
     /// Every column asked for, of one row group.
@@ -68,13 +77,17 @@ impl FileReader {
         let garbled = || StoreError::damaged(&self.path, format!("row group {group} is garbled"));
         let (place, kind) = self.columns[column];
         let rows = self.metadata.row_groups[group].num_rows();
-        let chunk = self.metadata.row_groups[group].parquet_columns().get(place).ok_or_else(garbled)?;
+        let chunk =
+            self.metadata.row_groups[group].parquet_columns().get(place).ok_or_else(garbled)?;
         let range = chunk.byte_range();
         if rows > GROUP_ROWS || range.end > self.length {
             return Err(garbled());
         }
         let mut bytes = vec![0; (range.end - range.start) as usize];
-        let read = self.file.seek(SeekFrom::Start(range.start)).and_then(|_| self.file.read_exact(&mut bytes));
+        let read = self
+            .file
+            .seek(SeekFrom::Start(range.start))
+            .and_then(|_| self.file.read_exact(&mut bytes));
         read.map_err(StoreError::io("read", &self.path))?;
         let limit = bytes.len().max(1 << 20);
         let pages = PageReader::new(Cursor::new(bytes.into()), chunk, Vec::new(), limit);
@@ -87,7 +100,9 @@ fn decode_chunk(pages: PageReader, kind: Kind, rows: usize) -> Option<Column> {
     for page in pages.take(2) {
         match decompress(page.ok()?, &mut Vec::new(), &mut DecompressionContext::Unset).ok()? {
             Page::Dict(page) => dictionary = Some(page.buffer),
-            Page::Data(page) => return page::decode(kind, rows, dictionary.as_deref(), page.buffer()),
+            Page::Data(page) => {
+                return page::decode(kind, rows, dictionary.as_deref(), page.buffer());
+            }
         }
     }
     None

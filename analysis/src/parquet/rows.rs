@@ -98,7 +98,8 @@ impl Buffer {
     #[inline]
     fn label(&mut self, text: &str) -> u64 {
         // memcmp is very slow on an empty string, whose pointer leads nowhere.
-        let is_same = |label: &String| label.len() == text.len() && (text.is_empty() || label == text);
+        let is_same =
+            |label: &String| label.len() == text.len() && (text.is_empty() || label == text);
         let early = self.labels.iter().take(Self::SEARCHED_LABELS).position(is_same);
         early.map_or_else(|| self.later_label(text), |index| index as u64)
     }

@@ -7,11 +7,13 @@ use std::path::{Path, PathBuf};
 use polars_parquet::parquet::CowBuffer;
 use polars_parquet::parquet::error::ParquetError;
 use polars_parquet::parquet::page::{DataPage, DataPageHeader, DataPageHeaderV1, DictPage};
-use polars_parquet::parquet::schema::types::{PrimitiveConvertedType, PrimitiveLogicalType, PrimitiveType};
+use polars_parquet::parquet::schema::types::{
+    PrimitiveConvertedType, PrimitiveLogicalType, PrimitiveType,
+};
 use polars_parquet::parquet::write::{self as framing, WriteOptions};
 use polars_parquet::write::{
-    CompressionOptions, Compressor, Descriptor, DynIter, DynStreamingIterator, Encoding, KeyValue, Page,
-    ParquetPhysicalType, ParquetType, SchemaDescriptor, Version,
+    CompressionOptions, Compressor, Descriptor, DynIter, DynStreamingIterator, Encoding, KeyValue,
+    Page, ParquetPhysicalType, ParquetType, SchemaDescriptor, Version,
 };
 
 use super::footer::add_checksum;
@@ -30,8 +32,10 @@ impl FileWriter {
     pub fn create(path: &Path, schema: &Schema) -> Result<Self> {
         let file = File::options().read(true).write(true).create(true).truncate(true).open(path);
         let file = file.map_err(StoreError::io("create", path))?;
-        let schema =
-            SchemaDescriptor::new("schema".into(), schema.iter().map(|(name, kind)| field(name, *kind)).collect());
+        let schema = SchemaDescriptor::new(
+            "schema".into(),
+            schema.iter().map(|(name, kind)| field(name, *kind)).collect(),
+        );
         let descriptors = schema.columns().iter().map(|column| column.descriptor.clone()).collect();
         let options = WriteOptions { write_statistics: false, version: Version::V1 };
         let output = Output { file: BufWriter::with_capacity(1 << 16, file), error: None };
@@ -47,7 +51,11 @@ impl FileWriter {
     pub fn write(mut self, rows: &Rows) -> Result<Self> {
         let chunks = rows.columns.iter().zip(&self.descriptors).map(|(column, descriptor)| {
             let (pages, compression) = pages(column, descriptor);
-            Ok(DynStreamingIterator::new(Compressor::new(pages.into_iter().map(Ok), compression, Vec::new())))
+            Ok(DynStreamingIterator::new(Compressor::new(
+                pages.into_iter().map(Ok),
+                compression,
+                Vec::new(),
+            )))
         });
         match self.framing.write::<ParquetError>(rows.len() as u64, DynIter::new(chunks)) {
             Ok(()) => Ok(FileWriter { groups: self.groups + 1, ..self }),
@@ -61,7 +69,8 @@ impl FileWriter {
         if let Err(error) = self.framing.end(notes) {
             return Err(self.failure(error));
         }
-        add_checksum(self.framing.into_inner().file.get_mut()).map_err(StoreError::io("write", &self.path))
+        add_checksum(self.framing.into_inner().file.get_mut())
+            .map_err(StoreError::io("write", &self.path))
     }
 
     fn failure(self, error: ParquetError) -> StoreError {
@@ -114,14 +123,21 @@ fn pages(column: &Buffer, descriptor: &Descriptor) -> (Vec<Page>, CompressionOpt
     let page::Encoded { dictionary, data, repetitive } = page::encode(column);
     let header = DataPageHeader::V1(DataPageHeaderV1 {
         num_values: column.words.len() as i32,
-        encoding: if dictionary.is_some() { Encoding::RleDictionary } else { Encoding::Plain }.into(),
+        encoding: if dictionary.is_some() { Encoding::RleDictionary } else { Encoding::Plain }
+            .into(),
         definition_level_encoding: Encoding::Rle.into(),
         repetition_level_encoding: Encoding::Rle.into(),
         statistics: None,
     });
-    let dictionary =
-        dictionary.map(|(page, entries)| Page::Dict(DictPage::new(CowBuffer::Owned(page), entries, false)));
-    let data = Page::Data(DataPage::new(header, CowBuffer::Owned(data), descriptor.clone(), column.words.len()));
-    let compression = if repetitive { CompressionOptions::Snappy } else { CompressionOptions::Uncompressed };
+    let dictionary = dictionary
+        .map(|(page, entries)| Page::Dict(DictPage::new(CowBuffer::Owned(page), entries, false)));
+    let data = Page::Data(DataPage::new(
+        header,
+        CowBuffer::Owned(data),
+        descriptor.clone(),
+        column.words.len(),
+    ));
+    let compression =
+        if repetitive { CompressionOptions::Snappy } else { CompressionOptions::Uncompressed };
     (dictionary.into_iter().chain([data]).collect(), compression)
 }

@@ -52,7 +52,10 @@ impl QueueHistory {
 
     #[cold]
     fn widen(&mut self) {
-        let merged = self.changes.chunks(2).map(|pair| std::array::from_fn(|branch| pair[0][branch] + pair[1][branch]));
+        let merged = self
+            .changes
+            .chunks(2)
+            .map(|pair| std::array::from_fn(|branch| pair[0][branch] + pair[1][branch]));
         self.changes = merged.chain(std::iter::repeat([0; 4])).take(BINS).collect();
         self.bins_per_second /= 2.0;
     }

@@ -55,8 +55,14 @@ impl RunStatistics {
     /// Even one that arrived in the warm-up counts, since it is starved throughout what follows.
     fn add_unfinished(&mut self, record: &VehicleRecord, model: &Model) {
         let limits = model.limits(record.class, record.movement);
-        let due = record.arrival_time + limits.fastest_approach(-record.arrival_position, record.arrival_speed);
-        self.queues.add(record.branch, record.arrival_time, due, record.approach_time.map(|time| time.max(due)));
+        let due = record.arrival_time
+            + limits.fastest_approach(-record.arrival_position, record.arrival_speed);
+        self.queues.add(
+            record.branch,
+            record.arrival_time,
+            due,
+            record.approach_time.map(|time| time.max(due)),
+        );
         let known = record.approach_time.map_or(0.0, |time| time - due);
         let known = known.max(record.entry_time.map_or(0.0, |time| time - record.arrival_time));
         self.unfinished_delay = Some(known.max(self.unfinished_delay.unwrap_or(0.0)));
@@ -71,7 +77,11 @@ impl RunStatistics {
         let measured = self.cost.count;
         let mean = |total: f64, count: u64| (count > 0).then(|| total / count as f64);
         let minutes = (outcome.end_time - self.warmup) / 60.0;
-        let waits = [self.max_delay, self.unfinished_delay, self.held_since.map(|since| outcome.end_time - since)];
+        let waits = [
+            self.max_delay,
+            self.unfinished_delay,
+            self.held_since.map(|since| outcome.end_time - since),
+        ];
         row.count(outcome.arrived)
             .count(outcome.exited)
             .count(outcome.arrived.saturating_sub(outcome.exited))
@@ -122,6 +132,7 @@ impl Moments {
 
     fn standard_deviation(&self) -> Option<f64> {
         let count = self.count as f64;
-        (self.count > 1).then(|| ((self.squares - self.sum * self.sum / count).max(0.0) / (count - 1.0)).sqrt())
+        (self.count > 1)
+            .then(|| ((self.squares - self.sum * self.sum / count).max(0.0) / (count - 1.0)).sqrt())
     }
 }

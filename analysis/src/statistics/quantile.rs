@@ -38,7 +38,8 @@ impl Quantiles {
             return self.binned_quantile(share);
         }
         let rank = share * self.values.len().checked_sub(1)? as f64;
-        let (_, &mut below, higher) = self.values.select_nth_unstable_by(rank as usize, f64::total_cmp);
+        let (_, &mut below, higher) =
+            self.values.select_nth_unstable_by(rank as usize, f64::total_cmp);
         let above = higher.iter().copied().reduce(f64::min).unwrap_or(below);
         Some(below + (above - below) * rank.fract())
     }
@@ -51,7 +52,11 @@ impl Quantiles {
             seen += count;
             seen > rank
         })? as u64;
-        Some(if bin == 0 { 0.0 } else { f64::from_bits(SMALLEST.to_bits() + (bin << SHIFT) + (1 << (SHIFT - 1))) })
+        Some(if bin == 0 {
+            0.0
+        } else {
+            f64::from_bits(SMALLEST.to_bits() + (bin << SHIFT) + (1 << (SHIFT - 1)))
+        })
     }
 }
 

@@ -42,8 +42,10 @@ impl Part {
     }
 
     fn parse(name: &str) -> Option<Part> {
-        let (batch, index) = name.strip_prefix("run-")?.strip_suffix(".parquet")?.split_once('-')?;
-        Some(Part { batch: batch.parse().ok()?, index: index.parse().ok()? }).filter(|part| part.file_name() == name)
+        let (batch, index) =
+            name.strip_prefix("run-")?.strip_suffix(".parquet")?.split_once('-')?;
+        Some(Part { batch: batch.parse().ok()?, index: index.parse().ok()? })
+            .filter(|part| part.file_name() == name)
     }
 }
 
@@ -68,7 +70,8 @@ impl Folder {
 
     /// The batch files in a table's folder, in order.
     pub fn parts(&self, table: Table) -> Result<Vec<Part>> {
-        let mut parts: Vec<_> = names_in(&self.table(table))?.iter().filter_map(|name| Part::parse(name)).collect();
+        let mut parts: Vec<_> =
+            names_in(&self.table(table))?.iter().filter_map(|name| Part::parse(name)).collect();
         parts.sort();
         Ok(parts)
     }
@@ -84,9 +87,12 @@ impl Folder {
             Err(error) if is_absent(&error) => return Ok(None),
             read => read.map_err(StoreError::io("read", &path))?,
         };
-        let damaged =
-            |cause: &dyn ToString| StoreError::DamagedManifest { path: path.clone(), cause: cause.to_string() };
-        let Versioned { format } = serde_json::from_slice(&bytes).map_err(|error| damaged(&error))?;
+        let damaged = |cause: &dyn ToString| StoreError::DamagedManifest {
+            path: path.clone(),
+            cause: cause.to_string(),
+        };
+        let Versioned { format } =
+            serde_json::from_slice(&bytes).map_err(|error| damaged(&error))?;
         if format > FORMAT {
             return Err(StoreError::NewerFormat { dir: self.0.clone(), found: format });
         }
@@ -105,7 +111,9 @@ impl Folder {
         // The manifest is a folder's first file, so looking for it last cannot mistake another
         // shard's new files for someone's own.
         match example {
-            Some(example) if !self.manifest().exists() => Err(StoreError::Unrelated { dir: self.0.clone(), example }),
+            Some(example) if !self.manifest().exists() => {
+                Err(StoreError::Unrelated { dir: self.0.clone(), example })
+            }
             _ => Ok(()),
         }
     }
@@ -176,13 +184,17 @@ impl Staging {
     pub fn publish(&self, target: &Path, write: impl FnOnce(&Path) -> Result<()>) -> Result<()> {
         let staged = self.path("setup");
         write(&staged)?;
-        target.parent().map_or(Ok(()), fs::create_dir_all).map_err(StoreError::io("create the folder of", target))?;
+        target
+            .parent()
+            .map_or(Ok(()), fs::create_dir_all)
+            .map_err(StoreError::io("create the folder of", target))?;
         rename(&staged, target)
     }
 }
 
 pub(super) fn stays_inside(name: &str) -> bool {
-    !name.is_empty() && Path::new(name).components().all(|part| matches!(part, Component::Normal(_)))
+    !name.is_empty()
+        && Path::new(name).components().all(|part| matches!(part, Component::Normal(_)))
 }
 
 pub(super) fn rename(from: &Path, to: &Path) -> Result<()> {
@@ -197,7 +209,12 @@ pub(super) fn remove(path: &Path) -> Result<()> {
 }
 
 fn open_lock(path: &Path) -> Result<File> {
-    File::options().create(true).truncate(false).write(true).open(path).map_err(StoreError::io("create", path))
+    File::options()
+        .create(true)
+        .truncate(false)
+        .write(true)
+        .open(path)
+        .map_err(StoreError::io("create", path))
 }
 
 fn is_absent(error: &std::io::Error) -> bool {
@@ -205,8 +222,9 @@ fn is_absent(error: &std::io::Error) -> bool {
 }
 
 fn names_in(dir: &Path) -> Result<Vec<String>> {
-    let names = fs::read_dir(dir)
-        .and_then(|entries| entries.map(|entry| Ok(entry?.file_name().to_string_lossy().into_owned())).collect());
+    let names = fs::read_dir(dir).and_then(|entries| {
+        entries.map(|entry| Ok(entry?.file_name().to_string_lossy().into_owned())).collect()
+    });
     match names {
         Err(error) if is_absent(&error) => Ok(Vec::new()),
         names => names.map_err(StoreError::io("list", dir)),

@@ -59,7 +59,8 @@ impl Index {
         let mut index = Index::default();
         for Part { batch, .. } in folder.parts(Table::Runs)? {
             let sound = index.read_batch(folder, batch, total_runs).and_then(|(runs, parts)| {
-                for path in Table::ALL.iter().flat_map(|&table| files(folder, table, batch, &parts)) {
+                for path in Table::ALL.iter().flat_map(|&table| files(folder, table, batch, &parts))
+                {
                     FileReader::open(&path, &run_column())?;
                 }
                 Ok((runs, parts))
@@ -79,7 +80,9 @@ impl Index {
     pub fn remove_uncommitted(&self, folder: &Folder) -> Result<()> {
         for &table in Table::ALL {
             for part in folder.parts(table)? {
-                if part.index >= self.batches.get(&part.batch).map_or(0, |parts| count(parts, table)) {
+                if part.index
+                    >= self.batches.get(&part.batch).map_or(0, |parts| count(parts, table))
+                {
                     remove(&folder.part(table, part))?;
                 }
             }
@@ -87,21 +90,32 @@ impl Index {
         Ok(())
     }
 
-    fn read_batch(&self, folder: &Folder, batch: u64, total_runs: u64) -> Result<(Vec<u64>, PartCounts)> {
+    fn read_batch(
+        &self,
+        folder: &Folder,
+        batch: u64,
+        total_runs: u64,
+    ) -> Result<(Vec<u64>, PartCounts)> {
         const MOST_PARTS: usize = 1 << 20;
         let path = folder.part(Table::Runs, Part { batch, index: 0 });
         let mut file = FileReader::open(&path, &run_column())?;
-        let parts = file.note(PARTS_KEY).and_then(|note| serde_json::from_str::<PartCounts>(note).ok());
+        let parts =
+            file.note(PARTS_KEY).and_then(|note| serde_json::from_str::<PartCounts>(note).ok());
         let parts = parts.filter(|parts| parts.values().all(|&count| count < MOST_PARTS));
-        let parts = parts.ok_or_else(|| StoreError::damaged(&path, "it does not list its batch's files"))?;
+        let parts = parts
+            .ok_or_else(|| StoreError::damaged(&path, "it does not list its batch's files"))?;
         let mut runs = Vec::new();
         for group in 0..file.groups() {
             let column = file.column(group, 0)?;
             runs.extend((0..column.len()).map(|row| column.count(row).unwrap_or(u64::MAX)));
         }
         runs.sort_unstable();
-        let distinct = runs.is_sorted_by(|a, b| a < b) && !runs.iter().any(|&run| self.contains(run));
-        if !distinct || runs.first() != Some(&batch) || runs.last().is_some_and(|&last| last >= total_runs) {
+        let distinct =
+            runs.is_sorted_by(|a, b| a < b) && !runs.iter().any(|&run| self.contains(run));
+        if !distinct
+            || runs.first() != Some(&batch)
+            || runs.last().is_some_and(|&last| last >= total_runs)
+        {
             return Err(StoreError::damaged(&path, "its run numbers are wrong"));
         }
         Ok((runs, parts))
@@ -112,7 +126,12 @@ fn count(parts: &PartCounts, table: Table) -> usize {
     if table == Table::Runs { 1 } else { parts.get(table.name()).copied().unwrap_or(0) }
 }
 
-fn files(folder: &Folder, table: Table, batch: u64, parts: &PartCounts) -> impl Iterator<Item = PathBuf> {
+fn files(
+    folder: &Folder,
+    table: Table,
+    batch: u64,
+    parts: &PartCounts,
+) -> impl Iterator<Item = PathBuf> {
     (0..count(parts, table)).map(move |index| folder.part(table, Part { batch, index }))
 }
 

@@ -97,7 +97,11 @@ impl Store {
             return Ok(());
         }
         let total = self.manifest().total_runs();
-        let why = if run < total { "it has not finished".into() } else { format!("runs are 0 to {}", total - 1) };
+        let why = if run < total {
+            "it has not finished".into()
+        } else {
+            format!("runs are 0 to {}", total - 1)
+        };
         Err(StoreError::Request(format!("{} has no run {run}: {why}", self.dir().display())))
     }
 
@@ -106,7 +110,10 @@ impl Store {
         run.map_or(Ok(()), |run| self.require(run))?;
         let mut schema = table.schema(self.manifest());
         if !columns.is_empty() {
-            schema = columns.iter().filter_map(|name| schema.iter().find(|(own, _)| own == name).cloned()).collect();
+            schema = columns
+                .iter()
+                .filter_map(|name| schema.iter().find(|(own, _)| own == name).cloned())
+                .collect();
         }
         Ok(Scan::new(self.shared.index().files(&self.shared.folder, table, run), schema, run))
     }

@@ -21,7 +21,15 @@ pub(crate) struct Scan {
 impl Scan {
     pub(super) fn new(files: Vec<PathBuf>, mut schema: Schema, run: Option<u64>) -> Self {
         schema.push(("run".into(), Kind::Int));
-        Scan { files: files.into_iter(), schema, run, file: None, groups: 0..0, columns: Vec::new(), rows: 0..0 }
+        Scan {
+            files: files.into_iter(),
+            schema,
+            run,
+            file: None,
+            groups: 0..0,
+            columns: Vec::new(),
+            rows: 0..0,
+        }
     }
 
     pub fn names(&self) -> impl Iterator<Item = &str> {
@@ -54,8 +62,11 @@ impl Scan {
         let runs = file.column(group, asked)?;
         // One run's rows are together.
         let wanted = |row: &usize| self.run.is_none_or(|run| runs.count(*row) == Some(run));
-        if let (Some(first), Some(last)) = ((0..runs.len()).find(wanted), (0..runs.len()).rfind(wanted)) {
-            self.columns = (0..asked).map(|column| file.column(group, column)).collect::<Result<_>>()?;
+        if let (Some(first), Some(last)) =
+            ((0..runs.len()).find(wanted), (0..runs.len()).rfind(wanted))
+        {
+            self.columns =
+                (0..asked).map(|column| file.column(group, column)).collect::<Result<_>>()?;
             self.rows = first..last + 1;
         }
         Ok(true)

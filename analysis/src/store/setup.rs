@@ -27,10 +27,21 @@ impl Store {
     ///
     /// # Errors
     /// If the folder holds anything else and is not to be overwritten, or cannot be written.
-    pub fn create(dir: &Path, manifest: &Manifest, files: &[(String, Vec<u8>)], options: Options) -> Result<Store> {
-        let outside = files.iter().any(|(name, _)| !stays_inside(name)).then_some("a file's name leads outside it");
+    pub fn create(
+        dir: &Path,
+        manifest: &Manifest,
+        files: &[(String, Vec<u8>)],
+        options: Options,
+    ) -> Result<Store> {
+        let outside = files
+            .iter()
+            .any(|(name, _)| !stays_inside(name))
+            .then_some("a file's name leads outside it");
         if let Some(fault) = manifest.fault().or(outside) {
-            return Err(StoreError::Request(format!("cannot store results in {}: {fault}", dir.display())));
+            return Err(StoreError::Request(format!(
+                "cannot store results in {}: {fault}",
+                dir.display()
+            )));
         }
         if dir.is_file() {
             return Err(StoreError::InTheWay(dir.into()));
@@ -56,7 +67,8 @@ impl Store {
             _ if busy => return Err(StoreError::Busy(dir.into())),
             stored => {
                 make_room(&folder, stored, files)?;
-                let json = serde_json::to_vec(&contents).map_err(|error| StoreError::Request(error.to_string()))?;
+                let json = serde_json::to_vec(&contents)
+                    .map_err(|error| StoreError::Request(error.to_string()))?;
                 publish_bytes(&staging, &folder.manifest(), &json)?;
             }
         }
@@ -80,33 +92,50 @@ fn resumable(dir: &Path, stored: Contents, wanted: &Contents) -> Result<Contents
 }
 
 /// Erases earlier results, unless the new ones would land on a file of someone else's.
-fn make_room(folder: &Folder, stored: Result<Option<Contents>>, files: &[(String, Vec<u8>)]) -> Result<()> {
+fn make_room(
+    folder: &Folder,
+    stored: Result<Option<Contents>>,
+    files: &[(String, Vec<u8>)],
+) -> Result<()> {
     let own = match &stored {
         Ok(stored) => stored.as_ref().map_or(Vec::new(), |stored| stored.files.clone()),
         // The list is lost with the manifest, but the folder was a results folder.
         Err(_) => files.iter().map(|(name, _)| name.clone()).collect(),
     };
-    let scenario = files.iter().filter(|(name, _)| !own.contains(name)).map(|(name, _)| folder.scenario().join(name));
+    let scenario = files
+        .iter()
+        .filter(|(name, _)| !own.contains(name))
+        .map(|(name, _)| folder.scenario().join(name));
     let folders = Table::ALL.iter().map(|&table| folder.table(table)).chain([folder.scenario()]);
-    if let Some(path) = scenario.filter(|path| path.exists()).chain(folders.filter(|path| path.is_file())).next() {
+    if let Some(path) =
+        scenario.filter(|path| path.exists()).chain(folders.filter(|path| path.is_file())).next()
+    {
         return Err(StoreError::InTheWay(path));
     }
     if matches!(stored, Ok(None)) { Ok(()) } else { folder.erase(&own) }
 }
 
 /// Writes whatever a whole folder has and this one lacks.
-fn complete(folder: &Folder, staging: &Staging, contents: &Contents, files: &[(String, Vec<u8>)]) -> Result<()> {
+fn complete(
+    folder: &Folder,
+    staging: &Staging,
+    contents: &Contents,
+    files: &[(String, Vec<u8>)],
+) -> Result<()> {
     for (name, bytes) in files {
         let path = folder.scenario().join(name);
         if !path.exists() {
             publish_bytes(staging, &path, bytes)?;
         }
     }
-    for &table in Table::ALL.iter().filter(|&&table| table != Table::Segments || contents.trajectories) {
+    for &table in
+        Table::ALL.iter().filter(|&&table| table != Table::Segments || contents.trajectories)
+    {
         let path = folder.table(table).join(SCHEMA_FILE);
         if !path.exists() {
-            staging
-                .publish(&path, |staged| FileWriter::create(staged, &table.schema(&contents.manifest))?.finish(None))?;
+            staging.publish(&path, |staged| {
+                FileWriter::create(staged, &table.schema(&contents.manifest))?.finish(None)
+            })?;
         }
     }
     Ok(())

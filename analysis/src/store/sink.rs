@@ -1,6 +1,8 @@
 //! Turns a run's records into rows.
 
-use junctura_engine::{Model, MovementSet, Note, Outcome, SegmentRecord, Sink, VehicleRecord, Violation};
+use junctura_engine::{
+    Model, MovementSet, Note, Outcome, SegmentRecord, Sink, VehicleRecord, Violation,
+};
 use serde_json::Value;
 
 use super::Writer;
@@ -24,7 +26,8 @@ pub struct RunSink<'a> {
 impl<'a> RunSink<'a> {
     pub(super) fn new(writer: &'a mut Writer, run: u64, model: &'a Model) -> Self {
         let contents = &writer.shared.contents;
-        let warmup = contents.manifest.key(run).map_or(0.0, |key| contents.manifest.warmup_at(key.point));
+        let warmup =
+            contents.manifest.key(run).map_or(0.0, |key| contents.manifest.warmup_at(key.point));
         let (trajectories, statistics) = (contents.trajectories, RunStatistics::new(warmup));
         RunSink { writer, run, model, trajectories, statistics, light_names: Vec::new() }
     }
@@ -43,9 +46,14 @@ impl<'a> RunSink<'a> {
     pub fn finish(self, outcome: &Outcome) -> Result<()> {
         let shared = std::sync::Arc::clone(&self.writer.shared);
         let (manifest, run) = (&shared.contents.manifest, self.run);
-        let key = manifest.key(run).ok_or_else(|| StoreError::Request(format!("the experiment has no run {run}")))?;
+        let key = manifest
+            .key(run)
+            .ok_or_else(|| StoreError::Request(format!("the experiment has no run {run}")))?;
         self.writer.add_row(Table::Runs, |row| {
-            row.count(run).text(&manifest.policies[key.policy]).count(key.replication).count(key.point as u64);
+            row.count(run)
+                .text(&manifest.policies[key.policy])
+                .count(key.replication)
+                .count(key.point as u64);
             manifest.points[key.point].iter().for_each(|value| put_swept(row, value));
             self.statistics.finish(outcome, manifest.shared_arrivals, row);
         });
@@ -102,8 +110,14 @@ impl Sink for RunSink<'_> {
     fn segment(&mut self, record: &SegmentRecord) {
         if self.trajectories {
             self.writer.add_row(Table::Segments, |row| {
-                row.count(self.run).count(record.vehicle).float(record.start_time).float(record.end_time);
-                row.float(record.position).float(record.speed).float(record.acceleration).text(record.mode.name());
+                row.count(self.run)
+                    .count(record.vehicle)
+                    .float(record.start_time)
+                    .float(record.end_time);
+                row.float(record.position)
+                    .float(record.speed)
+                    .float(record.acceleration)
+                    .text(record.mode.name());
             });
         }
     }

@@ -52,8 +52,9 @@ impl Stream {
             return Ok(file);
         }
         let staging = shared.staging.as_ref();
-        let staging =
-            staging.ok_or_else(|| StoreError::Request("these results were opened only for reading".into()))?;
+        let staging = staging.ok_or_else(|| {
+            StoreError::Request("these results were opened only for reading".into())
+        })?;
         let path = staging.path(shared.staged_files.fetch_add(1, Ordering::Relaxed));
         self.staged.push(path.clone());
         FileWriter::create(&path, &self.schema)
@@ -73,7 +74,9 @@ impl Stream {
             let mut file = FileReader::open(&path, &self.schema)?;
             for group in 0..file.groups() {
                 let numbers = file.column(group, 0)?;
-                let is_kept = |row: &usize| numbers.count(*row).is_some_and(|run| runs.binary_search(&run).is_ok());
+                let is_kept = |row: &usize| {
+                    numbers.count(*row).is_some_and(|run| runs.binary_search(&run).is_ok())
+                };
                 let kept: Vec<usize> = (0..numbers.len()).filter(is_kept).collect();
                 let columns = if kept.is_empty() { Vec::new() } else { file.group(group)? };
                 for index in kept {

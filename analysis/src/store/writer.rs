@@ -32,7 +32,15 @@ impl Writer {
     pub(super) fn new(shared: Arc<Shared>) -> Self {
         let streams = Table::ALL.iter().map(|&table| Stream::new(table, &shared)).collect();
         let now = Instant::now();
-        Writer { shared, streams, runs: Vec::new(), stray_rows: false, error: None, created: now, batch_started: now }
+        Writer {
+            shared,
+            streams,
+            runs: Vec::new(),
+            stray_rows: false,
+            error: None,
+            created: now,
+            batch_started: now,
+        }
     }
 
     /// Starts a run. Dropping the sink unfinished abandons that run and keeps the earlier ones.
@@ -79,7 +87,8 @@ impl Writer {
         self.stray_rows = false;
         // Batches lengthen with the job, so that a kill loses a small share of it and days of
         // work still make few files.
-        let period = (self.created.elapsed() / 10).clamp(Duration::from_secs(1), Duration::from_secs(300));
+        let period =
+            (self.created.elapsed() / 10).clamp(Duration::from_secs(1), Duration::from_secs(300));
         let due = self.batch_started.elapsed() >= period || self.runs.len() >= GROUP_ROWS;
         if due || self.has_failed() { self.commit() } else { Ok(()) }
     }
@@ -104,11 +113,14 @@ impl Writer {
             // In reverse, so that the runs file is sealed, and then renamed, last.
             for stream in self.streams.iter_mut().rev() {
                 let table = stream.table;
-                let note = (table == Table::Runs).then(|| (PARTS_KEY, serde_json::json!(counts).to_string()));
+                let note = (table == Table::Runs)
+                    .then(|| (PARTS_KEY, serde_json::json!(counts).to_string()));
                 let staged = stream.seal(shared, note)?;
                 counts.insert(table.name().into(), staged.len());
                 let target = |index| shared.folder.part(table, Part { batch, index });
-                moves.extend(staged.iter().enumerate().map(|(index, path)| (path.clone(), target(index))));
+                moves.extend(
+                    staged.iter().enumerate().map(|(index, path)| (path.clone(), target(index))),
+                );
             }
 
             let mut index = shared.index();

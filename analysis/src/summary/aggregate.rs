@@ -16,7 +16,8 @@ const LEAST: [&str; 1] = ["min_safety_ratio"];
 type Values = Vec<Option<f64>>;
 
 pub(super) fn rows(store: &Store, baseline: usize) -> Result<Vec<SummaryRow>> {
-    let names: Vec<&str> = [&Measure::ALL.map(Measure::column)[..], &SUMMED, &GREATEST, &LEAST].concat();
+    let names: Vec<&str> =
+        [&Measure::ALL.map(Measure::column)[..], &SUMMED, &GREATEST, &LEAST].concat();
     let (keys, mut averaged) = read(store, &names)?;
     if keys.is_empty() {
         return Ok(Vec::new());
@@ -24,14 +25,20 @@ pub(super) fn rows(store: &Store, baseline: usize) -> Result<Vec<SummaryRow>> {
     let others = averaged.split_off(Measure::ALL.len());
     let partners: Vec<_> = keys
         .iter()
-        .map(|&key| keys.binary_search_by_key(&order(RunKey { policy: baseline, ..key }), |&key| order(key)).ok())
+        .map(|&key| {
+            keys.binary_search_by_key(&order(RunKey { policy: baseline, ..key }), |&key| order(key))
+                .ok()
+        })
         .collect();
     for measure in 0..Measure::COMPARED {
         let values = &averaged[measure];
-        let difference = |row: usize| Some(values[row]? - values[partners[row].filter(|&partner| partner != row)?]?);
+        let difference = |row: usize| {
+            Some(values[row]? - values[partners[row].filter(|&partner| partner != row)?]?)
+        };
         averaged.push((0..keys.len()).map(difference).collect());
     }
-    group(&keys, &averaged, &others).map_err(|error| StoreError::Request(format!("cannot summarise the runs: {error}")))
+    group(&keys, &averaged, &others)
+        .map_err(|error| StoreError::Request(format!("cannot summarise the runs: {error}")))
 }
 
 fn order(key: RunKey) -> (usize, usize, u64) {
@@ -52,17 +59,28 @@ fn read(store: &Store, names: &[&str]) -> Result<(Vec<RunKey>, Vec<Values>)> {
         }
     }
     keys.sort_unstable_by_key(|&(key, _)| order(key));
-    let columns = columns.into_iter().map(|values| keys.iter().map(|&(_, row)| values[row]).collect()).collect();
+    let columns = columns
+        .into_iter()
+        .map(|values| keys.iter().map(|&(_, row)| values[row]).collect())
+        .collect();
     Ok((keys.into_iter().map(|(key, _)| key).collect(), columns))
 }
 
-#[expect(deprecated, reason = "the replacement is polars' lazy engine, which takes many minutes to build")]
+#[expect(
+    deprecated,
+    reason = "the replacement is polars' lazy engine, which takes many minutes to build"
+)]
 fn group(keys: &[RunKey], averaged: &[Values], others: &[Values]) -> PolarsResult<Vec<SummaryRow>> {
-    let groups: Vec<&[RunKey]> = keys.chunk_by(|a, b| (a.point, a.policy) == (b.point, b.policy)).collect();
-    let numbers = groups.iter().zip(0..).flat_map(|(group, number)| std::iter::repeat_n(number, group.len()));
-    let names: Vec<String> = (0..averaged.len() + others.len()).map(|column| column.to_string()).collect();
+    let groups: Vec<&[RunKey]> =
+        keys.chunk_by(|a, b| (a.point, a.policy) == (b.point, b.policy)).collect();
+    let numbers =
+        groups.iter().zip(0..).flat_map(|(group, number)| std::iter::repeat_n(number, group.len()));
+    let names: Vec<String> =
+        (0..averaged.len() + others.len()).map(|column| column.to_string()).collect();
     let mut columns = vec![Column::new("group".into(), numbers.collect::<Vec<u32>>())];
-    columns.extend(names.iter().zip(averaged.iter().chain(others)).map(|(name, values)| column(name, values)));
+    columns.extend(
+        names.iter().zip(averaged.iter().chain(others)).map(|(name, values)| column(name, values)),
+    );
     let frame = DataFrame::new(keys.len(), columns)?;
 
     let by_group = frame.group_by_stable(["group"])?;
@@ -83,7 +101,9 @@ fn group(keys: &[RunKey], averaged: &[Values], others: &[Values]) -> PolarsResul
         let estimate = |column: usize| {
             let count = count(column);
             let critical = *critical_values.entry(count).or_insert_with(|| critical_value(count));
-            let margin = critical.zip(deviations[column][index]).map(|(t, sd)| t * sd / (count as f64).sqrt());
+            let margin = critical
+                .zip(deviations[column][index])
+                .map(|(t, sd)| t * sd / (count as f64).sqrt());
             Some(Estimate { mean: means[column][index]?, margin })
         };
         let [arrived, exited, violations, growing_runs] =
@@ -107,7 +127,8 @@ fn group(keys: &[RunKey], averaged: &[Values], others: &[Values]) -> PolarsResul
 }
 
 fn column(name: &str, values: &Values) -> Column {
-    Float64Chunked::with_chunk(name.into(), polars_arrow::array::Float64Array::from(values)).into_column()
+    Float64Chunked::with_chunk(name.into(), polars_arrow::array::Float64Array::from(values))
+        .into_column()
 }
 
 /// The columns of an aggregate, without its key.

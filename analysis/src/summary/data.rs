@@ -22,7 +22,8 @@ const TOTALS: [&str; 9] = [
 fn names(summary: &Summary) -> Vec<String> {
     let means = Measure::ALL.map(|measure| measure.column().to_owned());
     let differences = means[..Measure::COMPARED].iter().map(|name| format!("{name}_diff"));
-    let estimates = means.iter().cloned().chain(differences).flat_map(|name| [name.clone(), name + "_ci95"]);
+    let estimates =
+        means.iter().cloned().chain(differences).flat_map(|name| [name.clone(), name + "_ci95"]);
     let keys = summary.manifest.keys.iter().cloned();
     keys.chain(["policy"].into_iter().chain(TOTALS).map(String::from)).chain(estimates).collect()
 }
@@ -39,9 +40,18 @@ fn values(summary: &Summary, row: &SummaryRow) -> Vec<Value> {
         row.violations.into(),
         row.growing_runs.into(),
     ];
-    let both = |estimate: &Option<Estimate>| [estimate.map(|e| e.mean).into(), estimate.and_then(|e| e.margin).into()];
-    let (point, policy) = (&summary.manifest.points[row.point], summary.manifest.policies[row.policy].as_str());
-    point.iter().cloned().chain([policy.into()]).chain(totals).chain(row.estimates.iter().flat_map(both)).collect()
+    let both = |estimate: &Option<Estimate>| {
+        [estimate.map(|e| e.mean).into(), estimate.and_then(|e| e.margin).into()]
+    };
+    let (point, policy) =
+        (&summary.manifest.points[row.point], summary.manifest.policies[row.policy].as_str());
+    point
+        .iter()
+        .cloned()
+        .chain([policy.into()])
+        .chain(totals)
+        .chain(row.estimates.iter().flat_map(both))
+        .collect()
 }
 
 pub(super) fn csv(summary: &Summary) -> String {
@@ -52,8 +62,11 @@ pub(super) fn csv(summary: &Summary) -> String {
     };
     let header = names(summary).into_iter().map(Value::from).collect();
     let mut writer = csv::Writer::from_writer(Vec::new());
-    for record in std::iter::once(header).chain(summary.rows.iter().map(|row| values(summary, row))) {
-        writer.write_record(record.into_iter().map(field)).expect("records of one length can be written to memory");
+    for record in std::iter::once(header).chain(summary.rows.iter().map(|row| values(summary, row)))
+    {
+        writer
+            .write_record(record.into_iter().map(field))
+            .expect("records of one length can be written to memory");
     }
     String::from_utf8_lossy(&writer.into_inner().unwrap_or_default()).into_owned()
 }
@@ -78,9 +91,14 @@ pub(super) fn json(summary: &Summary) -> String {
         ("missing_runs", json!(summary.missing_runs())),
         ("notes", json!(summary.notes())),
     ];
-    let head: String = head.iter().map(|(name, value)| format!("  \"{name}\": {value},\n")).collect();
-    let line =
-        |row| format!("\n    {}", serde_json::to_string(&Object(&names, values(summary, row))).unwrap_or_default());
+    let head: String =
+        head.iter().map(|(name, value)| format!("  \"{name}\": {value},\n")).collect();
+    let line = |row| {
+        format!(
+            "\n    {}",
+            serde_json::to_string(&Object(&names, values(summary, row))).unwrap_or_default()
+        )
+    };
     let rows: Vec<String> = summary.rows.iter().map(line).collect();
     format!("{{\n{head}  \"rows\": [{}\n  ]\n}}\n", rows.join(","))
 }

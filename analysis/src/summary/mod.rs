@@ -31,13 +31,14 @@ pub enum Measure {
 
 impl Measure {
     /// Mean delay on each branch, in the branches' order.
-    pub const BRANCH_DELAYS: [Measure; 4] = [Self::NorthDelay, Self::EastDelay, Self::SouthDelay, Self::WestDelay];
+    pub const BRANCH_DELAYS: [Measure; 4] =
+        [Self::NorthDelay, Self::EastDelay, Self::SouthDelay, Self::WestDelay];
 
     const ALL: [Measure; 12] = {
         use Measure::*;
         [
-            Throughput, MeanDelay, MeanFuel, MeanCost, EndTime, P95Delay, SdCost, Unfinished, NorthDelay, EastDelay,
-            SouthDelay, WestDelay,
+            Throughput, MeanDelay, MeanFuel, MeanCost, EndTime, P95Delay, SdCost, Unfinished,
+            NorthDelay, EastDelay, SouthDelay, WestDelay,
         ]
     };
 
@@ -78,7 +79,11 @@ impl fmt::Display for Estimate {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Estimate { mean, margin } = *self;
         let decimals = [100.0, 1000.0].iter().filter(|&&limit| mean.abs() < limit).count();
-        if f.sign_plus() { write!(f, "{mean:+.decimals$}") } else { write!(f, "{mean:.decimals$}") }?;
+        if f.sign_plus() {
+            write!(f, "{mean:+.decimals$}")
+        } else {
+            write!(f, "{mean:.decimals$}")
+        }?;
         margin.map_or(Ok(()), |margin| write!(f, " ± {margin:.decimals$}"))
     }
 }
@@ -170,7 +175,8 @@ impl Summary {
     /// What a reader must know before trusting the figures, a sentence or two each.
     pub fn notes(&self) -> Vec<String> {
         let Manifest { warmup, shared_arrivals, policies, .. } = &self.manifest;
-        let (missing, total, violations) = (self.missing_runs(), self.manifest.total_runs(), self.violations());
+        let (missing, total, violations) =
+            (self.missing_runs(), self.manifest.total_runs(), self.violations());
         let growing = self.total(|row| row.growing_runs);
         let unfinished = self.total(|row| row.arrived.saturating_sub(row.exited));
         let mut notes = Vec::new();
@@ -200,10 +206,14 @@ impl Summary {
             ));
         }
         if !shared_arrivals && policies.len() > 1 {
-            notes.push("Not paired: the paper's generator gives each policy different arrivals.".into());
+            notes.push(
+                "Not paired: the paper's generator gives each policy different arrivals.".into(),
+            );
         }
         if *warmup > 0.0 && self.manifest.swept_warmup().is_none() {
-            notes.push(format!("Warm-up: vehicles that arrived in the first {warmup} s are left out."));
+            notes.push(format!(
+                "Warm-up: vehicles that arrived in the first {warmup} s are left out."
+            ));
         }
         notes
     }
@@ -230,7 +240,9 @@ impl Store {
     /// If there is no such policy, or the runs table cannot be read.
     pub fn summary(&self, baseline: Option<&str>) -> Result<Summary> {
         let manifest = self.manifest().clone();
-        let baseline = baseline.or(manifest.baseline.as_deref()).map_or(Ok(0), |name| manifest.policy(name))?;
+        let baseline = baseline
+            .or(manifest.baseline.as_deref())
+            .map_or(Ok(0), |name| manifest.policy(name))?;
         Ok(Summary { rows: aggregate::rows(self, baseline)?, manifest, baseline })
     }
 }

@@ -35,10 +35,18 @@ impl Summary {
     /// The tables of performance, differences from the baseline, and fairness and safety, for
     /// some of the summary's rows.
     pub fn tables(&self, rows: &[SummaryRow]) -> Vec<TextTable> {
-        let mean = |measure| move |row: &SummaryRow| or_dash(row.mean(measure).map(|estimate| estimate.to_string()));
-        let bare = |measure| move |row: &SummaryRow| plain(row.mean(measure).map(|estimate| estimate.mean));
-        let change = |measure| move |row: &SummaryRow| or_dash(row.difference(measure).map(|by| format!("{by:+}")));
-        let unfinished = |row: &SummaryRow| format!("{:.1}", row.mean(Measure::Unfinished).map_or(0.0, |e| e.mean));
+        let mean = |measure| {
+            move |row: &SummaryRow| or_dash(row.mean(measure).map(|estimate| estimate.to_string()))
+        };
+        let bare = |measure| {
+            move |row: &SummaryRow| plain(row.mean(measure).map(|estimate| estimate.mean))
+        };
+        let change = |measure| {
+            move |row: &SummaryRow| or_dash(row.difference(measure).map(|by| format!("{by:+}")))
+        };
+        let unfinished = |row: &SummaryRow| {
+            format!("{:.1}", row.mean(Measure::Unfinished).map_or(0.0, |e| e.mean))
+        };
         let intervals = if self.manifest.replications > 1 { ", with 95% intervals" } else { "" };
         let performance: [Figure<'_>; 8] = [
             ("runs", "", &|row| row.runs.to_string()),
@@ -64,10 +72,13 @@ impl Summary {
             ("p95", "delay, s", &bare(Measure::P95Delay)),
             ("worst", "wait, s", &|row| plain(row.worst_wait)),
             ("sd of", "cost", &bare(Measure::SdCost)),
-            ("lowest", "safety ratio", &|row| or_dash(row.min_safety_ratio.map(|ratio| format!("{ratio:.3}")))),
+            ("lowest", "safety ratio", &|row| {
+                or_dash(row.min_safety_ratio.map(|ratio| format!("{ratio:.3}")))
+            }),
             ("violations", "", &|row| row.violations.to_string()),
         ];
-        let paired = if self.manifest.shared_arrivals { "Paired differences" } else { "Differences" };
+        let paired =
+            if self.manifest.shared_arrivals { "Paired differences" } else { "Differences" };
         let baseline = &self.manifest.policies[self.baseline];
         let others = rows.iter().filter(|row| row.policy != self.baseline);
         let tables = [
@@ -85,15 +96,23 @@ impl Summary {
         rows: impl Iterator<Item = &'a SummaryRow>,
     ) -> TextTable {
         let manifest = &self.manifest;
-        let labels = manifest.keys.iter().map(String::as_str).chain(["policy"]).map(|name| (name.to_owned(), ""));
+        let labels = manifest
+            .keys
+            .iter()
+            .map(String::as_str)
+            .chain(["policy"])
+            .map(|name| (name.to_owned(), ""));
         let cells = |row: &SummaryRow| {
-            let policy = manifest.policies[row.policy].clone() + if row.growing_runs > 0 { " *" } else { "" };
+            let policy = manifest.policies[row.policy].clone()
+                + if row.growing_runs > 0 { " *" } else { "" };
             let point = manifest.points[row.point].iter().map(value_text);
             point.chain([policy]).chain(figures.iter().map(|(_, _, figure)| figure(row))).collect()
         };
         TextTable {
             caption,
-            columns: labels.chain(figures.iter().map(|&(name, unit, _)| (name.to_owned(), unit))).collect(),
+            columns: labels
+                .chain(figures.iter().map(|&(name, unit, _)| (name.to_owned(), unit)))
+                .collect(),
             labels: manifest.keys.len() + 1,
             rows: rows.map(cells).collect(),
         }
@@ -102,7 +121,8 @@ impl Summary {
 
 pub(super) fn terminal(summary: &Summary) -> String {
     let cut = summary.rows.get(TERMINAL_ROWS).map(|row| row.point.max(summary.rows[0].point + 1));
-    let shown = &summary.rows[..summary.rows.partition_point(|row| cut.is_none_or(|cut| row.point < cut))];
+    let shown =
+        &summary.rows[..summary.rows.partition_point(|row| cut.is_none_or(|cut| row.point < cut))];
     let mut notes = summary.notes();
     if shown.len() < summary.rows.len() {
         let (shown, all) = (shown.len(), summary.rows.len());
@@ -110,7 +130,11 @@ pub(super) fn terminal(summary: &Summary) -> String {
     }
     let title = summary.manifest.title.iter().map(|title| printable(title) + "\n");
     let notes = (!notes.is_empty()).then(|| notes.join("\n") + "\n");
-    title.chain(summary.tables(shown).iter().map(aligned)).chain(notes).collect::<Vec<_>>().join("\n")
+    title
+        .chain(summary.tables(shown).iter().map(aligned))
+        .chain(notes)
+        .collect::<Vec<_>>()
+        .join("\n")
 }
 
 fn aligned(table: &TextTable) -> String {
@@ -127,7 +151,8 @@ fn aligned(table: &TextTable) -> String {
             *cell = cell.replace('±', &format!("±{}", " ".repeat(widest - margin(cell))));
         }
     }
-    let width = |column: usize| lines.iter().map(|line| line[column].chars().count()).max().unwrap_or(0);
+    let width =
+        |column: usize| lines.iter().map(|line| line[column].chars().count()).max().unwrap_or(0);
     let widths: Vec<usize> = (0..table.columns.len()).map(width).collect();
     lines.insert(2, widths.iter().map(|&width| "-".repeat(width)).collect());
     let mut text = printable(&table.caption) + "\n";
@@ -136,7 +161,8 @@ fn aligned(table: &TextTable) -> String {
             let room = " ".repeat(width - cell.chars().count());
             if column < table.labels { format!("{cell}{room}") } else { room + cell }
         };
-        text += line.iter().zip(&widths).enumerate().map(pad).collect::<Vec<_>>().join("  ").trim_end();
+        text +=
+            line.iter().zip(&widths).enumerate().map(pad).collect::<Vec<_>>().join("  ").trim_end();
         text += "\n";
     }
     text
@@ -144,15 +170,22 @@ fn aligned(table: &TextTable) -> String {
 
 pub(super) fn markdown(summary: &Summary) -> String {
     let line = |cells: Vec<String>| format!("| {} |\n", cells.join(" | "));
-    let mut blocks: Vec<String> =
-        summary.manifest.title.iter().map(|title| format!("# {}\n", markdown_text(title))).collect();
+    let mut blocks: Vec<String> = summary
+        .manifest
+        .title
+        .iter()
+        .map(|title| format!("# {}\n", markdown_text(title)))
+        .collect();
     for table in summary.tables(&summary.rows) {
-        let heading = |(name, unit): &(String, &str)| markdown_text(format!("{name} {unit}").trim_end());
+        let heading =
+            |(name, unit): &(String, &str)| markdown_text(format!("{name} {unit}").trim_end());
         let alignment = |column| if column < table.labels { "---" } else { "---:" }.to_owned();
         let mut text = format!("## {}\n\n", markdown_text(&table.caption));
         text += &line(table.columns.iter().map(heading).collect());
         text += &line((0..table.columns.len()).map(alignment).collect());
-        text.extend(table.rows.iter().map(|row| line(row.iter().map(|cell| markdown_text(cell)).collect())));
+        text.extend(
+            table.rows.iter().map(|row| line(row.iter().map(|cell| markdown_text(cell)).collect())),
+        );
         blocks.push(text);
     }
     blocks.extend(summary.notes().iter().map(|note| markdown_text(note) + "\n"));

@@ -46,8 +46,11 @@ impl Bench {
         }
         arrivals.sort_by(|a, b| a.time.total_cmp(&b.time));
         let green = [10.0, 20.0][key.policy];
-        let signal = FixedTime::new(Phases::for_layout(&self.model.layout), Clearance::default(), &[green]).unwrap();
-        Simulation::new(self.model.clone(), Box::new(signal), Box::new(arrivals.into_iter()), stop).unwrap()
+        let signal =
+            FixedTime::new(Phases::for_layout(&self.model.layout), Clearance::default(), &[green])
+                .unwrap();
+        Simulation::new(self.model.clone(), Box::new(signal), Box::new(arrivals.into_iter()), stop)
+            .unwrap()
     }
 
     pub fn records(&self, run: u64) -> Records {
@@ -58,7 +61,12 @@ impl Bench {
 
     pub fn try_create(&self, dir: &Path) -> Result<Store, junctura_analysis::StoreError> {
         let files = [("scenario.toml", "seed = 1"), ("inputs/vehicles.csv", "time,branch")];
-        Store::create(dir, &self.manifest, &files.map(|(name, text)| (name.into(), text.into())), self.options)
+        Store::create(
+            dir,
+            &self.manifest,
+            &files.map(|(name, text)| (name.into(), text.into())),
+            self.options,
+        )
     }
 
     pub fn write(&self, writer: &mut Writer, run: u64) {
@@ -77,7 +85,10 @@ impl Bench {
     pub fn complete(&self, dir: &Path) -> Store {
         let store = self.try_create(dir).unwrap();
         let finished = store.finished();
-        self.write_batch(&store, (0..self.manifest.total_runs()).filter(|run| !finished.contains(run)));
+        self.write_batch(
+            &store,
+            (0..self.manifest.total_runs()).filter(|run| !finished.contains(run)),
+        );
         store
     }
 
@@ -104,7 +115,9 @@ impl Resimulator for Bench {
 
     fn simulate(&self, run: u64, until: Option<f64>, sink: &mut dyn Sink) -> Result<(), String> {
         let mut simulation = self.simulation(run, self.stop);
-        while simulation.step(sink).is_some_and(|step| until.is_none_or(|until| step.time <= until)) {}
+        while simulation.step(sink).is_some_and(|step| until.is_none_or(|until| step.time <= until))
+        {
+        }
         simulation.finish(sink);
         Ok(())
     }

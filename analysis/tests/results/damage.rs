@@ -19,9 +19,11 @@ fn a_missing_garbled_or_newer_manifest_is_named_as_such() {
         Store::open(dir.path()).err().unwrap()
     };
     assert!(matches!(open_with(r#"{"format": 2}"#), StoreError::NewerFormat { found: 2, .. }));
-    for garbled in
-        [&text[..40], &text.replace("\"replications\":3", "\"replications\":0"), &text.replace("inputs/", "../")]
-    {
+    for garbled in [
+        &text[..40],
+        &text.replace("\"replications\":3", "\"replications\":0"),
+        &text.replace("inputs/", "../"),
+    ] {
         assert!(matches!(open_with(garbled), StoreError::DamagedManifest { .. }));
     }
 }
@@ -31,10 +33,17 @@ fn a_cut_or_missing_file_is_reported_and_running_again_mends_it() {
     let (bench, dir) = (Bench::new(), tempdir().unwrap());
     bench.complete(dir.path());
     let whole = bench.rows(dir.path());
-    for (table, deleted) in [(Table::Runs, false), (Table::Vehicles, false), (Table::Phases, true)] {
+    for (table, deleted) in [(Table::Runs, false), (Table::Vehicles, false), (Table::Phases, true)]
+    {
         let file = &batch_files(dir.path(), table)[0];
-        if deleted { fs::remove_file(file) } else { fs::write(file, &fs::read(file).unwrap()[..200]) }.unwrap();
-        let read = Store::open(dir.path()).and_then(|store| store.export_csv(table, None, &bench, Vec::new()));
+        if deleted {
+            fs::remove_file(file)
+        } else {
+            fs::write(file, &fs::read(file).unwrap()[..200])
+        }
+        .unwrap();
+        let read = Store::open(dir.path())
+            .and_then(|store| store.export_csv(table, None, &bench, Vec::new()));
         assert!(matches!(read, Err(StoreError::Damaged { path, .. }) if path == *file));
         bench.complete(dir.path());
         assert_eq!(bench.rows(dir.path()), whole);

@@ -6,7 +6,15 @@ use tempfile::tempdir;
 use crate::bench::Bench;
 
 fn attribute(element: &str, name: &str) -> f64 {
-    element.split(&format!(" {name}=\"")).nth(1).unwrap().split('"').next().unwrap().parse().unwrap()
+    element
+        .split(&format!(" {name}=\""))
+        .nth(1)
+        .unwrap()
+        .split('"')
+        .next()
+        .unwrap()
+        .parse()
+        .unwrap()
 }
 
 fn tracks(bench: &Bench, store: &Store) -> Result<Vec<Track>, StoreError> {
@@ -22,10 +30,15 @@ fn stored_and_resimulated_tracks_agree() {
     bench.options.trajectories = true;
     let stored = tracks(&bench, &bench.complete(with.path())).unwrap();
     let records = bench.records(2).vehicles;
-    let present = records.iter().filter(|v| v.entry_time <= Some(70.0) && v.exit_time >= Some(50.0));
+    let present =
+        records.iter().filter(|v| v.entry_time <= Some(70.0) && v.exit_time >= Some(50.0));
     assert!(stored.iter().map(|track| track.vehicle).eq(present.map(|record| record.vehicle)));
-    let starts =
-        |track: &Track| (track.vehicle, track.segments.iter().map(|s| (s.start_time, s.position)).collect::<Vec<_>>());
+    let starts = |track: &Track| {
+        (
+            track.vehicle,
+            track.segments.iter().map(|s| (s.start_time, s.position)).collect::<Vec<_>>(),
+        )
+    };
     assert!(stored.iter().map(starts).eq(again.iter().map(starts)));
 }
 
@@ -46,12 +59,18 @@ fn tripinfo_has_each_exit_with_its_delay_and_wait() {
     let trips: Vec<&str> = xml.lines().filter(|line| line.contains("<tripinfo ")).collect();
     assert_eq!(trips.len(), records.iter().filter(|record| record.exit_time.is_some()).count());
     for (trip, record) in trips.iter().zip(&records) {
-        assert!((attribute(trip, "timeLoss") + attribute(trip, "departDelay") - record.delay.unwrap()).abs() < 2e-3);
+        assert!(
+            (attribute(trip, "timeLoss") + attribute(trip, "departDelay") - record.delay.unwrap())
+                .abs()
+                < 2e-3
+        );
         assert!(attribute(trip, "waitingTime") <= attribute(trip, "timeLoss"));
         assert_eq!(attribute(trip, "routeLength"), 226.0);
         assert!(trip.contains("vType=\"&lt;&quot;van\u{fffd}&gt;\""));
     }
-    assert!(trips.iter().any(|trip| attribute(trip, "waitingTime") > 10.0 && attribute(trip, "waitingCount") == 1.0));
+    assert!(trips.iter().any(
+        |trip| attribute(trip, "waitingTime") > 10.0 && attribute(trip, "waitingCount") == 1.0
+    ));
 }
 
 #[test]
@@ -65,7 +84,10 @@ fn fcd_has_every_vehicle_on_the_road_at_every_step() {
     assert_eq!(steps.len(), ((store.end_time(1).unwrap() - 10.0) / 2.5) as usize + 1);
     for step in steps {
         let time = attribute(step, "time");
-        let present = records.vehicles.iter().filter(|v| v.entry_time <= Some(time) && v.exit_time >= Some(time));
+        let present = records
+            .vehicles
+            .iter()
+            .filter(|v| v.entry_time <= Some(time) && v.exit_time >= Some(time));
         assert_eq!(step.matches("<vehicle ").count(), present.count(), "at {time}");
         for vehicle in step.lines().filter(|line| line.contains("lane=\"north_0\"")) {
             assert_eq!((attribute(vehicle, "x"), attribute(vehicle, "angle")), (-1.5, 180.0));

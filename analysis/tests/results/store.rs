@@ -24,12 +24,19 @@ fn polars_reads_back_the_records_with_their_nulls() {
     let (mut bench, dir) = (Bench::new(), tempdir().unwrap());
     bench.stop.time = Some(100.0);
     bench.write_batch(&bench.try_create(dir.path()).unwrap(), [3]);
-    let (vehicles, records) = (frame(&batch_files(dir.path(), Table::Vehicles)[0]), bench.records(3).vehicles);
+    let (vehicles, records) =
+        (frame(&batch_files(dir.path(), Table::Vehicles)[0]), bench.records(3).vehicles);
     assert!(records.iter().any(|record| record.exit_time.is_none()));
     let column = |name| vehicles.column(name).unwrap();
-    assert!(column("exit_time").f64().unwrap().iter().eq(records.iter().map(|record| record.exit_time)));
     assert!(
-        column("branch").i64().unwrap().iter().eq(records.iter().map(|record| Some(record.branch.number().into())))
+        column("exit_time").f64().unwrap().iter().eq(records.iter().map(|record| record.exit_time))
+    );
+    assert!(
+        column("branch")
+            .i64()
+            .unwrap()
+            .iter()
+            .eq(records.iter().map(|record| Some(record.branch.number().into())))
     );
     assert!(column("turn").str().unwrap().iter().all(|turn| turn == Some("through")));
     assert_eq!(column("group").null_count(), records.len());
@@ -41,14 +48,21 @@ fn polars_reads_back_the_records_with_their_nulls() {
 fn swept_keys_have_one_type_in_every_file() {
     let (mut bench, dir) = (Bench::new(), tempdir().unwrap());
     bench.manifest.keys = ["int", "float", "flag", "text"].map(String::from).to_vec();
-    let points = [[json!(-1), json!(1), json!(true), json!(10)], [json!(2), json!(0.5), json!(false), json!("20 s")]];
+    let points = [
+        [json!(-1), json!(1), json!(true), json!(10)],
+        [json!(2), json!(0.5), json!(false), json!("20 s")],
+    ];
     bench.manifest.points = points.map(Vec::from).to_vec();
     let store = bench.try_create(dir.path()).unwrap();
     [0, 6].into_iter().for_each(|run| bench.write_batch(&store, [run]));
     for file in batch_files(dir.path(), Table::Runs) {
         let runs = frame(&file);
-        let types = ["int", "float", "flag", "text"].map(|key| runs.column(key).unwrap().dtype().clone());
-        assert_eq!(types, [DataType::Int64, DataType::Float64, DataType::Boolean, DataType::String]);
+        let types =
+            ["int", "float", "flag", "text"].map(|key| runs.column(key).unwrap().dtype().clone());
+        assert_eq!(
+            types,
+            [DataType::Int64, DataType::Float64, DataType::Boolean, DataType::String]
+        );
     }
     assert!(bench.csv(&store, Table::Runs, Some(0)).contains("0,short,0,0,-1,1.0,true,10,"));
 }
@@ -62,7 +76,8 @@ fn concurrent_and_overlapping_shards_give_each_row_once() {
         }
     });
     assert_eq!(bench.rows(dir.path()), straight_through(&bench));
-    let stored: usize = batch_files(dir.path(), Table::Vehicles).iter().map(|file| frame(file).height()).sum();
+    let stored: usize =
+        batch_files(dir.path(), Table::Vehicles).iter().map(|file| frame(file).height()).sum();
     assert_eq!(stored, (0..6).map(|run| bench.records(run).vehicles.len()).sum::<usize>());
 }
 
@@ -74,7 +89,11 @@ fn an_abandoned_run_leaves_no_row_and_spares_the_finished_ones() {
     bench.write(&mut writer, 0);
     {
         let mut sink = writer.begin(1, &bench.model);
-        records.iter().cycle().take(100_000).for_each(|record| junctura_engine::Sink::vehicle(&mut sink, record));
+        records
+            .iter()
+            .cycle()
+            .take(100_000)
+            .for_each(|record| junctura_engine::Sink::vehicle(&mut sink, record));
     }
     writer.close().unwrap();
     assert_eq!(store.finished(), [0]);
@@ -89,7 +108,11 @@ fn a_long_run_spans_several_files() {
     let (store, records) = (bench.try_create(dir.path()).unwrap(), bench.records(0).vehicles);
     let mut writer = store.writer();
     let mut sink = writer.begin(0, &bench.model);
-    records.iter().cycle().take(600_000).for_each(|record| junctura_engine::Sink::vehicle(&mut sink, record));
+    records
+        .iter()
+        .cycle()
+        .take(600_000)
+        .for_each(|record| junctura_engine::Sink::vehicle(&mut sink, record));
     sink.finish(&Default::default()).unwrap();
     writer.close().unwrap();
     let mut expected = records.iter().cycle().map(|record| [record.cost]);
@@ -108,9 +131,16 @@ fn a_batch_without_its_runs_file_is_ignored_and_then_replaced() {
     let live = bench.try_create(dir.path()).unwrap();
     bench.write_batch(&bench.try_create(dir.path()).unwrap(), [1, 2]);
     fs::remove_file(&batch_files(dir.path(), Table::Runs)[0]).unwrap();
-    assert_eq!(bench.csv(&Store::open(dir.path()).unwrap(), Table::Vehicles, None).lines().count(), 1);
+    assert_eq!(
+        bench.csv(&Store::open(dir.path()).unwrap(), Table::Vehicles, None).lines().count(),
+        1
+    );
     bench.write_batch(&live, 0..6);
-    assert!(!batch_files(dir.path(), Table::Vehicles).iter().any(|file| file.ends_with("run-000000001-0000.parquet")));
+    assert!(
+        !batch_files(dir.path(), Table::Vehicles)
+            .iter()
+            .any(|file| file.ends_with("run-000000001-0000.parquet"))
+    );
     assert_eq!(bench.rows(dir.path()), straight_through(&bench));
 }
 
@@ -147,7 +177,8 @@ fn a_failed_commit_is_a_system_error_and_harms_nothing_finished() {
 fn other_results_are_replaced_only_on_request_and_only_when_idle() {
     let (mut bench, dir) = (Bench::new(), tempdir().unwrap());
     let first = bench.complete(dir.path());
-    let own = ["notes.txt", "runs/mine.parquet", "scenario/mine.toml"].map(|name| dir.path().join(name));
+    let own =
+        ["notes.txt", "runs/mine.parquet", "scenario/mine.toml"].map(|name| dir.path().join(name));
     own.iter().for_each(|path| fs::write(path, "mine").unwrap());
     bench.manifest.fingerprint = "another".into();
     assert!(matches!(bench.try_create(dir.path()), Err(StoreError::OtherResults { .. })));
@@ -178,7 +209,11 @@ fn a_folder_has_trajectories_for_all_runs_or_none() {
     let (mut bench, without, with) = (Bench::new(), tempdir().unwrap(), tempdir().unwrap());
     bench.complete(without.path());
     bench.options.trajectories = true;
-    assert!(bench.try_create(without.path()).is_err_and(|error| error.to_string().contains("without trajectories")));
+    assert!(
+        bench
+            .try_create(without.path())
+            .is_err_and(|error| error.to_string().contains("without trajectories"))
+    );
     bench.write_batch(&bench.try_create(with.path()).unwrap(), [0]);
     bench.options.trajectories = false;
     assert!(bench.complete(with.path()).has_trajectories());

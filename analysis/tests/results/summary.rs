@@ -11,12 +11,17 @@ fn mean(values: &[f64]) -> f64 {
 }
 
 fn deviation(values: &[f64]) -> f64 {
-    (values.iter().map(|value| (value - mean(values)).powi(2)).sum::<f64>() / (values.len() - 1) as f64).sqrt()
+    (values.iter().map(|value| (value - mean(values)).powi(2)).sum::<f64>()
+        / (values.len() - 1) as f64)
+        .sqrt()
 }
 
 #[track_caller]
 fn assert_close(found: Option<f64>, expected: f64) {
-    assert!(found.is_some_and(|found| (found - expected).abs() < 1e-6), "{found:?} is not {expected}");
+    assert!(
+        found.is_some_and(|found| (found - expected).abs() < 1e-6),
+        "{found:?} is not {expected}"
+    );
 }
 
 #[test]
@@ -24,9 +29,11 @@ fn run_statistics_leave_out_the_warm_up_and_the_unfinished() {
     let (mut bench, dir) = (Bench::new(), tempdir().unwrap());
     (bench.manifest.warmup, bench.stop.time) = (20.0, Some(110.0));
     let (store, all) = (bench.complete(dir.path()), bench.records(0).vehicles);
-    let measured: Vec<_> = all.iter().filter(|v| v.arrival_time >= 20.0 && v.exit_time.is_some()).collect();
+    let measured: Vec<_> =
+        all.iter().filter(|v| v.arrival_time >= 20.0 && v.exit_time.is_some()).collect();
     let costs: Vec<f64> = measured.iter().filter_map(|v| v.cost).collect();
-    let east: Vec<f64> = measured.iter().filter(|v| v.branch == Branch::East).filter_map(|v| v.delay).collect();
+    let east: Vec<f64> =
+        measured.iter().filter(|v| v.branch == Branch::East).filter_map(|v| v.delay).collect();
     let exits = all.iter().filter(|v| v.exit_time >= Some(20.0)).count();
     let column = |name| run_column(&store, 0, name);
     assert_close(column("arrived"), all.len() as f64);
@@ -45,7 +52,10 @@ fn a_swept_warm_up_applies_point_by_point() {
     bench.manifest.points = vec![vec![0.into()], vec![60.into()]];
     let (store, all) = (bench.complete(dir.path()), bench.records(0).vehicles);
     assert_close(run_column(&store, 0, "measured"), all.len() as f64);
-    assert_close(run_column(&store, 6, "measured"), all.iter().filter(|v| v.arrival_time >= 60.0).count() as f64);
+    assert_close(
+        run_column(&store, 6, "measured"),
+        all.iter().filter(|v| v.arrival_time >= 60.0).count() as f64,
+    );
 }
 
 #[test]
@@ -70,7 +80,14 @@ fn only_overloaded_runs_are_flagged() {
     let flagged = |rates, duration, stop_time| {
         let (mut bench, dir) = (Bench::new(), tempdir().unwrap());
         (bench.rates, bench.duration, bench.stop.time) = (rates, duration, stop_time);
-        bench.complete(dir.path()).summary(None).unwrap().rows.iter().map(|row| row.growing_runs).sum::<u64>()
+        bench
+            .complete(dir.path())
+            .summary(None)
+            .unwrap()
+            .rows
+            .iter()
+            .map(|row| row.growing_runs)
+            .sum::<u64>()
     };
     assert_eq!(flagged([4000.0; 4], 900.0, None), 6);
     assert_eq!(flagged([4000.0; 4], 900.0, Some(900.0)), 6);
@@ -89,9 +106,14 @@ fn intervals_are_students_and_differences_are_paired() {
     let (short, gaps) = ([0, 2, 4].map(delay), [0, 2, 4].map(|run| delay(run) - delay(run + 1)));
     let summary = store.summary(Some("long")).unwrap();
     let row = &summary.rows[0];
-    for (estimate, values) in [(row.mean(Measure::MeanDelay), short), (row.difference(Measure::MeanDelay), gaps)] {
+    for (estimate, values) in
+        [(row.mean(Measure::MeanDelay), short), (row.difference(Measure::MeanDelay), gaps)]
+    {
         assert_close(estimate.map(|e| e.mean), mean(&values));
-        assert_close(estimate.unwrap().margin, T_WITH_TWO_DEGREES * deviation(&values) / 3f64.sqrt());
+        assert_close(
+            estimate.unwrap().margin,
+            T_WITH_TWO_DEGREES * deviation(&values) / 3f64.sqrt(),
+        );
     }
     assert_eq!(summary.rows[1].difference(Measure::MeanDelay), None);
     assert!(summary.notes().is_empty());

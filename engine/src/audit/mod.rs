@@ -64,7 +64,9 @@ pub(crate) struct Audit {
 impl Audit {
     pub fn new(model: &Model) -> Self {
         let classes = &model.classes;
-        let pairs = classes.iter().flat_map(|leader| classes.iter().map(|class| Separation::between(leader, class)));
+        let pairs = classes
+            .iter()
+            .flat_map(|leader| classes.iter().map(|class| Separation::between(leader, class)));
         Audit {
             lanes: model.layout.lanes().iter().map(|_| Vec::new()).collect(),
             separations: pairs.collect(),
@@ -81,8 +83,16 @@ impl Audit {
 
     /// A vehicle's trajectory begins.
     #[inline]
-    pub fn enter(&mut self, vehicle: VehicleId, class: usize, movement: usize, motion: Motion, model: &Model) {
-        self.lanes[model.layout.movements()[movement].lane].push(Track::new(vehicle, class, movement, motion, model));
+    pub fn enter(
+        &mut self,
+        vehicle: VehicleId,
+        class: usize,
+        movement: usize,
+        motion: Motion,
+        model: &Model,
+    ) {
+        self.lanes[model.layout.movements()[movement].lane]
+            .push(Track::new(vehicle, class, movement, motion, model));
     }
 
     #[inline]
@@ -104,7 +114,8 @@ impl Audit {
     pub fn exit(&mut self, lane: usize, index: usize, now: f64, model: &Model) {
         let end = self.close(lane, index, now);
         let mut track = self.lanes[lane].remove(index);
-        let exit_position = model.layout.movements()[track.movement].length + model.classes[track.class].length;
+        let exit_position =
+            model.layout.movements()[track.movement].length + model.classes[track.class].length;
         track.check_joint(&end, exit_position, end.speed, &mut self.findings);
         track.check_promise(now, &mut self.findings);
         self.check_conflicts(&mut track, now, model);
@@ -126,8 +137,10 @@ impl Audit {
             }
         }
         if arrived != self.exits + on_road + waiting {
-            let detail =
-                format!("{arrived} arrived, but {} exited, {on_road} are on the road and {waiting} wait", self.exits);
+            let detail = format!(
+                "{arrived} arrived, but {} exited, {on_road} are on the road and {waiting} wait",
+                self.exits
+            );
             self.findings.add(ViolationKind::Accounting, now, None, None, detail);
         }
     }
@@ -150,7 +163,13 @@ impl Audit {
             self.lowest_ratio = self.lowest_ratio.min(ratio);
             if ratio < 1.0 - slack::RATIO {
                 let detail = format!("the safety ratio fell to {ratio:.6}");
-                behind.report(ViolationKind::SafetyRatio, time, Some(ahead.vehicle), detail, &mut self.findings);
+                behind.report(
+                    ViolationKind::SafetyRatio,
+                    time,
+                    Some(ahead.vehicle),
+                    detail,
+                    &mut self.findings,
+                );
             }
         }
         tracks[index].close(now, &mut self.findings)
@@ -162,15 +181,29 @@ impl Audit {
     fn check_conflicts(&mut self, leaving: &mut Track, now: f64, model: &Model) {
         let conflicts = model.layout.conflicts(leaving.movement);
         for tracks in &self.lanes {
-            for other in tracks.iter().take_while(|track| track.motion.at(now).position > slack::POSITION) {
+            for other in
+                tracks.iter().take_while(|track| track.motion.at(now).position > slack::POSITION)
+            {
                 if conflicts.contains(other.movement) {
-                    let entered = other.line_time.unwrap_or_else(|| other.motion.time_passing(0.0).min(now));
+                    let entered =
+                        other.line_time.unwrap_or_else(|| other.motion.time_passing(0.0).min(now));
                     let since = entered.max(leaving.line_time.unwrap_or(entered));
                     if now - since > slack::TIME {
-                        let names = [leaving.movement, other.movement].map(|m| model.layout.movement_name(m));
-                        let detail =
-                            format!("{} and {} shared the intersection for {:.4} s", names[0], names[1], now - since);
-                        leaving.report(ViolationKind::Conflict, since, Some(other.vehicle), detail, &mut self.findings);
+                        let names = [leaving.movement, other.movement]
+                            .map(|m| model.layout.movement_name(m));
+                        let detail = format!(
+                            "{} and {} shared the intersection for {:.4} s",
+                            names[0],
+                            names[1],
+                            now - since
+                        );
+                        leaving.report(
+                            ViolationKind::Conflict,
+                            since,
+                            Some(other.vehicle),
+                            detail,
+                            &mut self.findings,
+                        );
                     }
                 }
             }
@@ -196,14 +229,23 @@ mod tests {
     #[test]
     fn a_jump_or_an_early_exit_is_a_discontinuity() {
         let jump = Motion { position: -89.0, ..CRUISING.at(1.0) };
-        assert_eq!(kinds_found(|audit, _| audit.segment(0, 0, jump)), [ViolationKind::Discontinuity]);
-        assert_eq!(kinds_found(|audit, model| audit.exit(0, 0, 11.0, model)), [ViolationKind::Discontinuity]);
+        assert_eq!(
+            kinds_found(|audit, _| audit.segment(0, 0, jump)),
+            [ViolationKind::Discontinuity]
+        );
+        assert_eq!(
+            kinds_found(|audit, model| audit.exit(0, 0, 11.0, model)),
+            [ViolationKind::Discontinuity]
+        );
         assert_eq!(kinds_found(|audit, model| audit.exit(0, 0, 11.6, model)), []);
     }
 
     #[test]
     fn a_lost_arrival_is_found() {
-        assert_eq!(kinds_found(|audit, model| audit.finish(1.0, 3, 1, model)), [ViolationKind::Accounting]);
+        assert_eq!(
+            kinds_found(|audit, model| audit.finish(1.0, 3, 1, model)),
+            [ViolationKind::Accounting]
+        );
         assert_eq!(kinds_found(|audit, model| audit.finish(1.0, 3, 2, model)), []);
     }
 }

@@ -32,8 +32,8 @@ impl Separation {
     #[inline]
     pub fn surely_above(&self, ratio: f64, leader: &Motion, follower: &Motion, span: f64) -> bool {
         let spare = leader.path() - follower.path() - ratio * self.standstill;
-        let closure =
-            self.stop_of(follower) - Quadratic::square(leader.speed, leader.acceleration) * self.shortest_stop;
+        let closure = self.stop_of(follower)
+            - Quadratic::square(leader.speed, leader.acceleration) * self.shortest_stop;
         spare.stays_positive(span) & (spare - closure * ratio).stays_positive(span)
     }
 
@@ -53,8 +53,11 @@ impl Separation {
             )
             .roots()
         };
-        let closures =
-            [Quadratic::new(0.0, 0.0, 0.0), self.at_rest(leader, follower), self.at_equal_speeds(leader, follower)];
+        let closures = [
+            Quadratic::new(0.0, 0.0, 0.0),
+            self.at_rest(leader, follower),
+            self.at_equal_speeds(leader, follower),
+        ];
         let inside = closures.into_iter().flat_map(stationary).filter(|&t| t > 0.0 && t < span);
         let ratio_at = |t: f64| {
             let time = follower.time + t;
@@ -74,8 +77,11 @@ impl Separation {
         let meet_while_moving = harder_by > 0.0
             && closing > 0.0
             && self.reaction_time + closing / harder_by < leader.speed / self.leader_braking;
-        let closure =
-            if meet_while_moving { self.at_equal_speeds(leader, follower) } else { self.at_rest(leader, follower) };
+        let closure = if meet_while_moving {
+            self.at_equal_speeds(leader, follower)
+        } else {
+            self.at_rest(leader, follower)
+        };
         self.standstill + closure.value.max(0.0)
     }
 
@@ -87,15 +93,18 @@ impl Separation {
 
     /// How much the gap has shrunk once both are at rest.
     fn at_rest(&self, leader: &Motion, follower: &Motion) -> Quadratic {
-        self.stop_of(follower) - Quadratic::square(leader.speed, leader.acceleration) * (0.5 / self.leader_braking)
+        self.stop_of(follower)
+            - Quadratic::square(leader.speed, leader.acceleration) * (0.5 / self.leader_braking)
     }
 
     /// How much it has shrunk when a harder-braking follower has slowed to its leader's speed.
     fn at_equal_speeds(&self, leader: &Motion, follower: &Motion) -> Quadratic {
-        let (closing, rate) = (follower.speed - leader.speed, follower.acceleration - leader.acceleration);
+        let (closing, rate) =
+            (follower.speed - leader.speed, follower.acceleration - leader.acceleration);
         let gained = self.leader_braking * self.reaction_time;
         Quadratic::new(closing + 0.5 * gained, rate, 0.0) * self.reaction_time
-            + Quadratic::square(closing + gained, rate) * (0.5 / (self.braking - self.leader_braking))
+            + Quadratic::square(closing + gained, rate)
+                * (0.5 / (self.braking - self.leader_braking))
     }
 }
 
@@ -112,7 +121,12 @@ mod tests {
     }
 
     fn random_motion(rng: &mut Xoshiro256PlusPlus, position: f64) -> Motion {
-        Motion { time: 0.0, position, speed: rng.random_range(4.0..25.0), acceleration: rng.random_range(-2.0..2.0) }
+        Motion {
+            time: 0.0,
+            position,
+            speed: rng.random_range(4.0..25.0),
+            acceleration: rng.random_range(-2.0..2.0),
+        }
     }
 
     #[test]
@@ -125,8 +139,10 @@ mod tests {
                 let slowing = (t - lag).clamp(0.0, speed / class.braking);
                 speed * t.min(lag) + slowing * (speed - 0.5 * class.braking * slowing)
             };
-            let closure =
-                |t| covered(follower.speed, &behind, behind.reaction_time, t) - covered(leader.speed, &ahead, 0.0, t);
+            let closure = |t| {
+                covered(follower.speed, &behind, behind.reaction_time, t)
+                    - covered(leader.speed, &ahead, 0.0, t)
+            };
             let worst = (0..3000).map(|step| closure(f64::from(step) * 0.005)).fold(0.0, f64::max);
             let distance = Separation::between(&ahead, &behind).distance(&leader, &follower);
             assert!((distance - 4.0 - worst).abs() < 1e-3, "{distance} against {worst}");
@@ -141,11 +157,16 @@ mod tests {
             let separation = Separation::between(&random_class(&mut rng), &random_class(&mut rng));
             let (leader, follower) = (random_motion(&mut rng, 60.0), random_motion(&mut rng, 0.0));
             let sample = |t| {
-                (leader.at(t).position - follower.at(t).position) / separation.distance(&leader.at(t), &follower.at(t))
+                (leader.at(t).position - follower.at(t).position)
+                    / separation.distance(&leader.at(t), &follower.at(t))
             };
-            let sampled = (0..=400).map(|step| sample(f64::from(step) * 0.005)).fold(f64::INFINITY, f64::min);
+            let sampled =
+                (0..=400).map(|step| sample(f64::from(step) * 0.005)).fold(f64::INFINITY, f64::min);
             let (least, time) = separation.least_ratio(&leader, &follower, 2.0);
-            assert!(least <= sampled + 1e-9 && (sample(time) - least).abs() < 1e-9, "{least} against {sampled}");
+            assert!(
+                least <= sampled + 1e-9 && (sample(time) - least).abs() < 1e-9,
+                "{least} against {sampled}"
+            );
             assert!(!separation.surely_above(least + 1e-6, &leader, &follower, 2.0));
         }
     }

@@ -27,7 +27,13 @@ pub(super) struct Track {
 
 impl Track {
     #[inline]
-    pub fn new(vehicle: VehicleId, class: usize, movement: usize, motion: Motion, model: &Model) -> Self {
+    pub fn new(
+        vehicle: VehicleId,
+        class: usize,
+        movement: usize,
+        motion: Motion,
+        model: &Model,
+    ) -> Self {
         let (kind, path) = (&model.classes[class], &model.layout.movements()[movement]);
         Track {
             vehicle,
@@ -81,8 +87,10 @@ impl Track {
         if !(-self.braking - slack::ACCELERATION..=self.acceleration + slack::ACCELERATION)
             .contains(&start.acceleration)
         {
-            let detail =
-                format!("{:.3} m/s² is outside -{} to {}", start.acceleration, self.braking, self.acceleration);
+            let detail = format!(
+                "{:.3} m/s² is outside -{} to {}",
+                start.acceleration, self.braking, self.acceleration
+            );
             self.report(ViolationKind::Acceleration, start.time, None, detail, out);
         }
         self.check_speed(&start, self.lane_limit, out);
@@ -107,9 +115,14 @@ impl Track {
     /// Checks that the trajectory, which had reached `end`, goes on from `position` at `speed`.
     #[inline]
     pub fn check_joint(&mut self, end: &Motion, position: f64, speed: f64, out: &mut Findings) {
-        let joined = (position - end.position).abs() <= slack::POSITION && (speed - end.speed).abs() <= slack::SPEED;
+        let joined = (position - end.position).abs() <= slack::POSITION
+            && (speed - end.speed).abs() <= slack::SPEED;
         if !joined {
-            let detail = format!("jumped by {:.4} m and {:.4} m/s", position - end.position, speed - end.speed);
+            let detail = format!(
+                "jumped by {:.4} m and {:.4} m/s",
+                position - end.position,
+                speed - end.speed
+            );
             self.report(ViolationKind::Discontinuity, end.time, None, detail, out);
         }
     }
@@ -119,17 +132,27 @@ impl Track {
     pub fn check_promise(&mut self, now: f64, out: &mut Findings) {
         let Some(promise) = self.promise else { return };
         let crossed = self.line_time.unwrap_or(now);
-        let (time, detail) = if self.line_time.is_some() && crossed < promise.not_before - slack::TIME {
-            (crossed, format!("crossed the line {:.4} s early", promise.not_before - crossed))
-        } else if crossed > promise.approach_by + slack::TIME {
-            (promise.approach_by, format!("was {:.4} s late at the line", crossed - promise.approach_by))
-        } else if now > promise.exit_by + slack::TIME {
-            (promise.exit_by, format!("overran its window by {:.4} s", now - promise.exit_by))
-        } else if self.slowest_inside < promise.least_speed - slack::SPEED {
-            (crossed, format!("crossed at {:.4} m/s, below {:.4}", self.slowest_inside, promise.least_speed))
-        } else {
-            return;
-        };
+        let (time, detail) =
+            if self.line_time.is_some() && crossed < promise.not_before - slack::TIME {
+                (crossed, format!("crossed the line {:.4} s early", promise.not_before - crossed))
+            } else if crossed > promise.approach_by + slack::TIME {
+                (
+                    promise.approach_by,
+                    format!("was {:.4} s late at the line", crossed - promise.approach_by),
+                )
+            } else if now > promise.exit_by + slack::TIME {
+                (promise.exit_by, format!("overran its window by {:.4} s", now - promise.exit_by))
+            } else if self.slowest_inside < promise.least_speed - slack::SPEED {
+                (
+                    crossed,
+                    format!(
+                        "crossed at {:.4} m/s, below {:.4}",
+                        self.slowest_inside, promise.least_speed
+                    ),
+                )
+            } else {
+                return;
+            };
         self.report(ViolationKind::Promise, time, None, detail, out);
     }
 }

@@ -40,7 +40,12 @@ pub(super) struct Pair<'a> {
 
 impl<'a> Pair<'a> {
     #[inline]
-    pub fn new(spacing: &'a Spacing, tuning: &'a Tuning, leader: &Motion, follower: &Motion) -> Self {
+    pub fn new(
+        spacing: &'a Spacing,
+        tuning: &'a Tuning,
+        leader: &Motion,
+        follower: &Motion,
+    ) -> Self {
         let leader_speed = leader.speed.greater(0.0);
         Pair {
             spacing,
@@ -80,7 +85,10 @@ impl<'a> Pair<'a> {
     #[inline]
     pub fn step(&self, ratio: f64) -> Step {
         if self.is_locked() {
-            return Step { acceleration: self.leader_acceleration.greater(-self.spacing.braking), span: f64::INFINITY };
+            return Step {
+                acceleration: self.leader_acceleration.greater(-self.spacing.braking),
+                span: f64::INFINITY,
+            };
         }
         let settling = self.settle(ratio).filter(|&step| self.is_safe(step));
         match settling {
@@ -99,7 +107,10 @@ impl<'a> Pair<'a> {
         if self.spacing.rigid || margin.value.abs() >= slack {
             return None;
         }
-        let mut span = (margin + slack).first_fall().lesser((margin * -1.0 + slack).first_fall()).lesser(LONGEST_STEP);
+        let mut span = (margin + slack)
+            .first_fall()
+            .lesser((margin * -1.0 + slack).first_fall())
+            .lesser(LONGEST_STEP);
         if acceleration < 0.0 && self.leader_acceleration >= 0.0 {
             span = span.lesser((self.slowest_after(span) - self.speed) / acceleration);
         }
@@ -124,7 +135,8 @@ impl<'a> Pair<'a> {
 
     #[inline]
     fn slack(&self, ratio: f64) -> f64 {
-        let slack = self.tuning.slack + self.tuning.speed_slack * self.spacing.reaction_time * self.stiffness();
+        let slack = self.tuning.slack
+            + self.tuning.speed_slack * self.spacing.reaction_time * self.stiffness();
         slack.lesser(0.8 * (ratio - 1.0) * self.gap).greater(tolerance::POSITION)
     }
 
@@ -143,8 +155,12 @@ impl<'a> Pair<'a> {
         let mut from = safe_for;
         if safe_for == 0.0 && self.is_close() {
             from = if self.spacing.rigid {
-                Quadratic::new(self.leader_speed - self.speed, self.leader_acceleration - acceleration, 0.0)
-                    .first_fall()
+                Quadratic::new(
+                    self.leader_speed - self.speed,
+                    self.leader_acceleration - acceleration,
+                    0.0,
+                )
+                .first_fall()
             } else {
                 (self.excess_over_time(acceleration) * -1.0).first_fall()
             };
@@ -178,7 +194,11 @@ impl<'a> Pair<'a> {
 
     #[inline]
     fn gap_over_time(&self, acceleration: f64) -> Quadratic {
-        Quadratic::new(self.gap, self.leader_speed - self.speed, 0.5 * (self.leader_acceleration - acceleration))
+        Quadratic::new(
+            self.gap,
+            self.leader_speed - self.speed,
+            0.5 * (self.leader_acceleration - acceleration),
+        )
     }
 
     #[inline]
@@ -194,7 +214,8 @@ impl<'a> Pair<'a> {
 
     #[inline]
     fn margin(&self, acceleration: f64, ratio: f64) -> Quadratic {
-        self.gap_over_time(acceleration) - (self.excess_over_time(acceleration) + self.spacing.standstill) * ratio
+        self.gap_over_time(acceleration)
+            - (self.excess_over_time(acceleration) + self.spacing.standstill) * ratio
     }
 
     /// `span`, cut short where the leader would come to rest and its quadratic stop being true.
@@ -211,7 +232,9 @@ impl<'a> Pair<'a> {
     #[inline]
     fn is_safe(&self, step: Step) -> bool {
         let span = self.while_leader_moves(step.span);
-        let holds = |margin: Quadratic| (margin - (margin.value.lesser(0.0) - tolerance::NOISE)).stays_positive(span);
+        let holds = |margin: Quadratic| {
+            (margin - (margin.value.lesser(0.0) - tolerance::NOISE)).stays_positive(span)
+        };
         step.acceleration >= -self.spacing.braking - tolerance::NOISE
             && holds(self.margin(step.acceleration, 1.0))
             && holds(self.gap_over_time(step.acceleration) - self.spacing.standstill)
@@ -239,14 +262,16 @@ impl<'a> Pair<'a> {
             room = if closing > 0.0 { room.greater(least) } else { room.lesser(least) };
             let span = 2.0 * room / closing;
             if leader_speed + leader_acceleration * span >= 0.0 {
-                return (span > 0.0).then(|| Step { acceleration: leader_acceleration - closing / span, span });
+                return (span > 0.0)
+                    .then(|| Step { acceleration: leader_acceleration - closing / span, span });
             }
         }
         if leader_acceleration >= 0.0 || speed == 0.0 {
             return None;
         }
-        let distance =
-            self.gap - ratio * self.spacing.standstill - 0.5 * leader_speed * leader_speed / leader_acceleration;
+        let distance = self.gap
+            - ratio * self.spacing.standstill
+            - 0.5 * leader_speed * leader_speed / leader_acceleration;
         let span = 2.0 * distance / speed;
         (span > 0.0).then(|| Step { acceleration: -speed / span, span })
     }
@@ -255,21 +280,27 @@ impl<'a> Pair<'a> {
     fn track(&self, ratio: f64, settling: Option<Step>) -> Step {
         let slack = self.slack(ratio);
         let curve = self.margin(self.law(ratio), ratio).curve.abs();
-        let mut span = self.while_leader_moves((4.0 * slack / curve).sqrt().lesser(LONGEST_STEP).greater(FIRST_TRY));
+        let mut span = self.while_leader_moves(
+            (4.0 * slack / curve).sqrt().lesser(LONGEST_STEP).greater(FIRST_TRY),
+        );
         for _ in 0..HALVINGS {
             let final_speed = self.speed_restoring(ratio, span);
             let slowest = self.slowest_after(span);
             if let (true, Some(step)) = (final_speed < slowest, settling) {
                 return step;
             }
-            let acceleration = ((final_speed.greater(slowest) - self.speed) / span).greater(-self.spacing.braking);
+            let acceleration =
+                ((final_speed.greater(slowest) - self.speed) / span).greater(-self.spacing.braking);
             let step = Step { acceleration, span };
             if self.is_safe(step) && self.tracks(step, ratio, 1.5 * slack) {
                 return step;
             }
             span *= 0.5;
         }
-        Step { acceleration: if self.speed > 0.0 { -self.spacing.braking } else { 0.0 }, span: SHORTEST_STEP }
+        Step {
+            acceleration: if self.speed > 0.0 { -self.spacing.braking } else { 0.0 },
+            span: SHORTEST_STEP,
+        }
     }
 
     /// The speed below which the law would not take the follower in `span`. A step must not
@@ -288,12 +319,13 @@ impl<'a> Pair<'a> {
     /// The acceleration that holds the ratio at this instant: the paper's `g_us`.
     #[inline]
     fn law(&self, ratio: f64) -> f64 {
-        let (Spacing { follower_stop, leader_stop, braking, .. }, stiffness) = (*self.spacing, self.stiffness());
+        let (Spacing { follower_stop, leader_stop, braking, .. }, stiffness) =
+            (*self.spacing, self.stiffness());
         if stiffness == 0.0 {
             return self.leader_acceleration * (leader_stop / follower_stop).sqrt();
         }
-        let pull =
-            (self.leader_speed - self.speed) / ratio + 2.0 * leader_stop * self.leader_speed * self.leader_acceleration;
+        let pull = (self.leader_speed - self.speed) / ratio
+            + 2.0 * leader_stop * self.leader_speed * self.leader_acceleration;
         (pull / stiffness).greater(-braking)
     }
 
@@ -306,6 +338,7 @@ impl<'a> Pair<'a> {
         let room = self.gap + 0.5 * span * (self.leader_speed + leader_final - self.speed)
             - ratio * (standstill - leader_stop * leader_final * leader_final);
         let linear = ratio * reaction_time + 0.5 * span;
-        2.0 * room / (linear + (linear * linear + 4.0 * ratio * follower_stop * room.greater(0.0)).sqrt())
+        2.0 * room
+            / (linear + (linear * linear + 4.0 * ratio * follower_stop * room.greater(0.0)).sqrt())
     }
 }

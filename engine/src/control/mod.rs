@@ -35,7 +35,12 @@ impl Tuning {
             Accuracy::Fine => (0.002, 0.0005, 1.002),
         };
         let coupling_ratio = model.coupling_ratio;
-        Tuning { coupling_ratio, slack, speed_slack, lowest_ratio: lowest_ratio.lesser(coupling_ratio) }
+        Tuning {
+            coupling_ratio,
+            slack,
+            speed_slack,
+            lowest_ratio: lowest_ratio.lesser(coupling_ratio),
+        }
     }
 }
 
@@ -96,15 +101,26 @@ impl Driver {
 
     /// Takes up a directive in `state`, or says why it cannot.
     #[inline]
-    pub fn obey(&mut self, directive: &Directive, state: &Motion, has_crossed: bool) -> Result<(), &'static str> {
+    pub fn obey(
+        &mut self,
+        directive: &Directive,
+        state: &Motion,
+        has_crossed: bool,
+    ) -> Result<(), &'static str> {
         match *directive {
             Directive::Go => self.drive(f64::INFINITY, None),
             Directive::Cruise(speed) if speed >= 0.0 => self.drive(speed, None),
             Directive::StopAt(position) if position.is_finite() && position <= 0.0 => {
                 self.drive(f64::INFINITY, Some(position))
             }
-            Directive::Arrive(ref appointment) if appointment.is_valid() => self.keep(appointment, state),
-            _ => return Err("the directive has a time, position, speed or limit that is out of range or not a number"),
+            Directive::Arrive(ref appointment) if appointment.is_valid() => {
+                self.keep(appointment, state)
+            }
+            _ => {
+                return Err(
+                    "the directive has a time, position, speed or limit that is out of range or not a number",
+                );
+            }
         }
         if has_crossed {
             self.cross();
@@ -115,7 +131,11 @@ impl Driver {
     /// Drive at up to `speed`, stopping at `stop_at` if there is one.
     #[inline]
     fn drive(&mut self, speed: f64, stop_at: Option<f64>) {
-        let limits = self.limits.capped_by(Limits { top_speed: speed, crossing_speed: speed, ..self.limits });
+        let limits = self.limits.capped_by(Limits {
+            top_speed: speed,
+            crossing_speed: speed,
+            ..self.limits
+        });
         (self.aim, self.stop_at) = (Aim { limits, deadline: None }, stop_at);
     }
 
@@ -129,17 +149,24 @@ impl Driver {
             // Too near to wait and then regain the speed. Being slow is better than being early.
             speed = (2.0 * limits.acceleration * run_up.greater(0.0)).sqrt();
         }
-        (self.aim, self.stop_at) = (Aim { limits, deadline: Some(Deadline { time: appointment.time, speed }) }, None);
+        (self.aim, self.stop_at) =
+            (Aim { limits, deadline: Some(Deadline { time: appointment.time, speed }) }, None);
     }
 
     /// Past the line there is nothing left to wait for, and the movement's limit applies. Says
     /// whether that changes anything.
     #[inline]
     pub fn cross(&mut self) -> bool {
-        let top_speed = if self.aim.deadline.is_some() { self.limits.top_speed } else { self.aim.limits.top_speed };
+        let top_speed = if self.aim.deadline.is_some() {
+            self.limits.top_speed
+        } else {
+            self.aim.limits.top_speed
+        };
         let top_speed = top_speed.lesser(self.limits.crossing_speed);
         let limits = Limits { top_speed, crossing_speed: top_speed, ..self.aim.limits };
-        let changes = self.aim.deadline.is_some() || self.stop_at.is_some() || top_speed != self.aim.limits.top_speed;
+        let changes = self.aim.deadline.is_some()
+            || self.stop_at.is_some()
+            || top_speed != self.aim.limits.top_speed;
         (self.aim, self.stop_at) = (Aim { limits, deadline: None }, None);
         changes
     }
@@ -152,12 +179,21 @@ impl Driver {
     /// Until when the last choice holds, if the leader is too far ahead for its new motion to matter
     /// yet. It saves choosing again.
     #[inline]
-    pub fn while_clear_of(&self, leader: &Leader<'_>, state: &Motion, tuning: &Tuning) -> Option<f64> {
+    pub fn while_clear_of(
+        &self,
+        leader: &Leader<'_>,
+        state: &Motion,
+        tuning: &Tuning,
+    ) -> Option<f64> {
         let pair = Pair::new(leader.spacing, tuning, &leader.motion, state);
         (self.following_until.is_none() && !pair.is_close()).then(|| {
             later(
                 state.time,
-                pair.time_to_couple(state.acceleration, 0.0, self.alone_until.lesser(tolerance::MAX_TIME) - state.time),
+                pair.time_to_couple(
+                    state.acceleration,
+                    0.0,
+                    self.alone_until.lesser(tolerance::MAX_TIME) - state.time,
+                ),
             )
             .lesser(self.alone_until)
         })
@@ -165,15 +201,21 @@ impl Driver {
 
     /// Chooses the motion from `state` on.
     #[inline]
-    pub fn choose(&mut self, mut state: Motion, leader: Option<Leader<'_>>, tuning: &Tuning) -> Choice {
+    pub fn choose(
+        &mut self,
+        mut state: Motion,
+        leader: Option<Leader<'_>>,
+        tuning: &Tuning,
+    ) -> Choice {
         // Speed that is being gained is real however small: it may be matching a creeping leader.
         if state.speed <= tolerance::SPEED && state.acceleration <= 0.0 {
             state.speed = 0.0;
         }
         let (mut acceleration, mut mode) = (self.aim.acceleration(&mut state), Mode::Free);
 
-        let pair =
-            leader.map(|leader| (Pair::new(leader.spacing, tuning, &leader.motion, &state), leader.motion.speed));
+        let pair = leader.map(|leader| {
+            (Pair::new(leader.spacing, tuning, &leader.motion, &state), leader.motion.speed)
+        });
         let mut safe_for = 0.0;
         if let Some((pair, leader_speed)) = &pair {
             if self.ratio < tuning.coupling_ratio && self.following_until.is_none() {
@@ -183,12 +225,15 @@ impl Driver {
             let step_end = self.following_until.filter(|_| self.aim.deadline.is_none());
             if pair.is_coupled() || (step_end.is_some() && pair.has_strayed()) {
                 let interrupted = step_end.is_some_and(|end| state.time < end);
-                let carried = interrupted.then(|| pair.carry_on(state.acceleration, self.ratio)).flatten();
+                let carried =
+                    interrupted.then(|| pair.carry_on(state.acceleration, self.ratio)).flatten();
                 let step = carried.unwrap_or_else(|| pair.step(self.ratio));
                 safe_for = step.span;
                 // Over hours of crawling, even a micrometre a second would eat up the gap.
                 let would_creep = pair.is_locked() && *leader_speed < state.speed;
-                if step.acceleration < acceleration || (would_creep && step.acceleration == acceleration) {
+                if step.acceleration < acceleration
+                    || (would_creep && step.acceleration == acceleration)
+                {
                     (acceleration, mode) = (step.acceleration, Mode::Following);
                     if would_creep {
                         state.speed = leader_speed.greater(0.0);
@@ -210,18 +255,22 @@ impl Driver {
             }
         }
 
-        state.acceleration = acceleration.greater(if state.speed == 0.0 { 0.0 } else { -self.limits.braking });
+        state.acceleration =
+            acceleration.greater(if state.speed == 0.0 { 0.0 } else { -self.limits.braking });
         let mut span = self.aim.lasts(&state);
         if let Some(barrier) = barrier {
             span = span.lesser(barrier.time_to_couple(&state));
         }
         self.alone_until = later(state.time, span);
         let until = match &pair {
-            Some(_) if mode == Mode::Following => later(state.time, safe_for).lesser(self.alone_until),
-            Some((pair, _)) => {
-                later(state.time, pair.time_to_couple(state.acceleration, safe_for, span.lesser(tolerance::MAX_TIME)))
-                    .lesser(self.alone_until)
+            Some(_) if mode == Mode::Following => {
+                later(state.time, safe_for).lesser(self.alone_until)
             }
+            Some((pair, _)) => later(
+                state.time,
+                pair.time_to_couple(state.acceleration, safe_for, span.lesser(tolerance::MAX_TIME)),
+            )
+            .lesser(self.alone_until),
             None => self.alone_until,
         };
         self.following_until = (mode == Mode::Following).then_some(until);
@@ -245,16 +294,25 @@ mod tests {
         let model = Model::paper();
         let class = VehicleClass { braking: 0.7, ..VehicleClass::paper() };
         let spacing = Spacing::between(&VehicleClass::paper(), &class);
-        let motion = Motion { time: 1000.0, position: -100.0, speed: leader_speed, acceleration: leader_acceleration };
+        let motion = Motion {
+            time: 1000.0,
+            position: -100.0,
+            speed: leader_speed,
+            acceleration: leader_acceleration,
+        };
         let state = Motion { position: -104.8, speed, acceleration: 0.0, ..motion };
-        let mut driver = Driver::new(Limits { braking: class.braking, ..model.limits(0, 0) }, class.length);
+        let mut driver =
+            Driver::new(Limits { braking: class.braking, ..model.limits(0, 0) }, class.length);
         driver.choose(state, Some(Leader { motion, spacing: &spacing }), &Tuning::of(&model))
     }
 
     #[test]
     fn a_leader_at_rest_that_still_brakes_by_rounding_is_at_rest() {
         let choice = choice_behind(0.0, -1e-13, 0.0);
-        assert_eq!((choice.motion.speed, choice.motion.acceleration, choice.until), (0.0, 0.0, f64::INFINITY));
+        assert_eq!(
+            (choice.motion.speed, choice.motion.acceleration, choice.until),
+            (0.0, 0.0, f64::INFINITY)
+        );
     }
 
     #[test]

@@ -37,7 +37,8 @@ impl Spacing {
 
     #[inline]
     pub fn excess(&self, leader_speed: f64, speed: f64) -> f64 {
-        speed * (self.reaction_time + speed * self.follower_stop) - leader_speed * leader_speed * self.leader_stop
+        speed * (self.reaction_time + speed * self.follower_stop)
+            - leader_speed * leader_speed * self.leader_stop
     }
 
     #[inline]
@@ -48,7 +49,8 @@ impl Spacing {
     /// The highest speed whose safe distance is at most `distance`.
     #[inline]
     pub fn highest_speed(&self, leader_speed: f64, distance: f64) -> f64 {
-        let stopping = (distance - self.standstill).greater(0.0) + leader_speed * leader_speed * self.leader_stop;
+        let stopping = (distance - self.standstill).greater(0.0)
+            + leader_speed * leader_speed * self.leader_stop;
         let lag = self.reaction_time * self.braking;
         (lag * lag + 2.0 * self.braking * stopping).sqrt() - lag
     }

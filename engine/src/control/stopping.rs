@@ -37,7 +37,8 @@ impl Barrier {
 
     #[inline]
     fn margin(&self, state: &Motion) -> Quadratic {
-        let safe = Quadratic::square(state.speed, state.acceleration) * (0.5 / self.braking) + self.vehicle_length;
+        let safe = Quadratic::square(state.speed, state.acceleration) * (0.5 / self.braking)
+            + self.vehicle_length;
         (state.path() + safe * self.coupling_ratio) * -1.0 + (self.position + self.vehicle_length)
     }
 }

@@ -75,7 +75,8 @@ impl Aim {
     #[inline]
     fn flat_out(&self, state: &mut Motion) -> f64 {
         let Limits { top_speed, crossing_speed, acceleration, braking } = self.limits;
-        let must_slow = crossing_speed < top_speed && self.room_to_slow(state).value <= tolerance::POSITION;
+        let must_slow =
+            crossing_speed < top_speed && self.room_to_slow(state).value <= tolerance::POSITION;
         let ceiling = if must_slow { crossing_speed } else { top_speed };
         if (state.speed - ceiling).abs() <= tolerance::SPEED {
             state.speed = ceiling;
@@ -90,7 +91,8 @@ impl Aim {
     /// The distance to the line, less what braking to the crossing speed takes.
     #[inline]
     fn room_to_slow(&self, state: &Motion) -> Quadratic {
-        let excess = Quadratic::square(state.speed, state.acceleration) - self.limits.crossing_speed.powi(2);
+        let excess =
+            Quadratic::square(state.speed, state.acceleration) - self.limits.crossing_speed.powi(2);
         (state.path() + excess * (0.5 / self.limits.braking)) * -1.0
     }
 
@@ -106,7 +108,10 @@ impl Aim {
             return Cruise { time: left, shortfall: -state.position - state.speed * left };
         };
         let changing = change / rate;
-        Cruise { time: left - changing, shortfall: -state.position - state.speed * left - 0.5 * change * changing }
+        Cruise {
+            time: left - changing,
+            shortfall: -state.position - state.speed * left - 0.5 * change * changing,
+        }
     }
 
     /// When the cruise speed is reached, or the cruise ends.
@@ -121,15 +126,23 @@ impl Aim {
         }
         if acceleration == 0.0 {
             let on_plan = shortfall <= tolerance::POSITION;
-            let changes_speed = speed == 0.0 || speed < deadline.speed || speed > self.limits.crossing_speed;
-            return if on_plan && (changes_speed || shortfall < -tolerance::POSITION) { time } else { f64::INFINITY };
+            let changes_speed =
+                speed == 0.0 || speed < deadline.speed || speed > self.limits.crossing_speed;
+            return if on_plan && (changes_speed || shortfall < -tolerance::POSITION) {
+                time
+            } else {
+                f64::INFINITY
+            };
         }
         if acceleration < 0.0 && shortfall >= -tolerance::POSITION {
             // Held back by a leader: it only falls further behind its plan.
             return f64::INFINITY;
         }
         let (low, high) = (deadline.speed, self.limits.crossing_speed);
-        let (below, above) = (acceleration / self.limits.acceleration - 1.0, -acceleration / self.limits.braking - 1.0);
+        let (below, above) = (
+            acceleration / self.limits.acceleration - 1.0,
+            -acceleration / self.limits.braking - 1.0,
+        );
         let stretches = if acceleration > 0.0 {
             [(low, below), (high, -1.0), (f64::INFINITY, above)]
         } else {
@@ -141,7 +154,8 @@ impl Aim {
                 continue;
             }
             let span = (end_speed - speed) / acceleration;
-            let curve = Quadratic::new(shortfall, -acceleration * time, -0.5 * acceleration * time_slope);
+            let curve =
+                Quadratic::new(shortfall, -acceleration * time, -0.5 * acceleration * time_slope);
             let reached = (curve * acceleration.signum()).first_fall();
             let out_of_time = if time_slope < 0.0 { time / -time_slope } else { f64::INFINITY };
             if reached <= span.lesser(out_of_time) {
@@ -150,7 +164,8 @@ impl Aim {
             if out_of_time <= span {
                 return if acceleration < 0.0 { elapsed + out_of_time } else { f64::INFINITY };
             }
-            (elapsed, speed, shortfall, time) = (elapsed + span, end_speed, curve.at(span), time + time_slope * span);
+            (elapsed, speed, shortfall, time) =
+                (elapsed + span, end_speed, curve.at(span), time + time_slope * span);
         }
         f64::INFINITY
     }

@@ -27,7 +27,9 @@ impl Simulation {
                     Err(cause) => self.refuse(Some(vehicle), cause),
                 }
             }
-            Decision::Promise(_, promise) if !promise.is_valid() => self.refuse(None, "a promise is not a number"),
+            Decision::Promise(_, promise) if !promise.is_valid() => {
+                self.refuse(None, "a promise is not a number")
+            }
             Decision::Promise(handle, promise) => {
                 if let Some((lane, index)) = self.road.locate(handle) {
                     self.audit.promise(lane, index, promise);
@@ -38,18 +40,28 @@ impl Simulation {
                     self.road.lanes[lane].cars[index].group = Some(group);
                 }
             }
-            Decision::Wake(_, time) if time.is_nan() => self.refuse(None, "a timer's time is not a number"),
+            Decision::Wake(_, time) if time.is_nan() => {
+                self.refuse(None, "a timer's time is not a number")
+            }
             Decision::Wake(timer, time) => {
                 self.spent_timer.take_if(|spent| *spent == timer);
                 self.queue.set_timer(timer, time.greater(self.now));
             }
-            Decision::DetectAt(lane, position) if lane < self.road.lanes.len() && position < 0.0 => {
+            Decision::DetectAt(lane, position)
+                if lane < self.road.lanes.len() && position < 0.0 =>
+            {
                 self.road.lanes[lane].detector = Some(position);
                 self.touched |= 1 << lane;
             }
-            Decision::DetectAt(..) => self.refuse(None, "a detector is not on a lane, before the line"),
-            Decision::Note(note) if note.fits(&self.road.model.layout) => sink.note(self.now, &note),
-            Decision::Note(_) => self.refuse(None, "a note names a lane or movement that the layout does not have"),
+            Decision::DetectAt(..) => {
+                self.refuse(None, "a detector is not on a lane, before the line")
+            }
+            Decision::Note(note) if note.fits(&self.road.model.layout) => {
+                sink.note(self.now, &note)
+            }
+            Decision::Note(_) => {
+                self.refuse(None, "a note names a lane or movement that the layout does not have")
+            }
         }
     }
 

@@ -34,8 +34,10 @@ impl Simulation {
 
         let lane = self.road.model.layout.movements()[trip.movement].lane;
         let state = &self.road.lanes[lane];
-        let is_clear =
-            |last: &Car| last.motion.at(self.now).position >= self.road.entry_mark(last, &trip) - tolerance::NOISE;
+        let is_clear = |last: &Car| {
+            last.motion.at(self.now).position
+                >= self.road.entry_mark(last, &trip) - tolerance::NOISE
+        };
         if !state.backlog.is_empty() {
             self.road.lanes[lane].backlog.push_back(trip);
         } else if state.cars.last().is_none_or(is_clear) {
@@ -92,7 +94,9 @@ impl Simulation {
             }
             let (time, kind) = self.road.next_event(lane, self.now);
             self.queue.set_lane(lane, time, kind);
-            while let Some(vehicle) = self.halted.pop().and_then(|handle| self.view().vehicle(handle)) {
+            while let Some(vehicle) =
+                self.halted.pop().and_then(|handle| self.view().vehicle(handle))
+            {
                 self.tell_policy(Event::Halted(&vehicle), sink);
             }
         }
@@ -129,7 +133,8 @@ impl Simulation {
         if let Some(follower) = state.cars.get_mut(index).filter(|car| car.planned.is_none()) {
             follower.driver.change_leader();
             let is_unaffected = index == 0 && follower.mode != Mode::Following;
-            state.due[index] = if is_unaffected { follower.driver.alone_until.max(self.now) } else { self.now };
+            state.due[index] =
+                if is_unaffected { follower.driver.alone_until.max(self.now) } else { self.now };
         }
         // The exited car's own mode switch may have been the lane's next.
         state.next_switch = self.now;

@@ -64,7 +64,12 @@ enum FreezeOption {
 struct Part(#[schemars(with = "serde_json::Value")] Value);
 
 impl Part {
-    fn build<T: ?Sized>(self, option: &str, kinds: &Kinds<T>, context: &Context<'_>) -> Result<Box<T>, OptionError> {
+    fn build<T: ?Sized>(
+        self,
+        option: &str,
+        kinds: &Kinds<T>,
+        context: &Context<'_>,
+    ) -> Result<Box<T>, OptionError> {
         let (name, options) = match self.0 {
             Value::Table(mut options) => (options.remove("kind"), options),
             name => (Some(name), Table::new()),
@@ -91,8 +96,10 @@ fn build(options: HdOptions, context: &Context<'_>) -> Result<Hd, OptionError> {
         FreezeOption::Published => Freeze::Published,
         FreezeOption::Prefix => Freeze::Prefix,
     };
-    config.clusterer = options.clusterer.build("clusterer", &context.registry.clusterers, context)?;
-    config.scheduler = options.scheduler.build("scheduler", &context.registry.schedulers, context)?;
+    config.clusterer =
+        options.clusterer.build("clusterer", &context.registry.clusterers, context)?;
+    config.scheduler =
+        options.scheduler.build("scheduler", &context.registry.schedulers, context)?;
     config.fuel = options.fuel.build("fuel", &context.registry.fuel_models, context)?;
     let policy = Hd::new(context.model, config)?;
     refuse_late_arrivals(options.period.0, context)?;
@@ -102,7 +109,9 @@ fn build(options: HdOptions, context: &Context<'_>) -> Result<Hd, OptionError> {
 /// The theorem needs every vehicle to be scheduled before it reaches the exit zone.
 fn refuse_late_arrivals(period: f64, context: &Context<'_>) -> Result<(), OptionError> {
     let unscheduled_for = if context.traffic.period == Some(period) { 0.0 } else { period };
-    for (lane, nearest) in context.model.layout.lanes().iter().zip(&context.traffic.nearest_arrivals) {
+    for (lane, nearest) in
+        context.model.layout.lanes().iter().zip(&context.traffic.nearest_arrivals)
+    {
         let latest = -lane.zones.exit - lane.speed_limit * unscheduled_for;
         if *nearest > latest {
             let cause = format!(
@@ -175,8 +184,12 @@ pub(super) fn register(registry: Registry) -> Registry {
             OptionError::check_range("size", size as f64, 1.0..=1e4).map(|_| FixedSize::new(size))
         })
         .with_clusterer("single", |SingleOptions {}, _| Ok(FixedSize::new(1)))
-        .with_scheduler("branch-and-bound", |BranchAndBoundOptions {}, _| Ok(BranchAndBound::default()))
-        .with_scheduler("dynamic-program", |DynamicProgramOptions {}, _| Ok(DynamicProgram::default()))
+        .with_scheduler("branch-and-bound", |BranchAndBoundOptions {}, _| {
+            Ok(BranchAndBound::default())
+        })
+        .with_scheduler("dynamic-program", |DynamicProgramOptions {}, _| {
+            Ok(DynamicProgram::default())
+        })
         .with_scheduler("first-come", |FirstComeOptions {}, _| Ok(FirstCome))
         .with_fuel_model("linear", |LinearOptions {}, _| Ok(LinearFuel))
 }

@@ -86,15 +86,25 @@ enum Timing {
     Webster,
 }
 
-fn phases(named: Option<&[OneOrMany<String>]>, context: &Context<'_>) -> Result<Phases, OptionError> {
+fn phases(
+    named: Option<&[OneOrMany<String>]>,
+    context: &Context<'_>,
+) -> Result<Phases, OptionError> {
     let layout = &context.model.layout;
     let Some(named) = named else { return Ok(Phases::for_layout(layout)) };
     let set = |names: &OneOrMany<String>| {
-        names.as_slice().iter().try_fold(MovementSet::EMPTY, |set, name| Ok(set.union(movements_named(layout, name)?)))
+        names
+            .as_slice()
+            .iter()
+            .try_fold(MovementSet::EMPTY, |set, name| Ok(set.union(movements_named(layout, name)?)))
     };
     Phases::new(
         layout,
-        named.iter().map(set).collect::<Result<_, String>>().map_err(|cause| OptionError::new("phases", cause))?,
+        named
+            .iter()
+            .map(set)
+            .collect::<Result<_, String>>()
+            .map_err(|cause| OptionError::new("phases", cause))?,
     )
 }
 
@@ -108,7 +118,10 @@ fn fixed_time(options: SignalOptions, context: &Context<'_>) -> Result<FixedTime
     let greens = match (&options.timing, &options.green, &context.traffic.flows) {
         (Timing::Fixed, green, _) => green.as_ref().map_or(vec![PAPER_GREEN], seconds),
         (Timing::Webster, Some(_), _) => {
-            return Err(OptionError::new("green", "Webster's timing sets the greens; leave this out"));
+            return Err(OptionError::new(
+                "green",
+                "Webster's timing sets the greens; leave this out",
+            ));
         }
         (Timing::Webster, None, None) => {
             return Err(OptionError::new(

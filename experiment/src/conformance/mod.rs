@@ -71,7 +71,9 @@ pub enum Fault {
 pub fn check(registry: &Registry, policy: &str) -> Result<usize, Failure> {
     let fixed = REQUIRED.iter().chain(&OPTIONAL).map(|&scenario| scenario.to_owned());
     let mut passed = 0;
-    for (index, scenario) in fixed.chain((0..RANDOM_SCENARIOS).map(|seed| random_scenario(seed, 150))).enumerate() {
+    for (index, scenario) in
+        fixed.chain((0..RANDOM_SCENARIOS).map(|seed| random_scenario(seed, 150))).enumerate()
+    {
         let scenario = format!("{scenario}\n\n[[policy]]\n{policy}\n");
         match check_twice(registry, &scenario) {
             Ok(()) => passed += 1,
@@ -97,7 +99,9 @@ pub fn check_scenario(registry: &Registry, scenario: &str) -> Result<Outcome, Fa
     let outcome = experiment(registry, scenario)?.simulation(Run::default())?.run(&mut first);
     match first.0 {
         Some(violation) => Err(Fault::Violated(Box::new(violation))),
-        None if outcome.exited < outcome.arrived => Err(Fault::NotDrained(outcome.arrived - outcome.exited)),
+        None if outcome.exited < outcome.arrived => {
+            Err(Fault::NotDrained(outcome.arrived - outcome.exited))
+        }
         None => Ok(outcome),
     }
 }

@@ -88,27 +88,46 @@ fn layout(draw: &mut Draw, limit: f64, lines: &mut Vec<String>) -> Vec<(Branch, 
         legs.remove(draw.0.random_range(0..4));
     }
     let keeps_left = draw.chance(0.3);
-    lines.push(format!("intersection.legs = {:?}", legs.iter().map(|leg| leg.name()).collect::<Vec<_>>()));
+    lines.push(format!(
+        "intersection.legs = {:?}",
+        legs.iter().map(|leg| leg.name()).collect::<Vec<_>>()
+    ));
     lines.push(format!("intersection.traffic = '{}'", if keeps_left { "left" } else { "right" }));
-    lines.push(format!("intersection.conflicts = '{}'", if draw.chance(0.8) { "geometry" } else { "one-branch" }));
-    let left_to_right = if keeps_left { [Turn::Left, Turn::Through, Turn::Right, Turn::UTurn] } else { Turn::ALL };
+    lines.push(format!(
+        "intersection.conflicts = '{}'",
+        if draw.chance(0.8) { "geometry" } else { "one-branch" }
+    ));
+    let left_to_right =
+        if keeps_left { [Turn::Left, Turn::Through, Turn::Right, Turn::UTurn] } else { Turn::ALL };
 
     let mut movements = Vec::new();
     for &branch in &legs {
-        let mut turns: Vec<Turn> =
-            left_to_right.into_iter().filter(|&turn| legs.contains(&branch.exit_for(turn))).collect();
+        let mut turns: Vec<Turn> = left_to_right
+            .into_iter()
+            .filter(|&turn| legs.contains(&branch.exit_for(turn)))
+            .collect();
         let kept = turns[draw.0.random_range(0..turns.len())];
-        turns.retain(|&turn| turn == kept || draw.chance(if turn == Turn::UTurn { 0.3 } else { 0.8 }));
+        turns.retain(|&turn| {
+            turn == kept || draw.chance(if turn == Turn::UTurn { 0.3 } else { 0.8 })
+        });
         // Each lane starts at or after the turn where the last one ended, so that no paths cross.
         let (count, mut from, mut lanes) = (draw.0.random_range(1..=4), 0, Vec::new());
         for lane in 1..=count {
-            let to = if lane == count { turns.len() - 1 } else { draw.0.random_range(from..turns.len()) };
+            let to = if lane == count {
+                turns.len() - 1
+            } else {
+                draw.0.random_range(from..turns.len())
+            };
             lanes.push(turns[from..=to].iter().map(|turn| turn.letter()).collect::<String>());
             from = (to + usize::from(draw.chance(0.5))).min(turns.len() - 1);
         }
         lines.push(format!("branch.{}.lanes = {lanes:?}", branch.name()));
         if draw.chance(0.3) {
-            lines.push(format!("branch.{}.speed_limit = {}", branch.name(), draw.edgy(limit.min(3.0), limit)));
+            lines.push(format!(
+                "branch.{}.speed_limit = {}",
+                branch.name(),
+                draw.edgy(limit.min(3.0), limit)
+            ));
         }
         if draw.chance(0.3) {
             let (length, speed) = (draw.edgy(1.0, 60.0), draw.edgy(1.0, 20.0));
@@ -123,10 +142,17 @@ fn layout(draw: &mut Draw, limit: f64, lines: &mut Vec<String>) -> Vec<(Branch, 
     movements
 }
 
-fn demand(draw: &mut Draw, movements: &[(Branch, Turn)], vehicles: f64, limit: f64, lines: &mut Vec<String>) {
+fn demand(
+    draw: &mut Draw,
+    movements: &[(Branch, Turn)],
+    vehicles: f64,
+    limit: f64,
+    lines: &mut Vec<String>,
+) {
     if draw.chance(0.2) {
         let (mu, duration) = (draw.edgy(0.01, 30.0), (vehicles / 4.0).max(10.0));
-        return lines.push(format!("demand = {{ kind = 'paper', mu = {mu}, duration = {duration} }}"));
+        return lines
+            .push(format!("demand = {{ kind = 'paper', mu = {mu}, duration = {duration} }}"));
     }
     let rate = [200.0, 800.0, 1500.0, 3000.0, 20_000.0][draw.0.random_range(0..5)];
     let begin = if draw.chance(0.15) { YEAR } else { 0.0 };

@@ -32,8 +32,8 @@ pub fn run(scenario: &str, policy: &str) -> Records {
 /// Why a scenario is refused.
 pub fn refusal(scenario: &str, overrides: &[&str]) -> String {
     let registry = Registry::builtin();
-    let checked =
-        Scenario::parse(scenario, overrides).and_then(|scenario| Experiment::new(scenario, &registry).check(|_| {}));
+    let checked = Scenario::parse(scenario, overrides)
+        .and_then(|scenario| Experiment::new(scenario, &registry).check(|_| {}));
     checked.err().unwrap_or_else(|| panic!("this was accepted:\n{scenario}")).to_string()
 }
 
@@ -56,10 +56,16 @@ pub fn vehicles_at(arrivals: &[(f64, &str, &str)]) -> String {
             time + 1.0
         )
     };
-    format!("demand = {{ kind = 'flows', flow = [{}] }}", arrivals.iter().map(flow).collect::<Vec<_>>().join(", "))
+    format!(
+        "demand = {{ kind = 'flows', flow = [{}] }}",
+        arrivals.iter().map(flow).collect::<Vec<_>>().join(", ")
+    )
 }
 
 #[track_caller]
 pub fn assert_near(actual: f64, expected: f64, tolerance: f64) {
-    assert!((actual - expected).abs() <= tolerance, "{actual} is not within {tolerance} of {expected}");
+    assert!(
+        (actual - expected).abs() <= tolerance,
+        "{actual} is not within {tolerance} of {expected}"
+    );
 }

@@ -37,11 +37,12 @@ impl Clusterer for KMeans {
         table.extend((0..width).map(|end| (if end == 0 { 0.0 } else { spread(0, end) }, 0)));
         for earlier in 1..cap {
             for end in 0..width {
-                let options =
-                    (earlier..end).map(|start| (table[(earlier - 1) * width + start].0 + spread(start, end), start));
-                table.push(
-                    options.fold((f64::INFINITY, 0), |best, this| if this.0 < best.0 - TIE { this } else { best }),
-                );
+                let options = (earlier..end).map(|start| {
+                    (table[(earlier - 1) * width + start].0 + spread(start, end), start)
+                });
+                table.push(options.fold((f64::INFINITY, 0), |best, this| {
+                    if this.0 < best.0 - TIE { this } else { best }
+                }));
             }
         }
         let (first, mut end) = (starts.len(), count);
@@ -61,11 +62,16 @@ impl Clusterer for Lloyd {
         // Only rounding could make the iteration cycle.
         const MOST_ROUNDS: usize = 100;
         let (count, clusters) = (positions.len(), cap.clamp(1, positions.len()));
-        let mut edges: Vec<usize> = (0..=clusters).map(|cluster| cluster * count / clusters).collect();
+        let mut edges: Vec<usize> =
+            (0..=clusters).map(|cluster| cluster * count / clusters).collect();
         for _ in 0..MOST_ROUNDS {
-            let mean = |edge: &[usize]| positions[edge[0]..edge[1]].iter().sum::<f64>() / (edge[1] - edge[0]) as f64;
+            let mean = |edge: &[usize]| {
+                positions[edge[0]..edge[1]].iter().sum::<f64>() / (edge[1] - edge[0]) as f64
+            };
             let means: Vec<f64> = edges.windows(2).map(mean).collect();
-            let between = means.windows(2).map(|pair| positions.partition_point(|&x| x >= 0.5 * (pair[0] + pair[1])));
+            let between = means
+                .windows(2)
+                .map(|pair| positions.partition_point(|&x| x >= 0.5 * (pair[0] + pair[1])));
             let mut moved: Vec<usize> = [0].into_iter().chain(between).chain([count]).collect();
             moved.dedup();
             if moved == edges {

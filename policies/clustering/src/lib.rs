@@ -35,7 +35,8 @@ mod tests {
     }
 
     fn sum_of_squares(positions: &[f64], starts: &[usize]) -> f64 {
-        let edges: Vec<usize> = [0].iter().chain(starts).copied().chain([positions.len()]).collect();
+        let edges: Vec<usize> =
+            [0].iter().chain(starts).copied().chain([positions.len()]).collect();
         let spread = |run: &[f64]| {
             let mean = run.iter().sum::<f64>() / run.len() as f64;
             run.iter().map(|x| (x - mean).powi(2)).sum::<f64>()
@@ -59,10 +60,14 @@ mod tests {
     fn k_means_finds_the_least_sum_of_squares_and_lloyd_never_beats_it() {
         for (positions, cap) in random_lanes() {
             let (count, bubbles) = (positions.len(), cap.min(positions.len()));
-            let every_split = (0..1_u32 << (count - 1)).filter(|cuts| cuts.count_ones() as usize == bubbles - 1);
+            let every_split =
+                (0..1_u32 << (count - 1)).filter(|cuts| cuts.count_ones() as usize == bubbles - 1);
             let best = every_split
                 .map(|cuts| {
-                    sum_of_squares(&positions, &(1..count).filter(|i| cuts >> (i - 1) & 1 == 1).collect::<Vec<_>>())
+                    sum_of_squares(
+                        &positions,
+                        &(1..count).filter(|i| cuts >> (i - 1) & 1 == 1).collect::<Vec<_>>(),
+                    )
                 })
                 .fold(f64::INFINITY, f64::min);
             let exact = split(&mut KMeans::default(), &positions, cap);
@@ -84,7 +89,10 @@ mod tests {
             for clusterer in &mut all {
                 let starts = split(clusterer.as_mut(), &positions, cap);
                 assert!(starts.len() < cap && starts.is_sorted_by(|a, b| a < b), "{starts:?}");
-                assert!(starts.iter().all(|start| (1..positions.len()).contains(start)), "{starts:?}");
+                assert!(
+                    starts.iter().all(|start| (1..positions.len()).contains(start)),
+                    "{starts:?}"
+                );
             }
         }
     }

@@ -18,7 +18,8 @@ impl GapThreshold {
 impl Clusterer for GapThreshold {
     fn split(&mut self, positions: &[f64], cap: usize, starts: &mut Vec<usize>) {
         let gap_before = |index: usize| positions[index - 1] - positions[index];
-        let mut wide: Vec<usize> = (1..positions.len()).filter(|&index| gap_before(index) > self.gap).collect();
+        let mut wide: Vec<usize> =
+            (1..positions.len()).filter(|&index| gap_before(index) > self.gap).collect();
         wide.sort_by(|&a, &b| gap_before(b).total_cmp(&gap_before(a)));
         wide.truncate(cap.saturating_sub(1));
         wide.sort_unstable();

@@ -27,12 +27,19 @@ impl LaneBounds {
         let limits = model.lane_limits(lane);
         let Limits { top_speed, crossing_speed, acceleration, braking, .. } = limits;
         let (nominal_speed, ratio) = (nominal_speed.min(crossing_speed), model.coupling_ratio);
-        let pairs = || model.classes.iter().flat_map(|leader| model.classes.iter().map(move |class| (leader, class)));
-        let worst =
-            |of: &dyn Fn(&VehicleClass, &VehicleClass) -> f64| pairs().map(|(l, f)| of(l, f)).fold(0.0, f64::max);
+        let pairs = || {
+            model
+                .classes
+                .iter()
+                .flat_map(|leader| model.classes.iter().map(move |class| (leader, class)))
+        };
+        let worst = |of: &dyn Fn(&VehicleClass, &VehicleClass) -> f64| {
+            pairs().map(|(l, f)| of(l, f)).fold(0.0, f64::max)
+        };
 
         // A follower at top speed is last held back when its leader is past the line...
-        let nominal_distance = worst(&|leader, class| class.safe_distance(top_speed, leader, nominal_speed));
+        let nominal_distance =
+            worst(&|leader, class| class.safe_distance(top_speed, leader, nominal_speed));
         let lag_past_line = |ratio: f64| {
             worst(&|leader, class| {
                 let slowing = (top_speed - crossing_speed) / class.braking;
@@ -43,10 +50,12 @@ impl LaneBounds {
         // ...or while the leader is still speeding up to the nominal speed: the paper's `T^fol`.
         let lag_before_line = worst(&|leader, class| {
             let leader_braking = leader.braking.max(class.braking);
-            let slowest = (leader_braking * top_speed / (leader_braking + ratio * acceleration)).min(nominal_speed);
+            let slowest = (leader_braking * top_speed / (leader_braking + ratio * acceleration))
+                .min(nominal_speed);
             let run_up = (nominal_speed.powi(2) - slowest.powi(2)) / (2.0 * acceleration);
             let lost_to_turn = (top_speed - crossing_speed).powi(2) / (2.0 * class.braking);
-            (run_up + ratio * class.safe_distance(top_speed, leader, slowest) + lost_to_turn) / top_speed
+            (run_up + ratio * class.safe_distance(top_speed, leader, slowest) + lost_to_turn)
+                / top_speed
                 - (nominal_speed - slowest) / acceleration
         });
         // A reaction time or weaker brakes can hold a follower below its leader's speed.
@@ -62,7 +71,8 @@ impl LaneBounds {
             // Such a follower keeps the nominal speed only if it is on time, so it gets the full bound.
             nominal_headway: if deficit > 0.0 { longest_headway } else { lag_past_line(1.0) },
             longest_headway,
-            exit_zone_needed: entry_speed.powi(2) / (2.0 * braking) + nominal_speed.powi(2) / (2.0 * acceleration),
+            exit_zone_needed: entry_speed.powi(2) / (2.0 * braking)
+                + nominal_speed.powi(2) / (2.0 * acceleration),
         }
     }
 
@@ -75,9 +85,18 @@ impl LaneBounds {
 
 impl fmt::Display for LaneBounds {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "nominal speed {:.2} m/s, D_nom {:.2} m, ", self.nominal_speed, self.nominal_distance)?;
+        write!(
+            f,
+            "nominal speed {:.2} m/s, D_nom {:.2} m, ",
+            self.nominal_speed, self.nominal_distance
+        )?;
         write!(f, "T_nom {:.4} s, T_iat {:.4} s ", self.nominal_headway, self.longest_headway)?;
-        write!(f, "({:.1} veh/min), exit zone needed {:.2} m", 60.0 / self.longest_headway, self.exit_zone_needed)
+        write!(
+            f,
+            "({:.1} veh/min), exit zone needed {:.2} m",
+            60.0 / self.longest_headway,
+            self.exit_zone_needed
+        )
     }
 }
 

@@ -64,14 +64,17 @@ impl Config {
         if let Some(speed) = self.nominal_speed {
             let limit = lanes.iter().map(|lane| lane.speed_limit).fold(0.0, f64::max);
             if speed > limit {
-                let cause = format!("the nominal speed, {speed:.2} m/s, is above the speed limit of {limit:.2} m/s");
+                let cause = format!(
+                    "the nominal speed, {speed:.2} m/s, is above the speed limit of {limit:.2} m/s"
+                );
                 return Err(OptionError::new("nominal_speed", cause));
             }
             OptionError::check_range("nominal_speed", speed, 0.5..=limit)?;
         }
         let check = |index: usize| {
             let (lane, branch) = (&lanes[index], lanes[index].branch.name());
-            let nominal_speed = self.nominal_speed.unwrap_or((48.0_f64 / 3.6).min(0.8 * lane.speed_limit));
+            let nominal_speed =
+                self.nominal_speed.unwrap_or((48.0_f64 / 3.6).min(0.8 * lane.speed_limit));
             let bounds = LaneBounds::new(model, index, nominal_speed);
             if lane.zones.exit < bounds.exit_zone_needed {
                 let cause = format!(
@@ -99,11 +102,14 @@ impl Config {
     pub(crate) fn new_bubble_cap(&self, model: &Model) -> Result<usize, OptionError> {
         let lanes = model.layout.lanes();
         OptionError::check_range("max_bubbles", self.max_bubbles as f64, 1.0..=1000.0)?;
-        self.scheduler.check(lanes.len(), self.max_bubbles).map_err(|cause| OptionError::new("max_bubbles", cause))?;
+        self.scheduler
+            .check(lanes.len(), self.max_bubbles)
+            .map_err(|cause| OptionError::new("max_bubbles", cause))?;
 
         let shortest = model.classes.iter().map(|class| class.length).fold(f64::INFINITY, f64::min);
-        let open_zones =
-            lanes.iter().map(|lane| lane.zones.staging + if self.recluster { lane.zones.mid } else { 0.0 });
+        let open_zones = lanes
+            .iter()
+            .map(|lane| lane.zones.staging + if self.recluster { lane.zones.mid } else { 0.0 });
         let vehicles = (open_zones.fold(0.0, f64::max) / shortest) as usize + 1;
         let needed = self.clusterer.bubbles_needed(vehicles);
         let cap = match self.max_new_bubbles {
@@ -119,7 +125,10 @@ impl Config {
             );
             return Err(OptionError::new("max_new_bubbles", cause));
         }
-        let branches = Branch::ALL.iter().filter(|&&branch| lanes.iter().any(|lane| lane.branch == branch)).count();
+        let branches = Branch::ALL
+            .iter()
+            .filter(|&&branch| lanes.iter().any(|lane| lane.branch == branch))
+            .count();
         if self.max_bubbles < branches * cap {
             let cause = format!(
                 "the caps contradict each other: {branches} branches may each make {cap} new bubbles (max_new_bubbles), \

@@ -12,4 +12,6 @@ use bounds::LaneBounds;
 pub use config::{Config, Freeze};
 pub use junctura_clustering::Clusterer;
 pub use policy::Hd;
-pub use schedule::{BranchAndBound, DynamicProgram, FirstCome, FuelModel, LinearFuel, Problem, Request, Scheduler};
+pub use schedule::{
+    BranchAndBound, DynamicProgram, FirstCome, FuelModel, LinearFuel, Problem, Request, Scheduler,
+};

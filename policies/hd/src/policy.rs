@@ -1,7 +1,8 @@
 //! The intersection manager: Algorithm 1, and turning an order into appointments.
 
 use junctura_engine::{
-    Appointment, Decisions, Directive, Event, Handle, Model, Note, OptionError, Policy, Promise, Timer, Vehicle, View,
+    Appointment, Decisions, Directive, Event, Handle, Model, Note, OptionError, Policy, Promise,
+    Timer, Vehicle, View,
 };
 
 use crate::schedule::{Problem, Timetable};
@@ -68,7 +69,8 @@ impl Hd {
         let layout = &model.layout;
         let lanes = config.bounds(model)?.into_iter().enumerate().map(|(lane, bounds)| {
             let rivals = layout.conflicts_with_any(layout.movements_from(lane));
-            let conflicts = rivals.iter().fold(1 << lane, |lanes, m| lanes | 1 << layout.movements()[m].lane);
+            let conflicts =
+                rivals.iter().fold(1 << lane, |lanes, m| lanes | 1 << layout.movements()[m].lane);
             let longest_trip = bounds.limits.fastest_approach(layout.lanes()[lane].length(), 0.0);
             Lane { bounds, conflicts, longest_trip, unclustered: Vec::new(), free_from: 0.0 }
         });
@@ -88,11 +90,15 @@ impl Hd {
     fn admit(&mut self, vehicle: &Vehicle, decisions: &mut Decisions) {
         let lane = &mut self.lanes[vehicle.lane];
         lane.unclustered.push(vehicle.handle);
-        decisions.direct(vehicle.handle, Directive::Cruise(vehicle.arrival_speed.min(lane.bounds.limits.top_speed)));
+        decisions.direct(
+            vehicle.handle,
+            Directive::Cruise(vehicle.arrival_speed.min(lane.bounds.limits.top_speed)),
+        );
         if !self.ticking {
             let period = self.config.period;
             let tick = (vehicle.time / period).floor();
-            self.next_tick = self.next_tick.max(if tick * period < vehicle.time { tick + 1.0 } else { tick });
+            self.next_tick =
+                self.next_tick.max(if tick * period < vehicle.time { tick + 1.0 } else { tick });
             self.ticking = true;
             decisions.wake(Timer::ClusterTick, self.next_tick * period);
         }
@@ -134,7 +140,8 @@ impl Hd {
     fn freeze(&mut self, range: std::ops::Range<usize>) {
         for bubble in self.listed.drain(range) {
             let end = bubble.approach_time + bubble.occupancy;
-            for lane in self.lanes.iter_mut().filter(|lane| lane.conflicts >> bubble.lane & 1 == 1) {
+            for lane in self.lanes.iter_mut().filter(|lane| lane.conflicts >> bubble.lane & 1 == 1)
+            {
                 lane.free_from = lane.free_from.max(end);
             }
             self.scratch.member_lists.push(bubble.members);
@@ -154,7 +161,11 @@ impl Hd {
             true
         });
         if positions.len() > 1 {
-            self.config.clusterer.split(positions, self.new_bubble_cap.min(positions.len()), starts);
+            self.config.clusterer.split(
+                positions,
+                self.new_bubble_cap.min(positions.len()),
+                starts,
+            );
             starts.truncate(self.new_bubble_cap - 1);
         }
         let mut from = 0;
@@ -170,7 +181,8 @@ impl Hd {
             if let Some(lead) = view.vehicle(members[0]) {
                 decisions.note(Note::Bubble { bubble: id, lane, lead: lead.id, size });
             }
-            let occupancy = bounds.occupancy(size, exits[from..end].iter().copied().fold(0.0, f64::max));
+            let occupancy =
+                bounds.occupancy(size, exits[from..end].iter().copied().fold(0.0, f64::max));
             self.fresh.push(Bubble { id, lane, members, occupancy, approach_time: f64::NAN });
             (self.next_bubble, from) = (id + 1, end);
         }
@@ -182,7 +194,8 @@ impl Hd {
     fn schedule(&mut self, view: &View<'_>, decisions: &mut Decisions) {
         let cap = self.config.max_bubbles;
         if self.fresh.len() > cap {
-            let position = |bubble: &Bubble| view.vehicle(bubble.members[0]).map_or(0.0, |lead| lead.position);
+            let position =
+                |bubble: &Bubble| view.vehicle(bubble.members[0]).map_or(0.0, |lead| lead.position);
             self.fresh.sort_by(|a, b| position(b).total_cmp(&position(a)));
         }
         loop {
@@ -198,7 +211,8 @@ impl Hd {
 
     fn schedule_listed(&mut self, view: &View<'_>, decisions: &mut Decisions) {
         let Scratch { problem, order, timetable, .. } = &mut self.scratch;
-        let requests = self.listed.iter().map(|bubble| request(bubble, &self.lanes[bubble.lane], view));
+        let requests =
+            self.listed.iter().map(|bubble| request(bubble, &self.lanes[bubble.lane], view));
         problem.reset(view.model().time_weight, requests, |lane| self.lanes[lane].conflicts);
         order.clear();
         if self.listed.len() > 1 {
@@ -216,14 +230,22 @@ impl Hd {
 }
 
 fn request(bubble: &Bubble, lane: &Lane, view: &View<'_>) -> Request {
-    let mut request =
-        Request::new(bubble.lane, bubble.members.len(), 0.0, lane.free_from - view.now(), bubble.occupancy);
+    let mut request = Request::new(
+        bubble.lane,
+        bubble.members.len(),
+        0.0,
+        lane.free_from - view.now(),
+        bubble.occupancy,
+    );
     request.top_speed = lane.bounds.limits.top_speed;
-    for (place, vehicle) in bubble.members.iter().filter_map(|&member| view.vehicle(member)).enumerate() {
+    for (place, vehicle) in
+        bubble.members.iter().filter_map(|&member| view.vehicle(member)).enumerate()
+    {
         if request.earliest <= lane.longest_trip {
             let limits = vehicle.limits.capped_by(lane.bounds.limits);
             let fastest = limits.fastest_approach((-vehicle.position).max(0.0), vehicle.speed);
-            request.earliest = request.earliest.max(fastest - place as f64 * lane.bounds.nominal_headway);
+            request.earliest =
+                request.earliest.max(fastest - place as f64 * lane.bounds.nominal_headway);
         }
         if place == 0 {
             (request.distance, request.arrival_time) = (-vehicle.position, vehicle.arrival_time);
@@ -234,14 +256,23 @@ fn request(bubble: &Bubble, lane: &Lane, view: &View<'_>) -> Request {
 
 /// Gives each vehicle its appointment, and hands the theorem's claims to the audit.
 fn appoint(bubble: &Bubble, bounds: &LaneBounds, decisions: &mut Decisions) {
-    let (window_start, window_end) = (bubble.approach_time, bubble.approach_time + bubble.occupancy);
+    let (window_start, window_end) =
+        (bubble.approach_time, bubble.approach_time + bubble.occupancy);
     let promise = Promise::window(window_start, window_end).at_least(bounds.nominal_speed);
     for (place, &member) in bubble.members.iter().enumerate() {
         let time = window_start + place as f64 * bounds.nominal_headway;
-        decisions.direct(member, Directive::Arrive(Appointment::new(time, bounds.nominal_speed).within(bounds.limits)));
+        decisions.direct(
+            member,
+            Directive::Arrive(Appointment::new(time, bounds.nominal_speed).within(bounds.limits)),
+        );
         decisions.promise(member, if place == 0 { promise.on_time() } else { promise });
     }
-    decisions.note(Note::Schedule { bubble: bubble.id, lane: bubble.lane, window_start, window_end });
+    decisions.note(Note::Schedule {
+        bubble: bubble.id,
+        lane: bubble.lane,
+        window_start,
+        window_end,
+    });
 }
 
 impl Policy for Hd {
@@ -259,6 +290,10 @@ impl Policy for Hd {
         if self.lanes.iter().all(|lane| lane.bounds == first) {
             return vec![first.to_string()];
         }
-        self.lanes.iter().enumerate().map(|(index, lane)| format!("lane {index}: {}", lane.bounds)).collect()
+        self.lanes
+            .iter()
+            .enumerate()
+            .map(|(index, lane)| format!("lane {index}: {}", lane.bounds))
+            .collect()
     }
 }

@@ -9,7 +9,9 @@ mod turns;
 
 use std::collections::VecDeque;
 
-use junctura_engine::{Decisions, Directive, Event, Handle, Model, Note, OptionError, Policy, Timer, Vehicle, View};
+use junctura_engine::{
+    Decisions, Directive, Event, Handle, Model, Note, OptionError, Policy, Timer, Vehicle, View,
+};
 use junctura_reservation::{Booking, Ledger};
 use turns::{Head, WaitBound};
 
@@ -83,7 +85,12 @@ impl Platoon {
     fn admit(&mut self, vehicle: &Vehicle, view: &View<'_>) {
         let lane = &mut self.lanes[vehicle.lane];
         let (handle, movement, class) = (vehicle.handle, vehicle.movement, vehicle.class);
-        lane.waiting.push_back(Waiting { handle, movement, class, ready: vehicle.earliest_approach() });
+        lane.waiting.push_back(Waiting {
+            handle,
+            movement,
+            class,
+            ready: vehicle.earliest_approach(),
+        });
         if lane.head.is_none() {
             lane.update_head(vehicle.lane, view.model());
         }
@@ -92,7 +99,8 @@ impl Platoon {
     /// The head that could cross first, and when. Of equals, the one that has waited longest.
     fn next_up(&self) -> Option<(Head, f64)> {
         let heads = self.lanes.iter().filter_map(|lane| lane.head);
-        let starts = heads.map(|head| (head, head.earliest.max(self.ledger.free_from(head.movement))));
+        let starts =
+            heads.map(|head| (head, head.earliest.max(self.ledger.free_from(head.movement))));
         starts.min_by(|a, b| a.1.total_cmp(&b.1).then(a.0.since.total_cmp(&b.0.since)))
     }
 
@@ -101,12 +109,17 @@ impl Platoon {
     fn serve(&mut self, view: &View<'_>, decisions: &mut Decisions) -> Option<Handle> {
         let mut booked = None;
         let mut next = self.next_up();
-        if let Some((head, _)) = next.filter(|&(_, start)| start - self.lead_time <= view.now() + SAME_TIME) {
+        if let Some((head, _)) =
+            next.filter(|&(_, start)| start - self.lead_time <= view.now() + SAME_TIME)
+        {
             booked = self.book(head, view, decisions);
             next = self.next_up().filter(|_| booked.is_some());
         }
         if next.is_some() || self.timer_is_set {
-            decisions.wake(Timer::Schedule, next.map_or(f64::INFINITY, |(_, start)| start - self.lead_time));
+            decisions.wake(
+                Timer::Schedule,
+                next.map_or(f64::INFINITY, |(_, start)| start - self.lead_time),
+            );
         }
         self.timer_is_set = next.is_some();
         booked
@@ -116,23 +129,41 @@ impl Platoon {
     fn book(&mut self, head: Head, view: &View<'_>, decisions: &mut Decisions) -> Option<Handle> {
         let (mut vehicle, mut booking) = self.quote(head.lane, view)?;
         let heads = self.lanes.iter().filter_map(|lane| lane.head);
-        if let Some(overdue) = self.bound.objection(head, booking.exit_time, heads, &self.ledger, view.layout()) {
+        if let Some(overdue) =
+            self.bound.objection(head, booking.exit_time, heads, &self.ledger, view.layout())
+        {
             (vehicle, booking) = self.quote(overdue, view)?;
         }
         let lane = &mut self.lanes[vehicle.lane];
         let rivals_done = self.ledger.free_from(vehicle.movement);
-        let joined = lane.tail.filter(|tail| rivals_done <= tail.exit_time && booking.approach_time <= tail.exit_time);
-        let (platoon, window_start) =
-            joined.map_or((self.platoons, booking.approach_time), |tail| (tail.platoon, tail.platoon_start));
+        let joined = lane.tail.filter(|tail| {
+            rivals_done <= tail.exit_time && booking.approach_time <= tail.exit_time
+        });
+        let (platoon, window_start) = joined
+            .map_or((self.platoons, booking.approach_time), |tail| {
+                (tail.platoon, tail.platoon_start)
+            });
         self.platoons += u64::from(joined.is_none());
-        let exit_time = joined.map_or(booking.exit_time, |tail| tail.exit_time.max(booking.exit_time));
+        let exit_time =
+            joined.map_or(booking.exit_time, |tail| tail.exit_time.max(booking.exit_time));
         let approach_time = booking.approach_time;
-        lane.tail = Some(Tail { approach_time, exit_time, class: vehicle.class, platoon, platoon_start: window_start });
+        lane.tail = Some(Tail {
+            approach_time,
+            exit_time,
+            class: vehicle.class,
+            platoon,
+            platoon_start: window_start,
+        });
         lane.waiting.pop_front();
         lane.update_head(vehicle.lane, view.model());
 
         decisions.group(vehicle.handle, platoon);
-        decisions.note(Note::Schedule { bubble: platoon, lane: vehicle.lane, window_start, window_end: exit_time });
+        decisions.note(Note::Schedule {
+            bubble: platoon,
+            lane: vehicle.lane,
+            window_start,
+            window_end: exit_time,
+        });
         self.ledger.confirm(&vehicle, booking, view, decisions);
         Some(vehicle.handle)
     }
@@ -146,10 +177,12 @@ impl Platoon {
 impl Lane {
     fn update_head(&mut self, lane: usize, model: &Model) {
         self.head = self.waiting.front().map(|&Waiting { movement, class, ready, .. }| {
-            let Some(tail) = self.tail else { return Head { lane, movement, earliest: ready, since: ready } };
+            let Some(tail) = self.tail else {
+                return Head { lane, movement, earliest: ready, since: ready };
+            };
             let speed = model.limits(class, movement).crossing_speed;
-            let spacing =
-                model.coupling_ratio * model.classes[class].safe_distance(speed, &model.classes[tail.class], speed);
+            let spacing = model.coupling_ratio
+                * model.classes[class].safe_distance(speed, &model.classes[tail.class], speed);
             Head {
                 lane,
                 movement,

@@ -26,13 +26,16 @@ impl WaitBound {
     pub fn new(model: &Model, max_wait: Option<f64>) -> Result<Self, OptionError> {
         let longest = model.classes.iter().map(|class| class.length).fold(0.0, f64::max);
         let paths = model.layout.movements().iter();
-        let crossing =
-            paths.map(|path| (path.length + longest) / model.lane_limits(path.lane).crossing_speed).fold(0.0, f64::max);
+        let crossing = paths
+            .map(|path| (path.length + longest) / model.lane_limits(path.lane).crossing_speed)
+            .fold(0.0, f64::max);
         let lanes = model.layout.lanes().len() as f64;
         let max_wait = max_wait.unwrap_or((2.0 * lanes * crossing).max(60.0));
         if max_wait.is_nan() || max_wait < lanes * crossing {
-            let cause =
-                format!("{max_wait} s is too short: one vehicle from each lane takes {:.2} s", lanes * crossing);
+            let cause = format!(
+                "{max_wait} s is too short: one vehicle from each lane takes {:.2} s",
+                lanes * crossing
+            );
             return Err(OptionError::new("max_wait", cause));
         }
         Ok(WaitBound { max_wait, slot: max_wait / lanes, elders: Vec::new() })
@@ -59,7 +62,8 @@ impl WaitBound {
             if rivals.contains(offered.movement) && exit_time > start {
                 (start, delays_one) = (exit_time, true);
             }
-            let before = self.elders[..place].iter().filter(|(other, _)| rivals.contains(other.movement));
+            let before =
+                self.elders[..place].iter().filter(|(other, _)| rivals.contains(other.movement));
             let end = before.fold(start, |start, &(_, end)| start.max(end)) + self.slot;
             if delays_one && end > head.since + self.max_wait {
                 return Some(self.elders[0].0.lane);

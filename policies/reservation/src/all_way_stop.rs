@@ -2,7 +2,9 @@
 
 use std::collections::VecDeque;
 
-use junctura_engine::{Decisions, Directive, Event, Handle, Model, MovementSet, OptionError, Policy, Timer, View};
+use junctura_engine::{
+    Decisions, Directive, Event, Handle, Model, MovementSet, OptionError, Policy, Timer, View,
+};
 
 /// Every vehicle stops at the line. They go in the order they stopped, each as soon as no
 /// conflicting vehicle is crossing or has waited longer.
@@ -38,7 +40,8 @@ impl AllWayStop {
     }
 
     fn release(&mut self, view: &View<'_>, decisions: &mut Decisions) {
-        let mut blocked: MovementSet = view.layout().conflicts_with_any(self.crossing.iter().copied().collect());
+        let mut blocked: MovementSet =
+            view.layout().conflicts_with_any(self.crossing.iter().copied().collect());
         let mut next_ready = f64::INFINITY;
         self.stopped.retain(|vehicle| {
             if self.unreleased[vehicle.lane].front() != Some(&vehicle.handle) {
@@ -64,8 +67,12 @@ impl AllWayStop {
 impl Policy for AllWayStop {
     fn on_event(&mut self, event: Event<'_>, view: &View<'_>, decisions: &mut Decisions) {
         match event {
-            Event::Entered(vehicle) => return self.unreleased[vehicle.lane].push_back(vehicle.handle),
-            Event::Halted(vehicle) if self.stopped.iter().all(|known| known.handle != vehicle.handle) => {
+            Event::Entered(vehicle) => {
+                return self.unreleased[vehicle.lane].push_back(vehicle.handle);
+            }
+            Event::Halted(vehicle)
+                if self.stopped.iter().all(|known| known.handle != vehicle.handle) =>
+            {
                 let ready_at = view.now() + self.pause;
                 self.stopped.push(Stopped {
                     handle: vehicle.handle,
@@ -75,7 +82,9 @@ impl Policy for AllWayStop {
                 });
             }
             Event::Exited(vehicle) => {
-                if let Some(index) = self.crossing.iter().position(|&movement| movement == vehicle.movement) {
+                if let Some(index) =
+                    self.crossing.iter().position(|&movement| movement == vehicle.movement)
+                {
                     self.crossing.swap_remove(index);
                 }
             }

@@ -27,7 +27,12 @@ impl Policy for Fcfs {
         {
             let (window_start, window_end) = (booking.approach_time, booking.exit_time);
             decisions.group(vehicle.handle, vehicle.id);
-            decisions.note(Note::Schedule { bubble: vehicle.id, lane: vehicle.lane, window_start, window_end });
+            decisions.note(Note::Schedule {
+                bubble: vehicle.id,
+                lane: vehicle.lane,
+                window_start,
+                window_end,
+            });
             self.ledger.confirm(vehicle, booking, view, decisions);
         }
     }

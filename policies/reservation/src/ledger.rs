@@ -45,15 +45,28 @@ impl Ledger {
             Directive::Arrive(Appointment::new(free_from, vehicle.limits.crossing_speed))
         };
         let plan = view.rehearse(vehicle.handle, &directive)?;
-        Some(Booking { approach_time: plan.time_at(0.0)?, exit_time: plan.time_at(vehicle.exit_position)?, plan })
+        Some(Booking {
+            approach_time: plan.time_at(0.0)?,
+            exit_time: plan.time_at(vehicle.exit_position)?,
+            plan,
+        })
     }
 
     /// Makes the booking, sends the vehicle on its plan, and has the audit hold it to the window.
-    pub fn confirm(&mut self, vehicle: &Vehicle, booking: Booking, view: &View<'_>, decisions: &mut Decisions) {
+    pub fn confirm(
+        &mut self,
+        vehicle: &Vehicle,
+        booking: Booking,
+        view: &View<'_>,
+        decisions: &mut Decisions,
+    ) {
         for rival in view.layout().conflicts(vehicle.movement).iter() {
             self.free_from[rival] = self.free_from[rival].max(booking.exit_time + GUARD);
         }
-        decisions.promise(vehicle.handle, Promise::window(booking.approach_time, booking.exit_time).on_time());
+        decisions.promise(
+            vehicle.handle,
+            Promise::window(booking.approach_time, booking.exit_time).on_time(),
+        );
         decisions.direct(vehicle.handle, Directive::Follow(booking.plan));
     }
 }

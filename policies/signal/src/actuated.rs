@@ -37,8 +37,13 @@ impl Actuated {
     ) -> Result<Self, OptionError> {
         let (min_greens, max_greens) =
             (phases.spread("min_green", min_greens)?, phases.spread("max_green", max_greens)?);
-        if let Some((least, most)) = min_greens.iter().zip(&max_greens).find(|(least, most)| least > most) {
-            return Err(OptionError::new("max_green", format!("{most} s is less than the min_green of {least} s")));
+        if let Some((least, most)) =
+            min_greens.iter().zip(&max_greens).find(|(least, most)| least > most)
+        {
+            return Err(OptionError::new(
+                "max_green",
+                format!("{most} s is less than the min_green of {least} s"),
+            ));
         }
         OptionError::check_range("gap", gap, 0.1..=60.0)?;
         // However short the gap, the detector must reach the place where the first vehicle waits.
@@ -58,7 +63,11 @@ impl Actuated {
     fn count(&mut self, movement: usize, change: i32) {
         self.counts[movement] = self.counts[movement].saturating_add_signed(change);
         let this = [movement].into_iter().collect();
-        self.calls = if self.counts[movement] > 0 { self.calls.union(this) } else { self.calls.without(this) };
+        self.calls = if self.counts[movement] > 0 {
+            self.calls.union(this)
+        } else {
+            self.calls.without(this)
+        };
     }
 
     /// Ends the green if it is time to, or sets the timer for when it may be.
@@ -67,7 +76,10 @@ impl Actuated {
             let (phase, sets) = (self.lights.phase, self.lights.phases.sets());
             let waiting = self.calls.without(sets[phase]);
             let mut later = (1..sets.len()).map(|step| (phase + step) % sets.len());
-            let Some(next) = later.find(|&next| !sets[next].intersection(waiting).is_empty()) else { return };
+            let Some(next) = later.find(|&next| !sets[next].intersection(waiting).is_empty())
+            else {
+                return;
+            };
             let mut end = self.lights.since + self.min_greens[phase];
             let opposed_since = *self.opposed_since.get_or_insert(view.now());
             if waiting != self.calls {
@@ -87,7 +99,11 @@ impl Policy for Actuated {
     fn on_event(&mut self, event: Event<'_>, view: &View<'_>, decisions: &mut Decisions) {
         let began = self.lights.on_event(event, view, decisions);
         match event {
-            Event::Start => self.detectors.iter().enumerate().for_each(|(lane, &at)| decisions.detect_at(lane, at)),
+            Event::Start => self
+                .detectors
+                .iter()
+                .enumerate()
+                .for_each(|(lane, &at)| decisions.detect_at(lane, at)),
             Event::Detected(vehicle) => self.count(vehicle.movement, 1),
             Event::Approached(vehicle) => self.count(vehicle.movement, -1),
             Event::Timer(_) => {}
@@ -98,8 +114,8 @@ impl Policy for Actuated {
     }
 
     fn constants(&self) -> Vec<String> {
-        self.lights
-            .phases
-            .describe(|phase| format!("; green {:.1} to {:.1} s", self.min_greens[phase], self.max_greens[phase]))
+        self.lights.phases.describe(|phase| {
+            format!("; green {:.1} to {:.1} s", self.min_greens[phase], self.max_greens[phase])
+        })
     }
 }

@@ -18,7 +18,10 @@ impl FixedTime {
     /// # Errors
     /// If their number or a value is out of range.
     pub fn new(phases: Phases, clearance: Clearance, greens: &[f64]) -> Result<Self, OptionError> {
-        Ok(FixedTime { greens: phases.spread("green", greens)?, lights: Lights::new(phases, clearance) })
+        Ok(FixedTime {
+            greens: phases.spread("green", greens)?,
+            lights: Lights::new(phases, clearance),
+        })
     }
 }
 

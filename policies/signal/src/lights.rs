@@ -1,6 +1,8 @@
 //! The lights themselves: green, the change of phase, and what each means for a vehicle.
 
-use junctura_engine::{Decisions, Directive, Event, Handle, MovementSet, Note, OptionError, Timer, View};
+use junctura_engine::{
+    Decisions, Directive, Event, Handle, MovementSet, Note, OptionError, Timer, View,
+};
 
 use crate::Phases;
 
@@ -21,7 +23,9 @@ impl Clearance {
     /// If either is negative or longer than a minute.
     pub fn new(yellow: Option<f64>, all_red: f64) -> Result<Self, OptionError> {
         Ok(Clearance {
-            yellow: yellow.map(|yellow| OptionError::check_range("yellow", yellow, 0.0..=60.0)).transpose()?,
+            yellow: yellow
+                .map(|yellow| OptionError::check_range("yellow", yellow, 0.0..=60.0))
+                .transpose()?,
             all_red: OptionError::check_range("all_red", all_red, 0.0..=60.0)?,
         })
     }
@@ -58,7 +62,17 @@ pub(crate) struct Lights {
 impl Lights {
     pub fn new(phases: Phases, clearance: Clearance) -> Self {
         let (stage, green) = (Stage::AllRed, MovementSet::EMPTY);
-        Lights { phases, clearance, phase: 0, next_phase: 0, since: 0.0, stage, until: 0.0, green, runners: Vec::new() }
+        Lights {
+            phases,
+            clearance,
+            phase: 0,
+            next_phase: 0,
+            since: 0.0,
+            stage,
+            until: 0.0,
+            green,
+            runners: Vec::new(),
+        }
     }
 
     pub fn is_green(&self) -> bool {
@@ -68,7 +82,12 @@ impl Lights {
     /// Does what every signal does with an event, and says whether a green has just begun.
     /// [`Timer::Signal`] is the controller's during green, and the lights' own otherwise.
     #[inline]
-    pub fn on_event(&mut self, event: Event<'_>, view: &View<'_>, decisions: &mut Decisions) -> bool {
+    pub fn on_event(
+        &mut self,
+        event: Event<'_>,
+        view: &View<'_>,
+        decisions: &mut Decisions,
+    ) -> bool {
         match event {
             Event::Entered(vehicle) if self.green.contains(vehicle.movement) => {
                 decisions.direct(vehicle.handle, Directive::Go);
@@ -78,7 +97,9 @@ impl Lights {
                 self.runners.retain(|&runner| runner != vehicle.handle);
                 self.runners.is_empty() && self.advance(view, decisions)
             }
-            Event::Start | Event::Timer(Timer::Signal) if !self.is_green() => self.advance(view, decisions),
+            Event::Start | Event::Timer(Timer::Signal) if !self.is_green() => {
+                self.advance(view, decisions)
+            }
             _ => false,
         }
     }
@@ -111,9 +132,14 @@ impl Lights {
             && now >= self.until
             && (self.clearance.yellow.is_some() || self.runners.is_empty())
         {
-            (self.stage, self.since, self.until) = (Stage::AllRed, now, now + self.clearance.all_red);
+            (self.stage, self.since, self.until) =
+                (Stage::AllRed, now, now + self.clearance.all_red);
             if self.until > now || !self.runners.is_empty() {
-                decisions.note(Note::Lights { phase: self.phase, green: self.green, yellow: MovementSet::EMPTY });
+                decisions.note(Note::Lights {
+                    phase: self.phase,
+                    green: self.green,
+                    yellow: MovementSet::EMPTY,
+                });
             }
         }
         if now < self.until {
@@ -123,15 +149,22 @@ impl Lights {
             return false;
         }
         let green = self.phases.sets()[self.next_phase];
-        for_each_vehicle(green.without(self.green), view, |vehicle| decisions.direct(vehicle.handle, Directive::Go));
-        (self.stage, self.since, self.phase, self.green) = (Stage::Green, now, self.next_phase, green);
+        for_each_vehicle(green.without(self.green), view, |vehicle| {
+            decisions.direct(vehicle.handle, Directive::Go)
+        });
+        (self.stage, self.since, self.phase, self.green) =
+            (Stage::Green, now, self.next_phase, green);
         decisions.note(Note::Lights { phase: self.phase, green, yellow: MovementSet::EMPTY });
         true
     }
 }
 
 #[inline]
-fn for_each_vehicle(movements: MovementSet, view: &View<'_>, mut visit: impl FnMut(junctura_engine::Vehicle)) {
+fn for_each_vehicle(
+    movements: MovementSet,
+    view: &View<'_>,
+    mut visit: impl FnMut(junctura_engine::Vehicle),
+) {
     for movement in movements.iter() {
         view.lane(view.layout().movements()[movement].lane)
             .filter(|vehicle| vehicle.movement == movement)

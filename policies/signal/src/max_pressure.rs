@@ -25,7 +25,12 @@ impl MaxPressure {
     ///
     /// # Errors
     /// If the interval or the range is out of bounds.
-    pub fn new(phases: Phases, clearance: Clearance, interval: f64, range: f64) -> Result<Self, OptionError> {
+    pub fn new(
+        phases: Phases,
+        clearance: Clearance,
+        interval: f64,
+        range: f64,
+    ) -> Result<Self, OptionError> {
         Ok(MaxPressure {
             lights: Lights::new(phases, clearance),
             interval: OptionError::check_range("interval", interval, crate::GREENS)?,
@@ -40,17 +45,27 @@ impl MaxPressure {
         for lane in 0..view.layout().lanes().len() {
             let mut queue = view.lane(lane).skip_while(|vehicle| vehicle.inside);
             // A vehicle at rest counts even out of range, or it might wait for ever.
-            if let Some(first) = queue.next().filter(|first| first.position >= -self.range || first.speed == 0.0) {
+            if let Some(first) =
+                queue.next().filter(|first| first.position >= -self.range || first.speed == 0.0)
+            {
                 let behind = queue.take_while(|vehicle| vehicle.position >= -self.range).count();
                 self.queues.push((first.movement, 1 + behind + view.waiting(lane)));
             }
         }
         let sets = self.lights.phases.sets();
         let pressure = |&phase: &usize| -> usize {
-            self.queues.iter().filter(|(movement, _)| sets[phase].contains(*movement)).map(|(_, length)| length).sum()
+            self.queues
+                .iter()
+                .filter(|(movement, _)| sets[phase].contains(*movement))
+                .map(|(_, length)| length)
+                .sum()
         };
         // The last of equals wins, so go backwards round the cycle to the current phase.
-        (0..sets.len()).rev().map(|step| (self.lights.phase + step) % sets.len()).max_by_key(pressure).unwrap_or(0)
+        (0..sets.len())
+            .rev()
+            .map(|step| (self.lights.phase + step) % sets.len())
+            .max_by_key(pressure)
+            .unwrap_or(0)
     }
 }
 
@@ -67,8 +82,11 @@ impl Policy for MaxPressure {
         if is_due {
             self.idle = view.vehicles().next().is_none();
             let next = self.busiest_phase(view);
-            green_goes_on =
-                if next == self.lights.phase { !self.idle } else { self.lights.change_to(next, view, decisions) };
+            green_goes_on = if next == self.lights.phase {
+                !self.idle
+            } else {
+                self.lights.change_to(next, view, decisions)
+            };
         }
         if green_goes_on {
             decisions.wake(Timer::Signal, view.now() + self.interval);

@@ -21,9 +21,13 @@ impl Phases {
         let refuse = |cause: String| Err(OptionError::new("phases", cause));
         for (number, phase) in phases.iter().enumerate() {
             if phase.is_empty() || !phase.without(all).is_empty() {
-                return refuse(format!("phase {number} is empty, or has a movement that the layout lacks"));
+                return refuse(format!(
+                    "phase {number} is empty, or has a movement that the layout lacks"
+                ));
             }
-            let clash = phase.iter().find_map(|a| Some((a, layout.conflicts(a).intersection(*phase).iter().next()?)));
+            let clash = phase
+                .iter()
+                .find_map(|a| Some((a, layout.conflicts(a).intersection(*phase).iter().next()?)));
             if let Some((a, b)) = clash {
                 return refuse(format!(
                     "phase {number} gives green to {} and {}, which conflict; separate them, or change \
@@ -34,9 +38,10 @@ impl Phases {
             }
         }
         match phases.iter().fold(all, |rest, &phase| rest.without(phase)).iter().next() {
-            Some(movement) => {
-                refuse(format!("{} is in no phase, so it would never get green", layout.movement_name(movement)))
-            }
+            Some(movement) => refuse(format!(
+                "{} is in no phase, so it would never get green",
+                layout.movement_name(movement)
+            )),
             None => Ok(Phases::named(layout, phases)),
         }
     }
@@ -51,8 +56,10 @@ impl Phases {
                 .filter(|&lane| keep(lane))
                 .fold(MovementSet::EMPTY, |set, lane| set.union(layout.movements_from(lane)))
         };
-        let is_clear = |set: &MovementSet| layout.conflicts_with_any(*set).intersection(*set).is_empty();
-        let kerb_turn = if layout.footprint().side == Side::Right { Turn::Right } else { Turn::Left };
+        let is_clear =
+            |set: &MovementSet| layout.conflicts_with_any(*set).intersection(*set).is_empty();
+        let kerb_turn =
+            if layout.footprint().side == Side::Right { Turn::Right } else { Turn::Left };
         let turns_across = |lane| {
             layout
                 .movements_from(lane)
@@ -62,12 +69,18 @@ impl Phases {
 
         let mut phases: Vec<MovementSet> = Vec::new();
         for branch in Branch::ALL {
-            let pending =
-                phases.iter().fold(of_lanes(&|lane| lanes[lane].branch == branch), |rest, &done| rest.without(done));
+            let pending = phases
+                .iter()
+                .fold(of_lanes(&|lane| lanes[lane].branch == branch), |rest, &done| {
+                    rest.without(done)
+                });
             let road = of_lanes(&|lane| lanes[lane].branch.index() % 2 == branch.index() % 2);
             let across = road.intersection(of_lanes(&turns_across));
-            let lane_by_lane = (0..lanes.len()).map(|lane| layout.movements_from(lane).intersection(pending)).collect();
-            let plans = [vec![road], vec![across, road.without(across)], vec![pending], lane_by_lane];
+            let lane_by_lane = (0..lanes.len())
+                .map(|lane| layout.movements_from(lane).intersection(pending))
+                .collect();
+            let plans =
+                [vec![road], vec![across, road.without(across)], vec![pending], lane_by_lane];
             if !pending.is_empty() {
                 let plan = plans.into_iter().find(|plan| plan.iter().all(is_clear));
                 phases.extend(plan.into_iter().flatten().filter(|phase| !phase.is_empty()));
@@ -83,12 +96,17 @@ impl Phases {
 
     /// A line for each phase, with its movements and what `timing` says of it.
     pub(crate) fn describe(&self, timing: impl Fn(usize) -> String) -> Vec<String> {
-        self.names.iter().enumerate().map(|(phase, names)| format!("phase {phase}: {names}{}", timing(phase))).collect()
+        self.names
+            .iter()
+            .enumerate()
+            .map(|(phase, names)| format!("phase {phase}: {names}{}", timing(phase)))
+            .collect()
     }
 
     fn named(layout: &Layout, sets: Vec<MovementSet>) -> Self {
         let names = |set: &MovementSet| {
-            let names: BTreeSet<String> = set.iter().map(|movement| layout.movement_name(movement)).collect();
+            let names: BTreeSet<String> =
+                set.iter().map(|movement| layout.movement_name(movement)).collect();
             Vec::from_iter(names).join(", ")
         };
         Phases { names: sets.iter().map(names).collect(), sets }

@@ -40,25 +40,35 @@ impl Webster {
     ) -> Result<Vec<f64>, OptionError> {
         OptionError::check_range("min_green", self.min_green, crate::GREENS)?;
         OptionError::check_range("max_cycle", self.max_cycle, 10.0..=600.0)?;
-        self.lost_time.map(|time| OptionError::check_range("lost_time", time, 0.0..=60.0)).transpose()?;
+        self.lost_time
+            .map(|time| OptionError::check_range("lost_time", time, 0.0..=60.0))
+            .transpose()?;
         self.saturation_flow
             .map(|flow| OptionError::check_range("saturation_flow", flow * 3600.0, 100.0..=1e5))
             .transpose()?;
 
-        let shortest = (self.min_green + clearance.duration().unwrap_or(0.0)) * phases.sets().len() as f64;
+        let shortest =
+            (self.min_green + clearance.duration().unwrap_or(0.0)) * phases.sets().len() as f64;
         if self.max_cycle < shortest {
-            return Err(OptionError::new("max_cycle", format!("the phases need {shortest} s at their `min_green`")));
+            return Err(OptionError::new(
+                "max_cycle",
+                format!("the phases need {shortest} s at their `min_green`"),
+            ));
         }
 
         let layout = &model.layout;
         let load = |movement: usize| {
-            let headway = self.saturation_flow.map_or_else(|| discharge_headway(model, movement, shares), f64::recip);
+            let headway = self
+                .saturation_flow
+                .map_or_else(|| discharge_headway(model, movement, shares), f64::recip);
             let phase_count = phases.sets().iter().filter(|set| set.contains(movement)).count();
             flows.get(movement).map_or(0.0, |flow| flow * headway / phase_count as f64)
         };
         let ratios = phases.sets().iter().map(|&set| {
             let lanes = 0..layout.lanes().len();
-            lanes.map(|lane| layout.movements_from(lane).intersection(set).iter().map(load).sum()).fold(0.0, f64::max)
+            lanes
+                .map(|lane| layout.movements_from(lane).intersection(set).iter().map(load).sum())
+                .fold(0.0, f64::max)
         });
         let ratios: Vec<f64> = ratios.collect();
         let total: f64 = ratios.iter().sum();
@@ -67,12 +77,23 @@ impl Webster {
         let start_and_clear = (2.0 * layout.footprint().size / weakest).sqrt();
         let lost = self.lost_time.or(clearance.duration()).unwrap_or(start_and_clear);
         let all_lost = lost * ratios.len() as f64;
-        let cycle =
-            if total < 1.0 { ((1.5 * all_lost + 5.0) / (1.0 - total)).min(self.max_cycle) } else { self.max_cycle };
+        let cycle = if total < 1.0 {
+            ((1.5 * all_lost + 5.0) / (1.0 - total)).min(self.max_cycle)
+        } else {
+            self.max_cycle
+        };
         let shown_less_effective = clearance.duration().map_or(0.0, |duration| lost - duration);
-        let green =
-            |ratio: &f64| if total > 0.0 { (cycle - all_lost) * ratio / total + shown_less_effective } else { 0.0 };
-        Ok(ratios.iter().map(|ratio| green(ratio).clamp(self.min_green, *crate::GREENS.end())).collect())
+        let green = |ratio: &f64| {
+            if total > 0.0 {
+                (cycle - all_lost) * ratio / total + shown_less_effective
+            } else {
+                0.0
+            }
+        };
+        Ok(ratios
+            .iter()
+            .map(|ratio| green(ratio).clamp(self.min_green, *crate::GREENS.end()))
+            .collect())
     }
 }
 
@@ -84,7 +105,8 @@ fn discharge_headway(model: &Model, movement: usize, shares: &[f64]) -> f64 {
         classes().map(move |((index, class), share)| {
             let limits = model.limits(index, movement);
             let speed = limits.crossing_speed.min(0.75 * limits.top_speed);
-            leader_share * share * model.coupling_ratio * class.safe_distance(speed, leader, speed) / speed
+            leader_share * share * model.coupling_ratio * class.safe_distance(speed, leader, speed)
+                / speed
         })
     });
     headways.sum()
@@ -97,12 +119,17 @@ mod tests {
     #[test]
     fn the_cycle_and_splits_follow_the_formula() {
         let model = Model::paper();
-        let (phases, clearance) = (Phases::for_layout(&model.layout), Clearance::new(Some(3.0), 1.0).unwrap());
+        let (phases, clearance) =
+            (Phases::for_layout(&model.layout), Clearance::new(Some(3.0), 1.0).unwrap());
         let webster = Webster { saturation_flow: Some(0.5), ..Webster::default() };
         // Y = 0.2 + 0.1 + 0.1 + 0.1 and L = 16 s, so the cycle is 29 / 0.5 = 58 s, with 42 s of green.
-        let greens = webster.greens(&model, &phases, clearance, &[0.1, 0.05, 0.05, 0.05], &[1.0]).unwrap();
+        let greens =
+            webster.greens(&model, &phases, clearance, &[0.1, 0.05, 0.05, 0.05], &[1.0]).unwrap();
         assert!(
-            greens.iter().zip([16.8, 8.4, 8.4, 8.4]).all(|(green, expected)| (green - expected).abs() < 1e-9),
+            greens
+                .iter()
+                .zip([16.8, 8.4, 8.4, 8.4])
+                .all(|(green, expected)| (green - expected).abs() < 1e-9),
             "{greens:?}"
         );
         let overloaded = webster.greens(&model, &phases, clearance, &[0.5; 4], &[1.0]).unwrap();

@@ -10,7 +10,9 @@ use serde::de::{DeserializeOwned, IgnoredAny};
 
 use crate::ImportError;
 use crate::model::{Body, Movement, Site, Stage, Timing};
-use crate::network::{CARS, Departure, Edge, Junction, Link, Network, Schedule, Traffic, VehicleType, distance};
+use crate::network::{
+    CARS, Departure, Edge, Junction, Link, Network, Schedule, Traffic, VehicleType, distance,
+};
 use crate::sources::{Source, add_source};
 
 /// How long a flow with no end is taken to last, s.
@@ -121,7 +123,8 @@ pub(crate) fn read(mut sources: Vec<Source>, node: Option<&str>) -> Result<Site,
     for path in sources.iter().map(configured_files).collect::<Result<Vec<_>, _>>()?.concat() {
         add_source(&mut sources, &path)?;
     }
-    let (flow_files, objects): (Vec<_>, Vec<_>) = sources.iter().partition(|source| is_list(source));
+    let (flow_files, objects): (Vec<_>, Vec<_>) =
+        sources.iter().partition(|source| is_list(source));
     let mut roadnets = Vec::new();
     for source in objects {
         roadnets.extend(parse::<Outline>(source)?.roads.map(|_| source));
@@ -147,9 +150,9 @@ pub(crate) fn read(mut sources: Vec<Source>, node: Option<&str>) -> Result<Site,
                 site.notes.approximate("Flows with no end last one hour.");
             }
             let departure = entry.departure(&network, &mut traffic, &mut types);
-            traffic
-                .departures
-                .push(departure.map_err(|cause| InputError::new(&source.path, format!("flow {number}: {cause}")))?);
+            traffic.departures.push(departure.map_err(|cause| {
+                InputError::new(&source.path, format!("flow {number}: {cause}"))
+            })?);
         }
     }
     traffic.deliver(&network, &junction, &mut site)?;
@@ -170,7 +173,9 @@ fn parse<T: DeserializeOwned>(source: &Source) -> Result<T, InputError> {
         let cause = message.rsplit_once(" at line ").map_or(message.as_str(), |(cause, _)| cause);
         let cause: String = cause.chars().take(200).collect();
         let fault = if error.is_data() { "not what CityFlow expects" } else { "not valid JSON" };
-        InputError::new(&source.path, format!("{fault}: {cause}")).at_line(error.line()).in_column(error.column())
+        InputError::new(&source.path, format!("{fault}: {cause}"))
+            .at_line(error.line())
+            .in_column(error.column())
     })
 }
 
@@ -181,7 +186,8 @@ fn configured_files(source: &Source) -> Result<Vec<PathBuf>, InputError> {
     }
     let Outline { roads, dir, roadnet_file, flow_file } = parse(source)?;
     if roads.is_none() && roadnet_file.is_none() {
-        let cause = "this is not a CityFlow file; expected `roads`, `roadnetFile` or a list of flows";
+        let cause =
+            "this is not a CityFlow file; expected `roads`, `roadnetFile` or a list of flows";
         return Err(InputError::new(&source.path, cause));
     }
     // CityFlow takes `dir` from the folder that it runs in, which is often above the configuration.
@@ -201,35 +207,63 @@ impl Roadnet {
             let length: f64 = shape.windows(2).map(|ends| distance(ends[0], ends[1])).sum();
             let speed_limit = road.lanes.iter().map(|lane| lane.max_speed).fold(0.0, f64::max);
             if shape.len() < 2 || !length.is_finite() || speed_limit <= 0.0 {
-                return Err(format!("road {} needs two points and a lane with a positive maxSpeed", excerpt(&road.id)));
+                return Err(format!(
+                    "road {} needs two points and a lane with a positive maxSpeed",
+                    excerpt(&road.id)
+                ));
             }
-            let (id, from, to) = (road.id.clone(), road.start_intersection.clone(), road.end_intersection.clone());
+            let (id, from, to) =
+                (road.id.clone(), road.start_intersection.clone(), road.end_intersection.clone());
             let lanes = vec![CARS; road.lanes.len()];
-            if !network.add(Edge { id, name: None, from, to, length, speed_limit, shape, lanes, links: Vec::new() }) {
+            if !network.add(Edge {
+                id,
+                name: None,
+                from,
+                to,
+                length,
+                speed_limit,
+                shape,
+                lanes,
+                links: Vec::new(),
+            }) {
                 return Err(format!("there are two roads {}", excerpt(&road.id)));
             }
         }
         for node in self.intersections.iter().filter(|node| !node.is_boundary) {
             for (place, link) in node.road_links.iter().enumerate() {
-                link.add_to(&mut network, (&node.id, place))
-                    .map_err(|cause| format!("intersection {}, road link {place}: {cause}", excerpt(&node.id)))?;
+                link.add_to(&mut network, (&node.id, place)).map_err(|cause| {
+                    format!("intersection {}, road link {place}: {cause}", excerpt(&node.id))
+                })?;
             }
         }
         Ok(network)
     }
 
     fn timing(&self, junction: &Junction<'_>) -> Option<Timing> {
-        let light = self.intersections.iter().find(|node| node.id == junction.id)?.traffic_light.as_ref()?;
+        let light = self
+            .intersections
+            .iter()
+            .find(|node| node.id == junction.id)?
+            .traffic_light
+            .as_ref()?;
         let (mut timing, mut clearance) = (Timing::default(), 0.0);
         for phase in &light.lightphases {
-            let green = junction.signalled().filter(|(.., place)| phase.available_road_links.contains(place));
+            let green = junction
+                .signalled()
+                .filter(|(.., place)| phase.available_road_links.contains(place));
             // Right turns are usually open in every phase, and give way.
-            let (yielding, protected): (BTreeSet<Movement>, BTreeSet<Movement>) =
-                green.map(|(movement, ..)| movement).partition(|movement| movement.turn == Turn::Right);
+            let (yielding, protected): (BTreeSet<Movement>, BTreeSet<Movement>) = green
+                .map(|(movement, ..)| movement)
+                .partition(|movement| movement.turn == Turn::Right);
             if protected.is_empty() {
                 clearance += phase.time;
             } else {
-                timing.stages.push(Stage { protected, yielding, green: phase.time, ..Stage::default() });
+                timing.stages.push(Stage {
+                    protected,
+                    yielding,
+                    green: phase.time,
+                    ..Stage::default()
+                });
             }
         }
         timing.stages.last_mut()?.all_red = clearance;
@@ -243,7 +277,8 @@ fn find_road(network: &Network, id: &str) -> Result<usize, String> {
 
 impl RoadLink {
     fn add_to(&self, network: &mut Network, (signal, place): (&str, usize)) -> Result<(), String> {
-        let (from, to) = (find_road(network, &self.start_road)?, find_road(network, &self.end_road)?);
+        let (from, to) =
+            (find_road(network, &self.start_road)?, find_road(network, &self.end_road)?);
         let turn = match self.kind.as_str() {
             "go_straight" => Some(Turn::Through),
             "turn_left" => Some(Turn::Left),
@@ -255,7 +290,13 @@ impl RoadLink {
             if lane >= edge.lanes.len() {
                 return Err(format!("road {} has no lane {lane}", excerpt(&edge.id)));
             }
-            edge.links.push(Link { lane, to, access: CARS, turn, signal: Some((signal.to_owned(), place)) });
+            edge.links.push(Link {
+                lane,
+                to,
+                access: CARS,
+                turn,
+                signal: Some((signal.to_owned(), place)),
+            });
         }
         Ok(())
     }
@@ -273,16 +314,28 @@ impl FlowEntry {
         traffic: &mut Traffic,
         types: &mut HashMap<[u64; 5], usize>,
     ) -> Result<Departure, String> {
-        let VehicleEntry { length, max_speed, usual_pos_acc, usual_neg_acc, min_gap, speed } = self.vehicle;
+        let VehicleEntry { length, max_speed, usual_pos_acc, usual_neg_acc, min_gap, speed } =
+            self.vehicle;
         if [length, max_speed, usual_pos_acc, usual_neg_acc].iter().any(|&value| value <= 0.0) {
             return Err("length, maxSpeed, usualPosAcc and usualNegAcc must be positive".to_owned());
         }
-        let body = Body { length, top_speed: max_speed, acceleration: usual_pos_acc, braking: usual_neg_acc, min_gap };
+        let body = Body {
+            length,
+            top_speed: max_speed,
+            acceleration: usual_pos_acc,
+            braking: usual_neg_acc,
+            min_gap,
+        };
         let number = types.len() + 1;
-        let types = *types
-            .entry(body.values().map(|(_, value)| value.to_bits()))
-            .or_insert_with(|| traffic.add_type(VehicleType { name: format!("type_{number}"), body, access: CARS }));
-        let stops = self.route.iter().map(|road| Ok(vec![find_road(network, road)?])).collect::<Result<_, String>>()?;
+        let types =
+            *types.entry(body.values().map(|(_, value)| value.to_bits())).or_insert_with(|| {
+                traffic.add_type(VehicleType { name: format!("type_{number}"), body, access: CARS })
+            });
+        let stops = self
+            .route
+            .iter()
+            .map(|road| Ok(vec![find_road(network, road)?]))
+            .collect::<Result<_, String>>()?;
         Ok(Departure {
             schedule: self.schedule()?,
             routes: traffic.route(stops),

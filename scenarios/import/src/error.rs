@@ -35,18 +35,31 @@ impl ImportError {
 
     /// `asked` is not one of the `candidates` in `file`, or nothing was asked and they are not just one.
     pub(crate) fn node(file: &str, asked: Option<&str>, candidates: &[&str]) -> Self {
-        let mut list = candidates.iter().take(MOST_LISTED).map(|id| id.escape_debug().to_string()).collect::<Vec<_>>();
+        let mut list = candidates
+            .iter()
+            .take(MOST_LISTED)
+            .map(|id| id.escape_debug().to_string())
+            .collect::<Vec<_>>();
         if candidates.len() > MOST_LISTED {
             list.push(format!("and {} more", candidates.len() - MOST_LISTED));
         }
         let list = list.join(", ");
         ImportError::Node(match asked {
-            _ if candidates.is_empty() => format!("{file} has no intersection of three or four legs with traffic"),
-            None => format!("{file} has {} intersections; choose one with --node: {list}", candidates.len()),
+            _ if candidates.is_empty() => {
+                format!("{file} has no intersection of three or four legs with traffic")
+            }
+            None => format!(
+                "{file} has {} intersections; choose one with --node: {list}",
+                candidates.len()
+            ),
             Some(asked) => {
                 let close = nearest(asked, candidates.iter().copied()).filter(|_| asked.len() > 4);
-                let hint = close.map(|id| format!(" (did you mean {}?)", excerpt(id))).unwrap_or_default();
-                format!("{file} has no intersection {}{hint}; --node may be one of: {list}", excerpt(asked))
+                let hint =
+                    close.map(|id| format!(" (did you mean {}?)", excerpt(id))).unwrap_or_default();
+                format!(
+                    "{file} has no intersection {}{hint}; --node may be one of: {list}",
+                    excerpt(asked)
+                )
             }
         })
     }

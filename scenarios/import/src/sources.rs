@@ -33,7 +33,8 @@ impl Source {
     fn syntax(&self) -> Syntax {
         let text = self.text.trim_start();
         // A UTDF file starts with a bracket too: `[Network]`.
-        let is_list = text.strip_prefix('[').is_some_and(|rest| !rest.starts_with(char::is_alphabetic));
+        let is_list =
+            text.strip_prefix('[').is_some_and(|rest| !rest.starts_with(char::is_alphabetic));
         match text.chars().next() {
             Some('<') => Syntax::Xml,
             Some('{') => Syntax::Json,
@@ -46,7 +47,9 @@ impl Source {
 /// Reads the file at `path` into `sources`, unless it is there already, which would double its traffic.
 pub(crate) fn add_source(sources: &mut Vec<Source>, path: &Path) -> Result<(), ImportError> {
     let identity = path.canonicalize().ok();
-    if identity.is_none() || sources.iter().all(|source| source.path.canonicalize().ok() != identity) {
+    if identity.is_none()
+        || sources.iter().all(|source| source.path.canonicalize().ok() != identity)
+    {
         sources.push(Source { path: path.to_owned(), text: without_fence(read_text(path)?) });
     }
     Ok(())
@@ -66,9 +69,12 @@ pub(crate) fn read_site(files: &[PathBuf], node: Option<&str>) -> Result<Site, I
     if let Some(empty) = sources.iter().find(|source| source.text.trim().is_empty()) {
         return Err(junctura_input::InputError::new(&empty.path, "the file is empty").into());
     }
-    let first = sources.first().ok_or_else(|| ImportError::Files("name the files to import".to_owned()))?;
+    let first =
+        sources.first().ok_or_else(|| ImportError::Files("name the files to import".to_owned()))?;
     let syntax = first.syntax();
-    if let Some(other) = sources[1..].iter().find(|source| source.syntax() != syntax || syntax == Syntax::Table) {
+    if let Some(other) =
+        sources[1..].iter().find(|source| source.syntax() != syntax || syntax == Syntax::Table)
+    {
         return Err(ImportError::Files(format!(
             "{} and {} cannot be imported together; give SUMO's XML files, or CityFlow's JSON files, or one table",
             first.path.display(),

@@ -6,13 +6,18 @@ use crate::names::excerpt;
 
 const HOUR: f64 = 3600.0;
 pub(crate) const DAY: f64 = 24.0 * HOUR;
-const MONTHS: [&str; 12] = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"];
+const MONTHS: [&str; 12] =
+    ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"];
 
 /// Splits a cell such as `2024-03-05 07:30` into its date, if it has one, and the rest.
 pub fn split_date(text: &str) -> (Option<&str>, &str) {
     let iso_time = text.find('T').filter(|&at| at == 10);
     let (date, time) = text.split_at(iso_time.or_else(|| text.find(' ')).unwrap_or(text.len()));
-    if date.len() >= 6 && [Order::DayFirst, Order::MonthFirst].iter().any(|&order| day_number(date, order).is_some()) {
+    if date.len() >= 6
+        && [Order::DayFirst, Order::MonthFirst]
+            .iter()
+            .any(|&order| day_number(date, order).is_some())
+    {
         (Some(date), time.trim_start_matches(['T', ' ']).trim_end_matches('Z'))
     } else {
         (None, text)
@@ -32,7 +37,8 @@ fn split_zone(time: &str) -> (&str, f64) {
         let (clock, zone) = time.split_at(time.rfind(['+', '-'])?);
         let digits = zone[1..].replace(':', "");
         let number = digits.parse::<u16>().ok().filter(|_| [2, 4].contains(&digits.len()))?;
-        let minutes = if digits.len() == 2 { number * 60 } else { number / 100 * 60 + number % 100 };
+        let minutes =
+            if digits.len() == 2 { number * 60 } else { number / 100 * 60 + number % 100 };
         // Without its seconds, `07:00-08:00` is a range.
         let is_west = zone.starts_with('-');
         (!is_west || clock.matches(':').count() == 2)
@@ -47,10 +53,15 @@ pub fn carry_past_midnight<'t>(times: impl Iterator<Item = &'t mut f64>) -> bool
     let mut times: Vec<&mut f64> = times.collect();
     let mut sorted: Vec<f64> = times.iter().map(|time| **time).collect();
     sorted.sort_by(f64::total_cmp);
-    let Some(gap) = sorted.windows(2).find(|pair| pair[1] - pair[0] >= DAY / 2.0) else { return false };
+    let Some(gap) = sorted.windows(2).find(|pair| pair[1] - pair[0] >= DAY / 2.0) else {
+        return false;
+    };
     let runs_through = sorted[0] < HOUR && (DAY - HOUR..=DAY).contains(&sorted[sorted.len() - 1]);
     let is_overnight = runs_through && *times[0] >= gap[1];
-    times.iter_mut().filter(|time| is_overnight && ***time <= gap[0]).for_each(|time| **time += DAY);
+    times
+        .iter_mut()
+        .filter(|time| is_overnight && ***time <= gap[0])
+        .for_each(|time| **time += DAY);
     is_overnight
 }
 
@@ -70,7 +81,10 @@ impl Calendar {
     /// Notes a date, and returns its place in the list that [`Calendar::offsets`] gives.
     pub fn note(&mut self, date: &str) -> usize {
         let next = self.places.len();
-        self.places.get(date).copied().unwrap_or_else(|| *self.places.entry(date.to_owned()).or_insert(next))
+        self.places
+            .get(date)
+            .copied()
+            .unwrap_or_else(|| *self.places.entry(date.to_owned()).or_insert(next))
     }
 
     /// For each date noted, the seconds from the start of the earliest date to its own start.
@@ -84,7 +98,8 @@ impl Calendar {
             return Ok(vec![0.0; dates.len()]);
         }
         let read = |order| {
-            let days: Vec<i64> = dates.iter().map(|date| day_number(date, order)).collect::<Option<_>>()?;
+            let days: Vec<i64> =
+                dates.iter().map(|date| day_number(date, order)).collect::<Option<_>>()?;
             let first = *days.iter().min()?;
             Some(days.iter().map(|day| day - first).collect::<Vec<_>>())
         };
@@ -94,8 +109,15 @@ impl Calendar {
             (Some(days), Some(other)) if days == other => days,
             (Some(days), _) | (_, Some(days)) if within_a_week(&days) => days,
             (day_first, _) => {
-                let fault = if day_first.is_some() { "may put the day or the month first" } else { "cannot be read" };
-                return Err(format!("dates such as {} {fault}; write them as 2024-03-31", excerpt(dates[1])));
+                let fault = if day_first.is_some() {
+                    "may put the day or the month first"
+                } else {
+                    "cannot be read"
+                };
+                return Err(format!(
+                    "dates such as {} {fault}; write them as 2024-03-31",
+                    excerpt(dates[1])
+                ));
             }
         };
         Ok(days.into_iter().map(|day| day as f64 * DAY).collect())
@@ -106,8 +128,10 @@ impl Calendar {
 fn day_number(date: &str, order: Order) -> Option<i64> {
     let mut parts = date.split(['-', '/', '.', ' ']);
     let (first, second, third) = (parts.next()?, parts.next()?, parts.next()?);
-    let named_month =
-        MONTHS.iter().zip(1..).find_map(|(name, month)| second.eq_ignore_ascii_case(name).then_some(month));
+    let named_month = MONTHS
+        .iter()
+        .zip(1..)
+        .find_map(|(name, month)| second.eq_ignore_ascii_case(name).then_some(month));
     let (year, month, day) = match order {
         _ if first.len() == 4 => (first, second, third),
         Order::MonthFirst if named_month.is_none() => (third, first, second),

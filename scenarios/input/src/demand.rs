@@ -4,7 +4,9 @@ use junctura_engine::{Branch, Turn};
 
 use crate::calendar::DAY;
 use crate::moments::Moments;
-use crate::{Column, Dimension, InputError, Record, Sheet, Table, excerpt, parse_branch, parse_turn};
+use crate::{
+    Column, Dimension, InputError, Record, Sheet, Table, excerpt, parse_branch, parse_turn,
+};
 
 const BRANCH_COLUMN: Column = Column::required(&["branch", "approach", "leg"]);
 const TURN_NAMES: &[&str] = &["turn", "movement", "turndirection", "turningmovement"];
@@ -51,7 +53,9 @@ impl ArrivalRow {
         let [time, branch, position, speed, turn, class, date] = std::array::from_fn(|place| place);
         let (mut arrivals, mut moments) = (Vec::new(), Moments::default());
         Table::open(sheet, &Self::COLUMNS)?.for_each(|record| {
-            let quantity = |column, of| record.text(column).map(|text| record.quantity(column, text, of)).transpose();
+            let quantity = |column, of| {
+                record.text(column).map(|text| record.quantity(column, text, of)).transpose()
+            };
             arrivals.push(ArrivalRow {
                 line: record.line(),
                 time: moments.read(record, time, date)?,
@@ -106,7 +110,8 @@ impl CountRow {
     /// At the first fault in the sheet.
     pub fn all_in(sheet: &Sheet) -> Result<Vec<Self>, InputError> {
         let [start, end, branch, turn, count, class, date] = std::array::from_fn(|place| place);
-        let (mut counts, mut moments, mut ends_by_clock) = (Vec::new(), Moments::default(), Vec::new());
+        let (mut counts, mut moments, mut ends_by_clock) =
+            (Vec::new(), Moments::default(), Vec::new());
         Table::open(sheet, &Self::COLUMNS)?.for_each(|record| {
             counts.push(CountRow {
                 line: record.line(),
@@ -114,7 +119,9 @@ impl CountRow {
                 end: moments.read(record, end, date)?,
                 branch: read_branch(record, branch)?,
                 turn: read_turn(record, turn)?,
-                count: sheet.count(record.required(count)?).map_err(|cause| record.error(count, cause))?,
+                count: sheet
+                    .count(record.required(count)?)
+                    .map_err(|cause| record.error(count, cause))?,
                 class: record.text(class).map(str::to_owned),
             });
             ends_by_clock.push(record.required(end)?.contains(':'));
@@ -127,7 +134,10 @@ impl CountRow {
                 row.end += DAY;
             }
             if row.end <= row.start {
-                return Err(sheet.error("the interval must end after it starts").at_line(row.line).in_column("end"));
+                return Err(sheet
+                    .error("the interval must end after it starts")
+                    .at_line(row.line)
+                    .in_column("end"));
             }
         }
         Ok(counts)
@@ -136,12 +146,16 @@ impl CountRow {
 
 fn read_branch(record: Record<'_>, column: usize) -> Result<Branch, InputError> {
     let text = record.required(column)?;
-    let expected = "expected 1 to 4, north, east, south or west, or a direction of travel such as NB";
-    parse_branch(text).ok_or_else(|| record.error(column, format!("{} is not a branch; {expected}", excerpt(text))))
+    let expected =
+        "expected 1 to 4, north, east, south or west, or a direction of travel such as NB";
+    parse_branch(text).ok_or_else(|| {
+        record.error(column, format!("{} is not a branch; {expected}", excerpt(text)))
+    })
 }
 
 fn read_turn(record: Record<'_>, column: usize) -> Result<Turn, InputError> {
     let text = record.required(column)?;
     let expected = "expected left, through, right or u-turn";
-    parse_turn(text).ok_or_else(|| record.error(column, format!("{} is not a turn; {expected}", excerpt(text))))
+    parse_turn(text)
+        .ok_or_else(|| record.error(column, format!("{} is not a turn; {expected}", excerpt(text))))
 }

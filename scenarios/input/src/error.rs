@@ -18,7 +18,13 @@ pub struct InputError {
 impl InputError {
     /// A fault in the contents of the file at `path`.
     pub fn new(path: &Path, cause: impl Display) -> Self {
-        InputError { path: path.to_owned(), line: None, column: None, cause: cause.to_string(), system: false }
+        InputError {
+            path: path.to_owned(),
+            line: None,
+            column: None,
+            cause: cause.to_string(),
+            system: false,
+        }
     }
 
     /// The same fault, placed on a line, counted from 1.
@@ -42,8 +48,13 @@ impl InputError {
         use io::ErrorKind::{InvalidFilename, InvalidInput, NotADirectory, NotFound};
         match error.kind() {
             NotFound | NotADirectory => InputError::new(path, "there is no such file"),
-            InvalidFilename | InvalidInput => InputError::new(path, "this is not a valid file name"),
-            _ => InputError { system: true, ..InputError::new(path, format!("cannot be read: {error}")) },
+            InvalidFilename | InvalidInput => {
+                InputError::new(path, "this is not a valid file name")
+            }
+            _ => InputError {
+                system: true,
+                ..InputError::new(path, format!("cannot be read: {error}"))
+            },
         }
     }
 

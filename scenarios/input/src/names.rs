@@ -23,17 +23,24 @@ pub fn parse_branch(text: &str) -> Option<Branch> {
     if let Ok(number) = text.parse::<f64>() {
         return Branch::ALL.into_iter().find(|branch| f64::from(branch.number()) == number);
     }
-    BRANCH_NAMES.iter().find(|(_, names)| names.iter().any(|name| spells(text, name))).map(|&(branch, _)| branch)
+    BRANCH_NAMES
+        .iter()
+        .find(|(_, names)| names.iter().any(|name| spells(text, name)))
+        .map(|&(branch, _)| branch)
 }
 
 /// Reads a turn: `left`, `through`, `right` or `u-turn`, or a usual short form, in any letter case.
 pub fn parse_turn(text: &str) -> Option<Turn> {
-    TURN_NAMES.iter().find(|(_, names)| names.iter().any(|name| spells(text, name))).map(|&(turn, _)| turn)
+    TURN_NAMES
+        .iter()
+        .find(|(_, names)| names.iter().any(|name| spells(text, name)))
+        .map(|&(turn, _)| turn)
 }
 
 /// Whether `text` is the lower-case `name`, apart from letter case and what may part its words.
 pub(crate) fn spells(text: &str, name: &str) -> bool {
-    let letters = text.chars().filter(|&c| !c.is_whitespace() && !matches!(c, '-' | '_' | '.' | '/' | '#'));
+    let letters =
+        text.chars().filter(|&c| !c.is_whitespace() && !matches!(c, '-' | '_' | '.' | '/' | '#'));
     letters.map(|c| c.to_ascii_lowercase()).eq(name.chars())
 }
 

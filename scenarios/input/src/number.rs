@@ -57,7 +57,8 @@ pub(crate) fn split_unit(text: &str) -> (&str, &str) {
         b'e' | b'E' => matches!(bytes.get(at + 1), Some(b'0'..=b'9' | b'+' | b'-')),
         _ => false,
     };
-    let (number, unit) = text.split_at((0..bytes.len()).find(|&at| !in_number(at)).unwrap_or(bytes.len()));
+    let (number, unit) =
+        text.split_at((0..bytes.len()).find(|&at| !in_number(at)).unwrap_or(bytes.len()));
     (number.trim(), unit.trim())
 }
 
@@ -65,7 +66,9 @@ pub(crate) fn split_unit(text: &str) -> (&str, &str) {
 pub(crate) fn read_number(text: &str) -> Option<Reading> {
     let finite = |text: &str| text.parse::<f64>().ok().filter(|value| value.is_finite());
     let Some(last) = text.rfind(['.', ',']) else {
-        return finite(text).or_else(|| finite(&ungrouped(text)?)).map(|value| Reading::Certain(value, None));
+        return finite(text)
+            .or_else(|| finite(&ungrouped(text)?))
+            .map(|value| Reading::Certain(value, None));
     };
     let mark = if text.as_bytes()[last] == b'.' { Mark::Point } else { Mark::Comma };
     let (whole, fraction) = (&text[..last], &text[last + 1..]);
@@ -74,7 +77,10 @@ pub(crate) fn read_number(text: &str) -> Option<Reading> {
     }
     let as_fraction = finite(text).or_else(|| finite(&format!("{whole}.{fraction}")));
     let Some(as_fraction) = as_fraction else {
-        return Some(Reading::Certain(finite(&format!("{}.{fraction}", ungrouped(whole)?))?, Some(mark)));
+        return Some(Reading::Certain(
+            finite(&format!("{}.{fraction}", ungrouped(whole)?))?,
+            Some(mark),
+        ));
     };
     let as_thousands = (fraction.len() == 3).then(|| finite(&ungrouped(text)?)).flatten();
     Some(match as_thousands {
@@ -89,6 +95,9 @@ fn ungrouped(text: &str) -> Option<String> {
     let separator = digits.chars().find(|c| matches!(c, '.' | ',' | ' ' | '\''))?;
     let mut groups = digits.split(separator);
     let is_digits = |group: &str| group.bytes().all(|byte| byte.is_ascii_digit());
-    let leads = groups.next().is_some_and(|g| (1..=3).contains(&g.len()) && !g.starts_with('0') && is_digits(g));
-    (leads && groups.all(|group| group.len() == 3 && is_digits(group))).then(|| text.replace(separator, ""))
+    let leads = groups
+        .next()
+        .is_some_and(|g| (1..=3).contains(&g.len()) && !g.starts_with('0') && is_digits(g));
+    (leads && groups.all(|group| group.len() == 3 && is_digits(group)))
+        .then(|| text.replace(separator, ""))
 }

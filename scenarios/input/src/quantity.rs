@@ -80,7 +80,12 @@ const UNITS: [(Dimension, f64, f64, &[&str]); 21] = [
     (Dimension::Speed, 0.3048, 1.0, &["ft/s", "fps"]),
     (Dimension::Acceleration, 1.0, 1.0, &["m/s^2", "m/s²", "m/s2", "m/s/s"]),
     (Dimension::Acceleration, 0.3048, 1.0, &["ft/s^2", "ft/s²", "ft/s2", "ft/s/s"]),
-    (Dimension::Rate, 1.0, 1.0, &["veh/h", "veh/hr", "veh/hour", "vehicles/h", "vehicles/hour", "vph", "/h"]),
+    (
+        Dimension::Rate,
+        1.0,
+        1.0,
+        &["veh/h", "veh/hr", "veh/hour", "vehicles/h", "vehicles/hour", "vph", "/h"],
+    ),
     (Dimension::Rate, 60.0, 1.0, &["veh/min", "vehicles/min", "/min"]),
     (Dimension::Rate, 3600.0, 1.0, &["veh/s", "vehicles/s", "/s"]),
     (Dimension::Rate, 1.0, 24.0, &["veh/d", "veh/day", "vehicles/day", "vpd", "/d"]),
@@ -90,13 +95,18 @@ impl Unit {
     pub(crate) const BASE: Unit = Unit { times: 1.0, over: 1.0 };
 
     pub(crate) fn named(name: &str, expected: Dimension) -> Result<Unit, QuantityError> {
-        let spelling = name.to_ascii_lowercase().replace(" per ", "/").replace('_', "/").replace(' ', "");
-        if expected == Dimension::Time && ["hh:mm", "hh:mm:ss", "h:mm", "h:mm:ss"].contains(&spelling.as_str()) {
+        let spelling =
+            name.to_ascii_lowercase().replace(" per ", "/").replace('_', "/").replace(' ', "");
+        if expected == Dimension::Time
+            && ["hh:mm", "hh:mm:ss", "h:mm", "h:mm:ss"].contains(&spelling.as_str())
+        {
             return Ok(Unit::BASE);
         }
         match UNITS.iter().find(|(.., spellings)| spellings.contains(&spelling.as_str())) {
             Some(&(found, times, over, _)) if found == expected => Ok(Unit { times, over }),
-            Some(&(found, ..)) => Err(QuantityError::WrongUnit { unit: name.to_owned(), found, expected }),
+            Some(&(found, ..)) => {
+                Err(QuantityError::WrongUnit { unit: name.to_owned(), found, expected })
+            }
             None => Err(QuantityError::UnknownUnit { unit: name.to_owned(), expected }),
         }
     }
@@ -157,10 +167,14 @@ fn clock(text: &str) -> Option<f64> {
     let whole = |part: &str| part.parse::<u32>().ok().filter(|_| !part.starts_with('+'));
     let mut parts = digits.trim_end().splitn(3, ':');
     let mut hours = whole(parts.next()?)?;
-    let minutes = parts.next().map_or(Some(0), |part| whole(part).filter(|&m| m < 60 && part.len() == 2))?;
-    let seconds: f64 = parts.next().map_or(Some(0.0), |part| part.replace(',', ".").parse().ok())?;
+    let minutes =
+        parts.next().map_or(Some(0), |part| whole(part).filter(|&m| m < 60 && part.len() == 2))?;
+    let seconds: f64 =
+        parts.next().map_or(Some(0.0), |part| part.replace(',', ".").parse().ok())?;
     if !suffix.is_empty() {
         hours = half_of_day(suffix).filter(|_| hours <= 12)? + hours % 12;
     }
-    (0.0..60.0).contains(&seconds).then(|| f64::from(hours) * 3600.0 + f64::from(minutes) * 60.0 + seconds)
+    (0.0..60.0)
+        .contains(&seconds)
+        .then(|| f64::from(hours) * 3600.0 + f64::from(minutes) * 60.0 + seconds)
 }

@@ -56,7 +56,8 @@ impl Sheet {
     /// # Errors
     /// With the cause, if it is not a number or is ambiguous.
     pub fn number(&self, cell: &str) -> Result<f64, String> {
-        let reading = read_number(&plain(cell)).ok_or_else(|| format!("{} is not a number", excerpt(cell)))?;
+        let reading = read_number(&plain(cell))
+            .ok_or_else(|| format!("{} is not a number", excerpt(cell)))?;
         settle(reading, cell, |mark| self.is_decimal(mark)).map_err(|error| error.to_string())
     }
 
@@ -66,13 +67,20 @@ impl Sheet {
     /// With the cause, if it is not a whole number from 0.
     pub fn count(&self, cell: &str) -> Result<u64, String> {
         match self.number(cell)? {
-            value if value > LARGEST_COUNT => Err(format!("{} is too large for a count of vehicles", excerpt(cell))),
+            value if value > LARGEST_COUNT => {
+                Err(format!("{} is too large for a count of vehicles", excerpt(cell)))
+            }
             value if value >= 0.0 && value.fract() == 0.0 => Ok(value as u64),
             _ => Err(format!("{} is not a count; expected a whole number from 0", excerpt(cell))),
         }
     }
 
-    pub(crate) fn quantity(&self, cell: &str, dimension: Dimension, unit: Unit) -> Result<f64, QuantityError> {
+    pub(crate) fn quantity(
+        &self,
+        cell: &str,
+        dimension: Dimension,
+        unit: Unit,
+    ) -> Result<f64, QuantityError> {
         measure(cell, dimension, unit, |mark| self.is_decimal(mark))
     }
 
@@ -82,7 +90,9 @@ impl Sheet {
         match (*self.marks_in_use.get_or_init(|| self.find_marks()), self.separator, mark) {
             ([true, false], ..) | ([false, false], b',', _) => Some(mark == Mark::Point),
             ([false, true], ..) => Some(mark == Mark::Comma),
-            ([false, false], b';', Mark::Comma) | ([false, false], b'\t' | b'|', Mark::Point) => Some(true),
+            ([false, false], b';', Mark::Comma) | ([false, false], b'\t' | b'|', Mark::Point) => {
+                Some(true)
+            }
             ([true, true], b',', Mark::Point) => Some(true),
             _ => None,
         }
@@ -97,7 +107,9 @@ impl Sheet {
         let mut rows = self.rows();
         while let Ok(Some(row)) = rows.next_row() {
             for cell in row.cells() {
-                if let Some(Reading::Certain(_, Some(mark))) = read_number(split_unit(&plain(cell)).0) {
+                if let Some(Reading::Certain(_, Some(mark))) =
+                    read_number(split_unit(&plain(cell)).0)
+                {
                     found[mark as usize] = true;
                 }
             }
@@ -109,7 +121,9 @@ impl Sheet {
 /// The separator that a first line such as `sep=;` names for Excel.
 fn declared_separator(text: &str) -> Option<u8> {
     match text.trim_start_matches('"').as_bytes() {
-        [b's' | b'S', b'e' | b'E', b'p' | b'P', b'=', separator, ..] if separator.is_ascii() => Some(*separator),
+        [b's' | b'S', b'e' | b'E', b'p' | b'P', b'=', separator, ..] if separator.is_ascii() => {
+            Some(*separator)
+        }
         _ => None,
     }
 }
@@ -117,19 +131,29 @@ fn declared_separator(text: &str) -> Option<u8> {
 fn commonest_separator(text: &str) -> u8 {
     let mut lines_with = [0; SEPARATORS.len()];
     for line in text.lines().filter(|line| !line.trim().is_empty()).take(LINES_SAMPLED) {
-        let unquoted: Vec<u8> = line.trim().split('"').step_by(2).flat_map(|part| part.bytes().chain([b'"'])).collect();
+        let unquoted: Vec<u8> =
+            line.trim().split('"').step_by(2).flat_map(|part| part.bytes().chain([b'"'])).collect();
         let tab = unquoted.windows(2).any(|pair| pair[1] == b'\t' && !b",; \t".contains(&pair[0]));
         let (semicolon, bar) = (unquoted.contains(&b';'), unquoted.contains(&b'|'));
         // Beside another separator, a comma between digits is taken to be part of a number.
-        let parts_cells = |three: &[u8]| three[1] == b',' && !(three[0].is_ascii_digit() && three[2].is_ascii_digit());
-        let comma =
-            if tab || semicolon || bar { unquoted.windows(3).any(parts_cells) } else { unquoted.contains(&b',') };
+        let parts_cells = |three: &[u8]| {
+            three[1] == b',' && !(three[0].is_ascii_digit() && three[2].is_ascii_digit())
+        };
+        let comma = if tab || semicolon || bar {
+            unquoted.windows(3).any(parts_cells)
+        } else {
+            unquoted.contains(&b',')
+        };
         for (lines, present) in lines_with.iter_mut().zip([tab, semicolon, bar, comma]) {
             *lines += usize::from(present);
         }
     }
     let most = lines_with.iter().copied().max().filter(|&most| most > 0);
-    SEPARATORS.into_iter().zip(lines_with).find(|&(_, lines)| Some(lines) == most).map_or(b',', |(found, _)| found)
+    SEPARATORS
+        .into_iter()
+        .zip(lines_with)
+        .find(|&(_, lines)| Some(lines) == most)
+        .map_or(b',', |(found, _)| found)
 }
 
 /// A cursor over the rows of a [`Sheet`]. It reuses one row, so that long files cost no memory.
@@ -148,14 +172,22 @@ impl Rows<'_> {
     pub fn next_row(&mut self) -> Result<Option<&Row>, InputError> {
         loop {
             let start = self.reader.position().clone();
-            if !self.reader.read_record(&mut self.row.cells).map_err(|error| self.sheet.error(error))? {
+            if !self
+                .reader
+                .read_record(&mut self.row.cells)
+                .map_err(|error| self.sheet.error(error))?
+            {
                 return Ok(None);
             }
-            let source = &self.sheet.text.as_bytes()[start.byte() as usize..self.reader.position().byte() as usize];
-            self.row.line = start.line() as usize + source.iter().take_while(|&&byte| byte == b'\n').count();
+            let source = &self.sheet.text.as_bytes()
+                [start.byte() as usize..self.reader.position().byte() as usize];
+            self.row.line =
+                start.line() as usize + source.iter().take_while(|&&byte| byte == b'\n').count();
             let fault = |cause| Err(self.sheet.error(cause).at_line(self.row.line));
             // An open quote would swallow the rows below it without a trace.
-            if self.row.cells.as_slice().contains('\n') && !quotes_close(source, self.sheet.separator) {
+            if self.row.cells.as_slice().contains('\n')
+                && !quotes_close(source, self.sheet.separator)
+            {
                 return fault("a quote (\") is opened and not closed");
             }
             if self.row.cells.len() > WIDEST_ROW {
@@ -171,8 +203,10 @@ impl Rows<'_> {
 /// Whether every quoted stretch that spans lines ends where a cell ends.
 fn quotes_close(source: &[u8], separator: u8) -> bool {
     let pieces: Vec<&[u8]> = source.split(|&byte| byte == b'"').collect();
-    let ends_cell = |after: &[u8]| after.first().is_none_or(|next| [separator, b'\n', b' '].contains(next));
-    pieces.len() % 2 == 1 && pieces[1..].chunks(2).all(|pair| !pair[0].contains(&b'\n') || ends_cell(pair[1]))
+    let ends_cell =
+        |after: &[u8]| after.first().is_none_or(|next| [separator, b'\n', b' '].contains(next));
+    pieces.len() % 2 == 1
+        && pieces[1..].chunks(2).all(|pair| !pair[0].contains(&b'\n') || ends_cell(pair[1]))
 }
 
 /// One row of a [`Sheet`].
@@ -200,21 +234,27 @@ impl Row {
 
     /// The number of cells up to the last that is not empty.
     pub fn width(&self) -> usize {
-        (0..self.cells.len()).rfind(|&index| !self.cell(index).is_empty()).map_or(0, |last| last + 1)
+        (0..self.cells.len())
+            .rfind(|&index| !self.cell(index).is_empty())
+            .map_or(0, |last| last + 1)
     }
 
     /// Whether the cell at `index` labels a total.
     pub fn says_total(&self, index: usize) -> bool {
         let cell = self.cell(index).trim_end_matches(':');
         cell.starts_with(char::is_alphabetic)
-            && ["total", "totals", "grandtotal", "subtotal", "sum"].iter().any(|word| spells(cell, word))
+            && ["total", "totals", "grandtotal", "subtotal", "sum"]
+                .iter()
+                .any(|word| spells(cell, word))
     }
 
     fn is_filler(&self) -> bool {
         let first = self.cell(0);
-        let is_remark = first.starts_with("```") || first.starts_with("sep=") || first.starts_with('#');
+        let is_remark =
+            first.starts_with("```") || first.starts_with("sep=") || first.starts_with('#');
         // A spreadsheet's `#N/A` is a value, and must be reported as a wrong one.
-        let is_error_value = || first.starts_with("##") || first.ends_with(['!', '?']) || first == "#N/A";
+        let is_error_value =
+            || first.starts_with("##") || first.ends_with(['!', '?']) || first == "#N/A";
         match self.width() {
             _ if self.cells().all(|cell| cell.bytes().all(|byte| byte == b'-')) => true,
             1 => is_remark && !is_error_value(),
@@ -229,6 +269,10 @@ fn tidy(cell: &str) -> &str {
     }
     let cell = cell.trim_matches(|c: char| c.is_whitespace() || c == '\0' || c == '\u{200B}');
     // Quotes are still there after padding, and in `="0700"`, which keeps Excel from reformatting a cell.
-    let quoted = cell.strip_prefix('=').unwrap_or(cell).strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
+    let quoted = cell
+        .strip_prefix('=')
+        .unwrap_or(cell)
+        .strip_prefix('"')
+        .and_then(|rest| rest.strip_suffix('"'));
     quoted.map_or(cell, str::trim)
 }

@@ -45,8 +45,13 @@ impl Column {
         let (name, unit) = split_brackets(heading);
         rank(name).map(|rank| (rank, unit)).or_else(|| {
             heading.match_indices(['_', ' ', ',', '/', '.']).take(8).find_map(|(at, _)| {
-                let unit = heading[at + 1..].trim().trim_start_matches("in ").trim_start_matches("in_");
-                let unit = if self.dimension == Some(Dimension::Speed) && unit == "ms" { "m/s" } else { unit };
+                let unit =
+                    heading[at + 1..].trim().trim_start_matches("in ").trim_start_matches("in_");
+                let unit = if self.dimension == Some(Dimension::Speed) && unit == "ms" {
+                    "m/s"
+                } else {
+                    unit
+                };
                 Some((rank(&heading[..at])?, unit)).filter(|_| self.unit(unit).is_some())
             })
         })
@@ -93,10 +98,13 @@ impl<'a> Table<'a> {
     /// If a required column is missing, or a column is misspelt, repeated or in a wrong unit.
     pub fn open(sheet: &'a Sheet, columns: &'a [Column]) -> Result<Self, InputError> {
         let header = best_header(sheet, columns)?;
-        let mut table = Table { sheet, columns, header_end: header.line(), header, found: Vec::new() };
-        table.found = columns.iter().map(|column| table.locate(column)).collect::<Result<_, _>>()?;
+        let mut table =
+            Table { sheet, columns, header_end: header.line(), header, found: Vec::new() };
+        table.found =
+            columns.iter().map(|column| table.locate(column)).collect::<Result<_, _>>()?;
         if let Some(column) = missing(&table.header, columns) {
-            let cause = format!("the column `{}` is missing; {}", column.name(), expectation(columns));
+            let cause =
+                format!("the column `{}` is missing; {}", column.name(), expectation(columns));
             return Err(sheet.error(cause).at_line(table.header.line()));
         }
         table.read_units_row()?;
@@ -122,10 +130,14 @@ impl<'a> Table<'a> {
     ///
     /// # Errors
     /// The first that `read` gives, or if a row has more cells than the header.
-    pub fn for_each(&self, mut read: impl FnMut(Record<'_>) -> Result<(), InputError>) -> Result<(), InputError> {
+    pub fn for_each(
+        &self,
+        mut read: impl FnMut(Record<'_>) -> Result<(), InputError>,
+    ) -> Result<(), InputError> {
         let width = self.header.width();
         let required = self.columns.iter().zip(&self.found).filter(|(column, _)| column.required);
-        let keys: Vec<usize> = required.filter_map(|(_, found)| found.map(|found| found.index)).collect();
+        let keys: Vec<usize> =
+            required.filter_map(|(_, found)| found.map(|found| found.index)).collect();
         let mut rows = self.sheet.rows();
         while let Some(row) = rows.next_row()? {
             let is_data = row.line() > self.header_end
@@ -151,21 +163,29 @@ impl<'a> Table<'a> {
     fn locate(&self, column: &Column) -> Result<Option<Found>, InputError> {
         let fault = |cause: String| self.sheet.error(cause).at_line(self.header.line());
         let headings = self.header.cells().enumerate();
-        let mut matches: Vec<_> = headings.filter_map(|(index, cell)| Some((column.matching(cell)?, index))).collect();
+        let mut matches: Vec<_> =
+            headings.filter_map(|(index, cell)| Some((column.matching(cell)?, index))).collect();
         matches.sort_unstable_by_key(|&((rank, _), _)| rank);
         match (&matches[..], column.dimension) {
-            ([], _) => match self.header.cells().find(|heading| self.is_misspelling(heading, column)) {
-                Some(heading) => {
-                    Err(fault(format!("unknown column {}; did you mean `{}`?", excerpt(heading), column.name())))
+            ([], _) => {
+                match self.header.cells().find(|heading| self.is_misspelling(heading, column)) {
+                    Some(heading) => Err(fault(format!(
+                        "unknown column {}; did you mean `{}`?",
+                        excerpt(heading),
+                        column.name()
+                    ))),
+                    None => Ok(None),
                 }
-                None => Ok(None),
-            },
-            ([((first, _), _), ((second, _), _), ..], _) if first == second => {
-                Err(fault(format!("there are two `{}` columns; remove or rename one", column.name())))
             }
-            (&[((_, unit), index), ..], Some(dimension)) if !unit.is_empty() => Unit::named(unit, dimension)
-                .map(|unit| Some(Found { index, unit: Some(unit) }))
-                .map_err(|error| fault(error.to_string()).in_column(column.name())),
+            ([((first, _), _), ((second, _), _), ..], _) if first == second => Err(fault(format!(
+                "there are two `{}` columns; remove or rename one",
+                column.name()
+            ))),
+            (&[((_, unit), index), ..], Some(dimension)) if !unit.is_empty() => {
+                Unit::named(unit, dimension)
+                    .map(|unit| Some(Found { index, unit: Some(unit) }))
+                    .map_err(|error| fault(error.to_string()).in_column(column.name()))
+            }
             (&[(_, index), ..], _) => Ok(Some(Found { index, unit: None })),
         }
     }
@@ -204,7 +224,9 @@ impl<'a> Table<'a> {
 }
 
 fn missing<'c>(header: &Row, columns: &'c [Column]) -> Option<&'c Column> {
-    columns.iter().find(|column| column.required && header.cells().all(|cell| column.matching(cell).is_none()))
+    columns.iter().find(|column| {
+        column.required && header.cells().all(|cell| column.matching(cell).is_none())
+    })
 }
 
 /// The first row with every required column or, failing that, the row with the most known columns.
@@ -215,22 +237,35 @@ fn best_header(sheet: &Sheet, columns: &[Column]) -> Result<Row, InputError> {
         let row = match rows.next_row()? {
             Some(row) if missing(row, columns).is_none() => return Ok(row.clone()),
             Some(row) => row,
-            None if searched == 0 => return Err(sheet.error(format!("the file is empty; {}", expectation(columns)))),
+            None if searched == 0 => {
+                return Err(sheet.error(format!("the file is empty; {}", expectation(columns))));
+            }
             None => break,
         };
-        let known = columns.iter().filter(|column| row.cells().any(|cell| column.matching(cell).is_some())).count();
+        let known = columns
+            .iter()
+            .filter(|column| row.cells().any(|cell| column.matching(cell).is_some()))
+            .count();
         if known > best.0 {
             best = (known, Some(row.clone()));
         }
     }
     best.1.ok_or_else(|| {
-        sheet.error(format!("found no header row; {}, parted by commas, semicolons or tabs", expectation(columns)))
+        sheet.error(format!(
+            "found no header row; {}, parted by commas, semicolons or tabs",
+            expectation(columns)
+        ))
     })
 }
 
 fn expectation(columns: &[Column]) -> String {
     let list = |required| {
-        columns.iter().filter(|column| column.required == required).map(Column::name).collect::<Vec<_>>().join(", ")
+        columns
+            .iter()
+            .filter(|column| column.required == required)
+            .map(Column::name)
+            .collect::<Vec<_>>()
+            .join(", ")
     };
     format!("expected the columns {} (and optionally {})", list(true), list(false))
 }
@@ -260,12 +295,17 @@ impl<'a> Record<'a> {
     /// # Errors
     /// If the cell is empty.
     pub fn required(&self, column: usize) -> Result<&'a str, InputError> {
-        self.text(column).ok_or_else(|| self.error(column, "the cell is empty; fill it in or remove the row"))
+        self.text(column)
+            .ok_or_else(|| self.error(column, "the cell is empty; fill it in or remove the row"))
     }
 
     /// An error about the cell in a column.
     pub fn error(&self, column: usize, cause: impl Display) -> InputError {
-        self.table.sheet.error(cause).at_line(self.line()).in_column(self.table.columns[column].name())
+        self.table
+            .sheet
+            .error(cause)
+            .at_line(self.line())
+            .in_column(self.table.columns[column].name())
     }
 
     pub(crate) fn names_unit(&self, column: usize) -> bool {
@@ -273,7 +313,12 @@ impl<'a> Record<'a> {
     }
 
     /// Reads `text`, from a column of quantities, in that column's unit.
-    pub(crate) fn quantity(&self, column: usize, text: &str, dimension: Dimension) -> Result<f64, InputError> {
+    pub(crate) fn quantity(
+        &self,
+        column: usize,
+        text: &str,
+        dimension: Dimension,
+    ) -> Result<f64, InputError> {
         let unit = self.table.found[column].and_then(|found| found.unit).unwrap_or(Unit::BASE);
         self.table.sheet.quantity(text, dimension, unit).map_err(|error| self.error(column, error))
     }

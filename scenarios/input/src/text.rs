@@ -14,7 +14,10 @@ const SIZE_LIMIT: u64 = 1 << 30;
 const SAMPLE: usize = 4096;
 
 const BINARY_SIGNATURES: [(&[u8], &str); 9] = [
-    (b"PK\x03\x04", "an Excel workbook or a zip archive; save the sheet as CSV, or unpack the archive"),
+    (
+        b"PK\x03\x04",
+        "an Excel workbook or a zip archive; save the sheet as CSV, or unpack the archive",
+    ),
     (b"\xD0\xCF\x11\xE0", "an Excel workbook or another Office file; save the sheet as CSV"),
     (b"\x1F\x8B", "compressed with gzip; unpack it first"),
     (b"\x28\xB5\x2F\xFD", "compressed with zstd; unpack it first"),
@@ -42,13 +45,18 @@ pub fn read_text(path: &Path) -> Result<String, InputError> {
         return Err(InputError::new(path, "this is a folder; name a file in it"));
     }
     if !metadata.is_file() {
-        return Err(InputError::new(path, "this is a device or a pipe; save its contents to a file"));
+        return Err(InputError::new(
+            path,
+            "this is a device or a pipe; save its contents to a file",
+        ));
     }
     if metadata.len() > SIZE_LIMIT {
         return Err(InputError::new(path, "the file is larger than the limit of 1 GiB"));
     }
     let mut bytes = Vec::with_capacity(metadata.len() as usize);
-    File::open(path).and_then(|file| file.take(SIZE_LIMIT).read_to_end(&mut bytes)).map_err(io_error)?;
+    File::open(path)
+        .and_then(|file| file.take(SIZE_LIMIT).read_to_end(&mut bytes))
+        .map_err(io_error)?;
     decode(&bytes).map_err(|error| InputError::new(path, error))
 }
 
@@ -61,10 +69,13 @@ pub fn read_text(path: &Path) -> Result<String, InputError> {
 /// # Errors
 /// If the bytes are not text.
 pub fn decode(bytes: &[u8]) -> Result<String, DecodeError> {
-    if let Some((_, what)) = BINARY_SIGNATURES.iter().find(|(signature, _)| bytes.starts_with(signature)) {
+    if let Some((_, what)) =
+        BINARY_SIGNATURES.iter().find(|(signature, _)| bytes.starts_with(signature))
+    {
         return Err(DecodeError(what));
     }
-    let (encoding, bom_length) = Encoding::for_bom(bytes).unwrap_or_else(|| (unmarked_encoding(bytes), 0));
+    let (encoding, bom_length) =
+        Encoding::for_bom(bytes).unwrap_or_else(|| (unmarked_encoding(bytes), 0));
     let body = &bytes[bom_length..];
     let mut text = if encoding == UTF_8 {
         utf8_with_stray_bytes(body)
@@ -87,7 +98,8 @@ pub fn decode(bytes: &[u8]) -> Result<String, DecodeError> {
 
 fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {
     let sample = &bytes[..bytes.len().min(SAMPLE)];
-    let pairs_where = |test: fn(&[u8]) -> bool| sample.chunks_exact(2).filter(|pair| test(pair)).count();
+    let pairs_where =
+        |test: fn(&[u8]) -> bool| sample.chunks_exact(2).filter(|pair| test(pair)).count();
     // ASCII in UTF-16 has a zero in every other byte.
     if pairs_where(|pair| pair[0] != 0 && pair[1] == 0) * 4 > sample.len() {
         UTF_16LE
@@ -130,6 +142,7 @@ fn utf8_with_stray_bytes(bytes: &[u8]) -> String {
 
 fn looks_binary(text: &str) -> bool {
     let sample = &text.as_bytes()[..text.len().min(SAMPLE)];
-    let controls = sample.iter().filter(|byte| byte.is_ascii_control() && !byte.is_ascii_whitespace()).count();
+    let controls =
+        sample.iter().filter(|byte| byte.is_ascii_control() && !byte.is_ascii_whitespace()).count();
     controls > 2 && controls * 20 > sample.len()
 }

@@ -32,22 +32,32 @@ fn arrivals_are_finite_or_refused() {
         "Title\n,time (s),branch,speed_kmh,turn,note\n0,1.5,N,50,L,\"a,b\"\n1,\"1,200\",3,,thru,\nTotal,2\n",
         "sep=;\ndate;time;branch;position\n;s;;ft\n1/2/2024;7:00;NB;-1.000,5\n2/2/2024;8:00 AM;2;-300\n",
     ] {
-        fuzz(&[text], 2000, |files| match sheet(&files[0]).map(|sheet| ArrivalRow::all_in(&sheet)) {
-            Some(Ok(rows)) => {
-                let mut values = rows.iter().flat_map(|row| [Some(row.time), row.speed, row.position]).flatten();
-                assert!(values.all(f64::is_finite) && rows.is_sorted_by(|a, b| a.line < b.line));
+        fuzz(&[text], 2000, |files| {
+            match sheet(&files[0]).map(|sheet| ArrivalRow::all_in(&sheet)) {
+                Some(Ok(rows)) => {
+                    let mut values = rows
+                        .iter()
+                        .flat_map(|row| [Some(row.time), row.speed, row.position])
+                        .flatten();
+                    assert!(
+                        values.all(f64::is_finite) && rows.is_sorted_by(|a, b| a.line < b.line)
+                    );
+                }
+                Some(Err(error)) => assert!(error.to_string().starts_with("in.csv")),
+                None => {}
             }
-            Some(Err(error)) => assert!(error.to_string().starts_with("in.csv")),
-            None => {}
         });
     }
 }
 
 #[test]
 fn counted_intervals_run_forwards_or_are_refused() {
-    let text = "start\tend\tbranch\tturn\tcount\n23:45\t00:00\tEB\tL\t12\n0\t900\t1\tright\t1 200\n";
+    let text =
+        "start\tend\tbranch\tturn\tcount\n23:45\t00:00\tEB\tL\t12\n0\t900\t1\tright\t1 200\n";
     fuzz(&[text], 2000, |files| match sheet(&files[0]).map(|sheet| CountRow::all_in(&sheet)) {
-        Some(Ok(rows)) => assert!(rows.iter().all(|row| row.start < row.end && row.end.is_finite())),
+        Some(Ok(rows)) => {
+            assert!(rows.iter().all(|row| row.start < row.end && row.end.is_finite()))
+        }
         Some(Err(error)) => assert!(error.to_string().starts_with("in.csv")),
         None => {}
     });

@@ -65,7 +65,10 @@ fn a_direction_of_travel_enters_from_the_other_side() {
 #[test]
 fn turns_have_long_and_short_names() {
     let turns = ["U-Turn", "l", "Thru", "RIGHT", "back"].map(parse_turn);
-    assert_eq!(turns, [Some(Turn::UTurn), Some(Turn::Left), Some(Turn::Through), Some(Turn::Right), None]);
+    assert_eq!(
+        turns,
+        [Some(Turn::UTurn), Some(Turn::Left), Some(Turn::Through), Some(Turn::Right), None]
+    );
 }
 
 #[test]

@@ -6,14 +6,19 @@ use junctura_engine::{Branch, Turn};
 use junctura_input::{ArrivalRow, CountRow, Sheet, decode, read_text};
 
 const CLEAN: &str = "time,branch,speed\n1.5,1,10\n1200,3,12.5\n";
-const ROWS: [(f64, Branch, Option<f64>); 2] = [(1.5, Branch::North, Some(10.0)), (1200.0, Branch::South, Some(12.5))];
+const ROWS: [(f64, Branch, Option<f64>); 2] =
+    [(1.5, Branch::North, Some(10.0)), (1200.0, Branch::South, Some(12.5))];
 
 fn sheet(bytes: impl AsRef<[u8]>) -> Sheet {
     Sheet::new(Path::new("in.csv"), decode(bytes.as_ref()).unwrap())
 }
 
 fn arrivals(bytes: impl AsRef<[u8]>) -> Vec<(f64, Branch, Option<f64>)> {
-    ArrivalRow::all_in(&sheet(bytes)).unwrap().iter().map(|row| (row.time, row.branch, row.speed)).collect()
+    ArrivalRow::all_in(&sheet(bytes))
+        .unwrap()
+        .iter()
+        .map(|row| (row.time, row.branch, row.speed))
+        .collect()
 }
 
 fn times(text: &str) -> Vec<f64> {
@@ -22,7 +27,9 @@ fn times(text: &str) -> Vec<f64> {
 
 #[test]
 fn encodings_and_line_ends_do_not_matter() {
-    let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect::<Vec<_>>();
+    let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| {
+        text.encode_utf16().flat_map(bytes).collect::<Vec<_>>()
+    };
     for bytes in [
         format!("\u{FEFF}{CLEAN}").into_bytes(),
         utf16(&format!("\u{FEFF}{CLEAN}"), u16::to_le_bytes),
@@ -50,7 +57,11 @@ fn legacy_text_keeps_its_letters() {
         let text = format!("title = \"{name}\"\nseed = 1\n");
         assert_eq!(decode(&encoding.encode(&text).0).unwrap(), text);
     }
-    assert!(decode(b"<?xml version='1.0' encoding='windows-1251'?>\xCC\xE8\xF0").unwrap().ends_with("Мир"));
+    assert!(
+        decode(b"<?xml version='1.0' encoding='windows-1251'?>\xCC\xE8\xF0")
+            .unwrap()
+            .ends_with("Мир")
+    );
 }
 
 #[test]
@@ -76,7 +87,10 @@ fn layouts_do_not_matter() {
 
 #[test]
 fn dates_count_from_the_earliest_midnight() {
-    assert_eq!(times("time,branch\n2024-03-01T00:01:00,1\n2024-02-29 23:00,1\n"), [86_460.0, 82_800.0]);
+    assert_eq!(
+        times("time,branch\n2024-03-01T00:01:00,1\n2024-02-29 23:00,1\n"),
+        [86_460.0, 82_800.0]
+    );
     assert_eq!(times("date,time,branch\n3/4/24,1:00 AM,1\n3/5/24,1:00 AM,1\n"), [3600.0, 90_000.0]);
 }
 
@@ -88,7 +102,10 @@ fn zones_are_taken_from_the_first_rows() {
 
 #[test]
 fn a_night_runs_on_past_midnight_but_a_day_does_not() {
-    assert_eq!(times("time,branch\n23:59:50,1\n00:00:10,1\n23:00,2\n"), [86_390.0, 86_410.0, 82_800.0]);
+    assert_eq!(
+        times("time,branch\n23:59:50,1\n00:00:10,1\n23:00,2\n"),
+        [86_390.0, 86_410.0, 82_800.0]
+    );
     assert_eq!(times("time,branch\n23:30,1\n00:30,1\n12:00,2\n"), [84_600.0, 1800.0, 43_200.0]);
     assert_eq!(times("time,branch\n00:30,1\n23:30,1\n"), [1800.0, 84_600.0]);
     assert_eq!(times("time,branch\n84600,1\n1800,1\n"), [84_600.0, 1800.0]);
@@ -114,13 +131,19 @@ fn a_fault_is_named_and_placed() {
         ("time,branch\n\n\n1,5\n", "line 4, column branch: \"5\" is not a branch"),
         ("time,branch\n1,1\n,2\n", "line 3, column time: the cell is empty"),
         ("time,branch\n#N/A,1\n", "line 2, column time"),
-        ("time,branch\n0730,1\n1015,1\n", "line 2, column time: \"0730\" may be a clock time or seconds"),
+        (
+            "time,branch\n0730,1\n1015,1\n",
+            "line 2, column time: \"0730\" may be a clock time or seconds",
+        ),
         ("time,branch\n07.05.15,1\n", "may be a clock time or a date"),
         ("time,branch\n1,2,3\n", "line 2: the row has 3 cells"),
         ("time;branch\n1.250;1\n", "\"1.250\" is ambiguous"),
         ("time,branch,note\n1,1,\"open\n2,2,x\n", "line 2: a quote"),
         ("time,branch,note\n1,1,\"open\n2,2,\"again\n", "line 2: a quote"),
-        ("date,time,branch\n1/2/24,1:00,1\n3/4/24,1:00,1\n5/4/24,1:00,1\n", "the day or the month first"),
+        (
+            "date,time,branch\n1/2/24,1:00,1\n3/4/24,1:00,1\n5/4/24,1:00,1\n",
+            "the day or the month first",
+        ),
     ] {
         let error = ArrivalRow::all_in(&sheet(text)).unwrap_err().to_string();
         assert!(error.contains(message), "{text}: {error}");
@@ -129,9 +152,13 @@ fn a_fault_is_named_and_placed() {
 
 #[test]
 fn counts_may_cross_midnight_but_not_run_backwards() {
-    let read = |row: &str| CountRow::all_in(&sheet(format!("start,end,branch,turn,count,class\n{row}")));
+    let read =
+        |row: &str| CountRow::all_in(&sheet(format!("start,end,branch,turn,count,class\n{row}")));
     let row = read("23:45,00:00,EB,L,\"1,200\",bus").unwrap().remove(0);
-    assert_eq!((row.start, row.end, row.branch, row.turn), (85_500.0, 86_400.0, Branch::West, Turn::Left));
+    assert_eq!(
+        (row.start, row.end, row.branch, row.turn),
+        (85_500.0, 86_400.0, Branch::West, Turn::Left)
+    );
     assert_eq!((row.count, row.class.as_deref()), (1200, Some("bus")));
     assert!(read("8:00,7:00,1,T,1").unwrap_err().to_string().contains("must end after it starts"));
     assert!(read("0,60,1,T,2.5").unwrap_err().to_string().contains("not a count"));

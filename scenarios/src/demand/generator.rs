@@ -32,10 +32,17 @@ impl Generator {
     pub fn new(settings: Settings, lanes: usize, seed: Seed) -> Self {
         let draws = |lane| {
             let purposes = [Purpose::Times, Purpose::Speeds, Purpose::Turns, Purpose::Classes];
-            let [ratios, speeds, turns, classes] = purposes.map(|purpose| seed.child(lane).stream(purpose));
+            let [ratios, speeds, turns, classes] =
+                purposes.map(|purpose| seed.child(lane).stream(purpose));
             Draws { ratios, speeds, turns, classes }
         };
-        Generator { settings, lanes: (0..lanes as u64).map(draws).collect(), tick: 0.0, lane: 0, next_vehicle: 0 }
+        Generator {
+            settings,
+            lanes: (0..lanes as u64).map(draws).collect(),
+            tick: 0.0,
+            lane: 0,
+            next_vehicle: 0,
+        }
     }
 
     /// Draws a vehicle for the current lane; `None` if it falls outside the staging zone.
@@ -46,17 +53,26 @@ impl Generator {
         let ratio = 1.0 + self.settings.mu * draws.ratios.exponential();
         let speed = draws.speeds.uniform() * lane.speed_limit.min(model.classes[class].top_speed);
         let behind_last = view.lane(self.lane).next_back().map_or(f64::INFINITY, |last| {
-            last.position - ratio * model.classes[class].safe_distance(speed, &model.classes[last.class], last.speed)
+            last.position
+                - ratio
+                    * model.classes[class].safe_distance(
+                        speed,
+                        &model.classes[last.class],
+                        last.speed,
+                    )
         });
         let position = behind_last.min(-(lane.zones.mid + lane.zones.exit));
         if position < -lane.length() {
             return None;
         }
         let movements = model.layout.movements_from(self.lane);
-        let movement = movements.iter().nth((draws.turns.uniform() * movements.iter().count() as f64) as usize)?;
+        let movement = movements
+            .iter()
+            .nth((draws.turns.uniform() * movements.iter().count() as f64) as usize)?;
         let mut arrival = Arrival::new(self.next_vehicle, view.now(), lane.branch);
         (arrival.turn, arrival.class) = (model.layout.movements()[movement].turn, class);
-        (arrival.position, arrival.speed, arrival.placed_in) = (Some(position), Some(speed), Some(self.lane));
+        (arrival.position, arrival.speed, arrival.placed_in) =
+            (Some(position), Some(speed), Some(self.lane));
         self.next_vehicle += 1;
         Some(arrival)
     }

@@ -77,8 +77,9 @@ impl Inputs {
             let sheet = Sheet::read(&path)?;
             let unread: Vec<String> =
                 Table::open(&sheet, columns)?.other_headings().take(LISTED).map(excerpt).collect();
-            let warning = (!unread.is_empty())
-                .then(|| format!("{}: these columns are not read: {}", path.display(), unread.join(", ")));
+            let warning = (!unread.is_empty()).then(|| {
+                format!("{}: these columns are not read: {}", path.display(), unread.join(", "))
+            });
             Ok(Rows { rows: read(&sheet)?, path: path.clone(), warning })
         };
         let rows = Arc::new(load().map_err(|error: InputError| Fault::Elsewhere(error.into()))?);

@@ -53,7 +53,8 @@ impl DemandSection {
         match self.kind {
             DemandKind::Poisson => drop(self.rate.get_or_insert(poisson::DEFAULT_RATE)),
             DemandKind::Paper => {
-                (self.mu, self.period) = (self.mu.or(Some(DEFAULT_MU)), self.period.or(Some(DEFAULT_PERIOD)))
+                (self.mu, self.period) =
+                    (self.mu.or(Some(DEFAULT_MU)), self.period.or(Some(DEFAULT_PERIOD)))
             }
             _ => {}
         }
@@ -74,14 +75,17 @@ impl DemandSection {
             ("period", self.period.is_some(), &[Paper]),
         ];
         let name = |kind: &DemandKind| format!("{kind:?}").to_lowercase();
-        keys.iter().find(|(_, given, kinds)| *given && !kinds.contains(&self.kind)).map_or(Ok(()), |(key, _, kinds)| {
-            let cause = format!(
-                "this key has no meaning for `kind = \"{}\"`; it is for \"{}\"",
-                name(&self.kind),
-                name(&kinds[0])
-            );
-            Err(Fault::new(format!("demand.{key}"), cause))
-        })
+        keys.iter().find(|(_, given, kinds)| *given && !kinds.contains(&self.kind)).map_or(
+            Ok(()),
+            |(key, _, kinds)| {
+                let cause = format!(
+                    "this key has no meaning for `kind = \"{}\"`; it is for \"{}\"",
+                    name(&self.kind),
+                    name(&kinds[0])
+                );
+                Err(Fault::new(format!("demand.{key}"), cause))
+            },
+        )
     }
 }
 
@@ -96,8 +100,10 @@ impl Source {
     ) -> Result<Self, Fault> {
         section.refuse_unused_keys()?;
         let has_stop = stop.time.is_some() || stop.vehicles.is_some();
-        let duration =
-            section.duration.map(|time| within("demand.duration", time.0, 0.0, limits::TIME, "s")).transpose()?;
+        let duration = section
+            .duration
+            .map(|time| within("demand.duration", time.0, 0.0, limits::TIME, "s"))
+            .transpose()?;
         let is_endless = duration.is_none()
             && stop.time.is_none()
             && matches!(section.kind, DemandKind::Poisson | DemandKind::Paper);
@@ -109,7 +115,13 @@ impl Source {
             }
             return Ok(Source::Paper(generator::Settings {
                 mu: within("demand.mu", section.mu.unwrap_or(DEFAULT_MU), 1e-6, 1e6, "")?,
-                period: within("demand.period", section.period.unwrap_or(DEFAULT_PERIOD).0, 0.05, 600.0, "s")?,
+                period: within(
+                    "demand.period",
+                    section.period.unwrap_or(DEFAULT_PERIOD).0,
+                    0.05,
+                    600.0,
+                    "s",
+                )?,
                 duration: duration.unwrap_or(limits::TIME),
                 shares,
             }));
@@ -118,17 +130,22 @@ impl Source {
         let names = Names { possible, classes };
         let start = section.start.map_or(0.0, |time| time.0);
         let path = || {
-            section.path.as_deref().ok_or_else(|| Fault::new("demand.kind", "this kind needs a `path` to a CSV file"))
+            section
+                .path
+                .as_deref()
+                .ok_or_else(|| Fault::new("demand.kind", "this kind needs a `path` to a CSV file"))
         };
-        let reads_vehicles =
-            section.kind == DemandKind::File || (section.kind == DemandKind::Flows && section.path.is_some());
+        let reads_vehicles = section.kind == DemandKind::File
+            || (section.kind == DemandKind::Flows && section.path.is_some());
         let file = reads_vehicles.then(|| inputs.arrivals(path()?)).transpose()?;
         let listed = file.as_ref().map_or(Ok(Vec::new()), |file| names.vehicles(file, start))?;
         let mut warning = file.as_ref().and_then(|file| file.warning.clone());
         let streams = match section.kind {
-            DemandKind::Poisson => {
-                poisson::streams(section, duration.unwrap_or(if has_stop { limits::TIME } else { 3600.0 }), possible)?
-            }
+            DemandKind::Poisson => poisson::streams(
+                section,
+                duration.unwrap_or(if has_stop { limits::TIME } else { 3600.0 }),
+                possible,
+            )?,
             DemandKind::Counts => {
                 let counts = inputs.counts(path()?)?;
                 warning.clone_from(&counts.warning);
@@ -150,7 +167,9 @@ impl Source {
     /// The turns that some vehicle may take.
     pub fn demanded(&self) -> TurnTable {
         match self {
-            Source::Open { open, .. } => volumes(open, f64::INFINITY).map(|turns| turns.map(|volume| volume > 0.0)),
+            Source::Open { open, .. } => {
+                volumes(open, f64::INFINITY).map(|turns| turns.map(|volume| volume > 0.0))
+            }
             Source::Paper(_) => TurnTable::default(),
         }
     }
@@ -160,10 +179,14 @@ impl Source {
         let lanes = model.layout.lanes();
         let mut nearest_arrivals = Vec::new();
         for lane in lanes {
-            let nearest =
-                if matches!(self, Source::Paper(_)) { -(lane.zones.mid + lane.zones.exit) } else { -lane.length() };
-            check_arrival(model, lane, Some(nearest), None)
-                .map_err(|cause| Fault::new(format!("branch.{}.length", lane.branch.name()), cause))?;
+            let nearest = if matches!(self, Source::Paper(_)) {
+                -(lane.zones.mid + lane.zones.exit)
+            } else {
+                -lane.length()
+            };
+            check_arrival(model, lane, Some(nearest), None).map_err(|cause| {
+                Fault::new(format!("branch.{}.length", lane.branch.name()), cause)
+            })?;
             nearest_arrivals.push(nearest);
         }
         let (open, file, horizon) = match self {
@@ -177,18 +200,26 @@ impl Source {
                 });
             }
         };
-        for (index, stream) in
-            open.streams.iter().enumerate().filter(|(_, stream)| stream.speed.is_some() && !stream.periods.is_empty())
+        for (index, stream) in open
+            .streams
+            .iter()
+            .enumerate()
+            .filter(|(_, stream)| stream.speed.is_some() && !stream.periods.is_empty())
         {
             for lane in lanes.iter().filter(|lane| lane.branch == stream.branch) {
                 check_arrival(model, lane, None, stream.speed)
                     .map_err(|cause| Fault::new(format!("demand.flow.{index}.speed"), cause))?;
             }
         }
-        for (file, row) in file.iter().flat_map(|file| file.rows.iter().map(move |row| (file, row))) {
-            for (lane, nearest) in lanes.iter().zip(&mut nearest_arrivals).filter(|(lane, _)| lane.branch == row.branch)
+        for (file, row) in file.iter().flat_map(|file| file.rows.iter().map(move |row| (file, row)))
+        {
+            for (lane, nearest) in lanes
+                .iter()
+                .zip(&mut nearest_arrivals)
+                .filter(|(lane, _)| lane.branch == row.branch)
             {
-                check_arrival(model, lane, row.position, row.speed).map_err(|cause| file.fault(row.line, cause))?;
+                check_arrival(model, lane, row.position, row.speed)
+                    .map_err(|cause| file.fault(row.line, cause))?;
                 *nearest = row.position.map_or(*nearest, |position| position.max(*nearest));
             }
         }
@@ -201,7 +232,9 @@ impl Source {
         let seed = Seed::new(seed, replication);
         match self {
             Source::Open { open, .. } => Box::new(Merged::new(open.clone(), seed)),
-            Source::Paper(settings) => Box::new(Generator::new(settings.clone(), model.layout.lanes().len(), seed)),
+            Source::Paper(settings) => {
+                Box::new(Generator::new(settings.clone(), model.layout.lanes().len(), seed))
+            }
         }
     }
 
@@ -216,7 +249,8 @@ impl Source {
     /// What is allowed, but probably not meant.
     pub fn warnings(&self, warmup: f64) -> Vec<String> {
         let Source::Open { open, warning, .. } = self else { return Vec::new() };
-        let begin = open.begin().filter(|begin| begin - warmup > LONG_WAIT.max(0.1 * (open.end() - begin)));
+        let begin =
+            open.begin().filter(|begin| begin - warmup > LONG_WAIT.max(0.1 * (open.end() - begin)));
         let late = begin.map(|begin| {
             format!(
                 "demand begins only at {begin} s, and throughput counts the empty time before; \
@@ -244,8 +278,10 @@ fn no_lane(branch: Branch, turn: Turn) -> String {
 /// The vehicles expected by `horizon`, for each branch and turn.
 fn volumes(open: &Open, horizon: f64) -> [[f64; 4]; 4] {
     let mut volumes = [[0.0; 4]; 4];
-    for (stream, period) in
-        open.streams.iter().flat_map(|stream| stream.periods.iter().map(move |period| (stream, period)))
+    for (stream, period) in open
+        .streams
+        .iter()
+        .flat_map(|stream| stream.periods.iter().map(move |period| (stream, period)))
     {
         let expected = period.expected(horizon);
         volumes[stream.branch.index()]
@@ -275,15 +311,23 @@ fn horizon(open: &Open, stop: &Stop, until_count: bool) -> Result<f64, Fault> {
     }
     horizon = stop.time.map_or(horizon, |time| horizon.min(time.max(1.0)));
     if total(horizon) > limits::VEHICLES {
-        let cause =
-            format!("a run would have about {:.1e} vehicles; the limit is {:.0e}", total(horizon), limits::VEHICLES);
+        let cause = format!(
+            "a run would have about {:.1e} vehicles; the limit is {:.0e}",
+            total(horizon),
+            limits::VEHICLES
+        );
         return Err(Fault::new("demand.duration", cause));
     }
     Ok(horizon)
 }
 
 /// Checks that every class could arrive on the lane in this state, and still stop before the line.
-fn check_arrival(model: &Model, lane: &Lane, position: Option<f64>, speed: Option<f64>) -> Result<(), String> {
+fn check_arrival(
+    model: &Model,
+    lane: &Lane,
+    position: Option<f64>,
+    speed: Option<f64>,
+) -> Result<(), String> {
     let (branch, start) = (lane.branch.name(), -lane.length());
     let (position, speed) = (position.unwrap_or(start), speed.unwrap_or(lane.speed_limit));
     if !(0.0..=lane.speed_limit + SPEED_ROUNDING).contains(&speed) {

@@ -10,8 +10,13 @@ use crate::{OneOrMany, Rate, limits};
 
 pub(super) const DEFAULT_RATE: OneOrMany<Rate> = OneOrMany::One(Rate(300.0));
 
-pub(super) fn streams(section: &DemandSection, duration: f64, possible: &TurnTable) -> Result<Vec<Stream>, Fault> {
-    let mut rates = rates_of("demand.rate", section.rate.as_ref().unwrap_or(&DEFAULT_RATE), possible)?;
+pub(super) fn streams(
+    section: &DemandSection,
+    duration: f64,
+    possible: &TurnTable,
+) -> Result<Vec<Stream>, Fault> {
+    let mut rates =
+        rates_of("demand.rate", section.rate.as_ref().unwrap_or(&DEFAULT_RATE), possible)?;
     let mut turns = match &section.turns {
         Some(weights) => turns_of("demand.turns", weights, possible)?,
         None => possible.map(|possible| shares(usual_turns(possible).map(f64::from))),
@@ -29,14 +34,21 @@ pub(super) fn streams(section: &DemandSection, duration: f64, possible: &TurnTab
                 format!("demand has ended by then, at {duration} s; set `demand.duration`"),
             ));
         }
-        rates = step.rate.as_ref().map_or(Ok(rates), |rate| rates_of(&key("rate"), rate, possible))?;
-        turns = step.turns.as_ref().map_or(Ok(turns), |weights| turns_of(&key("turns"), weights, possible))?;
+        rates =
+            step.rate.as_ref().map_or(Ok(rates), |rate| rates_of(&key("rate"), rate, possible))?;
+        turns = step
+            .turns
+            .as_ref()
+            .map_or(Ok(turns), |weights| turns_of(&key("turns"), weights, possible))?;
         stages.push((time, rates, turns));
     }
     let stream = |branch: Branch| {
         let ends = stages.iter().skip(1).map(|stage| stage.0).chain([duration]);
-        let periods = stages.iter().zip(ends).filter(|(stage, _)| stage.1[branch.index()] > 0.0).map(
-            |(&(begin, rates, turns), end)| {
+        let periods = stages
+            .iter()
+            .zip(ends)
+            .filter(|(stage, _)| stage.1[branch.index()] > 0.0)
+            .map(|(&(begin, rates, turns), end)| {
                 let turns = turns[branch.index()];
                 if turns == [0.0; 4] {
                     let cause = format!(
@@ -45,9 +57,13 @@ pub(super) fn streams(section: &DemandSection, duration: f64, possible: &TurnTab
                     );
                     return Err(Fault::new("demand.turns", cause));
                 }
-                Ok(Period { begin, end, pattern: Pattern::Poisson(rates[branch.index()] / 3600.0), turns })
-            },
-        );
+                Ok(Period {
+                    begin,
+                    end,
+                    pattern: Pattern::Poisson(rates[branch.index()] / 3600.0),
+                    turns,
+                })
+            });
         Ok(Stream {
             branch,
             periods: periods.collect::<Result<_, _>>()?,
@@ -62,12 +78,17 @@ pub(super) fn streams(section: &DemandSection, duration: f64, possible: &TurnTab
 fn per_branch<T: Copy>(key: &str, values: &OneOrMany<T>) -> Result<([T; 4], bool), Fault> {
     match values {
         OneOrMany::One(value) => Ok(([*value; 4], false)),
-        OneOrMany::Many(values) => <[T; 4]>::try_from(values.as_slice()).map(|values| (values, true)).map_err(|_| {
-            Fault::new(
-                key,
-                format!("the list has {} values; give one value, or four: north, east, south, west", values.len()),
-            )
-        }),
+        OneOrMany::Many(values) => {
+            <[T; 4]>::try_from(values.as_slice()).map(|values| (values, true)).map_err(|_| {
+                Fault::new(
+                    key,
+                    format!(
+                        "the list has {} values; give one value, or four: north, east, south, west",
+                        values.len()
+                    ),
+                )
+            })
+        }
     }
 }
 
@@ -88,14 +109,19 @@ fn rates_of(key: &str, given: &OneOrMany<Rate>, possible: &TurnTable) -> Result<
     Ok(rates)
 }
 
-fn turns_of(key: &str, given: &OneOrMany<TurnWeights>, possible: &TurnTable) -> Result<[[f64; 4]; 4], Fault> {
+fn turns_of(
+    key: &str,
+    given: &OneOrMany<TurnWeights>,
+    possible: &TurnTable,
+) -> Result<[[f64; 4]; 4], Fault> {
     let (given, is_list) = per_branch(key, given)?;
     let mut table = [[0.0; 4]; 4];
     for branch in Branch::ALL {
         let TurnWeights { u_turn, left, through, right } = given[branch.index()];
         let mut weights = [u_turn, left, through, right];
         for turn in Turn::ALL {
-            let weight = within(&format!("{key}.{}", turn.name()), weights[turn.index()], 0.0, 1e9, "")?;
+            let weight =
+                within(&format!("{key}.{}", turn.name()), weights[turn.index()], 0.0, 1e9, "")?;
             let is_possible = |branch: Branch| possible[branch.index()][turn.index()];
             if weight > 0.0 && !is_possible(branch) {
                 if is_list || !Branch::ALL.into_iter().any(is_possible) {

@@ -36,7 +36,9 @@ impl Period {
         let span = (self.end.min(horizon) - self.begin).max(0.0);
         match self.pattern {
             Pattern::Poisson(rate) => rate * span,
-            Pattern::Scattered(count) | Pattern::Even(count, _) => count as f64 * span / (self.end - self.begin),
+            Pattern::Scattered(count) | Pattern::Even(count, _) => {
+                count as f64 * span / (self.end - self.begin)
+            }
         }
     }
 }
@@ -70,7 +72,8 @@ pub(crate) struct Open {
 impl Open {
     /// The time before which nothing arrives, if anything does.
     pub fn begin(&self) -> Option<f64> {
-        let begins = self.streams.iter().flat_map(|stream| &stream.periods).map(|period| period.begin);
+        let begins =
+            self.streams.iter().flat_map(|stream| &stream.periods).map(|period| period.begin);
         begins.chain(self.listed.first().map(|first| first.arrival.time)).reduce(f64::min)
     }
 
@@ -103,7 +106,8 @@ impl Cursor {
                 }
                 // The earliest of the uniform times that remain.
                 Pattern::Scattered(count) => (self.made < count).then(|| {
-                    let fraction = -libm::expm1(-self.times.exponential() / (count - self.made) as f64);
+                    let fraction =
+                        -libm::expm1(-self.times.exponential() / (count - self.made) as f64);
                     (from + (period.end - from) * fraction).min(period.end.next_down())
                 }),
                 Pattern::Even(count, headway) => {
@@ -135,16 +139,22 @@ impl Merged {
         let mut counts = [0; 4];
         let cursor = |stream: &Stream| {
             counts[stream.branch.index()] += 1;
-            let seed = seed.child(stream.branch.index() as u64).child(counts[stream.branch.index()]);
-            let (times, turns, classes) =
-                (seed.stream(Purpose::Times), seed.stream(Purpose::Turns), seed.stream(Purpose::Classes));
+            let seed =
+                seed.child(stream.branch.index() as u64).child(counts[stream.branch.index()]);
+            let (times, turns, classes) = (
+                seed.stream(Purpose::Times),
+                seed.stream(Purpose::Turns),
+                seed.stream(Purpose::Classes),
+            );
             Cursor { period: 0, made: 0, time: 0.0, times, turns, classes }
         };
         let mut cursors: Vec<Cursor> = open.streams.iter().map(cursor).collect();
         let firsts = cursors.iter_mut().zip(&open.streams).enumerate();
         Merged {
             pending: firsts
-                .filter_map(|(index, (cursor, stream))| Some(Reverse((OrderedFloat(cursor.advance(stream)?), index))))
+                .filter_map(|(index, (cursor, stream))| {
+                    Some(Reverse((OrderedFloat(cursor.advance(stream)?), index)))
+                })
                 .collect(),
             cursors,
             next_listed: 0,
@@ -160,7 +170,9 @@ impl Demand for Merged {
     fn next_time(&mut self) -> Option<f64> {
         let streamed = self.pending.peek().map(|next| next.0.0.0);
         match self.open.listed.get(self.next_listed) {
-            Some(listed) => Some(streamed.map_or(listed.arrival.time, |time| time.min(listed.arrival.time))),
+            Some(listed) => {
+                Some(streamed.map_or(listed.arrival.time, |time| time.min(listed.arrival.time)))
+            }
             None => streamed,
         }
     }

@@ -27,13 +27,16 @@ pub(super) fn movement_flows(layout: &Layout, flows: &[[f64; 4]; 4]) -> Vec<f64>
     for _ in 0..if is_fixed { 1 } else { ROUNDS } {
         let mut loads = vec![f64::MIN_POSITIVE; layout.lanes().len()];
         movements.iter().zip(&spread).for_each(|(movement, flow)| loads[movement.lane] += flow);
-        for (branch, turn) in Branch::ALL.into_iter().flat_map(|branch| Turn::ALL.map(|turn| (branch, turn))) {
+        for (branch, turn) in
+            Branch::ALL.into_iter().flat_map(|branch| Turn::ALL.map(|turn| (branch, turn)))
+        {
             let options = layout.movements_for(branch, turn);
             options.iter().for_each(|movement| spread[movement] /= loads[movements[movement].lane]);
-            let total = options.iter().map(|movement| spread[movement]).sum::<f64>().max(f64::MIN_POSITIVE);
-            options
-                .iter()
-                .for_each(|movement| spread[movement] = spread[movement] / total * flows[branch.index()][turn.index()]);
+            let total =
+                options.iter().map(|movement| spread[movement]).sum::<f64>().max(f64::MIN_POSITIVE);
+            options.iter().for_each(|movement| {
+                spread[movement] = spread[movement] / total * flows[branch.index()][turn.index()]
+            });
         }
     }
     spread

@@ -30,7 +30,8 @@ impl Quantity {
 }
 
 fn quantities(summary: &Summary) -> [Quantity; 4] {
-    let quantity = |measure, name, title: &str, unit| Quantity { measure, name, title: title.into(), unit };
+    let quantity =
+        |measure, name, title: &str, unit| Quantity { measure, name, title: title.into(), unit };
     // Runs that all end at the same count of exits, with others still to come, were stopped by it.
     let count = summary.rows.first().map_or(0, |row| row.exited / row.runs);
     let stopped_by_count = count > 0
@@ -57,7 +58,9 @@ pub(crate) fn comparison(summary: &Summary, selection: &Selection) -> Vec<Figure
         figures.extend(heat_maps(summary, selection, &quantities[..2], [across, up]));
     }
     for &dimension in varying.iter().take(MOST_KEYS) {
-        figures.extend(quantities.iter().map(|quantity| lines(summary, selection, quantity, dimension)));
+        figures.extend(
+            quantities.iter().map(|quantity| lines(summary, selection, quantity, dimension)),
+        );
     }
     figures
 }
@@ -77,24 +80,40 @@ pub(super) fn intervals_note(summary: &Summary, marks: &str) -> String {
 fn bars(summary: &Summary, selection: &Selection, quantity: &Quantity) -> Figure {
     let estimate = |&policy: &usize| row(summary, selection.point, policy)?.mean(quantity.measure);
     let policies: Vec<usize> = selection.policies.iter().rev().copied().collect();
-    let names: Vec<&str> = policies.iter().map(|&policy| summary.manifest.policies[policy].as_str()).collect();
+    let names: Vec<&str> =
+        policies.iter().map(|&policy| summary.manifest.policies[policy].as_str()).collect();
     let (_, high) = extent(policies.iter().filter_map(estimate).map(|estimate| bounds(estimate).1));
-    let mut plot =
-        Plot::new(Scale::from_zero(&quantity.axis(), high * 1.1), Scale::categories("", &names, names.len()), &[]);
+    let mut plot = Plot::new(
+        Scale::from_zero(&quantity.axis(), high * 1.1),
+        Scale::categories("", &names, names.len()),
+        &[],
+    );
     let half = (0.07 * names.len() as f64).min(0.32);
     for (place, policy) in (0..).map(f64::from).zip(&policies) {
         let Some(estimate) = estimate(policy) else { continue };
         let (colour, (low, high)) = (style(selection.style(*policy)).colour, bounds(estimate));
-        plot.rectangle([0.0, estimate.mean], [place - half, place + half], colour, Some(&estimate.to_string()));
+        plot.rectangle(
+            [0.0, estimate.mean],
+            [place - half, place + half],
+            colour,
+            Some(&estimate.to_string()),
+        );
         if high > low {
             plot.whisker((low, place), (high, place));
         }
         let decimals = usize::from(estimate.mean < 100.0) + usize::from(estimate.mean < 10.0);
-        plot.overlay +=
-            &text(plot.x(high) + 6.0, plot.y(place) + 4.0, "start", INK, &format!("{:.decimals$}", estimate.mean));
+        plot.overlay += &text(
+            plot.x(high) + 6.0,
+            plot.y(place) + 4.0,
+            "start",
+            INK,
+            &format!("{:.decimals$}", estimate.mean),
+        );
     }
     let (title, mut caption) = (quantity.title.clone(), intervals_note(summary, "whiskers"));
-    let overloaded = |&&policy: &&usize| row(summary, selection.point, policy).is_some_and(|row| row.growing_runs > 0);
+    let overloaded = |&&policy: &&usize| {
+        row(summary, selection.point, policy).is_some_and(|row| row.growing_runs > 0)
+    };
     for &policy in selection.policies.iter().filter(overloaded) {
         caption += &format!(" Under {} the queue kept growing.", summary.manifest.policies[policy]);
     }
@@ -116,10 +135,17 @@ fn lines(summary: &Summary, selection: &Selection, quantity: &Quantity, index: u
         let place = places[nth];
         let row = row(summary, sweep.moved(selection.point, &[(index, place)])?, policy)?;
         let x = dimension.numbers.as_ref().map_or(nth as f64, |numbers| numbers[place]);
-        Some(Sample { x, place, estimate: row.mean(quantity.measure)?, overloaded: row.growing_runs > 0 })
+        Some(Sample {
+            x,
+            place,
+            estimate: row.mean(quantity.measure)?,
+            overloaded: row.growing_runs > 0,
+        })
     };
-    let series =
-        selection.policies.iter().map(|&policy| (0..places.len()).filter_map(|nth| sample(policy, nth)).collect());
+    let series = selection
+        .policies
+        .iter()
+        .map(|&policy| (0..places.len()).filter_map(|nth| sample(policy, nth)).collect());
     let series: Vec<Vec<Sample>> = series.collect();
 
     let labels: Vec<&str> = places.iter().map(|&place| dimension.labels[place].as_str()).collect();
@@ -127,19 +153,29 @@ fn lines(summary: &Summary, selection: &Selection, quantity: &Quantity, index: u
         Some(numbers) => Scale::for_settings(&dimension.title(), numbers),
         None => Scale::categories(&dimension.title(), &labels, 6),
     };
-    let reach = series.iter().flatten().flat_map(|sample| [sample.estimate.mean, bounds(sample.estimate).1]);
+    let reach = series
+        .iter()
+        .flatten()
+        .flat_map(|sample| [sample.estimate.mean, bounds(sample.estimate).1]);
     let marked = places.len() <= MOST_MARKERS;
     let key = |nth| if marked { Key::Marked(style(nth)) } else { Key::Line(style(nth)) };
-    let legend: Vec<_> =
-        selection.policies.iter().enumerate().map(|(nth, &policy)| (names[policy].as_str(), key(nth))).collect();
+    let legend: Vec<_> = selection
+        .policies
+        .iter()
+        .enumerate()
+        .map(|(nth, &policy)| (names[policy].as_str(), key(nth)))
+        .collect();
     // Only delay and cost run away under overload.
     let y = match quantity.measure {
-        Measure::MeanDelay | Measure::MeanCost => Scale::for_magnitudes(&quantity.axis(), extent(reach)),
+        Measure::MeanDelay | Measure::MeanCost => {
+            Scale::for_magnitudes(&quantity.axis(), extent(reach))
+        }
         _ => Scale::from_zero(&quantity.axis(), extent(reach).1),
     };
     let mut plot = Plot::new(x, y, &legend);
     for (nth, (samples, (name, _))) in series.iter().zip(&legend).enumerate() {
-        let spans: Vec<_> = samples.iter().map(|s| (s.x, bounds(s.estimate).0, bounds(s.estimate).1)).collect();
+        let spans: Vec<_> =
+            samples.iter().map(|s| (s.x, bounds(s.estimate).0, bounds(s.estimate).1)).collect();
         plot.band(&spans, style(nth).colour);
         plot.line(samples.iter().map(|sample| (sample.x, sample.estimate.mean)), style(nth), 1.8);
         for Sample { x, place, estimate, overloaded } in samples.iter().filter(|_| marked) {

@@ -15,19 +15,33 @@ const MOST_RUNS: usize = 20;
 const MOST_VEHICLES: usize = 200_000;
 const QUEUE_BINS: usize = 240;
 
-pub(crate) fn detail(store: &Store, summary: &Summary, selection: &Selection) -> Result<Vec<Figure>, StoreError> {
+pub(crate) fn detail(
+    store: &Store,
+    summary: &Summary,
+    selection: &Selection,
+) -> Result<Vec<Figure>, StoreError> {
     let pools = selection.policies.iter().map(|&policy| Pool::gather(store, selection, policy));
     let pools = pools.collect::<Result<Vec<_>, _>>()?;
     Ok(vec![
-        distribution(summary, selection, &pools, "cost", "Cost of a vehicle (m/s)", |vehicle| vehicle.cost),
-        distribution(summary, selection, &pools, "delay", "Delay of a vehicle (s)", |vehicle| vehicle.delay),
+        distribution(summary, selection, &pools, "cost", "Cost of a vehicle (m/s)", |vehicle| {
+            vehicle.cost
+        }),
+        distribution(summary, selection, &pools, "delay", "Delay of a vehicle (s)", |vehicle| {
+            vehicle.delay
+        }),
         branches(summary, selection),
         queues(store, summary, selection)?,
     ])
 }
 
-fn legend<'a>(summary: &'a Summary, selection: &Selection, key: impl Fn(Style) -> Key) -> Vec<(&'a str, Key)> {
-    let entry = |(nth, &policy): (usize, &usize)| (summary.manifest.policies[policy].as_str(), key(style(nth)));
+fn legend<'a>(
+    summary: &'a Summary,
+    selection: &Selection,
+    key: impl Fn(Style) -> Key,
+) -> Vec<(&'a str, Key)> {
+    let entry = |(nth, &policy): (usize, &usize)| {
+        (summary.manifest.policies[policy].as_str(), key(style(nth)))
+    };
     selection.policies.iter().enumerate().map(entry).collect()
 }
 
@@ -47,14 +61,24 @@ struct Pool {
 
 impl Pool {
     fn gather(store: &Store, selection: &Selection, policy: usize) -> Result<Self, StoreError> {
-        let (manifest, mut pool) = (store.manifest(), Pool { kept: Vec::new(), seen: 0, stride: 1, runs: 0 });
+        let (manifest, mut pool) =
+            (store.manifest(), Pool { kept: Vec::new(), seen: 0, stride: 1, runs: 0 });
         let warmup = manifest.warmup_at(selection.point);
         let keys = selection.finished.iter().filter_map(|&run| manifest.key(run));
-        for key in keys.filter(|key| (key.point, key.policy) == (selection.point, policy)).take(MOST_RUNS) {
-            store.numbers(Table::Vehicles, manifest.run(key), ["arrival_time", "cost", "delay"], |row| match row {
-                [Some(arrival), Some(cost), Some(delay)] if arrival >= warmup => pool.add(Vehicle { cost, delay }),
-                _ => {}
-            })?;
+        for key in
+            keys.filter(|key| (key.point, key.policy) == (selection.point, policy)).take(MOST_RUNS)
+        {
+            store.numbers(
+                Table::Vehicles,
+                manifest.run(key),
+                ["arrival_time", "cost", "delay"],
+                |row| match row {
+                    [Some(arrival), Some(cost), Some(delay)] if arrival >= warmup => {
+                        pool.add(Vehicle { cost, delay })
+                    }
+                    _ => {}
+                },
+            )?;
             pool.runs += 1;
             if pool.stride > 1 {
                 break;
@@ -80,7 +104,9 @@ impl Pool {
         let mut values: Vec<f64> = self.kept.iter().map(value).collect();
         values.sort_unstable_by(f64::total_cmp);
         let last = values.len().saturating_sub(1);
-        let at = |step: usize| Some((*values.get(step * last / STEPS)?, 100.0 * step as f64 / STEPS as f64));
+        let at = |step: usize| {
+            Some((*values.get(step * last / STEPS)?, 100.0 * step as f64 / STEPS as f64))
+        };
         (0..=STEPS).filter_map(at).collect()
     }
 }
@@ -95,11 +121,14 @@ fn distribution(
 ) -> Figure {
     let curves: Vec<_> = pools.iter().map(|pool| pool.cumulative(value)).collect();
     // The few most extreme vehicles do not set the range.
-    let reach =
-        |curve: &Vec<(f64, f64)>| extent(curve.iter().filter(|(_, share)| *share < 99.9).map(|&(value, _)| value));
+    let reach = |curve: &Vec<(f64, f64)>| {
+        extent(curve.iter().filter(|(_, share)| *share < 99.9).map(|&(value, _)| value))
+    };
     let reaches: Vec<_> = curves.iter().filter(|curve| !curve.is_empty()).map(reach).collect();
-    let (low, (shortest, high)) =
-        (extent(reaches.iter().map(|reach| reach.0)).0, extent(reaches.iter().map(|reach| reach.1)));
+    let (low, (shortest, high)) = (
+        extent(reaches.iter().map(|reach| reach.0)).0,
+        extent(reaches.iter().map(|reach| reach.1)),
+    );
     let x = match high > 10.0 * shortest.max(10.0) {
         true => Scale::logarithmic(axis, low.clamp(0.1, high / 10.0), high),
         false => Scale::from_zero(axis, high),
@@ -109,7 +138,8 @@ fn distribution(
     curves.into_iter().enumerate().for_each(|(nth, curve)| plot.line(curve, style(nth), 1.8));
 
     let finished = |policy: usize| row(summary, selection.point, policy).map_or(0, |row| row.runs);
-    let is_whole = |(pool, &policy): (&Pool, &usize)| pool.stride == 1 && pool.runs == finished(policy);
+    let is_whole =
+        |(pool, &policy): (&Pool, &usize)| pool.stride == 1 && pool.runs == finished(policy);
     let drawn: usize = pools.iter().map(|pool| pool.kept.len()).sum();
     let caption = match pools.iter().zip(&selection.policies).all(is_whole) {
         true => format!("All {drawn} vehicles that count in the means."),
@@ -123,10 +153,20 @@ fn branches(summary: &Summary, selection: &Selection) -> Figure {
     let estimate = |branch: Branch, policy: usize| {
         row(summary, selection.point, policy)?.mean(Measure::BRANCH_DELAYS[branch.index()])
     };
-    let all = |branch: Branch| selection.policies.iter().filter_map(move |&policy| estimate(branch, policy));
-    let used: Vec<Branch> = Branch::ALL.into_iter().filter(|&branch| all(branch).next().is_some()).collect();
-    let reach = used.iter().flat_map(|&branch| all(branch)).flat_map(|estimate| [estimate.mean, bounds(estimate).1]);
-    let x = Scale::categories("Branch", &used.iter().map(|branch| branch.name()).collect::<Vec<_>>(), 4);
+    let all = |branch: Branch| {
+        selection.policies.iter().filter_map(move |&policy| estimate(branch, policy))
+    };
+    let used: Vec<Branch> =
+        Branch::ALL.into_iter().filter(|&branch| all(branch).next().is_some()).collect();
+    let reach = used
+        .iter()
+        .flat_map(|&branch| all(branch))
+        .flat_map(|estimate| [estimate.mean, bounds(estimate).1]);
+    let x = Scale::categories(
+        "Branch",
+        &used.iter().map(|branch| branch.name()).collect::<Vec<_>>(),
+        4,
+    );
     let legend = legend(summary, selection, Key::Marker);
     let mut plot = Plot::new(x, Scale::for_magnitudes("Mean delay (s)", extent(reach)), &legend);
     let spacing = (0.7 / legend.len() as f64).min(0.14);
@@ -134,11 +174,19 @@ fn branches(summary: &Summary, selection: &Selection) -> Figure {
         plot.column(place, 0.42);
         for (nth, &policy) in selection.policies.iter().enumerate() {
             let Some(estimate) = estimate(branch, policy) else { continue };
-            let (x, (low, high)) = (place + (nth as f64 + 0.5 - legend.len() as f64 / 2.0) * spacing, bounds(estimate));
+            let (x, (low, high)) = (
+                place + (nth as f64 + 0.5 - legend.len() as f64 / 2.0) * spacing,
+                bounds(estimate),
+            );
             if high > low {
                 plot.whisker((x, low), (x, high));
             }
-            plot.point((x, estimate.mean), style(nth), false, &format!("{}: {estimate} s", legend[nth].0));
+            plot.point(
+                (x, estimate.mean),
+                style(nth),
+                false,
+                &format!("{}: {estimate} s", legend[nth].0),
+            );
         }
     }
     let (title, caption) = ("Delay by branch", intervals_note(summary, "whiskers"));
@@ -156,15 +204,22 @@ fn queue_lengths(store: &Store, run: u64, width: f64) -> Result<Vec<(f64, f64)>,
         changes[place as usize + 1] += by * place.fract();
     };
     let (mut lone_trips, mut exits) = (0.0, 0.0);
-    store.numbers(Table::Vehicles, run, ["arrival_time", "exit_time", "delay"], |row| match row {
-        [Some(arrival), Some(exit), Some(delay)] => {
-            (lone_trips, exits) = (lone_trips + exit - delay - arrival, exits + 1.0);
-            change(exit - delay, 1.0);
-            change(exit, -1.0);
-        }
-        // The unfinished come last, by when the mean lone trip is known.
-        [arrival, ..] => change(arrival.unwrap_or(end) + lone_trips / f64::max(exits, 1.0), 1.0),
-    })?;
+    store.numbers(
+        Table::Vehicles,
+        run,
+        ["arrival_time", "exit_time", "delay"],
+        |row| match row {
+            [Some(arrival), Some(exit), Some(delay)] => {
+                (lone_trips, exits) = (lone_trips + exit - delay - arrival, exits + 1.0);
+                change(exit - delay, 1.0);
+                change(exit, -1.0);
+            }
+            // The unfinished come last, by when the mean lone trip is known.
+            [arrival, ..] => {
+                change(arrival.unwrap_or(end) + lone_trips / f64::max(exits, 1.0), 1.0)
+            }
+        },
+    )?;
     let lengths = changes[..QUEUE_BINS].iter().zip(0..).scan(0.0, |length, (change, bin)| {
         *length += change;
         Some(((f64::from(bin) + 0.5) * width, *length))
@@ -173,15 +228,25 @@ fn queue_lengths(store: &Store, run: u64, width: f64) -> Result<Vec<(f64, f64)>,
 }
 
 fn queues(store: &Store, summary: &Summary, selection: &Selection) -> Result<Figure, StoreError> {
-    let ends = selection.runs.iter().map(|&(_, run)| store.end_time(run)).collect::<Result<Vec<_>, _>>()?;
+    let ends = selection
+        .runs
+        .iter()
+        .map(|&(_, run)| store.end_time(run))
+        .collect::<Result<Vec<_>, _>>()?;
     let end = extent(ends).1.max(1.0);
     let width = end / QUEUE_BINS as f64;
-    let curves =
-        selection.runs.iter().map(|&(_, run)| queue_lengths(store, run, width)).collect::<Result<Vec<_>, _>>()?;
-    let units = [(10.0 * 86_400.0, 86_400.0, "days"), (4.0 * 3600.0, 3600.0, "h"), (600.0, 60.0, "min")];
-    let (_, seconds, unit) = units.into_iter().find(|&(from, ..)| end >= from).unwrap_or((0.0, 1.0, "s"));
+    let curves = selection
+        .runs
+        .iter()
+        .map(|&(_, run)| queue_lengths(store, run, width))
+        .collect::<Result<Vec<_>, _>>()?;
+    let units =
+        [(10.0 * 86_400.0, 86_400.0, "days"), (4.0 * 3600.0, 3600.0, "h"), (600.0, 60.0, "min")];
+    let (_, seconds, unit) =
+        units.into_iter().find(|&(from, ..)| end >= from).unwrap_or((0.0, 1.0, "s"));
     let x = Scale::linear(&format!("Time ({unit})"), 0.0, end / seconds);
-    let (lowest_peak, high) = extent(curves.iter().map(|curve| extent(curve.iter().map(|&(_, length)| length)).1));
+    let (lowest_peak, high) =
+        extent(curves.iter().map(|curve| extent(curve.iter().map(|&(_, length)| length)).1));
     // One overloaded policy should not flatten all the others.
     let y = match high > 20.0 * lowest_peak.max(5.0) {
         true => Scale::logarithmic("Queue (vehicles)", 1.0, high),

@@ -25,7 +25,10 @@ pub(crate) struct Figure {
 
 /// A user's name as part of a file name. The number keeps apart names that differ only in what is dropped.
 fn slug(number: usize, name: &str) -> String {
-    let safe = name.chars().take(40).map(|c| if c.is_ascii_alphanumeric() { c.to_ascii_lowercase() } else { '-' });
+    let safe = name
+        .chars()
+        .take(40)
+        .map(|c| if c.is_ascii_alphanumeric() { c.to_ascii_lowercase() } else { '-' });
     format!("{}-{}", number + 1, safe.collect::<String>())
 }
 

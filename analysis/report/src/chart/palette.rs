@@ -44,6 +44,7 @@ pub(crate) fn style(index: usize) -> Style {
 /// Blue at -1, near white at 0 and vermilion at 1.
 pub(crate) fn diverging(level: f64) -> String {
     let end = if level < 0.0 { [0.0, 92.0, 153.0] } else { [190.0, 72.0, 0.0] };
-    let [red, green, blue] = end.map(|channel: f64| (247.0 + (channel - 247.0) * level.abs().min(1.0)) as u8);
+    let [red, green, blue] =
+        end.map(|channel: f64| (247.0 + (channel - 247.0) * level.abs().min(1.0)) as u8);
     format!("#{red:02x}{green:02x}{blue:02x}")
 }

@@ -38,11 +38,18 @@ pub(super) struct Plot {
 }
 
 pub(super) fn text(x: f64, y: f64, anchor: &str, colour: &str, content: &str) -> String {
-    format!(r#"<text x="{x:.1}" y="{y:.1}" text-anchor="{anchor}" fill="{colour}">{}</text>"#, markup_text(content))
+    format!(
+        r#"<text x="{x:.1}" y="{y:.1}" text-anchor="{anchor}" fill="{colour}">{}</text>"#,
+        markup_text(content)
+    )
 }
 
 fn shortened(label: &str, most: usize) -> String {
-    if label.chars().count() > most { label.chars().take(most - 1).chain(['…']).collect() } else { label.into() }
+    if label.chars().count() > most {
+        label.chars().take(most - 1).chain(['…']).collect()
+    } else {
+        label.into()
+    }
 }
 
 fn width_of(label: &str) -> f64 {
@@ -51,7 +58,9 @@ fn width_of(label: &str) -> f64 {
 
 fn marker(x: f64, y: f64, style: Style, hollow: bool) -> String {
     let (Style { colour, marker, .. }, fill) = (style, if hollow { "#fff" } else { style.colour });
-    format!(r#"<path d="M{x:.1} {y:.1}{marker}" fill="{fill}" stroke="{colour}" stroke-width="1.2"/>"#)
+    format!(
+        r#"<path d="M{x:.1} {y:.1}{marker}" fill="{fill}" stroke="{colour}" stroke-width="1.2"/>"#
+    )
 }
 
 fn stroke(path: &str, Style { colour, dashes, .. }: Style, width: f64) -> String {
@@ -63,10 +72,14 @@ fn stroke(path: &str, Style { colour, dashes, .. }: Style, width: f64) -> String
 impl Plot {
     pub fn new(mut x: Scale, mut y: Scale, legend: &[(&str, Key)]) -> Self {
         y.ticks.iter_mut().for_each(|(_, label)| *label = shortened(label, 20));
-        let widest = y.ticks.iter().map(|(_, label)| width_of(label)).fold(3.0 * CHARACTER, f64::max);
+        let widest =
+            y.ticks.iter().map(|(_, label)| width_of(label)).fold(3.0 * CHARACTER, f64::max);
         let (left, right) = (widest + if y.title.is_empty() { 14.0 } else { 34.0 }, WIDTH - 16.0);
         let room = ((right - left) / x.ticks.len().max(1) as f64 / CHARACTER).max(8.0);
-        x.ticks.iter_mut().filter(|_| !x.has_grid).for_each(|(_, label)| *label = shortened(label, room as usize));
+        x.ticks
+            .iter_mut()
+            .filter(|_| !x.has_grid)
+            .for_each(|(_, label)| *label = shortened(label, room as usize));
 
         let (mut keys, mut across, mut down) = (String::new(), left, 11.0);
         for (label, key) in legend {
@@ -85,7 +98,9 @@ impl Plot {
                 Key::Marked(style) => line(style) + &marker(across + 12.0, down, *style, false),
                 Key::Marker(style) => marker(across + 6.0, down, *style, false),
                 Key::Line(style) => line(style),
-                Key::Swatch(colour) => format!(r#"<path d="M{across:.1} {down}m0-5.5h11v11h-11z" fill="{colour}"/>"#),
+                Key::Swatch(colour) => {
+                    format!(r#"<path d="M{across:.1} {down}m0-5.5h11v11h-11z" fill="{colour}"/>"#)
+                }
             };
             keys += &mark;
             keys += &text(across + indent, down + 4.0, "start", INK, &label);
@@ -123,24 +138,36 @@ impl Plot {
 
     /// Shades between a low and a high value at each x.
     pub fn band(&mut self, spans: &[(f64, f64, f64)], colour: &str) {
-        let outline =
-            spans.iter().map(|&(x, low, _)| (x, low)).chain(spans.iter().rev().map(|&(x, _, high)| (x, high)));
-        let outline: Vec<String> = outline.map(|(x, y)| format!("{:.1} {:.1}", self.x(x), self.y(y))).collect();
+        let outline = spans
+            .iter()
+            .map(|&(x, low, _)| (x, low))
+            .chain(spans.iter().rev().map(|&(x, _, high)| (x, high)));
+        let outline: Vec<String> =
+            outline.map(|(x, y)| format!("{:.1} {:.1}", self.x(x), self.y(y))).collect();
         if spans.len() > 1 {
-            self.marks += &format!(r#"<path d="M{}z" fill="{colour}" fill-opacity="0.16"/>"#, outline.join(" "));
+            self.marks += &format!(
+                r#"<path d="M{}z" fill="{colour}" fill-opacity="0.16"/>"#,
+                outline.join(" ")
+            );
         }
     }
 
     /// A marker, with the words that hovering shows.
     pub fn point(&mut self, (x, y): (f64, f64), style: Style, hollow: bool, words: &str) {
-        self.overlay +=
-            &format!("<g><title>{}</title>{}</g>", markup_text(words), marker(self.x(x), self.y(y), style, hollow));
+        self.overlay += &format!(
+            "<g><title>{}</title>{}</g>",
+            markup_text(words),
+            marker(self.x(x), self.y(y), style, hollow)
+        );
     }
 
     pub fn rectangle(&mut self, xs: [f64; 2], ys: [f64; 2], colour: &str, words: Option<&str>) {
         let ([left, right], [bottom, top]) = (xs.map(|x| self.x(x)), ys.map(|y| self.y(y)));
-        self.marks += &format!(r#"<path d="M{left:.1} {top:.1}H{right:.1}V{bottom:.1}H{left:.1}z" fill="{colour}""#);
-        self.marks += &words.map_or("/>".into(), |words| format!("><title>{}</title></path>", markup_text(words)));
+        self.marks += &format!(
+            r#"<path d="M{left:.1} {top:.1}H{right:.1}V{bottom:.1}H{left:.1}z" fill="{colour}""#
+        );
+        self.marks += &words
+            .map_or("/>".into(), |words| format!("><title>{}</title></path>", markup_text(words)));
     }
 
     /// A faint band that gathers the marks of one category.
@@ -153,8 +180,13 @@ impl Plot {
     /// An interval between two points that share an x or a y.
     pub fn whisker(&mut self, from: (f64, f64), to: (f64, f64)) {
         let cap = if from.0 == to.0 { "m-2.5 0h5m-2.5 0" } else { "m0-3.5v7m0-3.5" };
-        let path =
-            format!("M{:.1} {:.1}{cap}L{:.1} {:.1}{cap}", self.x(from.0), self.y(from.1), self.x(to.0), self.y(to.1));
+        let path = format!(
+            "M{:.1} {:.1}{cap}L{:.1} {:.1}{cap}",
+            self.x(from.0),
+            self.y(from.1),
+            self.x(to.0),
+            self.y(to.1)
+        );
         self.marks += &format!(r#"<path d="{path}" fill="none" stroke="{INK}"/>"#);
     }
 
@@ -172,10 +204,23 @@ impl Plot {
             let y = self.y(*value);
             grid.extend(self.y.has_grid.then(|| format!("M{left:.1} {y:.1}H{right}")));
             axes += &format!("M{left:.1} {y:.1}h-4");
-            labels += &text(left - 7.0, y + 4.0, "end", if self.y.title.is_empty() { INK } else { MUTED }, label);
+            labels += &text(
+                left - 7.0,
+                y + 4.0,
+                "end",
+                if self.y.title.is_empty() { INK } else { MUTED },
+                label,
+            );
         }
-        labels += &text((left + right) / 2.0, bottom + 36.0, "middle", INK, &shortened(&self.x.title, 60));
-        let y_title = text(-(top + bottom) / 2.0, 15.0, "middle", INK, &shortened(&self.y.title, 42));
+        labels += &text(
+            (left + right) / 2.0,
+            bottom + 36.0,
+            "middle",
+            INK,
+            &shortened(&self.x.title, 60),
+        );
+        let y_title =
+            text(-(top + bottom) / 2.0, 15.0, "middle", INK, &shortened(&self.y.title, 42));
         let (height, width) = (bottom + 44.0, right - left);
         format!(
             r##"<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="{height}" viewBox="0 0 {WIDTH} {height}" role="img" aria-label="{}" font-family="Helvetica, Arial, sans-serif" font-size="{FONT_SIZE}">

@@ -27,9 +27,11 @@ impl Scale {
         let step = round_step(high - low);
         let decimals = (-step.log10().floor()).max(0.0) as usize;
         let first = (low / step - 1e-9).ceil();
-        let values =
-            (0..12).map(|nth| (first + f64::from(nth)) * step).take_while(|&value| value <= high + 1e-9 * step);
-        let ticks = values.map(|value| (value, format!("{value:.decimals$}").replace('-', "−"))).collect();
+        let values = (0..12)
+            .map(|nth| (first + f64::from(nth)) * step)
+            .take_while(|&value| value <= high + 1e-9 * step);
+        let ticks =
+            values.map(|value| (value, format!("{value:.decimals$}").replace('-', "−"))).collect();
         Scale { title: title.into(), low, high, logarithmic: false, ticks, has_grid: true }
     }
 
@@ -45,12 +47,21 @@ impl Scale {
         let (low, high) = (low / room, high * room);
         let decades = (high / low).log10();
         let multiples: &[f64] = if decades < 2.7 { &[1.0, 2.0, 5.0] } else { &[1.0] };
-        let powers = (low.log10().floor() as i32..=high.log10() as i32).step_by((decades / 7.0) as usize + 1);
+        let powers = (low.log10().floor() as i32..=high.log10() as i32)
+            .step_by((decades / 7.0) as usize + 1);
         let tick = |power: i32, multiple: f64| {
             let (value, decimals) = (multiple * 10f64.powi(power), (-power).max(0) as usize);
-            (value, if power.abs() < 6 { format!("{value:.decimals$}") } else { format!("{multiple}e{power}") })
+            (
+                value,
+                if power.abs() < 6 {
+                    format!("{value:.decimals$}")
+                } else {
+                    format!("{multiple}e{power}")
+                },
+            )
         };
-        let ticks = powers.flat_map(|power| multiples.iter().map(move |&multiple| tick(power, multiple)));
+        let ticks =
+            powers.flat_map(|power| multiples.iter().map(move |&multiple| tick(power, multiple)));
         let ticks = ticks.filter(|(value, _)| (low..=high).contains(value)).collect();
         Scale { title: title.into(), low, high, logarithmic: true, ticks, has_grid: true }
     }
@@ -94,7 +105,8 @@ impl Scale {
 
     /// How far along the axis `value` is, from 0 to 1.
     pub fn share(&self, value: f64) -> f64 {
-        let map = |value: f64| if self.logarithmic { value.max(self.low / 2.0).ln() } else { value };
+        let map =
+            |value: f64| if self.logarithmic { value.max(self.low / 2.0).ln() } else { value };
         (map(value) - map(self.low)) / (map(self.high) - map(self.low))
     }
 }
@@ -102,7 +114,11 @@ impl Scale {
 /// 1, 2 or 5 times a power of ten, giving about six ticks.
 fn round_step(span: f64) -> f64 {
     let power = 10f64.powf((span / 7.0).log10().floor());
-    [1.0, 2.0, 5.0].into_iter().map(|multiple| multiple * power).find(|step| span / step <= 7.5).unwrap_or(10.0 * power)
+    [1.0, 2.0, 5.0]
+        .into_iter()
+        .map(|multiple| multiple * power)
+        .find(|step| span / step <= 7.5)
+        .unwrap_or(10.0 * power)
 }
 
 #[cfg(test)]

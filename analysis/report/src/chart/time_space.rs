@@ -23,7 +23,11 @@ pub(crate) fn time_space(manifest: &Manifest, scene: &Scene) -> Vec<Diagram> {
     let lanes = 0..scene.model.layout.lanes().len();
     let diagram = |(lane, take): (usize, &Take)| {
         let draw = |by_group| draw(&manifest.policies[take.policy], scene, take, lane, by_group);
-        Diagram { lane, by_mode: draw(false), by_group: (!take.groups.is_empty()).then(|| draw(true)) }
+        Diagram {
+            lane,
+            by_mode: draw(false),
+            by_group: (!take.groups.is_empty()).then(|| draw(true)),
+        }
     };
     lanes.flat_map(|lane| scene.takes.iter().map(move |take| (lane, take))).map(diagram).collect()
 }
@@ -34,8 +38,11 @@ pub(crate) fn lane_name(layout: &Layout, lane: usize) -> String {
     if layout.lanes().iter().filter(|other| other.branch == own.branch).count() == 1 {
         return own.branch.name().into();
     }
-    let turns: Vec<&str> =
-        layout.movements_from(lane).iter().map(|index| layout.movements()[index].turn.name()).collect();
+    let turns: Vec<&str> = layout
+        .movements_from(lane)
+        .iter()
+        .map(|index| layout.movements()[index].turn.name())
+        .collect();
     format!("{} {} ({})", own.branch.name(), own.rank + 1, turns.join(", "))
 }
 
@@ -46,16 +53,21 @@ fn group_colour(group: Option<u64>) -> &'static str {
 fn draw(policy: &str, scene: &Scene, take: &Take, lane: usize, by_group: bool) -> Figure {
     let layout = &scene.model.layout;
     let (own, movements) = (&layout.lanes()[lane], layout.movements_from(lane));
-    let tracks: Vec<&Track> = take.tracks.iter().filter(|track| movements.contains(track.movement)).collect();
+    let tracks: Vec<&Track> =
+        take.tracks.iter().filter(|track| movements.contains(track.movement)).collect();
     let across = movements.iter().map(|index| layout.movements()[index].length).fold(0.0, f64::max);
     let longest = scene.model.classes.iter().map(|class| class.length).fold(0.0, f64::max);
 
-    let is_used = |mode: &str| take.tracks.iter().flat_map(|track| &track.segments).any(|segment| segment.mode == mode);
+    let is_used = |mode: &str| {
+        take.tracks.iter().flat_map(|track| &track.segments).any(|segment| segment.mode == mode)
+    };
     let modes = MODES.into_iter().filter(|(mode, _)| !by_group && is_used(mode));
-    let legend: Vec<_> =
-        modes.map(|(mode, colour)| (mode, Key::Line(Style { colour, dashes: "none", marker: "" }))).collect();
+    let legend: Vec<_> = modes
+        .map(|(mode, colour)| (mode, Key::Line(Style { colour, dashes: "none", marker: "" })))
+        .collect();
     let x = Scale::linear("Time (s)", scene.start, scene.end).without_grid();
-    let y = Scale::linear("Position from the stop line (m)", -own.length(), across + longest).without_grid();
+    let y = Scale::linear("Position from the stop line (m)", -own.length(), across + longest)
+        .without_grid();
     let mut plot = Plot::new(x, y, &legend);
 
     let whole = [scene.start, scene.end.max(scene.start + 1.0)];
@@ -65,15 +77,21 @@ fn draw(policy: &str, scene: &Scene, take: &Take, lane: usize, by_group: bool) -
     let ends = take.lights.iter().skip(1).map(|lights| lights.time).chain([take.end_time]);
     for (lights, end) in take.lights.iter().zip(ends) {
         // Green fills the intersection, and red is a bar across the stop line, so colour is not the only sign.
-        let (colour, height) = match (lights.green.intersection(movements), lights.yellow.intersection(movements)) {
-            (green, _) if !green.is_empty() => (PALE_GREEN, 1.0),
-            (_, yellow) if !yellow.is_empty() => (YELLOW, 1.0),
-            _ => (VERMILION, 0.0),
-        };
+        let (colour, height) =
+            match (lights.green.intersection(movements), lights.yellow.intersection(movements)) {
+                (green, _) if !green.is_empty() => (PALE_GREEN, 1.0),
+                (_, yellow) if !yellow.is_empty() => (YELLOW, 1.0),
+                _ => (VERMILION, 0.0),
+            };
         let top = f64::max(height * (across + longest), own.length() / 70.0);
         // Neighbours of one colour overlap, or hairlines would show between them.
         let end = end + (scene.end - scene.start) / 1000.0;
-        plot.rectangle([lights.time.max(scene.start), end.min(scene.end)], [0.0, top], colour, None);
+        plot.rectangle(
+            [lights.time.max(scene.start), end.min(scene.end)],
+            [0.0, top],
+            colour,
+            None,
+        );
     }
     let mut groups: Vec<u64> = tracks.iter().filter_map(|track| track.group).collect();
     groups.sort_unstable();
@@ -84,29 +102,47 @@ fn draw(policy: &str, scene: &Scene, take: &Take, lane: usize, by_group: bool) -
             plot.marks += &format!(
                 r##"<g class="window" style="--group:{colour}" opacity="0.45" stroke="#fff" stroke-width="0.4">"##
             );
-            plot.rectangle(window, [0.0, across + longest], if by_group { colour } else { MUTED }, None);
+            plot.rectangle(
+                window,
+                [0.0, across + longest],
+                if by_group { colour } else { MUTED },
+                None,
+            );
             plot.marks += "</g>";
         }
     }
     for track in tracks {
         plot.marks += &trajectory(&plot, scene, track, by_group);
     }
-    for (zone, middle) in [("exit", exit / 2.0), ("mid", (exit + mid) / 2.0), ("staging", (mid - own.length()) / 2.0)] {
+    for (zone, middle) in
+        [("exit", exit / 2.0), ("mid", (exit + mid) / 2.0), ("staging", (mid - own.length()) / 2.0)]
+    {
         let label = text(plot.y(middle), -plot.right - 4.0, "middle", MUTED, zone);
         plot.overlay += &format!(r#"<g transform="rotate(90)" font-size="10.5">{label}</g>"#);
     }
 
-    let band = match (take.lights.is_empty(), take.groups.values().any(|group| group.window.is_some())) {
-        (false, _) => "The top band is the intersection, with the lane's lights.",
-        (true, true) => "The top band is the intersection, with the lane's scheduled windows.",
-        (true, false) => "The top band is the intersection.",
-    };
-    let ended = (take.end_time < scene.end).then(|| format!(" The run ended at {:.1} s.", take.end_time));
+    let band =
+        match (take.lights.is_empty(), take.groups.values().any(|group| group.window.is_some())) {
+            (false, _) => "The top band is the intersection, with the lane's lights.",
+            (true, true) => "The top band is the intersection, with the lane's scheduled windows.",
+            (true, false) => "The top band is the intersection.",
+        };
+    let ended =
+        (take.end_time < scene.end).then(|| format!(" The run ended at {:.1} s.", take.end_time));
     let title = format!("{policy}, {}", lane_name(layout, lane));
     let colouring = if by_group { "bubble" } else { "mode" };
-    let name =
-        format!("time-space-{}-{}-{}-by-{colouring}", slug(take.policy, policy), own.branch.name(), own.rank + 1);
-    Figure { name, svg: plot.finish(&title), title, caption: band.to_owned() + &ended.unwrap_or_default() }
+    let name = format!(
+        "time-space-{}-{}-{}-by-{colouring}",
+        slug(take.policy, policy),
+        own.branch.name(),
+        own.rank + 1
+    );
+    Figure {
+        name,
+        svg: plot.finish(&title),
+        title,
+        caption: band.to_owned() + &ended.unwrap_or_default(),
+    }
 }
 
 fn trajectory(plot: &Plot, scene: &Scene, track: &Track, by_group: bool) -> String {
@@ -115,7 +151,8 @@ fn trajectory(plot: &Plot, scene: &Scene, track: &Track, by_group: bool) -> Stri
         r#"<g class="track" style="--group:{group}" fill="none" stroke-width="1.1"><title>vehicle {}</title>"#,
         track.vehicle
     );
-    let span = |segment: &Segment| (segment.start_time.max(scene.start), segment.end_time.min(scene.end));
+    let span =
+        |segment: &Segment| (segment.start_time.max(scene.start), segment.end_time.min(scene.end));
     let place = |time: f64, position: f64| format!("{:.1} {:.1}", plot.x(time), plot.y(position));
     for stretch in track.segments.chunk_by(|a, b| by_group || a.mode == b.mode) {
         let start = span(&stretch[0]).0;
@@ -123,9 +160,16 @@ fn trajectory(plot: &Plot, scene: &Scene, track: &Track, by_group: bool) -> Stri
         for segment in stretch {
             let (start, end) = span(segment);
             let ((position, speed), half) = (segment.at(start), (end - start) / 2.0);
-            svg += &format!("Q{} {}", place(start + half, position + speed * half), place(end, segment.at(end).0));
+            svg += &format!(
+                "Q{} {}",
+                place(start + half, position + speed * half),
+                place(end, segment.at(end).0)
+            );
         }
-        let mode = MODES.iter().find(|(mode, _)| *mode == stretch[0].mode).map_or(INK, |(_, colour)| colour);
+        let mode = MODES
+            .iter()
+            .find(|(mode, _)| *mode == stretch[0].mode)
+            .map_or(INK, |(_, colour)| colour);
         svg += &format!(r#"" stroke="{}"/>"#, if by_group { group } else { mode });
     }
     svg + "</g>"

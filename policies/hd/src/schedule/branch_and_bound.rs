@@ -21,7 +21,13 @@ struct Placed {
 }
 
 impl BranchAndBound {
-    fn search(&mut self, problem: &Problem, fuel: &dyn FuelModel, cost: f64, best: &mut Vec<usize>) {
+    fn search(
+        &mut self,
+        problem: &Problem,
+        fuel: &dyn FuelModel,
+        cost: f64,
+        best: &mut Vec<usize>,
+    ) {
         let (depth, width) = (self.path.len(), problem.width());
         if depth == problem.requests().len() {
             self.best_cost = cost;
@@ -32,7 +38,8 @@ impl BranchAndBound {
         let mut from = 0;
         while let Some((queue, bubble)) = self.next_head(from) {
             from = bubble + 1;
-            let (parent, row) = self.releases[depth * width..(depth + 2) * width].split_at_mut(width);
+            let (parent, row) =
+                self.releases[depth * width..(depth + 2) * width].split_at_mut(width);
             row.iter_mut().zip(parent).for_each(|(release, before)| *release = *before);
             let time = problem.place(queue, bubble, row);
             let placed = Placed { bubble, time, cost: problem.cost(bubble, time, fuel) };
@@ -40,8 +47,11 @@ impl BranchAndBound {
                 continue;
             }
             self.heads[queue] = problem.behind[bubble];
-            let (row, cost) = (&self.releases[(depth + 1) * width..(depth + 2) * width], cost + placed.cost);
-            if self.best_cost == f64::INFINITY || cost + problem.bound(&self.heads, row, fuel) < self.best_cost - SAME {
+            let (row, cost) =
+                (&self.releases[(depth + 1) * width..(depth + 2) * width], cost + placed.cost);
+            if self.best_cost == f64::INFINITY
+                || cost + problem.bound(&self.heads, row, fuel) < self.best_cost - SAME
+            {
                 self.path.push(placed);
                 self.search(problem, fuel, cost, best);
                 self.path.pop();
@@ -62,17 +72,25 @@ impl BranchAndBound {
 
     /// Whether swapping `placed` with the bubble before it gives a prefix that is at least as good
     /// and that the search also visits.
-    fn is_dominated(&self, problem: &Problem, fuel: &dyn FuelModel, queue: usize, placed: Placed) -> bool {
+    fn is_dominated(
+        &self,
+        problem: &Problem,
+        fuel: &dyn FuelModel,
+        queue: usize,
+        placed: Placed,
+    ) -> bool {
         let Some(previous) = self.path.last() else { return false };
         if !problem.conflict(previous.bubble, placed.bubble) {
             // Either order gives the same times.
             return (placed.time, placed.bubble) < (previous.time, previous.bubble);
         }
-        let (first, second) = (&problem.requests()[previous.bubble], &problem.requests()[placed.bubble]);
+        let (first, second) =
+            (&problem.requests()[previous.bubble], &problem.requests()[placed.bubble]);
         if problem.width() > 1 || first.lane == second.lane {
             return false;
         }
-        let start = second.earliest.max(self.releases[self.path.len() - 1 + problem.queues[queue].gate]);
+        let start =
+            second.earliest.max(self.releases[self.path.len() - 1 + problem.queues[queue].gate]);
         let then = first.earliest.max(start + second.occupancy);
         then + first.occupancy <= placed.time + second.occupancy + SAME
             && problem.cost(placed.bubble, start, fuel) + problem.cost(previous.bubble, then, fuel)
@@ -92,7 +110,8 @@ impl Scheduler for BranchAndBound {
 
     fn check(&self, lanes: usize, bubbles: usize) -> Result<(), String> {
         let log_factorial = |n: usize| (1..=n).map(|factor| (factor as f64).log10()).sum::<f64>();
-        let digits = log_factorial(bubbles) - even_queues(lanes, bubbles).map(log_factorial).sum::<f64>();
+        let digits =
+            log_factorial(bubbles) - even_queues(lanes, bubbles).map(log_factorial).sum::<f64>();
         if digits <= 6.0 {
             return Ok(());
         }

@@ -42,7 +42,8 @@ struct Label {
 #[inline]
 fn count_up(digits: &mut [Digit], problem: &Problem) -> Digit {
     for (digit, queue) in digits.iter_mut().zip(&problem.queues) {
-        digit.crossed = if digit.crossed == END { queue.first } else { problem.behind[digit.crossed] };
+        digit.crossed =
+            if digit.crossed == END { queue.first } else { problem.behind[digit.crossed] };
         if digit.crossed != END {
             return *digit;
         }
@@ -67,7 +68,8 @@ impl DynamicProgram {
                 }
                 for parent in self.ends[state - stride]..self.ends[state - stride + 1] {
                     row.copy_from_slice(&self.releases[parent * width..][..width]);
-                    let cost = self.labels[parent].cost + problem.cost(bubble, problem.place(queue, bubble, row), fuel);
+                    let cost = self.labels[parent].cost
+                        + problem.cost(bubble, problem.place(queue, bubble, row), fuel);
                     self.offer(first, Label { cost, bubble, parent }, row);
                 }
             }
@@ -77,22 +79,31 @@ impl DynamicProgram {
 
     /// The same when all bubbles conflict and all are ready by `start`, as under any backlog. Every
     /// way of reaching a state then ends at the same time, so each state has one label.
-    fn fill_without_idling(&mut self, problem: &Problem, fuel: &(impl FuelModel + ?Sized), states: usize, start: f64) {
+    fn fill_without_idling(
+        &mut self,
+        problem: &Problem,
+        fuel: &(impl FuelModel + ?Sized),
+        states: usize,
+        start: f64,
+    ) {
         self.labels.resize(states, self.labels[0]);
         self.releases.resize(states, start);
         let (labels, releases, digits) =
             (&mut self.labels[..states], &mut self.releases[..states], &mut self.digits[..]);
         for state in 1..states {
             let raised = count_up(digits, problem);
-            releases[state] = releases[state - raised.stride] + problem.requests()[raised.crossed].occupancy;
+            releases[state] =
+                releases[state - raised.stride] + problem.requests()[raised.crossed].occupancy;
             let (mut least, mut best) = (f64::INFINITY, &raised);
             for digit in digits.iter().filter(|digit| digit.crossed != END) {
                 let parent = state - digit.stride;
-                let cost = labels[parent].cost + problem.cost(digit.crossed, releases[parent], fuel);
+                let cost =
+                    labels[parent].cost + problem.cost(digit.crossed, releases[parent], fuel);
                 best = select_unpredictable(cost < least - SAME, digit, best);
                 least = if cost < least { cost } else { least };
             }
-            labels[state] = Label { cost: least, bubble: best.crossed, parent: state - best.stride };
+            labels[state] =
+                Label { cost: least, bubble: best.crossed, parent: state - best.stride };
         }
     }
 
@@ -100,10 +111,12 @@ impl DynamicProgram {
     #[inline(always)]
     fn offer(&mut self, first: usize, label: Label, row: &[f64]) {
         let width = row.len();
-        let no_later = |one: &[f64], other: &[f64]| one.iter().zip(other).all(|(a, b)| *a <= b + SAME);
+        let no_later =
+            |one: &[f64], other: &[f64]| one.iter().zip(other).all(|(a, b)| *a <= b + SAME);
         let mut rival = first;
         while rival < self.labels.len() {
-            let (cost, theirs) = (self.labels[rival].cost, &self.releases[rival * width..][..width]);
+            let (cost, theirs) =
+                (self.labels[rival].cost, &self.releases[rival * width..][..width]);
             if cost <= label.cost + SAME && no_later(theirs, row) {
                 return;
             }
@@ -142,8 +155,11 @@ impl Scheduler for DynamicProgram {
             (1, None) => self.fill(problem, fuel, states, &mut [0.0]),
             (width, _) => self.fill(problem, fuel, states, &mut vec![0.0; width]),
         }
-        let complete = self.ends.get(states - 1).map_or(states - 1, |&first| first)..self.labels.len();
-        let mut label = complete.min_by(|&a, &b| self.labels[a].cost.total_cmp(&self.labels[b].cost)).unwrap_or(0);
+        let complete =
+            self.ends.get(states - 1).map_or(states - 1, |&first| first)..self.labels.len();
+        let mut label = complete
+            .min_by(|&a, &b| self.labels[a].cost.total_cmp(&self.labels[b].cost))
+            .unwrap_or(0);
         while label != 0 {
             order.push(self.labels[label].bubble);
             label = self.labels[label].parent;

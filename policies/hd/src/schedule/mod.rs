@@ -73,13 +73,20 @@ mod tests {
     use super::*;
 
     fn random_problem(rng: &mut Xoshiro256PlusPlus, bubbles: usize) -> Problem {
-        let (lanes, exclusive, backlog) = (rng.random_range(1..=5), rng.random_bool(0.5), rng.random_range(0.0..30.0));
+        let (lanes, exclusive, backlog) =
+            (rng.random_range(1..=5), rng.random_bool(0.5), rng.random_range(0.0..30.0));
         let table: Vec<bool> = (0..25).map(|_| exclusive || rng.random_bool(0.6)).collect();
         let time_weight = rng.random_range(0.0..10.0);
         let requests = (0..bubbles).map(|_| {
             let (size, distance) = (rng.random_range(1..=5), rng.random_range(70.0..210.0));
             let earliest = f64::max(distance / rng.random_range(12.0..16.6), backlog);
-            Request::new(rng.random_range(0..lanes), size, distance, earliest, size as f64 * rng.random_range(1.0..2.0))
+            Request::new(
+                rng.random_range(0..lanes),
+                size,
+                distance,
+                earliest,
+                size as f64 * rng.random_range(1.0..2.0),
+            )
         });
         Problem::new(time_weight, requests, |a, b| table[a.min(b) * 5 + a.max(b)])
     }
@@ -90,11 +97,15 @@ mod tests {
         let mut best = if placed.len() == requests.len() { 0.0 } else { f64::INFINITY };
         for (index, request) in requests.iter().enumerate() {
             let is_placed = |other: usize| placed.iter().any(|&(bubble, _)| bubble == other);
-            if is_placed(index) || (0..index).any(|ahead| requests[ahead].lane == request.lane && !is_placed(ahead)) {
+            if is_placed(index)
+                || (0..index).any(|ahead| requests[ahead].lane == request.lane && !is_placed(ahead))
+            {
                 continue;
             }
             let blockers = placed.iter().filter(|&&(other, _)| problem.conflict(index, other));
-            let time = blockers.map(|&(other, time)| time + requests[other].occupancy).fold(request.earliest, f64::max);
+            let time = blockers
+                .map(|&(other, time)| time + requests[other].occupancy)
+                .fold(request.earliest, f64::max);
             placed.push((index, time));
             best = best.min(problem.cost(index, time, &LinearFuel) + exhaustive(problem, placed));
             placed.pop();
@@ -127,23 +138,34 @@ mod tests {
         let mut rng = Xoshiro256PlusPlus::seed_from_u64(5);
         for _ in 0..30 {
             let problem = random_problem(&mut rng, 12);
-            let costs =
-                (cost_by(&mut BranchAndBound::default(), &problem), cost_by(&mut DynamicProgram::default(), &problem));
+            let costs = (
+                cost_by(&mut BranchAndBound::default(), &problem),
+                cost_by(&mut DynamicProgram::default(), &problem),
+            );
             assert!((costs.0 - costs.1).abs() < 1e-6, "{costs:?}");
         }
     }
 
     #[test]
     fn a_careless_order_still_gives_every_bubble_one_safe_time() {
-        let requests =
-            [(0, 5.0), (1, 5.0), (0, 6.0)].map(|(lane, earliest)| Request::new(lane, 1, 100.0, earliest, 2.0));
+        let requests = [(0, 5.0), (1, 5.0), (0, 6.0)]
+            .map(|(lane, earliest)| Request::new(lane, 1, 100.0, earliest, 2.0));
         let problem = Problem::new(1.0, requests, |_, _| true);
-        assert_eq!(problem.times(&[2, 9, 2, 2], &mut Timetable::default()), [(0, 5.0), (2, 7.0), (1, 9.0)]);
+        assert_eq!(
+            problem.times(&[2, 9, 2, 2], &mut Timetable::default()),
+            [(0, 5.0), (2, 7.0), (1, 9.0)]
+        );
     }
 
     #[test]
     fn sizes_that_would_hang_are_refused() {
-        assert!(BranchAndBound::default().check(4, 12).is_ok() && BranchAndBound::default().check(4, 24).is_err());
-        assert!(DynamicProgram::default().check(4, 24).is_ok() && DynamicProgram::default().check(4, 400).is_err());
+        assert!(
+            BranchAndBound::default().check(4, 12).is_ok()
+                && BranchAndBound::default().check(4, 24).is_err()
+        );
+        assert!(
+            DynamicProgram::default().check(4, 24).is_ok()
+                && DynamicProgram::default().check(4, 400).is_err()
+        );
     }
 }

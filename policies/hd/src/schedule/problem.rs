@@ -25,7 +25,15 @@ pub struct Request {
 impl Request {
     /// A request at the paper's top speed, that arrived at time 0.
     pub fn new(lane: usize, size: usize, distance: f64, earliest: f64, occupancy: f64) -> Self {
-        Request { lane, size, distance, earliest, occupancy, top_speed: 60.0 / 3.6, arrival_time: 0.0 }
+        Request {
+            lane,
+            size,
+            distance,
+            earliest,
+            occupancy,
+            top_speed: 60.0 / 3.6,
+            arrival_time: 0.0,
+        }
     }
 }
 
@@ -78,7 +86,9 @@ impl Problem {
         let requests: Vec<Request> = requests.into_iter().collect();
         assert!(requests.iter().all(|request| request.lane < 128), "lanes are numbered below 128");
         let conflicts = |lane: usize| {
-            let rivals = requests.iter().filter(|other| conflict(lane, other.lane) || conflict(other.lane, lane));
+            let rivals = requests
+                .iter()
+                .filter(|other| conflict(lane, other.lane) || conflict(other.lane, lane));
             rivals.fold(1 << lane, |lanes, other| lanes | 1 << other.lane)
         };
         let mut problem = Problem::default();
@@ -107,10 +117,11 @@ impl Problem {
                 self.queues[queue].length += 1;
             } else {
                 let rivals = conflicts(lane);
-                let gate = self.gates.iter().position(|&gate| gate == rivals).unwrap_or_else(|| {
-                    self.gates.push(rivals);
-                    self.gates.len() - 1
-                });
+                let gate =
+                    self.gates.iter().position(|&gate| gate == rivals).unwrap_or_else(|| {
+                        self.gates.push(rivals);
+                        self.gates.len() - 1
+                    });
                 self.queues.push(Queue { first: index, length: 1, lane, last: index, gate });
             }
             self.behind.push(END);
@@ -132,24 +143,34 @@ impl Problem {
     #[inline]
     pub fn cost(&self, bubble: usize, time: f64, fuel: &(impl FuelModel + ?Sized)) -> f64 {
         let request = &self.requests[bubble];
-        f64::from(request.size as u32) * (self.time_weight * time + fuel.fuel(request.distance / time, request))
+        f64::from(request.size as u32)
+            * (self.time_weight * time + fuel.fuel(request.distance / time, request))
     }
 
     /// The cost of an order, read as [`Scheduler::order`](super::Scheduler::order) describes.
     pub fn total_cost(&self, order: &[usize], fuel: &dyn FuelModel) -> f64 {
         let mut timetable = Timetable::default();
-        self.times(order, &mut timetable).iter().map(|&(bubble, time)| self.cost(bubble, time, fuel)).sum()
+        self.times(order, &mut timetable)
+            .iter()
+            .map(|&(bubble, time)| self.cost(bubble, time, fuel))
+            .sum()
     }
 
     /// Algorithm 2: each bubble, in order, with the earliest time that those before it allow.
-    pub(crate) fn times<'a>(&self, order: &[usize], timetable: &'a mut Timetable) -> &'a [(usize, f64)] {
+    pub(crate) fn times<'a>(
+        &self,
+        order: &[usize],
+        timetable: &'a mut Timetable,
+    ) -> &'a [(usize, f64)] {
         let Timetable { slots, heads, releases } = timetable;
         slots.clear();
         heads.clear();
         heads.extend(self.queues.iter().map(|queue| queue.first));
         releases.clear();
         releases.resize(self.width(), f64::NEG_INFINITY);
-        for &queue in order.iter().filter_map(|&named| self.queue_of.get(named)).chain(&self.queue_of) {
+        for &queue in
+            order.iter().filter_map(|&named| self.queue_of.get(named)).chain(&self.queue_of)
+        {
             let bubble = heads[queue];
             if bubble != END {
                 heads[queue] = self.behind[bubble];

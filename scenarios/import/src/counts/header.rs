@@ -58,25 +58,33 @@ impl Header {
                 (whole, row)
             } else if let Some((approaches, turns)) = turns_beside_approaches(row) {
                 let movements = turns.into_iter().map(|(column, turn)| (column, None, turn));
-                return Ok(Some(Header::new(rows, movements, Some(approaches), cursor.next_row()?)));
+                return Ok(Some(Header::new(
+                    rows,
+                    movements,
+                    Some(approaches),
+                    cursor.next_row()?,
+                )));
             } else if let Some((turns, labels)) = turns_below_directions(&rows) {
                 let cause = "cannot tell which columns belong to which direction; put each direction above the \
                              first of its columns, or use headings such as NBL";
-                let columns = group(&turns, labels, row).ok_or_else(|| sheet.error(cause).at_line(labels.line()))?;
+                let columns = group(&turns, labels, row)
+                    .ok_or_else(|| sheet.error(cause).at_line(labels.line()))?;
                 (columns, labels)
             } else {
                 continue;
             };
             let bare_is_side = headings::names_sides(&headings::words(labels.cell(0)));
-            if !bare_is_side && columns.iter().any(|(_, (direction, _))| matches!(direction, Direction::Bare(_))) {
+            if !bare_is_side
+                && columns.iter().any(|(_, (direction, _))| matches!(direction, Direction::Bare(_)))
+            {
                 notes.approximate(
                     "Compass headings are read as directions of travel, so East enters from the west. If they name \
                      the legs, write them as From East and so on.",
                 );
             }
-            let movements = columns
-                .into_iter()
-                .map(|(column, (direction, turn))| (column, Some(direction.approach(bare_is_side)), turn));
+            let movements = columns.into_iter().map(|(column, (direction, turn))| {
+                (column, Some(direction.approach(bare_is_side)), turn)
+            });
             return Ok(Some(Header::new(rows, movements, None, cursor.next_row()?)));
         }
         Ok(None)
@@ -88,17 +96,30 @@ impl Header {
         approaches: Option<(usize, bool)>,
         below: Option<&Row>,
     ) -> Header {
-        let whole = movements.map(|(column, approach, turn)| Counted { column, approach, turn, class: None });
+        let whole = movements.map(|(column, approach, turn)| Counted {
+            column,
+            approach,
+            turn,
+            class: None,
+        });
         let mut header = Header { rows, classes: None, movements: whole.collect(), approaches };
         let Some(below) = below.filter(|row| !row.cells().any(is_figure)) else { return header };
         let mut split = Vec::new();
         for movement in &header.movements {
-            let is_under = |&column: &usize| column == movement.column || header.turns().cell(column).is_empty();
-            let columns =
-                (movement.column..below.width()).take_while(is_under).take_while(|&c| !below.cell(c).is_empty());
-            split.extend(columns.map(|column| Counted { column, class: Some(below.cell(column).into()), ..*movement }));
+            let is_under = |&column: &usize| {
+                column == movement.column || header.turns().cell(column).is_empty()
+            };
+            let columns = (movement.column..below.width())
+                .take_while(is_under)
+                .take_while(|&c| !below.cell(c).is_empty());
+            split.extend(columns.map(|column| Counted {
+                column,
+                class: Some(below.cell(column).into()),
+                ..*movement
+            }));
         }
-        let is_complete = header.movements.iter().all(|movement| !below.cell(movement.column).is_empty());
+        let is_complete =
+            header.movements.iter().all(|movement| !below.cell(movement.column).is_empty());
         if is_complete && split.len() > header.movements.len() {
             (header.movements, header.classes) = (split, Some(below.clone()));
         }
@@ -112,9 +133,9 @@ impl Header {
 
     /// Whether all the columns are of one approach, which a caption above a later block may change.
     pub fn has_one_approach(&self) -> bool {
-        self.movements
-            .iter()
-            .all(|movement| movement.approach.is_some() && movement.approach == self.movements[0].approach)
+        self.movements.iter().all(|movement| {
+            movement.approach.is_some() && movement.approach == self.movements[0].approach
+        })
     }
 
     /// Whether no row of the header has anything in a column.
@@ -154,9 +175,13 @@ impl Header {
 
     /// The column that has one of `names`, in the row of turns or above a blank there, and its heading.
     pub fn column(&self, names: &[&str]) -> Option<(usize, &str)> {
-        let heading = |column| self.rows.iter().take(2).map(|row| row.cell(column)).find(|cell| !cell.is_empty());
+        let heading = |column| {
+            self.rows.iter().take(2).map(|row| row.cell(column)).find(|cell| !cell.is_empty())
+        };
         let headings = || (0..self.width()).filter_map(|c| Some((c, heading(c)?)));
-        names.iter().find_map(|name| headings().find(|(_, heading)| headings::is_named(heading, &[name])))
+        names
+            .iter()
+            .find_map(|name| headings().find(|(_, heading)| headings::is_named(heading, &[name])))
     }
 }
 
@@ -171,10 +196,13 @@ fn cells_that<T>(row: &Row, read: impl Fn(&str) -> Option<T>) -> Vec<(usize, T)>
 
 /// The column of approaches and the turns, in a header such as `Approach, Left, Thru, Right`.
 fn turns_beside_approaches(row: &Row) -> Option<((usize, bool), Turns)> {
-    let named = |names, is_side| Some((row.cells().position(|cell| headings::is_named(cell, names))?, is_side));
+    let named = |names, is_side| {
+        Some((row.cells().position(|cell| headings::is_named(cell, names))?, is_side))
+    };
     let approaches = named(headings::SIDE, true).or_else(|| named(headings::HEADING, false))?;
     let turns = cells_that(row, headings::turn);
-    let distinct: HashSet<_> = turns.iter().map(|&(column, _)| headings::words(row.cell(column))).collect();
+    let distinct: HashSet<_> =
+        turns.iter().map(|&(column, _)| headings::words(row.cell(column))).collect();
     (turns.len() >= 2 && distinct.len() == turns.len()).then_some((approaches, turns))
 }
 
@@ -184,23 +212,35 @@ fn turns_below_directions(rows: &[Row]) -> Option<(Turns, &Row)> {
 
     let clarity = |row: &&Row| {
         let directions = cells_that(row, headings::direction);
-        (directions.len(), directions.iter().filter(|(_, direction)| matches!(direction, Direction::Stated(_))).count())
+        (
+            directions.len(),
+            directions
+                .iter()
+                .filter(|(_, direction)| matches!(direction, Direction::Stated(_)))
+                .count(),
+        )
     };
     let labels = rows[1..].iter().rev().max_by_key(clarity).filter(|row| clarity(row).0 >= 1)?;
     (turns.len() >= 2).then_some((turns, labels))
 }
 
 /// Gives each turn its direction.
-fn group(turns: &[(usize, Turn)], labels: &Row, turn_row: &Row) -> Option<Vec<(usize, (Direction, Turn))>> {
+fn group(
+    turns: &[(usize, Turn)],
+    labels: &Row,
+    turn_row: &Row,
+) -> Option<Vec<(usize, (Direction, Turn))>> {
     let mut directions = cells_that(labels, headings::direction);
     directions.dedup_by_key(|(_, direction)| *direction);
     let heading = |column: usize| headings::words(turn_row.cell(column));
-    let repeats =
-        |group: &[(usize, Turn)], column: usize| group.iter().any(|&(other, _)| heading(other) == heading(column));
+    let repeats = |group: &[(usize, Turn)], column: usize| {
+        group.iter().any(|&(other, _)| heading(other) == heading(column))
+    };
 
     // A merged cell leaves its text above the first of its columns.
     let mut groups = vec![Vec::new(); directions.len()];
-    let is_packed = directions.len() > 1 && directions.windows(2).all(|pair| pair[1].0 == pair[0].0 + 1);
+    let is_packed =
+        directions.len() > 1 && directions.windows(2).all(|pair| pair[1].0 == pair[0].0 + 1);
     let is_aligned = !is_packed
         && turns.len() < MOST_COLUMNS
         && turns.iter().all(|&(column, turn)| {
@@ -227,7 +267,8 @@ fn group(turns: &[(usize, Turn)], labels: &Row, turn_row: &Row) -> Option<Vec<(u
         }
     }
     let labelled = groups.iter().zip(&directions);
-    let columns = labelled
-        .flat_map(|(group, &(_, direction))| group.iter().map(move |&(column, turn)| (column, (direction, turn))));
+    let columns = labelled.flat_map(|(group, &(_, direction))| {
+        group.iter().map(move |&(column, turn)| (column, (direction, turn)))
+    });
     (groups.len() == directions.len() && turns.len() < MOST_COLUMNS).then(|| columns.collect())
 }

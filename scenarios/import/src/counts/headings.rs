@@ -95,13 +95,21 @@ pub(super) fn no_approach(cell: &str) -> String {
 
 fn direction_in(words: &[String]) -> Option<Direction> {
     // From the end, and the stated forms first, because a street's name may hold a compass word too.
-    let phrases =
-        || (0..words.len()).rev().flat_map(|end| (end.saturating_sub(2)..=end).map(move |start| (start, end)));
+    let phrases = || {
+        (0..words.len())
+            .rev()
+            .flat_map(|end| (end.saturating_sub(2)..=end).map(move |start| (start, end)))
+    };
     let phrases = || phrases().map(|(start, end)| (start, words[start..=end].concat()));
     let travelling = phrases().find_map(|(_, phrase)| {
-        Approach::from_heading(&phrase).filter(|_| phrase.ends_with("bound") || phrase.ends_with('b'))
+        Approach::from_heading(&phrase)
+            .filter(|_| phrase.ends_with("bound") || phrase.ends_with('b'))
     });
-    let side = || phrases().find_map(|(_, phrase)| Approach::from_side(&phrase)).filter(|_| names_sides(words));
+    let side = || {
+        phrases()
+            .find_map(|(_, phrase)| Approach::from_side(&phrase))
+            .filter(|_| names_sides(words))
+    };
     travelling
         .or_else(side)
         .map(Direction::Stated)
@@ -115,7 +123,10 @@ pub(super) fn turn(text: &str) -> Option<Turn> {
 }
 
 fn turn_in(words: &[String]) -> Option<Turn> {
-    let filler = ["hard", "bear", "slight", "turn", "turns", "volume", "vol", "count", "veh", "vehicles", "on", "red"];
+    let filler = [
+        "hard", "bear", "slight", "turn", "turns", "volume", "vol", "count", "veh", "vehicles",
+        "on", "red",
+    ];
     let per_hour = ["h", "hr", "vph", "per", "hour"];
     let is_name = |word: &&str| !filler.contains(word) && !per_hour.contains(word);
     let name: String = words.iter().map(String::as_str).filter(is_name).collect();
@@ -134,25 +145,31 @@ pub(super) fn movement(text: &str) -> Option<(Direction, Turn)> {
         let (_, heading) = words.split_last().filter(|(last, _)| *last == STRAIGHT)?;
         Some((Approach::from_heading(&heading.concat())?, Turn::Through))
     };
-    code.or_else(straight).map(|(approach, turn)| (Direction::Stated(approach), turn)).or_else(|| {
-        (1..words.len()).find_map(|split| {
-            let (first, second) = words.split_at(split);
-            direction_in(first).zip(turn_in(second)).or_else(|| direction_in(second).zip(turn_in(first)))
-        })
-    })
+    code.or_else(straight).map(|(approach, turn)| (Direction::Stated(approach), turn)).or_else(
+        || {
+            (1..words.len()).find_map(|split| {
+                let (first, second) = words.split_at(split);
+                direction_in(first)
+                    .zip(turn_in(second))
+                    .or_else(|| direction_in(second).zip(turn_in(first)))
+            })
+        },
+    )
 }
 
 /// A compass letter and a turn's, such as `NL`.
 pub(super) fn two_letter_movement(text: &str) -> Option<(Direction, Turn)> {
     let code = text.to_lowercase();
-    let (side, turn) = code.split_at_checked(1).filter(|(_, turn)| ["l", "t", "r", "u"].contains(turn))?;
+    let (side, turn) =
+        code.split_at_checked(1).filter(|(_, turn)| ["l", "t", "r", "u"].contains(turn))?;
     Some((Direction::Bare(Approach::from_side(side)?), parse_turn(turn)?))
 }
 
 /// Whether a class stands for all the others together.
 pub(super) fn is_every_class(class: &str) -> bool {
     let sums = ["all", "total", "totals", "combined", "pcu", "pcus", "pce"];
-    let things = ["vehicle", "vehicles", "class", "classes", "modes", "motor", "motorized", "traffic"];
+    let things =
+        ["vehicle", "vehicles", "class", "classes", "modes", "motor", "motorized", "traffic"];
     let words = words(class.split('(').next().unwrap_or(""));
     words.iter().any(|word| sums.contains(&word.as_str()))
         && words.iter().all(|word| sums.contains(&word.as_str()) || things.contains(&word.as_str()))
@@ -165,12 +182,15 @@ pub(super) fn is_not_motor_traffic(text: &str) -> bool {
 }
 
 pub(super) fn is_total(text: &str) -> bool {
-    words(text).iter().any(|word| ["total", "totals", "subtotal", "tot", "sum", "all"].contains(&word.as_str()))
+    words(text)
+        .iter()
+        .any(|word| ["total", "totals", "subtotal", "tot", "sum", "all"].contains(&word.as_str()))
 }
 
 /// Whether a heading says that its times are the ends of intervals.
 pub(super) fn marks_ends(heading: &str) -> bool {
-    is_named(heading, END) || words(heading).iter().any(|word| ["end", "ending", "ended"].contains(&word.as_str()))
+    is_named(heading, END)
+        || words(heading).iter().any(|word| ["end", "ending", "ended"].contains(&word.as_str()))
 }
 
 /// Whether a heading says that its figures are in vehicles an hour.

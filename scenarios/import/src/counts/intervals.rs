@@ -38,7 +38,13 @@ impl Stamp {
         let date = own_date.or(date.map(|date| split_date(date).0.unwrap_or(date)));
         // A date alone is that day's midnight.
         let clock = |time: &str| if time.is_empty() { "0:00" } else { time.trim() }.to_owned();
-        Stamp { line, date: date.map(str::to_owned), start: clock(start), end: end.map(clock), zone }
+        Stamp {
+            line,
+            date: date.map(str::to_owned),
+            start: clock(start),
+            end: end.map(clock),
+            zone,
+        }
     }
 }
 
@@ -62,13 +68,18 @@ pub(super) fn resolve(
     let bare = bare_meaning(stamps, &column.heading, sheet);
     let mut times = Vec::with_capacity(stamps.len());
     for stamp in stamps {
-        times.push(read_times(stamp, bare, sheet).map_err(|cause| sheet.error(cause).at_line(stamp.line))?);
+        times.push(
+            read_times(stamp, bare, sheet)
+                .map_err(|cause| sheet.error(cause).at_line(stamp.line))?,
+        );
     }
     let mut starts: Vec<f64> = times.iter().map(|&(start, _)| start).collect();
     if stamps.iter().any(|stamp| stamp.date.is_some()) {
         add_dates(stamps, &mut starts).map_err(|cause| sheet.error(cause))?;
     } else if carry_past_midnight(starts.iter_mut()) || unwind_clock(&mut starts, starts_anew) {
-        notes.approximate("Where the clock starts again, the rows carry on into the afternoon or the next day.");
+        notes.approximate(
+            "Where the clock starts again, the rows carry on into the afternoon or the next day.",
+        );
     }
 
     let mut distinct = starts.clone();
@@ -78,8 +89,14 @@ pub(super) fn resolve(
     let step = usual.unwrap_or(HOUR);
     if times.iter().any(|(_, length)| length.is_none()) {
         let (minutes, edge) = (step / 60.0, if column.marks_ends { "end" } else { "start" });
-        let reason = if usual.is_some() { "the commonest step between rows" } else { "as the rows show no step" };
-        notes.approximate(format!("Each time is the {edge} of an interval of {minutes} min, {reason}."));
+        let reason = if usual.is_some() {
+            "the commonest step between rows"
+        } else {
+            "as the rows show no step"
+        };
+        notes.approximate(format!(
+            "Each time is the {edge} of an interval of {minutes} min, {reason}."
+        ));
     }
     let interval = |(&time, &(_, length)): (&f64, &(f64, Option<f64>))| match length {
         Some(length) => (time, time + length),
@@ -95,9 +112,14 @@ pub(super) fn resolve(
 fn bare_meaning(stamps: &[&Stamp], heading: &str, sheet: &Sheet) -> Bare {
     let texts = || stamps.iter().flat_map(|stamp| stamp.end.iter().chain([&stamp.start]));
     let numbers: Vec<f64> = texts().filter_map(|text| sheet.number(text).ok()).collect();
-    let unit = words(heading).last().and_then(|unit| parse_quantity(&format!("1 {unit}"), Dimension::Time).ok());
-    let fit_a_clock = numbers.iter().all(|&n| n.fract() == 0.0 && (0.0..=2400.0).contains(&n) && n % 100.0 < 60.0);
-    let is_padded = texts().any(|text| text.len() == 4 && text.starts_with('0') && !text.contains(['.', ',']));
+    let unit = words(heading)
+        .last()
+        .and_then(|unit| parse_quantity(&format!("1 {unit}"), Dimension::Time).ok());
+    let fit_a_clock = numbers
+        .iter()
+        .all(|&n| n.fract() == 0.0 && (0.0..=2400.0).contains(&n) && n % 100.0 < 60.0);
+    let is_padded =
+        texts().any(|text| text.len() == 4 && text.starts_with('0') && !text.contains(['.', ',']));
     let is_dated = stamps.iter().any(|stamp| stamp.date.is_some());
     let are_whole_minutes = numbers.iter().all(|number| number % 60.0 == 0.0);
     let has_hours = numbers.iter().any(|&number| number >= 100.0);
@@ -105,7 +127,9 @@ fn bare_meaning(stamps: &[&Stamp], heading: &str, sheet: &Sheet) -> Bare {
         _ if fit_a_clock && is_padded => Bare::Clock,
         Some(unit) => Bare::Seconds(unit),
         None if fit_a_clock && has_hours && (is_dated || !are_whole_minutes) => Bare::Clock,
-        None if are_whole_minutes || stamps.iter().all(|stamp| stamp.end.is_some()) => Bare::Seconds(1.0),
+        None if are_whole_minutes || stamps.iter().all(|stamp| stamp.end.is_some()) => {
+            Bare::Seconds(1.0)
+        }
         None => Bare::Unknown,
     }
 }
@@ -123,10 +147,15 @@ fn read_times(stamp: &Stamp, bare: Bare, sheet: &Sheet) -> Result<(f64, Option<f
                     excerpt(text)
                 ));
             }
-            (Err(_), _) => parse_quantity(text, Dimension::Time)
-                .map_err(|_| format!("{} is not a time; expected one such as 07:15 or 7:15 AM", excerpt(text)))?,
+            (Err(_), _) => parse_quantity(text, Dimension::Time).map_err(|_| {
+                format!("{} is not a time; expected one such as 07:15 or 7:15 AM", excerpt(text))
+            })?,
         };
-        if time.abs() < 1e11 { Ok(time) } else { Err(format!("the time {} is out of range", excerpt(text))) }
+        if time.abs() < 1e11 {
+            Ok(time)
+        } else {
+            Err(format!("the time {} is out of range", excerpt(text)))
+        }
     };
     let mut start = read(&stamp.start)?;
     let Some(end_text) = &stamp.end else { return Ok((start, None)) };
@@ -138,7 +167,10 @@ fn read_times(stamp: &Stamp, bare: Bare, sheet: &Sheet) -> Result<(f64, Option<f
         start = end - (end - start).rem_euclid(DAY / 2.0);
     }
     let wraps = [DAY / 2.0, DAY].into_iter().filter(|wrap| is_clock && end + wrap - start <= HOUR);
-    let length = std::iter::once(0.0).chain(wraps).map(|wrap| end + wrap - start).find(|&length| length >= 1.0);
+    let length = std::iter::once(0.0)
+        .chain(wraps)
+        .map(|wrap| end + wrap - start)
+        .find(|&length| length >= 1.0);
     Ok((start, Some(length.ok_or("the interval must end after it starts")?)))
 }
 

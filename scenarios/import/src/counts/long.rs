@@ -18,7 +18,8 @@ const DATE: usize = 6;
 const NODE: usize = 7;
 const CLASS: usize = 8;
 
-const NO_APPROACHES: &str = "no column says where the vehicles come from; add `approach`, or movements such as NBL";
+const NO_APPROACHES: &str =
+    "no column says where the vehicles come from; add `approach`, or movements such as NBL";
 
 const COLUMNS: [Column; 9] = [
     Column::required(headings::START).of(Dimension::Time),
@@ -26,7 +27,14 @@ const COLUMNS: [Column; 9] = [
     Column::optional(headings::END).of(Dimension::Time),
     Column::optional(headings::SIDE),
     Column::optional(headings::HEADING),
-    Column::optional(&["turn", "movement", "movementtype", "turningmovement", "maneuver", "manoeuvre"]),
+    Column::optional(&[
+        "turn",
+        "movement",
+        "movementtype",
+        "turningmovement",
+        "maneuver",
+        "manoeuvre",
+    ]),
     Column::optional(headings::DATE),
     Column::optional(headings::NODE),
     Column::optional(headings::CLASS),
@@ -54,7 +62,8 @@ pub(super) fn read(sheet: &Sheet, notes: &mut Notes) -> Result<Counts, InputErro
     for heading in table.other_headings() {
         notes.ignore(format!("The column {}.", excerpt(heading)));
     }
-    let time_column = TimeColumn { heading: table.heading(START).unwrap_or("").to_owned(), marks_ends: false };
+    let time_column =
+        TimeColumn { heading: table.heading(START).unwrap_or("").to_owned(), marks_ends: false };
     let are_rates = table.heading(COUNT).is_some_and(headings::is_hourly_rate);
     Ok(Counts { entries, time_column, are_rates, may_repeat: true })
 }
@@ -64,7 +73,12 @@ fn approach_column(table: &Table<'_>) -> Option<usize> {
     [SIDE, HEADING, TURN].into_iter().find(|&column| table.heading(column).is_some())
 }
 
-fn entry(record: Record<'_>, table: &Table<'_>, sheet: &Sheet, notes: &mut Notes) -> Result<Entry, InputError> {
+fn entry(
+    record: Record<'_>,
+    table: &Table<'_>,
+    sheet: &Sheet,
+    notes: &mut Notes,
+) -> Result<Entry, InputError> {
     let (approach, turn) = movement(record, table, notes)?;
     let count = match record.text(COUNT).filter(|cell| !headings::is_blank(cell)) {
         Some(cell) => sheet.count(cell).map_err(|cause| record.error(COUNT, cause))?,
@@ -74,7 +88,12 @@ fn entry(record: Record<'_>, table: &Table<'_>, sheet: &Sheet, notes: &mut Notes
         }
     };
     Ok(Entry {
-        stamp: Stamp::new(record.line(), record.text(DATE), record.required(START)?, record.text(END)),
+        stamp: Stamp::new(
+            record.line(),
+            record.text(DATE),
+            record.required(START)?,
+            record.text(END),
+        ),
         node: record.text(NODE).map(str::to_owned),
         class: record.text(CLASS).map(str::to_owned),
         counts: vec![(approach, turn, count)],
@@ -82,14 +101,21 @@ fn entry(record: Record<'_>, table: &Table<'_>, sheet: &Sheet, notes: &mut Notes
     })
 }
 
-fn movement(record: Record<'_>, table: &Table<'_>, notes: &mut Notes) -> Result<(Approach, Turn), InputError> {
+fn movement(
+    record: Record<'_>,
+    table: &Table<'_>,
+    notes: &mut Notes,
+) -> Result<(Approach, Turn), InputError> {
     let side = record.text(SIDE).and_then(|cell| approach_in(cell, true, notes));
     let approach = side.or_else(|| approach_in(record.text(HEADING)?, false, notes));
     let whole = record.text(TURN).and_then(headings::movement);
     let Some(approach) = approach.or(whole.map(|(direction, _)| direction.approach(true))) else {
         let column = approach_column(table).unwrap_or(SIDE);
-        let cause =
-            if column == TURN { NO_APPROACHES.to_owned() } else { no_approach(record.text(column).unwrap_or("")) };
+        let cause = if column == TURN {
+            NO_APPROACHES.to_owned()
+        } else {
+            no_approach(record.text(column).unwrap_or(""))
+        };
         return Err(record.error(column, cause));
     };
     if table.heading(TURN).is_none() {
@@ -97,7 +123,14 @@ fn movement(record: Record<'_>, table: &Table<'_>, notes: &mut Notes) -> Result<
         return Ok((approach, Turn::Through));
     }
     let cell = record.required(TURN)?;
-    let unknown =
-        || record.error(TURN, format!("{} is not a turn; expected left, through, right or u-turn", excerpt(cell)));
-    Ok((approach, whole.map(|(_, turn)| turn).or_else(|| headings::turn(cell)).ok_or_else(unknown)?))
+    let unknown = || {
+        record.error(
+            TURN,
+            format!("{} is not a turn; expected left, through, right or u-turn", excerpt(cell)),
+        )
+    };
+    Ok((
+        approach,
+        whole.map(|(_, turn)| turn).or_else(|| headings::turn(cell)).ok_or_else(unknown)?,
+    ))
 }

@@ -45,7 +45,11 @@ struct Counts {
 }
 
 /// The site, or `None` if the sheet is not a table of counts.
-pub(crate) fn read(sheet: &Sheet, file: &str, asked: Option<&str>) -> Result<Option<Site>, ImportError> {
+pub(crate) fn read(
+    sheet: &Sheet,
+    file: &str,
+    asked: Option<&str>,
+) -> Result<Option<Site>, ImportError> {
     let mut site = Site::new(format!("Counts in {file}"), "a table of turning counts");
     let mut counts = match wide::read(sheet, &mut site.notes)? {
         Some(counts) => counts,
@@ -55,15 +59,25 @@ pub(crate) fn read(sheet: &Sheet, file: &str, asked: Option<&str>) -> Result<Opt
     keep_one_node(&mut counts.entries, file, asked, &mut site)?;
     keep_motor_classes(&mut counts.entries, &mut site.notes);
     let stamps: Vec<&Stamp> = counts.entries.iter().map(|entry| &entry.stamp).collect();
-    let series: Vec<_> = counts.entries.iter().map(|entry| (&entry.class, entry.first_movement())).collect();
-    let intervals = intervals::resolve(&stamps, &starts_anew(&series), &counts.time_column, sheet, &mut site.notes)?;
-    let counted = counts.entries.iter().flat_map(|entry| &entry.counts).filter(|(.., count)| *count > 0);
-    let legs = compass::orient(counted.map(|&(approach, turn, _)| (approach, None, turn)), &mut site)?;
+    let series: Vec<_> =
+        counts.entries.iter().map(|entry| (&entry.class, entry.first_movement())).collect();
+    let intervals = intervals::resolve(
+        &stamps,
+        &starts_anew(&series),
+        &counts.time_column,
+        sheet,
+        &mut site.notes,
+    )?;
+    let counted =
+        counts.entries.iter().flat_map(|entry| &entry.counts).filter(|(.., count)| *count > 0);
+    let legs =
+        compass::orient(counted.map(|&(approach, turn, _)| (approach, None, turn)), &mut site)?;
 
     let mut seen = HashMap::new();
     for (entry, (begin, end)) in counts.entries.iter().zip(intervals) {
         let class = entry.class.as_ref().map(|name| site.fleet.guess(name, &mut site.notes));
-        let (first, first_end) = *seen.entry((begin.to_bits(), class, entry.first_movement())).or_insert((entry, end));
+        let (first, first_end) =
+            *seen.entry((begin.to_bits(), class, entry.first_movement())).or_insert((entry, end));
         if first.stamp.line != entry.stamp.line {
             if end > first_end || (!counts.may_repeat && first.cells == entry.cells) {
                 site.notes.skip("Rows that repeat or sum up earlier ones", 1);
@@ -78,7 +92,11 @@ pub(crate) fn read(sheet: &Sheet, file: &str, asked: Option<&str>) -> Result<Opt
         }
         for &(approach, turn, figure) in &entry.counts {
             let Some(&branch) = legs.get(&approach) else { continue };
-            let count = if counts.are_rates { (figure as f64 * (end - begin) / 3600.0).round() as u64 } else { figure };
+            let count = if counts.are_rates {
+                (figure as f64 * (end - begin) / 3600.0).round() as u64
+            } else {
+                figure
+            };
             let (movement, amount) = (Movement { branch, turn }, Amount::Counted(count));
             site.demand.flows.push(Flow { begin, end, amount, movement, class, speed: None });
         }
@@ -97,7 +115,9 @@ pub(crate) fn read(sheet: &Sheet, file: &str, asked: Option<&str>) -> Result<Opt
 fn starts_anew<T: Eq + Hash>(series: &[T]) -> Vec<bool> {
     let last: HashMap<&T, usize> = series.iter().zip(0..).collect();
     let mut seen = HashSet::new();
-    (0..series.len()).map(|row| seen.insert(&series[row]) && row > 0 && last[&series[row - 1]] == row - 1).collect()
+    (0..series.len())
+        .map(|row| seen.insert(&series[row]) && row > 0 && last[&series[row - 1]] == row - 1)
+        .collect()
 }
 
 /// Drops pedestrians and bicycles, and a class for all the others unless it is the only one.
@@ -127,7 +147,9 @@ fn keep_one_node(
     }
     let nodes: BTreeSet<&str> = entries.iter().filter_map(|entry| entry.node.as_deref()).collect();
     match asked {
-        Some(_) if nodes.is_empty() => site.notes.ignore("--node, as the table describes one intersection."),
+        Some(_) if nodes.is_empty() => {
+            site.notes.ignore("--node, as the table describes one intersection.")
+        }
         Some(node) if nodes.contains(node) => {
             site.title = format!("Counts at {node} in {file}");
             entries.retain(|entry| entry.node.as_deref() == asked);

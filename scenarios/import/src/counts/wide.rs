@@ -47,17 +47,29 @@ pub(super) fn read(sheet: &Sheet, notes: &mut Notes) -> Result<Option<Counts>, I
                 time.clone_into(&mut block.time);
             }
             entries.extend(plan.entries(row, &block.time, block.approach, notes)?);
-            block.sums.iter_mut().zip(plan.figures(row)).for_each(|(sum, figure)| *sum = sum.saturating_add(figure));
+            block
+                .sums
+                .iter_mut()
+                .zip(plan.figures(row))
+                .for_each(|(sum, figure)| *sum = sum.saturating_add(figure));
         }
     }
-    let plan = plan.ok_or_else(|| sheet.error("there are no counts below the header").at_line(header.line()))?;
+    let plan = plan.ok_or_else(|| {
+        sheet.error("there are no counts below the header").at_line(header.line())
+    })?;
     let second = entries.iter().find(|entry| entry.stamp.line != entries[0].stamp.line);
-    if let (None, None, None, Some(second)) = (plan.time, plan.within_time(), block.approach, second) {
-        return Err(sheet.error("there is no column of times; add one headed `time`").at_line(second.stamp.line));
+    if let (None, None, None, Some(second)) =
+        (plan.time, plan.within_time(), block.approach, second)
+    {
+        return Err(sheet
+            .error("there is no column of times; add one headed `time`")
+            .at_line(second.stamp.line));
     }
     plan.note_other_columns(notes);
-    let are_rates =
-        header.movements.iter().any(|counted| headings::is_hourly_rate(header.turns().cell(counted.column)));
+    let are_rates = header
+        .movements
+        .iter()
+        .any(|counted| headings::is_hourly_rate(header.turns().cell(counted.column)));
     Ok(Some(Counts { entries, time_column: plan.time_column, are_rates, may_repeat: false }))
 }
 
@@ -87,12 +99,18 @@ impl Block {
         let time = plan.time.map(|time| row.cell(time));
         let columns = [Some(0), plan.time, plan.class, plan.approaches()].into_iter().flatten();
         let mut labels = columns.map(|column| row.cell(column));
-        let is_total = labels.clone().any(|cell| headings::is_total(cell) && !cell.to_lowercase().starts_with("all"))
-            || time.is_some() && labels.all(str::is_empty) && plan.figures(row).eq(self.sums.iter().copied());
+        let is_total = labels
+            .clone()
+            .any(|cell| headings::is_total(cell) && !cell.to_lowercase().starts_with("all"))
+            || time.is_some()
+                && labels.all(str::is_empty)
+                && plan.figures(row).eq(self.sums.iter().copied());
         // Below a total come shares, peak-hour factors and the like, which have a word for a time.
-        let shares_time = time == Some("") && plan.within_time().is_some_and(|c| !row.cell(c).is_empty());
-        let is_summary =
-            self.is_past_total && !shares_time && time.is_some_and(|time| !time.starts_with(char::is_numeric));
+        let shares_time =
+            time == Some("") && plan.within_time().is_some_and(|c| !row.cell(c).is_empty());
+        let is_summary = self.is_past_total
+            && !shares_time
+            && time.is_some_and(|time| !time.starts_with(char::is_numeric));
         self.is_past_total |= is_total;
         is_total || is_summary
     }

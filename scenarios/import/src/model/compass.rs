@@ -21,17 +21,27 @@ pub(crate) fn branches(bearings: &[f64], turns: &[(usize, usize, Turn)]) -> Opti
         return None;
     }
     let mut clockwise: Vec<usize> = (0..bearings.len()).collect();
-    clockwise.sort_by(|&a, &b| bearings[a].rem_euclid(360.0).total_cmp(&bearings[b].rem_euclid(360.0)));
+    clockwise
+        .sort_by(|&a, &b| bearings[a].rem_euclid(360.0).total_cmp(&bearings[b].rem_euclid(360.0)));
     let keeps_order = |choice: &Vec<Branch>| {
-        let steps = clockwise.iter().map(|&leg| Movement::between(choice[clockwise[0]], choice[leg]).turn);
+        let steps =
+            clockwise.iter().map(|&leg| Movement::between(choice[clockwise[0]], choice[leg]).turn);
         steps.is_sorted_by(|a, b| a < b)
     };
     let misfit = |choice: &Vec<Branch>| {
-        let renamed = turns.iter().filter(|&&(from, to, turn)| choice[from].exit_for(turn) != choice[to]).count();
-        let moved = choice.iter().zip(bearings).map(|(branch, &bearing)| angle_between(bearing, bearing_of(*branch)));
+        let renamed = turns
+            .iter()
+            .filter(|&&(from, to, turn)| choice[from].exit_for(turn) != choice[to])
+            .count();
+        let moved = choice
+            .iter()
+            .zip(bearings)
+            .map(|(branch, &bearing)| angle_between(bearing, bearing_of(*branch)));
         (renamed, moved.map(|angle| angle * angle).sum::<f64>() as u64)
     };
-    let choice = |digits: usize| (0..bearings.len()).map(|leg| Branch::ALL[digits >> (2 * leg) & 3]).collect();
+    let choice = |digits: usize| {
+        (0..bearings.len()).map(|leg| Branch::ALL[digits >> (2 * leg) & 3]).collect()
+    };
     (0..1 << (2 * bearings.len())).map(choice).filter(keeps_order).min_by_key(misfit)
 }
 
@@ -62,7 +72,10 @@ impl Approach {
 
     /// The side that traffic comes from if its lower-case heading is `nb`, `northbound` or `ne`.
     pub fn from_heading(name: &str) -> Option<Self> {
-        let point = name.strip_suffix("bound").or_else(|| name.strip_suffix('b')).or((name.len() == 2).then_some(name));
+        let point = name
+            .strip_suffix("bound")
+            .or_else(|| name.strip_suffix('b'))
+            .or((name.len() == 2).then_some(name));
         Self::from_side(point?).map(Self::opposite)
     }
 
@@ -103,14 +116,23 @@ pub(crate) fn orient(
     site: &mut Site,
 ) -> Result<BTreeMap<Approach, Branch>, ImportError> {
     let turns: BTreeSet<_> = turns.collect();
-    let legs: BTreeSet<Approach> = turns.iter().flat_map(|&(from, to, _)| to.into_iter().chain([from])).collect();
+    let legs: BTreeSet<Approach> =
+        turns.iter().flat_map(|&(from, to, _)| to.into_iter().chain([from])).collect();
     let place = |leg: Approach| legs.range(..leg).count();
-    let known: Vec<_> = turns.iter().filter_map(|&(from, to, turn)| Some((place(from), place(to?), turn))).collect();
+    let known: Vec<_> = turns
+        .iter()
+        .filter_map(|&(from, to, turn)| Some((place(from), place(to?), turn)))
+        .collect();
     let bearings: Vec<f64> = legs.iter().map(|leg| leg.bearing()).collect();
-    let branches = branches(&bearings, &known).ok_or_else(|| site.error(too_many_legs(legs.len())))?;
+    let branches =
+        branches(&bearings, &known).ok_or_else(|| site.error(too_many_legs(legs.len())))?;
     let legs: BTreeMap<Approach, Branch> = legs.into_iter().zip(branches).collect();
     for (leg, branch) in legs.iter().filter(|&(&leg, &branch)| leg != branch.into()) {
-        site.notes.approximate(format!("The {} approach is the {} branch.", leg.heading(), branch.name()));
+        site.notes.approximate(format!(
+            "The {} approach is the {} branch.",
+            leg.heading(),
+            branch.name()
+        ));
     }
     Ok(legs)
 }

@@ -66,21 +66,23 @@ pub(crate) struct Demand {
 impl Demand {
     /// Everything as flows; a single vehicle is a flow of one that takes no time.
     pub fn streams(&self) -> impl Iterator<Item = Flow> {
-        let singles = self.vehicles.iter().map(|&Vehicle { time, movement, class, speed, .. }| Flow {
-            begin: time,
-            end: time,
-            amount: Amount::Even(1),
-            movement,
-            class,
-            speed,
-        });
+        let singles =
+            self.vehicles.iter().map(|&Vehicle { time, movement, class, speed, .. }| Flow {
+                begin: time,
+                end: time,
+                amount: Amount::Even(1),
+                movement,
+                class,
+                speed,
+            });
         singles.chain(self.flows.iter().copied())
     }
 
     /// The first and last moments of traffic.
     pub fn period(&self) -> (f64, f64) {
-        self.streams()
-            .fold((f64::INFINITY, f64::NEG_INFINITY), |(first, last), flow| (first.min(flow.begin), last.max(flow.end)))
+        self.streams().fold((f64::INFINITY, f64::NEG_INFINITY), |(first, last), flow| {
+            (first.min(flow.begin), last.max(flow.end))
+        })
     }
 
     /// The vehicles of each branch and turn.
@@ -99,7 +101,8 @@ impl Demand {
         let mut hours: BTreeMap<(Movement, u64), f64> = BTreeMap::new();
         for flow in self.streams() {
             let rate = flow.vehicles() * HOUR / (flow.end - flow.begin).max(window);
-            *hours.entry((flow.movement, ((flow.begin - first) / HOUR) as u64)).or_default() += rate;
+            *hours.entry((flow.movement, ((flow.begin - first) / HOUR) as u64)).or_default() +=
+                rate;
         }
         let mut peaks = [[0.0_f64; 4]; 4];
         for ((movement, _), rate) in hours {
@@ -120,7 +123,10 @@ impl Demand {
     }
 
     /// Visits the movement, class and speed of every vehicle and flow.
-    pub(super) fn revise(&mut self, mut change: impl FnMut(Movement, &mut Option<usize>, &mut Option<f64>)) {
+    pub(super) fn revise(
+        &mut self,
+        mut change: impl FnMut(Movement, &mut Option<usize>, &mut Option<f64>),
+    ) {
         for vehicle in &mut self.vehicles {
             change(vehicle.movement, &mut vehicle.class, &mut vehicle.speed);
         }

@@ -40,12 +40,20 @@ impl Site {
         let (first, last) = self.demand.period();
         self.demand.flows.retain(|flow| flow.vehicles() > 0.0);
         if self.demand.streams().next().is_none() {
-            let skipped =
-                self.notes.skipped.iter().map(|(things, count)| format!("; {}: {count}", things.to_lowercase()));
-            return Err(self.error(format!("no vehicle crosses the intersection{}", skipped.collect::<String>())));
+            let skipped = self
+                .notes
+                .skipped
+                .iter()
+                .map(|(things, count)| format!("; {}: {count}", things.to_lowercase()));
+            return Err(self.error(format!(
+                "no vehicle crosses the intersection{}",
+                skipped.collect::<String>()
+            )));
         }
         if !(0.0..=2.0 * YEAR).contains(&(last - first)) {
-            return Err(self.error(format!("the traffic runs from {first:e} s to {last:e} s, which is over two years")));
+            return Err(self.error(format!(
+                "the traffic runs from {first:e} s to {last:e} s, which is over two years"
+            )));
         }
         if !(0.0..900.0).contains(&first) {
             self.demand.start_at(first - first.rem_euclid(300.0));
@@ -63,14 +71,17 @@ impl Site {
         }
         let places = self.fleet.fit(&vehicles, &mut self.notes);
         let is_mixed = self.fleet.classes.len() > 1;
-        self.demand.revise(|_, class, _| *class = class.filter(|_| is_mixed).map(|class| places[class]));
+        self.demand
+            .revise(|_, class, _| *class = class.filter(|_| is_mixed).map(|class| places[class]));
         self.demand.join_like_flows();
     }
 
     fn check_rates(&self) -> Result<(), ImportError> {
         let vehicles: f64 = self.demand.totals().iter().flatten().sum();
         if vehicles > MOST_VEHICLES {
-            return Err(self.error(format!("it has {vehicles:.1e} vehicles, and the limit is {MOST_VEHICLES:.0e}")));
+            return Err(self.error(format!(
+                "it has {vehicles:.1e} vehicles, and the limit is {MOST_VEHICLES:.0e}"
+            )));
         }
         for flow in &self.demand.flows {
             let rate = match flow.amount {
@@ -105,11 +116,14 @@ impl Site {
             for turn in demanded {
                 if lanes::admit(&mut road.lanes, turn, side) {
                     let movement = Movement { branch, turn };
-                    self.notes.approximate(format!("{movement} has traffic and no lane, so it shares the nearest."));
+                    self.notes.approximate(format!(
+                        "{movement} has traffic and no lane, so it shares the nearest."
+                    ));
                 }
             }
             if let Some(untangled) = lanes::untangled(&road.lanes, side) {
-                let old: Vec<_> = road.lanes.iter().take(12).map(|lane| lanes::letters(lane, side)).collect();
+                let old: Vec<_> =
+                    road.lanes.iter().take(12).map(|lane| lanes::letters(lane, side)).collect();
                 self.notes.approximate(format!(
                     "The {} lanes ({}) cross each other or are more than six, so their turns are shared out anew.",
                     branch.name(),
@@ -121,13 +135,18 @@ impl Site {
     }
 
     fn fit_legs(&mut self) {
-        let turns = self.legs().flat_map(|(branch, road)| road.lanes.iter().flatten().map(move |&turn| (branch, turn)));
+        let turns = self.legs().flat_map(|(branch, road)| {
+            road.lanes.iter().flatten().map(move |&turn| (branch, turn))
+        });
         let exits: Vec<Branch> = turns.map(|(branch, turn)| branch.exit_for(turn)).collect();
         for exit in exits {
             self.roads[exit.index()].get_or_insert_default();
         }
         if self.legs().count() < 3 {
-            self.roads.iter_mut().filter(|road| road.is_none()).for_each(|road| *road = Some(Road::default()));
+            self.roads
+                .iter_mut()
+                .filter(|road| road.is_none())
+                .for_each(|road| *road = Some(Road::default()));
         }
     }
 
@@ -146,7 +165,10 @@ impl Site {
             let limit = stated_limit.clamp(SPEED_LIMITS.0, SPEED_LIMITS.1);
             if limit != stated_limit {
                 road.speed_limit = Some(limit);
-                self.notes.approximate(format!("The {} speed limit is brought to {limit} m/s.", branch.name()));
+                self.notes.approximate(format!(
+                    "The {} speed limit is brought to {limit} m/s.",
+                    branch.name()
+                ));
             }
             let stated = road.length.unwrap_or(DEFAULT_LENGTH);
             let needed = length_for_hd(limit, acceleration, braking);
@@ -155,14 +177,24 @@ impl Site {
             if length != stated {
                 road.length = Some(length);
                 let changed = if length > stated { &mut lengthened } else { &mut shortened };
-                changed.push(format!("{} from {:.0} to {length:.0} m", branch.name(), stated.min(1e9)));
+                changed.push(format!(
+                    "{} from {:.0} to {length:.0} m",
+                    branch.name(),
+                    stated.min(1e9)
+                ));
             }
         }
         if !lengthened.is_empty() {
-            self.notes.approximate(format!("Lengthened, as `hd` needs room to plan: {}.", lengthened.join(", ")));
+            self.notes.approximate(format!(
+                "Lengthened, as `hd` needs room to plan: {}.",
+                lengthened.join(", ")
+            ));
         }
         if !shortened.is_empty() {
-            self.notes.approximate(format!("Cut to the stretch near the intersection: {}.", shortened.join(", ")));
+            self.notes.approximate(format!(
+                "Cut to the stretch near the intersection: {}.",
+                shortened.join(", ")
+            ));
         }
     }
 
@@ -188,9 +220,13 @@ impl Site {
         for vehicle in &self.demand.vehicles {
             let Some(position) = vehicle.position else { continue };
             let road = self.roads[vehicle.movement.branch.index()].as_ref();
-            let speed = vehicle.speed.or(road.and_then(|road| road.speed_limit)).unwrap_or(DEFAULT_SPEED_LIMIT);
+            let speed = vehicle
+                .speed
+                .or(road.and_then(|road| road.speed_limit))
+                .unwrap_or(DEFAULT_SPEED_LIMIT);
             if -position < speed * speed / (2.0 * braking) + STOPPING_MARGIN {
-                let (branch, time) = (vehicle.movement.branch.name(), vehicle.time + self.demand.origin);
+                let (branch, time) =
+                    (vehicle.movement.branch.name(), vehicle.time + self.demand.origin);
                 return Err(self.error(format!(
                     "the vehicle from the {branch} at {time} s appears at {position} m, too close to stop before the \
                      line; move it back or slow it down"
@@ -201,9 +237,15 @@ impl Site {
     }
 
     fn warn_of_volumes(&mut self) {
-        for ((branch, road), peaks) in Branch::ALL.into_iter().zip(&self.roads).zip(self.demand.peak_rates()) {
+        for ((branch, road), peaks) in
+            Branch::ALL.into_iter().zip(&self.roads).zip(self.demand.peak_rates())
+        {
             for (turn, peak) in Turn::ALL.into_iter().zip(peaks) {
-                let lanes = road.iter().flat_map(|road| &road.lanes).filter(|lane| lane.contains(&turn)).count();
+                let lanes = road
+                    .iter()
+                    .flat_map(|road| &road.lanes)
+                    .filter(|lane| lane.contains(&turn))
+                    .count();
                 if peak > LANE_CAPACITY * lanes as f64 {
                     self.notes.warn(format!(
                         "{} has {peak:.0} veh/h in {lanes} lane(s), which is implausible: a real lane carries at most \
@@ -217,9 +259,13 @@ impl Site {
 
     fn fit_timing(&mut self) {
         match self.timing.take().map(|timing| timing.protected_only(self)) {
-            None => self.notes.approximate("There is no signal plan, so the signals have default phases and times."),
+            None => self.notes.approximate(
+                "There is no signal plan, so the signals have default phases and times.",
+            ),
             Some(Err(reason)) => {
-                self.notes.ignore(format!("The signal plan: {reason}. The signals have default phases and times."));
+                self.notes.ignore(format!(
+                    "The signal plan: {reason}. The signals have default phases and times."
+                ));
             }
             Some(Ok(timing)) => {
                 self.notes.approximate(
@@ -236,6 +282,7 @@ impl Site {
 /// third, and must not cross a third in one period.
 fn length_for_hd(limit: f64, acceleration: f64, braking: f64) -> f64 {
     let nominal = HD_NOMINAL_SPEED.min(0.8 * limit);
-    let third = (limit * limit / (2.0 * braking) + nominal * nominal / (2.0 * acceleration)).max(HD_PERIOD * limit);
+    let third = (limit * limit / (2.0 * braking) + nominal * nominal / (2.0 * acceleration))
+        .max(HD_PERIOD * limit);
     ((3.0 * third / 10.0).floor() + 1.0) * 10.0
 }

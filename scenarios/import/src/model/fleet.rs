@@ -19,7 +19,8 @@ pub(crate) struct Body {
 
 impl Body {
     /// What a scenario has unless it says otherwise.
-    pub const DEFAULT: Body = Body { length: 4.0, top_speed: 70.0, acceleration: 3.0, braking: 4.0, min_gap: 0.0 };
+    pub const DEFAULT: Body =
+        Body { length: 4.0, top_speed: 70.0, acceleration: 3.0, braking: 4.0, min_gap: 0.0 };
     /// For sources that say a vehicle is heavy, and no more.
     pub const HEAVY: Body = Body { length: 12.0, acceleration: 1.3, braking: 3.0, ..Body::DEFAULT };
 
@@ -45,7 +46,11 @@ impl Body {
     }
 
     fn difference(&self, other: &Body) -> f64 {
-        self.values().iter().zip(other.values()).map(|((_, a), (_, b))| (a - b).abs() / (a + b + 1.0)).sum()
+        self.values()
+            .iter()
+            .zip(other.values())
+            .map(|((_, a), (_, b))| (a - b).abs() / (a + b + 1.0))
+            .sum()
     }
 }
 
@@ -86,7 +91,11 @@ impl Fleet {
 
     /// The least value that any class has.
     pub(super) fn weakest(&self, value: fn(&Body) -> f64) -> f64 {
-        self.classes.iter().map(|class| value(&class.body)).reduce(f64::min).unwrap_or(value(&Body::DEFAULT))
+        self.classes
+            .iter()
+            .map(|class| value(&class.body))
+            .reduce(f64::min)
+            .unwrap_or(value(&Body::DEFAULT))
     }
 
     /// Keeps the commonest classes, with plausible values and safe names, given how many vehicles
@@ -97,18 +106,23 @@ impl Fleet {
         let mut used: Vec<usize> = (0..old.len()).filter(|&class| weight(class) > 0.0).collect();
         used.sort_by(|&a, &b| weight(b).total_cmp(&weight(a)));
         if used.len() > MOST_CLASSES {
-            notes.approximate(format!("{} vehicle types are merged into the {MOST_CLASSES} commonest.", used.len()));
+            notes.approximate(format!(
+                "{} vehicle types are merged into the {MOST_CLASSES} commonest.",
+                used.len()
+            ));
         }
         let mut places = vec![0; old.len()];
         for class in used {
             let Class { name, body, .. } = &old[class];
             let mut name = self.unused_name(name);
             if body.plausible() != (Body { top_speed: body.top_speed.min(70.0), ..*body }) {
-                notes
-                    .approximate(format!("The size or limits of the class {name} are brought into a plausible range."));
+                notes.approximate(format!(
+                    "The size or limits of the class {name} are brought into a plausible range."
+                ));
             }
             let distance = |place: &usize| self.classes[*place].body.difference(body);
-            let nearest = (0..self.classes.len()).min_by(|a, b| distance(a).total_cmp(&distance(b)));
+            let nearest =
+                (0..self.classes.len()).min_by(|a, b| distance(a).total_cmp(&distance(b)));
             if let Some(nearest) = nearest.filter(|_| self.classes.len() == MOST_CLASSES) {
                 name.clone_from(&self.classes[nearest].name);
             }
@@ -120,12 +134,17 @@ impl Fleet {
 
     /// A name that is one step of a dotted path, needs no escapes, and is not a formula in a spreadsheet.
     fn unused_name(&self, name: &str) -> String {
-        let mut stem: String = name.chars().take(40).map(|c| if c.is_alphanumeric() { c } else { '_' }).collect();
+        let mut stem: String =
+            name.chars().take(40).map(|c| if c.is_alphanumeric() { c } else { '_' }).collect();
         if !stem.starts_with(char::is_alphabetic) {
             stem = format!("type_{}", stem.trim_matches('_')).trim_end_matches('_').to_owned();
         }
-        let is_taken = |name: &String| self.classes.iter().any(|class| class.name.eq_ignore_ascii_case(name));
+        let is_taken =
+            |name: &String| self.classes.iter().any(|class| class.name.eq_ignore_ascii_case(name));
         let numbered = (2..).map(|number| format!("{stem}_{number}"));
-        std::iter::once(stem.clone()).chain(numbered).find(|name| !is_taken(name)).unwrap_or_default()
+        std::iter::once(stem.clone())
+            .chain(numbered)
+            .find(|name| !is_taken(name))
+            .unwrap_or_default()
     }
 }

@@ -20,7 +20,10 @@ fn order(side: Side) -> [Turn; 4] {
 /// The places in [`order`] of a lane's leftmost and rightmost turns.
 fn span(lane: &Lane, side: Side) -> (Option<usize>, Option<usize>) {
     let order = order(side);
-    (order.iter().position(|turn| lane.contains(turn)), order.iter().rposition(|turn| lane.contains(turn)))
+    (
+        order.iter().position(|turn| lane.contains(turn)),
+        order.iter().rposition(|turn| lane.contains(turn)),
+    )
 }
 
 /// A lane as a scenario writes it, such as `TR`.
@@ -34,8 +37,10 @@ pub(crate) fn for_volumes(peaks: [f64; 4]) -> Vec<Lane> {
     let left_lanes = usize::from(left + u_turn >= 50.0) + usize::from(left + u_turn > 300.0);
     let through_lanes = ((through / 450.0).ceil() as usize).min(3);
     let right_lanes = usize::from(right > 200.0 || (right > 0.0 && through_lanes == 0));
-    let groups = [(Turn::Left, left_lanes), (Turn::Through, through_lanes), (Turn::Right, right_lanes)];
-    let mut lanes: Vec<Lane> = groups.into_iter().flat_map(|(turn, count)| vec![Lane::from([turn]); count]).collect();
+    let groups =
+        [(Turn::Left, left_lanes), (Turn::Through, through_lanes), (Turn::Right, right_lanes)];
+    let mut lanes: Vec<Lane> =
+        groups.into_iter().flat_map(|(turn, count)| vec![Lane::from([turn]); count]).collect();
     for turn in Turn::ALL.into_iter().filter(|turn| peaks[turn.index()] > 0.0) {
         admit(&mut lanes, turn, Side::Right);
     }
@@ -75,7 +80,8 @@ pub(crate) fn untangled(lanes: &[Lane], side: Side) -> Option<Vec<Lane>> {
     let mut dealt = vec![Lane::new(); count];
     let mut from = 0;
     for turn in order(side) {
-        let share: usize = lanes.iter().filter(|lane| lane.contains(&turn)).map(|lane| WIDTH / lane.len()).sum();
+        let share: usize =
+            lanes.iter().filter(|lane| lane.contains(&turn)).map(|lane| WIDTH / lane.len()).sum();
         let (to, scale) = (from + share * count, WIDTH * lanes.len());
         for lane in dealt[from / scale..to.div_ceil(scale)].iter_mut().filter(|_| share > 0) {
             lane.insert(turn);
@@ -100,7 +106,10 @@ mod tests {
         assert_eq!(untangled(&parse("L LT TR"), Side::Right), None);
         assert_eq!(untangled(&parse("LTR LTR"), Side::Right), Some(parse("LT TR")));
         assert_eq!(untangled(&parse("UL TR"), Side::Left), Some(parse("LT RU")));
-        assert_eq!(untangled(&parse("L L T T T T T T T T R R"), Side::Right), Some(parse("L T T T T R")));
+        assert_eq!(
+            untangled(&parse("L L T T T T T T T T R R"), Side::Right),
+            Some(parse("L T T T T R"))
+        );
     }
 
     #[test]

@@ -82,7 +82,10 @@ impl Site {
     }
 
     pub fn legs(&self) -> impl Iterator<Item = (Branch, &Road)> {
-        Branch::ALL.into_iter().zip(&self.roads).filter_map(|(branch, road)| Some((branch, road.as_ref()?)))
+        Branch::ALL
+            .into_iter()
+            .zip(&self.roads)
+            .filter_map(|(branch, road)| Some((branch, road.as_ref()?)))
     }
 
     /// For sources with no geometry: asks `design` for the lanes of each branch with traffic, given

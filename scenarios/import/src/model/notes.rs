@@ -38,6 +38,8 @@ impl Notes {
 
 fn add(remarks: &mut Vec<String>, remark: &str) {
     if remarks.len() <= MOST_REMARKS && remarks.iter().all(|known| known != remark) {
-        remarks.push(if remarks.len() < MOST_REMARKS { remark } else { "And more, not listed." }.to_owned());
+        remarks.push(
+            if remarks.len() < MOST_REMARKS { remark } else { "And more, not listed." }.to_owned(),
+        );
     }
 }

@@ -37,9 +37,12 @@ impl Timing {
 
     /// The plan with only protected movements, or the reason why it has no such form.
     pub(super) fn protected_only(mut self, site: &Site) -> Result<Timing, String> {
-        let lanes = site.legs().flat_map(|(branch, road)| road.lanes.iter().map(move |lane| (branch, lane)));
-        let lanes: Vec<BTreeSet<Movement>> =
-            lanes.map(|(branch, lane)| lane.iter().map(|&turn| Movement { branch, turn }).collect()).collect();
+        let lanes = site
+            .legs()
+            .flat_map(|(branch, road)| road.lanes.iter().map(move |lane| (branch, lane)));
+        let lanes: Vec<BTreeSet<Movement>> = lanes
+            .map(|(branch, lane)| lane.iter().map(|&turn| Movement { branch, turn }).collect())
+            .collect();
         let all: BTreeSet<Movement> = lanes.iter().flatten().copied().collect();
         if self.stages.len() > MOST_STAGES {
             return Err(format!("it has more than {MOST_STAGES} phases"));
@@ -48,7 +51,9 @@ impl Timing {
             stage.protect(&all, &lanes, site.side)?;
         }
         self.stages.retain(|stage| !stage.protected.is_empty());
-        if let Some(unserved) = all.iter().find(|m| self.stages.iter().all(|stage| !stage.protected.contains(m))) {
+        if let Some(unserved) =
+            all.iter().find(|m| self.stages.iter().all(|stage| !stage.protected.contains(m)))
+        {
             return Err(format!(
                 "the lane for {unserved} never has a green of its own, and turns that yield are not modelled"
             ));
@@ -61,7 +66,8 @@ impl Timing {
             return Err("a green, yellow or all-red time is out of range".to_owned());
         }
         for stage in &mut self.stages {
-            stage.range = stage.range.filter(|&(least, most)| 1.0 <= least && least <= most && most <= 600.0);
+            stage.range =
+                stage.range.filter(|&(least, most)| 1.0 <= least && least <= most && most <= 600.0);
         }
         self.gap = self.gap.filter(|gap| (0.1..=60.0).contains(gap));
         Ok(self)
@@ -74,7 +80,12 @@ impl Stage {
     }
 
     /// Protects the yielding movements that have nobody to yield to, and stops the others.
-    fn protect(&mut self, all: &BTreeSet<Movement>, lanes: &[BTreeSet<Movement>], side: Side) -> Result<(), String> {
+    fn protect(
+        &mut self,
+        all: &BTreeSet<Movement>,
+        lanes: &[BTreeSet<Movement>],
+        side: Side,
+    ) -> Result<(), String> {
         let green = &mut self.protected;
         green.retain(|movement| all.contains(movement));
         for &movement in green.iter() {
@@ -90,7 +101,9 @@ impl Stage {
             }
         }
         // A lane with green for only some of its turns is blocked by the first vehicle making another.
-        while let Some(lane) = lanes.iter().find(|lane| !lane.is_subset(green) && !lane.is_disjoint(green)) {
+        while let Some(lane) =
+            lanes.iter().find(|lane| !lane.is_subset(green) && !lane.is_disjoint(green))
+        {
             green.retain(|movement| !lane.contains(movement));
         }
         Ok(())
@@ -100,7 +113,9 @@ impl Stage {
 /// Whether two movements merge or cross. Entries and exits are points on a circle, and paths are chords.
 fn conflict(first: Movement, second: Movement, side: Side) -> bool {
     let flip = usize::from(side == Side::Left);
-    let chord = |movement: Movement| (2 * movement.branch.index() + flip, 2 * movement.exit().index() + 1 - flip);
+    let chord = |movement: Movement| {
+        (2 * movement.branch.index() + flip, 2 * movement.exit().index() + 1 - flip)
+    };
     let ((from, to), (other_from, other_to)) = (chord(first), chord(second));
     let is_inside = |point: usize| from.min(to) < point && point < from.max(to);
     from != other_from && (to == other_to || is_inside(other_from) != is_inside(other_to))

@@ -33,17 +33,28 @@ struct Leg {
 
 impl<'a> Junction<'a> {
     /// The node or signal named `asked`; or else the only signal, or the only node where roads meet.
-    pub fn choose(network: &'a Network, file: &str, asked: Option<&str>) -> Result<Self, ImportError> {
+    pub fn choose(
+        network: &'a Network,
+        file: &str,
+        asked: Option<&str>,
+    ) -> Result<Self, ImportError> {
         let mut nodes: BTreeMap<&str, Vec<usize>> = BTreeMap::new();
-        for (place, edge) in network.edges.iter().enumerate().filter(|(_, edge)| motor_links(edge).next().is_some()) {
+        for (place, edge) in
+            network.edges.iter().enumerate().filter(|(_, edge)| motor_links(edge).next().is_some())
+        {
             nodes.entry(&edge.to).or_default().push(place);
         }
         let mut nodes: Vec<(&str, Vec<Leg>)> =
             nodes.iter().map(|(&id, entries)| (id, legs(network, entries))).collect();
         nodes.retain(|(_, legs)| legs.len() >= 3);
         let has_signal = |legs: &[Leg], name: Option<&str>| {
-            let links = legs.iter().flat_map(|leg| &leg.entries).flat_map(|&entry| &network.edges[entry].links);
-            links.filter_map(|link| link.signal.as_ref()).any(|(signal, _)| name.is_none_or(|name| name == signal))
+            let links = legs
+                .iter()
+                .flat_map(|leg| &leg.entries)
+                .flat_map(|&entry| &network.edges[entry].links);
+            links
+                .filter_map(|link| link.signal.as_ref())
+                .any(|(signal, _)| name.is_none_or(|name| name == signal))
         };
         let mut chosen: Vec<_> = nodes.iter().filter(|(id, _)| asked == Some(id)).collect();
         if chosen.is_empty() {
@@ -54,10 +65,11 @@ impl<'a> Junction<'a> {
             chosen.extend(&nodes);
         }
         match chosen[..] {
-            [(id, legs)] if asked.is_none() || !named_none => Self::orient(network, id, legs).ok_or_else(|| {
-                let site = format!("Junction {} in {file}", id.escape_debug());
-                ImportError::Site { site, cause: too_many_legs(legs.len()) }
-            }),
+            [(id, legs)] if asked.is_none() || !named_none => Self::orient(network, id, legs)
+                .ok_or_else(|| {
+                    let site = format!("Junction {} in {file}", id.escape_debug());
+                    ImportError::Site { site, cause: too_many_legs(legs.len()) }
+                }),
             _ => {
                 let ids: Vec<&str> = chosen.iter().map(|(id, _)| *id).collect();
                 let error = ImportError::node(file, asked.filter(|_| named_none), &ids);
@@ -81,12 +93,22 @@ impl<'a> Junction<'a> {
                 turns.extend(to.zip(link.turn).map(|(to, turn)| (from, to, turn)));
             }
         }
-        let branches = branches(&legs.iter().map(|leg| leg.bearing).collect::<Vec<_>>(), &Vec::from_iter(turns))?;
+        let branches = branches(
+            &legs.iter().map(|leg| leg.bearing).collect::<Vec<_>>(),
+            &Vec::from_iter(turns),
+        )?;
         let by_edge = |edges: fn(&Leg) -> &Vec<usize>| {
             let sides = legs.iter().zip(&branches);
-            sides.flat_map(|(leg, &branch)| edges(leg).iter().map(move |&edge| (edge, branch))).collect()
+            sides
+                .flat_map(|(leg, &branch)| edges(leg).iter().map(move |&edge| (edge, branch)))
+                .collect()
         };
-        Some(Junction { id, network, entries: by_edge(|leg| &leg.entries), exits: by_edge(|leg| &leg.exits) })
+        Some(Junction {
+            id,
+            network,
+            entries: by_edge(|leg| &leg.entries),
+            exits: by_edge(|leg| &leg.exits),
+        })
     }
 
     /// The movement from one edge to the next, if that crosses this junction.
@@ -118,16 +140,26 @@ impl<'a> Junction<'a> {
                 let Some(movement) = self.movement(entry, link.to) else { continue };
                 lanes.entry(link.lane).or_default().insert(movement.turn);
                 if link.turn.is_some_and(|turn| turn != movement.turn) {
-                    site.notes
-                        .approximate(format!("{movement} is named for its exit; the source calls it another turn."));
+                    site.notes.approximate(format!(
+                        "{movement} is named for its exit; the source calls it another turn."
+                    ));
                 }
             }
-            site.notes.skip("Sidewalks, and cycle, bus or dead-end lanes", (edge.lanes.len() - lanes.len()) as u64);
+            site.notes.skip(
+                "Sidewalks, and cycle, bus or dead-end lanes",
+                (edge.lanes.len() - lanes.len()) as u64,
+            );
             if !road.lanes.is_empty() {
-                site.notes.approximate(format!("Parallel roads from the {} are joined into one.", branch.name()));
+                site.notes.approximate(format!(
+                    "Parallel roads from the {} are joined into one.",
+                    branch.name()
+                ));
             }
             if lanes.len() > road.lanes.len() {
-                road.name = edge.name.as_ref().map_or(edge.id.clone(), |name| format!("{name} ({})", edge.id));
+                road.name = edge
+                    .name
+                    .as_ref()
+                    .map_or(edge.id.clone(), |name| format!("{name} ({})", edge.id));
                 (road.length, road.speed_limit) = (Some(edge.length), Some(edge.speed_limit));
             }
             road.lanes.extend(lanes.into_values());
@@ -146,16 +178,23 @@ fn legs(network: &Network, entries: &[usize]) -> Vec<Leg> {
     let edges = &network.edges;
     let exits: BTreeSet<usize> =
         entries.iter().flat_map(|&entry| motor_links(&edges[entry])).map(|link| link.to).collect();
-    let inward =
-        entries.iter().map(|&e| Leg { bearing: bearing(edges[e].shape.iter().rev()), entries: vec![e], exits: vec![] });
-    let outward =
-        exits.iter().map(|&e| Leg { bearing: bearing(edges[e].shape.iter()), entries: vec![], exits: vec![e] });
+    let inward = entries.iter().map(|&e| Leg {
+        bearing: bearing(edges[e].shape.iter().rev()),
+        entries: vec![e],
+        exits: vec![],
+    });
+    let outward = exits.iter().map(|&e| Leg {
+        bearing: bearing(edges[e].shape.iter()),
+        entries: vec![],
+        exits: vec![e],
+    });
     let mut legs: Vec<Leg> = inward.chain(outward).collect();
     legs.sort_by(|a, b| a.bearing.total_cmp(&b.bearing));
     // No real junction has more edges; joining them would take quadratic time, only to be refused.
     while (2..100).contains(&legs.len()) {
         let neighbours = (0..legs.len()).map(|place| (place, (place + 1) % legs.len()));
-        let joinable = neighbours.filter_map(|(a, b)| Some((legs[a].reluctance(&legs[b], edges)?, a, b)));
+        let joinable =
+            neighbours.filter_map(|(a, b)| Some((legs[a].reluctance(&legs[b], edges)?, a, b)));
         let Some((_, kept, joined)) = joinable.min_by(|a, b| a.0.total_cmp(&b.0)) else { break };
         let Leg { bearing, entries, exits } = legs.remove(joined);
         let kept = &mut legs[kept - usize::from(joined < kept)];
@@ -170,10 +209,13 @@ impl Leg {
     /// How unlike one leg the two are, or `None` if they are certainly two.
     fn reluctance(&self, other: &Leg, edges: &[Edge]) -> Option<f64> {
         let angle = angle_between(self.bearing, other.bearing);
-        let halves =
-            [(self, other), (other, self)].into_iter().find(|(a, b)| a.exits.is_empty() && b.entries.is_empty());
+        let halves = [(self, other), (other, self)]
+            .into_iter()
+            .find(|(a, b)| a.exits.is_empty() && b.entries.is_empty());
         match halves {
-            Some((entry, exit)) if edges[entry.entries[0]].from == edges[exit.exits[0]].to && angle < 90.0 => {
+            Some((entry, exit))
+                if edges[entry.entries[0]].from == edges[exit.exits[0]].to && angle < 90.0 =>
+            {
                 Some(-1.0)
             }
             Some(_) => (angle < DIVIDED).then_some(angle),
@@ -184,7 +226,9 @@ impl Leg {
 
 /// The direction in which `points` set off, in degrees clockwise from the north.
 fn bearing<'p>(mut points: impl Iterator<Item = &'p [f64; 2]> + Clone) -> f64 {
-    let (Some(&start), Some(&end)) = (points.clone().next(), points.clone().last()) else { return 0.0 };
+    let (Some(&start), Some(&end)) = (points.clone().next(), points.clone().last()) else {
+        return 0.0;
+    };
     let ahead = points.find(|&&point| distance(start, point) >= SIGHT).unwrap_or(&end);
     (ahead[0] - start[0]).atan2(ahead[1] - start[1]).to_degrees().rem_euclid(360.0)
 }

@@ -33,7 +33,11 @@ struct Stretch {
 impl Stretch {
     fn step(network: &Network, junction: &Junction<'_>, from: usize, to: usize) -> Stretch {
         let first_crossing = junction.movement(from, to).map(|movement| (movement, 0.0));
-        Stretch { time: network.edges[from].travel_time(), first_crossing, crossings: first_crossing.iter().count() }
+        Stretch {
+            time: network.edges[from].travel_time(),
+            first_crossing,
+            crossings: first_crossing.iter().count(),
+        }
     }
 
     fn then(self, next: Stretch) -> Stretch {
@@ -47,7 +51,11 @@ impl Stretch {
 }
 
 /// The outcome of each trip, given its itinerary and its kind of vehicle.
-pub(super) fn outcomes(network: &Network, junction: &Junction<'_>, trips: &[(&Itinerary, Access)]) -> Vec<Outcome> {
+pub(super) fn outcomes(
+    network: &Network,
+    junction: &Junction<'_>,
+    trips: &[(&Itinerary, Access)],
+) -> Vec<Outcome> {
     let direct = |stops: &[Vec<usize>]| match (&stops[0][..], &stops[1][..]) {
         (&[from], &[to]) if network.edges[from].links.iter().any(|link| link.to == to) => {
             Some(Stretch::step(network, junction, from, to))
@@ -68,11 +76,16 @@ pub(super) fn outcomes(network: &Network, junction: &Junction<'_>, trips: &[(&It
         }
     }
     let outcome = |&(itinerary, access): &(&Itinerary, Access)| {
-        let mut stretches =
-            itinerary.windows(2).map(|stops| direct(stops).or_else(|| gaps[&(&stops[0][..], access)][&stops[1][..]]));
+        let mut stretches = itinerary
+            .windows(2)
+            .map(|stops| direct(stops).or_else(|| gaps[&(&stops[0][..], access)][&stops[1][..]]));
         match stretches.try_fold(Stretch::default(), |whole, next| Some(whole.then(next?))) {
             Some(Stretch { first_crossing: Some((movement, lead)), crossings, .. }) => {
-                Outcome::Crosses { movement, lead: (lead * 10.0).round() / 10.0, again: crossings > 1 }
+                Outcome::Crosses {
+                    movement,
+                    lead: (lead * 10.0).round() / 10.0,
+                    again: crossings > 1,
+                }
             }
             Some(_) => Outcome::Elsewhere,
             None => Outcome::Impossible,
@@ -92,7 +105,12 @@ struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    fn new(network: &'a Network, junction: &'a Junction<'a>, origin: &[usize], access: Access) -> Self {
+    fn new(
+        network: &'a Network,
+        junction: &'a Junction<'a>,
+        origin: &[usize],
+        access: Access,
+    ) -> Self {
         let frontier = origin.iter().map(|&edge| Reverse((0, edge, None))).collect();
         Search { network, junction, access, settled: HashMap::new(), frontier }
     }
@@ -106,11 +124,14 @@ impl<'a> Search<'a> {
             if self.settled.contains_key(&edge) {
                 continue;
             }
-            let step = |before| self.settled[&before].then(Stretch::step(self.network, self.junction, before, edge));
+            let step = |before| {
+                self.settled[&before].then(Stretch::step(self.network, self.junction, before, edge))
+            };
             let stretch = before.map(step).unwrap_or_default();
             self.settled.insert(edge, stretch);
             let time = (stretch.time + self.network.edges[edge].travel_time()).to_bits();
-            let links = self.network.edges[edge].links.iter().filter(|link| link.access & self.access != 0);
+            let links =
+                self.network.edges[edge].links.iter().filter(|link| link.access & self.access != 0);
             self.frontier.extend(links.map(|link| Reverse((time, link.to, Some(edge)))));
             if destination.contains(&edge) {
                 return Some(stretch);

@@ -47,15 +47,23 @@ impl Schedule {
             return Schedule::every(0.0, self.begin, 0);
         }
         let [from, to] = [begin, end.max(begin)].map(|time| time.max(self.begin).min(self.end));
-        let before = |time: f64, count: u64| ((time - self.begin) / duration * count as f64 - 1e-9).ceil() as u64;
+        let before = |time: f64, count: u64| {
+            ((time - self.begin) / duration * count as f64 - 1e-9).ceil() as u64
+        };
         match self.amount {
             Amount::Even(count) => {
                 let (period, first) = (duration / count.max(1) as f64, before(from, count));
-                Schedule::every(period, self.begin + period * first as f64, before(to, count) - first)
+                Schedule::every(
+                    period,
+                    self.begin + period * first as f64,
+                    before(to, count) - first,
+                )
             }
-            Amount::Counted(count) => {
-                Schedule { begin: from, end: to, amount: Amount::Counted(before(to, count) - before(from, count)) }
-            }
+            Amount::Counted(count) => Schedule {
+                begin: from,
+                end: to,
+                amount: Amount::Counted(before(to, count) - before(from, count)),
+            },
             amount => Schedule { begin: from, end: to, amount },
         }
     }
@@ -103,12 +111,18 @@ impl Traffic {
     }
 
     /// The same mix, with each route cut to the stops from `first` to `last`; `None` if one lacks them.
-    pub fn part_of_routes(&mut self, mix: usize, first: usize, last: Option<usize>) -> Option<usize> {
+    pub fn part_of_routes(
+        &mut self,
+        mix: usize,
+        first: usize,
+        last: Option<usize>,
+    ) -> Option<usize> {
         let mut parts = Vec::new();
         for (route, weight) in self.route_mixes[mix].clone() {
             let stops = &self.itineraries[route];
-            let part =
-                stops.get(first..=last.unwrap_or(stops.len().checked_sub(1)?)).filter(|part| !part.is_empty())?;
+            let part = stops
+                .get(first..=last.unwrap_or(stops.len().checked_sub(1)?))
+                .filter(|part| !part.is_empty())?;
             let single = self.route(part.to_vec());
             parts.push((self.route_mixes[single][0].0, weight));
         }
@@ -124,11 +138,18 @@ impl Traffic {
     }
 
     /// Gives the site the traffic that crosses the junction.
-    pub fn deliver(&self, network: &Network, junction: &Junction<'_>, site: &mut Site) -> Result<(), ImportError> {
+    pub fn deliver(
+        &self,
+        network: &Network,
+        junction: &Junction<'_>,
+        site: &mut Site,
+    ) -> Result<(), ImportError> {
         let fates = self.fates(network, junction);
-        let is_even_flow = |departure: &&Departure| matches!(departure.schedule.amount, Amount::Even(2..));
+        let is_even_flow =
+            |departure: &&Departure| matches!(departure.schedule.amount, Amount::Even(2..));
         let even_flows = self.departures.iter().filter(is_even_flow);
-        let (flows, vehicles) = even_flows.fold((0, 0.0), |(n, sum), flow| (n + 1, sum + flow.schedule.vehicles()));
+        let (flows, vehicles) =
+            even_flows.fold((0, 0.0), |(n, sum), flow| (n + 1, sum + flow.schedule.vehicles()));
         let mut delivery = Delivery {
             traffic: self,
             site,
@@ -151,12 +172,19 @@ impl Traffic {
     }
 
     /// For each kind of trip, the outcomes that it may have.
-    fn fates(&self, network: &Network, junction: &Junction<'_>) -> HashMap<(usize, Access), Mix<Outcome>> {
-        let mut kinds: Vec<_> = self.departures.iter().map(|departure| self.trip_kind(departure)).collect();
+    fn fates(
+        &self,
+        network: &Network,
+        junction: &Junction<'_>,
+    ) -> HashMap<(usize, Access), Mix<Outcome>> {
+        let mut kinds: Vec<_> =
+            self.departures.iter().map(|departure| self.trip_kind(departure)).collect();
         kinds.sort_unstable();
         kinds.dedup();
         let trips = kinds.iter().flat_map(|&(routes, access)| {
-            self.route_mixes[routes].iter().map(move |&(route, _)| (&self.itineraries[route], access))
+            self.route_mixes[routes]
+                .iter()
+                .map(move |&(route, _)| (&self.itineraries[route], access))
         });
         let mut outcomes = outcomes(network, junction, &trips.collect::<Vec<_>>()).into_iter();
         let mut fate = |routes: usize| {
@@ -180,7 +208,10 @@ impl Dealer {
     fn next<T: Copy>(&mut self, mix: &Mix<T>) -> T {
         self.credits.resize(mix.len(), 0.0);
         self.credits.iter_mut().zip(mix).for_each(|(credit, (_, weight))| *credit += weight);
-        let due = (0..mix.len()).rev().max_by(|&a, &b| self.credits[a].total_cmp(&self.credits[b])).unwrap_or(0);
+        let due = (0..mix.len())
+            .rev()
+            .max_by(|&a, &b| self.credits[a].total_cmp(&self.credits[b]))
+            .unwrap_or(0);
         self.credits[due] -= total_weight(mix);
         mix[due].0
     }
@@ -209,18 +240,29 @@ impl Delivery<'_> {
         // A few vehicles at once are a queue at the start, but as a flow they would have an absurd rate.
         let is_burst = vehicles <= LARGEST_BURST && end - begin < vehicles * 0.1;
         match amount {
-            Amount::Even(count) | Amount::Counted(count) if is_mixed => self.list(departure, fate, count),
-            Amount::Even(count) if count == 1 || is_burst || self.lists_even_flows => self.list(departure, fate, count),
+            Amount::Even(count) | Amount::Counted(count) if is_mixed => {
+                self.list(departure, fate, count)
+            }
+            Amount::Even(count) if count == 1 || is_burst || self.lists_even_flows => {
+                self.list(departure, fate, count)
+            }
             _ => {
                 self.spend((fate.len() * types.len()) as u64, 10)?;
                 let whole = total_weight(fate) * total_weight(types);
                 for &(outcome, route_weight) in fate {
                     for &(vehicle_type, type_weight) in types {
                         let amount = match amount {
-                            Amount::Rate(rate) => Amount::Rate(rate * route_weight * type_weight / whole),
+                            Amount::Rate(rate) => {
+                                Amount::Rate(rate * route_weight * type_weight / whole)
+                            }
                             exact => exact,
                         };
-                        let flow = self.arrival(Schedule { begin, end, amount }, departure, outcome, vehicle_type);
+                        let flow = self.arrival(
+                            Schedule { begin, end, amount },
+                            departure,
+                            outcome,
+                            vehicle_type,
+                        );
                         self.site.demand.flows.extend(flow);
                     }
                 }
@@ -230,34 +272,51 @@ impl Delivery<'_> {
     }
 
     /// Deals out the route and type of each vehicle in turn.
-    fn list(&mut self, departure: &Departure, fate: &Mix<Outcome>, count: u64) -> Result<(), ImportError> {
+    fn list(
+        &mut self,
+        departure: &Departure,
+        fate: &Mix<Outcome>,
+        count: u64,
+    ) -> Result<(), ImportError> {
         let types = &self.traffic.type_mixes[departure.types];
         if count > 1 {
             self.spend(count, 4 + (fate.len() + types.len()) as u64 / 16)?;
         }
         if fate.len() * types.len() > 1 {
-            self.site
-                .notes
-                .approximate("Distributions of routes and types are dealt out in proportion, not at random.");
+            self.site.notes.approximate(
+                "Distributions of routes and types are dealt out in proportion, not at random.",
+            );
         }
         let Schedule { begin, end, amount } = departure.schedule;
         let mut random_counts: Vec<(Outcome, usize, u64)> = Vec::new();
         for number in 0..count {
             let outcome = self.route_dealers.entry(departure.routes).or_default().next(fate);
-            let movement = if let Outcome::Crosses { movement, .. } = outcome { Some(movement) } else { None };
-            let vehicle_type = self.type_dealers.entry((departure.types, movement)).or_default().next(types);
+            let movement =
+                if let Outcome::Crosses { movement, .. } = outcome { Some(movement) } else { None };
+            let vehicle_type =
+                self.type_dealers.entry((departure.types, movement)).or_default().next(types);
             if amount == Amount::Counted(count) {
-                match random_counts.iter_mut().find(|(known, of, _)| (*known, *of) == (outcome, vehicle_type)) {
+                match random_counts
+                    .iter_mut()
+                    .find(|(known, of, _)| (*known, *of) == (outcome, vehicle_type))
+                {
                     Some((.., count)) => *count += 1,
                     None => random_counts.push((outcome, vehicle_type, 1)),
                 }
                 continue;
             }
-            let single = Schedule::every(0.0, begin + (end - begin) * number as f64 / count as f64, 1);
+            let single =
+                Schedule::every(0.0, begin + (end - begin) * number as f64 / count as f64, 1);
             if let Some(Flow { begin, movement, class, speed, .. }) =
                 self.arrival(single, departure, outcome, vehicle_type)
             {
-                self.site.demand.vehicles.push(Vehicle { time: begin, movement, class, speed, position: None });
+                self.site.demand.vehicles.push(Vehicle {
+                    time: begin,
+                    movement,
+                    class,
+                    speed,
+                    position: None,
+                });
             }
         }
         for (outcome, vehicle_type, count) in random_counts {
@@ -271,7 +330,9 @@ impl Delivery<'_> {
     fn spend(&mut self, items: u64, cost: u64) -> Result<(), ImportError> {
         self.work = self.work.saturating_add(items.saturating_mul(cost));
         if self.work > MOST_WORK {
-            return Err(self.site.error("the flows have too many vehicles to list one by one; shorten or thin them"));
+            return Err(self.site.error(
+                "the flows have too many vehicles to list one by one; shorten or thin them",
+            ));
         }
         Ok(())
     }
@@ -287,7 +348,9 @@ impl Delivery<'_> {
         let VehicleType { name, body, access } = &self.traffic.types[vehicle_type];
         let (notes, vehicles) = (&mut self.site.notes, schedule.vehicles().round() as u64);
         let reason = match outcome {
-            _ if *access == 0 => "Bicycles, trams and others that are not motor vehicles on the road",
+            _ if *access == 0 => {
+                "Bicycles, trams and others that are not motor vehicles on the road"
+            }
             Outcome::Elsewhere => "Vehicles that never cross the junction",
             Outcome::Impossible => "Vehicles with no way to their destination",
             Outcome::Crosses { movement, lead, again } => {

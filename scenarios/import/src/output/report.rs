@@ -8,12 +8,16 @@ use crate::model::{Amount, Site, compass::Approach, lanes};
 const TURNS: [Turn; 4] = [Turn::Left, Turn::Through, Turn::Right, Turn::UTurn];
 
 pub(crate) fn report(site: &Site) -> String {
-    let mut lines = vec![format!("{}, read from {}", one_line(&site.title), site.format), String::new()];
+    let mut lines =
+        vec![format!("{}, read from {}", one_line(&site.title), site.format), String::new()];
     lines.extend(totals_table(site));
     lines.push(String::new());
     let end = site.demand.period().1;
-    let duration =
-        if end < 7200.0 { format!("{:.0} min", (end / 60.0).ceil()) } else { format!("{:.1} h", end / 3600.0) };
+    let duration = if end < 7200.0 {
+        format!("{:.0} min", (end / 60.0).ceil())
+    } else {
+        format!("{:.1} h", end / 3600.0)
+    };
     lines.push(format!("Arrivals last {duration}."));
     lines.extend(origin_remark(site.demand.origin));
     if site.demand.flows.iter().any(|flow| matches!(flow.amount, Amount::Rate(_))) {
@@ -23,9 +27,11 @@ pub(crate) fn report(site: &Site) -> String {
     let notes = &site.notes;
     let skipped = notes.skipped.iter().map(|(things, count)| format!("{things}: {count}."));
     let ignored: Vec<String> = skipped.chain(notes.ignored.iter().cloned()).collect();
-    for (heading, remarks) in
-        [("Warnings", &notes.warnings), ("Approximated", &notes.approximated), ("Ignored", &ignored)]
-    {
+    for (heading, remarks) in [
+        ("Warnings", &notes.warnings),
+        ("Approximated", &notes.approximated),
+        ("Ignored", &ignored),
+    ] {
         if !remarks.is_empty() {
             lines.push(format!("\n{heading}:"));
             lines.extend(remarks.iter().map(|remark| format!("- {}", one_line(remark))));
@@ -41,13 +47,20 @@ fn totals_table(site: &Site) -> Vec<String> {
         format!("{label:<20}{cells}  {lanes}").trim_end().to_owned()
     };
     let figures = |branches: &[Branch]| {
-        let [left, through, right, u_turn] =
-            TURNS.map(|turn| branches.iter().map(|branch| totals[branch.index()][turn.index()]).sum::<f64>());
-        [left, through, right, u_turn, left + through + right + u_turn].map(|total| format!("{total:.0}"))
+        let [left, through, right, u_turn] = TURNS.map(|turn| {
+            branches.iter().map(|branch| totals[branch.index()][turn.index()]).sum::<f64>()
+        });
+        [left, through, right, u_turn, left + through + right + u_turn]
+            .map(|total| format!("{total:.0}"))
     };
-    let mut rows = vec![row("vehicles from", ["left", "through", "right", "u-turn", "all"].map(String::from), "lanes")];
+    let mut rows = vec![row(
+        "vehicles from",
+        ["left", "through", "right", "u-turn", "all"].map(String::from),
+        "lanes",
+    )];
     for (branch, road) in site.legs() {
-        let lanes: Vec<String> = road.lanes.iter().map(|lane| lanes::letters(lane, site.side)).collect();
+        let lanes: Vec<String> =
+            road.lanes.iter().map(|lane| lanes::letters(lane, site.side)).collect();
         let lanes = if lanes.is_empty() { "exit only".to_owned() } else { lanes.join(" ") };
         let label = format!("{} ({})", branch.name(), Approach::from(branch).heading());
         rows.push(row(&label, figures(&[branch]), &lanes));

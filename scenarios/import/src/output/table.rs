@@ -40,10 +40,15 @@ type Column<'a, T> = (&'a str, &'a dyn Fn(&T) -> Option<String>);
 
 /// A table of the columns that have any value.
 fn csv<T>(rows: &[T], columns: &[Column<'_, T>]) -> String {
-    let columns: Vec<_> = columns.iter().filter(|(_, cell)| rows.iter().any(|row| cell(row).is_some())).collect();
+    let columns: Vec<_> =
+        columns.iter().filter(|(_, cell)| rows.iter().any(|row| cell(row).is_some())).collect();
     let mut text = columns.iter().map(|(heading, _)| *heading).collect::<Vec<_>>().join(",") + "\n";
     for row in rows {
-        text += &columns.iter().map(|(_, cell)| cell(row).unwrap_or_default()).collect::<Vec<_>>().join(",");
+        text += &columns
+            .iter()
+            .map(|(_, cell)| cell(row).unwrap_or_default())
+            .collect::<Vec<_>>()
+            .join(",");
         text.push('\n');
     }
     text

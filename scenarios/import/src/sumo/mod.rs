@@ -39,7 +39,8 @@ pub(crate) fn read(mut sources: Vec<Source>, node: Option<&str>) -> Result<Site,
     for path in named {
         add_source(&mut sources, &path)?;
     }
-    let (networks, mut demand_files) = (of_kind(&sources, Kind::Network)?, of_kind(&sources, Kind::Demand)?);
+    let (networks, mut demand_files) =
+        (of_kind(&sources, Kind::Network)?, of_kind(&sources, Kind::Demand)?);
     let (&[source], false) = (&networks[..], demand_files.is_empty()) else {
         return Err(ImportError::Files(format!(
             "SUMO needs one network (.net.xml) and at least one route file (.rou.xml), and these files have {} and {}",
@@ -77,13 +78,18 @@ fn of_kind(sources: &[Source], wanted: Kind) -> Result<Vec<&Source>, InputError>
         let (root, _) = Document::open(source)?;
         let kind = match root.name.as_str() {
             "net" => Kind::Network,
-            "routes" | "additional" | "add" | "additionals" | "flows" | "flowdefs" | "trips" | "tripdefs"
-            | "vTypes" | "tazs" | "tlLogics" | "shapes" | "detectors" => Kind::Demand,
+            "routes" | "additional" | "add" | "additionals" | "flows" | "flowdefs" | "trips"
+            | "tripdefs" | "vTypes" | "tazs" | "tlLogics" | "shapes" | "detectors" => Kind::Demand,
             "configuration" | "sumoConfiguration" => Kind::Configuration,
             "nodes" | "edges" | "connections" | "osm" => {
-                return Err(root.error("this is an input to netconvert; give the .net.xml that netconvert makes of it"));
+                return Err(root.error(
+                    "this is an input to netconvert; give the .net.xml that netconvert makes of it",
+                ));
             }
-            _ => return Err(root.error("this is not a SUMO network, route, additional or configuration file")),
+            _ => {
+                return Err(root
+                    .error("this is not a SUMO network, route, additional or configuration file"));
+            }
         };
         found.extend((kind == wanted).then_some(source));
     }
@@ -113,12 +119,19 @@ fn read_configuration(
         for option in section.children.iter().chain([section]) {
             let attribute = if option.get("v").is_some() { "v" } else { "value" };
             match option.name.as_str() {
-                "net-file" | "net" | "n" | "route-files" | "routes" | "r" | "additional-files" | "additional" | "a" => {
-                    let names = option.required(attribute)?.split(',').map(str::trim).filter(|name| !name.is_empty());
+                "net-file" | "net" | "n" | "route-files" | "routes" | "r" | "additional-files"
+                | "additional" | "a" => {
+                    let names = option
+                        .required(attribute)?
+                        .split(',')
+                        .map(str::trim)
+                        .filter(|name| !name.is_empty());
                     files.extend(names.map(|name| source.folder().join(name.replace('\\', "/"))));
                 }
                 "begin" | "b" => window.begin = option.time(attribute)?.unwrap_or(0.0),
-                "end" | "e" if !option.required(attribute)?.starts_with('-') => window.end = option.time(attribute)?,
+                "end" | "e" if !option.required(attribute)?.starts_with('-') => {
+                    window.end = option.time(attribute)?
+                }
                 "scale" => *scale = scaling::read(option, attribute)?.unwrap_or(1.0),
                 _ => {}
             }

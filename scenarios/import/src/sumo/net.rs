@@ -20,8 +20,9 @@ pub(super) struct Net {
 impl Net {
     pub fn read(source: &Source) -> Result<Self, InputError> {
         let (root, mut document) = Document::open(source)?;
-        let is_lefthand =
-            root.get("lefthand").is_some_and(|flag| ["true", "1", "yes", "on"].contains(&&*flag.to_lowercase()));
+        let is_lefthand = root
+            .get("lefthand")
+            .is_some_and(|flag| ["true", "1", "yes", "on"].contains(&&*flag.to_lowercase()));
         let side = if is_lefthand { Side::Left } else { Side::Right };
         let mut net = Net { network: Network::default(), side, programs: Programs::default() };
         // Paths inside junctions, crossings and walking areas are edges too, but not roads.
@@ -31,7 +32,9 @@ impl Net {
                 "edge" if element.get("function").is_some_and(|function| function != "normal") => {
                     other_edges.insert(element.required("id")?.to_owned());
                 }
-                "edge" if !net.network.add(edge(&element)?) => return Err(element.error("the id is used twice")),
+                "edge" if !net.network.add(edge(&element)?) => {
+                    return Err(element.error("the id is used twice"));
+                }
                 "connection" => {
                     if !other_edges.contains(element.required("from")?)
                         && !other_edges.contains(element.required("to")?)
@@ -46,7 +49,11 @@ impl Net {
     }
 }
 
-pub(super) fn find_edge(network: &Network, id: &str, user: &Element<'_>) -> Result<usize, InputError> {
+pub(super) fn find_edge(
+    network: &Network,
+    id: &str,
+    user: &Element<'_>,
+) -> Result<usize, InputError> {
     network.find(id).ok_or_else(|| user.error(format!("the network has no edge {}", excerpt(id))))
 }
 
@@ -76,20 +83,27 @@ fn edge(element: &Element<'_>) -> Result<Edge, InputError> {
 
 fn shape(text: &str) -> Option<Vec<[f64; 2]>> {
     let point = |text: &str| {
-        let mut coordinates = text.split(',').map(|part| part.parse().ok().filter(|value: &f64| value.abs() < 1e12));
+        let mut coordinates =
+            text.split(',').map(|part| part.parse().ok().filter(|value: &f64| value.abs() < 1e12));
         Some([coordinates.next()??, coordinates.next()??])
     };
-    text.split_whitespace().map(point).collect::<Option<Vec<_>>>().filter(|points| points.len() >= 2)
+    text.split_whitespace()
+        .map(point)
+        .collect::<Option<Vec<_>>>()
+        .filter(|points| points.len() >= 2)
 }
 
 fn connect(element: &Element<'_>, network: &mut Network) -> Result<(), InputError> {
     let end = |edge: &str, lane: &str| {
         let edge = find_edge(network, element.required(edge)?, element)?;
         let lane = element.whole(lane)?.ok_or_else(|| element.missing(lane))?;
-        let no_lane = || element.error(format!("edge {} has no lane {lane}", excerpt(&network.edges[edge].id)));
+        let no_lane = || {
+            element.error(format!("edge {} has no lane {lane}", excerpt(&network.edges[edge].id)))
+        };
         Ok::<_, InputError>((edge, lane, *network.edges[edge].lanes.get(lane).ok_or_else(no_lane)?))
     };
-    let ((from, lane, from_access), (to, _, to_access)) = (end("from", "fromLane")?, end("to", "toLane")?);
+    let ((from, lane, from_access), (to, _, to_access)) =
+        (end("from", "fromLane")?, end("to", "toLane")?);
     // `L` and `R` are slight turns, which may as well be called straight.
     let turn = match element.get("dir") {
         Some("s") => Some(Turn::Through),

@@ -89,8 +89,11 @@ impl<'a> Routes<'a> {
         if element.name == "vTypeDistribution" {
             let mut members = listed_members(element, "vTypes", &self.types)?;
             for child in element.named("vType") {
-                let (mix, own) =
-                    look_up(&self.types, child.get("refId").map_or_else(|| child.required("id"), Ok)?, child)?;
+                let (mix, own) = look_up(
+                    &self.types,
+                    child.get("refId").map_or_else(|| child.required("id"), Ok)?,
+                    child,
+                )?;
                 members.push((mix, child.non_negative("probability")?.unwrap_or(own)));
             }
             let mix = blend(&mut self.traffic.type_mixes, &members, element)?;
@@ -135,7 +138,8 @@ impl<'a> Routes<'a> {
     }
 
     pub fn finish(self) -> Traffic {
-        self.notes.ignore("Driver models (tau, sigma, speedFactor), and departure lanes and positions.");
+        self.notes
+            .ignore("Driver models (tau, sigma, speedFactor), and departure lanes and positions.");
         self.traffic
     }
 
@@ -144,21 +148,28 @@ impl<'a> Routes<'a> {
         let whole_routes = self.routes_of(element)?;
         let routes = self.driven_part(whole_routes, element)?;
         let keywords = ["max", "desired", "speedLimit", "random", "avg", "last"];
-        let read_speed = |text: &str| non_negative(text).map(Some).or(keywords.contains(&text).then_some(None));
-        let speed = element.parsed("departSpeed", "a speed from 0, or a word such as max", read_speed)?;
+        let read_speed =
+            |text: &str| non_negative(text).map(Some).or(keywords.contains(&text).then_some(None));
+        let speed =
+            element.parsed("departSpeed", "a speed from 0, or a word such as max", read_speed)?;
         if speed.is_none() {
-            self.notes.approximate("Vehicles with no departSpeed arrive at the speed limit; SUMO starts them at rest.");
+            self.notes.approximate(
+                "Vehicles with no departSpeed arrive at the speed limit; SUMO starts them at rest.",
+            );
         }
         if element.named("stop").next().is_some() {
             self.notes.ignore("The time that vehicles spend at stops.");
         }
         let all = schedule.vehicles();
-        let schedule = schedule.between(self.simulated.begin, self.simulated.end.unwrap_or(f64::INFINITY));
+        let schedule =
+            schedule.between(self.simulated.begin, self.simulated.end.unwrap_or(f64::INFINITY));
         let outside = (all - schedule.vehicles()).round() as u64;
         self.notes.skip("Vehicles that set off outside the configuration's begin and end", outside);
         let scaled = self.scaling.apply(schedule, types, &self.traffic.type_mixes[types]);
         if scaled.is_some() {
-            self.notes.approximate("Demand is multiplied by `scale`; a distribution of types takes its members' mean.");
+            self.notes.approximate(
+                "Demand is multiplied by `scale`; a distribution of types takes its members' mean.",
+            );
         }
         let schedule = scaled.unwrap_or(schedule);
         self.traffic.departures.push(Departure { schedule, routes, types, speed: speed.flatten() });
@@ -181,12 +192,15 @@ impl<'a> Routes<'a> {
     fn driven_part(&mut self, routes: usize, element: &Element<'_>) -> Result<usize, InputError> {
         let given = ["departEdge", "arrivalEdge"].map(|name| element.get(name));
         let [first, last] = given.map(|text| text.and_then(|text| text.parse::<usize>().ok()));
-        let lists_edges =
-            element.get("route").is_some() || element.children.iter().any(|child| child.name.starts_with("route"));
+        let lists_edges = element.get("route").is_some()
+            || element.children.iter().any(|child| child.name.starts_with("route"));
         if given == [None, None] {
             Ok(routes)
-        } else if !lists_edges || given.map(|text| text.is_some()) != [first.is_some(), last.is_some()] {
-            self.notes.warn("A departEdge or arrivalEdge that is random, or a trip's, is not applied.");
+        } else if !lists_edges
+            || given.map(|text| text.is_some()) != [first.is_some(), last.is_some()]
+        {
+            self.notes
+                .warn("A departEdge or arrivalEdge that is random, or a trip's, is not applied.");
             Ok(routes)
         } else {
             let part = self.traffic.part_of_routes(routes, first.unwrap_or(0), last);
@@ -214,37 +228,57 @@ impl<'a> Routes<'a> {
     }
 
     fn trip(&mut self, element: &Element<'_>) -> Result<usize, InputError> {
-        let halts = element
-            .named("stop")
-            .filter_map(|stop| stop.get("edge").or_else(|| Some(stop.get("lane")?.rsplit_once('_')?.0)));
+        let halts = element.named("stop").filter_map(|stop| {
+            stop.get("edge").or_else(|| Some(stop.get("lane")?.rsplit_once('_')?.0))
+        });
         let via = match element.get("via") {
             Some(edges) => self.stops(edges.split_whitespace(), element)?,
             None => self.stops(halts, element)?,
         };
         let (from, to) = (self.trip_end(element, "from", 0)?, self.trip_end(element, "to", 1)?);
-        if (from.is_none() || to.is_none()) && element.named("stop").next().is_none() && via.is_empty() {
-            return Err(element.error("it needs a route, or `from` and `to`; duarouter or jtrrouter can make routes"));
+        if (from.is_none() || to.is_none())
+            && element.named("stop").next().is_none()
+            && via.is_empty()
+        {
+            return Err(element.error(
+                "it needs a route, or `from` and `to`; duarouter or jtrrouter can make routes",
+            ));
         }
         self.notes.approximate("Trips take the route that is fastest on empty roads.");
         Ok(self.traffic.route(from.into_iter().chain(via).chain(to).collect()))
     }
 
     /// The edges that `from`, `fromJunction` or `fromTaz` allows, or likewise `to`; `end` is its place in [`Ends`].
-    fn trip_end(&self, element: &Element<'_>, name: &str, end: usize) -> Result<Option<Vec<usize>>, InputError> {
+    fn trip_end(
+        &self,
+        element: &Element<'_>,
+        name: &str,
+        end: usize,
+    ) -> Result<Option<Vec<usize>>, InputError> {
         if let Some(id) = element.get(name) {
             return Ok(Some(vec![find_edge(self.network, id, element)?]));
         }
-        let Some(id) = element.get(&format!("{name}Junction")).or(element.get(&format!("{name}Taz"))) else {
+        let Some(id) =
+            element.get(&format!("{name}Junction")).or(element.get(&format!("{name}Taz")))
+        else {
             return Ok(None);
         };
         let area = self.districts.get(id).or(self.junctions.get(id));
-        let area = area.ok_or_else(|| element.error(format!("there is no junction or district {}", excerpt(id))))?;
+        let area = area.ok_or_else(|| {
+            element.error(format!("there is no junction or district {}", excerpt(id)))
+        })?;
         Ok(Some(area[end].clone()))
     }
 
-    fn stops<'e>(&self, ids: impl Iterator<Item = &'e str>, user: &Element<'_>) -> Result<Vec<Vec<usize>>, InputError> {
+    fn stops<'e>(
+        &self,
+        ids: impl Iterator<Item = &'e str>,
+        user: &Element<'_>,
+    ) -> Result<Vec<Vec<usize>>, InputError> {
         // Ids that start with a colon are paths inside junctions.
-        ids.filter(|id| !id.starts_with(':')).map(|id| Ok(vec![find_edge(self.network, id, user)?])).collect()
+        ids.filter(|id| !id.starts_with(':'))
+            .map(|id| Ok(vec![find_edge(self.network, id, user)?]))
+            .collect()
     }
 }
 
@@ -252,8 +286,13 @@ fn probability(element: &Element<'_>) -> Result<f64, InputError> {
     Ok(element.non_negative("probability")?.unwrap_or(1.0))
 }
 
-fn look_up(catalogue: &Catalogue, id: &str, user: &Element<'_>) -> Result<(usize, f64), InputError> {
-    let unknown = || user.error(format!("{} is not defined; give the file that defines it too", excerpt(id)));
+fn look_up(
+    catalogue: &Catalogue,
+    id: &str,
+    user: &Element<'_>,
+) -> Result<(usize, f64), InputError> {
+    let unknown =
+        || user.error(format!("{} is not defined; give the file that defines it too", excerpt(id)));
     catalogue.get(id).copied().ok_or_else(unknown)
 }
 
@@ -264,10 +303,14 @@ fn listed_members(
     catalogue: &Catalogue,
 ) -> Result<Vec<(usize, f64)>, InputError> {
     let ids = element.get(attribute).unwrap_or("").split_whitespace();
-    let mut members: Vec<_> = ids.map(|id| look_up(catalogue, id, element)).collect::<Result<_, _>>()?;
-    let weights = |text: &str| text.split_whitespace().map(non_negative).collect::<Option<Vec<f64>>>();
+    let mut members: Vec<_> =
+        ids.map(|id| look_up(catalogue, id, element)).collect::<Result<_, _>>()?;
+    let weights =
+        |text: &str| text.split_whitespace().map(non_negative).collect::<Option<Vec<f64>>>();
     let one_each = |text: &str| weights(text).filter(|weights| weights.len() == members.len());
-    if let Some(weights) = element.parsed("probabilities", "one number from 0 for each member", one_each)? {
+    if let Some(weights) =
+        element.parsed("probabilities", "one number from 0 for each member", one_each)?
+    {
         members.iter_mut().zip(weights).for_each(|(member, weight)| member.1 = weight);
     }
     Ok(members)

@@ -26,9 +26,15 @@ impl Scaling {
     }
 
     /// The schedule with more or fewer vehicles in the same time, or `None` if it has no scale.
-    pub fn apply(&mut self, schedule: Schedule, mix: usize, members: &[(usize, f64)]) -> Option<Schedule> {
-        let extra =
-            |(member, share): &(usize, f64)| self.of_type.get(member).map_or(0.0, |scale| share * (scale - 1.0));
+    pub fn apply(
+        &mut self,
+        schedule: Schedule,
+        mix: usize,
+        members: &[(usize, f64)],
+    ) -> Option<Schedule> {
+        let extra = |(member, share): &(usize, f64)| {
+            self.of_type.get(member).map_or(0.0, |scale| share * (scale - 1.0))
+        };
         let factor = self.overall * (1.0 + members.iter().map(extra).sum::<f64>());
         if factor == 1.0 {
             return None;
@@ -51,5 +57,7 @@ impl Scaling {
 
 /// A scale, kept small enough that no product of them overflows.
 pub(super) fn read(element: &Element<'_>, attribute: &str) -> Result<Option<f64>, InputError> {
-    element.parsed(attribute, "a number from 0 to 1000", |text| non_negative(text).filter(|&scale| scale <= 1000.0))
+    element.parsed(attribute, "a number from 0 to 1000", |text| {
+        non_negative(text).filter(|&scale| scale <= 1000.0)
+    })
 }

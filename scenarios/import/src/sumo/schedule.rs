@@ -18,7 +18,11 @@ pub(super) struct Window {
 impl Window {
     /// This window, with whatever `element` says instead.
     pub fn within(self, element: &Element<'_>) -> Result<Window, InputError> {
-        let begin = if matches!(element.get("begin"), Some("begin" | "now")) { None } else { element.time("begin")? };
+        let begin = if matches!(element.get("begin"), Some("begin" | "now")) {
+            None
+        } else {
+            element.time("begin")?
+        };
         Ok(Window { begin: begin.unwrap_or(self.begin), end: element.time("end")?.or(self.end) })
     }
 }
@@ -31,7 +35,11 @@ enum Pace {
     Random(f64),
 }
 
-pub(super) fn flow_schedule(flow: &Element<'_>, window: Window, notes: &mut Notes) -> Result<Schedule, InputError> {
+pub(super) fn flow_schedule(
+    flow: &Element<'_>,
+    window: Window,
+    notes: &mut Notes,
+) -> Result<Schedule, InputError> {
     let Window { begin, end } = window.within(flow)?;
     let (pace, number) = (pace(flow, notes)?, flow.whole("number")?.map(|number| number as u64));
     if let Some((pace, number)) = pace.zip(number) {
@@ -42,7 +50,11 @@ pub(super) fn flow_schedule(flow: &Element<'_>, window: Window, notes: &mut Note
             Pace::Every(period) => Schedule::every(period, begin, number),
             Pace::Random(rate) => {
                 notes.approximate("A random flow with a `number` is spread over the time that it takes on average.");
-                let duration = if rate > 0.0 { number as f64 / rate } else { return Err(flow.error("its rate is 0")) };
+                let duration = if rate > 0.0 {
+                    number as f64 / rate
+                } else {
+                    return Err(flow.error("its rate is 0"));
+                };
                 Schedule { begin, end: begin + duration, amount: Amount::Counted(number) }
             }
         });
@@ -58,20 +70,26 @@ pub(super) fn flow_schedule(flow: &Element<'_>, window: Window, notes: &mut Note
         (Some(Pace::Every(period)), _) => {
             Ok(Schedule::every(period, begin, ((end - begin) / period - 1e-9).ceil() as u64))
         }
-        (Some(Pace::Random(rate)), _) => Ok(Schedule { begin, end, amount: Amount::Rate(rate * 3600.0) }),
+        (Some(Pace::Random(rate)), _) => {
+            Ok(Schedule { begin, end, amount: Amount::Rate(rate * 3600.0) })
+        }
         (None, Some(number)) => Ok(Schedule { begin, end, amount: Amount::Even(number) }),
-        (None, None) => Err(flow.error("it needs one of `vehsPerHour`, `period`, `probability` and `number`")),
+        (None, None) => {
+            Err(flow.error("it needs one of `vehsPerHour`, `period`, `probability` and `number`"))
+        }
     }
 }
 
 fn pace(flow: &Element<'_>, notes: &mut Notes) -> Result<Option<Pace>, InputError> {
-    let hourly = |rate: f64| if rate > 0.0 { Pace::Every(3600.0 / rate) } else { Pace::Random(0.0) };
+    let hourly =
+        |rate: f64| if rate > 0.0 { Pace::Every(3600.0 / rate) } else { Pace::Random(0.0) };
     let period = |text: &str| match text.strip_prefix("exp(") {
         Some(rest) => non_negative(rest.strip_suffix(')')?).map(Pace::Random),
         None => seconds(text).filter(|&period| period > 0.0).map(Pace::Every),
     };
-    let probability =
-        flow.parsed("probability", "a number from 0 to 1", |text| non_negative(text).filter(|&p| p <= 1.0))?;
+    let probability = flow.parsed("probability", "a number from 0 to 1", |text| {
+        non_negative(text).filter(|&p| p <= 1.0)
+    })?;
     if probability.is_some_and(|chance| chance < 1.0) {
         notes.approximate("A flow with a `probability` each second becomes a Poisson stream of the same mean rate.");
     }
@@ -79,11 +97,14 @@ fn pace(flow: &Element<'_>, notes: &mut Notes) -> Result<Option<Pace>, InputErro
         flow.non_negative("vehsPerHour")?.map(hourly),
         flow.non_negative("perHour")?.map(hourly),
         flow.parsed("period", "a positive time, or a rate per second such as exp(0.1)", period)?,
-        probability.map(|chance| if chance < 1.0 { Pace::Random(chance) } else { Pace::Every(1.0) }),
+        probability
+            .map(|chance| if chance < 1.0 { Pace::Random(chance) } else { Pace::Every(1.0) }),
     ];
     let mut given = paces.into_iter().flatten();
     match (given.next(), given.next()) {
-        (_, Some(_)) => Err(flow.error("it may have only one of `vehsPerHour`, `period` and `probability`")),
+        (_, Some(_)) => {
+            Err(flow.error("it may have only one of `vehsPerHour`, `period` and `probability`"))
+        }
         (pace, None) => Ok(pace),
     }
 }

@@ -33,7 +33,8 @@ impl Programs {
                 range: bound("minDur").zip(bound("maxDur")),
             })
         };
-        let mut phases: Vec<Phase> = element.named("phase").map(phase).collect::<Result<_, InputError>>()?;
+        let mut phases: Vec<Phase> =
+            element.named("phase").map(phase).collect::<Result<_, InputError>>()?;
         // A NEMA program lists the phases of two rings, not stages that follow one another.
         if element.get("type") == Some("NEMA") {
             phases.clear();
@@ -45,8 +46,14 @@ impl Programs {
     pub fn timing(&self, junction: &Junction<'_>) -> Option<Timing> {
         let phases = self.0.get(junction.signalled().next()?.1)?;
         let showing = |phase: &Phase, letters: &[u8]| -> BTreeSet<Movement> {
-            let shows = |place: usize| phase.state.as_bytes().get(place).is_some_and(|letter| letters.contains(letter));
-            junction.signalled().filter(|&(.., place)| shows(place)).map(|(movement, ..)| movement).collect()
+            let shows = |place: usize| {
+                phase.state.as_bytes().get(place).is_some_and(|letter| letters.contains(letter))
+            };
+            junction
+                .signalled()
+                .filter(|&(.., place)| shows(place))
+                .map(|(movement, ..)| movement)
+                .collect()
         };
         let is_yellow = |phase: &Phase| !showing(phase, b"yY").is_empty();
         let is_green = |phase: &Phase| !is_yellow(phase) && !showing(phase, b"Gg").is_empty();
@@ -58,9 +65,17 @@ impl Programs {
                 Some(stage) if is_yellow(phase) => stage.yellow += phase.duration,
                 Some(stage) if !is_green(phase) => stage.all_red += phase.duration,
                 // Only the pedestrians' lights changed.
-                Some(stage) if stage.yellow == 0.0 && stage.protected == protected && stage.yielding == yielding => {
-                    let (own, more) = (stage.range_or_fixed(), phase.range.unwrap_or((phase.duration, phase.duration)));
-                    stage.range = stage.range.or(phase.range).map(|_| (own.0 + more.0, own.1 + more.1));
+                Some(stage)
+                    if stage.yellow == 0.0
+                        && stage.protected == protected
+                        && stage.yielding == yielding =>
+                {
+                    let (own, more) = (
+                        stage.range_or_fixed(),
+                        phase.range.unwrap_or((phase.duration, phase.duration)),
+                    );
+                    stage.range =
+                        stage.range.or(phase.range).map(|_| (own.0 + more.0, own.1 + more.1));
                     stage.green += phase.duration;
                 }
                 _ => timing.stages.push(Stage {

@@ -86,7 +86,8 @@ pub(super) fn lane_access(lane: &Element<'_>) -> Access {
         let names = lane.get(attribute).filter(|names| !names.is_empty())?;
         Some(names.split_whitespace().filter_map(class).fold(0, |access, (bit, _)| access | bit))
     };
-    listed("allow").unwrap_or_else(|| !listed("disallow").unwrap_or(0)) & ((1 << MOTOR_CLASSES.len()) - 1)
+    listed("allow").unwrap_or_else(|| !listed("disallow").unwrap_or(0))
+        & ((1 << MOTOR_CLASSES.len()) - 1)
 }
 
 /// A type with all the defaults of a vehicle class.
@@ -108,6 +109,8 @@ pub(super) fn vehicle_type(element: &Element<'_>) -> Result<VehicleType, InputEr
     body.length = element.positive("length")?.unwrap_or(body.length);
     body.min_gap = element.non_negative("minGap")?.unwrap_or(body.min_gap);
     body.top_speed = element.positive("maxSpeed")?.unwrap_or(body.top_speed);
-    body.top_speed = element.positive("desiredMaxSpeed")?.map_or(body.top_speed, |desired| desired.min(body.top_speed));
+    body.top_speed = element
+        .positive("desiredMaxSpeed")?
+        .map_or(body.top_speed, |desired| desired.min(body.top_speed));
     Ok(vehicle_type)
 }

@@ -32,10 +32,15 @@ pub(super) struct Document<'a> {
 impl<'a> Document<'a> {
     /// The root, without its children, and the cursor over them.
     pub fn open(source: &'a Source) -> Result<(Element<'a>, Self), InputError> {
-        let mut document =
-            Document { source, reader: Reader::from_str(&source.text), counted: (0, 1), is_finished: false };
+        let mut document = Document {
+            source,
+            reader: Reader::from_str(&source.text),
+            counted: (0, 1),
+            is_finished: false,
+        };
         document.reader.config_mut().expand_empty_elements = true;
-        let root = document.next_start()?.ok_or_else(|| document.error("there is no root element"))?;
+        let root =
+            document.next_start()?.ok_or_else(|| document.error("there is no root element"))?;
         Ok((root, document))
     }
 
@@ -49,7 +54,9 @@ impl<'a> Document<'a> {
             self.is_finished = true;
             // Files joined end to end would otherwise lose all but the first without a word.
             if self.next_start()?.is_some() {
-                return Err(self.error("there is a second root element; give each as a file of its own"));
+                return Err(
+                    self.error("there is a second root element; give each as a file of its own")
+                );
             }
         }
         Ok(child)
@@ -74,7 +81,9 @@ impl<'a> Document<'a> {
                 Event::Start(start) => return self.element(&start).map(Some),
                 Event::End(_) => return Ok(None),
                 Event::Eof if self.is_finished => return Ok(None),
-                Event::Eof => return Err(self.error("the file ends too soon; it may have been cut short")),
+                Event::Eof => {
+                    return Err(self.error("the file ends too soon; it may have been cut short"));
+                }
                 _ => {}
             }
         }
@@ -84,11 +93,22 @@ impl<'a> Document<'a> {
         let mut attributes = Vec::new();
         for attribute in start.attributes().take(MOST_ATTRIBUTES) {
             let attribute = attribute.map_err(|error| self.error(error))?;
-            let value = attribute.normalized_value(XmlVersion::Implicit1_0).map_err(|error| self.error(error))?;
-            attributes.push((attribute.key.local_name().into_inner().to_owned(), value.trim().to_owned()));
+            let value = attribute
+                .normalized_value(XmlVersion::Implicit1_0)
+                .map_err(|error| self.error(error))?;
+            attributes.push((
+                attribute.key.local_name().into_inner().to_owned(),
+                value.trim().to_owned(),
+            ));
         }
         let name = start.local_name().into_inner().to_owned();
-        Ok(Element { name, children: Vec::new(), attributes, path: &self.source.path, line: self.counted.1 })
+        Ok(Element {
+            name,
+            children: Vec::new(),
+            attributes,
+            path: &self.source.path,
+            line: self.counted.1,
+        })
     }
 
     fn count_lines(&mut self) {
@@ -98,8 +118,14 @@ impl<'a> Document<'a> {
     }
 
     fn error(&self, cause: impl Display) -> InputError {
-        let cause: String = cause.to_string().chars().take(200).map(|c| if c.is_control() { ' ' } else { c }).collect();
-        InputError::new(&self.source.path, format!("not valid XML: {cause}")).at_line(self.counted.1)
+        let cause: String = cause
+            .to_string()
+            .chars()
+            .take(200)
+            .map(|c| if c.is_control() { ' ' } else { c })
+            .collect();
+        InputError::new(&self.source.path, format!("not valid XML: {cause}"))
+            .at_line(self.counted.1)
     }
 }
 
@@ -123,7 +149,8 @@ impl<'a> Element<'a> {
         expected: &str,
         read: impl Fn(&str) -> Option<T>,
     ) -> Result<Option<T>, InputError> {
-        let wrong = |text| self.error(format!("`{attribute}` is {}; expected {expected}", excerpt(text)));
+        let wrong =
+            |text| self.error(format!("`{attribute}` is {}; expected {expected}", excerpt(text)));
         self.get(attribute).map(|text| read(text).ok_or_else(|| wrong(text))).transpose()
     }
 
@@ -132,12 +159,17 @@ impl<'a> Element<'a> {
     }
 
     pub fn positive(&self, attribute: &str) -> Result<Option<f64>, InputError> {
-        self.parsed(attribute, "a positive number", |text| non_negative(text).filter(|&value| value > 0.0))
+        self.parsed(attribute, "a positive number", |text| {
+            non_negative(text).filter(|&value| value > 0.0)
+        })
     }
 
     pub fn whole(&self, attribute: &str) -> Result<Option<usize>, InputError> {
-        let whole = |text: &str| non_negative(text).filter(|&value| value.fract() == 0.0 && value < 4e9);
-        self.parsed(attribute, "a whole number from 0", |text| whole(text).map(|value| value as usize))
+        let whole =
+            |text: &str| non_negative(text).filter(|&value| value.fract() == 0.0 && value < 4e9);
+        self.parsed(attribute, "a whole number from 0", |text| {
+            whole(text).map(|value| value as usize)
+        })
     }
 
     pub fn time(&self, attribute: &str) -> Result<Option<f64>, InputError> {
@@ -150,7 +182,8 @@ impl<'a> Element<'a> {
 
     pub fn error(&self, cause: impl Display) -> InputError {
         let id = self.get("id").map(|id| format!(" {}", excerpt(id))).unwrap_or_default();
-        InputError::new(self.path, format!("{}{id}: {cause}", self.name.escape_debug())).at_line(self.line)
+        InputError::new(self.path, format!("{}{id}: {cause}", self.name.escape_debug()))
+            .at_line(self.line)
     }
 }
 
@@ -161,6 +194,7 @@ pub(super) fn non_negative(text: &str) -> Option<f64> {
 /// SUMO writes a time as seconds, `h:m:s` or `d:h:m:s`.
 pub(super) fn seconds(text: &str) -> Option<f64> {
     let parts: Vec<f64> = text.rsplit(':').map(non_negative).collect::<Option<_>>()?;
-    let total: f64 = parts.iter().zip([1.0, 60.0, 3600.0, 86_400.0]).map(|(part, unit)| part * unit).sum();
+    let total: f64 =
+        parts.iter().zip([1.0, 60.0, 3600.0, 86_400.0]).map(|(part, unit)| part * unit).sum();
     ([1, 3, 4].contains(&parts.len()) && total.is_finite()).then_some(total)
 }

@@ -44,29 +44,37 @@ pub(crate) fn read(sheet: &Sheet, file: &str, asked: Option<&str>) -> Result<Sit
     let (links, lanes) = (sections.links.of(node, sheet), sections.lanes.of(node, sheet));
     let mut site = Site::new(format!("Node {node} in {file}"), "Synchro UTDF");
     let groups = groups(lanes, links)?;
-    let legs = compass::orient(groups.iter().map(|group| (group.approach, group.exit, group.turn)), &mut site)?;
+    let legs = compass::orient(
+        groups.iter().map(|group| (group.approach, group.exit, group.turn)),
+        &mut site,
+    )?;
     let branch_of = |approach| legs.get(&approach).copied();
     let movement_of = |group: &Group| {
         let branch = branch_of(group.approach)?;
         Some(
-            group
-                .exit
-                .and_then(branch_of)
-                .map_or(Movement { branch, turn: group.turn }, |exit| Movement::between(branch, exit)),
+            group.exit.and_then(branch_of).map_or(Movement { branch, turn: group.turn }, |exit| {
+                Movement::between(branch, exit)
+            }),
         )
     };
     let groups: Vec<(&Group, Movement)> =
         groups.iter().filter_map(|group| Some((group, movement_of(group)?))).collect();
 
-    let metric =
-        sections.network.column("data").map(|column| sections.network.of("", sheet).amount("metric", column, 1.0));
+    let metric = sections
+        .network
+        .column("data")
+        .map(|column| sections.network.of("", sheet).amount("metric", column, 1.0));
     let metric = metric.transpose()?.flatten();
     if metric.is_none() {
-        site.notes.approximate("The file does not state its units, so they are taken to be feet and mph.");
+        site.notes.approximate(
+            "The file does not state its units, so they are taken to be feet and mph.",
+        );
     }
-    let (length_unit, speed_unit) = if metric == Some(1.0) { (1.0, 1.0 / 3.6) } else { (FOOT, MILE_PER_HOUR) };
+    let (length_unit, speed_unit) =
+        if metric == Some(1.0) { (1.0, 1.0 / 3.6) } else { (FOOT, MILE_PER_HOUR) };
     for (&approach, &branch) in &legs {
-        let own: Vec<_> = groups.iter().filter(|(group, _)| group.approach == approach).copied().collect();
+        let own: Vec<_> =
+            groups.iter().filter(|(group, _)| group.approach == approach).copied().collect();
         let link = link_column(links, approach);
         let measure = |record| {
             let cells = link
@@ -78,7 +86,8 @@ pub(crate) fn read(sheet: &Sheet, file: &str, asked: Option<&str>) -> Result<Sit
         };
         let road = site.roads[branch.index()].get_or_insert_default();
         let street = link.and_then(|column| links.text("name", column));
-        road.name = street.map_or(approach.heading(), |street| format!("{street}, {}", approach.heading()));
+        road.name =
+            street.map_or(approach.heading(), |street| format!("{street}, {}", approach.heading()));
         road.length = measure("distance")?.map(|distance| distance * length_unit);
         road.speed_limit = measure("speed")?.map(|speed| speed * speed_unit);
         road.lanes = painted_lanes(&own);
@@ -98,7 +107,9 @@ fn choose_node<'a>(
 ) -> Result<&'a str, ImportError> {
     if sections.lanes.nodes.is_empty() {
         return Err(sheet
-            .error("the file has no [Lanes] section; export it from Synchro as one combined UTDF file")
+            .error(
+                "the file has no [Lanes] section; export it from Synchro as one combined UTDF file",
+            )
             .into());
     }
     let has_traffic = |node: &&str| {
@@ -119,21 +130,34 @@ fn choose_node<'a>(
 }
 
 fn link_column(links: Records<'_>, approach: Approach) -> Option<usize> {
-    links.section.columns(Approach::from_heading).find(|&(_, known)| known == approach).map(|(column, _)| column)
+    links
+        .section
+        .columns(Approach::from_heading)
+        .find(|&(_, known)| known == approach)
+        .map(|(column, _)| column)
 }
 
 fn groups(lanes: Records<'_>, links: Records<'_>) -> Result<Vec<Group>, InputError> {
     let columns: Vec<_> = lanes.section.columns(movement_code).take(100).collect();
-    let from_links =
-        links.section.columns(Approach::from_heading).map(|(column, from)| (links.text("upid", column), from));
-    let from_lanes = columns.iter().map(|&(column, (from, _))| (lanes.text("upnode", column), from));
-    let neighbours: Vec<_> =
-        from_links.chain(from_lanes).filter_map(|(node, from)| Some((node_id(node?), from))).collect();
+    let from_links = links
+        .section
+        .columns(Approach::from_heading)
+        .map(|(column, from)| (links.text("upid", column), from));
+    let from_lanes =
+        columns.iter().map(|&(column, (from, _))| (lanes.text("upnode", column), from));
+    let neighbours: Vec<_> = from_links
+        .chain(from_lanes)
+        .filter_map(|(node, from)| Some((node_id(node?), from)))
+        .collect();
     let mut groups = Vec::new();
     for (column, (approach, turn)) in columns {
-        let (count, volume) = (lanes.amount("lanes", column, 20.0)?, lanes.amount("volume", column, 1e9)?);
+        let (count, volume) =
+            (lanes.amount("lanes", column, 20.0)?, lanes.amount("volume", column, 1e9)?);
         let destination = lanes.text("destnode", column).map(node_id);
-        let exit = neighbours.iter().find(|(node, _)| Some(node) == destination.as_ref()).map(|&(_, exit)| exit);
+        let exit = neighbours
+            .iter()
+            .find(|(node, _)| Some(node) == destination.as_ref())
+            .map(|&(_, exit)| exit);
         let (count, volume) = (count.unwrap_or(0.0) as usize, volume.unwrap_or(0.0));
         if count > 0 || volume > 0.0 || exit.is_some() {
             let shared = lanes.amount("shared", column, 3.0)?.unwrap_or(0.0) as u8;
@@ -143,8 +167,11 @@ fn groups(lanes: Records<'_>, links: Records<'_>) -> Result<Vec<Group>, InputErr
     groups.sort_by_key(|group| (group.approach, group.turn));
     // A leg with no lanes, no traffic and no lane leading to it is only a line on the map.
     let is_live = |group: &&Group| group.lanes > 0 || group.volume > 0.0;
-    let live: Vec<Approach> =
-        groups.iter().filter(is_live).flat_map(|group| group.exit.into_iter().chain([group.approach])).collect();
+    let live: Vec<Approach> = groups
+        .iter()
+        .filter(is_live)
+        .flat_map(|group| group.exit.into_iter().chain([group.approach]))
+        .collect();
     groups.retain(|group| group.exit.iter().chain([&group.approach]).all(|leg| live.contains(leg)));
     Ok(groups)
 }
@@ -152,7 +179,9 @@ fn groups(lanes: Records<'_>, links: Records<'_>) -> Result<Vec<Group>, InputErr
 /// The lanes of one approach, from its groups in order from left to right.
 fn painted_lanes(groups: &[(&Group, Movement)]) -> Vec<Lane> {
     let mut lanes = Vec::new();
-    for (place, (group, movement)) in groups.iter().enumerate().filter(|(_, (group, _))| group.lanes > 0) {
+    for (place, (group, movement)) in
+        groups.iter().enumerate().filter(|(_, (group, _))| group.lanes > 0)
+    {
         let first = lanes.len();
         lanes.resize(first + group.lanes, Lane::from([movement.turn]));
         if group.shared & 1 != 0 {
@@ -166,33 +195,53 @@ fn painted_lanes(groups: &[(&Group, Movement)]) -> Vec<Lane> {
 }
 
 /// The turns that use a shared lane: the neighbours with no lanes of their own, or else the nearest.
-fn sharers<'a>(neighbours: impl Iterator<Item = &'a (&'a Group, Movement)> + Clone) -> impl Iterator<Item = Turn> {
+fn sharers<'a>(
+    neighbours: impl Iterator<Item = &'a (&'a Group, Movement)> + Clone,
+) -> impl Iterator<Item = Turn> {
     let without_lanes = neighbours.clone().take_while(|(group, _)| group.lanes == 0).count();
     neighbours.take(without_lanes.max(1)).map(|(_, movement)| movement.turn)
 }
 
-fn add_traffic(groups: &[(&Group, Movement)], lanes: Records<'_>, site: &mut Site) -> Result<(), InputError> {
+fn add_traffic(
+    groups: &[(&Group, Movement)],
+    lanes: Records<'_>,
+    site: &mut Site,
+) -> Result<(), InputError> {
     let (mut all, mut heavy) = (0.0, 0.0);
     for &(group, movement) in groups {
         if group.volume.fract() != 0.0 {
             site.notes.approximate("Volumes are rounded to whole vehicles.");
         }
         if group.turn != movement.turn && group.volume > 0.0 {
-            site.notes.approximate(format!("{movement} is named for its exit; the source calls it another turn."));
+            site.notes.approximate(format!(
+                "{movement} is named for its exit; the source calls it another turn."
+            ));
         }
         let amount = Amount::Counted(group.volume.round() as u64);
-        site.demand.flows.push(Flow { begin: 0.0, end: 3600.0, amount, movement, class: None, speed: None });
+        site.demand.flows.push(Flow {
+            begin: 0.0,
+            end: 3600.0,
+            amount,
+            movement,
+            class: None,
+            speed: None,
+        });
         all += group.volume;
-        heavy += group.volume * lanes.amount("heavyvehicles", group.column, 100.0)?.unwrap_or(0.0) / 100.0;
+        heavy += group.volume * lanes.amount("heavyvehicles", group.column, 100.0)?.unwrap_or(0.0)
+            / 100.0;
     }
     site.notes.approximate("Each hourly volume arrives exactly, at random times within one hour.");
     if heavy > 0.0 {
-        for (name, body, share) in [("car", Body::DEFAULT, all - heavy), ("truck", Body::HEAVY, heavy)] {
+        for (name, body, share) in
+            [("car", Body::DEFAULT, all - heavy), ("truck", Body::HEAVY, heavy)]
+        {
             let place = site.fleet.class(name, body);
             site.fleet.classes[place].share = share;
         }
         let percent = 100.0 * heavy / all;
-        site.notes.approximate(format!("Heavy vehicles are 12 m trucks, and {percent:.1}% of every movement."));
+        site.notes.approximate(format!(
+            "Heavy vehicles are 12 m trucks, and {percent:.1}% of every movement."
+        ));
     }
     Ok(())
 }

@@ -40,7 +40,9 @@ impl Sections {
                 current = sections.with_headings(&headings);
                 match &mut current {
                     Some(section) if section.headings.is_empty() => section.headings = headings,
-                    Some(_) => return Err(sheet.error("this section comes twice").at_line(row.line())),
+                    Some(_) => {
+                        return Err(sheet.error("this section comes twice").at_line(row.line()));
+                    }
                     None => {}
                 }
             } else if row.cell(0).starts_with('[') {
@@ -103,7 +105,10 @@ impl Section {
 
     /// The columns whose headings `read` understands.
     pub fn columns<T>(&self, read: impl Fn(&str) -> Option<T>) -> impl Iterator<Item = (usize, T)> {
-        self.headings.iter().enumerate().filter_map(move |(column, heading)| Some((column, read(heading)?)))
+        self.headings
+            .iter()
+            .enumerate()
+            .filter_map(move |(column, heading)| Some((column, read(heading)?)))
     }
 
     /// The records of one node; the network's settings are those of the node with no name.
@@ -128,11 +133,19 @@ impl<'a> Records<'a> {
     pub fn number(&self, record: &str, column: usize) -> Result<Option<f64>, InputError> {
         let Some(cell) = self.text(record, column) else { return Ok(None) };
         // Synchro marks a value that the user has overridden with a star.
-        self.sheet.number(cell.trim_start_matches('*')).map(Some).map_err(|cause| self.error(record, column, &cause))
+        self.sheet
+            .number(cell.trim_start_matches('*'))
+            .map(Some)
+            .map_err(|cause| self.error(record, column, &cause))
     }
 
     /// A number from 0 to `most`.
-    pub fn amount(&self, record: &str, column: usize, most: f64) -> Result<Option<f64>, InputError> {
+    pub fn amount(
+        &self,
+        record: &str,
+        column: usize,
+        most: f64,
+    ) -> Result<Option<f64>, InputError> {
         match self.number(record, column)? {
             Some(value) if !(0.0..=most).contains(&value) => {
                 Err(self.error(record, column, &format!("expected a number from 0 to {most}")))
@@ -143,6 +156,9 @@ impl<'a> Records<'a> {
 
     fn error(&self, record: &str, column: usize, cause: &str) -> InputError {
         let error = self.sheet.error(cause).in_column(self.section.headings[column].to_uppercase());
-        self.rows.and_then(|rows| rows.get(record)).into_iter().fold(error, |error, row| error.at_line(row.line()))
+        self.rows
+            .and_then(|rows| rows.get(record))
+            .into_iter()
+            .fold(error, |error, row| error.at_line(row.line()))
     }
 }

@@ -4,15 +4,23 @@ use crate::support::{FLOWS, NET, ROADNET, assert_has, assert_refused, imported, 
 fn a_flow_includes_its_end_time() {
     let import = imported(&[FLOWS, ROADNET], None);
     assert_eq!(legs(&import), ["east 1 0 0 0 L T", "south 0 0 60 0 L R", "west 0 11 0 0 T R"]);
-    assert_has(&import.scenario, &["legs = [\"east\", \"south\", \"west\"]", "end = 110, count = 11", "speed = 4"]);
-    assert_has(&import.report, &["Flows with no end last one hour", "never cross the junction: 1."]);
+    assert_has(
+        &import.scenario,
+        &["legs = [\"east\", \"south\", \"west\"]", "end = 110, count = 11", "speed = 4"],
+    );
+    assert_has(
+        &import.report,
+        &["Flows with no end last one hour", "never cross the junction: 1."],
+    );
 }
 
 #[test]
 fn right_turns_get_green_only_where_they_are_protected() {
-    let phases =
-        "[\"east-through\", \"west-through\", \"west-right\"],\n  [\"east-left\", \"east-through\", \"south-right\"],";
-    assert_has(&imported(&[ROADNET, FLOWS], None).scenario, &[phases, "all_red = 2", "green = [30, 10, 20]"]);
+    let phases = "[\"east-through\", \"west-through\", \"west-right\"],\n  [\"east-left\", \"east-through\", \"south-right\"],";
+    assert_has(
+        &imported(&[ROADNET, FLOWS], None).scenario,
+        &[phases, "all_red = 2", "green = [30, 10, 20]"],
+    );
 }
 
 #[test]
@@ -23,9 +31,21 @@ fn a_configuration_names_the_files() {
 
 #[test]
 fn faults_are_named_and_placed() {
-    assert_refused(&[ROADNET, &FLOWS.replace("Sout", "moon")], None, "flow 1: the network has no road \"moon\"");
-    assert_refused(&[ROADNET, &FLOWS.replace("\"interval\": 10", "\"interval\": 0")], None, "flow 2: interval");
-    assert_refused(&[ROADNET, &FLOWS.replace("\"route\"", "\"path\"")], None, "missing field `route`");
+    assert_refused(
+        &[ROADNET, &FLOWS.replace("Sout", "moon")],
+        None,
+        "flow 1: the network has no road \"moon\"",
+    );
+    assert_refused(
+        &[ROADNET, &FLOWS.replace("\"interval\": 10", "\"interval\": 0")],
+        None,
+        "flow 2: interval",
+    );
+    assert_refused(
+        &[ROADNET, &FLOWS.replace("\"route\"", "\"path\"")],
+        None,
+        "missing field `route`",
+    );
     assert_refused(&[ROADNET, &FLOWS[..50]], None, "1, line 2, column 48: not valid JSON");
     assert_refused(&[FLOWS], None, "one road network");
     assert_refused(&[FLOWS, NET], None, "cannot be imported together");

@@ -10,17 +10,30 @@ fn merged_headings_totals_and_gaps_are_understood() {
     let import = imported(&[WIDE], None);
     assert_eq!(
         legs(&import),
-        ["north 0 0 0 0 exit only", "east 0 0 0 0 exit only", "south 6 90 0 0 LT", "west 0 18 3 1 UTR"]
+        [
+            "north 0 0 0 0 exit only",
+            "east 0 0 0 0 exit only",
+            "south 6 90 0 0 LT",
+            "west 0 18 3 1 UTR"
+        ]
     );
     assert_eq!(load(&import).unwrap().expected_vehicles(), Some(118.0));
-    assert_has(&import.files[0].1, &["\n900,1800,south,through,30\n", "\n32400,33300,west,right,1\n"]);
+    assert_has(
+        &import.files[0].1,
+        &["\n900,1800,south,through,30\n", "\n32400,33300,west,right,1\n"],
+    );
     assert_has(&import.report, &["Columns headed \"Peds\""]);
     assert!(!import.report.contains("Warnings"));
 }
 
 #[test]
 fn every_shape_of_table_gives_the_same_counts() {
-    let expected = ["0,900,south,left,1", "0,900,west,through,2", "900,1800,south,through,3", "900,1800,west,right,4"];
+    let expected = [
+        "0,900,south,left,1",
+        "0,900,west,through,2",
+        "900,1800,south,through,3",
+        "900,1800,west,right,4",
+    ];
     for table in [
         "time,NBL,NBT,EBT,EBR\n07:00,1,0,2,0\n07:15,0,3,0,4\n",
         "EB Right;EB Thru;Northbound Through;Left (NB);Time\n4;-;3;;07:15\n0;2;0;1;07:00\n",
@@ -59,7 +72,8 @@ fn every_shape_of_table_gives_the_same_counts() {
 
 #[test]
 fn each_motor_class_counts_once() {
-    let expected = ["0,3600,south,left,1,cars", "0,3600,south,left,2,trucks", "0,3600,south,through,3,cars"];
+    let expected =
+        ["0,3600,south,left,1,cars", "0,3600,south,left,2,trucks", "0,3600,south,through,3,cars"];
     for table in [
         ",NBL,,,,NBT,,\nTime,Cars,Trucks,Bikes,Total,Cars,Trucks,Total\n7:00,1,2,9,3,3,0,3\n",
         "time,class,NBL,NBT\n7:00,Cars,1,3\n7:00,Trucks,2,0\n7:00,PCL,9,9\n7:00,All Vehicles,3,3\n7:00,PCU,5,3\n",
@@ -67,7 +81,10 @@ fn each_motor_class_counts_once() {
     ] {
         assert_eq!(rows(table, None), expected, "{table}");
     }
-    assert_eq!(rows("time,class,NBL,NBT\n7:00,All Vehicles,1,3\n7:00,Bicycles,9,9\n", None).len(), 2);
+    assert_eq!(
+        rows("time,class,NBL,NBT\n7:00,All Vehicles,1,3\n7:00,Bicycles,9,9\n", None).len(),
+        2
+    );
 }
 
 #[test]
@@ -97,14 +114,21 @@ fn a_day_sorted_by_movement_is_one_day_and_two_days_are_two() {
 fn a_misspelt_movement_is_a_warning() {
     let report = imported(&["time,SBL,SBT,SRB\n7:00,1,2,3\n"], None).report;
     assert_has(&report, &["Warnings", "The column \"SRB\" names no movement"]);
-    assert_has(&imported(&["time,SBL,,SBT\n7:00,1,2,3\n"], None).report, &["Column 3 has no heading"]);
+    assert_has(
+        &imported(&["time,SBL,,SBT\n7:00,1,2,3\n"], None).report,
+        &["Column 3 has no heading"],
+    );
 }
 
 #[test]
 fn a_long_table_keeps_dates_and_classes() {
     assert_eq!(
         rows(LONG, None),
-        ["0,900,south,left,4,lights", "900,1800,south,through,2,buses", "900,1800,west,right,3,lights"]
+        [
+            "0,900,south,left,4,lights",
+            "900,1800,south,through,2,buses",
+            "900,1800,west,right,3,lights"
+        ]
     );
 }
 
@@ -117,7 +141,10 @@ fn a_table_of_several_intersections_needs_a_node() {
 
 #[test]
 fn a_wrong_total_is_a_warning() {
-    assert_has(&imported(&[&WIDE.replace("6,0,1,7", "6,0,1,9")], None).report, &["On line 5, an approach's total"]);
+    assert_has(
+        &imported(&[&WIDE.replace("6,0,1,7", "6,0,1,9")], None).report,
+        &["On line 5, an approach's total"],
+    );
 }
 
 #[test]
@@ -134,7 +161,10 @@ fn arrivals_keep_their_order_and_get_room() {
 #[test]
 fn faults_are_named_and_placed() {
     for (table, message) in [
-        ("time,NBL,NBT\n7:00,1,x\n", "line 2, column 3 (northbound through): \"x\" is not a number"),
+        (
+            "time,NBL,NBT\n7:00,1,x\n",
+            "line 2, column 3 (northbound through): \"x\" is not a number",
+        ),
         ("time,NBL,NBT\n7:00,1,2\n7:00,3,4\n", "line 3: an earlier row has the same time"),
         ("time,NBL,NBT\n7,1,2\n8,3,4\n", "the time \"7\" is ambiguous"),
         ("time,NBL,NBT\n7:00,1,2\nnoon,3,4\n", "line 3: \"noon\" is not a time"),
@@ -144,10 +174,16 @@ fn faults_are_named_and_placed() {
         ("NB,SB,EB\nL,T,L,T\n7:00,1,2,3,4\n", "which columns belong to which direction"),
         ("time,branch,position\n0,1,-5\n", "too close to stop"),
         ("time,NBL,NBT\n7:00,1,2\n7:15,1,200,2\n", "line 3: the row has more cells"),
-        ("time,NBL,NBT\n7:00,1,2\ntime,NBT,NBL\n7:15,1,2\n", "line 3: this header differs from the first"),
+        (
+            "time,NBL,NBT\n7:00,1,2\ntime,NBT,NBL\n7:15,1,2\n",
+            "line 3: this header differs from the first",
+        ),
         ("time,approach,L,T\n7:00,up,1,2\n", "line 2: \"up\" names no approach"),
         ("time,from,to,count\n7:00,N,S,1\n", "no column says where the vehicles come from"),
-        ("day,time,NBL,NBT\nMon,7:00,1,2\nTue,7:00,1,2\n", "line 3: an earlier row has the same time"),
+        (
+            "day,time,NBL,NBT\nMon,7:00,1,2\nTue,7:00,1,2\n",
+            "line 3: an earlier row has the same time",
+        ),
         ("name,age\nx,1\n", "the format is not recognised"),
         ("\n", "the file is empty"),
     ] {

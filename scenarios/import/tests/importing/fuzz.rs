@@ -7,7 +7,9 @@ use crate::support::{ARRIVALS, FLOWS, LONG, NET, ROADNET, ROUTES, UTDF, WIDE, lo
 
 fn fuzz(files: &[&str], node: Option<&str>) {
     mutation::fuzz(files, 200, |damaged| match try_import(damaged, node) {
-        Ok(import) => drop(load(&import).unwrap_or_else(|error| panic!("{error}\n{}", import.scenario))),
+        Ok(import) => {
+            drop(load(&import).unwrap_or_else(|error| panic!("{error}\n{}", import.scenario)))
+        }
         Err(error) => assert!(!error.is_system() && error.to_string().len() < 2000, "{error}"),
     });
 }
@@ -30,7 +32,9 @@ fn utdf() {
 
 #[test]
 fn tables() {
-    for table in [WIDE, LONG, ARRIVALS, "NORTH,EAST\nL,T,Total,T,R\n0700,1,0,1,2,0\n0715,0,3,3,0,4\n"] {
+    for table in
+        [WIDE, LONG, ARRIVALS, "NORTH,EAST\nL,T,Total,T,R\n0700,1,0,1,2,0\n0715,0,3,3,0,4\n"]
+    {
         fuzz(&[table], None);
     }
 }

@@ -24,7 +24,12 @@ fn every_kind_of_demand_reaches_its_movement() {
     );
     assert_has(
         &import.report,
-        &["25200 s (07:00)", "never cross the junction: 1.", "on the road: 5.", "flows of them: 1."],
+        &[
+            "25200 s (07:00)",
+            "never cross the junction: 1.",
+            "on the road: 5.",
+            "flows of them: 1.",
+        ],
     );
     assert_has(
         &import.scenario,
@@ -78,42 +83,54 @@ fn left_hand_traffic_is_kept() {
 fn a_configuration_names_the_files_and_each_is_read_once() {
     let configuration = "<configuration><input><net-file value='0'/><route-files value='1'/></input>\
                          <time><end value='100'/></time></configuration>";
-    assert_eq!(legs(&imported(&[NET, &flow("period='10'"), configuration], None))[0], "north 0 10 0 0 L TR");
+    assert_eq!(
+        legs(&imported(&[NET, &flow("period='10'"), configuration], None))[0],
+        "north 0 10 0 0 L TR"
+    );
 }
 
 #[test]
 fn the_configurations_scale_and_a_types_multiply_demand() {
     let north = |scale: &str, body: &str| {
-        let configuration = format!("<configuration><processing><scale value='{scale}'/></processing></configuration>");
+        let configuration = format!(
+            "<configuration><processing><scale value='{scale}'/></processing></configuration>"
+        );
         let routes = with_routes(&format!("<vType id='twice' scale='2'/>{body}"));
         legs(&imported(&[NET, &routes, &configuration], None)).remove(0)
     };
-    let flow = |pace: &str| format!("<flow id='f' type='twice' from='Nin' to='Sout' end='100' {pace}/>");
+    let flow =
+        |pace: &str| format!("<flow id='f' type='twice' from='Nin' to='Sout' end='100' {pace}/>");
     assert_eq!(north("1.5", &flow("period='10'")), "north 0 30 0 0 L TR");
     assert_eq!(north("1", &flow("probability='0.1'")), "north 0 20 0 0 L TR");
-    let trips: String = (0..10).map(|n| format!("<trip id='{n}' depart='{n}' from='Nin' to='Sout'/>")).collect();
+    let trips: String =
+        (0..10).map(|n| format!("<trip id='{n}' depart='{n}' from='Nin' to='Sout'/>")).collect();
     assert_eq!(north("0.3", &trips), "north 0 3 0 0 L TR");
     assert_eq!(north("2.5", &trips), "north 0 25 0 0 L TR");
 }
 
 #[test]
 fn only_what_sets_off_within_the_configurations_time_is_taken() {
-    let configuration = "<configuration><time><begin value='25'/><end value='60'/></time></configuration>";
+    let configuration =
+        "<configuration><time><begin value='25'/><end value='60'/></time></configuration>";
     let north = |routes: &str| legs(&imported(&[NET, routes, configuration], None)).remove(0);
     assert_eq!(north(&flow("begin='0' end='100' period='10'")), "north 0 3 0 0 L TR");
     assert_eq!(north(&flow("begin='0' end='100' probability='0.2'")), "north 0 7 0 0 L TR");
-    let trips = [24, 25, 59, 60].map(|time| format!("<trip id='{time}' depart='{time}' from='Nin' to='Sout'/>"));
+    let trips = [24, 25, 59, 60]
+        .map(|time| format!("<trip id='{time}' depart='{time}' from='Nin' to='Sout'/>"));
     assert_eq!(north(&with_routes(&trips.concat())), "north 0 2 0 0 L TR");
 }
 
 #[test]
 fn a_vehicle_drives_only_from_its_depart_edge_to_its_arrival_edge() {
     let routes = |parts: &[&str]| {
-        let vehicle = |part| format!("<vehicle id='v' depart='0' {part}><route edges='Nin Sout'/></vehicle>");
+        let vehicle =
+            |part| format!("<vehicle id='v' depart='0' {part}><route edges='Nin Sout'/></vehicle>");
         with_routes(&parts.iter().map(vehicle).collect::<String>())
     };
-    let import =
-        imported(&[NET, &routes(&["departEdge='1'", "arrivalEdge='0'", "departEdge='0' arrivalEdge='1'"])], None);
+    let import = imported(
+        &[NET, &routes(&["departEdge='1'", "arrivalEdge='0'", "departEdge='0' arrivalEdge='1'"])],
+        None,
+    );
     assert_eq!(legs(&import)[0], "north 0 1 0 0 L TR");
     assert_refused(&[NET, &routes(&["arrivalEdge='2'"])], None, "not on its route");
 }
@@ -131,14 +148,21 @@ fn faults_are_named_and_placed() {
         (flow("end='10' period='1e-4'"), "the limit is 100000 veh/h"),
         (flow("end='1e12' period='1e6'"), "over two years"),
         (with_routes("<trip id='t' depart='0' from='Nin' to='moon'/>"), "no edge \"moon\""),
-        (with_routes("<trip id='t' depart='0' from='Nout' to='Sout'/>"), "no way to their destination: 1"),
+        (
+            with_routes("<trip id='t' depart='0' from='Nout' to='Sout'/>"),
+            "no way to their destination: 1",
+        ),
         (ROUTES[..ROUTES.find("<trip").unwrap()].to_owned(), "cut short"),
         (ROUTES.repeat(2), "second root"),
         (with_routes(&"<a>".repeat(100_000)), "nested too deeply"),
     ] {
         assert_refused(&[NET, &routes], None, message);
     }
-    assert_refused(&[NET, ROUTES, &flow("end='1e7' period='1' type='mix'")], None, "too many vehicles to list");
+    assert_refused(
+        &[NET, ROUTES, &flow("end='1e7' period='1' type='mix'")],
+        None,
+        "too many vehicles to list",
+    );
     assert_refused(&[NET], None, "at least one route file");
     assert_refused(&[NET, ROUTES], Some("X"), "no intersection \"X\"; --node may be one of: C");
 }

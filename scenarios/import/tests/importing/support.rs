@@ -15,7 +15,8 @@ pub const ARRIVALS: &str = include_str!("fixtures/arrivals.csv");
 /// The files are named `0`, `1` and so on, so that only their contents can tell their format.
 pub fn try_import(texts: &[impl AsRef<[u8]>], node: Option<&str>) -> Result<Import, ImportError> {
     let folder = tempfile::tempdir().unwrap();
-    let paths: Vec<_> = (0..texts.len()).map(|number| folder.path().join(number.to_string())).collect();
+    let paths: Vec<_> =
+        (0..texts.len()).map(|number| folder.path().join(number.to_string())).collect();
     paths.iter().zip(texts).for_each(|(path, text)| std::fs::write(path, text).unwrap());
     import(&paths, node)
 }
@@ -23,15 +24,27 @@ pub fn try_import(texts: &[impl AsRef<[u8]>], node: Option<&str>) -> Result<Impo
 /// Loads the scenario, and checks that no phase of its signal holds a conflict.
 pub fn load(import: &Import) -> Result<Point, ScenarioError> {
     let folder = tempfile::tempdir().unwrap();
-    import.files.iter().for_each(|(name, text)| std::fs::write(folder.path().join(name), text).unwrap());
+    import
+        .files
+        .iter()
+        .for_each(|(name, text)| std::fs::write(folder.path().join(name), text).unwrap());
     let path = folder.path().join("scenario.toml");
     std::fs::write(&path, &import.scenario).unwrap();
     let point = Scenario::load(&path, &[])?.point(0)?;
     let layout = &point.model.layout;
-    for phase in point.policies[0].options.get("phases").and_then(toml::Value::as_array).into_iter().flatten() {
+    for phase in point.policies[0]
+        .options
+        .get("phases")
+        .and_then(toml::Value::as_array)
+        .into_iter()
+        .flatten()
+    {
         let names = phase.as_array().unwrap().iter().map(|name| name.as_str().unwrap());
         let green = names.flat_map(|name| movements_named(layout, name).unwrap().iter()).collect();
-        assert!(layout.conflicts_with_any(green).intersection(green).is_empty(), "{phase} holds a conflict");
+        assert!(
+            layout.conflicts_with_any(green).intersection(green).is_empty(),
+            "{phase} holds a conflict"
+        );
     }
     Ok(point)
 }
@@ -47,7 +60,10 @@ pub fn imported(texts: &[&str], node: Option<&str>) -> Import {
 #[track_caller]
 pub fn assert_refused(texts: &[&str], node: Option<&str>, message: &str) {
     let error = try_import(texts, node).expect_err(message);
-    assert!(error.to_string().contains(message) && !error.is_system(), "expected {message:?} in: {error}");
+    assert!(
+        error.to_string().contains(message) && !error.is_system(),
+        "expected {message:?} in: {error}"
+    );
 }
 
 #[track_caller]

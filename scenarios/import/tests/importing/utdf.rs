@@ -3,11 +3,18 @@ use crate::support::{UTDF, assert_has, assert_refused, imported, legs, load};
 #[test]
 fn volumes_and_shared_lanes_are_exact() {
     let import = imported(&[UTDF], Some("1"));
-    let expected =
-        ["north 30 250 10 0 L T R", "east 15 60 25 0 LT TR", "south 40 300 20 0 L T TR", "west 5 50 5 0 LTR"];
+    let expected = [
+        "north 30 250 10 0 L T R",
+        "east 15 60 25 0 LT TR",
+        "south 40 300 20 0 L T TR",
+        "west 5 50 5 0 LTR",
+    ];
     assert_eq!(legs(&import), expected);
     assert_eq!(load(&import).unwrap().expected_vehicles(), Some(810.0));
-    assert_has(&import.scenario, &["# Quay \"Old\", West, eastbound", "[class.truck]\nshare = 0.1\n"]);
+    assert_has(
+        &import.scenario,
+        &["# Quay \"Old\", West, eastbound", "[class.truck]\nshare = 0.1\n"],
+    );
 }
 
 #[test]
@@ -31,22 +38,30 @@ fn two_rings_become_one_cycle_of_the_same_length() {
 #[test]
 fn a_diagonal_tee_keeps_its_turns() {
     let import = imported(&[UTDF], Some("2"));
-    let mut turns: Vec<_> = legs(&import).iter().map(|leg| leg.split_once(' ').unwrap().1.to_owned()).collect();
+    let mut turns: Vec<_> =
+        legs(&import).iter().map(|leg| leg.split_once(' ').unwrap().1.to_owned()).collect();
     turns.sort();
     assert_eq!(turns, ["0 50 60 0 TR", "10 3000 0 0 LT", "30 0 40 0 L LR"]);
-    assert_has(&import.report, &["3000 veh/h in 1 lane(s), which is implausible", "The northeastbound approach is"]);
+    assert_has(
+        &import.report,
+        &["3000 veh/h in 1 lane(s), which is implausible", "The northeastbound approach is"],
+    );
 }
 
 #[test]
 fn the_only_node_with_traffic_needs_no_name() {
-    let one_node: String =
-        UTDF.lines().filter(|line| !line.starts_with("Volume,2")).flat_map(|line| [line, "\r\n"]).collect();
+    let one_node: String = UTDF
+        .lines()
+        .filter(|line| !line.starts_with("Volume,2"))
+        .flat_map(|line| [line, "\r\n"])
+        .collect();
     assert_eq!(imported(&[&one_node], None), imported(&[UTDF], Some("1")));
 }
 
 #[test]
 fn a_street_name_cannot_leave_its_comment() {
-    let import = imported(&[&UTDF.replace(",Quay,", ",\"Quay\n[stop]\ntime = 1\u{7f}\",")], Some("1"));
+    let import =
+        imported(&[&UTDF.replace(",Quay,", ",\"Quay\n[stop]\ntime = 1\u{7f}\",")], Some("1"));
     assert_has(&import.scenario, &["# Quay [stop] time = 1 , westbound\n"]);
 }
 
@@ -54,7 +69,11 @@ fn a_street_name_cannot_leave_its_comment() {
 fn faults_are_named_and_placed() {
     assert_refused(&[UTDF], None, "choose one with --node: 1, 2");
     assert_refused(&[UTDF], Some("9"), "no intersection \"9\"");
-    assert_refused(&[&UTDF.replace(",300,", ",many,")], Some("1"), "line 24, column NBT: \"many\" is not a number");
+    assert_refused(
+        &[&UTDF.replace(",300,", ",many,")],
+        Some("1"),
+        "line 24, column NBT: \"many\" is not a number",
+    );
     assert_refused(&[&UTDF.replace(",300,", ",300000,")], Some("1"), "the limit is 100000 veh/h");
     assert_refused(&[&UTDF[..UTDF.find("[Lanes]").unwrap()]], None, "no [Lanes] section");
 }

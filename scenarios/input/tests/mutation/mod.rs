@@ -15,7 +15,8 @@ const PUNCTUATION: &[u8] = b",;\t\n\r\"'<>/[]{}:.-#= \0\x1A\xFF\xC3";
 
 /// Runs `check` on damaged copies of `files`: `rounds` of them, or as many as `JUNCTURA_FUZZ` says.
 pub fn fuzz(files: &[&str], rounds: u64, check: impl Fn(&[Vec<u8>])) {
-    let rounds = std::env::var("JUNCTURA_FUZZ").map_or(rounds, |text| text.parse().expect("a number of rounds"));
+    let rounds = std::env::var("JUNCTURA_FUZZ")
+        .map_or(rounds, |text| text.parse().expect("a number of rounds"));
     for seed in 0..rounds {
         let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
         let mut damaged: Vec<Vec<u8>> = files.iter().map(|text| text.as_bytes().to_vec()).collect();
@@ -24,17 +25,29 @@ pub fn fuzz(files: &[&str], rounds: u64, check: impl Fn(&[Vec<u8>])) {
         }
         let start = Instant::now();
         let passed = catch_unwind(AssertUnwindSafe(|| check(&damaged))).is_ok();
-        let texts = || damaged.iter().map(|bytes| String::from_utf8_lossy(bytes)).collect::<Vec<_>>().join("\n");
-        assert!(passed && start.elapsed() < TIME_LIMIT, "seed {seed} failed or was slow:\n{}", texts());
+        let texts = || {
+            damaged
+                .iter()
+                .map(|bytes| String::from_utf8_lossy(bytes))
+                .collect::<Vec<_>>()
+                .join("\n")
+        };
+        assert!(
+            passed && start.elapsed() < TIME_LIMIT,
+            "seed {seed} failed or was slow:\n{}",
+            texts()
+        );
     }
 }
 
 fn damage(bytes: &mut Vec<u8>, random: &mut Xoshiro256PlusPlus) {
     let in_word = |byte: u8| byte.is_ascii_alphanumeric() || byte == b'.';
     let in_line = |byte: u8| byte != b'\n';
-    let (at, elsewhere) = (random.random_range(0..=bytes.len()), random.random_range(0..=bytes.len()));
+    let (at, elsewhere) =
+        (random.random_range(0..=bytes.len()), random.random_range(0..=bytes.len()));
     let around = |at: usize, within: &dyn Fn(u8) -> bool| {
-        let start = bytes[..at].iter().rposition(|&byte| !within(byte)).map_or(0, |before| before + 1);
+        let start =
+            bytes[..at].iter().rposition(|&byte| !within(byte)).map_or(0, |before| before + 1);
         start..at + bytes[at..].iter().take_while(|&&byte| within(byte)).count()
     };
     // Most damage goes to numbers, as it must get past the syntax to reach the logic.
