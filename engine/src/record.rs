@@ -232,6 +232,8 @@ pub struct Outcome {
     pub violations: u64,
     /// How many events were handled, each vehicle's mode switches counted singly.
     pub events: u64,
+    /// How many vehicles crossed the line against a red light, because they could not stop for it.
+    pub red_crossings: u64,
 }
 
 /// Takes a run's records as they are made. Every method does nothing unless overridden.

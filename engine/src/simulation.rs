@@ -9,8 +9,8 @@ use crate::queue::{EventQueue, Source};
 use crate::road::Road;
 use crate::stop::{Watchdog, describe_lanes};
 use crate::{
-    Decisions, Demand, Event, EventKind, Handle, Model, Outcome, Policy, SetupError, Sink, Stop,
-    Timer, View, ViolationKind, tolerance,
+    Decisions, Demand, Event, EventKind, Handle, Model, MovementSet, Outcome, Policy, SetupError,
+    Sink, Stop, Timer, View, ViolationKind, tolerance,
 };
 
 /// One event, as [`Simulation::step`] reports it.
@@ -41,6 +41,8 @@ pub struct Simulation {
     decisions: Decisions,
     /// The timer that is firing, until it is set again.
     spent_timer: Option<Timer>,
+    /// The movements that the policy's last note of its lights left red.
+    red: MovementSet,
     watchdog: Watchdog,
     now: f64,
     /// The last exit, or the last arrival to an empty road.
@@ -74,6 +76,7 @@ impl Simulation {
             halted: Vec::new(),
             decisions: Decisions::default(),
             spent_timer: None,
+            red: MovementSet::EMPTY,
             watchdog: Watchdog::default(),
             now: 0.0,
             last_progress: 0.0,

@@ -230,6 +230,28 @@ fn with_conflicts(
     })
 }
 
+/// A sentence for each pair of paths that cross or merge, but that the conflict table lets be.
+pub(crate) fn unaudited_pairs(layout: &Layout) -> Vec<String> {
+    let movements = layout.movements();
+    let path = |index: usize| (&layout.lanes()[movements[index].lane], movements[index].turn);
+    let mut sentences = std::collections::BTreeSet::new();
+    for one in 0..movements.len() {
+        for other in one + 1..movements.len() {
+            let meet = movements[one].lane != movements[other].lane
+                && geometry::paths_meet(path(one), path(other), layout.footprint().side);
+            if meet && !layout.conflicts(one).contains(other) {
+                sentences.insert(format!(
+                    "{} and {} cross or merge, but `intersection.allow` lets them go together: \
+                     this pair is not audited, and its vehicles can pass through each other",
+                    layout.movement_name(one),
+                    layout.movement_name(other)
+                ));
+            }
+        }
+    }
+    sentences.into_iter().collect()
+}
+
 /// The movements meant by a name such as `north-left`, or `north`.
 ///
 /// # Errors

@@ -35,6 +35,8 @@ pub struct Point {
     pub policies: Vec<PolicyEntry>,
     /// What the scenario allows, but its author probably did not mean.
     pub warnings: Vec<String>,
+    /// What a reader of the results must know to trust them, such as a pair that is not audited.
+    pub assumptions: Vec<String>,
     seed: u64,
     source: Source,
 }
@@ -78,6 +80,7 @@ impl Point {
         }
         let warnings = [classes::warnings(&file), source.warnings(warmup)].concat();
         Ok(Point {
+            assumptions: layout::unaudited_pairs(&model.layout),
             model,
             stop,
             warmup,

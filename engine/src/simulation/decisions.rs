@@ -3,7 +3,7 @@
 use super::Simulation;
 use crate::pick::Pick;
 use crate::policy::Decision;
-use crate::{Event, Sink, VehicleId, View, ViolationKind};
+use crate::{Event, MovementSet, Note, Sink, VehicleId, View, ViolationKind};
 
 impl Simulation {
     #[inline]
@@ -57,6 +57,10 @@ impl Simulation {
                 self.refuse(None, "a detector is not on a lane, before the line")
             }
             Decision::Note(note) if note.fits(&self.road.model.layout) => {
+                if let Note::Lights { green, yellow, .. } = note {
+                    let all: MovementSet = (0..self.road.model.layout.movements().len()).collect();
+                    self.red = all.without(green.union(yellow));
+                }
                 sink.note(self.now, &note)
             }
             Decision::Note(_) => {

@@ -71,6 +71,7 @@ impl Simulation {
                     state.rouse(index, self.now);
                 }
                 let vehicle = Vehicle::of(&state.cars[index], lane, self.now);
+                self.totals.red_crossings += u64::from(self.red.contains(vehicle.movement));
                 self.tell_policy(Event::Approached(&vehicle), sink);
             }
             _ => {}
