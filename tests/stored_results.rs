@@ -1,27 +1,203 @@
-//! Results stored by a release must open, whole, in every later one.
+//! Results stored by a release must open, whole, in every later one, and their scenarios must go
+//! on giving the same rows. A later release may add columns and attributes, and change none.
 //!
-//! Each folder in `tests/stored` was written by the release that introduced its format, and the CSV
-//! beside it by that release's `export`. Never write them again: add a folder for a new format.
+//! Each `results` folder in `tests/stored` was written by the release that introduced its format,
+//! and each CSV beside it holds what that release printed from it. Never write them again: add a
+//! folder for a new format, and a new `engine.accuracy` for a different approximation.
 
 mod common;
 
-use std::path::Path;
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
 
 use common::{Desk, copy_folder};
 
+/// The one folder that has rows in every table, `segments` included.
+const WHOLE: &str = "format-1";
+/// These have no trajectories, so their replays and XML exports simulate the runs again. Together
+/// they have every policy, turns, several lanes, mixed classes, human drivers, timed yellows, the
+/// paper's generator and both accuracies.
+const REPLAYED: [&str; 3] = ["format-1-automated", "format-1-humans", "format-1-paper"];
+const TABLES: [&str; 7] =
+    ["runs", "vehicles", "segments", "bubbles", "schedules", "phases", "violations"];
+/// The seconds between the time steps in each `fcd.csv`.
+const FCD_PERIOD: u32 = 14;
+/// A run of [`WHOLE`] stalls on purpose, so that the violations table has a row.
+const UNSAFE: i32 = 3;
+
+type Row = BTreeMap<String, String>;
+
 #[test]
 fn format_1_opens_whole() {
-    let stored = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/stored/format-1");
-    let desk = Desk::with_scenario("");
-    copy_folder(&stored.join("results"), &desk.path("r"));
-    for table in ["runs", "vehicles", "segments", "bubbles", "schedules", "phases", "violations"] {
-        let expected = std::fs::read_to_string(stored.join(format!("{table}.csv"))).unwrap();
-        assert!(expected.lines().count() > 1, "the fixture has rows in {table}");
-        assert_eq!(desk.ok(&format!("export r --table {table}")), expected, "{table}");
+    let desk = desk_with(WHOLE);
+    for table in TABLES {
+        let expected = released(WHOLE, table);
+        assert!(!expected.is_empty(), "the fixture has rows in {table}");
+        assert_holds(&exported(&desk, "r", table), &expected, table);
     }
-    // One of its runs stalls on purpose, so that the violations table has a row.
-    assert!(desk.expect(3, "summary r").out.contains("Paired differences from signal"));
+    assert!(desk.expect(UNSAFE, "summary r").out.contains("Paired differences from signal"));
     desk.ok("report r");
     desk.ok("export r --format fcd");
     desk.ok("check r/scenario/scenario.toml");
+}
+
+#[test]
+fn the_summary_is_what_the_release_gave() {
+    for folder in REPLAYED {
+        let desk = desk_with(folder);
+        assert_holds(&exported(&desk, "r", "runs"), &released(folder, "runs"), folder);
+        let summary = csv_rows(&desk.ok("summary r --format csv"));
+        let expected = released(folder, "summary");
+        assert_holds(&rounded(summary), &rounded(expected), folder);
+    }
+}
+
+#[test]
+fn the_report_replays_every_run() {
+    for folder in REPLAYED {
+        let desk = desk_with(folder);
+        let runs = released(folder, "runs");
+        for group in runs.chunk_by(|a, b| scene_of(a) == scene_of(b)) {
+            let reply = desk.expect(0, &format!("report r --run {}", group[0]["run"]));
+            assert!(!reply.err.contains("Not replayed"), "{folder}: {}", reply.err);
+            let page = desk.read("r/report.html");
+            for run in group {
+                let take = format!(r#""run":{},"#, run["run"]);
+                assert!(page.contains(&take), "{folder}: the replay lacks run {}", run["run"]);
+            }
+        }
+    }
+}
+
+#[test]
+fn tripinfo_is_what_the_release_gave() {
+    for folder in REPLAYED {
+        let desk = desk_with(folder);
+        for (run, expected) in by_run(released(folder, "tripinfo")) {
+            let xml = desk.ok(&format!("export r --format tripinfo --run {run}"));
+            let trips: Vec<Row> = xml.split("<tripinfo ").skip(1).map(attributes).collect();
+            assert_holds(&trips, &expected, &format!("{folder}, run {run}"));
+        }
+    }
+}
+
+#[test]
+fn fcd_is_what_the_release_gave() {
+    let time = |row: &Row| row["time"].parse::<f64>().unwrap();
+    for folder in REPLAYED {
+        let desk = desk_with(folder);
+        for (run, expected) in by_run(released(folder, "fcd")) {
+            let xml = desk.ok(&format!("export r --format fcd --run {run} --period {FCD_PERIOD}"));
+            // Where the steps end is the export's own business, and has its own tests.
+            let last = time(expected.last().unwrap());
+            let places: Vec<Row> = fcd_rows(&xml).filter(|row| time(row) <= last).collect();
+            assert_holds(&places, &expected, &format!("{folder}, run {run}"));
+        }
+    }
+}
+
+#[test]
+fn stored_scenarios_give_the_same_rows_today() {
+    for folder in REPLAYED {
+        assert_same_rows_again(folder, 0, "");
+    }
+    assert_same_rows_again(WHOLE, UNSAFE, " --trajectories");
+}
+
+fn assert_same_rows_again(folder: &str, status: i32, flags: &str) {
+    let desk = desk_with(folder);
+    desk.expect(status, &format!("run r/scenario/scenario.toml --out again --jobs 1{flags}"));
+    for table in TABLES {
+        let released_in = if table == "runs" { folder } else { WHOLE };
+        let columns = &released(released_in, table)[0];
+        let mut expected = exported(&desk, "r", table);
+        for row in &mut expected {
+            row.retain(|column, _| columns.contains_key(column));
+        }
+        assert_holds(&exported(&desk, "again", table), &expected, &format!("{folder}, {table}"));
+    }
+}
+
+/// Requires the same rows in the same order, in every column that `expected` has.
+#[track_caller]
+fn assert_holds(actual: &[Row], expected: &[Row], what: &str) {
+    for (row, wanted) in actual.iter().zip(expected) {
+        for (column, value) in wanted {
+            assert_eq!(row.get(column), Some(value), "{what}: `{column}` of {wanted:?}");
+        }
+    }
+    assert_eq!(actual.len(), expected.len(), "{what}: the number of rows");
+}
+
+fn stored(folder: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/stored").join(folder)
+}
+
+/// A scratch folder with a copy of the stored results in `r`.
+fn desk_with(folder: &str) -> Desk {
+    let desk = Desk::with_scenario("");
+    copy_folder(&stored(folder).join("results"), &desk.path("r"));
+    desk
+}
+
+fn released(folder: &str, name: &str) -> Vec<Row> {
+    csv_rows(&std::fs::read_to_string(stored(folder).join(format!("{name}.csv"))).unwrap())
+}
+
+fn exported(desk: &Desk, dir: &str, table: &str) -> Vec<Row> {
+    csv_rows(&desk.ok(&format!("export {dir} --table {table}")))
+}
+
+fn scene_of(run: &Row) -> (&str, &str) {
+    (&run["point"], &run["replication"])
+}
+
+fn by_run(rows: Vec<Row>) -> BTreeMap<String, Vec<Row>> {
+    let mut runs = BTreeMap::<_, Vec<Row>>::new();
+    for mut row in rows {
+        runs.entry(row.remove("run").unwrap()).or_default().push(row);
+    }
+    assert!(!runs.is_empty());
+    runs
+}
+
+/// Student's t comes from the platform's mathematics, whose last digits vary.
+fn rounded(mut rows: Vec<Row>) -> Vec<Row> {
+    let intervals = rows.iter_mut().flatten().filter(|(column, _)| column.ends_with("_ci95"));
+    for (_, value) in intervals {
+        if let Ok(number) = value.parse::<f64>() {
+            *value = format!("{number:.8e}");
+        }
+    }
+    rows
+}
+
+fn csv_rows(text: &str) -> Vec<Row> {
+    let mut lines = text.lines().map(cells);
+    let header = lines.next().unwrap();
+    lines.map(|cells| header.iter().cloned().zip(cells).collect()).collect()
+}
+
+fn cells(line: &str) -> Vec<String> {
+    let mut is_quoted = false;
+    let ends_cell = |character| {
+        is_quoted ^= character == '"';
+        character == ',' && !is_quoted
+    };
+    line.split(ends_cell).map(str::to_owned).collect()
+}
+
+/// The attributes of an XML element, from the text that follows its name.
+fn attributes(text: &str) -> Row {
+    let parts: Vec<&str> = text[..text.find('>').unwrap()].split('"').collect();
+    let attribute = |pair: &[&str]| (pair[0].trim_matches([' ', '=']).into(), pair[1].into());
+    parts.chunks_exact(2).map(attribute).collect()
+}
+
+/// A row for each vehicle at each time step, with the step's `time`.
+fn fcd_rows(xml: &str) -> impl Iterator<Item = Row> {
+    xml.split("<timestep ").skip(1).flat_map(|step| {
+        let with_time = |vehicle| attributes(step).into_iter().chain(attributes(vehicle)).collect();
+        step.split("<vehicle ").skip(1).map(with_time)
+    })
 }
