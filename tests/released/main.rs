@@ -1,0 +1,20 @@
+//! Programs written against a release must build and run with every later one.
+//!
+//! `batches.rs` and `tutorial.rs` are frozen: if one stops compiling, mend the library. Their tests
+//! run here, and `tests/checks/check-outside` runs them as programs, from a crate of their own.
+#![allow(dead_code, deprecated, unused_imports)]
+
+mod batches;
+mod tutorial;
+
+/// What one crate passes on from another, which `cargo-semver-checks` cannot see.
+mod reexports {
+    use junctura::analysis::Store;
+    use junctura::conformance::check;
+    use junctura::engine::Policy;
+    use junctura::hd::Clusterer;
+    use junctura::{
+        Acceleration, Booking, Context, Experiment, Ledger, Metres, OneOrMany, Options, Point,
+        Rate, Registry, Run, Scenario, ScenarioError, Seconds, Speed, Traffic,
+    };
+}
