@@ -79,11 +79,13 @@ fn integrate(records: &Records, lane: usize, end: f64) -> Vec<(usize, f64)> {
 
 #[test]
 fn dense_traffic_exits_when_the_papers_law_says() {
-    for (accuracy, tolerance) in [("standard", 0.05), ("fine", 0.01)] {
+    // The tolerances, in seconds, are those that `docs/validation.md` states.
+    for (accuracy, tolerance) in [("standard", 0.015), ("fine", 0.0015)] {
         let mut errors = Vec::new();
         for (seed, mu) in [(1, 0.1), (2, 0.5), (3, 2.0)] {
             let scenario = format!(
-                "seed = {seed}\nstop.time = 45\nengine.accuracy = '{accuracy}'\ndemand = {{ kind = 'paper', mu = {mu} }}"
+                "seed = {seed}\nstop.time = 45\nengine.accuracy = '{accuracy}'\n\
+                 demand = {{ kind = 'paper', mu = {mu} }}"
             );
             let records = common::run(&scenario, "kind = 'signal'");
             for (id, time) in (0..4).flat_map(|lane| integrate(&records, lane, 44.0)) {
@@ -91,6 +93,7 @@ fn dense_traffic_exits_when_the_papers_law_says() {
             }
         }
         let worst = errors.iter().fold(0.0, |worst, error| error.abs().max(worst));
+        println!("{accuracy}: at worst {worst:.4} s over {} vehicles", errors.len());
         assert!(
             errors.len() > 40 && worst < tolerance,
             "{accuracy}: {worst} s over {} vehicles",

@@ -14,6 +14,7 @@ fn rows(file: &str) -> Vec<BTreeMap<String, String>> {
         .collect()
 }
 
+/// The tolerances, in s and m/s, are those that `docs/validation.md` states.
 fn check_cases(accuracy: &str, time_tolerance: f64, fuel_tolerance: f64) {
     let policies = [
         ("hd", "kind = 'hd'"),
@@ -23,7 +24,8 @@ fn check_cases(accuracy: &str, time_tolerance: f64, fuel_tolerance: f64) {
     for case in ["light", "busy", "burst", "queue"] {
         for (name, policy) in policies {
             let scenario = format!(
-                "engine.accuracy = '{accuracy}'\ndemand = {{ kind = 'file', path = '{GOLDEN}/{case}/vehicles.csv' }}"
+                "engine.accuracy = '{accuracy}'\n\
+                 demand = {{ kind = 'file', path = '{GOLDEN}/{case}/vehicles.csv' }}"
             );
             let (records, expected) =
                 (common::run(&scenario, policy), rows(&format!("{case}/expected-{name}.csv")));
@@ -50,12 +52,12 @@ fn check_cases(accuracy: &str, time_tolerance: f64, fuel_tolerance: f64) {
 
 #[test]
 fn every_vehicle_matches_at_standard_accuracy() {
-    check_cases("standard", 0.05, 0.75);
+    check_cases("standard", 0.01, 0.2);
 }
 
 #[test]
 fn every_vehicle_matches_at_fine_accuracy() {
-    check_cases("fine", 0.01, 0.15);
+    check_cases("fine", 0.001, 0.01);
 }
 
 #[test]
@@ -65,7 +67,8 @@ fn the_papers_experiments_match_within_four_standard_errors() {
         let trials = |stop: &str| {
             let (mu, kind) = (&row["mu"], &row["policy"]);
             common::run_all(&format!(
-                "replications = 200\nstop.{stop}\ndemand = {{ kind = 'paper', mu = {mu} }}\npolicy.kind = '{kind}'"
+                "replications = 200\nstop.{stop}\n\
+                 demand = {{ kind = 'paper', mu = {mu} }}\npolicy.kind = '{kind}'"
             ))
         };
         let (minute, fifty) = (trials("time = 60"), trials("vehicles = 50"));

@@ -1,4 +1,5 @@
-//! Human drivers against the textbook. With `--nocapture` these print the tables in `docs/validation.md`.
+//! Human drivers against the textbook. With `--nocapture` these print the tables in
+//! `docs/validation.md`.
 
 mod common;
 
@@ -12,7 +13,8 @@ fn signal(green: f64) -> String {
     format!("kind = 'signal'\ngreen = {green}\nyellow = 3\nall_red = 2")
 }
 
-/// Saturation flow in vehicles a second, from the fifth vehicle of each green on, and the vehicles a green passes.
+/// Saturation flow in vehicles a second, from the fifth vehicle of each green on, and the
+/// vehicles a green passes.
 fn discharge() -> (f64, f64) {
     let records = run(
         &format!("{SITE}\nstop.time = {}\ndemand.rate = [3000, 0, 0, 0]", 22.0 * CYCLE),
@@ -35,11 +37,11 @@ fn a_queue_discharges_at_a_real_signals_rate() {
         flow * 3600.0,
         per_green / flow
     );
-    assert!((1700.0..=2000.0).contains(&(flow * 3600.0)));
+    assert_eq!((flow * 3600.0).round(), 1967.0, "the flow that docs/validation.md states");
 }
 
 #[test]
-fn fixed_time_delay_is_within_15_percent_of_websters() {
+fn fixed_time_delay_is_within_4_percent_of_websters() {
     let (saturation_flow, per_green) = discharge();
     let green_ratio = per_green / saturation_flow / CYCLE;
     for degree in [0.4, 0.5, 0.6, 0.7, 0.8] {
@@ -58,6 +60,6 @@ fn fixed_time_delay_is_within_15_percent_of_websters() {
             flow * 3600.0,
             100.0 * (delay / webster - 1.0)
         );
-        assert!((delay / webster - 1.0).abs() <= 0.15, "at {degree}: {delay} against {webster}");
+        assert!((delay / webster - 1.0).abs() <= 0.04, "at {degree}: {delay} against {webster}");
     }
 }

@@ -56,15 +56,20 @@ class Bench:
     def once(self, scenario: str, jobs: int = 1) -> Usage:
         (self.folder / "s.toml").write_text(scenario)
         shutil.rmtree(self.folder / "out", ignore_errors=True)
-        return sumo_peer.measure([self.binary, "run", "s.toml", "--out", "out", "--jobs", str(jobs)], self.folder)
+        return sumo_peer.measure(
+            [self.binary, "run", "s.toml", "--out", "out", "--jobs", str(jobs)], self.folder
+        )
 
     def scenario(self, policy: str, rate: float, vehicles: float) -> str:
-        return f"{POLICIES[policy]}\ndemand = {{ rate = {rate}, duration = {vehicles * self.scale * 900 / rate} }}"
+        duration = vehicles * self.scale * 900 / rate
+        return f"{POLICIES[policy]}\ndemand = {{ rate = {rate}, duration = {duration} }}"
 
     def junctura(self, policy: str, rate: float, vehicles: float) -> Result:
         scenario = self.scenario(policy, rate, vehicles)
         usage = min((self.once(scenario) for _ in range(self.tries)), key=lambda usage: usage.cpu)
-        table = subprocess.check_output([self.binary, "export", "out", "--table", "runs"], cwd=self.folder, text=True)
+        table = subprocess.check_output(
+            [self.binary, "export", "out", "--table", "runs"], cwd=self.folder, text=True
+        )
         row = next(csv.DictReader(io.StringIO(table)))
         return Result(usage, int(row["exited"]), int(row["events"]))
 
@@ -77,7 +82,10 @@ class Bench:
         ]
         sumo_peer.build_network(self.folder, sumo_peer.Signal(green=10, yellow=3, all_red=0))
         sumo_peer.write_routes(self.folder, {"length": 4, "accel": 3, "decel": 4}, flows)
-        tries = (sumo_peer.run(self.folder, step, ["--end", str(end), *options]) for _ in range(self.tries))
+        tries = (
+            sumo_peer.run(self.folder, step, ["--end", str(end), *options])
+            for _ in range(self.tries)
+        )
         usage = min(tries, key=lambda usage: usage.cpu)
         # A child's peak memory starts from this process's, so the file is not read whole.
         with (self.folder / "tripinfo.xml").open() as lines:
@@ -101,7 +109,10 @@ def against_sumo(bench: Bench) -> dict[str, Result]:
         "1 s step": bench.sumo(LIGHT, 40, 1),
         "mesoscopic": bench.sumo(LIGHT, 80, 1, "--mesosim", "--meso-junction-control"),
     }
-    table("SUMO | vehicles per CPU second", [f"{name} | {peer.speed:,.0f}" for name, peer in peers.items()])
+    table(
+        "SUMO | vehicles per CPU second",
+        [f"{name} | {peer.speed:,.0f}" for name, peer in peers.items()],
+    )
     light = {policy: bench.junctura(policy, LIGHT, 400_000) for policy in POLICIES}
     table(
         "policy | vehicles per CPU second | "
@@ -110,7 +121,8 @@ def against_sumo(bench: Bench) -> dict[str, Result]:
         [
             f"{policy} | {result.speed:,.0f} | "
             + " | ".join(f"{result.speed / peer.speed:.0f}" for peer in peers.values())
-            + f" | {result.events / result.vehicles:.1f} | {1e9 * result.usage.cpu / result.events:.0f}"
+            + f" | {result.events / result.vehicles:.1f}"
+            + f" | {1e9 * result.usage.cpu / result.events:.0f}"
             for policy, result in light.items()
         ],
     )
@@ -124,11 +136,14 @@ def overload(bench: Bench, light: dict[str, Result]) -> None:
     for policy, rate in OVERLOAD.items():
         short, long = (bench.junctura(policy, rate, vehicles) for vehicles in (100_000, 400_000))
         rows.append(
-            f"{policy} | {rate} | {short.micros:.2f} | {long.micros:.2f} | {long.micros / light[policy].micros:.1f}"
+            f"{policy} | {rate} | {short.micros:.2f} | {long.micros:.2f}"
+            f" | {long.micros / light[policy].micros:.1f}"
             f" | {long.speed / peers[rate].speed:,.0f}"
         )
     table(
-        "policy | veh/h a branch | µs a vehicle | with 4 × the backlog | × its light traffic | × SUMO, 0.1 s step", rows
+        "policy | veh/h a branch | µs a vehicle | with 4 × the backlog | × its light traffic"
+        " | × SUMO, 0.1 s step",
+        rows,
     )
 
 
@@ -145,9 +160,12 @@ def scaling(bench: Bench) -> None:
             f" {long.peak_mib:.0f} MiB against {short.peak_mib:.0f} MiB"
         )
     sweep = (
-        f"replications = {max(2, round(100 * bench.scale))}\nsweep = {{ 'demand.rate' = [100, 200, 300, 400, 500] }}"
+        f"replications = {max(2, round(100 * bench.scale))}\n"
+        "sweep = { 'demand.rate' = [100, 200, 300, 400, 500] }"
     )
-    ratio = statistics.median(bench.once(sweep, 1).wall / bench.once(sweep, 2).wall for _ in range(3 * bench.tries))
+    ratio = statistics.median(
+        bench.once(sweep, 1).wall / bench.once(sweep, 2).wall for _ in range(3 * bench.tries)
+    )
     rows.append(f"a sweep on two threads | {ratio:.2f} × one thread")
     # The runs above leave gigabytes for the disk to catch up on.
     os.sync()

@@ -34,9 +34,14 @@ def check_tables(binary: Path, results: Path) -> None:
         frame = polars.read_parquet(files)
         exported = subprocess.check_output([binary, "export", results, "--table", table])
         rows = frame.rows()
-        require(len(rows) == exported.count(b"\n") - 1, f"{table}: polars and the CSV export differ in length")
+        require(
+            len(rows) == exported.count(b"\n") - 1,
+            f"{table}: polars and the CSV export differ in length",
+        )
         require(bool(rows) != (table == "violations"), f"{table} has {len(rows)} rows")
-        arrow = [tuple(row.values()) for row in pyarrow.parquet.read_table(results / table).to_pylist()]
+        arrow = [
+            tuple(row.values()) for row in pyarrow.parquet.read_table(results / table).to_pylist()
+        ]
         require(arrow == rows, f"{table}: pyarrow and polars differ")
         require(duckdb.read_parquet(files).fetchall() == rows, f"{table}: DuckDB and polars differ")
         print(f"{table}: {len(rows)} rows in polars, pyarrow and DuckDB")
@@ -44,8 +49,12 @@ def check_tables(binary: Path, results: Path) -> None:
 
 def check_xml(binary: Path, results: Path) -> None:
     for name, element in [("tripinfo", "tripinfo"), ("fcd", "timestep/vehicle")]:
-        schema = etree.XMLSchema(etree.parse(sumo_peer.home() / "data" / "xsd" / f"{name}_file.xsd"))
-        document = etree.fromstring(subprocess.check_output([binary, "export", results, "--format", name]))
+        schema = etree.XMLSchema(
+            etree.parse(sumo_peer.home() / "data" / "xsd" / f"{name}_file.xsd")
+        )
+        document = etree.fromstring(
+            subprocess.check_output([binary, "export", results, "--format", name])
+        )
         schema.assertValid(document)
         require(len(document.findall(element)) > 100, f"{name} is nearly empty")
         print(f"{name}: valid")
@@ -55,7 +64,10 @@ def check_schema(binary: Path) -> None:
     validator = jsonschema.Draft7Validator(json.loads(subprocess.check_output([binary, "schema"])))
     for path in sorted(EXAMPLES.glob("*.toml")):
         validator.validate(tomllib.loads(path.read_text()))
-    require(not validator.is_valid({"policy": [{"kind": "hd", "green": 1}]}), "the schema accepts a wrong option")
+    require(
+        not validator.is_valid({"policy": [{"kind": "hd", "green": 1}]}),
+        "the schema accepts a wrong option",
+    )
     print("the shipped scenarios: valid")
 
 
@@ -63,8 +75,22 @@ def main() -> None:
     binary = Path(sys.argv[1]).resolve()
     with tempfile.TemporaryDirectory() as folder:
         results = Path(folder) / "results"
-        settings = ["--set", "replications=1", "--set", "sweep.vehicle.braking=[4, 4.5]", "--set", "stop.time=400"]
-        run: list[str | Path] = [binary, "run", EXAMPLES / "arterial.toml", "--out", results, "--trajectories"]
+        settings = [
+            "--set",
+            "replications=1",
+            "--set",
+            "sweep.vehicle.braking=[4, 4.5]",
+            "--set",
+            "stop.time=400",
+        ]
+        run: list[str | Path] = [
+            binary,
+            "run",
+            EXAMPLES / "arterial.toml",
+            "--out",
+            results,
+            "--trajectories",
+        ]
         sumo_peer.measure([*run, *settings], Path(folder))
         check_tables(binary, results)
         check_xml(binary, results)

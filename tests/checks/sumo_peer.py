@@ -73,18 +73,31 @@ def opposite(branch: str) -> str:
 def build_network(folder: Path, signal: Signal) -> None:
     """Writes `net.xml`."""
     reach = APPROACH + HALF_BOX
-    corners = " ".join(f"{x * HALF_BOX},{y * HALF_BOX}" for x, y in [(-1, -1), (1, -1), (1, 1), (-1, 1)])
+    corners = " ".join(
+        f"{x * HALF_BOX},{y * HALF_BOX}" for x, y in [(-1, -1), (1, -1), (1, 1), (-1, 1)]
+    )
     nodes = [f'<node id="centre" x="0" y="0" type="traffic_light" shape="{corners}"/>']
     edges, links, phases = [], [], []
     for index, (name, (x, y)) in enumerate(BRANCHES.items()):
         nodes.append(f'<node id="{name}" x="{x * reach}" y="{y * reach}"/>')
-        edges.append(f'<edge id="{name}_in" from="{name}" to="centre" numLanes="1" speed="{SPEED_LIMIT}"/>')
-        edges.append(f'<edge id="{name}_out" from="centre" to="{name}" numLanes="1" speed="{SPEED_LIMIT}"/>')
-        links.append(f'<connection from="{name}_in" to="{opposite(name)}_out" fromLane="0" toLane="0"')
+        edges.append(
+            f'<edge id="{name}_in" from="{name}" to="centre" numLanes="1" speed="{SPEED_LIMIT}"/>'
+        )
+        edges.append(
+            f'<edge id="{name}_out" from="centre" to="{name}" numLanes="1" speed="{SPEED_LIMIT}"/>'
+        )
+        links.append(
+            f'<connection from="{name}_in" to="{opposite(name)}_out" fromLane="0" toLane="0"'
+        )
         for light, duration in [("G", signal.green), ("y", signal.yellow), ("r", signal.all_red)]:
             if duration > 0:
-                phases.append(f'<phase duration="{duration}" state="{"r" * index}{light}{"r" * (3 - index)}"/>')
-    program = ['<tlLogic id="centre" type="static" programID="0" offset="0">', *phases, "</tlLogic>"]
+                state = "r" * index + light + "r" * (3 - index)
+                phases.append(f'<phase duration="{duration}" state="{state}"/>')
+    program = [
+        '<tlLogic id="centre" type="static" programID="0" offset="0">',
+        *phases,
+        "</tlLogic>",
+    ]
     signalled = [f'{link} tl="centre" linkIndex="{index}"/>' for index, link in enumerate(links)]
     write_xml(folder / "nod.xml", "nodes", nodes)
     write_xml(folder / "edg.xml", "edges", edges)
@@ -100,12 +113,22 @@ def write_routes(folder: Path, vehicle_type: dict[str, float], demand: Iterable[
     attributes = " ".join(f'{name}="{value}"' for name, value in vehicle_type.items())
     routes = [f'<route id="{name}" edges="{name}_in {opposite(name)}_out"/>' for name in BRANCHES]
     write_xml(
-        folder / "rou.xml", "routes", [f'<vType id="car" {attributes} sigma="0" speedDev="0"/>', *routes, *demand]
+        folder / "rou.xml",
+        "routes",
+        [f'<vType id="car" {attributes} sigma="0" speedDev="0"/>', *routes, *demand],
     )
 
 
 def run(folder: Path, step: float, options: Sequence[str]) -> Usage:
     """Runs SUMO on the files in `folder`, writing a row for each vehicle to `tripinfo.xml`."""
     files = ["-n", "net.xml", "-r", "rou.xml", "--tripinfo-output", "tripinfo.xml"]
-    settings = ["--step-length", str(step), "--seed", "1", "--no-step-log", "--time-to-teleport", "-1"]
+    settings = [
+        "--step-length",
+        str(step),
+        "--seed",
+        "1",
+        "--no-step-log",
+        "--time-to-teleport",
+        "-1",
+    ]
     return measure([home() / "bin" / "sumo", *files, *settings, *options, *OFFLINE], folder)

@@ -1,6 +1,7 @@
 """Gives SUMO and junctura the same signal, drivers and arrivals, and compares their mean delay.
 
-Prints Markdown tables, and exits with 1 if a matched case differs by more than 10%.
+Prints Markdown tables, and exits with 1 if a matched case differs by more than the 2.1% that the
+README states.
 """
 
 import argparse
@@ -17,7 +18,7 @@ from pathlib import Path
 
 import sumo_peer
 
-TOLERANCE = 0.10
+TOLERANCE = 0.021
 STEP = 0.1
 SIGNAL = sumo_peer.Signal(green=20, yellow=3, all_red=2)
 # The multiple of the safe distance that junctura's followers keep.
@@ -74,18 +75,24 @@ def sumo_exits(driver: Driver, arrivals: Arrivals, tau: float, *, ballistic: boo
         sumo_peer.build_network(folder, SIGNAL)
         sumo_peer.write_routes(folder, krauss, vehicles)
         sumo_peer.run(folder, STEP, ["--step-method.ballistic"] if ballistic else [])
-        return [float(trip.attrib["arrival"]) for trip in ET.parse(folder / "tripinfo.xml").iter("tripinfo")]
+        return [
+            float(trip.attrib["arrival"])
+            for trip in ET.parse(folder / "tripinfo.xml").iter("tripinfo")
+        ]
 
 
 def junctura_exits(binary: Path, driver: Driver, arrivals: Arrivals) -> list[float]:
     vehicle = ", ".join(f"{key} = {value}" for key, value in vars(driver).items())
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        (folder / "in.csv").write_text("time,branch\n" + "".join(f"{time},{branch}\n" for time, branch in arrivals))
+        (folder / "in.csv").write_text(
+            "time,branch\n" + "".join(f"{time},{branch}\n" for time, branch in arrivals)
+        )
         (folder / "s.toml").write_text(
             f"model.coupling_ratio = {RATIO}\nvehicle = {{ {vehicle} }}\n"
             "demand = { kind = 'file', path = 'in.csv' }\n"
-            f"[[policy]]\nkind = 'signal'\ngreen = {SIGNAL.green}\nyellow = {SIGNAL.yellow}\nall_red = {SIGNAL.all_red}"
+            f"[[policy]]\nkind = 'signal'\ngreen = {SIGNAL.green}\n"
+            f"yellow = {SIGNAL.yellow}\nall_red = {SIGNAL.all_red}"
         )
         sumo_peer.measure([binary, "run", "s.toml", "--out", "out"], folder)
         table = subprocess.check_output([binary, "export", "out"], cwd=folder, text=True)
@@ -95,34 +102,48 @@ def junctura_exits(binary: Path, driver: Driver, arrivals: Arrivals) -> list[flo
 def mean_delay(driver: Driver, arrivals: Arrivals, exits: list[float]) -> float:
     if len(exits) != len(arrivals):
         sys.exit(f"only {len(exits)} of {len(arrivals)} vehicles finished")
-    lone_trip = (sumo_peer.APPROACH + 2 * sumo_peer.HALF_BOX + driver.length) / sumo_peer.SPEED_LIMIT
+    lone_trip = (
+        sumo_peer.APPROACH + 2 * sumo_peer.HALF_BOX + driver.length
+    ) / sumo_peer.SPEED_LIMIT
     return statistics.mean(exits) - statistics.mean(time for time, _ in arrivals) - lone_trip
 
 
 def matching_tau(binary: Path, driver: Driver) -> float:
-    """The `tau` at which ballistic SUMO discharges a standing queue in the time that junctura does."""
+    """The `tau` at which ballistic SUMO discharges a standing queue as fast as junctura does."""
     queue = [(SIGNAL.green + 3 * place, "north") for place in range(10)]
     ours = max(junctura_exits(binary, driver, queue))
     low, high = STEP, driver.tau
     while high - low > 0.005:
         middle = (low + high) / 2
-        low, high = (middle, high) if max(sumo_exits(driver, queue, middle, ballistic=True)) < ours else (low, middle)
+        low, high = (
+            (middle, high)
+            if max(sumo_exits(driver, queue, middle, ballistic=True)) < ours
+            else (low, middle)
+        )
     return round(low, 2)
 
 
 def compare(
     binary: Path, driver: Driver, rates: list[int], hours: float, peers: list[tuple[float, bool]]
 ) -> list[float]:
-    """Prints a table against SUMO with each `(tau, ballistic)`, and returns each one's worst difference."""
-    names = [f"{'ballistic' if ballistic else 'Euler'}, `tau` {tau:.2f} s" for tau, ballistic in peers]
+    """Prints a table against SUMO with each `(tau, ballistic)`, and returns each worst gap."""
+    names = [
+        f"{'ballistic' if ballistic else 'Euler'}, `tau` {tau:.2f} s" for tau, ballistic in peers
+    ]
     print(f"| veh/h a branch | junctura | {' | '.join(names)} |\n{'|---' * (len(peers) + 2)}|")
     differences = []
     for rate in rates:
         arrivals = draw_arrivals(rate, hours)
         ours = mean_delay(driver, arrivals, junctura_exits(binary, driver, arrivals))
-        theirs = [mean_delay(driver, arrivals, sumo_exits(driver, arrivals, tau, ballistic=way)) for tau, way in peers]
+        theirs = [
+            mean_delay(driver, arrivals, sumo_exits(driver, arrivals, tau, ballistic=way))
+            for tau, way in peers
+        ]
         differences.append([ours / delay - 1 for delay in theirs])
-        cells = [f"{delay:.1f} ({difference:+.1%})" for delay, difference in zip(theirs, differences[-1], strict=True)]
+        cells = [
+            f"{delay:.1f} ({difference:+.1%})"
+            for delay, difference in zip(theirs, differences[-1], strict=True)
+        ]
         print(f"| {rate} | {ours:.1f} | {' | '.join(cells)} |", flush=True)
     print()
     return [max(map(abs, column)) for column in zip(*differences, strict=True)]
@@ -137,7 +158,7 @@ def main() -> None:
     peers = [(matching_tau(binary, HUMAN), True), (HUMAN.tau, False), (HUMAN.tau, True)]
     *human, _ = compare(binary, HUMAN, [100, 150, 200, 250, 300], 2, peers)
     if max(automated + human) > TOLERANCE:
-        sys.exit(f"mean delay differs by {max(automated + human):.1%}")
+        sys.exit(f"mean delay differs by {max(automated + human):.2%}")
 
 
 if __name__ == "__main__":
