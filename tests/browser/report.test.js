@@ -180,6 +180,28 @@ test("a violation is a link to its moment, even in another run", async () => {
   });
 });
 
+test("eight policies can be told apart without colour, in every chart with a legend", async () => {
+  const policies = [6, 8, 10, 12, 14, 16, 18, 20].map(
+    (green) => `[[policy]]\nkind = "signal"\nname = "green ${green}"\ngreen = ${green}`,
+  );
+  const scenario = `demand.duration = 100\nsweep."demand.rate" = [200, 400]\n${policies.join("\n")}`;
+  await withReport("grey", { scenario }, async (page) => {
+    const legends = await page.locator("#comparison .legend").evaluateAll((all) =>
+      all.map((legend) => {
+        const looks = [""];
+        for (const part of legend.children) {
+          const shape = part.getAttribute("d")?.replace(/^M[\d.]+ [\d.]+/, "");
+          if (part.tagName === "text") looks.push("");
+          else looks[looks.length - 1] += `${shape} ${getComputedStyle(part).strokeDasharray} `;
+        }
+        return looks.slice(0, -1);
+      }),
+    );
+    assert.equal(legends.length, 8);
+    for (const looks of legends) assert.equal(new Set(looks).size, 8, looks.join("\n"));
+  });
+});
+
 test("names stay text in the page and in SVG files", async () => {
   const hostile = `</script><!--<img src=x onerror=alert(1)>"'&amp;../`;
   const quoted = JSON.stringify(hostile);

@@ -73,7 +73,8 @@ fn table(table: &TextTable) -> String {
         format!("<tr>{}</tr>\n", row.iter().enumerate().map(cell).collect::<String>())
     };
     format!(
-        "<div class=\"table\" tabindex=\"0\"><table><thead><tr>{}</tr></thead><tbody>\n{}</tbody></table></div>\n",
+        "<div class=\"table\" tabindex=\"0\"><table><thead><tr>{}</tr></thead>\
+         <tbody>\n{}</tbody></table></div>\n",
         table.columns.iter().enumerate().map(heading).collect::<String>(),
         table.rows.iter().map(line).collect::<String>(),
     )
@@ -112,7 +113,8 @@ impl Contents<'_> {
 <meta charset="utf-8">
 <meta name="generator" content="junctura">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:">
+<meta http-equiv="Content-Security-Policy"
+ content="default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:">
 <link rel="icon" href="data:,">
 <title>{title}</title>
 <style>
@@ -153,7 +155,8 @@ impl Contents<'_> {
             let Some(scene) = self.scenes.showing(violation) else {
                 let from = (time - 10.0).max(0.0);
                 return format!(
-                    "<li>{words} <span class=\"hint\">Replay it with <code>--run {run} --from {from:.0}</code>.</span></li>\n"
+                    "<li>{words} <span class=\"hint\">Replay it with \
+                     <code>--run {run} --from {from:.0}</code>.</span></li>\n"
                 );
             };
             let vehicles: Vec<String> = vehicle.iter().chain(other).map(u64::to_string).collect();
@@ -240,7 +243,8 @@ impl Contents<'_> {
         let words =
             format!("{:.0} to {:.0} s{which}, as {source}.{arrivals}", scene.start, scene.end);
         format!(
-            "<p class=\"hint\">{} Point at a vehicle for its state. <code>junctura report</code> shows other traffic with \
+            "<p class=\"hint\">{} Point at a vehicle for its state. \
+             <code>junctura report</code> shows other traffic with \
              <code>--run</code>, <code>--from</code> and <code>--to</code>.</p>\n{PLAYER}",
             markup_text(&words)
         )
@@ -273,9 +277,11 @@ impl Contents<'_> {
             " disabled"
         };
         format!(
-            r#"<p class="hint">A line is a vehicle's front bumper, over the replay's window. Click a diagram to go to that moment.</p>
+            r#"<p class="hint">A line is a vehicle's front bumper, over the replay's window.
+Click a diagram to go to that moment.</p>
 <div class="controls"><label>Lane <select id="lane">{}</select></label>
-<label>Colour <select id="diagram-colour"><option value="mode">control mode</option><option value="group"{grouped}>bubble</option></select></label></div>
+<label>Colour <select id="diagram-colour"><option value="mode">control mode</option>
+<option value="group"{grouped}>bubble</option></select></label></div>
 <div class="figures" id="diagrams">
 {}</div>
 "#,

@@ -36,12 +36,26 @@ fn road(model: &Model) -> Value {
     let (layout, geometry) = (&model.layout, Geometry::new(&model.layout));
     let lanes = layout.lanes().iter().map(|lane| {
         let zones = [lane.zones.exit, lane.zones.exit + lane.zones.mid];
-        json!({ "branch": lane.branch.index(), "rank": lane.rank, "length": lane.length(), "zones": zones, "limit": lane.speed_limit })
+        json!({
+            "branch": lane.branch.index(),
+            "rank": lane.rank,
+            "length": lane.length(),
+            "zones": zones,
+            "limit": lane.speed_limit,
+        })
     });
     let movements = layout.movements().iter().enumerate().map(|(index, movement)| {
         let path: Vec<_> = geometry.path(index).iter().map(|point| point.map(round)).collect();
-        json!({ "lane": movement.lane, "turn": movement.turn.index(), "name": layout.movement_name(index), "length": movement.length, "path": path })
+        json!({
+            "lane": movement.lane,
+            "turn": movement.turn.index(),
+            "name": layout.movement_name(index),
+            "length": movement.length,
+            "path": path,
+        })
     });
+    let classes =
+        model.classes.iter().map(|class| json!({ "name": class.name, "length": class.length }));
     json!({
         "size": layout.footprint().size,
         "laneWidth": layout.footprint().lane_width,
@@ -49,15 +63,14 @@ fn road(model: &Model) -> Value {
         "exitLanes": Branch::ALL.map(|branch| geometry.exit_lanes(branch)),
         "lanes": lanes.collect::<Vec<_>>(),
         "movements": movements.collect::<Vec<_>>(),
-        "classes": model.classes.iter().map(|class| json!({ "name": class.name, "length": class.length })).collect::<Vec<_>>(),
+        "classes": classes.collect::<Vec<_>>(),
     })
 }
 
 fn take(manifest: &Manifest, take: &Take) -> Value {
-    let lights = take
-        .lights
-        .iter()
-        .map(|lights| json!({ "time": round(lights.time), "green": lights.green, "yellow": lights.yellow }));
+    let lights = take.lights.iter().map(|lights| {
+        json!({ "time": round(lights.time), "green": lights.green, "yellow": lights.yellow })
+    });
     let groups = take.groups.iter().map(|(number, group)| {
         let window = group.window.map(|window| window.map(round));
         (number.to_string(), json!({ "since": group.since.map(round), "window": window }))

@@ -112,7 +112,8 @@ impl Scenes {
         })
     }
 
-    /// A run that cannot be simulated again, as under another program's policy, costs only its take.
+    /// A run that cannot be simulated again, as under another program's policy, costs only its
+    /// take.
     fn scene(
         &mut self,
         store: &Store,

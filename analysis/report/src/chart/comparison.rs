@@ -5,6 +5,7 @@ use junctura_analysis::{Estimate, Measure, Summary};
 use super::heat_map::heat_maps;
 use super::palette::{INK, style};
 use super::plot::{Key, Plot, text};
+use super::quantity::{Quantity, bounds, intervals_note, quantities};
 use super::scale::{Scale, extent};
 use super::{Figure, row, slug};
 use crate::selection::Selection;
@@ -14,39 +15,6 @@ const MOST_VALUES: usize = 200;
 const MOST_MARKERS: usize = 25;
 /// Lines are drawn against this many of the swept keys.
 const MOST_KEYS: usize = 3;
-
-/// A measure as a chart names it.
-pub(super) struct Quantity {
-    pub measure: Measure,
-    pub name: &'static str,
-    pub title: String,
-    unit: &'static str,
-}
-
-impl Quantity {
-    fn axis(&self) -> String {
-        format!("{} ({})", self.title, self.unit)
-    }
-}
-
-fn quantities(summary: &Summary) -> [Quantity; 4] {
-    let quantity =
-        |measure, name, title: &str, unit| Quantity { measure, name, title: title.into(), unit };
-    // Runs that all end at the same count of exits, with others still to come, were stopped by it.
-    let count = summary.rows.first().map_or(0, |row| row.exited / row.runs);
-    let stopped_by_count = count > 0
-        && summary.rows.iter().all(|row| row.exited == count.saturating_mul(row.runs))
-        && summary.rows.iter().any(|row| row.arrived > row.exited);
-    [
-        quantity(Measure::MeanDelay, "delay", "Mean delay", "s"),
-        quantity(Measure::MeanCost, "cost", "Cost per vehicle", "m/s"),
-        quantity(Measure::Throughput, "throughput", "Throughput", "veh/min"),
-        match stopped_by_count {
-            true => quantity(Measure::EndTime, "time", &format!("Time for {count} vehicles"), "s"),
-            false => quantity(Measure::MeanFuel, "fuel", "Fuel per vehicle", "m/s"),
-        },
-    ]
-}
 
 pub(crate) fn comparison(summary: &Summary, selection: &Selection) -> Vec<Figure> {
     let (quantities, varying) = (quantities(summary), selection.sweep.varying());
@@ -63,18 +31,6 @@ pub(crate) fn comparison(summary: &Summary, selection: &Selection) -> Vec<Figure
         );
     }
     figures
-}
-
-pub(super) fn bounds(estimate: Estimate) -> (f64, f64) {
-    let margin = estimate.margin.unwrap_or(0.0);
-    (estimate.mean - margin, estimate.mean + margin)
-}
-
-pub(super) fn intervals_note(summary: &Summary, marks: &str) -> String {
-    match summary.manifest.replications {
-        1 => "One replication.".into(),
-        count => format!("Means of {count} replications; {marks} are 95% intervals."),
-    }
 }
 
 fn bars(summary: &Summary, selection: &Selection, quantity: &Quantity) -> Figure {

@@ -1,11 +1,12 @@
-//! One sweep point in detail: the spread of cost and of delay, delay by branch, and the queue over time.
+//! One sweep point in detail: the spread of cost and of delay, delay by branch, and the queue
+//! over time.
 
 use junctura_analysis::{Measure, Store, StoreError, Summary, Table};
 use junctura_engine::Branch;
 
-use super::comparison::{bounds, intervals_note};
 use super::palette::{Style, style};
 use super::plot::{Key, Plot};
+use super::quantity::{bounds, intervals_note};
 use super::scale::{Scale, extent};
 use super::{Figure, row};
 use crate::selection::Selection;
@@ -14,6 +15,8 @@ use crate::selection::Selection;
 const MOST_RUNS: usize = 20;
 const MOST_VEHICLES: usize = 200_000;
 const QUEUE_BINS: usize = 240;
+/// A queue's line has a marker once in this many bins.
+const BINS_PER_MARKER: usize = 32;
 
 pub(crate) fn detail(
     store: &Store,
@@ -252,17 +255,22 @@ fn queues(store: &Store, summary: &Summary, selection: &Selection) -> Result<Fig
         true => Scale::logarithmic("Queue (vehicles)", 1.0, high),
         false => Scale::from_zero("Queue (vehicles)", high),
     };
+    // Dashes would be lost in so jagged a line, so markers tell the policies apart.
     let solid = |style: Style| Style { dashes: "none", ..style };
-    let mut plot = Plot::new(x, y, &legend(summary, selection, |style| Key::Line(solid(style))));
+    let mut plot = Plot::new(x, y, &legend(summary, selection, |style| Key::Marked(solid(style))));
     for (curve, &(policy, _)) in curves.iter().zip(&selection.runs) {
-        plot.line(
-            curve.iter().map(|&(time, length)| (time / seconds, length)),
-            solid(style(selection.style(policy))),
-            1.3,
-        );
+        let nth = selection.style(policy);
+        let points = curve.iter().map(|&(time, length)| (time / seconds, length));
+        plot.line(points.clone(), solid(style(nth)), 1.3);
+        // Staggered, so that one policy's markers do not hide another's.
+        let first = (2 * nth + 1) * BINS_PER_MARKER / (2 * selection.policies.len());
+        for point in points.skip(first).step_by(BINS_PER_MARKER) {
+            plot.point(point, style(nth), false, &summary.manifest.policies[policy]);
+        }
     }
     let caption = format!(
-        "Vehicles that would have left by now if alone, on all branches; means over {width:.1} s, in replication {}.",
+        "Vehicles that would have left by now if alone, on all branches; \
+         means over {width:.1} s, in replication {}.",
         selection.replication
     );
     let title = "Queue length over time";

@@ -2,9 +2,9 @@
 
 use junctura_analysis::Summary;
 
-use super::comparison::Quantity;
 use super::palette::{GRID, INK, diverging};
 use super::plot::{Key, Plot, text};
+use super::quantity::Quantity;
 use super::scale::{Scale, extent};
 use super::{Figure, row, slug};
 use crate::selection::Selection;

@@ -5,6 +5,7 @@ mod detail;
 mod heat_map;
 pub(crate) mod palette;
 mod plot;
+mod quantity;
 mod scale;
 mod time_space;
 
@@ -23,7 +24,8 @@ pub(crate) struct Figure {
     pub svg: String,
 }
 
-/// A user's name as part of a file name. The number keeps apart names that differ only in what is dropped.
+/// A user's name as part of a file name. The number keeps apart names that differ only in what
+/// is dropped.
 fn slug(number: usize, name: &str) -> String {
     let safe = name
         .chars()

@@ -30,12 +30,12 @@ pub(crate) fn style(index: usize) -> Style {
     const STYLES: [(&str, &str, &str); crate::selection::MOST_POLICIES] = [
         (BLUE, "none", "m-3.4 0a3.4 3.4 0 1 0 6.8 0a3.4 3.4 0 1 0-6.8 0z"),
         (VERMILION, "7 3", "m-3-3h6v6h-6z"),
-        (GREEN, "none", "m0-4.2l3.9 7h-7.8z"),
+        (GREEN, "14 3", "m0-4.2l3.9 7h-7.8z"),
         (ORANGE, "2 2.5", "m0-4.2l4.2 4.2l-4.2 4.2l-4.2-4.2z"),
         (PURPLE, "8 2.5 2 2.5", "m0 4.2l3.9-7h-7.8z"),
-        (SKY, "none", "m-4.2 0l7 3.9v-7.8z"),
-        (INK, "4 3", "m4.2 0l-7 3.9v-7.8z"),
-        ("#8a8f98", "none", "m-1.3-4h2.6v2.7h2.7v2.6h-2.7v2.7h-2.6v-2.7h-2.7v-2.6h2.7z"),
+        (SKY, "8 2 2 2 2 2", "m-4.2 0l7 3.9v-7.8z"),
+        (INK, "4 6", "m4.2 0l-7 3.9v-7.8z"),
+        ("#8a8f98", "1.5 5.5", "m-1.3-4h2.6v2.7h2.7v2.6h-2.7v2.7h-2.6v-2.7h-2.7v-2.6h2.7z"),
     ];
     let (colour, dashes, marker) = STYLES[index % STYLES.len()];
     Style { colour, dashes, marker }

@@ -65,7 +65,8 @@ fn marker(x: f64, y: f64, style: Style, hollow: bool) -> String {
 
 fn stroke(path: &str, Style { colour, dashes, .. }: Style, width: f64) -> String {
     format!(
-        r#"<path d="{path}" fill="none" stroke="{colour}" stroke-width="{width}" stroke-dasharray="{dashes}" stroke-linejoin="round"/>"#
+        "<path d=\"{path}\" fill=\"none\" stroke=\"{colour}\" stroke-width=\"{width}\" \
+         stroke-dasharray=\"{dashes}\" stroke-linejoin=\"round\"/>"
     )
 }
 
@@ -223,9 +224,12 @@ impl Plot {
             text(-(top + bottom) / 2.0, 15.0, "middle", INK, &shortened(&self.y.title, 42));
         let (height, width) = (bottom + 44.0, right - left);
         format!(
-            r##"<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="{height}" viewBox="0 0 {WIDTH} {height}" role="img" aria-label="{}" font-family="Helvetica, Arial, sans-serif" font-size="{FONT_SIZE}">
+            r##"<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="{height}"
+ viewBox="0 0 {WIDTH} {height}" role="img" aria-label="{}"
+ font-family="Helvetica, Arial, sans-serif" font-size="{FONT_SIZE}">
 <rect width="100%" height="100%" fill="#fff"/><path d="M0 0{grid}" fill="none" stroke="{GRID}"/>
-<svg x="{left:.1}" y="{top}" width="{width:.1}" height="{PLOT_HEIGHT}" viewBox="{left:.1} {top} {width:.1} {PLOT_HEIGHT}">{}</svg>
+<svg x="{left:.1}" y="{top}" width="{width:.1}" height="{PLOT_HEIGHT}"
+ viewBox="{left:.1} {top} {width:.1} {PLOT_HEIGHT}">{}</svg>
 <path d="{axes}" fill="none" stroke="{MUTED}"/>{labels}<g transform="rotate(-90)">{y_title}</g>
 <g class="legend">{}</g>{}</svg>
 "##,

@@ -32,7 +32,8 @@ pub(crate) fn time_space(manifest: &Manifest, scene: &Scene) -> Vec<Diagram> {
     lanes.flat_map(|lane| scene.takes.iter().map(move |take| (lane, take))).map(diagram).collect()
 }
 
-/// Such as `north` for a branch's only lane, or `north 2 (through, right)`, counting from the centre line.
+/// Such as `north` for a branch's only lane, or `north 2 (through, right)`, counting from the
+/// centre line.
 pub(crate) fn lane_name(layout: &Layout, lane: usize) -> String {
     let own = &layout.lanes()[lane];
     if layout.lanes().iter().filter(|other| other.branch == own.branch).count() == 1 {
@@ -76,7 +77,8 @@ fn draw(policy: &str, scene: &Scene, take: &Take, lane: usize, by_group: bool) -
     plot.rectangle(whole, [0.0, across + longest], "#e4e7eb", None);
     let ends = take.lights.iter().skip(1).map(|lights| lights.time).chain([take.end_time]);
     for (lights, end) in take.lights.iter().zip(ends) {
-        // Green fills the intersection, and red is a bar across the stop line, so colour is not the only sign.
+        // Green fills the intersection, and red is a bar across the stop line, so colour is not
+        // the only sign.
         let (colour, height) =
             match (lights.green.intersection(movements), lights.yellow.intersection(movements)) {
                 (green, _) if !green.is_empty() => (PALE_GREEN, 1.0),
@@ -100,7 +102,8 @@ fn draw(policy: &str, scene: &Scene, take: &Take, lane: usize, by_group: bool) -
         if let Some(window) = take.groups.get(&group).and_then(|group| group.window) {
             let colour = group_colour(Some(group));
             plot.marks += &format!(
-                r##"<g class="window" style="--group:{colour}" opacity="0.45" stroke="#fff" stroke-width="0.4">"##
+                "<g class=\"window\" style=\"--group:{colour}\" opacity=\"0.45\" \
+                 stroke=\"#fff\" stroke-width=\"0.4\">"
             );
             plot.rectangle(
                 window,
@@ -148,7 +151,8 @@ fn draw(policy: &str, scene: &Scene, take: &Take, lane: usize, by_group: bool) -
 fn trajectory(plot: &Plot, scene: &Scene, track: &Track, by_group: bool) -> String {
     let group = group_colour(track.group);
     let mut svg = format!(
-        r#"<g class="track" style="--group:{group}" fill="none" stroke-width="1.1"><title>vehicle {}</title>"#,
+        "<g class=\"track\" style=\"--group:{group}\" fill=\"none\" stroke-width=\"1.1\">\
+         <title>vehicle {}</title>",
         track.vehicle
     );
     let span =

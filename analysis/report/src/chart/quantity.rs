@@ -1,0 +1,48 @@
+//! The measures that charts draw, and their intervals.
+
+use junctura_analysis::{Estimate, Measure, Summary};
+
+/// A measure as a chart names it.
+pub(super) struct Quantity {
+    pub measure: Measure,
+    pub name: &'static str,
+    pub title: String,
+    unit: &'static str,
+}
+
+impl Quantity {
+    pub fn axis(&self) -> String {
+        format!("{} ({})", self.title, self.unit)
+    }
+}
+
+pub(super) fn quantities(summary: &Summary) -> [Quantity; 4] {
+    let quantity =
+        |measure, name, title: &str, unit| Quantity { measure, name, title: title.into(), unit };
+    // Runs that all end at the same count of exits, with others still to come, were stopped by it.
+    let count = summary.rows.first().map_or(0, |row| row.exited / row.runs);
+    let stopped_by_count = count > 0
+        && summary.rows.iter().all(|row| row.exited == count.saturating_mul(row.runs))
+        && summary.rows.iter().any(|row| row.arrived > row.exited);
+    [
+        quantity(Measure::MeanDelay, "delay", "Mean delay", "s"),
+        quantity(Measure::MeanCost, "cost", "Cost per vehicle", "m/s"),
+        quantity(Measure::Throughput, "throughput", "Throughput", "veh/min"),
+        match stopped_by_count {
+            true => quantity(Measure::EndTime, "time", &format!("Time for {count} vehicles"), "s"),
+            false => quantity(Measure::MeanFuel, "fuel", "Fuel per vehicle", "m/s"),
+        },
+    ]
+}
+
+pub(super) fn bounds(estimate: Estimate) -> (f64, f64) {
+    let margin = estimate.margin.unwrap_or(0.0);
+    (estimate.mean - margin, estimate.mean + margin)
+}
+
+pub(super) fn intervals_note(summary: &Summary, marks: &str) -> String {
+    match summary.manifest.replications {
+        1 => "One replication.".into(),
+        count => format!("Means of {count} replications; {marks} are 95% intervals."),
+    }
+}
