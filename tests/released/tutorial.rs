@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use junctura::engine::{Decisions, Event, Handle, OptionError, Policy, Timer, View};
-use junctura::{Context, Ledger, Registry, Seconds, conformance};
+use junctura::{Context, Ledger, Registry, Seconds};
 
 /// First come, first served, with bookings that never run far ahead.
 #[derive(serde::Deserialize, serde::Serialize, schemars::JsonSchema)]
@@ -55,11 +55,13 @@ fn build(options: Options, context: &Context<'_>) -> Result<Patient, OptionError
 }
 
 fn main() -> std::process::ExitCode {
-    junctura::cli::main(junctura::Registry::builtin().with_policy("patient", build))
+    junctura::cli::main(Registry::builtin().with_policy("patient", build))
 }
 
 #[test]
-fn the_policy_conforms() -> Result<(), conformance::Failure> {
+fn the_policy_conforms() -> Result<(), junctura::conformance::Failure> {
+    use junctura::conformance;
+
     let registry = Registry::builtin().with_policy("patient", build);
 
     // In a test: it is safe, it drains, and it is deterministic.
