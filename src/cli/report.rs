@@ -1,11 +1,14 @@
 //! `junctura report`.
 
+#[path = "clock.rs"]
+pub(super) mod clock;
+
 use std::path::PathBuf;
 
+use clock::Moment;
 use junctura_analysis::Store;
 use junctura_report::Options;
 
-use super::export::parse_time;
 use super::files::{protect, write_text};
 use super::{Failure, print, remark, warn};
 use crate::Registry;
@@ -15,7 +18,8 @@ use crate::stored::StoredRuns;
 pub(super) struct Arguments {
     /// The results folder
     dir: PathBuf,
-    /// The run to replay, beside the other policies' [default: the first unsafe one, or one mid-sweep]
+    /// The run to replay, beside the other policies' [default: the first unsafe one, or one
+    /// mid-sweep]
     #[arg(long, conflicts_with_all = ["point", "replication"])]
     run: Option<u64>,
     /// The sweep point to show in detail, from 0
@@ -30,12 +34,13 @@ pub(super) struct Arguments {
     /// The policy that the others are compared with [default: the scenario's]
     #[arg(long, value_name = "POLICY")]
     baseline: Option<String>,
-    /// When the replay starts [default: after the warm-up]
-    #[arg(long, value_name = "TIME", value_parser = parse_time)]
-    from: Option<f64>,
+    /// When the replay starts: into the run, as in "20 min", or on the scenario's clock, as in
+    /// 07:20 [default: after the warm-up]
+    #[arg(long, value_name = "TIME")]
+    from: Option<Moment>,
     /// When the replay ends [default: 150 s later]
-    #[arg(long, value_name = "TIME", value_parser = parse_time)]
-    to: Option<f64>,
+    #[arg(long, value_name = "TIME")]
+    to: Option<Moment>,
     /// Also write each chart to this folder, as an SVG file
     #[arg(long, value_name = "DIR")]
     svg: Option<PathBuf>,
@@ -57,7 +62,9 @@ pub(super) fn report(arguments: &Arguments, registry: &Registry) -> Result<(), F
     (options.run, options.point, options.replication) =
         (arguments.run, arguments.point, arguments.replication);
     (options.policies, options.baseline) = (arguments.policies.clone(), arguments.baseline.clone());
-    (options.from, options.to) = (arguments.from, arguments.to);
+    let seconds = |moment: &Moment| moment.since_start(&store, arguments.run);
+    options.from = arguments.from.as_ref().map(seconds).transpose()?;
+    options.to = arguments.to.as_ref().map(seconds).transpose()?;
     let report = junctura_report::report(&store, &options, &StoredRuns::new(&store, registry)?)?;
     report.warnings.iter().for_each(|warning| warn(warning));
 
