@@ -1,6 +1,8 @@
-//! Random whole scenarios under random policies: each must be safe, and then drain.
+//! Random whole scenarios under random policies: each must pass both audits, and drain.
 //!
 //! `JUNCTURA_SOAK=FIRST..LAST` chooses the seeds, and `JUNCTURA_SOAK_VEHICLES` the size of a run.
+
+mod second_audit;
 
 use junctura_experiment::Registry;
 use junctura_experiment::conformance::{Fault, check_scenario, random_scenario};
@@ -56,6 +58,18 @@ fn random_policy(seed: u64, road: &str) -> String {
     format!("[[policy]]\nkind = '{kind}'\n{}", options.join("\n"))
 }
 
+/// How many vehicles exited; `None` if the scenario is refused.
+fn check_with_both_audits(registry: &Registry, scenario: &str) -> Result<Option<u64>, String> {
+    let outcome = match check_scenario(registry, scenario) {
+        Err(Fault::Refused(_)) => return Ok(None),
+        checked => checked.map_err(|fault| fault.to_string())?,
+    };
+    match second_audit::findings(registry, scenario).first() {
+        Some(finding) => Err(format!("the second audit found: {finding}")),
+        None => Ok(Some(outcome.exited)),
+    }
+}
+
 #[test]
 fn random_scenarios_are_safe_and_drain() {
     let setting =
@@ -72,9 +86,9 @@ fn random_scenarios_are_safe_and_drain() {
     for seed in first..last {
         let road = random_scenario(seed, size);
         let scenario = format!("{road}\n\n{}\n", random_policy(seed, &road));
-        match check_scenario(&registry, &scenario) {
-            Ok(outcome) => vehicles += outcome.exited,
-            Err(Fault::Refused(_)) => refused += 1,
+        match check_with_both_audits(&registry, &scenario) {
+            Ok(Some(exited)) => vehicles += exited,
+            Ok(None) => refused += 1,
             Err(fault) => {
                 let path = format!("{}/soak-{seed}.toml", env!("CARGO_TARGET_TMPDIR"));
                 std::fs::write(&path, scenario).unwrap();
@@ -97,7 +111,7 @@ fn scenarios_that_once_failed_pass() {
         std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/regressions")).unwrap();
     for path in folder.map(|entry| entry.unwrap().path()) {
         let outcome =
-            check_scenario(&Registry::builtin(), &std::fs::read_to_string(&path).unwrap());
-        assert!(outcome.unwrap_or_else(|fault| panic!("{}: {fault}", path.display())).exited > 0);
+            check_with_both_audits(&Registry::builtin(), &std::fs::read_to_string(&path).unwrap());
+        assert!(outcome.unwrap_or_else(|fault| panic!("{}: {fault}", path.display())) > Some(0));
     }
 }

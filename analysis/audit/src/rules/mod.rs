@@ -1,0 +1,9 @@
+//! The rules, one to a file.
+
+pub mod accounting;
+pub mod conflicts;
+pub mod continuity;
+pub mod distance;
+pub mod figures;
+pub mod limits;
+pub mod means;

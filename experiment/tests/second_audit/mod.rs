@@ -1,0 +1,40 @@
+//! Gives a run's records to the second audit, as the rows that would be stored.
+
+use junctura_audit::{Finding, Segment, Vehicle};
+use junctura_engine::{Model, VehicleRecord};
+use junctura_experiment::{Experiment, Registry, Run};
+use junctura_scenarios::Scenario;
+
+/// What it finds in the scenario's first run.
+pub fn findings(registry: &Registry, scenario: &str) -> Vec<Finding> {
+    let experiment = Experiment::new(Scenario::parse(scenario, &[]).unwrap(), registry);
+    let model = experiment.scenario().point(0).unwrap().model;
+    let (outcome, records) = experiment.run(Run::default()).unwrap();
+
+    let mut run = junctura_audit::Run::default();
+    run.end_time = outcome.end_time;
+    run.totals.insert("arrived".into(), Some(outcome.arrived as f64));
+    run.totals.insert("exited".into(), Some(outcome.exited as f64));
+    run.totals.insert("min_safety_ratio".into(), outcome.min_safety_ratio);
+    run.vehicles = records.vehicles.iter().map(|record| row(record, &model)).collect();
+    for s in &records.segments {
+        let segment = Segment::new(s.start_time, s.end_time, s.position, s.speed, s.acceleration);
+        run.segments.entry(s.vehicle).or_default().push(segment);
+    }
+    let stored_model = serde_json::to_string(&model).unwrap();
+    junctura_audit::check(&serde_json::from_str(&stored_model).unwrap(), &run)
+}
+
+fn row(record: &VehicleRecord, model: &Model) -> Vehicle {
+    let mut row = Vehicle::default();
+    (row.vehicle, row.lane) = (record.vehicle, record.lane);
+    (row.branch, row.turn) = (record.branch.number().into(), record.turn.name().into());
+    row.class = model.classes[record.class].name.clone();
+    (row.arrival_time, row.arrival_speed) = (record.arrival_time, record.arrival_speed);
+    row.arrival_position = record.arrival_position;
+    (row.entry_time, row.entry_speed) = (record.entry_time, record.entry_speed);
+    (row.approach_time, row.approach_speed) = (record.approach_time, record.approach_speed);
+    (row.exit_time, row.exit_speed) = (record.exit_time, record.exit_speed);
+    (row.delay, row.fuel, row.cost) = (record.delay, record.fuel, record.cost);
+    row
+}
