@@ -1,5 +1,6 @@
 //! Between an experiment and its results folder.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use junctura_analysis::{Manifest, Options, Resimulator, Store, StoreError};
@@ -22,24 +23,77 @@ pub(crate) enum RunError {
     System(String, std::io::Error),
 }
 
-/// Checks every run of the experiment, and only then creates or resumes its folder.
-/// `inspect` sees each point.
-pub(crate) fn create(
-    experiment: &Experiment<'_>,
-    dir: &Path,
-    options: Options,
-    mut inspect: impl FnMut(&Point),
-) -> Result<Store, RunError> {
-    let (scenario, mut manifest) = (experiment.scenario(), Manifest::default());
-    let (mut first_model, mut warmups) = (None, Vec::new());
-    experiment.check(|point| {
-        manifest.shared_arrivals &= point.expected_vehicles().is_some();
-        inspect(point);
-        warmups.push(point.warmup);
-        first_model
-            .get_or_insert_with(|| serde_json::to_vec_pretty(&point.model).unwrap_or_default());
-    })?;
+/// An experiment whose every run has been checked, with all that its folder is to hold.
+pub(crate) struct Prepared {
+    manifest: Manifest,
+    files: Vec<(String, Vec<u8>)>,
+}
 
+impl Prepared {
+    /// `inspect` sees each point.
+    pub fn new(
+        experiment: &Experiment<'_>,
+        mut inspect: impl FnMut(&Point),
+    ) -> Result<Self, RunError> {
+        let (mut manifest, mut models) = (Manifest::default(), Models::default());
+        let mut warmups = Vec::new();
+        experiment.check(|point| {
+            inspect(point);
+            manifest.shared_arrivals &= point.expected_vehicles().is_some();
+            add_assumptions(&mut manifest.assumptions, warmups.len(), point);
+            warmups.push(point.warmup);
+            models.add(&point.model);
+        })?;
+        describe(experiment.scenario(), &warmups, &mut manifest);
+
+        let mut files = scenario_files(experiment)?;
+        manifest.fingerprint = fingerprint(&files);
+        files.extend(models.files());
+        Ok(Prepared { manifest, files })
+    }
+
+    /// Whether a folder holds results of this scenario and these inputs.
+    pub fn is_in(&self, dir: &Path) -> bool {
+        Store::manifest_in(dir).is_ok_and(|stored| stored.fingerprint == self.manifest.fingerprint)
+    }
+
+    /// Creates or resumes its folder.
+    pub fn create(self, dir: &Path, options: Options) -> Result<Store, StoreError> {
+        Store::create(dir, &self.manifest, &self.files, options)
+    }
+}
+
+/// The sweep points' models, each kept once, since most sweeps change only the demand or a policy.
+#[derive(Default)]
+struct Models {
+    first: Vec<u8>,
+    /// Each distinct model as JSON, with its index.
+    distinct: BTreeMap<String, usize>,
+    points: Vec<usize>,
+}
+
+impl Models {
+    fn add(&mut self, model: &Model) {
+        if self.points.is_empty() {
+            self.first = serde_json::to_vec_pretty(model).unwrap_or_default();
+        }
+        let (json, next) = (serde_json::to_string(model).unwrap_or_default(), self.distinct.len());
+        self.points.push(*self.distinct.entry(json).or_insert(next));
+    }
+
+    fn files(self) -> [(String, Vec<u8>); 2] {
+        let mut models = vec![""; self.distinct.len()];
+        for (json, &index) in &self.distinct {
+            models[index] = json;
+        }
+        let (models, points) = (models.join(",\n"), serde_json::json!(self.points));
+        let all = format!("{{\"points\":{points},\"models\":[\n{models}\n]}}\n");
+        [(MODEL_FILE.into(), self.first), (Store::MODELS_FILE.into(), all.into_bytes())]
+    }
+}
+
+/// The resolved scenario, and then its inputs.
+fn scenario_files(experiment: &Experiment<'_>) -> Result<Vec<(String, Vec<u8>)>, RunError> {
     let resolved = experiment.resolve()?;
     let mut files = vec![(SCENARIO_FILE.to_owned(), resolved.text.into_bytes())];
     for (name, path) in resolved.files {
@@ -49,12 +103,18 @@ pub(crate) fn create(
                 .map_err(|error| RunError::System(path.display().to_string(), error))?,
         ));
     }
+    Ok(files)
+}
+
+fn fingerprint(files: &[(String, Vec<u8>)]) -> String {
     let digest = files.iter().fold(Sha256::new(), |digest, (_, bytes)| {
         digest.chain_update((bytes.len() as u64).to_le_bytes()).chain_update(bytes)
     });
-    manifest.fingerprint = digest.finalize().iter().map(|byte| format!("{byte:02x}")).collect();
-    files.extend(first_model.map(|model| (MODEL_FILE.to_owned(), model)));
+    digest.finalize().iter().map(|byte| format!("{byte:02x}")).collect()
+}
 
+/// Fills in what the manifest says of the scenario, given each point's warm-up.
+fn describe(scenario: &Scenario, warmups: &[f64], manifest: &mut Manifest) {
     manifest.title = scenario.title().map(str::to_owned);
     (manifest.seed, manifest.replications) = (scenario.seed(), scenario.replications());
     manifest.policies = scenario.policies().to_vec();
@@ -72,8 +132,33 @@ pub(crate) fn create(
         };
         scenario.swept_values(point).map(stored).collect()
     };
-    manifest.points = (0..).zip(&warmups).map(values).collect();
-    Ok(Store::create(dir, &manifest, &files, options)?)
+    manifest.points = (0..).zip(warmups).map(values).collect();
+}
+
+fn add_assumptions(all: &mut BTreeMap<String, Vec<usize>>, index: usize, point: &Point) {
+    for sentence in &point.assumptions {
+        all.entry(sentence.clone()).or_default().push(index);
+    }
+}
+
+/// Works out from the stored scenario what the runs assume, if the folder's format does not say.
+pub(crate) fn recall_assumptions(store: &Store) {
+    const UNKNOWN: &str =
+        "the stored scenario cannot be read, so any pair that it leaves unaudited is not named";
+    let points = 0..store.manifest().points.len();
+    let work_out = || {
+        let (scenario, mut all) = (stored_scenario(store).ok()?, BTreeMap::new());
+        for index in points.clone() {
+            add_assumptions(&mut all, index, &scenario.point(index as u64).ok()?);
+        }
+        Some(all)
+    };
+    let unknown = || BTreeMap::from([(UNKNOWN.into(), points.clone().collect())]);
+    store.recall_assumptions(|| work_out().unwrap_or_else(unknown));
+}
+
+fn stored_scenario(store: &Store) -> Result<Scenario, ScenarioError> {
+    Scenario::load(&store.scenario_dir().join(SCENARIO_FILE), &[])
 }
 
 /// The run that has this number in stored results.
@@ -92,8 +177,10 @@ pub(crate) struct StoredRuns<'a> {
 }
 
 impl<'a> StoredRuns<'a> {
+    /// Also tells the store what its runs assume, so that whatever is made of them says so.
     pub fn new(store: &'a Store, registry: &'a Registry) -> Result<Self, ScenarioError> {
-        let scenario = Scenario::load(&store.scenario_dir().join(SCENARIO_FILE), &[])?;
+        let scenario = stored_scenario(store)?;
+        recall_assumptions(store);
         Ok(StoredRuns {
             experiment: Experiment::new(scenario, registry),
             manifest: store.manifest(),

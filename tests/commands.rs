@@ -2,7 +2,9 @@
 
 mod common;
 
-use common::Desk;
+use std::path::Path;
+
+use common::{Desk, copy_folder};
 
 const SMALL: &str =
     "replications = 2\ndemand.duration = 120\nsweep = { 'demand.rate' = [100, 500] }";
@@ -46,11 +48,13 @@ fn the_tables_have_the_promised_columns() {
     for (table, columns) in [
         (
             "runs",
-            "run policy replication demand.rate arrived exited end_time mean_delay mean_cost min_safety_ratio violations events",
+            "run policy replication demand.rate arrived exited end_time mean_delay mean_cost \
+             min_safety_ratio violations events",
         ),
         (
             "vehicles",
-            "run vehicle branch arrival_time entry_time approach_time approach_speed exit_time delay fuel cost",
+            "run vehicle branch arrival_time entry_time approach_time approach_speed exit_time \
+             delay fuel cost",
         ),
         ("segments", "run vehicle start_time end_time position speed acceleration mode"),
         ("bubbles", "run bubble"),
@@ -91,7 +95,8 @@ fn bad_input_exits_2_and_writes_nothing() {
 #[test]
 fn a_violation_exits_3_and_the_results_are_still_written() {
     let desk = Desk::with_scenario(
-        "engine.stall_after = 30\ndemand.rate = [0, 0, 0, 300]\npolicy = { kind = 'signal', green = 100 }",
+        "engine.stall_after = 30\ndemand.rate = [0, 0, 0, 300]\n\
+         policy = { kind = 'signal', green = 100 }",
     );
     for arguments in ["run s.toml --out r", "run s.toml --out r", "summary r"] {
         let reply = desk.expect(3, arguments);
@@ -167,7 +172,8 @@ fn a_scenario_saved_on_windows_gives_the_same_rows() {
 #[test]
 fn the_warm_up_is_left_out_of_the_means_at_each_sweep_point() {
     let desk = Desk::with_scenario(
-        "demand = { kind = 'file', path = 'v.csv' }\npolicy.kind = 'fcfs'\nsweep.warmup = [0, '1 min']",
+        "demand = { kind = 'file', path = 'v.csv' }\npolicy.kind = 'fcfs'\n\
+         sweep.warmup = [0, '1 min']",
     );
     desk.write("v.csv", "time,branch\n0,1\n0,2\n100,3\n");
     desk.ok("run s.toml --out r");
@@ -185,7 +191,11 @@ fn the_warm_up_is_left_out_of_the_means_at_each_sweep_point() {
 #[test]
 fn an_import_runs_at_once_under_every_policy_it_lists() {
     let desk = Desk::with_scenario("");
-    desk.write("counts.csv", "Time,NBL,NBT,NBR,SBL,SBT,SBR,EBL,EBT,EBR,WBL,WBT,WBR\n7:00,5,40,5,4,30,6,2,10,3,1,9,2\n7:15,1,2,3,4,5,6,7,8,9,1,2,3\n");
+    desk.write(
+        "counts.csv",
+        "Time,NBL,NBT,NBR,SBL,SBT,SBR,EBL,EBT,EBR,WBL,WBT,WBR\n\
+         7:00,5,40,5,4,30,6,2,10,3,1,9,2\n7:15,1,2,3,4,5,6,7,8,9,1,2,3\n",
+    );
     desk.ok("import counts.csv --out site");
     desk.ok("run site/scenario.toml --out r");
     assert_eq!(desk.rows("r", "vehicles").len(), (117 + 51) * desk.rows("r", "runs").len());
@@ -194,10 +204,48 @@ fn an_import_runs_at_once_under_every_policy_it_lists() {
 }
 
 #[test]
+fn a_scenario_toml_in_another_folder_has_results_named_for_that_folder() {
+    let desk = Desk::with_scenario("");
+    for (seed, name) in
+        ["scenario.toml", "a/scenario.toml", "b/scenario.toml", "b/x.toml"].into_iter().enumerate()
+    {
+        desk.write(name, format!("seed = {seed}\ndemand.duration = 20"));
+    }
+    for (file, results) in [
+        ("a/scenario.toml", "a"),
+        ("./b/scenario.toml", "b"),
+        ("b/x.toml", "x"),
+        ("scenario.toml", "scenario"),
+        ("a/../scenario.toml", "scenario"),
+        ("a/scenario.toml", "a"),
+    ] {
+        let said = desk.expect(0, &format!("run {file}")).err;
+        assert!(
+            said.trim_end().replace('\\', "/").ends_with(&format!("results/{results}")),
+            "{said}"
+        );
+    }
+}
+
+#[test]
+fn results_that_a_release_left_in_results_scenario_are_resumed_in_their_format() {
+    let stored = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/stored/format-1/results");
+    let desk = Desk::with_scenario("");
+    copy_folder(&stored, &desk.path("results/scenario"));
+    copy_folder(&stored.join("scenario"), &desk.path("site"));
+    let whole = desk.rows("results/scenario", "runs");
+    std::fs::remove_file(desk.path("results/scenario/runs/run-000000000-0000.parquet")).unwrap();
+    // One of its runs stalls on purpose.
+    desk.expect(3, "run site/scenario.toml");
+    assert_eq!(desk.rows("results/scenario", "runs"), whole);
+    assert!(!desk.path("results/site").exists());
+}
+
+#[test]
 fn what_is_allowed_but_probably_not_meant_is_a_warning() {
     let desk = Desk::with_scenario(
-        "demand = { kind = 'file', path = 'in.csv' }\nclass.bus.length = 12\nsweep.vehicle.length = [4, 5]\n\
-         policy.kind = 'signal'",
+        "demand = { kind = 'file', path = 'in.csv' }\nclass.bus.length = 12\n\
+         sweep.vehicle.length = [4, 5]\npolicy.kind = 'signal'",
     );
     desk.write("in.csv", ",time,branch,count\n0,07:00,1,5\n");
     for command in ["check s.toml", "run s.toml"] {
@@ -208,7 +256,11 @@ fn what_is_allowed_but_probably_not_meant_is_a_warning() {
             assert_eq!(said.matches(warning).count(), 1, "{said}");
         }
     }
-    desk.write("s.toml", "[demand]\nkind = 'flows'\nstart = '7:00'\nflow = [{ branch = 1, count = 1, begin = '7:01', spacing = 'even' }]");
+    desk.write(
+        "s.toml",
+        "[demand]\nkind = 'flows'\nstart = '7:00'\n\
+         flow = [{ branch = 1, count = 1, begin = '7:01', spacing = 'even' }]",
+    );
     assert!(!desk.expect(0, "run s.toml --out r").err.contains("warning"));
     assert!(desk.rows("r", "vehicles")[0].contains(",60.0,-210.0,"));
 }

@@ -18,25 +18,46 @@ pub enum StoreError {
     #[error("{} holds no junctura results", .0.display())]
     NoResults(PathBuf),
     /// The folder has someone's files in it, and no results.
-    #[error("{} holds files that are not junctura's, such as {example:?}; choose another folder, or pass --overwrite to write beside them", dir.display())]
+    #[error(
+        "{} holds files that are not junctura's, such as {example:?}; choose another folder, or \
+         pass --overwrite to write beside them",
+        dir.display()
+    )]
     Unrelated { dir: PathBuf, example: String },
     /// Someone's file has a name that the results need.
-    #[error("{} is in the way and is not junctura's to replace; move it or choose another folder", .0.display())]
+    #[error(
+        "{} is in the way and is not junctura's to replace; move it or choose another folder",
+        .0.display()
+    )]
     InTheWay(PathBuf),
     /// The folder's results cannot be added to.
-    #[error("{} holds {what}; choose another folder, or pass --overwrite to replace them", dir.display())]
+    #[error(
+        "{} holds {what}; choose another folder, or pass --overwrite to replace them",
+        dir.display()
+    )]
     OtherResults { dir: PathBuf, what: String },
     /// The folder cannot be overwritten while it is being written.
     #[error("another junctura is writing to {}", .0.display())]
     Busy(PathBuf),
     /// A later release wrote the folder.
-    #[error("{} is in results format {found}, and this junctura reads up to {}; upgrade it", dir.display(), crate::manifest::FORMAT)]
+    #[error(
+        "{} is in results format {found}, and this junctura reads up to {}; upgrade it",
+        dir.display(),
+        crate::manifest::FORMAT
+    )]
     NewerFormat { dir: PathBuf, found: u64 },
-    /// A table's file is missing or is not as it was written.
-    #[error("{} is damaged ({cause}); delete it and run the scenario into the same folder to redo its runs", path.display())]
+    /// A stored file is missing or is not as it was written.
+    #[error(
+        "{} is damaged ({cause}); run the scenario into the same folder to redo it",
+        path.display()
+    )]
     Damaged { path: PathBuf, cause: String },
     /// The manifest is not as it was written.
-    #[error("{} is damaged ({cause}); run the scenario again with --overwrite", path.display())]
+    #[error(
+        "{} is damaged ({cause}); run the scenario into the same folder to redo it, with \
+         --overwrite if that is refused",
+        path.display()
+    )]
     DamagedManifest { path: PathBuf, cause: String },
     /// A run could not be simulated again.
     #[error("cannot simulate run {run} again: {cause}")]
@@ -60,5 +81,7 @@ impl StoreError {
         StoreError::Damaged { path: path.into(), cause: cause.to_string() }
     }
 }
+
+pub(crate) const WRONG_CHECKSUM: &str = "its checksum does not match";
 
 pub(crate) type Result<T, E = StoreError> = std::result::Result<T, E>;

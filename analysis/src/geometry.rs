@@ -84,7 +84,7 @@ impl Geometry {
         &self.paths[movement].points
     }
 
-    /// Where `position` on a movement is. Before the stop line and past the exit, roads are straight.
+    /// Where `position` on a movement is. Roads are straight before the line and past the exit.
     pub fn point(&self, movement: usize, position: f64) -> Point {
         let Path { points, length, entry_heading, exit_heading } = &self.paths[movement];
         if position <= 0.0 {

@@ -5,6 +5,7 @@
 //!
 //! This crate consumes only the records that the engine emits. It knows no policy and no scenario.
 
+mod audit;
 mod error;
 mod export;
 mod geometry;

@@ -1,10 +1,14 @@
 //! What a results folder is the result of, and how its runs are numbered.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 /// The version of the folder's layout and tables.
-pub(crate) const FORMAT: u64 = 1;
+pub(crate) const FORMAT: u64 = 2;
+/// The format without checksums, assumptions or the later columns of `runs`.
+pub(crate) const FIRST_FORMAT: u64 = 1;
 
 /// The experiment that a results folder holds. Start from [`Manifest::default`] and set the fields.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -32,6 +36,9 @@ pub struct Manifest {
     pub keys: Vec<String>,
     /// Each sweep point's values, in the order of the keys. Without a sweep, one empty point.
     pub points: Vec<Vec<Value>>,
+    /// What a reader must know to trust the results, each with the points where it holds, in order.
+    #[serde(default)]
+    pub assumptions: BTreeMap<String, Vec<usize>>,
 }
 
 impl Default for Manifest {
@@ -48,6 +55,7 @@ impl Default for Manifest {
             baseline: None,
             keys: Vec::new(),
             points: vec![Vec::new()],
+            assumptions: BTreeMap::new(),
         }
     }
 }

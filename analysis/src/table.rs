@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use crate::Manifest;
+use crate::manifest::FIRST_FORMAT;
 use crate::parquet::Kind::{self, Flag, Float, Int, Text};
 use crate::parquet::Schema;
 
@@ -46,7 +47,7 @@ impl Table {
             [self as usize]
     }
 
-    pub(crate) fn schema(self, manifest: &Manifest) -> Schema {
+    pub(crate) fn schema(self, manifest: &Manifest, format: u64) -> Schema {
         let own = |columns: &[(&str, Kind)]| {
             columns.iter().map(|&(name, kind)| (name.to_owned(), kind)).collect()
         };
@@ -57,7 +58,9 @@ impl Table {
                     .iter()
                     .enumerate()
                     .map(|(index, key)| (key.clone(), swept_kind(manifest, index)));
-                [own(RUN_KEYS), swept.collect::<Schema>(), own(RUN_MEASURES)].concat()
+                let cautions = if format == FIRST_FORMAT { &[] } else { RUN_CAUTIONS };
+                [own(RUN_KEYS), swept.collect::<Schema>(), own(RUN_MEASURES), own(cautions)]
+                    .concat()
             }
             Table::Vehicles => own(VEHICLES),
             Table::Segments => own(SEGMENTS),
@@ -78,7 +81,7 @@ fn swept_kind(manifest: &Manifest, key: usize) -> Kind {
 }
 
 pub(crate) fn is_run_column(name: &str) -> bool {
-    RUN_KEYS.iter().chain(RUN_MEASURES).any(|&(column, _)| column == name)
+    RUN_KEYS.iter().chain(RUN_MEASURES).chain(RUN_CAUTIONS).any(|&(column, _)| column == name)
 }
 
 type Columns = &'static [(&'static str, Kind)];
@@ -108,6 +111,9 @@ const RUN_MEASURES: Columns = &[
     ("violations", Int),
     ("events", Int),
 ];
+
+/// These come last, so that a row for a folder in format 1 simply ends before them.
+const RUN_CAUTIONS: Columns = &[("overloaded", Flag), ("starved", Text), ("red_crossings", Int)];
 
 const VEHICLES: Columns = &[
     ("run", Int),

@@ -9,7 +9,8 @@ use crate::error::{Result, StoreError};
 use crate::store::Scan;
 use crate::{Store, Table};
 
-/// Rebuilds stored runs from the stored scenario, which this crate cannot read. Errors are for users.
+/// Rebuilds stored runs from the stored scenario, which this crate cannot read. Its errors are
+/// shown to users.
 pub trait Resimulator {
     /// The model that `run` used.
     fn model(&self, run: u64) -> Result<Model, String>;
@@ -62,7 +63,7 @@ impl Store {
     /// Memory follows the vehicles on the road, and not the length of the run.
     ///
     /// # Errors
-    /// If the run is not stored, cannot be read, or must be simulated again and comes out otherwise.
+    /// If the run is not stored, cannot be read, or comes out otherwise when simulated again.
     pub fn tracks(
         &self,
         run: u64,
@@ -239,7 +240,9 @@ impl Assembly<'_> {
     }
 
     fn mismatch(&self) -> StoreError {
-        let cause = "it does not match the stored vehicles, so the policy or the stored scenario has changed".into();
+        let cause = "it does not match the stored vehicles, so the policy or the stored scenario \
+                     has changed"
+            .into();
         StoreError::Resimulation { run: self.run, cause }
     }
 }

@@ -97,7 +97,8 @@ pub(super) fn export(arguments: &Arguments, registry: &Registry) -> Result<(), F
         let (done, total) = (store.finished().len() as u64, store.manifest().total_runs());
         if done < total {
             warn(&format!(
-                "only {done} of {total} runs are stored; run the scenario into the same folder to finish"
+                "only {done} of {total} runs are stored; run the scenario into the same folder \
+                 to finish"
             ));
         }
     }

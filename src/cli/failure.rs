@@ -8,7 +8,8 @@ use junctura_import::ImportError;
 use crate::ScenarioError;
 use crate::stored::RunError;
 
-pub(super) const STATUSES: &str = "Exit status: 0 done; 1 failure of the system; 2 bad input; 3 a policy broke safety or stalled; 130 interrupted.";
+pub(super) const STATUSES: &str = "Exit status: 0 done; 1 failure of the system; 2 bad input; \
+    3 a policy broke safety or stalled, or the audit has a finding; 130 interrupted.";
 
 pub(super) enum Failure {
     System(String),

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use super::Failure;
 
-/// Refuses to replace a file unless `is_own`, shown its start, knows it for the same command's output.
+/// Refuses to replace a file unless `is_own`, shown its start, knows it for this command's own.
 pub(super) fn protect(path: &Path, is_own: impl Fn(&str) -> bool) -> Result<(), Failure> {
     let mut start = Vec::new();
     let is_free = !path.is_file()

@@ -1,5 +1,6 @@
 //! The command line: arguments, progress and exit status.
 
+mod audit;
 mod check;
 mod create;
 mod export;
@@ -39,6 +40,8 @@ enum Command {
     Report(report::Arguments),
     /// Write results as CSV, or as SUMO's tripinfo or FCD XML
     Export(export::Arguments),
+    /// Check stored results again, with a second audit that shares no code with the engine
+    Audit(audit::Arguments),
     /// Write a commented starter scenario
     Init(create::Init),
     /// Make a scenario from SUMO, CityFlow, Synchro UTDF or turning-count files
@@ -75,6 +78,7 @@ pub fn main(registry: Registry) -> ExitCode {
         Command::Summary(arguments) => summary::summary(&arguments),
         Command::Report(arguments) => report::report(&arguments, &registry),
         Command::Export(arguments) => export::export(&arguments, &registry),
+        Command::Audit(arguments) => audit::audit(&arguments, &registry),
         Command::Init(arguments) => create::init(&arguments),
         Command::Import(arguments) => create::import(&arguments),
         Command::Check(arguments) => check::check(&arguments, &registry),

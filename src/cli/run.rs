@@ -1,5 +1,6 @@
 //! `junctura run`.
 
+use std::ffi::OsString;
 use std::io::IsTerminal;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
@@ -9,18 +10,19 @@ use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
-use junctura_analysis::{Format, Options, Store};
+use junctura_analysis::{Format, Options};
 use signal_hook::consts::{SIGINT, SIGTERM};
 
 use super::{Failure, ScenarioArguments, remark, summary, warner};
+use crate::Registry;
 use crate::runner::{Job, PARTS, Shard};
-use crate::{Registry, stored};
+use crate::stored::Prepared;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
     #[command(flatten)]
     scenario: ScenarioArguments,
-    /// The results folder [default: results/NAME, after the scenario file]
+    /// The results folder [default: results/NAME, after the file, or a scenario.toml's folder]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
     /// How many threads to use [default: one a core]
@@ -53,13 +55,13 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<(), Fail
     const MOST_THREADS: NonZeroUsize = NonZeroUsize::new(1024).unwrap();
     let started = Instant::now();
     let experiment = arguments.scenario.load(registry)?;
-    let default_dir =
-        || Path::new("results").join(arguments.scenario.scenario.file_stem().unwrap_or_default());
-    let dir = arguments.out.clone().unwrap_or_else(default_dir);
+    let prepared = Prepared::new(&experiment, warner())?;
+    let dir = (arguments.out.clone())
+        .unwrap_or_else(|| default_dir(&arguments.scenario.scenario, &prepared));
     let mut options = Options::default();
     (options.overwrite, options.trajectories) = (arguments.overwrite, arguments.trajectories);
     survive_file_size_limit();
-    let store = stored::create(&experiment, &dir, options, warner())?;
+    let store = prepared.create(&dir, options)?;
 
     let stop = stop_on_signal();
     let job = Job::new(&experiment, &store, arguments.shard, stop.clone());
@@ -68,8 +70,8 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<(), Fail
         .unwrap_or_else(|| std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN));
     with_progress_bar(&job, || job.run(threads.min(MOST_THREADS)))?;
 
-    // Opened afresh, to see what other shards have finished too.
-    let store = Store::open(&dir)?;
+    // Other shards may have finished some runs too.
+    store.refresh()?;
     if stop.load(Relaxed) {
         let (done, total) = (store.finished().len(), store.manifest().total_runs());
         return Err(Failure::Interrupted(format!(
@@ -80,13 +82,33 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<(), Fail
     remark(&match job.runs.len() {
         0 => format!("Nothing to run: the results are already in {}", dir.display()),
         runs => format!(
-            "{runs} run{}, {vehicles} vehicles in {seconds:.3} s ({:.0} vehicles/s); results are in {}",
+            "{runs} run{}, {vehicles} vehicles in {seconds:.3} s ({:.0} vehicles/s); results \
+             are in {}",
             if runs == 1 { "" } else { "s" },
             vehicles as f64 / seconds,
             dir.display()
         ),
     });
     summary::print_summary(&store, None, Format::Table)
+}
+
+/// `results/NAME`. Every import is a `scenario.toml`, so one in another folder takes that folder's
+/// name, unless its results are already under its own.
+fn default_dir(scenario: &Path, prepared: &Prepared) -> PathBuf {
+    let results = Path::new("results");
+    let stem = scenario.file_stem().unwrap_or_default();
+    let by_file = results.join(stem);
+    match other_folder(scenario).filter(|_| stem == "scenario").map(|name| results.join(name)) {
+        Some(by_folder) if prepared.is_in(&by_folder) || !prepared.is_in(&by_file) => by_folder,
+        _ => by_file,
+    }
+}
+
+/// The name of the folder that a file is in, unless that is the current one.
+fn other_folder(file: &Path) -> Option<OsString> {
+    let folder = file.parent()?.canonicalize().ok()?;
+    let is_current = Path::new(".").canonicalize().is_ok_and(|current| current == folder);
+    folder.file_name().filter(|_| !is_current).map(OsString::from)
 }
 
 /// A flag that Ctrl-C or a polite kill sets. A second signal ends the process at once.

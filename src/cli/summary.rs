@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use junctura_analysis::{Format, Store};
 
 use super::{Failure, print, remark};
+use crate::stored::recall_assumptions;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -44,6 +45,7 @@ pub(super) fn print_summary(
     format: Format,
 ) -> Result<(), Failure> {
     const LISTED: usize = 10;
+    recall_assumptions(store);
     let summary = store.summary(baseline)?;
     print(&summary.render(format))?;
     if format == Format::Csv {

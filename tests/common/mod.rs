@@ -72,6 +72,11 @@ impl Desk {
         rows.sort_unstable();
         rows
     }
+
+    /// One column of `runs`, as text.
+    pub fn run_column(&self, dir: &str, name: &str) -> Vec<String> {
+        csv_column(&self.ok(&format!("export {dir} --table runs")), name)
+    }
 }
 
 pub fn copy_folder(from: &Path, to: &Path) {
@@ -83,4 +88,11 @@ pub fn copy_folder(from: &Path, to: &Path) {
             std::fs::copy(entry.path(), to.join(entry.file_name())).unwrap();
         }
     }
+}
+
+/// A column of a CSV that has no quoted comma before it.
+pub fn csv_column(csv: &str, name: &str) -> Vec<String> {
+    let mut lines = csv.lines().map(|line| line.split(','));
+    let place = lines.next().unwrap().position(|column| column == name).unwrap();
+    lines.map(|mut cells| cells.nth(place).unwrap().to_owned()).collect()
 }

@@ -9,9 +9,12 @@ use super::{Names, approach_length, sumo_document};
 use crate::error::{Result, StoreError};
 use crate::{Geometry, Resimulator, Store, Track};
 
+/// A step this many seconds past the end is the last one: three periods of 0.1 exceed 0.3.
+const ROUNDING: f64 = 1e-6;
+
 impl Store {
     /// Writes one run in SUMO's FCD format, every `period` seconds from the start of `window`
-    /// until it or the run ends.
+    /// until it or the run ends. A step that falls on that end is written.
     ///
     /// # Errors
     /// If the period is under a millisecond, the window is not within the run, the run is not
@@ -30,7 +33,8 @@ impl Store {
         }
         if window.is_empty() || !(0.0..=end_time).contains(&start) {
             return Err(StoreError::Request(format!(
-                "the time window must start within the run, 0 to {end_time:.1} s, and end no earlier"
+                "the time window must start within the run, 0 to {end_time:.1} s, and end no \
+                 earlier"
             )));
         }
         let model = self.model(run, resimulator)?;
@@ -63,8 +67,9 @@ struct Steps {
 impl Steps {
     fn write_before(&mut self, horizon: f64, out: &mut impl Write) -> io::Result<()> {
         loop {
-            let time = self.start + self.written as f64 * self.period;
-            if time >= horizon || time > self.end {
+            let step = self.start + self.written as f64 * self.period;
+            let time = step.min(self.end);
+            if time >= horizon || step > self.end + ROUNDING {
                 return Ok(());
             }
             self.tracks
@@ -96,8 +101,9 @@ impl Steps {
         };
         writeln!(
             out,
-            "        <vehicle id=\"{}\" x=\"{x:.3}\" y=\"{y:.3}\" angle=\"{angle:.2}\" type=\"{}\" speed=\"{speed:.3}\" \
-             pos=\"{offset:.3}\" lane=\"{lane}\" slope=\"0.00\" acceleration=\"{:.3}\"/>",
+            "        <vehicle id=\"{}\" x=\"{x:.3}\" y=\"{y:.3}\" angle=\"{angle:.2}\" \
+             type=\"{}\" speed=\"{speed:.3}\" pos=\"{offset:.3}\" lane=\"{lane}\" \
+             slope=\"0.00\" acceleration=\"{:.3}\"/>",
             track.vehicle, self.names.classes[track.class], segment.acceleration,
         )
     }

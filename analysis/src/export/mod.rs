@@ -24,7 +24,8 @@ fn sumo_document<W: Write>(
         out,
         "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n\
          <!-- Written by junctura. -->\n\
-         <{root} xmlns:xsi=\"{XSI}\" xsi:noNamespaceSchemaLocation=\"http://sumo.dlr.de/xsd/{schema}\">"
+         <{root} xmlns:xsi=\"{XSI}\" \
+         xsi:noNamespaceSchemaLocation=\"http://sumo.dlr.de/xsd/{schema}\">"
     )
     .map_err(StoreError::Output)?;
     body(&mut out)?;

@@ -9,8 +9,8 @@ use crate::text::spreadsheet_text;
 use crate::{Resimulator, Store, Table};
 
 impl Store {
-    /// Writes a table as CSV, for one run or all, in the order it was stored. Segments that were not
-    /// stored are made by simulating again.
+    /// Writes a table as CSV, for one run or all, in the order it was stored. Segments that were
+    /// not stored are made by simulating again.
     ///
     /// # Errors
     /// If the run is not stored, or reading, simulating or writing fails.

@@ -24,7 +24,9 @@ impl Store {
         let names = Names::new(&model);
         sumo_document(out, "tripinfos", "tripinfo_file.xsd", |out| {
             self.try_tracks(run, 0.0..=f64::INFINITY, resimulator, &mut |track, _| {
-                let (Some(exit), Some(delay)) = (track.exit_time, track.delay) else { return Ok(()) };
+                let (Some(exit), Some(delay)) = (track.exit_time, track.delay) else {
+                    return Ok(());
+                };
                 let (first, last) = (&track.segments[0], &track.segments[track.segments.len() - 1]);
                 let (end, exit_speed) = last.at(exit);
                 let held = (first.start_time - track.arrival_time).max(0.0);
@@ -32,11 +34,13 @@ impl Store {
                 let [inbound, crossing] = &names.lanes[track.movement];
                 writeln!(
                     out,
-                    "    <tripinfo id=\"{}\" depart=\"{:.3}\" departLane=\"{inbound}\" departPos=\"{:.3}\" \
-                     departSpeed=\"{:.3}\" departDelay=\"{held:.3}\" arrival=\"{exit:.3}\" arrivalLane=\"{crossing}\" \
-                     arrivalPos=\"{end:.3}\" arrivalSpeed=\"{exit_speed:.3}\" duration=\"{:.3}\" routeLength=\"{:.3}\" \
-                     waitingTime=\"{waiting_time:.3}\" waitingCount=\"{halts}\" stopTime=\"0.000\" timeLoss=\"{:.3}\" \
-                     rerouteNo=\"0\" devices=\"tripinfo_{0}\" vType=\"{}\" speedFactor=\"1.00\"/>",
+                    "    <tripinfo id=\"{}\" depart=\"{:.3}\" departLane=\"{inbound}\" \
+                     departPos=\"{:.3}\" departSpeed=\"{:.3}\" departDelay=\"{held:.3}\" \
+                     arrival=\"{exit:.3}\" arrivalLane=\"{crossing}\" arrivalPos=\"{end:.3}\" \
+                     arrivalSpeed=\"{exit_speed:.3}\" duration=\"{:.3}\" routeLength=\"{:.3}\" \
+                     waitingTime=\"{waiting_time:.3}\" waitingCount=\"{halts}\" \
+                     stopTime=\"0.000\" timeLoss=\"{:.3}\" rerouteNo=\"0\" \
+                     devices=\"tripinfo_{0}\" vType=\"{}\" speedFactor=\"1.00\"/>",
                     track.vehicle,
                     first.start_time,
                     (first.position + approach_length(&model.layout, track.movement)).max(0.0),

@@ -9,10 +9,10 @@ use polars_parquet::parquet::metadata::FileMetadata;
 use polars_parquet::parquet::page::Page;
 use polars_parquet::parquet::read::{PageReader, decompress, deserialize_metadata};
 
-use super::footer::checked_footer;
+use super::checksum::{self, body_is_sound, checked_footer};
 use super::write::physical_type;
 use super::{Column, GROUP_ROWS, Kind, Schema, page};
-use crate::error::{Result, StoreError};
+use crate::error::{Result, StoreError, WRONG_CHECKSUM};
 
 pub(crate) struct FileReader {
     path: PathBuf,
@@ -47,6 +47,14 @@ impl FileReader {
         };
         let columns = schema.iter().map(place).collect::<Result<_>>()?;
         Ok(FileReader { path: path.into(), file, length, metadata, columns })
+    }
+
+    /// Opens a file and reads all of it against its checksum, if it has one.
+    pub fn verified(path: &Path) -> Result<Self> {
+        let mut reader = Self::open(path, &vec![("run".into(), Kind::Int)])?;
+        let is_sound = reader.note(checksum::KEY).is_none()
+            || body_is_sound(&mut reader.file).map_err(StoreError::io("read", path))?;
+        if is_sound { Ok(reader) } else { Err(StoreError::damaged(path, WRONG_CHECKSUM)) }
     }
 
     pub fn path(&self) -> &Path {

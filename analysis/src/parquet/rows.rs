@@ -23,7 +23,8 @@ pub(crate) enum Cell<'a> {
     Text(&'a str),
 }
 
-/// The word for a null: as a float, a NaN that arithmetic never yields; as an integer, about -1.4e15.
+/// The word for a null. As a float it is a NaN that arithmetic never yields, and as an integer
+/// about -1.4e15.
 pub(super) const NULL: u64 = 0xFFFA_F1D3_6B2C_94E7;
 
 /// Each value is one word: an integer, a float's bits, 0 or 1, or an index into the labels.

@@ -16,7 +16,7 @@ use polars_parquet::write::{
     Page, ParquetPhysicalType, ParquetType, SchemaDescriptor, Version,
 };
 
-use super::footer::add_checksum;
+use super::checksum::{self, add_checksums};
 use super::rows::Buffer;
 use super::{Kind, Rows, Schema, page};
 use crate::error::{Result, StoreError};
@@ -65,11 +65,12 @@ impl FileWriter {
 
     /// Writes the footer, with an optional key and value in it.
     pub fn finish(mut self, note: Option<(&str, String)>) -> Result<()> {
-        let notes = note.map(|(key, value)| vec![KeyValue { key: key.into(), value: Some(value) }]);
-        if let Err(error) = self.framing.end(notes) {
+        let notes = note.into_iter().chain([(checksum::KEY, "crc32".into())]);
+        let notes = notes.map(|(key, value)| KeyValue { key: key.into(), value: Some(value) });
+        if let Err(error) = self.framing.end(Some(notes.collect())) {
             return Err(self.failure(error));
         }
-        add_checksum(self.framing.into_inner().file.get_mut())
+        add_checksums(self.framing.into_inner().file.get_mut())
             .map_err(StoreError::io("write", &self.path))
     }
 

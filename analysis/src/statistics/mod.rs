@@ -1,13 +1,16 @@
-//! A run's statistics, gathered as its vehicles stream past, in bounded memory.
+//! A run's statistics, gathered as its vehicles stream past. Memory follows the queues.
 
 mod growth;
 mod quantile;
+mod service;
 
 use junctura_engine::{Model, Outcome, VehicleRecord};
 
 use crate::parquet::{Cell, Row};
 use growth::QueueHistory;
 use quantile::Quantiles;
+pub(crate) use service::STARVING_HOLD;
+use service::Service;
 
 #[derive(Default)]
 pub(crate) struct RunStatistics {
@@ -25,6 +28,7 @@ pub(crate) struct RunStatistics {
     /// The earliest time from which an unfinished vehicle has been held up until the end.
     held_since: Option<f64>,
     queues: QueueHistory,
+    service: Service,
 }
 
 impl RunStatistics {
@@ -40,6 +44,7 @@ impl RunStatistics {
             return self.add_unfinished(record, model);
         };
         self.queues.add(record.branch, record.arrival_time, exit - delay, Some(exit));
+        self.service.add(record.lane, exit - delay, exit);
         self.exits += u64::from(exit >= self.warmup);
         if record.arrival_time >= self.warmup {
             let (count, total) = &mut self.branches[record.branch.index()];
@@ -63,6 +68,7 @@ impl RunStatistics {
             due,
             record.approach_time.map(|time| time.max(due)),
         );
+        self.service.add_unfinished(record.lane, due);
         let known = record.approach_time.map_or(0.0, |time| time - due);
         let known = known.max(record.entry_time.map_or(0.0, |time| time - record.arrival_time));
         self.unfinished_delay = Some(known.max(self.unfinished_delay.unwrap_or(0.0)));
@@ -73,7 +79,13 @@ impl RunStatistics {
     }
 
     /// Fills the runs table's columns from `arrived` on. Only open demand can outgrow the road.
-    pub fn finish(mut self, outcome: &Outcome, open_demand: bool, row: &mut Row<'_>) {
+    pub fn finish(
+        mut self,
+        outcome: &Outcome,
+        model: &Model,
+        open_demand: bool,
+        row: &mut Row<'_>,
+    ) {
         let measured = self.cost.count;
         let mean = |total: f64, count: u64| (count > 0).then(|| total / count as f64);
         let minutes = (outcome.end_time - self.warmup) / 60.0;
@@ -98,10 +110,17 @@ impl RunStatistics {
         for (count, total) in self.branches {
             row.float(mean(total, count));
         }
-        row.cell(Cell::Flag(open_demand && self.queues.keeps_growing()))
+        self.service.finish(outcome.end_time);
+        let growing = open_demand && self.queues.keeps_growing();
+        let overloaded = growing || (open_demand && self.service.was_overloaded());
+        let starved = self.service.starved_branches(model);
+        row.cell(Cell::Flag(growing))
             .float(outcome.min_safety_ratio)
             .count(outcome.violations)
-            .count(outcome.events);
+            .count(outcome.events)
+            .cell(Cell::Flag(overloaded))
+            .cell(starved.as_deref().map_or(Cell::Null, Cell::Text))
+            .count(outcome.red_crossings);
     }
 }
 

@@ -2,7 +2,8 @@
 
 /// Up to this many values are kept as they are.
 const EXACT: usize = 100_000;
-/// A bin is a float's exponent and first ten fraction bits, so its middle is within 0.05% of all in it.
+/// A bin is a float's exponent and first ten fraction bits, so all in it are within 0.05% of its
+/// middle.
 const SHIFT: u32 = 52 - 10;
 /// Shorter delays, in seconds, share the first bin, which stands for zero.
 const SMALLEST: f64 = 1.0 / 1024.0;

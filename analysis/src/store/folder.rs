@@ -2,32 +2,19 @@
 
 use std::fs::{self, File, TryLockError};
 use std::io::ErrorKind;
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 
-use serde::{Deserialize, Serialize};
-
-use crate::error::{Result, StoreError};
-use crate::manifest::FORMAT;
-use crate::{Manifest, Table};
+use super::contents::Contents;
+use super::durable::sync_folder;
+use crate::Table;
+use crate::error::{Result, StoreError, WRONG_CHECKSUM};
 
 const MANIFEST: &str = "junctura.json";
 /// Holds the lock and the files still being written.
 const WORK: &str = ".junctura";
 const SCENARIO: &str = "scenario";
 /// A file without rows, so that a table can be opened before it has any.
-pub(super) const SCHEMA_FILE: &str = "schema.parquet";
-
-/// The contents of the manifest file.
-#[derive(Serialize, Deserialize)]
-pub(super) struct Contents {
-    pub format: u64,
-    pub total_runs: u64,
-    pub trajectories: bool,
-    /// The names of the files under `scenario/`.
-    pub files: Vec<String>,
-    #[serde(flatten)]
-    pub manifest: Manifest,
-}
+const SCHEMA_FILE: &str = "schema.parquet";
 
 /// One of a batch's files. A batch is named for its lowest run, which no other batch has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -60,6 +47,10 @@ impl Folder {
         self.table(table).join(part.file_name())
     }
 
+    pub fn schema_file(&self, table: Table) -> PathBuf {
+        self.table(table).join(SCHEMA_FILE)
+    }
+
     pub fn scenario(&self) -> PathBuf {
         self.0.join(SCENARIO)
     }
@@ -78,31 +69,20 @@ impl Folder {
 
     /// The manifest file's contents; `None` if there is no such file.
     pub fn contents(&self) -> Result<Option<Contents>> {
-        #[derive(Deserialize)]
-        struct Versioned {
-            format: u64,
-        }
         let path = self.manifest();
-        let bytes = match fs::read(&path) {
-            Err(error) if is_absent(&error) => return Ok(None),
-            read => read.map_err(StoreError::io("read", &path))?,
-        };
-        let damaged = |cause: &dyn ToString| StoreError::DamagedManifest {
-            path: path.clone(),
-            cause: cause.to_string(),
-        };
-        let Versioned { format } =
-            serde_json::from_slice(&bytes).map_err(|error| damaged(&error))?;
-        if format > FORMAT {
-            return Err(StoreError::NewerFormat { dir: self.0.clone(), found: format });
+        read(&path)?.map(|bytes| Contents::parse(&bytes, &path)).transpose()
+    }
+
+    /// A file under `scenario/`, checked against its checksum if it has one.
+    pub fn scenario_file(&self, contents: &Contents, name: &str) -> Result<Vec<u8>> {
+        let path = self.scenario().join(name);
+        let bytes = read(&path)?.ok_or_else(|| StoreError::damaged(&path, "it is missing"))?;
+        match contents.checksums.get(name) {
+            Some(&stored) if stored != crc32fast::hash(&bytes) => {
+                Err(StoreError::damaged(&path, WRONG_CHECKSUM))
+            }
+            _ => Ok(bytes),
         }
-        let contents: Contents = serde_json::from_slice(&bytes).map_err(|error| damaged(&error))?;
-        if contents.total_runs != contents.manifest.total_runs()
-            || !contents.files.iter().all(|name| stays_inside(name))
-        {
-            return Err(damaged(&"its parts disagree"));
-        }
-        contents.manifest.fault().map_or(Ok(Some(contents)), |fault| Err(damaged(&fault)))
     }
 
     /// Refuses a folder that has files in it but no results.
@@ -158,7 +138,11 @@ impl Folder {
     pub fn erase(&self, scenario_files: &[String]) -> Result<()> {
         for &table in Table::ALL {
             self.parts(table)?.into_iter().try_for_each(|part| remove(&self.part(table, part)))?;
-            remove(&self.table(table).join(SCHEMA_FILE))?;
+            remove(&self.schema_file(table))?;
+            if self.table(table).is_dir() {
+                // Or a power cut could bring the old rows back under the new manifest.
+                sync_folder(&self.table(table))?;
+            }
             // Fails, as it should, if someone keeps files of their own there.
             let _ = fs::remove_dir(self.table(table));
         }
@@ -179,26 +163,14 @@ impl Staging {
     pub fn path(&self, name: impl std::fmt::Display) -> PathBuf {
         self.dir.path().join(format!("{name}.tmp"))
     }
+}
 
-    /// Makes a file appear whole at `target`.
-    pub fn publish(&self, target: &Path, write: impl FnOnce(&Path) -> Result<()>) -> Result<()> {
-        let staged = self.path("setup");
-        write(&staged)?;
-        target
-            .parent()
-            .map_or(Ok(()), fs::create_dir_all)
-            .map_err(StoreError::io("create the folder of", target))?;
-        rename(&staged, target)
+/// A file's bytes; `None` if there is no such file.
+fn read(path: &Path) -> Result<Option<Vec<u8>>> {
+    match fs::read(path) {
+        Err(error) if is_absent(&error) => Ok(None),
+        read => read.map(Some).map_err(StoreError::io("read", path)),
     }
-}
-
-pub(super) fn stays_inside(name: &str) -> bool {
-    !name.is_empty()
-        && Path::new(name).components().all(|part| matches!(part, Component::Normal(_)))
-}
-
-pub(super) fn rename(from: &Path, to: &Path) -> Result<()> {
-    fs::rename(from, to).map_err(StoreError::io("write", to))
 }
 
 pub(super) fn remove(path: &Path) -> Result<()> {

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use super::folder::{Folder, Part, remove};
 use crate::Table;
 use crate::error::{Result, StoreError};
-use crate::parquet::{FileReader, Kind, Schema};
+use crate::parquet::FileReader;
 
 /// The key under which a runs file's footer says how many files of each table its batch has.
 pub(super) const PARTS_KEY: &str = "junctura.parts";
@@ -61,7 +61,7 @@ impl Index {
             let sound = index.read_batch(folder, batch, total_runs).and_then(|(runs, parts)| {
                 for path in Table::ALL.iter().flat_map(|&table| files(folder, table, batch, &parts))
                 {
-                    FileReader::open(&path, &run_column())?;
+                    FileReader::verified(&path)?;
                 }
                 Ok((runs, parts))
             });
@@ -98,7 +98,7 @@ impl Index {
     ) -> Result<(Vec<u64>, PartCounts)> {
         const MOST_PARTS: usize = 1 << 20;
         let path = folder.part(Table::Runs, Part { batch, index: 0 });
-        let mut file = FileReader::open(&path, &run_column())?;
+        let mut file = FileReader::verified(&path)?;
         let parts =
             file.note(PARTS_KEY).and_then(|note| serde_json::from_str::<PartCounts>(note).ok());
         let parts = parts.filter(|parts| parts.values().all(|&count| count < MOST_PARTS));
@@ -133,8 +133,4 @@ fn files(
     parts: &PartCounts,
 ) -> impl Iterator<Item = PathBuf> {
     (0..count(parts, table)).map(move |index| folder.part(table, Part { batch, index }))
-}
-
-fn run_column() -> Schema {
-    vec![("run".into(), Kind::Int)]
 }

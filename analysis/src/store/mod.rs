@@ -1,9 +1,11 @@
 //! A results folder.
 //!
-//! Runs are written in batches. A batch's files are made in a staging folder and renamed into
-//! place under the folder's lock, its `runs` file last. That file is the commit: a batch without
-//! it is ignored by readers and deleted by the next writer.
+//! Runs are written in batches. A batch's files are made in a staging folder, synced, and
+//! renamed into place under the folder's lock, its `runs` file last. That file is the commit: a
+//! batch without it is ignored by readers and deleted by the next writer.
 
+mod contents;
+mod durable;
 mod folder;
 mod index;
 mod scan;
@@ -12,13 +14,17 @@ mod sink;
 mod stream;
 mod writer;
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::AtomicU64;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use crate::error::{Result, StoreError};
+use crate::manifest::FIRST_FORMAT;
+use crate::parquet::FileReader;
 use crate::{Manifest, Table};
-use folder::{Contents, Folder, Staging};
+use contents::Contents;
+use folder::{Folder, Staging};
 use index::Index;
 pub(crate) use scan::Scan;
 pub use setup::Options;
@@ -28,6 +34,8 @@ pub use writer::Writer;
 /// A results folder, open for reading and, if it came from [`Store::create`], for writing.
 pub struct Store {
     shared: Arc<Shared>,
+    /// What [`Store::recall_assumptions`] was told.
+    recalled: OnceLock<BTreeMap<String, Vec<usize>>>,
 }
 
 struct Shared {
@@ -45,7 +53,7 @@ impl Shared {
 }
 
 impl Store {
-    /// Opens existing results for reading.
+    /// Opens existing results for reading, and reads every file against its checksum.
     ///
     /// # Errors
     /// If there are none, or they are damaged or of a later format.
@@ -54,12 +62,71 @@ impl Store {
         let contents = folder.contents()?.ok_or_else(|| StoreError::NoResults(dir.into()))?;
         let mut index = Index::default();
         index.refresh(&folder, contents.total_runs)?;
-        Ok(Store::new(folder, contents, index, None))
+        let store = Store::new(folder, contents, index, None);
+        if !store.is_first_format() {
+            store.verify()?;
+        }
+        Ok(store)
+    }
+
+    /// The experiment that a folder holds, without reading its tables.
+    ///
+    /// # Errors
+    /// If there are no results, or their manifest is damaged or of a later format.
+    pub fn manifest_in(dir: &Path) -> Result<Manifest> {
+        let contents = Folder(dir.into()).contents()?;
+        contents.map(|contents| contents.manifest).ok_or_else(|| StoreError::NoResults(dir.into()))
+    }
+
+    /// Takes in the runs that other processes have finished since the folder was opened.
+    ///
+    /// # Errors
+    /// If their rows of `runs` are damaged.
+    pub fn refresh(&self) -> Result<()> {
+        self.shared.index().refresh(&self.shared.folder, self.shared.contents.total_runs)
+    }
+
+    /// Gives the summary of a folder in format 1, which does not store [`Manifest::assumptions`],
+    /// those that `work_out` finds. For any other folder it is not called.
+    pub fn recall_assumptions(&self, work_out: impl FnOnce() -> BTreeMap<String, Vec<usize>>) {
+        if self.is_first_format() {
+            self.recalled.get_or_init(work_out);
+        }
+    }
+
+    pub(crate) fn assumptions(&self) -> &BTreeMap<String, Vec<usize>> {
+        self.recalled.get().unwrap_or(&self.manifest().assumptions)
+    }
+
+    pub(crate) fn is_first_format(&self) -> bool {
+        self.shared.contents.format == FIRST_FORMAT
+    }
+
+    /// One of the files given to [`Store::create`]; `None` if it was given no such file.
+    pub(crate) fn scenario_file(&self, name: &str) -> Result<Option<Vec<u8>>> {
+        let Shared { folder, contents, .. } = &*self.shared;
+        let is_stored = contents.files.iter().any(|file| file == name);
+        is_stored.then(|| folder.scenario_file(contents, name)).transpose()
+    }
+
+    fn verify(&self) -> Result<()> {
+        let Shared { folder, contents, .. } = &*self.shared;
+        for name in &contents.files {
+            folder.scenario_file(contents, name)?;
+        }
+        for table in contents.tables() {
+            FileReader::verified(&folder.schema_file(table))?;
+            for path in self.shared.index().files(folder, table, None) {
+                FileReader::verified(&path)?;
+            }
+        }
+        Ok(())
     }
 
     fn new(folder: Folder, contents: Contents, index: Index, staging: Option<Staging>) -> Store {
         let (index, staged_files) = (Mutex::new(index), AtomicU64::new(0));
-        Store { shared: Arc::new(Shared { folder, contents, index, staging, staged_files }) }
+        let shared = Arc::new(Shared { folder, contents, index, staging, staged_files });
+        Store { shared, recalled: OnceLock::new() }
     }
 
     /// The folder.
@@ -108,7 +175,7 @@ impl Store {
     /// Reads some columns of a table, or all if none is named, for one run or for every run.
     pub(crate) fn scan(&self, table: Table, columns: &[&str], run: Option<u64>) -> Result<Scan> {
         run.map_or(Ok(()), |run| self.require(run))?;
-        let mut schema = table.schema(self.manifest());
+        let mut schema = self.shared.contents.schema(table);
         if !columns.is_empty() {
             schema = columns
                 .iter()

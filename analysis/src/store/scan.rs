@@ -47,6 +47,16 @@ impl Scan {
         Ok(self.rows.next().map(|row| (&self.columns[..], row)))
     }
 
+    /// The next row, if its first column holds `run`.
+    pub fn next_of(&mut self, run: u64) -> Result<Option<(&[Column], usize)>> {
+        let Some((columns, row)) = self.next()? else { return Ok(None) };
+        if columns[0].count(row) != Some(run) {
+            self.rows.start = row;
+            return Ok(None);
+        }
+        Ok(Some((&self.columns, row)))
+    }
+
     /// Blames the file being read.
     pub fn damaged(&self, cause: &str) -> StoreError {
         StoreError::damaged(self.file.as_ref().map_or("".as_ref(), FileReader::path), cause)

@@ -1,15 +1,19 @@
 //! Creates a results folder, or readies an existing one to be completed.
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::Store;
-use super::folder::{Contents, Folder, SCHEMA_FILE, Staging, stays_inside};
+use super::contents::{Contents, stays_inside};
+use super::durable::{Move, put_in_place, sync_staged};
+use super::folder::{Folder, Staging};
 use super::index::Index;
 use crate::error::{Result, StoreError};
-use crate::manifest::FORMAT;
-use crate::parquet::FileWriter;
+use crate::parquet::{FileReader, FileWriter};
 use crate::{Manifest, Table};
+
+/// The key under which the footer of `runs/schema.parquet` holds a spare copy of the manifest.
+const SPARE_KEY: &str = "junctura.manifest";
 
 /// How [`Store::create`] treats a folder. Start from [`Options::default`] and set the fields.
 #[derive(Clone, Copy, Debug, Default)]
@@ -50,38 +54,52 @@ impl Store {
         if !options.overwrite {
             folder.refuse_unrelated()?;
         }
-        let mut contents = Contents {
-            format: FORMAT,
-            total_runs: manifest.total_runs(),
-            trajectories: options.trajectories,
-            files: files.iter().map(|(name, _)| name.clone()).collect(),
-            manifest: manifest.clone(),
-        };
+        let wanted = Contents::new(manifest, files, options.trajectories);
 
         let _lock = folder.lock()?;
         let busy = folder.sweep_staging()?;
         let staging = folder.staging()?;
-        match folder.contents() {
-            Ok(Some(stored)) if !options.overwrite => contents = resumable(dir, stored, &contents)?,
+        let stored = folder.contents();
+        let keeps_manifest = matches!(stored, Ok(Some(_))) && !options.overwrite;
+        let contents = match stored.or_else(|error| spare_contents(&folder, error).map(Some)) {
+            Ok(Some(stored)) if !options.overwrite => resumable(dir, stored, &wanted)?,
             Err(error) if !options.overwrite || error.is_system() => return Err(error),
             _ if busy => return Err(StoreError::Busy(dir.into())),
             stored => {
                 make_room(&folder, stored, files)?;
-                let json = serde_json::to_vec(&contents)
-                    .map_err(|error| StoreError::Request(error.to_string()))?;
-                publish_bytes(&staging, &folder.manifest(), &json)?;
+                wanted
             }
+        };
+
+        let mut repair = Repair { folder: &folder, staging: &staging, moves: Vec::new() };
+        if !keeps_manifest {
+            repair.stage_bytes(folder.manifest(), contents.sealed()?.as_bytes())?;
         }
-        complete(&folder, &staging, &contents, files)?;
+        repair.stage_scenario(&contents, files)?;
+        repair.stage_schemas(&contents)?;
+        repair.publish()?;
         let index = Index::recover(&folder, contents.total_runs)?;
         Ok(Store::new(folder, contents, index, Some(staging)))
     }
 }
 
+/// The spare copy of a manifest that is damaged, or else the error in reading the manifest.
+fn spare_contents(folder: &Folder, error: StoreError) -> Result<Contents> {
+    let spare = || {
+        let file = FileReader::verified(&folder.schema_file(Table::Runs)).ok()?;
+        Contents::parse(file.note(SPARE_KEY)?.as_bytes(), file.path()).ok()
+    };
+    matches!(error, StoreError::DamagedManifest { .. }).then(spare).flatten().ok_or(error)
+}
+
+/// A folder is resumed in the format it has, so that all the files of a table agree.
 fn resumable(dir: &Path, stored: Contents, wanted: &Contents) -> Result<Contents> {
+    // Assumptions follow from the scenario, and format 1 does not have them.
+    let assumptions = stored.manifest.assumptions.clone();
+    let is_same = stored.manifest == Manifest { assumptions, ..wanted.manifest.clone() };
     let what = if stored.manifest.version != wanted.manifest.version {
         format!("results of junctura {}", stored.manifest.version.escape_debug())
-    } else if stored.manifest != wanted.manifest {
+    } else if !is_same {
         "results of a different scenario or different input files".into()
     } else if wanted.trajectories && !stored.trajectories {
         "results without trajectories".into()
@@ -115,32 +133,69 @@ fn make_room(
     if matches!(stored, Ok(None)) { Ok(()) } else { folder.erase(&own) }
 }
 
-/// Writes whatever a whole folder has and this one lacks.
-fn complete(
-    folder: &Folder,
-    staging: &Staging,
-    contents: &Contents,
-    files: &[(String, Vec<u8>)],
-) -> Result<()> {
-    for (name, bytes) in files {
-        let path = folder.scenario().join(name);
-        if !path.exists() {
-            publish_bytes(staging, &path, bytes)?;
-        }
-    }
-    for &table in
-        Table::ALL.iter().filter(|&&table| table != Table::Segments || contents.trajectories)
-    {
-        let path = folder.table(table).join(SCHEMA_FILE);
-        if !path.exists() {
-            staging.publish(&path, |staged| {
-                FileWriter::create(staged, &table.schema(&contents.manifest))?.finish(None)
-            })?;
-        }
-    }
-    Ok(())
+/// Writes whatever a whole folder has, and this one lacks or has damaged.
+struct Repair<'a> {
+    folder: &'a Folder,
+    staging: &'a Staging,
+    moves: Vec<Move>,
 }
 
-fn publish_bytes(staging: &Staging, path: &Path, bytes: &[u8]) -> Result<()> {
-    staging.publish(path, |staged| fs::write(staged, bytes).map_err(StoreError::io("write", path)))
+impl Repair<'_> {
+    fn stage_scenario(&mut self, contents: &Contents, files: &[(String, Vec<u8>)]) -> Result<()> {
+        for (name, bytes) in files.iter().filter(|(name, _)| contents.files.contains(name)) {
+            if !is_damaged(self.folder.scenario_file(contents, name))? {
+                continue;
+            }
+            if contents.checksums.get(name).is_some_and(|&sum| sum != crc32fast::hash(bytes)) {
+                let what = format!("a damaged {name} that this junctura would write differently");
+                return Err(StoreError::OtherResults { dir: self.folder.0.clone(), what });
+            }
+            self.stage_bytes(self.folder.scenario().join(name), bytes)?;
+        }
+        Ok(())
+    }
+
+    fn stage_schemas(&mut self, contents: &Contents) -> Result<()> {
+        for table in contents.tables() {
+            let path = self.folder.schema_file(table);
+            if is_damaged(FileReader::verified(&path))? {
+                let spare = (table == Table::Runs).then(|| contents.sealed()).transpose()?;
+                FileWriter::create(&self.stage(path), &contents.schema(table))?
+                    .finish(spare.map(|text| (SPARE_KEY, text)))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn stage_bytes(&mut self, target: PathBuf, bytes: &[u8]) -> Result<()> {
+        fs::write(self.stage(target.clone()), bytes).map_err(StoreError::io("write", &target))
+    }
+
+    /// Where to write the file that is to appear at `target`.
+    fn stage(&mut self, target: PathBuf) -> PathBuf {
+        let staged = self.staging.path(format!("setup-{}", self.moves.len()));
+        self.moves.push(Move { staged: staged.clone(), target });
+        staged
+    }
+
+    fn publish(self) -> Result<()> {
+        let Some((first, rest)) = self.moves.split_first() else { return Ok(()) };
+        let root = self.folder.0.as_path();
+        sync_staged(&self.moves)?;
+        // In a new folder the manifest is first: without it the rest would look like the user's.
+        for files in [std::slice::from_ref(first), rest] {
+            for folder in files.iter().filter_map(|file| file.target.parent()) {
+                fs::create_dir_all(folder).map_err(StoreError::io("create", folder))?;
+            }
+            put_in_place(files, &[root, &root.join("..")])?;
+        }
+        Ok(())
+    }
+}
+
+fn is_damaged<T>(read: Result<T>) -> Result<bool> {
+    match read {
+        Err(StoreError::Damaged { .. }) => Ok(true),
+        other => other.map(|_| false),
+    }
 }

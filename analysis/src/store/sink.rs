@@ -55,7 +55,7 @@ impl<'a> RunSink<'a> {
                 .count(key.replication)
                 .count(key.point as u64);
             manifest.points[key.point].iter().for_each(|value| put_swept(row, value));
-            self.statistics.finish(outcome, manifest.shared_arrivals, row);
+            self.statistics.finish(outcome, self.model, manifest.shared_arrivals, row);
         });
         self.writer.end_run(run)
     }

@@ -23,7 +23,7 @@ pub(super) struct Stream {
 
 impl Stream {
     pub fn new(table: Table, shared: &Shared) -> Self {
-        let schema = table.schema(&shared.contents.manifest);
+        let schema = shared.contents.schema(table);
         Stream { table, rows: Rows::new(&schema), schema, open: None, staged: Vec::new() }
     }
 

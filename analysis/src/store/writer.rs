@@ -5,7 +5,8 @@ use std::time::{Duration, Instant};
 
 use junctura_engine::Model;
 
-use super::folder::{Part, remove, rename};
+use super::durable::{Move, put_in_place, sync_staged};
+use super::folder::{Part, remove};
 use super::index::{PARTS_KEY, PartCounts};
 use super::stream::Stream;
 use super::{RunSink, Shared};
@@ -119,9 +120,13 @@ impl Writer {
                 counts.insert(table.name().into(), staged.len());
                 let target = |index| shared.folder.part(table, Part { batch, index });
                 moves.extend(
-                    staged.iter().enumerate().map(|(index, path)| (path.clone(), target(index))),
+                    staged
+                        .iter()
+                        .enumerate()
+                        .map(|(index, path)| Move { staged: path.clone(), target: target(index) }),
                 );
             }
+            sync_staged(&moves)?;
 
             let mut index = shared.index();
             let _lock = shared.folder.lock()?;
@@ -134,11 +139,18 @@ impl Writer {
             }
             // A shard killed while committing may have left rows of these very runs.
             index.remove_uncommitted(&shared.folder)?;
-            let renamed = moves.iter().try_for_each(|(staged, target)| rename(staged, target));
-            renamed.inspect_err(|_| moves.iter().for_each(|(_, target)| drop(remove(target))))?;
+            put_batch_in_place(&moves)?;
             index.insert(batch, &self.runs, counts);
             break;
         }
         Ok(())
     }
+}
+
+/// The last file is the commit, so the others are on the disk before it appears.
+fn put_batch_in_place(moves: &[Move]) -> Result<()> {
+    let (rows, commit) = moves.split_at(moves.len().saturating_sub(1));
+    put_in_place(rows, &[])
+        .and_then(|()| put_in_place(commit, &[]))
+        .inspect_err(|_| moves.iter().rev().for_each(|file| drop(remove(&file.target))))
 }

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use polars::prelude::{Column, DataFrame, Float64Chunked, IntoColumn, PolarsResult};
 use statrs::distribution::{ContinuousCDF, StudentsT};
 
-use super::{Estimate, Measure, SummaryRow};
+use super::{Estimate, Measure, SummaryRow, window};
 use crate::error::{Result, StoreError};
 use crate::{RunKey, Store, Table};
 
@@ -17,12 +17,15 @@ type Values = Vec<Option<f64>>;
 
 pub(super) fn rows(store: &Store, baseline: usize) -> Result<Vec<SummaryRow>> {
     let names: Vec<&str> =
-        [&Measure::ALL.map(Measure::column)[..], &SUMMED, &GREATEST, &LEAST].concat();
+        [&Measure::STORED.map(Measure::column)[..], &SUMMED, &GREATEST, &LEAST].concat();
     let (keys, mut averaged) = read(store, &names)?;
     if keys.is_empty() {
         return Ok(Vec::new());
     }
-    let others = averaged.split_off(Measure::ALL.len());
+    let others = averaged.split_off(Measure::STORED.len());
+    let [throughputs, end_times] =
+        [Measure::Throughput, Measure::EndTime].map(|measure| &averaged[measure as usize]);
+    averaged.push(window::common_throughput(store, &keys, end_times, throughputs)?);
     let partners: Vec<_> = keys
         .iter()
         .map(|&key| {
@@ -30,8 +33,8 @@ pub(super) fn rows(store: &Store, baseline: usize) -> Result<Vec<SummaryRow>> {
                 .ok()
         })
         .collect();
-    for measure in 0..Measure::COMPARED {
-        let values = &averaged[measure];
+    for measure in Measure::COMPARED {
+        let values = &averaged[measure as usize];
         let difference = |row: usize| {
             Some(values[row]? - values[partners[row].filter(|&partner| partner != row)?]?)
         };
@@ -108,6 +111,8 @@ fn group(keys: &[RunKey], averaged: &[Values], others: &[Values]) -> PolarsResul
         };
         let [arrived, exited, violations, growing_runs] =
             std::array::from_fn(|sum| sums[sum][index].unwrap_or(0.0) as u64);
+        let mut means: Vec<_> = (0..averaged.len()).map(estimate).collect();
+        let differences = means.split_off(averaged.len() - Measure::COMPARED.len());
         SummaryRow {
             point: group[0].point,
             policy: group[0].policy,
@@ -120,7 +125,11 @@ fn group(keys: &[RunKey], averaged: &[Values], others: &[Values]) -> PolarsResul
             min_safety_ratio: minima[0][index],
             violations,
             growing_runs,
-            estimates: (0..averaged.len()).map(estimate).collect(),
+            overloaded_runs: growing_runs,
+            starved_runs: None,
+            red_crossings: None,
+            means,
+            differences,
         }
     });
     Ok(rows.collect())

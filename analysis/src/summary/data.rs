@@ -1,5 +1,6 @@
 //! The summary for programs: CSV and JSON, with the same fields.
 
+use junctura_engine::Branch;
 use serde::ser::{Serialize, Serializer};
 use serde_json::{Value, json};
 
@@ -19,13 +20,31 @@ const TOTALS: [&str; 9] = [
     "growing_runs",
 ];
 
+/// The fields that follow those of the stored measures.
+const LAST: [&str; 8] = [
+    "common_throughput",
+    "common_throughput_ci95",
+    "common_throughput_diff",
+    "common_throughput_diff_ci95",
+    "overloaded_runs",
+    "starved",
+    "red_crossings",
+    "assumptions",
+];
+
+fn stored_and_compared() -> impl Iterator<Item = Measure> {
+    Measure::STORED.into_iter().filter(|measure| Measure::COMPARED.contains(measure))
+}
+
 fn names(summary: &Summary) -> Vec<String> {
-    let means = Measure::ALL.map(|measure| measure.column().to_owned());
-    let differences = means[..Measure::COMPARED].iter().map(|name| format!("{name}_diff"));
-    let estimates =
-        means.iter().cloned().chain(differences).flat_map(|name| [name.clone(), name + "_ci95"]);
+    let means = Measure::STORED.into_iter().map(|measure| measure.column().to_owned());
+    let differences = stored_and_compared().map(|measure| format!("{}_diff", measure.column()));
+    let estimates = means.chain(differences).flat_map(|name| [name.clone(), name + "_ci95"]);
     let keys = summary.manifest.keys.iter().cloned();
-    keys.chain(["policy"].into_iter().chain(TOTALS).map(String::from)).chain(estimates).collect()
+    keys.chain(["policy"].into_iter().chain(TOTALS).map(String::from))
+        .chain(estimates)
+        .chain(LAST.map(String::from))
+        .collect()
 }
 
 fn values(summary: &Summary, row: &SummaryRow) -> Vec<Value> {
@@ -40,9 +59,9 @@ fn values(summary: &Summary, row: &SummaryRow) -> Vec<Value> {
         row.violations.into(),
         row.growing_runs.into(),
     ];
-    let both = |estimate: &Option<Estimate>| {
-        [estimate.map(|e| e.mean).into(), estimate.and_then(|e| e.margin).into()]
-    };
+    let means = Measure::STORED.map(|measure| row.mean(measure));
+    let estimates =
+        means.into_iter().chain(stored_and_compared().map(|measure| row.difference(measure)));
     let (point, policy) =
         (&summary.manifest.points[row.point], summary.manifest.policies[row.policy].as_str());
     point
@@ -50,8 +69,40 @@ fn values(summary: &Summary, row: &SummaryRow) -> Vec<Value> {
         .cloned()
         .chain([policy.into()])
         .chain(totals)
-        .chain(row.estimates.iter().flat_map(both))
+        .chain(estimates.flat_map(mean_and_margin))
+        .chain(last_values(summary, row))
         .collect()
+}
+
+fn mean_and_margin(estimate: Option<Estimate>) -> [Value; 2] {
+    [estimate.map(|e| e.mean).into(), estimate.and_then(|e| e.margin).into()]
+}
+
+fn last_values(summary: &Summary, row: &SummaryRow) -> [Value; LAST.len()] {
+    let [throughput, margin] = mean_and_margin(row.mean(Measure::CommonThroughput));
+    let [change, change_margin] = mean_and_margin(row.difference(Measure::CommonThroughput));
+    let starved = Branch::ALL
+        .into_iter()
+        .filter(|branch| row.starved_runs.is_some_and(|runs| runs[branch.index()] > 0))
+        .map(Branch::name);
+    let assumptions = (summary.manifest.assumptions.iter())
+        .filter(|(_, points)| points.binary_search(&row.point).is_ok())
+        .map(|(sentence, _)| sentence.as_str());
+    [
+        throughput,
+        margin,
+        change,
+        change_margin,
+        row.overloaded_runs.into(),
+        joined(starved, " "),
+        row.red_crossings.into(),
+        joined(assumptions, "; "),
+    ]
+}
+
+/// Null if there are no parts.
+fn joined<'a>(parts: impl Iterator<Item = &'a str>, separator: &str) -> Value {
+    Some(parts.collect::<Vec<_>>().join(separator)).filter(|text| !text.is_empty()).into()
 }
 
 pub(super) fn csv(summary: &Summary) -> String {

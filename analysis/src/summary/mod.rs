@@ -1,8 +1,11 @@
 //! The comparison of policies: means and intervals over replications.
 
 mod aggregate;
+mod cautions;
 mod data;
+mod notes;
 mod tables;
+mod window;
 
 use std::fmt;
 
@@ -27,6 +30,8 @@ pub enum Measure {
     EastDelay,
     SouthDelay,
     WestDelay,
+    /// Throughput until the first of a replication's runs ends. It is not in the runs table.
+    CommonThroughput,
 }
 
 impl Measure {
@@ -34,7 +39,8 @@ impl Measure {
     pub const BRANCH_DELAYS: [Measure; 4] =
         [Self::NorthDelay, Self::EastDelay, Self::SouthDelay, Self::WestDelay];
 
-    const ALL: [Measure; 12] = {
+    /// Those that the runs table has.
+    const STORED: [Measure; 12] = {
         use Measure::*;
         [
             Throughput, MeanDelay, MeanFuel, MeanCost, EndTime, P95Delay, SdCost, Unfinished,
@@ -42,10 +48,13 @@ impl Measure {
         ]
     };
 
-    /// This many of the first measures are also compared with the baseline.
-    const COMPARED: usize = 5;
+    /// Those that are also compared with the baseline.
+    const COMPARED: [Measure; 6] = {
+        use Measure::*;
+        [Throughput, MeanDelay, MeanFuel, MeanCost, EndTime, CommonThroughput]
+    };
 
-    /// Its column in the runs table.
+    /// Its column in the runs table, and in the summary as CSV or JSON.
     pub fn column(self) -> &'static str {
         match self {
             Measure::Throughput => "throughput",
@@ -60,6 +69,7 @@ impl Measure {
             Measure::EastDelay => "mean_delay_east",
             Measure::SouthDelay => "mean_delay_south",
             Measure::WestDelay => "mean_delay_west",
+            Measure::CommonThroughput => "common_throughput",
         }
     }
 }
@@ -114,20 +124,29 @@ pub struct SummaryRow {
     pub violations: u64,
     /// How many of the runs had a queue that kept growing.
     pub growing_runs: u64,
-    /// The means of [`Measure::ALL`], then the differences of the compared ones.
-    estimates: Vec<Option<Estimate>>,
+    /// How many were overloaded at any time, those whose queue kept growing included.
+    pub overloaded_runs: u64,
+    /// In how many each branch was starved, in the branches' order; `None` in format 1.
+    pub starved_runs: Option<[u64; 4]>,
+    /// Vehicles that crossed on red, in all of them; `None` in format 1.
+    pub red_crossings: Option<u64>,
+    /// The mean of each measure.
+    means: Vec<Option<Estimate>>,
+    /// The differences of the compared ones.
+    differences: Vec<Option<Estimate>>,
 }
 
 impl SummaryRow {
     /// The mean of `measure`; `None` if no run has a value for it.
     pub fn mean(&self, measure: Measure) -> Option<Estimate> {
-        self.estimates[measure as usize]
+        self.means[measure as usize]
     }
 
-    /// This policy less the baseline, paired by replication. It is given for throughput, mean
-    /// delay, fuel and cost, and the end time.
+    /// This policy less the baseline, paired by replication. It is given for both throughputs,
+    /// mean delay, fuel and cost, and the end time. Prefer [`Measure::CommonThroughput`]: that of
+    /// whole runs mostly tells when each ended.
     pub fn difference(&self, measure: Measure) -> Option<Estimate> {
-        *self.estimates.get(Measure::ALL.len() + measure as usize)?
+        self.differences[Measure::COMPARED.iter().position(|&compared| compared == measure)?]
     }
 }
 
@@ -137,7 +156,7 @@ impl SummaryRow {
 pub enum Format {
     /// Aligned tables for a terminal. A large sweep is cut short, and says so.
     Table,
-    /// A line for each row. It has no place for [`Summary::notes`].
+    /// A line for each row. Of [`Summary::notes`] it has only the assumptions, in a column.
     Csv,
     /// One object, with an element of `rows` for each row.
     Json,
@@ -172,52 +191,6 @@ impl Summary {
         self.rows.iter().map(count).fold(0, u64::saturating_add)
     }
 
-    /// What a reader must know before trusting the figures, a sentence or two each.
-    pub fn notes(&self) -> Vec<String> {
-        let Manifest { warmup, shared_arrivals, policies, .. } = &self.manifest;
-        let (missing, total, violations) =
-            (self.missing_runs(), self.manifest.total_runs(), self.violations());
-        let growing = self.total(|row| row.growing_runs);
-        let unfinished = self.total(|row| row.arrived.saturating_sub(row.exited));
-        let mut notes = Vec::new();
-        if missing > 0 {
-            notes.push(format!("Missing: {missing} of {total} runs. Run the scenario into the same folder to finish."));
-        }
-        if violations > 0 {
-            notes.push(format!("Unsafe: the audit found {}.", counted(violations, "violation")));
-        }
-        if growing > 0 {
-            let runs = counted(growing, "run");
-            notes.push(format!(
-                "Overloaded (*): the queue kept growing in {runs}, so delay and cost depend on run length."
-            ));
-        }
-        let unmeasured = self.total(|row| row.runs - row.measured_runs);
-        if unmeasured > 0 {
-            let runs = counted(unmeasured, "run");
-            notes.push(format!(
-                "Unmeasured: no vehicle counted in {runs}, which delay, fuel and cost therefore leave out."
-            ));
-        }
-        if unfinished > 0 {
-            let vehicles = counted(unfinished, "vehicle");
-            notes.push(format!(
-                "Unfinished: {vehicles} in all. They count in the worst wait, but not in delay, fuel or cost."
-            ));
-        }
-        if !shared_arrivals && policies.len() > 1 {
-            notes.push(
-                "Not paired: the paper's generator gives each policy different arrivals.".into(),
-            );
-        }
-        if *warmup > 0.0 && self.manifest.swept_warmup().is_none() {
-            notes.push(format!(
-                "Warm-up: vehicles that arrived in the first {warmup} s are left out."
-            ));
-        }
-        notes
-    }
-
     /// The summary as text that ends in a newline.
     pub fn render(&self, format: Format) -> String {
         match format {
@@ -229,20 +202,19 @@ impl Summary {
     }
 }
 
-fn counted(count: u64, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
-
 impl Store {
     /// Compares the finished runs, against the policy named `baseline` or else the manifest's.
     ///
     /// # Errors
-    /// If there is no such policy, or the runs table cannot be read.
+    /// If there is no such policy, or the tables cannot be read.
     pub fn summary(&self, baseline: Option<&str>) -> Result<Summary> {
-        let manifest = self.manifest().clone();
+        let manifest =
+            Manifest { assumptions: self.assumptions().clone(), ..self.manifest().clone() };
         let baseline = baseline
             .or(manifest.baseline.as_deref())
             .map_or(Ok(0), |name| manifest.policy(name))?;
-        Ok(Summary { rows: aggregate::rows(self, baseline)?, manifest, baseline })
+        let mut rows = aggregate::rows(self, baseline)?;
+        cautions::add(self, &mut rows)?;
+        Ok(Summary { rows, manifest, baseline })
     }
 }

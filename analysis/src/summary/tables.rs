@@ -59,7 +59,7 @@ impl Summary {
             ("end time", "s", &bare(Measure::EndTime)),
         ];
         let differences: [Figure<'_>; 4] = [
-            ("throughput", "veh/min", &change(Measure::Throughput)),
+            ("common throughput", "veh/min", &change(Measure::CommonThroughput)),
             ("delay", "s", &change(Measure::MeanDelay)),
             ("fuel", "m/s", &change(Measure::MeanFuel)),
             ("cost", "", &change(Measure::MeanCost)),
@@ -80,11 +80,16 @@ impl Summary {
         let paired =
             if self.manifest.shared_arrivals { "Paired differences" } else { "Differences" };
         let baseline = &self.manifest.policies[self.baseline];
+        let safety = if self.manifest.assumptions.is_empty() {
+            "Fairness and safety"
+        } else {
+            "Fairness, and safety only as far as it is audited: see what the notes say is assumed"
+        };
         let others = rows.iter().filter(|row| row.policy != self.baseline);
         let tables = [
             self.table(format!("Means{intervals}"), &performance, rows.iter()),
             self.table(format!("{paired} from {baseline}{intervals}"), &differences, others),
-            self.table("Fairness and safety".into(), &fairness, rows.iter()),
+            self.table(safety.into(), &fairness, rows.iter()),
         ];
         tables.into_iter().filter(|table| !table.rows.is_empty()).collect()
     }
@@ -104,7 +109,7 @@ impl Summary {
             .map(|name| (name.to_owned(), ""));
         let cells = |row: &SummaryRow| {
             let policy = manifest.policies[row.policy].clone()
-                + if row.growing_runs > 0 { " *" } else { "" };
+                + if row.overloaded_runs > 0 { " *" } else { "" };
             let point = manifest.points[row.point].iter().map(value_text);
             point.chain([policy]).chain(figures.iter().map(|(_, _, figure)| figure(row))).collect()
         };
@@ -126,7 +131,10 @@ pub(super) fn terminal(summary: &Summary) -> String {
     let mut notes = summary.notes();
     if shown.len() < summary.rows.len() {
         let (shown, all) = (shown.len(), summary.rows.len());
-        notes.push(format!("Only {shown} of {all} rows are shown. The summary as CSV, JSON or Markdown has them all."));
+        notes.push(format!(
+            "Only {shown} of {all} rows are shown. The summary as CSV, JSON or Markdown has them \
+             all."
+        ));
     }
     let title = summary.manifest.title.iter().map(|title| printable(title) + "\n");
     let notes = (!notes.is_empty()).then(|| notes.join("\n") + "\n");

@@ -1,6 +1,8 @@
 //! Folders that are not as they were written.
 
 use std::fs;
+use std::io::Write;
+use std::path::Path;
 
 use junctura_analysis::{Store, StoreError, Table};
 use tempfile::tempdir;
@@ -18,9 +20,10 @@ fn a_missing_garbled_or_newer_manifest_is_named_as_such() {
         fs::write(&path, text).unwrap();
         Store::open(dir.path()).err().unwrap()
     };
-    assert!(matches!(open_with(r#"{"format": 2}"#), StoreError::NewerFormat { found: 2, .. }));
+    assert!(matches!(open_with(r#"{"format": 3}"#), StoreError::NewerFormat { found: 3, .. }));
     for garbled in [
         &text[..40],
+        &text.replace("crc32", "other"),
         &text.replace("\"replications\":3", "\"replications\":0"),
         &text.replace("inputs/", "../"),
     ] {
@@ -51,20 +54,57 @@ fn a_cut_or_missing_file_is_reported_and_running_again_mends_it() {
 }
 
 #[test]
-fn no_single_wrong_byte_gives_a_panic_or_blames_the_system() {
+fn a_wrong_bit_in_any_byte_is_named_on_opening_and_never_panics_a_reader_already_open() {
     let (mut bench, dir) = (Bench::new(), tempdir().unwrap());
     (bench.stop.time, bench.manifest.replications) = (Some(40.0), 1);
     let store = bench.complete(dir.path());
     let file = &batch_files(dir.path(), Table::Vehicles)[0];
-    let (sound, mut noticed) = (fs::read(file).unwrap(), 0);
-    for (place, flip) in (0..sound.len()).zip([0x01, 0x80, 0xff, 0x10, 0x7e].into_iter().cycle()) {
+    let sound = fs::read(file).unwrap();
+    for place in 0..sound.len() {
         let mut bytes = sound.clone();
-        bytes[place] ^= flip;
-        fs::write(file, bytes).unwrap();
+        bytes[place] ^= 1 << (place % 7 + place % 2);
+        overwrite(file, &bytes);
+        let opened = Store::open(dir.path());
+        assert!(
+            matches!(opened, Err(StoreError::Damaged { path, .. }) if path == *file),
+            "{place}"
+        );
         if let Err(error) = store.export_csv(Table::Vehicles, Some(0), &bench, Vec::new()) {
             assert!(matches!(error, StoreError::Damaged { .. }), "byte {place}: {error}");
-            noticed += 1;
         }
     }
-    assert!(noticed > 0);
+}
+
+#[test]
+fn every_wrong_bit_of_the_manifest_is_damage() {
+    let dir = tempdir().unwrap();
+    Bench::new().complete(dir.path());
+    let file = dir.path().join("junctura.json");
+    let sound = fs::read(&file).unwrap();
+    for bit in 0..8 * sound.len() {
+        let mut bytes = sound.clone();
+        bytes[bit / 8] ^= 1 << (bit % 8);
+        overwrite(&file, &bytes);
+        assert!(
+            matches!(Store::open(dir.path()), Err(StoreError::DamagedManifest { .. })),
+            "{bit}"
+        );
+    }
+}
+
+#[test]
+fn a_damaged_manifest_is_mended_only_by_its_own_experiment() {
+    let (mut bench, dir) = (Bench::new(), tempdir().unwrap());
+    bench.complete(dir.path());
+    fs::write(dir.path().join("junctura.json"), "{").unwrap();
+    bench.manifest.seed = 2;
+    assert!(matches!(bench.try_create(dir.path()), Err(StoreError::OtherResults { .. })));
+    bench.manifest.seed = 1;
+    bench.try_create(dir.path()).unwrap();
+    assert_eq!(Store::open(dir.path()).unwrap().finished().len(), 6);
+}
+
+/// In place, since truncating a file thousands of times is slow.
+fn overwrite(file: &Path, bytes: &[u8]) {
+    fs::File::options().write(true).open(file).unwrap().write_all(bytes).unwrap();
 }

@@ -97,3 +97,15 @@ fn fcd_has_every_vehicle_on_the_road_at_every_step() {
     assert!(store.export_fcd(1, 0.0..=10.0, 0.0, &bench, Vec::new()).is_err());
     assert!(store.export_fcd(6, 0.0..=10.0, 1.0, &bench, Vec::new()).is_err());
 }
+
+#[test]
+fn fcd_ends_on_its_last_time_however_the_steps_round() {
+    let (bench, dir) = (Bench::new(), tempdir().unwrap());
+    let store = bench.complete(dir.path());
+    for tenths in 1..=40 {
+        let (last, mut xml) = (f64::from(tenths) / 10.0, Vec::new());
+        store.export_fcd(0, 0.0..=last, 0.1, &bench, &mut xml).unwrap();
+        let xml = String::from_utf8(xml).unwrap();
+        assert_eq!(attribute(xml.rsplit("<timestep").next().unwrap(), "time"), last);
+    }
+}

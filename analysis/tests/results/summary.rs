@@ -76,7 +76,7 @@ fn the_worst_wait_counts_vehicles_still_waiting() {
 }
 
 #[test]
-fn only_overloaded_runs_are_flagged() {
+fn only_a_queue_that_grows_to_the_end_is_growing() {
     let flagged = |rates, duration, stop_time| {
         let (mut bench, dir) = (Bench::new(), tempdir().unwrap());
         (bench.rates, bench.duration, bench.stop.time) = (rates, duration, stop_time);
@@ -119,6 +119,26 @@ fn intervals_are_students_and_differences_are_paired() {
     assert!(summary.notes().is_empty());
     assert!(summary.render(Format::Table).lines().all(|line| line.chars().count() <= 120));
     assert!(store.summary(Some("absent")).is_err());
+}
+
+#[test]
+fn throughput_is_also_taken_until_the_first_run_of_a_replication_ends() {
+    let (mut bench, dir) = (Bench::new(), tempdir().unwrap());
+    (bench.manifest.warmup, bench.manifest.replications) = (30.0, 1);
+    let store = bench.complete(dir.path());
+    let ends = [0, 1].map(|run| store.end_time(run).unwrap());
+    assert_ne!(ends[0], ends[1]);
+    let end = ends[0].min(ends[1]);
+    let [short, long] = [0, 1].map(|run| {
+        let exits = bench.records(run).vehicles.into_iter().filter_map(|v| v.exit_time);
+        exits.filter(|exit| (30.0..=end).contains(exit)).count() as f64 * 60.0 / (end - 30.0)
+    });
+    let summary = store.summary(None).unwrap();
+    let common = Measure::CommonThroughput;
+    assert_close(summary.rows[0].mean(common).map(|e| e.mean), short);
+    assert_close(summary.rows[1].mean(common).map(|e| e.mean), long);
+    assert_close(summary.rows[1].difference(common).map(|e| e.mean), long - short);
+    assert_eq!(summary.tables(&summary.rows)[1].rows[0][1], format!("{:+.2}", long - short));
 }
 
 #[test]

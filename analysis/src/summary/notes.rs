@@ -1,0 +1,151 @@
+//! What a reader must know before trusting the summary's figures.
+
+use junctura_engine::Branch;
+
+use super::{Summary, SummaryRow};
+use crate::statistics::STARVING_HOLD;
+use crate::text::printable;
+
+impl Summary {
+    /// What a reader must know before trusting the figures, a sentence or two each.
+    pub fn notes(&self) -> Vec<String> {
+        let gravest = [self.missing(), self.unsafe_runs()].into_iter().flatten();
+        let others = [
+            self.growing(),
+            self.overloaded(),
+            self.starved(),
+            self.crossed_on_red(),
+            self.unmeasured(),
+            self.unfinished(),
+            self.unpaired(),
+            self.warm_up(),
+            self.unrecorded(),
+        ];
+        gravest.chain(self.assumptions()).chain(others.into_iter().flatten()).collect()
+    }
+
+    /// Those of the notes that say what the runs assume, and so what no audit covers.
+    pub fn assumptions(&self) -> Vec<String> {
+        let manifest = &self.manifest;
+        let note = |(sentence, points): (&String, &Vec<usize>)| {
+            let place = match points[..] {
+                [only] if manifest.points.len() > 1 => {
+                    format!(" at {}", manifest.describe_point(only))
+                }
+                [first, ref others @ ..] if points.len() < manifest.points.len() => {
+                    let others = counted(others.len() as u64, "other point");
+                    format!(" at {} and {others}", manifest.describe_point(first))
+                }
+                _ => String::new(),
+            };
+            printable(&format!("Assumed{place}: {}.", sentence.trim_end_matches('.')))
+        };
+        manifest.assumptions.iter().map(note).collect()
+    }
+
+    fn missing(&self) -> Option<String> {
+        let (missing, total) = (self.missing_runs(), self.manifest.total_runs());
+        (missing > 0).then(|| {
+            format!(
+                "Missing: {missing} of {total} runs. Run the scenario into the same folder to \
+                 finish."
+            )
+        })
+    }
+
+    fn unsafe_runs(&self) -> Option<String> {
+        let violations = self.any("violation", |row| row.violations)?;
+        Some(format!("Unsafe: the audit found {violations}."))
+    }
+
+    fn growing(&self) -> Option<String> {
+        let runs = self.any("run", |row| row.growing_runs)?;
+        Some(format!(
+            "Overloaded (*): the queue kept growing in {runs}, so delay and cost depend on run \
+             length."
+        ))
+    }
+
+    fn overloaded(&self) -> Option<String> {
+        let runs = self.any("run", |row| row.overloaded_runs.saturating_sub(row.growing_runs))?;
+        Some(format!(
+            "Overloaded (*) for a time: demand outran capacity in {runs}, so delay and cost \
+             depend on how long that lasted."
+        ))
+    }
+
+    fn starved(&self) -> Option<String> {
+        let cases = Branch::ALL.into_iter().filter_map(|branch| {
+            let runs = |row: &SummaryRow| row.starved_runs.map_or(0, |runs| runs[branch.index()]);
+            Some(format!("{} in {}", branch.name(), self.by_policy("run", runs)?))
+        });
+        let cases: Vec<String> = cases.collect();
+        (!cases.is_empty()).then(|| {
+            format!(
+                "Starved: {}. A lane there waited {STARVING_HOLD} s or more with no exit, while \
+                 others were served.",
+                cases.join("; ")
+            )
+        })
+    }
+
+    fn crossed_on_red(&self) -> Option<String> {
+        let vehicles = self.by_policy("vehicle", |row| row.red_crossings.unwrap_or(0))?;
+        Some(format!("Crossed on red: {vehicles}. The yellow was too short to stop or cross in."))
+    }
+
+    fn unmeasured(&self) -> Option<String> {
+        let runs = self.any("run", |row| row.runs - row.measured_runs)?;
+        Some(format!(
+            "Unmeasured: no vehicle counted in {runs}, which delay, fuel and cost therefore leave \
+             out."
+        ))
+    }
+
+    fn unfinished(&self) -> Option<String> {
+        let vehicles = self.any("vehicle", |row| row.arrived.saturating_sub(row.exited))?;
+        Some(format!(
+            "Unfinished: {vehicles} in all. They count in the worst wait, but not in delay, fuel \
+             or cost."
+        ))
+    }
+
+    fn unpaired(&self) -> Option<String> {
+        (!self.manifest.shared_arrivals && self.manifest.policies.len() > 1).then(|| {
+            "Not paired: the paper's generator gives each policy different arrivals.".into()
+        })
+    }
+
+    fn warm_up(&self) -> Option<String> {
+        let warmup = self.manifest.warmup;
+        (warmup > 0.0 && self.manifest.swept_warmup().is_none()).then(|| {
+            format!("Warm-up: vehicles that arrived in the first {warmup} s are left out.")
+        })
+    }
+
+    fn unrecorded(&self) -> Option<String> {
+        self.rows.iter().any(|row| row.red_crossings.is_none()).then(|| {
+            "Not recorded: results in format 1 do not show a passing overload, a starved branch \
+             or crossings on red."
+                .into()
+        })
+    }
+
+    /// The total in words, as in `3 runs`; `None` if it is 0.
+    fn any(&self, noun: &str, count: impl Fn(&SummaryRow) -> u64) -> Option<String> {
+        Some(self.total(count)).filter(|&total| total > 0).map(|total| counted(total, noun))
+    }
+
+    /// The same for each policy that has any, as in `3 runs under signal, 1 run under hd`.
+    fn by_policy(&self, noun: &str, count: impl Fn(&SummaryRow) -> u64) -> Option<String> {
+        let parts = self.manifest.policies.iter().enumerate().filter_map(|(policy, name)| {
+            let own = self.any(noun, |row| if row.policy == policy { count(row) } else { 0 })?;
+            Some(format!("{own} under {}", printable(name)))
+        });
+        Some(parts.collect::<Vec<_>>().join(", ")).filter(|text| !text.is_empty())
+    }
+}
+
+fn counted(count: u64, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
