@@ -2,6 +2,8 @@
 
 use std::collections::HashMap;
 
+use chrono::{Datelike, NaiveDate};
+
 use crate::names::excerpt;
 
 const HOUR: f64 = 3600.0;
@@ -12,12 +14,17 @@ const MONTHS: [&str; 12] =
 /// Splits a cell such as `2024-03-05 07:30` into its date, if it has one, and the rest.
 pub fn split_date(text: &str) -> (Option<&str>, &str) {
     let iso_time = text.find('T').filter(|&at| at == 10);
-    let (date, time) = text.split_at(iso_time.or_else(|| text.find(' ')).unwrap_or(text.len()));
-    if date.len() >= 6
-        && [Order::DayFirst, Order::MonthFirst]
-            .iter()
-            .any(|&order| day_number(date, order).is_some())
-    {
+    let plain_end = iso_time.or_else(|| text.find(' ')).unwrap_or(text.len());
+    // `5 Mar 2024` ends at its third space.
+    let has_month_name = text.split(' ').nth(1).is_some_and(|word| month_named(word).is_some());
+    let spaced_end = || text.match_indices(' ').nth(2).map_or(text.len(), |(at, _)| at);
+    let (date, time) = text.split_at(if has_month_name { spaced_end() } else { plain_end });
+    // A day that its month lacks still has the form of a date, and is refused as one later.
+    let has_form = |&order: &Order| {
+        year_month_day(date, order)
+            .is_some_and(|(_, month, day)| (1..=12).contains(&month) && (1..=31).contains(&day))
+    };
+    if date.len() >= 6 && ORDERS.iter().any(has_form) {
         (Some(date), time.trim_start_matches(['T', ' ']).trim_end_matches('Z'))
     } else {
         (None, text)
@@ -65,7 +72,8 @@ pub fn carry_past_midnight<'t>(times: impl Iterator<Item = &'t mut f64>) -> bool
     is_overnight
 }
 
-/// The dates of one file. Whether `03/04/2024` is in March or April can only be told from all of them.
+/// The dates of one file. Whether `03/04/2024` is in March or April can only be told from all of
+/// them.
 #[derive(Debug, Default)]
 pub struct Calendar {
     places: HashMap<String, usize>,
@@ -76,6 +84,8 @@ enum Order {
     DayFirst,
     MonthFirst,
 }
+
+const ORDERS: [Order; 2] = [Order::DayFirst, Order::MonthFirst];
 
 impl Calendar {
     /// Notes a date, and returns its place in the list that [`Calendar::offsets`] gives.
@@ -90,10 +100,13 @@ impl Calendar {
     /// For each date noted, the seconds from the start of the earliest date to its own start.
     ///
     /// # Errors
-    /// With the cause, if the dates cannot be read, or can be read in two ways.
+    /// With the cause, if a date does not exist, or the dates can be read in no way or in two.
     pub fn offsets(&self) -> Result<Vec<f64>, String> {
         let mut dates: Vec<&str> = self.places.keys().map(String::as_str).collect();
         dates.sort_by_key(|date| self.places[*date]);
+        if let Some(date) = dates.iter().find(|date| is_impossible(date)) {
+            return Err(format!("there is no such date as {}", excerpt(date)));
+        }
         if dates.len() <= 1 {
             return Ok(vec![0.0; dates.len()]);
         }
@@ -124,14 +137,28 @@ impl Calendar {
     }
 }
 
-/// Days since a fixed date. `order` decides only between forms that do not start with the year.
+/// Whether text has the form of a date, and is in no calendar.
+fn is_impossible(text: &str) -> bool {
+    let date = split_date(text).0.unwrap_or(text);
+    ORDERS.iter().any(|&order| year_month_day(date, order).is_some())
+        && ORDERS.iter().all(|&order| day_number(date, order).is_none())
+}
+
+/// Days since a fixed date.
 fn day_number(date: &str, order: Order) -> Option<i64> {
+    let (year, month, day) = year_month_day(date, order)?;
+    Some(NaiveDate::from_ymd_opt(year.into(), month.into(), day.into())?.num_days_from_ce().into())
+}
+
+fn month_named(name: &str) -> Option<u16> {
+    MONTHS.iter().zip(1..).find_map(|(own, month)| name.eq_ignore_ascii_case(own).then_some(month))
+}
+
+/// `order` decides only between forms that do not start with the year.
+fn year_month_day(date: &str, order: Order) -> Option<(u16, u16, u16)> {
     let mut parts = date.split(['-', '/', '.', ' ']);
     let (first, second, third) = (parts.next()?, parts.next()?, parts.next()?);
-    let named_month = MONTHS
-        .iter()
-        .zip(1..)
-        .find_map(|(name, month)| second.eq_ignore_ascii_case(name).then_some(month));
+    let named_month = month_named(second);
     let (year, month, day) = match order {
         _ if first.len() == 4 => (first, second, third),
         Order::MonthFirst if named_month.is_none() => (third, first, second),
@@ -140,11 +167,7 @@ fn day_number(date: &str, order: Order) -> Option<i64> {
     if parts.next().is_some() || ![2, 4].contains(&year.len()) {
         return None;
     }
-    let number = |text: &str| text.parse::<u16>().ok().map(i64::from);
+    let number = |text: &str| text.parse::<u16>().ok();
     let year = number(year)? + if year.len() == 2 { 2000 } else { 0 };
-    let (month, day) = (named_month.or_else(|| number(month))?, number(day)?);
-    // Counting years from March puts the leap day last.
-    let (years, months) = if month <= 2 { (year - 1, month + 9) } else { (year, month - 3) };
-    ((1..=12).contains(&month) && (1..=31).contains(&day))
-        .then(|| years * 365 + years / 4 - years / 100 + years / 400 + (153 * months + 2) / 5 + day)
+    Some((year, named_month.or_else(|| number(month))?, number(day)?))
 }

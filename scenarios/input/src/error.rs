@@ -4,14 +4,18 @@ use std::fmt::Display;
 use std::io;
 use std::path::{Path, PathBuf};
 
-/// A file that could not be read or understood. Its message names the file, the place and the cause.
+use crate::excerpt;
+
+/// A file that could not be read or understood. Its message names the file, the place and the
+/// cause.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{}{}: {cause}", .path.display(), self.place())]
 pub struct InputError {
     path: PathBuf,
+    sheet: Option<Box<str>>,
     line: Option<usize>,
     column: Option<String>,
-    cause: String,
+    cause: Box<str>,
     system: bool,
 }
 
@@ -20,9 +24,10 @@ impl InputError {
     pub fn new(path: &Path, cause: impl Display) -> Self {
         InputError {
             path: path.to_owned(),
+            sheet: None,
             line: None,
             column: None,
-            cause: cause.to_string(),
+            cause: cause.to_string().into(),
             system: false,
         }
     }
@@ -44,6 +49,10 @@ impl InputError {
         self.system
     }
 
+    pub(crate) fn in_sheet(self, name: &str) -> Self {
+        InputError { sheet: Some(name.into()), ..self }
+    }
+
     pub(crate) fn from_io(path: &Path, error: &io::Error) -> Self {
         use io::ErrorKind::{InvalidFilename, InvalidInput, NotADirectory, NotFound};
         match error.kind() {
@@ -59,8 +68,10 @@ impl InputError {
     }
 
     fn place(&self) -> String {
-        let line = self.line.map(|line| format!(", line {line}"));
+        let sheet = self.sheet.as_ref().map(|name| format!(", sheet {}", excerpt(name)));
+        let unit = if sheet.is_some() { "row" } else { "line" };
+        let line = self.line.map(|line| format!(", {unit} {line}"));
         let column = self.column.as_ref().map(|column| format!(", column {column}"));
-        line.into_iter().chain(column).collect()
+        sheet.into_iter().chain(line).chain(column).collect()
     }
 }

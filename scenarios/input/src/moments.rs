@@ -12,7 +12,8 @@ pub(crate) struct Moments {
     any_undated: bool,
     any_not_clock: bool,
     first_zone: Option<f64>,
-    /// The first time such as `0730`, which stands as a fault unless another shows that they are seconds.
+    /// The first time such as `0730`, which stands as a fault unless another shows that they are
+    /// seconds.
     padded: Option<InputError>,
     any_surely_seconds: bool,
 }

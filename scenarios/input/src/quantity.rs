@@ -23,6 +23,10 @@ impl Dimension {
         ["a length", "a time", "a speed", "an acceleration", "a rate"][self as usize]
     }
 
+    fn expectation(self) -> String {
+        format!("expected {} in {}", self.noun(), self.usual_units())
+    }
+
     fn usual_units(self) -> &'static str {
         [
             "m, km, ft or mi",
@@ -39,17 +43,17 @@ impl Dimension {
 #[non_exhaustive]
 #[allow(missing_docs)]
 pub enum QuantityError {
-    #[error("{} is not a finite number; expected {} in {}", excerpt(.text), .expected.noun(), .expected.usual_units())]
+    #[error("{} is not a finite number; {}", excerpt(.text), .expected.expectation())]
     NotANumber { text: String, expected: Dimension },
-    #[error("unknown unit {}; expected {} in {}", excerpt(.unit), .expected.noun(), .expected.usual_units())]
+    #[error("unknown unit {}; {}", excerpt(.unit), .expected.expectation())]
     UnknownUnit { unit: String, expected: Dimension },
-    #[error("{} measures {}; expected {} in {}", excerpt(.unit), .found.noun(), .expected.noun(), .expected.usual_units())]
+    #[error("{} measures {}; {}", excerpt(.unit), .found.noun(), .expected.expectation())]
     WrongUnit { unit: String, found: Dimension, expected: Dimension },
     #[error("{} is not a clock time; write it as 07:30, 7:30:15 or 7:30 AM", excerpt(.text))]
     BadClock { text: String },
     #[error(
-        "{} is ambiguous, as its separator may mark decimals or thousands; leave out a thousands separator, \
-         or add a 0 after decimals",
+        "{} is ambiguous, as its separator may mark decimals or thousands; leave out a thousands \
+         separator, or add a 0 after decimals",
         excerpt(.text)
     )]
     Ambiguous { text: String },

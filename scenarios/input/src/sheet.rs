@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use crate::names::{excerpt, spells};
 use crate::number::{Mark, Reading, plain, read_number, split_unit};
 use crate::quantity::{Unit, measure, settle};
-use crate::{Dimension, InputError, QuantityError, read_text};
+use crate::{Contents, Dimension, InputError, QuantityError};
 
 /// In the order of preference, when they are equally common.
 const SEPARATORS: [u8; 4] = [b'\t', b';', b'|', b','];
@@ -19,24 +19,43 @@ const LARGEST_COUNT: f64 = 1e12;
 #[derive(Debug)]
 pub struct Sheet {
     path: PathBuf,
+    name: Option<String>,
     text: String,
     separator: u8,
     marks_in_use: OnceCell<[bool; 2]>,
 }
 
 impl Sheet {
-    /// Reads the file at `path`.
+    /// Reads the file at `path`, which is text or a workbook of one sheet.
     ///
     /// # Errors
-    /// As [`read_text`].
+    /// As [`Contents::read`], or if a workbook has several sheets.
     pub fn read(path: &Path) -> Result<Self, InputError> {
-        Ok(Sheet::new(path, read_text(path)?))
+        match Contents::read(path)? {
+            Contents::Text(text) => Ok(Sheet::new(path, text)),
+            Contents::Workbook(mut sheets) if sheets.len() == 1 => Ok(sheets.remove(0)),
+            Contents::Workbook(sheets) => {
+                let count = sheets.len();
+                let cause = format!("the workbook has {count} sheets; save one of them alone");
+                Err(InputError::new(path, cause))
+            }
+        }
     }
 
     /// A sheet of text that is already decoded; `path` names it in messages.
     pub fn new(path: &Path, text: String) -> Self {
         let separator = declared_separator(&text).unwrap_or_else(|| commonest_separator(&text));
-        Sheet { path: path.to_owned(), text, separator, marks_in_use: OnceCell::new() }
+        Sheet { path: path.to_owned(), name: None, text, separator, marks_in_use: OnceCell::new() }
+    }
+
+    pub(crate) fn of_workbook(path: &Path, name: String, text: String) -> Self {
+        let (path, name) = (path.to_owned(), Some(name));
+        Sheet { path, name, text, separator: b',', marks_in_use: OnceCell::new() }
+    }
+
+    /// Its name, if it is a sheet of a workbook.
+    pub fn name(&self) -> Option<&str> {
+        self.name.as_deref()
     }
 
     /// The rows, from the top, without blank rows, rows of dashes, comments and code fences.
@@ -48,7 +67,11 @@ impl Sheet {
 
     /// An error about this file.
     pub fn error(&self, cause: impl Display) -> InputError {
-        InputError::new(&self.path, cause)
+        let error = InputError::new(&self.path, cause);
+        match &self.name {
+            Some(name) => error.in_sheet(name),
+            None => error,
+        }
     }
 
     /// Reads a cell as a finite number, with this file's decimal mark.
@@ -268,7 +291,8 @@ fn tidy(cell: &str) -> &str {
         return cell;
     }
     let cell = cell.trim_matches(|c: char| c.is_whitespace() || c == '\0' || c == '\u{200B}');
-    // Quotes are still there after padding, and in `="0700"`, which keeps Excel from reformatting a cell.
+    // Quotes are still there after padding, and in `="0700"`, which keeps Excel from reformatting a
+    // cell.
     let quoted = cell
         .strip_prefix('=')
         .unwrap_or(cell)

@@ -18,8 +18,8 @@ pub struct Column {
 }
 
 impl Column {
-    /// A column that must be there. `names` are its name and then any aliases, in lower case with no
-    /// spaces; a heading with an earlier name wins over one with a later name.
+    /// A column that must be there. `names` are its name and then any aliases, in lower case with
+    /// no spaces; a heading with an earlier name wins over one with a later name.
     pub const fn required(names: &'static [&'static str]) -> Self {
         Column { names, required: true, dimension: None }
     }
@@ -39,7 +39,8 @@ impl Column {
         self.names[0]
     }
 
-    /// Which of the names `heading` has, and the unit beside it, as in `speed (km/h)` or `speed_kmh`.
+    /// Which of the names `heading` has, and the unit beside it, as in `speed (km/h)` or
+    /// `speed_kmh`.
     fn matching<'h>(&self, heading: &'h str) -> Option<(usize, &'h str)> {
         let rank = |name: &str| self.names.iter().position(|known| spells(name, known));
         let (name, unit) = split_brackets(heading);
@@ -111,6 +112,16 @@ impl<'a> Table<'a> {
         Ok(table)
     }
 
+    /// The row of headings.
+    pub fn header(&self) -> &Row {
+        &self.header
+    }
+
+    /// The place of a column in the rows, counted from 0, if the table has it.
+    pub fn position(&self, column: usize) -> Option<usize> {
+        self.found[column].map(|found| found.index)
+    }
+
     /// The heading of a column, if the table has it.
     pub fn heading(&self, column: usize) -> Option<&str> {
         self.found[column].map(|found| self.header.cell(found.index))
@@ -126,7 +137,8 @@ impl<'a> Table<'a> {
             .map(|(_, cell)| cell)
     }
 
-    /// Calls `read` on each data row in turn, leaving out totals, comments and repeats of the header.
+    /// Calls `read` on each data row in turn, leaving out totals, comments and repeats of the
+    /// header.
     ///
     /// # Errors
     /// The first that `read` gives, or if a row has more cells than the header.
@@ -149,8 +161,9 @@ impl<'a> Table<'a> {
             }
             if row.width() > width {
                 let cause = format!(
-                    "the row has {} cells and the header only {width}; give every column a heading, and put \
-                     quotes around a value with a separator in it, such as a decimal comma",
+                    "the row has {} cells and the header only {width}; give every column a \
+                     heading, and put quotes around a value with a separator in it, such as a \
+                     decimal comma",
                     row.width()
                 );
                 return Err(self.sheet.error(cause).at_line(row.line()));
@@ -283,7 +296,13 @@ impl<'a> Record<'a> {
         self.row.line()
     }
 
-    /// The text in a column, or `None` if the column is absent or the cell empty, which R writes as `NA`.
+    /// The whole row, with the columns that the table does not know.
+    pub fn row(&self) -> &'a Row {
+        self.row
+    }
+
+    /// The text in a column, or `None` if the column is absent or the cell empty, which R writes as
+    /// `NA`.
     pub fn text(&self, column: usize) -> Option<&'a str> {
         self.table.found[column]
             .map(|found| self.row.cell(found.index))

@@ -1,15 +1,8 @@
-//! From bytes on disk to text with `\n` line ends.
-
-use std::fs::{self, File};
-use std::io::Read;
-use std::path::Path;
+//! From bytes to text with `\n` line ends.
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use crate::InputError;
-
-const SIZE_LIMIT: u64 = 1 << 30;
 /// How much of a file's start is enough to tell its encoding.
 const SAMPLE: usize = 4096;
 
@@ -33,38 +26,11 @@ const BINARY_SIGNATURES: [(&[u8], &str); 9] = [
 #[error("the file is {0}")]
 pub struct DecodeError(&'static str);
 
-/// Reads a text file in any of the forms that [`decode`] accepts.
-///
-/// # Errors
-/// If the path is not a regular file of at most 1 GiB, cannot be read, or does not hold text.
-pub fn read_text(path: &Path) -> Result<String, InputError> {
-    let io_error = |error| InputError::from_io(path, &error);
-    // Checked before opening, because opening a pipe waits for a writer.
-    let metadata = fs::metadata(path).map_err(io_error)?;
-    if metadata.is_dir() {
-        return Err(InputError::new(path, "this is a folder; name a file in it"));
-    }
-    if !metadata.is_file() {
-        return Err(InputError::new(
-            path,
-            "this is a device or a pipe; save its contents to a file",
-        ));
-    }
-    if metadata.len() > SIZE_LIMIT {
-        return Err(InputError::new(path, "the file is larger than the limit of 1 GiB"));
-    }
-    let mut bytes = Vec::with_capacity(metadata.len() as usize);
-    File::open(path)
-        .and_then(|file| file.take(SIZE_LIMIT).read_to_end(&mut bytes))
-        .map_err(io_error)?;
-    decode(&bytes).map_err(|error| InputError::new(path, error))
-}
-
 /// Decodes UTF-8, UTF-16 or a legacy code page, and turns every line end into `\n`.
 ///
-/// Bytes that are not valid UTF-8 are read in the encoding that an XML declaration names, in the one
-/// that whole words of another script suggest, or else as Windows-1252. Numbers and keywords are
-/// ASCII, so they survive whichever code page it really was.
+/// Bytes that are not valid UTF-8 are read in the encoding that an XML declaration names, in the
+/// one that whole words of another script suggest, or else as Windows-1252. Numbers and keywords
+/// are ASCII, so they survive whichever code page it really was.
 ///
 /// # Errors
 /// If the bytes are not text.

@@ -29,8 +29,10 @@ fn quantities_are_finite_or_refused() {
 #[test]
 fn arrivals_are_finite_or_refused() {
     for text in [
-        "Title\n,time (s),branch,speed_kmh,turn,note\n0,1.5,N,50,L,\"a,b\"\n1,\"1,200\",3,,thru,\nTotal,2\n",
-        "sep=;\ndate;time;branch;position\n;s;;ft\n1/2/2024;7:00;NB;-1.000,5\n2/2/2024;8:00 AM;2;-300\n",
+        "Title\n,time (s),branch,speed_kmh,turn,note\n0,1.5,N,50,L,\"a,b\"\n1,\"1,200\",3,,thru,\n\
+         Total,2\n",
+        "sep=;\ndate;time;branch;position\n;s;;ft\n1/2/2024;7:00;NB;-1.000,5\n\
+         2/2/2024;8:00 AM;2;-300\n",
     ] {
         fuzz(&[text], 2000, |files| {
             match sheet(&files[0]).map(|sheet| ArrivalRow::all_in(&sheet)) {

@@ -8,6 +8,8 @@ use junctura_input::{nearest, parse_branch, parse_quantity, parse_turn};
 fn units_convert_exactly() {
     for (text, dimension, value) in [
         ("60 km/h", Speed, 60.0 / 3.6),
+        ("60km/h", Speed, 60.0 / 3.6),
+        ("60KM/H", Speed, 60.0 / 3.6),
         ("60\u{a0}KM/H", Speed, 60.0 / 3.6),
         ("45 mph", Speed, 45.0 * 0.44704),
         ("2 min", Time, 120.0),

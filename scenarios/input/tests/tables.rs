@@ -70,7 +70,8 @@ fn layouts_do_not_matter() {
         "time;branch;speed\n1,5;1;10\n1.200;3;12,5\n",
         "time\tbranch\tspeed\n1,5\t1\t10\n1\u{a0}200\t3\t12,5",
         "sep=;\ntime;branch;speed\n1.5;1;10\n1200;3;12.5\n",
-        "Survey; Main St\nSpeed, as measured\n,,\ntime,branch,speed\n\n1.5,1,10\n   \n1200,3,12.5\n,,\n",
+        "Survey; Main St\nSpeed, as measured\n,,\ntime,branch,speed\n\n1.5,1,10\n   \n1200,3,12.5\n\
+         ,,\n",
         " SPEED , Branch , Time \n10, \"north\", 1.5\n12.5, NB, \"1200\"\n",
         ",time,branch,speed,note\n0,1.5,1,10,\"a;b\nc\"\n1,\"1,200\",3.0,12.5,x;y\n",
         "time,branch,speed,\n1.5,1,10,\n# lunch\ntime,branch,speed,\n1.2e3,3,12.5,\nTotal,2,,\n",
@@ -96,7 +97,8 @@ fn dates_count_from_the_earliest_midnight() {
 
 #[test]
 fn zones_are_taken_from_the_first_rows() {
-    let text = "time,branch\n2024-03-31T01:59:50+01:00,1\n2024-03-31T03:00:10+0200,1\n2024-03-30T20:00:20-05:00,1\n";
+    let text = "time,branch\n2024-03-31T01:59:50+01:00,1\n2024-03-31T03:00:10+0200,1\n\
+                2024-03-30T20:00:20-05:00,1\n";
     assert_eq!(times(text), [93_590.0, 93_610.0, 93_620.0]);
 }
 

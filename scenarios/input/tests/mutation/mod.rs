@@ -9,17 +9,18 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 /// Far more than any small input needs, even on a busy machine.
 const TIME_LIMIT: Duration = Duration::from_secs(20);
 
-const VALUES: &str = "0|-0|-1|1|2|3|7|60|0.001|1e-9|1e-320|1e5|1e9|1e308|4294967296|18446744073709551616|NaN|inf||\
-                      1,250|1.250|23:59|0:00|2024-02-30|1/2/03|exp(9)|total|NB|SWL|U|é|\u{2212}5|９";
+const VALUES: &str = "0|-0|-1|1|2|3|7|60|0.001|1e-9|1e-320|1e5|1e9|1e308|4294967296|\
+    18446744073709551616|NaN|inf||n/a|TR|trucks|1,250|1.250|23:59|0:00|2024-02-30|1/2/03|\
+    exp(9)|total|NB|SWL|U|é|\u{2212}5|９";
 const PUNCTUATION: &[u8] = b",;\t\n\r\"'<>/[]{}:.-#= \0\x1A\xFF\xC3";
 
 /// Runs `check` on damaged copies of `files`: `rounds` of them, or as many as `JUNCTURA_FUZZ` says.
-pub fn fuzz(files: &[&str], rounds: u64, check: impl Fn(&[Vec<u8>])) {
+pub fn fuzz(files: &[impl AsRef<[u8]>], rounds: u64, check: impl Fn(&[Vec<u8>])) {
     let rounds = std::env::var("JUNCTURA_FUZZ")
         .map_or(rounds, |text| text.parse().expect("a number of rounds"));
     for seed in 0..rounds {
         let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
-        let mut damaged: Vec<Vec<u8>> = files.iter().map(|text| text.as_bytes().to_vec()).collect();
+        let mut damaged: Vec<Vec<u8>> = files.iter().map(|text| text.as_ref().to_vec()).collect();
         for _ in 0..random.random_range(1..=3) {
             damage(&mut damaged[random.random_range(0..files.len())], &mut random);
         }
