@@ -19,10 +19,10 @@ pub(super) struct Init {
 
 #[derive(clap::Args)]
 pub(super) struct Import {
-    /// The files, in any order; their formats are recognised from their contents
+    /// The files; their formats are recognised from their contents
     #[arg(required = true)]
     files: Vec<PathBuf>,
-    /// The intersection to take, if the files have several
+    /// The intersection or sheet to take, if the files have several
     #[arg(long, value_name = "ID", allow_hyphen_values = true)]
     node: Option<String>,
     /// The folder to write scenario.toml into

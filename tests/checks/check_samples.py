@@ -1,4 +1,4 @@
-"""Imports and runs the public demand samples that `docs/validation.md` lists, and checks their totals.
+"""Imports and runs the public samples that `docs/validation.md` lists, and checks their totals.
 
 Usage: check_samples.py BINARY FOLDER. The samples are other people's files, and are not shipped.
 """
@@ -22,7 +22,11 @@ SAMPLES: list[tuple[list[str], list[str], Totals]] = [
     (
         ["udot_7204_turnmovements.csv"],
         [],
-        {"all": [13058, 5343, 12472, 5738], "left": [695, 1502, 1170, 1921], "right": [1453, 1043, 1047, 1133]},
+        {
+            "all": [13058, 5343, 12472, 5738],
+            "left": [695, 1502, 1170, 1921],
+            "right": [1453, 1043, 1047, 1133],
+        },
     ),
     (
         ["cologne1.net.xml", "cologne1.rou.xml"],
@@ -35,7 +39,10 @@ SAMPLES: list[tuple[list[str], list[str], Totals]] = [
         },
     ),
     (["bullhead_sr95_UTDF.csv"], ["--node", "75"], {"all": [584, 45, 738, 53]}),
-    *[(["bullhead_sr95_UTDF.csv"], ["--node", node], {}) for node in ["39", "78", "80", "82", "84", "87", "98"]],
+    *[
+        (["bullhead_sr95_UTDF.csv"], ["--node", node], {})
+        for node in ["39", "78", "80", "82", "84", "87", "98"]
+    ],
 ]
 # Mean cost on the Hangzhou hour, from a fixed-step integration of the model.
 HANGZHOU_COSTS = {"hd": 24.64, "hd-prefix": 22.13, "signal": 52.94}
@@ -43,8 +50,12 @@ HANGZHOU_COSTS = {"hd": 24.64, "hd-prefix": 22.13, "signal": 52.94}
 
 def run(binary: Path, folder: Path) -> tuple[polars.DataFrame, polars.DataFrame]:
     """Runs `scenario.toml`, which fails on any violation, and returns its runs and vehicles."""
-    sumo_peer.measure([binary, "run", "scenario.toml", "--out", "out", "--set", "replications=1"], folder)
-    return polars.read_parquet(folder / "out/runs/*.parquet"), polars.read_parquet(folder / "out/vehicles/*.parquet")
+    sumo_peer.measure(
+        [binary, "run", "scenario.toml", "--out", "out", "--set", "replications=1"], folder
+    )
+    return polars.read_parquet(folder / "out/runs/*.parquet"), polars.read_parquet(
+        folder / "out/vehicles/*.parquet"
+    )
 
 
 def check_import(binary: Path, files: list[Path], options: list[str], expected: Totals) -> None:
@@ -65,7 +76,8 @@ def check_hangzhou_hour(binary: Path, arrivals: Path) -> None:
     with tempfile.TemporaryDirectory() as name:
         (Path(name) / "scenario.toml").write_text(
             f"demand = {{ kind = 'file', path = '{arrivals}' }}\n"
-            "policy = [{ kind = 'hd' }, { kind = 'hd', name = 'hd-prefix', freeze = 'prefix' }, { kind = 'signal' }]"
+            "policy = [{ kind = 'hd' }, { kind = 'hd', name = 'hd-prefix', freeze = 'prefix' }, "
+            "{ kind = 'signal' }]"
         )
         runs, _ = run(binary, Path(name))
     for policy, exited, cost in runs.select("policy", "exited", "mean_cost").sort("policy").rows():

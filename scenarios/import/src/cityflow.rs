@@ -1,6 +1,6 @@
 //! CityFlow's road network, flow and configuration files.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::path::PathBuf;
 
 use junctura_engine::Turn;
@@ -11,9 +11,11 @@ use serde::de::{DeserializeOwned, IgnoredAny};
 use crate::ImportError;
 use crate::model::{Body, Movement, Site, Stage, Timing};
 use crate::network::{
-    CARS, Departure, Edge, Junction, Link, Network, Schedule, Traffic, VehicleType, distance,
+    CARS, Departure, Edge, Junction, Link, Metric, Network, Schedule, Traffic, VehicleType,
+    distance,
 };
-use crate::sources::{Source, add_source};
+use crate::source::{Source, add_source};
+use crate::spelling::meant;
 
 /// How long a flow with no end is taken to last, s.
 const ENDLESS: f64 = 3600.0;
@@ -39,6 +41,9 @@ struct Roadnet {
 #[serde(rename_all = "camelCase")]
 struct Intersection {
     id: String,
+    /// How far from its centre the lanes of its roads end.
+    #[serde(default)]
+    width: f64,
     #[serde(default)]
     road_links: Vec<RoadLink>,
     traffic_light: Option<TrafficLight>,
@@ -106,6 +111,8 @@ struct FlowEntry {
     #[serde(default)]
     start_time: f64,
     end_time: Option<f64>,
+    #[serde(flatten)]
+    others: BTreeMap<String, IgnoredAny>,
 }
 
 #[derive(Deserialize)]
@@ -131,7 +138,8 @@ pub(crate) fn read(mut sources: Vec<Source>, node: Option<&str>) -> Result<Site,
     }
     let (&[source], false) = (&roadnets[..], flow_files.is_empty()) else {
         return Err(ImportError::Files(format!(
-            "CityFlow needs one road network and at least one flow file, and these files have {} and {}",
+            "CityFlow needs one road network and at least one flow file, and these files have {} \
+             and {}",
             roadnets.len(),
             flow_files.len()
         )));
@@ -157,7 +165,8 @@ pub(crate) fn read(mut sources: Vec<Source>, node: Option<&str>) -> Result<Site,
     }
     traffic.deliver(&network, &junction, &mut site)?;
     site.notes.approximate(
-        "Vehicles keep to their usual acceleration and braking, and arrive at the limit unless given a speed.",
+        "Vehicles keep to their usual acceleration and braking, and arrive at the limit unless \
+         given a speed.",
     );
     site.notes.ignore("headwayTime and vehicle widths.");
     Ok(site)
@@ -202,6 +211,10 @@ fn configured_files(source: &Source) -> Result<Vec<PathBuf>, InputError> {
 impl Roadnet {
     fn network(&self) -> Result<Network, String> {
         let mut network = Network::default();
+        network.metric = Metric::Length;
+        let inner_nodes = || self.intersections.iter().filter(|node| !node.is_boundary);
+        let widths: HashMap<&str, f64> =
+            inner_nodes().map(|node| (&*node.id, node.width)).collect();
         for road in &self.roads {
             let shape: Vec<[f64; 2]> = road.points.iter().map(|point| [point.x, point.y]).collect();
             let length: f64 = shape.windows(2).map(|ends| distance(ends[0], ends[1])).sum();
@@ -214,6 +227,7 @@ impl Roadnet {
             }
             let (id, from, to) =
                 (road.id.clone(), road.start_intersection.clone(), road.end_intersection.clone());
+            let overlap = [&from, &to].iter().filter_map(|id| widths.get(id.as_str())).sum();
             let lanes = vec![CARS; road.lanes.len()];
             if !network.add(Edge {
                 id,
@@ -221,6 +235,7 @@ impl Roadnet {
                 from,
                 to,
                 length,
+                overlap,
                 speed_limit,
                 shape,
                 lanes,
@@ -229,7 +244,7 @@ impl Roadnet {
                 return Err(format!("there are two roads {}", excerpt(&road.id)));
             }
         }
-        for node in self.intersections.iter().filter(|node| !node.is_boundary) {
+        for node in inner_nodes() {
             for (place, link) in node.road_links.iter().enumerate() {
                 link.add_to(&mut network, (&node.id, place)).map_err(|cause| {
                     format!("intersection {}, road link {place}: {cause}", excerpt(&node.id))
@@ -294,6 +309,8 @@ impl RoadLink {
                 lane,
                 to,
                 access: CARS,
+                time: 0.0,
+                penalty: 0.0,
                 turn,
                 signal: Some((signal.to_owned(), place)),
             });
@@ -307,6 +324,16 @@ impl FlowEntry {
         self.end_time.filter(|&end| end != -1.0)
     }
 
+    /// The times may be left out, so a misspelt one would pass for its default.
+    fn check_spelling(&self) -> Result<(), String> {
+        for key in self.others.keys() {
+            if let Some(name) = meant(key, &["startTime", "endTime"]) {
+                return Err(format!("unknown key {}; did you mean `{name}`?", excerpt(key)));
+            }
+        }
+        Ok(())
+    }
+
     /// `types` holds the place of each distinct vehicle seen so far.
     fn departure(
         &self,
@@ -314,6 +341,7 @@ impl FlowEntry {
         traffic: &mut Traffic,
         types: &mut HashMap<[u64; 5], usize>,
     ) -> Result<Departure, String> {
+        self.check_spelling()?;
         let VehicleEntry { length, max_speed, usual_pos_acc, usual_neg_acc, min_gap, speed } =
             self.vehicle;
         if [length, max_speed, usual_pos_acc, usual_neg_acc].iter().any(|&value| value <= 0.0) {
@@ -331,6 +359,9 @@ impl FlowEntry {
             *types.entry(body.values().map(|(_, value)| value.to_bits())).or_insert_with(|| {
                 traffic.add_type(VehicleType { name: format!("type_{number}"), body, access: CARS })
             });
+        if self.route.is_empty() {
+            return Err("the route is empty".to_owned());
+        }
         let stops = self
             .route
             .iter()

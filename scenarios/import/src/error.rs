@@ -1,8 +1,9 @@
 //! Why an import can fail.
 
-use junctura_input::{InputError, excerpt, nearest};
+use junctura_input::{InputError, Sheet, excerpt, nearest};
 
 const MOST_LISTED: usize = 30;
+const LONGEST_NAME: usize = 500;
 
 /// Why files could not be made into a scenario.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -33,17 +34,21 @@ impl ImportError {
         matches!(self, ImportError::Input(error) if error.is_system())
     }
 
-    /// `asked` is not one of the `candidates` in `file`, or nothing was asked and they are not just one.
+    /// Several sheets of a workbook could be the one to import.
+    pub(crate) fn sheets(file: &str, sheets: &[&Sheet]) -> Self {
+        let names: Vec<&str> = sheets.iter().filter_map(|sheet| sheet.name()).collect();
+        ImportError::Node(format!(
+            "{file} has {} sheets of traffic, which may be of different sites; choose one with \
+             --node: {}",
+            names.len(),
+            listed(&names)
+        ))
+    }
+
+    /// `asked` is not one of the `candidates` in `file`, or nothing was asked and they are not just
+    /// one.
     pub(crate) fn node(file: &str, asked: Option<&str>, candidates: &[&str]) -> Self {
-        let mut list = candidates
-            .iter()
-            .take(MOST_LISTED)
-            .map(|id| id.escape_debug().to_string())
-            .collect::<Vec<_>>();
-        if candidates.len() > MOST_LISTED {
-            list.push(format!("and {} more", candidates.len() - MOST_LISTED));
-        }
-        let list = list.join(", ");
+        let list = listed(candidates);
         ImportError::Node(match asked {
             _ if candidates.is_empty() => {
                 format!("{file} has no intersection of three or four legs with traffic")
@@ -63,4 +68,13 @@ impl ImportError {
             }
         })
     }
+}
+
+fn listed(names: &[&str]) -> String {
+    let shown = |name: &&str| name.escape_debug().take(LONGEST_NAME).collect();
+    let mut list: Vec<String> = names.iter().take(MOST_LISTED).map(shown).collect();
+    if names.len() > MOST_LISTED {
+        list.push(format!("and {} more", names.len() - MOST_LISTED));
+    }
+    list.join(", ")
 }

@@ -2,16 +2,16 @@
 
 use std::path::{Path, PathBuf};
 
-use junctura_input::{ArrivalRow, Sheet, Table, read_text};
+use junctura_input::{ArrivalRow, Contents, InputError, Sheet, Table, excerpt};
 
 use crate::model::Site;
+use crate::source::{Source, file_name, place_of};
 use crate::{ImportError, arrivals, cityflow, counts, sumo, utdf};
 
-/// A file and its text.
-pub(crate) struct Source {
-    pub path: PathBuf,
-    pub text: String,
-}
+const NOT_RECOGNISED: &str = "the format is not recognised; expected SUMO XML, CityFlow JSON, \
+    Synchro UTDF, turning counts (headings such as NBL, NBT, NBR, or Left, Thru, Right below a row \
+    of directions, or the columns time, approach, turn and count) or arrivals (the columns time \
+    and branch)";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Syntax {
@@ -20,18 +20,9 @@ enum Syntax {
     Table,
 }
 
-impl Source {
-    /// The file's name without its folder, which has no place in a scenario that may be shared.
-    pub fn name(&self) -> String {
-        self.path.file_name().unwrap_or_default().to_string_lossy().into_owned()
-    }
-
-    pub fn folder(&self) -> &Path {
-        self.path.parent().unwrap_or(Path::new(""))
-    }
-
-    fn syntax(&self) -> Syntax {
-        let text = self.text.trim_start();
+impl Syntax {
+    fn of(source: &Source) -> Syntax {
+        let text = source.text.trim_start();
         // A UTDF file starts with a bracket too: `[Network]`.
         let is_list =
             text.strip_prefix('[').is_some_and(|rest| !rest.starts_with(char::is_alphabetic));
@@ -44,63 +35,79 @@ impl Source {
     }
 }
 
-/// Reads the file at `path` into `sources`, unless it is there already, which would double its traffic.
-pub(crate) fn add_source(sources: &mut Vec<Source>, path: &Path) -> Result<(), ImportError> {
-    let identity = path.canonicalize().ok();
-    if identity.is_none()
-        || sources.iter().all(|source| source.path.canonicalize().ok() != identity)
-    {
-        sources.push(Source { path: path.to_owned(), text: without_fence(read_text(path)?) });
-    }
-    Ok(())
-}
-
-/// Text copied from a chat or a README may still have its code fence.
-fn without_fence(text: String) -> String {
-    let fenced = text.strip_prefix("```").and_then(|rest| rest.trim_end().strip_suffix("```"));
-    fenced.and_then(|inside| Some(inside[inside.find('\n')?..].to_owned())).unwrap_or(text)
-}
-
 pub(crate) fn read_site(files: &[PathBuf], node: Option<&str>) -> Result<Site, ImportError> {
     let mut sources = Vec::new();
     for path in files {
-        add_source(&mut sources, path)?;
+        if place_of(&sources, path).is_some() {
+            continue;
+        }
+        match Contents::read(path)? {
+            Contents::Text(text) => sources.push(Source::new(path, text)),
+            Contents::Workbook(sheets) => match files.iter().find(|other| *other != path) {
+                Some(other) => return Err(not_together(path, other)),
+                None => return read_sheets(&sheets, path, node),
+            },
+            _ => return Err(InputError::new(path, NOT_RECOGNISED).into()),
+        }
     }
-    if let Some(empty) = sources.iter().find(|source| source.text.trim().is_empty()) {
-        return Err(junctura_input::InputError::new(&empty.path, "the file is empty").into());
-    }
-    let first =
-        sources.first().ok_or_else(|| ImportError::Files("name the files to import".to_owned()))?;
-    let syntax = first.syntax();
-    if let Some(other) =
-        sources[1..].iter().find(|source| source.syntax() != syntax || syntax == Syntax::Table)
-    {
-        return Err(ImportError::Files(format!(
-            "{} and {} cannot be imported together; give SUMO's XML files, or CityFlow's JSON files, or one table",
-            first.path.display(),
-            other.path.display()
-        )));
-    }
-    match syntax {
+    match common_syntax(&sources)? {
         Syntax::Xml => sumo::read(sources, node),
         Syntax::Json => cityflow::read(sources, node),
-        Syntax::Table => read_table(sources.swap_remove(0), node),
+        Syntax::Table => {
+            let Source { path, text } = sources.swap_remove(0);
+            read_sheets(&[Sheet::new(&path, text)], &path, node)
+        }
     }
 }
 
-fn read_table(source: Source, node: Option<&str>) -> Result<Site, ImportError> {
-    let name = source.name();
-    let sheet = Sheet::new(&source.path, source.text);
-    if utdf::is_in(&sheet)? {
-        utdf::read(&sheet, &name, node)
-    } else if let Some(site) = counts::read(&sheet, &name, node)? {
-        Ok(site)
-    } else if Table::is_in(&sheet, &ArrivalRow::COLUMNS) {
-        arrivals::read(&sheet, &name, node)
-    } else {
-        let cause = "the format is not recognised; expected SUMO XML, CityFlow JSON, Synchro UTDF, turning counts \
-                     (headings such as NBL, NBT, NBR, or Left, Thru, Right below a row of directions, or the columns \
-                     time, approach, turn and count) or arrivals (the columns time and branch)";
-        Err(sheet.error(cause).into())
+fn common_syntax(sources: &[Source]) -> Result<Syntax, ImportError> {
+    if let Some(empty) = sources.iter().find(|source| source.text.trim().is_empty()) {
+        return Err(InputError::new(&empty.path, "the file is empty").into());
+    }
+    let Some((first, others)) = sources.split_first() else {
+        return Err(ImportError::Files("name the files to import".to_owned()));
+    };
+    let syntax = Syntax::of(first);
+    match others.iter().find(|other| Syntax::of(other) != syntax || syntax == Syntax::Table) {
+        Some(other) => Err(not_together(&first.path, &other.path)),
+        None => Ok(syntax),
+    }
+}
+
+fn not_together(first: &Path, second: &Path) -> ImportError {
+    ImportError::Files(format!(
+        "{} and {} cannot be imported together; give SUMO's XML files, or CityFlow's JSON files, \
+         or one table",
+        first.display(),
+        second.display()
+    ))
+}
+
+/// Reads a text table, or the sheets of a workbook.
+fn read_sheets(sheets: &[Sheet], path: &Path, node: Option<&str>) -> Result<Site, ImportError> {
+    let name = file_name(path);
+    if let Some(sheet) = sheets.iter().find(|sheet| node.is_some() && sheet.name() == node) {
+        let mut site = read_sheets(std::slice::from_ref(sheet), path, None)?;
+        site.title = format!("{}, sheet {}", site.title, sheet.name().unwrap_or(""));
+        return Ok(site);
+    }
+    if sheets.len() == 1 && utdf::is_in(&sheets[0])? {
+        return utdf::read(&sheets[0], &name, node);
+    }
+    if let Some(site) = counts::read(sheets, &name, node)? {
+        return Ok(site);
+    }
+    let (tables, others): (Vec<&Sheet>, Vec<&Sheet>) =
+        sheets.iter().partition(|sheet| Table::is_in(sheet, &ArrivalRow::COLUMNS));
+    match tables[..] {
+        [] => Err(InputError::new(path, NOT_RECOGNISED).into()),
+        [sheet] => {
+            let mut site = arrivals::read(sheet, &name, node)?;
+            for other in others.iter().filter_map(|sheet| sheet.name()) {
+                site.notes.ignore(format!("The sheet {}.", excerpt(other)));
+            }
+            Ok(site)
+        }
+        _ => Err(ImportError::sheets(&name, &tables)),
     }
 }

@@ -7,10 +7,12 @@ mod arrivals;
 mod cityflow;
 mod counts;
 mod error;
+mod formats;
 mod model;
 mod network;
 mod output;
-mod sources;
+mod source;
+mod spelling;
 mod sumo;
 mod utdf;
 
@@ -34,9 +36,10 @@ pub struct Import {
 /// come in any order. `node` picks the intersection where they describe several.
 ///
 /// # Errors
-/// If a file cannot be read or understood, or the files do not describe one intersection with traffic.
+/// If a file cannot be read or understood, or the files do not describe one intersection with
+/// traffic.
 pub fn import(files: &[PathBuf], node: Option<&str>) -> Result<Import, ImportError> {
-    let mut site = sources::read_site(files, node.map(str::trim))?;
+    let mut site = formats::read_site(files, node.map(str::trim))?;
     site.fit()?;
     let demand_file = output::demand_file(&site);
     Ok(Import {

@@ -1,10 +1,12 @@
 //! What the headings of count tables mean.
 
-use junctura_engine::Turn;
-use junctura_input::{excerpt, parse_branch, parse_turn};
+use junctura_input::{Dimension, Row, excerpt, parse_branch, parse_quantity, split_date};
 
 use crate::model::Notes;
-use crate::model::compass::{Approach, movement_code};
+use crate::model::compass::Approach;
+
+/// More words than this are a sentence, and no heading.
+const MOST_WORDS: usize = 12;
 
 // Names of the columns that are not movements, in lower case with no spaces.
 pub(super) const START: &[&str] = &[
@@ -22,21 +24,61 @@ pub(super) const START: &[&str] = &[
     "period",
     "timeperiod",
     "timeinterval",
+    "timefrom",
+    "fromtime",
     "hour",
     "minute",
     "from",
 ];
-pub(super) const END: &[&str] =
-    &["end", "endtime", "intervalend", "periodend", "timeend", "timeending", "periodending", "to"];
+pub(super) const END: &[&str] = &[
+    "end",
+    "endtime",
+    "intervalend",
+    "periodend",
+    "timeend",
+    "timeending",
+    "periodending",
+    "timeto",
+    "totime",
+    "to",
+];
 pub(super) const SIDE: &[&str] = &["approach", "branch", "leg", "arm", "entrydirection"];
 pub(super) const HEADING: &[&str] = &["direction", "dir", "bound"];
 pub(super) const DATE: &[&str] = &["date", "countdate", "startdate"];
-pub(super) const NODE: &[&str] =
-    &["intersection", "intid", "intersectionid", "node", "signalid", "site", "siteid", "location"];
-pub(super) const CLASS: &[&str] = &["class", "vehicleclass", "vehicletype", "mode", "lanetype"];
-
-/// A turn only where it cannot be the end of a street's name.
-const STRAIGHT: &str = "st";
+pub(super) const ORIGIN: &[&str] = &[
+    "origin",
+    "fromleg",
+    "fromarm",
+    "fromapproach",
+    "fromdirection",
+    "entryleg",
+    "entry",
+    "fromto",
+    "od",
+    "origindestination",
+    "from",
+];
+pub(super) const EXIT: &[&str] = &[
+    "destination",
+    "toleg",
+    "toarm",
+    "toapproach",
+    "todirection",
+    "exitleg",
+    "exit",
+    "dest",
+    "to",
+];
+pub(super) const CLASS: &[&str] = &[
+    "class",
+    "vehicleclass",
+    "vehicletype",
+    "vehclass",
+    "vehtype",
+    "classification",
+    "mode",
+    "lanetype",
+];
 
 /// An approach as a heading or a cell names it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,6 +90,17 @@ pub(super) enum Direction {
 }
 
 impl Direction {
+    /// As [`Direction::approach`], with a note where a bare name may have meant the side.
+    pub fn resolve(self, bare_is_side: bool, notes: &mut Notes) -> Approach {
+        if !bare_is_side && matches!(self, Direction::Bare(_)) {
+            notes.approximate(
+                "Compass headings are read as directions of travel, so East enters from the west. \
+                 If they name the legs, write them as From East and so on.",
+            );
+        }
+        self.approach(bare_is_side)
+    }
+
     pub fn approach(self, bare_is_side: bool) -> Approach {
         match self {
             Direction::Bare(side) if !bare_is_side => side.opposite(),
@@ -58,8 +111,11 @@ impl Direction {
 
 /// The lower-case words of a heading.
 pub(super) fn words(text: &str) -> Vec<String> {
-    let words = text.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
-    words.take(12).map(str::to_lowercase).collect()
+    // An accent may be a character of its own, after its letter.
+    let is_accent = |c: char| ('\u{300}'..='\u{36F}').contains(&c);
+    let words = text.split(|c: char| !c.is_alphanumeric() && !is_accent(c));
+    let plain = |word: &str| word.replace(is_accent, "").to_lowercase();
+    words.filter(|word| !word.is_empty()).take(MOST_WORDS).map(plain).collect()
 }
 
 /// Whether a heading, apart from a unit in brackets, is one of `names`.
@@ -69,7 +125,9 @@ pub(super) fn is_named(heading: &str, names: &[&str]) -> bool {
 
 /// Whether these words say that compass names are the sides that traffic comes from.
 pub(super) fn names_sides(words: &[String]) -> bool {
-    words.iter().any(|word| ["from", "leg", "arm", "approach", "branch"].contains(&word.as_str()))
+    words
+        .iter()
+        .any(|word| ["from", "leg", "arm", "approach", "appr", "branch"].contains(&word.as_str()))
 }
 
 pub(super) fn direction(text: &str) -> Option<Direction> {
@@ -81,7 +139,8 @@ pub(super) fn approach_in(cell: &str, is_side: bool, notes: &mut Notes) -> Optio
     let named = direction(cell);
     if !is_side && matches!(named, Some(Direction::Bare(_))) {
         notes.approximate(
-            "Compass names in `direction` are directions of travel; name the column `approach` if they are sides.",
+            "Compass names in `direction` are directions of travel; name the column `approach` if \
+             they are sides.",
         );
     }
     named
@@ -93,8 +152,9 @@ pub(super) fn no_approach(cell: &str) -> String {
     format!("{} names no approach; expected one such as NB, Southbound or east", excerpt(cell))
 }
 
-fn direction_in(words: &[String]) -> Option<Direction> {
-    // From the end, and the stated forms first, because a street's name may hold a compass word too.
+pub(super) fn direction_in(words: &[String]) -> Option<Direction> {
+    // From the end, and the stated forms first, because a street's name may hold a compass word
+    // too.
     let phrases = || {
         (0..words.len())
             .rev()
@@ -116,69 +176,24 @@ fn direction_in(words: &[String]) -> Option<Direction> {
         .or_else(|| Approach::from_side(&words.concat()).map(Direction::Bare))
 }
 
-/// A turn alone, such as `Thru`, `U-Turns` or `Hard Left`.
-pub(super) fn turn(text: &str) -> Option<Turn> {
-    let words = words(text);
-    turn_in(&words).or((words == [STRAIGHT]).then_some(Turn::Through))
+/// The cells of a row that `read` understands, each with its column.
+pub(super) fn cells_that<T>(row: &Row, read: impl Fn(&str) -> Option<T>) -> Vec<(usize, T)> {
+    row.cells().enumerate().filter_map(|(column, cell)| Some((column, read(cell)?))).collect()
 }
 
-fn turn_in(words: &[String]) -> Option<Turn> {
-    let filler = [
-        "hard", "bear", "slight", "turn", "turns", "volume", "vol", "count", "veh", "vehicles",
-        "on", "red",
-    ];
-    let per_hour = ["h", "hr", "vph", "per", "hour"];
-    let is_name = |word: &&str| !filler.contains(word) && !per_hour.contains(word);
-    let name: String = words.iter().map(String::as_str).filter(is_name).collect();
-    parse_turn(&name).or(["rtor", "ror"].contains(&name.as_str()).then_some(Turn::Right))
+/// Whether a cell is a number or a time, such as `7:15 AM`, and no heading, such as `15 min total`.
+pub(super) fn is_figure(cell: &str) -> bool {
+    cell.starts_with(char::is_numeric) && cell.chars().filter(|c| c.is_alphabetic()).count() <= 2
 }
 
-/// A direction and a turn together, such as `NBL`, `EB Thru` or `Left (Southbound)`.
-pub(super) fn movement(text: &str) -> Option<(Direction, Turn)> {
-    let words = words(text);
-    let code = words.first().and_then(|word| movement_code(word)).filter(|&(_, turn)| {
-        let mut with_turn = vec![turn.name().to_owned()];
-        with_turn.extend_from_slice(&words[1..]);
-        turn_in(&with_turn).is_some()
-    });
-    let straight = || {
-        let (_, heading) = words.split_last().filter(|(last, _)| *last == STRAIGHT)?;
-        Some((Approach::from_heading(&heading.concat())?, Turn::Through))
-    };
-    code.or_else(straight).map(|(approach, turn)| (Direction::Stated(approach), turn)).or_else(
-        || {
-            (1..words.len()).find_map(|split| {
-                let (first, second) = words.split_at(split);
-                direction_in(first)
-                    .zip(turn_in(second))
-                    .or_else(|| direction_in(second).zip(turn_in(first)))
-            })
-        },
-    )
+pub(super) fn is_clock(cell: &str) -> bool {
+    let time = split_date(cell).1;
+    let says_half = time.ends_with(['m', 'M']) && parse_quantity(time, Dimension::Time).is_ok();
+    time.starts_with(char::is_numeric) && (time.contains(':') || says_half)
 }
 
-/// A compass letter and a turn's, such as `NL`.
-pub(super) fn two_letter_movement(text: &str) -> Option<(Direction, Turn)> {
-    let code = text.to_lowercase();
-    let (side, turn) =
-        code.split_at_checked(1).filter(|(_, turn)| ["l", "t", "r", "u"].contains(turn))?;
-    Some((Direction::Bare(Approach::from_side(side)?), parse_turn(turn)?))
-}
-
-/// Whether a class stands for all the others together.
-pub(super) fn is_every_class(class: &str) -> bool {
-    let sums = ["all", "total", "totals", "combined", "pcu", "pcus", "pce"];
-    let things =
-        ["vehicle", "vehicles", "class", "classes", "modes", "motor", "motorized", "traffic"];
-    let words = words(class.split('(').next().unwrap_or(""));
-    words.iter().any(|word| sums.contains(&word.as_str()))
-        && words.iter().all(|word| sums.contains(&word.as_str()) || things.contains(&word.as_str()))
-}
-
-/// Whether text is about people on foot or bicycle.
-pub(super) fn is_not_motor_traffic(text: &str) -> bool {
-    let starts = ["ped", "bike", "bicycl", "cycl", "crosswalk", "pcl"];
-    words(text).iter().any(|word| starts.iter().any(|start| word.starts_with(start)))
+pub(super) fn is_moment(cell: &str) -> bool {
+    is_clock(cell) || split_date(cell).0.is_some()
 }
 
 pub(super) fn is_total(text: &str) -> bool {
@@ -197,9 +212,4 @@ pub(super) fn marks_ends(heading: &str) -> bool {
 pub(super) fn is_hourly_rate(heading: &str) -> bool {
     let heading = heading.to_lowercase();
     ["/h", "vph", "per hour"].iter().any(|unit| heading.contains(unit))
-}
-
-/// What a count cell holds for a movement that does not exist or was not counted.
-pub(super) fn is_blank(cell: &str) -> bool {
-    ["", "-", "--", "*", "\u{2013}", "\u{2014}"].contains(&cell)
 }

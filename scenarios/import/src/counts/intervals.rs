@@ -12,9 +12,12 @@ const HOUR: f64 = 3600.0;
 const DAY: f64 = 24.0 * HOUR;
 
 /// A row's time, as written.
+#[derive(Clone)]
 pub(super) struct Stamp {
+    /// Its place among the file's sheets.
+    pub sheet: usize,
     pub line: usize,
-    date: Option<String>,
+    pub date: Option<String>,
     start: String,
     end: Option<String>,
     /// The seconds by which its clock is ahead of UTC.
@@ -39,6 +42,7 @@ impl Stamp {
         // A date alone is that day's midnight.
         let clock = |time: &str| if time.is_empty() { "0:00" } else { time.trim() }.to_owned();
         Stamp {
+            sheet: 0,
             line,
             date: date.map(str::to_owned),
             start: clock(start),
@@ -62,12 +66,14 @@ pub(super) fn resolve(
     stamps: &[&Stamp],
     starts_anew: &[bool],
     column: &TimeColumn,
-    sheet: &Sheet,
+    sheets: &[Sheet],
     notes: &mut Notes,
 ) -> Result<Vec<(f64, f64)>, InputError> {
-    let bare = bare_meaning(stamps, &column.heading, sheet);
+    let first_sheet = &sheets[stamps.first().map_or(0, |stamp| stamp.sheet)];
+    let bare = bare_meaning(stamps, &column.heading, first_sheet);
     let mut times = Vec::with_capacity(stamps.len());
     for stamp in stamps {
+        let sheet = &sheets[stamp.sheet];
         times.push(
             read_times(stamp, bare, sheet)
                 .map_err(|cause| sheet.error(cause).at_line(stamp.line))?,
@@ -75,7 +81,7 @@ pub(super) fn resolve(
     }
     let mut starts: Vec<f64> = times.iter().map(|&(start, _)| start).collect();
     if stamps.iter().any(|stamp| stamp.date.is_some()) {
-        add_dates(stamps, &mut starts).map_err(|cause| sheet.error(cause))?;
+        add_dates(stamps, &mut starts).map_err(|cause| first_sheet.error(cause))?;
     } else if carry_past_midnight(starts.iter_mut()) || unwind_clock(&mut starts, starts_anew) {
         notes.approximate(
             "Where the clock starts again, the rows carry on into the afternoon or the next day.",
@@ -142,8 +148,8 @@ fn read_times(stamp: &Stamp, bare: Bare, sheet: &Sheet) -> Result<(f64, Option<f
             (Ok(number), Bare::Clock) => (number / 100.0).floor() * HOUR + number % 100.0 * 60.0,
             (Ok(_), Bare::Unknown) => {
                 return Err(format!(
-                    "the time {} is ambiguous; write clock times such as 07:15, or a unit in the heading, as in \
-                     `time (min)`",
+                    "the time {} is ambiguous; write clock times such as 07:15, or a unit in the \
+                     heading, as in `time (min)`",
                     excerpt(text)
                 ));
             }
@@ -189,7 +195,8 @@ fn add_dates(stamps: &[&Stamp], starts: &mut [f64]) -> Result<(), String> {
     Ok(())
 }
 
-/// Carries times on past midnight, or past 12:59 on a clock with no AM or PM, if that puts them in order.
+/// Carries times on past midnight, or past 12:59 on a clock with no AM or PM, if that puts them in
+/// order.
 fn unwind_clock(starts: &mut [f64], starts_anew: &[bool]) -> bool {
     let (mut unwound, mut carried) = (starts.to_vec(), 0.0);
     for (place, pair) in starts.windows(2).enumerate() {

@@ -2,11 +2,12 @@
 
 use std::rc::Rc;
 
-use junctura_input::{Dimension, InputError, Row, Sheet, excerpt, parse_quantity, split_date};
+use junctura_input::{InputError, Row, Sheet, excerpt, split_date};
 
 use super::header::{Counted, Header};
-use super::headings::{self, CLASS, DATE, END, NODE, START};
-use super::{Entry, Stamp, TimeColumn};
+use super::headings::{self, DATE, END, START, is_clock, is_moment};
+use super::labels::Labels;
+use super::{Count, Entry, Stamp, TimeColumn, classes};
 use crate::model::Notes;
 use crate::model::compass::Approach;
 
@@ -19,8 +20,8 @@ pub(super) struct Plan<'a> {
     pub time: Option<usize>,
     end: Option<usize>,
     date: Option<usize>,
-    node: Option<usize>,
-    pub class: Option<usize>,
+    pub labels: Labels,
+    are_rates: bool,
     pub time_column: TimeColumn,
     /// The columns of each approach's turns, and that of their total.
     approach_totals: Vec<(Vec<usize>, usize)>,
@@ -30,14 +31,17 @@ pub(super) struct Plan<'a> {
     unheaded: Option<usize>,
 }
 
-fn is_clock(cell: &str) -> bool {
-    let time = split_date(cell).1;
-    let says_half = time.ends_with(['m', 'M']) && parse_quantity(time, Dimension::Time).is_ok();
-    time.starts_with(char::is_numeric) && (time.contains(':') || says_half)
-}
-
-pub(super) fn is_moment(cell: &str) -> bool {
-    is_clock(cell) || split_date(cell).0.is_some()
+/// How far data lies to the right of its heading, going by `first`, the first row of data.
+fn shift(header: &Header, first: &Row) -> usize {
+    let first_movement = header.movements[0].column;
+    // An index may come before the time, unless the header has a place for the time further on.
+    let has_index = header.column(START).or(header.column(END)).is_none()
+        && is_moment(first.cell(first_movement + 1));
+    let is_label = |&(place, cell): &(usize, &str)| is_moment(cell) || (place == 0 && has_index);
+    match first.cells().skip(first_movement).enumerate().take_while(is_label).count() {
+        0 if first_movement == 0 => first.width().saturating_sub(header.turns().width()).min(1),
+        moments => moments,
+    }
 }
 
 /// `None` unless every approach has a total, as a lone one is the whole intersection's.
@@ -54,23 +58,23 @@ fn approach_totals(header: &Header) -> Option<Vec<(Vec<usize>, usize)>> {
 
 impl<'a> Plan<'a> {
     /// Columns with no heading are told by what `first`, the first row of data, has in them.
-    pub fn new(sheet: &'a Sheet, header: &'a Header, first: &Row) -> Self {
-        let first_movement = header.movements[0].column;
-        // An index may come before the time, unless the header has a place for the time after the counts.
-        let has_index = header.column(START).or(header.column(END)).is_none()
-            && is_moment(first.cell(first_movement + 1));
-        let is_label =
-            |&(place, cell): &(usize, &str)| is_moment(cell) || (place == 0 && has_index);
-        let shift =
-            match first.cells().skip(first_movement).enumerate().take_while(is_label).count() {
-                0 if first_movement == 0 => {
-                    first.width().saturating_sub(header.turns().width()).min(1)
-                }
-                moments => moments,
-            };
-        let place = |column: usize| if column < first_movement { column } else { column + shift };
-        let named = |names| header.column(names).map(|(column, heading)| (place(column), heading));
-        let (start, end) = (named(START), named(END));
+    pub fn new(
+        sheet: &'a Sheet,
+        header: &'a Header,
+        first: &Row,
+        notes: &mut Notes,
+    ) -> Result<Self, InputError> {
+        let (first_movement, shift) = (header.movements[0].column, shift(header, first));
+        let placed = |(column, heading): (usize, &'a str)| {
+            (if column < first_movement { column } else { column + shift }, heading)
+        };
+        let others: Vec<_> = header.other_columns().into_iter().map(placed).collect();
+        let labels = Labels::find(sheet, header.line(), &others, notes)?;
+        let named = |names| header.column(names).map(placed);
+        let (start, end) = match labels.clock {
+            Some((hours, _)) => (Some((hours, "")), None),
+            None => (named(START), named(END)),
+        };
         let mut clocks = (0..first.width()).filter(|&column| is_clock(first.cell(column)));
         let date = (0..first.width())
             .find(|&column| matches!(split_date(first.cell(column)), (Some(_), "")));
@@ -78,7 +82,9 @@ impl<'a> Plan<'a> {
             (shift == 1 || first_movement == 1 && header.turns().cell(0).is_empty()).then_some(0);
         let time =
             start.or(end).map(|(column, _)| column).or_else(|| clocks.next()).or(unnamed_first);
-        let next_clock = time.map(|time| time + 1).filter(|&next| is_clock(first.cell(next)));
+        let next_clock = time
+            .map(|time| time + 1)
+            .filter(|&next| labels.clock.is_none() && is_clock(first.cell(next)));
         let unknown =
             time.filter(|&time| time < first_movement).map_or("", |time| header.turns().cell(time));
         let heading = start.or(end).map_or(unknown, |(_, heading)| heading);
@@ -88,7 +94,7 @@ impl<'a> Plan<'a> {
                 && header.is_blank_at(column - shift)
                 && sheet.count(first.cell(column)).is_ok()
         };
-        Plan {
+        Ok(Plan {
             unheaded: (first_movement + shift..first.width()).find(is_unheaded),
             sheet,
             header,
@@ -98,22 +104,26 @@ impl<'a> Plan<'a> {
             time,
             end: start.and(end).map(|(column, _)| column).or(next_clock),
             date: named(DATE).map(|(column, _)| column).or(date),
-            node: named(NODE).map(|(column, _)| column),
-            class: named(CLASS).map(|(column, _)| column),
+            labels,
+            are_rates: header
+                .movements
+                .iter()
+                .any(|own| headings::is_hourly_rate(header.turns().cell(own.column))),
             time_column: TimeColumn {
                 heading: heading.to_owned(),
                 marks_ends: headings::marks_ends(heading),
             },
-        }
+        })
     }
 
     pub fn approaches(&self) -> Option<usize> {
-        self.header.approaches.map(|(column, _)| column + self.shift)
+        self.header.approaches.map(|approaches| approaches.column + self.shift)
     }
 
-    /// The column that tells apart rows of the same time, which may then share one merged cell for it.
+    /// The column that tells apart rows of the same time, which may then share one merged cell for
+    /// it.
     pub fn within_time(&self) -> Option<usize> {
-        self.approaches().or(self.class)
+        self.approaches().or(self.labels.class)
     }
 
     /// The row's counts, in the order of the header's columns; a cell that is not one is 0.
@@ -123,8 +133,8 @@ impl<'a> Plan<'a> {
         cells.map(|cell| self.sheet.count(cell).unwrap_or(0))
     }
 
-    /// An entry for each class in the row. `time` is the row's own or one that it shares, and `caption`
-    /// the approach of its block, if that is not the header's.
+    /// An entry for each class in the row. `time` is the row's own or one that it shares, and
+    /// `caption` the approach of its block, if that is not the header's.
     pub fn entries(
         &self,
         row: &Row,
@@ -148,29 +158,26 @@ impl<'a> Plan<'a> {
         let cells: Rc<str> = Vec::from_iter(row.cells().take(row.width())).join("\t").into();
         let mut entries: Vec<Entry> = Vec::new();
         let named = text(self.approaches()).unwrap_or("");
-        let own = self
-            .header
-            .approaches
-            .and_then(|(_, is_side)| headings::approach_in(named, is_side, notes));
-        for &Counted { column, approach, turn, ref class } in &self.header.movements {
+        let column = self.header.approaches;
+        let own = column.and_then(|own| headings::approach_in(named, own.names_sides, notes));
+        for &Counted { column, approach, way, ref class } in &self.header.movements {
             let approach =
                 caption.or(approach).or(own).ok_or_else(|| fault(headings::no_approach(named)))?;
-            let (cell, place) = (row.cell(column + self.shift), column + self.shift + 1);
-            if headings::is_blank(cell) {
-                notes.skip("Cells with no count, taken as 0", 1);
-            }
-            let count = if headings::is_blank(cell) { Ok(0) } else { self.sheet.count(cell) };
-            let name = || format!("{place} ({} {})", approach.heading(), turn.name());
-            let count = (approach, turn, count.map_err(|cause| fault(cause).in_column(name()))?);
-            let class = class.as_deref().or(text(self.class));
+            let turns = way.turns(approach).map_err(fault)?;
+            let name = || format!("{} ({} {turns})", column + self.shift + 1, approach.heading());
+            let mut count =
+                Count::read(row.cell(column + self.shift), approach, turns, self.sheet, notes)
+                    .map_err(|cause| fault(cause).in_column(name()))?;
+            count.is_rate = self.are_rates;
+            let class = class.as_deref().or(self.labels.class(row));
             match entries.iter_mut().find(|entry| entry.class.as_deref() == class) {
                 Some(entry) => entry.counts.push(count),
                 None => entries.push(Entry {
-                    stamp: Stamp::new(row.line(), text(self.date), time, text(self.end)),
-                    node: text(self.node).map(str::to_owned),
+                    site: self.labels.site(row),
                     class: class.map(str::to_owned),
                     counts: vec![count],
                     cells: Some(cells.clone()),
+                    ..Entry::new(Stamp::new(row.line(), text(self.date), time, text(self.end)))
                 }),
             }
         }
@@ -202,19 +209,18 @@ impl<'a> Plan<'a> {
         }
         for (column, heading) in self.header.turns().cells().enumerate() {
             let is_read = self.header.movements.iter().any(|movement| movement.column == column)
-                || self.header.approaches.is_some_and(|(approaches, _)| approaches == column)
+                || self.header.approaches.is_some_and(|own| own.column == column)
+                || self.labels.reads(column)
                 || heading == self.time_column.heading
-                || [START, END, DATE, NODE, CLASS]
-                    .iter()
-                    .any(|names| headings::is_named(heading, names));
+                || [START, END, DATE].iter().any(|names| headings::is_named(heading, names));
             if is_read || heading.is_empty() {
                 continue;
             }
-            let is_among_counts =
-                self.header.movements.iter().any(|movement| movement.column + 1 == column);
+            let is_among_counts = self.header.movements.iter().any(|own| own.column + 1 == column)
+                || classes::take_from(heading).1.is_some();
             if is_among_counts
                 && !headings::is_total(heading)
-                && !headings::is_not_motor_traffic(heading)
+                && !classes::is_not_motor_traffic(heading)
             {
                 notes.warn(format!(
                     "The column {} names no movement, so any vehicles in it are left out.",

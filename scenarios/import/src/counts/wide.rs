@@ -2,10 +2,11 @@
 
 use junctura_input::{InputError, Row, Sheet};
 
-use super::Counts;
+use super::captions::{Captions, caption};
 use super::header::Header;
-use super::headings;
-use super::plan::{Plan, is_moment};
+use super::headings::{self, is_moment};
+use super::plan::Plan;
+use super::{Counts, Entry};
 use crate::model::Notes;
 use crate::model::compass::Approach;
 
@@ -14,7 +15,7 @@ use crate::model::compass::Approach;
 struct Block {
     /// From a caption such as `Southbound`.
     approach: Option<Approach>,
-    is_not_motor_traffic: bool,
+    captions: Captions,
     /// The line of a header that differs from the first.
     other_header: Option<usize>,
     is_past_total: bool,
@@ -27,37 +28,41 @@ struct Block {
 /// The counts, or `None` if the sheet is not such a table.
 pub(super) fn read(sheet: &Sheet, notes: &mut Notes) -> Result<Option<Counts>, InputError> {
     let Some(header) = Header::find(sheet, notes)? else { return Ok(None) };
-    let (mut rows, mut plan, mut entries) = (sheet.rows(), None, Vec::new());
+    let (mut rows, mut entries) = (sheet.rows(), Vec::new());
+    let mut plan: Option<Plan<'_>> = None;
     let mut block = Block { sums: vec![0; header.movements.len()], ..Block::default() };
     while let Some(row) = rows.next_row()? {
+        if block.captions.read(row, plan.is_some()) {
+            block.sums.fill(0);
+            continue;
+        }
         if row.line() <= header.line() || block.takes_as_text(row, &header, plan.is_some()) {
             continue;
         }
-        let plan: &Plan<'_> = plan.get_or_insert_with(|| Plan::new(sheet, &header, row));
+        let plan = match &mut plan {
+            Some(plan) => plan,
+            none => none.insert(Plan::new(sheet, &header, row, notes)?),
+        };
         if block.is_summary(row, plan) {
             notes.skip("Rows of totals and summaries", 1);
-        } else if block.is_not_motor_traffic {
+        } else if block.captions.is_not_motor_traffic {
             notes.skip("Rows of pedestrians or bicycles", 1);
         } else if let Some(line) = block.other_header {
-            let cause = "this header differs from the first; give every block the same columns, in the same order";
+            let cause = "this header differs from the first; give every block the same columns, in \
+                         the same order";
             return Err(sheet.error(cause).at_line(line));
         } else {
-            let time = plan.time.map_or("0:00", |time| row.cell(time));
-            if !time.is_empty() || plan.within_time().is_none() {
-                time.clone_into(&mut block.time);
-            }
-            entries.extend(plan.entries(row, &block.time, block.approach, notes)?);
-            block
-                .sums
-                .iter_mut()
-                .zip(plan.figures(row))
-                .for_each(|(sum, figure)| *sum = sum.saturating_add(figure));
+            entries.extend(block.entries(row, plan, notes)?);
         }
     }
     let plan = plan.ok_or_else(|| {
         sheet.error("there are no counts below the header").at_line(header.line())
     })?;
-    let second = entries.iter().find(|entry| entry.stamp.line != entries[0].stamp.line);
+    let second = entries.iter().find(|entry| {
+        let first = &entries[0];
+        entry.stamp.line != first.stamp.line
+            && (&entry.site, entry.series()) == (&first.site, first.series())
+    });
     if let (None, None, None, Some(second)) =
         (plan.time, plan.within_time(), block.approach, second)
     {
@@ -66,24 +71,35 @@ pub(super) fn read(sheet: &Sheet, notes: &mut Notes) -> Result<Option<Counts>, I
             .at_line(second.stamp.line));
     }
     plan.note_other_columns(notes);
-    let are_rates = header
-        .movements
-        .iter()
-        .any(|counted| headings::is_hourly_rate(header.turns().cell(counted.column)));
-    Ok(Some(Counts { entries, time_column: plan.time_column, are_rates, may_repeat: false }))
+    Ok(Some(Counts { entries, time_column: plan.time_column }))
 }
 
 impl Block {
+    fn entries(
+        &mut self,
+        row: &Row,
+        plan: &Plan<'_>,
+        notes: &mut Notes,
+    ) -> Result<Vec<Entry>, InputError> {
+        let cell = plan.time.map_or("0:00", |time| row.cell(time));
+        let time = plan.labels.time(row).unwrap_or_else(|| cell.to_owned());
+        if !time.is_empty() || plan.within_time().is_none() || plan.labels.clock.is_some() {
+            self.time = time;
+        }
+        let mut entries = plan.entries(row, &self.time, self.approach, notes)?;
+        entries.iter_mut().for_each(|entry| self.captions.apply(entry));
+        for (sum, figure) in self.sums.iter_mut().zip(plan.figures(row)) {
+            *sum = sum.saturating_add(figure);
+        }
+        Ok(entries)
+    }
+
     /// Whether the row is a caption, a header, units or a remark, rather than figures.
     fn takes_as_text(&mut self, row: &Row, header: &Header, is_below_data: bool) -> bool {
         if row.cells().any(is_moment) && !header.is_repeated_by(row) {
             return false;
         }
-        let mut filled = row.cells().filter(|cell| !cell.is_empty());
-        if let (Some(caption), None, true) = (filled.next(), filled.next(), is_below_data) {
-            // `Cars and bicycles` heads no block of bicycles alone.
-            let mut parts = caption.split([',', '&', '/']).flat_map(|part| part.split(" and "));
-            self.is_not_motor_traffic = parts.all(headings::is_not_motor_traffic);
+        if let Some(caption) = caption(row).filter(|_| is_below_data) {
             let direction = headings::direction(caption).filter(|_| header.has_one_approach());
             self.approach = direction.map(|direction| direction.approach(false)).or(self.approach);
         }
@@ -97,8 +113,11 @@ impl Block {
 
     fn is_summary(&mut self, row: &Row, plan: &Plan<'_>) -> bool {
         let time = plan.time.map(|time| row.cell(time));
-        let columns = [Some(0), plan.time, plan.class, plan.approaches()].into_iter().flatten();
-        let mut labels = columns.map(|column| row.cell(column));
+        let columns =
+            [Some(0), plan.time, plan.labels.class, plan.approaches()].into_iter().flatten();
+        // With a time of its own, `Total` among the classes is the class of all vehicles.
+        let is_class = |column| plan.labels.class == Some(column) && time.is_some_and(is_moment);
+        let mut labels = columns.filter(|&column| !is_class(column)).map(|column| row.cell(column));
         let is_total = labels
             .clone()
             .any(|cell| headings::is_total(cell) && !cell.to_lowercase().starts_with("all"))

@@ -12,7 +12,8 @@ pub(crate) fn angle_between(first: f64, second: f64) -> f64 {
     180.0 - ((first - second).rem_euclid(360.0) - 180.0).abs()
 }
 
-/// A branch for each leg, given the bearing from the centre along each; `None` if there are over four.
+/// A branch for each leg, given the bearing from the centre along each; `None` if there are over
+/// four.
 ///
 /// The legs keep their clockwise order. Among the ways to do that, the best agrees with most of the
 /// source's own `turns` (from one leg to another), and then moves the legs least.

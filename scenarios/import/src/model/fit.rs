@@ -91,7 +91,8 @@ impl Site {
             if rate > HIGHEST_RATE {
                 let (movement, time) = (flow.movement, flow.begin + self.demand.origin);
                 return Err(self.error(format!(
-                    "{movement} has {rate:.0} veh/h from {time} s, and the limit is {HIGHEST_RATE} veh/h"
+                    "{movement} has {rate:.0} veh/h from {time} s, and the limit is {HIGHEST_RATE} \
+                     veh/h"
                 )));
             }
         }
@@ -125,7 +126,8 @@ impl Site {
                 let old: Vec<_> =
                     road.lanes.iter().take(12).map(|lane| lanes::letters(lane, side)).collect();
                 self.notes.approximate(format!(
-                    "The {} lanes ({}) cross each other or are more than six, so their turns are shared out anew.",
+                    "The {} lanes ({}) cross each other or are more than six, so their turns are \
+                     shared out anew.",
                     branch.name(),
                     old.join(" ")
                 ));
@@ -204,13 +206,17 @@ impl Site {
             let Some(stated) = *speed else { return };
             let road = roads[movement.branch.index()].as_ref();
             let limit = road.and_then(|road| road.speed_limit).unwrap_or(DEFAULT_SPEED_LIMIT);
-            let top_speed = fleet.classes.get(class.unwrap_or(0)).map_or(limit, |class| class.body.top_speed);
+            let top_speed =
+                fleet.classes.get(class.unwrap_or(0)).map_or(limit, |class| class.body.top_speed);
             let highest = limit.min(top_speed);
             if stated > highest + 0.01 {
-                notes
-                    .approximate("Arrival speeds above the branch's limit or the class's top speed are lowered to it.");
+                notes.approximate(
+                    "Arrival speeds above the branch's limit or the class's top speed \
+                                  are lowered to it.",
+                );
             }
-            // Leaving the highest speed to the default keeps rounding from taking it over the limit.
+            // Leaving the highest speed to the default keeps rounding from taking it over the
+            // limit.
             *speed = speed.filter(|&speed| speed < highest - 0.001);
         });
     }
@@ -228,8 +234,8 @@ impl Site {
                 let (branch, time) =
                     (vehicle.movement.branch.name(), vehicle.time + self.demand.origin);
                 return Err(self.error(format!(
-                    "the vehicle from the {branch} at {time} s appears at {position} m, too close to stop before the \
-                     line; move it back or slow it down"
+                    "the vehicle from the {branch} at {time} s appears at {position} m, too close \
+                     to stop before the line; move it back or slow it down"
                 )));
             }
         }
@@ -248,8 +254,9 @@ impl Site {
                     .count();
                 if peak > LANE_CAPACITY * lanes as f64 {
                     self.notes.warn(format!(
-                        "{} has {peak:.0} veh/h in {lanes} lane(s), which is implausible: a real lane carries at most \
-                         about {LANE_CAPACITY}. It is imported as it stands; check the source.",
+                        "{} has {peak:.0} veh/h in {lanes} lane(s), which is implausible: a real \
+                         lane carries at most about {LANE_CAPACITY}. It is imported as it stands; \
+                         check the source.",
                         Movement { branch, turn }
                     ));
                 }
@@ -269,8 +276,8 @@ impl Site {
             }
             Some(Ok(timing)) => {
                 self.notes.approximate(
-                    "The signal plan keeps its phases and greens, with the mean yellow and all-red and the longest \
-                     gap. Turns go only while they are protected.",
+                    "The signal plan keeps its phases and greens, with the mean yellow and all-red \
+                     and the longest gap. Turns go only while they are protected.",
                 );
                 self.timing = Some(timing);
             }

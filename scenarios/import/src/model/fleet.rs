@@ -81,12 +81,12 @@ impl Fleet {
 
     /// As [`Fleet::class`], for a class of which only the name is known.
     pub fn guess(&mut self, name: &str, notes: &mut Notes) -> usize {
-        notes.approximate("Classes named like trucks or buses are 12 m long and slow; the others are default cars.");
+        notes.approximate(
+            "Classes named like trucks or buses are 12 m long and slow; the others \
+                           are default cars.",
+        );
         let name = name.to_lowercase();
-        let is_heavy = ["truck", "bus", "heavy", "hgv", "ogv", "psv", "lorry", "coach", "artic"]
-            .iter()
-            .any(|word| name.contains(word));
-        self.class(&name, if is_heavy { Body::HEAVY } else { Body::DEFAULT })
+        self.class(&name, if is_heavy(&name) { Body::HEAVY } else { Body::DEFAULT })
     }
 
     /// The least value that any class has.
@@ -132,7 +132,8 @@ impl Fleet {
         places
     }
 
-    /// A name that is one step of a dotted path, needs no escapes, and is not a formula in a spreadsheet.
+    /// A name that is one step of a dotted path, needs no escapes, and is not a formula in a
+    /// spreadsheet.
     fn unused_name(&self, name: &str) -> String {
         let mut stem: String =
             name.chars().take(40).map(|c| if c.is_alphanumeric() { c } else { '_' }).collect();
@@ -147,4 +148,11 @@ impl Fleet {
             .find(|name| !is_taken(name))
             .unwrap_or_default()
     }
+}
+
+/// Whether a class is named like a truck or a bus.
+pub(crate) fn is_heavy(name: &str) -> bool {
+    let parts = "truck bus heav hgv ogv psv lorr coach artic semi camion lkw";
+    let name = name.to_lowercase();
+    name == "hv" || parts.split(' ').any(|part| name.contains(part))
 }

@@ -31,7 +31,8 @@ pub(crate) fn letters(lane: &Lane, side: Side) -> String {
     order(side).into_iter().filter(|turn| lane.contains(turn)).map(Turn::letter).collect()
 }
 
-/// Lanes that an engineer might build in right-hand traffic for these peak rates of each turn, veh/h.
+/// Lanes that an engineer might build in right-hand traffic for these peak rates of each turn,
+/// veh/h.
 pub(crate) fn for_volumes(peaks: [f64; 4]) -> Vec<Lane> {
     let [u_turn, left, through, right] = peaks;
     let left_lanes = usize::from(left + u_turn >= 50.0) + usize::from(left + u_turn > 300.0);
@@ -50,7 +51,8 @@ pub(crate) fn for_volumes(peaks: [f64; 4]) -> Vec<Lane> {
     lanes
 }
 
-/// Lets `turn` use the nearest of `lanes`, which are in order, unless it has one. Says whether it had none.
+/// Lets `turn` use the nearest of `lanes`, which are in order, unless it has one. Says whether it
+/// had none.
 pub(crate) fn admit(lanes: &mut Vec<Lane>, turn: Turn, side: Side) -> bool {
     if lanes.iter().any(|lane| lane.contains(&turn)) {
         return false;

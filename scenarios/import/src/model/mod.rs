@@ -14,7 +14,7 @@ use junctura_engine::{Branch, Side, Turn};
 
 use crate::ImportError;
 pub(crate) use demand::{Amount, Demand, Flow, Vehicle};
-pub(crate) use fleet::{Body, Fleet};
+pub(crate) use fleet::{Body, Fleet, is_heavy};
 pub(crate) use lanes::Lane;
 pub(crate) use notes::Notes;
 pub(crate) use timing::{Stage, Timing};

@@ -29,8 +29,8 @@ pub(crate) struct Timing {
 }
 
 impl Timing {
-    /// The mean of a time over the stages. Policies take one yellow and one all-red for all, and the
-    /// mean keeps the length of the cycle.
+    /// The mean of a time over the stages. Policies take one yellow and one all-red for all, and
+    /// the mean keeps the length of the cycle.
     pub fn mean(&self, time: impl Fn(&Stage) -> f64) -> f64 {
         self.stages.iter().map(time).sum::<f64>() / self.stages.len() as f64
     }
@@ -55,7 +55,8 @@ impl Timing {
             all.iter().find(|m| self.stages.iter().all(|stage| !stage.protected.contains(m)))
         {
             return Err(format!(
-                "the lane for {unserved} never has a green of its own, and turns that yield are not modelled"
+                "the lane for {unserved} never has a green of its own, and turns that yield are \
+                 not modelled"
             ));
         }
         let is_usual = |stage: &Stage| {
@@ -91,7 +92,8 @@ impl Stage {
         for &movement in green.iter() {
             if let Some(other) = green.iter().find(|&&other| conflict(movement, other, side)) {
                 return Err(format!(
-                    "{movement} and {other} have green together, and turns that yield are not modelled"
+                    "{movement} and {other} have green together, and turns that yield are not \
+                     modelled"
                 ));
             }
         }
@@ -100,7 +102,8 @@ impl Stage {
                 green.insert(movement);
             }
         }
-        // A lane with green for only some of its turns is blocked by the first vehicle making another.
+        // A lane with green for only some of its turns is blocked by the first vehicle making
+        // another.
         while let Some(lane) =
             lanes.iter().find(|lane| !lane.is_subset(green) && !lane.is_disjoint(green))
         {
@@ -110,7 +113,8 @@ impl Stage {
     }
 }
 
-/// Whether two movements merge or cross. Entries and exits are points on a circle, and paths are chords.
+/// Whether two movements merge or cross. Entries and exits are points on a circle, and paths are
+/// chords.
 fn conflict(first: Movement, second: Movement, side: Side) -> bool {
     let flip = usize::from(side == Side::Left);
     let chord = |movement: Movement| {

@@ -32,7 +32,8 @@ struct Leg {
 }
 
 impl<'a> Junction<'a> {
-    /// The node or signal named `asked`; or else the only signal, or the only node where roads meet.
+    /// The node or signal named `asked`; or else the only signal, or the only node where roads
+    /// meet.
     pub fn choose(
         network: &'a Network,
         file: &str,
@@ -77,8 +78,8 @@ impl<'a> Junction<'a> {
                     error
                 } else {
                     ImportError::Node(format!(
-                        "that signal controls several junctions, which `netconvert --junctions.join` can make one. \
-                         Under it, {error}"
+                        "that signal controls several junctions, which `netconvert \
+                         --junctions.join` can make one. Under it, {error}"
                     ))
                 })
             }
@@ -116,10 +117,11 @@ impl<'a> Junction<'a> {
         Some(Movement::between(*self.entries.get(&from)?, *self.exits.get(&to)?))
     }
 
-    /// Each movement that a signal controls, with the signal's name and the movement's place in its phases.
+    /// Each movement that a signal controls, with the signal's name and the movement's place in its
+    /// phases.
     pub fn signalled(&self) -> impl Iterator<Item = (Movement, &'a str, usize)> {
         self.entries.keys().flat_map(move |&entry| {
-            motor_links(&self.network.edges[entry]).filter_map(move |link| {
+            kept_links(&self.network.edges[entry]).filter_map(move |link| {
                 let (signal, place) = link.signal.as_ref()?;
                 Some((self.movement(entry, link.to)?, signal.as_str(), *place))
             })
@@ -134,9 +136,8 @@ impl<'a> Junction<'a> {
         for (&entry, &branch) in &self.entries {
             let edge = &self.network.edges[entry];
             let road = site.roads[branch.index()].get_or_insert_default();
-            let wanted = if edge.lanes.iter().any(|access| access & CARS != 0) { CARS } else { !0 };
             let mut lanes: BTreeMap<usize, Lane> = BTreeMap::new();
-            for link in motor_links(edge).filter(|link| edge.lanes[link.lane] & wanted != 0) {
+            for link in kept_links(edge) {
                 let Some(movement) = self.movement(entry, link.to) else { continue };
                 lanes.entry(link.lane).or_default().insert(movement.turn);
                 if link.turn.is_some_and(|turn| turn != movement.turn) {
@@ -164,13 +165,22 @@ impl<'a> Junction<'a> {
             }
             road.lanes.extend(lanes.into_values());
         }
-        site.notes
-            .approximate("The legs meet at right angles, and paths across take their length and speed from that.");
+        site.notes.approximate(
+            "The legs meet at right angles, and paths across take their length and \
+                          speed from that.",
+        );
     }
 }
 
 fn motor_links(edge: &Edge) -> impl Iterator<Item = &Link> {
     edge.links.iter().filter(|link| link.access != 0)
+}
+
+/// The links from the lanes that an import keeps. A bus lane beside others is left out, so its
+/// green must not count as theirs.
+fn kept_links(edge: &Edge) -> impl Iterator<Item = &Link> {
+    let wanted = if edge.lanes.iter().any(|access| access & CARS != 0) { CARS } else { !0 };
+    motor_links(edge).filter(move |link| edge.lanes[link.lane] & wanted != 0)
 }
 
 /// Groups the edges at a node into legs, clockwise.

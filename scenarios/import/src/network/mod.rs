@@ -1,6 +1,7 @@
 //! A road network and trips over it, as both SUMO and CityFlow describe them.
 
 mod junction;
+mod outcome;
 mod routing;
 mod traffic;
 
@@ -9,7 +10,7 @@ use std::collections::HashMap;
 use junctura_engine::Turn;
 
 pub(crate) use junction::Junction;
-pub(crate) use routing::Itinerary;
+pub(crate) use routing::{Itinerary, Metric};
 pub(crate) use traffic::{Departure, Schedule, Traffic, VehicleType};
 
 /// The kinds of motor vehicle that may use a lane, a bit for each.
@@ -26,6 +27,8 @@ pub(crate) struct Edge {
     pub from: String,
     pub to: String,
     pub length: f64,
+    /// How much of the length lies inside the junctions at its ends.
+    pub overlap: f64,
     pub speed_limit: f64,
     /// Points along it, with x to the east and y to the north.
     pub shape: Vec<[f64; 2]>,
@@ -39,6 +42,10 @@ pub(crate) struct Link {
     pub lane: usize,
     pub to: usize,
     pub access: Access,
+    /// The free-flow time across the junction, s.
+    pub time: f64,
+    /// What the source's router adds to that time, s.
+    pub penalty: f64,
     /// What the source calls this turn.
     pub turn: Option<Turn>,
     /// The signal that controls it, and its place in that signal's phases.
@@ -48,6 +55,7 @@ pub(crate) struct Link {
 #[derive(Debug, Default)]
 pub(crate) struct Network {
     pub edges: Vec<Edge>,
+    pub metric: Metric,
     places: HashMap<String, usize>,
 }
 
@@ -61,12 +69,6 @@ impl Network {
 
     pub fn find(&self, id: &str) -> Option<usize> {
         self.places.get(id).copied()
-    }
-}
-
-impl Edge {
-    fn travel_time(&self) -> f64 {
-        self.length / self.speed_limit
     }
 }
 

@@ -1,142 +1,163 @@
-//! Finds the fastest way through each itinerary, and where it crosses the junction.
+//! Finds the edges that each trip drives along, as the source's own router would.
 
-use std::cmp::Reverse;
-use std::collections::{BTreeMap, BinaryHeap, HashMap};
+use std::collections::{BTreeMap, HashMap};
 
-use super::{Access, Junction, Network};
-use crate::model::Movement;
+use ordered_float::OrderedFloat;
+use pathfinding::directed::dijkstra::dijkstra_reach;
+
+use super::{Access, Edge, Link, Network};
 
 /// The stops of a trip in order. Each is a choice of edges, most often of one.
 pub(crate) type Itinerary = Vec<Vec<usize>>;
 
-/// What becomes of a trip, as far as the junction is concerned.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Outcome {
-    /// It first crosses by `movement`, reaching the entry edge `lead` seconds after it sets off.
-    Crosses {
-        movement: Movement,
-        lead: f64,
-        again: bool,
-    },
-    Elsewhere,
-    Impossible,
+/// The edges of a trip in order, each linked to the next.
+pub(crate) type Route = Vec<usize>;
+
+/// What a network's trips keep as small as they can.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) enum Metric {
+    /// The time on empty roads and inside junctions, with each link's penalty.
+    #[default]
+    Time,
+    /// The length of road between junctions.
+    Length,
 }
 
-/// What a stretch of a trip adds, from the start of its first edge to the start of its last.
-#[derive(Clone, Copy, Default)]
-struct Stretch {
-    time: f64,
-    first_crossing: Option<(Movement, f64)>,
-    crossings: usize,
+/// All that the choice of a route depends on in a vehicle.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Driver {
+    pub access: Access,
+    pub top_speed: OrderedFloat<f64>,
 }
 
-impl Stretch {
-    fn step(network: &Network, junction: &Junction<'_>, from: usize, to: usize) -> Stretch {
-        let first_crossing = junction.movement(from, to).map(|movement| (movement, 0.0));
-        Stretch {
-            time: network.edges[from].travel_time(),
-            first_crossing,
-            crossings: first_crossing.iter().count(),
-        }
+impl Driver {
+    pub fn time_on(self, edge: &Edge) -> f64 {
+        edge.length / edge.speed_limit.min(*self.top_speed)
     }
 
-    fn then(self, next: Stretch) -> Stretch {
-        let later = next.first_crossing.map(|(movement, lead)| (movement, self.time + lead));
-        Stretch {
-            time: self.time + next.time,
-            first_crossing: self.first_crossing.or(later),
-            crossings: self.crossings + next.crossings,
-        }
+    /// The links from `edge` that are open to this driver.
+    pub fn links(self, edge: &Edge) -> impl Iterator<Item = &Link> {
+        edge.links.iter().filter(move |link| link.access & self.access != 0)
     }
 }
 
-/// The outcome of each trip, given its itinerary and its kind of vehicle.
-pub(super) fn outcomes(
+/// A trip whose route is being found.
+struct Progress<'a> {
+    driver: Driver,
+    /// The edges from which it goes on: any of its first stop's, and later the last one reached.
+    origin: Vec<usize>,
+    stops_left: &'a [Vec<usize>],
+    /// `None` once a stop has proved out of reach.
+    route: Option<Route>,
+}
+
+/// The route of each trip, or `None` for one that has none.
+pub(crate) fn routes(network: &Network, trips: &[(&Itinerary, Driver)]) -> Vec<Option<Route>> {
+    let mut trips: Vec<Progress<'_>> =
+        trips.iter().map(|&(itinerary, driver)| Progress::new(itinerary, driver)).collect();
+    loop {
+        // One search serves all the trips that go on from the same place.
+        let mut waiting: BTreeMap<_, Vec<&mut Progress<'_>>> = BTreeMap::new();
+        for trip in &mut trips {
+            trip.follow_links(network);
+            if !trip.stops_left.is_empty() {
+                waiting.entry((trip.origin.clone(), trip.driver)).or_default().push(trip);
+            }
+        }
+        if waiting.is_empty() {
+            return trips.into_iter().map(|trip| trip.route).collect();
+        }
+        for ((origin, driver), group) in waiting {
+            let stops: Vec<&[usize]> = group.iter().map(|trip| &trip.stops_left[0][..]).collect();
+            let paths = best_paths(network, &origin, driver, &stops);
+            group.into_iter().zip(paths).for_each(|(trip, path)| trip.reach_next_stop(path));
+        }
+    }
+}
+
+impl<'a> Progress<'a> {
+    fn new(itinerary: &'a Itinerary, driver: Driver) -> Self {
+        let origin = itinerary.first().cloned().unwrap_or_default();
+        let stops_left = itinerary.get(1..).unwrap_or_default();
+        let route = if stops_left.is_empty() { origin.first().copied() } else { None };
+        Progress { driver, origin, stops_left, route: Some(Vec::from_iter(route)) }
+    }
+
+    /// Passes the stops that need no search, which in a listed route is all of them.
+    fn follow_links(&mut self, network: &Network) {
+        while let (&[from], Some(&[to])) =
+            (&self.origin[..], self.stops_left.first().map(Vec::as_slice))
+        {
+            if self.driver.links(&network.edges[from]).all(|link| link.to != to) {
+                break;
+            }
+            self.reach_next_stop(Some(vec![from, to]));
+        }
+    }
+
+    fn reach_next_stop(&mut self, path: Option<Route>) {
+        let (Some(route), Some(path)) = (&mut self.route, path) else {
+            (self.route, self.stops_left) = (None, &[]);
+            return;
+        };
+        // The path starts on the edge at which the route ends.
+        route.pop();
+        self.origin = Vec::from_iter(path.last().copied());
+        route.extend(path);
+        self.stops_left = &self.stops_left[1..];
+    }
+}
+
+/// The best path from any edge of `origin` to any edge of each of `stops`.
+fn best_paths(
     network: &Network,
-    junction: &Junction<'_>,
-    trips: &[(&Itinerary, Access)],
-) -> Vec<Outcome> {
-    let direct = |stops: &[Vec<usize>]| match (&stops[0][..], &stops[1][..]) {
-        (&[from], &[to]) if network.edges[from].links.iter().any(|link| link.to == to) => {
-            Some(Stretch::step(network, junction, from, to))
-        }
-        _ => None,
-    };
-    // One search from each origin serves all of its destinations.
-    let mut gaps: BTreeMap<_, BTreeMap<&[usize], Option<Stretch>>> = BTreeMap::new();
-    for &(itinerary, access) in trips {
-        for stops in itinerary.windows(2).filter(|stops| direct(stops).is_none()) {
-            gaps.entry((&stops[0][..], access)).or_default().insert(&stops[1], None);
-        }
+    origin: &[usize],
+    driver: Driver,
+    stops: &[&[usize]],
+) -> Vec<Option<Route>> {
+    let mut stops_on: HashMap<usize, Vec<usize>> = HashMap::new();
+    for (stop, edges) in stops.iter().enumerate() {
+        edges.iter().for_each(|&edge| stops_on.entry(edge).or_default().push(stop));
     }
-    for (&(origin, access), destinations) in &mut gaps {
-        let mut search = Search::new(network, junction, origin, access);
-        for (destination, stretch) in destinations {
-            *stretch = search.reach(destination);
-        }
-    }
-    let outcome = |&(itinerary, access): &(&Itinerary, Access)| {
-        let mut stretches = itinerary
-            .windows(2)
-            .map(|stops| direct(stops).or_else(|| gaps[&(&stops[0][..], access)][&stops[1][..]]));
-        match stretches.try_fold(Stretch::default(), |whole, next| Some(whole.then(next?))) {
-            Some(Stretch { first_crossing: Some((movement, lead)), crossings, .. }) => {
-                Outcome::Crosses {
-                    movement,
-                    lead: (lead * 10.0).round() / 10.0,
-                    again: crossings > 1,
-                }
+    // The search starts at `None`, which stands for the whole of the origin.
+    let next_edges = |at: &Option<usize>| -> Vec<(Option<usize>, OrderedFloat<f64>)> {
+        let step = |to, link| (Some(to), OrderedFloat(cost(network, driver, link, to)));
+        match *at {
+            None => origin.iter().map(|&edge| step(edge, None)).collect(),
+            Some(edge) => {
+                driver.links(&network.edges[edge]).map(|link| step(link.to, Some(link))).collect()
             }
-            Some(_) => Outcome::Elsewhere,
-            None => Outcome::Impossible,
         }
     };
-    trips.iter().map(outcome).collect()
-}
-
-/// Dijkstra's search over edges, carried only as far as it is asked to go.
-struct Search<'a> {
-    network: &'a Network,
-    junction: &'a Junction<'a>,
-    access: Access,
-    settled: HashMap<usize, Stretch>,
-    /// Time, edge and the edge before it. The bits of a non-negative float sort as it does.
-    frontier: BinaryHeap<Reverse<(u64, usize, Option<usize>)>>,
-}
-
-impl<'a> Search<'a> {
-    fn new(
-        network: &'a Network,
-        junction: &'a Junction<'a>,
-        origin: &[usize],
-        access: Access,
-    ) -> Self {
-        let frontier = origin.iter().map(|&edge| Reverse((0, edge, None))).collect();
-        Search { network, junction, access, settled: HashMap::new(), frontier }
-    }
-
-    fn reach(&mut self, destination: &[usize]) -> Option<Stretch> {
-        let known = destination.iter().filter_map(|edge| self.settled.get(edge));
-        if let Some(&nearest) = known.min_by(|a, b| a.time.total_cmp(&b.time)) {
-            return Some(nearest);
-        }
-        while let Some(Reverse((_, edge, before))) = self.frontier.pop() {
-            if self.settled.contains_key(&edge) {
-                continue;
-            }
-            let step = |before| {
-                self.settled[&before].then(Stretch::step(self.network, self.junction, before, edge))
-            };
-            let stretch = before.map(step).unwrap_or_default();
-            self.settled.insert(edge, stretch);
-            let time = (stretch.time + self.network.edges[edge].travel_time()).to_bits();
-            let links =
-                self.network.edges[edge].links.iter().filter(|link| link.access & self.access != 0);
-            self.frontier.extend(links.map(|link| Reverse((time, link.to, Some(edge)))));
-            if destination.contains(&edge) {
-                return Some(stretch);
+    let mut edge_before = vec![None; network.edges.len()];
+    let (mut paths, mut unreached) = (vec![None; stops.len()], stops.len());
+    for reached in dijkstra_reach(&None, next_edges) {
+        let Some(edge) = reached.node else { continue };
+        edge_before[edge] = reached.parent.flatten();
+        for &stop in stops_on.get(&edge).into_iter().flatten() {
+            if paths[stop].is_none() {
+                paths[stop] = Some(path_to(edge, &edge_before));
+                unreached -= 1;
             }
         }
-        None
+        if unreached == 0 {
+            break;
+        }
     }
+    paths
+}
+
+/// What it costs to take `link`, if any, onto the edge `to`, and to drive to that edge's end.
+fn cost(network: &Network, driver: Driver, link: Option<&Link>, to: usize) -> f64 {
+    let edge = &network.edges[to];
+    match network.metric {
+        Metric::Time => link.map_or(0.0, |link| link.time + link.penalty) + driver.time_on(edge),
+        Metric::Length => (edge.length - edge.overlap).max(0.0),
+    }
+}
+
+fn path_to(last: usize, edge_before: &[Option<usize>]) -> Route {
+    let mut path: Route = std::iter::successors(Some(last), |&edge| edge_before[edge]).collect();
+    path.reverse();
+    path
 }

@@ -1,8 +1,9 @@
 //! From departures anywhere in a network to arrivals at one junction.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
-use super::routing::{Outcome, outcomes};
+use super::outcome::Outcome;
+use super::routing::{Driver, routes};
 use super::{Access, Itinerary, Junction, Network};
 use crate::ImportError;
 use crate::model::{Amount, Body, Flow, Movement, Site, Vehicle};
@@ -87,6 +88,9 @@ pub(crate) struct Departure {
 /// Alternatives, each with its weight.
 pub(crate) type Mix<T> = Vec<(T, f64)>;
 
+/// A place in [`Traffic::route_mixes`], and who drives those routes.
+type TripKind = (usize, Driver);
+
 /// All the demand on a network. A single route or type is a mix of one.
 #[derive(Debug, Default)]
 pub(crate) struct Traffic {
@@ -110,7 +114,8 @@ impl Traffic {
         })
     }
 
-    /// The same mix, with each route cut to the stops from `first` to `last`; `None` if one lacks them.
+    /// The same mix, with each route cut to the stops from `first` to `last`; `None` if one lacks
+    /// them.
     pub fn part_of_routes(
         &mut self,
         mix: usize,
@@ -144,7 +149,8 @@ impl Traffic {
         junction: &Junction<'_>,
         site: &mut Site,
     ) -> Result<(), ImportError> {
-        let fates = self.fates(network, junction);
+        let kinds = self.trip_kinds(network);
+        let fates = self.fates(&kinds, network, junction);
         let is_even_flow =
             |departure: &&Departure| matches!(departure.schedule.amount, Amount::Even(2..));
         let even_flows = self.departures.iter().filter(is_even_flow);
@@ -158,43 +164,51 @@ impl Traffic {
             type_dealers: HashMap::new(),
             work: 0,
         };
-        for departure in &self.departures {
-            delivery.add(departure, &fates[&self.trip_kind(departure)])?;
+        for (departure, kind) in self.departures.iter().zip(&kinds) {
+            delivery.add(departure, &fates[kind])?;
         }
         site.demand.vehicles.sort_by(|a, b| a.time.total_cmp(&b.time));
         Ok(())
     }
 
-    /// A departure's routes, and the lanes open to any of its types.
-    fn trip_kind(&self, departure: &Departure) -> (usize, Access) {
-        let types = self.type_mixes[departure.types].iter();
-        (departure.routes, types.fold(0, |access, &(place, _)| access | self.types[place].access))
+    /// The kind of each departure. A mix of types is routed as one vehicle, which may use the lanes
+    /// of any of them and is as fast as the fastest.
+    fn trip_kinds(&self, network: &Network) -> Vec<TripKind> {
+        // Top speeds above every limit are all alike, and can share their searches.
+        let highest_limit = network.edges.iter().map(|edge| edge.speed_limit).fold(0.0, f64::max);
+        let driver = |mix: &Mix<usize>| {
+            let types = || mix.iter().map(|&(place, _)| &self.types[place]);
+            let top_speed = types().map(|member| member.body.top_speed).fold(0.0, f64::max);
+            Driver {
+                access: types().fold(0, |access, member| access | member.access),
+                top_speed: top_speed.min(highest_limit).into(),
+            }
+        };
+        let drivers: Vec<Driver> = self.type_mixes.iter().map(driver).collect();
+        let kind = |departure: &Departure| (departure.routes, drivers[departure.types]);
+        self.departures.iter().map(kind).collect()
     }
 
     /// For each kind of trip, the outcomes that it may have.
     fn fates(
         &self,
+        kinds: &[TripKind],
         network: &Network,
         junction: &Junction<'_>,
-    ) -> HashMap<(usize, Access), Mix<Outcome>> {
-        let mut kinds: Vec<_> =
-            self.departures.iter().map(|departure| self.trip_kind(departure)).collect();
-        kinds.sort_unstable();
-        kinds.dedup();
-        let trips = kinds.iter().flat_map(|&(routes, access)| {
-            self.route_mixes[routes]
-                .iter()
-                .map(move |&(route, _)| (&self.itineraries[route], access))
-        });
-        let mut outcomes = outcomes(network, junction, &trips.collect::<Vec<_>>()).into_iter();
-        let mut fate = |routes: usize| {
-            self.route_mixes[routes]
-                .iter()
-                .zip(&mut outcomes)
-                .map(|(&(_, weight), outcome)| (outcome, weight))
-                .collect()
+    ) -> HashMap<TripKind, Mix<Outcome>> {
+        let kinds: BTreeSet<TripKind> = kinds.iter().copied().collect();
+        let members = || {
+            kinds.iter().flat_map(|&kind| self.route_mixes[kind.0].iter().map(move |m| (kind, m)))
         };
-        kinds.iter().map(|&kind| (kind, fate(kind.0))).collect()
+        let trips: Vec<_> = members()
+            .map(|((_, driver), &(itinerary, _))| (&self.itineraries[itinerary], driver))
+            .collect();
+        let mut fates: HashMap<TripKind, Mix<Outcome>> = HashMap::new();
+        for ((kind, &(_, weight)), route) in members().zip(routes(network, &trips)) {
+            let outcome = Outcome::of(route.as_deref(), kind.1, network, junction);
+            fates.entry(kind).or_default().push((outcome, weight));
+        }
+        fates
     }
 }
 
@@ -237,7 +251,8 @@ impl Delivery<'_> {
         let Schedule { begin, end, amount } = departure.schedule;
         let is_mixed = fate.len() * types.len() > 1;
         let vehicles = departure.schedule.vehicles();
-        // A few vehicles at once are a queue at the start, but as a flow they would have an absurd rate.
+        // A few vehicles at once are a queue at the start, but as a flow they would have an absurd
+        // rate.
         let is_burst = vehicles <= LARGEST_BURST && end - begin < vehicles * 0.1;
         match amount {
             Amount::Even(count) | Amount::Counted(count) if is_mixed => {
@@ -352,14 +367,18 @@ impl Delivery<'_> {
                 "Bicycles, trams and others that are not motor vehicles on the road"
             }
             Outcome::Elsewhere => "Vehicles that never cross the junction",
-            Outcome::Impossible => "Vehicles with no way to their destination",
+            Outcome::Impossible => {
+                notes.warn("Some vehicles have no way to their destination, and are left out.");
+                "Vehicles with no way to their destination"
+            }
             Outcome::Crosses { movement, lead, again } => {
                 if again {
                     notes.skip("Vehicles' later crossings of the junction", vehicles);
                 }
                 if lead > 0.0 {
                     notes.approximate(
-                        "Vehicles that start further out arrive after their free-flow time to the branch.",
+                        "Vehicles that start further out arrive after their free-flow time to the \
+                         branch.",
                     );
                 }
                 let class = Some(self.site.fleet.class(name, *body));

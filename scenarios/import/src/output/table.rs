@@ -5,7 +5,8 @@ use junctura_engine::Turn;
 use super::tidy;
 use crate::model::{Site, Vehicle};
 
-/// The file's name and text, if the site needs one. No cell needs quotes: class names are plain words.
+/// The file's name and text, if the site needs one. No cell needs quotes: class names are plain
+/// words.
 pub(crate) fn demand_file(site: &Site) -> Option<(String, String)> {
     let (flows, vehicles) = (&site.demand.flows, &site.demand.vehicles);
     let class = |class: Option<usize>| class.map(|class| site.fleet.classes[class].name.clone());

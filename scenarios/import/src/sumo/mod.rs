@@ -1,5 +1,8 @@
 //! SUMO's network, route, additional and configuration files.
 
+mod attributes;
+mod configuration;
+mod inside;
 mod net;
 mod routes;
 mod scaling;
@@ -8,6 +11,7 @@ mod signals;
 mod types;
 mod xml;
 
+use std::collections::VecDeque;
 use std::path::PathBuf;
 
 use junctura_input::InputError;
@@ -15,11 +19,11 @@ use junctura_input::InputError;
 use crate::ImportError;
 use crate::model::Site;
 use crate::network::Junction;
-use crate::sources::{Source, add_source};
+use crate::source::{Source, add_source};
+use configuration::Configuration;
 use net::Net;
 use routes::Routes;
-use schedule::Window;
-use xml::Document;
+use xml::{Document, for_each_element};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Kind {
@@ -30,49 +34,102 @@ enum Kind {
 }
 
 pub(crate) fn read(mut sources: Vec<Source>, node: Option<&str>) -> Result<Site, ImportError> {
-    let (mut named, mut window, mut scale) = (Vec::new(), Window::default(), 1.0);
-    let configurations = of_kind(&sources, Kind::Configuration)?;
-    let is_configured = !configurations.is_empty();
-    for source in configurations {
-        read_configuration(source, &mut named, &mut window, &mut scale)?;
-    }
-    for path in named {
-        add_source(&mut sources, &path)?;
-    }
-    let (networks, mut demand_files) =
-        (of_kind(&sources, Kind::Network)?, of_kind(&sources, Kind::Demand)?);
-    let (&[source], false) = (&networks[..], demand_files.is_empty()) else {
+    let configuration = only_configuration(&sources)?;
+    let is_configured = configuration.is_some();
+    let configuration = configuration.unwrap_or_default();
+    let order = load_order(&mut sources, &configuration)?;
+    let loaded = || order.iter().map(|&place| &sources[place]);
+    let (networks, mut files) =
+        (of_kind(loaded(), Kind::Network)?, of_kind(loaded(), Kind::Demand)?);
+    let (&[source], false) = (&networks[..], files.is_empty()) else {
         return Err(ImportError::Files(format!(
-            "SUMO needs one network (.net.xml) and at least one route file (.rou.xml), and these files have {} and {}",
+            "SUMO needs one network (.net.xml) and at least one route file (.rou.xml), and these \
+             files have {} and {}",
             networks.len(),
-            demand_files.len()
+            files.len()
         )));
     };
-    demand_files.sort_by_key(|source| source.name());
 
     let Net { network, side, mut programs } = Net::read(source)?;
     let junction = Junction::choose(&network, &source.name(), node)?;
     let mut site = Site::new(format!("Junction {} in {}", junction.id, source.name()), "SUMO");
     site.side = side;
     junction.lay_out(&mut site);
-
-    let mut routes = Routes::new(&network, scale, window, &mut site.notes);
-    // Three passes, because a file may use what a later file defines.
-    for_each_element(&demand_files, |element| routes.define(element))?;
-    for_each_element(&demand_files, |element| routes.define_mix(element))?;
-    for_each_element(&demand_files, |element| {
-        programs.read(element)?;
-        routes.depart(element, window)
+    for_each_element(&files, |element| {
+        attributes::check(element, &mut site.notes)?;
+        programs.read(element)
     })?;
+    site.timing = programs.timing(&junction, &mut site.notes);
+
+    // Unlike the programs, the traffic does not depend on the order of the files.
+    files.sort_by_key(|source| source.name());
+    let Configuration { window, scale, .. } = configuration;
+    let mut routes = Routes::new(&network, scale.unwrap_or(1.0), window, &mut site.notes);
+    // Three passes, because a file may use what a later file defines.
+    for_each_element(&files, |element| routes.define(element))?;
+    for_each_element(&files, |element| routes.define_derived(element))?;
+    for_each_element(&files, |element| routes.depart(element, window))?;
     routes.finish().deliver(&network, &junction, &mut site)?;
-    site.timing = programs.timing(&junction);
     if is_configured {
         site.notes.ignore("The configuration, except its files, begin, end and scale.");
     }
     Ok(site)
 }
 
-fn of_kind(sources: &[Source], wanted: Kind) -> Result<Vec<&Source>, InputError> {
+fn only_configuration(sources: &[Source]) -> Result<Option<Configuration>, ImportError> {
+    match of_kind(sources.iter(), Kind::Configuration)?[..] {
+        [] => Ok(None),
+        [source] => Ok(Some(Configuration::read(source)?)),
+        [first, second, ..] => Err(ImportError::Files(format!(
+            "{} and {} are both configurations, each a simulation of its own; give one",
+            first.path.display(),
+            second.path.display()
+        ))),
+    }
+}
+
+/// Reads the files that others name, and returns the places of all in the order that SUMO loads
+/// them: the configuration's as it lists them, and then any others as they were given.
+fn load_order(
+    sources: &mut Vec<Source>,
+    configuration: &Configuration,
+) -> Result<Vec<usize>, InputError> {
+    let given = 0..sources.len();
+    let Configuration { networks, additional_files, route_files, .. } = configuration;
+    let mut pending = VecDeque::new();
+    for path in networks.iter().chain(additional_files).chain(route_files) {
+        pending.push_back(add_source(sources, path)?);
+    }
+    pending.extend(given);
+    let mut order = Vec::new();
+    while let Some(place) = pending.pop_front() {
+        if !order.contains(&place) {
+            order.push(place);
+            for path in included_files(&sources[place])?.iter().rev() {
+                pending.push_front(add_source(sources, path)?);
+            }
+        }
+    }
+    Ok(order)
+}
+
+fn included_files(source: &Source) -> Result<Vec<PathBuf>, InputError> {
+    let mut files = Vec::new();
+    if source.text.contains("<include") {
+        for_each_element(&[source], |element| {
+            if element.name == "include" {
+                files.push(source.folder().join(element.required("href")?));
+            }
+            Ok(())
+        })?;
+    }
+    Ok(files)
+}
+
+fn of_kind<'a>(
+    sources: impl Iterator<Item = &'a Source>,
+    wanted: Kind,
+) -> Result<Vec<&'a Source>, InputError> {
     let mut found = Vec::new();
     for source in sources {
         let (root, _) = Document::open(source)?;
@@ -94,48 +151,4 @@ fn of_kind(sources: &[Source], wanted: Kind) -> Result<Vec<&Source>, InputError>
         found.extend((kind == wanted).then_some(source));
     }
     Ok(found)
-}
-
-fn for_each_element(
-    sources: &[&Source],
-    mut visit: impl FnMut(&xml::Element<'_>) -> Result<(), InputError>,
-) -> Result<(), InputError> {
-    for source in sources {
-        let (_, mut document) = Document::open(source)?;
-        while let Some(element) = document.next_child()? {
-            visit(&element)?;
-        }
-    }
-    Ok(())
-}
-
-fn read_configuration(
-    source: &Source,
-    files: &mut Vec<PathBuf>,
-    window: &mut Window,
-    scale: &mut f64,
-) -> Result<(), InputError> {
-    for_each_element(&[source], |section| {
-        for option in section.children.iter().chain([section]) {
-            let attribute = if option.get("v").is_some() { "v" } else { "value" };
-            match option.name.as_str() {
-                "net-file" | "net" | "n" | "route-files" | "routes" | "r" | "additional-files"
-                | "additional" | "a" => {
-                    let names = option
-                        .required(attribute)?
-                        .split(',')
-                        .map(str::trim)
-                        .filter(|name| !name.is_empty());
-                    files.extend(names.map(|name| source.folder().join(name.replace('\\', "/"))));
-                }
-                "begin" | "b" => window.begin = option.time(attribute)?.unwrap_or(0.0),
-                "end" | "e" if !option.required(attribute)?.starts_with('-') => {
-                    window.end = option.time(attribute)?
-                }
-                "scale" => *scale = scaling::read(option, attribute)?.unwrap_or(1.0),
-                _ => {}
-            }
-        }
-        Ok(())
-    })
 }

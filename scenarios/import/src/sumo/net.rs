@@ -5,11 +5,12 @@ use std::collections::HashSet;
 use junctura_engine::{Side, Turn};
 use junctura_input::{InputError, excerpt};
 
+use super::inside::{Entrance, Inside};
 use super::signals::Programs;
 use super::types::lane_access;
 use super::xml::{Document, Element};
 use crate::network::{Edge, Link, Network};
-use crate::sources::Source;
+use crate::source::Source;
 
 pub(super) struct Net {
     pub network: Network,
@@ -27,23 +28,29 @@ impl Net {
         let mut net = Net { network: Network::default(), side, programs: Programs::default() };
         // Paths inside junctions, crossings and walking areas are edges too, but not roads.
         let mut other_edges = HashSet::new();
+        let (mut inside, mut entrances) = (Inside::default(), Vec::new());
         while let Some(element) = document.next_child()? {
             match element.name.as_str() {
                 "edge" if element.get("function").is_some_and(|function| function != "normal") => {
                     other_edges.insert(element.required("id")?.to_owned());
+                    inside.add_edge(&element)?;
                 }
                 "edge" if !net.network.add(edge(&element)?) => {
                     return Err(element.error("the id is used twice"));
                 }
-                "connection" => {
-                    if !other_edges.contains(element.required("from")?)
-                        && !other_edges.contains(element.required("to")?)
-                    {
-                        connect(&element, &mut net.network)?;
-                    }
+                "connection" if other_edges.contains(element.required("from")?) => {
+                    inside.add_connection(&element)?;
+                }
+                "connection" if !other_edges.contains(element.required("to")?) => {
+                    let link = connect(&element, &mut net.network)?;
+                    entrances.extend(Entrance::of(&element).map(|entrance| (link, entrance)));
                 }
                 _ => net.programs.read(&element)?,
             }
+        }
+        for ((edge, place), entrance) in entrances {
+            let link = &mut net.network.edges[edge].links[place];
+            (link.time, link.penalty) = inside.cross(&entrance);
         }
         Ok(net)
     }
@@ -72,6 +79,7 @@ fn edge(element: &Element<'_>) -> Result<Edge, InputError> {
         from: element.required("from")?.to_owned(),
         to: element.required("to")?.to_owned(),
         length: main.non_negative("length")?.ok_or_else(|| main.missing("length"))?.abs(),
+        overlap: 0.0,
         speed_limit: speed.max(0.1),
         shape: main
             .parsed("shape", "two or more points such as 0,0 100,0", shape)?
@@ -93,7 +101,8 @@ fn shape(text: &str) -> Option<Vec<[f64; 2]>> {
         .filter(|points| points.len() >= 2)
 }
 
-fn connect(element: &Element<'_>, network: &mut Network) -> Result<(), InputError> {
+/// Adds a link, and returns its edge and its place among that edge's links.
+fn connect(element: &Element<'_>, network: &mut Network) -> Result<(usize, usize), InputError> {
     let end = |edge: &str, lane: &str| {
         let edge = find_edge(network, element.required(edge)?, element)?;
         let lane = element.whole(lane)?.ok_or_else(|| element.missing(lane))?;
@@ -115,6 +124,7 @@ fn connect(element: &Element<'_>, network: &mut Network) -> Result<(), InputErro
     let place = element.get("linkIndex").and_then(|index| index.parse().ok());
     let signal = element.get("tl").map(str::to_owned).zip(place);
     let access = from_access & to_access & lane_access(element);
-    network.edges[from].links.push(Link { lane, to, access, turn, signal });
-    Ok(())
+    let links = &mut network.edges[from].links;
+    links.push(Link { lane, to, access, time: 0.0, penalty: 0.0, turn, signal });
+    Ok((from, links.len() - 1))
 }

@@ -10,13 +10,17 @@ use super::schedule::{Window, flow_schedule};
 use super::types::{BUILT_IN, default_type, vehicle_type};
 use super::xml::{Element, non_negative};
 use crate::model::Notes;
-use crate::network::{Departure, Network, Schedule, Traffic};
+use crate::network::{Departure, Itinerary, Network, Schedule, Traffic};
 
 /// The types or the routes that have an id: the place of each one's mix, and its own probability.
 type Catalogue = HashMap<String, (usize, f64)>;
 
 /// The edges on which trips may start, and those on which they may end.
 type Ends = [Vec<usize>; 2];
+
+/// The places at which a vehicle may stop, as elements and as attributes of a `<stop>`.
+const HALTS: [&str; 5] =
+    ["busStop", "trainStop", "containerStop", "parkingArea", "chargingStation"];
 
 pub(super) struct Routes<'a> {
     network: &'a Network,
@@ -29,6 +33,8 @@ pub(super) struct Routes<'a> {
     routes: Catalogue,
     districts: HashMap<String, Ends>,
     junctions: HashMap<&'a str, Ends>,
+    /// The lane of each bus stop, parking area and the like, by its kind and id.
+    halts: HashMap<(&'static str, String), String>,
 }
 
 impl<'a> Routes<'a> {
@@ -53,20 +59,18 @@ impl<'a> Routes<'a> {
             routes: Catalogue::new(),
             districts: HashMap::new(),
             junctions,
+            halts: HashMap::new(),
         }
     }
 
     /// Takes in single types, routes and districts, wherever they have an id.
     pub fn define(&mut self, element: &Element<'_>) -> Result<(), InputError> {
         match (element.name.as_str(), element.get("id")) {
-            ("vType", Some(id)) if element.get("refId").is_none() => {
-                self.scaling.set(self.traffic.types.len(), scaling::read(element, "scale")?);
-                let mix = self.traffic.add_type(vehicle_type(element)?);
-                self.types.insert(id.to_owned(), (mix, probability(element)?));
-            }
+            ("vType", Some(_)) if element.get("refId").is_none() => self.add_type(element, None)?,
             ("route", Some(id)) if element.get("refId").is_none() => {
                 let mix = self.listed_route(element)?;
-                self.routes.insert(id.to_owned(), (mix, probability(element)?));
+                // Unlike a type, a route takes its probability only from the distribution.
+                self.routes.insert(id.to_owned(), (mix, 1.0));
             }
             ("taz", Some(id)) => {
                 let end = |name| {
@@ -76,43 +80,77 @@ impl<'a> Routes<'a> {
                 };
                 self.districts.insert(id.to_owned(), [end("tazSource")?, end("tazSink")?]);
             }
-            ("vTypeDistribution" | "routeDistribution", _) => {
+            ("vTypeDistribution" | "routeDistribution" | "interval", _) => {
                 element.children.iter().try_for_each(|child| self.define(child))?;
+            }
+            (name, Some(id)) => {
+                let kind = HALTS.into_iter().find(|&kind| kind == name);
+                if let Some((kind, lane)) = kind.zip(element.get("lane")) {
+                    self.halts.insert((kind, id.to_owned()), lane.to_owned());
+                }
             }
             _ => {}
         }
         Ok(())
     }
 
-    /// Takes in distributions, once all that they may name is defined.
-    pub fn define_mix(&mut self, element: &Element<'_>) -> Result<(), InputError> {
-        if element.name == "vTypeDistribution" {
-            let mut members = listed_members(element, "vTypes", &self.types)?;
-            for child in element.named("vType") {
-                let (mix, own) = look_up(
-                    &self.types,
-                    child.get("refId").map_or_else(|| child.required("id"), Ok)?,
-                    child,
-                )?;
-                members.push((mix, child.non_negative("probability")?.unwrap_or(own)));
+    fn add_type(&mut self, element: &Element<'_>, base: Option<usize>) -> Result<(), InputError> {
+        let defined = vehicle_type(element, base.map(|place| &self.traffic.types[place]))?;
+        self.scaling.set(self.traffic.types.len(), scaling::read(element, "scale")?);
+        let id = defined.name.clone();
+        self.types.insert(id, (self.traffic.add_type(defined), probability(element)?));
+        Ok(())
+    }
+
+    /// Takes in distributions and types based on others, once all that they may name is defined.
+    pub fn define_derived(&mut self, element: &Element<'_>) -> Result<(), InputError> {
+        match (element.name.as_str(), element.get("refId")) {
+            ("vType", Some(base)) if element.get("id").is_some() => {
+                let mix = look_up(&self.types, base, element)?.0;
+                let [(base, _)] = self.traffic.type_mixes[mix][..] else {
+                    return Err(element.error("its `refId` must be one type, not a distribution"));
+                };
+                self.add_type(element, Some(base))?;
             }
-            let mix = blend(&mut self.traffic.type_mixes, &members, element)?;
-            self.types.insert(element.required("id")?.to_owned(), (mix, 1.0));
-        } else if element.name == "routeDistribution" {
-            let mix = self.route_distribution(element)?;
-            self.routes.insert(element.required("id")?.to_owned(), (mix, 1.0));
+            ("vTypeDistribution", _) => {
+                let mix = self.type_distribution(element)?;
+                self.types.insert(element.required("id")?.to_owned(), (mix, 1.0));
+            }
+            ("routeDistribution", _) => {
+                let mix = self.route_distribution(element)?;
+                self.routes.insert(element.required("id")?.to_owned(), (mix, 1.0));
+            }
+            ("interval", _) => {
+                element.children.iter().try_for_each(|child| self.define_derived(child))?;
+            }
+            _ => {}
         }
         Ok(())
+    }
+
+    fn type_distribution(&mut self, element: &Element<'_>) -> Result<usize, InputError> {
+        refuse_nesting(element)?;
+        let mut members = listed_members(element, "vTypes", &self.types)?;
+        for child in element.named("vType") {
+            self.define_derived(child)?;
+            let id = child.get("id").or(child.get("refId")).ok_or_else(|| child.missing("id"))?;
+            let (mix, own) = look_up(&self.types, id, child)?;
+            members.push((mix, child.non_negative("probability")?.unwrap_or(own)));
+        }
+        blend(&mut self.traffic.type_mixes, &members, element)
     }
 
     /// Takes in vehicles, trips and flows, and notes whatever else is there.
     pub fn depart(&mut self, element: &Element<'_>, window: Window) -> Result<(), InputError> {
         match (element.name.as_str(), element.get("depart").or(element.get("begin"))) {
-            ("vType" | "vTypeDistribution" | "route" | "routeDistribution" | "taz" | "tlLogic", _) => {}
+            ("vType" | "vTypeDistribution" | "route" | "routeDistribution", _) => {}
+            ("taz" | "tlLogic" | "include", _) => {}
             ("vehicle" | "trip" | "flow", Some("triggered" | "containerTriggered" | "split")) => {
                 self.notes.skip("Vehicles and flows that wait for a trigger", 1);
             }
-            ("vehicle" | "trip", Some("begin" | "now")) => self.add(element, Schedule::every(0.0, window.begin, 1))?,
+            ("vehicle" | "trip", Some("begin" | "now")) => {
+                self.add(element, Schedule::every(0.0, window.begin, 1))?;
+            }
             ("vehicle" | "trip", _) => {
                 let time = element.time("depart")?.ok_or_else(|| element.missing("depart"))?;
                 self.add(element, Schedule::every(0.0, time, 1))?;
@@ -128,10 +166,9 @@ impl<'a> Routes<'a> {
             ("person" | "personFlow" | "container" | "containerFlow", _) => {
                 self.notes.skip("Persons, containers and flows of them", 1);
             }
-            ("include", _) => self.notes.warn(format!(
-                "{} is included by a route file, and is read only if it is named on the command line too.",
-                excerpt(element.required("href")?)
-            )),
+            (name @ ("calibrator" | "rerouter" | "variableSpeedSign" | "WAUT"), _) => {
+                self.notes.warn(format!("A `{name}` changes SUMO's run, and is not applied."));
+            }
             (other, _) => self.notes.ignore(format!("Elements named {}.", excerpt(other))),
         }
         Ok(())
@@ -220,26 +257,24 @@ impl<'a> Routes<'a> {
     }
 
     fn route_distribution(&mut self, element: &Element<'_>) -> Result<usize, InputError> {
+        refuse_nesting(element)?;
         let mut members = listed_members(element, "routes", &self.routes)?;
         for route in element.named("route") {
             members.push((self.listed_route(route)?, probability(route)?));
+        }
+        if members.iter().any(|&(mix, _)| self.traffic.route_mixes[mix].len() > 1) {
+            self.notes.warn(
+                "A route distribution that another names keeps all its routes, in proportion. SUMO \
+                 draws one of them as it loads, and uses only that.",
+            );
         }
         blend(&mut self.traffic.route_mixes, &members, element)
     }
 
     fn trip(&mut self, element: &Element<'_>) -> Result<usize, InputError> {
-        let halts = element.named("stop").filter_map(|stop| {
-            stop.get("edge").or_else(|| Some(stop.get("lane")?.rsplit_once('_')?.0))
-        });
-        let via = match element.get("via") {
-            Some(edges) => self.stops(edges.split_whitespace(), element)?,
-            None => self.stops(halts, element)?,
-        };
+        let via = self.waypoints(element)?;
         let (from, to) = (self.trip_end(element, "from", 0)?, self.trip_end(element, "to", 1)?);
-        if (from.is_none() || to.is_none())
-            && element.named("stop").next().is_none()
-            && via.is_empty()
-        {
+        if (from.is_none() || to.is_none()) && via.is_empty() {
             return Err(element.error(
                 "it needs a route, or `from` and `to`; duarouter or jtrrouter can make routes",
             ));
@@ -248,7 +283,39 @@ impl<'a> Routes<'a> {
         Ok(self.traffic.route(from.into_iter().chain(via).chain(to).collect()))
     }
 
-    /// The edges that `from`, `fromJunction` or `fromTaz` allows, or likewise `to`; `end` is its place in [`Ends`].
+    /// What a trip must pass on its way.
+    fn waypoints(&self, trip: &Element<'_>) -> Result<Itinerary, InputError> {
+        let is_by_position = |name: &&str| name.ends_with("XY") || name.ends_with("LonLat");
+        if let Some(name) = trip.attribute_names().find(is_by_position) {
+            let cause = format!("{} is not read; duarouter can make routes of it", excerpt(name));
+            return Err(trip.error(cause));
+        }
+        if let Some(edges) = trip.get("via") {
+            return self.stops(edges.split_whitespace(), trip);
+        }
+        if let Some(ids) = trip.get("viaJunctions") {
+            return ids.split_whitespace().map(|id| Ok(self.area(id, trip)?[1].clone())).collect();
+        }
+        let edges = trip.named("stop").map(|stop| self.edge_of_stop(stop));
+        self.stops(edges.collect::<Result<Vec<_>, _>>()?.into_iter(), trip)
+    }
+
+    fn edge_of_stop<'e>(&'e self, stop: &'e Element<'_>) -> Result<&'e str, InputError> {
+        let halt = |kind| self.halts.get(&(kind, stop.get(kind)?.to_owned())).map(String::as_str);
+        let lane = stop.get("lane").or_else(|| HALTS.into_iter().find_map(halt));
+        let edge = stop.get("edge").or_else(|| Some(lane?.rsplit_once('_')?.0));
+        edge.ok_or_else(|| {
+            stop.error("its place is not defined; give the file that defines it too")
+        })
+    }
+
+    fn area(&self, id: &str, user: &Element<'_>) -> Result<&Ends, InputError> {
+        let unknown = || user.error(format!("there is no junction or district {}", excerpt(id)));
+        self.districts.get(id).or(self.junctions.get(id)).ok_or_else(unknown)
+    }
+
+    /// The edges that `from`, `fromJunction` or `fromTaz` allows, or likewise `to`; `end` is its
+    /// place in [`Ends`].
     fn trip_end(
         &self,
         element: &Element<'_>,
@@ -263,11 +330,7 @@ impl<'a> Routes<'a> {
         else {
             return Ok(None);
         };
-        let area = self.districts.get(id).or(self.junctions.get(id));
-        let area = area.ok_or_else(|| {
-            element.error(format!("there is no junction or district {}", excerpt(id)))
-        })?;
-        Ok(Some(area[end].clone()))
+        Ok(Some(self.area(id, element)?[end].clone()))
     }
 
     fn stops<'e>(
@@ -280,6 +343,11 @@ impl<'a> Routes<'a> {
             .map(|id| Ok(vec![find_edge(self.network, id, user)?]))
             .collect()
     }
+}
+
+fn refuse_nesting(distribution: &Element<'_>) -> Result<(), InputError> {
+    let cause = "SUMO has no distribution inside another; list all the members in one";
+    distribution.named(&distribution.name).next().map_or(Ok(()), |inner| Err(inner.error(cause)))
 }
 
 fn probability(element: &Element<'_>) -> Result<f64, InputError> {
@@ -316,7 +384,8 @@ fn listed_members(
     Ok(members)
 }
 
-/// Adds the mix of these weighted mixes, and returns its place. The weights in every mix add up to 1.
+/// Adds the mix of these weighted mixes, and returns its place. The weights in every mix add up to
+/// 1.
 fn blend(
     mixes: &mut Vec<Vec<(usize, f64)>>,
     members: &[(usize, f64)],

@@ -49,7 +49,10 @@ pub(super) fn flow_schedule(
         return Ok(match pace {
             Pace::Every(period) => Schedule::every(period, begin, number),
             Pace::Random(rate) => {
-                notes.approximate("A random flow with a `number` is spread over the time that it takes on average.");
+                notes.approximate(
+                    "A random flow with a `number` is spread over the time that it \
+                                   takes on average.",
+                );
                 let duration = if rate > 0.0 {
                     number as f64 / rate
                 } else {
@@ -91,7 +94,10 @@ fn pace(flow: &Element<'_>, notes: &mut Notes) -> Result<Option<Pace>, InputErro
         non_negative(text).filter(|&p| p <= 1.0)
     })?;
     if probability.is_some_and(|chance| chance < 1.0) {
-        notes.approximate("A flow with a `probability` each second becomes a Poisson stream of the same mean rate.");
+        notes.approximate(
+            "A flow with a `probability` each second becomes a Poisson stream of the \
+                           same mean rate.",
+        );
     }
     let paces = [
         flow.non_negative("vehsPerHour")?.map(hourly),

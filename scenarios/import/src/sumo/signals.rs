@@ -2,10 +2,10 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use junctura_input::InputError;
+use junctura_input::{InputError, excerpt};
 
 use super::xml::Element;
-use crate::model::{Movement, Stage, Timing};
+use crate::model::{Movement, Notes, Stage, Timing};
 use crate::network::Junction;
 
 struct Phase {
@@ -15,14 +15,21 @@ struct Phase {
     range: Option<(f64, f64)>,
 }
 
-/// The program of each signal. As in SUMO, the last one loaded is the one that runs.
+struct Program {
+    id: String,
+    phases: Vec<Phase>,
+}
+
+/// The programs of each signal, in the order loaded. As in SUMO, the last is the one that runs.
 #[derive(Default)]
-pub(super) struct Programs(HashMap<String, Vec<Phase>>);
+pub(super) struct Programs(HashMap<String, Vec<Program>>);
 
 impl Programs {
     /// Keeps `element` if it is a program.
     pub fn read(&mut self, element: &Element<'_>) -> Result<(), InputError> {
-        if element.name != "tlLogic" || element.named("phase").next().is_none() {
+        let id = element.get("programID").unwrap_or("0").to_owned();
+        // With no phases it only adjusts an earlier program, unless it switches the signal off.
+        if element.name != "tlLogic" || (element.named("phase").next().is_none() && id != "off") {
             return Ok(());
         }
         let phase = |phase: &Element<'_>| {
@@ -39,12 +46,27 @@ impl Programs {
         if element.get("type") == Some("NEMA") {
             phases.clear();
         }
-        self.0.insert(element.required("id")?.to_owned(), phases);
+        self.0.entry(element.required("id")?.to_owned()).or_default().push(Program { id, phases });
         Ok(())
     }
 
-    pub fn timing(&self, junction: &Junction<'_>) -> Option<Timing> {
-        let phases = self.0.get(junction.signalled().next()?.1)?;
+    pub fn timing(&self, junction: &Junction<'_>, notes: &mut Notes) -> Option<Timing> {
+        let programs = self.0.get(junction.signalled().next()?.1)?;
+        let running = programs.last()?;
+        if programs.len() > 1 {
+            notes.approximate(format!(
+                "The signal has {} programs. As in SUMO, the last one loaded runs: {}.",
+                programs.len(),
+                excerpt(&running.id)
+            ));
+        }
+        Some(running.timing(junction))
+    }
+}
+
+impl Program {
+    fn timing(&self, junction: &Junction<'_>) -> Timing {
+        let phases = &self.phases;
         let showing = |phase: &Phase, letters: &[u8]| -> BTreeSet<Movement> {
             let shows = |place: usize| {
                 phase.state.as_bytes().get(place).is_some_and(|letter| letters.contains(letter))
@@ -87,6 +109,6 @@ impl Programs {
                 }),
             }
         }
-        Some(timing)
+        timing
     }
 }

@@ -95,10 +95,19 @@ pub(super) fn default_type(id: &str, class_name: &str) -> Option<VehicleType> {
     class(class_name).map(|(access, body)| VehicleType { name: id.to_owned(), body, access })
 }
 
-pub(super) fn vehicle_type(element: &Element<'_>) -> Result<VehicleType, InputError> {
-    let class_name = element.get("vClass").filter(|name| !name.is_empty()).unwrap_or("passenger");
-    let mut vehicle_type = default_type(element.required("id")?, class_name)
-        .ok_or_else(|| element.error(format!("unknown vClass {}", excerpt(class_name))))?;
+/// The type that `element` defines. What it leaves out comes from `base`, or else from its class.
+pub(super) fn vehicle_type(
+    element: &Element<'_>,
+    base: Option<&VehicleType>,
+) -> Result<VehicleType, InputError> {
+    let class_name = element.get("vClass").filter(|name| !name.is_empty());
+    let name = class_name.unwrap_or("passenger");
+    let mut vehicle_type = default_type(element.required("id")?, name)
+        .ok_or_else(|| element.error(format!("unknown vClass {}", excerpt(name))))?;
+    if let Some(base) = base {
+        vehicle_type.body = base.body;
+        vehicle_type.access = if class_name.is_some() { vehicle_type.access } else { base.access };
+    }
     let body = &mut vehicle_type.body;
     // Older files put the limits in a nested element such as `carFollowing-Krauss`.
     let nested = element.children.iter().filter(|child| child.name.starts_with("carFollowing"));

@@ -7,7 +7,7 @@ use junctura_input::{InputError, excerpt};
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
-use crate::sources::Source;
+use crate::source::Source;
 
 const DEEPEST: usize = 32;
 const MOST_ATTRIBUTES: usize = 500;
@@ -134,6 +134,10 @@ impl<'a> Element<'a> {
         self.attributes.iter().find(|(name, _)| name == attribute).map(|(_, value)| value.as_str())
     }
 
+    pub fn attribute_names(&self) -> impl Iterator<Item = &str> {
+        self.attributes.iter().map(|(name, _)| name.as_str())
+    }
+
     pub fn required(&self, attribute: &str) -> Result<&str, InputError> {
         self.get(attribute).ok_or_else(|| self.missing(attribute))
     }
@@ -185,6 +189,20 @@ impl<'a> Element<'a> {
         InputError::new(self.path, format!("{}{id}: {cause}", self.name.escape_debug()))
             .at_line(self.line)
     }
+}
+
+/// Visits the children of each file's root.
+pub(super) fn for_each_element(
+    sources: &[&Source],
+    mut visit: impl FnMut(&Element<'_>) -> Result<(), InputError>,
+) -> Result<(), InputError> {
+    for source in sources {
+        let (_, mut document) = Document::open(source)?;
+        while let Some(element) = document.next_child()? {
+            visit(&element)?;
+        }
+    }
+    Ok(())
 }
 
 pub(super) fn non_negative(text: &str) -> Option<f64> {

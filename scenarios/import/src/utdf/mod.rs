@@ -95,7 +95,10 @@ pub(crate) fn read(sheet: &Sheet, file: &str, asked: Option<&str>) -> Result<Sit
     add_traffic(&groups, lanes, &mut site)?;
     site.timing = phasing::timing(&sections, sheet, node, &groups)?;
     site.notes.approximate("Turning bays run the whole length of their branch.");
-    site.notes.ignore("Peak-hour and growth factors, pedestrians, bicycles, grades, detectors and right turns on red.");
+    site.notes.ignore(
+        "Peak-hour and growth factors, pedestrians, bicycles, grades, detectors and \
+                       right turns on red.",
+    );
     Ok(site)
 }
 
@@ -194,7 +197,8 @@ fn painted_lanes(groups: &[(&Group, Movement)]) -> Vec<Lane> {
     lanes
 }
 
-/// The turns that use a shared lane: the neighbours with no lanes of their own, or else the nearest.
+/// The turns that use a shared lane: the neighbours with no lanes of their own, or else the
+/// nearest.
 fn sharers<'a>(
     neighbours: impl Iterator<Item = &'a (&'a Group, Movement)> + Clone,
 ) -> impl Iterator<Item = Turn> {

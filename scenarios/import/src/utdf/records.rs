@@ -1,4 +1,5 @@
-//! The sections of a UTDF file. Each row is a named record of one node, with a cell for each column.
+//! The sections of a UTDF file. Each row is a named record of one node, with a cell for each
+//! column.
 
 use std::collections::HashMap;
 

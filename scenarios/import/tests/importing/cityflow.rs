@@ -16,7 +16,8 @@ fn a_flow_includes_its_end_time() {
 
 #[test]
 fn right_turns_get_green_only_where_they_are_protected() {
-    let phases = "[\"east-through\", \"west-through\", \"west-right\"],\n  [\"east-left\", \"east-through\", \"south-right\"],";
+    let phases = "[\"east-through\", \"west-through\", \"west-right\"],\n  [\"east-left\", \
+                  \"east-through\", \"south-right\"],";
     assert_has(
         &imported(&[ROADNET, FLOWS], None).scenario,
         &[phases, "all_red = 2", "green = [30, 10, 20]"],
@@ -47,6 +48,7 @@ fn faults_are_named_and_placed() {
         "missing field `route`",
     );
     assert_refused(&[ROADNET, &FLOWS[..50]], None, "1, line 2, column 48: not valid JSON");
+    assert_refused(&[ROADNET, &FLOWS.replace("endTime", "end_time")], None, "mean `endTime`?");
     assert_refused(&[FLOWS], None, "one road network");
     assert_refused(&[FLOWS, NET], None, "cannot be imported together");
 }

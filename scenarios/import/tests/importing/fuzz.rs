@@ -1,17 +1,60 @@
-//! Damaged files are refused or give a valid scenario, and never a panic. `JUNCTURA_FUZZ` sets the rounds.
+//! Damaged files are refused or give a valid scenario, and never a panic. `JUNCTURA_FUZZ` sets the
+//! rounds.
 
 #[path = "../../../input/tests/mutation/mod.rs"]
 mod mutation;
 
-use crate::support::{ARRIVALS, FLOWS, LONG, NET, ROADNET, ROUTES, UTDF, WIDE, load, try_import};
+use std::io::Read;
 
-fn fuzz(files: &[&str], node: Option<&str>) {
-    mutation::fuzz(files, 200, |damaged| match try_import(damaged, node) {
+use flate2::{Compression, read::GzEncoder};
+
+use crate::support::{ARRIVALS, FLOWS, LONG, NET, ROADNET, ROUTES, UTDF, WIDE, load, try_import};
+use crate::{layouts, workbooks};
+
+const ROUNDS: u64 = 200;
+
+fn check(files: &[Vec<u8>], node: Option<&str>) {
+    match try_import(files, node) {
         Ok(import) => {
             drop(load(&import).unwrap_or_else(|error| panic!("{error}\n{}", import.scenario)))
         }
         Err(error) => assert!(!error.is_system() && error.to_string().len() < 2000, "{error}"),
+    }
+}
+
+fn fuzz(files: &[&str], node: Option<&str>) {
+    mutation::fuzz(files, ROUNDS, |damaged| check(damaged, node));
+}
+
+#[test]
+fn layouts_of_counts() {
+    for table in layouts::PLAIN.into_iter().chain(layouts::BY_CLASS) {
+        mutation::fuzz(&[table], ROUNDS / 5, |damaged| check(damaged, None));
+    }
+    fuzz(&["site,time,NBLT,NBTR,EBT,EBR\nA,7:00,1,2,3,4\nB,7:00,5,6,7,8\n"], Some("A"));
+}
+
+#[test]
+fn workbooks() {
+    let sheets = [layouts::PLAIN[0], layouts::PLAIN[13]].map(workbooks::sheet);
+    mutation::fuzz(&sheets, ROUNDS, |damaged| {
+        check(&[workbooks::pack(&[("Cars", &damaged[0]), ("Trucks", &damaged[1])])], None);
     });
+    let whole = include_bytes!("cases/counts-workbook/counts.xlsx");
+    mutation::fuzz(&[whole], ROUNDS, |damaged| check(damaged, None));
+}
+
+#[test]
+fn gzip() {
+    let mut packed = Vec::new();
+    GzEncoder::new(WIDE.as_bytes(), Compression::fast()).read_to_end(&mut packed).unwrap();
+    mutation::fuzz(&[packed], ROUNDS, |damaged| check(damaged, None));
+}
+
+#[test]
+fn sumo_with_lanes_inside_junctions() {
+    let net = include_str!("cases/sumo-time-inside-junctions/site.net.xml");
+    fuzz(&[net, include_str!("cases/sumo-time-inside-junctions/site.rou.xml")], None);
 }
 
 #[test]

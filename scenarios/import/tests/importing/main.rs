@@ -1,8 +1,12 @@
 //! Imports small files of each format, and checks what the resulting scenario really simulates.
 
+mod cases;
 mod cityflow;
 mod counts;
 mod fuzz;
+mod layouts;
+mod routing;
 mod sumo;
 mod support;
 mod utdf;
+mod workbooks;

@@ -81,8 +81,8 @@ fn left_hand_traffic_is_kept() {
 
 #[test]
 fn a_configuration_names_the_files_and_each_is_read_once() {
-    let configuration = "<configuration><input><net-file value='0'/><route-files value='1'/></input>\
-                         <time><end value='100'/></time></configuration>";
+    let configuration = "<configuration><input><net-file value='0'/><route-files \
+                         value='1'/></input><time><end value='100'/></time></configuration>";
     assert_eq!(
         legs(&imported(&[NET, &flow("period='10'"), configuration], None))[0],
         "north 0 10 0 0 L TR"
@@ -165,4 +165,105 @@ fn faults_are_named_and_placed() {
     );
     assert_refused(&[NET], None, "at least one route file");
     assert_refused(&[NET, ROUTES], Some("X"), "no intersection \"X\"; --node may be one of: C");
+}
+
+#[test]
+fn a_slip_of_the_pen_is_refused_and_an_unknown_attribute_is_a_warning() {
+    for (routes, message) in [
+        (flow("beg='5' end='9' number='2'"), "unknown attribute \"beg\"; did you mean `begin`?"),
+        (flow("End='9' number='2'"), "did you mean `end`?"),
+        (flow("end='9' number='2' tpye='bus'"), "did you mean `type`?"),
+        (with_routes("<vType id='t' lenght='9'/>"), "did you mean `length`?"),
+        (with_routes("<interval ned='9'/>"), "did you mean `end`?"),
+        (with_routes("<vehical id='v'/>"), "did you mean `vehicle`?"),
+        ("<configuration><route-file value='1'/></configuration>".into(), "`route-files`?"),
+    ] {
+        assert_refused(&[NET, ROUTES, &routes], None, message);
+    }
+    let report = imported(&[NET, &flow("end='9' number='2' start='5' color='red'")], None).report;
+    assert_has(&report, &["Warnings", "no attribute \"start\""]);
+    assert!(!report.contains("color"));
+}
+
+#[test]
+fn the_last_program_listed_runs() {
+    let program = |green: u32| {
+        let logic = &NET[NET.find("<tlLogic").unwrap()..NET.find("<connection").unwrap()];
+        format!("<additional>{}</additional>", logic.replace("\"20\"", &format!("\"{green}\"")))
+    };
+    let (first, second) = (program(31), program(32));
+    let listing = |files| format!("<configuration><a value='{files}'/></configuration>");
+    for (files, green) in [("2,3", "green = [32,"), ("3,2", "green = [31,")] {
+        let import = imported(&[NET, ROUTES, &first, &second, &listing(files)], None);
+        assert_has(&import.scenario, &[green]);
+        assert_has(&import.report, &["The signal has 3 programs"]);
+    }
+    assert_has(&imported(&[NET, ROUTES, &second, &first], None).scenario, &["green = [31,"]);
+    assert_refused(&[NET, ROUTES, &listing("1"), &listing("1")], None, "both configurations");
+}
+
+#[test]
+fn a_bus_lanes_green_is_not_the_other_lanes() {
+    let bus_link = "<connection from='Nin' to='Sout' fromLane='0' toLane='0' tl='lights' \
+                    linkIndex='12'/></net>";
+    let net = NET
+        .replacen(" allow=\"pedestrian\"", " allow=\"bus\"", 1)
+        .replace("rrrrrGrrrrrG", "rrrrrGrrrrrGG")
+        .replace("</net>", bus_link);
+    assert_eq!(imported(&[&net, ROUTES], None).scenario, imported(&[NET, ROUTES], None).scenario);
+}
+
+#[test]
+fn distributions_weigh_their_members_as_sumo_does() {
+    let routes = |outer: &str| {
+        with_routes(&format!(
+            "<route id='n' edges='Nin Sout'/><route id='s' edges='Sin Nout'/>
+             <route id='e' edges='Ein Wout' probability='9'/>
+             <routeDistribution id='inner' routes='n e'/>
+             <routeDistribution id='outer'>{outer}<route refId='s'/></routeDistribution>
+             <flow id='f' route='outer' end='400' number='40'/>"
+        ))
+    };
+    let import = imported(&[NET, &routes("<route refId='inner'/>")], None);
+    assert_eq!(
+        legs(&import)[..3],
+        ["north 0 10 0 0 L TR", "east 0 10 0 0 L TR", "south 0 20 0 0 L TR"]
+    );
+    assert_has(&import.report, &["SUMO draws one of them"]);
+    let nested = routes("<routeDistribution id='x' routes='n'/>");
+    assert_refused(&[NET, &nested], None, "no distribution inside another");
+}
+
+#[test]
+fn stops_waypoints_and_derived_types_are_followed() {
+    let routes = with_routes(
+        "<vType id='base' length='7.7'/><vType id='van' refId='base' accel='1.7'/>
+         <busStop id='halt' lane='Sout_0'/>
+         <trip id='a' type='van' depart='0' from='Nin'><stop busStop='halt'/></trip>
+         <trip id='b' depart='0' from='Nin' viaJunctions='E'/>",
+    );
+    let import = imported(&[NET, &routes], None);
+    assert_eq!(legs(&import)[0], "north 1 1 0 0 L TR");
+    assert_has(&import.scenario, &["length = 7.7", "acceleration = 1.7"]);
+}
+
+#[test]
+fn an_included_file_is_read_once() {
+    let folder = tempfile::tempdir().unwrap();
+    let paths = ["net", "outer", "inner"].map(|name| folder.path().join(name));
+    let outer = with_routes("<include href='inner'/><include href='outer'/>");
+    for (path, text) in paths.iter().zip([NET, &outer, &flow("end='60' number='4'")]) {
+        std::fs::write(path, text).unwrap();
+    }
+    for given in [&paths[..2], &paths[..]] {
+        assert_eq!(legs(&junctura_import::import(given, None).unwrap())[0], "north 0 4 0 0 L TR");
+    }
+}
+
+#[test]
+fn a_branch_is_cut_to_400_m_unless_hd_needs_more() {
+    let long = NET.replace("length=\"250\"", "length=\"2000\"");
+    assert_has(&imported(&[&long, ROUTES], None).report, &["north from 2000 to 400 m"]);
+    let fast = imported(&[&long.replace("12.5", "40"), ROUTES], None).report;
+    assert!(fast.contains("north from 2000 to") && !fast.contains("to 400 m"), "{fast}");
 }
