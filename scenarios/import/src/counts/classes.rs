@@ -11,7 +11,7 @@ use crate::model::{Notes, is_heavy};
 // Words, parted by spaces. A plural `s` is left off.
 const MOTOR: &str = "car auto automobile passenger light medium heavy heavie truck bus buse coach \
     coache lorry lorrie van lgv hgv hv ogv ogv1 ogv2 psv taxi articulated semi trailer motorcycle \
-    motorbike moped mcl moto camion voiture pkw lkw";
+    motorbike moped mcl moto camion voiture pkw lkw other";
 const SUMS: &str = "all total combined";
 const CAR_UNITS: &str = "pcu pce";
 /// Words that may stand beside a class.
@@ -68,8 +68,12 @@ pub(super) fn mentions_class(text: &str) -> bool {
 
 /// The class, if a caption, a heading or a sheet's name is one and nothing more.
 pub(super) fn named(text: &str) -> Option<&str> {
-    let name = text.rsplit(':').next()?.trim();
+    // As in `Class: Cars`, `Groups Printed- Cars` and `Trucks (3 axles)`.
+    let name = text.rsplit(':').next()?.rsplit("- ").next()?.split('(').next()?.trim();
     let words = words(name);
+    if matches!(&words[..], [class, number] if class == "class" && number.parse::<u8>().is_ok()) {
+        return Some(name);
+    }
     let fits = |word: &String| is_class_word(word) || is_among(word, FILLERS) || word.len() == 1;
     // `Cars and bicycles` is no class of bicycles alone.
     let is_mixed = is_not_motor_traffic(name) && words.iter().any(|word| is_among(word, MOTOR));

@@ -196,6 +196,12 @@ impl Header {
         self.all_rows().any(|own| own.cells().eq(row.cells()))
     }
 
+    /// Whether a row is one of the header's, but for a first cell that heads no counts.
+    pub fn is_repeated_after_corner_by(&self, row: &Row) -> bool {
+        let repeats = |own: &Row| own.width() > 1 && own.cells().skip(1).eq(row.cells().skip(1));
+        self.movements[0].column > 0 && self.rows.iter().any(repeats)
+    }
+
     /// Whether a row is part of another header, which gives the columns other movements.
     pub fn is_contradicted_by(&self, row: &Row) -> bool {
         let spelling = Spelling::of(self.turns().cells());

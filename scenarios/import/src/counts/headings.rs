@@ -202,6 +202,14 @@ pub(super) fn is_total(text: &str) -> bool {
         .any(|word| ["total", "totals", "subtotal", "tot", "sum", "all"].contains(&word.as_str()))
 }
 
+/// Whether a caption or a sheet's name is a date or a part of the day, such as `AM Peak`.
+pub(super) fn names_period(text: &str) -> bool {
+    let known = "am pm md mid midday noon morning afternoon evening night peak off period hour \
+                 count counts";
+    let is_known = |word: &String| known.split(' ').any(|own| own == word);
+    split_date(text).0.is_some() || words(text).iter().all(is_known)
+}
+
 /// Whether a heading says that its times are the ends of intervals.
 pub(super) fn marks_ends(heading: &str) -> bool {
     is_named(heading, END)

@@ -6,10 +6,6 @@ use super::{Counts, classes, headings, long, sites, transposed, wide};
 use crate::ImportError;
 use crate::model::Notes;
 
-/// The words in the names of sheets that hold different hours at one site.
-const PERIODS: &str = "am pm md mid midday noon morning afternoon evening night peak off period \
-                       hour count counts";
-
 /// The counts in all the sheets, or `None` if none has any.
 pub(super) fn read(
     sheets: &[Sheet],
@@ -61,11 +57,7 @@ fn read_one(sheet: &Sheet, notes: &mut Notes) -> Result<Option<Counts>, InputErr
 
 /// Whether the sheets are named for classes, hours or days, or else name their sites in a column.
 fn belong_together(parts: &[(&Sheet, Counts)]) -> bool {
-    let is_period = |name: &str| {
-        let is_period_word = |word: &String| PERIODS.split_whitespace().any(|own| own == word);
-        split_date(name).0.is_some() || headings::words(name).iter().all(is_period_word)
-    };
-    let names_part = |name: &str| classes::named(name).is_some() || is_period(name);
+    let names_part = |name: &str| classes::named(name).is_some() || headings::names_period(name);
     let has_sites = |counts: &Counts| {
         counts.entries.iter().all(|entry| !entry.site.is_empty() && !entry.is_site_a_caption)
     };

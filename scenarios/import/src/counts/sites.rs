@@ -11,7 +11,8 @@ use crate::model::Site;
 
 /// What a heading calls a site, without the words in [`QUALIFIERS`].
 const NAMES: &str = "intersection int junction node signal site location station study px \
-    centreline crossstreet mainstreet majorstreet minorstreet carrefour standort knoten";
+    centreline crossstreet mainstreet majorstreet minorstreet carrefour standort knoten \
+    kreuzung place address";
 const QUALIFIERS: [&str; 10] =
     ["id", "name", "number", "no", "num", "code", "description", "desc", "ref", "nom"];
 /// What stands between the two streets in the name of an intersection.
@@ -20,6 +21,9 @@ const JOINTS: [&str; 5] = [" / ", " & ", " @ ", " at ", " and "];
 /// Whether a heading is one such as `INTID`, `location_name` or `Site No`.
 pub(super) fn is_heading(heading: &str) -> bool {
     let joined = words(heading).concat();
+    if joined == "name" {
+        return true;
+    }
     let is_qualifier = |rest: &str| rest.is_empty() || QUALIFIERS.contains(&rest);
     NAMES.split_whitespace().any(|name| {
         let rest = joined.strip_prefix(name).or(joined.strip_suffix(name));
@@ -39,7 +43,7 @@ pub(super) fn names_two_streets(text: &str) -> bool {
 pub(super) fn in_caption(row: &Row) -> Option<&str> {
     let cells: Vec<&str> = row.cells().filter(|cell| !cell.is_empty()).take(3).collect();
     match cells[..] {
-        [label, name] if is_heading(label) => Some(name),
+        [label, name] if is_heading(label) && !name.contains(':') => Some(name),
         [caption] => {
             let (label, name) = caption.split_once(':').or(caption.split_once(' '))?;
             let is_numbered = name.trim().chars().all(|c| c.is_ascii_digit());

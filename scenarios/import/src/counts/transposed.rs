@@ -21,6 +21,9 @@ pub(super) fn read(sheet: &Sheet, notes: &mut Notes) -> Result<Option<Counts>, I
     let mut reader = Reader::new(sheet, header, notes)?;
     let (mut rows, mut captions, mut entries) = (sheet.rows(), Captions::default(), Vec::new());
     while let Some(row) = rows.next_row()? {
+        if is_header(row) {
+            captions.read_corner(row);
+        }
         if captions.read(row, !entries.is_empty()) || row.line() <= reader.header.line() {
             continue;
         }
@@ -30,7 +33,7 @@ pub(super) fn read(sheet: &Sheet, notes: &mut Notes) -> Result<Option<Counts>, I
             notes.skip("Rows of pedestrians or bicycles", 1);
         } else {
             for mut entry in reader.entries(row, notes)? {
-                captions.apply(&mut entry);
+                captions.apply(&mut entry, notes);
                 entries.push(entry);
             }
         }

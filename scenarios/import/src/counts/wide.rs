@@ -16,6 +16,8 @@ struct Block {
     /// From a caption such as `Southbound`.
     approach: Option<Approach>,
     captions: Captions,
+    /// From a caption above a block with a row for each approach and no column of times.
+    caption_time: Option<String>,
     /// The line of a header that differs from the first.
     other_header: Option<usize>,
     is_past_total: bool,
@@ -32,8 +34,7 @@ pub(super) fn read(sheet: &Sheet, notes: &mut Notes) -> Result<Option<Counts>, I
     let mut plan: Option<Plan<'_>> = None;
     let mut block = Block { sums: vec![0; header.movements.len()], ..Block::default() };
     while let Some(row) = rows.next_row()? {
-        if block.captions.read(row, plan.is_some()) {
-            block.sums.fill(0);
+        if block.takes_as_caption(row, &header, plan.is_some()) {
             continue;
         }
         if row.line() <= header.line() || block.takes_as_text(row, &header, plan.is_some()) {
@@ -81,17 +82,34 @@ impl Block {
         plan: &Plan<'_>,
         notes: &mut Notes,
     ) -> Result<Vec<Entry>, InputError> {
-        let cell = plan.time.map_or("0:00", |time| row.cell(time));
+        let cell =
+            plan.time.map_or(self.caption_time.as_deref().unwrap_or("0:00"), |time| row.cell(time));
         let time = plan.labels.time(row).unwrap_or_else(|| cell.to_owned());
         if !time.is_empty() || plan.within_time().is_none() || plan.labels.clock.is_some() {
             self.time = time;
         }
         let mut entries = plan.entries(row, &self.time, self.approach, notes)?;
-        entries.iter_mut().for_each(|entry| self.captions.apply(entry));
+        entries.iter_mut().for_each(|entry| self.captions.apply(entry, notes));
         for (sum, figure) in self.sums.iter_mut().zip(plan.figures(row)) {
             *sum = sum.saturating_add(figure);
         }
         Ok(entries)
+    }
+
+    /// Whether the row only names the time, site or class of the block below it.
+    fn takes_as_caption(&mut self, row: &Row, header: &Header, is_below_data: bool) -> bool {
+        let is_clock = |text: &&str| headings::is_clock(text) && header.approaches.is_some();
+        if let Some(time) = caption(row).filter(is_clock) {
+            self.caption_time = Some(time.to_owned());
+            self.time = time.to_owned();
+        } else if !self.captions.read(row, is_below_data) {
+            if header.is_repeated_after_corner_by(row) {
+                self.captions.read_corner(row);
+            }
+            return false;
+        }
+        self.sums.fill(0);
+        true
     }
 
     /// Whether the row is a caption, a header, units or a remark, rather than figures.

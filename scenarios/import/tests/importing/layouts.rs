@@ -7,7 +7,7 @@ use crate::counts::rows;
 use crate::support::{assert_has, assert_refused, imported, load};
 
 /// Tables of the same vehicles, with no classes.
-pub const PLAIN: [&str; 20] = [
+pub const PLAIN: [&str; 21] = [
     "Movement,07:00,07:15,Total\nNBL,1,0,1\nNBT,0,3,3\nEBT,2,0,2\nEBR,0,4,4\nTotal,3,7,10\n",
     "Mill Rd\n,,7:00-7:15,7:15-7:30\nNorthbound,Left,1,0\n,Thru,0,3\n,Peds,9,9\n,Total,1,3\n\
      Eastbound,Thru,2,n/a\n,Right,-,4\n",
@@ -29,11 +29,12 @@ pub const PLAIN: [&str; 20] = [
     "time,NBLT,NBT,EBT,EBRT,NBL %\n7:00,1,0,2,0,5\n7:15,0,3,0,4,5\n",
     ",NB,,EB,\nL,T,T,R,time\n1,0,2,0,7:00\n0,3,0,4,7:15\n",
     "time,NBL,NBT,EBT,EBR\n29 Feb 2024 23:45,1,0,2,0\n1 Mar 2024 00:00,0,3,0,4\n",
+    "7:00\nfrom,N,E,S,W\nS,0,0,0,1\nW,0,2,0,0\n7:15\nfrom,N,E,S,W\nS,3,0,0,0\nW,0,0,4,0\n",
     "Site: 12\ntime,NBL,NBT,EBT,EBR\n7:00,1,0,2,0\nSite: 12\n7:15,0,3,0,4\n",
 ];
 
 /// Tables of the same cars and trucks.
-pub const BY_CLASS: [&str; 12] = [
+pub const BY_CLASS: [&str; 14] = [
     "time,nb_cars_l,nb_cars_t,nb_trucks_l,nb_bike_l,nb_total_l,s_appr_peds\n7:00,1,3,2,9,3,9\n",
     "time,Cars NBL,NBL Trucks,NB Thru (Cars)\n7:00,1,2,3\n",
     ",Northbound,,\ntime,Left Cars,Left Trucks,Thru Cars\n7:00,1,2,3\n",
@@ -41,6 +42,8 @@ pub const BY_CLASS: [&str; 12] = [
     "Cars\ntime,NBL,NBT\n7:00,1,3\nTotal,1,3\n\nTrucks\ntime,NBL,NBT\n7:00,2,0\n\nPedestrians\n\
      time,NBL,NBT\n7:00,9,9\n\nAll vehicles\ntime,NBL,NBT\n7:00,3,3\n",
     "Bicycles\ntime,NBL,NBT\n7:00,9,9\nClass: Cars\n7:00,1,3\nClass,Trucks\n7:00,2,0\n",
+    "Cars,NBL,NBT\n7:00,1,3\nTrucks,NBL,NBT\n7:00,2,0\nBikes,NBL,NBT\n7:00,9,9\n",
+    "Groups Printed- Cars\ntime,NBL,NBT\n7:00,1,3\nTrucks (3 axles)\n7:00,2,0\n",
     "time,kind,NBL,NBT\n7:00,Cars,1,3\n7:00,Trucks,2,0\n7:00,Ve\u{301}los,9,9\n7:00,Piétons,9,9\n",
     "time,kind,movement,count\n7:00,Cars,NBL,1\n7:00,Trucks,NBL,2\n7:00,Cars,NBT,3\n",
     "time,approach,turn,cars,trucks,bikes,total\n7:00,NB,L,1,2,9,12\n7:00,NB,T,3,0,0,3\n",
@@ -141,6 +144,7 @@ fn sites_are_never_added_together() {
 fn what_may_mislead_is_a_warning() {
     for (table, warning) in [
         ("time,NBL,NBT\n7:00,n/a,1\n7:15,2,1\n", "northbound left are not available"),
+        ("Mill\ntime,NBL,NBT\n7:00,1,2\nQuay\n8:00,1,2\n", "The rows below \"Quay\""),
         ("time,NBL,NBT,NBT\n7:00,1,2,3\n", "are added together"),
         ("time,NBL,NBT,NBL Trucks\n7:00,1,2,3\n", "Figures with no class are added"),
         ("time,class,NBL,NBT\n7:00,cars,1,1\n7:00,total,5,5\n", "come to 10"),
