@@ -40,7 +40,7 @@ pub(super) fn init(arguments: &Init) -> Result<(), Failure> {
         arguments.path.clone()
     };
     write_all(&[(path.clone(), STARTER)], arguments.overwrite)?;
-    print(&next_step(&path, ""))
+    print(&next_step(&path))
 }
 
 pub(super) fn import(arguments: &Import) -> Result<(), Failure> {
@@ -59,20 +59,11 @@ pub(super) fn import(arguments: &Import) -> Result<(), Failure> {
     }
     files.push((scenario.clone(), &import.scenario));
     write_all(&files, arguments.overwrite)?;
-    // Every import's file has the same name, so the default folder would be shared between sites.
-    let out = arguments
-        .out
-        .file_name()
-        .map(|site| format!(" --out {}", Path::new("results").join(site).display()));
-    print(&format!(
-        "{}\n\n{}",
-        import.report.trim_end(),
-        next_step(&scenario, &out.unwrap_or_default())
-    ))
+    print(&format!("{}\n\n{}", import.report.trim_end(), next_step(&scenario)))
 }
 
-fn next_step(scenario: &Path, options: &str) -> String {
-    format!("Wrote {0}. Run it with:\n  junctura run {0}{options}\n", scenario.display())
+fn next_step(scenario: &Path) -> String {
+    format!("Wrote {0}. Run it with:\n  junctura run {0}\n", scenario.display())
 }
 
 /// Writes the files, or none of them if one would replace something different without leave.
