@@ -1,11 +1,13 @@
 //! Count tables with a row for each interval and movement.
 
+use std::collections::{BTreeSet, HashMap};
+
 use junctura_engine::Turn;
 use junctura_input::{Column, Dimension, InputError, Record, Sheet, Table, excerpt, parse_branch};
 
 use super::headings::{self, approach_in, is_named, no_approach};
 use super::labels::Labels;
-use super::movements::{self, Spelling};
+use super::movements::{self, Heading, Spelling};
 use super::turns::Turns;
 use super::{Count, Counts, Entry, Stamp, TimeColumn, classes};
 use crate::model::Notes;
@@ -115,7 +117,8 @@ struct Reader<'a> {
     labels: Labels,
     /// The columns of figures, each with its class if the heading is one.
     figures: Vec<(usize, Option<&'a str>)>,
-    spelling: Spelling,
+    /// What each value in the column of turns means, as a long table has few and repeats them.
+    meanings: HashMap<String, Heading>,
 }
 
 impl<'a> Reader<'a> {
@@ -146,13 +149,18 @@ impl<'a> Reader<'a> {
                 notes.ignore(format!("The column {}.", excerpt(heading)));
             }
         }
-        let mut turns = std::collections::BTreeSet::new();
+        let mut turns = BTreeSet::new();
         table.for_each(|record| {
             turns.extend(record.text(TURN).map(str::to_owned));
             Ok(())
         })?;
         let spelling = Spelling::of(turns.iter().map(String::as_str));
-        Ok(Reader { table, sheet, labels, figures, spelling })
+        let meaning = |cell: String| {
+            let heading = spelling.movement(&cell).or_else(|| spelling.way(&cell))?;
+            Some((cell, heading))
+        };
+        let meanings = turns.into_iter().filter_map(meaning).collect();
+        Ok(Reader { table, sheet, labels, figures, meanings })
     }
 
     fn read(&self, notes: &mut Notes) -> Result<Counts, InputError> {
@@ -215,21 +223,24 @@ impl<'a> Reader<'a> {
         record: Record<'_>,
         notes: &mut Notes,
     ) -> Result<(Approach, Turns, Option<String>), InputError> {
-        let whole = record.text(TURN).and_then(|cell| self.spelling.movement(cell));
+        let meaning = record.text(TURN).and_then(|cell| self.meanings.get(cell));
         let mut named = |column, is_side| approach_in(record.text(column)?, is_side, notes);
         let own =
             named(SIDE, true).or_else(|| named(ORIGIN, true)).or_else(|| named(HEADING, false));
-        let of_movement =
-            whole.as_ref().and_then(|heading| Some(heading.direction?.approach(true)));
+        let of_movement = meaning.and_then(|heading| Some(heading.direction?.approach(true)));
         let approach = own.or(of_movement).ok_or_else(|| self.no_approach(record))?;
         if self.table.position(TURN).is_some() {
             let cell = record.required(TURN)?;
             let fault = |cause| record.error(TURN, cause);
-            let heading = whole.or_else(|| self.spelling.way(cell)).ok_or_else(|| {
+            let heading = meaning.ok_or_else(|| {
                 let expected = "expected left, through, right or u-turn";
                 fault(format!("{} is not a turn; {expected}", excerpt(cell)))
             })?;
-            return Ok((approach, heading.way.turns(approach).map_err(fault)?, heading.class));
+            return Ok((
+                approach,
+                heading.way.turns(approach).map_err(fault)?,
+                heading.class.clone(),
+            ));
         }
         if self.table.position(EXIT).is_some() {
             let cell = record.required(EXIT)?;
