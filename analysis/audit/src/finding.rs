@@ -15,12 +15,16 @@ pub enum Rule {
     Limits,
     /// A follower keeps the safe distance.
     Distance,
-    /// Vehicles on conflicting movements are never in the intersection together.
+    /// Vehicles on conflicting movements are never in the intersection, or a zone, together.
     Conflict,
     /// A vehicle's stored times, speeds, delay, fuel and cost follow from its segments.
     Figures,
     /// The run's stored statistics follow from its vehicles.
     Means,
+    /// A vehicle keeps to lanes that are there, and to the movements between them.
+    Route,
+    /// A vehicle's stored crossings follow from its stays and segments.
+    Crossings,
 }
 
 impl Rule {
@@ -34,6 +38,8 @@ impl Rule {
             Rule::Conflict => "conflict",
             Rule::Figures => "figures",
             Rule::Means => "means",
+            Rule::Route => "route",
+            Rule::Crossings => "crossings",
         }
     }
 }

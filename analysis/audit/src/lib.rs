@@ -5,30 +5,38 @@
 //! `docs/audit.md` lists the rules.
 
 mod finding;
+mod lone;
 mod model;
 mod motion;
+mod roads;
 mod rules;
 mod run;
 mod slack;
+mod sums;
 mod trip;
 
 pub use finding::{Finding, Rule};
 pub use model::Model;
 pub use motion::Segment;
-pub use run::{Run, Vehicle};
+pub use run::{Crossing, Run, Stay, Sums, Vehicle};
 
 /// Checks one run against every rule. A rule is reported at most once for a vehicle.
 pub fn check(model: &Model, run: &Run) -> Vec<Finding> {
     let mut findings = finding::Findings::default();
-    let trips = trip::assemble(model, run, &mut findings);
-    rules::accounting::check(run, &mut findings);
+    let roads = roads::Roads::new(model);
+    let trips = trip::assemble(model, &roads, run, &mut findings);
+    rules::accounting::check(run, roads.is_single, &mut findings);
     for trip in &trips {
         rules::continuity::check(trip, run.end_time, &mut findings);
         rules::limits::check(trip, &mut findings);
-        rules::figures::check(trip, model.time_weight, &mut findings);
+        rules::figures::check(trip, model.time_weight, roads.is_single, &mut findings);
+        rules::route::check(trip, &mut findings);
+        if !roads.is_single {
+            rules::crossings::check(trip, &mut findings);
+        }
     }
     rules::distance::check(&trips, run, &mut findings);
-    rules::conflicts::check(&trips, &mut findings);
+    rules::conflicts::check(&trips, &roads, &mut findings);
     rules::means::check(run, &mut findings);
     findings.into_list()
 }

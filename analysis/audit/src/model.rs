@@ -6,8 +6,52 @@ use serde::Deserialize;
 #[derive(Clone, Debug, Deserialize)]
 pub struct Model {
     pub(crate) layout: Layout,
+    pub(crate) network: Option<Network>,
     pub(crate) classes: Vec<Class>,
     pub(crate) time_weight: f64,
+}
+
+impl Model {
+    /// The names of a network's junctions, in order.
+    pub fn junction_names(&self) -> impl Iterator<Item = &str> {
+        self.network.iter().flat_map(|network| &network.junctions).map(|it| it.name.as_str())
+    }
+}
+
+#[derive(Clone, Debug, Deserialize)]
+pub(crate) struct Network {
+    pub links: Vec<Link>,
+    pub junctions: Vec<Junction>,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+pub(crate) struct Link {
+    pub name: String,
+    pub length: f64,
+    pub speed_limit: f64,
+    pub lanes: Vec<LinkLane>,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+pub(crate) struct LinkLane {
+    /// How far before the link's end it opens, if not at its start.
+    pub bay: Option<f64>,
+    /// Those that may use it, if not all.
+    pub classes: Option<Vec<usize>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Deserialize)]
+pub(crate) struct LaneId {
+    pub link: usize,
+    pub rank: usize,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+pub(crate) struct Junction {
+    pub name: String,
+    pub layout: Layout,
+    /// Which lane of which link each of the layout's lanes is.
+    pub inbound: Vec<LaneId>,
 }
 
 #[derive(Clone, Debug, Deserialize)]
@@ -16,12 +60,32 @@ pub(crate) struct Layout {
     pub movements: Vec<Movement>,
     /// For each movement, those that may not be in the intersection with it.
     pub conflicts: Vec<Vec<usize>>,
+    /// For each movement, the zones that it shares with others.
+    #[serde(default)]
+    pub meetings: Vec<Vec<Meeting>>,
+}
+
+/// The stretch of each of two paths, in metres past their lines, that is too near the other.
+#[derive(Clone, Debug, Deserialize)]
+pub(crate) struct Meeting {
+    pub other: usize,
+    pub own: [f64; 2],
+    pub others: [f64; 2],
 }
 
 #[derive(Clone, Debug, Deserialize)]
 pub(crate) struct Lane {
     pub branch: String,
     pub speed_limit: f64,
+    pub zones: Option<Zones>,
+    pub bay: Option<f64>,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize)]
+pub(crate) struct Zones {
+    pub staging: f64,
+    pub mid: f64,
+    pub exit: f64,
 }
 
 #[derive(Clone, Debug, Deserialize)]
@@ -30,6 +94,7 @@ pub(crate) struct Movement {
     pub turn: String,
     pub length: f64,
     pub speed_limit: f64,
+    pub exit: Option<LaneId>,
 }
 
 #[derive(Clone, Debug, Deserialize)]
@@ -41,6 +106,7 @@ pub(crate) struct Class {
     pub braking: f64,
     pub min_gap: f64,
     pub reaction_time: f64,
+    pub build: Option<String>,
 }
 
 /// The branches' names, in the order of their numbers from 1.

@@ -18,6 +18,10 @@ pub struct Run {
     pub vehicles: Vec<Vehicle>,
     /// Its rows of `segments`, by vehicle, each vehicle's in order.
     pub segments: BTreeMap<u64, Vec<Segment>>,
+    /// Its rows of `stays`, by vehicle.
+    pub stays: BTreeMap<u64, Vec<Stay>>,
+    /// Its rows of `crossings`, by vehicle, each vehicle's in order.
+    pub crossings: BTreeMap<u64, Vec<Crossing>>,
 }
 
 impl Run {
@@ -54,4 +58,55 @@ pub struct Vehicle {
     pub delay: Option<f64>,
     pub fuel: Option<f64>,
     pub cost: Option<f64>,
+    /// `None` in a format that does not have them.
+    pub sums: Option<Sums>,
+    pub by_rule: bool,
+    /// By default, 1.
+    pub speed_factor: Option<f64>,
+    /// By default, its class's.
+    pub reaction_time: Option<f64>,
+}
+
+/// What is added up along a trip. Start from [`Sums::default`] and set the fields.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+#[allow(missing_docs)]
+pub struct Sums {
+    pub stops: Option<f64>,
+    pub waiting_time: Option<f64>,
+    pub litres: Option<f64>,
+    pub co2: Option<f64>,
+    pub distance: Option<f64>,
+}
+
+/// A row of the `stays` table. Start from [`Stay::default`] and set the fields.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+#[allow(missing_docs)]
+pub struct Stay {
+    /// Its `link_index`.
+    pub link: usize,
+    pub rank: Option<usize>,
+    pub line: f64,
+    pub start_time: f64,
+    pub end_time: f64,
+    pub path: Option<usize>,
+    pub by_rule: bool,
+}
+
+/// A row of the `crossings` table. Start from [`Crossing::default`] and set the fields.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+#[allow(missing_docs)]
+pub struct Crossing {
+    /// The junction's place in [`Model::junction_names`](crate::Model::junction_names).
+    pub junction: usize,
+    pub path: usize,
+    pub approach_time: f64,
+    pub approach_speed: f64,
+    pub exit_time: f64,
+    pub delay: f64,
+    pub stops: f64,
+    pub waiting_time: f64,
+    pub by_rule: bool,
 }

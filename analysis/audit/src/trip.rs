@@ -1,22 +1,42 @@
-//! Joins each vehicle's row to its segments, its class and its way through the intersection.
+//! Joins each vehicle's row to its segments, its class and its way along the roads.
+
+use std::ops::Range;
 
 use crate::finding::Findings;
-use crate::model::{BRANCHES, Class};
-use crate::{Model, Rule, Run, Segment, Vehicle, slack};
+use crate::model::{BRANCHES, Class, LaneId, Link, Movement};
+use crate::roads::Roads;
+use crate::{Crossing, Model, Rule, Run, Segment, Stay, Vehicle, slack};
 
 pub(crate) struct Trip<'a> {
     pub row: &'a Vehicle,
     pub segments: &'a [Segment],
+    pub crossings: &'a [Crossing],
     pub class: &'a Class,
-    pub movement: usize,
-    /// The movements that may not be in the intersection with it.
-    pub conflicts: &'a [usize],
-    /// Its highest speed up to the stop line.
-    pub lane_limit: f64,
-    /// Its highest speed from the stop line on.
-    pub path_limit: f64,
-    /// Where its front is when its rear leaves the intersection.
-    pub exit_position: f64,
+    pub class_index: usize,
+    /// Its driver's own.
+    pub reaction_time: f64,
+    /// The links that it took, in order. None, in a network, if it never entered.
+    pub legs: Vec<Leg<'a>>,
+}
+
+/// A vehicle's way along one link, and across the junction at its end.
+pub(crate) struct Leg<'a> {
+    pub link: &'a Link,
+    /// The position of the link's end.
+    pub line: f64,
+    /// At least one, in order.
+    pub stays: Vec<Stay>,
+    pub path: Option<Path<'a>>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Path<'a> {
+    pub junction: usize,
+    pub index: usize,
+    pub movement: &'a Movement,
+    pub by_rule: bool,
+    /// Where the vehicle's front is when its rear leaves the junction.
+    pub exit: f64,
 }
 
 impl Trip<'_> {
@@ -25,9 +45,17 @@ impl Trip<'_> {
         Some((self.segments.first()?.start_time, self.segments.last()?.end_time))
     }
 
-    /// When its front is first clearly past the stop line.
-    pub fn time_inside(&self) -> Option<f64> {
-        self.segments.iter().find_map(|segment| segment.time_past(slack::POSITION))
+    /// When its front is first clearly past `mark`.
+    pub fn time_past(&self, mark: f64) -> Option<f64> {
+        let mark = mark + slack::POSITION;
+        let short = self.segments.partition_point(|segment| segment.end_position() <= mark);
+        self.segments.get(short)?.time_past(mark)
+    }
+
+    /// When its front is clearly between two marks; `None` if it never is.
+    pub fn time_between(&self, from: f64, to: f64) -> Option<Range<f64>> {
+        let leaves = self.time_past(to - 2.0 * slack::POSITION).unwrap_or(self.time_on_road()?.1);
+        Some(self.time_past(from)?..leaves)
     }
 
     /// Its segments from the one that holds `time`.
@@ -35,40 +63,99 @@ impl Trip<'_> {
         let begun = self.segments.partition_point(|segment| segment.start_time <= time);
         &self.segments[begun.saturating_sub(1)..]
     }
+
+    pub fn position_at(&self, time: f64) -> f64 {
+        let segment = self.segments_from(time).first();
+        segment.map_or(self.row.arrival_position, |segment| segment.position_at(time))
+    }
+
+    /// The stretches of its front's positions that have a speed limit, each with the vehicle's own.
+    pub fn limits(&self) -> impl Iterator<Item = (Range<f64>, f64)> {
+        let factor = self.row.speed_factor.unwrap_or(1.0);
+        let own = move |limit: f64| self.class.top_speed.min(factor * limit);
+        let starts = std::iter::once(f64::NEG_INFINITY).chain(self.legs.iter().map(|leg| leg.line));
+        self.legs.iter().zip(starts).flat_map(move |(leg, start)| {
+            let across = leg.path.map(|path| (leg.line..path.exit, own(path.movement.speed_limit)));
+            std::iter::once((start..leg.line, own(leg.link.speed_limit))).chain(across)
+        })
+    }
 }
 
 /// A trip for each vehicle that the model has a place for. The others are findings.
-pub(crate) fn assemble<'a>(model: &'a Model, run: &'a Run, out: &mut Findings) -> Vec<Trip<'a>> {
+pub(crate) fn assemble<'a>(
+    model: &'a Model,
+    roads: &'a Roads<'a>,
+    run: &'a Run,
+    out: &mut Findings,
+) -> Vec<Trip<'a>> {
     let mut trips = Vec::new();
     for row in &run.vehicles {
-        let segments = run.segments.get(&row.vehicle).map_or(&[][..], Vec::as_slice);
-        match trip(model, row, segments) {
-            Some(trip) => trips.push(trip),
-            None => {
-                let detail = "its branch, lane, turn or class is not in the model".into();
-                out.of_vehicle(Rule::Accounting, row.vehicle, detail);
-            }
+        match trip(model, roads, run, row) {
+            Ok(trip) => trips.push(trip),
+            Err((rule, detail)) => out.of_vehicle(rule, row.vehicle, detail.into()),
         }
     }
     trips
 }
 
-fn trip<'a>(model: &'a Model, row: &'a Vehicle, segments: &'a [Segment]) -> Option<Trip<'a>> {
-    let layout = &model.layout;
-    let branch = BRANCHES.get(row.branch.checked_sub(1)?)?;
-    let lane = layout.lanes.get(row.lane).filter(|lane| lane.branch == *branch)?;
-    let class = model.classes.iter().find(|class| class.name == row.class)?;
-    let mut movements = layout.movements.iter().enumerate();
-    let (movement, path) =
-        movements.find(|(_, path)| path.lane == row.lane && path.turn == row.turn)?;
-    Some(Trip {
+fn trip<'a>(
+    model: &'a Model,
+    roads: &'a Roads<'a>,
+    run: &'a Run,
+    row: &'a Vehicle,
+) -> Result<Trip<'a>, (Rule, &'static str)> {
+    let unknown = (Rule::Accounting, "its branch, lane, turn or class is not in the model");
+    let class_index = model.classes.iter().position(|it| it.name == row.class).ok_or(unknown)?;
+    let class = &model.classes[class_index];
+    let segments = run.segments.get(&row.vehicle).map_or(&[][..], Vec::as_slice);
+    let mut stays = run.stays.get(&row.vehicle).cloned().unwrap_or_default();
+    if roads.is_single {
+        let only = only_stay(roads, row, segments).ok_or(unknown)?;
+        stays.extend(stays.is_empty().then_some(only));
+    }
+    stays.sort_by(|a, b| a.start_time.total_cmp(&b.start_time).then(a.line.total_cmp(&b.line)));
+    let legs =
+        stays.chunk_by(|a, b| a.link == b.link && (a.line - b.line).abs() <= slack::POSITION);
+    let legs = legs.map(|stays| leg(roads, stays, class)).collect::<Option<_>>();
+    Ok(Trip {
         row,
         segments,
+        crossings: run.crossings.get(&row.vehicle).map_or(&[], Vec::as_slice),
         class,
-        movement,
-        conflicts: layout.conflicts.get(movement)?,
-        lane_limit: lane.speed_limit.min(class.top_speed),
-        path_limit: path.speed_limit.min(class.top_speed),
-        exit_position: path.length + class.length,
+        class_index,
+        reaction_time: row.reaction_time.unwrap_or(class.reaction_time),
+        legs: legs
+            .ok_or((Rule::Route, "it takes a link or a movement that its lane does not have"))?,
     })
+}
+
+/// The stay of a vehicle that keeps to the lane of its row, at a single intersection.
+fn only_stay(roads: &Roads<'_>, row: &Vehicle, segments: &[Segment]) -> Option<Stay> {
+    let junction = &roads.network.junctions[0];
+    let branch = BRANCHES.get(row.branch.checked_sub(1)?)?;
+    junction.layout.lanes.get(row.lane).filter(|lane| lane.branch == *branch)?;
+    let mut movements = junction.layout.movements.iter();
+    let path = movements.position(|path| path.lane == row.lane && path.turn == row.turn)?;
+    Some(Stay {
+        link: junction.inbound[row.lane].link,
+        rank: Some(junction.inbound[row.lane].rank),
+        line: 0.0,
+        start_time: segments.first().map_or(0.0, |first| first.start_time),
+        end_time: segments.last().map_or(0.0, |last| last.end_time),
+        path: Some(path),
+        by_rule: row.by_rule,
+    })
+}
+
+fn leg<'a>(roads: &'a Roads<'a>, stays: &[Stay], class: &Class) -> Option<Leg<'a>> {
+    let Stay { link, rank, line, path, by_rule, .. } = *stays.last()?;
+    let path = match path {
+        Some(index) => {
+            let (junction, movement) = roads.movement_from(LaneId { link, rank: rank? }, index)?;
+            let exit = line + movement.length + class.length;
+            Some(Path { junction, index, movement, by_rule, exit })
+        }
+        None => None,
+    };
+    Some(Leg { link: roads.network.links.get(link)?, line, stays: stays.to_vec(), path })
 }

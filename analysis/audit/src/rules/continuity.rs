@@ -43,13 +43,18 @@ fn loose_end(trip: &Trip<'_>, end_time: f64) -> Option<String> {
     if !starts_right {
         return Some(format!("it starts at {:.4} m, not where it arrived", first.position));
     }
-    let short_of_exit = trip.exit_position - last.end_position();
-    let ends_right = match row.exit_time {
-        Some(_) => short_of_exit.abs() <= slack::POSITION,
-        None => {
-            short_of_exit >= -slack::POSITION && (last.end_time - end_time).abs() <= slack::FIGURE
-        }
+    // A trip ends as it leaves the last junction, or anywhere on a link.
+    let leg = trip.legs.last()?;
+    let [earliest, latest] = match leg.path {
+        Some(path) if path.movement.exit.is_none() => [path.exit; 2],
+        Some(path) => [f64::INFINITY, path.exit],
+        None => [leg.line - leg.link.length, leg.line],
     };
+    let ends_right = last.end_position() <= latest + slack::POSITION
+        && match row.exit_time {
+            Some(_) => last.end_position() >= earliest - slack::POSITION,
+            None => (last.end_time - end_time).abs() <= slack::FIGURE,
+        };
     (!ends_right).then(|| {
         let (time, position) = (last.end_time, last.end_position());
         format!("it vanishes at {time:.3} s and {position:.4} m")

@@ -1,7 +1,9 @@
 //! A follower keeps the safe distance of `docs/model.md` at every instant.
 
+use std::collections::BTreeMap;
+
 use crate::finding::Findings;
-use crate::model::Class;
+use crate::model::{Class, LaneId};
 use crate::trip::Trip;
 use crate::{Rule, Run, Segment, slack};
 
@@ -12,53 +14,112 @@ struct Closest {
     time: f64,
 }
 
-pub fn check(trips: &[Trip<'_>], run: &Run, out: &mut Findings) {
-    let mut queue: Vec<&Trip<'_>> = trips.iter().filter(|trip| !trip.segments.is_empty()).collect();
-    queue.sort_by(|a, b| {
-        let (first, second) = (a.segments[0], b.segments[0]);
-        (a.row.lane.cmp(&b.row.lane))
-            .then(first.start_time.total_cmp(&second.start_time))
-            .then(second.position.total_cmp(&first.position))
-    });
-    let lanes = queue.chunk_by(|a, b| a.row.lane == b.row.lane);
-    let lowest = lanes.map(|lane| check_lane(lane, out)).fold(f64::INFINITY, f64::min);
+/// A vehicle's time in one lane.
+#[derive(Clone, Copy)]
+struct Occupant<'a> {
+    trip: &'a Trip<'a>,
+    /// The position of the lane's end in its segments.
+    line: f64,
+    from: f64,
+    until: f64,
+}
 
-    let (expected, slack) = (lowest.is_finite().then_some(lowest), slack::RATIO * lowest.abs());
+impl Occupant<'_> {
+    fn position_at(&self, time: f64) -> f64 {
+        self.trip.position_at(time) - self.line
+    }
+}
+
+pub fn check(trips: &[Trip<'_>], run: &Run, out: &mut Findings) {
+    let lanes = occupants(trips);
+    let lowest = lanes.values().map(|lane| check_lane(lane, out)).fold(f64::INFINITY, f64::min);
+
+    let (mut expected, slack) = (lowest.is_finite().then_some(lowest), slack::RATIO * lowest.abs());
+    if let (false, Some(&Some(stored))) = (run.stays.is_empty(), run.totals.get("min_safety_ratio"))
+    {
+        // The engine also counts a pair from the decision to cross, and so may find less.
+        expected = Some(stored.min(lowest));
+    }
     if let Some(detail) = run.difference("min_safety_ratio", expected, slack) {
         out.of_run(Rule::Means, detail);
     }
 }
 
-/// Checks a lane's vehicles, given front to back, and returns their lowest ratio.
-fn check_lane(lane: &[&Trip<'_>], out: &mut Findings) -> f64 {
-    let mut lowest = f64::INFINITY;
-    // Each leaves the road before the one listed ahead of it, which then takes over as leader.
-    let mut leaders: Vec<(&Trip<'_>, f64)> = Vec::new();
-    for &follower in lane {
-        let Some((mut from, end)) = follower.time_on_road() else { continue };
-        while let Some(&(leader, leaves)) = leaders.last() {
-            let Closest { ratio, time } = closest(leader, follower, from, leaves.min(end));
-            lowest = lowest.min(ratio);
-            if ratio < 1.0 - slack::RATIO {
-                let detail = format!(
-                    "at {time:.3} s it has {ratio:.6} of the safe distance to vehicle {}",
-                    leader.row.vehicle
-                );
-                out.of_vehicle(Rule::Distance, follower.row.vehicle, detail);
+/// Each lane's vehicles. One counts from when its front is on the lane or on its way across the
+/// junction before, until its rear has left the junction after.
+fn occupants<'a>(trips: &'a [Trip<'a>]) -> BTreeMap<LaneId, Vec<Occupant<'a>>> {
+    let mut lanes = BTreeMap::<_, Vec<_>>::new();
+    for trip in trips {
+        let mut on_its_way = trip.time_on_road().map(|(entry, _)| entry);
+        for leg in &trip.legs {
+            let Some(earliest) = on_its_way else { break };
+            for stay in &leg.stays {
+                let (line, from, until) = (leg.line, stay.start_time.max(earliest), stay.end_time);
+                if let Some(rank) = stay.rank.filter(|_| from < until) {
+                    let lane = lanes.entry(LaneId { link: stay.link, rank }).or_default();
+                    lane.push(Occupant { trip, line, from, until });
+                }
             }
-            if leaves > end {
-                break;
-            }
-            from = from.max(leaves);
-            leaders.pop();
+            on_its_way = trip.time_past(leg.line);
         }
-        leaders.push((follower, end));
+    }
+    lanes
+}
+
+/// Checks each pair for as long as nothing is between them, and returns the lowest ratio. A vehicle
+/// takes its place by its position, and passing another shows as a ratio below zero.
+fn check_lane(lane: &[Occupant<'_>], out: &mut Findings) -> f64 {
+    let events = lane
+        .iter()
+        .zip(0..)
+        .flat_map(|(it, index)| [(it.from, true, index), (it.until, false, index)]);
+    let mut events: Vec<(f64, bool, usize)> = events.collect();
+    events.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
+    // From front to back, each with the time since which it has had its leader.
+    let (mut order, mut lowest) = (Vec::<(usize, f64)>::new(), f64::INFINITY);
+    for (time, is_joining, index) in events {
+        let mut close_pair = |order: &mut [(usize, f64)], place: usize| {
+            let Some(&(follower, since)) = order.get(place) else { return };
+            if place > 0 {
+                let (leader, follower) = (&lane[order[place - 1].0], &lane[follower]);
+                lowest = lowest.min(check_pair(leader, follower, since, time, out));
+            }
+            order[place].1 = time;
+        };
+        if is_joining {
+            let own = lane[index].position_at(time);
+            let place = order.partition_point(|&(other, _)| lane[other].position_at(time) >= own);
+            close_pair(&mut order, place);
+            order.insert(place, (index, time));
+        } else if let Some(place) = order.iter().position(|&(other, _)| other == index) {
+            close_pair(&mut order, place);
+            close_pair(&mut order, place + 1);
+            order.remove(place);
+        }
     }
     lowest
 }
 
+fn check_pair(
+    leader: &Occupant<'_>,
+    follower: &Occupant<'_>,
+    from: f64,
+    until: f64,
+    out: &mut Findings,
+) -> f64 {
+    let Closest { ratio, time } = closest(leader, follower, from, until);
+    if ratio < 1.0 - slack::RATIO {
+        let other = leader.trip.row.vehicle;
+        let detail =
+            format!("at {time:.3} s it has {ratio:.6} of the safe distance to vehicle {other}");
+        out.of_vehicle(Rule::Distance, follower.trip.row.vehicle, detail);
+    }
+    ratio
+}
+
 /// The lowest ratio between two times, taken a pair of segments at a time.
-fn closest(leader: &Trip<'_>, follower: &Trip<'_>, from: f64, until: f64) -> Closest {
+fn closest(leader: &Occupant<'_>, follower: &Occupant<'_>, from: f64, until: f64) -> Closest {
+    let (offset, leader, follower) = (follower.line - leader.line, leader.trip, follower.trip);
     let mut closest = Closest { ratio: f64::INFINITY, time: from };
     let (mut leading, mut following) = (leader.segments_from(from), follower.segments_from(from));
     while let ([ahead, later_ahead @ ..], [behind, later_behind @ ..]) = (leading, following) {
@@ -68,7 +129,14 @@ fn closest(leader: &Trip<'_>, follower: &Trip<'_>, from: f64, until: f64) -> Clo
             break;
         }
         if start < end {
-            let pair = Pair { leader: leader.class, follower: follower.class, ahead, behind };
+            let pair = Pair {
+                leader: leader.class,
+                follower: follower.class,
+                reaction_time: follower.reaction_time,
+                ahead,
+                behind,
+                offset,
+            };
             closest = pair.closest(start, end, closest);
         }
         if ahead.end_time <= behind.end_time {
@@ -84,8 +152,11 @@ fn closest(leader: &Trip<'_>, follower: &Trip<'_>, from: f64, until: f64) -> Clo
 struct Pair<'a> {
     leader: &'a Class,
     follower: &'a Class,
+    reaction_time: f64,
     ahead: &'a Segment,
     behind: &'a Segment,
+    /// What to add to the leader's positions to have them count as the follower's do.
+    offset: f64,
 }
 
 impl Pair<'_> {
@@ -115,14 +186,14 @@ impl Pair<'_> {
     }
 
     fn gap(&self, time: f64) -> f64 {
-        self.ahead.position_at(time) - self.behind.position_at(time)
+        self.ahead.position_at(time) + self.offset - self.behind.position_at(time)
     }
 
     /// The standstill distance, plus the most of the gap that an emergency stop would use up.
     fn safe_distance(&self, time: f64) -> f64 {
         let harder_by = self.follower.braking - self.leader.braking;
         let closing = self.closing_speed(time);
-        let speeds_meet = self.follower.reaction_time + closing / harder_by;
+        let speeds_meet = self.reaction_time + closing / harder_by;
         let leader_stops = self.ahead.speed_at(time) / self.leader.braking;
         let loss = if harder_by > 0.0 && closing > 0.0 && speeds_meet < leader_stops {
             self.loss_at_equal_speeds(time)
@@ -135,18 +206,18 @@ impl Pair<'_> {
     /// How much faster the follower is by the time that it starts to brake.
     fn closing_speed(&self, time: f64) -> f64 {
         self.behind.speed_at(time) - self.ahead.speed_at(time)
-            + self.leader.braking * self.follower.reaction_time
+            + self.leader.braking * self.reaction_time
     }
 
     fn loss_at_rest(&self, time: f64) -> f64 {
         let stop = |speed: f64, class: &Class| speed * speed / (2.0 * class.braking);
         let speed = self.behind.speed_at(time);
-        speed * self.follower.reaction_time + stop(speed, self.follower)
+        speed * self.reaction_time + stop(speed, self.follower)
             - stop(self.ahead.speed_at(time), self.leader)
     }
 
     fn loss_at_equal_speeds(&self, time: f64) -> f64 {
-        let (closing, reaction) = (self.closing_speed(time), self.follower.reaction_time);
+        let (closing, reaction) = (self.closing_speed(time), self.reaction_time);
         let while_reacting = (closing - self.leader.braking * reaction / 2.0) * reaction;
         while_reacting + closing * closing / (2.0 * (self.follower.braking - self.leader.braking))
     }

@@ -1,11 +1,15 @@
 //! What is stored of a vehicle follows from its segments.
 
 use crate::finding::{Findings, difference};
+use crate::sums::{Engine, Halts};
 use crate::trip::Trip;
-use crate::{Rule, slack};
+use crate::{Rule, lone, slack};
 
-pub fn check(trip: &Trip<'_>, time_weight: f64, out: &mut Findings) {
-    let fault = entry(trip).or_else(|| approach(trip)).or_else(|| exit(trip, time_weight));
+pub fn check(trip: &Trip<'_>, time_weight: f64, is_single: bool, out: &mut Findings) {
+    let fault = entry(trip)
+        .or_else(|| approach(trip).filter(|_| is_single))
+        .or_else(|| exit(trip, time_weight))
+        .or_else(|| sums(trip));
     if let Some(detail) = fault {
         out.of_vehicle(Rule::Figures, trip.row.vehicle, detail);
     }
@@ -21,7 +25,7 @@ fn entry(trip: &Trip<'_>) -> Option<String> {
 fn approach(trip: &Trip<'_>) -> Option<String> {
     let row = trip.row;
     let Some(time) = row.approach_time else {
-        return difference("approach_time", None, trip.time_inside(), 0.0);
+        return difference("approach_time", None, trip.time_past(0.0), 0.0);
     };
     let segment = trip.segments_from(time).first()?;
     let (position, speed) = (segment.position_at(time), segment.speed_at(time));
@@ -53,47 +57,21 @@ fn exit(trip: &Trip<'_>, time_weight: f64) -> Option<String> {
         .find_map(|(name, stored, expected)| difference(name, stored, expected, slack::FIGURE))
 }
 
+fn sums(trip: &Trip<'_>) -> Option<String> {
+    let (stored, last) = (trip.row.sums?, trip.segments.last()?);
+    trip.row.exit_time?;
+    let engine = Engine::of(trip.class.build.as_deref());
+    let litres: f64 = trip.segments.iter().map(|segment| engine.litres(segment)).sum();
+    let distance = last.end_position() - trip.row.arrival_position;
+    (Halts::of(trip).fault(f64::NEG_INFINITY, f64::INFINITY, [stored.stops, stored.waiting_time]))
+        .or_else(|| difference("litres", stored.litres, Some(litres), slack::FIGURE))
+        .or_else(|| difference("co2", stored.co2, Some(engine.carbon * litres), slack::FIGURE))
+        .or_else(|| difference("distance", stored.distance, Some(distance), slack::POSITION))
+}
+
 /// How long the trip would take alone, flat out.
 fn fastest_trip(trip: &Trip<'_>) -> f64 {
-    let speeding_up = |speed: f64| Bound::new(speed, 2.0 * trip.class.acceleration);
-    let (distance, braking) = (-trip.row.arrival_position, trip.class.braking);
-    let slowing_for_the_line =
-        Bound { start: trip.path_limit.powi(2) + 2.0 * braking * distance, slope: -2.0 * braking };
-    let before = [
-        speeding_up(trip.row.arrival_speed),
-        Bound::new(trip.lane_limit, 0.0),
-        slowing_for_the_line,
-    ];
-    let beyond = [speeding_up(top_speed(&before, distance)), Bound::new(trip.path_limit, 0.0)];
-    time_under(&before, distance) + time_under(&beyond, trip.exit_position)
-}
-
-/// A bound on the square of the speed, which at constant acceleration is linear in distance.
-struct Bound {
-    start: f64,
-    slope: f64,
-}
-
-impl Bound {
-    fn new(speed: f64, slope: f64) -> Self {
-        Bound { start: speed * speed, slope }
-    }
-}
-
-fn top_speed(bounds: &[Bound], distance: f64) -> f64 {
-    let squares = bounds.iter().map(|bound| bound.start + bound.slope * distance);
-    squares.fold(f64::INFINITY, f64::min).sqrt()
-}
-
-/// The time to cover `length` at the top speed. Acceleration changes only where two bounds cross.
-fn time_under(bounds: &[Bound], length: f64) -> f64 {
-    let mut marks = vec![0.0, length];
-    for (index, one) in bounds.iter().enumerate() {
-        let crossing = |other: &Bound| (other.start - one.start) / (one.slope - other.slope);
-        marks.extend(bounds[..index].iter().map(crossing).filter(|&at| at > 0.0 && at < length));
-    }
-    marks.sort_by(f64::total_cmp);
-    marks.dedup();
-    let time = |from, to| 2.0 * (to - from) / (top_speed(bounds, from) + top_speed(bounds, to));
-    marks.windows(2).map(|stretch| time(stretch[0], stretch[1])).sum()
+    let exit = trip.legs.last().and_then(|leg| Some(leg.path?.exit));
+    let end = exit.or(trip.segments.last().map(|last| last.end_position()));
+    lone::times(trip, end.as_slice()).first().copied().unwrap_or(f64::NAN)
 }

@@ -32,6 +32,7 @@ pub fn check(run: &Run, out: &mut Findings) {
     compare("max_delay", delays.last().copied(), 0.0);
     compare("mean_fuel", mean(&values(&|row| row.fuel)), 0.0);
     compare("mean_cost", mean(&costs), 0.0);
+    compare("mean_trip_time", mean(&values(&|row| Some(row.exit_time? - row.entry_time?))), 0.0);
     compare("sd_cost", standard_deviation(&costs), 0.0);
     for (number, name) in (1..).zip(BRANCHES) {
         let own = values(&|row| row.delay.filter(|_| row.branch == number));

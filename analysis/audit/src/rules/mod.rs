@@ -3,7 +3,9 @@
 pub mod accounting;
 pub mod conflicts;
 pub mod continuity;
+pub mod crossings;
 pub mod distance;
 pub mod figures;
 pub mod limits;
 pub mod means;
+pub mod route;

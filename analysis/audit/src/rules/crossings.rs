@@ -1,0 +1,66 @@
+//! In a network, a vehicle's rows of `crossings` follow from its stays and segments.
+
+use crate::finding::{Findings, difference};
+use crate::sums::Halts;
+use crate::trip::{Path, Trip};
+use crate::{Crossing, Rule, lone, slack};
+
+pub fn check(trip: &Trip<'_>, out: &mut Findings) {
+    if let Some(detail) = fault(trip) {
+        out.of_vehicle(Rule::Crossings, trip.row.vehicle, detail);
+    }
+}
+
+fn fault(trip: &Trip<'_>) -> Option<String> {
+    let end = trip.position_at(trip.time_on_road().map_or(0.0, |(_, end)| end));
+    let has_ended = trip.row.exit_time.is_some();
+    let paths: Vec<(f64, Path<'_>)> =
+        trip.legs.iter().filter_map(|leg| Some((leg.line, leg.path?))).collect();
+    let left =
+        |doubt: f64| paths.iter().filter(|(_, path)| has_ended || path.exit + doubt < end).count();
+    if !(left(slack::POSITION)..=left(-slack::POSITION)).contains(&trip.crossings.len()) {
+        return Some(format!(
+            "it left {} junction(s), but has {}",
+            left(0.0),
+            trip.crossings.len()
+        ));
+    }
+    let marks: Vec<f64> = paths.iter().map(|(_, path)| path.exit.min(end)).chain([end]).collect();
+    let (alone, halts) = (lone::times(trip, &marks), Halts::of(trip));
+    let (mut since, mut delayed) = (trip.row.arrival_time, 0.0);
+    for (index, (row, &(line, path))) in trip.crossings.iter().zip(&paths).enumerate() {
+        let delay = row.exit_time - trip.row.arrival_time - alone[index] - delayed;
+        // An unfinished trip does not show what its vehicle would have had to slow for.
+        let expected = Some(if has_ended { delay } else { row.delay });
+        let fault = misplaced(trip, row, line, path, marks[index])
+            .or_else(|| difference("delay", Some(row.delay), expected, slack::FIGURE))
+            .or_else(|| halts.fault(since, row.exit_time, [row.stops, row.waiting_time].map(Some)));
+        if let Some(fault) = fault {
+            return Some(format!("in its crossing at {:.3} s, {fault}", row.approach_time));
+        }
+        (since, delayed) = (row.exit_time, delayed + delay);
+    }
+    None
+}
+
+/// Goes by positions, since the time at which a creeping vehicle passes one is ill-defined.
+fn misplaced(
+    trip: &Trip<'_>,
+    row: &Crossing,
+    line: f64,
+    path: Path<'_>,
+    exit: f64,
+) -> Option<String> {
+    if (row.junction, row.path, row.by_rule) != (path.junction, path.index, path.by_rule) {
+        return Some("`junction`, `path` or `by_rule` is not that of its stay".into());
+    }
+    let off = |name: &str, time: f64, mark: f64| {
+        let by = trip.position_at(time) - mark;
+        (by.is_nan() || by.abs() > slack::POSITION).then(|| format!("`{name}` is out by {by:.4} m"))
+    };
+    let speed =
+        trip.segments_from(row.approach_time).first().map(|it| it.speed_at(row.approach_time));
+    off("approach_time", row.approach_time, line)
+        .or_else(|| off("exit_time", row.exit_time, exit))
+        .or_else(|| difference("approach_speed", Some(row.approach_speed), speed, slack::SPEED))
+}
