@@ -1,143 +1,214 @@
 //! One vehicle's state inside the engine.
 
-use crate::control::{Choice, Driver, Leader, Tuning};
+use crate::control::{Aim, Body, Choice, Driver, Leader, Spacing, Tuning};
+use crate::fuel::Consumption;
+use crate::itinerary::Itinerary;
 use crate::kinematics::Motion;
-use crate::{Directive, Mode, Model, Plan, SegmentRecord, VehicleId, VehicleRecord, tolerance};
-
-/// An arrival, with its lane chosen and its defaults filled in.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Trip {
-    pub vehicle: VehicleId,
-    pub movement: usize,
-    pub class: usize,
-    pub time: f64,
-    pub position: f64,
-    pub speed: f64,
-    /// The safety ratio it needs in order to enter.
-    pub entry_ratio: f64,
-}
-
-impl Trip {
-    /// The record of a vehicle that has not entered.
-    #[inline]
-    pub fn record(&self, model: &Model) -> VehicleRecord {
-        let movement = &model.layout.movements()[self.movement];
-        VehicleRecord {
-            vehicle: self.vehicle,
-            branch: model.layout.branch_of(self.movement),
-            turn: movement.turn,
-            lane: movement.lane,
-            movement: self.movement,
-            class: self.class,
-            group: None,
-            arrival_time: self.time,
-            arrival_position: self.position,
-            arrival_speed: self.speed,
-            entry_time: None,
-            entry_speed: None,
-            approach_time: None,
-            approach_speed: None,
-            exit_time: None,
-            exit_speed: None,
-            delay: None,
-            fuel: None,
-            cost: None,
-        }
-    }
-}
+use crate::meter::Meter;
+use crate::place::{self, Ahead, Place, Slot};
+use crate::trip::{Passed, Trip, Waiting};
+use crate::{Directive, Mode, Model, Plan, Rule, SegmentRecord, tolerance};
 
 /// A plan being driven.
+#[derive(Clone)]
 pub(crate) struct Planned {
     pub plan: Plan,
     pub cursor: usize,
     pub exit_time: f64,
 }
 
-/// A vehicle on the road.
+/// Why a vehicle has not passed its gate.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Hold {
+    /// It has no leave to cross, or has yet to stop.
+    Closed,
+    /// Something stands in its way, or there is no room beyond.
+    Blocked,
+    /// It waits for something that is sure to pass.
+    Passing,
+    /// It gives way to this vehicle.
+    Gap(Slot),
+}
+
+/// What a vehicle is trying to do at its last place, apart from driving.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Errand {
+    /// Whether it has come near enough to its gate to claim.
+    pub is_asking: bool,
+    pub has_stopped: bool,
+    pub hold: Option<Hold>,
+    /// The lane that it last waited on.
+    pub waits_on: Option<usize>,
+    /// The rule under which it moved inside.
+    pub kept_rule: Option<Rule>,
+    /// The lane in which room is kept for it.
+    pub expected_in: Option<usize>,
+    /// Whether another lane may be better.
+    pub wants_lane: bool,
+    /// Whether it has looked for one since it first slowed behind a leader.
+    pub has_looked: bool,
+    /// The vehicle that is letting it in.
+    pub helper: Option<Slot>,
+}
+
+/// A vehicle on the road. Its positions count from the end of its first link.
+#[derive(Clone)]
 pub(crate) struct Car {
     /// The current segment, from its start.
     pub motion: Motion,
     pub mode: Mode,
+    pub body: Body,
+    /// From its rear to the first line that it has not decided to cross. Empty once it has gone.
+    pub places: Vec<Place>,
+    /// When it must next choose its motion, and next attend to its errand.
+    pub drive_due: f64,
+    pub errand_due: f64,
+    /// Whether a leader has changed its motion since this one last chose.
+    pub is_stirred: bool,
+    /// Whether its errand's time depends on its motion.
+    pub has_errand: bool,
     pub driver: Driver,
     pub planned: Option<Planned>,
+    /// The vehicle in the next lane that it is letting in.
+    pub lets_in: Option<Ahead>,
     pub trip: Trip,
-    /// Its place in the order of entry to its lane.
-    pub ticket: u64,
-    pub exit_position: f64,
-    pub group: Option<u64>,
-    pub entry_time: f64,
-    entry_speed: f64,
-    /// Time and speed at the line.
-    approach: Option<(f64, f64)>,
-    fuel: f64,
+    pub itinerary: Option<Box<Itinerary>>,
+    pub errand: Errand,
+    /// Time and speed.
+    pub entry: (f64, f64),
+    pub meter: Meter,
+    pub consumption: &'static Consumption,
+    pub passed: Vec<Passed>,
 }
 
 impl Car {
+    /// It has no place yet. `places` is an empty list to use.
     #[inline]
-    pub fn enter(trip: Trip, ticket: u64, time: f64, speed: f64, model: &Model) -> Car {
-        let length = model.classes[trip.class].length;
+    pub fn enter(
+        waiting: Waiting,
+        time: f64,
+        speed: f64,
+        model: &Model,
+        places: Vec<Place>,
+    ) -> Car {
+        let Waiting { trip, itinerary } = waiting;
+        let body = trip.body(model);
+        let aim = Aim { limits: trip.limits(model, speed, speed), line: 0.0, deadline: None };
         Car {
             motion: Motion { time, position: trip.position, speed, acceleration: 0.0 },
             mode: Mode::Free,
-            driver: Driver::new(model.limits(trip.class, trip.movement), length),
+            body,
+            places,
+            drive_due: time,
+            errand_due: f64::INFINITY,
+            is_stirred: false,
+            has_errand: false,
+            driver: Driver::new(aim, None, body.length),
             planned: None,
+            lets_in: None,
             trip,
-            ticket,
-            exit_position: model.layout.movements()[trip.movement].length + length,
-            group: None,
-            entry_time: time,
-            entry_speed: speed,
-            approach: None,
-            fuel: trip.speed - speed,
+            itinerary,
+            errand: Errand::default(),
+            entry: (time, speed),
+            meter: Meter::new(time, trip.speed, speed),
+            consumption: Consumption::of(model.classes[trip.class].build),
+            passed: Vec::new(),
         }
     }
 
+    /// The index of its place in `lane`, where it must have one.
     #[inline]
-    pub fn has_approached(&self) -> bool {
-        self.approach.is_some()
+    pub fn index_in(&self, lane: usize) -> usize {
+        self.places.iter().position(|place| place.lane == lane).unwrap_or(0)
     }
 
-    /// Crosses the line, and says whether that gives it cause to choose again.
     #[inline]
-    pub fn approach(&mut self, now: f64) -> bool {
-        self.approach = Some((now, self.motion.at(now).speed));
-        self.driver.cross() && self.planned.is_none()
+    pub fn place_in(&self, lane: usize) -> &Place {
+        &self.places[self.index_in(lane)]
     }
 
-    /// Takes up a directive, or says why it cannot.
     #[inline]
-    pub fn obey(&mut self, directive: Directive, now: f64) -> Result<(), &'static str> {
+    pub fn place_in_mut(&mut self, lane: usize) -> &mut Place {
+        let index = self.index_in(lane);
+        &mut self.places[index]
+    }
+
+    /// The only place at which anything is still to be decided.
+    #[inline]
+    pub fn last(&self) -> &Place {
+        &self.places[self.places.len() - 1]
+    }
+
+    #[inline]
+    pub fn last_mut(&mut self) -> &mut Place {
+        let index = self.places.len() - 1;
+        &mut self.places[index]
+    }
+
+    /// Its state at `now`, from the end of `lane`.
+    #[inline]
+    pub fn state_in(&self, lane: usize, now: f64) -> Motion {
+        self.motion.at(now).shifted(-self.place_in(lane).line)
+    }
+
+    /// This vehicle as the leader of one with `body`, whose positions are `offset` more.
+    #[inline]
+    pub fn leading(&self, body: &Body, offset: f64, now: f64) -> Leader {
+        let motion = self.motion.at(now).shifted(offset);
+        Leader::new(self.trip.vehicle, motion, Spacing::between(&self.body, body))
+    }
+
+    /// Has the driver take up the orders and limits of its places. Says whether that gives it cause
+    /// to choose again.
+    #[inline]
+    pub fn steer(&mut self) -> bool {
+        let (aim, stop_at) = (place::aim_of(&self.places), place::stop_of(&self.places));
+        let changes = aim != self.driver.aim || stop_at != self.driver.stop_at;
+        (self.driver.aim, self.driver.stop_at) = (aim, stop_at);
+        changes && self.planned.is_none()
+    }
+
+    /// Takes up a directive from the junction of `lane`, or says why it cannot.
+    #[inline]
+    pub fn obey(
+        &mut self,
+        lane: usize,
+        directive: Directive,
+        now: f64,
+    ) -> Result<(), &'static str> {
+        let state = self.motion.at(now);
+        let place = self.place_in_mut(lane);
         if let Directive::Follow(plan) = directive {
-            let (start, state) = (plan.motions[0], self.motion.at(now));
-            if !plan.is_valid()
-                || start.time != now
-                || (start.position - state.position).abs() > tolerance::POSITION
-            {
+            let plan = plan.shifted(place.line);
+            let start = plan.motions[0];
+            let is_here = (start.position - state.position).abs() <= tolerance::POSITION;
+            if !(plan.is_valid() && start.time == now && is_here) {
                 return Err(
                     "the plan is not finite, or was not made for this vehicle at this instant",
                 );
             }
-            let exit_time = plan.time_at(self.exit_position).unwrap_or(f64::INFINITY);
+            let exit_time = plan.time_at(place.line + place.exit_position).unwrap_or(f64::INFINITY);
+            (place.order.is_given, place.order.is_timed) = (true, true);
             self.planned = Some(Planned { plan, cursor: 0, exit_time });
         } else {
-            self.driver.obey(&directive, &self.motion.at(now), self.approach.is_some())?;
-            if self.planned.take().is_some() {
-                self.driver.change_leader();
-            }
+            place.obey(&directive, &state)?;
+            self.drop_plan();
+            self.steer();
         }
         Ok(())
     }
 
+    /// Says whether it had one.
+    #[inline]
+    pub fn drop_plan(&mut self) -> bool {
+        self.planned.take().inspect(|_| self.driver.forget_leader()).is_some()
+    }
+
     /// Chooses the motion from `state`, which is the car's own at this instant.
     #[inline]
-    pub fn choose(
-        &mut self,
-        mut state: Motion,
-        leader: Option<Leader<'_>>,
-        tuning: &Tuning,
-    ) -> Choice {
+    pub fn choose(&mut self, mut state: Motion, leaders: &mut [Leader], tuning: &Tuning) -> Choice {
         let Some(Planned { plan, cursor, .. }) = &mut self.planned else {
-            return self.driver.choose(state, leader, tuning);
+            return self.driver.choose(state, leaders, tuning);
         };
         let (planned, until) = plan.motion_at(state.time, cursor);
         state.acceleration = planned.acceleration;
@@ -153,48 +224,17 @@ impl Car {
     #[inline]
     pub fn close_segment(&mut self, now: f64) -> Option<SegmentRecord> {
         let Motion { time, position, speed, acceleration } = self.motion;
-        self.fuel += acceleration.abs() * (now - time);
-        (now > time).then_some(SegmentRecord {
-            vehicle: self.trip.vehicle,
-            start_time: time,
-            end_time: now,
-            position,
-            speed,
-            acceleration,
-            mode: self.mode,
+        (now > time).then(|| {
+            self.meter.add(&self.motion, now, self.consumption);
+            SegmentRecord {
+                vehicle: self.trip.vehicle,
+                start_time: time,
+                end_time: now,
+                position,
+                speed,
+                acceleration,
+                mode: self.mode,
+            }
         })
-    }
-
-    /// The record of a vehicle that has entered but not exited.
-    #[inline]
-    pub fn record(&self, model: &Model) -> VehicleRecord {
-        VehicleRecord {
-            group: self.group,
-            entry_time: Some(self.entry_time),
-            entry_speed: Some(self.entry_speed),
-            approach_time: self.approach.map(|(time, _)| time),
-            approach_speed: self.approach.map(|(_, speed)| speed),
-            ..self.trip.record(model)
-        }
-    }
-
-    /// The record of a vehicle whose last segment was closed at its exit, `now`.
-    #[inline]
-    pub fn exit_record(&self, now: f64, model: &Model) -> VehicleRecord {
-        let duration = now - self.trip.time;
-        let fastest = self.driver.limits.fastest_trip(
-            -self.trip.position,
-            self.trip.speed,
-            self.exit_position,
-        );
-        let delay = duration - fastest;
-        VehicleRecord {
-            exit_time: Some(now),
-            exit_speed: Some(self.motion.at(now).speed),
-            delay: Some(if delay.abs() <= tolerance::TIME { 0.0 } else { delay }),
-            fuel: Some(self.fuel),
-            cost: Some(model.time_weight * duration + self.fuel),
-            ..self.record(model)
-        }
     }
 }

@@ -1,8 +1,39 @@
 //! The interface between the engine and a source of traffic.
 
-use crate::{Branch, Turn, VehicleId, View};
+use std::sync::Arc;
+
+use crate::{Branch, Route, Turn, VehicleId, View};
+
+/// How one driver differs from the class. Each part is a factor, and 1 by default.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Temperament {
+    /// On every speed limit of the road.
+    pub speed: f64,
+    /// On the class's reaction time.
+    pub reaction: f64,
+    /// On the critical gap of every [`Rule`](crate::Rule).
+    pub gap: f64,
+}
+
+impl Default for Temperament {
+    fn default() -> Self {
+        Temperament { speed: 1.0, reaction: 1.0, gap: 1.0 }
+    }
+}
+
+impl Temperament {
+    pub(crate) fn is_valid(&self) -> bool {
+        [self.speed, self.reaction, self.gap]
+            .iter()
+            .all(|factor| factor.is_finite() && *factor > 0.0)
+    }
+}
 
 /// A vehicle that comes to a branch. It waits outside, in order, until there is room to enter.
+///
+/// In a network it comes to the first link of its [route](Demand::route), and its branch, turn and
+/// lane are not read.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Arrival {
@@ -23,6 +54,8 @@ pub struct Arrival {
     /// The lane in which the source has already found it a safe place. It then needs a safety
     /// ratio of only 1 to enter. By default it takes the emptiest lane for its turn.
     pub placed_in: Option<usize>,
+    /// How its driver differs from the class.
+    pub temperament: Temperament,
 }
 
 impl Arrival {
@@ -37,6 +70,7 @@ impl Arrival {
             position: None,
             speed: None,
             placed_in: None,
+            temperament: Temperament::default(),
         }
     }
 }
@@ -48,6 +82,11 @@ pub trait Demand {
 
     /// The arrival that is due now, if any. It must move the source on.
     fn spawn(&mut self, view: &View<'_>) -> Option<Arrival>;
+
+    /// The route of the arrival just spawned. In a network, every arrival needs one.
+    fn route(&mut self) -> Option<Arc<Route>> {
+        None
+    }
 }
 
 /// A list of arrivals, sorted by time.

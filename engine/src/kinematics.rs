@@ -27,6 +27,18 @@ impl Motion {
         }
     }
 
+    /// The same motion, with `offset` added to its positions.
+    #[inline]
+    pub fn shifted(self, offset: f64) -> Motion {
+        Motion { position: self.position + offset, ..self }
+    }
+
+    /// Whether it is at rest, and stays so.
+    #[inline]
+    pub fn is_still(&self) -> bool {
+        self.speed <= tolerance::SPEED && self.acceleration <= 0.0
+    }
+
     /// Position against time since `self.time`.
     #[inline]
     pub fn path(&self) -> Quadratic {
@@ -103,7 +115,7 @@ impl Limits {
 
     /// The time and the final speed of the fastest run over `distance`.
     #[inline]
-    fn fastest(&self, distance: f64, speed: f64) -> (f64, f64) {
+    pub(crate) fn fastest(&self, distance: f64, speed: f64) -> (f64, f64) {
         let Limits { top_speed, crossing_speed, acceleration: a, braking: b } = *self;
         if speed == crossing_speed && speed == top_speed {
             return (distance / speed, speed);

@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::SetupError;
+use crate::meeting::Trace;
+use crate::{Meeting, MeetingKind, Point, SetupError};
 
 /// A leg of the intersection, named for the side its traffic enters from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -105,12 +106,15 @@ pub struct Lane {
     pub zones: Zones,
     /// The speed limit up to the stop line, m/s.
     pub speed_limit: f64,
+    /// If it is a turn bay, how far before the line it opens, m. Vehicles change into it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub bay: Option<f64>,
 }
 
 impl Lane {
     /// A lane with these properties.
     pub fn new(branch: Branch, rank: usize, zones: Zones, speed_limit: f64) -> Self {
-        Lane { branch, rank, zones, speed_limit }
+        Lane { branch, rank, zones, speed_limit, bay: None }
     }
 
     /// The distance from the lane's start to the stop line, m.
@@ -131,12 +135,15 @@ pub struct Movement {
     pub length: f64,
     /// The speed limit from the stop line on, m/s; never above the lane's.
     pub speed_limit: f64,
+    /// The lane that it leads into, if the road goes on. Movements that share one merge there.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub exit: Option<crate::LaneId>,
 }
 
 impl Movement {
     /// A movement with these properties.
     pub fn new(lane: usize, turn: Turn, length: f64, speed_limit: f64) -> Self {
-        Movement { lane, turn, length, speed_limit }
+        Movement { lane, turn, length, speed_limit, exit: None }
     }
 }
 
@@ -238,18 +245,32 @@ impl Footprint {
     }
 }
 
-/// An intersection: lanes, movements and the conflict table.
+/// An intersection: lanes, movements, the conflict table and the conflict zones.
+///
+/// ```
+/// use junctura_engine::{Branch, Layout, Turn};
+///
+/// let layout = Layout::paper();
+/// let north = layout.movements_for(Branch::North, Turn::Through).iter().next().unwrap();
+/// assert_eq!(layout.movement_name(north), "north-through");
+/// // It has the intersection to itself, though its path meets only those of the cross street.
+/// assert_eq!(layout.conflicts(north).iter().count(), 3);
+/// assert_eq!(layout.meetings(north).len(), 2);
+/// ```
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Layout {
     lanes: Vec<Lane>,
     movements: Vec<Movement>,
     conflicts: Vec<MovementSet>,
+    #[serde(default)]
+    meetings: Vec<Vec<Meeting>>,
     footprint: Footprint,
 }
 
 impl Layout {
     /// Builds a layout. `conflict` is asked once about each pair of movements from different
     /// lanes; movements of one lane never conflict, since safe following keeps them apart.
+    /// A conflict's zone is the whole of both paths, until [`Layout::with_meetings`] places it.
     ///
     /// # Errors
     /// If a length or limit is not positive and finite, or lanes and movements do not match up.
@@ -265,23 +286,63 @@ impl Layout {
         let all = 0..movements.len();
         let conflicts =
             all.clone().map(|a| all.clone().filter(|&b| clash(a, b)).collect()).collect();
-        let layout = Layout { lanes, movements, conflicts, footprint };
+        let mut layout = Layout { lanes, movements, conflicts, meetings: Vec::new(), footprint };
         layout.validate()?;
+        let whole = |movement: usize| [0.0, layout.movements[movement].length];
+        let meetings = |own: usize| {
+            let kind = MeetingKind::Whole;
+            let meeting = |other| Meeting { other, kind, own: whole(own), others: whole(other) };
+            layout.conflicts[own].iter().map(meeting).collect()
+        };
+        layout.meetings = all.map(meetings).collect();
         Ok(layout)
+    }
+
+    /// Places the conflict zones, given each movement's path on the ground, such as those of
+    /// [`Layout::paths`]. `meet` is asked once about each pair of movements from different lanes.
+    ///
+    /// # Panics
+    /// Unless each movement has a path of at least two points.
+    #[must_use]
+    pub fn with_meetings(
+        mut self,
+        paths: &[Vec<Point>],
+        meet: impl Fn(usize, usize) -> Option<MeetingKind>,
+    ) -> Self {
+        /// Paths whose middles are this near, in m, are too near for two vehicles to pass.
+        const VEHICLE_WIDTH: f64 = 2.0;
+        const SHARE_OF_LANE: f64 = 0.75;
+        let width = VEHICLE_WIDTH.min(SHARE_OF_LANE * self.footprint.lane_width);
+        let count = self.movements.len();
+        let traces: Vec<Trace> =
+            (0..count).map(|m| Trace::new(&paths[m], self.movements[m].length)).collect();
+        self.meetings = vec![Vec::new(); count];
+        for (a, b) in (0..count).flat_map(|a| (a + 1..count).map(move |b| (a, b))) {
+            let is_apart = self.movements[a].lane != self.movements[b].lane;
+            let Some(kind) = is_apart.then(|| meet(a, b)).flatten() else { continue };
+            let own = traces[a].stretch_near(&traces[b], kind, width);
+            let others = traces[b].stretch_near(&traces[a], kind, width);
+            self.meetings[a].push(Meeting { other: b, kind, own, others });
+            self.meetings[b].push(Meeting { other: a, kind, own: others, others: own });
+        }
+        self
     }
 
     /// The paper's layout: four single lanes, no turns, one branch at a time.
     pub fn paper() -> Self {
         let (size, speed_limit) = (12.0, 60.0 / 3.6);
         let zones = Zones { staging: 70.0, mid: 70.0, exit: 70.0 };
-        Layout {
+        let layout = Layout {
             lanes: Branch::ALL.map(|branch| Lane::new(branch, 0, zones, speed_limit)).to_vec(),
             movements: (0..4)
                 .map(|lane| Movement::new(lane, Turn::Through, size, speed_limit))
                 .collect(),
             conflicts: (0..4).map(|a| (0..4).filter(|&b| b != a).collect()).collect(),
+            meetings: Vec::new(),
             footprint: Footprint::new(size, 3.0, Side::Right),
-        }
+        };
+        let paths = layout.paths();
+        layout.with_meetings(&paths, |a, b| (a % 2 != b % 2).then_some(MeetingKind::Crossing))
     }
 
     pub(crate) fn validate(&self) -> Result<(), SetupError> {
@@ -295,6 +356,10 @@ impl Layout {
             self.conflicts.len() == count
                 && self.conflicts.iter().flat_map(|set| set.iter()).all(|m| m < count),
             "the conflict table does not match the movements",
+        )?;
+        SetupError::unless(
+            self.meetings.iter().flatten().all(|meeting| meeting.other < count),
+            "the conflict zones do not match the movements",
         )?;
         for (index, lane) in self.lanes.iter().enumerate() {
             let Zones { staging, mid, exit } = lane.zones;
@@ -313,7 +378,8 @@ impl Layout {
                 positive(movement.length)
                     && positive(movement.speed_limit)
                     && lane.is_some_and(|lane| movement.speed_limit <= lane.speed_limit),
-                "a movement needs a lane, a positive length, and a positive speed limit no higher than the lane's",
+                "a movement needs a lane, a positive length, and a positive speed limit no higher \
+                 than the lane's",
             )
         })
     }
@@ -334,6 +400,13 @@ impl Layout {
     #[inline]
     pub fn conflicts(&self, movement: usize) -> MovementSet {
         self.conflicts[movement]
+    }
+
+    /// The zones that `movement` shares with others. Vehicles under a [`Rule`](crate::Rule) keep
+    /// out of each other's zones, and do not mind the conflict table.
+    #[inline]
+    pub fn meetings(&self, movement: usize) -> &[Meeting] {
+        self.meetings.get(movement).map_or(&[], Vec::as_slice)
     }
 
     /// The movements that conflict with any of `movements`.

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Layout, Limits, OptionError, SetupError};
+use crate::{Build, Layout, Limits, Network, OptionError, SetupError};
 
 /// A kind of vehicle. Units are SI.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -24,6 +24,12 @@ pub struct VehicleClass {
     pub reaction_time: f64,
     /// Whether it can keep an appointment or follow a plan.
     pub automated: bool,
+    /// Which of the fuel model's vehicles it is.
+    #[serde(default)]
+    pub build: Build,
+    /// Whether its drivers differ, each by a [`Temperament`](crate::Temperament).
+    #[serde(default)]
+    pub varies: bool,
 }
 
 impl VehicleClass {
@@ -38,6 +44,8 @@ impl VehicleClass {
             min_gap: 0.0,
             reaction_time: 0.0,
             automated: true,
+            build: Build::Car,
+            varies: false,
         }
     }
 
@@ -62,11 +70,22 @@ pub enum Accuracy {
 }
 
 /// The road, the vehicles and the constants of the model.
+///
+/// ```
+/// let mut model = junctura_engine::Model::paper();
+/// model.classes[0].top_speed = 10.0;
+/// assert_eq!(model.limits(0, 0).crossing_speed, 10.0);
+/// model.coupling_ratio = 0.5;
+/// assert!(model.validate().is_err());
+/// ```
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Model {
-    /// The intersection.
+    /// The intersection; in a network, the first.
     pub layout: Layout,
+    /// The whole road, if it is more than one intersection. A policy's model has none.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub network: Option<Network>,
     /// The kinds of vehicle. A class is known everywhere by its index here.
     pub classes: Vec<VehicleClass>,
     /// The safety ratio at or below which a vehicle couples to its leader (the paper's `σ0`).
@@ -82,11 +101,27 @@ impl Model {
     pub fn paper() -> Self {
         Model {
             layout: Layout::paper(),
+            network: None,
             classes: vec![VehicleClass::paper()],
             coupling_ratio: 1.2,
             time_weight: 1.0,
             accuracy: Accuracy::Standard,
         }
+    }
+
+    /// How many junctions there are, each with a policy of its own.
+    pub fn junctions(&self) -> usize {
+        self.network.as_ref().map_or(1, |network| network.junctions.len())
+    }
+
+    /// The model that one junction's policy sees.
+    ///
+    /// # Panics
+    /// If the network has no such junction.
+    pub fn at_junction(&self, junction: usize) -> Model {
+        let layout =
+            self.network.as_ref().map_or(&self.layout, |it| &it.junctions[junction].layout);
+        Model { layout: layout.clone(), network: None, classes: self.classes.clone(), ..*self }
     }
 
     /// What a vehicle of `class` may do on its way to `movement`.
@@ -124,15 +159,18 @@ impl Model {
     /// For policies that give vehicles times or plans to keep.
     ///
     /// # Errors
-    /// If a class is driven by people.
+    /// If a class is driven by people, or its drivers differ.
     pub fn require_automated(&self) -> Result<(), OptionError> {
-        self.classes.iter().find(|class| !class.automated).map_or(Ok(()), |class| {
-            let cause = format!(
-                "this policy needs automated vehicles, but class `{}` has human drivers; use a signal or an all-way stop",
-                class.name
-            );
-            Err(OptionError::new("", cause))
-        })
+        let Some(class) = self.classes.iter().find(|class| !class.automated || class.varies) else {
+            return Ok(());
+        };
+        let drivers = if class.automated { "drivers who differ" } else { "human drivers" };
+        let cause = format!(
+            "this policy needs automated vehicles, but class `{}` has {drivers}; use a signal or \
+             an all-way stop",
+            class.name
+        );
+        Err(OptionError::new("", cause))
     }
 
     /// Checks that the parts fit together, as they may not after editing or deserialising.
@@ -141,6 +179,10 @@ impl Model {
     /// Names the first part that does not.
     pub fn validate(&self) -> Result<(), SetupError> {
         self.layout.validate()?;
+        match &self.network {
+            Some(network) => network.validate()?,
+            None => Network::single(&self.layout).validate()?,
+        }
         SetupError::unless(!self.classes.is_empty(), "a model needs a vehicle class")?;
         SetupError::unless(
             self.classes.iter().all(VehicleClass::is_valid),

@@ -52,6 +52,13 @@ impl Plan {
         }
     }
 
+    /// The same plan, with `offset` added to its positions.
+    #[inline]
+    pub(crate) fn shifted(mut self, offset: f64) -> Plan {
+        self.motions.iter_mut().for_each(|motion| *motion = motion.shifted(offset));
+        self
+    }
+
     pub(crate) fn is_valid(&self) -> bool {
         self.motions
             .iter()

@@ -1,12 +1,32 @@
 //! The interface between the engine and a control policy.
 
-use crate::{Handle, Limits, Note, Plan, Vehicle, View};
+use crate::{Handle, Limits, Note, Plan, Rule, Vehicle, View};
 
 /// Decides who may use the intersection, and when.
 ///
 /// A policy is told of each [`Event`], reads the road through a [`View`], and answers with
 /// [`Decisions`]. A vehicle that has been told nothing stops at the line. To keep runs
 /// reproducible, a policy must depend on nothing else: no clock, thread or hash order.
+///
+/// ```
+/// use junctura_engine::{Decisions, Directive, Event, Policy, View};
+///
+/// /// Lets one vehicle cross at a time.
+/// struct OneByOne {
+///     is_busy: bool,
+/// }
+///
+/// impl Policy for OneByOne {
+///     fn on_event(&mut self, event: Event<'_>, view: &View<'_>, decisions: &mut Decisions) {
+///         self.is_busy &= !matches!(event, Event::Exited(_));
+///         let nearest = view.vehicles().max_by(|a, b| a.position.total_cmp(&b.position));
+///         if let (false, Some(vehicle)) = (self.is_busy, nearest) {
+///             decisions.direct(vehicle.handle, Directive::Go);
+///             self.is_busy = true;
+///         }
+///     }
+/// }
+/// ```
 pub trait Policy {
     /// Reacts to one event.
     fn on_event(&mut self, event: Event<'_>, view: &View<'_>, decisions: &mut Decisions);
@@ -14,6 +34,16 @@ pub trait Policy {
     /// What the policy has derived from its options and the model, a line each, for people to read.
     fn constants(&self) -> Vec<String> {
         Vec::new()
+    }
+
+    /// Whether it needs its zones to itself, as a policy that gives appointments or plans does.
+    ///
+    /// In a network, such a policy is shown a vehicle only from where its zones begin, once that
+    /// vehicle is in its lane for good and has room kept for it beyond the junction. All is then
+    /// as at a lone intersection. Any other policy sees whole links, and must expect
+    /// [`Event::Withdrawn`], and vehicles that enter in the middle of a lane or before its start.
+    fn needs_zones(&self) -> bool {
+        true
     }
 }
 
@@ -35,6 +65,9 @@ pub enum Event<'a> {
     Exited(&'a Vehicle),
     /// A timer set with [`Decisions::wake`] is due.
     Timer(Timer),
+    /// A vehicle left its lane before the line, for another or at the end of its trip. A policy
+    /// that [needs its zones](Policy::needs_zones) never hears of this.
+    Withdrawn(&'a Vehicle),
 }
 
 /// A policy's timers. Each has at most one pending time. Within an instant they fire in the order
@@ -148,6 +181,7 @@ pub(crate) enum Decision {
     Wake(Timer, f64),
     DetectAt(usize, f64),
     Note(Note),
+    Rule(usize, Option<Rule>),
 }
 
 /// A policy's answer to one event. The engine applies it, in order, as soon as the policy returns.
@@ -164,6 +198,18 @@ impl Decisions {
     #[inline]
     pub fn direct(&mut self, vehicle: Handle, directive: Directive) {
         self.list.push(Decision::Direct(vehicle, directive));
+    }
+
+    /// Lets a movement's vehicles that have no directive of their own cross under `rule`.
+    #[inline]
+    pub fn open(&mut self, movement: usize, rule: Rule) {
+        self.list.push(Decision::Rule(movement, Some(rule)));
+    }
+
+    /// Has them stop at the line again, as they do at first. Those that have decided to cross go on.
+    #[inline]
+    pub fn close(&mut self, movement: usize) {
+        self.list.push(Decision::Rule(movement, None));
     }
 
     /// Replaces the promise made for a vehicle.

@@ -53,6 +53,12 @@ impl Quadratic {
         }
     }
 
+    /// When a curve that starts at or below zero first rises through it; infinity if never.
+    #[inline]
+    pub fn first_rise(self) -> f64 {
+        (self * -1.0).first_fall()
+    }
+
     /// Whether it is zero or more throughout `[0, span]`. The answer is nearly always yes, but the
     /// way there varies, so this has no branches to mispredict.
     #[inline]

@@ -8,6 +8,9 @@ use crate::{Branch, Layout, MovementSet, Turn};
 pub type VehicleId = u64;
 
 /// One arrival, emitted when it exits or when the run ends. What has not happened is `None`.
+///
+/// In a network, its times and sums cover the whole trip. Its branch, turn, lane, movement and
+/// approach are those of its first junction, and mean nothing if it has none.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct VehicleRecord {
@@ -49,6 +52,85 @@ pub struct VehicleRecord {
     pub fuel: Option<f64>,
     /// Time weight × (exit time − arrival time) + fuel.
     pub cost: Option<f64>,
+    /// How often its speed fell to 0.1 m/s, on the road.
+    pub stops: Option<u32>,
+    /// How long it spent at or below 0.1 m/s, on the road.
+    pub waiting_time: Option<f64>,
+    /// When it first stopped.
+    pub halt_time: Option<f64>,
+    /// The fuel that it burnt from entry to exit, in litres.
+    pub litres: Option<f64>,
+    /// The CO₂ from that fuel, in kg.
+    pub co2: Option<f64>,
+    /// How far it drove from entry to exit.
+    pub distance: Option<f64>,
+    /// Whether it crossed under a [`Rule`](crate::Rule), and so is held to conflict zones.
+    pub by_rule: bool,
+    /// Its driver's factor on the road's speed limits.
+    pub speed_factor: f64,
+    /// Its driver's reaction time.
+    pub reaction_time: f64,
+    /// Its driver's factor on critical gaps.
+    pub gap_factor: f64,
+}
+
+/// One vehicle's passage of one junction in a network, emitted with the vehicle's own record.
+///
+/// Its delay, stops and waiting count from the exit of the junction before, or from the arrival.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct CrossingRecord {
+    /// Whose it is.
+    pub vehicle: VehicleId,
+    /// An index into [`Network::junctions`](crate::Network::junctions).
+    pub junction: usize,
+    /// An index into that junction's [`Layout::movements`].
+    pub movement: usize,
+    /// The bubble or platoon that the junction's policy put it in.
+    pub group: Option<u64>,
+    /// When its front crossed the stop line.
+    pub approach_time: f64,
+    /// How fast it crossed the stop line.
+    pub approach_speed: f64,
+    /// When its rear left the junction, or its trip ended if that was sooner.
+    pub exit_time: f64,
+    /// The time taken, less what the fastest lone trip takes over the same stretch.
+    pub delay: f64,
+    /// How often its speed fell to 0.1 m/s.
+    pub stops: u32,
+    /// How long it spent at or below 0.1 m/s.
+    pub waiting_time: f64,
+    /// When it first stopped.
+    pub halt_time: Option<f64>,
+    /// Whether it crossed under a [`Rule`](crate::Rule), and so is held to conflict zones.
+    pub by_rule: bool,
+}
+
+/// A vehicle's time in one lane, emitted when it ends, for vehicles that may change lanes.
+///
+/// It begins when the vehicle takes its place in the lane's order: on entry, on a lane change, or
+/// on deciding to cross the junction before. It ends on a lane change, when the vehicle's rear
+/// leaves the lane's own junction, or with the trip or the run.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct StayRecord {
+    /// Whose it is.
+    pub vehicle: VehicleId,
+    /// An index into the links of the model's network, or of [`Network::single`](crate::Network::single).
+    pub link: usize,
+    /// The lane's rank. `None` is the verge, where a trip that ends in a manager's zones finishes
+    /// out of everyone's way.
+    pub rank: Option<usize>,
+    /// The position of the link's end in this vehicle's segments.
+    pub line: f64,
+    /// When it began.
+    pub start_time: f64,
+    /// When it ended.
+    pub end_time: f64,
+    /// The movement that it crossed the line on, if it did, in the layout of the link's junction.
+    pub movement: Option<usize>,
+    /// Whether it crossed under a [`Rule`](crate::Rule).
+    pub by_rule: bool,
 }
 
 /// What decided a segment's acceleration.
@@ -87,7 +169,7 @@ pub struct SegmentRecord {
     pub start_time: f64,
     /// When it ends.
     pub end_time: f64,
-    /// The front bumper's position at the start.
+    /// The front bumper's position at the start, past the end of the trip's first link.
     pub position: f64,
     /// The speed at the start.
     pub speed: f64,
@@ -247,6 +329,14 @@ pub trait Sink {
     fn violation(&mut self, violation: &Violation) {}
     /// Takes a policy's note, made at `time`.
     fn note(&mut self, time: f64, note: &Note) {}
+    /// Takes the note of one junction's policy. By default, as if it were the only junction.
+    fn note_at(&mut self, junction: usize, time: f64, note: &Note) {
+        self.note(time, note);
+    }
+    /// Takes the record of one junction of a trip.
+    fn crossing(&mut self, record: &CrossingRecord) {}
+    /// Takes a finished stay in a lane.
+    fn stay(&mut self, record: &StayRecord) {}
 }
 
 /// Discards every record.
@@ -264,6 +354,12 @@ pub struct Records {
     pub violations: Vec<Violation>,
     /// Notes with their times.
     pub notes: Vec<(f64, Note)>,
+    /// The junction of each note.
+    pub note_junctions: Vec<usize>,
+    /// Crossings, trip by trip in the order of `vehicles`.
+    pub crossings: Vec<CrossingRecord>,
+    /// Stays in the order they ended.
+    pub stays: Vec<StayRecord>,
 }
 
 impl Sink for Records {
@@ -280,6 +376,19 @@ impl Sink for Records {
     }
 
     fn note(&mut self, time: f64, note: &Note) {
+        self.note_at(0, time, note);
+    }
+
+    fn note_at(&mut self, junction: usize, time: f64, note: &Note) {
         self.notes.push((time, *note));
+        self.note_junctions.push(junction);
+    }
+
+    fn crossing(&mut self, record: &CrossingRecord) {
+        self.crossings.push(*record);
+    }
+
+    fn stay(&mut self, record: &StayRecord) {
+        self.stays.push(*record);
     }
 }

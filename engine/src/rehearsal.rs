@@ -1,94 +1,248 @@
 //! Runs one vehicle's controller ahead of the clock, against the plans of those in front.
 
 use crate::car::Car;
-use crate::control::Leader;
+use crate::control::{Aim, Body, Driver, Leader, Spacing};
 use crate::kinematics::Motion;
 use crate::pick::Pick;
+use crate::place::{self, Place, Slot};
 use crate::road::Road;
-use crate::{Directive, Plan, tolerance};
+use crate::{Directive, Limits, Plan, VehicleId, tolerance};
 
 pub(crate) fn rehearse(
     road: &Road,
+    slot: Slot,
     lane: usize,
-    index: usize,
     directive: &Directive,
     now: f64,
 ) -> Option<Plan> {
-    let cars = &road.lanes[lane].cars;
-    let car = &cars[index];
-    let mut driver = car.driver;
-    driver.obey(directive, &car.motion.at(now), car.has_approached()).ok()?;
-    if car.planned.is_some() {
-        driver.change_leader();
-    }
-    let mut course =
-        Course { motions: Vec::with_capacity(8), current: car.motion.at(now), time: now };
-    let mut crossed = car.has_approached();
-    // The leader is the nearest car ahead that has not exited; `None` stands for the open road.
-    for ahead in cars[..index].iter().rev().map(Some).chain([None]) {
+    let car = &road.cars[slot];
+    let mut rehearsal = Rehearsal::new(road, car, lane, directive, now)?;
+    // The leader is the nearest car ahead that has not exited.
+    let mut ahead = rehearsal.place.ahead;
+    while rehearsal.stage < Stage::Exited && rehearsal.time < tolerance::MAX_TIME {
         let mut lead = match ahead {
-            Some(ahead) => Some(Lead::of(ahead)?),
+            Some(ahead) => Some(Lead::of(&road.cars[ahead.slot], ahead.offset)?),
             None => None,
         };
         let leader_exit = lead.as_ref().map_or(tolerance::MAX_TIME, |lead| lead.exit_time);
-        while course.time < leader_exit {
-            let state = course.current.at(course.time);
-            let mut next = leader_exit;
-            let leader = lead.as_mut().map(|Lead { car: ahead, plan, cursor, .. }| {
-                let (motion, until) = plan.motion_at(state.time, cursor);
-                next = next.lesser(until);
-                Leader {
-                    motion: motion.at(state.time),
-                    spacing: road.spacings.between(&ahead.trip, &car.trip),
-                }
-            });
-            let choice = driver.choose(state, leader, &road.tuning);
-            if course.motions.is_empty() || !choice.continues(&state) {
-                course.start(choice.motion);
-            }
-            next = next.lesser(choice.until);
-            let passing =
-                course.current.time_passing(if crossed { car.exit_position } else { 0.0 });
-            if passing <= next {
-                if crossed {
-                    return Some(Plan { motions: course.motions });
-                }
-                crossed = true;
-                driver.cross();
-            }
-            course.time = next.lesser(passing).greater(course.time);
+        while rehearsal.stage < Stage::Exited && rehearsal.time < leader_exit {
+            rehearsal.step(lead.as_mut(), leader_exit);
         }
-        driver.change_leader();
+        ahead = ahead.and_then(|it| {
+            let further = road.cars[it.slot].place_in(lane).ahead?;
+            Some(place::Ahead { offset: it.offset + further.offset, ..further })
+        });
     }
-    (!course.motions.is_empty()).then_some(Plan { motions: course.motions })
+    while rehearsal.stage == Stage::Exited && rehearsal.time < tolerance::MAX_TIME {
+        rehearsal.step(None, tolerance::MAX_TIME);
+    }
+    let Rehearsal { motions, place, .. } = rehearsal;
+    (!motions.is_empty()).then(|| Plan { motions }.shifted(-place.line))
 }
 
+/// A vehicle whose plan is known.
 struct Lead<'a> {
-    car: &'a Car,
+    vehicle: VehicleId,
+    body: &'a Body,
     plan: &'a Plan,
+    /// Turns its positions into the follower's.
+    offset: f64,
     cursor: usize,
     exit_time: f64,
 }
 
 impl<'a> Lead<'a> {
-    fn of(car: &'a Car) -> Option<Self> {
+    fn of(car: &'a Car, offset: f64) -> Option<Self> {
         let planned = car.planned.as_ref()?;
+        let (vehicle, body, plan) = (car.trip.vehicle, &car.body, &planned.plan);
         let exit_time = planned.exit_time.lesser(tolerance::MAX_TIME);
-        Some(Lead { car, plan: &planned.plan, cursor: planned.cursor, exit_time })
+        Some(Lead { vehicle, body, plan, offset, cursor: planned.cursor, exit_time })
+    }
+
+    /// The vehicle at `time` as the leader of one with `body`, and when its motion next changes.
+    #[inline]
+    fn at(&mut self, time: f64, body: &Body) -> (Leader, f64) {
+        let (motion, until) = self.plan.motion_at(time, &mut self.cursor);
+        let motion = motion.at(time).shifted(self.offset);
+        (Leader::new(self.vehicle, motion, Spacing::between(self.body, body)), until)
     }
 }
 
-/// The trajectory so far.
-struct Course {
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Stage {
+    Approaching,
+    Inside,
+    /// On the link beyond. The vehicle drops its plan here, but those behind it are planned against
+    /// what it will do if nothing else is in its way.
+    Exited,
+    Done,
+}
+
+/// The link that the vehicle goes on to.
+struct Beyond<'a> {
+    end: f64,
+    limits: Limits,
+    /// The vehicle last planned into it, which this one follows once it has claimed.
+    lead: Option<Lead<'a>>,
+    has_claimed: bool,
+}
+
+struct Rehearsal<'a> {
+    road: &'a Road,
+    body: &'a Body,
+    driver: Driver,
+    place: Place,
+    stage: Stage,
+    beyond: Option<Beyond<'a>>,
     motions: Vec<Motion>,
     current: Motion,
     time: f64,
 }
 
-impl Course {
+impl<'a> Rehearsal<'a> {
+    fn new(
+        road: &'a Road,
+        car: &'a Car,
+        lane: usize,
+        directive: &Directive,
+        now: f64,
+    ) -> Option<Self> {
+        let (mut place, mut driver, current) =
+            (car.place_in(lane).clone(), car.driver, car.motion.at(now));
+        place.obey(directive, &current).ok()?;
+        if car.planned.is_some() {
+            driver.forget_leader();
+        }
+        let stage = if place.approach.is_some() { Stage::Inside } else { Stage::Approaching };
+        let (beyond, motions) = (Beyond::of(road, car, &place), Vec::with_capacity(8));
+        let mut rehearsal = Rehearsal {
+            road,
+            body: &car.body,
+            driver,
+            place,
+            stage,
+            beyond,
+            motions,
+            current,
+            time: now,
+        };
+        rehearsal.steer();
+        Some(rehearsal)
+    }
+
+    #[inline]
+    fn steer(&mut self) {
+        let is_held = self.stage == Stage::Approaching
+            && self.beyond.as_ref().is_some_and(|it| !it.has_claimed);
+        let told = self.place.order.stop_at.map(|position| self.place.line + position);
+        self.driver.aim = place::aim_of(std::slice::from_ref(&self.place));
+        self.driver.stop_at = told.or(is_held.then_some(self.place.line));
+    }
+
+    /// Moves on to the next time that anything changes, which is no later than `until`.
+    #[inline]
+    fn step(&mut self, lead: Option<&mut Lead<'_>>, until: f64) {
+        let (state, mut next) = (self.current.at(self.time), until);
+        let own = lead.map(|lead| lead.at(state.time, self.body));
+        let onward = self.beyond.as_mut().and_then(|it| it.lead.as_mut());
+        let onward = onward.map(|lead| lead.at(state.time, self.body));
+        next = [&own, &onward].into_iter().flatten().fold(next, |next, it| next.lesser(it.1));
+        let (own, onward) = (own.map(|it| it.0), onward.map(|it| it.0));
+        let is_same = own.zip(onward).is_some_and(|(own, onward)| own.vehicle == onward.vehicle);
+        let onward = onward.filter(|_| !is_same);
+        let has_claimed = self.try_claim(&state, onward.as_ref());
+
+        let tuning = &self.road.tuning;
+        let choice = match (own, onward.filter(|_| has_claimed)) {
+            (Some(own), Some(onward)) => self.driver.choose(state, &mut [own, onward], tuning),
+            (one, other) => self.driver.choose(state, one.or(other).as_mut_slice(), tuning),
+        };
+        if self.motions.is_empty() || !choice.continues(&state) {
+            self.start(choice.motion);
+        }
+        if !has_claimed && self.driver.is_at_barrier(&state, tuning) {
+            let clear =
+                onward.and_then(|leader| leader.too_near_until(&choice.motion, 1.0, tuning));
+            next = next.lesser(clear.unwrap_or(f64::INFINITY));
+        }
+        self.advance(next.lesser(choice.until));
+    }
+
+    /// Claims as a vehicle on the road would, and says whether it has done so by now.
+    #[inline]
+    fn try_claim(&mut self, state: &Motion, onward: Option<&Leader>) -> bool {
+        let Some(beyond) = self.beyond.as_mut().filter(|it| !it.has_claimed) else { return true };
+        let tuning = &self.road.tuning;
+        beyond.has_claimed = self.stage > Stage::Approaching
+            || onward.is_none_or(|leader| {
+                self.driver.is_at_barrier(state, tuning)
+                    && leader.too_near_until(state, 1.0, tuning).is_none()
+            });
+        let has_claimed = beyond.has_claimed;
+        if has_claimed && self.stage == Stage::Approaching {
+            self.steer();
+        }
+        has_claimed
+    }
+
+    /// Moves the clock to `next`, or to the end of the stage if that is no later.
+    #[inline]
+    fn advance(&mut self, next: f64) {
+        let end = match (self.stage, &self.beyond) {
+            (Stage::Approaching, _) => self.place.line,
+            (Stage::Exited, Some(beyond)) => beyond.end,
+            _ => self.place.line + self.place.exit_position,
+        };
+        let passing = self.current.time_passing(end);
+        self.time = next.lesser(passing).greater(self.time);
+        if passing > next {
+            return;
+        }
+        match (self.stage, &self.beyond) {
+            (Stage::Approaching, _) => {
+                self.stage = Stage::Inside;
+                self.place.cross();
+                self.steer();
+            }
+            (Stage::Inside, Some(beyond)) => {
+                self.stage = Stage::Exited;
+                self.driver.aim = Aim { limits: beyond.limits, line: 0.0, deadline: None };
+                self.driver.forget_leader();
+            }
+            (Stage::Exited, _) => {
+                self.stage = Stage::Done;
+                self.start(Motion { acceleration: 0.0, ..self.current.at(self.time) });
+            }
+            _ => self.stage = Stage::Done,
+        }
+    }
+
+    #[inline]
     fn start(&mut self, motion: Motion) {
         self.motions.pop_if(|last| last.time == motion.time);
         self.motions.push(motion);
         self.current = motion;
+    }
+}
+
+impl<'a> Beyond<'a> {
+    #[inline]
+    fn of(road: &'a Road, car: &Car, place: &Place) -> Option<Self> {
+        let way = road.map.lanes[place.lane].way(place.movement?);
+        let exit = way.exit?;
+        let link = road.map.link_of(exit);
+        let end = place.line + way.length + link.length;
+        let forecast =
+            road.lanes[exit].forecast.as_ref().filter(|it| it.vehicle != car.trip.vehicle);
+        let lead = forecast.map(|it| Lead {
+            vehicle: it.vehicle,
+            body: &it.body,
+            plan: &it.plan,
+            offset: end,
+            cursor: 0,
+            exit_time: f64::INFINITY,
+        });
+        let limits = car.trip.limits(road.map.model(), link.speed_limit, link.speed_limit);
+        Some(Beyond { end, limits, lead, has_claimed: false })
     }
 }

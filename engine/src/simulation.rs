@@ -1,16 +1,24 @@
 //! The event loop.
 
+mod arrivals;
+mod crossing;
 mod decisions;
-mod traffic;
+mod driving;
+mod errands;
+mod lane_changes;
+mod places;
 
 use crate::audit::Audit;
+use crate::control::Leader;
+use crate::map::Map;
 use crate::pick::Pick;
+use crate::place::Slot;
 use crate::queue::{EventQueue, Source};
 use crate::road::Road;
-use crate::stop::{Watchdog, describe_lanes};
+use crate::stall::{self, Watchdog};
 use crate::{
-    Decisions, Demand, Event, EventKind, Handle, Model, MovementSet, Outcome, Policy, SetupError,
-    Sink, Stop, Timer, View, ViolationKind, tolerance,
+    Decisions, Demand, Event, EventKind, Handle, Model, Outcome, Policy, SetupError, Sink, Stop,
+    Timer, View, ViolationKind, tolerance,
 };
 
 /// One event, as [`Simulation::step`] reports it.
@@ -23,26 +31,54 @@ pub struct Step {
     pub kind: EventKind,
 }
 
-/// One run of one policy.
+/// One run, with a policy at each junction.
 ///
-/// Events are ordered by time, then [`EventKind`], then lane or timer number. After each, the
-/// vehicles it concerns choose their motion again, from the front of their lane to its back.
+/// Events are ordered by time, then [`EventKind`], then junction, and then lane or timer number.
+/// After each, the vehicles it concerns choose their motion again, from the front of their lane to
+/// its back.
+///
+/// ```
+/// use junctura_engine::{Arrival, Branch, Decisions, Event, Model, Policy, Records, Rule};
+/// use junctura_engine::{Simulation, Stop, View};
+///
+/// /// First come, first served: everyone may go once their path is clear.
+/// struct Open;
+///
+/// impl Policy for Open {
+///     fn on_event(&mut self, event: Event<'_>, view: &View<'_>, decisions: &mut Decisions) {
+///         if let Event::Start = event {
+///             let movements = 0..view.layout().movements().len();
+///             movements.for_each(|movement| decisions.open(movement, Rule::PROTECTED));
+///         }
+///     }
+/// }
+///
+/// let arrivals = vec![Arrival::new(0, 0.0, Branch::North), Arrival::new(1, 0.0, Branch::East)];
+/// let demand = Box::new(arrivals.into_iter());
+/// let simulation = Simulation::new(Model::paper(), Box::new(Open), demand, Stop::default())?;
+/// let mut records = Records::default();
+/// let outcome = simulation.run(&mut records);
+/// assert_eq!((outcome.exited, outcome.violations), (2, 0));
+/// assert!(records.vehicles[0].delay == Some(0.0) && records.vehicles[1].delay > Some(0.0));
+/// # Ok::<(), junctura_engine::SetupError>(())
+/// ```
 pub struct Simulation {
     road: Road,
-    policy: Box<dyn Policy>,
+    /// One for each junction.
+    policies: Vec<Box<dyn Policy>>,
     demand: Box<dyn Demand>,
     stop: Stop,
     audit: Audit,
     queue: EventQueue,
-    /// The lanes, one bit each, that the current event has changed.
-    touched: u128,
-    /// Vehicles that have just halted, of which the policy has yet to hear.
-    halted: Vec<Handle>,
+    /// Vehicles that have just halted, each with its junction, of which the policy has yet to hear.
+    halted: Vec<(usize, Handle)>,
+    /// Vehicles whose leaders have just changed their motion.
+    stirred: Vec<Slot>,
+    /// Those of the vehicle that is choosing. Kept to spare an allocation.
+    leaders: Vec<Leader>,
     decisions: Decisions,
-    /// The timer that is firing, until it is set again.
-    spent_timer: Option<Timer>,
-    /// The movements that the policy's last note of its lights left red.
-    red: MovementSet,
+    /// The timer that is firing, with its junction, until it is set again.
+    spent_timer: Option<(usize, Timer)>,
     watchdog: Watchdog,
     now: f64,
     /// The last exit, or the last arrival to an empty road.
@@ -53,7 +89,7 @@ pub struct Simulation {
 }
 
 impl Simulation {
-    /// Sets up a run at time 0.
+    /// Sets up a run of one intersection at time 0.
     ///
     /// # Errors
     /// If the model or the stop rule is not valid.
@@ -63,20 +99,41 @@ impl Simulation {
         demand: Box<dyn Demand>,
         stop: Stop,
     ) -> Result<Self, SetupError> {
+        Simulation::with_policies(model, vec![policy], demand, stop)
+    }
+
+    /// Sets up a run at time 0, with a policy for each junction in order.
+    ///
+    /// # Errors
+    /// If the model or the stop rule is not valid, or a policy [needs zones](Policy::needs_zones)
+    /// for which there is no [room](Model::room_for_zones).
+    pub fn with_policies(
+        model: Model,
+        policies: Vec<Box<dyn Policy>>,
+        demand: Box<dyn Demand>,
+        stop: Stop,
+    ) -> Result<Self, SetupError> {
         model.validate()?;
         stop.validate()?;
+        SetupError::unless(policies.len() == model.junctions(), "each junction needs one policy")?;
+        let needs_zones: Vec<bool> = policies.iter().map(|policy| policy.needs_zones()).collect();
+        SetupError::unless(
+            (0..policies.len()).all(|at| !needs_zones[at] || model.room_for_zones(at).is_ok()),
+            "a junction's links are too short for its policy's zones",
+        )?;
+        let map = Map::new(&model, &needs_zones);
         Ok(Simulation {
-            audit: Audit::new(&model),
-            queue: EventQueue::new(model.layout.lanes().len()),
-            road: Road::new(model),
-            policy,
+            audit: Audit::new(&map),
+            queue: EventQueue::new(map.lanes.len()),
+            road: Road::new(map),
+            policies,
             demand,
             stop,
-            touched: 0,
             halted: Vec::new(),
+            stirred: Vec::new(),
+            leaders: Vec::new(),
             decisions: Decisions::default(),
             spent_timer: None,
-            red: MovementSet::EMPTY,
             watchdog: Watchdog::default(),
             now: 0.0,
             last_progress: 0.0,
@@ -86,10 +143,19 @@ impl Simulation {
         })
     }
 
-    /// The road as of the last event.
+    /// The road as of the last event; in a network, at the first junction.
     #[inline]
     pub fn view(&self) -> View<'_> {
-        View { road: &self.road, now: self.now }
+        self.view_at(0)
+    }
+
+    /// One junction's road as of the last event.
+    ///
+    /// # Panics
+    /// If there is no such junction.
+    #[inline]
+    pub fn view_at(&self, junction: usize) -> View<'_> {
+        View::new(&self.road, junction, self.now)
     }
 
     /// How many vehicles have exited so far.
@@ -106,23 +172,15 @@ impl Simulation {
     /// Handles the next event; `None` once the run has ended. Call [`Simulation::finish`] after.
     pub fn step(&mut self, sink: &mut dyn Sink) -> Option<Step> {
         if !self.started {
-            self.started = true;
-            self.tell_policy(Event::Start, sink);
-            self.queue_demand();
+            self.start(sink);
         }
-        let source = self.advance()?;
-        let kind = match source {
+        let kind = match self.advance()? {
             Source::Demand => {
                 self.spawn(sink);
                 EventKind::Spawn
             }
-            Source::Timer(timer) => {
-                // Most timers are set again at once, which spares taking them out first.
-                self.spent_timer = Some(timer);
-                self.tell_policy(Event::Timer(timer), sink);
-                if self.spent_timer.take().is_some() {
-                    self.queue.set_timer(timer, f64::INFINITY);
-                }
+            Source::Timer(junction, timer) => {
+                self.fire(junction, timer, sink);
                 timer.kind()
             }
             Source::Lane(lane, kind) => {
@@ -139,22 +197,48 @@ impl Simulation {
 
     /// Ends the run where it stands, and emits the vehicles that have not exited.
     pub fn finish(mut self, sink: &mut dyn Sink) -> Outcome {
-        let (model, mut waiting) = (&self.road.model, 0);
-        for lane in &mut self.road.lanes {
-            for car in &mut lane.cars {
-                car.close_segment(self.now).inspect(|segment| sink.segment(segment));
-                sink.vehicle(&car.record(model));
-            }
-            lane.backlog.iter().for_each(|trip| sink.vehicle(&trip.record(model)));
-            waiting += lane.backlog.len() as u64;
+        if !self.has_stalled() {
+            stall::gridlock(&self.road, self.now).inspect(|ring| self.report_stall(ring));
         }
-        self.audit.finish(self.now, self.totals.arrived, waiting, model);
+        let waiting = self.emit_unfinished(sink);
+        self.audit.finish(self.now, self.totals.arrived, waiting, &self.road.map);
         self.hand_on_violations(sink);
         Outcome {
             end_time: self.now,
             min_safety_ratio: self.audit.lowest_ratio(),
             violations: self.audit.findings.count,
             ..self.totals
+        }
+    }
+
+    #[cold]
+    fn start(&mut self, sink: &mut dyn Sink) {
+        self.started = true;
+        for junction in 0..self.policies.len() {
+            self.tell_policy(junction, Event::Start, sink);
+        }
+        self.queue_demand();
+    }
+
+    #[inline]
+    fn fire(&mut self, junction: usize, timer: Timer, sink: &mut dyn Sink) {
+        // Most timers are set again at once, which spares taking them out first.
+        self.spent_timer = Some((junction, timer));
+        self.tell_policy(junction, Event::Timer(timer), sink);
+        if self.spent_timer.take().is_some() {
+            self.queue.set_timer(junction, timer, f64::INFINITY);
+        }
+    }
+
+    #[inline]
+    fn lane_event(&mut self, lane: usize, kind: EventKind, sink: &mut dyn Sink) {
+        self.road.touch(lane);
+        match kind {
+            EventKind::Exit => self.exit(lane, sink),
+            EventKind::Entry => self.enter_first(lane, sink),
+            EventKind::Detection => self.detect(lane, sink),
+            EventKind::Approach => self.approach(lane, sink),
+            _ => {}
         }
     }
 
@@ -165,8 +249,8 @@ impl Simulation {
         if self.ended || self.stop.vehicles.is_some_and(|count| self.totals.exited >= count) {
             return None;
         }
-        let next =
-            if occupied || self.demand.next_time().is_some() { self.queue.first() } else { None };
+        let is_live = occupied || self.demand.next_time().is_some();
+        let next = if is_live { self.queue.first() } else { None };
         let last_time = self.stop.time.unwrap_or(tolerance::MAX_TIME);
         let stall_time =
             if occupied { self.last_progress + self.stop.stall_after } else { f64::INFINITY };
@@ -193,12 +277,29 @@ impl Simulation {
         None
     }
 
+    #[inline]
+    fn note_progress(&mut self) {
+        self.last_progress = self.now;
+        self.watchdog.reset(self.now);
+    }
+
     #[cold]
     fn stall(&mut self, cause: &str) {
-        let detail = format!("{cause}{}", describe_lanes(&self.road, self.now));
-        let first =
-            self.road.lanes.iter().find_map(|lane| lane.cars.first()).map(|car| car.trip.vehicle);
-        self.audit.findings.add(ViolationKind::Stall, self.now, first, None, detail);
+        let detail = match stall::ring(&self.road, self.now) {
+            Some(ring) => format!("{cause}; {ring}"),
+            None => format!("{cause}{}", stall::describe_lanes(&self.road, self.now)),
+        };
+        self.report_stall(&detail);
+    }
+
+    fn report_stall(&mut self, detail: &str) {
+        let first = self.road.lanes.iter().find_map(|lane| lane.cars.first());
+        let first = first.map(|&slot| self.road.cars[slot].trip.vehicle);
+        self.audit.findings.add(ViolationKind::Stall, self.now, first, None, detail.into());
+    }
+
+    fn has_stalled(&self) -> bool {
+        self.audit.findings.fresh.iter().any(|found| found.kind == ViolationKind::Stall)
     }
 
     #[inline]

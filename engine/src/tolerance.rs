@@ -17,3 +17,9 @@ pub(crate) const TIME: f64 = 1e-7;
 
 /// A change of speed or acceleration below this is recomputation noise, and starts no new segment.
 pub(crate) const NOISE: f64 = 1e-10;
+
+/// A wait for room ends when there is this much, in m, to spare, so that the check then passes.
+pub(crate) const CLEARANCE: f64 = 1e-4;
+
+/// A vehicle this near, in m, to having to brake for a line decides now whether to cross it.
+pub(crate) const DECISION: f64 = 1e-3;

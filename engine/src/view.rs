@@ -2,7 +2,9 @@
 
 use crate::car::Car;
 use crate::kinematics::Motion;
+use crate::map::JunctionMap;
 use crate::pick::Pick;
+use crate::place::Stage;
 use crate::road::Road;
 use crate::{Directive, Layout, Limits, Model, Plan, VehicleId, rehearsal};
 
@@ -23,7 +25,8 @@ pub struct Vehicle {
     pub id: VehicleId,
     /// Its lane, as an index into [`Layout::lanes`].
     pub lane: usize,
-    /// Its movement, as an index into [`Layout::movements`].
+    /// Its movement, as an index into [`Layout::movements`]. For one that will leave its lane
+    /// before the line, this is the lane's first.
     pub movement: usize,
     /// Its class, as an index into [`Model::classes`].
     pub class: usize,
@@ -35,9 +38,10 @@ pub struct Vehicle {
     pub speed: f64,
     /// Whether it has crossed the line.
     pub inside: bool,
-    /// When it came to the branch, before any wait to enter.
+    /// When it came to the branch, before any wait to enter. Further on in a network, when the
+    /// policy first saw it.
     pub arrival_time: f64,
-    /// How fast it came.
+    /// How fast it came; further on in a network, its limit.
     pub arrival_speed: f64,
     /// The position at which it exits.
     pub exit_position: f64,
@@ -47,22 +51,24 @@ pub struct Vehicle {
 
 impl Vehicle {
     #[inline]
-    pub(crate) fn of(car: &Car, lane: usize, now: f64) -> Self {
-        let state = car.motion.at(now);
+    pub(crate) fn of(road: &Road, car: &Car, lane: usize, now: f64) -> Self {
+        let (state, place) = (car.motion.at(now), car.place_in(lane));
+        let own = &road.map.lanes[lane];
+        let lane = own.stop_line.map_or(0, |(_, lane)| lane);
         Vehicle {
-            handle: Handle { lane, ticket: car.ticket },
+            handle: Handle { lane, ticket: place.ticket },
             id: car.trip.vehicle,
             lane,
-            movement: car.trip.movement,
+            movement: place.movement.unwrap_or_else(|| own.ways[0].movement),
             class: car.trip.class,
             time: now,
-            position: state.position,
+            position: state.position - place.line,
             speed: state.speed.greater(0.0),
-            inside: car.has_approached(),
-            arrival_time: car.trip.time,
-            arrival_speed: car.trip.speed,
-            exit_position: car.exit_position,
-            limits: car.driver.limits,
+            inside: place.approach.is_some(),
+            arrival_time: place.arrival.0,
+            arrival_speed: place.arrival.1,
+            exit_position: place.exit_position,
+            limits: place.limits,
         }
     }
 
@@ -84,14 +90,31 @@ impl Vehicle {
     }
 }
 
-/// The road at this instant. Vehicles that have yet to arrive cannot be seen.
+/// One junction's road at this instant. Vehicles that have yet to arrive cannot be seen.
+///
+/// ```
+/// use junctura_engine::View;
+///
+/// /// The lane with the most vehicles at rest.
+/// fn longest_queue(view: &View<'_>) -> Option<usize> {
+///     let standing = |&lane: &usize| view.lane(lane).filter(|it| it.speed == 0.0).count();
+///     (0..view.layout().lanes().len()).max_by_key(standing)
+/// }
+/// ```
 #[derive(Clone, Copy)]
 pub struct View<'a> {
-    pub(crate) road: &'a Road,
-    pub(crate) now: f64,
+    road: &'a Road,
+    junction: usize,
+    map: &'a JunctionMap,
+    now: f64,
 }
 
 impl<'a> View<'a> {
+    #[inline]
+    pub(crate) fn new(road: &'a Road, junction: usize, now: f64) -> Self {
+        View { road, junction, map: &road.map.junctions[junction], now }
+    }
+
     /// The simulated time.
     #[inline]
     pub fn now(&self) -> f64 {
@@ -101,13 +124,13 @@ impl<'a> View<'a> {
     /// The road, the classes and the constants.
     #[inline]
     pub fn model(&self) -> &'a Model {
-        &self.road.model
+        &self.map.model
     }
 
     /// The intersection.
     #[inline]
     pub fn layout(&self) -> &'a Layout {
-        &self.road.model.layout
+        &self.map.model.layout
     }
 
     /// The vehicles on a lane, front to back.
@@ -119,14 +142,15 @@ impl<'a> View<'a> {
         &self,
         lane: usize,
     ) -> impl DoubleEndedIterator<Item = Vehicle> + ExactSizeIterator + use<'a> {
-        let now = self.now;
-        self.road.lanes[lane].cars.iter().map(move |car| Vehicle::of(car, lane, now))
+        let (road, lane, now) = (self.road, self.map.lanes[lane], self.now);
+        let known = &road.lanes[lane].cars[..road.lanes[lane].announced];
+        known.iter().map(move |&slot| Vehicle::of(road, &road.cars[slot], lane, now))
     }
 
     /// Every vehicle on the road, lane by lane.
     pub fn vehicles(&self) -> impl Iterator<Item = Vehicle> + use<'a> {
         let view = *self;
-        (0..self.road.lanes.len()).flat_map(move |lane| view.lane(lane))
+        (0..self.map.lanes.len()).flat_map(move |lane| view.lane(lane))
     }
 
     /// How many vehicles are waiting outside for room on a lane.
@@ -135,23 +159,38 @@ impl<'a> View<'a> {
     /// If the layout has no such lane.
     #[inline]
     pub fn waiting(&self, lane: usize) -> usize {
-        self.road.lanes[lane].backlog.len()
+        self.road.lanes[self.map.lanes[lane]].backlog.len()
+    }
+
+    /// How many vehicles a lane are on the link that `movement` leads into, and have yet to decide
+    /// to leave it; 0 if the movement leaves the network.
+    ///
+    /// # Panics
+    /// If the layout has no such movement.
+    pub fn queue_beyond(&self, movement: usize) -> f64 {
+        let way = self.road.map.lanes[self.map.lane_of(movement)].way(movement);
+        let Some(exit) = way.exit else { return 0.0 };
+        let lanes = &self.road.map.link_of(exit).lanes;
+        let places = lanes.iter().flat_map(|&lane| self.road.queue(lane));
+        places.filter(|(.., place)| place.is_short_of(Stage::Cleared)).count() as f64
+            / lanes.len() as f64
     }
 
     /// A vehicle's present state; `None` once it has exited.
     #[inline]
     pub fn vehicle(&self, handle: Handle) -> Option<Vehicle> {
-        let (lane, index) = self.road.locate(handle)?;
-        Some(Vehicle::of(&self.road.lanes[lane].cars[index], lane, self.now))
+        let (lane, slot) = self.road.locate(self.junction, handle)?;
+        Some(Vehicle::of(self.road, &self.road.cars[slot], lane, self.now))
     }
 
     /// The trajectory that a vehicle would drive if given `directive` now, safe following included.
-    /// Following it is safe for as long as the vehicles ahead keep their plans.
+    /// Following it is safe for as long as the vehicles ahead keep their plans. In a network it
+    /// also keeps behind the vehicle last planned into the lane beyond.
     ///
     /// `None` unless every vehicle ahead in the lane is already following a plan, or if the
     /// directive is itself a plan or is not valid.
     pub fn rehearse(&self, vehicle: Handle, directive: &Directive) -> Option<Plan> {
-        let (lane, index) = self.road.locate(vehicle)?;
-        rehearsal::rehearse(self.road, lane, index, directive, self.now)
+        let (lane, slot) = self.road.locate(self.junction, vehicle)?;
+        rehearsal::rehearse(self.road, slot, lane, directive, self.now)
     }
 }

@@ -1,14 +1,17 @@
-//! The safety audit. It sees only trajectory segments, checks each in closed form, shares no
-//! decision code with the controllers, and never repairs anything.
+//! The safety audit. It sees only trajectory segments and which lanes they are in, checks each in
+//! closed form, shares no decision code with the controllers, and never repairs anything.
 
+mod conflicts;
 mod separation;
 mod track;
 
 use separation::Separation;
-use track::Track;
+use track::{Berth, Front, Track};
 
 use crate::kinematics::Motion;
+use crate::map::Map;
 use crate::pick::Pick;
+use crate::trip::Trip;
 use crate::{Model, Promise, VehicleId, Violation, ViolationKind};
 
 /// How far past a rule a trajectory may go before it counts: far above rounding on a clock that
@@ -30,7 +33,7 @@ mod slack {
 }
 
 /// Violations found, and those not yet handed on.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Findings {
     pub fresh: Vec<Violation>,
     pub count: u64,
@@ -51,26 +54,27 @@ impl Findings {
     }
 }
 
+/// A track has the slot of its vehicle.
+#[derive(Clone)]
 pub(crate) struct Audit {
-    /// Front to back, as they entered.
-    lanes: Vec<Vec<Track>>,
-    separations: Vec<Separation>,
-    classes: usize,
+    tracks: Vec<Track>,
+    /// Each lane's tracks, front to back.
+    lanes: Vec<Vec<usize>>,
+    /// Whether any vehicle has crossed each junction under a rule.
+    has_rules: Vec<bool>,
+    any_rules: bool,
     lowest_ratio: f64,
     exits: u64,
     pub findings: Findings,
 }
 
 impl Audit {
-    pub fn new(model: &Model) -> Self {
-        let classes = &model.classes;
-        let pairs = classes
-            .iter()
-            .flat_map(|leader| classes.iter().map(|class| Separation::between(leader, class)));
+    pub fn new(map: &Map) -> Self {
         Audit {
-            lanes: model.layout.lanes().iter().map(|_| Vec::new()).collect(),
-            separations: pairs.collect(),
-            classes: classes.len(),
+            tracks: Vec::new(),
+            lanes: vec![Vec::new(); map.lanes.len()],
+            has_rules: vec![false; map.junctions.len()],
+            any_rules: false,
             lowest_ratio: f64::INFINITY,
             exits: 0,
             findings: Findings::default(),
@@ -83,57 +87,158 @@ impl Audit {
 
     /// A vehicle's trajectory begins.
     #[inline]
-    pub fn enter(
+    pub fn enter(&mut self, track: usize, trip: &Trip, motion: Motion, model: &Model) {
+        match self.tracks.get_mut(track) {
+            Some(old) => *old = Track::new(trip, motion, model, std::mem::take(&mut old.berths)),
+            None => self.tracks.push(Track::new(trip, motion, model, Vec::new())),
+        }
+    }
+
+    /// A vehicle comes in at an index in a lane, which ends at `line`, to cross by `movement`.
+    #[inline]
+    pub fn join(
         &mut self,
-        vehicle: VehicleId,
-        class: usize,
-        movement: usize,
-        motion: Motion,
-        model: &Model,
+        track: usize,
+        (lane, index): (usize, usize),
+        line: f64,
+        movement: Option<usize>,
+        map: &Map,
+        now: f64,
     ) {
-        self.lanes[model.layout.movements()[movement].lane]
-            .push(Track::new(vehicle, class, movement, motion, model));
+        if let Some(&follower) = self.lanes[lane].get(index) {
+            self.check_front(follower, self.tracks[follower].index_in(lane), now);
+        }
+        let path = map.lanes[lane].stop_line.map(|(junction, _)| junction).zip(movement);
+        self.add_berth(track, (lane, map.lanes[lane].link), line, path, map);
+        self.lanes[lane].insert(index, track);
+        self.link_up(lane, index, now);
+        self.link_up(lane, index + 1, now);
+    }
+
+    /// A vehicle goes on beside `link`, where it is in nobody's way.
+    pub fn take_verge(&mut self, track: usize, link: usize, line: f64, map: &Map) {
+        self.add_berth(track, (map.verge(), link), line, None, map);
+        self.lanes[map.verge()].push(track);
     }
 
     #[inline]
-    pub fn promise(&mut self, lane: usize, index: usize, promise: Promise) {
-        self.lanes[lane][index].promise = Some(promise);
+    fn add_berth(
+        &mut self,
+        track: usize,
+        (lane, link): (usize, usize),
+        line: f64,
+        path: Option<(usize, usize)>,
+        map: &Map,
+    ) {
+        let (track, link) = (&mut self.tracks[track], &map.links[link]);
+        let limit = |road: f64| track.top_speed.min(road * track.speed_factor);
+        let path_limit =
+            path.map(|(at, movement)| map.layout(at).movements()[movement].speed_limit);
+        let berth = Berth {
+            lane,
+            start: line - link.length,
+            line,
+            path,
+            lane_limit: limit(link.speed_limit),
+            path_limit: limit(path_limit.unwrap_or(link.speed_limit)),
+            by_rule: false,
+            front: None,
+            behind: None,
+            promise: None,
+            line_time: None,
+            slowest_inside: f64::INFINITY,
+        };
+        track.berths.push(berth);
     }
 
-    /// The vehicle at `index` in the lane starts a new segment.
+    /// Makes the tracks before and at `index` a pair from now on.
     #[inline]
-    pub fn segment(&mut self, lane: usize, index: usize, motion: Motion) {
-        let end = self.close(lane, index, motion.time);
-        let track = &mut self.lanes[lane][index];
+    fn link_up(&mut self, lane: usize, index: usize, now: f64) {
+        let order = &self.lanes[lane];
+        let (ahead, behind) = (index.checked_sub(1).map(|it| order[it]), order.get(index).copied());
+        let leader = ahead.map(|track| {
+            let berth = self.tracks[track].berth_mut(lane);
+            berth.behind = behind;
+            (track, berth.line, self.tracks[track].size)
+        });
+        if let Some(follower) = behind {
+            let size = self.tracks[follower].size;
+            let berth = self.tracks[follower].berth_mut(lane);
+            berth.front = leader.map(|(track, line, leader)| Front {
+                track,
+                offset: berth.line - line,
+                separation: Separation::between(&leader, &size),
+                checked_until: now,
+            });
+        }
+    }
+
+    #[inline]
+    pub fn promise(&mut self, track: usize, lane: usize, promise: Promise) {
+        self.tracks[track].berth_mut(lane).promise = Some(promise);
+    }
+
+    /// A vehicle crosses under a rule, so it may share the intersection but no conflict zone.
+    pub fn hold_to_zones(&mut self, track: usize, lane: usize, junction: usize) {
+        self.tracks[track].berth_mut(lane).by_rule = true;
+        (self.has_rules[junction], self.any_rules) = (true, true);
+    }
+
+    /// A vehicle starts a new segment.
+    #[inline]
+    pub fn segment(&mut self, track: usize, motion: Motion, map: &Map) {
+        for berth in 0..self.tracks[track].berths.len() {
+            self.check_pairs(track, berth, motion.time);
+        }
+        let end = self.check_alone(track, motion.time, map);
+        let track = &mut self.tracks[track];
         track.check_joint(&end, motion.position, motion.speed, &mut self.findings);
         track.motion = motion;
     }
 
-    /// A vehicle's trajectory ends, which must be at its exit.
+    /// A trip ends, which must be at `position`, or else where it exits its last junction. The
+    /// vehicle has yet to leave its lanes.
     #[inline]
-    pub fn exit(&mut self, lane: usize, index: usize, now: f64, model: &Model) {
-        let end = self.close(lane, index, now);
-        let mut track = self.lanes[lane].remove(index);
-        let exit_position =
-            model.layout.movements()[track.movement].length + model.classes[track.class].length;
-        track.check_joint(&end, exit_position, end.speed, &mut self.findings);
-        track.check_promise(now, &mut self.findings);
-        self.check_conflicts(&mut track, now, model);
+    pub fn end(&mut self, track: usize, now: f64, position: Option<f64>, map: &Map) {
+        let track = &mut self.tracks[track];
+        let exit = |berth: &Berth| {
+            let (junction, movement) = berth.path?;
+            Some(berth.line + map.layout(junction).movements()[movement].length + track.size.length)
+        };
+        let position = position.or_else(|| exit(track.berths.last()?)).unwrap_or(f64::NAN);
+        let end = track.motion.at(now);
+        track.check_joint(&end, position, end.speed, &mut self.findings);
         self.exits += 1;
     }
 
+    /// A vehicle leaves a lane, and that lane's junction if it was in it.
+    #[inline]
+    pub fn leave(&mut self, track: usize, lane: usize, now: f64, map: &Map) {
+        let berth = self.tracks[track].index_in(lane);
+        self.check_pairs(track, berth, now);
+        self.check_alone(track, now, map);
+        let berth = self.tracks[track].berths.remove(berth);
+        let index = self.lanes[lane].iter().position(|&other| other == track).unwrap_or(0);
+        self.lanes[lane].remove(index);
+        if lane != map.verge() {
+            self.link_up(lane, index, now);
+        }
+        self.tracks[track].check_promise(&berth, now, &mut self.findings);
+        self.check_table(track, &berth, now, map);
+    }
+
     /// The run ends, with `waiting` of its `arrived` vehicles never having entered.
-    pub fn finish(&mut self, now: f64, arrived: u64, waiting: u64, model: &Model) {
-        let mut on_road = 0;
+    pub fn finish(&mut self, now: f64, arrived: u64, waiting: u64, map: &Map) {
+        let on_road = self.tracks.iter().filter(|track| !track.berths.is_empty()).count() as u64;
+        for track in 0..self.tracks.len() {
+            // All of a track's berths must be checked before it loses any.
+            if self.tracks[track].berths.len() > 1 {
+                self.check_alone(track, now, map);
+            }
+        }
         for lane in 0..self.lanes.len() {
-            while !self.lanes[lane].is_empty() {
-                self.close(lane, 0, now);
-                let mut track = self.lanes[lane].remove(0);
-                track.check_promise(now, &mut self.findings);
-                if track.line_time.is_some() {
-                    self.check_conflicts(&mut track, now, model);
-                }
-                on_road += 1;
+            while let Some(&track) = self.lanes[lane].first() {
+                self.leave(track, lane, now, map);
             }
         }
         if arrived != self.exits + on_road + waiting {
@@ -145,68 +250,52 @@ impl Audit {
         }
     }
 
-    /// Checks all that depends on a vehicle's current segment, up to `now`.
+    /// Checks a track's limits and zones up to `now`, and returns its state then.
     #[inline]
-    fn close(&mut self, lane: usize, index: usize, now: f64) -> Motion {
-        let tracks = &mut self.lanes[lane][..];
-        for behind in index.max(1)..tracks.len().min(index + 2) {
-            // Each pair is checked over the time since either of them last changed.
-            let [ahead, behind] = &mut tracks[behind - 1..=behind] else { continue };
-            let from = std::mem::replace(&mut behind.checked_until, now);
-            let separation = &self.separations[ahead.class * self.classes + behind.class];
-            let (leader, follower) = (ahead.motion.at(from), behind.motion.at(from));
-            let known = (self.lowest_ratio - slack::LOWEST_RATIO).greater(1.0 - slack::RATIO);
-            if from == now || separation.surely_above(known, &leader, &follower, now - from) {
-                continue;
-            }
-            let (ratio, time) = separation.least_ratio(&leader, &follower, now - from);
-            self.lowest_ratio = self.lowest_ratio.min(ratio);
-            if ratio < 1.0 - slack::RATIO {
-                let detail = format!("the safety ratio fell to {ratio:.6}");
-                behind.report(
-                    ViolationKind::SafetyRatio,
-                    time,
-                    Some(ahead.vehicle),
-                    detail,
-                    &mut self.findings,
-                );
-            }
+    fn check_alone(&mut self, track: usize, now: f64, map: &Map) -> Motion {
+        if self.any_rules {
+            self.check_zones(track, now, map);
         }
-        tracks[index].close(now, &mut self.findings)
+        self.tracks[track].check_until(now, &mut self.findings)
     }
 
-    /// If two vehicles overlap in the intersection, one is inside when the other leaves, so it is
-    /// enough to look at each exit.
+    /// Checks a track against those before and behind it at one of its berths.
     #[inline]
-    fn check_conflicts(&mut self, leaving: &mut Track, now: f64, model: &Model) {
-        let conflicts = model.layout.conflicts(leaving.movement);
-        for tracks in &self.lanes {
-            for other in
-                tracks.iter().take_while(|track| track.motion.at(now).position > slack::POSITION)
-            {
-                if conflicts.contains(other.movement) {
-                    let entered =
-                        other.line_time.unwrap_or_else(|| other.motion.time_passing(0.0).min(now));
-                    let since = entered.max(leaving.line_time.unwrap_or(entered));
-                    if now - since > slack::TIME {
-                        let names = [leaving.movement, other.movement]
-                            .map(|m| model.layout.movement_name(m));
-                        let detail = format!(
-                            "{} and {} shared the intersection for {:.4} s",
-                            names[0],
-                            names[1],
-                            now - since
-                        );
-                        leaving.report(
-                            ViolationKind::Conflict,
-                            since,
-                            Some(other.vehicle),
-                            detail,
-                            &mut self.findings,
-                        );
-                    }
-                }
-            }
+    fn check_pairs(&mut self, track: usize, berth: usize, now: f64) {
+        self.check_front(track, berth, now);
+        if let Berth { lane, behind: Some(follower), .. } = self.tracks[track].berths[berth] {
+            self.check_front(follower, self.tracks[follower].index_in(lane), now);
+        }
+    }
+
+    /// Each pair is checked over the time since either of them last changed.
+    #[inline]
+    fn check_front(&mut self, track: usize, berth: usize, now: f64) {
+        let Some(front) = &mut self.tracks[track].berths[berth].front else { return };
+        let from = std::mem::replace(&mut front.checked_until, now);
+        if from == now {
+            return;
+        }
+        let Front { track: ahead, offset, separation, .. } = *front;
+        let leader = self.tracks[ahead].motion.at(from).shifted(offset);
+        let follower = self.tracks[track].motion.at(from);
+        let known = (self.lowest_ratio - slack::LOWEST_RATIO).greater(1.0 - slack::RATIO);
+        if separation.surely_above(known, &leader, &follower, now - from) {
+            return;
+        }
+        let (ratio, time) = separation.least_ratio(&leader, &follower, now - from);
+        self.lowest_ratio = self.lowest_ratio.min(ratio);
+        if ratio < 1.0 - slack::RATIO {
+            let (other, detail) =
+                (self.tracks[ahead].faults.vehicle, format!("the safety ratio fell to {ratio:.6}"));
+            let faults = &mut self.tracks[track].faults;
+            faults.report(
+                ViolationKind::SafetyRatio,
+                time,
+                Some(other),
+                detail,
+                &mut self.findings,
+            );
         }
     }
 }
@@ -214,38 +303,80 @@ impl Audit {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::Temperament;
 
     const CRUISING: Motion = Motion { time: 0.0, position: -100.0, speed: 10.0, acceleration: 0.0 };
 
+    /// Puts a vehicle in one of the paper's lanes, whose number it has.
+    fn add(audit: &mut Audit, lane: usize, motion: Motion, map: &Map) {
+        let trip = Trip {
+            vehicle: lane as u64,
+            junction: 0,
+            movement: lane,
+            class: 0,
+            temperament: Temperament::default(),
+            time: 0.0,
+            position: motion.position,
+            speed: motion.speed,
+            entry_ratio: 1.0,
+        };
+        audit.enter(lane, &trip, motion, map.model());
+        audit.join(lane, (lane, 0), 0.0, Some(lane), map, 0.0);
+    }
+
     /// The engine itself cannot be made to commit these faults, so the audit is fed them directly.
-    fn kinds_found(fault: impl Fn(&mut Audit, &Model)) -> Vec<ViolationKind> {
-        let model = Model::paper();
-        let mut audit = Audit::new(&model);
-        audit.enter(0, 0, 0, CRUISING, &model);
-        fault(&mut audit, &model);
+    fn kinds_found(fault: impl Fn(&mut Audit, &Map)) -> Vec<ViolationKind> {
+        let map = Map::new(&Model::paper(), &[true]);
+        let mut audit = Audit::new(&map);
+        add(&mut audit, 0, CRUISING, &map);
+        fault(&mut audit, &map);
         audit.findings.fresh.iter().map(|violation| violation.kind).collect()
     }
 
     #[test]
     fn a_jump_or_an_early_exit_is_a_discontinuity() {
         let jump = Motion { position: -89.0, ..CRUISING.at(1.0) };
-        assert_eq!(
-            kinds_found(|audit, _| audit.segment(0, 0, jump)),
-            [ViolationKind::Discontinuity]
-        );
-        assert_eq!(
-            kinds_found(|audit, model| audit.exit(0, 0, 11.0, model)),
-            [ViolationKind::Discontinuity]
-        );
-        assert_eq!(kinds_found(|audit, model| audit.exit(0, 0, 11.6, model)), []);
+        let expected = [ViolationKind::Discontinuity];
+        assert_eq!(kinds_found(|audit, map| audit.segment(0, jump, map)), expected);
+        assert_eq!(kinds_found(|audit, map| audit.end(0, 11.0, None, map)), expected);
+        assert_eq!(kinds_found(|audit, map| audit.end(0, 11.6, None, map)), []);
     }
 
     #[test]
     fn a_lost_arrival_is_found() {
-        assert_eq!(
-            kinds_found(|audit, model| audit.finish(1.0, 3, 1, model)),
-            [ViolationKind::Accounting]
-        );
-        assert_eq!(kinds_found(|audit, model| audit.finish(1.0, 3, 2, model)), []);
+        let expected = [ViolationKind::Accounting];
+        assert_eq!(kinds_found(|audit, map| audit.finish(1.0, 3, 1, map)), expected);
+        assert_eq!(kinds_found(|audit, map| audit.finish(1.0, 3, 2, map)), []);
+    }
+
+    #[test]
+    fn a_vehicle_under_a_rule_may_share_the_intersection_but_no_zone() {
+        // The first is in the zone from 10.25 s to 11.05 s, and the second enters it 5.5 m in.
+        let found = |position: f64, by_rule: bool| {
+            kinds_found(|audit, map| {
+                add(audit, 1, Motion { position, ..CRUISING }, map);
+                if by_rule {
+                    audit.hold_to_zones(1, 1, 0);
+                }
+                audit.leave(0, 0, 11.6, map);
+            })
+        };
+        assert_eq!(found(-104.5, true), [ViolationKind::Conflict]);
+        assert_eq!(found(-105.5, true), []);
+        assert_eq!(found(-105.5, false), [ViolationKind::Conflict]);
+    }
+
+    #[test]
+    fn a_change_into_too_small_a_gap_is_found() {
+        let found = |position: f64| {
+            kinds_found(|audit, map| {
+                add(audit, 1, Motion { position, ..CRUISING }, map);
+                audit.leave(1, 1, 1.0, map);
+                audit.join(1, (0, 0), 0.0, Some(0), map, 1.0);
+                audit.finish(2.0, 2, 0, map);
+            })
+        };
+        assert_eq!(found(-96.5), [ViolationKind::SafetyRatio]);
+        assert_eq!(found(-95.5), []);
     }
 }

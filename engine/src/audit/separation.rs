@@ -4,7 +4,27 @@ use crate::VehicleClass;
 use crate::kinematics::Motion;
 use crate::quadratic::Quadratic;
 
-/// What decides how close one class may follow another.
+/// What the safe distance needs to know of one vehicle.
+#[derive(Clone, Copy)]
+pub(super) struct Size {
+    pub length: f64,
+    min_gap: f64,
+    reaction_time: f64,
+    pub braking: f64,
+    /// `1 / (2·braking)`.
+    stop: f64,
+}
+
+impl Size {
+    #[inline]
+    pub fn of(class: &VehicleClass, reaction_factor: f64) -> Self {
+        let VehicleClass { length, min_gap, reaction_time, braking, .. } = *class;
+        let reaction_time = reaction_time * reaction_factor;
+        Size { length, min_gap, reaction_time, braking, stop: 0.5 / braking }
+    }
+}
+
+/// What decides how close one vehicle may follow another.
 #[derive(Clone, Copy)]
 pub(super) struct Separation {
     standstill: f64,
@@ -17,14 +37,15 @@ pub(super) struct Separation {
 }
 
 impl Separation {
-    pub fn between(leader: &VehicleClass, follower: &VehicleClass) -> Self {
+    #[inline]
+    pub fn between(leader: &Size, follower: &Size) -> Self {
         Separation {
             standstill: leader.length + follower.min_gap,
             reaction_time: follower.reaction_time,
             braking: follower.braking,
             leader_braking: leader.braking,
-            stop: 0.5 / follower.braking,
-            shortest_stop: 0.5 / follower.braking.max(leader.braking),
+            stop: follower.stop,
+            shortest_stop: follower.stop.min(leader.stop),
         }
     }
 
@@ -115,6 +136,10 @@ mod tests {
 
     use super::*;
 
+    fn between(leader: &VehicleClass, follower: &VehicleClass) -> Separation {
+        Separation::between(&Size::of(leader, 1.0), &Size::of(follower, 1.0))
+    }
+
     fn random_class(rng: &mut Xoshiro256PlusPlus) -> VehicleClass {
         let reaction_time = if rng.random() { 0.0 } else { rng.random_range(0.0..1.5) };
         VehicleClass { braking: rng.random_range(2.0..8.0), reaction_time, ..VehicleClass::paper() }
@@ -144,7 +169,7 @@ mod tests {
                     - covered(leader.speed, &ahead, 0.0, t)
             };
             let worst = (0..3000).map(|step| closure(f64::from(step) * 0.005)).fold(0.0, f64::max);
-            let distance = Separation::between(&ahead, &behind).distance(&leader, &follower);
+            let distance = between(&ahead, &behind).distance(&leader, &follower);
             assert!((distance - 4.0 - worst).abs() < 1e-3, "{distance} against {worst}");
             assert!(behind.safe_distance(follower.speed, &ahead, leader.speed) >= distance - 1e-9);
         }
@@ -154,7 +179,7 @@ mod tests {
     fn the_least_ratio_is_no_higher_than_any_sample() {
         let mut rng = Xoshiro256PlusPlus::seed_from_u64(2);
         for _ in 0..2000 {
-            let separation = Separation::between(&random_class(&mut rng), &random_class(&mut rng));
+            let separation = between(&random_class(&mut rng), &random_class(&mut rng));
             let (leader, follower) = (random_motion(&mut rng, 60.0), random_motion(&mut rng, 0.0));
             let sample = |t| {
                 (leader.at(t).position - follower.at(t).position)

@@ -19,6 +19,16 @@ const FIRST_TRY: f64 = 0.01;
 const HALVINGS: usize = 10;
 /// How long, in s, that full braking lasts, and the least for which a step is worth carrying on.
 const SHORTEST_STEP: f64 = 0.05;
+/// A follower that is within this many slacks of the coupling set goes on following.
+const STRAYING_SLACKS: f64 = 3.0;
+/// The most that the slack may take of the gap's surplus over the safe distance.
+const SLACK_SHARE: f64 = 0.8;
+/// A settling step has at least this share of its excess over the settled safe distance to use.
+const SETTLING_SHARE: f64 = 0.25;
+/// A parabola `c·t²` strays `c·T²/4` from its chord over a span `T`.
+const CHORD_DIVISOR: f64 = 4.0;
+/// A step's length is estimated from the law, so the step itself may stray this many slacks.
+const TRACKING_SLACKS: f64 = 1.5;
 
 /// An acceleration that is safe, as is any lower one, for `span` seconds.
 #[derive(Clone, Copy, Debug)]
@@ -53,7 +63,7 @@ impl<'a> Pair<'a> {
             gap: leader.position - follower.position,
             speed: follower.speed,
             leader_speed,
-            // Rounding can leave a leader at rest still braking, and every step behind it would last no time.
+            // Rounding can leave a leader at rest still braking; steps behind it would last no time.
             leader_acceleration: if leader_speed > 0.0 {
                 leader.acceleration
             } else {
@@ -109,7 +119,7 @@ impl<'a> Pair<'a> {
         }
         let mut span = (margin + slack)
             .first_fall()
-            .lesser((margin * -1.0 + slack).first_fall())
+            .lesser((margin - slack).first_rise())
             .lesser(LONGEST_STEP);
         if acceleration < 0.0 && self.leader_acceleration >= 0.0 {
             span = span.lesser((self.slowest_after(span) - self.speed) / acceleration);
@@ -121,7 +131,7 @@ impl<'a> Pair<'a> {
     /// coupling set.
     #[inline]
     pub fn has_strayed(&self) -> bool {
-        let reach = 3.0 * self.slack(self.tuning.coupling_ratio);
+        let reach = STRAYING_SLACKS * self.slack(self.tuning.coupling_ratio);
         !self.spacing.rigid
             && self.gap <= self.tuning.coupling_ratio * self.safe_distance() + reach
             && self.excess >= -reach
@@ -137,7 +147,7 @@ impl<'a> Pair<'a> {
     fn slack(&self, ratio: f64) -> f64 {
         let slack = self.tuning.slack
             + self.tuning.speed_slack * self.spacing.reaction_time * self.stiffness();
-        slack.lesser(0.8 * (ratio - 1.0) * self.gap).greater(tolerance::POSITION)
+        slack.lesser(SLACK_SHARE * (ratio - 1.0) * self.gap).greater(tolerance::POSITION)
     }
 
     /// How long the follower may hold `acceleration`, known to be safe for `safe_for`, before it
@@ -151,6 +161,15 @@ impl<'a> Pair<'a> {
         self.coupling_root(acceleration, safe_for)
     }
 
+    /// `None` if the safety ratio is `ratio` or more; otherwise how long it certainly stays lower.
+    #[inline]
+    pub fn time_to_clear(&self, acceleration: f64, ratio: f64) -> Option<f64> {
+        let spare = self.gap_over_time(acceleration) - ratio * self.spacing.standstill;
+        let short =
+            [self.margin(acceleration, ratio), spare].into_iter().filter(|it| it.value < 0.0);
+        short.map(|margin| (margin - tolerance::CLEARANCE).first_rise()).reduce(f64::max)
+    }
+
     fn coupling_root(&self, acceleration: f64, safe_for: f64) -> f64 {
         let mut from = safe_for;
         if safe_for == 0.0 && self.is_close() {
@@ -162,7 +181,7 @@ impl<'a> Pair<'a> {
                 )
                 .first_fall()
             } else {
-                (self.excess_over_time(acceleration) * -1.0).first_fall()
+                self.excess_over_time(acceleration).first_rise()
             };
         }
         if from == f64::INFINITY {
@@ -258,7 +277,8 @@ impl<'a> Pair<'a> {
         let mut room = self.gap - ratio * self.spacing.distance(leader_speed, leader_speed);
         if self.spacing.rigid || leader_acceleration == 0.0 {
             // Earlier steps may have used up the room; some of the hard margin then stands in.
-            let least = 0.25 * (self.excess - self.spacing.excess(leader_speed, leader_speed));
+            let least =
+                SETTLING_SHARE * (self.excess - self.spacing.excess(leader_speed, leader_speed));
             room = if closing > 0.0 { room.greater(least) } else { room.lesser(least) };
             let span = 2.0 * room / closing;
             if leader_speed + leader_acceleration * span >= 0.0 {
@@ -281,7 +301,7 @@ impl<'a> Pair<'a> {
         let slack = self.slack(ratio);
         let curve = self.margin(self.law(ratio), ratio).curve.abs();
         let mut span = self.while_leader_moves(
-            (4.0 * slack / curve).sqrt().lesser(LONGEST_STEP).greater(FIRST_TRY),
+            (CHORD_DIVISOR * slack / curve).sqrt().lesser(LONGEST_STEP).greater(FIRST_TRY),
         );
         for _ in 0..HALVINGS {
             let final_speed = self.speed_restoring(ratio, span);
@@ -292,7 +312,7 @@ impl<'a> Pair<'a> {
             let acceleration =
                 ((final_speed.greater(slowest) - self.speed) / span).greater(-self.spacing.braking);
             let step = Step { acceleration, span };
-            if self.is_safe(step) && self.tracks(step, ratio, 1.5 * slack) {
+            if self.is_safe(step) && self.tracks(step, ratio, TRACKING_SLACKS * slack) {
                 return step;
             }
             span *= 0.5;

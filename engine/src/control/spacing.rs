@@ -3,7 +3,26 @@
 use crate::VehicleClass;
 use crate::pick::Pick;
 
-/// The safe distance for one class behind another: `standstill + max(0, excess)`, where the excess
+/// What the safe distance depends on, for one vehicle.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Body {
+    pub length: f64,
+    pub min_gap: f64,
+    pub reaction_time: f64,
+    pub braking: f64,
+    /// Stopping distance per squared speed.
+    pub stop: f64,
+}
+
+impl Body {
+    #[inline]
+    pub fn of(class: &VehicleClass) -> Self {
+        let VehicleClass { length, min_gap, reaction_time, braking, .. } = *class;
+        Body { length, min_gap, reaction_time, braking, stop: 0.5 / braking }
+    }
+}
+
+/// The safe distance for one vehicle behind another: `standstill + max(0, excess)`, where the excess
 /// is the follower's stopping distance less the leader's.
 ///
 /// A follower that brakes harder than its leader can touch it on the way, although it would come to
@@ -24,13 +43,14 @@ pub(crate) struct Spacing {
 }
 
 impl Spacing {
-    pub fn between(leader: &VehicleClass, follower: &VehicleClass) -> Self {
+    #[inline]
+    pub fn between(leader: &Body, follower: &Body) -> Self {
         Spacing {
             standstill: leader.length + follower.min_gap,
             reaction_time: follower.reaction_time,
             braking: follower.braking,
-            follower_stop: 0.5 / follower.braking,
-            leader_stop: 0.5 / leader.braking.greater(follower.braking),
+            follower_stop: follower.stop,
+            leader_stop: leader.stop.lesser(follower.stop),
             rigid: follower.reaction_time == 0.0 && follower.braking >= leader.braking,
         }
     }
@@ -60,13 +80,13 @@ impl VehicleClass {
     /// The distance, front bumper to front bumper, that this class needs at `speed` behind a
     /// `leader` doing `leader_speed`: the paper's `D`. Followers keep a multiple of it.
     pub fn safe_distance(&self, speed: f64, leader: &VehicleClass, leader_speed: f64) -> f64 {
-        Spacing::between(leader, self).distance(leader_speed, speed)
+        Spacing::between(&Body::of(leader), &Body::of(self)).distance(leader_speed, speed)
     }
 
     /// The highest speed at which this class needs no more than its standstill distance behind a
     /// `leader` doing `leader_speed`. It is `leader_speed` itself for the paper's cars.
     pub fn closed_up_speed(&self, leader: &VehicleClass, leader_speed: f64) -> f64 {
-        let spacing = Spacing::between(leader, self);
+        let spacing = Spacing::between(&Body::of(leader), &Body::of(self));
         if spacing.rigid { leader_speed } else { spacing.highest_speed(leader_speed, 0.0) }
     }
 }

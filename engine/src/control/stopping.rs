@@ -29,6 +29,12 @@ impl Barrier {
         })
     }
 
+    /// Whether the vehicle is coupled to the barrier, or all but.
+    #[inline]
+    pub fn is_near(&self, state: &Motion) -> bool {
+        self.margin(state).value <= tolerance::DECISION
+    }
+
     /// How long an uncoupled vehicle stays so.
     #[inline]
     pub fn time_to_couple(&self, state: &Motion) -> f64 {

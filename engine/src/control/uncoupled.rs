@@ -6,16 +6,18 @@ use crate::quadratic::Quadratic;
 use crate::tolerance;
 
 /// Be at the line at `time`, doing at least `speed`.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Deadline {
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Deadline {
     pub time: f64,
     pub speed: f64,
 }
 
 /// Drive as fast as the limits allow, or no faster than a deadline needs.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Aim {
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Aim {
     pub limits: Limits,
+    /// Where the crossing speed and the deadline apply.
+    pub line: f64,
     pub deadline: Option<Deadline>,
 }
 
@@ -93,24 +95,24 @@ impl Aim {
     fn room_to_slow(&self, state: &Motion) -> Quadratic {
         let excess =
             Quadratic::square(state.speed, state.acceleration) - self.limits.crossing_speed.powi(2);
-        (state.path() + excess * (0.5 / self.limits.braking)) * -1.0
+        (state.path() - self.line + excess * (0.5 / self.limits.braking)) * -1.0
     }
 
     /// What holding the present speed, and changing to a crossing speed at the last moment, gives.
     #[inline]
     fn cruise(&self, deadline: Deadline, state: &Motion) -> Cruise {
-        let left = deadline.time - state.time;
+        let (left, distance) = (deadline.time - state.time, self.line - state.position);
         let (change, rate) = if state.speed < deadline.speed {
             (deadline.speed - state.speed, self.limits.acceleration)
         } else if state.speed > self.limits.crossing_speed {
             (self.limits.crossing_speed - state.speed, -self.limits.braking)
         } else {
-            return Cruise { time: left, shortfall: -state.position - state.speed * left };
+            return Cruise { time: left, shortfall: distance - state.speed * left };
         };
         let changing = change / rate;
         Cruise {
             time: left - changing,
-            shortfall: -state.position - state.speed * left - 0.5 * change * changing,
+            shortfall: distance - state.speed * left - 0.5 * change * changing,
         }
     }
 
@@ -186,7 +188,7 @@ mod tests {
     #[test]
     fn a_vehicle_that_is_barely_late_does_not_pass_its_limit() {
         let limits = crate::Model::paper().limits(0, 0);
-        let aim = Aim { limits, deadline: Some(Deadline { time: 10.0, speed: 10.0 }) };
+        let aim = Aim { limits, line: 0.0, deadline: Some(Deadline { time: 10.0, speed: 10.0 }) };
         let position = -10.0 * (limits.top_speed + 0.5 * tolerance::SPEED);
         let mut state = Motion { time: 0.0, position, speed: limits.top_speed, acceleration: 0.0 };
         assert_eq!((aim.acceleration(&mut state), state.speed), (0.0, limits.top_speed));

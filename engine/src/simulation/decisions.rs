@@ -1,70 +1,168 @@
-//! Telling the policy of events, and applying what it decides.
+//! Telling a policy of events, and applying what it decides.
 
 use super::Simulation;
 use crate::pick::Pick;
+use crate::place::{Slot, Stage};
 use crate::policy::Decision;
-use crate::{Event, MovementSet, Note, Sink, VehicleId, View, ViolationKind};
+use crate::road::Forecast;
+use crate::{
+    Directive, Event, MovementSet, Note, Rule, Sink, Vehicle, VehicleId, View, ViolationKind,
+};
 
 impl Simulation {
     #[inline]
-    pub(super) fn tell_policy(&mut self, event: Event<'_>, sink: &mut dyn Sink) {
-        self.policy.on_event(event, &View { road: &self.road, now: self.now }, &mut self.decisions);
+    pub(super) fn tell_policy(&mut self, junction: usize, event: Event<'_>, sink: &mut dyn Sink) {
+        let view = View::new(&self.road, junction, self.now);
+        self.policies[junction].on_event(event, &view, &mut self.decisions);
         if !self.decisions.list.is_empty() {
             let mut list = std::mem::take(&mut self.decisions.list);
-            list.drain(..).for_each(|decision| self.apply(decision, sink));
+            list.drain(..).for_each(|decision| self.apply(junction, decision, sink));
             self.decisions.list = list;
         }
     }
 
-    fn apply(&mut self, decision: Decision, sink: &mut dyn Sink) {
+    fn apply(&mut self, junction: usize, decision: Decision, sink: &mut dyn Sink) {
+        let layout = self.road.map.layout(junction);
+        let (lanes, movements) = (layout.lanes().len(), layout.movements().len());
         match decision {
             Decision::Direct(handle, directive) => {
-                let Some((lane, index)) = self.road.locate(handle) else { return };
-                let car = &mut self.road.lanes[lane].cars[index];
-                let vehicle = car.trip.vehicle;
-                match car.obey(directive, self.now) {
-                    Ok(()) => self.rouse(lane, index),
-                    Err(cause) => self.refuse(Some(vehicle), cause),
+                if let Some((lane, slot)) = self.road.locate(junction, handle) {
+                    self.direct(slot, lane, directive, sink);
                 }
             }
             Decision::Promise(_, promise) if !promise.is_valid() => {
-                self.refuse(None, "a promise is not a number")
+                self.refuse(None, "a promise is not a number");
             }
             Decision::Promise(handle, promise) => {
-                if let Some((lane, index)) = self.road.locate(handle) {
-                    self.audit.promise(lane, index, promise);
+                if let Some((lane, slot)) = self.road.locate(junction, handle) {
+                    self.audit.promise(slot, lane, promise);
                 }
             }
             Decision::Group(handle, group) => {
-                if let Some((lane, index)) = self.road.locate(handle) {
-                    self.road.lanes[lane].cars[index].group = Some(group);
+                if let Some((lane, slot)) = self.road.locate(junction, handle) {
+                    self.road.cars[slot].place_in_mut(lane).group = Some(group);
                 }
             }
             Decision::Wake(_, time) if time.is_nan() => {
-                self.refuse(None, "a timer's time is not a number")
+                self.refuse(None, "a timer's time is not a number");
             }
             Decision::Wake(timer, time) => {
-                self.spent_timer.take_if(|spent| *spent == timer);
-                self.queue.set_timer(timer, time.greater(self.now));
+                self.spent_timer.take_if(|spent| *spent == (junction, timer));
+                self.queue.set_timer(junction, timer, time.greater(self.now));
             }
-            Decision::DetectAt(lane, position)
-                if lane < self.road.lanes.len() && position < 0.0 =>
-            {
+            Decision::DetectAt(lane, position) if lane < lanes && position < 0.0 => {
+                let lane = self.road.map.junctions[junction].lanes[lane];
                 self.road.lanes[lane].detector = Some(position);
-                self.touched |= 1 << lane;
+                self.road.touch(lane);
             }
             Decision::DetectAt(..) => {
                 self.refuse(None, "a detector is not on a lane, before the line")
             }
-            Decision::Note(note) if note.fits(&self.road.model.layout) => {
+            Decision::Rule(movement, rule)
+                if movement < movements && rule.is_none_or(|it| it.is_valid()) =>
+            {
+                self.set_rule(junction, movement, rule);
+            }
+            Decision::Rule(..) => {
+                self.refuse(None, "a rule is for no movement, or has a time that is out of range");
+            }
+            Decision::Note(note) if note.fits(layout) => {
                 if let Note::Lights { green, yellow, .. } = note {
-                    let all: MovementSet = (0..self.road.model.layout.movements().len()).collect();
-                    self.red = all.without(green.union(yellow));
+                    let all: MovementSet = (0..movements).collect();
+                    self.road.junctions[junction].red = all.without(green.union(yellow));
                 }
-                sink.note(self.now, &note)
+                sink.note_at(junction, self.now, &note);
             }
             Decision::Note(_) => {
-                self.refuse(None, "a note names a lane or movement that the layout does not have")
+                self.refuse(None, "a note names a lane or movement that the layout does not have");
+            }
+        }
+    }
+
+    #[inline]
+    fn direct(&mut self, slot: Slot, lane: usize, directive: Directive, sink: &mut dyn Sink) {
+        let car = &mut self.road.cars[slot];
+        let is_timing = matches!(directive, Directive::Arrive(_) | Directive::Follow(_));
+        if is_timing && self.road.map.is_network() && !self.road.map.link_of(lane).is_managed {
+            let vehicle = Some(car.trip.vehicle);
+            return self
+                .refuse(vehicle, "in a network, only a policy that needs its zones gives times");
+        }
+        if let Err(cause) = car.obey(lane, directive, self.now) {
+            let vehicle = Some(car.trip.vehicle);
+            return self.refuse(vehicle, cause);
+        }
+        self.road.rouse(slot, self.now);
+        if self.road.cars[slot].place_in(lane).must_claim {
+            self.review_claim(slot, lane, sink);
+        }
+    }
+
+    /// What a new directive means for a vehicle's claim, and for the lane beyond.
+    fn review_claim(&mut self, slot: Slot, lane: usize, sink: &mut dyn Sink) {
+        let car = &self.road.cars[slot];
+        let place = car.place_in(lane);
+        if place.stage == Stage::Cleared {
+            if place.order.stop_at.is_some()
+                && Vehicle::of(&self.road, car, lane, self.now).can_stop()
+            {
+                self.revoke_claims(slot, lane, sink);
+            }
+            return;
+        }
+        if let (Some(planned), Some(hop)) = (&car.planned, self.road.hop(car))
+            && let Some(exit) = hop.way.exit
+        {
+            let plan = planned.plan.clone().shifted(-self.road.line_after(&hop));
+            let forecast = Forecast { vehicle: car.trip.vehicle, body: car.body, plan };
+            self.road.lanes[exit].forecast = Some(forecast);
+        }
+        let errand = &mut self.road.cars[slot].errand;
+        if std::mem::take(&mut errand.is_asking) {
+            errand.hold = None;
+        }
+        self.road.wake_watchers(lane, self.now);
+    }
+
+    fn set_rule(&mut self, junction: usize, movement: usize, rule: Option<Rule>) {
+        if self.road.junctions[junction].rules.is_empty() {
+            self.begin_rules(junction);
+        }
+        if std::mem::replace(&mut self.road.junctions[junction].rules[movement], rule) == rule {
+            return;
+        }
+        let lane = self.road.map.junctions[junction].lane_of(movement);
+        let first = self.road.queue(lane).find(|(.., place)| place.is_short_of(Stage::Cleared));
+        if let Some((slot, ..)) = first.filter(|(_, car, _)| car.errand.is_asking) {
+            self.road.cars[slot].errand.hold = None;
+            self.road.rouse_errand(slot, self.now);
+        }
+        self.road.wake_watchers(lane, self.now);
+        self.wake_those_giving_way(junction);
+    }
+
+    /// A foe that was seen upstream may just have lost its green.
+    fn wake_those_giving_way(&mut self, junction: usize) {
+        for index in 0..self.road.map.junctions[junction].lanes.len() {
+            let lane = self.road.map.junctions[junction].lanes[index];
+            let first = self.road.queue(lane).find(|(.., place)| place.is_short_of(Stage::Cleared));
+            let gives_way = |hold| matches!(hold, Some(crate::car::Hold::Gap(_)));
+            if let Some((slot, ..)) = first.filter(|(_, car, _)| gives_way(car.errand.hold)) {
+                self.road.rouse_errand(slot, self.now);
+            }
+        }
+    }
+
+    /// From now on, every vehicle at this junction must claim its way.
+    #[cold]
+    fn begin_rules(&mut self, junction: usize) {
+        let (map, road) = (self.road.map.clone(), &mut self.road);
+        road.junctions[junction].rules = vec![None; map.layout(junction).movements().len()];
+        for &lane in &map.junctions[junction].lanes {
+            for slot in road.lanes[lane].cars.clone() {
+                road.cars[slot].place_in_mut(lane).must_claim = true;
+                road.cars[slot].steer();
+                road.rouse(slot, self.now);
             }
         }
     }

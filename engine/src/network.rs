@@ -1,0 +1,222 @@
+//! Junctions, the links between them, and routes along those.
+
+use serde::{Deserialize, Serialize};
+
+use crate::{Layout, SetupError, Turn};
+
+/// A point on the ground: metres east, and metres north.
+pub type Point = [f64; 2];
+
+/// A road that runs one way, from one junction or the outside to the next stop line or a dead end.
+///
+/// Positions on it run from `-length` to 0 at its end.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Link {
+    /// The name used in scenarios and results.
+    pub name: String,
+    /// Its length, m.
+    pub length: f64,
+    /// The speed limit of all its lanes, m/s.
+    pub speed_limit: f64,
+    /// Its lanes by rank, from 0 beside the centre line.
+    pub lanes: Vec<LinkLane>,
+}
+
+impl Link {
+    /// A link with these properties.
+    pub fn new(name: String, length: f64, speed_limit: f64, lanes: Vec<LinkLane>) -> Self {
+        Link { name, length, speed_limit, lanes }
+    }
+}
+
+/// One lane of a link.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct LinkLane {
+    /// The name used in exports.
+    pub name: String,
+    /// If it is a turn bay, how far before the link's end it opens, m.
+    pub bay: Option<f64>,
+    /// The classes that may use it; by default, all.
+    pub classes: Option<Vec<usize>>,
+    /// Its middle on the ground, over the link's whole length. Motion does not depend on it.
+    pub shape: Vec<Point>,
+}
+
+impl LinkLane {
+    /// A lane that is open to all, over the link's whole length.
+    pub fn new(name: String, shape: Vec<Point>) -> Self {
+        LinkLane { name, bay: None, classes: None, shape }
+    }
+}
+
+/// Names a lane of a network.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct LaneId {
+    /// An index into [`Network::links`].
+    pub link: usize,
+    /// An index into [`Link::lanes`].
+    pub rank: usize,
+}
+
+/// An intersection in a network.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Junction {
+    /// The name used in scenarios and results.
+    pub name: String,
+    /// What its policy sees. A lane's zones are the last part of its link, and a movement with
+    /// no exit leaves the network.
+    pub layout: Layout,
+    /// Which lane of the network each of the layout's lanes is.
+    pub inbound: Vec<LaneId>,
+    /// Its middle on the ground.
+    pub position: Point,
+    /// Each movement's path on the ground. Motion does not depend on it.
+    pub paths: Vec<Vec<Point>>,
+}
+
+impl Junction {
+    /// A junction on the ground, with a path for each movement.
+    pub fn new(
+        name: String,
+        layout: Layout,
+        inbound: Vec<LaneId>,
+        position: Point,
+        paths: Vec<Vec<Point>>,
+    ) -> Self {
+        Junction { name, layout, inbound, position, paths }
+    }
+}
+
+/// Junctions and the links between them.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Network {
+    /// A link is known everywhere by its index here.
+    pub links: Vec<Link>,
+    /// A junction is known everywhere by its index here.
+    pub junctions: Vec<Junction>,
+}
+
+impl Network {
+    /// A network of these parts.
+    pub fn new(links: Vec<Link>, junctions: Vec<Junction>) -> Self {
+        Network { links, junctions }
+    }
+
+    /// One intersection as a network. A branch that has a turn bay is one link; otherwise vehicles
+    /// keep their lanes, and each lane is a link of its own.
+    pub fn single(layout: &Layout) -> Self {
+        let lanes = layout.lanes();
+        let (mut links, mut inbound) = (Vec::<Link>::new(), Vec::<LaneId>::new());
+        for (index, lane) in lanes.iter().enumerate() {
+            let has_bay = lanes.iter().any(|l| l.branch == lane.branch && l.bay.is_some());
+            let sibling = lanes[..index].iter().position(|l| has_bay && l.branch == lane.branch);
+            let link = sibling.map_or(links.len(), |sibling| inbound[sibling].link);
+            if sibling.is_none() {
+                let name = lane.branch.name().to_owned();
+                links.push(Link::new(name, lane.length(), lane.speed_limit, Vec::new()));
+            }
+            inbound.push(LaneId { link, rank: links[link].lanes.len() });
+            links[link]
+                .lanes
+                .push(LinkLane { bay: lane.bay, ..LinkLane::new(String::new(), vec![]) });
+        }
+        let junction = Junction::new(String::new(), layout.clone(), inbound, [0.0; 2], vec![]);
+        Network { links, junctions: vec![junction] }
+    }
+
+    pub(crate) fn validate(&self) -> Result<(), SetupError> {
+        SetupError::unless(!self.junctions.is_empty(), "a network needs a junction")?;
+        self.links.iter().try_for_each(validate_link)?;
+        let mut ends_at = vec![None; self.links.len()];
+        for (index, junction) in self.junctions.iter().enumerate() {
+            junction.layout.validate()?;
+            self.validate_inbound(junction)?;
+            self.validate_exits(junction)?;
+            for lane in &junction.inbound {
+                let is_alone = *ends_at[lane.link].get_or_insert(index) == index;
+                SetupError::unless(is_alone, "a link ends at two junctions")?;
+            }
+        }
+        Ok(())
+    }
+
+    fn lane(&self, id: LaneId) -> Option<(&Link, &LinkLane)> {
+        let link = self.links.get(id.link)?;
+        Some((link, link.lanes.get(id.rank)?))
+    }
+
+    fn validate_inbound(&self, junction: &Junction) -> Result<(), SetupError> {
+        /// Zones that were cut from a link may add up to a hair more, in m.
+        const ROUNDING: f64 = 1e-6;
+        let (lanes, inbound) = (junction.layout.lanes(), &junction.inbound);
+        let fits = |(index, &id): (usize, &LaneId)| {
+            let lane = &lanes[index];
+            !inbound[..index].contains(&id)
+                && self.lane(id).is_some_and(|(link, _)| {
+                    lane.length() <= link.length + ROUNDING && lane.speed_limit == link.speed_limit
+                })
+        };
+        SetupError::unless(
+            inbound.len() == lanes.len() && inbound.iter().enumerate().all(fits),
+            "each inbound lane needs its own lane of a link, as long as it and with its limit",
+        )
+    }
+
+    fn validate_exits(&self, junction: &Junction) -> Result<(), SetupError> {
+        let fits = |movement: &crate::Movement| {
+            movement.exit.is_none_or(|id| {
+                self.lane(id).is_some_and(|(link, lane)| {
+                    lane.bay.is_none() && movement.speed_limit <= link.speed_limit
+                })
+            })
+        };
+        SetupError::unless(
+            junction.layout.movements().iter().all(fits),
+            "a movement must lead to a lane that is no bay, and be no faster than its link",
+        )
+    }
+}
+
+fn validate_link(link: &Link) -> Result<(), SetupError> {
+    let positive = |value: f64| value.is_finite() && value > 0.0;
+    SetupError::unless(
+        positive(link.length) && positive(link.speed_limit),
+        "a link's length and speed limit must be positive",
+    )?;
+    SetupError::unless(
+        link.lanes.iter().any(|lane| lane.bay.is_none())
+            && link.lanes.iter().all(|lane| lane.bay.is_none_or(positive)),
+        "a link needs a lane that is no bay, and a bay a positive length",
+    )
+}
+
+/// The way that one vehicle takes through a network.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Route {
+    /// Its links in order, as indices into [`Network::links`]. It picks its own lanes.
+    pub links: Vec<usize>,
+    /// What it does on the last.
+    pub end: RouteEnd,
+}
+
+impl Route {
+    /// A route along these links.
+    pub fn new(links: Vec<usize>, end: RouteEnd) -> Self {
+        Route { links, end }
+    }
+}
+
+/// How a trip ends.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum RouteEnd {
+    /// When its front reaches this position on its last link; 0 is the link's end.
+    At(f64),
+    /// When its rear leaves the last link's junction, by this turn out of the network.
+    Out(Turn),
+}

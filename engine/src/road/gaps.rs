@@ -1,0 +1,192 @@
+//! Gap acceptance: whether a vehicle that has right of way is too near.
+//!
+//! This decides only who goes first. A foe that has not claimed can still stop, so a wrong guess
+//! here costs it time and nothing more.
+
+use super::{Hop, Road, Wait};
+use crate::car::{Car, Hold};
+use crate::pick::Pick;
+use crate::place::{Place, Slot, Stage};
+use crate::{Limits, Meeting, Rule};
+
+/// About how long, in s, a vehicle that stands at the line takes to reach it. A critical gap is
+/// that of such a vehicle, so one that is further off needs that much more.
+const START_UP: f64 = 1.0;
+/// How many junctions upstream a foe is looked for.
+const DEEPEST: usize = 4;
+/// A ring of vehicles that each give way to the next is at most this long.
+const LONGEST_RING: usize = 32;
+
+/// A search of one movement's traffic.
+struct Search<'a> {
+    seeker: Slot,
+    junction: usize,
+    /// The lane that the foes' movement leaves.
+    lane: usize,
+    meeting: &'a Meeting,
+    /// A foe is too near if it could be past the zone within this time...
+    gap: f64,
+    /// ...or at the zone before the seeker could have left it.
+    own_clearance: f64,
+    now: f64,
+}
+
+/// What a look along one lane finds.
+enum Sighting {
+    Foe(Slot),
+    /// Nothing from here or from further back can matter.
+    Clear,
+    /// Nothing here, but the lanes that lead into this one are near enough.
+    Empty,
+}
+
+impl Road {
+    pub(super) fn check_gap(
+        &self,
+        slot: Slot,
+        hop: &Hop,
+        rule: &Rule,
+        now: f64,
+    ) -> Result<(), Wait> {
+        let (car, junction) = (&self.cars[slot], &self.map.junctions[hop.junction]);
+        let (state, limits) =
+            (car.motion.at(now), self.limits_on(car, hop.junction, hop.way.movement));
+        let own_time = |beyond| least_time(limits, state.speed, hop.line - state.position, beyond);
+        let gap =
+            rule.critical_gap * car.trip.temperament.gap + (own_time(0.0) - START_UP).greater(0.0);
+        let meetings = junction.model.layout.meetings(hop.way.movement).iter();
+        for meeting in meetings.filter(|meeting| rule.foes.contains(meeting.other)) {
+            let search = Search {
+                seeker: slot,
+                junction: hop.junction,
+                lane: junction.lane_of(meeting.other),
+                meeting,
+                gap,
+                own_clearance: own_time(meeting.own[1] + car.body.length),
+                now,
+            };
+            if let Some((foe, lane)) = self.find_foe(&search, search.lane, 0.0, 0) {
+                return Err(Wait::on(lane, Hold::Gap(foe), f64::INFINITY));
+            }
+        }
+        Ok(())
+    }
+
+    fn limits_on(&self, car: &Car, junction: usize, movement: usize) -> Limits {
+        let layout = self.map.layout(junction);
+        let movement = &layout.movements()[movement];
+        car.trip.limits(
+            self.map.model(),
+            layout.lanes()[movement.lane].speed_limit,
+            movement.speed_limit,
+        )
+    }
+
+    /// The first foe that is too near, with its lane. `lane` ends `distance` before the foes' line,
+    /// and `depth` junctions upstream of it.
+    fn find_foe(
+        &self,
+        search: &Search<'_>,
+        lane: usize,
+        distance: f64,
+        depth: usize,
+    ) -> Option<(Slot, usize)> {
+        match self.look_along(search, lane, distance, depth) {
+            Sighting::Foe(foe) => Some((foe, lane)),
+            Sighting::Empty if depth < DEEPEST => {
+                let start = distance + self.map.link_of(lane).length;
+                let mut feeders = self.map.lanes[lane].feeders.iter();
+                feeders.find_map(|(feeder, way)| {
+                    self.find_foe(search, *feeder, start + way.length, depth + 1)
+                })
+            }
+            _ => None,
+        }
+    }
+
+    fn look_along(
+        &self,
+        search: &Search<'_>,
+        lane: usize,
+        distance: f64,
+        depth: usize,
+    ) -> Sighting {
+        /// Some drivers go this much faster than the limit.
+        const SPEEDING: f64 = 1.3;
+        let link = self.map.link_of(lane);
+        let horizon = search.gap.greater(search.own_clearance) * link.speed_limit * SPEEDING;
+        if distance > horizon {
+            return Sighting::Clear;
+        }
+        for (slot, car, place) in self.queue(lane).filter(|(.., place)| place.ends_at.is_none()) {
+            let state = car.motion.at(search.now);
+            let to_line = distance + place.line - state.position;
+            if place.stage == Stage::Cleared && !state.is_still() {
+                continue;
+            }
+            if to_line > horizon || !self.is_coming(search.seeker, car, place, state.is_still()) {
+                return Sighting::Clear;
+            }
+            if self.will_take(car, place, search, depth) {
+                let limits = self.limits_on(car, search.junction, search.meeting.other);
+                let time = |beyond| least_time(limits, state.speed, to_line, beyond);
+                let [start, end] = search.meeting.others;
+                let is_near =
+                    time(end + car.body.length) < search.gap || time(start) < search.own_clearance;
+                let is_foe =
+                    is_near && slot != search.seeker && !self.gives_way_to(slot, search.seeker);
+                return if is_foe { Sighting::Foe(slot) } else { Sighting::Clear };
+            }
+            if state.is_still() && car.errand.hold.is_some_and(|hold| hold != Hold::Passing) {
+                return Sighting::Clear;
+            }
+        }
+        Sighting::Empty
+    }
+
+    /// Whether a vehicle has leave to cross from its place, and nothing that stands holds it back.
+    fn is_coming(&self, seeker: Slot, car: &Car, place: &Place, is_still: bool) -> bool {
+        if place.stage == Stage::Cleared || car.lets_in.is_some_and(|it| it.slot == seeker) {
+            return false;
+        }
+        let Some(hop) = self.hop(car) else { return !is_still };
+        let has_leave = match hop.rule {
+            Some(rule) => !rule.stops_first || car.errand.has_stopped,
+            None => place.order.is_given && place.order.stop_at.is_none(),
+        };
+        has_leave && car.errand.hold != Some(Hold::Blocked) && !(is_still && car.lets_in.is_some())
+    }
+
+    /// Whether a vehicle `depth` junctions upstream is bound for the movement that is searched.
+    fn will_take(&self, car: &Car, place: &Place, search: &Search<'_>, depth: usize) -> bool {
+        if depth == 0 {
+            return place.movement == Some(search.meeting.other);
+        }
+        let (Some(itinerary), Some(movement)) = (&car.itinerary, place.movement) else {
+            return false;
+        };
+        let first = (place.lane, self.map.lanes[place.lane].way(movement));
+        let last = (1..=depth).try_fold(first, |(_, way), step| {
+            let lane = way.exit?;
+            Some((lane, itinerary.way(lane, place.leg + step, &self.map)?))
+        });
+        last.is_some_and(|(lane, way)| lane == search.lane && way.movement == search.meeting.other)
+    }
+
+    /// Whether `first` waits for `last`, directly or through others. If `last` then waited for
+    /// `first`, nobody would ever go.
+    fn gives_way_to(&self, first: Slot, last: Slot) -> bool {
+        let next = |&slot: &Slot| match self.cars[slot].errand.hold {
+            Some(Hold::Gap(foe)) => Some(foe),
+            _ => None,
+        };
+        std::iter::successors(next(&first), next).take(LONGEST_RING).any(|slot| slot == last)
+    }
+}
+
+/// The least time to a point `beyond` a line that is `to_line` ahead, or behind if that is negative.
+#[inline]
+fn least_time(limits: Limits, speed: f64, to_line: f64, beyond: f64) -> f64 {
+    let speed = speed.greater(0.0).lesser(limits.top_speed);
+    limits.fastest_trip(to_line.greater(0.0), speed, (beyond + to_line.lesser(0.0)).greater(0.0))
+}

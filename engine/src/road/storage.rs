@@ -1,0 +1,102 @@
+//! Whether a lane has room for one more.
+
+use super::{Road, Wait};
+use crate::car::Hold;
+use crate::control::{Body, later};
+use crate::kinematics::Motion;
+use crate::place::Slot;
+use crate::quadratic::Quadratic;
+use crate::{room, tolerance};
+
+impl Road {
+    /// Whether `body` could stand wholly in the lane, behind all that may yet stand there.
+    #[inline]
+    pub fn has_room(&self, lane: usize, body: &Body) -> bool {
+        let space = |body: &Body| body.length + body.min_gap;
+        let staying =
+            self.queue(lane).filter(|(.., place)| place.takes_room).map(|(slot, ..)| slot);
+        let others = staying.chain(self.lanes[lane].expected.iter().copied());
+        let taken: f64 = others.map(|slot| space(&self.cars[slot].body)).sum();
+        self.tuning.coupling_ratio * (taken + space(body)) <= self.map.link_of(lane).length
+    }
+
+    /// Whether no vehicle may yet stand in the lane.
+    #[inline]
+    pub fn is_vacant(&self, lane: usize) -> bool {
+        self.lanes[lane].expected.is_empty()
+            && !self.queue(lane).any(|(.., place)| place.takes_room)
+    }
+
+    /// Whether a vehicle that has yet to leave the junction before is counting on the lane's room.
+    pub fn is_awaited(&self, lane: usize) -> bool {
+        let is_upstream = |&slot: &Slot| self.cars[slot].places[0].lane != lane;
+        !self.lanes[lane].expected.is_empty()
+            || self.lanes[lane].cars.last().is_some_and(is_upstream)
+    }
+
+    /// Checks that one more vehicle can be planned into a lane, with nothing there to make it or
+    /// those before it brake within the run-out.
+    ///
+    /// No vehicle can stop short of where full braking would stop it now. So it is enough that one
+    /// is sure to get far enough on for all behind it, and that those are where their plans expect.
+    pub fn check_room_for_plan(&self, lane: usize, body: &Body, now: f64) -> Result<(), Wait> {
+        let Some(mut needed) = self.run_out_end(lane) else { return Ok(()) };
+        needed += self.moving_space(lane, body);
+        for (_, car, place) in self.queue(lane).rev() {
+            let shortfall = reach(&car.state_in(lane, now), &car.body) - needed;
+            if shortfall.value >= 0.0 {
+                return Ok(());
+            }
+            if place.is_disturbed || self.is_fixed(place) {
+                return Err(until_made_up(lane, shortfall, now));
+            }
+            needed += self.moving_space(lane, &car.body);
+        }
+        if needed <= self.map.link_of(lane).first_gate {
+            return Ok(());
+        }
+        Err(Wait::on(lane, Hold::Blocked, f64::INFINITY))
+    }
+
+    /// Checks that a vehicle in `state` can come in at `index` and then brake as it likes, without
+    /// making any vehicle brake within the run-out.
+    pub fn check_run_out(
+        &self,
+        lane: usize,
+        index: usize,
+        state: &Motion,
+        body: &Body,
+    ) -> Result<(), Wait> {
+        let Some(end) = self.run_out_end(lane).filter(|_| self.is_awaited(lane)) else {
+            return Ok(());
+        };
+        let behind = self.lanes[lane].cars[index..].iter().map(|&slot| &self.cars[slot].body);
+        let needed = end + behind.map(|body| self.moving_space(lane, body)).sum::<f64>();
+        let shortfall = reach(state, body) - needed;
+        if shortfall.value >= 0.0 {
+            Ok(())
+        } else {
+            Err(until_made_up(lane, shortfall, state.time))
+        }
+    }
+
+    /// The end of a lane's run-out, and of the room kept after it for vehicles yet to come.
+    fn run_out_end(&self, lane: usize) -> Option<f64> {
+        let expected = self.lanes[lane].expected.iter().map(|&slot| &self.cars[slot].body);
+        let run_out = self.map.link_of(lane).run_out?;
+        Some(run_out + expected.map(|body| self.moving_space(lane, body)).sum::<f64>())
+    }
+
+    fn moving_space(&self, lane: usize, body: &Body) -> f64 {
+        room::moving_space(self.map.model(), body, self.map.link_of(lane).speed_limit)
+    }
+}
+
+/// Where full braking would stop a vehicle, against time.
+fn reach(state: &Motion, body: &Body) -> Quadratic {
+    state.path() + Quadratic::square(state.speed, state.acceleration) * body.stop
+}
+
+fn until_made_up(lane: usize, shortfall: Quadratic, now: f64) -> Wait {
+    Wait::on(lane, Hold::Blocked, later(now, (shortfall - tolerance::CLEARANCE).first_rise()))
+}
