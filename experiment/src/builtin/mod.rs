@@ -1,6 +1,11 @@
 //! The shipped policies' options. They are registered just as an outside crate's are.
 
 mod hd;
+mod movements;
+mod nema;
+mod phasing;
+mod priority;
+mod program;
 mod signal;
 
 use junctura_platoon::Platoon;
@@ -33,6 +38,9 @@ struct AllWayStopOptions {
 
 pub(crate) fn register(registry: Registry) -> Registry {
     signal::register(hd::register(registry))
+        .with_policy("program", program::ProgramOptions::build)
+        .with_policy("nema", nema::NemaOptions::build)
+        .with_policy("priority", priority::PriorityOptions::build)
         .with_policy("platoon", |options: PlatoonOptions, context| {
             Platoon::new(context.model, options.max_wait.map(|time| time.0))
         })

@@ -1,51 +1,30 @@
-//! The options of the three signals.
+//! The options of the three signals that run a list of phases.
 
-use junctura_engine::{MovementSet, OptionError};
-use junctura_scenarios::{Metres, OneOrMany, Rate, Seconds, movements_named};
-use junctura_signal::{Actuated, Clearance, FixedTime, MaxPressure, Phases, Webster};
+use junctura_engine::{OptionError, Policy};
+use junctura_scenarios::{Metres, OneOrMany, Rate, Seconds};
+use junctura_signal::{
+    Actuated, FixedTime, MaxPressure, Program, Recall, Sequencer, Timing, Webster,
+};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::movements::{MovementOptions, Names, TurnOnRed};
+use super::phasing::{ClearanceOption, Lights, Shared, seconds, signal_options};
 use crate::{Context, Registry};
-
-/// Declares a signal's options: its own, with their defaults, and those that all signals share.
-/// Flattening a shared struct instead would cost errors their key.
-macro_rules! signal_options {
-    ($(#[$doc:meta])* $name:ident { $($(#[$field_doc:meta])* $field:ident: $type:ty = $default:expr,)* }) => {
-        $(#[$doc])*
-        #[derive(Deserialize, Serialize, JsonSchema)]
-        #[serde(default)]
-        struct $name {
-            $($(#[$field_doc])* $field: $type,)*
-            /// The movements of each phase, as in [["north", "south"], ["east-left"]]; by default, from the layout.
-            phases: Option<Vec<OneOrMany<String>>>,
-            /// A timed yellow. By default it lasts until those that could not stop have exited, as in the paper.
-            yellow: Option<Seconds>,
-            /// The least all-red. It is extended until those that could not stop have exited.
-            all_red: Seconds,
-        }
-
-        impl Default for $name {
-            fn default() -> Self {
-                $name { $($field: $default,)* phases: None, yellow: None, all_red: Seconds(0.0) }
-            }
-        }
-
-        impl $name {
-            fn lights(&self, context: &Context<'_>) -> Result<(Phases, Clearance), OptionError> {
-                Ok((phases(self.phases.as_deref(), context)?, Clearance::new(self.yellow.map(|time| time.0), self.all_red.0)?))
-            }
-        }
-    };
-}
 
 signal_options! {
     /// A fixed-time signal; with its defaults, the paper's round robin.
     SignalOptions {
         /// One green for all phases, or a list with one each; 10 s by default.
         green: Option<OneOrMany<Seconds>> = None,
+        /// It must agree with `green`. Without that, the phases share it.
+        cycle: Option<Seconds> = None,
+        /// A time at which the first phase turns green.
+        offset: Option<Seconds> = None,
+        /// Later timings: [{ from = "1 h", green = [40, 20], offset = 5 }].
+        plan: Option<Vec<PlanOptions>> = None,
         /// "fixed" uses `green`; "webster" times the greens from the demand.
-        timing: Timing = Timing::Fixed,
+        timing: Method = Method::Fixed,
         /// For Webster's timing: veh/h a lane; by default, estimated from the vehicles.
         saturation_flow: Option<Rate> = None,
         /// For Webster's timing: the time lost to each phase; by default its yellow and all-red.
@@ -66,6 +45,9 @@ signal_options! {
         max_green: OneOrMany<Seconds> = OneOrMany::One(Seconds(30.0)),
         /// Green gaps out when no vehicle is within this time of the line, at the speed limit.
         gap: Seconds = Seconds(3.0),
+        /// "min" calls a phase always, and "max" also holds it to its maximum; for all phases, or
+        /// a list with one each. "none" by default.
+        recall: Option<OneOrMany<RecallOption>> = None,
     }
 }
 
@@ -76,86 +58,152 @@ signal_options! {
         interval: Seconds = Seconds(5.0),
         /// How far from the line vehicles are counted.
         range: Metres = Metres(100.0),
+        /// The longest red for a lane with a queue; by default there is no limit.
+        max_red: Option<Seconds> = None,
     }
 }
 
 #[derive(Deserialize, Serialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
-enum Timing {
+enum Method {
     Fixed,
     Webster,
 }
 
-fn phases(
-    named: Option<&[OneOrMany<String>]>,
-    context: &Context<'_>,
-) -> Result<Phases, OptionError> {
-    let layout = &context.model.layout;
-    let Some(named) = named else { return Ok(Phases::for_layout(layout)) };
-    let set = |names: &OneOrMany<String>| {
-        names
-            .as_slice()
-            .iter()
-            .try_fold(MovementSet::EMPTY, |set, name| Ok(set.union(movements_named(layout, name)?)))
-    };
-    Phases::new(
-        layout,
-        named
-            .iter()
-            .map(set)
-            .collect::<Result<_, String>>()
-            .map_err(|cause| OptionError::new("phases", cause))?,
-    )
+#[derive(Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+enum RecallOption {
+    None,
+    Min,
+    Max,
 }
 
-fn seconds(times: &OneOrMany<Seconds>) -> Vec<f64> {
-    times.as_slice().iter().map(|time| time.0).collect()
+/// A later timing.
+#[derive(Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+struct PlanOptions {
+    /// When it takes over, from the start of the run.
+    from: Seconds,
+    /// One green for all phases, or a list with one each.
+    green: Option<OneOrMany<Seconds>>,
+    /// It must agree with `green`. Without that, the phases share it.
+    cycle: Option<Seconds>,
+    /// A time at which the first phase turns green.
+    offset: Option<Seconds>,
 }
 
-fn fixed_time(options: SignalOptions, context: &Context<'_>) -> Result<FixedTime, OptionError> {
-    const PAPER_GREEN: f64 = 10.0;
-    let (phases, clearance) = options.lights(context)?;
-    let greens = match (&options.timing, &options.green, &context.traffic.flows) {
-        (Timing::Fixed, green, _) => green.as_ref().map_or(vec![PAPER_GREEN], seconds),
-        (Timing::Webster, Some(_), _) => {
-            return Err(OptionError::new(
-                "green",
-                "Webster's timing sets the greens; leave this out",
-            ));
-        }
-        (Timing::Webster, None, None) => {
-            return Err(OptionError::new(
-                "timing",
-                "Webster's timing needs flows, which the paper's generator does not have",
-            ));
-        }
-        (Timing::Webster, None, Some(flows)) => {
-            let mut webster = Webster::default();
-            webster.saturation_flow = options.saturation_flow.map(|rate| rate.0 / 3600.0);
-            webster.lost_time = options.lost_time.map(|time| time.0);
-            (webster.min_green, webster.max_cycle) = (options.min_green.0, options.max_cycle.0);
-            webster.greens(context.model, &phases, clearance, flows, &context.traffic.shares)?
-        }
-    };
-    FixedTime::new(phases, clearance, &greens)
+impl PlanOptions {
+    fn timing(&self) -> Timing {
+        let mut timing = Timing::default();
+        (timing.from, timing.offset) = (self.from.0, self.offset.unwrap_or_default().0);
+        timing.greens = self.green.as_ref().map(seconds);
+        timing.cycle = self.cycle.map(|time| time.0);
+        timing
+    }
 }
 
-pub(super) fn register(registry: Registry) -> Registry {
+impl SignalOptions {
+    /// Webster's settings and the flows to time for, if that timing is asked for.
+    fn webster<'a>(
+        &self,
+        context: &Context<'a>,
+    ) -> Result<Option<(Webster, &'a [f64])>, OptionError> {
+        if matches!(self.timing, Method::Fixed) {
+            return Ok(None);
+        }
+        if self.green.is_some() {
+            let cause = "Webster's timing sets the greens; leave this out";
+            return Err(OptionError::new("green", cause));
+        }
+        let Some(flows) = &context.traffic.flows else {
+            let cause = "Webster's timing needs flows, which the paper's generator does not have";
+            return Err(OptionError::new("timing", cause));
+        };
+        let mut webster = Webster::default();
+        webster.saturation_flow = self.saturation_flow.map(|rate| rate.0 / 3600.0);
+        webster.lost_time = self.lost_time.map(|time| time.0);
+        (webster.min_green, webster.max_cycle) = (self.min_green.0, self.max_cycle.0);
+        Ok(Some((webster, flows)))
+    }
+
+    fn timed(&self, lights: Sequencer, context: &Context<'_>) -> Result<Program, OptionError> {
+        let (green, cycle, offset) = (self.green.clone(), self.cycle, self.offset);
+        let first = PlanOptions { from: Seconds(0.0), green, cycle, offset };
+        let plans = std::iter::once(&first).chain(self.plan.iter().flatten());
+        let mut timings: Vec<Timing> = plans.map(PlanOptions::timing).collect();
+        if let Some((webster, flows)) = self.webster(context)? {
+            let (model, shares) = (context.model, &context.traffic.shares);
+            for timing in timings.iter_mut().filter(|timing| timing.greens.is_none()) {
+                let greens = webster.timed_greens(model, &lights, timing.cycle, flows, shares)?;
+                timing.greens = Some(greens);
+            }
+        }
+        Program::fixed_time(lights, &timings)
+    }
+
+    fn build(self, context: &Context<'_>) -> Result<Box<dyn Policy>, OptionError> {
+        const PAPER_GREEN: f64 = 10.0;
+        let own = [
+            ("`cycle`", self.cycle.is_some()),
+            ("`offset`", self.offset.is_some()),
+            ("`plan`", self.plan.is_some()),
+        ];
+        let (phases, clearance) = match self.shared().lights(&context.model.layout, &own)? {
+            Lights::Timed(lights) => return Ok(Box::new(self.timed(*lights, context)?)),
+            Lights::Waiting(phases, clearance) => (phases, clearance),
+        };
+        let greens = match self.webster(context)? {
+            Some((webster, flows)) => {
+                webster.greens(context.model, &phases, clearance, flows, &context.traffic.shares)?
+            }
+            None => self.green.as_ref().map_or(vec![PAPER_GREEN], seconds),
+        };
+        Ok(Box::new(FixedTime::new(phases, clearance, &greens)?))
+    }
+}
+
+impl ActuatedOptions {
+    fn recalls(&self) -> Vec<Recall> {
+        let given = self.recall.as_ref().map_or(&[RecallOption::None][..], OneOrMany::as_slice);
+        let recall = |option: &RecallOption| match option {
+            RecallOption::None => Recall::None,
+            RecallOption::Min => Recall::Min,
+            RecallOption::Max => Recall::Max,
+        };
+        given.iter().map(recall).collect()
+    }
+
+    fn build(self, context: &Context<'_>) -> Result<Actuated, OptionError> {
+        let (model, gap) = (context.model, self.gap.0);
+        let (least, most) = (seconds(&self.min_green), seconds(&self.max_green));
+        match self.shared().lights(&model.layout, &[("`recall`", self.recall.is_some())])? {
+            Lights::Waiting(phases, clearance) => {
+                Actuated::new(model, phases, clearance, &least, &most, gap)
+            }
+            Lights::Timed(lights) => {
+                Actuated::timed(model, *lights, &least, &most, gap, &self.recalls())
+            }
+        }
+    }
+}
+
+impl MaxPressureOptions {
+    fn build(self, context: &Context<'_>) -> Result<MaxPressure, OptionError> {
+        let (interval, range) = (self.interval.0, self.range.0);
+        let max_red = self.max_red.map(|time| time.0);
+        match self.shared().lights(&context.model.layout, &[("`max_red`", max_red.is_some())])? {
+            Lights::Waiting(phases, clearance) => {
+                MaxPressure::new(phases, clearance, interval, range)
+            }
+            Lights::Timed(lights) => MaxPressure::timed(*lights, interval, range, max_red),
+        }
+    }
+}
+
+pub(super) fn register(mut registry: Registry) -> Registry {
+    // Its options choose between two types of policy, so it comes boxed.
+    registry.policies.add("signal", SignalOptions::build);
     registry
-        .with_policy("signal", fixed_time)
-        .with_policy("actuated", |options: ActuatedOptions, context| {
-            let (phases, clearance) = options.lights(context)?;
-            Actuated::new(
-                context.model,
-                phases,
-                clearance,
-                &seconds(&options.min_green),
-                &seconds(&options.max_green),
-                options.gap.0,
-            )
-        })
-        .with_policy("max-pressure", |options: MaxPressureOptions, context| {
-            let (phases, clearance) = options.lights(context)?;
-            MaxPressure::new(phases, clearance, options.interval.0, options.range.0)
-        })
+        .with_policy("actuated", ActuatedOptions::build)
+        .with_policy("max-pressure", MaxPressureOptions::build)
 }

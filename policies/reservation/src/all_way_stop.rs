@@ -3,7 +3,8 @@
 use std::collections::VecDeque;
 
 use junctura_engine::{
-    Decisions, Directive, Event, Handle, Model, MovementSet, OptionError, Policy, Timer, View,
+    Decisions, Directive, Event, Handle, Model, MovementSet, OptionError, Policy, Timer, Vehicle,
+    View,
 };
 
 /// Every vehicle stops at the line. They go in the order they stopped, each as soon as no
@@ -14,8 +15,8 @@ pub struct AllWayStop {
     unreleased: Vec<VecDeque<Handle>>,
     /// In the order they stopped.
     stopped: Vec<Stopped>,
-    /// The movements of the vehicles released and not yet out.
-    crossing: Vec<usize>,
+    /// The vehicles released and not yet out, with their movements.
+    crossing: Vec<(Handle, usize)>,
 }
 
 struct Stopped {
@@ -39,9 +40,27 @@ impl AllWayStop {
         })
     }
 
+    /// Gives a vehicle its place in its lane's order, which is not last if it changed lanes.
+    fn admit(&mut self, vehicle: &Vehicle, view: &View<'_>) {
+        let queue = &mut self.unreleased[vehicle.lane];
+        let behind = view.lane(vehicle.lane).rev().take_while(|other| other.id != vehicle.id);
+        let place = queue.len() - behind.filter(|other| queue.contains(&other.handle)).count();
+        queue.insert(place, vehicle.handle);
+    }
+
+    fn forget(&mut self, vehicle: &Vehicle) {
+        if let Some(index) = self.crossing.iter().position(|known| known.0 == vehicle.handle) {
+            self.crossing.swap_remove(index);
+        } else {
+            self.unreleased[vehicle.lane].retain(|&handle| handle != vehicle.handle);
+            self.stopped.retain(|known| known.handle != vehicle.handle);
+        }
+    }
+
     fn release(&mut self, view: &View<'_>, decisions: &mut Decisions) {
-        let mut blocked: MovementSet =
-            view.layout().conflicts_with_any(self.crossing.iter().copied().collect());
+        let mut blocked: MovementSet = view
+            .layout()
+            .conflicts_with_any(self.crossing.iter().map(|&(_, movement)| movement).collect());
         let mut next_ready = f64::INFINITY;
         self.stopped.retain(|vehicle| {
             if self.unreleased[vehicle.lane].front() != Some(&vehicle.handle) {
@@ -51,7 +70,7 @@ impl AllWayStop {
             blocked = blocked.union(view.layout().conflicts(vehicle.movement));
             if goes {
                 self.unreleased[vehicle.lane].pop_front();
-                self.crossing.push(vehicle.movement);
+                self.crossing.push((vehicle.handle, vehicle.movement));
                 decisions.direct(vehicle.handle, Directive::Go);
             } else if vehicle.ready_at > view.now() {
                 next_ready = next_ready.min(vehicle.ready_at);
@@ -67,9 +86,7 @@ impl AllWayStop {
 impl Policy for AllWayStop {
     fn on_event(&mut self, event: Event<'_>, view: &View<'_>, decisions: &mut Decisions) {
         match event {
-            Event::Entered(vehicle) => {
-                return self.unreleased[vehicle.lane].push_back(vehicle.handle);
-            }
+            Event::Entered(vehicle) => return self.admit(vehicle, view),
             Event::Halted(vehicle)
                 if self.stopped.iter().all(|known| known.handle != vehicle.handle) =>
             {
@@ -81,16 +98,14 @@ impl Policy for AllWayStop {
                     ready_at,
                 });
             }
-            Event::Exited(vehicle) => {
-                if let Some(index) =
-                    self.crossing.iter().position(|&movement| movement == vehicle.movement)
-                {
-                    self.crossing.swap_remove(index);
-                }
-            }
+            Event::Exited(vehicle) | Event::Withdrawn(vehicle) => self.forget(vehicle),
             Event::Timer(_) => {}
             _ => return,
         }
         self.release(view, decisions);
+    }
+
+    fn needs_zones(&self) -> bool {
+        false
     }
 }

@@ -1,9 +1,35 @@
 //! The actuated signal.
 
 use junctura_engine::{Decisions, Event, Model, MovementSet, OptionError, Policy, Timer, View};
+use junctura_priority::Manoeuvre;
 
+use crate::detectors::Detectors;
 use crate::lights::Lights;
-use crate::{Clearance, Phases};
+use crate::waiting::WaitingLights;
+use crate::{Clearance, Phases, Sequencer};
+
+/// A call that a phase has whatever its detectors say.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Recall {
+    /// It is served only for traffic.
+    #[default]
+    None,
+    /// It is served in every cycle.
+    Min,
+    /// It is served in every cycle, and never gaps out.
+    Max,
+}
+
+impl Recall {
+    pub(crate) fn clause(self) -> &'static str {
+        match self {
+            Recall::None => "",
+            Recall::Min => ", on recall",
+            Recall::Max => ", on maximum recall",
+        }
+    }
+}
 
 /// Holds a green while vehicles keep coming, and skips phases that nobody is waiting for.
 ///
@@ -14,10 +40,12 @@ pub struct Actuated {
     lights: Lights,
     min_greens: Vec<f64>,
     max_greens: Vec<f64>,
-    detectors: Vec<f64>,
-    /// How many vehicles of each movement are on a detector, and the movements that have any.
-    counts: Vec<u32>,
-    calls: MovementSet,
+    recalls: Vec<Recall>,
+    /// For each phase, its turns across traffic that give way. They call a phase that protects them.
+    unprotected: Vec<MovementSet>,
+    /// The movements that extend no green, since they have one in every phase.
+    always_green: MovementSet,
+    detectors: Detectors,
     /// When, during this green, another phase first had a call.
     opposed_since: Option<f64>,
 }
@@ -35,6 +63,48 @@ impl Actuated {
         max_greens: &[f64],
         gap: f64,
     ) -> Result<Self, OptionError> {
+        let lights = Lights::Waiting(WaitingLights::new(phases, clearance));
+        Actuated::of(model, lights, min_greens, max_greens, gap)
+    }
+
+    /// The same with lights that keep to the clock, and one recall for all phases or one each.
+    /// A phase with no vehicle green is always called.
+    ///
+    /// # Errors
+    /// As for [`Actuated::new`].
+    pub fn timed(
+        model: &Model,
+        lights: Sequencer,
+        min_greens: &[f64],
+        max_greens: &[f64],
+        gap: f64,
+        recalls: &[Recall],
+    ) -> Result<Self, OptionError> {
+        let sets = lights.phases().sets();
+        let mut recalls = lights.phases().one_each("recall", recalls)?;
+        for (recall, set) in recalls.iter_mut().zip(sets) {
+            if set.is_empty() && *recall == Recall::None {
+                *recall = Recall::Min;
+            }
+        }
+        let across = Manoeuvre::Across.movements(&model.layout);
+        let unprotected = (0..sets.len())
+            .map(|phase| lights.heads.giving_way(&lights.green(phase)).intersection(across))
+            .collect();
+        let always_green = sets.iter().fold(lights.heads.all(), |all, &set| all.intersection(set));
+        let lights = Lights::Timed(Box::new(lights));
+        let signal = Actuated::of(model, lights, min_greens, max_greens, gap)?;
+        Ok(Actuated { recalls, unprotected, always_green, ..signal })
+    }
+
+    fn of(
+        model: &Model,
+        lights: Lights,
+        min_greens: &[f64],
+        max_greens: &[f64],
+        gap: f64,
+    ) -> Result<Self, OptionError> {
+        let phases = lights.phases();
         let (min_greens, max_greens) =
             (phases.spread("min_green", min_greens)?, phases.spread("max_green", max_greens)?);
         if let Some((least, most)) =
@@ -46,43 +116,47 @@ impl Actuated {
             ));
         }
         OptionError::check_range("gap", gap, 0.1..=60.0)?;
-        // However short the gap, the detector must reach the place where the first vehicle waits.
-        let longest = model.classes.iter().map(|class| class.length).fold(0.0, f64::max);
-        let reach = |speed_limit: f64| (gap * speed_limit).max(model.coupling_ratio * longest);
         Ok(Actuated {
-            lights: Lights::new(phases, clearance),
             min_greens,
             max_greens,
-            detectors: model.layout.lanes().iter().map(|lane| -reach(lane.speed_limit)).collect(),
-            counts: vec![0; model.layout.movements().len()],
-            calls: MovementSet::EMPTY,
+            recalls: vec![Recall::None; phases.sets().len()],
+            unprotected: vec![MovementSet::EMPTY; phases.sets().len()],
+            always_green: MovementSet::EMPTY,
+            detectors: Detectors::new(model, |_, lane| gap * lane.speed_limit),
             opposed_since: None,
+            lights,
         })
     }
 
-    fn count(&mut self, movement: usize, change: i32) {
-        self.counts[movement] = self.counts[movement].saturating_add_signed(change);
-        let this = [movement].into_iter().collect();
-        self.calls = if self.counts[movement] > 0 {
-            self.calls.union(this)
-        } else {
-            self.calls.without(this)
+    /// The first phase after `phase` that has a call.
+    fn next_called(&self, phase: usize) -> Option<usize> {
+        let sets = self.lights.phases().sets();
+        let is_called = |&next: &usize| {
+            let newly_protected = self.unprotected[phase].without(self.unprotected[next]);
+            let gaining = sets[next].without(sets[phase].without(newly_protected));
+            self.recalls[next] != Recall::None
+                || !gaining.intersection(self.detectors.occupied()).is_empty()
         };
+        (1..sets.len()).map(|step| (phase + step) % sets.len()).find(is_called)
+    }
+
+    fn is_extended(&self, phase: usize) -> bool {
+        let own = self.lights.phases().sets()[phase].without(self.always_green);
+        self.recalls[phase] == Recall::Max
+            || !own.intersection(self.detectors.occupied()).is_empty()
     }
 
     /// Ends the green if it is time to, or sets the timer for when it may be.
     fn review(&mut self, view: &View<'_>, decisions: &mut Decisions) {
         while self.lights.is_green() {
-            let (phase, sets) = (self.lights.phase, self.lights.phases.sets());
-            let waiting = self.calls.without(sets[phase]);
-            let mut later = (1..sets.len()).map(|step| (phase + step) % sets.len());
-            let Some(next) = later.find(|&next| !sets[next].intersection(waiting).is_empty())
-            else {
+            let phase = self.lights.phase();
+            let Some(next) = self.next_called(phase) else {
+                self.opposed_since = None;
                 return;
             };
-            let mut end = self.lights.since + self.min_greens[phase];
+            let mut end = self.lights.since() + self.min_greens[phase];
             let opposed_since = *self.opposed_since.get_or_insert(view.now());
-            if waiting != self.calls {
+            if self.is_extended(phase) {
                 end = end.max(opposed_since + self.max_greens[phase]);
             }
             if view.now() < end {
@@ -98,24 +172,20 @@ impl Actuated {
 impl Policy for Actuated {
     fn on_event(&mut self, event: Event<'_>, view: &View<'_>, decisions: &mut Decisions) {
         let began = self.lights.on_event(event, view, decisions);
-        match event {
-            Event::Start => self
-                .detectors
-                .iter()
-                .enumerate()
-                .for_each(|(lane, &at)| decisions.detect_at(lane, at)),
-            Event::Detected(vehicle) => self.count(vehicle.movement, 1),
-            Event::Approached(vehicle) => self.count(vehicle.movement, -1),
-            Event::Timer(_) => {}
-            _ if began => {}
-            _ => return,
+        let detected = self.detectors.on_event(event, decisions);
+        if began || detected || matches!(event, Event::Timer(_)) {
+            self.review(view, decisions);
         }
-        self.review(view, decisions);
     }
 
     fn constants(&self) -> Vec<String> {
-        self.lights.phases.describe(|phase| {
-            format!("; green {:.1} to {:.1} s", self.min_greens[phase], self.max_greens[phase])
+        self.lights.describe(|phase| {
+            let (least, most) = (self.min_greens[phase], self.max_greens[phase]);
+            format!("; green {least:.1} to {most:.1} s{}", self.recalls[phase].clause())
         })
+    }
+
+    fn needs_zones(&self) -> bool {
+        false
     }
 }

@@ -2,13 +2,13 @@
 
 use junctura_engine::{Decisions, Event, OptionError, Policy, Timer, View};
 
-use crate::lights::Lights;
+use crate::waiting::WaitingLights;
 use crate::{Clearance, Phases};
 
 /// Gives each phase its green in turn, whatever the traffic. With the paper's layout, 10 s greens
 /// and the default clearance, this is the paper's signal.
 pub struct FixedTime {
-    lights: Lights,
+    lights: WaitingLights,
     greens: Vec<f64>,
 }
 
@@ -20,7 +20,7 @@ impl FixedTime {
     pub fn new(phases: Phases, clearance: Clearance, greens: &[f64]) -> Result<Self, OptionError> {
         Ok(FixedTime {
             greens: phases.spread("green", greens)?,
-            lights: Lights::new(phases, clearance),
+            lights: WaitingLights::new(phases, clearance),
         })
     }
 }
@@ -39,5 +39,9 @@ impl Policy for FixedTime {
 
     fn constants(&self) -> Vec<String> {
         self.lights.phases.describe(|phase| format!("; green {:.1} s", self.greens[phase]))
+    }
+
+    fn needs_zones(&self) -> bool {
+        false
     }
 }

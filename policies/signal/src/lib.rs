@@ -1,21 +1,49 @@
-//! Fixed-time, actuated and max-pressure traffic signals.
+//! Fixed-time, actuated, max-pressure and ring-and-barrier traffic signals.
 //!
-//! All three run the same [`Phases`] with the same [`Clearance`], and differ only in when a green
-//! ends and which comes next.
+//! [`FixedTime`], [`Actuated`] and [`MaxPressure`] run the same [`Phases`], and differ only in when
+//! a green ends and which comes next. With a [`Clearance`], as in the paper, each green waits for
+//! the intersection to empty. A [`Sequencer`] keeps to the clock instead, and lets turns give way;
+//! so do [`Program`] and [`Nema`].
 
 mod actuated;
+mod detectors;
 mod fixed;
+mod heads;
 mod lights;
 mod max_pressure;
+mod nema;
 mod phases;
+mod program;
+mod sequencer;
+mod timetable;
+mod timing;
+mod waiting;
 mod webster;
 
-pub use actuated::Actuated;
+pub use actuated::{Actuated, Recall};
 pub use fixed::FixedTime;
-pub use lights::Clearance;
+pub use heads::Aspects;
 pub use max_pressure::MaxPressure;
+pub use nema::{Coordination, Nema, NemaPhase, NemaSettings, Reference};
 pub use phases::Phases;
+pub use program::Program;
+pub use sequencer::{Phasing, Sequencer};
+pub use timetable::{Stage, Timetable};
+pub use timing::Timing;
+pub use waiting::Clearance;
 pub use webster::Webster;
 
+use std::ops::RangeInclusive;
+
 /// The greens, in s, that any signal accepts.
-const GREENS: std::ops::RangeInclusive<f64> = 0.5..=600.0;
+const GREENS: RangeInclusive<f64> = 0.5..=600.0;
+/// The yellows and all-reds, in s.
+const CLEARANCES: RangeInclusive<f64> = 0.0..=60.0;
+/// The cycles, in s.
+const CYCLES: RangeInclusive<f64> = 1.0..=7200.0;
+/// The offsets, in s: a year either way, which leaves the clock its precision.
+const OFFSETS: RangeInclusive<f64> = -3.2e7..=3.2e7;
+/// The yellow, in s, of a signal that keeps to the clock and is given none.
+const USUAL_YELLOW: f64 = 3.0;
+/// Times that differ by less than this, in s, differ only by rounding.
+const ROUNDING: f64 = 1e-6;

@@ -3,21 +3,30 @@
 use junctura_engine::{Decisions, Event, OptionError, Policy, Timer, View};
 
 use crate::lights::Lights;
-use crate::{Clearance, Phases};
+use crate::waiting::WaitingLights;
+use crate::{Clearance, Phases, Sequencer};
 
-/// After every interval of green, gives green to the phase with the most vehicles to serve.
+/// After every interval of green, gives green to the phase with the most pressure.
 ///
-/// Exits are never blocked, so a lane's pressure is just its queue: the vehicles within `range` of
-/// the line, and those waiting outside. A lane counts for the phases that would let its first
-/// vehicle go. A tie keeps the current phase.
+/// A lane's pressure is its queue (the vehicles within `range` of the line, and those waiting
+/// outside) less the queue beyond the junction. It counts for the phases that would let its first
+/// vehicle go. Only a phase with a queue is chosen, and a tie keeps the current one.
 pub struct MaxPressure {
     lights: Lights,
     interval: f64,
     range: f64,
+    max_red: Option<MaxRed>,
     /// Whether the road was empty at the last look, so that no timer is set.
     idle: bool,
-    /// For each lane with a queue: its first vehicle's movement, and its length.
-    queues: Vec<(usize, usize)>,
+    /// For each lane with a queue: its first vehicle's movement, and its pressure.
+    queues: Vec<(usize, f64)>,
+}
+
+struct MaxRed {
+    /// A red that has lasted this long at a decision would be too long by the next.
+    due_after: f64,
+    /// For each movement, when its last green ended.
+    red_since: Vec<f64>,
 }
 
 impl MaxPressure {
@@ -31,8 +40,37 @@ impl MaxPressure {
         interval: f64,
         range: f64,
     ) -> Result<Self, OptionError> {
+        MaxPressure::of(Lights::Waiting(WaitingLights::new(phases, clearance)), interval, range)
+    }
+
+    /// The same with lights that keep to the clock. A lane with a queue is served before its red
+    /// has lasted `max_red`, unless another is due as well.
+    ///
+    /// # Errors
+    /// If a value is out of bounds, or `max_red` leaves no time for another phase.
+    pub fn timed(
+        lights: Sequencer,
+        interval: f64,
+        range: f64,
+        max_red: Option<f64>,
+    ) -> Result<Self, OptionError> {
+        let phases = 0..lights.phases().sets().len();
+        let clearance = phases.map(|phase| lights.clearance(phase)).fold(0.0, f64::max);
+        let red_since = vec![0.0; lights.heads.all().iter().count()];
+        let mut signal = MaxPressure::of(Lights::Timed(Box::new(lights)), interval, range)?;
+        if let Some(max_red) = max_red {
+            // To pass a lane over may cost it a change, another phase's green, and a change back.
+            let detour = interval + 2.0 * clearance;
+            OptionError::check_range("max_red", max_red, detour..=f64::INFINITY)?;
+            signal.max_red = Some(MaxRed { due_after: max_red - detour, red_since });
+        }
+        Ok(signal)
+    }
+
+    fn of(lights: Lights, interval: f64, range: f64) -> Result<Self, OptionError> {
         Ok(MaxPressure {
-            lights: Lights::new(phases, clearance),
+            lights,
+            max_red: None,
             interval: OptionError::check_range("interval", interval, crate::GREENS)?,
             range: OptionError::check_range("range", range, 1.0..=f64::INFINITY)?,
             idle: false,
@@ -40,7 +78,7 @@ impl MaxPressure {
         })
     }
 
-    fn busiest_phase(&mut self, view: &View<'_>) -> usize {
+    fn count_queues(&mut self, view: &View<'_>) {
         self.queues.clear();
         for lane in 0..view.layout().lanes().len() {
             let mut queue = view.lane(lane).skip_while(|vehicle| vehicle.inside);
@@ -49,23 +87,40 @@ impl MaxPressure {
                 queue.next().filter(|first| first.position >= -self.range || first.speed == 0.0)
             {
                 let behind = queue.take_while(|vehicle| vehicle.position >= -self.range).count();
-                self.queues.push((first.movement, 1 + behind + view.waiting(lane)));
+                let length = (1 + behind + view.waiting(lane)) as f64;
+                self.queues.push((first.movement, length - view.queue_beyond(first.movement)));
             }
         }
-        let sets = self.lights.phases.sets();
-        let pressure = |&phase: &usize| -> usize {
-            self.queues
-                .iter()
-                .filter(|(movement, _)| sets[phase].contains(*movement))
-                .map(|(_, length)| length)
-                .sum()
+    }
+
+    /// The movement at the head of a queue that has had red for longest, if it is due.
+    fn overdue(&mut self, now: f64) -> Option<usize> {
+        let MaxRed { due_after, red_since } = self.max_red.as_mut()?;
+        let sets = self.lights.phases().sets();
+        sets[self.lights.phase()].iter().for_each(|movement| red_since[movement] = now);
+        let heads = self.queues.iter().map(|&(movement, _)| movement);
+        heads
+            .filter(|&movement| now - red_since[movement] > *due_after)
+            .filter(|&movement| sets.iter().any(|set| set.contains(movement)))
+            .min_by(|&a, &b| red_since[a].total_cmp(&red_since[b]))
+    }
+
+    fn busiest_phase(&mut self, view: &View<'_>) -> usize {
+        self.count_queues(view);
+        let overdue = self.overdue(view.now());
+        let (current, sets) = (self.lights.phase(), self.lights.phases().sets());
+        let with_pressure = |phase: usize| {
+            let served = self.queues.iter().filter(|(movement, _)| sets[phase].contains(*movement));
+            Some((phase, served.map(|&(_, pressure)| pressure).reduce(|a, b| a + b)?))
         };
         // The last of equals wins, so go backwards round the cycle to the current phase.
         (0..sets.len())
             .rev()
-            .map(|step| (self.lights.phase + step) % sets.len())
-            .max_by_key(pressure)
-            .unwrap_or(0)
+            .map(|step| (current + step) % sets.len())
+            .filter(|&phase| overdue.is_none_or(|movement| sets[phase].contains(movement)))
+            .filter_map(with_pressure)
+            .max_by(|a, b| a.1.total_cmp(&b.1))
+            .map_or(current, |(phase, _)| phase)
     }
 }
 
@@ -73,8 +128,8 @@ impl Policy for MaxPressure {
     fn on_event(&mut self, event: Event<'_>, view: &View<'_>, decisions: &mut Decisions) {
         if self.idle && matches!(event, Event::Entered(_)) {
             // Decisions resume on their old beat, so that an arrival out of range does not time them.
-            let beats = ((view.now() - self.lights.since) / self.interval).ceil();
-            decisions.wake(Timer::Signal, self.lights.since + beats * self.interval);
+            let beats = ((view.now() - self.lights.since()) / self.interval).ceil();
+            decisions.wake(Timer::Signal, self.lights.since() + beats * self.interval);
             self.idle = false;
         }
         let is_due = self.lights.is_green() && matches!(event, Event::Timer(Timer::Signal));
@@ -82,7 +137,7 @@ impl Policy for MaxPressure {
         if is_due {
             self.idle = view.vehicles().next().is_none();
             let next = self.busiest_phase(view);
-            green_goes_on = if next == self.lights.phase {
+            green_goes_on = if next == self.lights.phase() {
                 !self.idle
             } else {
                 self.lights.change_to(next, view, decisions)
@@ -94,6 +149,10 @@ impl Policy for MaxPressure {
     }
 
     fn constants(&self) -> Vec<String> {
-        self.lights.phases.describe(|_| String::new())
+        self.lights.describe(|_| String::new())
+    }
+
+    fn needs_zones(&self) -> bool {
+        false
     }
 }

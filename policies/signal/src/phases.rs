@@ -1,10 +1,12 @@
 //! Which movements have green together.
 
 use std::collections::BTreeSet;
+use std::ops::RangeInclusive;
 
 use junctura_engine::{Branch, Layout, MovementSet, OptionError, Side, Turn};
 
-/// A cycle of phases. No phase holds two movements that conflict, and every movement has a phase.
+/// A cycle of phases. No phase holds two movements that conflict, and every movement has a phase,
+/// but for the exceptions that a [`Phasing`](crate::Phasing) makes.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Phases {
     sets: Vec<MovementSet>,
@@ -30,7 +32,8 @@ impl Phases {
                 .find_map(|a| Some((a, layout.conflicts(a).intersection(*phase).iter().next()?)));
             if let Some((a, b)) = clash {
                 return refuse(format!(
-                    "phase {number} gives green to {} and {}, which conflict; separate them, or change \
+                    "phase {number} gives green to {} and {}, which conflict; separate them, \
+                     list the one that gives way in `permitted`, or change \
                      `intersection.conflicts` or `intersection.allow`",
                     layout.movement_name(a),
                     layout.movement_name(b)
@@ -50,14 +53,19 @@ impl Phases {
     /// across traffic first if those have lanes of their own; and otherwise one after the other.
     /// With the paper's layout this is its round robin.
     pub fn for_layout(layout: &Layout) -> Self {
+        let is_clear =
+            |set: &MovementSet| layout.conflicts_with_any(*set).intersection(*set).is_empty();
+        Phases::keeping_apart(layout, &is_clear)
+    }
+
+    /// The usual plan, given which sets of movements may have green together.
+    pub(crate) fn keeping_apart(layout: &Layout, is_clear: &dyn Fn(&MovementSet) -> bool) -> Self {
         let lanes = layout.lanes();
         let of_lanes = |keep: &dyn Fn(usize) -> bool| {
             (0..lanes.len())
                 .filter(|&lane| keep(lane))
                 .fold(MovementSet::EMPTY, |set, lane| set.union(layout.movements_from(lane)))
         };
-        let is_clear =
-            |set: &MovementSet| layout.conflicts_with_any(*set).intersection(*set).is_empty();
         let kerb_turn =
             if layout.footprint().side == Side::Right { Turn::Right } else { Turn::Left };
         let turns_across = |lane| {
@@ -103,30 +111,45 @@ impl Phases {
             .collect()
     }
 
-    fn named(layout: &Layout, sets: Vec<MovementSet>) -> Self {
+    pub(crate) fn named(layout: &Layout, sets: Vec<MovementSet>) -> Self {
         let names = |set: &MovementSet| {
             let names: BTreeSet<String> =
                 set.iter().map(|movement| layout.movement_name(movement)).collect();
-            Vec::from_iter(names).join(", ")
+            if names.is_empty() { "no vehicles".into() } else { Vec::from_iter(names).join(", ") }
         };
         Phases { names: sets.iter().map(names).collect(), sets }
     }
 
-    /// One value for each phase, from either one for all or one each.
+    /// One green for each phase, from either one for all or one each.
     pub(crate) fn spread(&self, option: &str, greens: &[f64]) -> Result<Vec<f64>, OptionError> {
-        if greens.len() != 1 && greens.len() != self.sets.len() {
+        self.spread_within(option, greens, &crate::GREENS)
+    }
+
+    /// Likewise, for any time within `range`.
+    pub(crate) fn spread_within(
+        &self,
+        option: &str,
+        times: &[f64],
+        range: &RangeInclusive<f64>,
+    ) -> Result<Vec<f64>, OptionError> {
+        let times = self.one_each(option, times)?.into_iter();
+        times.map(|time| OptionError::check_range(option, time, range.clone())).collect()
+    }
+
+    /// Likewise, for any value.
+    pub(crate) fn one_each<T: Copy>(
+        &self,
+        option: &str,
+        values: &[T],
+    ) -> Result<Vec<T>, OptionError> {
+        if values.len() != 1 && values.len() != self.sets.len() {
             let cause = format!(
                 "there are {} phases but {} values; give one for all, or one each",
                 self.sets.len(),
-                greens.len()
+                values.len()
             );
             return Err(OptionError::new(option, cause));
         }
-        greens
-            .iter()
-            .cycle()
-            .take(self.sets.len())
-            .map(|&green| OptionError::check_range(option, green, crate::GREENS))
-            .collect()
+        Ok(values.iter().copied().cycle().take(self.sets.len()).collect())
     }
 }

@@ -1,0 +1,102 @@
+//! The options of a signal that is given light by light.
+
+use junctura_engine::{Layout, OptionError};
+use junctura_scenarios::Seconds;
+use junctura_signal::{Aspects, Program, Stage, Timetable};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::movements::{MovementOptions, Names, named, terms};
+use crate::Context;
+
+/// A signal that shows stages one after another, as SUMO's programs do.
+#[derive(Deserialize, Serialize, JsonSchema)]
+#[serde(default)]
+pub(super) struct ProgramOptions {
+    /// The stages: [{ duration = 30, green = ["north"] }, { duration = 3, yellow = ["north"] }].
+    stage: Option<Vec<StageOptions>>,
+    /// A time at which the first stage begins.
+    offset: Seconds,
+    /// An actuated stage ends when no vehicle with green is within this time of the line.
+    gap: Seconds,
+    /// Later programs, which take over at once: [{ from = "1 h", stage = [...], offset = 0 }].
+    plan: Option<Vec<PlanOptions>>,
+    /// Gaps and right of way by movement: [{ name = "north-left", critical_gap = 5 }].
+    movement: Option<Vec<MovementOptions>>,
+}
+
+impl Default for ProgramOptions {
+    fn default() -> Self {
+        let (offset, gap) = (Seconds(0.0), Seconds(3.0));
+        ProgramOptions { stage: None, offset, gap, plan: None, movement: None }
+    }
+}
+
+/// A time during which no light changes. A movement that is not named is red.
+#[derive(Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+struct StageOptions {
+    /// How long it lasts.
+    duration: Seconds,
+    /// The least it lasts, if it is actuated.
+    min_duration: Option<Seconds>,
+    /// The most it lasts, if it is actuated.
+    max_duration: Option<Seconds>,
+    /// The movements with green.
+    green: Option<Names>,
+    /// Those with green that give way.
+    permitted: Option<Names>,
+    /// Those that may go after stopping.
+    after_stop: Option<Names>,
+    /// Those with yellow.
+    yellow: Option<Names>,
+    /// The stage that follows, from 0; by default the next in the list.
+    next: Option<usize>,
+}
+
+/// A later program.
+#[derive(Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+struct PlanOptions {
+    /// When it takes over, from the start of the run.
+    from: Seconds,
+    /// Its stages.
+    stage: Vec<StageOptions>,
+    /// A time at which its first stage would begin.
+    #[serde(default)]
+    offset: Seconds,
+}
+
+fn stages(layout: &Layout, key: &str, given: &[StageOptions]) -> Result<Vec<Stage>, OptionError> {
+    let stage = |(index, options): (usize, &StageOptions)| {
+        let set = |name: &str, names: &Option<Names>| {
+            named(layout, &format!("{key}.{index}.{name}"), names)
+        };
+        let mut aspects = Aspects::default();
+        aspects.protected = set("green", &options.green)?;
+        aspects.permitted = set("permitted", &options.permitted)?;
+        aspects.after_stop = set("after_stop", &options.after_stop)?;
+        aspects.yellow = set("yellow", &options.yellow)?;
+        let mut stage = Stage::new(aspects, options.duration.0);
+        stage.min_duration = options.min_duration.unwrap_or(options.duration).0;
+        stage.max_duration = options.max_duration.unwrap_or(options.duration).0;
+        stage.next = options.next;
+        Ok(stage)
+    };
+    given.iter().enumerate().map(stage).collect()
+}
+
+impl ProgramOptions {
+    pub fn build(self, context: &Context<'_>) -> Result<Program, OptionError> {
+        let layout = &context.model.layout;
+        let mut plans = vec![match &self.stage {
+            Some(given) => Timetable::new(0.0, self.offset.0, stages(layout, "stage", given)?),
+            None => Timetable::usual(context.model, 0.0, self.offset.0)?,
+        }];
+        for (index, plan) in self.plan.iter().flatten().enumerate() {
+            let stages = stages(layout, &format!("plan.{index}.stage"), &plan.stage)?;
+            plans.push(Timetable::new(plan.from.0, plan.offset.0, stages));
+        }
+        Program::new(context.model, plans, self.gap.0, &terms(layout, self.movement.as_deref())?)
+    }
+}

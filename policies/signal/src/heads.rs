@@ -1,0 +1,193 @@
+//! What the lights show, and the rule that this makes for each movement.
+
+use std::collections::BTreeSet;
+
+use junctura_engine::{Decisions, Layout, MovementSet, Note, OptionError, Rule};
+use junctura_priority::{Manoeuvre, Terms, paths_met};
+
+/// The Highway Capacity Manual's critical gap and follow-up time, s, for a permitted turn.
+const PERMITTED_GAPS: (f64, f64) = (4.5, 2.5);
+/// Its values for a right turn from a stop.
+const ON_RED_GAPS: (f64, f64) = (6.2, 3.3);
+
+/// The lights at one instant. A movement in several sets takes the last, and one in none is red.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Aspects {
+    /// Green, with right of way.
+    pub protected: MovementSet,
+    /// Green, but giving way to the protected.
+    pub permitted: MovementSet,
+    /// Red, but free to go after stopping and giving way to all with green.
+    pub after_stop: MovementSet,
+    /// Those that can stop must.
+    pub yellow: MovementSet,
+}
+
+impl Aspects {
+    pub(crate) fn green(&self) -> MovementSet {
+        self.protected.union(self.permitted)
+    }
+
+    /// The same, with each movement in one set at most.
+    pub(crate) fn settled(self) -> Self {
+        let not_green = self.after_stop.union(self.yellow);
+        Aspects {
+            protected: self.protected.without(self.permitted).without(not_green),
+            permitted: self.permitted.without(not_green),
+            after_stop: self.after_stop.without(self.yellow),
+            yellow: self.yellow,
+        }
+    }
+
+    /// The same, with those of `turns` that are red free to go after stopping.
+    pub(crate) fn turning_on_red(self, turns: MovementSet) -> Self {
+        Aspects { after_stop: turns.without(self.green()).without(self.yellow), ..self }
+    }
+}
+
+#[derive(Clone, Debug)]
+struct Head {
+    name: String,
+    meets: MovementSet,
+    /// Those that go first when they are shown the same light.
+    betters: MovementSet,
+    turns_across: bool,
+    terms: Terms,
+    rule: Option<Rule>,
+}
+
+/// The signal heads of a junction, one to a movement.
+#[derive(Clone, Debug)]
+pub(crate) struct Heads {
+    heads: Vec<Head>,
+    shown: Option<Aspects>,
+    noted: Option<Note>,
+}
+
+impl Heads {
+    pub fn new(layout: &Layout, terms: &[Terms]) -> Result<Self, OptionError> {
+        terms.iter().try_for_each(Terms::check)?;
+        if terms.iter().any(|terms| terms.stops_first.is_some()) {
+            let cause = "`stop` is for junctions with no signal; a signal has `turn_on_red`";
+            return Err(OptionError::new("movement", cause));
+        }
+        let head = |movement: usize| {
+            let (meets, own) = (paths_met(layout, movement), Manoeuvre::of(layout, movement));
+            let terms = terms.get(movement).copied().unwrap_or_default();
+            let by_rank = meets.iter().filter(|&other| Manoeuvre::of(layout, other) < own);
+            Head {
+                name: layout.movement_name(movement),
+                meets,
+                betters: terms.yields_to.unwrap_or_else(|| by_rank.collect()),
+                turns_across: own >= Manoeuvre::Across,
+                terms,
+                rule: None,
+            }
+        };
+        let heads = (0..layout.movements().len()).map(head).collect();
+        Ok(Heads { heads, shown: None, noted: None })
+    }
+
+    pub fn all(&self) -> MovementSet {
+        (0..self.heads.len()).collect()
+    }
+
+    /// The rule of `movement` under settled `aspects`; `None` if it must stop.
+    pub fn rule(&self, movement: usize, aspects: &Aspects) -> Option<Rule> {
+        let head = &self.heads[movement];
+        let is_on_red = aspects.after_stop.contains(movement);
+        let (above, alike) = if is_on_red {
+            (aspects.green().union(aspects.yellow), aspects.after_stop)
+        } else if aspects.permitted.contains(movement) {
+            (aspects.protected.union(aspects.yellow), aspects.permitted)
+        } else if aspects.protected.contains(movement) {
+            (MovementSet::EMPTY, aspects.protected)
+        } else {
+            return None;
+        };
+        let foes = above.union(alike.intersection(head.betters)).intersection(head.meets);
+        let (critical_gap, follow_up) = if is_on_red { ON_RED_GAPS } else { PERMITTED_GAPS };
+        let mut rule = Rule::give_way(foes, critical_gap, follow_up);
+        (rule.stops_first, rule.waits_inside) = (is_on_red, head.turns_across && !is_on_red);
+        Some(head.terms.applied_to(rule))
+    }
+
+    /// The movements that have green under `aspects`, but give way.
+    pub fn giving_way(&self, aspects: &Aspects) -> MovementSet {
+        let has_foes = |&m: &usize| self.rule(m, aspects).is_some_and(|rule| !rule.foes.is_empty());
+        aspects.green().iter().filter(has_foes).collect()
+    }
+
+    /// Changes the lights to settled `aspects`, and notes them as part of `phase`.
+    pub fn show(&mut self, phase: usize, aspects: Aspects, decisions: &mut Decisions) {
+        if self.shown.replace(aspects) != Some(aspects) {
+            for movement in 0..self.heads.len() {
+                let rule = self.rule(movement, &aspects);
+                if std::mem::replace(&mut self.heads[movement].rule, rule) != rule {
+                    match rule {
+                        Some(rule) => decisions.open(movement, rule),
+                        None => decisions.close(movement),
+                    }
+                }
+            }
+        }
+        let note = Note::Lights { phase, green: aspects.green(), yellow: aspects.yellow };
+        if self.noted.replace(note) != Some(note) {
+            decisions.note(note);
+        }
+    }
+
+    pub fn names(&self, movements: MovementSet) -> String {
+        let names: BTreeSet<&str> = movements.iter().map(|m| self.heads[m].name.as_str()).collect();
+        Vec::from_iter(names).join(", ")
+    }
+
+    /// Such as `; giving way: north-left`, or nothing if there are no `movements`.
+    pub fn clause(&self, label: &str, movements: MovementSet) -> String {
+        if movements.is_empty() {
+            return String::new();
+        }
+        format!("; {label}: {}", self.names(movements))
+    }
+
+    /// A line for each of `sets` that has any movement.
+    pub fn lines(&self, sets: &[(&str, MovementSet)]) -> Vec<String> {
+        let sets = sets.iter().filter(|(_, set)| !set.is_empty());
+        sets.map(|&(label, set)| format!("{label}: {}", self.names(set))).collect()
+    }
+
+    /// Checks that the layout has all of `movements`.
+    pub fn check_known(&self, option: &str, movements: MovementSet) -> Result<(), OptionError> {
+        match movements.without(self.all()).iter().next() {
+            Some(movement) => {
+                Err(OptionError::new(option, format!("the layout has no movement #{movement}")))
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// Checks that each movement is either `served` or `closed` on purpose.
+    pub fn check_served(
+        &self,
+        option: &str,
+        served: MovementSet,
+        closed: MovementSet,
+    ) -> Result<(), OptionError> {
+        self.check_known(option, served.union(closed))?;
+        let (forgotten, both) =
+            (self.all().without(served).without(closed), served.intersection(closed));
+        if !both.is_empty() {
+            let cause = format!("{} cannot both be closed and be let go", self.names(both));
+            return Err(OptionError::new("closed", cause));
+        }
+        if !forgotten.is_empty() {
+            let cause = format!(
+                "no phase has {}, which would never get green; if that is meant, use `closed`",
+                self.names(forgotten)
+            );
+            return Err(OptionError::new(option, cause));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,146 @@
+//! Ring-and-barrier control, as in NEMA controllers.
+
+mod controller;
+mod rings;
+mod schedule;
+mod settings;
+
+pub use settings::{Coordination, NemaPhase, NemaSettings, Reference};
+
+use junctura_engine::{
+    Decisions, Event, Layout, Model, MovementSet, OptionError, Policy, Timer, Turn, View,
+};
+use junctura_priority::paths_met;
+
+use crate::Aspects;
+use crate::detectors::Detectors;
+use crate::heads::Heads;
+use controller::Controller;
+use rings::Rings;
+
+/// Runs rings of phases side by side, which cross barriers together.
+#[derive(Clone, Debug)]
+pub struct Nema {
+    controller: Controller,
+    detectors: Detectors,
+    heads: Heads,
+    turn_on_red: MovementSet,
+    closed: MovementSet,
+}
+
+impl Nema {
+    /// Checks `settings` against the model.
+    ///
+    /// # Errors
+    /// If the rings and phases do not match, a time is out of range, splits do not make up their
+    /// cycle, or through movements that cross could have green together.
+    pub fn new(model: &Model, settings: NemaSettings) -> Result<Self, OptionError> {
+        let layout = &model.layout;
+        let heads = Heads::new(layout, &settings.terms)?;
+        let NemaSettings { free, turn_on_red, closed, .. } = settings;
+        for (index, phase) in settings.phases.iter().enumerate() {
+            phase.check(index)?;
+        }
+        let served = settings.phases.iter().map(NemaPhase::movements);
+        heads.check_served(
+            "phase",
+            served.fold(free.union(turn_on_red), MovementSet::union),
+            closed,
+        )?;
+        let rings = Rings::new(&settings)?;
+        check_crossings(layout, &settings.phases, &rings)?;
+
+        let detectors = Detectors::new(model, |lane, _| {
+            let movements = layout.movements_from(lane);
+            let phases = settings.phases.iter();
+            let own = phases.filter(|phase| !phase.movements().intersection(movements).is_empty());
+            own.map(|phase| phase.detector).fold(0.0, f64::max)
+        });
+        let schedules = schedule::schedules(&settings, &rings)?;
+        let controller = Controller::new(settings, rings, schedules, &detectors);
+        Ok(Nema { controller, detectors, heads, turn_on_red, closed })
+    }
+
+    /// The protected movements of `phase` that give way to others that are protected with them.
+    fn outranked(&self, phase: usize) -> MovementSet {
+        let Controller { phases, rings, .. } = &self.controller;
+        let protected = rings.beside(phase).map(|other| phases[other].protected);
+        let own = phases[phase].protected;
+        let protected = protected.fold(own, MovementSet::union);
+        self.heads.giving_way(&Aspects { protected, ..Aspects::default() }).intersection(own)
+    }
+
+    fn describe(&self, index: usize, phase: &NemaPhase) -> String {
+        let most = self.controller.max_green(index);
+        let parts = [
+            format!("phase {}: green from {:.1} s", phase.number, phase.min_green),
+            if most.is_finite() { format!(" to {most:.1} s") } else { String::new() },
+            phase.recall.clause().into(),
+            format!(", yellow {:.1} s, all-red {:.1} s", phase.yellow, phase.all_red),
+            self.heads.clause("protected", phase.protected),
+            self.heads.clause("permitted", phase.permitted),
+            self.heads.clause("giving way though protected", self.outranked(index)),
+        ];
+        parts.concat()
+    }
+}
+
+fn check_crossings(
+    layout: &Layout,
+    phases: &[NemaPhase],
+    rings: &Rings,
+) -> Result<(), OptionError> {
+    let is_through = |&movement: &usize| layout.movements()[movement].turn == Turn::Through;
+    let throughs = |phase: usize| phases[phase].protected.iter().filter(is_through);
+    let cross = |a: usize, b: usize| {
+        layout.branch_of(a).index() % 2 != layout.branch_of(b).index() % 2
+            && paths_met(layout, a).contains(b)
+    };
+    for phase in 0..phases.len() {
+        for other in rings.beside(phase).chain([phase]) {
+            let mut pairs = throughs(phase).flat_map(|a| throughs(other).map(move |b| (a, b)));
+            if let Some((a, b)) = pairs.find(|&(a, b)| cross(a, b)) {
+                let cause = format!(
+                    "{} in phase {} and {} in phase {} cross, and could have green together",
+                    layout.movement_name(a),
+                    phases[phase].number,
+                    layout.movement_name(b),
+                    phases[other].number
+                );
+                return Err(OptionError::new(&format!("phase.{phase}.movements"), cause));
+            }
+        }
+    }
+    Ok(())
+}
+
+impl Policy for Nema {
+    fn on_event(&mut self, event: Event<'_>, view: &View<'_>, decisions: &mut Decisions) {
+        let before = self.detectors.occupied();
+        self.detectors.on_event(event, decisions);
+        let is_due = matches!(event, Event::Start | Event::Timer(Timer::Signal));
+        if is_due || self.detectors.occupied() != before {
+            let next_look = self.controller.review(view.now(), &self.detectors);
+            let aspects = self.controller.aspects.turning_on_red(self.turn_on_red);
+            self.heads.show(self.controller.leading_phase(), aspects, decisions);
+            decisions.wake(Timer::Signal, next_look);
+        }
+    }
+
+    fn constants(&self) -> Vec<String> {
+        let Controller { phases, rings, schedules, free, .. } = &self.controller;
+        let mut lines = rings.describe(phases);
+        lines.extend(phases.iter().enumerate().map(|(index, phase)| self.describe(index, phase)));
+        lines.extend(self.heads.lines(&[
+            ("always green", *free),
+            ("on red", self.turn_on_red),
+            ("never green", self.closed),
+        ]));
+        lines.extend(schedules.iter().map(|schedule| schedule.describe(phases)));
+        lines
+    }
+
+    fn needs_zones(&self) -> bool {
+        false
+    }
+}

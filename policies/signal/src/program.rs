@@ -1,0 +1,151 @@
+//! The signal that runs a list of stages.
+
+use junctura_engine::{Decisions, Event, Model, MovementSet, OptionError, Policy, Timer, View};
+use junctura_priority::Terms;
+
+use crate::detectors::Detectors;
+use crate::heads::Heads;
+use crate::timing::{check_starts, in_plan, next_in_step};
+use crate::{OFFSETS, Sequencer, Stage, Timetable, Timing};
+
+/// How a later plan takes over.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Handover {
+    AtOnce,
+    /// At the end of a cycle, holding its first stage until it is in step.
+    Dwell,
+}
+
+/// Shows stages one after another, strictly by the clock.
+#[derive(Clone, Debug)]
+pub struct Program {
+    heads: Heads,
+    plans: Vec<Timetable>,
+    handover: Handover,
+    /// Only a program with an actuated stage has any.
+    detectors: Option<Detectors>,
+    /// The phases that the stages were made from, if they were.
+    source: Option<(Sequencer, Vec<Vec<f64>>)>,
+    plan: usize,
+    stage: usize,
+    since: f64,
+}
+
+impl Program {
+    /// Runs each of `plans` from its time on. An actuated stage goes on while a vehicle with green
+    /// is within `gap` seconds of the line, at the limit. `terms` has an entry for each movement,
+    /// or none.
+    ///
+    /// # Errors
+    /// If a value is out of range, or the plans are out of order.
+    pub fn new(
+        model: &Model,
+        plans: Vec<Timetable>,
+        gap: f64,
+        terms: &[Terms],
+    ) -> Result<Self, OptionError> {
+        let heads = Heads::new(&model.layout, terms)?;
+        OptionError::check_range("gap", gap, 0.1..=60.0)?;
+        for (index, plan) in plans.iter().enumerate() {
+            plan.check(&heads).map_err(in_plan(index))?;
+        }
+        let is_actuated = plans.iter().flat_map(|plan| &plan.stages).any(Stage::is_actuated);
+        let detectors =
+            is_actuated.then(|| Detectors::new(model, |_, lane| gap * lane.speed_limit));
+        Ok(Program { detectors, ..Program::of(heads, plans, Handover::AtOnce)? })
+    }
+
+    /// Gives the phases of `lights` their greens in turn. A later timing takes over at the end of
+    /// a cycle, and holds its first green until it is in step.
+    ///
+    /// # Errors
+    /// If a value is out of range, a cycle disagrees with its greens, or timings are out of order.
+    pub fn fixed_time(lights: Sequencer, timings: &[Timing]) -> Result<Self, OptionError> {
+        let (mut plans, mut all_greens) = (Vec::new(), Vec::new());
+        for (index, timing) in timings.iter().enumerate() {
+            let greens = timing.greens(&lights).map_err(in_plan(index))?;
+            plans.push(timing.timetable(&lights, &greens));
+            all_greens.push(greens);
+        }
+        let program = Program::of(lights.heads.clone(), plans, Handover::Dwell)?;
+        Ok(Program { source: Some((lights, all_greens)), ..program })
+    }
+
+    fn of(heads: Heads, plans: Vec<Timetable>, handover: Handover) -> Result<Self, OptionError> {
+        check_starts(plans.iter().map(|plan| plan.from))?;
+        for (index, plan) in plans.iter().enumerate() {
+            OptionError::check_range("offset", plan.offset, OFFSETS).map_err(in_plan(index))?;
+        }
+        let (stage, since) = plans[0].stage_at(0.0);
+        Ok(Program { heads, plans, handover, detectors: None, source: None, plan: 0, stage, since })
+    }
+
+    /// When the stage will end, if the detectors stay as they are.
+    fn end(&self, now: f64) -> f64 {
+        let stage = &self.plans[self.plan].stages[self.stage];
+        let occupied = self.detectors.as_ref().map_or(MovementSet::EMPTY, Detectors::occupied);
+        if !stage.is_actuated() {
+            self.since + stage.min_duration
+        } else if occupied.intersection(stage.aspects.green()).is_empty() {
+            now.max(self.since + stage.min_duration)
+        } else {
+            now.max(self.since + stage.max_duration)
+        }
+    }
+
+    fn plan_at(&self, time: f64) -> usize {
+        self.plans.partition_point(|plan| plan.from <= time).saturating_sub(1)
+    }
+
+    fn begin_next_stage(&mut self, start: f64) {
+        (self.stage, self.since) = (self.plans[self.plan].after(self.stage), start);
+        let due = self.plan_at(start);
+        if self.handover == Handover::Dwell && self.stage == 0 && due > self.plan {
+            let plan = &self.plans[due];
+            (self.plan, self.since) = (due, next_in_step(plan.offset, plan.cycle(), start));
+        }
+    }
+
+    fn review(&mut self, now: f64, decisions: &mut Decisions) {
+        let mut switch = f64::INFINITY;
+        if self.handover == Handover::AtOnce {
+            let due = self.plan_at(now);
+            if due > self.plan {
+                (self.plan, (self.stage, self.since)) = (due, self.plans[due].stage_at(now));
+            }
+            switch = self.plans.get(due + 1).map_or(switch, |plan| plan.from);
+        }
+        while self.end(now) <= now {
+            self.begin_next_stage(self.end(now));
+        }
+        let stage = &self.plans[self.plan].stages[self.stage];
+        self.heads.show(stage.phase.unwrap_or(self.stage), stage.aspects, decisions);
+        decisions.wake(Timer::Signal, self.end(now).min(switch));
+    }
+}
+
+impl Policy for Program {
+    fn on_event(&mut self, event: Event<'_>, view: &View<'_>, decisions: &mut Decisions) {
+        let detected = self.detectors.as_mut().is_some_and(|all| all.on_event(event, decisions));
+        if detected || matches!(event, Event::Start | Event::Timer(Timer::Signal)) {
+            self.review(view.now(), decisions);
+        }
+    }
+
+    fn constants(&self) -> Vec<String> {
+        let describe = |(index, plan): (usize, &Timetable)| match &self.source {
+            Some((lights, greens)) => {
+                let mut lines =
+                    lights.describe(|phase| format!("; green {:.1} s", greens[index][phase]));
+                lines.push(plan.summary(plan.cycle()));
+                lines
+            }
+            None => plan.describe(&self.heads),
+        };
+        self.plans.iter().enumerate().flat_map(describe).collect()
+    }
+
+    fn needs_zones(&self) -> bool {
+        false
+    }
+}
