@@ -1,9 +1,21 @@
 //! A scenario together with the policies it names.
 
-use junctura_engine::{Outcome, Policy, Records, Simulation};
-use junctura_scenarios::{Point, Resolved, Scenario, ScenarioError};
+use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use crate::{Context, Registry};
+use junctura_engine::{Demand, Outcome, Policy, Records, Simulation};
+use junctura_scenarios::{
+    Assignment, Point, Resolved, Scenario, ScenarioError, find_name, unknown_name,
+};
+
+use crate::Registry;
+use crate::junctions::{self, Builder, Choices, Misfit, Staffed};
+
+/// Runs come point by point, so only the assignments of the latest few points are kept.
+const KEPT_ASSIGNMENTS: usize = 64;
+
+/// Whichever run of a point comes first works this out, and the others wait for it.
+type SharedAssignment = Arc<OnceLock<Result<Option<Assignment>, ScenarioError>>>;
 
 /// One policy at one sweep point in one replication. Each part counts from 0.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -20,12 +32,39 @@ pub struct Run {
 pub struct Experiment<'a> {
     scenario: Scenario,
     registry: &'a Registry,
+    /// The policies to run, by their places in the scenario.
+    chosen: Vec<usize>,
+    /// By point.
+    assignments: Mutex<BTreeMap<u64, SharedAssignment>>,
 }
 
 impl<'a> Experiment<'a> {
     /// Pairs them without further checks; see [`Experiment::check`].
-    pub fn new(scenario: Scenario, registry: &'a Registry) -> Self {
-        Experiment { scenario, registry }
+    pub fn new(mut scenario: Scenario, registry: &'a Registry) -> Self {
+        scenario.spell_kinds(&registry.policies.names().collect::<Vec<_>>());
+        let chosen = (0..scenario.policies().len()).collect();
+        Experiment { scenario, registry, chosen, assignments: Mutex::default() }
+    }
+
+    /// Leaves out of [`Experiment::runs`] every policy but those named, if any is. The scenario
+    /// stays whole, so runs keep their numbers, and routes are still assigned by its baseline.
+    ///
+    /// # Errors
+    /// With the nearest name, if the scenario has no such policy.
+    pub fn only(mut self, names: &[impl AsRef<str>]) -> Result<Self, String> {
+        let known = self.scenario.policies().iter().map(String::as_str);
+        let find = |name: &str| {
+            find_name(name, known.clone())
+                .ok_or_else(|| unknown_name("policy", name, known.clone()))
+        };
+        let named = names.iter().map(|name| find(name.as_ref())).collect::<Result<Vec<_>, _>>()?;
+        self.chosen.retain(|policy| named.is_empty() || named.contains(policy));
+        Ok(self)
+    }
+
+    /// Whether a policy, by its place in the scenario, is among those to run.
+    pub fn includes(&self, policy: usize) -> bool {
+        self.chosen.contains(&policy)
     }
 
     /// The scenario.
@@ -34,29 +73,50 @@ impl<'a> Experiment<'a> {
     }
 
     /// Builds every policy at every point, so that no run can fail to start, and shows each point
-    /// to `inspect`.
+    /// to `inspect`, with what its policies and routes assume added to its own assumptions.
     ///
     /// # Errors
     /// The first that is found.
     pub fn check(&self, mut inspect: impl FnMut(&Point)) -> Result<(), ScenarioError> {
         for index in 0..self.scenario.points() {
-            let point = self.scenario.point(index)?;
+            let mut point = self.scenario.point(index)?;
             for policy in 0..point.policies.len() {
-                self.policy(&point, Run { point: index, replication: 0, policy })?;
+                let staffed = self.staff(&point, Run { point: index, replication: 0, policy })?;
+                point.assumptions.extend(staffed.assumptions);
+                point.warnings.extend(staffed.warnings);
             }
+            let routes = self.describe_routes(&point, index)?;
+            point.assumptions.extend(routes);
             inspect(&point);
         }
         Ok(())
     }
 
+    /// A sweep's assignments are left to its runs, so that each shard makes only its own.
+    fn describe_routes(&self, point: &Point, index: u64) -> Result<Option<String>, ScenarioError> {
+        let baseline = &self.scenario.policies()[self.scenario.baseline()];
+        let start = format!("every policy gets the routes that were assigned under `{baseline}`");
+        if self.scenario.points() > 1 {
+            let rest = "; `check` with one point `--set` says how well they settle";
+            return Ok(point.assigns_routes().then(|| start + rest));
+        }
+        Ok(self.assignment(point, index)?.map(|routes| {
+            let (runs, percent) = (routes.runs, 100.0 * routes.gap);
+            let verdict = if routes.has_settled { "settled" } else { "did NOT settle" };
+            format!(
+                "{start}; they {verdict} in {runs} runs, and drivers could still save \
+                 {percent:.1}% of their time"
+            )
+        }))
+    }
+
     /// Every run, in the order of their numbers in stored results.
     pub fn runs(&self) -> impl Iterator<Item = Run> + use<> {
-        let (replications, policies) =
-            (self.scenario.replications(), self.scenario.policies().len());
+        let (replications, chosen) = (self.scenario.replications(), self.chosen.clone());
         let pairs = (0..self.scenario.points())
             .flat_map(move |point| (0..replications).map(move |replication| (point, replication)));
         pairs.flat_map(move |(point, replication)| {
-            (0..policies).map(move |policy| Run { point, replication, policy })
+            chosen.clone().into_iter().map(move |policy| Run { point, replication, policy })
         })
     }
 
@@ -82,44 +142,71 @@ impl<'a> Experiment<'a> {
     /// # Errors
     /// If the run's values are not valid.
     pub fn simulation_at(&self, point: &Point, run: Run) -> Result<Simulation, ScenarioError> {
-        Simulation::new(
-            point.model.clone(),
-            self.policy(point, run)?,
-            point.demand(run.replication),
-            point.stop,
-        )
-        .map_err(|error| self.scenario.error(run.point, "intersection", "", &error.to_string()))
+        let routes = self.assignment(point, run.point)?;
+        self.simulation_of(point, run, point.demand_on(routes.as_ref(), run.replication))
     }
 
-    /// The run's policy, from the run's [`Scenario::point`].
+    fn simulation_of(
+        &self,
+        point: &Point,
+        run: Run,
+        demand: Box<dyn Demand>,
+    ) -> Result<Simulation, ScenarioError> {
+        let (staffed, mut model) = (self.staff(point, run)?, point.model.clone());
+        model.layout = staffed.layout.unwrap_or(model.layout);
+        let road = if model.network.is_some() { "network" } else { "intersection" };
+        Simulation::with_policies(model, staffed.policies, demand, point.stop)
+            .map_err(|error| self.scenario.error(run.point, road, "", &error.to_string()))
+    }
+
+    fn assignment(&self, point: &Point, index: u64) -> Result<Option<Assignment>, ScenarioError> {
+        if !point.assigns_routes() {
+            return Ok(None);
+        }
+        let mut kept = self.assignments.lock().unwrap_or_else(PoisonError::into_inner);
+        let shared = kept.entry(index).or_default().clone();
+        if kept.len() > KEPT_ASSIGNMENTS {
+            kept.pop_first();
+        }
+        drop(kept);
+        let baseline = Run { point: index, replication: 0, policy: self.scenario.baseline() };
+        let assign = || {
+            point.assign(|demand, sink| {
+                self.simulation_of(point, baseline, demand)?.run(sink);
+                Ok(())
+            })
+        };
+        shared.get_or_init(assign).clone()
+    }
+
+    /// The run's policy, from the run's [`Scenario::point`]; in a network, the first junction's.
     ///
     /// # Errors
     /// If its kind is not registered, or it refuses its options or the model.
     pub fn policy(&self, point: &Point, run: Run) -> Result<Box<dyn Policy>, ScenarioError> {
+        Ok(self.policies(point, run)?.swap_remove(0))
+    }
+
+    /// The run's policy at each junction.
+    ///
+    /// # Errors
+    /// As for [`Experiment::policy`].
+    pub fn policies(&self, point: &Point, run: Run) -> Result<Vec<Box<dyn Policy>>, ScenarioError> {
+        Ok(self.staff(point, run)?.policies)
+    }
+
+    fn staff(&self, point: &Point, run: Run) -> Result<Staffed, ScenarioError> {
         let table = format!("policy.{}", run.policy);
-        let entry = point
-            .policies
-            .get(run.policy)
-            .ok_or_else(|| self.scenario.error(run.point, &table, "", "there is no such policy"))?;
-        let seed = point.policy_seed(run.replication);
-        let context =
-            Context { model: &point.model, traffic: &point.traffic, seed, registry: self.registry };
-        self.registry.policies.build(&entry.kind, &entry.options, &context).map_err(|error| {
-            match error.option.strip_prefix('/') {
-                Some(key) => self.scenario.error(
-                    run.point,
-                    key,
-                    &table,
-                    &format!("for `{}`, {}", entry.name, error.cause),
-                ),
-                None => self.scenario.error(
-                    run.point,
-                    format!("{table}.{}", error.option).trim_end_matches('.'),
-                    &table,
-                    &error.cause,
-                ),
-            }
-        })
+        let error = |key: &str, cause: &str| self.scenario.error(run.point, key, &table, cause);
+        let entry = point.policies.get(run.policy);
+        let entry = entry.ok_or_else(|| error(&table, "there is no such policy"))?;
+        let (registry, seed) = (self.registry, point.policy_seed(run.replication));
+        Choices::new(registry, entry, point.sites())
+            .and_then(|choices| Builder { point, registry, choices, seed }.staff())
+            .map_err(|Misfit { key, cause }| match key.strip_prefix('/') {
+                Some(key) => error(key, &format!("for `{}`, {cause}", entry.name)),
+                None => error(format!("{table}.{key}").trim_end_matches('.'), &cause),
+            })
     }
 
     /// The scenario as it is stored with results, with every policy's defaults written out.
@@ -127,7 +214,6 @@ impl<'a> Experiment<'a> {
     /// # Errors
     /// If it cannot be written as TOML.
     pub fn resolve(&self) -> Result<Resolved, ScenarioError> {
-        self.scenario
-            .resolve(|policy| self.registry.policies.with_defaults(&policy.kind, &policy.options))
+        self.scenario.resolve(|policy| junctions::with_defaults(self.registry, policy))
     }
 }

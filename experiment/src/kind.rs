@@ -1,7 +1,7 @@
 //! Named kinds of one sort of part, such as policies, each with typed options.
 
 use junctura_engine::OptionError;
-use junctura_scenarios::{read_table, unknown_name};
+use junctura_scenarios::{find_name, read_table, unknown_name};
 use schemars::JsonSchema;
 use schemars::generate::SchemaSettings;
 use serde::Serialize;
@@ -48,6 +48,7 @@ type Build<T> = Box<dyn Fn(Table, &Context<'_>) -> Result<Box<T>, OptionError> +
 struct Kind<T: ?Sized> {
     name: String,
     schema: std::sync::LazyLock<Value>,
+    read: fn(Table) -> Result<(), OptionError>,
     with_defaults: fn(Table) -> Option<Table>,
     build: Build<T>,
 }
@@ -61,6 +62,10 @@ fn schema_of<O: Options>() -> Value {
     let settings = SchemaSettings::draft07()
         .with(|settings| (settings.inline_subschemas, settings.meta_schema) = (true, None));
     settings.into_generator().into_root_schema_for::<O>().to_value()
+}
+
+fn read_options<O: Options>(table: Table) -> Result<O, OptionError> {
+    read_table(table).map_err(|(key, cause)| OptionError::new(&key, cause))
 }
 
 impl<T: ?Sized> Kinds<T> {
@@ -78,24 +83,42 @@ impl<T: ?Sized> Kinds<T> {
         self.kinds.push(Kind {
             name: name.into(),
             schema: std::sync::LazyLock::new(schema_of::<O>),
+            read: |table| read_options::<O>(table).map(drop),
             with_defaults: |table| Table::try_from(read_table::<O>(table).ok()?).ok(),
-            build: Box::new(move |table, context| {
-                build(
-                    read_table(table).map_err(|(key, cause)| OptionError::new(&key, cause))?,
-                    context,
-                )
-            }),
+            build: Box::new(move |table, context| build(read_options(table)?, context)),
         });
     }
 
+    pub fn names(&self) -> impl Iterator<Item = &str> + Clone {
+        self.kinds.iter().map(|kind| kind.name.as_str())
+    }
+
     fn find(&self, name: &str) -> Result<&Kind<T>, OptionError> {
-        let unknown = || {
-            OptionError::new(
-                "kind",
-                unknown_name(self.what, name, self.kinds.iter().map(|kind| kind.name.as_str())),
-            )
-        };
-        self.kinds.iter().find(|kind| kind.name == name).ok_or_else(unknown)
+        let unknown = || OptionError::new("kind", unknown_name(self.what, name, self.names()));
+        find_name(name, self.names()).map(|place| &self.kinds[place]).ok_or_else(unknown)
+    }
+
+    /// The name as it is registered.
+    pub fn spelling(&self, name: &str) -> Option<&str> {
+        self.find(name).ok().map(|kind| kind.name.as_str())
+    }
+
+    pub fn has_option(&self, name: &str, option: &str) -> bool {
+        self.find(name).is_ok_and(|kind| kind.schema["properties"].get(option).is_some())
+    }
+
+    /// The kind, if it has all these options.
+    fn taking(&self, name: &str, options: &Table) -> Result<&Kind<T>, OptionError> {
+        let kind = self.find(name)?;
+        let known = || properties(&kind.schema).map(|(name, _)| name.as_str());
+        options.keys().find(|&key| known().all(|known| known != key)).map_or(Ok(kind), |key| {
+            Err(OptionError::new(key, unknown_name("key", key, known().chain(["kind", "name"]))))
+        })
+    }
+
+    /// Checks the options' names and types, which no model can put right.
+    pub fn read(&self, name: &str, options: &Table) -> Result<(), OptionError> {
+        (self.taking(name, options)?.read)(options.clone())
     }
 
     pub fn build(
@@ -104,15 +127,7 @@ impl<T: ?Sized> Kinds<T> {
         options: &Table,
         context: &Context<'_>,
     ) -> Result<Box<T>, OptionError> {
-        let kind = self.find(name)?;
-        let known = || properties(&kind.schema).map(|(name, _)| name.as_str());
-        if let Some(key) = options.keys().find(|&key| known().all(|known| known != key)) {
-            return Err(OptionError::new(
-                key,
-                unknown_name("key", key, known().chain(["kind", "name"])),
-            ));
-        }
-        (kind.build)(options.clone(), context)
+        (self.taking(name, options)?.build)(options.clone(), context)
     }
 
     pub fn with_defaults(&self, name: &str, options: &Table) -> Option<Table> {

@@ -6,6 +6,7 @@
 mod builtin;
 pub mod conformance;
 mod experiment;
+mod junctions;
 mod kind;
 mod registry;
 

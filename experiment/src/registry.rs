@@ -8,14 +8,21 @@ use serde_json::{Value, json};
 use crate::kind::Kinds;
 use crate::{Description, Options, builtin};
 
+/// The keys that every `[[policy]]` table takes besides its `kind`, with their types.
+const SHARED_KEYS: [(&str, &[&str], &str); 3] = [
+    ("name", &["string"], "Its name in the results; by default its kind."),
+    ("junction", &["object"], "In a network: other options, or another kind, by junction."),
+    ("fallback", &["string", "object"], "In a network: what runs where this policy does not fit."),
+];
+
 /// What a policy, or a part of one, is built for.
 #[non_exhaustive]
 pub struct Context<'a> {
-    /// The road, the vehicles and the constants.
+    /// The intersection, the vehicles and the constants. In a network, it is one junction's.
     pub model: &'a Model,
     /// The demand in outline.
     pub traffic: &'a Traffic,
-    /// For any random draws; it differs by replication.
+    /// For any random draws; it differs by replication and by junction.
     pub seed: u64,
     pub(crate) registry: &'a Registry,
 }
@@ -40,7 +47,9 @@ macro_rules! adder {
             name: &str,
             build: impl Fn(O, &Context<'_>) -> Result<T, OptionError> + Send + Sync + 'static,
         ) -> Self {
-            self.$field.add(name, move |options, context| Ok(Box::new(build(options, context)?) as Box<dyn $part>));
+            self.$field.add(name, move |options, context| {
+                Ok(Box::new(build(options, context)?) as Box<dyn $part>)
+            });
             self
         }
     };
@@ -88,8 +97,13 @@ impl Registry {
     pub fn json_schema(&self) -> Value {
         let policy = |(name, options): (&str, &Value)| {
             let mut schema = options.clone();
-            schema["properties"]["kind"] = json!({ "const": name, "description": options["description"].as_str().unwrap_or(name) });
-            schema["properties"]["name"] = json!({ "type": "string", "description": "Its name in the results; by default its kind." });
+            let summary = options["description"].as_str().unwrap_or(name);
+            schema["properties"]["kind"] = json!({ "const": name, "description": summary });
+            for (key, types, meaning) in SHARED_KEYS {
+                if schema["properties"].get(key).is_none() {
+                    schema["properties"][key] = json!({ "type": types, "description": meaning });
+                }
+            }
             schema["required"] = json!(["kind"]);
             schema["additionalProperties"] = json!(false);
             schema

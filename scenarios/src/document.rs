@@ -17,11 +17,12 @@ pub(crate) struct Document {
 }
 
 impl Document {
-    pub fn parse(name: String, text: String) -> Result<Self, ScenarioError> {
+    /// Any TOML file, as it is written.
+    pub fn plain(name: String, text: String) -> Result<Self, ScenarioError> {
         let mut document = Document { name, text, table: Table::new(), overrides: Vec::new() };
         if document.text.len() > limits::BYTES {
             let cause = format!(
-                "a scenario may be at most {} MiB; put long lists of vehicles in a CSV",
+                "this file may be at most {} MiB; put long lists of vehicles in a CSV",
                 limits::BYTES >> 20
             );
             return Err(document.error_at(None, cause));
@@ -30,6 +31,12 @@ impl Document {
             .text
             .parse()
             .map_err(|error: toml::de::Error| document.syntax_error(&error))?;
+        Ok(document)
+    }
+
+    /// A scenario.
+    pub fn parse(name: String, text: String) -> Result<Self, ScenarioError> {
+        let mut document = Self::plain(name, text)?;
         let table = &mut document.table;
         let policies = table.entry("policy").or_insert_with(|| {
             let policy =
@@ -68,7 +75,7 @@ impl Document {
         Ok(())
     }
 
-    /// Refuses an override that the values of a swept key, `written` so in the sweep, would replace.
+    /// Refuses an override that a swept key's values would replace. The sweep has it as `written`.
     pub fn refuse_override_within(&self, swept: &str, written: &str) -> Result<(), ScenarioError> {
         self.overrides.iter().find(|(set, _)| is_within(set, swept)).map_or(Ok(()), |(set, _)| {
             Err(self.error(set, &format!("the sweep would replace this; set `{written}` itself")))
@@ -140,7 +147,8 @@ impl Document {
         let hint = if line.contains(['“', '”', '‘', '’']) {
             "; use straight quotes"
         } else if line.contains('\u{a0}') {
-            "; the line has a no-break space, as in text copied from a web page, so retype its spaces"
+            "; the line has a no-break space, as in text copied from a web page, so \
+             retype its spaces"
         } else if value.starts_with('"') && value.contains('\\') {
             "; write a path with forward slashes, or in 'single quotes'"
         } else if value.split_once(',').is_some_and(|(whole, _)| whole.parse::<i64>().is_ok()) {

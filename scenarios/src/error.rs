@@ -10,7 +10,7 @@ pub enum ScenarioError {
     #[error(transparent)]
     Input(#[from] InputError),
     /// Something in it is wrong.
-    #[error("{place}: {cause}{}", excerpt.as_ref().map_or(String::new(), |line| format!("\n    {line}")))]
+    #[error("{place}: {cause}{}", indented(excerpt.as_deref()))]
     #[non_exhaustive]
     Invalid {
         /// The file and line, or the override.
@@ -20,6 +20,10 @@ pub enum ScenarioError {
         /// The line itself.
         excerpt: Option<String>,
     },
+}
+
+fn indented(line: Option<&str>) -> String {
+    line.map_or(String::new(), |line| format!("\n    {line}"))
 }
 
 impl ScenarioError {
@@ -64,8 +68,12 @@ pub fn unknown_name<'a>(
     name: &str,
     known: impl IntoIterator<Item = &'a str>,
 ) -> String {
+    const MOST_LISTED: usize = 40;
     let known: Vec<&str> = known.into_iter().collect();
-    let choices = known.iter().map(|name| format!("`{name}`")).collect::<Vec<_>>().join(", ");
+    let mut choices: Vec<String> =
+        known.iter().take(MOST_LISTED).map(|name| format!("`{name}`")).collect();
+    choices.extend((known.len() > MOST_LISTED).then(|| "...".into()));
+    let choices = choices.join(", ");
     match junctura_input::nearest(name, known.iter().copied()) {
         Some(nearest) => format!("unknown {what} `{name}`; did you mean `{nearest}`?"),
         None if known.is_empty() => format!("unknown {what} `{name}`; there are none here"),

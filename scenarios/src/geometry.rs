@@ -25,8 +25,12 @@ pub(crate) fn path(lane: &Lane, turn: Turn, footprint: &Footprint) -> (f64, f64)
         }
         _ => (FRAC_PI_2, 0.5 * footprint.size + offset),
     };
-    let radius = radius.max(LEAST_RADIUS);
-    (angle * radius, (SIDEWAYS * radius).sqrt())
+    (angle * radius.max(LEAST_RADIUS), turning_speed(radius))
+}
+
+/// The speed that a curve of this radius allows.
+pub(crate) fn turning_speed(radius: f64) -> f64 {
+    (SIDEWAYS * radius.max(LEAST_RADIUS)).sqrt()
 }
 
 /// Whether two paths from different lanes cross, or merge into one exit.

@@ -4,7 +4,8 @@ use serde::de::DeserializeOwned;
 use serde_path_to_error::Segment;
 use toml::{Table, Value};
 
-use crate::unknown_name;
+use crate::loose::Loose;
+use crate::{find_name, unknown_name};
 
 /// The kind of a policy that names none.
 pub(crate) const DEFAULT_POLICY: &str = "hd";
@@ -34,10 +35,10 @@ pub(crate) fn set(root: &mut Table, key: &str, value: Value) -> Result<String, S
     let mut place = root.entry(&parts[0]).or_insert_with(|| Value::Table(Table::new()));
     for depth in 1..parts.len() {
         place = match place {
-            // Only branches and classes may have a number for a name.
+            // Only branches, classes, junctions and links may have a number for a name.
             Value::Table(_)
                 if parts[depth].parse::<usize>().is_ok()
-                    && !["branch", "class"].contains(&&*parts[depth - 1]) =>
+                    && !["branch", "class", "junction", "to"].contains(&&*parts[depth - 1]) =>
             {
                 return Err(format!(
                     "`{}` must first be given as a list",
@@ -68,7 +69,7 @@ pub(crate) fn set(root: &mut Table, key: &str, value: Value) -> Result<String, S
 fn position(list: &[Value], part: &str, is_policy: bool) -> Result<usize, String> {
     let names =
         || list.iter().map(|policy| policy.as_table().and_then(policy_name).unwrap_or_default());
-    let by_name = names().position(|name| name == part).filter(|_| is_policy);
+    let by_name = find_name(part, names()).filter(|_| is_policy);
     by_name.or(part.parse().ok().filter(|&index| index < list.len())).ok_or_else(|| {
         if is_policy {
             unknown_name("policy", part, names())
@@ -78,19 +79,21 @@ fn position(list: &[Value], part: &str, is_policy: bool) -> Result<usize, String
     })
 }
 
-/// Reads a typed value from a table.
+/// Reads a typed value from a table. A choice may be spelt as [`find_name`] allows.
 ///
 /// # Errors
 /// With the dotted key at fault and the cause, which for a misspelling has the nearest valid name.
 pub fn read_table<T: DeserializeOwned>(table: Table) -> Result<T, (String, String)> {
-    serde_path_to_error::deserialize(Value::Table(table)).map_err(|error| {
-        let parts = error.path().iter().filter_map(|segment| match segment {
-            Segment::Seq { index } => Some(index.to_string()),
-            Segment::Map { key } => Some(key.clone()),
-            _ => None,
-        });
-        (parts.collect::<Vec<_>>().join("."), plain_words(error.inner().message()))
-    })
+    serde_path_to_error::deserialize(Loose::<serde::de::value::Error>::new(table)).map_err(
+        |error| {
+            let parts = error.path().iter().filter_map(|segment| match segment {
+                Segment::Seq { index } => Some(index.to_string()),
+                Segment::Map { key } => Some(key.clone()),
+                _ => None,
+            });
+            (parts.collect::<Vec<_>>().join("."), plain_words(&error.inner().to_string()))
+        },
+    )
 }
 
 /// Rewords serde's messages, which speak of fields, variants and Rust's types.

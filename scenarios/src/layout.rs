@@ -1,14 +1,23 @@
 //! From the `[intersection]` and `[branch.*]` tables to a layout.
 
-use junctura_engine::{Branch, Footprint, Lane, Layout, Movement, MovementSet, Side, Turn, Zones};
+use junctura_engine::{
+    Branch, Footprint, Lane, Layout, MeetingKind, Movement, MovementSet, Side, Turn, Zones,
+};
 
 use crate::error::{Fault, within};
 use crate::names::Named;
-use crate::schema::{BranchSection, Conflicts, File, Intersection};
-use crate::{Metres, Speed, geometry, limits, unknown_name};
+use crate::quantity::TextOr;
+use crate::schema::{BranchSection, Conflicts, File, Intersection, LaneSection};
+use crate::{Metres, Speed, geometry, limits, movements_named};
 
 /// For each branch and turn, whether something holds.
 pub(crate) type TurnTable = [[bool; 4]; 4];
+
+/// A lane as it is listed.
+struct ListedLane {
+    turns: Vec<Turn>,
+    bay: Option<f64>,
+}
 
 /// The turns that each branch could make: those that its lanes allow or, if it lists none, all that
 /// lead to a leg.
@@ -17,7 +26,7 @@ pub(crate) fn possible_turns(file: &File) -> Result<TurnTable, Fault> {
     for branch in legs(file)? {
         let lanes = listed_lanes(file, branch)?;
         table[branch.index()] = Turn::ALL.map(|turn| match &lanes {
-            Some(lanes) => lanes.iter().any(|lane| lane.contains(&turn)),
+            Some(lanes) => lanes.iter().any(|lane| lane.turns.contains(&turn)),
             None => is_leg(file, branch.exit_for(turn)),
         });
     }
@@ -31,18 +40,20 @@ pub(crate) fn resolve(file: &File, demanded: &TurnTable) -> Result<Layout, Fault
     for branch in legs(file)? {
         let mut listed = match listed_lanes(file, branch)? {
             Some(listed) => listed,
-            None => vec![default_lane(file, branch, demanded[branch.index()])],
+            None => {
+                let turns = default_lane(file, branch, demanded[branch.index()]);
+                vec![ListedLane { turns, bay: None }]
+            }
         };
         if site.traffic == Side::Left {
             listed.reverse();
         }
         let (zones, limit) = zones_and_limit(site, section(file, branch), branch)?;
-        lanes.extend(
-            listed
-                .into_iter()
-                .enumerate()
-                .map(|(rank, turns)| (Lane::new(branch, rank, zones, limit), turns)),
-        );
+        for (rank, ListedLane { turns, bay }) in listed.into_iter().enumerate() {
+            let mut lane = Lane::new(branch, rank, zones, limit);
+            lane.bay = bay.filter(|&bay| bay < lane.length());
+            lanes.push((lane, turns));
+        }
     }
     let lane_width = within("intersection.lane_width", site.lane_width.0, 1.0, 10.0, "m")?;
     let widest = lanes.iter().map(|(lane, _)| lane.rank + 1).max().unwrap_or(1);
@@ -100,8 +111,8 @@ fn default_lane(file: &File, branch: Branch, demanded: [bool; 4]) -> Vec<Turn> {
     Turn::ALL.into_iter().filter(|turn| turns[turn.index()]).collect()
 }
 
-/// The turns of each listed lane, from the driver's left.
-fn listed_lanes(file: &File, branch: Branch) -> Result<Option<Vec<Vec<Turn>>>, Fault> {
+/// The listed lanes, from the driver's left.
+fn listed_lanes(file: &File, branch: Branch) -> Result<Option<Vec<ListedLane>>, Fault> {
     let Some(lanes) = section(file, branch).and_then(|section| section.lanes.as_ref()) else {
         return Ok(None);
     };
@@ -109,30 +120,50 @@ fn listed_lanes(file: &File, branch: Branch) -> Result<Option<Vec<Vec<Turn>>>, F
     if lanes.len() > limits::LANES {
         return Err(fault(format!("a branch may have at most {} lanes", limits::LANES)));
     }
-    let read = |text: &String| {
-        let letters = text.to_ascii_uppercase();
-        let by_letter: Vec<Turn> =
-            Turn::ALL.into_iter().filter(|turn| letters.contains(turn.letter())).collect();
-        let turns = if by_letter.len() == letters.len() {
-            by_letter
-        } else {
-            junctura_input::parse_turn(text).into_iter().collect()
+    let read = |lane: &TextOr<LaneSection>| {
+        let (text, bay) = match lane {
+            TextOr::Text(text) => (text, None),
+            TextOr::Table(lane) => (&lane.turns, lane.bay),
         };
-        if turns.is_empty() {
-            return Err(fault(format!(
-                "`{text}` is not a lane; write its turns with the letters U, L, T and R, as in \"TR\""
-            )));
+        let turns = lane_turns(text).map_err(fault)?;
+        if let Some(&turn) = turns.iter().find(|&&turn| !is_leg(file, branch.exit_for(turn))) {
+            let (name, exit) = (turn.name(), branch.exit_for(turn).name());
+            return Err(fault(format!("{name} leads to the {exit}, which is not a leg")));
         }
-        match turns.iter().find(|&&turn| !is_leg(file, branch.exit_for(turn))) {
-            Some(&turn) => Err(fault(format!(
-                "{} leads to the {}, which is not a leg",
-                turn.name(),
-                branch.exit_for(turn).name()
-            ))),
-            None => Ok(turns),
-        }
+        let key = format!("branch.{}.lanes", branch.name());
+        let bay = bay.map(|bay| within(&key, bay.0, 1.0, 6000.0, "m for a bay")).transpose()?;
+        Ok(ListedLane { turns, bay })
     };
-    lanes.iter().map(read).collect::<Result<_, _>>().map(Some)
+    let lanes = lanes.iter().map(read).collect::<Result<Vec<_>, _>>()?;
+    if !lanes.is_empty() && lanes.iter().all(|lane| lane.bay.is_some()) {
+        return Err(fault("every lane is a bay; one must run the branch's whole length".into()));
+    }
+    Ok(Some(lanes))
+}
+
+/// Reads a lane's turns: letters such as `TR`, or the name of one turn.
+pub(crate) fn lane_turns(text: &str) -> Result<Vec<Turn>, String> {
+    let letters = text.trim().to_ascii_uppercase();
+    let by_letter: Vec<Turn> =
+        Turn::ALL.into_iter().filter(|turn| letters.contains(turn.letter())).collect();
+    if !by_letter.is_empty() && by_letter.len() == letters.len() {
+        return Ok(by_letter);
+    }
+    junctura_input::parse_turn(text).map(|turn| vec![turn]).ok_or_else(|| {
+        format!(
+            "`{text}` is not a lane; write its turns with the letters U, L, T and R, as in \"TR\""
+        )
+    })
+}
+
+/// The zones of a branch that gives no length.
+pub(crate) fn usual_zones(site: &Intersection) -> Result<Zones, Fault> {
+    let zone = |name: &str, length: Metres| within(name, length.0, 1.0, 2000.0, "m");
+    Ok(Zones {
+        staging: zone("intersection.staging_zone", site.staging_zone)?,
+        mid: zone("intersection.mid_zone", site.mid_zone)?,
+        exit: zone("intersection.exit_zone", site.exit_zone)?,
+    })
 }
 
 fn zones_and_limit(
@@ -140,12 +171,7 @@ fn zones_and_limit(
     section: Option<&BranchSection>,
     branch: Branch,
 ) -> Result<(Zones, f64), Fault> {
-    let zone = |name: &str, length: Metres| within(name, length.0, 1.0, 2000.0, "m");
-    let mut zones = Zones {
-        staging: zone("intersection.staging_zone", site.staging_zone)?,
-        mid: zone("intersection.mid_zone", site.mid_zone)?,
-        exit: zone("intersection.exit_zone", site.exit_zone)?,
-    };
+    let mut zones = usual_zones(site)?;
     let key = |name: &str| format!("branch.{}.{name}", branch.name());
     if let Some(length) = section.and_then(|section| section.length) {
         let length = within(&key("length"), length.0, 10.0, 6000.0, "m")?;
@@ -160,8 +186,9 @@ fn zones_and_limit(
     Ok((zones, limit))
 }
 
-fn speed_limit(key: &str, limit: Speed) -> Result<f64, Fault> {
-    within(key, limit.0, 1.0, 45.0, "m/s; for other units, write \"60 km/h\" or \"35 mph\"")
+pub(crate) fn speed_limit(key: &str, limit: Speed) -> Result<f64, Fault> {
+    let unit = "m/s; for other units, write \"60 km/h\" or \"35 mph\"";
+    within(key, limit.0, 1.0, limits::SPEED_LIMIT, unit)
 }
 
 fn movement(
@@ -204,7 +231,8 @@ fn with_conflicts(
             let (one_name, other_name) =
                 (physical.movement_name(one), physical.movement_name(other));
             let cause = format!(
-                "{one_name} would cross {other_name}; list the lanes from the driver's left to right"
+                "{one_name} would cross {other_name}; list the lanes from the driver's left to \
+                 right"
             );
             return Err(Fault::new(format!("branch.{}.lanes", path(one).0.branch.name()), cause));
         }
@@ -221,13 +249,22 @@ fn with_conflicts(
             (one.contains(a) && other.contains(b)) || (one.contains(b) && other.contains(a))
         })
     };
-    build(&|a, b| {
+    let layout = build(&|a, b| {
         let by_rule = match site.conflicts {
             Conflicts::OneBranch => path(a).0.branch != path(b).0.branch,
             Conflicts::Geometry => physical.conflicts(a).contains(b),
         };
         listed(&forbidden, a, b) || (by_rule && !listed(&allowed, a, b))
-    })
+    })?;
+    let exit = |movement: usize| path(movement).0.branch.exit_for(path(movement).1);
+    let paths = layout.paths();
+    Ok(layout.with_meetings(&paths, |a, b| {
+        if listed(&forbidden, a, b) {
+            return Some(MeetingKind::Whole);
+        }
+        let kind = if exit(a) == exit(b) { MeetingKind::Merge } else { MeetingKind::Crossing };
+        (physical.conflicts(a).contains(b) && !listed(&allowed, a, b)).then_some(kind)
+    }))
 }
 
 /// A sentence for each pair of paths that cross or merge, but that the conflict table lets be.
@@ -250,24 +287,4 @@ pub(crate) fn unaudited_pairs(layout: &Layout) -> Vec<String> {
         }
     }
     sentences.into_iter().collect()
-}
-
-/// The movements meant by a name such as `north-left`, or `north`.
-///
-/// # Errors
-/// With the nearest name, if the layout has no such movement.
-pub fn movements_named(layout: &Layout, name: &str) -> Result<MovementSet, String> {
-    let all = 0..layout.movements().len();
-    let names_of = |movement: usize| {
-        [layout.movement_name(movement), layout.branch_of(movement).name().to_owned()]
-    };
-    let found: MovementSet = all
-        .clone()
-        .filter(|&m| names_of(m).iter().any(|own| own.eq_ignore_ascii_case(name)))
-        .collect();
-    if found.is_empty() {
-        let names: std::collections::BTreeSet<String> = all.flat_map(names_of).collect();
-        return Err(unknown_name("movement", name, names.iter().map(String::as_str)));
-    }
-    Ok(found)
 }

@@ -1,4 +1,4 @@
-//! Scenario files: schema, units, layouts, demand and sweeps.
+//! Scenario files: schema, units, layouts, networks, demand and sweeps.
 //!
 //! A [`Scenario`] is the file; a [`Point`] is one combination of its swept values, as the engine's
 //! own types. This crate knows no concrete policy: it passes each one's options on unread.
@@ -11,17 +11,22 @@ mod geometry;
 mod keys;
 mod layout;
 mod limits;
+mod loose;
 mod names;
+mod network;
 mod point;
 mod quantity;
 mod scenario;
 mod schema;
+mod slips;
 mod sweep;
 
-pub use demand::Traffic;
+pub use demand::{Assignment, Traffic};
 pub use error::{ScenarioError, unknown_name};
 pub use keys::read_table;
-pub use layout::movements_named;
+pub use loose::find_name;
+pub use names::movements_named;
+pub use network::{Control, Site};
 pub use point::{Point, PolicyEntry};
 pub use quantity::{Acceleration, Metres, OneOrMany, Rate, Seconds, Speed};
 pub use scenario::{Resolved, Scenario};

@@ -13,8 +13,23 @@ pub const RUNS: u64 = 10_000_000;
 pub const POLICIES: usize = 100;
 pub const CLASSES: usize = 64;
 /// On one branch.
-pub const LANES: usize = 6;
-/// Of the scenario file itself.
+pub const LANES: usize = 8;
+/// Of the scenario file itself, or of a network file.
 pub const BYTES: usize = 16 << 20;
 /// Keys in a sweep.
 pub const SWEPT_KEYS: usize = 1000;
+/// In a network.
+pub const JUNCTIONS: usize = 10_000;
+pub const LINKS: usize = 50_000;
+/// On one link of a network file.
+pub const LINK_LANES: usize = 16;
+/// At one junction.
+pub const CONNECTIONS: usize = 128;
+/// m, of a link.
+pub const LINK_LENGTH: f64 = 100_000.0;
+/// m/s.
+pub const SPEED_LIMIT: f64 = 45.0;
+/// `demand.scale`.
+pub const SCALE: f64 = 100.0;
+/// Runs of the baseline in an assignment of routes.
+pub const ROUNDS: usize = 200;

@@ -1,12 +1,14 @@
 //! One point of a sweep, checked and ready to run.
 
-use junctura_engine::{Demand, Model, Stop};
+use std::sync::Arc;
+
+use junctura_engine::{Demand, Model, Sink, Stop};
 use toml::{Table, Value};
 
-use crate::demand::{Inputs, Seed, Source};
+use crate::demand::{Family, Inputs, Request, Seed, Source, Spread, with_spreads};
 use crate::error::{Fault, within};
 use crate::schema::{DemandKind, File};
-use crate::{Traffic, classes, keys, layout, limits};
+use crate::{Assignment, Site, Traffic, classes, keys, layout, limits, network};
 
 /// A `[[policy]]` table. Its options are for the policy itself to read.
 #[derive(Clone, Debug, PartialEq)]
@@ -29,7 +31,7 @@ pub struct Point {
     pub stop: Stop,
     /// Vehicles that arrive before this time are left out of the statistics.
     pub warmup: f64,
-    /// The demand in outline.
+    /// The demand in outline; in a network, at its first junction.
     pub traffic: Traffic,
     /// The policies, in the order listed.
     pub policies: Vec<PolicyEntry>,
@@ -39,48 +41,57 @@ pub struct Point {
     pub assumptions: Vec<String>,
     seed: u64,
     source: Source,
+    spreads: Vec<Spread>,
+    sites: Arc<[Site]>,
+    /// The most runs that an assignment of routes may take, if there is to be one.
+    assignment_runs: Option<usize>,
 }
 
 impl Point {
     pub(crate) fn new(file: File, inputs: &Inputs) -> Result<Self, Fault> {
         let stop = stop_rule(&file)?;
-        let (classes, shares) = classes::resolve(&file)?;
-        let source = Source::new(
-            &file.demand,
-            &stop,
-            &layout::possible_turns(&file)?,
-            &classes,
-            shares,
+        let fleet = classes::resolve(&file)?;
+        let road = network::resolve(&file, &fleet, inputs)?;
+        let possible = match &road {
+            Some(road) if !road.is_grid => [[true; 4]; 4],
+            _ => layout::possible_turns(&file)?,
+        };
+        let request = Request {
+            section: &file.demand,
+            stop: &stop,
+            possible: &possible,
+            fleet: &fleet,
             inputs,
-        )?;
+        };
+        let source = Source::new(&request, road.as_ref())?;
 
-        let mut model = Model::paper();
-        (model.layout, model.classes) = (layout::resolve(&file, &source.demanded())?, classes);
-        model.coupling_ratio =
-            within("model.coupling_ratio", file.model.coupling_ratio, 1.001, 5.0, "")?;
-        model.time_weight = within("model.time_weight", file.model.time_weight, 0.0, 1e6, "")?;
-        model.accuracy = file.engine.accuracy;
-        let traffic = source.traffic(&model).map_err(|fault| match fault {
-            // Poisson demand has one speed for all its streams.
-            Fault::Key { key, cause }
-                if file.demand.kind == DemandKind::Poisson && key.starts_with("demand.") =>
-            {
-                Fault::new("demand.speed", cause)
-            }
-            fault => fault,
-        })?;
+        let mut model = constants(&file)?;
+        model.classes.clone_from(&fleet.classes);
+        let mut warnings = classes::warnings(&file, &fleet);
+        let (mut sites, assumptions) = (source.sites(), road.as_ref().map(|it| &it.assumptions));
+        let traffic = if let Some(road) = &road {
+            model.layout = road.network.junctions[0].layout.clone();
+            model.network = Some(road.network.clone());
+            warnings.extend(road.warnings.iter().cloned());
+            sites[0].traffic.clone()
+        } else {
+            model.layout = layout::resolve(&file, &source.demanded())?;
+            let traffic =
+                source.traffic(&model, &fleet.spreads).map_err(|it| rekeyed(&file, it))?;
+            sites = file.network.iter().map(|_| network::lone_site(&traffic)).collect();
+            traffic
+        };
 
-        let warmup = within("warmup", file.warmup.0, 0.0, limits::TIME, "s")?;
-        let end = source.end().min(stop.time.unwrap_or(f64::INFINITY));
-        if warmup > 0.0 && warmup >= end && source.expected_vehicles() != Some(0.0) {
-            return Err(Fault::new(
-                "warmup",
-                format!("no vehicle would count, because arrivals end at {end} s"),
-            ));
+        let warmup = warmup(&file, &source, &stop)?;
+        warnings.extend(source.warnings(warmup));
+        let mut assignment_runs = file.demand.assignment_runs()?;
+        if assignment_runs.take_if(|_| !source.has_choice_of_route()).is_some() {
+            warnings.push("`demand.assign` has no effect: no trip names only its ends".into());
         }
-        let warnings = [classes::warnings(&file), source.warnings(warmup)].concat();
         Ok(Point {
-            assumptions: layout::unaudited_pairs(&model.layout),
+            assumptions: assumptions
+                .cloned()
+                .unwrap_or_else(|| layout::unaudited_pairs(&model.layout)),
             model,
             stop,
             warmup,
@@ -89,17 +100,58 @@ impl Point {
             warnings,
             seed: file.seed,
             source,
+            spreads: fleet.spreads,
+            sites,
+            assignment_runs,
         })
     }
 
-    /// The arrivals of one replication, from 0.
+    /// The network's junctions, in the order of the model's; none without a `[network]`.
+    pub fn sites(&self) -> &[Site] {
+        &self.sites
+    }
+
+    /// The ids that a file of trips gives its vehicles, by their numbers. Any others have none.
+    pub fn trip_names(&self) -> &[String] {
+        self.source.trip_names()
+    }
+
+    /// The arrivals of one replication, from 0. Trips that name only their ends take the routes
+    /// that are fastest on an empty road.
     pub fn demand(&self, replication: u64) -> Box<dyn Demand> {
-        self.source.start(&self.model, self.seed, replication)
+        self.demand_on(None, replication)
+    }
+
+    /// The same, on the routes of this point's assignment if there is one.
+    pub fn demand_on(&self, routes: Option<&Assignment>, replication: u64) -> Box<dyn Demand> {
+        let seed = Seed::new(self.seed, replication);
+        with_spreads(self.source.start(&self.model, seed, routes), &self.spreads, seed)
+    }
+
+    /// Whether the scenario asks for its routes to be assigned.
+    pub fn assigns_routes(&self) -> bool {
+        self.assignment_runs.is_some()
+    }
+
+    /// Assigns routes, if the scenario asks for that. `run` simulates the baseline with a demand,
+    /// which is the first replication's on ever better routes.
+    ///
+    /// # Errors
+    /// The first that `run` gives.
+    pub fn assign<E>(
+        &self,
+        mut run: impl FnMut(Box<dyn Demand>, &mut dyn Sink) -> Result<(), E>,
+    ) -> Result<Option<Assignment>, E> {
+        let Some(most_runs) = self.assignment_runs else { return Ok(None) };
+        let seed = Seed::new(self.seed, 0);
+        self.source.assign(seed, most_runs, |demand, sink| {
+            run(with_spreads(demand, &self.spreads, seed), sink)
+        })
     }
 
     /// A seed for a policy that needs random draws, independent of the demand's.
     pub fn policy_seed(&self, replication: u64) -> u64 {
-        Seed::new(self.seed, replication).child(u64::MAX).0
+        Seed::new(self.seed, replication).family(Family::Policy).0
     }
 
     /// About how many vehicles a run has. `None` for the paper's generator, under which it depends
@@ -107,6 +159,38 @@ impl Point {
     pub fn expected_vehicles(&self) -> Option<f64> {
         self.source.expected_vehicles()
     }
+}
+
+/// The model without its road and vehicles.
+fn constants(file: &File) -> Result<Model, Fault> {
+    let mut model = Model::paper();
+    model.coupling_ratio =
+        within("model.coupling_ratio", file.model.coupling_ratio, 1.001, 5.0, "")?;
+    model.time_weight = within("model.time_weight", file.model.time_weight, 0.0, 1e6, "")?;
+    model.accuracy = file.engine.accuracy;
+    Ok(model)
+}
+
+/// Poisson demand has one speed for all its streams.
+fn rekeyed(file: &File, fault: Fault) -> Fault {
+    match fault {
+        Fault::Key { key, cause }
+            if file.demand.kind == DemandKind::Poisson && key.starts_with("demand.") =>
+        {
+            Fault::new("demand.speed", cause)
+        }
+        fault => fault,
+    }
+}
+
+fn warmup(file: &File, source: &Source, stop: &Stop) -> Result<f64, Fault> {
+    let warmup = within("warmup", file.warmup.0, 0.0, limits::TIME, "s")?;
+    let end = source.end().min(stop.time.unwrap_or(f64::INFINITY));
+    if warmup > 0.0 && warmup >= end && source.expected_vehicles() != Some(0.0) {
+        let cause = format!("no vehicle would count, because arrivals end at {end} s");
+        return Err(Fault::new("warmup", cause));
+    }
+    Ok(warmup)
 }
 
 fn stop_rule(file: &File) -> Result<Stop, Fault> {

@@ -9,7 +9,7 @@ use crate::document::{Document, is_within};
 use crate::error::{Fault, within};
 use crate::schema::File;
 use crate::sweep::Sweep;
-use crate::{Point, PolicyEntry, ScenarioError, keys, limits, unknown_name};
+use crate::{Point, PolicyEntry, ScenarioError, find_name, keys, limits, slips, unknown_name};
 
 /// A scenario that has been read, and checked at its first point.
 pub struct Scenario {
@@ -23,6 +23,7 @@ pub struct Scenario {
     replications: u64,
     policies: Vec<String>,
     baseline: usize,
+    clock_start: f64,
 }
 
 /// A scenario that stands alone: overrides applied, defaults written out and its files named anew.
@@ -72,6 +73,7 @@ impl Scenario {
             replications: 0,
             policies: Vec::new(),
             baseline: 0,
+            clock_start: 0.0,
         };
         scenario.read_first_point(sweep.as_ref()).map_err(|fault| scenario.place(0, fault))?;
         Ok(scenario)
@@ -88,6 +90,10 @@ impl Scenario {
         (self.title, self.seed, self.replications) =
             (file.title.clone(), file.seed, file.replications);
         within("replications", self.replications as f64, 1.0, limits::RUNS as f64, "")?;
+        if let Some(clock) = file.clock {
+            within("clock", clock.0, 0.0, limits::TIME, "s")?;
+        }
+        self.clock_start = file.clock.or(file.demand.start).map_or(0.0, |time| time.0);
         let baseline = file.baseline.clone();
         self.policies = Point::new(file, &self.inputs)?
             .policies
@@ -102,7 +108,7 @@ impl Scenario {
                 )
             };
             self.baseline =
-                self.policies.iter().position(|policy| *policy == name).ok_or_else(unknown)?;
+                find_name(&name, self.policies.iter().map(String::as_str)).ok_or_else(unknown)?;
         }
         if self.runs() > limits::RUNS {
             return Err(Fault::new(
@@ -113,10 +119,36 @@ impl Scenario {
         Ok(())
     }
 
-    fn file_at(&self, point: u64) -> Result<File, Fault> {
+    fn table_at(&self, point: u64) -> Result<Table, Fault> {
         let mut table = self.base.clone();
         self.sweep.apply(point, &mut table)?;
-        keys::read_table(table).map_err(|(key, cause)| Fault::new(key, cause))
+        Ok(table)
+    }
+
+    fn file_at(&self, point: u64) -> Result<File, Fault> {
+        read_file(self.table_at(point)?)
+    }
+
+    fn point_at(&self, index: u64) -> Result<Point, Fault> {
+        let table = self.table_at(index)?;
+        let slips = slips::bare_speeds(&table);
+        let mut point = Point::new(read_file(table)?, &self.inputs)?;
+        point.warnings.extend(slips);
+        Ok(point)
+    }
+
+    /// Spells each policy's kind as `known` does, so that `"Signal"` is `signal` in the results.
+    pub fn spell_kinds(&mut self, known: &[&str]) {
+        let tables = self.base.get_mut("policy").and_then(Value::as_array_mut);
+        for (table, name) in tables.into_iter().flatten().zip(&mut self.policies) {
+            let is_named = table.get("name").is_some();
+            let Some(Value::String(kind)) = table.get_mut("kind") else { continue };
+            let Some(place) = find_name(kind, known.iter().copied()) else { continue };
+            if !is_named && name == kind {
+                known[place].clone_into(name);
+            }
+            known[place].clone_into(kind);
+        }
     }
 
     /// The scenario at a point of its sweep, counted from 0.
@@ -124,10 +156,7 @@ impl Scenario {
     /// # Errors
     /// If that point's values are not valid.
     pub fn point(&self, point: u64) -> Result<Point, ScenarioError> {
-        let resolved = self
-            .file_at(point)
-            .and_then(|file| Point::new(file, &self.inputs))
-            .map_err(|fault| self.place(point, fault))?;
+        let resolved = self.point_at(point).map_err(|fault| self.place(point, fault))?;
         if !resolved.policies.iter().map(|policy| &policy.name).eq(&self.policies) {
             return Err(self.document.error(
                 "sweep",
@@ -214,29 +243,46 @@ impl Scenario {
             .map(|(key, values)| (key.clone(), Value::Array(values.clone())))
             .collect();
 
-        let mut files: Vec<(String, PathBuf)> = Vec::new();
-        let mut rename = |name: &mut String| {
-            let path = self.inputs.locate(name);
-            let index = files.iter().position(|(_, known)| *known == path).unwrap_or(files.len());
-            *name = format!("inputs/{}.csv", index + 1);
-            files.extend((index == files.len()).then(|| (name.clone(), path)));
-        };
-        file.demand.path.iter_mut().for_each(&mut rename);
-        for (key, values) in &mut file.sweep {
-            for value in values.as_array_mut().into_iter().flatten() {
-                let path = match keys::split(key).join(".").as_str() {
-                    "demand.path" => Some(value),
-                    "demand" => value.get_mut("path"),
-                    _ => None,
-                };
-                if let Some(Value::String(name)) = path {
-                    rename(name);
-                }
-            }
-        }
+        let files = self.rename_files(&mut file);
         let text =
             toml::to_string(&file).map_err(|error| self.document.error("", &error.to_string()))?;
         Ok(Resolved { text, files })
+    }
+
+    /// Gives each file that the scenario names a name under `inputs`, and says where it is now.
+    fn rename_files(&self, file: &mut File) -> Vec<(String, PathBuf)> {
+        let mut files: Vec<(String, PathBuf)> = Vec::new();
+        let mut rename = |name: &mut String, extension: &str| {
+            let path = self.inputs.locate(name);
+            let index = files.iter().position(|(_, known)| *known == path).unwrap_or(files.len());
+            *name = format!("inputs/{}.{extension}", index + 1);
+            files.extend((index == files.len()).then(|| (name.clone(), path)));
+        };
+        let network = file.network.as_mut().and_then(|network| network.path.as_mut());
+        for (table, extension, own) in
+            [("demand", "csv", file.demand.path.as_mut()), ("network", "toml", network)]
+        {
+            own.into_iter().for_each(|name| rename(name, extension));
+            for (key, values) in &mut file.sweep {
+                for value in values.as_array_mut().into_iter().flatten() {
+                    let path = match keys::split(key).as_slice() {
+                        [first, last] if first == table && last == "path" => Some(value),
+                        [whole] if whole == table => value.get_mut("path"),
+                        _ => None,
+                    };
+                    if let Some(Value::String(name)) = path {
+                        rename(name, extension);
+                    }
+                }
+            }
+        }
+        files
+    }
+
+    /// The time of day at time 0, in seconds since midnight, at the first point: `clock`, or else
+    /// `demand.start`.
+    pub fn clock_start(&self) -> f64 {
+        self.clock_start
     }
 
     /// The title, if it has one.
@@ -280,10 +326,15 @@ impl Scenario {
     }
 }
 
-/// TOML puts a key in the table above it, which catches out those who add a top-level one at the end.
+fn read_file(table: Table) -> Result<File, Fault> {
+    keys::read_table(table).map_err(|(key, cause)| Fault::new(key, cause))
+}
+
+/// TOML puts a key in the table above it, which catches out those who add a top-level one last.
 fn misplaced(key: &str, cause: &str) -> Option<String> {
     let (_, name) = key.rsplit_once('.')?;
-    let is_top_level = ["title", "seed", "replications", "warmup", "baseline"].contains(&name);
+    let is_top_level =
+        ["title", "seed", "replications", "warmup", "baseline", "clock"].contains(&name);
     (is_top_level && cause.starts_with("unknown"))
         .then(|| format!("`{name}` belongs at the top of the file, above the first [table]"))
 }

@@ -2,11 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use junctura_engine::{Accuracy, Branch, Side, Turn};
+use junctura_engine::{Accuracy, Branch, Build, Side, Turn};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::names::Named;
+use crate::quantity::TextOr;
 use crate::{Acceleration, Metres, OneOrMany, Rate, Seconds, Speed};
 
 /// A junctura scenario. Every key has a default.
@@ -24,12 +25,16 @@ pub(crate) struct File {
     pub warmup: Seconds,
     /// The name of the policy that the others are compared with; by default the first.
     pub baseline: Option<String>,
+    /// The time of day at time 0, such as "07:00"; by default `demand.start`.
+    pub clock: Option<Seconds>,
     /// When a run ends; by default, once demand has ended and the road is empty.
     pub stop: StopSection,
     /// The constants of the model.
     pub model: ModelSection,
     /// How the engine runs.
     pub engine: EngineSection,
+    /// Many junctions, instead of one.
+    pub network: Option<NetworkSection>,
     /// The road.
     pub intersection: Intersection,
     /// What sets one branch apart from the rest.
@@ -60,6 +65,8 @@ impl Default for File {
             replications: 1,
             warmup: Seconds(0.0),
             baseline: None,
+            clock: None,
+            network: None,
             stop: StopSection::default(),
             model: ModelSection::default(),
             engine: EngineSection::default(),
@@ -114,7 +121,31 @@ impl Default for EngineSection {
     }
 }
 
-#[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
+#[derive(Clone, Debug, Default, Deserialize, Serialize, JsonSchema)]
+#[serde(default, deny_unknown_fields, expecting = "a table")]
+pub(crate) struct NetworkSection {
+    pub kind: NetworkKind,
+    /// grid: 1 by default, which makes a corridor.
+    pub rows: Option<usize>,
+    /// grid: 1 by default.
+    pub columns: Option<usize>,
+    /// grid: between the middles of neighbours; 400 m by default.
+    pub spacing: Option<Metres>,
+    /// file: the network file, relative to the scenario.
+    pub path: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum NetworkKind {
+    /// Rows and columns of the scenario's intersection.
+    #[default]
+    Grid,
+    /// Any shape, from a network file.
+    File,
+}
+
+#[derive(Clone, Debug, PartialEq, Deserialize, Serialize, JsonSchema)]
 #[serde(default, deny_unknown_fields, expecting = "a table")]
 pub(crate) struct Intersection {
     /// Δ, the distance across; by default 12 m, or what the lanes need.
@@ -172,8 +203,9 @@ pub(crate) enum Conflicts {
 #[derive(Clone, Debug, Default, Deserialize, Serialize, JsonSchema)]
 #[serde(default, deny_unknown_fields, expecting = "a table")]
 pub(crate) struct BranchSection {
-    /// The turns (U, L, T, R) of each lane, from the driver's left to right.
-    pub lanes: Option<Vec<String>>,
+    /// The turns (U, L, T, R) of each lane, from the driver's left to right. A turn bay is a
+    /// table, such as { turns = "L", bay = 40 }.
+    pub lanes: Option<Vec<TextOr<LaneSection>>>,
     /// From the start of the branch to the stop line. The zones are scaled to fit.
     pub length: Option<Metres>,
     /// By default, the intersection's.
@@ -183,6 +215,15 @@ pub(crate) struct BranchSection {
     pub right: Option<PathSection>,
     #[serde(rename = "u-turn")]
     pub u_turn: Option<PathSection>,
+}
+
+#[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "a table")]
+pub(crate) struct LaneSection {
+    /// Its turns, as in "TR".
+    pub turns: String,
+    /// It opens this far before the stop line.
+    pub bay: Option<Metres>,
 }
 
 /// One turn's path across the intersection; by default, from the geometry.
@@ -212,6 +253,15 @@ pub(crate) struct VehicleSection {
     pub reaction_time: Option<Seconds>,
     /// Whether it can keep an appointment or follow a plan.
     pub automated: Option<bool>,
+    /// Which of the fuel model's vehicles it is; by default a truck from 7.5 m long.
+    #[schemars(with = "Option<String>", extend("enum" = ["car", "truck"]))]
+    pub build: Option<Build>,
+    /// How much drivers' desired speeds differ: a standard deviation as a share of the limit.
+    pub speed_spread: Option<f64>,
+    /// The same for their reaction times.
+    pub reaction_spread: Option<f64>,
+    /// The same for their critical gaps.
+    pub gap_spread: Option<f64>,
     /// A class's weight in the mix.
     pub share: Option<f64>,
 }
@@ -233,7 +283,7 @@ pub(crate) struct DemandSection {
     pub rate: Option<OneOrMany<Rate>>,
     /// poisson, paper: when arrivals end.
     pub duration: Option<Seconds>,
-    /// poisson: weights of the turns, or a list of four tables of them.
+    /// poisson, and flows in a network: weights of the turns, or a list of four tables of them.
     pub turns: Option<OneOrMany<TurnWeights>>,
     /// poisson: the arrival speed; by default the limit.
     pub speed: Option<Speed>,
@@ -249,6 +299,28 @@ pub(crate) struct DemandSection {
     pub mu: Option<f64>,
     /// paper: the time between spawns; 3.77 s by default.
     pub period: Option<Seconds>,
+    /// Multiplies the traffic; 1 by default.
+    pub scale: Option<f64>,
+    /// In a network: the weights of the next links, on particular links.
+    pub split: Option<Vec<SplitSection>>,
+    /// In a network: route trips that name only their ends by iterating runs of the baseline.
+    pub assign: Option<bool>,
+    /// The most runs that this may take; 20 by default.
+    pub assign_rounds: Option<usize>,
+}
+
+#[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "a table")]
+pub(crate) struct SplitSection {
+    /// The link that vehicles are on.
+    pub link: String,
+    /// The weight of each next link.
+    #[serde(default)]
+    pub to: BTreeMap<String, f64>,
+    /// The weight of ending on this link.
+    pub end: Option<f64>,
+    /// Where they end: from the link's start, or back from its end if negative.
+    pub end_position: Option<Metres>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize, Serialize, JsonSchema)]
@@ -293,7 +365,20 @@ pub(crate) struct StepSection {
 #[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a table")]
 pub(crate) struct FlowSection {
-    pub branch: Named<Branch>,
+    /// Where it enters; in a grid, on every link from that side.
+    pub branch: Option<Named<Branch>>,
+    /// In a network: its links, in order.
+    pub route: Option<Vec<String>>,
+    /// In a network: its first link.
+    pub from: Option<String>,
+    /// Its last link; without one, it draws a turn at each junction.
+    pub to: Option<String>,
+    /// Links to pass on the way.
+    pub via: Option<Vec<String>>,
+    /// Where it starts: from its first link's start, or back from that link's end if negative.
+    pub position: Option<Metres>,
+    /// Where it ends on its last link, counted likewise.
+    pub end_position: Option<Metres>,
     /// Through by default.
     pub turn: Option<Named<Turn>>,
     /// By default, drawn from the mix.

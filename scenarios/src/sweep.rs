@@ -48,7 +48,8 @@ impl Sweep {
         Ok(sweep)
     }
 
-    /// Refuses a key whose values a later one would replace, and returns the keys as [`keys::set`] does.
+    /// Refuses a key whose values a later one would replace, and returns the keys as
+    /// [`keys::set`] does.
     pub fn check_overlap(&self, base: &Table) -> Result<Vec<String>, Fault> {
         let swept = self.apply(0, &mut base.clone())?;
         for (place, key) in swept.iter().enumerate() {

@@ -1,15 +1,26 @@
 //! `junctura check`.
 
-use junctura_engine::{Layout, VehicleClass};
+use junctura_engine::{Layout, Network, VehicleClass};
+use junctura_scenarios::{Control, Point, Site};
 
 use super::{Failure, ScenarioArguments, print, warner};
-use crate::{Registry, Run};
+use crate::{Experiment, Registry, Run};
+
+/// A network's policies are described at this many junctions, and a sweep by this many assumptions.
+const MOST_JUNCTIONS: usize = 6;
+const MOST_ASSUMPTIONS: usize = 30;
 
 pub(super) fn check(arguments: &ScenarioArguments, registry: &Registry) -> Result<(), Failure> {
     let experiment = arguments.load(registry)?;
     let (mut vehicles, mut warn) = (Some(0.0), warner());
+    let mut assumptions: Vec<String> = Vec::new();
     experiment.check(|point| {
         warn(point);
+        for sentence in &point.assumptions {
+            if assumptions.len() <= MOST_ASSUMPTIONS && !assumptions.contains(sentence) {
+                assumptions.push(sentence.clone());
+            }
+        }
         vehicles = vehicles.zip(point.expected_vehicles()).map(|(sum, more)| sum + more);
     })?;
     let scenario = experiment.scenario();
@@ -21,7 +32,8 @@ pub(super) fn check(arguments: &ScenarioArguments, registry: &Registry) -> Resul
     let mut lines = vec![
         format!("{} is valid.", arguments.scenario.display()),
         format!(
-            "Runs: {} (policies {policies} × sweep points {points} × replications {replications}){size}",
+            "Runs: {} (policies {policies} × sweep points {points} × replications \
+             {replications}){size}",
             scenario.runs()
         ),
     ];
@@ -32,11 +44,14 @@ pub(super) fn check(arguments: &ScenarioArguments, registry: &Registry) -> Resul
     }
 
     let point = scenario.point(0)?;
-    lines.push("\nMovements".into());
-    lines.extend(
-        (0..point.model.layout.movements().len())
-            .map(|movement| describe_movement(&point.model.layout, movement)),
-    );
+    let layout = &point.model.layout;
+    if let Some(network) = &point.model.network {
+        lines.push("\nNetwork".into());
+        lines.extend(describe_network(network, point.sites()));
+    } else {
+        lines.push("\nMovements".into());
+        lines.extend((0..layout.movements().len()).map(|index| describe_movement(layout, index)));
+    }
     lines.push("\nVehicles".into());
     lines.extend(
         point
@@ -48,15 +63,66 @@ pub(super) fn check(arguments: &ScenarioArguments, registry: &Registry) -> Resul
     );
     for (policy, entry) in point.policies.iter().enumerate() {
         lines.push(format!("\nPolicy {} ({})", entry.name, entry.kind));
-        lines.extend(
-            experiment
-                .policy(&point, Run { policy, ..Run::default() })?
-                .constants()
-                .iter()
-                .map(|line| format!("  {line}")),
-        );
+        lines.extend(describe_policy(&experiment, &point, policy)?);
     }
+    if assumptions.len() > MOST_ASSUMPTIONS {
+        assumptions[MOST_ASSUMPTIONS] = "and more, at later sweep points".into();
+    }
+    lines.extend((!assumptions.is_empty()).then(|| "\nAssumptions".into()));
+    lines.extend(assumptions.iter().map(|sentence| format!("  {sentence}")));
     print(&(lines.join("\n") + "\n"))
+}
+
+fn describe_network(network: &Network, sites: &[Site]) -> [String; 2] {
+    let count = |control: Control| sites.iter().filter(|site| site.control == control).count();
+    let (signals, stops) = (count(Control::Signal), count(Control::AllWayStop));
+    let lengths = network.links.iter().map(|link| link.length);
+    let lanes = network.links.iter().flat_map(|link| &link.lanes);
+    [
+        format!(
+            "  junctions: {} (signals {signals}, all-way stops {stops}, right of way {})",
+            sites.len(),
+            sites.len() - signals - stops
+        ),
+        format!(
+            "  links: {}, from {:.1} to {:.0} m long, {:.1} km in all (lanes {}, turn bays {})",
+            network.links.len(),
+            lengths.clone().fold(f64::INFINITY, f64::min),
+            lengths.clone().fold(0.0, f64::max),
+            lengths.sum::<f64>() / 1000.0,
+            lanes.clone().count(),
+            lanes.filter(|lane| lane.bay.is_some()).count(),
+        ),
+    ]
+}
+
+/// What a policy derives; in a network, at the first few junctions where that differs.
+fn describe_policy(
+    experiment: &Experiment<'_>,
+    point: &Point,
+    policy: usize,
+) -> Result<Vec<String>, Failure> {
+    let policies = experiment.policies(point, Run { policy, ..Run::default() })?;
+    if point.model.network.is_none() {
+        return Ok(policies[0].constants().iter().map(|line| format!("  {line}")).collect());
+    }
+    let mut alike: Vec<(Vec<String>, &str, usize)> = Vec::new();
+    for (constants, site) in policies.iter().map(|it| it.constants()).zip(point.sites()) {
+        match alike.iter_mut().find(|(known, ..)| *known == constants) {
+            Some((.., others)) => *others += 1,
+            None if constants.is_empty() => {}
+            None => alike.push((constants, &site.name, 0)),
+        }
+    }
+    let mut lines = Vec::new();
+    for (constants, first, others) in alike.iter().take(MOST_JUNCTIONS) {
+        let others = if *others > 0 { format!(" and {others} more") } else { String::new() };
+        lines.push(format!("  at {first}{others}"));
+        lines.extend(constants.iter().map(|line| format!("    {line}")));
+    }
+    let rest: usize = alike.iter().skip(MOST_JUNCTIONS).map(|(.., others)| 1 + others).sum();
+    lines.extend((rest > 0).then(|| format!("  and otherwise at {rest} more")));
+    Ok(lines)
 }
 
 fn describe_movement(layout: &Layout, index: usize) -> String {
@@ -64,8 +130,10 @@ fn describe_movement(layout: &Layout, index: usize) -> String {
     let lane = &layout.lanes()[movement.lane];
     let rivals: std::collections::BTreeSet<String> =
         layout.conflicts(index).iter().map(|rival| layout.movement_name(rival)).collect();
+    let bay = lane.bay.map_or(String::new(), |bay| format!(" (a bay of {bay:.0} m)"));
     format!(
-        "  {}: lane {}, {:.0} m at {:.2} m/s, then {:.1} m across at {:.2} m/s\n    conflicts with {}",
+        "  {}: lane {}{bay}, {:.0} m at {:.2} m/s, then {:.1} m across at {:.2} m/s\n    \
+         conflicts with {}",
         layout.movement_name(index),
         movement.lane,
         lane.length(),
@@ -78,7 +146,8 @@ fn describe_movement(layout: &Layout, index: usize) -> String {
 
 fn describe_class(class: &VehicleClass, share: f64) -> String {
     format!(
-        "  {} ({:.0}%, {}): {} m long, accelerates at {} and brakes at {} m/s², minimum gap {} m, reaction time {} s",
+        "  {} ({:.0}%, {}): {} m long, accelerates at {} and brakes at {} m/s², minimum gap {} m, \
+         reaction time {} s{}",
         class.name,
         100.0 * share,
         if class.automated { "automated" } else { "human" },
@@ -87,5 +156,6 @@ fn describe_class(class: &VehicleClass, share: f64) -> String {
         class.braking,
         class.min_gap,
         class.reaction_time,
+        if class.varies { "; its drivers differ" } else { "" },
     )
 }

@@ -3,9 +3,12 @@
 use junctura_analysis::Store;
 use junctura_input::{Dimension, QuantityError, parse_quantity};
 
+use crate::Scenario;
 use crate::cli::{Failure, warn};
 
 const DAY: f64 = 86_400.0;
+/// The keys that can set the time of day at which a run starts.
+const CLOCK_KEYS: [&str; 3] = ["clock", "demand", "demand.start"];
 
 /// A moment of a run, as the user wrote it.
 #[derive(Clone, Debug)]
@@ -28,7 +31,7 @@ impl Moment {
         if !self.is_clock_time() {
             return Ok(self.seconds);
         }
-        if store.manifest().keys.iter().any(|key| key == "demand" || key == "demand.start") {
+        if store.manifest().keys.iter().any(|key| CLOCK_KEYS.contains(&key.as_str())) {
             return Err(Failure::Input(format!(
                 "{} is a clock time, but the sweep may move the clock's start; give the time into \
                  the run, as in \"20 min\"",
@@ -39,7 +42,8 @@ impl Moment {
         let length = run.map_or(Ok(0.0), |run| store.end_time(run))?;
         Ok(elapsed(self.seconds, clock_start(store)?, length).unwrap_or_else(|| {
             warn(&format!(
-                "{} is before the scenario's `demand.start`, so it is read as {} s into the run",
+                "{} is before the scenario's `clock` or `demand.start`, so it is read as {} s into \
+                 the run",
                 self.text, self.seconds
             ));
             self.seconds
@@ -53,17 +57,8 @@ impl Moment {
     }
 }
 
-/// The stored scenario's `demand.start`. It was written resolved: a key a line, and in seconds.
 fn clock_start(store: &Store) -> Result<f64, Failure> {
-    let path = store.scenario_dir().join("scenario.toml");
-    let text = std::fs::read_to_string(&path)
-        .map_err(|error| Failure::System(format!("{}: {error}", path.display())))?;
-    let demand = text.lines().skip_while(|&line| line != "[demand]").skip(1);
-    let mut keys = demand.take_while(|line| !line.starts_with('['));
-    let start = keys.find_map(|line| line.strip_prefix("start = ")).unwrap_or("0");
-    start
-        .parse()
-        .map_err(|_| Failure::Input(format!("{}: `demand.start` is not a number", path.display())))
+    Ok(Scenario::load(&store.scenario_dir().join("scenario.toml"), &[])?.clock_start())
 }
 
 /// How long after `start` the clock shows `time`, or `None` if that was before a run of this

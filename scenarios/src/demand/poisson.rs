@@ -10,22 +10,41 @@ use crate::{OneOrMany, Rate, limits};
 
 pub(super) const DEFAULT_RATE: OneOrMany<Rate> = OneOrMany::One(Rate(300.0));
 
-pub(super) fn streams(
+/// A stretch of time with the same rates and turns.
+pub(crate) struct Stage {
+    pub begin: f64,
+    pub end: f64,
+    /// veh/h, by branch.
+    pub rates: [f64; 4],
+    /// The share of each turn, by branch.
+    pub turns: [[f64; 4]; 4],
+}
+
+impl Stage {
+    /// A branch's arrivals in this stage, if it has any.
+    pub fn period(&self, branch: Branch) -> Option<Period> {
+        let (rate, turns) = (self.rates[branch.index()], self.turns[branch.index()]);
+        let pattern = Pattern::Poisson(rate / 3600.0);
+        (rate > 0.0).then_some(Period { begin: self.begin, end: self.end, pattern, turns })
+    }
+}
+
+pub(crate) fn stages(
     section: &DemandSection,
     duration: f64,
     possible: &TurnTable,
-) -> Result<Vec<Stream>, Fault> {
+) -> Result<Vec<Stage>, Fault> {
     let mut rates =
         rates_of("demand.rate", section.rate.as_ref().unwrap_or(&DEFAULT_RATE), possible)?;
     let mut turns = match &section.turns {
         Some(weights) => turns_of("demand.turns", weights, possible)?,
         None => possible.map(|possible| shares(usual_turns(possible).map(f64::from))),
     };
-    let mut stages = vec![(0.0, rates, turns)];
+    let mut stages = vec![Stage { begin: 0.0, end: duration, rates, turns }];
     for (index, step) in section.steps.iter().flatten().enumerate() {
         let key = |name: &str| format!("demand.steps.{index}.{name}");
         let time = within(&key("time"), step.time.0, 0.0, limits::TIME, "s")?;
-        if index > 0 && time <= stages[index].0 {
+        if index > 0 && time <= stages[index].begin {
             return Err(Fault::new(key("time"), "each step must come later than the one before"));
         }
         if time >= duration {
@@ -40,38 +59,27 @@ pub(super) fn streams(
             .turns
             .as_ref()
             .map_or(Ok(turns), |weights| turns_of(&key("turns"), weights, possible))?;
-        stages.push((time, rates, turns));
+        stages[index].end = time;
+        stages.push(Stage { begin: time, end: duration, rates, turns });
     }
-    let stream = |branch: Branch| {
-        let ends = stages.iter().skip(1).map(|stage| stage.0).chain([duration]);
-        let periods = stages
-            .iter()
-            .zip(ends)
-            .filter(|(stage, _)| stage.1[branch.index()] > 0.0)
-            .map(|(&(begin, rates, turns), end)| {
-                let turns = turns[branch.index()];
-                if turns == [0.0; 4] {
-                    let cause = format!(
-                        "the {} branch has traffic, but can make none of the turns with a weight",
-                        branch.name()
-                    );
-                    return Err(Fault::new("demand.turns", cause));
-                }
-                Ok(Period {
-                    begin,
-                    end,
-                    pattern: Pattern::Poisson(rates[branch.index()] / 3600.0),
-                    turns,
-                })
-            });
-        Ok(Stream {
-            branch,
-            periods: periods.collect::<Result<_, _>>()?,
-            class: None,
-            speed: section.speed.map(|speed| speed.0),
-        })
-    };
-    Branch::ALL.into_iter().map(stream).collect()
+    Ok(stages)
+}
+
+pub(super) fn stream(
+    section: &DemandSection,
+    stages: &[Stage],
+    branch: Branch,
+) -> Result<Stream, Fault> {
+    let periods: Vec<Period> = stages.iter().filter_map(|stage| stage.period(branch)).collect();
+    if periods.iter().any(|period| period.turns == [0.0; 4]) {
+        let cause = format!(
+            "the {} branch has traffic, but can make none of the turns with a weight",
+            branch.name()
+        );
+        return Err(Fault::new("demand.turns", cause));
+    }
+    let speed = section.speed.map(|speed| speed.0);
+    Ok(Stream { branch, itinerary: None, position: None, periods, class: None, speed })
 }
 
 /// A value for each branch, and whether each was given its own.
@@ -83,7 +91,8 @@ fn per_branch<T: Copy>(key: &str, values: &OneOrMany<T>) -> Result<([T; 4], bool
                 Fault::new(
                     key,
                     format!(
-                        "the list has {} values; give one value, or four: north, east, south, west",
+                        "the list has {} values; give one value, or four: north, east, south, \
+                         west",
                         values.len()
                     ),
                 )

@@ -12,6 +12,15 @@ pub(crate) enum Purpose {
     Speeds = 3,
 }
 
+/// Draws that belong to no one source of arrivals. Sources are numbered from 0 up, and these down.
+#[derive(Clone, Copy)]
+pub(crate) enum Family {
+    Policy = 0,
+    Drivers = 1,
+    Scale = 2,
+    Assignment = 3,
+}
+
 /// Names a family of streams.
 #[derive(Clone, Copy)]
 pub(crate) struct Seed(pub u64);
@@ -24,6 +33,10 @@ impl Seed {
     pub fn child(self, number: u64) -> Self {
         let mix = |value: u64| SplitMix64::seed_from_u64(value).next_u64();
         Seed(mix(mix(self.0) ^ number))
+    }
+
+    pub fn family(self, family: Family) -> Self {
+        self.child(u64::MAX - family as u64)
     }
 
     pub fn stream(self, purpose: Purpose) -> Random {

@@ -1,8 +1,8 @@
 //! Open demand: independent streams of arrivals, and a list of single ones, merged in time order.
 
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
 use std::collections::binary_heap::PeekMut;
+use std::collections::{BTreeMap, BinaryHeap};
 use std::sync::Arc;
 
 use junctura_engine::{Arrival, Branch, Demand, Turn, View};
@@ -43,10 +43,26 @@ impl Period {
     }
 }
 
-/// Arrivals on one branch.
+/// Where in a network some vehicles go.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Itinerary {
+    /// Their first link.
+    pub link: usize,
+    /// An index into the network's journeys.
+    pub journey: usize,
+}
+
+/// What tells sources' random streams apart: a branch's index, or in a network a link's.
+fn origin(branch: Branch, itinerary: Option<Itinerary>) -> u64 {
+    itinerary.map_or(branch.index(), |it| it.link) as u64
+}
+
+/// Arrivals on one branch or link.
 #[derive(Clone, Debug)]
 pub(crate) struct Stream {
     pub branch: Branch,
+    pub itinerary: Option<Itinerary>,
+    pub position: Option<f64>,
     /// In time order.
     pub periods: Vec<Period>,
     pub class: Option<usize>,
@@ -58,18 +74,32 @@ pub(crate) struct Stream {
 pub(crate) struct Listed {
     pub arrival: Arrival,
     pub has_class: bool,
+    pub itinerary: Option<Itinerary>,
 }
 
 /// Everything that open demand is made from; the same for every replication.
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub(crate) struct Open {
     pub streams: Vec<Stream>,
     /// In time order.
     pub listed: Vec<Listed>,
+    /// How many vehicle numbers the list has taken.
+    pub numbered: u64,
     pub shares: Vec<f64>,
+    /// A factor on all of it, which [`Open::scaled`] applies.
+    pub scale: f64,
 }
 
 impl Open {
+    pub fn new(streams: Vec<Stream>, mut listed: Vec<Listed>, shares: &[f64], scale: f64) -> Self {
+        // Of vehicles that arrive together, the one further along the road is in front.
+        let place = |listed: &Listed| listed.arrival.position.unwrap_or(f64::NEG_INFINITY);
+        listed.sort_by(|a, b| {
+            a.arrival.time.total_cmp(&b.arrival.time).then(place(b).total_cmp(&place(a)))
+        });
+        Open { streams, numbered: listed.len() as u64, listed, shares: shares.to_vec(), scale }
+    }
+
     /// The time before which nothing arrives, if anything does.
     pub fn begin(&self) -> Option<f64> {
         let begins =
@@ -130,17 +160,23 @@ pub(crate) struct Merged {
     /// Each live stream's next time.
     pending: BinaryHeap<Reverse<(OrderedFloat<f64>, usize)>>,
     next_listed: usize,
-    listed_classes: [Random; 4],
+    /// By origin.
+    listed_classes: BTreeMap<u64, Random>,
     next_vehicle: u64,
+    seed: Seed,
+    /// The itinerary of the last arrival, and its stream if it had one.
+    last: (Option<Itinerary>, Option<usize>),
 }
 
 impl Merged {
     pub fn new(open: Arc<Open>, seed: Seed) -> Self {
-        let mut counts = [0; 4];
+        let open = if open.scale == 1.0 { open } else { Arc::new(open.scaled(seed)) };
+        let mut counts = BTreeMap::new();
         let cursor = |stream: &Stream| {
-            counts[stream.branch.index()] += 1;
-            let seed =
-                seed.child(stream.branch.index() as u64).child(counts[stream.branch.index()]);
+            let origin = origin(stream.branch, stream.itinerary);
+            let count = counts.entry(origin).or_insert(0);
+            *count += 1;
+            let seed = seed.child(origin).child(*count);
             let (times, turns, classes) = (
                 seed.stream(Purpose::Times),
                 seed.stream(Purpose::Turns),
@@ -158,11 +194,18 @@ impl Merged {
                 .collect(),
             cursors,
             next_listed: 0,
-            listed_classes: Branch::ALL
-                .map(|branch| seed.child(branch.index() as u64).child(0).stream(Purpose::Classes)),
-            next_vehicle: open.listed.len() as u64,
+            listed_classes: BTreeMap::new(),
+            next_vehicle: open.numbered,
+            seed,
+            last: (None, None),
             open,
         }
+    }
+
+    /// The journey of the last arrival, and if it came from a stream, that stream's draws of turns.
+    pub fn last_journey(&mut self) -> Option<(usize, Option<&mut Random>)> {
+        let (itinerary, stream) = self.last;
+        Some((itinerary?.journey, stream.map(|stream| &mut self.cursors[stream].turns)))
     }
 }
 
@@ -179,12 +222,16 @@ impl Demand for Merged {
 
     fn spawn(&mut self, view: &View<'_>) -> Option<Arrival> {
         let shares = &self.open.shares;
-        if let Some(&Listed { mut arrival, has_class }) =
+        if let Some(&Listed { mut arrival, has_class, itinerary }) =
             self.open.listed.get(self.next_listed).filter(|next| next.arrival.time <= view.now())
         {
             self.next_listed += 1;
+            self.last = (itinerary, None);
             if !has_class {
-                arrival.class = self.listed_classes[arrival.branch.index()].pick(shares);
+                let origin = origin(arrival.branch, itinerary);
+                let start = || self.seed.child(origin).child(0).stream(Purpose::Classes);
+                arrival.class =
+                    self.listed_classes.entry(origin).or_insert_with(start).pick(shares);
             }
             return Some(arrival);
         }
@@ -193,7 +240,8 @@ impl Demand for Merged {
         let mut arrival = Arrival::new(self.next_vehicle, cursor.time, stream.branch);
         arrival.turn = Turn::ALL[cursor.turns.pick(&stream.periods[cursor.period].turns)];
         arrival.class = stream.class.unwrap_or_else(|| cursor.classes.pick(shares));
-        arrival.speed = stream.speed;
+        (arrival.position, arrival.speed) = (stream.position, stream.speed);
+        self.last = (stream.itinerary, Some(next.0.1));
         self.next_vehicle += 1;
         match cursor.advance(stream) {
             Some(time) => next.0.0 = OrderedFloat(time),

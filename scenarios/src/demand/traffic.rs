@@ -1,6 +1,6 @@
 //! What a policy may know about the demand beforehand.
 
-use junctura_engine::{Branch, Layout, Turn};
+use junctura_engine::{Layout, MovementSet};
 
 /// The demand in outline, for timing a plan or checking a precondition.
 #[derive(Clone, Debug, PartialEq)]
@@ -17,9 +17,9 @@ pub struct Traffic {
     pub period: Option<f64>,
 }
 
-/// Spreads the flow of each branch and turn over its movements, as drivers who pick the emptiest
+/// Spreads the flow of each turn over the movements that make it, as drivers who pick the emptiest
 /// lane would.
-pub(super) fn movement_flows(layout: &Layout, flows: &[[f64; 4]; 4]) -> Vec<f64> {
+pub(crate) fn movement_flows(layout: &Layout, turns: &[(MovementSet, f64)]) -> Vec<f64> {
     const ROUNDS: usize = 30;
     let movements = layout.movements();
     let mut spread = vec![1.0; movements.len()];
@@ -27,16 +27,11 @@ pub(super) fn movement_flows(layout: &Layout, flows: &[[f64; 4]; 4]) -> Vec<f64>
     for _ in 0..if is_fixed { 1 } else { ROUNDS } {
         let mut loads = vec![f64::MIN_POSITIVE; layout.lanes().len()];
         movements.iter().zip(&spread).for_each(|(movement, flow)| loads[movement.lane] += flow);
-        for (branch, turn) in
-            Branch::ALL.into_iter().flat_map(|branch| Turn::ALL.map(|turn| (branch, turn)))
-        {
-            let options = layout.movements_for(branch, turn);
+        for &(options, flow) in turns {
             options.iter().for_each(|movement| spread[movement] /= loads[movements[movement].lane]);
             let total =
                 options.iter().map(|movement| spread[movement]).sum::<f64>().max(f64::MIN_POSITIVE);
-            options.iter().for_each(|movement| {
-                spread[movement] = spread[movement] / total * flows[branch.index()][turn.index()]
-            });
+            options.iter().for_each(|movement| spread[movement] = spread[movement] / total * flow);
         }
     }
     spread

@@ -1,0 +1,18 @@
+//! The policy of a junction that has only signs, or the rule of the road.
+
+use junctura_engine::{Decisions, Event, Policy, Rule, View};
+
+/// Opens each movement for good, under its rule.
+pub(super) struct RightOfWay(pub Vec<Rule>);
+
+impl Policy for RightOfWay {
+    fn on_event(&mut self, event: Event<'_>, _: &View<'_>, decisions: &mut Decisions) {
+        if let Event::Start = event {
+            self.0.iter().enumerate().for_each(|(movement, &rule)| decisions.open(movement, rule));
+        }
+    }
+
+    fn needs_zones(&self) -> bool {
+        false
+    }
+}

@@ -1,0 +1,116 @@
+//! Whether the arrivals at one intersection fit its road.
+
+use junctura_engine::{Branch, Lane, Model, Turn};
+
+use super::traffic::movement_flows;
+use super::{Source, Spread, Traffic, volumes};
+use crate::error::Fault;
+
+/// A speed this little above the limit, in m/s, is the limit rounded up.
+const SPEED_ROUNDING: f64 = 0.05;
+/// A vehicle must be able to stop at least this far, in m, before the line.
+const STOPPING_MARGIN: f64 = 1.0;
+
+impl Source {
+    /// The demand in outline, once every arrival is known to fit the road.
+    pub fn traffic(&self, model: &Model, spreads: &[Spread]) -> Result<Traffic, Fault> {
+        let lanes = model.layout.lanes();
+        let mut nearest_arrivals = Vec::new();
+        for lane in lanes {
+            let nearest = if matches!(self, Source::Paper(_)) {
+                -(lane.zones.mid + lane.zones.exit)
+            } else {
+                -lane.length()
+            };
+            check_arrival(model, spreads, lane, Some(nearest), None).map_err(|cause| {
+                Fault::new(format!("branch.{}.length", lane.branch.name()), cause)
+            })?;
+            nearest_arrivals.push(nearest);
+        }
+        let (open, file, horizon) = match self {
+            Source::Open(arrivals) => (&arrivals.open, &arrivals.file, arrivals.horizon),
+            Source::Paper(_) if lanes.iter().any(|lane| lane.bay.is_some()) => {
+                let cause = "the paper's generator fills whole lanes, so it cannot serve turn bays";
+                return Err(Fault::new("demand.kind", cause));
+            }
+            Source::Paper(settings) => {
+                return Ok(Traffic {
+                    flows: None,
+                    shares: settings.shares.clone(),
+                    nearest_arrivals,
+                    period: Some(settings.period),
+                });
+            }
+        };
+        for (index, stream) in open
+            .streams
+            .iter()
+            .enumerate()
+            .filter(|(_, stream)| stream.speed.is_some() && !stream.periods.is_empty())
+        {
+            for lane in lanes.iter().filter(|lane| lane.branch == stream.branch) {
+                check_arrival(model, spreads, lane, None, stream.speed)
+                    .map_err(|cause| Fault::new(format!("demand.flow.{index}.speed"), cause))?;
+            }
+        }
+        for (file, row) in file.iter().flat_map(|file| file.rows.iter().map(move |row| (file, row)))
+        {
+            for (lane, nearest) in lanes
+                .iter()
+                .zip(&mut nearest_arrivals)
+                .filter(|(lane, _)| lane.branch == row.branch)
+            {
+                check_arrival(model, spreads, lane, row.position, row.speed)
+                    .map_err(|cause| file.fault(row.line, cause))?;
+                *nearest = row.position.map_or(*nearest, |position| position.max(*nearest));
+            }
+        }
+        let volumes = volumes(open, horizon);
+        let turns = Branch::ALL.into_iter().flat_map(|branch| {
+            Turn::ALL.map(|turn| {
+                let flow = open.scale * volumes[branch.index()][turn.index()] / horizon;
+                (model.layout.movements_for(branch, turn), flow)
+            })
+        });
+        let flows = Some(movement_flows(&model.layout, &turns.collect::<Vec<_>>()));
+        Ok(Traffic { flows, shares: open.shares.clone(), nearest_arrivals, period: None })
+    }
+}
+
+/// Checks that every class could arrive on the lane in this state, and still stop before the line.
+fn check_arrival(
+    model: &Model,
+    spreads: &[Spread],
+    lane: &Lane,
+    position: Option<f64>,
+    speed: Option<f64>,
+) -> Result<(), String> {
+    let (branch, start) = (lane.branch.name(), -lane.length());
+    let (position, given) = (position.unwrap_or(start), speed);
+    let speed = given.unwrap_or(lane.speed_limit);
+    if !(0.0..=lane.speed_limit + SPEED_ROUNDING).contains(&speed) {
+        return Err(format!(
+            "the speed, {speed} m/s, is not between 0 and the {branch} branch's limit of {:.2} m/s",
+            lane.speed_limit
+        ));
+    }
+    if !(start - 1e-6..0.0).contains(&position) {
+        return Err(format!(
+            "the position, {position} m, is not on the {branch} branch, which runs from \
+             {start} m to the line at 0"
+        ));
+    }
+    model.classes.iter().zip(spreads).try_for_each(|(class, spread)| {
+        let highest = class.top_speed.min(lane.speed_limit * spread.fastest());
+        let speed = given.map_or(highest, |speed| speed.min(highest));
+        let needed = speed * speed / (2.0 * class.braking) + STOPPING_MARGIN;
+        if needed <= -position {
+            return Ok(());
+        }
+        Err(format!(
+            "a `{}` that arrives on the {branch} branch {:.1} m from the line at {speed:.2} m/s \
+             cannot stop before it; that takes {needed:.1} m",
+            class.name, -position
+        ))
+    })
+}

@@ -1,0 +1,150 @@
+//! Demand in a network, where every arrival has a route.
+
+mod assignment;
+mod journey;
+mod streams;
+mod trips;
+mod turning;
+
+use std::cell::RefCell;
+use std::rc::Rc;
+use std::sync::Arc;
+
+pub use assignment::Assignment;
+pub(crate) use assignment::assign;
+use journey::Journey;
+use junctura_engine::{Arrival, Demand, Route, VehicleId, View};
+pub(super) use streams::resolve;
+pub(super) use trips::TripRow;
+use turning::Turning;
+
+use super::random::Seed;
+use super::stream::{Merged, Open};
+use super::traffic::{Traffic, movement_flows};
+use crate::classes::Fleet;
+use crate::error::Fault;
+use crate::network::{Road, Site};
+
+/// Where a network's vehicles go; the same for every replication.
+pub(crate) struct Journeys {
+    road: Arc<Road>,
+    list: Vec<Journey>,
+    turning: Turning,
+    /// The source's names of listed trips, by vehicle number, if it has any.
+    pub trip_names: Vec<String>,
+}
+
+impl Journeys {
+    /// Whether some trip names only its ends.
+    pub fn has_choice(&self) -> bool {
+        self.list.iter().any(|journey| matches!(journey, Journey::Between(_)))
+    }
+
+    /// Each junction, with the mean flows that it meets until `horizon`.
+    pub fn sites(&self, open: &Open, fleet: &Fleet, horizon: f64) -> Result<Vec<Site>, Fault> {
+        let road = &self.road;
+        let mut turns = vec![Vec::new(); road.controls.len()];
+        for (step, volume) in road.graph.steps.iter().zip(self.volumes(open, fleet, horizon)?) {
+            turns[step.junction].push((step.movements, open.scale * volume / horizon));
+        }
+        let site = |(index, turns): (usize, &Vec<_>)| {
+            let junction = &road.network.junctions[index];
+            let traffic = Traffic {
+                flows: Some(movement_flows(&junction.layout, turns)),
+                shares: fleet.shares.clone(),
+                nearest_arrivals: junction.layout.lanes().iter().map(|it| -it.length()).collect(),
+                period: None,
+            };
+            Site { name: junction.name.clone(), control: road.controls[index].clone(), traffic }
+        };
+        Ok(turns.iter().enumerate().map(site).collect())
+    }
+
+    /// The vehicles expected on each step.
+    fn volumes(&self, open: &Open, fleet: &Fleet, horizon: f64) -> Result<Vec<f64>, Fault> {
+        let streamed = open.streams.iter().flat_map(|stream| {
+            let periods = stream.periods.iter();
+            periods.map(move |it| (stream.itinerary, stream.class, it.begin, it.expected(horizon)))
+        });
+        let listed = open.listed.iter().filter(|it| it.arrival.time <= horizon).map(|it| {
+            (it.itinerary, it.has_class.then_some(it.arrival.class), it.arrival.time, 1.0)
+        });
+        let graph = &self.road.graph;
+        let (mut volumes, mut wanderers) = (vec![0.0; graph.steps.len()], Vec::new());
+        for (itinerary, class, time, count) in streamed.chain(listed) {
+            let Some(itinerary) = itinerary else { continue };
+            for (class, chance) in fleet.chances(class) {
+                let (class, count) = (graph.alike(class), chance * count);
+                match self.list[itinerary.journey].usual_route(class) {
+                    Ok(route) => graph.steps_of(route).for_each(|step| volumes[step] += count),
+                    Err(start) => wanderers.push((start, class, time, count)),
+                }
+            }
+        }
+        self.turning.add_volumes(graph, &wanderers, &mut volumes)?;
+        Ok(volumes)
+    }
+}
+
+/// The route that one vehicle was given.
+struct Taken {
+    vehicle: VehicleId,
+    time: f64,
+    journey: usize,
+    class: usize,
+    route: Arc<Route>,
+}
+
+/// One replication of a network's demand.
+pub(crate) struct Routed {
+    arrivals: Merged,
+    journeys: Arc<Journeys>,
+    assignment: Option<Assignment>,
+    route: Option<Arc<Route>>,
+    log: Option<Rc<RefCell<Vec<Taken>>>>,
+}
+
+impl Routed {
+    pub fn new(
+        open: &Arc<Open>,
+        journeys: &Arc<Journeys>,
+        assignment: Option<&Assignment>,
+        seed: Seed,
+    ) -> Self {
+        Routed {
+            arrivals: Merged::new(open.clone(), seed),
+            journeys: journeys.clone(),
+            assignment: assignment.cloned(),
+            route: None,
+            log: None,
+        }
+    }
+}
+
+impl Demand for Routed {
+    fn next_time(&mut self) -> Option<f64> {
+        self.arrivals.next_time()
+    }
+
+    fn spawn(&mut self, view: &View<'_>) -> Option<Arrival> {
+        let arrival = self.arrivals.spawn(view)?;
+        let (journeys, (journey, draws)) = (&*self.journeys, self.arrivals.last_journey()?);
+        let (graph, Arrival { vehicle, time, .. }) = (&journeys.road.graph, arrival);
+        let class = graph.alike(arrival.class);
+        let assigned = self.assignment.as_ref().and_then(|it| it.costs_for(vehicle));
+        let assigned = assigned.and_then(|costs| costs.route(journeys, journey, class, time));
+        let route = match journeys.list[journey].usual_route(class) {
+            Ok(usual) => assigned.unwrap_or_else(|| usual.clone()),
+            Err(start) => Arc::new(journeys.turning.draw(graph, start, class, time, draws?)),
+        };
+        if let Some(log) = &self.log {
+            log.borrow_mut().push(Taken { vehicle, time, journey, class, route: route.clone() });
+        }
+        self.route = Some(route);
+        Some(arrival)
+    }
+
+    fn route(&mut self) -> Option<Arc<Route>> {
+        self.route.clone()
+    }
+}

@@ -1,0 +1,144 @@
+//! The table of trips: a row for each vehicle of a network.
+
+use junctura_engine::{Arrival, Branch};
+use junctura_input::{Column, Dimension, InputError, Record, Sheet, Table, parse_quantity};
+
+use super::journey::{Planner, Way};
+use super::streams::checked_speed;
+use crate::demand::explicit::time_since;
+use crate::demand::inputs::Rows;
+use crate::demand::stream::{Itinerary, Listed};
+use crate::error::Fault;
+
+/// Links are parted by spaces, and quantities are SI.
+pub(crate) struct TripRow {
+    line: usize,
+    time: f64,
+    route: Option<String>,
+    from: Option<String>,
+    to: Option<String>,
+    via: Option<String>,
+    id: Option<String>,
+    class: Option<String>,
+    position: Option<f64>,
+    speed: Option<f64>,
+    end_position: Option<f64>,
+}
+
+impl TripRow {
+    pub const COLUMNS: [Column; 10] = [
+        Column::required(&["time", "arrivaltime", "depart"]),
+        Column::optional(&["route", "links"]),
+        Column::optional(&["from", "origin"]),
+        Column::optional(&["to", "destination"]),
+        Column::optional(&["via"]),
+        Column::optional(&["id", "name"]),
+        Column::optional(&["class", "vehicleclass"]),
+        Column::optional(&["position", "pos"]),
+        Column::optional(&["speed"]),
+        Column::optional(&["endposition"]),
+    ];
+
+    pub fn all_in(sheet: &Sheet) -> Result<Vec<Self>, InputError> {
+        let [time, route, from, to, via, id, class, position, speed, end_position] =
+            std::array::from_fn(|place| place);
+        let (table, mut trips) = (Table::open(sheet, &Self::COLUMNS)?, Vec::new());
+        if table.heading(route).or(table.heading(from)).is_none() {
+            let cause = "in a network, trips need the column `route`, or `from` and `to`";
+            return Err(sheet.error(cause).at_line(table.header().line()));
+        }
+        table.for_each(|record| {
+            let text = |column| record.text(column).map(str::to_owned);
+            let quantity = |column, of| quantity(sheet, &table, record, column, of);
+            record.required(time)?;
+            trips.push(TripRow {
+                line: record.line(),
+                time: quantity(time, Dimension::Time)?.unwrap_or_default(),
+                route: text(route),
+                from: text(from),
+                to: text(to),
+                via: text(via),
+                id: text(id),
+                class: text(class),
+                position: quantity(position, Dimension::Length)?,
+                speed: quantity(speed, Dimension::Speed)?,
+                end_position: quantity(end_position, Dimension::Length)?,
+            });
+            Ok(())
+        })?;
+        Ok(trips)
+    }
+
+    fn listed(&self, number: u64, start: f64, planner: &mut Planner<'_>) -> Result<Listed, String> {
+        fn links(text: Option<&String>) -> Vec<&str> {
+            text.iter().flat_map(|text| text.split_whitespace()).collect()
+        }
+        if self.route.is_none() && self.to.is_none() {
+            return Err("give a `route`, or `from` and `to`".into());
+        }
+        let class = planner.fleet.class_named(self.class.as_deref())?;
+        let planned = planner.plan(&Way {
+            route: links(self.route.as_ref()),
+            from: self.from.as_deref(),
+            via: links(self.via.as_ref()),
+            to: self.to.as_deref(),
+            turn: None,
+            position: self.position,
+            end_position: self.end_position,
+            class,
+        })?;
+        let mut arrival = Arrival::new(number, time_since(self.time, start)?, Branch::North);
+        (arrival.position, arrival.speed) = (planned.position, checked_speed(self.speed)?);
+        arrival.class = class.unwrap_or(0);
+        let itinerary = Some(Itinerary { link: planned.link, journey: planned.journey });
+        Ok(Listed { arrival, has_class: class.is_some(), itinerary })
+    }
+}
+
+/// A cell's quantity. A bare number is in the unit of its heading, as in `speed (km/h)`, or SI.
+fn quantity(
+    sheet: &Sheet,
+    table: &Table<'_>,
+    record: Record<'_>,
+    column: usize,
+    dimension: Dimension,
+) -> Result<Option<f64>, InputError> {
+    let Some(text) = record.text(column) else { return Ok(None) };
+    let unit = table.heading(column).and_then(|heading| heading.split(['(', '[', ')', ']']).nth(1));
+    let value = match (sheet.number(text), unit) {
+        (Ok(number), None) => Ok(number),
+        (Ok(number), Some(unit)) => parse_quantity(&format!("{number} {unit}"), dimension),
+        (Err(_), _) => parse_quantity(text, dimension),
+    };
+    value.map(Some).map_err(|error| record.error(column, error))
+}
+
+pub(super) fn listed(
+    file: &Rows<TripRow>,
+    start: f64,
+    planner: &mut Planner<'_>,
+) -> Result<Vec<Listed>, Fault> {
+    let read = |(number, row): (u64, &TripRow)| {
+        row.listed(number, start, planner).map_err(|cause| {
+            let name = row.id.clone().unwrap_or_else(|| number.to_string());
+            file.fault(row.line, format!("trip `{name}`: {cause}"))
+        })
+    };
+    (0..).zip(&file.rows).map(read).collect()
+}
+
+/// Each trip's id, or none at all if the file has none.
+pub(super) fn names(file: &Rows<TripRow>) -> Result<Vec<String>, Fault> {
+    if file.rows.iter().all(|row| row.id.is_none()) {
+        return Ok(Vec::new());
+    }
+    let mut seen = std::collections::HashSet::new();
+    let name = |(number, row): (usize, &TripRow)| {
+        let name = row.id.clone().unwrap_or_else(|| number.to_string());
+        if !seen.insert(name.clone()) {
+            return Err(file.fault(row.line, format!("two trips have the id `{name}`")));
+        }
+        Ok(name)
+    };
+    file.rows.iter().enumerate().map(name).collect()
+}

@@ -1,0 +1,243 @@
+//! A network as a graph of links, and the search for routes along it.
+
+use std::collections::{BTreeSet, HashMap};
+use std::ops::Range;
+
+use junctura_engine::{Branch, LinkLane, MovementSet, Network, Route, RouteEnd, Turn};
+use pathfinding::prelude::{build_path, dijkstra, dijkstra_all};
+
+use super::Control;
+use crate::unknown_name;
+
+/// What a driver expects to lose, in s, by giving way and at a stop sign.
+const YIELD_PENALTY: f64 = 1.5;
+const STOP_PENALTY: f64 = 4.0;
+/// Searches count in whole parts of a second, so that equal routes tie exactly.
+const TICKS_PER_SECOND: f64 = 1e4;
+/// Where a search begins, so that it can come back to its first link.
+const START: usize = usize::MAX;
+
+/// A set of classes, a bit each.
+type Classes = u64;
+
+/// A way across a junction from one link to the next, by any of their lanes.
+#[derive(Clone, Debug)]
+pub(crate) struct Step {
+    pub from: usize,
+    pub to: usize,
+    pub junction: usize,
+    pub branch: Branch,
+    pub turn: Turn,
+    pub movements: MovementSet,
+    /// From the line to the end of the next link, at the limits, s.
+    pub time: f64,
+    /// What is lost besides on an empty road, s.
+    pub penalty: f64,
+    classes: Classes,
+}
+
+impl Step {
+    pub fn admits(&self, class: usize) -> bool {
+        self.classes >> class & 1 == 1
+    }
+}
+
+/// Its nodes are the links, and after them a grid's exits, where vehicles leave the network.
+pub(crate) struct Graph {
+    names: Vec<String>,
+    by_name: HashMap<String, usize>,
+    /// Of each link.
+    lengths: Vec<f64>,
+    open_to: Vec<Classes>,
+    /// In the order of the nodes that they start from.
+    pub steps: Vec<Step>,
+    /// Where each node's steps begin, and then their number.
+    firsts: Vec<usize>,
+    /// For each class, the first class that may use just the same lanes.
+    alike: Vec<usize>,
+}
+
+/// The fastest ways from one link to all others.
+pub(crate) struct Tree(HashMap<usize, (usize, u64)>);
+
+impl Tree {
+    /// The nodes after the first, up to `to`.
+    pub fn path(&self, to: usize) -> Option<Vec<usize>> {
+        self.0.contains_key(&to).then(|| build_path(&to, &self.0).split_off(1))
+    }
+}
+
+fn classes_of(lane: &LinkLane) -> Classes {
+    let listed = |classes: &Vec<usize>| classes.iter().fold(0, |set, class| set | 1 << class);
+    lane.classes.as_ref().map_or(Classes::MAX, listed)
+}
+
+fn penalty(control: &Control, movement: usize) -> f64 {
+    match control {
+        Control::RightOfWay(rules) if rules[movement].stops_first => STOP_PENALTY,
+        Control::RightOfWay(rules) if !rules[movement].foes.is_empty() => YIELD_PENALTY,
+        Control::AllWayStop => STOP_PENALTY,
+        _ => 0.0,
+    }
+}
+
+impl Graph {
+    pub fn new(network: &Network, controls: &[Control]) -> Self {
+        let links = &network.links;
+        let any_lane = |lanes: &[LinkLane]| lanes.iter().map(classes_of).fold(0, |a, b| a | b);
+        let mut graph = Graph {
+            names: links.iter().map(|link| link.name.clone()).collect(),
+            by_name: links.iter().map(|link| link.name.clone()).zip(0..).collect(),
+            lengths: links.iter().map(|link| link.length).collect(),
+            open_to: links.iter().map(|link| any_lane(&link.lanes)).collect(),
+            steps: Vec::new(),
+            firsts: Vec::new(),
+            alike: Vec::new(),
+        };
+        for (junction, control) in controls.iter().enumerate() {
+            graph.add_junction(network, junction, control);
+        }
+        graph.steps.sort_by_key(|step| step.from);
+        let first = |node| graph.steps.partition_point(|step| step.from < node);
+        graph.firsts = (0..=graph.names.len()).map(first).collect();
+
+        let sets: BTreeSet<Classes> =
+            links.iter().flat_map(|link| &link.lanes).map(classes_of).collect();
+        let are_alike = |a: usize, b: usize| sets.iter().all(|set| set >> a & 1 == set >> b & 1);
+        let first_alike = |class| (0..class).find(|&it| are_alike(it, class)).unwrap_or(class);
+        graph.alike = (0..Classes::BITS as usize).map(first_alike).collect();
+        graph
+    }
+
+    fn add_junction(&mut self, network: &Network, index: usize, control: &Control) {
+        let (junction, first) = (&network.junctions[index], self.steps.len());
+        for (number, movement) in junction.layout.movements().iter().enumerate() {
+            let (lane, branch) =
+                (junction.inbound[movement.lane], junction.layout.branch_of(number));
+            let mut time = movement.length / movement.speed_limit;
+            let mut classes = classes_of(&network.links[lane.link].lanes[lane.rank]);
+            let to = match movement.exit {
+                Some(exit) => {
+                    let next = &network.links[exit.link];
+                    time += next.length / next.speed_limit;
+                    classes &= classes_of(&next.lanes[exit.rank]);
+                    exit.link
+                }
+                None => self.exit(&junction.name, branch.exit_for(movement.turn)),
+            };
+            let (from, movements) = (lane.link, MovementSet::from_iter([number]));
+            match self.steps[first..].iter_mut().find(|it| (it.from, it.to) == (from, to)) {
+                Some(step) => {
+                    step.movements = step.movements.union(movements);
+                    step.time = step.time.min(time);
+                    step.penalty = step.penalty.min(penalty(control, number));
+                    step.classes |= classes;
+                }
+                None => self.steps.push(Step {
+                    from,
+                    to,
+                    junction: index,
+                    branch,
+                    turn: movement.turn,
+                    movements,
+                    time,
+                    penalty: penalty(control, number),
+                    classes,
+                }),
+            }
+        }
+    }
+
+    fn exit(&mut self, junction: &str, side: Branch) -> usize {
+        let name = format!("{junction}-{}-exit", side.name());
+        *self.by_name.entry(name).or_insert_with_key(|name| {
+            self.names.push(name.clone());
+            self.names.len() - 1
+        })
+    }
+
+    pub fn nodes(&self) -> usize {
+        self.names.len()
+    }
+
+    pub fn name(&self, node: usize) -> &str {
+        &self.names[node]
+    }
+
+    pub fn find(&self, name: &str) -> Result<usize, String> {
+        let unknown = || unknown_name("link", name, self.names.iter().map(String::as_str));
+        self.by_name.get(name).copied().ok_or_else(unknown)
+    }
+
+    /// A link's length. An exit has none.
+    pub fn length(&self, node: usize) -> Option<f64> {
+        self.lengths.get(node).copied()
+    }
+
+    pub fn is_open(&self, link: usize, class: usize) -> bool {
+        self.open_to[link] >> class & 1 == 1
+    }
+
+    /// The first class that has the same routes as this one.
+    pub fn alike(&self, class: usize) -> usize {
+        self.alike[class]
+    }
+
+    /// Indices into [`Graph::steps`].
+    pub fn steps_from(&self, node: usize) -> Range<usize> {
+        self.firsts[node]..self.firsts[node + 1]
+    }
+
+    pub fn step_between(&self, from: usize, to: usize) -> Option<usize> {
+        self.steps_from(from).find(|&step| self.steps[step].to == to)
+    }
+
+    /// The steps that a route takes.
+    pub fn steps_of(&self, route: &Route) -> impl Iterator<Item = usize> {
+        let out = route.links.last().and_then(|&last| {
+            self.steps_from(last).find(|&step| route.end == RouteEnd::Out(self.steps[step].turn))
+        });
+        route.links.windows(2).filter_map(|pair| self.step_between(pair[0], pair[1])).chain(out)
+    }
+
+    /// The route along these nodes. If the last is a link, it ends there at `end`.
+    pub fn route(&self, mut nodes: Vec<usize>, end: f64) -> Route {
+        let out = match nodes[..] {
+            [.., link, last] if self.length(last).is_none() => self.step_between(link, last),
+            _ => None,
+        };
+        nodes.truncate(nodes.len() - usize::from(out.is_some()));
+        Route::new(nodes, out.map_or(RouteEnd::At(end), |it| RouteEnd::Out(self.steps[it].turn)))
+    }
+
+    /// On an empty road.
+    pub fn tree(&self, from: usize, class: usize) -> Tree {
+        let penalty = |step: usize| self.steps[step].penalty;
+        Tree(dijkstra_all(&START, |&node| self.onward(node, from, class, &penalty)))
+    }
+
+    /// The nodes after `from` of the fastest way to `to`, given the time lost at each step.
+    pub fn fastest(
+        &self,
+        [from, to]: [usize; 2],
+        class: usize,
+        lost: &impl Fn(usize) -> f64,
+    ) -> Option<Vec<usize>> {
+        let found = dijkstra(&START, |&node| self.onward(node, from, class, lost), |&it| it == to);
+        found.map(|(mut nodes, _)| nodes.split_off(1))
+    }
+
+    fn onward<'a, F: Fn(usize) -> f64>(
+        &'a self,
+        node: usize,
+        first: usize,
+        class: usize,
+        lost: &'a F,
+    ) -> impl Iterator<Item = (usize, u64)> + use<'a, F> {
+        let steps = self.steps_from(if node == START { first } else { node });
+        steps.filter(move |&step| self.steps[step].admits(class)).map(move |step| {
+            let seconds = self.steps[step].time + lost(step);
+            (self.steps[step].to, (seconds * TICKS_PER_SECOND) as u64)
+        })
+    }
+}

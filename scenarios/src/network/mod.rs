@@ -1,0 +1,97 @@
+//! From the `[network]` table to junctions, links and the ways between them.
+
+mod file;
+mod graph;
+mod grid;
+mod zones;
+
+use std::sync::Arc;
+
+pub(crate) use graph::{Graph, Step, Tree};
+use junctura_engine::{Branch, Network, Rule};
+
+use crate::Traffic;
+use crate::classes::Fleet;
+use crate::demand::Inputs;
+use crate::error::Fault;
+use crate::schema::{File, NetworkKind, NetworkSection};
+
+/// What controls a junction unless a policy names it.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Control {
+    /// The policy that is being run.
+    Signal,
+    /// Signs, or the rule of the road: these terms for each movement.
+    RightOfWay(Vec<Rule>),
+    /// A stop sign on every approach.
+    AllWayStop,
+}
+
+/// One junction of a network, as whoever chooses its policy needs it.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Site {
+    /// The name used in scenarios and results.
+    pub name: String,
+    /// What controls it.
+    pub control: Control,
+    /// The demand there in outline, on the routes that are fastest when the road is empty.
+    pub traffic: Traffic,
+}
+
+/// A network, ready for demand.
+pub(crate) struct Road {
+    pub network: Network,
+    pub graph: Graph,
+    /// By junction.
+    pub controls: Vec<Control>,
+    /// The links that enter from outside, each with the side of its junction.
+    pub entries: Vec<(usize, Branch)>,
+    pub is_grid: bool,
+    pub assumptions: Vec<String>,
+    pub warnings: Vec<String>,
+}
+
+/// The scenario's network. A grid of one junction is the plain intersection, and so is none.
+pub(crate) fn resolve(
+    file: &File,
+    fleet: &Fleet,
+    inputs: &Inputs,
+) -> Result<Option<Arc<Road>>, Fault> {
+    let Some(section) = &file.network else { return Ok(None) };
+    refuse_unused_keys(section)?;
+    let names: Vec<&str> = fleet.classes.iter().map(|class| class.name.as_str()).collect();
+    let key = format!("{:?}", (section, &file.intersection, &file.branch, &names));
+    let road = match section.kind {
+        NetworkKind::File => inputs.road.get(key, || file::read(file, section, &names, inputs))?,
+        NetworkKind::Grid => {
+            let grid = grid::Grid::new(section)?;
+            if grid.is_one_junction() {
+                return Ok(None);
+            }
+            let demanded = grid::demanded_turns(file)?;
+            inputs.road.get(format!("{key}{demanded:?}"), || grid.build(file, &demanded))?
+        }
+    };
+    Ok(Some(road))
+}
+
+/// The only junction of a grid of one, which policies may name as they would in a larger grid.
+pub(crate) fn lone_site(traffic: &Traffic) -> Site {
+    Site { name: grid::junction_name(0, 0), control: Control::Signal, traffic: traffic.clone() }
+}
+
+fn refuse_unused_keys(section: &NetworkSection) -> Result<(), Fault> {
+    let keys = [
+        ("rows", section.rows.is_some(), NetworkKind::Grid),
+        ("columns", section.columns.is_some(), NetworkKind::Grid),
+        ("spacing", section.spacing.is_some(), NetworkKind::Grid),
+        ("path", section.path.is_some(), NetworkKind::File),
+    ];
+    let unused = keys.iter().find(|(_, is_given, kind)| *is_given && *kind != section.kind);
+    unused.map_or(Ok(()), |(key, _, kind)| {
+        let kind = format!("{kind:?}").to_lowercase();
+        Err(Fault::new(format!("network.{key}"), format!("this key needs `kind = \"{kind}\"`")))
+    })
+}
