@@ -31,7 +31,7 @@ impl Shard {
     }
 }
 
-/// The runs of a shard that a folder still lacks.
+/// The runs of a shard, under some of the policies, that a folder still lacks.
 pub(crate) struct Job<'a> {
     experiment: &'a Experiment<'a>,
     store: &'a Store,
@@ -49,11 +49,15 @@ impl<'a> Job<'a> {
         experiment: &'a Experiment<'a>,
         store: &'a Store,
         shard: Shard,
+        policies: &[usize],
         stop: Arc<AtomicBool>,
     ) -> Self {
         let finished = store.finished();
-        let runs = (0..store.manifest().total_runs())
-            .filter(|run| shard.has(*run) && finished.binary_search(run).is_err());
+        let is_chosen =
+            |run| store.manifest().key(run).is_some_and(|key| policies.contains(&key.policy));
+        let runs = (0..store.manifest().total_runs()).filter(|run| {
+            shard.has(*run) && is_chosen(*run) && finished.binary_search(run).is_err()
+        });
         Job {
             experiment,
             store,

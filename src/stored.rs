@@ -1,7 +1,9 @@
 //! Between an experiment and its results folder.
 
+use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::path::Path;
+use std::rc::Rc;
 
 use junctura_analysis::{Manifest, Options, Resimulator, Store, StoreError};
 use junctura_engine::{Model, Sink};
@@ -40,6 +42,7 @@ impl Prepared {
         experiment.check(|point| {
             inspect(point);
             manifest.shared_arrivals &= point.expected_vehicles().is_some();
+            manifest.network |= point.model.network.is_some();
             add_assumptions(&mut manifest.assumptions, warmups.len(), point);
             warmups.push(point.warmup);
             models.add(&point.model);
@@ -66,7 +69,8 @@ impl Prepared {
 /// The sweep points' models, each kept once, since most sweeps change only the demand or a policy.
 #[derive(Default)]
 struct Models {
-    first: Vec<u8>,
+    /// The first point's, laid out for people, unless it is a network.
+    first: Option<Vec<u8>>,
     /// Each distinct model as JSON, with its index.
     distinct: BTreeMap<String, usize>,
     points: Vec<usize>,
@@ -74,21 +78,22 @@ struct Models {
 
 impl Models {
     fn add(&mut self, model: &Model) {
-        if self.points.is_empty() {
-            self.first = serde_json::to_vec_pretty(model).unwrap_or_default();
+        if self.points.is_empty() && model.network.is_none() {
+            self.first = serde_json::to_vec_pretty(model).ok();
         }
         let (json, next) = (serde_json::to_string(model).unwrap_or_default(), self.distinct.len());
         self.points.push(*self.distinct.entry(json).or_insert(next));
     }
 
-    fn files(self) -> [(String, Vec<u8>); 2] {
+    fn files(self) -> impl Iterator<Item = (String, Vec<u8>)> {
         let mut models = vec![""; self.distinct.len()];
         for (json, &index) in &self.distinct {
             models[index] = json;
         }
         let (models, points) = (models.join(",\n"), serde_json::json!(self.points));
         let all = format!("{{\"points\":{points},\"models\":[\n{models}\n]}}\n");
-        [(MODEL_FILE.into(), self.first), (Store::MODELS_FILE.into(), all.into_bytes())]
+        let first = self.first.map(|json| (MODEL_FILE.into(), json));
+        first.into_iter().chain([(Store::MODELS_FILE.into(), all.into_bytes())])
     }
 }
 
@@ -174,6 +179,8 @@ pub(crate) fn run_numbered(manifest: &Manifest, number: u64) -> Option<Run> {
 pub(crate) struct StoredRuns<'a> {
     experiment: Experiment<'a>,
     manifest: &'a Manifest,
+    /// The sweep point that was asked for last, since a network is slow to build.
+    last_point: RefCell<Option<(u64, Rc<Point>)>>,
 }
 
 impl<'a> StoredRuns<'a> {
@@ -184,27 +191,31 @@ impl<'a> StoredRuns<'a> {
         Ok(StoredRuns {
             experiment: Experiment::new(scenario, registry),
             manifest: store.manifest(),
+            last_point: RefCell::default(),
         })
     }
 
-    fn find(&self, number: u64) -> Result<Run, String> {
-        run_numbered(self.manifest, number).ok_or_else(|| format!("there is no run {number}"))
+    fn find(&self, number: u64) -> Result<(Run, Rc<Point>), String> {
+        let run = run_numbered(self.manifest, number);
+        let run = run.ok_or_else(|| format!("there is no run {number}"))?;
+        let point = match self.last_point.take() {
+            Some((index, point)) if index == run.point => point,
+            _ => Rc::new(self.experiment.scenario().point(run.point).map_err(|e| e.to_string())?),
+        };
+        self.last_point.replace(Some((run.point, Rc::clone(&point))));
+        Ok((run, point))
     }
 }
 
 impl Resimulator for StoredRuns<'_> {
     fn model(&self, run: u64) -> Result<Model, String> {
-        Ok(self
-            .experiment
-            .scenario()
-            .point(self.find(run)?.point)
-            .map_err(|error| error.to_string())?
-            .model)
+        Ok(self.find(run)?.1.model.clone())
     }
 
     fn simulate(&self, run: u64, until: Option<f64>, sink: &mut dyn Sink) -> Result<(), String> {
+        let (run, point) = self.find(run)?;
         let mut simulation =
-            self.experiment.simulation(self.find(run)?).map_err(|error| error.to_string())?;
+            self.experiment.simulation_at(&point, run).map_err(|error| error.to_string())?;
         while simulation.step(sink).is_some_and(|step| until.is_none_or(|until| step.time <= until))
         {
         }

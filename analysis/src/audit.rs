@@ -1,16 +1,17 @@
 //! Hands the stored rows to the second audit, a run at a time.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 
-use junctura_audit::{Finding, Model, Run, Segment, Vehicle};
-use junctura_engine::{SegmentRecord, Sink};
+use junctura_audit::{Crossing, Finding, Model, Run, Segment, Sums, Vehicle};
+use junctura_engine::{SegmentRecord, Sink, StayRecord};
 use serde::Deserialize;
 
 use crate::error::{Result, StoreError};
+use crate::parquet::Column;
 use crate::store::Scan;
-use crate::{Resimulator, Store, Table};
+use crate::{Resimulator, Stay, Store, Table};
 
-const VEHICLE_COLUMNS: [&str; 18] = [
+const VEHICLE_COLUMNS: [&str; 26] = [
     "run",
     "vehicle",
     "branch",
@@ -29,6 +30,27 @@ const VEHICLE_COLUMNS: [&str; 18] = [
     "delay",
     "fuel",
     "cost",
+    "stops",
+    "waiting_time",
+    "litres",
+    "co2",
+    "distance",
+    "speed_factor",
+    "reaction_time",
+    "by_rule",
+];
+const CROSSING_COLUMNS: [&str; 11] = [
+    "run",
+    "vehicle",
+    "junction",
+    "path",
+    "by_rule",
+    "approach_time",
+    "approach_speed",
+    "exit_time",
+    "delay",
+    "stops",
+    "waiting_time",
 ];
 const SEGMENT_COLUMNS: [&str; 7] =
     ["run", "vehicle", "start_time", "end_time", "position", "speed", "acceleration"];
@@ -59,14 +81,16 @@ impl Store {
         let mut runs = self.scan(Table::Runs, &[], None)?;
         let mut vehicles = self.scan(Table::Vehicles, &VEHICLE_COLUMNS, None)?;
         let mut segments = self.scan(Table::Segments, &SEGMENT_COLUMNS, None)?;
+        let mut stays = self.scan(Table::Stays, &[], None)?;
+        let mut crossings = self.scan(Table::Crossings, &CROSSING_COLUMNS, None)?;
         // Every table has its runs in the same order.
         while let Some((number, mut run)) = next_run(&mut runs)? {
             let key = self.manifest().key(number);
             let point = key.ok_or_else(|| runs.damaged("its run numbers are wrong"))?.point;
             run.warmup = self.manifest().warmup_at(point);
             run.vehicles = vehicles_of(number, &mut vehicles)?;
-            run.segments = if self.has_trajectories() {
-                segments_of(number, &mut segments)?
+            Motion { segments: run.segments, stays: run.stays } = if self.has_trajectories() {
+                motion_of(number, &mut segments, &mut stays)?
             } else {
                 simulate(number, resimulator)?
             };
@@ -75,9 +99,10 @@ impl Store {
                 Some(model) => model,
                 None => &self.rebuilt_model(number, resimulator)?,
             };
+            run.crossings = crossings_of(number, &mut crossings, model)?;
             junctura_audit::check(model, &run).into_iter().for_each(|found| visit(number, found));
         }
-        for mut scan in [vehicles, segments] {
+        for mut scan in [vehicles, segments, stays, crossings] {
             if scan.next()?.is_some() {
                 return Err(scan.damaged("it has rows that belong to no run"));
             }
@@ -133,42 +158,90 @@ fn vehicles_of(run: u64, scan: &mut Scan) -> Result<Vec<Vehicle>> {
             vehicle.fuel,
             vehicle.cost,
         ] = std::array::from_fn(|column| later[column].float(row));
+        add_later_columns(&mut vehicle, &later[9..], row);
         vehicles.push(vehicle);
     }
     Ok(vehicles)
 }
 
-fn segments_of(run: u64, scan: &mut Scan) -> Result<BTreeMap<u64, Vec<Segment>>> {
-    let mut segments = Segments::default();
-    while let Some(([_, vehicle, figures @ ..], row)) = scan.next_of(run)? {
-        let figures = std::array::from_fn(|column| figures[column].float(row).unwrap_or(f64::NAN));
-        segments.add(vehicle.count(row).unwrap_or(u64::MAX), figures);
-    }
-    Ok(segments.0)
+/// Those from `stops` on, which format 1 does not have.
+fn add_later_columns(vehicle: &mut Vehicle, columns: &[Column], row: usize) {
+    let [figures @ .., speed_factor, reaction_time, by_rule] = columns else { return };
+    let sums = vehicle.sums.insert(Sums::default());
+    [sums.stops, sums.waiting_time, sums.litres, sums.co2, sums.distance] =
+        std::array::from_fn(|column| figures[column].number(row));
+    (vehicle.speed_factor, vehicle.reaction_time) =
+        (speed_factor.float(row), reaction_time.float(row));
+    vehicle.by_rule = by_rule.is_set(row);
 }
 
-/// Only the segments are taken, so the rules hold the new simulation to the stored vehicles.
-fn simulate(run: u64, resimulator: &dyn Resimulator) -> Result<BTreeMap<u64, Vec<Segment>>> {
-    let mut segments = Segments::default();
+fn crossings_of(run: u64, scan: &mut Scan, model: &Model) -> Result<BTreeMap<u64, Vec<Crossing>>> {
+    let junctions: HashMap<&str, usize> = model.junction_names().zip(0..).collect();
+    let mut all = BTreeMap::<_, Vec<_>>::new();
+    while let Some(([_, vehicle, junction, path, by_rule, figures @ ..], row)) =
+        scan.next_of(run)?
+    {
+        let mut it = Crossing::default();
+        it.junction = junctions.get(junction.text(row)).copied().unwrap_or(usize::MAX);
+        (it.path, it.by_rule) = (path.index(row).unwrap_or(usize::MAX), by_rule.is_set(row));
+        [it.approach_time, it.approach_speed, it.exit_time, it.delay, it.stops, it.waiting_time] =
+            std::array::from_fn(|column| figures[column].number(row).unwrap_or(f64::NAN));
+        all.entry(vehicle.count(row).unwrap_or(u64::MAX)).or_default().push(it);
+    }
+    Ok(all)
+}
+
+fn motion_of(run: u64, segments: &mut Scan, stays: &mut Scan) -> Result<Motion> {
+    let mut motion = Motion::default();
+    while let Some(([_, vehicle, figures @ ..], row)) = segments.next_of(run)? {
+        let figures = std::array::from_fn(|column| figures[column].float(row).unwrap_or(f64::NAN));
+        motion.add_segment(vehicle.count(row).unwrap_or(u64::MAX), figures);
+    }
+    while let Some((columns, row)) = stays.next_of(run)? {
+        if let Some((vehicle, stay)) = Stay::read(columns, row) {
+            motion.add_stay(vehicle, stay);
+        }
+    }
+    Ok(motion)
+}
+
+/// Only the motion is taken, so the rules hold the new simulation to the stored vehicles.
+fn simulate(run: u64, resimulator: &dyn Resimulator) -> Result<Motion> {
+    let mut motion = Motion::default();
     resimulator
-        .simulate(run, None, &mut segments)
+        .simulate(run, None, &mut motion)
         .map_err(|cause| StoreError::Resimulation { run, cause })?;
-    Ok(segments.0)
+    Ok(motion)
 }
 
 #[derive(Default)]
-struct Segments(BTreeMap<u64, Vec<Segment>>);
+struct Motion {
+    segments: BTreeMap<u64, Vec<Segment>>,
+    stays: BTreeMap<u64, Vec<junctura_audit::Stay>>,
+}
 
-impl Segments {
-    fn add(&mut self, vehicle: u64, [start, end, position, speed, acceleration]: [f64; 5]) {
+impl Motion {
+    fn add_segment(&mut self, vehicle: u64, [start, end, position, speed, acceleration]: [f64; 5]) {
         let segment = Segment::new(start, end, position, speed, acceleration);
-        self.0.entry(vehicle).or_default().push(segment);
+        self.segments.entry(vehicle).or_default().push(segment);
+    }
+
+    fn add_stay(&mut self, vehicle: u64, stay: Stay) {
+        let mut row = junctura_audit::Stay::default();
+        (row.link, row.rank, row.line) = (stay.link, stay.rank, stay.line);
+        (row.start_time, row.end_time) = (stay.start_time, stay.end_time);
+        (row.path, row.by_rule) = (stay.movement, stay.by_rule);
+        self.stays.entry(vehicle).or_default().push(row);
     }
 }
 
-impl Sink for Segments {
+impl Sink for Motion {
     fn segment(&mut self, record: &SegmentRecord) {
         let SegmentRecord { start_time, end_time, position, speed, acceleration, .. } = *record;
-        self.add(record.vehicle, [start_time, end_time, position, speed, acceleration]);
+        self.add_segment(record.vehicle, [start_time, end_time, position, speed, acceleration]);
+    }
+
+    fn stay(&mut self, record: &StayRecord) {
+        self.add_stay(record.vehicle, Stay::of(record));
     }
 }

@@ -1,7 +1,8 @@
 //! Stored results: Parquet tables, summaries and exports.
 //!
 //! A [`Store`] is a results folder. Each worker thread takes a [`Writer`] from it, and each run
-//! streams its records into a [`RunSink`]. [`Store::summary`] compares the policies.
+//! streams its records into a [`RunSink`]. [`Store::summary`] compares the policies, and
+//! [`Store::service_table`] gives the figures of each movement, branch or junction.
 //!
 //! This crate consumes only the records that the engine emits. It knows no policy and no scenario.
 
@@ -9,10 +10,13 @@ mod audit;
 mod error;
 mod export;
 mod geometry;
+mod ground;
 mod manifest;
 mod movement_names;
 mod parquet;
 mod query;
+mod roads;
+mod service;
 mod statistics;
 mod store;
 mod summary;
@@ -22,10 +26,12 @@ mod track;
 
 pub use error::StoreError;
 pub use geometry::{Geometry, Point};
+pub use ground::{Ground, Place};
 pub use manifest::{Manifest, RunKey, value_text};
-pub use query::{Lights, StoredViolation};
+pub use query::{Lights, LinkDelay, StoredViolation};
+pub use service::{Grouping, ServiceRow, ServiceTable, Units};
 pub use store::{Options, RunSink, Store, Writer};
 pub use summary::{Estimate, Format, Measure, Summary, SummaryRow, TextTable};
 pub use table::Table;
 pub use text::markup_text;
-pub use track::{Resimulator, Segment, Track};
+pub use track::{Resimulator, Segment, Stay, Track};

@@ -7,7 +7,7 @@ use serde_json::Value;
 
 /// The version of the folder's layout and tables.
 pub(crate) const FORMAT: u64 = 2;
-/// The format without checksums, assumptions or the later columns of `runs`.
+/// The format without checksums, assumptions or the later tables and columns.
 pub(crate) const FIRST_FORMAT: u64 = 1;
 
 /// The experiment that a results folder holds. Start from [`Manifest::default`] and set the fields.
@@ -39,6 +39,9 @@ pub struct Manifest {
     /// What a reader must know to trust the results, each with the points where it holds, in order.
     #[serde(default)]
     pub assumptions: BTreeMap<String, Vec<usize>>,
+    /// Whether the road is a network, at any point.
+    #[serde(default)]
+    pub network: bool,
 }
 
 impl Default for Manifest {
@@ -56,6 +59,7 @@ impl Default for Manifest {
             keys: Vec::new(),
             points: vec![Vec::new()],
             assumptions: BTreeMap::new(),
+            network: false,
         }
     }
 }

@@ -1,11 +1,14 @@
 //! Reads one run's rows.
 
+use std::collections::HashMap;
 use std::fmt;
 
-use junctura_engine::{Layout, MovementSet};
+use junctura_engine::{Layout, Model, MovementSet};
 
 use crate::error::{Result, StoreError};
 use crate::movement_names::movements_named;
+use crate::roads::{JunctionNames, layout_at, network_of};
+use crate::service::Traffic;
 use crate::text::printable;
 use crate::{Store, Table};
 
@@ -17,6 +20,16 @@ pub struct Lights {
     pub time: f64,
     pub green: MovementSet,
     pub yellow: MovementSet,
+}
+
+/// The traffic that left a link across its junction.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct LinkDelay {
+    /// How many vehicles did.
+    pub vehicles: u64,
+    /// Their mean delay since the junction before, in s; `None` if there were none.
+    pub mean_delay: Option<f64>,
 }
 
 /// A row of the violations table.
@@ -114,17 +127,84 @@ impl Store {
             .collect())
     }
 
+    /// The same for every junction of `model`, in order. One without a signal has none.
+    ///
+    /// # Errors
+    /// If the run is not stored, or the phases table cannot be read.
+    pub fn lights_by_junction(
+        &self,
+        run: u64,
+        window: std::ops::RangeInclusive<f64>,
+        model: &Model,
+    ) -> Result<Vec<Vec<Lights>>> {
+        let junctions = JunctionNames::new(model);
+        let mut all = vec![Vec::new(); model.junctions()];
+        let mut known = vec![HashMap::<String, MovementSet>::new(); model.junctions()];
+        let mut scan =
+            self.scan(Table::Phases, &["time", "green", "yellow", "junction"], Some(run))?;
+        while let Some(([time, green, yellow, junction @ ..], row)) = scan.next()? {
+            let Some(time) = time.float(row).filter(|time| time <= window.end()) else { break };
+            let name = junction.first().map_or("", |junction| junction.text(row));
+            let Some(junction) = junctions.find(name) else {
+                return Err(scan.damaged("a junction is not in the scenario"));
+            };
+            let [green, yellow] = [green.text(row), yellow.text(row)].map(|names| {
+                let named = || movements_named(layout_at(model, junction), names);
+                *known[junction].entry(names.into()).or_insert_with(named)
+            });
+            if time <= *window.start() {
+                all[junction].clear();
+            }
+            all[junction].push(Lights { time, green, yellow });
+        }
+        Ok(all)
+    }
+
+    /// The delay on each link of a network in one run, in the order of the links. It is that of the
+    /// crossings at the link's end, by vehicles that arrived after the warm-up.
+    ///
+    /// # Errors
+    /// If the run is not stored, or its tables cannot be read.
+    pub fn link_delays(&self, run: u64, model: &Model) -> Result<Vec<LinkDelay>> {
+        let network = network_of(model);
+        let mut sums = vec![(0, 0.0); network.links.len()];
+        for (passages, junction) in
+            Traffic::read(self, run, model)?.junctions.iter().zip(&network.junctions)
+        {
+            for passage in passages {
+                let Some(delay) = passage.measured_delay() else { continue };
+                let lane = junction.layout.movements()[passage.movement].lane;
+                let (count, total) = &mut sums[junction.inbound[lane].link];
+                (*count, *total) = (*count + 1, *total + delay);
+            }
+        }
+        let link = |(vehicles, total): (u64, f64)| LinkDelay {
+            vehicles,
+            mean_delay: (vehicles > 0).then(|| total / vehicles as f64),
+        };
+        Ok(sums.into_iter().map(link).collect())
+    }
+
     /// The first `limit` violations, of one run or of all, by run and then in the order found.
     ///
     /// # Errors
     /// If there is no such run, or the violations table cannot be read.
     pub fn violations(&self, run: Option<u64>, limit: usize) -> Result<Vec<StoredViolation>> {
+        self.violations_where(run, limit, |_| true)
+    }
+
+    pub(crate) fn violations_where(
+        &self,
+        run: Option<u64>,
+        limit: usize,
+        is_wanted: impl Fn(&str) -> bool,
+    ) -> Result<Vec<StoredViolation>> {
         let mut found: Vec<StoredViolation> = Vec::new();
         let mut scan = self.scan(Table::Violations, &[], run)?;
         while let Some(([run, time, kind, vehicle, other, detail], row)) = scan.next()? {
             let run = run.count(row).unwrap_or_default();
             let place = found.partition_point(|earlier| earlier.run <= run);
-            if place < limit {
+            if place < limit && is_wanted(kind.text(row)) {
                 let (time, kind, detail) = (
                     time.float(row).unwrap_or_default(),
                     kind.text(row).into(),

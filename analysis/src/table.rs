@@ -27,6 +27,10 @@ pub enum Table {
     Phases,
     /// A row for each finding of the audit.
     Violations,
+    /// In a network, a row for each junction that a vehicle crosses.
+    Crossings,
+    /// A row for each stay in a lane, where vehicles change lanes; kept with the segments.
+    Stays,
 }
 
 impl Table {
@@ -39,36 +43,46 @@ impl Table {
         Table::Schedules,
         Table::Phases,
         Table::Violations,
+        Table::Crossings,
+        Table::Stays,
     ];
 
     /// The name of its folder.
     pub fn name(self) -> &'static str {
-        ["runs", "vehicles", "segments", "bubbles", "schedules", "phases", "violations"]
-            [self as usize]
+        match self {
+            Table::Runs => "runs",
+            Table::Vehicles => "vehicles",
+            Table::Segments => "segments",
+            Table::Bubbles => "bubbles",
+            Table::Schedules => "schedules",
+            Table::Phases => "phases",
+            Table::Violations => "violations",
+            Table::Crossings => "crossings",
+            Table::Stays => "stays",
+        }
     }
 
+    /// The columns that format 2 added come last, so that a row in format 1 ends before them.
     pub(crate) fn schema(self, manifest: &Manifest, format: u64) -> Schema {
-        let own = |columns: &[(&str, Kind)]| {
-            columns.iter().map(|&(name, kind)| (name.to_owned(), kind)).collect()
+        let own = |columns: Columns| columns.iter().map(|&(name, kind)| (name.to_owned(), kind));
+        let (first, added): (Columns, Columns) = match self {
+            Table::Runs => (RUN_MEASURES, RUN_ADDED),
+            Table::Vehicles => (VEHICLES, VEHICLES_ADDED),
+            Table::Segments => (SEGMENTS, &[]),
+            Table::Bubbles => (BUBBLES, JUNCTION),
+            Table::Schedules => (SCHEDULES, JUNCTION),
+            Table::Phases => (PHASES, JUNCTION),
+            Table::Violations => (VIOLATIONS, &[]),
+            Table::Crossings => (CROSSINGS, &[]),
+            Table::Stays => (STAYS, &[]),
         };
-        match self {
-            Table::Runs => {
-                let swept = manifest
-                    .keys
-                    .iter()
-                    .enumerate()
-                    .map(|(index, key)| (key.clone(), swept_kind(manifest, index)));
-                let cautions = if format == FIRST_FORMAT { &[] } else { RUN_CAUTIONS };
-                [own(RUN_KEYS), swept.collect::<Schema>(), own(RUN_MEASURES), own(cautions)]
-                    .concat()
-            }
-            Table::Vehicles => own(VEHICLES),
-            Table::Segments => own(SEGMENTS),
-            Table::Bubbles => own(BUBBLES),
-            Table::Schedules => own(SCHEDULES),
-            Table::Phases => own(PHASES),
-            Table::Violations => own(VIOLATIONS),
+        let mut schema = Schema::new();
+        if self == Table::Runs {
+            let swept = |(index, key): (usize, &String)| (key.clone(), swept_kind(manifest, index));
+            schema.extend(own(RUN_KEYS).chain(manifest.keys.iter().enumerate().map(swept)));
         }
+        schema.extend(own(first).chain(own(if format == FIRST_FORMAT { &[] } else { added })));
+        schema
     }
 }
 
@@ -81,7 +95,7 @@ fn swept_kind(manifest: &Manifest, key: usize) -> Kind {
 }
 
 pub(crate) fn is_run_column(name: &str) -> bool {
-    RUN_KEYS.iter().chain(RUN_MEASURES).chain(RUN_CAUTIONS).any(|&(column, _)| column == name)
+    RUN_KEYS.iter().chain(RUN_MEASURES).chain(RUN_ADDED).any(|&(column, _)| column == name)
 }
 
 type Columns = &'static [(&'static str, Kind)];
@@ -112,8 +126,10 @@ const RUN_MEASURES: Columns = &[
     ("events", Int),
 ];
 
-/// These come last, so that a row for a folder in format 1 simply ends before them.
-const RUN_CAUTIONS: Columns = &[("overloaded", Flag), ("starved", Text), ("red_crossings", Int)];
+const RUN_ADDED: Columns =
+    &[("overloaded", Flag), ("starved", Text), ("red_crossings", Int), ("mean_trip_time", Float)];
+
+const JUNCTION: Columns = &[("junction", Text)];
 
 const VEHICLES: Columns = &[
     ("run", Int),
@@ -135,6 +151,52 @@ const VEHICLES: Columns = &[
     ("delay", Float),
     ("fuel", Float),
     ("cost", Float),
+];
+
+const VEHICLES_ADDED: Columns = &[
+    ("stops", Int),
+    ("waiting_time", Float),
+    ("litres", Float),
+    ("co2", Float),
+    ("distance", Float),
+    ("by_rule", Flag),
+    ("speed_factor", Float),
+    ("reaction_time", Float),
+    ("gap_factor", Float),
+    ("name", Text),
+];
+
+const CROSSINGS: Columns = &[
+    ("run", Int),
+    ("vehicle", Int),
+    ("junction", Text),
+    ("link", Text),
+    ("branch", Int),
+    ("turn", Text),
+    ("movement", Text),
+    ("lane", Int),
+    ("path", Int),
+    ("group", Int),
+    ("approach_time", Float),
+    ("approach_speed", Float),
+    ("exit_time", Float),
+    ("delay", Float),
+    ("stops", Int),
+    ("waiting_time", Float),
+    ("by_rule", Flag),
+];
+
+const STAYS: Columns = &[
+    ("run", Int),
+    ("vehicle", Int),
+    ("link", Text),
+    ("link_index", Int),
+    ("rank", Int),
+    ("line", Float),
+    ("start_time", Float),
+    ("end_time", Float),
+    ("path", Int),
+    ("by_rule", Flag),
 ];
 
 const SEGMENTS: Columns = &[

@@ -3,9 +3,10 @@
 use std::collections::HashMap;
 use std::ops::RangeInclusive;
 
-use junctura_engine::{Model, SegmentRecord, Sink, VehicleId, VehicleRecord};
+use junctura_engine::{Model, SegmentRecord, Sink, StayRecord, VehicleId, VehicleRecord};
 
 use crate::error::{Result, StoreError};
+use crate::parquet::Column;
 use crate::store::Scan;
 use crate::{Store, Table};
 
@@ -41,7 +42,43 @@ impl Segment {
     }
 }
 
-/// A vehicle that entered. Its fields are those of its [`VehicleRecord`].
+/// A vehicle's time in one lane. Its fields are those of its [`StayRecord`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+#[allow(missing_docs)]
+pub struct Stay {
+    pub link: usize,
+    pub rank: Option<usize>,
+    pub line: f64,
+    pub start_time: f64,
+    pub end_time: f64,
+    pub movement: Option<usize>,
+    pub by_rule: bool,
+}
+
+impl Stay {
+    pub(crate) fn of(record: &StayRecord) -> Self {
+        let StayRecord { link, rank, line, start_time, end_time, movement, by_rule, .. } = *record;
+        Stay { link, rank, line, start_time, end_time, movement, by_rule }
+    }
+
+    /// A whole row of the stays table, as its vehicle and its stay. A null where there must be a
+    /// value becomes one that fits no model.
+    pub(crate) fn read(columns: &[Column], row: usize) -> Option<(VehicleId, Self)> {
+        let [_, vehicle, _, link, rank, line, start, end, path, by_rule] = columns else {
+            return None;
+        };
+        let [line, start_time, end_time] =
+            [line, start, end].map(|column| column.float(row).unwrap_or(f64::NAN));
+        let (link, rank) = (link.index(row).unwrap_or(usize::MAX), rank.index(row));
+        let (movement, by_rule) = (path.index(row), by_rule.is_set(row));
+        let stay = Stay { link, rank, line, start_time, end_time, movement, by_rule };
+        Some((vehicle.count(row)?, stay))
+    }
+}
+
+/// A vehicle that entered. Its fields are those of its [`VehicleRecord`], but in a network its
+/// `movement` is 0, and its stays have its way.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 #[allow(missing_docs)]
@@ -56,6 +93,11 @@ pub struct Track {
     pub cost: Option<f64>,
     /// Those that touch the window asked for, in order. There is at least one.
     pub segments: Vec<Segment>,
+    /// All its stays, in the order they began; none if it cannot change lanes.
+    pub stays: Vec<Stay>,
+    /// What the demand's source calls it, if anything.
+    pub name: Option<String>,
+    pub speed_factor: f64,
 }
 
 impl Store {
@@ -94,7 +136,10 @@ impl Store {
             window,
             trips_read: 0,
             pending: HashMap::new(),
+            stays: HashMap::new(),
+            stored_stays: self.scan(Table::Stays, &[], Some(run))?,
             visit,
+            exited: None,
             error: None,
         };
         if self.has_trajectories() {
@@ -127,8 +172,19 @@ impl Store {
 }
 
 const BLOCK: usize = 64;
-const TRIP_COLUMNS: [&str; 9] =
-    ["vehicle", "lane", "turn", "class", "group", "arrival_time", "exit_time", "delay", "cost"];
+const TRIP_COLUMNS: [&str; 11] = [
+    "vehicle",
+    "lane",
+    "turn",
+    "class",
+    "group",
+    "arrival_time",
+    "exit_time",
+    "delay",
+    "cost",
+    "name",
+    "speed_factor",
+];
 /// How far apart, in seconds, two accounts of one instant may be.
 const SAME_TIME: f64 = 1e-6;
 
@@ -142,7 +198,11 @@ struct Assembly<'a> {
     horizons: Vec<f64>,
     /// For each vehicle not yet visited, how far its segments have come, and those in the window.
     pending: HashMap<VehicleId, (f64, Vec<Segment>)>,
+    stays: HashMap<VehicleId, Vec<Stay>>,
+    stored_stays: Scan,
     visit: &'a mut dyn FnMut(Track, f64) -> Result<()>,
+    /// In a simulation, the vehicle that exited last. Its last stays are yet to come.
+    exited: Option<Track>,
     error: Option<StoreError>,
 }
 
@@ -157,13 +217,27 @@ impl Assembly<'_> {
                     std::array::from_fn(|column| numbers[column].float(row).unwrap_or_default());
                 self.add(vehicle.count(row).unwrap_or_default(), numbers, mode.text(row));
             }
+            self.read_stays(trip.exit_time.unwrap_or(f64::INFINITY) + SAME_TIME)?;
             self.hand_on(trip)?;
+        }
+        Ok(())
+    }
+
+    /// Takes in the stored stays that end by `time`, and one more.
+    fn read_stays(&mut self, time: f64) -> Result<()> {
+        while let Some((columns, row)) = self.stored_stays.next()? {
+            let Some((vehicle, stay)) = Stay::read(columns, row) else { continue };
+            self.stays.entry(vehicle).or_default().push(stay);
+            if stay.end_time > time {
+                break;
+            }
         }
         Ok(())
     }
 
     fn finish(mut self) -> Result<()> {
         self.error.take().map_or(Ok(()), Err)?;
+        self.exited.take().map_or(Ok(()), |trip| self.hand_on(trip))?;
         while !self.pending.is_empty() {
             let trip = self.next_trip()?.ok_or_else(|| self.mismatch())?;
             self.hand_on(trip)?;
@@ -196,8 +270,10 @@ impl Assembly<'_> {
     }
 
     fn next_trip(&mut self) -> Result<Option<Track>> {
-        let Some(([vehicle, lane, turn, class, group, arrival, exit, delay, cost], row)) =
-            self.trips.next()?
+        let Some((
+            [vehicle, lane, turn, class, group, arrival, exit, delay, cost, added @ ..],
+            row,
+        )) = self.trips.next()?
         else {
             return Ok(None);
         };
@@ -206,6 +282,7 @@ impl Assembly<'_> {
         let movement = movements.position(|m| {
             Some(m.lane as u64) == lane.count(row) && m.turn.name() == turn.text(row)
         });
+        let movement = if self.model.network.is_some() { Some(0) } else { movement };
         let class = self.model.classes.iter().position(|known| known.name == class.text(row));
         let (Some(movement), Some(class)) = (movement, class) else {
             return Err(self
@@ -222,21 +299,30 @@ impl Assembly<'_> {
             delay: delay.float(row),
             cost: cost.float(row),
             segments: Vec::new(),
+            stays: Vec::new(),
+            name: added.first().map(|name| name.text(row).to_owned()).filter(|it| !it.is_empty()),
+            speed_factor: added.get(1).and_then(|factor| factor.float(row)).unwrap_or(1.0),
         }))
     }
 
     fn hand_on(&mut self, trip: Track) -> Result<()> {
         let (segments, horizon) =
             (self.pending.remove(&trip.vehicle).unwrap_or_default().1, self.horizon());
-        if segments.is_empty() { Ok(()) } else { (self.visit)(Track { segments, ..trip }, horizon) }
+        let mut stays = self.stays.remove(&trip.vehicle).unwrap_or_default();
+        if segments.is_empty() {
+            return Ok(());
+        }
+        stays.sort_by(|a, b| a.start_time.total_cmp(&b.start_time).then(a.line.total_cmp(&b.line)));
+        (self.visit)(Track { segments, stays, ..trip }, horizon)
     }
 
     fn exit(&mut self, vehicle: VehicleId, time: f64) -> Result<()> {
         let agrees = |trip: &Track| {
             trip.vehicle == vehicle && trip.exit_time.is_some_and(|t| (t - time).abs() <= SAME_TIME)
         };
-        let trip = self.next_trip()?.filter(agrees).ok_or_else(|| self.mismatch())?;
-        self.hand_on(trip)
+        self.exited.take().map_or(Ok(()), |trip| self.hand_on(trip))?;
+        self.exited = Some(self.next_trip()?.filter(agrees).ok_or_else(|| self.mismatch())?);
+        Ok(())
     }
 
     fn mismatch(&self) -> StoreError {
@@ -259,6 +345,10 @@ impl Sink for Assembly<'_> {
             ];
             self.add(record.vehicle, numbers, record.mode.name());
         }
+    }
+
+    fn stay(&mut self, record: &StayRecord) {
+        self.stays.entry(record.vehicle).or_default().push(Stay::of(record));
     }
 
     fn vehicle(&mut self, record: &VehicleRecord) {

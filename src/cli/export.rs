@@ -7,6 +7,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use junctura_analysis::{Store, StoreError, Table};
 use junctura_input::{Dimension, QuantityError, parse_quantity};
 
+use super::clock::Moment;
 use super::{Failure, files, warn};
 use crate::Registry;
 use crate::stored::StoredRuns;
@@ -21,18 +22,19 @@ pub(super) struct Arguments {
     /// For CSV: the table [default: vehicles]
     #[arg(long, value_parser = table_parser())]
     table: Option<Table>,
-    /// The run's number [default: all runs for CSV, and run 0 for XML]
+    /// The run's number [default: all runs for CSV, and the first for XML]
     #[arg(long)]
     run: Option<u64>,
     /// For FCD: the time between samples [default: 1 s]
     #[arg(long, value_parser = parse_time)]
     period: Option<f64>,
-    /// For FCD: the first time [default: 0]
-    #[arg(long, value_parser = parse_time)]
-    from: Option<f64>,
+    /// For FCD: the first time: into the run, as in "20 min", or on the scenario's clock, as in
+    /// 07:20 [default: 0]
+    #[arg(long, value_name = "TIME")]
+    from: Option<Moment>,
     /// For FCD: the last time [default: the end of the run]
-    #[arg(long, value_parser = parse_time)]
-    to: Option<f64>,
+    #[arg(long, value_name = "TIME")]
+    to: Option<Moment>,
     /// The file to write [default: stdout]
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
@@ -57,11 +59,12 @@ impl Arguments {
             .as_ref()
             .and_then(|out| out.extension())
             .is_some_and(|end| end.eq_ignore_ascii_case("xml"));
+        let has_times = self.period.is_some() || self.from.is_some() || self.to.is_some();
         let cause = if self.format.is_none() && is_xml {
             "for XML, give --format tripinfo or --format fcd"
         } else if format != Format::Csv && self.table.is_some() {
             "--table is only for --format csv"
-        } else if format != Format::Fcd && self.period.or(self.from).or(self.to).is_some() {
+        } else if format != Format::Fcd && has_times {
             "--period, --from and --to are only for --format fcd"
         } else {
             return Ok(format);
@@ -81,7 +84,7 @@ fn table_parser() -> impl TypedValueParser<Value = Table> {
     })
 }
 
-pub(super) fn parse_time(text: &str) -> Result<f64, QuantityError> {
+fn parse_time(text: &str) -> Result<f64, QuantityError> {
     parse_quantity(text, Dimension::Time)
 }
 
@@ -103,8 +106,11 @@ pub(super) fn export(arguments: &Arguments, registry: &Registry) -> Result<(), F
         }
     }
     let runs = StoredRuns::new(&store, registry)?;
-    let run = arguments.run.unwrap_or(0);
-    let window = arguments.from.unwrap_or(0.0)..=arguments.to.unwrap_or(f64::INFINITY);
+    let run = arguments.run.or_else(|| store.finished().first().copied()).unwrap_or(0);
+    let seconds = |moment: &Option<Moment>, default| {
+        moment.as_ref().map_or(Ok(default), |moment| moment.since_start(&store, Some(run)))
+    };
+    let window = seconds(&arguments.from, 0.0)?..=seconds(&arguments.to, f64::INFINITY)?;
     let write = |out: &mut dyn Write| match format {
         Format::Csv => {
             store.export_csv(arguments.table.unwrap_or(Table::Vehicles), arguments.run, &runs, out)

@@ -2,6 +2,7 @@
 
 mod audit;
 mod check;
+mod clock;
 mod create;
 mod export;
 mod failure;
@@ -34,7 +35,7 @@ struct Arguments {
 enum Command {
     /// Run a scenario, or what is still missing of it, and print the summary
     Run(run::Arguments),
-    /// Summarise stored results again
+    /// Summarise stored results again, by policy, movement, branch or junction
     Summary(summary::Arguments),
     /// Write one HTML file with the comparison, time-space diagrams and a replay
     Report(report::Arguments),
@@ -75,7 +76,7 @@ impl ScenarioArguments {
 pub fn main(registry: Registry) -> ExitCode {
     let done = match Arguments::parse().command {
         Command::Run(arguments) => run::run(&arguments, &registry),
-        Command::Summary(arguments) => summary::summary(&arguments),
+        Command::Summary(arguments) => summary::summary(&arguments, &registry),
         Command::Report(arguments) => report::report(&arguments, &registry),
         Command::Export(arguments) => export::export(&arguments, &registry),
         Command::Audit(arguments) => audit::audit(&arguments, &registry),

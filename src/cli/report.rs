@@ -1,14 +1,11 @@
 //! `junctura report`.
 
-#[path = "clock.rs"]
-pub(super) mod clock;
-
 use std::path::PathBuf;
 
-use clock::Moment;
 use junctura_analysis::Store;
 use junctura_report::Options;
 
+use super::clock::Moment;
 use super::files::{protect, write_text};
 use super::{Failure, print, remark, warn};
 use crate::Registry;

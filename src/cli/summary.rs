@@ -2,10 +2,11 @@
 
 use std::path::PathBuf;
 
-use junctura_analysis::{Format, Store};
+use junctura_analysis::{Format, Grouping, Store, Summary, Units};
 
 use super::{Failure, print, remark};
-use crate::stored::recall_assumptions;
+use crate::Registry;
+use crate::stored::{StoredRuns, recall_assumptions};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -17,6 +18,28 @@ pub(super) struct Arguments {
     /// The policy that the others are compared with [default: the scenario's]
     #[arg(long, value_name = "POLICY")]
     baseline: Option<String>,
+    /// Give volume, delay, level of service, queues and stops for each of these instead
+    #[arg(long, value_enum, conflicts_with = "baseline")]
+    by: Option<GroupingName>,
+    /// With --by: metres or feet for the length of a queue [default: si]
+    #[arg(long, value_enum, requires = "by")]
+    units: Option<UnitsName>,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum GroupingName {
+    Movement,
+    #[value(alias = "approach")]
+    Branch,
+    #[value(alias = "intersection")]
+    Junction,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum UnitsName {
+    #[value(alias = "metric")]
+    Si,
+    Us,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -28,14 +51,24 @@ enum FormatName {
     Markdown,
 }
 
-pub(super) fn summary(arguments: &Arguments) -> Result<(), Failure> {
+pub(super) fn summary(arguments: &Arguments, registry: &Registry) -> Result<(), Failure> {
     let format = match arguments.format {
         FormatName::Table => Format::Table,
         FormatName::Csv => Format::Csv,
         FormatName::Json => Format::Json,
         FormatName::Markdown => Format::Markdown,
     };
-    print_summary(&Store::open(&arguments.dir)?, arguments.baseline.as_deref(), format)
+    let store = Store::open(&arguments.dir)?;
+    let grouping = match arguments.by {
+        None => return print_summary(&store, arguments.baseline.as_deref(), format),
+        Some(GroupingName::Movement) => Grouping::Movement,
+        Some(GroupingName::Branch) => Grouping::Branch,
+        Some(GroupingName::Junction) => Grouping::Junction,
+    };
+    let units = if matches!(arguments.units, Some(UnitsName::Us)) { Units::Us } else { Units::Si };
+    let table = store.service_table(grouping, None, &StoredRuns::new(&store, registry)?)?;
+    print_with_notes(&table.render(format, units), &table.notes(), format)?;
+    fail_if_unsafe(&store, &table.summary)
 }
 
 /// Prints the summary, and then fails with the first violations if there are any.
@@ -44,13 +77,23 @@ pub(super) fn print_summary(
     baseline: Option<&str>,
     format: Format,
 ) -> Result<(), Failure> {
-    const LISTED: usize = 10;
     recall_assumptions(store);
     let summary = store.summary(baseline)?;
-    print(&summary.render(format))?;
+    print_with_notes(&summary.render(format), &summary.notes(), format)?;
+    fail_if_unsafe(store, &summary)
+}
+
+/// CSV has no place for the notes, so they go to stderr.
+fn print_with_notes(text: &str, notes: &[String], format: Format) -> Result<(), Failure> {
+    print(text)?;
     if format == Format::Csv {
-        summary.notes().iter().for_each(|note| remark(note));
+        notes.iter().for_each(|note| remark(note));
     }
+    Ok(())
+}
+
+fn fail_if_unsafe(store: &Store, summary: &Summary) -> Result<(), Failure> {
+    const LISTED: usize = 10;
     if summary.violations() == 0 {
         return Ok(());
     }

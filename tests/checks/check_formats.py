@@ -21,6 +21,8 @@ import sumo_peer
 
 EXAMPLES = Path(__file__).resolve().parents[2] / "scenarios" / "examples"
 TABLES = ["runs", "vehicles", "segments", "bubbles", "schedules", "phases", "violations"]
+NETWORK_TABLES = ["runs", "vehicles", "crossings", "stays", "phases"]
+GRID = "network = { kind = 'grid', rows = 2, columns = 2 }\npolicy.kind = 'signal'\nstop.time = 400"
 
 
 def require(holds: bool, fault: str) -> None:
@@ -28,8 +30,8 @@ def require(holds: bool, fault: str) -> None:
         sys.exit(fault)
 
 
-def check_tables(binary: Path, results: Path) -> None:
-    for table in TABLES:
+def check_tables(binary: Path, results: Path, tables: list[str]) -> None:
+    for table in tables:
         files = f"{results}/{table}/*.parquet"
         frame = polars.read_parquet(files)
         exported = subprocess.check_output([binary, "export", results, "--table", table])
@@ -92,8 +94,15 @@ def main() -> None:
             "--trajectories",
         ]
         sumo_peer.measure([*run, *settings], Path(folder))
-        check_tables(binary, results)
+        check_tables(binary, results, TABLES)
         check_xml(binary, results)
+
+        grid = Path(folder) / "grid"
+        grid.with_suffix(".toml").write_text(GRID)
+        run = [binary, "run", "grid.toml", "--out", grid, "--trajectories"]
+        sumo_peer.measure(run, Path(folder))
+        check_tables(binary, grid, NETWORK_TABLES)
+        check_xml(binary, grid)
     check_schema(binary)
 
 

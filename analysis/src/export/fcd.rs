@@ -1,13 +1,13 @@
 //! SUMO's floating-car data: every vehicle's place at regular times.
 
-use std::io::{self, Write};
+use std::io::Write;
 use std::ops::RangeInclusive;
 
 use junctura_engine::Model;
 
-use super::{Names, approach_length, sumo_document};
+use super::{class_names, off_the_road, sumo_document, vehicle_id};
 use crate::error::{Result, StoreError};
-use crate::{Geometry, Resimulator, Store, Track};
+use crate::{Ground, Resimulator, Store, Track, markup_text};
 
 /// A step this many seconds past the end is the last one: three periods of 0.1 exceed 0.3.
 const ROUNDING: f64 = 1e-6;
@@ -38,24 +38,30 @@ impl Store {
             )));
         }
         let model = self.model(run, resimulator)?;
-        let (geometry, names, end) =
-            (Geometry::new(&model.layout), Names::new(&model), window.end().min(end_time));
-        let mut steps =
-            Steps { model, geometry, names, start, end, period, written: 0, tracks: Vec::new() };
+        let mut steps = Steps {
+            model: &model,
+            ground: Ground::new(&model),
+            classes: class_names(&model),
+            start,
+            end: window.end().min(end_time),
+            period,
+            written: 0,
+            tracks: Vec::new(),
+        };
         sumo_document(out, "fcd-export", "fcd_file.xsd", |out| {
             self.try_tracks(run, window, resimulator, &mut |track, horizon| {
                 steps.tracks.push(track);
-                steps.write_before(horizon, out).map_err(StoreError::Output)
+                steps.write_before(horizon, out)
             })?;
-            steps.write_before(f64::INFINITY, out).map_err(StoreError::Output)
+            steps.write_before(f64::INFINITY, out)
         })
     }
 }
 
-struct Steps {
-    model: Model,
-    geometry: Geometry,
-    names: Names,
+struct Steps<'a> {
+    model: &'a Model,
+    ground: Ground<'a>,
+    classes: Vec<String>,
     start: f64,
     end: f64,
     period: f64,
@@ -64,8 +70,8 @@ struct Steps {
     tracks: Vec<Track>,
 }
 
-impl Steps {
-    fn write_before(&mut self, horizon: f64, out: &mut impl Write) -> io::Result<()> {
+impl Steps<'_> {
+    fn write_before(&mut self, horizon: f64, out: &mut impl Write) -> Result<()> {
         loop {
             let step = self.start + self.written as f64 * self.period;
             let time = step.min(self.end);
@@ -74,37 +80,35 @@ impl Steps {
             }
             self.tracks
                 .retain(|track| track.segments.last().is_some_and(|last| last.end_time >= time));
-            writeln!(out, "    <timestep time=\"{time:.3}\">")?;
+            writeln!(out, "    <timestep time=\"{time:.3}\">").map_err(StoreError::Output)?;
             self.tracks.iter().try_for_each(|track| self.write_vehicle(track, time, out))?;
-            writeln!(out, "    </timestep>")?;
+            writeln!(out, "    </timestep>").map_err(StoreError::Output)?;
             self.written += 1;
         }
     }
 
-    fn write_vehicle(&self, track: &Track, time: f64, out: &mut impl Write) -> io::Result<()> {
+    fn write_vehicle(&self, track: &Track, time: f64, out: &mut impl Write) -> Result<()> {
         let begun = track.segments.partition_point(|segment| segment.start_time <= time);
         let Some(segment) = track.segments[..begun].last() else { return Ok(()) };
         let (position, speed) = segment.at(time);
-        let [x, y] = self.geometry.point(track.movement, position);
+        let place = self.ground.place(track, time, position).ok_or_else(|| off_the_road(track))?;
+        let ([x, y], offset, lane) = (place.point, place.offset, markup_text(place.lane));
         let rear =
-            self.geometry.point(track.movement, position - self.model.classes[track.class].length);
+            self.ground.place(track, time, position - self.model.classes[track.class].length);
+        let rear = rear.map_or(place.point, |rear| rear.point);
         // Clockwise from north, rounded first so that it never reads 360.
         let angle = (((x - rear[0]).atan2(y - rear[1]).to_degrees() * 100.0).round() / 100.0
             + 360.0)
             % 360.0;
-        let [inbound, crossing] = &self.names.lanes[track.movement];
-        let (lane, offset) = match position > 0.0 {
-            true => (crossing, position),
-            false => {
-                (inbound, (position + approach_length(&self.model.layout, track.movement)).max(0.0))
-            }
-        };
         writeln!(
             out,
             "        <vehicle id=\"{}\" x=\"{x:.3}\" y=\"{y:.3}\" angle=\"{angle:.2}\" \
              type=\"{}\" speed=\"{speed:.3}\" pos=\"{offset:.3}\" lane=\"{lane}\" \
              slope=\"0.00\" acceleration=\"{:.3}\"/>",
-            track.vehicle, self.names.classes[track.class], segment.acceleration,
+            vehicle_id(track),
+            self.classes[track.class],
+            segment.acceleration,
         )
+        .map_err(StoreError::Output)
     }
 }

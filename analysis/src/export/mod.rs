@@ -6,10 +6,10 @@ mod tripinfo;
 
 use std::io::{BufWriter, Write};
 
-use junctura_engine::{Layout, Model};
+use junctura_engine::Model;
 
 use crate::error::{Result, StoreError};
-use crate::markup_text;
+use crate::{Track, markup_text};
 
 /// Writes an XML document whose root is `root`, in the SUMO schema `schema`.
 fn sumo_document<W: Write>(
@@ -32,35 +32,15 @@ fn sumo_document<W: Write>(
     writeln!(out, "</{root}>").and_then(|()| out.flush()).map_err(StoreError::Output)
 }
 
-/// SUMO's names for what a model numbers, ready for attributes.
-struct Names {
-    classes: Vec<String>,
-    /// For each movement, its lane up to the stop line and its lane from there on.
-    lanes: Vec<[String; 2]>,
+/// The source's name for a vehicle, or else its number, ready for an attribute.
+fn vehicle_id(track: &Track) -> String {
+    track.name.as_deref().map_or_else(|| track.vehicle.to_string(), markup_text)
 }
 
-impl Names {
-    fn new(model: &Model) -> Self {
-        let layout = &model.layout;
-        let lanes = (0..layout.movements().len()).map(|movement| {
-            let index = index_from_kerb(layout, movement);
-            [
-                format!("{}_{index}", layout.branch_of(movement).name()),
-                format!(":{}_{index}", layout.movement_name(movement)),
-            ]
-        });
-        Names {
-            classes: model.classes.iter().map(|class| markup_text(&class.name)).collect(),
-            lanes: lanes.collect(),
-        }
-    }
+fn class_names(model: &Model) -> Vec<String> {
+    model.classes.iter().map(|class| markup_text(&class.name)).collect()
 }
 
-fn index_from_kerb(layout: &Layout, movement: usize) -> usize {
-    let own = &layout.lanes()[layout.movements()[movement].lane];
-    layout.lanes().iter().filter(|lane| lane.branch == own.branch && lane.rank > own.rank).count()
-}
-
-fn approach_length(layout: &Layout, movement: usize) -> f64 {
-    layout.lanes()[layout.movements()[movement].lane].length()
+fn off_the_road(track: &Track) -> StoreError {
+    StoreError::Request(format!("vehicle {} is on no lane of the stored scenario", track.vehicle))
 }

@@ -5,12 +5,13 @@ use std::io::{self, Write};
 
 use crate::error::{Result, StoreError};
 use crate::parquet::Cell;
+use crate::roads::network_of;
 use crate::text::spreadsheet_text;
 use crate::{Resimulator, Store, Table};
 
 impl Store {
-    /// Writes a table as CSV, for one run or all, in the order it was stored. Segments that were
-    /// not stored are made by simulating again.
+    /// Writes a table as CSV, for one run or all, in the order it was stored. Segments and stays
+    /// that were not stored are made by simulating again.
     ///
     /// # Errors
     /// If the run is not stored, or reading, simulating or writing fails.
@@ -40,7 +41,33 @@ impl Store {
                 })?;
             }
         }
+        if table == Table::Stays && !self.has_trajectories() {
+            for run in run.map_or_else(|| self.finished(), |run| vec![run]) {
+                self.simulate_stays(run, resimulator, &mut csv)?;
+            }
+        }
         csv.writer.flush().map_err(StoreError::Output)
+    }
+
+    fn simulate_stays<W: Write>(
+        &self,
+        run: u64,
+        resimulator: &dyn Resimulator,
+        csv: &mut Csv<W>,
+    ) -> Result<()> {
+        let model = self.model(run, resimulator)?;
+        let network = network_of(&model);
+        let index = |index: Option<usize>| index.map_or(Cell::Null, |it| Cell::Int(it as i64));
+        self.try_tracks(run, 0.0..=f64::INFINITY, resimulator, &mut |track, _| {
+            track.stays.iter().try_for_each(|stay| {
+                let keys = [run, track.vehicle].map(|key| Cell::Int(key as i64));
+                let name = Cell::Text(&network.links[stay.link].name);
+                let lane = [name, index(Some(stay.link)), index(stay.rank)];
+                let numbers = [stay.line, stay.start_time, stay.end_time].map(Cell::Float);
+                let way = [index(stay.movement), Cell::Flag(stay.by_rule)];
+                csv.line(keys.into_iter().chain(lane).chain(numbers).chain(way))
+            })
+        })
     }
 }
 

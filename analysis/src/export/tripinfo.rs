@@ -2,9 +2,9 @@
 
 use std::io::Write;
 
-use super::{Names, approach_length, sumo_document};
+use super::{class_names, off_the_road, sumo_document, vehicle_id};
 use crate::error::{Result, StoreError};
-use crate::{Resimulator, Segment, Store};
+use crate::{Ground, Resimulator, Segment, Store, markup_text};
 
 /// At or below this speed, in m/s, SUMO counts a vehicle as waiting.
 const HALTING_SPEED: f64 = 0.1;
@@ -21,7 +21,7 @@ impl Store {
         out: impl Write,
     ) -> Result<()> {
         let model = self.model(run, resimulator)?;
-        let names = Names::new(&model);
+        let (ground, classes) = (Ground::new(&model), class_names(&model));
         sumo_document(out, "tripinfos", "tripinfo_file.xsd", |out| {
             self.try_tracks(run, 0.0..=f64::INFINITY, resimulator, &mut |track, _| {
                 let (Some(exit), Some(delay)) = (track.exit_time, track.delay) else {
@@ -31,24 +31,29 @@ impl Store {
                 let (end, exit_speed) = last.at(exit);
                 let held = (first.start_time - track.arrival_time).max(0.0);
                 let (waiting_time, halts) = waiting(&track.segments);
-                let [inbound, crossing] = &names.lanes[track.movement];
+                let place = |time, position| {
+                    ground.place(&track, time, position).ok_or_else(|| off_the_road(&track))
+                };
+                let (from, to) = (place(first.start_time, first.position)?, place(exit, end)?);
+                let [inbound, crossing] = [from.lane, to.lane].map(markup_text);
+                let (end_offset, factor) = (to.offset, track.speed_factor);
                 writeln!(
                     out,
                     "    <tripinfo id=\"{}\" depart=\"{:.3}\" departLane=\"{inbound}\" \
                      departPos=\"{:.3}\" departSpeed=\"{:.3}\" departDelay=\"{held:.3}\" \
-                     arrival=\"{exit:.3}\" arrivalLane=\"{crossing}\" arrivalPos=\"{end:.3}\" \
+                     arrival=\"{exit:.3}\" arrivalLane=\"{crossing}\" arrivalPos=\"{end_offset:.3}\" \
                      arrivalSpeed=\"{exit_speed:.3}\" duration=\"{:.3}\" routeLength=\"{:.3}\" \
                      waitingTime=\"{waiting_time:.3}\" waitingCount=\"{halts}\" \
                      stopTime=\"0.000\" timeLoss=\"{:.3}\" rerouteNo=\"0\" \
-                     devices=\"tripinfo_{0}\" vType=\"{}\" speedFactor=\"1.00\"/>",
-                    track.vehicle,
+                     devices=\"tripinfo_{0}\" vType=\"{}\" speedFactor=\"{factor:.2}\"/>",
+                    vehicle_id(&track),
                     first.start_time,
-                    (first.position + approach_length(&model.layout, track.movement)).max(0.0),
+                    from.offset,
                     first.speed.max(0.0),
                     exit - first.start_time,
                     end - first.position,
                     (delay - held).max(0.0),
-                    names.classes[track.class],
+                    classes[track.class],
                 )
                 .map_err(StoreError::Output)
             })

@@ -13,6 +13,36 @@ pub(super) struct Encoded {
     pub repetitive: bool,
 }
 
+/// The width, in bits, of the indices of a constant column. No other column has it.
+const CONSTANT_WIDTH: u8 = 1;
+
+/// A column that has one value throughout, as a dictionary of that value and one run of indices.
+pub(super) fn encode_constant(column: &Buffer) -> Option<Encoded> {
+    const BLOCK: usize = 256;
+    let (rows, &word) = (column.words.len(), column.words.first()?);
+    // Without an early exit inside a block, the comparison is vectorised.
+    let is_constant =
+        |block: &[u64]| block.iter().fold(0, |bits, other| bits | (other ^ word)) == 0;
+    if !column.words.chunks(BLOCK).all(is_constant) {
+        return None;
+    }
+    let mut run = Vec::new();
+    put_varint(&mut run, rows << 1);
+    let mut data =
+        [&(run.len() as u32 + 1).to_le_bytes(), &run[..], &[u8::from(word != NULL)]].concat();
+    let entry = match column.kind {
+        _ if word == NULL => return Some(Encoded { dictionary: None, data, repetitive: false }),
+        Kind::Flag => return None,
+        Kind::Int | Kind::Float => word.to_le_bytes().to_vec(),
+        Kind::Text => {
+            let label = &column.labels[word as usize];
+            [&(label.len() as u32).to_le_bytes(), label.as_bytes()].concat()
+        }
+    };
+    data.extend([&[CONSTANT_WIDTH], &run[..], &[0]].concat());
+    Some(Encoded { dictionary: Some((entry, 1)), data, repetitive: false })
+}
+
 pub(super) fn encode(column: &Buffer) -> Encoded {
     let without_nulls: Vec<u64>;
     let (rows, mut values) = (column.words.len(), &column.words[..]);
@@ -101,7 +131,7 @@ fn put_varint(data: &mut Vec<u8>, mut value: usize) {
     data.push(value as u8);
 }
 
-/// The inverse of [`encode`]; `None` for bytes that it could not have made.
+/// The inverse of [`encode`] and [`encode_constant`]; `None` for bytes that it could not have made.
 pub(super) fn decode(
     kind: Kind,
     rows: usize,
@@ -114,6 +144,7 @@ pub(super) fn decode(
         .ok()
         .filter(|levels| levels.len() == rows)?;
     let count = present.iter().filter(|&&level| level == 1).count();
+    let is_constant = data.first() == Some(&CONSTANT_WIDTH);
     let mut labels = Vec::new();
     let mut values = match (dictionary, kind) {
         (None, Kind::Flag) => {
@@ -126,8 +157,12 @@ pub(super) fn decode(
                 labels.push(String::from_utf8(label.to_vec()).ok()?);
                 page = rest;
             }
-            take_indices(data, labels.len())?
+            match labels.len() {
+                1 if is_constant => vec![0; count],
+                entries => take_indices(data, entries)?,
+            }
         }
+        (Some(page), _) if is_constant => vec![*take_words(page).first()?; count],
         (Some(page), _) => take_indices(data, page.len() / 8)?,
     };
     if values.len() < count {

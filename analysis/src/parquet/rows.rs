@@ -73,6 +73,17 @@ impl Column {
         }
     }
 
+    /// The value of a column of indices.
+    #[inline]
+    pub fn index(&self, row: usize) -> Option<usize> {
+        self.count(row).map(|index| index as usize)
+    }
+
+    #[inline]
+    pub fn is_set(&self, row: usize) -> bool {
+        self.words[row] == 1
+    }
+
     /// The value of a text column; empty for a null.
     #[inline]
     pub fn text(&self, row: usize) -> &str {
@@ -87,13 +98,23 @@ pub(super) struct Buffer {
     pub labels: Vec<String>,
     /// Finds the labels past the first few, which are quicker to search in order.
     later_labels: HashMap<String, u64>,
+    /// The labels of the keys that [`Row::keyed_text`] has been given.
+    by_key: Vec<u64>,
 }
 
 impl Buffer {
     const SEARCHED_LABELS: usize = 16;
 
     fn new(kind: Kind) -> Self {
-        Buffer { kind, words: Vec::new(), labels: Vec::new(), later_labels: HashMap::new() }
+        let (words, labels, by_key) = Default::default();
+        Buffer { kind, words, labels, later_labels: HashMap::new(), by_key }
+    }
+
+    #[cold]
+    fn new_key(&mut self, key: usize, text: &str) -> u64 {
+        self.by_key.resize(self.by_key.len().max(key + 1), NULL);
+        self.by_key[key] = self.label(text);
+        self.by_key[key]
     }
 
     #[inline]
@@ -117,11 +138,14 @@ impl Buffer {
 /// A buffer of rows.
 pub(crate) struct Rows {
     pub(super) columns: Vec<Buffer>,
+    /// Whether a column with one value throughout may be stored as that value and a count.
+    pub(super) folds_constants: bool,
 }
 
 impl Rows {
-    pub fn new(schema: &Schema) -> Self {
-        Rows { columns: schema.iter().map(|&(_, kind)| Buffer::new(kind)).collect() }
+    pub fn new(schema: &Schema, folds_constants: bool) -> Self {
+        let columns = schema.iter().map(|&(_, kind)| Buffer::new(kind)).collect();
+        Rows { columns, folds_constants }
     }
 
     #[inline]
@@ -135,7 +159,13 @@ impl Rows {
         Row(self.columns.iter_mut())
     }
 
+    /// Lets the keys of [`Row::keyed_text`] stand for other texts from now on.
+    pub fn forget_keys(&mut self) {
+        self.columns.iter_mut().for_each(|column| column.by_key.clear());
+    }
+
     pub fn clear(&mut self) {
+        self.forget_keys();
         for column in &mut self.columns {
             column.words.clear();
             column.labels.clear();
@@ -170,6 +200,26 @@ impl Row<'_> {
     #[inline(always)]
     pub fn text(&mut self, value: &str) -> &mut Self {
         self.put(|column| column.label(value))
+    }
+
+    /// Text that is known by a small number, which is quicker than a search among many labels.
+    /// Until [`Rows::forget_keys`], a key must always stand for the same text.
+    #[inline(always)]
+    pub fn keyed_text<T: AsRef<str>>(&mut self, key: usize, text: impl FnOnce() -> T) -> &mut Self {
+        self.put(|column| match column.by_key.get(key) {
+            Some(&label) if label != NULL => label,
+            _ => column.new_key(key, text().as_ref()),
+        })
+    }
+
+    #[inline(always)]
+    pub fn optional_text(&mut self, value: Option<&str>) -> &mut Self {
+        self.put(|column| value.map_or(NULL, |text| column.label(text)))
+    }
+
+    #[inline(always)]
+    pub fn flag(&mut self, value: bool) -> &mut Self {
+        self.count(u64::from(value))
     }
 
     pub fn cell(&mut self, value: Cell<'_>) -> &mut Self {

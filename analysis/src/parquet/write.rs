@@ -50,7 +50,7 @@ impl FileWriter {
     /// Adds `rows` as one row group. After a failure the file is spent, and is dropped here.
     pub fn write(mut self, rows: &Rows) -> Result<Self> {
         let chunks = rows.columns.iter().zip(&self.descriptors).map(|(column, descriptor)| {
-            let (pages, compression) = pages(column, descriptor);
+            let (pages, compression) = pages(column, descriptor, rows.folds_constants);
             Ok(DynStreamingIterator::new(Compressor::new(
                 pages.into_iter().map(Ok),
                 compression,
@@ -120,8 +120,14 @@ fn field(name: &str, kind: Kind) -> ParquetType {
     ParquetType::PrimitiveType(field)
 }
 
-fn pages(column: &Buffer, descriptor: &Descriptor) -> (Vec<Page>, CompressionOptions) {
-    let page::Encoded { dictionary, data, repetitive } = page::encode(column);
+fn pages(
+    column: &Buffer,
+    descriptor: &Descriptor,
+    folds_constants: bool,
+) -> (Vec<Page>, CompressionOptions) {
+    let folded = folds_constants.then(|| page::encode_constant(column)).flatten();
+    let page::Encoded { dictionary, data, repetitive } =
+        folded.unwrap_or_else(|| page::encode(column));
     let header = DataPageHeader::V1(DataPageHeaderV1 {
         num_values: column.words.len() as i32,
         encoding: if dictionary.is_some() { Encoding::RleDictionary } else { Encoding::Plain }

@@ -1,16 +1,23 @@
 //! A run's statistics, gathered as its vehicles stream past. Memory follows the queues.
 
 mod growth;
+mod junctions;
 mod quantile;
 mod service;
 
-use junctura_engine::{Model, Outcome, VehicleRecord};
+use junctura_engine::{Branch, CrossingRecord, Model, Outcome, StayRecord, VehicleRecord};
 
-use crate::parquet::{Cell, Row};
+use crate::parquet::Row;
 use growth::QueueHistory;
+use junctions::Junctions;
+pub(crate) use junctions::PLACE_SEPARATOR;
 use quantile::Quantiles;
 pub(crate) use service::STARVING_HOLD;
 use service::Service;
+
+/// A network's trips make one queue, which is kept under this branch. A trip is in it from its
+/// arrival for as long as its delay, so that the time in which the roads fill is no growth.
+const WHOLE_NETWORK: Branch = Branch::North;
 
 #[derive(Default)]
 pub(crate) struct RunStatistics {
@@ -29,11 +36,26 @@ pub(crate) struct RunStatistics {
     held_since: Option<f64>,
     queues: QueueHistory,
     service: Service,
+    /// The measured vehicles' total time from entry to exit.
+    trip_time: f64,
+    /// In a network, this stands in for `service`.
+    junctions: Option<Junctions>,
 }
 
 impl RunStatistics {
-    pub fn new(warmup: f64) -> Self {
-        RunStatistics { warmup, ..Default::default() }
+    pub fn new(warmup: f64, model: &Model) -> Self {
+        let junctions = model.network.as_ref().map(Junctions::new);
+        RunStatistics { warmup, junctions, ..Default::default() }
+    }
+
+    #[inline]
+    pub fn add_crossing(&mut self, record: &CrossingRecord, lane: usize) {
+        self.junctions.iter_mut().for_each(|junctions| junctions.add_crossing(record, lane));
+    }
+
+    #[inline]
+    pub fn add_stay(&mut self, record: &StayRecord) {
+        self.junctions.iter_mut().for_each(|junctions| junctions.add_stay(record));
     }
 
     #[inline]
@@ -43,8 +65,14 @@ impl RunStatistics {
         else {
             return self.add_unfinished(record, model);
         };
-        self.queues.add(record.branch, record.arrival_time, exit - delay, Some(exit));
-        self.service.add(record.lane, exit - delay, exit);
+        let arrival = record.arrival_time;
+        if let Some(junctions) = &mut self.junctions {
+            junctions.add_trip(exit - delay - arrival);
+            self.queues.add(WHOLE_NETWORK, arrival, arrival, Some(arrival + delay.max(0.0)));
+        } else {
+            self.queues.add(record.branch, arrival, exit - delay, Some(exit));
+            self.service.add(record.lane, exit - delay, exit);
+        }
         self.exits += u64::from(exit >= self.warmup);
         if record.arrival_time >= self.warmup {
             let (count, total) = &mut self.branches[record.branch.index()];
@@ -53,12 +81,17 @@ impl RunStatistics {
             self.delays.add(delay);
             self.max_delay = Some(self.max_delay.map_or(delay, |max| max.max(delay)));
             self.fuel += fuel;
+            self.trip_time += exit - record.entry_time.unwrap_or(arrival);
             self.cost.add(cost);
         }
     }
 
     /// Even one that arrived in the warm-up counts, since it is starved throughout what follows.
     fn add_unfinished(&mut self, record: &VehicleRecord, model: &Model) {
+        if let Some(junctions) = &mut self.junctions {
+            junctions.unfinished.push(record.arrival_time);
+            return self.add_wait_outside(record);
+        }
         let limits = model.limits(record.class, record.movement);
         let due = record.arrival_time
             + limits.fastest_approach(-record.arrival_position, record.arrival_speed);
@@ -69,13 +102,44 @@ impl RunStatistics {
             record.approach_time.map(|time| time.max(due)),
         );
         self.service.add_unfinished(record.lane, due);
-        let known = record.approach_time.map_or(0.0, |time| time - due);
-        let known = known.max(record.entry_time.map_or(0.0, |time| time - record.arrival_time));
-        self.unfinished_delay = Some(known.max(self.unfinished_delay.unwrap_or(0.0)));
-        if record.approach_time.is_none() {
-            let since = if record.entry_time.is_some() { due } else { record.arrival_time };
-            self.held_since = Some(since.min(self.held_since.unwrap_or(since)));
+        self.add_wait_outside(record);
+        match record.approach_time {
+            Some(time) => self.add_known_delay(time - due),
+            None => self.add_hold(due),
         }
+    }
+
+    fn add_wait_outside(&mut self, record: &VehicleRecord) {
+        match record.entry_time {
+            Some(time) => self.add_known_delay(time - record.arrival_time),
+            None => self.add_hold(record.arrival_time),
+        }
+    }
+
+    fn add_known_delay(&mut self, delay: f64) {
+        self.unfinished_delay = Some(delay.max(self.unfinished_delay.unwrap_or(0.0)));
+    }
+
+    fn add_hold(&mut self, since: f64) {
+        self.add_known_delay(0.0);
+        self.held_since = Some(since.min(self.held_since.unwrap_or(since)));
+    }
+
+    /// Whether a lane was overloaded, and which were starved.
+    fn judge_service(&mut self, end_time: f64, model: &Model) -> (bool, Option<String>) {
+        let (Some(mut junctions), Some(network)) = (self.junctions.take(), &model.network) else {
+            self.service.finish(end_time);
+            let starved: Vec<_> = self.service.starved_branches(&model.layout).collect();
+            return (self.service.was_overloaded(), joined(&starved, " "));
+        };
+        for &arrival in &junctions.unfinished {
+            let leaves = arrival.max(end_time - junctions.mean_lone_trip());
+            self.queues.add(WHOLE_NETWORK, arrival, arrival, Some(leaves));
+        }
+        if let Some(due) = junctions.finish(end_time, network) {
+            self.add_hold(due);
+        }
+        (junctions.was_overloaded(), joined(&junctions.starved_places(network), PLACE_SEPARATOR))
     }
 
     /// Fills the runs table's columns from `arrived` on. Only open demand can outgrow the road.
@@ -86,6 +150,7 @@ impl RunStatistics {
         open_demand: bool,
         row: &mut Row<'_>,
     ) {
+        let (standing, starved) = self.judge_service(outcome.end_time, model);
         let measured = self.cost.count;
         let mean = |total: f64, count: u64| (count > 0).then(|| total / count as f64);
         let minutes = (outcome.end_time - self.warmup) / 60.0;
@@ -108,20 +173,23 @@ impl RunStatistics {
             .float(self.cost.mean())
             .float(self.cost.standard_deviation());
         for (count, total) in self.branches {
-            row.float(mean(total, count));
+            row.float(mean(total, count).filter(|_| model.network.is_none()));
         }
-        self.service.finish(outcome.end_time);
         let growing = open_demand && self.queues.keeps_growing();
-        let overloaded = growing || (open_demand && self.service.was_overloaded());
-        let starved = self.service.starved_branches(model);
-        row.cell(Cell::Flag(growing))
+        let overloaded = growing || (open_demand && standing);
+        row.flag(growing)
             .float(outcome.min_safety_ratio)
             .count(outcome.violations)
             .count(outcome.events)
-            .cell(Cell::Flag(overloaded))
-            .cell(starved.as_deref().map_or(Cell::Null, Cell::Text))
-            .count(outcome.red_crossings);
+            .flag(overloaded)
+            .optional_text(starved.as_deref())
+            .count(outcome.red_crossings)
+            .float(mean(self.trip_time, measured));
     }
+}
+
+fn joined<T: std::borrow::Borrow<str>>(names: &[T], separator: &str) -> Option<String> {
+    (!names.is_empty()).then(|| names.join(separator))
 }
 
 /// Sums taken about the first value, which keeps the variance from cancelling to noise.

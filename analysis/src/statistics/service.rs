@@ -7,7 +7,7 @@
 
 use std::collections::VecDeque;
 
-use junctura_engine::{Branch, Model};
+use junctura_engine::{Branch, Layout};
 
 /// A hold of this many seconds is longer than the red of any signal that serves all its branches.
 pub(crate) const STARVING_HOLD: f64 = 300.0;
@@ -63,14 +63,13 @@ impl Service {
         self.overloaded
     }
 
-    /// The names of the branches that had a lane starved, separated by spaces.
-    pub fn starved_branches(&self, model: &Model) -> Option<String> {
+    /// The names of the branches that had a lane starved.
+    pub fn starved_branches(&self, layout: &Layout) -> impl Iterator<Item = &'static str> {
         let is_starved = |branch: &Branch| {
-            let mut lanes = self.lanes.iter().zip(model.layout.lanes());
+            let mut lanes = self.lanes.iter().zip(layout.lanes());
             lanes.any(|(served, lane)| served.starved && lane.branch == *branch)
         };
-        let names: Vec<_> = Branch::ALL.into_iter().filter(is_starved).map(Branch::name).collect();
-        (!names.is_empty()).then(|| names.join(" "))
+        Branch::ALL.into_iter().filter(is_starved).map(Branch::name)
     }
 
     #[inline]

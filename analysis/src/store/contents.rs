@@ -42,7 +42,12 @@ impl Contents {
 
     /// The tables that the folder has.
     pub fn tables(&self) -> impl Iterator<Item = Table> {
-        Table::ALL.iter().copied().filter(|&table| table != Table::Segments || self.trajectories)
+        Table::ALL.iter().copied().filter(|&table| match table {
+            Table::Segments => self.trajectories,
+            Table::Crossings => self.format != FIRST_FORMAT,
+            Table::Stays => self.trajectories && self.format != FIRST_FORMAT,
+            _ => true,
+        })
     }
 
     pub fn schema(&self, table: Table) -> Schema {

@@ -1,7 +1,10 @@
 //! Turns a run's records into rows.
 
+use std::borrow::Cow;
+
 use junctura_engine::{
-    Model, MovementSet, Note, Outcome, SegmentRecord, Sink, VehicleRecord, Violation,
+    CrossingRecord, Model, MovementSet, Network, Note, Outcome, SegmentRecord, Sink, StayRecord,
+    Turn, VehicleId, VehicleRecord, Violation,
 };
 use serde_json::Value;
 
@@ -9,6 +12,7 @@ use super::Writer;
 use crate::error::{Result, StoreError};
 use crate::movement_names::movement_names;
 use crate::parquet::{Cell, Kind, Row};
+use crate::roads::{layout_at, network_of};
 use crate::statistics::RunStatistics;
 use crate::{Table, value_text};
 
@@ -19,8 +23,12 @@ pub struct RunSink<'a> {
     model: &'a Model,
     trajectories: bool,
     statistics: RunStatistics,
-    /// The names of the sets of movements that lights have shown, since a signal repeats a few.
-    light_names: Vec<(MovementSet, String)>,
+    /// The roads that stays refer to, if stays are stored.
+    stays_on: Option<Cow<'a, Network>>,
+    /// For each junction, the names of the sets of movements that its lights have shown, since a
+    /// signal repeats a few.
+    light_names: Vec<Vec<(MovementSet, String)>>,
+    vehicle_name: Option<&'a dyn Fn(VehicleId) -> Option<&'a str>>,
 }
 
 impl<'a> RunSink<'a> {
@@ -28,8 +36,23 @@ impl<'a> RunSink<'a> {
         let contents = &writer.shared.contents;
         let warmup =
             contents.manifest.key(run).map_or(0.0, |key| contents.manifest.warmup_at(key.point));
-        let (trajectories, statistics) = (contents.trajectories, RunStatistics::new(warmup));
-        RunSink { writer, run, model, trajectories, statistics, light_names: Vec::new() }
+        let has_stays = contents.tables().any(|table| table == Table::Stays);
+        RunSink {
+            run,
+            model,
+            trajectories: contents.trajectories,
+            statistics: RunStatistics::new(warmup, model),
+            stays_on: has_stays.then(|| network_of(model)),
+            light_names: vec![Vec::new(); model.junctions()],
+            vehicle_name: None,
+            writer,
+        }
+    }
+
+    /// Stores the names that the demand's source gives its vehicles.
+    #[must_use]
+    pub fn naming(self, name: &'a dyn Fn(VehicleId) -> Option<&'a str>) -> Self {
+        RunSink { vehicle_name: Some(name), ..self }
     }
 
     /// Whether a write has failed, so that going on is useless. [`RunSink::finish`] or
@@ -60,16 +83,22 @@ impl<'a> RunSink<'a> {
         self.writer.end_run(run)
     }
 
-    fn branch(&self, lane: usize) -> Option<u64> {
-        self.model.layout.lanes().get(lane).map(|lane| lane.branch.number().into())
-    }
-
-    fn light_name(&mut self, movements: MovementSet) -> usize {
-        self.light_names.iter().position(|(known, _)| *known == movements).unwrap_or_else(|| {
-            self.light_names.push((movements, movement_names(&self.model.layout, movements)));
-            self.light_names.len() - 1
+    fn light_name(&mut self, junction: usize, movements: MovementSet) -> usize {
+        let names = &mut self.light_names[junction];
+        names.iter().position(|(known, _)| *known == movements).unwrap_or_else(|| {
+            names.push((movements, movement_names(layout_at(self.model, junction), movements)));
+            names.len() - 1
         })
     }
+}
+
+/// Null, at a single intersection.
+#[inline]
+fn put_junction(row: &mut Row<'_>, model: &Model, junction: usize) {
+    match &model.network {
+        Some(network) => row.keyed_text(junction, || &network.junctions[junction].name),
+        None => row.count(None),
+    };
 }
 
 fn put_swept(row: &mut Row<'_>, value: &Value) {
@@ -85,25 +114,85 @@ impl Sink for RunSink<'_> {
     fn vehicle(&mut self, record: &VehicleRecord) {
         self.statistics.add(record, self.model);
         self.writer.add_row(Table::Vehicles, |row| {
-            row.count(self.run)
-                .count(record.vehicle)
-                .count(u64::from(record.branch.number()))
-                .text(record.turn.name())
-                .count(record.lane as u64)
-                .text(&self.model.classes[record.class].name)
-                .count(record.group)
+            // A trip through a network has these for each of its crossings.
+            let is_single = self.model.network.is_none();
+            row.count(self.run).count(record.vehicle);
+            match is_single {
+                true => row
+                    .count(u64::from(record.branch.number()))
+                    .keyed_text(record.turn.index(), || record.turn.name())
+                    .count(record.lane as u64),
+                false => row.count(None).count(None).count(None),
+            };
+            row.keyed_text(record.class, || &self.model.classes[record.class].name)
+                .count(record.group.filter(|_| is_single))
                 .float(record.arrival_time)
                 .float(record.arrival_position)
                 .float(record.arrival_speed)
                 .float(record.entry_time)
                 .float(record.entry_speed)
-                .float(record.approach_time)
-                .float(record.approach_speed)
+                .float(record.approach_time.filter(|_| is_single))
+                .float(record.approach_speed.filter(|_| is_single))
                 .float(record.exit_time)
                 .float(record.exit_speed)
                 .float(record.delay)
                 .float(record.fuel)
-                .float(record.cost);
+                .float(record.cost)
+                .count(record.stops.map(u64::from))
+                .float(record.waiting_time)
+                .float(record.litres)
+                .float(record.co2)
+                .float(record.distance)
+                .count(is_single.then_some(u64::from(record.by_rule)))
+                .float(record.speed_factor)
+                .float(record.reaction_time)
+                .float(record.gap_factor)
+                .optional_text(self.vehicle_name.and_then(|name| name(record.vehicle)));
+        });
+    }
+
+    fn crossing(&mut self, record: &CrossingRecord) {
+        let Some(network) = &self.model.network else { return };
+        let junction = &network.junctions[record.junction];
+        let (layout, path) = (&junction.layout, &junction.layout.movements()[record.movement]);
+        let (branch, link) = (layout.branch_of(record.movement), junction.inbound[path.lane].link);
+        let movement = branch.index() * Turn::ALL.len() + path.turn.index();
+        self.statistics.add_crossing(record, path.lane);
+        self.writer.add_row(Table::Crossings, |row| {
+            row.count(self.run)
+                .count(record.vehicle)
+                .keyed_text(record.junction, || &junction.name)
+                .keyed_text(link, || &network.links[link].name)
+                .count(u64::from(branch.number()))
+                .keyed_text(path.turn.index(), || path.turn.name())
+                .keyed_text(movement, || layout.movement_name(record.movement))
+                .count(path.lane as u64)
+                .count(record.movement as u64)
+                .count(record.group)
+                .float(record.approach_time)
+                .float(record.approach_speed)
+                .float(record.exit_time)
+                .float(record.delay)
+                .count(u64::from(record.stops))
+                .float(record.waiting_time)
+                .flag(record.by_rule);
+        });
+    }
+
+    fn stay(&mut self, record: &StayRecord) {
+        self.statistics.add_stay(record);
+        let Some(network) = &self.stays_on else { return };
+        self.writer.add_row(Table::Stays, |row| {
+            row.count(self.run)
+                .count(record.vehicle)
+                .keyed_text(record.link, || &network.links[record.link].name)
+                .count(record.link as u64)
+                .count(record.rank.map(|rank| rank as u64))
+                .float(record.line)
+                .float(record.start_time)
+                .float(record.end_time)
+                .count(record.movement.map(|movement| movement as u64))
+                .flag(record.by_rule);
         });
     }
 
@@ -130,28 +219,36 @@ impl Sink for RunSink<'_> {
     }
 
     fn note(&mut self, time: f64, note: &Note) {
+        self.note_at(0, time, note);
+    }
+
+    fn note_at(&mut self, junction: usize, time: f64, note: &Note) {
         const MOST_LIGHT_NAMES: usize = 256;
+        let (model, lanes) = (self.model, layout_at(self.model, junction).lanes());
+        let branch = |lane: usize| lanes.get(lane).map(|lane| u64::from(lane.branch.number()));
         match *note {
             Note::Bubble { bubble, lane, lead, size } => {
-                let branch = self.branch(lane);
                 self.writer.add_row(Table::Bubbles, |row| {
-                    row.count(self.run).float(time).count(bubble).count(branch).count(lane as u64);
-                    row.count(lead).count(size as u64);
+                    row.count(self.run).float(time).count(bubble).count(branch(lane));
+                    row.count(lane as u64).count(lead).count(size as u64);
+                    put_junction(row, model, junction);
                 });
             }
             Note::Schedule { bubble, lane, window_start, window_end } => {
-                let branch = self.branch(lane);
                 self.writer.add_row(Table::Schedules, |row| {
-                    row.count(self.run).float(time).count(bubble).count(branch).count(lane as u64);
-                    row.float(window_start).float(window_end);
+                    row.count(self.run).float(time).count(bubble).count(branch(lane));
+                    row.count(lane as u64).float(window_start).float(window_end);
+                    put_junction(row, model, junction);
                 });
             }
             Note::Lights { phase, green, yellow } => {
-                self.light_names.truncate(MOST_LIGHT_NAMES);
-                let (green, yellow) = (self.light_name(green), self.light_name(yellow));
+                self.light_names[junction].truncate(MOST_LIGHT_NAMES);
+                let [green, yellow] = [green, yellow].map(|set| self.light_name(junction, set));
+                let names = &self.light_names[junction];
                 self.writer.add_row(Table::Phases, |row| {
                     row.count(self.run).float(time).count(phase as u64);
-                    row.text(&self.light_names[green].1).text(&self.light_names[yellow].1);
+                    row.text(&names[green].1).text(&names[yellow].1);
+                    put_junction(row, model, junction);
                 });
             }
             _ => {}

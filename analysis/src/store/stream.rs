@@ -7,6 +7,7 @@ use super::Shared;
 use super::folder::remove;
 use crate::Table;
 use crate::error::{Result, StoreError};
+use crate::manifest::FIRST_FORMAT;
 use crate::parquet::{FileReader, FileWriter, GROUP_ROWS, Rows, Schema};
 
 /// A file's footer is held in memory until it ends, so a long run goes on in a new file.
@@ -24,7 +25,8 @@ pub(super) struct Stream {
 impl Stream {
     pub fn new(table: Table, shared: &Shared) -> Self {
         let schema = shared.contents.schema(table);
-        Stream { table, rows: Rows::new(&schema), schema, open: None, staged: Vec::new() }
+        let rows = Rows::new(&schema, shared.contents.format != FIRST_FORMAT);
+        Stream { table, rows, schema, open: None, staged: Vec::new() }
     }
 
     #[inline]

@@ -50,6 +50,7 @@ impl Writer {
             self.error = self.commit().err();
         }
         self.stray_rows = true;
+        self.streams.iter_mut().for_each(|stream| stream.rows.forget_keys());
         RunSink::new(self, run, model)
     }
 

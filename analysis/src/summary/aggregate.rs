@@ -128,6 +128,8 @@ fn group(keys: &[RunKey], averaged: &[Values], others: &[Values]) -> PolarsResul
             overloaded_runs: growing_runs,
             starved_runs: None,
             red_crossings: None,
+            starved_places: Default::default(),
+            trip_time: None,
             means,
             differences,
         }
@@ -146,6 +148,6 @@ fn values(frame: &DataFrame) -> PolarsResult<Vec<Values>> {
 }
 
 /// Student's t for a two-sided 95% interval on the mean of `count` values.
-fn critical_value(count: usize) -> Option<f64> {
+pub(super) fn critical_value(count: usize) -> Option<f64> {
     Some(StudentsT::new(0.0, 1.0, count as f64 - 1.0).ok()?.inverse_cdf(0.975))
 }

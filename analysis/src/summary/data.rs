@@ -5,6 +5,7 @@ use serde::ser::{Serialize, Serializer};
 use serde_json::{Value, json};
 
 use super::{Estimate, Measure, Summary, SummaryRow};
+use crate::statistics::PLACE_SEPARATOR;
 use crate::text::spreadsheet_text;
 use crate::value_text;
 
@@ -21,7 +22,7 @@ const TOTALS: [&str; 9] = [
 ];
 
 /// The fields that follow those of the stored measures.
-const LAST: [&str; 8] = [
+const LAST: [&str; 10] = [
     "common_throughput",
     "common_throughput_ci95",
     "common_throughput_diff",
@@ -30,6 +31,8 @@ const LAST: [&str; 8] = [
     "starved",
     "red_crossings",
     "assumptions",
+    "mean_trip_time",
+    "mean_trip_time_ci95",
 ];
 
 fn stored_and_compared() -> impl Iterator<Item = Measure> {
@@ -85,6 +88,8 @@ fn last_values(summary: &Summary, row: &SummaryRow) -> [Value; LAST.len()] {
         .into_iter()
         .filter(|branch| row.starved_runs.is_some_and(|runs| runs[branch.index()] > 0))
         .map(Branch::name);
+    let places = row.starved_places.iter().map(String::as_str);
+    let [trip_time, trip_time_margin] = mean_and_margin(row.trip_time);
     let assumptions = (summary.manifest.assumptions.iter())
         .filter(|(_, points)| points.binary_search(&row.point).is_ok())
         .map(|(sentence, _)| sentence.as_str());
@@ -94,9 +99,15 @@ fn last_values(summary: &Summary, row: &SummaryRow) -> [Value; LAST.len()] {
         change,
         change_margin,
         row.overloaded_runs.into(),
-        joined(starved, " "),
+        if summary.manifest.network {
+            joined(places, PLACE_SEPARATOR)
+        } else {
+            joined(starved, " ")
+        },
         row.red_crossings.into(),
         joined(assumptions, "; "),
+        trip_time,
+        trip_time_margin,
     ]
 }
 
@@ -106,15 +117,18 @@ fn joined<'a>(parts: impl Iterator<Item = &'a str>, separator: &str) -> Value {
 }
 
 pub(super) fn csv(summary: &Summary) -> String {
+    csv_text(names(summary), summary.rows.iter().map(|row| values(summary, row)))
+}
+
+pub(crate) fn csv_text(names: Vec<String>, rows: impl Iterator<Item = Vec<Value>>) -> String {
     let field = |value: Value| match value {
         Value::Null => String::new(),
         Value::Number(number) => number.to_string(),
         text => spreadsheet_text(&value_text(&text)).into_owned(),
     };
-    let header = names(summary).into_iter().map(Value::from).collect();
+    let header = names.into_iter().map(Value::from).collect();
     let mut writer = csv::Writer::from_writer(Vec::new());
-    for record in std::iter::once(header).chain(summary.rows.iter().map(|row| values(summary, row)))
-    {
+    for record in std::iter::once(header).chain(rows) {
         writer
             .write_record(record.into_iter().map(field))
             .expect("records of one length can be written to memory");
@@ -131,9 +145,8 @@ impl Serialize for Object<'_> {
     }
 }
 
-/// Written a row to a line, which suits both large sweeps and people.
 pub(super) fn json(summary: &Summary) -> String {
-    let (manifest, names) = (&summary.manifest, names(summary));
+    let manifest = &summary.manifest;
     let head = [
         ("title", json!(manifest.title)),
         ("baseline", json!(manifest.policies[summary.baseline])),
@@ -142,14 +155,19 @@ pub(super) fn json(summary: &Summary) -> String {
         ("missing_runs", json!(summary.missing_runs())),
         ("notes", json!(summary.notes())),
     ];
+    json_text(&head, &names(summary), summary.rows.iter().map(|row| values(summary, row)))
+}
+
+/// Written a row to a line, which suits both large sweeps and people.
+pub(crate) fn json_text(
+    head: &[(&str, Value)],
+    names: &[String],
+    rows: impl Iterator<Item = Vec<Value>>,
+) -> String {
     let head: String =
         head.iter().map(|(name, value)| format!("  \"{name}\": {value},\n")).collect();
-    let line = |row| {
-        format!(
-            "\n    {}",
-            serde_json::to_string(&Object(&names, values(summary, row))).unwrap_or_default()
-        )
-    };
-    let rows: Vec<String> = summary.rows.iter().map(line).collect();
+    let line =
+        |row| format!("\n    {}", serde_json::to_string(&Object(names, row)).unwrap_or_default());
+    let rows: Vec<String> = rows.map(line).collect();
     format!("{{\n{head}  \"rows\": [{}\n  ]\n}}\n", rows.join(","))
 }

@@ -7,11 +7,14 @@ mod notes;
 mod tables;
 mod window;
 
+use std::collections::BTreeSet;
 use std::fmt;
 
 use crate::error::Result;
-use crate::{Manifest, Store};
+use crate::{Manifest, Store, StoredViolation};
+pub(crate) use data::{csv_text, json_text};
 pub use tables::TextTable;
+pub(crate) use tables::{markdown_page, or_dash, terminal_page};
 
 /// A per-run figure that is averaged over replications.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -84,6 +87,18 @@ pub struct Estimate {
     pub margin: Option<f64>,
 }
 
+impl Estimate {
+    /// Of one value from each replication; `None` if there is none.
+    pub(crate) fn of(values: &[f64]) -> Option<Estimate> {
+        let count = values.len() as f64;
+        let mean = (count > 0.0).then(|| values.iter().sum::<f64>() / count)?;
+        let squares: f64 = values.iter().map(|value| (value - mean).powi(2)).sum();
+        let margin = aggregate::critical_value(values.len())
+            .map(|t| t * (squares / (count - 1.0) / count).sqrt());
+        Some(Estimate { mean, margin })
+    }
+}
+
 impl fmt::Display for Estimate {
     /// `mean ± margin`, to about four figures. The `+` flag shows the sign.
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -130,6 +145,10 @@ pub struct SummaryRow {
     pub starved_runs: Option<[u64; 4]>,
     /// Vehicles that crossed on red, in all of them; `None` in format 1.
     pub red_crossings: Option<u64>,
+    /// In a network, the branches that were starved in any run, as in `east at B2`.
+    pub starved_places: BTreeSet<String>,
+    /// The mean time from entry to exit; `None` in format 1.
+    pub trip_time: Option<Estimate>,
     /// The mean of each measure.
     means: Vec<Option<Estimate>>,
     /// The differences of the compared ones.
@@ -174,6 +193,8 @@ pub struct Summary {
     pub baseline: usize,
     /// Each policy at each point that has a finished run, by point and then policy.
     pub rows: Vec<SummaryRow>,
+    /// What ended each run that stopped making progress, in the order of the runs.
+    stalls: Vec<StoredViolation>,
 }
 
 impl Summary {
@@ -215,6 +236,7 @@ impl Store {
             .map_or(Ok(0), |name| manifest.policy(name))?;
         let mut rows = aggregate::rows(self, baseline)?;
         cautions::add(self, &mut rows)?;
-        Ok(Summary { rows, manifest, baseline })
+        let stalls = cautions::stalls(self, &rows)?;
+        Ok(Summary { rows, manifest, baseline, stalls })
     }
 }

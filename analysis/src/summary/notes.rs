@@ -1,5 +1,7 @@
 //! What a reader must know before trusting the summary's figures.
 
+use std::collections::BTreeSet;
+
 use junctura_engine::Branch;
 
 use super::{Summary, SummaryRow};
@@ -9,17 +11,19 @@ use crate::text::printable;
 impl Summary {
     /// What a reader must know before trusting the figures, a sentence or two each.
     pub fn notes(&self) -> Vec<String> {
-        let gravest = [self.missing(), self.unsafe_runs()].into_iter().flatten();
+        let gravest = [self.missing(), self.stalled(), self.unsafe_runs()].into_iter().flatten();
         let others = [
             self.growing(),
             self.overloaded(),
             self.starved(),
+            self.starved_in_network(),
             self.crossed_on_red(),
             self.unmeasured(),
             self.unfinished(),
             self.unpaired(),
             self.warm_up(),
             self.unrecorded(),
+            self.without_baseline(),
         ];
         gravest.chain(self.assumptions()).chain(others.into_iter().flatten()).collect()
     }
@@ -58,6 +62,46 @@ impl Summary {
         Some(format!("Unsafe: the audit found {violations}."))
     }
 
+    fn stalled(&self) -> Option<String> {
+        const GRIDLOCK: &str = "gridlock: ";
+        let locked: Vec<_> = self.stalls.iter().filter(|it| it.detail.contains(GRIDLOCK)).collect();
+        let (kind, count, first) = match locked.first() {
+            Some(&first) => ("Gridlock", locked.len(), first),
+            None => ("Stalled", self.stalls.len(), self.stalls.first()?),
+        };
+        // The rest of the detail describes each lane, and is listed with the violations.
+        let cause = first.detail.rsplit(GRIDLOCK).next()?.split("; ").next()?;
+        let policy = &self.manifest.policies[self.manifest.key(first.run)?.policy];
+        Some(printable(&format!(
+            "{kind}: {} could not finish. In run {}, under {policy}, at {:.0} s: {cause}.",
+            counted(count as u64, "run"),
+            first.run,
+            first.time,
+        )))
+    }
+
+    fn without_baseline(&self) -> Option<String> {
+        let is_absent = self.rows.iter().all(|row| row.policy != self.baseline);
+        (is_absent && !self.rows.is_empty()).then(|| {
+            let name = printable(&self.manifest.policies[self.baseline]);
+            format!("No differences: the baseline, {name}, has no finished run.")
+        })
+    }
+
+    fn starved_in_network(&self) -> Option<String> {
+        const LISTED: usize = 5;
+        let cases = self.manifest.policies.iter().enumerate().filter_map(|(policy, name)| {
+            let own = self.rows.iter().filter(|row| row.policy == policy);
+            let places: BTreeSet<&String> = own.flat_map(|row| &row.starved_places).collect();
+            let mut listed: Vec<String> =
+                places.iter().take(LISTED).map(|&it| it.clone()).collect();
+            listed
+                .extend((places.len() > LISTED).then(|| format!("{} more", places.len() - LISTED)));
+            (!listed.is_empty()).then(|| printable(&format!("{} under {name}", listed.join(", "))))
+        });
+        starved_note(cases.collect())
+    }
+
     fn growing(&self) -> Option<String> {
         let runs = self.any("run", |row| row.growing_runs)?;
         Some(format!(
@@ -79,14 +123,7 @@ impl Summary {
             let runs = |row: &SummaryRow| row.starved_runs.map_or(0, |runs| runs[branch.index()]);
             Some(format!("{} in {}", branch.name(), self.by_policy("run", runs)?))
         });
-        let cases: Vec<String> = cases.collect();
-        (!cases.is_empty()).then(|| {
-            format!(
-                "Starved: {}. A lane there waited {STARVING_HOLD} s or more with no exit, while \
-                 others were served.",
-                cases.join("; ")
-            )
-        })
+        starved_note(cases.collect())
     }
 
     fn crossed_on_red(&self) -> Option<String> {
@@ -125,8 +162,8 @@ impl Summary {
 
     fn unrecorded(&self) -> Option<String> {
         self.rows.iter().any(|row| row.red_crossings.is_none()).then(|| {
-            "Not recorded: results in format 1 do not show a passing overload, a starved branch \
-             or crossings on red."
+            "Not recorded: results in format 1 do not show a passing overload, a starved branch, \
+             crossings on red, stops or litres."
                 .into()
         })
     }
@@ -144,6 +181,16 @@ impl Summary {
         });
         Some(parts.collect::<Vec<_>>().join(", ")).filter(|text| !text.is_empty())
     }
+}
+
+fn starved_note(cases: Vec<String>) -> Option<String> {
+    (!cases.is_empty()).then(|| {
+        format!(
+            "Starved: {}. A lane there waited {STARVING_HOLD} s or more with no exit, while others \
+             were served.",
+            cases.join("; ")
+        )
+    })
 }
 
 fn counted(count: u64, noun: &str) -> String {

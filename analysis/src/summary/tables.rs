@@ -23,7 +23,7 @@ pub struct TextTable {
 
 type Figure<'a> = (&'a str, &'static str, &'a dyn Fn(&SummaryRow) -> String);
 
-fn or_dash(text: Option<String>) -> String {
+pub(crate) fn or_dash(text: Option<String>) -> String {
     text.unwrap_or_else(|| "-".into())
 }
 
@@ -85,11 +85,18 @@ impl Summary {
         } else {
             "Fairness, and safety only as far as it is audited: see what the notes say is assumed"
         };
-        let others = rows.iter().filter(|row| row.policy != self.baseline);
+        let has_baseline = self.rows.iter().any(|row| row.policy == self.baseline);
+        let others = rows.iter().filter(|row| has_baseline && row.policy != self.baseline);
+        let trip_time = |row: &SummaryRow| or_dash(row.trip_time.map(|time| time.to_string()));
+        let (mut performance, mut fairness) = (performance.to_vec(), &fairness[..]);
+        if self.manifest.network {
+            performance.insert(2, ("trip time", "s", &trip_time));
+            fairness = &fairness[Measure::BRANCH_DELAYS.len()..];
+        }
         let tables = [
             self.table(format!("Means{intervals}"), &performance, rows.iter()),
             self.table(format!("{paired} from {baseline}{intervals}"), &differences, others),
-            self.table(safety.into(), &fairness, rows.iter()),
+            self.table(safety.into(), fairness, rows.iter()),
         ];
         tables.into_iter().filter(|table| !table.rows.is_empty()).collect()
     }
@@ -136,13 +143,13 @@ pub(super) fn terminal(summary: &Summary) -> String {
              all."
         ));
     }
-    let title = summary.manifest.title.iter().map(|title| printable(title) + "\n");
+    terminal_page(summary.manifest.title.as_deref(), &summary.tables(shown), &notes)
+}
+
+pub(crate) fn terminal_page(title: Option<&str>, tables: &[TextTable], notes: &[String]) -> String {
+    let title = title.into_iter().map(|title| printable(title) + "\n");
     let notes = (!notes.is_empty()).then(|| notes.join("\n") + "\n");
-    title
-        .chain(summary.tables(shown).iter().map(aligned))
-        .chain(notes)
-        .collect::<Vec<_>>()
-        .join("\n")
+    title.chain(tables.iter().map(aligned)).chain(notes).collect::<Vec<_>>().join("\n")
 }
 
 fn aligned(table: &TextTable) -> String {
@@ -177,14 +184,15 @@ fn aligned(table: &TextTable) -> String {
 }
 
 pub(super) fn markdown(summary: &Summary) -> String {
+    let title = summary.manifest.title.as_deref();
+    markdown_page(title, &summary.tables(&summary.rows), &summary.notes())
+}
+
+pub(crate) fn markdown_page(title: Option<&str>, tables: &[TextTable], notes: &[String]) -> String {
     let line = |cells: Vec<String>| format!("| {} |\n", cells.join(" | "));
-    let mut blocks: Vec<String> = summary
-        .manifest
-        .title
-        .iter()
-        .map(|title| format!("# {}\n", markdown_text(title)))
-        .collect();
-    for table in summary.tables(&summary.rows) {
+    let mut blocks: Vec<String> =
+        title.iter().map(|title| format!("# {}\n", markdown_text(title))).collect();
+    for table in tables {
         let heading =
             |(name, unit): &(String, &str)| markdown_text(format!("{name} {unit}").trim_end());
         let alignment = |column| if column < table.labels { "---" } else { "---:" }.to_owned();
@@ -196,6 +204,6 @@ pub(super) fn markdown(summary: &Summary) -> String {
         );
         blocks.push(text);
     }
-    blocks.extend(summary.notes().iter().map(|note| markdown_text(note) + "\n"));
+    blocks.extend(notes.iter().map(|note| markdown_text(note) + "\n"));
     blocks.join("\n")
 }

@@ -40,7 +40,7 @@ fn polars_reads_back_the_records_with_their_nulls() {
     );
     assert!(column("turn").str().unwrap().iter().all(|turn| turn == Some("through")));
     assert_eq!(column("group").null_count(), records.len());
-    assert_eq!(frame(&dir.path().join("bubbles/schema.parquet")).shape(), (0, 7));
+    assert_eq!(frame(&dir.path().join("bubbles/schema.parquet")).shape(), (0, 8));
     assert!(!dir.path().join("segments").exists());
 }
 

@@ -1,7 +1,7 @@
 //! Gives a run's records to the second audit, as the rows that would be stored.
 
-use junctura_audit::{Finding, Segment, Vehicle};
-use junctura_engine::{Model, VehicleRecord};
+use junctura_audit::{Crossing, Finding, Segment, Stay, Sums, Vehicle};
+use junctura_engine::{CrossingRecord, Model, StayRecord, VehicleRecord};
 use junctura_experiment::{Experiment, Registry, Run};
 use junctura_scenarios::Scenario;
 
@@ -21,6 +21,12 @@ pub fn findings(registry: &Registry, scenario: &str) -> Vec<Finding> {
         let segment = Segment::new(s.start_time, s.end_time, s.position, s.speed, s.acceleration);
         run.segments.entry(s.vehicle).or_default().push(segment);
     }
+    for record in &records.stays {
+        run.stays.entry(record.vehicle).or_default().push(stay(record));
+    }
+    for record in &records.crossings {
+        run.crossings.entry(record.vehicle).or_default().push(crossing(record));
+    }
     let stored_model = serde_json::to_string(&model).unwrap();
     junctura_audit::check(&serde_json::from_str(&stored_model).unwrap(), &run)
 }
@@ -36,5 +42,27 @@ fn row(record: &VehicleRecord, model: &Model) -> Vehicle {
     (row.approach_time, row.approach_speed) = (record.approach_time, record.approach_speed);
     (row.exit_time, row.exit_speed) = (record.exit_time, record.exit_speed);
     (row.delay, row.fuel, row.cost) = (record.delay, record.fuel, record.cost);
+    (row.speed_factor, row.reaction_time) = (Some(record.speed_factor), Some(record.reaction_time));
+    row.by_rule = record.by_rule;
+    let sums = row.sums.insert(Sums::default());
+    (sums.stops, sums.waiting_time) = (record.stops.map(f64::from), record.waiting_time);
+    (sums.litres, sums.co2, sums.distance) = (record.litres, record.co2, record.distance);
+    row
+}
+
+fn stay(record: &StayRecord) -> Stay {
+    let mut row = Stay::default();
+    (row.link, row.rank, row.line) = (record.link, record.rank, record.line);
+    (row.start_time, row.end_time) = (record.start_time, record.end_time);
+    (row.path, row.by_rule) = (record.movement, record.by_rule);
+    row
+}
+
+fn crossing(record: &CrossingRecord) -> Crossing {
+    let mut row = Crossing::default();
+    (row.junction, row.path, row.by_rule) = (record.junction, record.movement, record.by_rule);
+    (row.approach_time, row.approach_speed) = (record.approach_time, record.approach_speed);
+    (row.exit_time, row.delay) = (record.exit_time, record.delay);
+    (row.stops, row.waiting_time) = (record.stops.into(), record.waiting_time);
     row
 }

@@ -1,0 +1,32 @@
+//! A model's roads, whether it has one intersection or many.
+
+use std::borrow::Cow;
+use std::collections::HashMap;
+
+use junctura_engine::{Layout, Model, Network};
+
+/// The network that the model's stays refer to.
+pub(crate) fn network_of(model: &Model) -> Cow<'_, Network> {
+    model.network.as_ref().map_or_else(|| Cow::Owned(Network::single(&model.layout)), Cow::Borrowed)
+}
+
+#[inline]
+pub(crate) fn layout_at(model: &Model, junction: usize) -> &Layout {
+    model.network.as_ref().map_or(&model.layout, |network| &network.junctions[junction].layout)
+}
+
+/// Finds junctions by their stored names. That of a single intersection is empty.
+pub(crate) struct JunctionNames<'a>(HashMap<&'a str, usize>);
+
+impl<'a> JunctionNames<'a> {
+    pub fn new(model: &'a Model) -> Self {
+        JunctionNames(match &model.network {
+            Some(network) => network.junctions.iter().map(|it| &it.name[..]).zip(0..).collect(),
+            None => HashMap::from([("", 0)]),
+        })
+    }
+
+    pub fn find(&self, name: &str) -> Option<usize> {
+        self.0.get(name).copied()
+    }
+}
