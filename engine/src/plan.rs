@@ -5,7 +5,8 @@ use crate::{Vehicle, tolerance};
 
 /// A trajectory for one vehicle, from the instant it was made. Its last acceleration never ends.
 ///
-/// Make one by hand with [`Plan::new`], or from a directive with [`View::rehearse`](crate::View::rehearse).
+/// Make one by hand with [`Plan::new`], or from a directive with
+/// [`View::rehearse`](crate::View::rehearse).
 #[derive(Clone, Debug, PartialEq)]
 pub struct Plan {
     /// Never empty, and in time order.
@@ -13,7 +14,8 @@ pub struct Plan {
 }
 
 impl Plan {
-    /// Holds each `(acceleration, duration)` in turn from the vehicle's state, then keeps its speed.
+    /// Holds each `(acceleration, duration)` in turn from the vehicle's state, then keeps its
+    /// speed.
     pub fn new(vehicle: &Vehicle, steps: impl IntoIterator<Item = (f64, f64)>) -> Plan {
         let mut state = vehicle.motion();
         let mut motions = Vec::new();

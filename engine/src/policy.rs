@@ -206,7 +206,8 @@ impl Decisions {
         self.list.push(Decision::Rule(movement, Some(rule)));
     }
 
-    /// Has them stop at the line again, as they do at first. Those that have decided to cross go on.
+    /// Has them stop at the line again, as they do at first. Those that have decided to cross go
+    /// on.
     #[inline]
     pub fn close(&mut self, movement: usize) {
         self.list.push(Decision::Rule(movement, None));

@@ -116,7 +116,8 @@ pub struct CrossingRecord {
 pub struct StayRecord {
     /// Whose it is.
     pub vehicle: VehicleId,
-    /// An index into the links of the model's network, or of [`Network::single`](crate::Network::single).
+    /// An index into the links of the model's network, or of
+    /// [`Network::single`](crate::Network::single).
     pub link: usize,
     /// The lane's rank. `None` is the verge, where a trip that ends in a manager's zones finishes
     /// out of everyone's way.

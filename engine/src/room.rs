@@ -6,12 +6,11 @@ use crate::{LaneId, Model, Network, VehicleClass};
 /// The length at a link's start in which a vehicle that has just left a plan could stop behind a
 /// standing one without having had to brake while on its plan.
 pub(crate) fn run_out(model: &Model, speed_limit: f64) -> f64 {
-    let longest = model.classes.iter().map(|class| class.length).fold(0.0, f64::max);
     let stopping = |class: &VehicleClass| {
         let speed = class.top_speed.min(speed_limit);
         class.min_gap + speed * (class.reaction_time + speed / (2.0 * class.braking))
     };
-    longest + model.coupling_ratio * model.classes.iter().map(stopping).fold(0.0, f64::max)
+    longest(model) + model.coupling_ratio * model.classes.iter().map(stopping).fold(0.0, f64::max)
 }
 
 /// The most length of lane that a vehicle takes up, in a stream at any speed up to `speed`.
@@ -37,6 +36,10 @@ impl Model {
         let Some(network) = &self.network else { return Ok(()) };
         let junction = &network.junctions[junction];
         for (&id, lane) in junction.inbound.iter().zip(junction.layout.lanes()) {
+            if lane.length() < self.coupling_ratio * longest(self) {
+                let name = &network.links[id.link].name;
+                return Err(format!("the zones on link `{name}` are shorter than a vehicle"));
+            }
             let has_room = self.has_room(network, id, lane.length(), "before the zones");
             has_room.or_else(|cause| if is_fed(network, id.link) { Err(cause) } else { Ok(()) })?;
         }
@@ -64,6 +67,10 @@ impl Model {
         }
         Err(format!("link `{}` has {left:.0} m {what}, and needs {needed:.0} m", link.name))
     }
+}
+
+fn longest(model: &Model) -> f64 {
+    model.classes.iter().map(|class| class.length).fold(0.0, f64::max)
 }
 
 fn is_fed(network: &Network, link: usize) -> bool {

@@ -1,5 +1,6 @@
 //! Noticing that a run has stopped making progress, and saying why.
 
+use crate::place::Stage;
 use crate::road::Road;
 
 /// A ring of links that has stood for this long, in s, is gridlock, even if the run ends first.
@@ -83,7 +84,8 @@ fn ring_since(road: &Road, since: f64) -> Option<String> {
     let next = |lane: usize| {
         let (_, car, _) = road.queue(lane).next()?;
         let onward = car.places.get(car.index_in(lane) + 1).map(|place| place.lane);
-        onward.or(car.errand.waits_on).filter(|_| car.motion.is_still() && car.motion.time <= since)
+        let awaited = onward.or(car.errand.waits_on).or_else(|| stuck_inside(road, lane));
+        awaited.filter(|_| car.motion.is_still() && car.motion.time <= since)
     };
     // Each lane remembers the walk that reached it, so a walk that meets itself has found a ring.
     let mut walks = vec![None; road.lanes.len()];
@@ -106,6 +108,13 @@ fn ring_since(road: &Road, since: f64) -> Option<String> {
         }
     }
     None
+}
+
+/// A lane of the same junction with a vehicle that has crossed, for which a policy may be waiting.
+fn stuck_inside(road: &Road, lane: usize) -> Option<usize> {
+    let (junction, _) = road.map.lanes[lane].stop_line?;
+    let mut lanes = road.map.junctions[junction].lanes.iter().copied();
+    lanes.find(|&lane| road.queue(lane).next().is_some_and(|(.., at)| at.stage == Stage::Cleared))
 }
 
 fn link_name(road: &Road, link: usize) -> String {

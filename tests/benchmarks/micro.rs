@@ -49,7 +49,8 @@ fn queue(bencher: Bencher, pending: u16) {
 fn controller(bencher: Bencher, name: &str) {
     let scenario = match name {
         "uncoupled" => {
-            "demand.rate = 200\npolicy = { kind = 'hd', freeze = 'prefix', scheduler = 'first-come' }"
+            "demand.rate = 200\npolicy = { kind = 'hd', freeze = 'prefix', scheduler = \
+             'first-come' }"
         }
         "following" => "demand = { kind = 'paper', duration = 600 }\npolicy.kind = 'signal'",
         "human-following" => "vehicle.preset = 'human'\npolicy.kind = 'signal'",
@@ -64,7 +65,8 @@ fn controller(bencher: Bencher, name: &str) {
         .bench_local_values(|run| run.run(&mut ()));
 }
 
-/// Orders a new random problem each time: bubbles of 1 to 5 vehicles, spread evenly over four lanes.
+/// Orders a new random problem each time: bubbles of 1 to 5 vehicles, spread evenly over four
+/// lanes.
 fn schedule(bencher: Bencher, bubbles: usize, mut scheduler: impl Scheduler) {
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
     let problem = || {

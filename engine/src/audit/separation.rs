@@ -90,8 +90,8 @@ impl Separation {
             .fold(ratio_at(0.0), |least, this| if this.0 < least.0 { this } else { least })
     }
 
-    /// The standstill distance plus the most that the gap shrinks if the leader brakes fully now and
-    /// the follower does so after its reaction time.
+    /// The standstill distance plus the most that the gap shrinks if the leader brakes fully now
+    /// and the follower does so after its reaction time.
     fn distance(&self, leader: &Motion, follower: &Motion) -> f64 {
         let harder_by = self.braking - self.leader_braking;
         let closing = follower.speed - leader.speed + self.leader_braking * self.reaction_time;

@@ -1,8 +1,9 @@
 //! The paper's safe-following controller, in constant-acceleration steps.
 //!
 //! The law holds the safety ratio at a value `σ*`, that is, the margin `gap − σ*·D` at zero. A step
-//! keeps that margin within a slack and brings it back to zero at its end. Its length comes from the
-//! margin's curvature, and it is checked in closed form to keep the ratio at 1 or more throughout.
+//! keeps that margin within a slack and brings it back to zero at its end. Its length comes from
+//! the margin's curvature, and it is checked in closed form to keep the ratio at 1 or more
+//! throughout.
 
 use super::Tuning;
 use super::spacing::Spacing;
@@ -63,7 +64,8 @@ impl<'a> Pair<'a> {
             gap: leader.position - follower.position,
             speed: follower.speed,
             leader_speed,
-            // Rounding can leave a leader at rest still braking; steps behind it would last no time.
+            // Rounding can leave a leader at rest still braking; steps behind it would last no
+            // time.
             leader_acceleration: if leader_speed > 0.0 {
                 leader.acceleration
             } else {

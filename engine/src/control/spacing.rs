@@ -22,8 +22,8 @@ impl Body {
     }
 }
 
-/// The safe distance for one vehicle behind another: `standstill + max(0, excess)`, where the excess
-/// is the follower's stopping distance less the leader's.
+/// The safe distance for one vehicle behind another: `standstill + max(0, excess)`, where the
+/// excess is the follower's stopping distance less the leader's.
 ///
 /// A follower that brakes harder than its leader can touch it on the way, although it would come to
 /// rest behind it. Crediting the leader with the follower's braking covers that case, and keeps the

@@ -34,8 +34,8 @@ impl Aim {
         let wanted = if cruise.shortfall.abs() <= tolerance::POSITION {
             0.0
         } else if cruise.shortfall.abs() <= tolerance::SPEED * cruise.time && cruise.time > 1.0 {
-            // Over a long wait, a speed change too small for the clock to time still matters. It may
-            // not pass the limit, or every step of braking would end there and be undone.
+            // Over a long wait, a speed change too small for the clock to time still matters. It
+            // may not pass the limit, or every step of braking would end there and be undone.
             if cruise.shortfall < 0.0 || flat_out > 0.0 {
                 state.speed = (state.speed + cruise.shortfall / cruise.time).greater(0.0);
             }

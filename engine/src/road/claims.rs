@@ -46,6 +46,7 @@ impl Road {
             return wait(Hold::Closed, f64::INFINITY);
         }
         self.check_turn(slot, Stage::Cleared)?;
+        self.check_leader_can_leave(car, hop)?;
         if let Some(rule) = hop.rule {
             let in_sight = hop.line - rule.sight;
             let state = car.motion.at(now);
@@ -65,6 +66,17 @@ impl Road {
         }
         if car.lets_in.is_some() || ahead.is_some_and(|place| place.stage < stage) {
             return Err(Wait::on(lane, Hold::Passing, f64::INFINITY));
+        }
+        Ok(())
+    }
+
+    /// A vehicle that stands with its tail in the junction holds up its lane, whichever way that
+    /// goes.
+    fn check_leader_can_leave(&self, car: &Car, hop: &Hop) -> Result<(), Wait> {
+        let ahead = car.last().ahead.map(|it| self.cars[it.slot].place_in(hop.lane));
+        let may_stand = ahead.is_some_and(|place| place.takes_room && place.movement.is_some());
+        if may_stand && !self.map.layout(hop.junction).meetings(hop.way.movement).is_empty() {
+            return Err(Wait::on(hop.lane, Hold::Blocked, f64::INFINITY));
         }
         Ok(())
     }
@@ -112,7 +124,8 @@ impl Road {
         let (junction, _) = self.map.lanes[lane].stop_line?;
         let rule = self.junctions[junction].rule(way.movement).filter(|rule| !rule.stops_first)?;
         let is_first = !self.queue(lane).any(|(.., place)| place.is_short_of(Stage::Cleared));
-        let is_open = is_first && !self.map.link_of(lane).is_managed;
+        let comes_round = car.places.iter().any(|place| Some(place.lane) == way.exit);
+        let is_open = is_first && !comes_round && !self.map.link_of(lane).is_managed;
         is_open.then(|| Hop {
             lane,
             junction,
@@ -130,7 +143,8 @@ impl Road {
     }
 
     /// Checks that all who claimed earlier, apart from those of `ignored` movements, have left the
-    /// zones that they share with this one. Two that both go by directives are their policy's affair.
+    /// zones that they share with this one. Two that both go by directives are their policy's
+    /// affair.
     fn check_zones(&self, hop: &Hop, ignored: MovementSet, now: f64) -> Result<(), Wait> {
         let (junction, state) = (&self.map.junctions[hop.junction], &self.junctions[hop.junction]);
         if state.rules.is_empty() {

@@ -184,7 +184,8 @@ impl Road {
     }
 }
 
-/// The least time to a point `beyond` a line that is `to_line` ahead, or behind if that is negative.
+/// The least time to a point `beyond` a line that is `to_line` ahead, or behind if that is
+/// negative.
 #[inline]
 fn least_time(limits: Limits, speed: f64, to_line: f64, beyond: f64) -> f64 {
     let speed = speed.greater(0.0).lesser(limits.top_speed);

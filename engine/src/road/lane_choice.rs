@@ -78,9 +78,8 @@ impl Road {
     /// to get onto, that is where it stops.
     pub fn change_from(&self, car: &Car, lane: usize) -> f64 {
         let stops_short = (self.tuning.coupling_ratio - 1.0) * car.body.length;
-        let place = car.last();
-        place.line
-            + self.map.lanes[lane].opens.lesser(place.gate - stops_short - tolerance::DECISION)
+        let resting_place = car.last().gate - stops_short - tolerance::DECISION;
+        car.last().line + self.map.lanes[lane].opens.lesser(resting_place)
     }
 
     /// Where in `lane` a vehicle can come in now, with `ratio` safe distances ahead and behind.

@@ -331,7 +331,8 @@ impl Road {
     }
 }
 
-/// When a car's front passes `position`, which it has yet to reach; at the earliest, just after now.
+/// When a car's front passes `position`, which it has yet to reach; at the earliest, just after
+/// now.
 #[inline]
 pub(crate) fn time_reaching(car: &Car, position: f64, now: f64) -> f64 {
     car.motion.time_passing(position).greater(now.next_up())

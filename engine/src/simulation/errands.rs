@@ -41,7 +41,7 @@ impl Simulation {
     pub(super) fn wait(&mut self, slot: Slot, wait: Wait) {
         let car = &mut self.road.cars[slot];
         (car.errand_due, car.has_errand) = (wait.until.lesser(car.errand_due), true);
-        car.errand.waits_on = wait.lane;
+        car.errand.waits_on = wait.lane.or(car.errand.waits_on);
         if let Some(lane) = wait.lane {
             self.road.watch(lane, Watcher::Car(slot));
         }
@@ -153,7 +153,8 @@ impl Simulation {
         self.road.wake_watchers(lane, now);
     }
 
-    /// Ends all that a vehicle was trying to do at its last place, and any help that it gave or got.
+    /// Ends all that a vehicle was trying to do at its last place, and any help that it gave or
+    /// got.
     pub(super) fn drop_errand(&mut self, slot: Slot) {
         self.dismiss_helper(slot);
         let (road, now) = (&mut self.road, self.now);

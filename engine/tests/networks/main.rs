@@ -37,6 +37,7 @@ fn random_policy(
     plans: bool,
 ) -> Box<dyn Policy> {
     let ruled = |rule, green| Box::new(Ruled { rule, green, axis: junction % 2 });
+    let is_roomy = model.network.iter().flat_map(|it| &it.links).all(|link| link.length > 20.0);
     let has_room = model.room_for_zones(junction).is_ok();
     match random.random_range(0..6) {
         _ if plans && has_room && random.random_bool(0.7) => {
@@ -44,7 +45,8 @@ fn random_policy(
         }
         0 => ruled(policies::courteous, None),
         1 | 2 => ruled(policies::two_way_stop, None),
-        3 => {
+        // It waits for those inside, so it locks if they have to wait across a short link.
+        3 if is_roomy => {
             Box::new(LaneByLane { needs_zones: has_room && random.random(), ..Default::default() })
         }
         _ => ruled(policies::signal, Some(pick(random, &[8.0, 30.0]))),
@@ -57,7 +59,8 @@ fn random_run(seed: u64) -> (Outcome, Records) {
         pick(random, &[&[300.0, 420.0][..], &[0.2, 4.0, 12.0, 60.0, 300.0], &[40.0, 120.0]]);
     let town = Town::new(random.random_range(1..=3), |_| {
         let length = pick(random, lengths);
-        let with_bay = [Some(0.4 * length), None]; let lanes = pick(random, &[&[None][..], &[None, None], &with_bay, &[None; 3]]);
+        let with_bay = [Some(0.4 * length), None];
+        let lanes = pick(random, &[&[None][..], &[None, None], &with_bay, &[None; 3]]);
         (length, pick(random, &[8.0, 14.0, 16.0]), lanes.to_vec())
     });
     let (count, is_human) = (random.random_range(1..=3), random.random());

@@ -23,7 +23,8 @@ struct HdOptions {
     max_new_bubbles: Option<usize>,
     /// The cap on bubbles scheduled together.
     max_bubbles: usize,
-    /// "published" is Algorithm 1 as printed; "prefix" also fixes the bubbles due before one that enters the exit zone.
+    /// "published" is Algorithm 1 as printed; "prefix" also fixes the bubbles due before one that
+    /// enters the exit zone.
     freeze: FreezeOption,
     /// Whether every tick clusters afresh all vehicles whose times may still change.
     recluster: bool,
@@ -115,8 +116,9 @@ fn refuse_late_arrivals(period: f64, context: &Context<'_>) -> Result<(), Option
         let latest = -lane.zones.exit - lane.speed_limit * unscheduled_for;
         if *nearest > latest {
             let cause = format!(
-                "a vehicle arrives on the {} branch at {nearest:.1} m, and could reach the exit zone before its first schedule; \
-                 with a period of {period} s it must arrive by {latest:.1} m",
+                "a vehicle arrives on the {} branch at {nearest:.1} m, and could reach the exit \
+                 zone before its first schedule; with a period of {period} s it must arrive by \
+                 {latest:.1} m",
                 lane.branch.name()
             );
             return Err(OptionError::new("period", cause));

@@ -11,7 +11,8 @@ const TIE: f64 = 1e-7;
 pub struct KMeans {
     /// Running sums of the positions and of their squares.
     sums: Vec<(f64, f64)>,
-    /// For each number of clusters and of vehicles: the least cost, and where its last cluster starts.
+    /// For each number of clusters and of vehicles: the least cost, and where its last cluster
+    /// starts.
     table: Vec<(f64, usize)>,
 }
 

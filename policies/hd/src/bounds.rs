@@ -19,6 +19,9 @@ pub(crate) struct LaneBounds {
     pub longest_headway: f64,
     /// The exit zone in which any vehicle can stop and then regain the nominal speed.
     pub exit_zone_needed: f64,
+    /// In a network, the time after a bubble in which its last vehicle gets out of the way of
+    /// another lane's that is bound for the same link.
+    pub merge_time: f64,
 }
 
 impl LaneBounds {
@@ -68,18 +71,52 @@ impl LaneBounds {
             limits,
             nominal_speed,
             nominal_distance,
-            // Such a follower keeps the nominal speed only if it is on time, so it gets the full bound.
+            // Such a follower keeps the nominal speed only if it is on time, so it gets the full
+            // bound.
             nominal_headway: if deficit > 0.0 { longest_headway } else { lag_past_line(1.0) },
             longest_headway,
             exit_zone_needed: entry_speed.powi(2) / (2.0 * braking)
                 + nominal_speed.powi(2) / (2.0 * acceleration),
+            merge_time: 0.0,
         }
+    }
+
+    /// Sets each lane's `merge_time`.
+    pub fn allow_for_merges(lanes: &mut [LaneBounds], model: &Model) {
+        let movements = model.layout.movements();
+        for first in movements.iter().filter(|movement| movement.exit.is_some()) {
+            for next in movements.iter().filter(|it| it.exit == first.exit && it.lane != first.lane)
+            {
+                let time = lanes[first.lane].time_to_lead(&lanes[next.lane], next.length, model);
+                lanes[first.lane].merge_time = lanes[first.lane].merge_time.max(time);
+            }
+        }
+    }
+
+    /// How long after its exit one of this lane's vehicles is a safe leader, at the nominal speed
+    /// of
+    /// `next`, for one of that lane's at the start of a path of `length`.
+    fn time_to_lead(&self, next: &LaneBounds, length: f64, model: &Model) -> f64 {
+        let (speed, acceleration) = (next.nominal_speed, self.limits.acceleration);
+        let gain = (speed - self.nominal_speed).max(0.0);
+        let speeding_up = gain / acceleration;
+        let covered = (speed - 0.5 * gain) * speeding_up;
+        let pairs =
+            model.classes.iter().flat_map(|it| model.classes.iter().map(move |class| (it, class)));
+        let time = |(leader, class): (&VehicleClass, &VehicleClass)| {
+            let needed = model.coupling_ratio
+                * class.safe_distance(next.limits.crossing_speed, leader, speed);
+            let deficit =
+                next.limits.top_speed - class.closed_up_speed(leader, next.limits.top_speed);
+            ((needed - length - leader.length - covered) / speed).max(0.0) + deficit / acceleration
+        };
+        speeding_up + pairs.map(time).fold(0.0, f64::max)
     }
 
     /// The window for a bubble of `size` vehicles, none of which exits beyond `exit_position`.
     pub fn occupancy(&self, size: usize, exit_position: f64) -> f64 {
         size.saturating_sub(1) as f64 * self.longest_headway
-            + (exit_position / self.nominal_speed).max(self.longest_headway)
+            + (exit_position / self.nominal_speed + self.merge_time).max(self.longest_headway)
     }
 }
 

@@ -78,8 +78,8 @@ impl Config {
             let bounds = LaneBounds::new(model, index, nominal_speed);
             if lane.zones.exit < bounds.exit_zone_needed {
                 let cause = format!(
-                    "the {branch} branch's exit zone is too short: it is {:.2} m, and stopping from the speed limit and then \
-                     regaining the nominal speed takes {:.2} m",
+                    "the {branch} branch's exit zone is too short: it is {:.2} m, and stopping \
+                     from the speed limit and then regaining the nominal speed takes {:.2} m",
                     lane.zones.exit, bounds.exit_zone_needed
                 );
                 return Err(OptionError::new("/intersection.exit_zone", cause));
@@ -87,15 +87,17 @@ impl Config {
             let longest = lane.zones.staging / lane.speed_limit;
             if self.period >= longest {
                 let cause = format!(
-                    "the period T_cs, {} s, is too long: it must be under the {longest:.2} s in which a vehicle can cross \
-                     the {branch} branch's staging zone",
+                    "the period T_cs, {} s, is too long: it must be under the {longest:.2} s in \
+                     which a vehicle can cross the {branch} branch's staging zone",
                     self.period
                 );
                 return Err(OptionError::new("period", cause));
             }
             Ok(bounds)
         };
-        (0..lanes.len()).map(check).collect()
+        let mut bounds = (0..lanes.len()).map(check).collect::<Result<Vec<_>, _>>()?;
+        LaneBounds::allow_for_merges(&mut bounds, model);
+        Ok(bounds)
     }
 
     /// The cap on new bubbles in a lane, if the caps, the clusterer and the scheduler agree.
@@ -120,8 +122,9 @@ impl Config {
         OptionError::check_range("max_new_bubbles", cap as f64, 1.0..=1000.0)?;
         if cap < needed {
             let cause = format!(
-                "the clusterer cannot keep to a cap of {cap}: a lane can hold {vehicles} new vehicles, which it would make \
-                 into {needed} bubbles; raise max_new_bubbles or leave it out"
+                "the clusterer cannot keep to a cap of {cap}: a lane can hold {vehicles} new \
+                 vehicles, which it would make into {needed} bubbles; raise max_new_bubbles or \
+                 leave it out"
             );
             return Err(OptionError::new("max_new_bubbles", cause));
         }
@@ -131,8 +134,8 @@ impl Config {
             .count();
         if self.max_bubbles < branches * cap {
             let cause = format!(
-                "the caps contradict each other: {branches} branches may each make {cap} new bubbles (max_new_bubbles), \
-                 but only {} may be scheduled (max_bubbles)",
+                "the caps contradict each other: {branches} branches may each make {cap} new \
+                 bubbles (max_new_bubbles), but only {} may be scheduled (max_bubbles)",
                 self.max_bubbles
             );
             return Err(OptionError::new(

@@ -23,9 +23,11 @@ struct Bubble {
 
 struct Lane {
     bounds: LaneBounds,
-    /// The lanes, one bit each, whose bubbles cannot cross together with this one's. Includes itself.
+    /// The lanes, one bit each, whose bubbles cannot cross together with this one's. Includes
+    /// itself.
     conflicts: u128,
-    /// The time to the line from rest at the start. Behind a longer backlog, no earliest time matters.
+    /// The time to the line from rest at the start. Behind a longer backlog, no earliest time
+    /// matters.
     longest_trip: f64,
     unclustered: Vec<Handle>,
     /// `τ^min`: when the bubbles that are no longer listed will be out of this lane's way.

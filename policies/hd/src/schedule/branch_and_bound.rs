@@ -116,8 +116,8 @@ impl Scheduler for BranchAndBound {
             return Ok(());
         }
         Err(format!(
-            "{bubbles} bubbles on {lanes} lanes have about 10^{digits:.0} orders, too many for branch-and-bound; \
-             use fewer, or the `dynamic-program` scheduler"
+            "{bubbles} bubbles on {lanes} lanes have about 10^{digits:.0} orders, too many for \
+             branch-and-bound; use fewer, or the `dynamic-program` scheduler"
         ))
     }
 }

@@ -107,7 +107,8 @@ impl DynamicProgram {
         }
     }
 
-    /// Adds a label to those from `first` on, unless one of them beats it, and drops those it beats.
+    /// Adds a label to those from `first` on, unless one of them beats it, and drops those it
+    /// beats.
     #[inline(always)]
     fn offer(&mut self, first: usize, label: Label, row: &[f64]) {
         let width = row.len();
@@ -173,8 +174,8 @@ impl Scheduler for DynamicProgram {
             return Ok(());
         }
         Err(format!(
-            "{bubbles} bubbles on {lanes} lanes have {states:.1e} states, too many for the dynamic program; \
-             use fewer, or the `first-come` scheduler"
+            "{bubbles} bubbles on {lanes} lanes have {states:.1e} states, too many for the \
+             dynamic program; use fewer, or the `first-come` scheduler"
         ))
     }
 }

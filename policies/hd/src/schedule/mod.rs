@@ -60,7 +60,8 @@ impl Scheduler for FirstCome {
     }
 }
 
-/// The lengths of the queues when `bubbles` are spread evenly over `lanes`, which is the worst case.
+/// The lengths of the queues when `bubbles` are spread evenly over `lanes`, which is the worst
+/// case.
 fn even_queues(lanes: usize, bubbles: usize) -> impl Iterator<Item = usize> {
     (0..lanes).map(move |lane| (bubbles + lane) / lanes)
 }
