@@ -13,6 +13,8 @@ use crate::{Directive, Mode, Model, Plan, Rule, SegmentRecord, tolerance};
 #[derive(Clone)]
 pub(crate) struct Planned {
     pub plan: Plan,
+    /// The lane whose policy gave it.
+    lane: usize,
     pub cursor: usize,
     pub exit_time: f64,
 }
@@ -189,19 +191,20 @@ impl Car {
             }
             let exit_time = plan.time_at(place.line + place.exit_position).unwrap_or(f64::INFINITY);
             (place.order.is_given, place.order.is_timed) = (true, true);
-            self.planned = Some(Planned { plan, cursor: 0, exit_time });
+            self.planned = Some(Planned { plan, lane, cursor: 0, exit_time });
         } else {
             place.obey(&directive, &state)?;
-            self.drop_plan();
+            self.drop_plan(lane);
             self.steer();
         }
         Ok(())
     }
 
-    /// Says whether it had one.
+    /// Says whether it had one from the policy of `lane`.
     #[inline]
-    pub fn drop_plan(&mut self) -> bool {
-        self.planned.take().inspect(|_| self.driver.forget_leader()).is_some()
+    pub fn drop_plan(&mut self, lane: usize) -> bool {
+        let dropped = self.planned.take_if(|planned| planned.lane == lane);
+        dropped.inspect(|_| self.driver.forget_leader()).is_some()
     }
 
     /// Chooses the motion from `state`, which is the car's own at this instant.

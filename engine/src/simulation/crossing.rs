@@ -129,7 +129,7 @@ impl Simulation {
         }
         self.leave_junction(slot, sink);
         let car = &mut self.road.cars[slot];
-        if car.drop_plan() | car.steer() {
+        if car.drop_plan(lane) | car.steer() {
             self.road.rouse(slot, self.now);
         }
         // Its due time may have been known only to the lane that it has left.

@@ -110,7 +110,8 @@ impl Simulation {
             }
             return;
         }
-        if let (Some(planned), Some(hop)) = (&car.planned, self.road.hop(car))
+        if let (Some(planned), Some(hop)) =
+            (car.planned.as_ref().filter(|_| place.order.is_timed), self.road.hop(car))
             && let Some(exit) = hop.way.exit
         {
             let plan = planned.plan.clone().shifted(-self.road.line_after(&hop));

@@ -90,7 +90,6 @@ fn random_towns_are_safe_and_drain_unless_they_lock() {
         match records.violations.first() {
             None => assert_eq!((outcome.exited, records.vehicles.len()), (150, 150), "seed {seed}"),
             Some(found) if found.detail.contains("gridlock") => {
-                println!("seed {seed}: {found}");
                 locked += 1;
             }
             Some(found) => {

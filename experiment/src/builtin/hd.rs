@@ -141,7 +141,8 @@ no_options! {
     LloydOptions: "Lloyd's iteration, which finds a local minimum.",
     SingleOptions: "One vehicle a bubble.",
     BranchAndBoundOptions: "The paper's exact search; up to 12 bubbles on four lanes.",
-    DynamicProgramOptions: "The same optimum by dynamic programming; up to 80 bubbles on four lanes.",
+    DynamicProgramOptions: "The same optimum by dynamic programming; up to 80 bubbles on four \
+                            lanes.",
     FirstComeOptions: "Bubbles cross in the order their lead vehicles arrived.",
     LinearOptions: "The top speed less the mean speed.",
 }
