@@ -31,7 +31,7 @@ impl Shard {
     }
 }
 
-/// The runs of a shard, under some of the policies, that a folder still lacks.
+/// The runs of a shard, under the policies chosen, that a folder still lacks.
 pub(crate) struct Job<'a> {
     experiment: &'a Experiment<'a>,
     store: &'a Store,
@@ -49,12 +49,11 @@ impl<'a> Job<'a> {
         experiment: &'a Experiment<'a>,
         store: &'a Store,
         shard: Shard,
-        policies: &[usize],
         stop: Arc<AtomicBool>,
     ) -> Self {
         let finished = store.finished();
         let is_chosen =
-            |run| store.manifest().key(run).is_some_and(|key| policies.contains(&key.policy));
+            |run| store.manifest().key(run).is_some_and(|key| experiment.includes(key.policy));
         let runs = (0..store.manifest().total_runs()).filter(|run| {
             shard.has(*run) && is_chosen(*run) && finished.binary_search(run).is_err()
         });
@@ -113,7 +112,7 @@ impl<'a> Job<'a> {
         number: u64,
         writer: &mut Writer,
     ) -> Result<(), RunError> {
-        let mut sink = writer.begin(number, &point.model);
+        let mut sink = writer.begin(number, &point.model).naming(point.trip_names());
         let mut counted = 0;
         while (0..EVENTS_PER_LOOK).all(|_| simulation.step(&mut sink).is_some()) {
             if self.stop.load(Relaxed) || sink.has_failed() {

@@ -155,7 +155,7 @@ fn some_policies_can_be_run_first_and_the_rest_later() {
         "replications = 2\ndemand.duration = 120\n\
          policy = [{ kind = 'signal' }, { kind = 'fcfs' }, { kind = 'actuated' }]",
     );
-    assert!(desk.expect(2, "run s.toml --out r --policy hd").err.contains("\"fcfs\""));
+    assert!(desk.expect(2, "run s.toml --out r --policy fcf").err.contains("`fcfs`"));
     let said = desk.ok("run s.toml --out r --policy fcfs --policy actuated");
     assert!(said.contains("the baseline, signal, has no finished run"), "{said}");
     assert_eq!(desk.rows("r", "runs").len(), 4);

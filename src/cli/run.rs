@@ -58,7 +58,8 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<(), Fail
     const MOST_THREADS: NonZeroUsize = NonZeroUsize::new(1024).unwrap();
     let started = Instant::now();
     let experiment = arguments.scenario.load(registry)?;
-    let policies = chosen_policies(&arguments.policy, experiment.scenario().policies())?;
+    let experiment = (experiment.only(&arguments.policy))
+        .map_err(|cause| Failure::Input(format!("--policy: {cause}")))?;
     let prepared = Prepared::new(&experiment, warner())?;
     let dir = (arguments.out.clone())
         .unwrap_or_else(|| default_dir(&arguments.scenario.scenario, &prepared));
@@ -68,7 +69,7 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<(), Fail
     let store = prepared.create(&dir, options)?;
 
     let stop = stop_on_signal();
-    let job = Job::new(&experiment, &store, arguments.shard, &policies, stop.clone());
+    let job = Job::new(&experiment, &store, arguments.shard, stop.clone());
     let threads = arguments
         .jobs
         .unwrap_or_else(|| std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN));
@@ -94,16 +95,6 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<(), Fail
         ),
     });
     summary::print_summary(&store, None, Format::Table)
-}
-
-/// The indices of the policies named, or of all if none is.
-fn chosen_policies(named: &[String], all: &[String]) -> Result<Vec<usize>, Failure> {
-    if let Some(unknown) = named.iter().find(|name| !all.contains(name)) {
-        return Err(Failure::Input(format!(
-            "--policy: no policy is named {unknown:?}; the scenario has {all:?}"
-        )));
-    }
-    Ok((0..all.len()).filter(|&index| named.is_empty() || named.contains(&all[index])).collect())
 }
 
 /// `results/NAME`. Every import is a `scenario.toml`, so one in another folder takes that folder's

@@ -1,6 +1,7 @@
 """Gives SUMO and junctura the same signal, drivers and arrivals, and compares stops and waiting.
 
-Prints a Markdown table, and exits with 1 if a mean differs by more than docs/results.md states.
+Prints a Markdown table, and exits with 1 if a mean for automated vehicles differs by more than
+TOLERANCE. The rows for human drivers are there to show the gap that docs/results.md describes.
 """
 
 import argparse
@@ -16,7 +17,7 @@ import sumo_peer
 import validate_sumo
 from validate_sumo import HUMAN, PAPER, RATIO, SIGNAL, STEP, Arrivals, Driver
 
-TOLERANCE = 0.05
+TOLERANCE = 0.03
 
 # The mean number of stops, and the mean waiting time.
 Measures = tuple[float, float]
@@ -80,7 +81,8 @@ def main() -> None:
             pairs = list(zip(ours, sumo_measures(driver, arrivals, tau), strict=True))
             cells = [f"{own:.2f} | {peer:.2f} ({own / peer - 1:+.1%})" for own, peer in pairs]
             print(f"| {name} | {rate} | {' | '.join(cells)} |", flush=True)
-            worst = max(worst, *(abs(own / peer - 1) for own, peer in pairs))
+            if driver == PAPER:
+                worst = max(worst, *(abs(own / peer - 1) for own, peer in pairs))
     if worst > TOLERANCE:
         sys.exit(f"stops or waiting differ by {worst:.1%}")
 

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use junctura_engine::{
     CrossingRecord, Model, MovementSet, Network, Note, Outcome, SegmentRecord, Sink, StayRecord,
-    Turn, VehicleId, VehicleRecord, Violation,
+    Turn, VehicleRecord, Violation,
 };
 use serde_json::Value;
 
@@ -28,7 +28,7 @@ pub struct RunSink<'a> {
     /// For each junction, the names of the sets of movements that its lights have shown, since a
     /// signal repeats a few.
     light_names: Vec<Vec<(MovementSet, String)>>,
-    vehicle_name: Option<&'a dyn Fn(VehicleId) -> Option<&'a str>>,
+    vehicle_names: &'a [String],
 }
 
 impl<'a> RunSink<'a> {
@@ -44,15 +44,15 @@ impl<'a> RunSink<'a> {
             statistics: RunStatistics::new(warmup, model),
             stays_on: has_stays.then(|| network_of(model)),
             light_names: vec![Vec::new(); model.junctions()],
-            vehicle_name: None,
+            vehicle_names: &[],
             writer,
         }
     }
 
-    /// Stores the names that the demand's source gives its vehicles.
+    /// Stores the names that the demand's source gives its vehicles, by their numbers.
     #[must_use]
-    pub fn naming(self, name: &'a dyn Fn(VehicleId) -> Option<&'a str>) -> Self {
-        RunSink { vehicle_name: Some(name), ..self }
+    pub fn naming(self, vehicle_names: &'a [String]) -> Self {
+        RunSink { vehicle_names, ..self }
     }
 
     /// Whether a write has failed, so that going on is useless. [`RunSink::finish`] or
@@ -147,7 +147,7 @@ impl Sink for RunSink<'_> {
                 .float(record.speed_factor)
                 .float(record.reaction_time)
                 .float(record.gap_factor)
-                .optional_text(self.vehicle_name.and_then(|name| name(record.vehicle)));
+                .optional_text(self.vehicle_names.get(record.vehicle as usize).map(String::as_str));
         });
     }
 
