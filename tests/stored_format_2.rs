@@ -1,7 +1,8 @@
 //! Results stored in format 2 must open, whole, in every later release.
 //!
-//! `tests/stored/format-2/results` was written when the format was introduced, and each CSV beside
-//! it by `export`. Never write them again. A later release may add columns, and change none.
+//! `tests/stored/format-2/results` and `format-2-network/results` were written when the format was
+//! introduced, and each CSV beside them by `export`.
+//! Never write them again. A later release may add columns, and change none.
 
 mod common;
 
@@ -22,17 +23,31 @@ fn desk() -> Desk {
     desk
 }
 
-#[test]
-fn every_table_has_the_rows_that_were_stored() {
-    let desk = desk();
-    for table in ["runs", "vehicles", "segments", "bubbles", "schedules", "phases", "violations"] {
-        let expected = std::fs::read_to_string(stored().join(format!("{table}.csv"))).unwrap();
+fn assert_rows(desk: &Desk, stored: &Path, tables: &[&str]) {
+    for table in tables {
+        let expected = std::fs::read_to_string(stored.join(format!("{table}.csv"))).unwrap();
         assert!(expected.lines().count() > 1, "the fixture has rows in {table}");
         let exported = desk.ok(&format!("export r --table {table}"));
         for column in expected.lines().next().unwrap().split(',') {
             assert_eq!(csv_column(&exported, column), csv_column(&expected, column), "{column}");
         }
     }
+}
+
+#[test]
+fn every_table_has_the_rows_that_were_stored() {
+    let tables = ["runs", "vehicles", "segments", "bubbles", "schedules", "phases", "violations"];
+    assert_rows(&desk(), &stored(), &tables);
+}
+
+#[test]
+fn a_network_has_the_rows_that_were_stored() {
+    let (desk, stored) = (Desk::with_scenario(""), stored().with_file_name("format-2-network"));
+    copy_folder(&stored.join("results"), &desk.path("r"));
+    assert_rows(&desk, &stored, &["runs", "vehicles", "crossings", "stays", "phases"]);
+    assert!(desk.ok("audit r").contains("no finding"));
+    assert!(desk.ok("summary r --by junction").contains("A2"));
+    assert!(desk.ok("export r --format fcd").contains("<vehicle "));
 }
 
 #[test]

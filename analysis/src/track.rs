@@ -6,9 +6,8 @@ use std::ops::RangeInclusive;
 use junctura_engine::{Model, SegmentRecord, Sink, StayRecord, VehicleId, VehicleRecord};
 
 use crate::error::{Result, StoreError};
-use crate::parquet::Column;
 use crate::store::Scan;
-use crate::{Store, Table};
+use crate::{Stay, Store, Table};
 
 /// Rebuilds stored runs from the stored scenario, which this crate cannot read. Its errors are
 /// shown to users.
@@ -42,41 +41,6 @@ impl Segment {
     }
 }
 
-/// A vehicle's time in one lane. Its fields are those of its [`StayRecord`].
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-#[allow(missing_docs)]
-pub struct Stay {
-    pub link: usize,
-    pub rank: Option<usize>,
-    pub line: f64,
-    pub start_time: f64,
-    pub end_time: f64,
-    pub movement: Option<usize>,
-    pub by_rule: bool,
-}
-
-impl Stay {
-    pub(crate) fn of(record: &StayRecord) -> Self {
-        let StayRecord { link, rank, line, start_time, end_time, movement, by_rule, .. } = *record;
-        Stay { link, rank, line, start_time, end_time, movement, by_rule }
-    }
-
-    /// A whole row of the stays table, as its vehicle and its stay. A null where there must be a
-    /// value becomes one that fits no model.
-    pub(crate) fn read(columns: &[Column], row: usize) -> Option<(VehicleId, Self)> {
-        let [_, vehicle, _, link, rank, line, start, end, path, by_rule] = columns else {
-            return None;
-        };
-        let [line, start_time, end_time] =
-            [line, start, end].map(|column| column.float(row).unwrap_or(f64::NAN));
-        let (link, rank) = (link.index(row).unwrap_or(usize::MAX), rank.index(row));
-        let (movement, by_rule) = (path.index(row), by_rule.is_set(row));
-        let stay = Stay { link, rank, line, start_time, end_time, movement, by_rule };
-        Some((vehicle.count(row)?, stay))
-    }
-}
-
 /// A vehicle that entered. Its fields are those of its [`VehicleRecord`], but in a network its
 /// `movement` is 0, and its stays have its way.
 #[derive(Clone, Debug, PartialEq)]
@@ -93,8 +57,10 @@ pub struct Track {
     pub cost: Option<f64>,
     /// Those that touch the window asked for, in order. There is at least one.
     pub segments: Vec<Segment>,
-    /// All its stays, in the order they began; none if it cannot change lanes.
+    /// Its stays in the lanes that it took, in order; none if it cannot change lanes.
     pub stays: Vec<Stay>,
+    /// Those that it gave up before it reached their lanes.
+    pub(crate) withdrawn: Vec<Stay>,
     /// What the demand's source calls it, if anything.
     pub name: Option<String>,
     pub speed_factor: f64,
@@ -300,6 +266,7 @@ impl Assembly<'_> {
             cost: cost.float(row),
             segments: Vec::new(),
             stays: Vec::new(),
+            withdrawn: Vec::new(),
             name: added.first().map(|name| name.text(row).to_owned()).filter(|it| !it.is_empty()),
             speed_factor: added.get(1).and_then(|factor| factor.float(row)).unwrap_or(1.0),
         }))
@@ -313,7 +280,8 @@ impl Assembly<'_> {
             return Ok(());
         }
         stays.sort_by(|a, b| a.start_time.total_cmp(&b.start_time).then(a.line.total_cmp(&b.line)));
-        (self.visit)(Track { segments, stays, ..trip }, horizon)
+        let (withdrawn, stays) = stays.iter().partition(|stay| stay.is_withdrawn(&stays));
+        (self.visit)(Track { segments, stays, withdrawn, ..trip }, horizon)
     }
 
     fn exit(&mut self, vehicle: VehicleId, time: f64) -> Result<()> {

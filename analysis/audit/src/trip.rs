@@ -109,6 +109,7 @@ fn trip<'a>(
     let class = &model.classes[class_index];
     let segments = run.segments.get(&row.vehicle).map_or(&[][..], Vec::as_slice);
     let mut stays = run.stays.get(&row.vehicle).cloned().unwrap_or_default();
+    stays.retain(|stay| !is_withdrawn(roads, stay, segments));
     if roads.is_single {
         let only = only_stay(roads, row, segments).ok_or(unknown)?;
         stays.extend(stays.is_empty().then_some(only));
@@ -126,6 +127,14 @@ fn trip<'a>(
         reaction_time: row.reaction_time.unwrap_or(class.reaction_time),
         legs: legs
             .ok_or((Rule::Route, "it takes a link or a movement that its lane does not have"))?,
+    })
+}
+
+/// Whether a vehicle gave up its place in a lane before it got there, as when a light changes.
+fn is_withdrawn(roads: &Roads<'_>, stay: &Stay, segments: &[Segment]) -> bool {
+    let ended = segments.partition_point(|segment| segment.end_time <= stay.end_time);
+    segments.get(ended).zip(roads.network.links.get(stay.link)).is_some_and(|(segment, link)| {
+        segment.position_at(stay.end_time) < stay.line - link.length - slack::POSITION
     })
 }
 

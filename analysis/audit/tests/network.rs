@@ -154,7 +154,7 @@ fn a_follower_from_another_link_keeps_its_own_drivers_distance_across_a_short_li
             let mut run = pair(SOUTH, share * later);
             run.vehicles[follower].reaction_time = Some(1.0);
             // In a lane of its own beyond, it follows only within the two junctions.
-            change_lane(&mut run, 0, 1, 16.3);
+            change_lane(&mut run, 0, 1, 17.3);
             broken(&run)
         };
         assert_eq!((with_gap(1.0), with_gap(0.999)), (vec![], vec![Rule::Distance]));
@@ -214,6 +214,13 @@ fn a_vehicle_that_skips_a_link_or_is_in_no_lane_breaks_its_route() {
     for (index, fault) in faults.into_iter().enumerate() {
         assert!(broken_after(|run| fault(stays(run))).contains(&Rule::Route), "{index}");
     }
+}
+
+#[test]
+fn a_place_that_is_given_up_before_it_is_reached_does_not_count() {
+    let withdrawn = |end| broken_after(|run| stays(run).push(stay(SHORT, 12.0, [8.0, end], None)));
+    assert_eq!(withdrawn(9.0), []);
+    assert!(withdrawn(16.1).contains(&Rule::Route));
 }
 
 #[test]

@@ -59,7 +59,7 @@ impl Store {
         let network = network_of(&model);
         let index = |index: Option<usize>| index.map_or(Cell::Null, |it| Cell::Int(it as i64));
         self.try_tracks(run, 0.0..=f64::INFINITY, resimulator, &mut |track, _| {
-            track.stays.iter().try_for_each(|stay| {
+            track.stays.iter().chain(&track.withdrawn).try_for_each(|stay| {
                 let keys = [run, track.vehicle].map(|key| Cell::Int(key as i64));
                 let name = Cell::Text(&network.links[stay.link].name);
                 let lane = [name, index(Some(stay.link)), index(stay.rank)];
