@@ -27,7 +27,8 @@ fn with_file(kind: &str, text: &str, rest: &str) -> Records {
 
 #[test]
 fn policies_share_arrivals_and_replications_and_seeds_do_not() {
-    let mixed = "class = { a = {}, b.length = 6 }\ndemand = { duration = 300, turns = { left = 1, through = 2 } }";
+    let mixed = "class = { a = {}, b.length = 6 }\n\
+                 demand = { duration = 300, turns = { left = 1, through = 2 } }";
     let runs = run_all(&format!(
         "replications = 2\n{mixed}\npolicy = [{{ kind = 'signal' }}, {{ kind = 'platoon' }}]"
     ));
@@ -52,8 +53,10 @@ fn one_branchs_rate_changes_no_other_branchs_draws() {
 #[test]
 fn poisson_keeps_its_rates_turns_mix_and_steps() {
     let records = run(
-        "class = { car.share = 3, van.share = 1 }\n[demand]\nrate = [100, 0, 200, 0]\nduration = '40 h'\n\
-         turns = { left = 1, through = 4 }\nsteps = [{ time = '20 h', rate = 50, turns = { right = 1 } }]",
+        "class = { car.share = 3, van.share = 1 }\n[demand]\nrate = [100, 0, 200, 0]\n\
+         duration = '40 h'\n\
+         turns = { left = 1, through = 4 }\n\
+         steps = [{ time = '20 h', rate = 50, turns = { right = 1 } }]",
         FCFS,
     );
     let early = |vehicle: &VehicleRecord| vehicle.arrival_time < 72_000.0;
@@ -93,7 +96,8 @@ fn counts_are_exact_and_spread_over_their_intervals() {
 #[test]
 fn even_flows_start_at_their_beginning_and_leave_out_their_end() {
     let records = run(
-        "demand = { kind = 'flows', flow = [{ branch = 'west', begin = 5, end = 35, rate = 360, spacing = 'even' }] }",
+        "demand = { kind = 'flows', flow = [{ branch = 'west', begin = 5, end = 35, rate = 360, \
+         spacing = 'even' }] }",
         FCFS,
     );
     assert_eq!(

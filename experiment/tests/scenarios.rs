@@ -43,7 +43,7 @@ fn a_bad_scenario_is_refused_with_its_line_and_cause() {
         ("policy = [{ kind = 'hd', freez = 'prefix' }]", "did you mean `freeze`"),
         ("policy = [{ kind = 'hd', freeze = 'prefx' }]", "did you mean `prefix`"),
         ("policy = [{ knd = 'signal' }]", "did you mean `kind`"),
-        ("policy = [{ kind = 'hd', clusterer = 'kmeans' }]", "did you mean `k-means`"),
+        ("policy = [{ kind = 'hd', clusterer = 'k-mean' }]", "did you mean `k-means`"),
         ("policy = [{ kind = 'hd', clusterer = { kind = 'gap', gp = 1 } }]", "did you mean `gap`"),
         ("policy = [{ kind = 'signal', phases = ['nort'] }]", "did you mean `north`"),
         ("baseline = 'sginal'", "did you mean `signal`"),
@@ -115,7 +115,8 @@ fn a_bad_scenario_is_refused_with_its_line_and_cause() {
 
 #[test]
 fn an_error_points_at_the_right_policy_or_override() {
-    let scenario = "[[policy]]\nkind = 'signal'\ngreen = 5\n[[policy]]\nkind = 'signal'\nname = 'b'\ngreen = 0";
+    let scenario = "[[policy]]\nkind = 'signal'\ngreen = 5\n\
+                    [[policy]]\nkind = 'signal'\nname = 'b'\ngreen = 0";
     assert!(refusal(scenario, &[]).starts_with("scenario, line 7: `policy.b.green`"));
     assert!(refusal(scenario, &["policy.b.green=-1"]).starts_with("--set policy.b.green=-1: "));
     assert!(
@@ -132,7 +133,8 @@ fn an_error_points_at_the_right_policy_or_override() {
 
 #[test]
 fn sweeps_and_overrides_reach_any_key() {
-    let text = "[[policy]]\nkind = 'signal'\n[sweep]\n'policy.signal.green' = [5, '1 min']\nvehicle.length = [3, 4, 5]";
+    let text = "[[policy]]\nkind = 'signal'\n[sweep]\n'policy.signal.green' = [5, '1 min']\n\
+                vehicle.length = [3, 4, 5]";
     let scenario =
         Scenario::parse(text, &["intersection.speed_limit=36 km/h", "sweep.seed=[7]"]).unwrap();
     let point = scenario.point(4).unwrap();
@@ -182,7 +184,8 @@ fn conflicts_follow_the_geometry_on_either_side_of_the_road() {
 #[test]
 fn a_three_leg_stem_turns_left_and_right() {
     let layout = layout(
-        "intersection.legs = ['east', 'south', 'west']\nbranch.south.left = { length = 20, speed_limit = 7 }",
+        "intersection.legs = ['east', 'south', 'west']\n\
+         branch.south.left = { length = 20, speed_limit = 7 }",
     );
     let names: Vec<String> =
         (0..layout.movements().len()).map(|movement| layout.movement_name(movement)).collect();

@@ -6,10 +6,12 @@
 //! conformance::check(&Registry::builtin(), r#"kind = "fcfs""#).unwrap();
 //! ```
 
+mod network;
 mod random;
 
 use junctura_engine::{Outcome, Violation};
 use junctura_scenarios::{Scenario, ScenarioError};
+pub use network::random_network;
 pub use random::random_scenario;
 
 use crate::{Experiment, Registry, Run};
@@ -22,7 +24,8 @@ const REQUIRED: [&str; 6] = [
     "demand = { rate = [3000, 100, 100, 100], duration = 240 }",
     "demand = { rate = [0, 0, 600, 0], duration = 120, speed = 3 }",
     "demand = { kind = 'flows', flow = [{ branch = 1, count = 9, end = 1, spacing = 'even' }, \
-     { branch = 2, count = 9, end = 1, spacing = 'even' }, { branch = 4, count = 1, begin = 3e4, end = 30001 }] }",
+     { branch = 2, count = 9, end = 1, spacing = 'even' }, \
+     { branch = 4, count = 1, begin = 3e4, end = 30001 }] }",
 ];
 
 /// A policy may refuse these, and the random ones, as it may refuse any model it cannot serve.

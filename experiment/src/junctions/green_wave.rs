@@ -1,8 +1,8 @@
 //! `offset = "green-wave"`: offsets at which those who leave one green meet the next.
 //!
 //! Each signal is run on an empty road to learn its timing, so any kind with an `offset` will do.
-//! Neighbours are then joined in a tree, busiest first, and each pair gets the difference of offsets
-//! at which its through traffic, both ways, waits least.
+//! Neighbours are then joined in a tree, busiest first, and each pair gets the difference of
+//! offsets at which its through traffic, both ways, waits least.
 
 use std::collections::BTreeMap;
 

@@ -1,8 +1,8 @@
 //! Assigning routes by the method of successive averages.
 //!
-//! Each run measures the time lost on every step. After run `n`, one vehicle in `n + 1` moves to the
-//! route that is fastest by those times. So an assignment is just the times after each run, and a
-//! seeded choice among them for each vehicle.
+//! Each run measures the time lost on every step. After run `n`, one vehicle in `n + 1` moves to
+//! the route that is fastest by those times. So an assignment is just the times after each run, and
+//! a seeded choice among them for each vehicle.
 
 use std::collections::HashMap;
 use std::rc::Rc;

@@ -115,7 +115,7 @@ impl Turning {
         graph.route(nodes, split.map_or(0.0, |split| split.end_position))
     }
 
-    /// Adds to each step the vehicles expected there, given their starts, classes, times and number.
+    /// Adds to each step the vehicles expected there, given each start, class, time and count.
     pub fn add_volumes(
         &self,
         graph: &Graph,

@@ -133,7 +133,7 @@ impl<'a> Map<'a> {
         Ok(by_name)
     }
 
-    /// Adds all of a link but its length and its lanes' derived shapes, which need junctions' sizes.
+    /// Adds all of a link but its length and derived shapes, which need the junctions' sizes.
     fn add_link(
         &mut self,
         key: String,
