@@ -41,7 +41,7 @@ pub struct Actuated {
     min_greens: Vec<f64>,
     max_greens: Vec<f64>,
     recalls: Vec<Recall>,
-    /// For each phase, its turns across traffic that give way. They call a phase that protects them.
+    /// For each phase, its turns across traffic that give way. They call one that protects them.
     unprotected: Vec<MovementSet>,
     /// The movements that extend no green, since they have one in every phase.
     always_green: MovementSet,

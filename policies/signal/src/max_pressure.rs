@@ -127,7 +127,7 @@ impl MaxPressure {
 impl Policy for MaxPressure {
     fn on_event(&mut self, event: Event<'_>, view: &View<'_>, decisions: &mut Decisions) {
         if self.idle && matches!(event, Event::Entered(_)) {
-            // Decisions resume on their old beat, so that an arrival out of range does not time them.
+            // Decisions resume on their old beat, so an arrival out of range does not time them.
             let beats = ((view.now() - self.lights.since()) / self.interval).ceil();
             decisions.wake(Timer::Signal, self.lights.since() + beats * self.interval);
             self.idle = false;

@@ -11,7 +11,8 @@ use crate::{CYCLES, Clearance, Phases, Sequencer};
 pub struct Webster {
     /// Vehicles a second that a lane discharges; by default, estimated from the classes.
     pub saturation_flow: Option<f64>,
-    /// The time lost to each phase; by default its yellow and all-red, or the time to start and clear.
+    /// The time lost to each phase; by default its yellow and all-red, or the time to start
+    /// and clear.
     pub lost_time: Option<f64>,
     /// The shortest green.
     pub min_green: f64,
@@ -224,7 +225,8 @@ mod tests {
         let (phases, clearance) =
             (Phases::for_layout(&model.layout), Clearance::new(Some(3.0), 1.0).unwrap());
         let webster = Webster { saturation_flow: Some(0.5), ..Webster::default() };
-        // Y = 0.2 + 0.1 + 0.1 + 0.1 and L = 16 s, so the cycle is 29 / 0.5 = 58 s, with 42 s of green.
+        // Y = 0.2 + 0.1 + 0.1 + 0.1 and L = 16 s, so the cycle is 29 / 0.5 = 58 s, with 42 s
+        // of green.
         let greens =
             webster.greens(&model, &phases, clearance, &[0.1, 0.05, 0.05, 0.05], &[1.0]).unwrap();
         assert!(

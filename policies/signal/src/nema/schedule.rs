@@ -50,7 +50,7 @@ fn check_splits(
         let least = phase.min_green + phase.clearance();
         if !(least - ROUNDING..).contains(&split) {
             let cause = format!(
-                "phase {} needs {least} s for its shortest green, yellow and all-red, not {split} s",
+                "phase {} needs {least} s for its least green, yellow and all-red, not {split} s",
                 phase.number
             );
             return Err(OptionError::new(&key(place), cause));
