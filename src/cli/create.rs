@@ -2,6 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
+use junctura_import::ImportOptions;
+
 use super::files::write_text;
 use super::{Failure, print};
 
@@ -25,12 +27,42 @@ pub(super) struct Import {
     /// The intersection or sheet to take, if the files have several
     #[arg(long, value_name = "ID", allow_hyphen_values = true)]
     node: Option<String>,
+    /// Take the whole network, with its routes and all its signal plans
+    #[arg(long, conflicts_with = "node")]
+    network: bool,
+    /// Who drives [default: human in a network, automated at one intersection]
+    #[arg(long, value_name = "KIND")]
+    drivers: Option<Drivers>,
+    /// Take the busiest hour of the counts, and apply its peak-hour factor
+    #[arg(long)]
+    peak_hour: bool,
     /// The folder to write scenario.toml into
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
     /// Replace files that are already there
     #[arg(long, visible_alias = "force")]
     overwrite: bool,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Drivers {
+    /// Today's traffic, with the source's plan against actuated and max-pressure signals
+    Human,
+    /// Vehicles with no reaction time, which every policy can manage
+    Automated,
+}
+
+impl Import {
+    fn options(&self) -> ImportOptions {
+        let mut options = ImportOptions::default();
+        options.node.clone_from(&self.node);
+        (options.network, options.peak_hour) = (self.network, self.peak_hour);
+        options.drivers = self.drivers.map(|drivers| match drivers {
+            Drivers::Human => junctura_import::Drivers::Human,
+            Drivers::Automated => junctura_import::Drivers::Automated,
+        });
+        options
+    }
 }
 
 pub(super) fn init(arguments: &Init) -> Result<(), Failure> {
@@ -44,7 +76,7 @@ pub(super) fn init(arguments: &Init) -> Result<(), Failure> {
 }
 
 pub(super) fn import(arguments: &Import) -> Result<(), Failure> {
-    let import = junctura_import::import(&arguments.files, arguments.node.as_deref())?;
+    let import = junctura_import::import_with(&arguments.files, &arguments.options())?;
     let scenario = arguments.out.join("scenario.toml");
     let mut files: Vec<_> =
         import.files.iter().map(|(name, text)| (arguments.out.join(name), text.as_str())).collect();

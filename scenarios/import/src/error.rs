@@ -34,6 +34,10 @@ impl ImportError {
         matches!(self, ImportError::Input(error) if error.is_system())
     }
 
+    pub(crate) fn no_peak_hour() -> Self {
+        ImportError::Files("--peak-hour needs turning counts or a Synchro UTDF file".to_owned())
+    }
+
     /// Several sheets of a workbook could be the one to import.
     pub(crate) fn sheets(file: &str, sheets: &[&Sheet]) -> Self {
         let names: Vec<&str> = sheets.iter().filter_map(|sheet| sheet.name()).collect();

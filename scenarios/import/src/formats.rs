@@ -4,14 +4,17 @@ use std::path::{Path, PathBuf};
 
 use junctura_input::{ArrivalRow, Contents, InputError, Sheet, Table, excerpt};
 
+use crate::map::Map;
 use crate::model::Site;
 use crate::source::{Source, file_name, place_of};
-use crate::{ImportError, arrivals, cityflow, counts, sumo, utdf};
+use crate::{ImportError, ImportOptions, arrivals, cityflow, counts, sumo, utdf};
 
 const NOT_RECOGNISED: &str = "the format is not recognised; expected SUMO XML, CityFlow JSON, \
     Synchro UTDF, turning counts (headings such as NBL, NBT, NBR, or Left, Thru, Right below a row \
     of directions, or the columns time, approach, turn and count) or arrivals (the columns time \
     and branch)";
+const NOT_A_NETWORK: &str =
+    "a network needs SUMO XML, CityFlow JSON or Synchro UTDF; import this file without --network";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Syntax {
@@ -35,7 +38,36 @@ impl Syntax {
     }
 }
 
-pub(crate) fn read_site(files: &[PathBuf], node: Option<&str>) -> Result<Site, ImportError> {
+/// A set of files of one syntax.
+enum Files<'a> {
+    Sumo(Vec<Source>),
+    CityFlow(Vec<Source>),
+    /// A text table, or the sheets of a workbook.
+    Table(Vec<Sheet>, &'a Path),
+}
+
+pub(crate) fn read_site(files: &[PathBuf], options: &ImportOptions) -> Result<Site, ImportError> {
+    let node = options.node.as_deref().map(str::trim);
+    match open(files)? {
+        Files::Sumo(sources) => sumo::read(sources, node),
+        Files::CityFlow(sources) => cityflow::read(sources, node),
+        Files::Table(sheets, path) => read_sheets(&sheets, path, node),
+    }
+}
+
+pub(crate) fn read_map(files: &[PathBuf], options: &ImportOptions) -> Result<Map, ImportError> {
+    match open(files)? {
+        Files::Table(sheets, path) if sheets.len() == 1 && utdf::is_in(&sheets[0])? => {
+            utdf::read_map(&sheets[0], &file_name(path), options.peak_hour)
+        }
+        Files::Table(_, path) => Err(InputError::new(path, NOT_A_NETWORK).into()),
+        _ if options.peak_hour => Err(ImportError::no_peak_hour()),
+        Files::Sumo(sources) => sumo::read_map(sources),
+        Files::CityFlow(sources) => cityflow::read_map(sources),
+    }
+}
+
+fn open(files: &[PathBuf]) -> Result<Files<'_>, ImportError> {
     let mut sources = Vec::new();
     for path in files {
         if place_of(&sources, path).is_some() {
@@ -45,19 +77,19 @@ pub(crate) fn read_site(files: &[PathBuf], node: Option<&str>) -> Result<Site, I
             Contents::Text(text) => sources.push(Source::new(path, text)),
             Contents::Workbook(sheets) => match files.iter().find(|other| *other != path) {
                 Some(other) => return Err(not_together(path, other)),
-                None => return read_sheets(&sheets, path, node),
+                None => return Ok(Files::Table(sheets, path)),
             },
             _ => return Err(InputError::new(path, NOT_RECOGNISED).into()),
         }
     }
-    match common_syntax(&sources)? {
-        Syntax::Xml => sumo::read(sources, node),
-        Syntax::Json => cityflow::read(sources, node),
+    Ok(match common_syntax(&sources)? {
+        Syntax::Xml => Files::Sumo(sources),
+        Syntax::Json => Files::CityFlow(sources),
         Syntax::Table => {
             let Source { path, text } = sources.swap_remove(0);
-            read_sheets(&[Sheet::new(&path, text)], &path, node)
+            Files::Table(vec![Sheet::new(&path, text)], &files[0])
         }
-    }
+    })
 }
 
 fn common_syntax(sources: &[Source]) -> Result<Syntax, ImportError> {

@@ -5,11 +5,12 @@ use junctura_engine::{Branch, Turn};
 use super::{Amount, Body, DEFAULT_LENGTH, DEFAULT_SPEED_LIMIT, Movement, Road, Site, lanes};
 use crate::ImportError;
 
-const YEAR: f64 = 366.0 * 86_400.0;
+/// Two years, in s.
+pub(crate) const LONGEST_RUN: f64 = 2.0 * 366.0 * 86_400.0;
 /// The highest rate that a scenario accepts, veh/h.
-const HIGHEST_RATE: f64 = 100_000.0;
+pub(crate) const HIGHEST_RATE: f64 = 100_000.0;
 /// The most vehicles that a scenario accepts.
-const MOST_VEHICLES: f64 = 1e8;
+pub(crate) const MOST_VEHICLES: f64 = 1e8;
 /// About the most that a lane of human drivers carries with no signal at all, veh/h.
 const LANE_CAPACITY: f64 = 2400.0;
 /// More road than this only adds free-flow time, m.
@@ -40,24 +41,15 @@ impl Site {
         let (first, last) = self.demand.period();
         self.demand.flows.retain(|flow| flow.vehicles() > 0.0);
         if self.demand.streams().next().is_none() {
-            let skipped = self
-                .notes
-                .skipped
-                .iter()
-                .map(|(things, count)| format!("; {}: {count}", things.to_lowercase()));
-            return Err(self.error(format!(
-                "no vehicle crosses the intersection{}",
-                skipped.collect::<String>()
-            )));
+            let losses = self.notes.losses();
+            return Err(self.error(format!("no vehicle crosses the intersection{losses}")));
         }
-        if !(0.0..=2.0 * YEAR).contains(&(last - first)) {
+        if !(0.0..=LONGEST_RUN).contains(&(last - first)) {
             return Err(self.error(format!(
                 "the traffic runs from {first:e} s to {last:e} s, which is over two years"
             )));
         }
-        if !(0.0..900.0).contains(&first) {
-            self.demand.start_at(first - first.rem_euclid(300.0));
-        }
+        self.demand.start_at(origin_for(first));
         Ok(())
     }
 
@@ -283,6 +275,11 @@ impl Site {
             }
         }
     }
+}
+
+/// The time in the source that becomes time 0, given when its traffic starts.
+pub(crate) fn origin_for(first: f64) -> f64 {
+    if (0.0..900.0).contains(&first) { 0.0 } else { first - first.rem_euclid(300.0) }
 }
 
 /// HD splits a branch in three. A vehicle must be able to stop and regain the nominal speed in one

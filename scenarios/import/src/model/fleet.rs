@@ -6,6 +6,8 @@ use super::Notes;
 
 /// More would not make a readable scenario.
 const MOST_CLASSES: usize = 12;
+/// A scenario's, unless it gives another.
+pub(crate) const COUPLING_RATIO: f64 = 1.2;
 
 /// A vehicle's size and limits, in SI units.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -15,12 +17,20 @@ pub(crate) struct Body {
     pub acceleration: f64,
     pub braking: f64,
     pub min_gap: f64,
+    /// The time that its driver keeps to the vehicle ahead, if the source has a driver model.
+    pub headway: Option<f64>,
 }
 
 impl Body {
     /// What a scenario has unless it says otherwise.
-    pub const DEFAULT: Body =
-        Body { length: 4.0, top_speed: 70.0, acceleration: 3.0, braking: 4.0, min_gap: 0.0 };
+    pub const DEFAULT: Body = Body {
+        length: 4.0,
+        top_speed: 70.0,
+        acceleration: 3.0,
+        braking: 4.0,
+        min_gap: 0.0,
+        headway: None,
+    };
     /// For sources that say a vehicle is heavy, and no more.
     pub const HEAVY: Body = Body { length: 12.0, acceleration: 1.3, braking: 3.0, ..Body::DEFAULT };
 
@@ -35,6 +45,18 @@ impl Body {
         ]
     }
 
+    /// The body whose driver, keeping [`COUPLING_RATIO`] safe distances, follows as the source's
+    /// does. `docs/validation.md` gives the rule.
+    pub fn matched(self) -> Body {
+        let Some(headway) = self.headway else { return self };
+        Body {
+            braking: self.braking * COUPLING_RATIO,
+            min_gap: ((self.length + self.min_gap) / COUPLING_RATIO - self.length).max(0.0),
+            headway: Some(headway / COUPLING_RATIO),
+            ..self
+        }
+    }
+
     fn plausible(self) -> Body {
         Body {
             length: self.length.clamp(1.0, 30.0),
@@ -42,6 +64,7 @@ impl Body {
             acceleration: self.acceleration.clamp(0.5, 10.0),
             braking: self.braking.clamp(1.0, 10.0),
             min_gap: self.min_gap.clamp(0.0, 10.0),
+            headway: self.headway.map(|time| time.clamp(0.0, 5.0)),
         }
     }
 
@@ -100,7 +123,7 @@ impl Fleet {
 
     /// Keeps the commonest classes, with plausible values and safe names, given how many vehicles
     /// each has. Returns the new place of each old class.
-    pub(super) fn fit(&mut self, vehicles: &[f64], notes: &mut Notes) -> Vec<usize> {
+    pub fn fit(&mut self, vehicles: &[f64], notes: &mut Notes) -> Vec<usize> {
         let old = std::mem::take(self).classes;
         let weight = |class: usize| vehicles[class] + old[class].share;
         let mut used: Vec<usize> = (0..old.len()).filter(|&class| weight(class) > 0.0).collect();

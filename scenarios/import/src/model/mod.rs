@@ -14,7 +14,8 @@ use junctura_engine::{Branch, Side, Turn};
 
 use crate::ImportError;
 pub(crate) use demand::{Amount, Demand, Flow, Vehicle};
-pub(crate) use fleet::{Body, Fleet, is_heavy};
+pub(crate) use fit::{HIGHEST_RATE, LONGEST_RUN, MOST_VEHICLES, origin_for};
+pub(crate) use fleet::{Body, COUPLING_RATIO, Fleet, is_heavy};
 pub(crate) use lanes::Lane;
 pub(crate) use notes::Notes;
 pub(crate) use timing::{Stage, Timing};

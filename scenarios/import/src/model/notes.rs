@@ -28,6 +28,12 @@ impl Notes {
         add(&mut self.ignored, remark.as_ref());
     }
 
+    /// What was left out, as the end of an error's sentence.
+    pub fn losses(&self) -> String {
+        let loss = |(things, count): (&&str, &u64)| format!("; {}: {count}", things.to_lowercase());
+        self.skipped.iter().map(loss).collect()
+    }
+
     pub fn skip(&mut self, things: &'static str, count: u64) {
         if count > 0 {
             let total = self.skipped.entry(things).or_default();

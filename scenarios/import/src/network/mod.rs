@@ -1,5 +1,7 @@
 //! A road network and trips over it, as both SUMO and CityFlow describe them.
 
+mod dealer;
+mod journeys;
 mod junction;
 mod outcome;
 mod routing;
@@ -11,7 +13,7 @@ use junctura_engine::Turn;
 
 pub(crate) use junction::Junction;
 pub(crate) use routing::{Itinerary, Metric};
-pub(crate) use traffic::{Departure, Schedule, Traffic, VehicleType};
+pub(crate) use traffic::{Departure, Numbering, Routing, Schedule, Traffic, VehicleType};
 
 /// The kinds of motor vehicle that may use a lane, a bit for each.
 pub(crate) type Access = u32;

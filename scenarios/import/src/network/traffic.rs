@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeSet, HashMap};
 
+use super::dealer::{DEALT_OUT, Dealer, Mix, total_weight};
 use super::outcome::Outcome;
 use super::routing::{Driver, routes};
 use super::{Access, Itinerary, Junction, Network};
@@ -12,7 +13,9 @@ use crate::model::{Amount, Body, Flow, Movement, Site, Vehicle};
 const MOST_EVEN_FLOWS: usize = 48;
 /// Bounds the time and memory that listing flows vehicle by vehicle may take.
 const MOST_WORK: u64 = 20_000_000;
-const MOST_VEHICLES: f64 = 2e6;
+pub(super) const MOST_VEHICLES: f64 = 2e6;
+pub(super) const NOT_MOTOR_VEHICLES: &str =
+    "Bicycles, trams and others that are not motor vehicles on the road";
 const LARGEST_BURST: f64 = 1e4;
 
 #[derive(Clone, Debug)]
@@ -75,32 +78,59 @@ impl Schedule {
 }
 
 /// A vehicle or a flow of them.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Departure {
+    pub id: String,
     pub schedule: Schedule,
     /// A place in [`Traffic::route_mixes`].
     pub routes: usize,
     /// A place in [`Traffic::type_mixes`].
     pub types: usize,
+    /// The speed that the source states.
     pub speed: Option<f64>,
+    /// Whether, with no speed stated, the source starts it at rest.
+    pub starts_at_rest: bool,
+    pub routing: Routing,
+    /// Where its front starts on its first edge; by default, a vehicle's length along.
+    pub position: Option<f64>,
+    pub end_position: Option<f64>,
 }
 
-/// Alternatives, each with its weight.
-pub(crate) type Mix<T> = Vec<(T, f64)>;
+/// What the stops of a departure's itineraries are.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Routing {
+    /// Every edge of its route.
+    Given,
+    /// Its route, with any gaps left to the source's router.
+    WithGaps,
+    /// Its ends, and edges to pass. The way between is the driver's choice.
+    Open,
+}
 
 /// A place in [`Traffic::route_mixes`], and who drives those routes.
-type TripKind = (usize, Driver);
+pub(super) type TripKind = (usize, Driver);
+
+/// How the source names the vehicles of a departure.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) enum Numbering {
+    /// A lone vehicle is `id`, and those of a flow are `id.0` and so on.
+    #[default]
+    InFlows,
+    /// They are `id_0` and so on.
+    Always,
+}
 
 /// All the demand on a network. A single route or type is a mix of one.
 #[derive(Debug, Default)]
 pub(crate) struct Traffic {
     pub departures: Vec<Departure>,
+    pub numbering: Numbering,
     pub types: Vec<VehicleType>,
     /// Mixes of places in `types`.
     pub type_mixes: Vec<Mix<usize>>,
     /// Mixes of places in `itineraries`.
     pub route_mixes: Vec<Mix<usize>>,
-    itineraries: Vec<Itinerary>,
+    pub(super) itineraries: Vec<Itinerary>,
     single_routes: HashMap<Itinerary, usize>,
 }
 
@@ -173,7 +203,7 @@ impl Traffic {
 
     /// The kind of each departure. A mix of types is routed as one vehicle, which may use the lanes
     /// of any of them and is as fast as the fastest.
-    fn trip_kinds(&self, network: &Network) -> Vec<TripKind> {
+    pub(super) fn trip_kinds(&self, network: &Network) -> Vec<TripKind> {
         // Top speeds above every limit are all alike, and can share their searches.
         let highest_limit = network.edges.iter().map(|edge| edge.speed_limit).fold(0.0, f64::max);
         let driver = |mix: &Mix<usize>| {
@@ -210,29 +240,6 @@ impl Traffic {
         }
         fates
     }
-}
-
-/// Takes alternatives in turn, so that at any moment each has had as near its share as can be.
-#[derive(Default)]
-struct Dealer {
-    credits: Vec<f64>,
-}
-
-impl Dealer {
-    fn next<T: Copy>(&mut self, mix: &Mix<T>) -> T {
-        self.credits.resize(mix.len(), 0.0);
-        self.credits.iter_mut().zip(mix).for_each(|(credit, (_, weight))| *credit += weight);
-        let due = (0..mix.len())
-            .rev()
-            .max_by(|&a, &b| self.credits[a].total_cmp(&self.credits[b]))
-            .unwrap_or(0);
-        self.credits[due] -= total_weight(mix);
-        mix[due].0
-    }
-}
-
-fn total_weight<T>(mix: &Mix<T>) -> f64 {
-    mix.iter().map(|(_, weight)| weight).sum()
 }
 
 struct Delivery<'a> {
@@ -298,9 +305,7 @@ impl Delivery<'_> {
             self.spend(count, 4 + (fate.len() + types.len()) as u64 / 16)?;
         }
         if fate.len() * types.len() > 1 {
-            self.site.notes.approximate(
-                "Distributions of routes and types are dealt out in proportion, not at random.",
-            );
+            self.site.notes.approximate(DEALT_OUT);
         }
         let Schedule { begin, end, amount } = departure.schedule;
         let mut random_counts: Vec<(Outcome, usize, u64)> = Vec::new();
@@ -363,9 +368,7 @@ impl Delivery<'_> {
         let VehicleType { name, body, access } = &self.traffic.types[vehicle_type];
         let (notes, vehicles) = (&mut self.site.notes, schedule.vehicles().round() as u64);
         let reason = match outcome {
-            _ if *access == 0 => {
-                "Bicycles, trams and others that are not motor vehicles on the road"
-            }
+            _ if *access == 0 => NOT_MOTOR_VEHICLES,
             Outcome::Elsewhere => "Vehicles that never cross the junction",
             Outcome::Impossible => {
                 notes.warn("Some vehicles have no way to their destination, and are left out.");

@@ -3,7 +3,7 @@
 use junctura_engine::{Branch, Turn};
 
 use super::{one_line, origin_remark};
-use crate::model::{Amount, Site, compass::Approach, lanes};
+use crate::model::{Amount, Notes, Site, compass::Approach, lanes};
 
 const TURNS: [Turn; 4] = [Turn::Left, Turn::Through, Turn::Right, Turn::UTurn];
 
@@ -12,19 +12,24 @@ pub(crate) fn report(site: &Site) -> String {
         vec![format!("{}, read from {}", one_line(&site.title), site.format), String::new()];
     lines.extend(totals_table(site));
     lines.push(String::new());
-    let end = site.demand.period().1;
-    let duration = if end < 7200.0 {
-        format!("{:.0} min", (end / 60.0).ceil())
-    } else {
-        format!("{:.1} h", end / 3600.0)
-    };
-    lines.push(format!("Arrivals last {duration}."));
+    lines.push(duration_remark(site.demand.period().1));
     lines.extend(origin_remark(site.demand.origin));
     if site.demand.flows.iter().any(|flow| matches!(flow.amount, Amount::Rate(_))) {
         lines.push("Some flows are random, so their totals are expected values.".to_owned());
     }
+    with_notes(lines, &site.notes)
+}
 
-    let notes = &site.notes;
+pub(super) fn duration_remark(end: f64) -> String {
+    if end < 7200.0 {
+        format!("Arrivals last {:.0} min.", (end / 60.0).ceil())
+    } else {
+        format!("Arrivals last {:.1} h.", end / 3600.0)
+    }
+}
+
+/// The whole report, given its first lines.
+pub(super) fn with_notes(mut lines: Vec<String>, notes: &Notes) -> String {
     let skipped = notes.skipped.iter().map(|(things, count)| format!("{things}: {count}."));
     let ignored: Vec<String> = skipped.chain(notes.ignored.iter().cloned()).collect();
     for (heading, remarks) in [

@@ -1,10 +1,8 @@
 //! The scenario file.
 
-use std::fmt::Display;
-
 use junctura_engine::Side;
 
-use super::{one_line, origin_remark, tidy};
+use super::{list, one_line, origin_remark, quoted_list, speed, tidy};
 use crate::model::{Amount, Body, Flow, Site, Stage, Timing, lanes};
 
 /// `demand_file` is the name of the table that goes with it, if there is one.
@@ -56,17 +54,6 @@ fn branches(site: &Site) -> impl Iterator<Item = Vec<String>> {
         }
         lines
     })
-}
-
-/// In km/h or mph if it is a whole number of either.
-fn speed(value: f64) -> String {
-    let in_unit = [("km/h", value * 3.6), ("mph", value / 0.44704)]
-        .into_iter()
-        .find(|(_, n)| tidy(*n).fract() == 0.0);
-    match in_unit.filter(|_| value.fract() != 0.0) {
-        Some((unit, number)) => format!("\"{} {unit}\"", tidy(number)),
-        None => format!("{}  # {:.0} km/h", tidy(value), value * 3.6),
-    }
 }
 
 fn classes(site: &Site) -> Vec<Vec<String>> {
@@ -179,12 +166,4 @@ fn policies(timing: Option<&Timing>) -> [Vec<String>; 4] {
         actuated.extend(timing.gap.map(|gap| format!("gap = {}", seconds(gap))));
     }
     [signal, actuated, hd, policy("platoon")]
-}
-
-fn list(items: impl IntoIterator<Item = impl Display>) -> String {
-    format!("[{}]", items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(", "))
-}
-
-fn quoted_list(items: impl IntoIterator<Item = impl Display>) -> String {
-    list(items.into_iter().map(|item| format!("\"{item}\"")))
 }

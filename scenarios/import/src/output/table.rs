@@ -37,10 +37,10 @@ pub(crate) fn demand_file(site: &Site) -> Option<(String, String)> {
     (!vehicles.is_empty()).then(|| ("vehicles.csv".to_owned(), csv(vehicles, &columns)))
 }
 
-type Column<'a, T> = (&'a str, &'a dyn Fn(&T) -> Option<String>);
+pub(super) type Column<'a, T> = (&'a str, &'a dyn Fn(&T) -> Option<String>);
 
 /// A table of the columns that have any value.
-fn csv<T>(rows: &[T], columns: &[Column<'_, T>]) -> String {
+pub(super) fn csv<T>(rows: &[T], columns: &[Column<'_, T>]) -> String {
     let columns: Vec<_> =
         columns.iter().filter(|(_, cell)| rows.iter().any(|row| cell(row).is_some())).collect();
     let mut text = columns.iter().map(|(heading, _)| *heading).collect::<Vec<_>>().join(",") + "\n";

@@ -3,7 +3,9 @@
 mod attributes;
 mod configuration;
 mod inside;
+mod map;
 mod net;
+mod right_of_way;
 mod routes;
 mod scaling;
 mod schedule;
@@ -17,12 +19,14 @@ use std::path::PathBuf;
 use junctura_input::InputError;
 
 use crate::ImportError;
-use crate::model::Site;
-use crate::network::Junction;
+use crate::map::Map;
+use crate::model::{Notes, Site};
+use crate::network::{Junction, Network, Traffic};
 use crate::source::{Source, add_source};
 use configuration::Configuration;
 use net::Net;
 use routes::Routes;
+use signals::Programs;
 use xml::{Document, for_each_element};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -33,47 +37,102 @@ enum Kind {
     Configuration,
 }
 
-pub(crate) fn read(mut sources: Vec<Source>, node: Option<&str>) -> Result<Site, ImportError> {
-    let configuration = only_configuration(&sources)?;
-    let is_configured = configuration.is_some();
-    let configuration = configuration.unwrap_or_default();
-    let order = load_order(&mut sources, &configuration)?;
-    let loaded = || order.iter().map(|&place| &sources[place]);
-    let (networks, mut files) =
-        (of_kind(loaded(), Kind::Network)?, of_kind(loaded(), Kind::Demand)?);
-    let (&[source], false) = (&networks[..], files.is_empty()) else {
-        return Err(ImportError::Files(format!(
-            "SUMO needs one network (.net.xml) and at least one route file (.rou.xml), and these \
-             files have {} and {}",
-            networks.len(),
-            files.len()
-        )));
-    };
+const UNREAD_SETTINGS: &str = "The configuration, except its files, begin, end and scale.";
 
-    let Net { network, side, mut programs } = Net::read(source)?;
-    let junction = Junction::choose(&network, &source.name(), node)?;
-    let mut site = Site::new(format!("Junction {} in {}", junction.id, source.name()), "SUMO");
+pub(crate) fn read(mut sources: Vec<Source>, node: Option<&str>) -> Result<Site, ImportError> {
+    let files = Files::find(&mut sources)?;
+    let Net { network, side, mut programs } = Net::read(files.net)?;
+    let junction = Junction::choose(&network, &files.net.name(), node)?;
+    let mut site = Site::new(format!("Junction {} in {}", junction.id, files.net.name()), "SUMO");
     site.side = side;
     junction.lay_out(&mut site);
-    for_each_element(&files, |element| {
-        attributes::check(element, &mut site.notes)?;
-        programs.read(element)
-    })?;
+    let traffic = files.read(&network, &mut programs, &mut site.notes)?;
     site.timing = programs.timing(&junction, &mut site.notes);
-
-    // Unlike the programs, the traffic does not depend on the order of the files.
-    files.sort_by_key(|source| source.name());
-    let Configuration { window, scale, .. } = configuration;
-    let mut routes = Routes::new(&network, scale.unwrap_or(1.0), window, &mut site.notes);
-    // Three passes, because a file may use what a later file defines.
-    for_each_element(&files, |element| routes.define(element))?;
-    for_each_element(&files, |element| routes.define_derived(element))?;
-    for_each_element(&files, |element| routes.depart(element, window))?;
-    routes.finish().deliver(&network, &junction, &mut site)?;
-    if is_configured {
-        site.notes.ignore("The configuration, except its files, begin, end and scale.");
+    if traffic.departures.iter().any(|departure| departure.speed.is_none()) {
+        site.notes
+            .approximate("Vehicles with no number for departSpeed arrive at the speed limit.");
     }
+    traffic.deliver(&network, &junction, &mut site)?;
+    site.notes.ignore("Drivers' noise (sigma, speedFactor), and departure lanes and positions.");
     Ok(site)
+}
+
+pub(crate) fn read_map(mut sources: Vec<Source>) -> Result<Map, ImportError> {
+    let files = Files::find(&mut sources)?;
+    let Net { network, side, mut programs } = Net::read(files.net)?;
+    let mut map = Map::new(&files.net.name(), "SUMO");
+    map.side = side;
+    let traffic = files.read(&network, &mut programs, &mut map.notes)?;
+    let fleet = traffic.departures.iter().flat_map(|own| &traffic.type_mixes[own.types]);
+    let fleet = fleet.fold(0, |access, &(place, _)| access | traffic.types[place].access);
+    map::draw(files.net, &programs, fleet, &mut map)?;
+    traffic.put_on(&network, &mut map)?;
+    if traffic.departures.iter().any(|departure| departure.speed.is_none()) {
+        map.notes.approximate(
+            "Vehicles with no number for departSpeed start as fast as is safe. SUMO 1.28 takes \
+             the lane's mean speed, and early versions start them at rest.",
+        );
+    }
+    map.notes.ignore(
+        "Drivers' noise (sigma, speedFactor), their models of lane changing, departLane, \
+         arrivalLane and arrivalSpeed.",
+    );
+    Ok(map)
+}
+
+/// The files of one simulation.
+struct Files<'a> {
+    net: &'a Source,
+    /// Route and additional files, in the order that SUMO loads them.
+    others: Vec<&'a Source>,
+    configuration: Option<Configuration>,
+}
+
+impl<'a> Files<'a> {
+    fn find(sources: &'a mut Vec<Source>) -> Result<Self, ImportError> {
+        let configuration = only_configuration(sources)?;
+        let order = load_order(sources, configuration.as_ref().unwrap_or(&Default::default()))?;
+        let sources: &'a [Source] = sources;
+        let loaded = || order.iter().map(|&place| &sources[place]);
+        let (networks, others) =
+            (of_kind(loaded(), Kind::Network)?, of_kind(loaded(), Kind::Demand)?);
+        let (&[net], false) = (&networks[..], others.is_empty()) else {
+            return Err(ImportError::Files(format!(
+                "SUMO needs one network (.net.xml) and at least one route file (.rou.xml), and \
+                 these files have {} and {}",
+                networks.len(),
+                others.len()
+            )));
+        };
+        Ok(Files { net, others, configuration })
+    }
+
+    /// Reads the traffic, and any further signal programs.
+    fn read(
+        &self,
+        network: &Network,
+        programs: &mut Programs,
+        notes: &mut Notes,
+    ) -> Result<Traffic, InputError> {
+        for_each_element(&self.others, |element| {
+            attributes::check(element, notes)?;
+            programs.read(element)
+        })?;
+        let (mut window, mut scale) = Default::default();
+        if let Some(configuration) = &self.configuration {
+            (window, scale) = (configuration.window, configuration.scale);
+            notes.ignore(UNREAD_SETTINGS);
+        }
+        // Unlike the programs, the traffic does not depend on the order of the files.
+        let mut files = self.others.clone();
+        files.sort_by_key(|source| source.name());
+        let mut routes = Routes::new(network, scale.unwrap_or(1.0), window, notes);
+        // Three passes, because a file may use what a later file defines.
+        for_each_element(&files, |element| routes.define(element))?;
+        for_each_element(&files, |element| routes.define_derived(element))?;
+        for_each_element(&files, |element| routes.depart(element, window))?;
+        Ok(routes.finish())
+    }
 }
 
 fn only_configuration(sources: &[Source]) -> Result<Option<Configuration>, ImportError> {

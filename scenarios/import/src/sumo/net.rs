@@ -89,7 +89,7 @@ fn edge(element: &Element<'_>) -> Result<Edge, InputError> {
     })
 }
 
-fn shape(text: &str) -> Option<Vec<[f64; 2]>> {
+pub(super) fn shape(text: &str) -> Option<Vec<[f64; 2]>> {
     let point = |text: &str| {
         let mut coordinates =
             text.split(',').map(|part| part.parse().ok().filter(|value: &f64| value.abs() < 1e12));

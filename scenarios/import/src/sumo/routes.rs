@@ -10,7 +10,7 @@ use super::schedule::{Window, flow_schedule};
 use super::types::{BUILT_IN, default_type, vehicle_type};
 use super::xml::{Element, non_negative};
 use crate::model::Notes;
-use crate::network::{Departure, Itinerary, Network, Schedule, Traffic};
+use crate::network::{Departure, Itinerary, Network, Routing, Schedule, Traffic};
 
 /// The types or the routes that have an id: the place of each one's mix, and its own probability.
 type Catalogue = HashMap<String, (usize, f64)>;
@@ -144,7 +144,7 @@ impl<'a> Routes<'a> {
     pub fn depart(&mut self, element: &Element<'_>, window: Window) -> Result<(), InputError> {
         match (element.name.as_str(), element.get("depart").or(element.get("begin"))) {
             ("vType" | "vTypeDistribution" | "route" | "routeDistribution", _) => {}
-            ("taz" | "tlLogic" | "include", _) => {}
+            ("taz" | "tlLogic" | "WAUT" | "wautJunction" | "include", _) => {}
             ("vehicle" | "trip" | "flow", Some("triggered" | "containerTriggered" | "split")) => {
                 self.notes.skip("Vehicles and flows that wait for a trigger", 1);
             }
@@ -166,7 +166,7 @@ impl<'a> Routes<'a> {
             ("person" | "personFlow" | "container" | "containerFlow", _) => {
                 self.notes.skip("Persons, containers and flows of them", 1);
             }
-            (name @ ("calibrator" | "rerouter" | "variableSpeedSign" | "WAUT"), _) => {
+            (name @ ("calibrator" | "rerouter" | "variableSpeedSign"), _) => {
                 self.notes.warn(format!("A `{name}` changes SUMO's run, and is not applied."));
             }
             (other, _) => self.notes.ignore(format!("Elements named {}.", excerpt(other))),
@@ -175,8 +175,6 @@ impl<'a> Routes<'a> {
     }
 
     pub fn finish(self) -> Traffic {
-        self.notes
-            .ignore("Driver models (tau, sigma, speedFactor), and departure lanes and positions.");
         self.traffic
     }
 
@@ -189,11 +187,6 @@ impl<'a> Routes<'a> {
             |text: &str| non_negative(text).map(Some).or(keywords.contains(&text).then_some(None));
         let speed =
             element.parsed("departSpeed", "a speed from 0, or a word such as max", read_speed)?;
-        if speed.is_none() {
-            self.notes.approximate(
-                "Vehicles with no departSpeed arrive at the speed limit; SUMO starts them at rest.",
-            );
-        }
         if element.named("stop").next().is_some() {
             self.notes.ignore("The time that vehicles spend at stops.");
         }
@@ -209,8 +202,29 @@ impl<'a> Routes<'a> {
             );
         }
         let schedule = scaled.unwrap_or(schedule);
-        self.traffic.departures.push(Departure { schedule, routes, types, speed: speed.flatten() });
+        let departure = Departure {
+            id: element.get("id").unwrap_or_default().to_owned(),
+            schedule,
+            routes,
+            types,
+            speed: speed.flatten(),
+            starts_at_rest: false,
+            routing: if lists_edges(element) { Routing::Given } else { Routing::Open },
+            position: self.position(element, "departPos", "base"),
+            end_position: self.position(element, "arrivalPos", "max"),
+        };
+        self.traffic.departures.push(departure);
         Ok(())
+    }
+
+    /// A position in metres, if that is what the attribute holds.
+    fn position(&mut self, element: &Element<'_>, attribute: &str, usual: &str) -> Option<f64> {
+        let text = element.get(attribute).filter(|&text| text != usual)?;
+        let position = text.parse().ok().filter(|position: &f64| position.is_finite());
+        if position.is_none() {
+            self.notes.approximate(format!("{attribute} {} is taken as {usual}.", excerpt(text)));
+        }
+        position
     }
 
     fn routes_of(&mut self, element: &Element<'_>) -> Result<usize, InputError> {
@@ -229,11 +243,9 @@ impl<'a> Routes<'a> {
     fn driven_part(&mut self, routes: usize, element: &Element<'_>) -> Result<usize, InputError> {
         let given = ["departEdge", "arrivalEdge"].map(|name| element.get(name));
         let [first, last] = given.map(|text| text.and_then(|text| text.parse::<usize>().ok()));
-        let lists_edges = element.get("route").is_some()
-            || element.children.iter().any(|child| child.name.starts_with("route"));
         if given == [None, None] {
             Ok(routes)
-        } else if !lists_edges
+        } else if !lists_edges(element)
             || given.map(|text| text.is_some()) != [first.is_some(), last.is_some()]
         {
             self.notes
@@ -343,6 +355,11 @@ impl<'a> Routes<'a> {
             .map(|id| Ok(vec![find_edge(self.network, id, user)?]))
             .collect()
     }
+}
+
+fn lists_edges(vehicle: &Element<'_>) -> bool {
+    vehicle.get("route").is_some()
+        || vehicle.children.iter().any(|child| child.name.starts_with("route"))
 }
 
 fn refuse_nesting(distribution: &Element<'_>) -> Result<(), InputError> {

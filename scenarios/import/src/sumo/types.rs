@@ -7,10 +7,11 @@ use crate::model::Body;
 use crate::network::{Access, VehicleType};
 
 const fn body(length: f64, km_per_hour: f64, acceleration: f64, braking: f64) -> Body {
-    Body { length, top_speed: km_per_hour / 3.6, acceleration, braking, min_gap: 2.5 }
+    let top_speed = km_per_hour / 3.6;
+    Body { length, top_speed, acceleration, braking, min_gap: 2.5, headway: Some(1.0) }
 }
 
-const CAR: Body = body(5.0, 200.0, 2.6, 4.5);
+pub(super) const CAR: Body = body(5.0, 200.0, 2.6, 4.5);
 const VAN: Body = Body { length: 6.5, ..CAR };
 
 /// SUMO's motor vehicle classes and their defaults. A class's place is its bit in an [`Access`].
@@ -114,6 +115,7 @@ pub(super) fn vehicle_type(
     for part in std::iter::once(element).chain(nested) {
         body.acceleration = part.positive("accel")?.unwrap_or(body.acceleration);
         body.braking = part.positive("decel")?.unwrap_or(body.braking);
+        body.headway = part.non_negative("tau")?.or(body.headway);
     }
     body.length = element.positive("length")?.unwrap_or(body.length);
     body.min_gap = element.non_negative("minGap")?.unwrap_or(body.min_gap);

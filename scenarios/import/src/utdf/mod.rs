@@ -1,5 +1,10 @@
 //! Synchro's Universal Traffic Data Format.
 
+mod balance;
+mod controller;
+mod file;
+mod groups;
+mod map;
 mod phasing;
 mod records;
 
@@ -9,6 +14,7 @@ use junctura_input::{InputError, Sheet};
 use crate::ImportError;
 use crate::model::compass::{self, Approach, movement_code};
 use crate::model::{Amount, Body, Flow, Lane, Movement, Site};
+pub(crate) use map::read_map;
 use records::{Records, Sections, is_header, node_id};
 
 const ROWS_SEARCHED: usize = 30;

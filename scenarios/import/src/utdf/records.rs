@@ -7,6 +7,9 @@ use junctura_input::{InputError, Row, Sheet};
 
 use crate::model::compass::{Approach, movement_code};
 
+/// The name of the only record that a node has in `[Nodes]`.
+pub(super) const NODE: &str = "node";
+
 #[derive(Default)]
 pub(super) struct Section {
     /// In lower case.
@@ -20,6 +23,8 @@ pub(super) struct Section {
 #[derive(Default)]
 pub(super) struct Sections {
     pub network: Section,
+    /// A row for each node, which is its record [`NODE`].
+    pub nodes: Section,
     pub links: Section,
     pub lanes: Section,
     pub plans: Section,
@@ -36,7 +41,7 @@ impl Sections {
         let (mut sections, mut rows) = (Sections::default(), sheet.rows());
         let mut current: Option<&mut Section> = None;
         while let Some(row) = rows.next_row()? {
-            if is_header(row) {
+            if is_header(row) || row.cell(0).eq_ignore_ascii_case("INTID") {
                 let headings: Vec<String> = row.cells().map(str::to_lowercase).collect();
                 current = sections.with_headings(&headings);
                 match &mut current {
@@ -59,6 +64,8 @@ impl Sections {
         let has = |test: fn(&str) -> bool| headings.iter().any(|heading| test(heading));
         if !has(|heading| heading == "intid") {
             Some(&mut self.network)
+        } else if headings[0] == "intid" {
+            has(|heading| heading == "x").then_some(&mut self.nodes)
         } else if has(|heading| movement_code(heading).is_some()) {
             Some(&mut self.lanes)
         } else if has(|heading| Approach::from_heading(heading).is_some()) {
@@ -88,8 +95,9 @@ impl Section {
             self.nodes.push(node.clone());
             HashMap::new()
         });
-        let name: String = row.cell(0).to_lowercase().split_whitespace().collect();
-        let is_vital = ["volume", "lanes", "shared"].contains(&name.as_str());
+        let name = if self.headings[0] == "intid" { NODE } else { row.cell(0) };
+        let name: String = name.to_lowercase().split_whitespace().collect();
+        let is_vital = [NODE, "volume", "lanes", "shared"].contains(&name.as_str());
         let fault = |cause: &str| Err(sheet.error(cause).at_line(row.line()));
         if is_vital && row.width() > self.headings.len() {
             return fault("the row has more cells than its section has headings");
@@ -140,6 +148,11 @@ impl<'a> Records<'a> {
             .map_err(|cause| self.error(record, column, &cause))
     }
 
+    /// The number under a heading, if the section has it.
+    pub fn under(&self, record: &str, heading: &str) -> Result<Option<f64>, InputError> {
+        self.section.column(heading).map_or(Ok(None), |column| self.number(record, column))
+    }
+
     /// A number from 0 to `most`.
     pub fn amount(
         &self,
@@ -155,7 +168,7 @@ impl<'a> Records<'a> {
         }
     }
 
-    fn error(&self, record: &str, column: usize, cause: &str) -> InputError {
+    pub fn error(&self, record: &str, column: usize, cause: &str) -> InputError {
         let error = self.sheet.error(cause).in_column(self.section.headings[column].to_uppercase());
         self.rows
             .and_then(|rows| rows.get(record))

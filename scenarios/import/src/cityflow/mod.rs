@@ -1,134 +1,63 @@
 //! CityFlow's road network, flow and configuration files.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+mod map;
+mod schema;
+
+use std::collections::{BTreeSet, HashMap};
 use std::path::PathBuf;
 
 use junctura_engine::Turn;
 use junctura_input::{InputError, excerpt};
-use serde::Deserialize;
-use serde::de::{DeserializeOwned, IgnoredAny};
+use serde::de::DeserializeOwned;
 
 use crate::ImportError;
-use crate::model::{Body, Movement, Site, Stage, Timing};
+use crate::map::Map;
+use crate::model::{Body, Movement, Notes, Site, Stage, Timing};
 use crate::network::{
-    CARS, Departure, Edge, Junction, Link, Metric, Network, Schedule, Traffic, VehicleType,
-    distance,
+    CARS, Departure, Edge, Junction, Link, Metric, Network, Numbering, Routing, Schedule, Traffic,
+    VehicleType, distance,
 };
 use crate::source::{Source, add_source};
 use crate::spelling::meant;
+use schema::{FlowEntry, LaneLink, Outline, RoadLink, Roadnet, VehicleEntry, line};
 
 /// How long a flow with no end is taken to last, s.
 const ENDLESS: f64 = 3600.0;
+/// CityFlow's default `headwayTime`, s.
+const USUAL_HEADWAY: f64 = 1.0;
 
-/// Enough of a JSON object to tell a network from a configuration.
-#[derive(Deserialize)]
-#[serde(rename_all = "camelCase")]
-struct Outline {
-    roads: Option<IgnoredAny>,
-    #[serde(default)]
-    dir: PathBuf,
-    roadnet_file: Option<PathBuf>,
-    flow_file: Option<PathBuf>,
-}
-
-#[derive(Deserialize)]
-struct Roadnet {
-    intersections: Vec<Intersection>,
-    roads: Vec<Road>,
-}
-
-#[derive(Deserialize)]
-#[serde(rename_all = "camelCase")]
-struct Intersection {
-    id: String,
-    /// How far from its centre the lanes of its roads end.
-    #[serde(default)]
-    width: f64,
-    #[serde(default)]
-    road_links: Vec<RoadLink>,
-    traffic_light: Option<TrafficLight>,
-    #[serde(default, rename = "virtual")]
-    is_boundary: bool,
-}
-
-#[derive(Deserialize)]
-#[serde(rename_all = "camelCase")]
-struct RoadLink {
-    #[serde(rename = "type")]
-    kind: String,
-    start_road: String,
-    end_road: String,
-    lane_links: Vec<LaneLink>,
-}
-
-#[derive(Deserialize)]
-#[serde(rename_all = "camelCase")]
-struct LaneLink {
-    start_lane_index: usize,
-}
-
-#[derive(Deserialize)]
-struct TrafficLight {
-    #[serde(default)]
-    lightphases: Vec<LightPhase>,
-}
-
-#[derive(Deserialize)]
-#[serde(rename_all = "camelCase")]
-struct LightPhase {
-    time: f64,
-    available_road_links: BTreeSet<usize>,
-}
-
-#[derive(Deserialize)]
-#[serde(rename_all = "camelCase")]
-struct Road {
-    id: String,
-    points: Vec<Point>,
-    lanes: Vec<RoadLane>,
-    start_intersection: String,
-    end_intersection: String,
-}
-
-#[derive(Deserialize)]
-struct Point {
-    x: f64,
-    y: f64,
-}
-
-#[derive(Deserialize)]
-#[serde(rename_all = "camelCase")]
-struct RoadLane {
-    max_speed: f64,
-}
-
-#[derive(Deserialize)]
-#[serde(rename_all = "camelCase")]
-struct FlowEntry {
-    vehicle: VehicleEntry,
-    route: Vec<String>,
-    interval: f64,
-    #[serde(default)]
-    start_time: f64,
-    end_time: Option<f64>,
-    #[serde(flatten)]
-    others: BTreeMap<String, IgnoredAny>,
-}
-
-#[derive(Deserialize)]
-#[serde(rename_all = "camelCase")]
-struct VehicleEntry {
-    length: f64,
-    max_speed: f64,
-    usual_pos_acc: f64,
-    usual_neg_acc: f64,
-    min_gap: f64,
-    speed: Option<f64>,
-}
+const USUAL_LIMITS: &str = "Vehicles keep to their usual acceleration and braking.";
 
 pub(crate) fn read(mut sources: Vec<Source>, node: Option<&str>) -> Result<Site, ImportError> {
+    let (source, flow_files) = find_files(&mut sources)?;
+    let roadnet: Roadnet = parse(source)?;
+    let network = roadnet.network().map_err(|cause| InputError::new(&source.path, cause))?;
+    let junction = Junction::choose(&network, &source.name(), node)?;
+    let mut site = Site::new(format!("{} in {}", junction.id, source.name()), "CityFlow");
+    junction.lay_out(&mut site);
+    site.timing = roadnet.timing(&junction);
+    traffic(&flow_files, &network, &mut site.notes)?.deliver(&network, &junction, &mut site)?;
+    site.notes.approximate("Vehicles arrive at the limit unless given a speed.");
+    Ok(site)
+}
+
+pub(crate) fn read_map(mut sources: Vec<Source>) -> Result<Map, ImportError> {
+    let (source, flow_files) = find_files(&mut sources)?;
+    let roadnet: Roadnet = parse(source)?;
+    let fault = |cause| InputError::new(&source.path, cause);
+    let network = roadnet.network().map_err(fault)?;
+    let mut map = Map::new(&source.name(), "CityFlow");
+    map::draw(&roadnet, &network, &mut map).map_err(fault)?;
+    map.check_roads()?;
+    map.find_meetings();
+    traffic(&flow_files, &network, &mut map.notes)?.put_on(&network, &mut map)?;
+    Ok(map)
+}
+
+/// The road network, and the flow files.
+fn find_files(sources: &mut Vec<Source>) -> Result<(&Source, Vec<&Source>), ImportError> {
     for path in sources.iter().map(configured_files).collect::<Result<Vec<_>, _>>()?.concat() {
-        add_source(&mut sources, &path)?;
+        add_source(sources, &path)?;
     }
     let (flow_files, objects): (Vec<_>, Vec<_>) =
         sources.iter().partition(|source| is_list(source));
@@ -144,32 +73,26 @@ pub(crate) fn read(mut sources: Vec<Source>, node: Option<&str>) -> Result<Site,
             flow_files.len()
         )));
     };
-    let roadnet: Roadnet = parse(source)?;
-    let network = roadnet.network().map_err(|cause| InputError::new(&source.path, cause))?;
-    let junction = Junction::choose(&network, &source.name(), node)?;
-    let mut site = Site::new(format!("{} in {}", junction.id, source.name()), "CityFlow");
-    junction.lay_out(&mut site);
-    site.timing = roadnet.timing(&junction);
+    Ok((source, flow_files))
+}
 
+fn traffic(files: &[&Source], network: &Network, notes: &mut Notes) -> Result<Traffic, InputError> {
     let (mut traffic, mut types) = (Traffic::default(), HashMap::new());
-    for source in flow_files {
+    for source in files {
         for (number, entry) in (1..).zip(parse::<Vec<FlowEntry>>(source)?) {
             if entry.end().is_none() {
-                site.notes.approximate("Flows with no end last one hour.");
+                notes.approximate("Flows with no end last one hour.");
             }
-            let departure = entry.departure(&network, &mut traffic, &mut types);
+            let departure = entry.departure(network, &mut traffic, &mut types);
             traffic.departures.push(departure.map_err(|cause| {
                 InputError::new(&source.path, format!("flow {number}: {cause}"))
             })?);
         }
     }
-    traffic.deliver(&network, &junction, &mut site)?;
-    site.notes.approximate(
-        "Vehicles keep to their usual acceleration and braking, and arrive at the limit unless \
-         given a speed.",
-    );
-    site.notes.ignore("headwayTime and vehicle widths.");
-    Ok(site)
+    traffic.numbering = Numbering::Always;
+    notes.approximate(USUAL_LIMITS);
+    notes.ignore("Vehicles' widths.");
+    Ok(traffic)
 }
 
 fn is_list(source: &Source) -> bool {
@@ -216,7 +139,7 @@ impl Roadnet {
         let widths: HashMap<&str, f64> =
             inner_nodes().map(|node| (&*node.id, node.width)).collect();
         for road in &self.roads {
-            let shape: Vec<[f64; 2]> = road.points.iter().map(|point| [point.x, point.y]).collect();
+            let shape = line(&road.points);
             let length: f64 = shape.windows(2).map(|ends| distance(ends[0], ends[1])).sum();
             let speed_limit = road.lanes.iter().map(|lane| lane.max_speed).fold(0.0, f64::max);
             if shape.len() < 2 || !length.is_finite() || speed_limit <= 0.0 {
@@ -294,14 +217,9 @@ impl RoadLink {
     fn add_to(&self, network: &mut Network, (signal, place): (&str, usize)) -> Result<(), String> {
         let (from, to) =
             (find_road(network, &self.start_road)?, find_road(network, &self.end_road)?);
-        let turn = match self.kind.as_str() {
-            "go_straight" => Some(Turn::Through),
-            "turn_left" => Some(Turn::Left),
-            "turn_right" => Some(Turn::Right),
-            _ => None,
-        };
+        let turn = self.turn();
         let edge = &mut network.edges[from];
-        for &LaneLink { start_lane_index: lane } in &self.lane_links {
+        for &LaneLink { start_lane_index: lane, .. } in &self.lane_links {
             if lane >= edge.lanes.len() {
                 return Err(format!("road {} has no lane {lane}", excerpt(&edge.id)));
             }
@@ -339,26 +257,30 @@ impl FlowEntry {
         &self,
         network: &Network,
         traffic: &mut Traffic,
-        types: &mut HashMap<[u64; 5], usize>,
+        types: &mut HashMap<[u64; 6], usize>,
     ) -> Result<Departure, String> {
         self.check_spelling()?;
-        let VehicleEntry { length, max_speed, usual_pos_acc, usual_neg_acc, min_gap, speed } =
-            self.vehicle;
+        let VehicleEntry {
+            length, max_speed, usual_pos_acc, usual_neg_acc, min_gap, speed, ..
+        } = self.vehicle;
         if [length, max_speed, usual_pos_acc, usual_neg_acc].iter().any(|&value| value <= 0.0) {
             return Err("length, maxSpeed, usualPosAcc and usualNegAcc must be positive".to_owned());
         }
+        let headway_time = self.vehicle.headway_time.unwrap_or(USUAL_HEADWAY);
         let body = Body {
             length,
             top_speed: max_speed,
             acceleration: usual_pos_acc,
             braking: usual_neg_acc,
             min_gap,
+            // CityFlow's headway includes the gap at rest, and ours is on top of it.
+            headway: Some((headway_time - min_gap / max_speed).max(0.0)),
         };
+        let key = [length, max_speed, usual_pos_acc, usual_neg_acc, min_gap, headway_time];
         let number = types.len() + 1;
-        let types =
-            *types.entry(body.values().map(|(_, value)| value.to_bits())).or_insert_with(|| {
-                traffic.add_type(VehicleType { name: format!("type_{number}"), body, access: CARS })
-            });
+        let types = *types.entry(key.map(f64::to_bits)).or_insert_with(|| {
+            traffic.add_type(VehicleType { name: format!("type_{number}"), body, access: CARS })
+        });
         if self.route.is_empty() {
             return Err("the route is empty".to_owned());
         }
@@ -368,6 +290,11 @@ impl FlowEntry {
             .map(|road| Ok(vec![find_road(network, road)?]))
             .collect::<Result<_, String>>()?;
         Ok(Departure {
+            id: format!("flow_{}", traffic.departures.len()),
+            starts_at_rest: true,
+            routing: Routing::WithGaps,
+            position: Some(0.0),
+            end_position: None,
             schedule: self.schedule()?,
             routes: traffic.route(stops),
             types,

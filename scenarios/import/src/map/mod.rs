@@ -1,0 +1,142 @@
+//! A whole network and its traffic, whatever format they came from.
+
+mod demand;
+mod fit;
+mod meetings;
+
+use junctura_engine::{Side, Turn};
+
+use crate::ImportError;
+use crate::model::{Fleet, Notes};
+use crate::network::Access;
+use crate::plan::{Movements, Plan};
+pub(crate) use demand::{Demand, Journey, Split, Stream, Trip, Way};
+
+/// Metres east and north.
+pub(crate) type Point = [f64; 2];
+
+#[derive(Debug, Default)]
+pub(crate) struct Map {
+    pub title: String,
+    /// What it was read from, as in "imported from ...".
+    pub format: &'static str,
+    pub side: Side,
+    pub lane_width: Option<f64>,
+    pub nodes: Vec<Node>,
+    pub links: Vec<Link>,
+    pub fleet: Fleet,
+    /// The lanes that each class may use. If it is empty, all may use any.
+    pub access: Vec<Access>,
+    pub demand: Demand,
+    /// The time of day at time 0, s.
+    pub clock: Option<f64>,
+    pub notes: Notes,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Node {
+    pub name: String,
+    pub at: Point,
+    /// The distance across, m.
+    pub size: Option<f64>,
+    pub control: Control,
+    /// A signal knows them by their place.
+    pub paths: Vec<Path>,
+}
+
+#[derive(Debug, Default)]
+pub(crate) enum Control {
+    /// The links that look like the main road go first.
+    #[default]
+    Unmarked,
+    /// Each path says which it yields to.
+    Listed,
+    /// These inbound links go first.
+    Major(Vec<usize>),
+    RightBeforeLeft,
+    AllWayStop,
+    Signal(Option<Plan>),
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Link {
+    pub name: String,
+    /// The nodes at its start and its end.
+    pub ends: [usize; 2],
+    pub length: f64,
+    pub speed_limit: f64,
+    /// Its centre line, unless that is straight or its lanes have shapes.
+    pub shape: Vec<Point>,
+    /// From the centre line out.
+    pub lanes: Vec<Lane>,
+    pub is_ring: bool,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Lane {
+    pub name: Option<String>,
+    pub shape: Vec<Point>,
+    /// How far before the link's end it opens, m.
+    pub bay: Option<f64>,
+    /// `None` lets every class in.
+    pub access: Option<Access>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct LaneId {
+    pub link: usize,
+    pub rank: usize,
+}
+
+/// A way across a node, from one lane to another.
+#[derive(Debug, Default)]
+pub(crate) struct Path {
+    pub from: LaneId,
+    pub to: LaneId,
+    pub turn: Option<Turn>,
+    pub shape: Vec<Point>,
+    pub length: Option<f64>,
+    pub speed_limit: Option<f64>,
+    pub meets: Movements,
+    pub yields: Movements,
+    pub has_stop_sign: bool,
+    /// How its drivers give way, if the source says.
+    pub manner: Option<Manner>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Manner {
+    /// How near the line a driver must be to see whether to go, m.
+    pub sight: f64,
+    pub waits_inside: bool,
+    pub critical_gap: f64,
+    pub follow_up: f64,
+}
+
+impl Map {
+    pub fn new(file: &str, format: &'static str) -> Self {
+        Map { title: format!("The network in {file}"), format, ..Map::default() }
+    }
+
+    /// Whether a lane with this access is closed to any class.
+    pub fn bars_some(&self, access: Access) -> bool {
+        self.access.iter().any(|class| class & access == 0)
+    }
+
+    pub fn error(&self, cause: impl Into<String>) -> ImportError {
+        ImportError::Site { site: self.title.escape_debug().to_string(), cause: cause.into() }
+    }
+}
+
+impl Node {
+    pub fn movements(&self) -> Movements {
+        (0..self.paths.len()).collect()
+    }
+
+    pub fn plan(&self) -> Option<&Plan> {
+        match &self.control {
+            Control::Signal(plan) => plan.as_ref(),
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,112 @@
+//! A network's `[demand]` table, and its file of trips.
+
+use super::table::{Column, csv};
+use super::{hundredths, inline_table, long_list, origin_remark, quoted, quoted_list, tidy};
+use crate::map::{Journey, Map, Split, Stream, Trip, Way};
+use crate::model::Amount;
+
+pub(super) const TRIPS_FILE: &str = "trips.csv";
+
+pub(super) fn table(map: &Map) -> Vec<String> {
+    let demand = &map.demand;
+    let mut lines = Vec::from_iter(origin_remark(demand.origin).map(|own| format!("# {own}")));
+    let kind = if demand.streams.is_empty() { "file" } else { "flows" };
+    lines.extend(["[demand]".to_owned(), format!("kind = \"{kind}\"")]);
+    lines.extend((!demand.trips.is_empty()).then(|| format!("path = \"{TRIPS_FILE}\"")));
+    if demand.has_open_trips() {
+        lines.push("# assign = true  # for routes that allow for the traffic".to_owned());
+    }
+    if !demand.streams.is_empty() {
+        lines.extend(long_list("flow", demand.streams.iter().map(|own| flow(map, own))));
+    }
+    if !demand.splits.is_empty() {
+        lines.extend(long_list("split", demand.splits.iter().map(|own| split(map, own))));
+    }
+    lines
+}
+
+fn class<'a>(map: &'a Map, journey: &Journey) -> Option<&'a str> {
+    let classes = &map.fleet.classes;
+    journey.class.filter(|_| classes.len() > 1).map(|class| classes[class].name.as_str())
+}
+
+fn flow(map: &Map, stream: &Stream) -> String {
+    let names = |links: &[usize]| quoted_list(links.iter().map(|&link| &map.links[link].name));
+    let name = |link: usize| quoted(&map.links[link].name);
+    let journey = &stream.journey;
+    let mut keys = match &journey.way {
+        Way::Route(links) => vec![format!("route = {}", names(links))],
+        Way::From(link) => vec![format!("from = {}", name(*link))],
+        Way::Ends(links) => {
+            let (last, via) = (links[links.len() - 1], &links[1..links.len() - 1]);
+            let mut keys = vec![format!("from = {}, to = {}", name(links[0]), name(last))];
+            keys.extend((!via.is_empty()).then(|| format!("via = {}", names(via))));
+            keys
+        }
+    };
+    keys.extend(class(map, journey).map(|class| format!("class = {}", quoted(class))));
+    if (tidy(stream.begin), tidy(stream.end)) != (0.0, 3600.0) {
+        keys.push(format!("begin = {}, end = {}", tidy(stream.begin), tidy(stream.end)));
+    }
+    keys.push(match stream.amount {
+        Amount::Even(count) | Amount::Counted(count) => format!("count = {count}"),
+        Amount::Rate(rate) => format!("rate = {}", tidy(rate)),
+    });
+    let measures = [
+        ("position", journey.position),
+        ("speed", journey.speed),
+        ("end_position", journey.end_position),
+    ];
+    let measure = |(key, value): (&str, Option<f64>)| Some(format!("{key} = {}", tidy(value?)));
+    keys.extend(measures.into_iter().filter_map(measure));
+    inline_table(&keys)
+}
+
+fn split(map: &Map, split: &Split) -> String {
+    let name = |link: usize| quoted(&map.links[link].name);
+    let mut keys = vec![format!("link = {}", name(split.link))];
+    let weight = |&(link, weight): &(usize, f64)| format!("{} = {}", name(link), tidy(weight));
+    let weights: Vec<String> = split.to.iter().map(weight).collect();
+    keys.extend((!weights.is_empty()).then(|| format!("to = {}", inline_table(&weights))));
+    if let Some((weight, position)) = split.end {
+        keys.push(format!("end = {}, end_position = {}", tidy(weight), hundredths(position)));
+    }
+    inline_table(&keys)
+}
+
+pub(super) fn trips(map: &Map) -> String {
+    let names = |links: &[usize]| {
+        let names: Vec<&str> = links.iter().map(|&link| map.links[link].name.as_str()).collect();
+        (!names.is_empty()).then(|| cell(&names.join(" ")))
+    };
+    let of_ends = |trip: &Trip, part: fn(&[usize]) -> &[usize]| match &trip.journey.way {
+        Way::Ends(links) => names(part(links)),
+        _ => None,
+    };
+    let number = |value: f64| tidy(value).to_string();
+    let columns: [Column<'_, Trip>; 10] = [
+        ("time", &|trip| Some(number(trip.time))),
+        ("id", &|trip| Some(cell(&trip.id))),
+        ("class", &|trip| class(map, &trip.journey).map(cell)),
+        ("position", &|trip| trip.journey.position.filter(|&own| own > 0.0).map(number)),
+        ("speed", &|trip| trip.journey.speed.map(number)),
+        ("end_position", &|trip| trip.journey.end_position.map(number)),
+        ("from", &|trip| of_ends(trip, |links| &links[..1])),
+        ("via", &|trip| of_ends(trip, |links| &links[1..links.len() - 1])),
+        ("to", &|trip| of_ends(trip, |links| &links[links.len() - 1..])),
+        ("route", &|trip| {
+            if let Way::Route(links) = &trip.journey.way { names(links) } else { None }
+        }),
+    ];
+    csv(&map.demand.trips, &columns)
+}
+
+/// The source's text as one cell, whatever a reader takes the separator to be.
+fn cell(text: &str) -> String {
+    let text = super::one_line(text);
+    if text.contains([',', ';', '|', '"']) {
+        format!("\"{}\"", text.replace('"', "\"\""))
+    } else {
+        text
+    }
+}
