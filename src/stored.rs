@@ -81,7 +81,8 @@ impl Models {
         if self.points.is_empty() && model.network.is_none() {
             self.first = serde_json::to_vec_pretty(model).ok();
         }
-        let (json, next) = (serde_json::to_string(model).unwrap_or_default(), self.distinct.len());
+        let json = serde_json::to_string(&without_shapes(model)).unwrap_or_default();
+        let next = self.distinct.len();
         self.points.push(*self.distinct.entry(json).or_insert(next));
     }
 
@@ -95,6 +96,18 @@ impl Models {
         let first = self.first.map(|json| (MODEL_FILE.into(), json));
         first.into_iter().chain([(Store::MODELS_FILE.into(), all.into_bytes())])
     }
+}
+
+/// Shapes on the ground are most of a network's size. No audit needs them, and the stored scenario
+/// has them.
+fn without_shapes(model: &Model) -> Model {
+    let mut model = model.clone();
+    if let Some(network) = &mut model.network {
+        network.junctions.iter_mut().for_each(|junction| junction.paths.clear());
+        let lanes = network.links.iter_mut().flat_map(|link| &mut link.lanes);
+        lanes.for_each(|lane| lane.shape.clear());
+    }
+    model
 }
 
 /// The resolved scenario, and then its inputs.

@@ -110,3 +110,15 @@ fn overload_and_starving_are_flagged_at_their_junctions() {
     let said = desk.ok("run s.toml --out slow --policy signal --set policy.signal.green=120");
     assert!(said.contains("Starved: east at A1"), "{said}");
 }
+
+#[test]
+fn gridlock_is_in_the_notes_with_its_ring_of_links() {
+    let desk = Desk::with_scenario(
+        "vehicle.preset = 'human'\npolicy.kind = 'signal'\n\
+         network = { kind = 'grid', rows = 2, columns = 2, spacing = 50 }\n\
+         demand = { rate = 900, duration = 900, turns = { left = 1, through = 1, right = 6 } }",
+    );
+    let said = desk.expect(3, "run s.toml --out r").out;
+    let note = said.lines().find(|line| line.starts_with("Gridlock: 1 run")).expect(&said);
+    assert_eq!(note.matches("link `").count(), 4, "{note}");
+}

@@ -1,6 +1,6 @@
 //! The fastest trip that a vehicle could have made alone, along the paths that it took.
 //!
-//! At constant acceleration the square of the speed is linear in distance, so all is done in squares.
+//! At constant acceleration the square of the speed is linear in distance, so squares are used.
 
 use crate::trip::Trip;
 

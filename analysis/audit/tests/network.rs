@@ -6,7 +6,11 @@ use serde_json::{Value, json};
 /// From `west` or `south`, across junction A to the 2 m link `short`, and across B to `east`. A
 /// third path at A, from `north`, crosses the first. Every limit is 10 m/s, and every path 10 m.
 fn roads() -> Value {
-    let link = |name, length, lanes| json!({ "name": name, "length": length, "speed_limit": 10, "lanes": lanes });
+    let link = |name, length, lanes| {
+        json!({
+            "name": name, "length": length, "speed_limit": 10, "lanes": lanes,
+        })
+    };
     let links = [
         link("west", 100, json!([{}])),
         link("south", 100, json!([{}])),
@@ -16,7 +20,11 @@ fn roads() -> Value {
     ];
     let lane = json!({ "branch": "west", "speed_limit": 10 });
     let id = |link: usize| json!({ "link": link, "rank": 0 });
-    let path = |lane, exit: Value| json!({ "lane": lane, "turn": "through", "length": 10, "speed_limit": 10, "exit": exit });
+    let path = |lane, exit: Value| {
+        json!({
+            "lane": lane, "turn": "through", "length": 10, "speed_limit": 10, "exit": exit,
+        })
+    };
     let zone = |other, own, others| json!({ "other": other, "own": own, "others": others });
     let a = json!({
         "lanes": [lane, lane, lane],

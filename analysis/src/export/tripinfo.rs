@@ -36,12 +36,12 @@ impl Store {
                 };
                 let (from, to) = (place(first.start_time, first.position)?, place(exit, end)?);
                 let [inbound, crossing] = [from.lane, to.lane].map(markup_text);
-                let (end_offset, factor) = (to.offset, track.speed_factor);
+                let (offset, factor) = (to.offset, track.speed_factor);
                 writeln!(
                     out,
                     "    <tripinfo id=\"{}\" depart=\"{:.3}\" departLane=\"{inbound}\" \
                      departPos=\"{:.3}\" departSpeed=\"{:.3}\" departDelay=\"{held:.3}\" \
-                     arrival=\"{exit:.3}\" arrivalLane=\"{crossing}\" arrivalPos=\"{end_offset:.3}\" \
+                     arrival=\"{exit:.3}\" arrivalLane=\"{crossing}\" arrivalPos=\"{offset:.3}\" \
                      arrivalSpeed=\"{exit_speed:.3}\" duration=\"{:.3}\" routeLength=\"{:.3}\" \
                      waitingTime=\"{waiting_time:.3}\" waitingCount=\"{halts}\" \
                      stopTime=\"0.000\" timeLoss=\"{:.3}\" rerouteNo=\"0\" \

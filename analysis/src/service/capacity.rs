@@ -1,7 +1,7 @@
 //! The capacity of one lane.
 //!
 //! A lane whose green is protected has that of a standing queue, given the greens that it had. Any
-//! other has the rate at which it was seen to let queued vehicles go. At a signal that rate is taken
+//! other has the rate at which it was seen to let queued vehicles go. At a signal it is taken
 //! for each part of the cycle, since an opposing queue blocks the start of a green.
 
 use std::ops::Range;

@@ -50,7 +50,7 @@ impl Discharge {
         Some(Discharge { times, past_stopping })
     }
 
-    /// How many vehicles a green of this length lets go, counting those too near to stop at its end.
+    /// How many vehicles a green of this length lets go, with those too near to stop at its end.
     pub fn vehicles(&self, green: f64) -> f64 {
         let committed = |place: usize| self.times[place] - self.past_stopping[place];
         let gone = (0..QUEUE).take_while(|&place| committed(place) <= green).count();

@@ -29,7 +29,7 @@ fn reversal(segment: &Segment) -> Option<String> {
     (speed < -slack::SPEED).then(|| format!("after {time:.3} s it reverses, at {speed:.3} m/s"))
 }
 
-/// Speed is linear in time, so it is enough to look at the ends of each segment's part in a stretch.
+/// Speed is linear in time, so only the ends of each segment's part in a stretch matter.
 fn speeding(trip: &Trip<'_>, stretch: &Range<f64>, limit: f64) -> Option<String> {
     let Range { start, end } = trip.time_between(stretch.start, stretch.end)?;
     let segments = trip.segments_from(start).iter().take_while(|it| it.start_time.max(start) < end);
