@@ -41,11 +41,11 @@ impl Road {
     pub fn examine_claim(&self, slot: Slot, hop: &Hop, now: f64) -> Result<usize, Wait> {
         let car = &self.cars[slot];
         let wait = |hold, until| Err(Wait { hold, until, lane: None });
+        self.check_turn(slot, Stage::Cleared)?;
         let must_stop = hop.rule.is_some_and(|rule| rule.stops_first && !car.errand.has_stopped);
         if must_stop || (hop.rule.is_none() && !car.last().order.is_given) {
             return wait(Hold::Closed, f64::INFINITY);
         }
-        self.check_turn(slot, Stage::Cleared)?;
         self.check_leader_can_leave(car, hop)?;
         if let Some(rule) = hop.rule {
             let in_sight = hop.line - rule.sight;

@@ -9,9 +9,6 @@ use crate::pick::Pick;
 use crate::place::{Place, Slot, Stage};
 use crate::{Limits, Meeting, Rule};
 
-/// About how long, in s, a vehicle that stands at the line takes to reach it. A critical gap is
-/// that of such a vehicle, so one that is further off needs that much more.
-const START_UP: f64 = 1.0;
 /// How many junctions upstream a foe is looked for.
 const DEEPEST: usize = 4;
 /// A ring of vehicles that each give way to the next is at most this long.
@@ -51,18 +48,21 @@ impl Road {
         let (car, junction) = (&self.cars[slot], &self.map.junctions[hop.junction]);
         let (state, limits) =
             (car.motion.at(now), self.limits_on(car, hop.junction, hop.way.movement));
-        let own_time = |beyond| least_time(limits, state.speed, hop.line - state.position, beyond);
-        let gap =
-            rule.critical_gap * car.trip.temperament.gap + (own_time(0.0) - START_UP).greater(0.0);
+        let to_line = hop.line - state.position;
+        let from_rest = to_line.lesser((self.tuning.coupling_ratio - 1.0) * car.body.length);
         let meetings = junction.model.layout.meetings(hop.way.movement).iter();
         for meeting in meetings.filter(|meeting| rule.foes.contains(meeting.other)) {
+            let beyond = meeting.own[1] + car.body.length;
+            let own_clearance = least_time(limits, state.speed, to_line, beyond);
+            // A critical gap is that of a standing start. One that rolls up leaves the same margin.
+            let head_start = least_time(limits, 0.0, from_rest, beyond) - own_clearance;
             let search = Search {
                 seeker: slot,
                 junction: hop.junction,
                 lane: junction.lane_of(meeting.other),
                 meeting,
-                gap,
-                own_clearance: own_time(meeting.own[1] + car.body.length),
+                gap: rule.critical_gap * car.trip.temperament.gap - head_start,
+                own_clearance,
                 now,
             };
             if let Some((foe, lane)) = self.find_foe(&search, search.lane, 0.0, 0) {
