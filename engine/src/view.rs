@@ -28,6 +28,8 @@ pub struct Vehicle {
     /// Its movement, as an index into [`Layout::movements`]. For one that will leave its lane
     /// before the line, this is the lane's first.
     pub movement: usize,
+    /// Whether it is waiting to change to another lane, because its own does not lead its way.
+    pub must_change_lanes: bool,
     /// Its class, as an index into [`Model::classes`].
     pub class: usize,
     /// The instant described.
@@ -60,6 +62,7 @@ impl Vehicle {
             id: car.trip.vehicle,
             lane,
             movement: place.movement.unwrap_or_else(|| own.ways[0].movement),
+            must_change_lanes: place.must_change_lanes(),
             class: car.trip.class,
             time: now,
             position: state.position - place.line,
@@ -174,6 +177,18 @@ impl<'a> View<'a> {
         let places = lanes.iter().flat_map(|&lane| self.road.queue(lane));
         places.filter(|(.., place)| place.is_short_of(Stage::Cleared)).count() as f64
             / lanes.len() as f64
+    }
+
+    /// Whether a vehicle has room beyond the junction, as it always has at a lone intersection.
+    pub fn has_room_beyond(&self, vehicle: Handle) -> bool {
+        let Some((lane, slot)) = self.road.locate(self.junction, vehicle) else { return true };
+        let car = &self.road.cars[slot];
+        let hop = self.road.hop(car).filter(|hop| hop.lane == lane);
+        hop.and_then(|hop| hop.way.exit).is_none_or(|exit| {
+            car.errand.expected_in.is_some()
+                || self.road.has_room(exit, &car.body)
+                || self.road.is_vacant(exit)
+        })
     }
 
     /// A vehicle's present state; `None` once it has exited.
