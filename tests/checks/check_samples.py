@@ -1,10 +1,15 @@
 """Imports and runs the public samples that `docs/validation.md` lists, and checks their totals.
 
-Usage: check_samples.py BINARY FOLDER. The samples are other people's files, and are not shipped.
+Usage: check_samples.py BINARY FOLDER [UTDF]. The samples are other people's files, and are not
+shipped. Every node with traffic in the UTDF file, such as Tempe's, must run its plan or its signs.
 """
 
+import csv
+import subprocess
 import sys
 import tempfile
+import tomllib
+from collections import Counter, defaultdict
 from pathlib import Path
 
 import polars
@@ -46,6 +51,10 @@ SAMPLES: list[tuple[list[str], list[str], Totals]] = [
 ]
 # Mean cost on the Hangzhou hour, from a fixed-step integration of the model.
 HANGZHOU_COSTS = {"hd": 24.64, "hd-prefix": 22.13, "signal": 52.94}
+# A UTDF file's cells, by section, node, record and column.
+Utdf = dict[str, dict[str, dict[str, dict[str, str]]]]
+# Long enough for several of the longest cycles, s.
+PLAN_RUN = 900
 
 
 def run(binary: Path, folder: Path) -> tuple[polars.DataFrame, polars.DataFrame]:
@@ -86,11 +95,96 @@ def check_hangzhou_hour(binary: Path, arrivals: Path) -> None:
             sys.exit(f"it should be 827 vehicles at {HANGZHOU_COSTS[policy]}")
 
 
+def read_utdf(path: Path) -> Utdf:
+    sections: Utdf = defaultdict(lambda: defaultdict(dict))
+    section, headings = "", list[str]()
+    for row in filter(None, csv.reader(path.read_text(encoding="latin-1").splitlines())):
+        if row[0].startswith("["):
+            section, headings = row[0], []
+        elif row[:2] == ["RECORDNAME", "INTID"]:
+            headings = row
+        elif headings and row[0]:
+            cells = zip(headings[2:], row[2:], strict=False)
+            sections[section][row[1]][row[0]] = {column: cell for column, cell in cells if cell}
+    return sections
+
+
+def plan_owner(utdf: Utdf, node: str) -> str | None:
+    for owner, plan in utdf["[Timeplans]"].items():
+        if any(name.startswith("Node") and cell.get("DATA") == node for name, cell in plan.items()):
+            return owner
+    return None
+
+
+def keeps_time(utdf: Utdf, owner: str, node: str, lights: polars.DataFrame) -> bool:
+    """Whether the lights change in every cycle when the source says a reference phase yields."""
+    plan, phases = utdf["[Timeplans]"][owner], utdf["[Phases]"][owner]
+    cycle, reference = float(plan["Cycle Length"]["DATA"]), int(plan["Reference Phase"]["DATA"])
+    times = lights.filter(polars.col("time") > cycle)["time"]
+
+    def cycles_with(moment: float) -> int:
+        late = (times - moment + 0.05) % cycle
+        return ((times - moment + 0.05) // cycle).filter(late < 0.1).n_unique()
+
+    yields = [phases["Yield"].get(f"D{number}") for number in divmod(reference, 100)]
+    hits = max(cycles_with(float(moment)) for moment in yields if moment)
+    if hits < PLAN_RUN // cycle - 1:
+        print(f"node {node}: its reference phase yields on time in only {hits} cycles")
+    return hits >= PLAN_RUN // cycle - 1
+
+
+def check_node(binary: Path, path: Path, utdf: Utdf, node: str) -> str:
+    """Imports and runs one node, and says how it is controlled."""
+    with tempfile.TemporaryDirectory() as name:
+        folder, options = Path(name), ["--node", node, "--drivers", "human", "--out", "."]
+        sumo_peer.measure([binary, "import", path, *options], folder)
+        policy = tomllib.loads((folder / "scenario.toml").read_text())["policy"][0]
+        owner = plan_owner(utdf, node)
+        if owner and policy["kind"] != "nema":
+            return "FAILED: plan not kept"
+        # A controller skips phases and rests in green unless they are called.
+        calls = range(len(policy.get("phase", [])))
+        sets = [f"policy.signal.phase.{phase}.recall=max" for phase in calls]
+        command = [
+            str(binary),
+            "run",
+            "scenario.toml",
+            "--policy",
+            policy.get("name", policy["kind"]),
+        ]
+        if subprocess.run([*command, "--out", "hour"], cwd=folder, capture_output=True).returncode:
+            print(f"node {node}: its hour does not run")
+            return "FAILED: does not run"
+        if polars.read_parquet(folder / "hour/runs/*.parquet")["unfinished"].sum():
+            print(f"node {node}: its hour does not drain")
+            return "FAILED: does not drain"
+        if not owner:
+            return f"no plan: {policy['kind']}"
+        settings = [f"--set={setting}" for setting in [f"stop.time={PLAN_RUN}", *sets]]
+        sumo_peer.measure([*command, *settings, "--out", "called"], folder)
+        lights = polars.read_parquet(folder / "called/phases/*.parquet")
+    if not keeps_time(utdf, owner, node, lights):
+        return "FAILED: off its cycle"
+    return "on its own plan" if owner == node else "on a shared controller's plan"
+
+
+def check_every_node(binary: Path, path: Path) -> None:
+    utdf = read_utdf(path)
+    volumes = {node: records.get("Volume", {}) for node, records in utdf["[Lanes]"].items()}
+    nodes = [node for node, cells in volumes.items() if any(map(float, cells.values()))]
+    outcomes = Counter(check_node(binary, path, utdf, node) for node in nodes)
+    print(f"{path.name}: {len(nodes)} nodes with traffic: {dict(outcomes)}")
+    if not nodes or any(outcome.startswith("FAILED") for outcome in outcomes):
+        sys.exit("every node should run its own control")
+
+
 def main() -> None:
     binary, folder = (Path(argument).resolve() for argument in sys.argv[1:3])
     check_hangzhou_hour(binary, folder / "hangzhou_kn-hz_0700_arrivals.csv")
     for names, options, expected in SAMPLES:
         check_import(binary, [folder / name for name in names], options, expected)
+    for path in sys.argv[3:]:
+        check_every_node(binary, Path(path).resolve())
 
 
 if __name__ == "__main__":

@@ -49,9 +49,10 @@ enum Files<'a> {
 pub(crate) fn read_site(files: &[PathBuf], options: &ImportOptions) -> Result<Site, ImportError> {
     let node = options.node.as_deref().map(str::trim);
     match open(files)? {
+        Files::Table(sheets, path) => read_sheets(&sheets, path, node, options.peak_hour),
+        _ if options.peak_hour => Err(ImportError::no_peak_hour()),
         Files::Sumo(sources) => sumo::read(sources, node),
         Files::CityFlow(sources) => cityflow::read(sources, node),
-        Files::Table(sheets, path) => read_sheets(&sheets, path, node),
     }
 }
 
@@ -116,23 +117,32 @@ fn not_together(first: &Path, second: &Path) -> ImportError {
 }
 
 /// Reads a text table, or the sheets of a workbook.
-fn read_sheets(sheets: &[Sheet], path: &Path, node: Option<&str>) -> Result<Site, ImportError> {
+fn read_sheets(
+    sheets: &[Sheet],
+    path: &Path,
+    node: Option<&str>,
+    is_peak: bool,
+) -> Result<Site, ImportError> {
     let name = file_name(path);
     if let Some(sheet) = sheets.iter().find(|sheet| node.is_some() && sheet.name() == node) {
-        let mut site = read_sheets(std::slice::from_ref(sheet), path, None)?;
+        let mut site = read_sheets(std::slice::from_ref(sheet), path, None, is_peak)?;
         site.title = format!("{}, sheet {}", site.title, sheet.name().unwrap_or(""));
         return Ok(site);
     }
     if sheets.len() == 1 && utdf::is_in(&sheets[0])? {
-        return utdf::read(&sheets[0], &name, node);
+        return utdf::read(&sheets[0], &name, node, is_peak);
     }
-    if let Some(site) = counts::read(sheets, &name, node)? {
+    if let Some(mut site) = counts::read(sheets, &name, node)? {
+        if is_peak {
+            counts::keep_peak_hour(&mut site)?;
+        }
         return Ok(site);
     }
     let (tables, others): (Vec<&Sheet>, Vec<&Sheet>) =
         sheets.iter().partition(|sheet| Table::is_in(sheet, &ArrivalRow::COLUMNS));
     match tables[..] {
         [] => Err(InputError::new(path, NOT_RECOGNISED).into()),
+        _ if is_peak => Err(ImportError::no_peak_hour()),
         [sheet] => {
             let mut site = arrivals::read(sheet, &name, node)?;
             for other in others.iter().filter_map(|sheet| sheet.name()) {

@@ -83,7 +83,9 @@ pub fn import_with(files: &[PathBuf], options: &ImportOptions) -> Result<Import,
         return Ok(output::of_map(map, options.drivers.unwrap_or(Drivers::Human)));
     }
     let mut site = formats::read_site(files, options)?;
+    site.drivers = options.drivers.unwrap_or(Drivers::Automated);
     site.fit()?;
+    output::note_drivers(&site.fleet, site.drivers, &mut site.notes);
     let demand_file = output::demand_file(&site);
     Ok(Import {
         scenario: output::scenario(&site, demand_file.as_ref().map(|(name, _)| name.as_str())),

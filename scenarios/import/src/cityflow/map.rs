@@ -93,7 +93,7 @@ impl Intersection {
             return None;
         }
         // Right turns are usually open in every phase, and give way.
-        let light = |place: usize| match self.road_links[place].turn() {
+        let light = |place: usize| match self.road_links.get(place).and_then(RoadLink::turn) {
             Some(Turn::Right) => Light::Permitted,
             _ => Light::Green,
         };

@@ -3,16 +3,15 @@
 mod map;
 mod schema;
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::HashMap;
 use std::path::PathBuf;
 
-use junctura_engine::Turn;
 use junctura_input::{InputError, excerpt};
 use serde::de::DeserializeOwned;
 
 use crate::ImportError;
 use crate::map::Map;
-use crate::model::{Body, Movement, Notes, Site, Stage, Timing};
+use crate::model::{Body, Control, Notes, Site};
 use crate::network::{
     CARS, Departure, Edge, Junction, Link, Metric, Network, Numbering, Routing, Schedule, Traffic,
     VehicleType, distance,
@@ -35,7 +34,7 @@ pub(crate) fn read(mut sources: Vec<Source>, node: Option<&str>) -> Result<Site,
     let junction = Junction::choose(&network, &source.name(), node)?;
     let mut site = Site::new(format!("{} in {}", junction.id, source.name()), "CityFlow");
     junction.lay_out(&mut site);
-    site.timing = roadnet.timing(&junction);
+    site.control = roadnet.control(&junction);
     traffic(&flow_files, &network, &mut site.notes)?.deliver(&network, &junction, &mut site)?;
     site.notes.approximate("Vehicles arrive at the limit unless given a speed.");
     Ok(site)
@@ -177,35 +176,14 @@ impl Roadnet {
         Ok(network)
     }
 
-    fn timing(&self, junction: &Junction<'_>) -> Option<Timing> {
-        let light = self
-            .intersections
-            .iter()
-            .find(|node| node.id == junction.id)?
-            .traffic_light
-            .as_ref()?;
-        let (mut timing, mut clearance) = (Timing::default(), 0.0);
-        for phase in &light.lightphases {
-            let green = junction
-                .signalled()
-                .filter(|(.., place)| phase.available_road_links.contains(place));
-            // Right turns are usually open in every phase, and give way.
-            let (yielding, protected): (BTreeSet<Movement>, BTreeSet<Movement>) = green
-                .map(|(movement, ..)| movement)
-                .partition(|movement| movement.turn == Turn::Right);
-            if protected.is_empty() {
-                clearance += phase.time;
-            } else {
-                timing.stages.push(Stage {
-                    protected,
-                    yielding,
-                    green: phase.time,
-                    ..Stage::default()
-                });
-            }
-        }
-        timing.stages.last_mut()?.all_red = clearance;
-        Some(timing)
+    fn control(&self, junction: &Junction<'_>) -> Control {
+        let heads = junction.links().filter_map(|(movement, link)| {
+            link.signal.as_ref().map(|&(_, place)| (movement.number(), place))
+        });
+        let mut inner_nodes = self.intersections.iter().filter(|node| !node.is_boundary);
+        let node = inner_nodes.find(|node| node.id == junction.id);
+        let plan = node.and_then(|node| node.plan(&Vec::from_iter(heads)));
+        plan.map_or(Control::Unknown, Control::Signal)
     }
 }
 
@@ -231,6 +209,7 @@ impl RoadLink {
                 penalty: 0.0,
                 turn,
                 signal: Some((signal.to_owned(), place)),
+                precedence: None,
             });
         }
         Ok(())

@@ -13,6 +13,7 @@ mod intervals;
 mod labels;
 mod long;
 mod movements;
+mod peak;
 mod plan;
 mod sheets;
 mod sites;
@@ -30,6 +31,7 @@ use crate::model::compass::{self, Approach};
 use crate::model::{Amount, Flow, Movement, Notes, Site, lanes};
 use entry::{Count, Counts, Entry};
 use intervals::{Stamp, TimeColumn};
+pub(crate) use peak::keep_peak_hour;
 use turns::{Splitter, Turns};
 
 const HOUR: f64 = 3600.0;

@@ -21,6 +21,7 @@ impl Map {
         self.check_roads()?;
         self.fit_limits();
         self.fit_times()?;
+        self.check_ids()?;
         self.fit_fleet();
         self.fit_journeys();
         self.fit_plans();
@@ -96,6 +97,15 @@ impl Map {
         self.demand.start_at(origin_for(first));
         self.demand.trips.sort_by(|a, b| a.time.total_cmp(&b.time));
         Ok(())
+    }
+
+    fn check_ids(&self) -> Result<(), ImportError> {
+        let mut seen = BTreeSet::new();
+        let mut ids = self.demand.trips.iter().map(|trip| trip.id.as_str());
+        match ids.find(|id| !id.is_empty() && !seen.insert(*id)) {
+            Some(id) => Err(self.error(format!("two vehicles have the id {}", excerpt(id)))),
+            None => Ok(()),
+        }
     }
 
     fn fit_fleet(&mut self) {

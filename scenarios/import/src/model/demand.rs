@@ -61,6 +61,8 @@ pub(crate) struct Demand {
     pub is_table: bool,
     /// The time in the source that is time 0 here.
     pub origin: f64,
+    /// If the flows are a peak hour: its vehicles over four times those of its busiest quarter.
+    pub peak_hour_factor: Option<f64>,
 }
 
 impl Demand {

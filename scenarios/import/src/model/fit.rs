@@ -3,7 +3,7 @@
 use junctura_engine::{Branch, Turn};
 
 use super::{Amount, Body, DEFAULT_LENGTH, DEFAULT_SPEED_LIMIT, Movement, Road, Site, lanes};
-use crate::ImportError;
+use crate::{Drivers, ImportError};
 
 /// Two years, in s.
 pub(crate) const LONGEST_RUN: f64 = 2.0 * 366.0 * 86_400.0;
@@ -12,11 +12,13 @@ pub(crate) const HIGHEST_RATE: f64 = 100_000.0;
 /// The most vehicles that a scenario accepts.
 pub(crate) const MOST_VEHICLES: f64 = 1e8;
 /// About the most that a lane of human drivers carries with no signal at all, veh/h.
-const LANE_CAPACITY: f64 = 2400.0;
+pub(crate) const LANE_CAPACITY: f64 = 2400.0;
 /// More road than this only adds free-flow time, m.
 const LONGEST_BRANCH: f64 = 400.0;
 /// How far before the line a vehicle must be able to stop, m.
 const STOPPING_MARGIN: f64 = 1.0;
+/// Enough for most human drivers, s.
+const REACTION_TIME: f64 = 2.0;
 const SPEED_LIMITS: (f64, f64) = (3.0, 40.0);
 /// HD's default scheduling period, s, and nominal speed, m/s.
 const HD_PERIOD: f64 = 3.77;
@@ -33,7 +35,7 @@ impl Site {
         self.fit_speeds();
         self.check_positions()?;
         self.warn_of_volumes();
-        self.fit_timing();
+        self.fit_control();
         Ok(())
     }
 
@@ -118,7 +120,7 @@ impl Site {
                 let old: Vec<_> =
                     road.lanes.iter().take(12).map(|lane| lanes::letters(lane, side)).collect();
                 self.notes.approximate(format!(
-                    "The {} lanes ({}) cross each other or are more than six, so their turns are \
+                    "The {} lanes ({}) cross each other or are more than eight, so their turns are \
                      shared out anew.",
                     branch.name(),
                     old.join(" ")
@@ -147,6 +149,7 @@ impl Site {
     fn fit_roads(&mut self) {
         let (acceleration, braking) =
             (self.fleet.weakest(|body| body.acceleration), self.fleet.weakest(|body| body.braking));
+        let longest_body = -self.fleet.weakest(|body| -body.length);
         let mut farthest = [0.0_f64; 4];
         for vehicle in &self.demand.vehicles {
             let farthest = &mut farthest[vehicle.movement.branch.index()];
@@ -165,7 +168,10 @@ impl Site {
                 ));
             }
             let stated = road.length.unwrap_or(DEFAULT_LENGTH);
-            let needed = length_for_hd(limit, acceleration, braking);
+            let needed = match self.drivers {
+                Drivers::Human => length_to_stop(limit, braking, longest_body),
+                Drivers::Automated => length_for_hd(limit, acceleration, braking),
+            };
             let longest = LONGEST_BRANCH.max(needed).max(farthest[branch.index()]);
             let length = stated.clamp(needed, longest);
             if length != stated {
@@ -179,10 +185,11 @@ impl Site {
             }
         }
         if !lengthened.is_empty() {
-            self.notes.approximate(format!(
-                "Lengthened, as `hd` needs room to plan: {}.",
-                lengthened.join(", ")
-            ));
+            let need = match self.drivers {
+                Drivers::Human => "drivers need room to stop",
+                Drivers::Automated => "`hd` needs room to plan",
+            };
+            self.notes.approximate(format!("Lengthened, as {need}: {}.", lengthened.join(", ")));
         }
         if !shortened.is_empty() {
             self.notes.approximate(format!(
@@ -255,31 +262,16 @@ impl Site {
             }
         }
     }
-
-    fn fit_timing(&mut self) {
-        match self.timing.take().map(|timing| timing.protected_only(self)) {
-            None => self.notes.approximate(
-                "There is no signal plan, so the signals have default phases and times.",
-            ),
-            Some(Err(reason)) => {
-                self.notes.ignore(format!(
-                    "The signal plan: {reason}. The signals have default phases and times."
-                ));
-            }
-            Some(Ok(timing)) => {
-                self.notes.approximate(
-                    "The signal plan keeps its phases and greens, with the mean yellow and all-red \
-                     and the longest gap. Turns go only while they are protected.",
-                );
-                self.timing = Some(timing);
-            }
-        }
-    }
 }
 
 /// The time in the source that becomes time 0, given when its traffic starts.
 pub(crate) fn origin_for(first: f64) -> f64 {
     if (0.0..900.0).contains(&first) { 0.0 } else { first - first.rem_euclid(300.0) }
+}
+
+fn length_to_stop(limit: f64, braking: f64, body: f64) -> f64 {
+    let length = limit * REACTION_TIME + limit * limit / (2.0 * braking) + body;
+    (length / 10.0).ceil() * 10.0
 }
 
 /// HD splits a branch in three. A vehicle must be able to stop and regain the nominal speed in one

@@ -7,7 +7,7 @@ use junctura_engine::{Side, Turn};
 /// The turns that a lane allows.
 pub(crate) type Lane = BTreeSet<Turn>;
 
-const MOST_LANES: usize = 6;
+const MOST_LANES: usize = 8;
 
 /// The turns from the driver's left to right.
 fn order(side: Side) -> [Turn; 4] {
@@ -110,7 +110,7 @@ mod tests {
         assert_eq!(untangled(&parse("UL TR"), Side::Left), Some(parse("LT RU")));
         assert_eq!(
             untangled(&parse("L L T T T T T T T T R R"), Side::Right),
-            Some(parse("L T T T T R"))
+            Some(parse("L LT T T T T TR R"))
         );
     }
 

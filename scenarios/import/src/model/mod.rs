@@ -1,24 +1,25 @@
 //! One intersection and its traffic, whatever format they came from.
 
 pub(crate) mod compass;
+mod control;
 mod demand;
 mod fit;
 mod fleet;
 pub(crate) mod lanes;
 mod notes;
-mod timing;
 
 use std::fmt;
 
 use junctura_engine::{Branch, Side, Turn};
 
-use crate::ImportError;
+use crate::plan::Phasing;
+use crate::{Drivers, ImportError};
+pub(crate) use control::Control;
 pub(crate) use demand::{Amount, Demand, Flow, Vehicle};
-pub(crate) use fit::{HIGHEST_RATE, LONGEST_RUN, MOST_VEHICLES, origin_for};
+pub(crate) use fit::{HIGHEST_RATE, LANE_CAPACITY, LONGEST_RUN, MOST_VEHICLES, origin_for};
 pub(crate) use fleet::{Body, COUPLING_RATIO, Fleet, is_heavy};
 pub(crate) use lanes::Lane;
 pub(crate) use notes::Notes;
-pub(crate) use timing::{Stage, Timing};
 
 /// A scenario's branch length, m, unless it gives another.
 pub(crate) const DEFAULT_LENGTH: f64 = 210.0;
@@ -35,6 +36,16 @@ pub(crate) struct Movement {
 impl Movement {
     pub fn between(branch: Branch, exit: Branch) -> Self {
         Movement { branch, turn: Turn::ALL[(4 + exit.index() - branch.index()) % 4] }
+    }
+
+    /// What a signal plan knows it by.
+    pub fn number(self) -> usize {
+        Turn::ALL.len() * self.branch.index() + self.turn.index()
+    }
+
+    pub fn numbered(number: usize) -> Self {
+        let turns = Turn::ALL.len();
+        Movement { branch: Branch::ALL[number / turns], turn: Turn::ALL[number % turns] }
     }
 
     pub fn exit(self) -> Branch {
@@ -56,6 +67,28 @@ pub(crate) struct Road {
     pub lanes: Vec<Lane>,
     pub length: Option<f64>,
     pub speed_limit: Option<f64>,
+    /// For each lane that is a bay, the turn that it is for and its length.
+    pub bays: Vec<(Turn, f64)>,
+}
+
+impl Road {
+    /// The length of each lane that is a bay. A turn's bays are its lanes nearest the road's edges.
+    pub fn bay_lengths(&self) -> Vec<Option<f64>> {
+        let mut lengths = vec![None; self.lanes.len()];
+        let length = self.length.unwrap_or(DEFAULT_LENGTH);
+        for &(turn, bay) in self.bays.iter().filter(|&&(_, bay)| bay < length) {
+            let is_free =
+                |&lane: &usize| self.lanes[lane].contains(&turn) && lengths[lane].is_none();
+            let mut free = (0..self.lanes.len()).filter(is_free);
+            if let Some(lane) = if turn == Turn::Right { free.next_back() } else { free.next() } {
+                lengths[lane] = Some(bay);
+            }
+        }
+        if lengths.iter().all(Option::is_some) {
+            lengths.fill(None);
+        }
+        lengths
+    }
 }
 
 #[derive(Debug)]
@@ -68,14 +101,20 @@ pub(crate) struct Site {
     pub roads: [Option<Road>; 4],
     pub fleet: Fleet,
     pub demand: Demand,
-    pub timing: Option<Timing>,
+    pub drivers: Drivers,
+    pub control: Control,
+    /// The phases of the signals that time themselves, unless they are the default ones.
+    pub phasing: Option<Phasing>,
+    /// The time of day at the source's time 0, s, if it is not midnight.
+    pub clock: Option<f64>,
     pub notes: Notes,
 }
 
 impl Site {
     pub fn new(title: String, format: &'static str) -> Self {
-        let (roads, fleet, demand, notes) = Default::default();
-        Site { title, format, side: Side::Right, roads, fleet, demand, timing: None, notes }
+        let (roads, fleet, demand, control, phasing, clock, notes) = Default::default();
+        let (side, drivers) = (Side::Right, Drivers::Automated);
+        Site { title, format, side, roads, fleet, demand, drivers, control, phasing, clock, notes }
     }
 
     pub fn error(&self, cause: impl Into<String>) -> ImportError {

@@ -2,12 +2,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use junctura_engine::Branch;
+use junctura_engine::{Branch, Turn};
 
-use super::{CARS, Edge, Link, Network, distance};
+use super::{CARS, Edge, Link, Network, Precedence, distance};
 use crate::ImportError;
 use crate::model::compass::{angle_between, branches, too_many_legs};
-use crate::model::{Lane, Movement, Site};
+use crate::model::{Control, Lane, Movement, Site};
 
 /// How far along an edge its direction is measured, m; the last few metres often curve.
 const SIGHT: f64 = 20.0;
@@ -117,15 +117,38 @@ impl<'a> Junction<'a> {
         Some(Movement::between(*self.entries.get(&from)?, *self.exits.get(&to)?))
     }
 
-    /// Each movement that a signal controls, with the signal's name and the movement's place in its
-    /// phases.
-    pub fn signalled(&self) -> impl Iterator<Item = (Movement, &'a str, usize)> {
+    /// Each link across it that an import keeps, with its movement.
+    pub fn links(&self) -> impl Iterator<Item = (Movement, &'a Link)> {
         self.entries.keys().flat_map(move |&entry| {
-            kept_links(&self.network.edges[entry]).filter_map(move |link| {
-                let (signal, place) = link.signal.as_ref()?;
-                Some((self.movement(entry, link.to)?, signal.as_str(), *place))
-            })
+            let links = kept_links(&self.network.edges[entry]);
+            links.filter_map(move |link| Some((self.movement(entry, link.to)?, link)))
         })
+    }
+
+    /// Its right of way when no signal runs.
+    pub fn signs(&self) -> Control {
+        let has = |wanted| self.links().any(|(_, link)| link.precedence == Some(wanted));
+        if has(Precedence::InTurn) {
+            return Control::AllWayStop;
+        } else if has(Precedence::Equal) {
+            return Control::RightBeforeLeft;
+        } else if !has(Precedence::First) {
+            return Control::Unknown;
+        }
+        // A minor road's turn may have no foe, and the major road's turns may yield.
+        let goes_first = |branch: &Branch| {
+            let own = || self.links().filter(|(movement, _)| movement.branch == *branch);
+            let is_first =
+                |(_, link): (Movement, &Link)| link.precedence == Some(Precedence::First);
+            let mut through =
+                own().filter(|(movement, _)| movement.turn == Turn::Through).peekable();
+            match through.peek() {
+                Some(_) => through.any(is_first),
+                None => own().next().is_some() && own().all(is_first),
+            }
+        };
+        let major = Branch::ALL.into_iter().filter(goes_first).collect();
+        Control::Priority { major, stops: has(Precedence::Stops) }
     }
 
     /// Gives the site this junction's legs and lanes.

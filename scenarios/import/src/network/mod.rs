@@ -52,6 +52,19 @@ pub(crate) struct Link {
     pub turn: Option<Turn>,
     /// The signal that controls it, and its place in that signal's phases.
     pub signal: Option<(String, usize)>,
+    /// Its right of way when no signal runs, if the source says.
+    pub precedence: Option<Precedence>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Precedence {
+    First,
+    GivesWay,
+    Stops,
+    /// It gives way to the kerb side.
+    Equal,
+    /// All stop, and go in turn.
+    InTurn,
 }
 
 #[derive(Debug, Default)]

@@ -58,7 +58,7 @@ pub(super) fn caution(drivers: Drivers) -> Option<String> {
     })
 }
 
-pub(super) fn note_drivers(fleet: &Fleet, drivers: Drivers, notes: &mut Notes) {
+pub(crate) fn note_drivers(fleet: &Fleet, drivers: Drivers, notes: &mut Notes) {
     let bodies =
         || fleet.classes.iter().map(|class| class.body).filter(|own| own.headway.is_some());
     match (drivers, bodies().next()) {

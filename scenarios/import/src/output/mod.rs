@@ -11,6 +11,7 @@ mod table;
 
 use std::fmt::Display;
 
+pub(crate) use classes::note_drivers;
 pub(crate) use network_scenario::of_map;
 pub(crate) use report::report;
 pub(crate) use scenario::scenario;

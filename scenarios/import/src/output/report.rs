@@ -2,18 +2,23 @@
 
 use junctura_engine::{Branch, Turn};
 
-use super::{one_line, origin_remark};
+use super::{classes, one_line, origin_remark};
 use crate::model::{Amount, Notes, Site, compass::Approach, lanes};
 
 const TURNS: [Turn; 4] = [Turn::Left, Turn::Through, Turn::Right, Turn::UTurn];
 
 pub(crate) fn report(site: &Site) -> String {
-    let mut lines =
-        vec![format!("{}, read from {}", one_line(&site.title), site.format), String::new()];
+    let mut lines = Vec::from_iter(classes::caution(site.drivers));
+    lines.push(format!("{}, read from {}\n", one_line(&site.title), site.format));
     lines.extend(totals_table(site));
     lines.push(String::new());
     lines.push(duration_remark(site.demand.period().1));
     lines.extend(origin_remark(site.demand.origin));
+    lines.extend(site.demand.peak_hour_factor.map(|factor| {
+        format!(
+            "This is the peak hour. Its factor is {factor:.3}, and the run divides these by it."
+        )
+    }));
     if site.demand.flows.iter().any(|flow| matches!(flow.amount, Amount::Rate(_))) {
         lines.push("Some flows are random, so their totals are expected values.".to_owned());
     }

@@ -2,20 +2,24 @@
 
 use junctura_engine::Side;
 
-use super::{list, one_line, origin_remark, quoted_list, speed, tidy};
-use crate::model::{Amount, Body, Flow, Site, Stage, Timing, lanes};
+use super::policies::{Options, table};
+use super::{
+    classes, document, heading, hundredths, list, one_line, origin_remark, quoted, quoted_list,
+    speed, tidy,
+};
+use crate::Drivers;
+use crate::model::{Amount, Control, Flow, Movement, Road, Site, lanes};
 
 /// `demand_file` is the name of the table that goes with it, if there is one.
 pub(crate) fn scenario(site: &Site, demand_file: Option<&str>) -> String {
-    let title = toml::Value::String(one_line(&site.title));
-    let mut sections =
-        vec![vec![format!("# Imported from {}.", site.format), format!("title = {title}")]];
-    sections.push(intersection(site));
+    let origin = site.demand.origin;
+    let clock = site.clock.or((origin != 0.0).then_some(origin));
+    let mut sections = vec![heading(&site.title, site.format, clock), intersection(site)];
     sections.extend(branches(site));
-    sections.extend(classes(site));
+    sections.extend(classes::tables(&site.fleet, site.drivers, false));
     sections.push(demand(site, demand_file));
-    sections.extend(policies(site.timing.as_ref()));
-    sections.iter().map(|lines| lines.join("\n") + "\n").collect::<Vec<_>>().join("\n")
+    sections.extend(policies(site));
+    document(&sections)
 }
 
 fn intersection(site: &Site) -> Vec<String> {
@@ -41,10 +45,7 @@ fn branches(site: &Site) -> impl Iterator<Item = Vec<String>> {
             format!("  # {}", one_line(&road.name))
         };
         let mut lines = vec![format!("[branch.{}]{name}", branch.name())];
-        lines.push(format!(
-            "lanes = {}",
-            quoted_list(road.lanes.iter().map(|lane| lanes::letters(lane, site.side)))
-        ));
+        lines.push(format!("lanes = {}", lane_list(road, site.side)));
         if !road.lanes.is_empty() {
             lines.extend(
                 road.length
@@ -56,40 +57,11 @@ fn branches(site: &Site) -> impl Iterator<Item = Vec<String>> {
     })
 }
 
-fn classes(site: &Site) -> Vec<Vec<String>> {
-    let values = |body: &Body| {
-        let changed = body
-            .values()
-            .into_iter()
-            .zip(Body::DEFAULT.values())
-            .filter(|(own, default)| own != default);
-        let text =
-            |key, value| if key == "top_speed" { speed(value) } else { tidy(value).to_string() };
-        changed.map(|((key, value), _)| format!("{key} = {}", text(key, value))).collect::<Vec<_>>()
-    };
-    let mut common = vec![
-        "# Vehicles are automated, as `hd` and `platoon` need. To model today's drivers, add"
-            .to_owned(),
-        "# preset = \"human\" below, and keep only the `signal` and `actuated` policies."
-            .to_owned(),
-        "[vehicle]".to_owned(),
-    ];
-    let classes = &site.fleet.classes;
-    if let [only] = &classes[..] {
-        common.extend(values(&only.body));
-        return vec![common];
-    }
-    let total: f64 = classes.iter().map(|class| class.share).sum();
-    let each = classes.iter().map(|class| {
-        let share = (class.share / total * 1e4).round().max(1.0) / 1e4;
-        let quote = if class.name.is_ascii() { "" } else { "\"" };
-        [
-            vec![format!("[class.{quote}{}{quote}]", class.name), format!("share = {share}")],
-            values(&class.body),
-        ]
-        .concat()
-    });
-    std::iter::once(common).chain(each).collect()
+fn lane_list(road: &Road, side: Side) -> String {
+    list(road.lanes.iter().zip(road.bay_lengths()).map(|(lane, bay)| {
+        let turns = quoted(lanes::letters(lane, side));
+        bay.map_or(turns.clone(), |bay| format!("{{ turns = {turns}, bay = {} }}", hundredths(bay)))
+    }))
 }
 
 fn demand(site: &Site, file: Option<&str>) -> Vec<String> {
@@ -103,6 +75,9 @@ fn demand(site: &Site, file: Option<&str>) -> Vec<String> {
     };
     lines.extend(["[demand]".to_owned(), format!("kind = {kind}")]);
     lines.extend(file.map(|file| format!("path = \"{file}\"")));
+    lines.extend(demand.peak_hour_factor.map(|factor| {
+        format!("scale = {:.4}  # 1 over the peak-hour factor, {factor:.3}", factor.recip())
+    }));
     if !demand.is_table && !demand.flows.is_empty() {
         lines.push(
             "flow = [  # from 0 to 1 h and at random times, unless a flow says otherwise"
@@ -134,36 +109,47 @@ fn flow(site: &Site, flow: &Flow) -> Vec<String> {
     keys
 }
 
-fn policies(timing: Option<&Timing>) -> [Vec<String>; 4] {
-    let policy = |kind: &str| vec!["[[policy]]".to_owned(), format!("kind = \"{kind}\"")];
-    let (mut signal, mut actuated, mut hd) = (policy("signal"), policy("actuated"), policy("hd"));
-    hd.push("freeze = \"prefix\"".to_owned());
-    if let Some(timing) = timing {
-        let seconds = |time: f64| (time * 100.0).round() / 100.0;
-        let mut plan = vec!["phases = [".to_owned()];
-        plan.extend(
-            timing.stages.iter().map(|stage| format!("  {},", quoted_list(&stage.protected))),
-        );
-        plan.push("]".to_owned());
-        for (key, time) in [
-            ("yellow", timing.mean(|stage| stage.yellow)),
-            ("all_red", timing.mean(|stage| stage.all_red)),
-        ] {
-            plan.extend((time > 0.0).then(|| format!("{key} = {}", seconds(time))));
+/// The source's own control comes first, so that it is the baseline.
+fn policies(site: &Site) -> Vec<Vec<String>> {
+    let options = Options(&|number| Movement::numbered(number).to_string());
+    let policy = |kind: &str, lines: Vec<String>| [table(kind, kind), lines].concat();
+    let phasing = site.phasing.as_ref();
+    let phases = phasing.map(|own| options.phasing(own)).unwrap_or_default();
+    let mut policies = Vec::from_iter(signs(site));
+    policies.push(match &site.control {
+        Control::Signal(plan) => [table(plan.kind(), "signal"), options.plan(plan)].concat(),
+        _ => {
+            let timing = phasing.map(|_| "timing = \"webster\"".to_owned());
+            policy("signal", timing.into_iter().chain(phases.clone()).collect())
         }
-        signal.extend(plan.clone());
-        signal.push(format!(
-            "green = {}",
-            list(timing.stages.iter().map(|stage| seconds(stage.green)))
-        ));
-        actuated.extend(plan);
-        if timing.stages.iter().any(|stage| stage.range.is_some()) {
-            let ranges = || timing.stages.iter().map(Stage::range_or_fixed);
-            actuated
-                .push(format!("min_green = {}", list(ranges().map(|(least, _)| seconds(least)))));
-            actuated.push(format!("max_green = {}", list(ranges().map(|(_, most)| seconds(most)))));
+    });
+    policies.push(policy("actuated", phasing.map(|own| options.actuated(own)).unwrap_or_default()));
+    match site.drivers {
+        Drivers::Human => policies.push(policy("max-pressure", phases)),
+        Drivers::Automated => {
+            policies.push(policy("hd", vec!["freeze = \"prefix\"".to_owned()]));
+            policies.push(policy("platoon", Vec::new()));
         }
-        actuated.extend(timing.gap.map(|gap| format!("gap = {}", seconds(gap))));
     }
-    [signal, actuated, hd, policy("platoon")]
+    policies
+}
+
+/// The policy of a junction with no signal.
+fn signs(site: &Site) -> Option<Vec<String>> {
+    let mut lines = table("priority", "priority");
+    match &site.control {
+        Control::Unknown | Control::Signal(_) => return None,
+        Control::AllWayStop => return Some(table("all-way-stop", "all-way-stop")),
+        Control::RightBeforeLeft => {
+            let first =
+                if site.side == Side::Right { "right-before-left" } else { "left-before-right" };
+            lines.push(format!("right_of_way = \"{first}\""));
+        }
+        Control::Priority { major, stops } => {
+            let names = quoted_list(major.iter().map(|branch| branch.name()));
+            lines.extend((!major.is_empty()).then(|| format!("major = {names}")));
+            lines.push(format!("minor = \"{}\"", if *stops { "stop" } else { "yield" }));
+        }
+    }
+    Some(lines)
 }

@@ -24,7 +24,7 @@ pub(crate) struct Phasing {
 
 impl Phasing {
     /// Makes it one that a policy accepts.
-    pub(super) fn complete(&mut self, all: &Movements, clash: impl Fn(usize, usize) -> bool) {
+    pub fn complete(&mut self, all: &Movements, clash: impl Fn(usize, usize) -> bool) {
         if self.phases.is_empty() {
             self.phases.push(Phase::default());
         }

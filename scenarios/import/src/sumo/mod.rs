@@ -21,11 +21,12 @@ use junctura_input::InputError;
 use crate::ImportError;
 use crate::map::Map;
 use crate::model::{Notes, Site};
-use crate::network::{Junction, Network, Traffic};
+use crate::network::{Departure, Junction, Network, Traffic};
 use crate::source::{Source, add_source};
 use configuration::Configuration;
 use net::Net;
 use routes::Routes;
+use schedule::Window;
 use signals::Programs;
 use xml::{Document, for_each_element};
 
@@ -46,8 +47,8 @@ pub(crate) fn read(mut sources: Vec<Source>, node: Option<&str>) -> Result<Site,
     let mut site = Site::new(format!("Junction {} in {}", junction.id, files.net.name()), "SUMO");
     site.side = side;
     junction.lay_out(&mut site);
-    let traffic = files.read(&network, &mut programs, &mut site.notes)?;
-    site.timing = programs.timing(&junction, &mut site.notes);
+    let traffic = files.read(&network, files.window(), &mut programs, &mut site.notes)?;
+    site.control = programs.control(&junction, &mut site.notes);
     if traffic.departures.iter().any(|departure| departure.speed.is_none()) {
         site.notes
             .approximate("Vehicles with no number for departSpeed arrive at the speed limit.");
@@ -62,7 +63,18 @@ pub(crate) fn read_map(mut sources: Vec<Source>) -> Result<Map, ImportError> {
     let Net { network, side, mut programs } = Net::read(files.net)?;
     let mut map = Map::new(&files.net.name(), "SUMO");
     map.side = side;
-    let traffic = files.read(&network, &mut programs, &mut map.notes)?;
+    // A network runs until it is empty, so no trip is too late.
+    let window = files.window();
+    let traffic =
+        files.read(&network, Window { end: None, ..window }, &mut programs, &mut map.notes)?;
+    let after_end = |own: &Departure| Some(own.schedule.between(window.end?, f64::INFINITY));
+    let late: f64 = traffic.departures.iter().filter_map(after_end).map(|it| it.vehicles()).sum();
+    if late >= 0.5 {
+        map.notes.warn(format!(
+            "The {late:.0} vehicles that set off after the configuration's end are kept. Set \
+             stop.time to end the run as SUMO would."
+        ));
+    }
     let fleet = traffic.departures.iter().flat_map(|own| &traffic.type_mixes[own.types]);
     let fleet = fleet.fold(0, |access, &(place, _)| access | traffic.types[place].access);
     map::draw(files.net, &programs, fleet, &mut map)?;
@@ -107,10 +119,15 @@ impl<'a> Files<'a> {
         Ok(Files { net, others, configuration })
     }
 
-    /// Reads the traffic, and any further signal programs.
+    fn window(&self) -> Window {
+        self.configuration.as_ref().map_or_else(Window::default, |own| own.window)
+    }
+
+    /// Reads the traffic that sets off within `kept`, and any further signal programs.
     fn read(
         &self,
         network: &Network,
+        kept: Window,
         programs: &mut Programs,
         notes: &mut Notes,
     ) -> Result<Traffic, InputError> {
@@ -118,19 +135,18 @@ impl<'a> Files<'a> {
             attributes::check(element, notes)?;
             programs.read(element)
         })?;
-        let (mut window, mut scale) = Default::default();
-        if let Some(configuration) = &self.configuration {
-            (window, scale) = (configuration.window, configuration.scale);
+        let scale = self.configuration.as_ref().and_then(|own| own.scale);
+        if self.configuration.is_some() {
             notes.ignore(UNREAD_SETTINGS);
         }
         // Unlike the programs, the traffic does not depend on the order of the files.
         let mut files = self.others.clone();
         files.sort_by_key(|source| source.name());
-        let mut routes = Routes::new(network, scale.unwrap_or(1.0), window, notes);
+        let mut routes = Routes::new(network, scale.unwrap_or(1.0), kept, notes);
         // Three passes, because a file may use what a later file defines.
         for_each_element(&files, |element| routes.define(element))?;
         for_each_element(&files, |element| routes.define_derived(element))?;
-        for_each_element(&files, |element| routes.depart(element, window))?;
+        for_each_element(&files, |element| routes.depart(element, self.window()))?;
         Ok(routes.finish())
     }
 }

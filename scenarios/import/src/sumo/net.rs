@@ -9,7 +9,7 @@ use super::inside::{Entrance, Inside};
 use super::signals::Programs;
 use super::types::lane_access;
 use super::xml::{Document, Element};
-use crate::network::{Edge, Link, Network};
+use crate::network::{Edge, Link, Network, Precedence};
 use crate::source::Source;
 
 pub(super) struct Net {
@@ -123,8 +123,16 @@ fn connect(element: &Element<'_>, network: &mut Network) -> Result<(usize, usize
     };
     let place = element.get("linkIndex").and_then(|index| index.parse().ok());
     let signal = element.get("tl").map(str::to_owned).zip(place);
+    let precedence = match element.get("state") {
+        Some("M" | "O") => Some(Precedence::First),
+        Some("m" | "o" | "Z") => Some(Precedence::GivesWay),
+        Some("s") => Some(Precedence::Stops),
+        Some("=") => Some(Precedence::Equal),
+        Some("w") => Some(Precedence::InTurn),
+        _ => None,
+    };
     let access = from_access & to_access & lane_access(element);
     let links = &mut network.edges[from].links;
-    links.push(Link { lane, to, access, time: 0.0, penalty: 0.0, turn, signal });
+    links.push(Link { lane, to, access, time: 0.0, penalty: 0.0, turn, signal, precedence });
     Ok((from, links.len() - 1))
 }

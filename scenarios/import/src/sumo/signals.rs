@@ -1,12 +1,12 @@
 //! Traffic-light programs, and the switches between them.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::HashMap;
 
 use junctura_input::{InputError, excerpt};
 
 use super::xml::{Element, non_negative, seconds};
-use crate::model::{self, Movement, Notes, Timing};
-use crate::network::Junction;
+use crate::model::{Control, Notes};
+use crate::network::{Junction, Link, Precedence};
 use crate::plan::{GREENS, Light, Plan, Program, Stage, Timetable};
 
 /// The program that switches a signal off.
@@ -101,6 +101,21 @@ impl Programs {
         last.is_some_and(|last| last.id != OFF || self.switched.contains_key(signal))
     }
 
+    /// What controls a junction that is imported alone.
+    pub fn control(&self, junction: &Junction<'_>, notes: &mut Notes) -> Control {
+        let mut signals = junction.links().filter_map(|(_, link)| link.signal.as_ref());
+        let Some((signal, _)) = signals.find(|(signal, _)| self.is_on(signal)) else {
+            return junction.signs();
+        };
+        let head = |link: &Link| match &link.signal {
+            Some((own, place)) if own == signal => Head::At(*place),
+            _ if link.precedence == Some(Precedence::First) => Head::Always(Light::Green),
+            _ => Head::Always(Light::Permitted),
+        };
+        let heads = junction.links().map(|(movement, link)| (movement.number(), head(link)));
+        self.plan(signal, &Vec::from_iter(heads), notes).map_or(Control::Unknown, Control::Signal)
+    }
+
     /// What the signal shows to these movements, or `None` if that cannot be read.
     pub fn plan(&self, signal: &str, heads: &[(usize, Head)], notes: &mut Notes) -> Option<Plan> {
         let own = self.programs.get(signal)?;
@@ -178,6 +193,7 @@ impl Logic {
     ) -> Option<Timetable> {
         // A NEMA program lists the phases of two rings, not stages that follow one another.
         if self.kind == "NEMA" || self.phases.is_empty() {
+            notes.warn("A program of the type NEMA, or with no phase, is not read.");
             return None;
         }
         let is_actuated = self.kind != "static";
@@ -227,69 +243,5 @@ impl Phase {
         let mut stage = Stage::new(self.duration, shown);
         (stage.range, stage.next) = (self.range, self.next.first().copied());
         stage
-    }
-}
-
-impl Programs {
-    pub fn timing(&self, junction: &Junction<'_>, notes: &mut Notes) -> Option<Timing> {
-        let programs = self.programs.get(junction.signalled().next()?.1)?;
-        let running = programs.last()?;
-        if programs.len() > 1 {
-            notes.approximate(format!(
-                "The signal has {} programs. As in SUMO, the last one loaded runs: {}.",
-                programs.len(),
-                excerpt(&running.id)
-            ));
-        }
-        Some(running.timing(junction))
-    }
-}
-
-impl Logic {
-    fn timing(&self, junction: &Junction<'_>) -> Timing {
-        let phases = &self.phases;
-        let showing = |phase: &Phase, letters: &[u8]| -> BTreeSet<Movement> {
-            let shows = |place: usize| {
-                phase.state.as_bytes().get(place).is_some_and(|letter| letters.contains(letter))
-            };
-            junction
-                .signalled()
-                .filter(|&(.., place)| shows(place))
-                .map(|(movement, ..)| movement)
-                .collect()
-        };
-        let is_yellow = |phase: &Phase| !showing(phase, b"yY").is_empty();
-        let is_green = |phase: &Phase| !is_yellow(phase) && !showing(phase, b"Gg").is_empty();
-        let first_green = phases.iter().position(is_green).unwrap_or(0);
-        let mut timing = Timing::default();
-        for phase in phases[first_green..].iter().chain(&phases[..first_green]) {
-            let (protected, yielding) = (showing(phase, b"G"), showing(phase, b"gs"));
-            match timing.stages.last_mut() {
-                Some(stage) if is_yellow(phase) => stage.yellow += phase.duration,
-                Some(stage) if !is_green(phase) => stage.all_red += phase.duration,
-                // Only the pedestrians' lights changed.
-                Some(stage)
-                    if stage.yellow == 0.0
-                        && stage.protected == protected
-                        && stage.yielding == yielding =>
-                {
-                    let (own, more) = (
-                        stage.range_or_fixed(),
-                        phase.range.unwrap_or((phase.duration, phase.duration)),
-                    );
-                    stage.range =
-                        stage.range.or(phase.range).map(|_| (own.0 + more.0, own.1 + more.1));
-                    stage.green += phase.duration;
-                }
-                _ => timing.stages.push(model::Stage {
-                    protected,
-                    yielding,
-                    green: phase.duration,
-                    range: phase.range,
-                    ..model::Stage::default()
-                }),
-            }
-        }
-        timing
     }
 }

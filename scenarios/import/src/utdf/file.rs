@@ -6,6 +6,11 @@ use super::records::{Records, Sections};
 use crate::model::Notes;
 use crate::model::compass::Approach;
 
+/// Values of a node's `TYPE`.
+pub(super) const SIGNALISED: f64 = 0.0;
+pub(super) const EXTERNAL: f64 = 1.0;
+pub(super) const ROUNDABOUT: f64 = 4.0;
+
 const FOOT: f64 = 0.3048;
 const MILE_PER_HOUR: f64 = 0.44704;
 /// No length or speed in a file is larger.

@@ -7,19 +7,16 @@ use junctura_input::{InputError, Sheet, excerpt};
 
 use super::balance::{Volumes, balance};
 use super::controller;
-use super::file::File;
+use super::file::{EXTERNAL, File, ROUNDABOUT, SIGNALISED};
 use super::groups::{self, Group, Painted, Sign, painted_lanes};
 use super::records::{NODE, node_id};
 use crate::ImportError;
 use crate::map::{Control, Lane, LaneId, Link, Map, Node, Path};
+use crate::model::LANE_CAPACITY;
 use crate::model::compass::Approach;
 use crate::network::distance;
 use crate::plan::{Movements, Plan};
 
-/// Values of a node's `TYPE`.
-const SIGNALISED: f64 = 0.0;
-const EXTERNAL: f64 = 1.0;
-const ROUNDABOUT: f64 = 4.0;
 /// Synchro's defaults of 12 ft and 30 mph, in m and m/s.
 const LANE_WIDTH: f64 = 3.6576;
 const USUAL_SPEED_LIMIT: f64 = 13.4112;
@@ -271,6 +268,16 @@ impl Reader<'_> {
             movements.insert(known.unwrap_or(paths.len()));
             let path = Path { from, to, turn: Some(group.turn), ..Path::default() };
             paths.extend(known.is_none().then_some(path));
+        }
+        if group.volume > LANE_CAPACITY * movements.len() as f64 {
+            self.map.notes.warn(format!(
+                "At node {}, the {} {} has {:.0} veh/h, far more than its lanes carry. It is \
+                 imported as it stands; check the source.",
+                excerpt(&self.map.nodes[node].name),
+                group.approach.heading(),
+                group.turn.name(),
+                group.volume
+            ));
         }
         if group.volume > 0.0 {
             *self.volumes.entry([inbound.link, to]).or_default() += group.volume;

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use serde::Deserialize;
 
-use crate::support::{assert_has, legs, load};
+use crate::support::{assert_has, greens, legs, load};
 
 #[derive(Deserialize)]
 struct Expected {
@@ -39,21 +39,10 @@ fn check(case: &Path) {
     let point = load(&import).unwrap();
     assert_eq!(point.expected_vehicles(), Some(expected.totals.values().sum::<u64>() as f64));
     if let Some(cycle) = expected.cycle {
-        assert_eq!(cycle_of(&import.scenario), cycle);
+        let greens = greens(&import, "north-through");
+        assert!(greens.len() > 2 && greens[1..].windows(2).all(|pair| pair[1] - pair[0] == cycle));
     }
     assert!(!import.report.contains("Warnings"), "{}", import.report);
-}
-
-fn cycle_of(scenario: &str) -> f64 {
-    let scenario: toml::Table = scenario.parse().unwrap();
-    let signal = &scenario["policy"][0];
-    let seconds = |value: &toml::Value| value.clone().try_into::<f64>().unwrap();
-    let phases = signal["phases"].as_array().unwrap().len() as f64;
-    let greens = match signal["green"].as_array() {
-        Some(greens) => greens.iter().map(seconds).sum(),
-        None => seconds(&signal["green"]) * phases,
-    };
-    greens + phases * (seconds(&signal["yellow"]) + signal.get("all_red").map_or(0.0, seconds))
 }
 
 #[test]

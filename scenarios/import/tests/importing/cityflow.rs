@@ -15,16 +15,6 @@ fn a_flow_includes_its_end_time() {
 }
 
 #[test]
-fn right_turns_get_green_only_where_they_are_protected() {
-    let phases = "[\"east-through\", \"west-through\", \"west-right\"],\n  [\"east-left\", \
-                  \"east-through\", \"south-right\"],";
-    assert_has(
-        &imported(&[ROADNET, FLOWS], None).scenario,
-        &[phases, "all_red = 2", "green = [30, 10, 20]"],
-    );
-}
-
-#[test]
 fn a_configuration_names_the_files() {
     let configuration = r#"{"dir": "./", "roadnetFile": "0", "flowFile": "1"}"#;
     assert_eq!(imported(&[ROADNET, FLOWS, configuration], None), imported(&[ROADNET, FLOWS], None));

@@ -8,13 +8,24 @@ use std::io::Read;
 
 use flate2::{Compression, read::GzEncoder};
 
-use crate::support::{ARRIVALS, FLOWS, LONG, NET, ROADNET, ROUTES, UTDF, WIDE, load, try_import};
+use junctura_import::ImportOptions;
+
+use crate::networks::{CITY_FLOWS, CITY_ROADS, MIXED_TRAFFIC};
+use crate::plans::{DAY_OF_COUNTS, SWITCHES, peak_hour};
+use crate::support::{
+    ARRIVALS, CORRIDOR, FLOWS, LONG, NET, ROADNET, ROUTES, UTDF, WHOLE_NET, WIDE, at_node, load,
+    try_with, whole_network, with_humans,
+};
 use crate::{layouts, workbooks};
 
 const ROUNDS: u64 = 200;
 
 fn check(files: &[Vec<u8>], node: Option<&str>) {
-    match try_import(files, node) {
+    check_with(files, &at_node(node));
+}
+
+fn check_with(files: &[Vec<u8>], options: &ImportOptions) {
+    match try_with(files, options) {
         Ok(import) => {
             drop(load(&import).unwrap_or_else(|error| panic!("{error}\n{}", import.scenario)))
         }
@@ -79,5 +90,25 @@ fn tables() {
         [WIDE, LONG, ARRIVALS, "NORTH,EAST\nL,T,Total,T,R\n0700,1,0,1,2,0\n0715,0,3,3,0,4\n"]
     {
         fuzz(&[table], None);
+    }
+}
+
+#[test]
+fn networks() {
+    for files in [&[WHOLE_NET, MIXED_TRAFFIC][..], &[CITY_ROADS, CITY_FLOWS], &[CORRIDOR]] {
+        mutation::fuzz(files, ROUNDS, |damaged| check_with(damaged, &whole_network()));
+    }
+}
+
+#[test]
+fn plans_with_human_drivers() {
+    let cases = [
+        (&[NET, ROUTES, SWITCHES][..], with_humans(None)),
+        (&[CORRIDOR], with_humans(Some("1"))),
+        (&[CORRIDOR], with_humans(Some("3"))),
+        (&[DAY_OF_COUNTS], peak_hour(None)),
+    ];
+    for (files, options) in cases {
+        mutation::fuzz(files, ROUNDS, |damaged| check_with(damaged, &options));
     }
 }

@@ -5,6 +5,8 @@ mod cityflow;
 mod counts;
 mod fuzz;
 mod layouts;
+mod networks;
+mod plans;
 mod routing;
 mod sumo;
 mod support;

@@ -52,7 +52,7 @@ fn cityflow_takes_the_shortest_way_however_slow() {
         )
     };
     let flows = format!("[{},{}]", flow(r#"["far", "end"]"#), flow(r#"["Ein", "Wout"]"#));
-    for (bypass, speed, west) in [(510, 99, "west 0 1 0 0"), (490, 1, "west 0 0 0 0")] {
+    for (bypass, speed, west) in [(490, 99, "west 0 1 0 0"), (470, 1, "west 0 0 0 0")] {
         let mut net: serde_json::Value = serde_json::from_str(ROADNET).unwrap();
         net["roads"].as_array_mut().unwrap().extend([
             road("far", "F", "W", 100, 10),

@@ -61,19 +61,6 @@ fn a_random_flow_is_split_by_its_distributions() {
 }
 
 #[test]
-fn a_protected_signal_plan_is_kept_and_a_permissive_one_is_not() {
-    let plan = [
-        "[\"east-through\", \"east-right\", \"west-through\", \"west-right\"]",
-        "yellow = 3",
-        "green = [20, 8, 15, 6]",
-    ];
-    assert_has(&imported(&[NET, ROUTES], Some("lights")).scenario, &plan);
-    let permissive = imported(&[&NET.replace("rrrrrGrrrrrG", "rrrGGgrrrGGg"), ROUTES], None);
-    assert!(!permissive.scenario.contains("phases"));
-    assert_has(&permissive.report, &["the lane for east-left never has a green of its own"]);
-}
-
-#[test]
 fn left_hand_traffic_is_kept() {
     let import = imported(&[&NET.replace("<net ", "<net lefthand='true' "), ROUTES], None);
     assert_eq!(load(&import).unwrap().model.layout.footprint().side, Side::Left);
@@ -193,12 +180,12 @@ fn the_last_program_listed_runs() {
     };
     let (first, second) = (program(31), program(32));
     let listing = |files| format!("<configuration><a value='{files}'/></configuration>");
-    for (files, green) in [("2,3", "green = [32,"), ("3,2", "green = [31,")] {
+    for (files, green) in [("2,3", "duration = 32,"), ("3,2", "duration = 31,")] {
         let import = imported(&[NET, ROUTES, &first, &second, &listing(files)], None);
         assert_has(&import.scenario, &[green]);
-        assert_has(&import.report, &["The signal has 3 programs"]);
+        assert_has(&import.report, &["A signal has 3 programs"]);
     }
-    assert_has(&imported(&[NET, ROUTES, &second, &first], None).scenario, &["green = [31,"]);
+    assert_has(&imported(&[NET, ROUTES, &second, &first], None).scenario, &["duration = 31,"]);
     assert_refused(&[NET, ROUTES, &listing("1"), &listing("1")], None, "both configurations");
 }
 

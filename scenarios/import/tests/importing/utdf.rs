@@ -27,15 +27,6 @@ fn the_metric_flag_sets_the_units() {
 }
 
 #[test]
-fn two_rings_become_one_cycle_of_the_same_length() {
-    let plan = [
-        "yellow = 3\nall_red = 1\ngreen = [31, 16, 16, 11]",
-        "min_green = [10, 5, 5, 5]\nmax_green = [31, 16, 16, 11]\ngap = 3",
-    ];
-    assert_has(&imported(&[UTDF], Some("1")).scenario, &plan);
-}
-
-#[test]
 fn a_diagonal_tee_keeps_its_turns() {
     let import = imported(&[UTDF], Some("2"));
     let mut turns: Vec<_> =
