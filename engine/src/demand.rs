@@ -87,6 +87,12 @@ pub trait Demand {
     fn route(&mut self) -> Option<Arc<Route>> {
         None
     }
+
+    /// A copy that will give the same arrivals, for [`Simulation::fork`](crate::Simulation::fork).
+    /// By default there is none.
+    fn fork(&self) -> Option<Box<dyn Demand>> {
+        None
+    }
 }
 
 /// A list of arrivals, sorted by time.
@@ -97,5 +103,9 @@ impl Demand for std::vec::IntoIter<Arrival> {
 
     fn spawn(&mut self, _: &View<'_>) -> Option<Arrival> {
         self.next()
+    }
+
+    fn fork(&self) -> Option<Box<dyn Demand>> {
+        Some(Box::new(self.clone()))
     }
 }

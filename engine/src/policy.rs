@@ -1,5 +1,7 @@
 //! The interface between the engine and a control policy.
 
+use std::any::Any;
+
 use crate::{Handle, Limits, Note, Plan, Rule, Vehicle, View};
 
 /// Decides who may use the intersection, and when.
@@ -44,6 +46,18 @@ pub trait Policy {
     /// [`Event::Withdrawn`], and vehicles that enter in the middle of a lane or before its start.
     fn needs_zones(&self) -> bool {
         true
+    }
+
+    /// A copy that shares no state with it, for [`Simulation::fork`](crate::Simulation::fork).
+    /// By default there is none; a policy that is `Clone` returns `Some(Box::new(self.clone()))`.
+    fn fork(&self) -> Option<Box<dyn Policy>> {
+        None
+    }
+
+    /// `Some(self)` lets the owner of a run reach the policy by its own type, in
+    /// [`Simulation::decide`](crate::Simulation::decide).
+    fn as_any(&mut self) -> Option<&mut dyn Any> {
+        None
     }
 }
 

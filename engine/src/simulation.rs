@@ -6,6 +6,7 @@ mod decisions;
 mod driving;
 mod errands;
 mod lane_changes;
+mod outside;
 mod places;
 
 use crate::audit::Audit;

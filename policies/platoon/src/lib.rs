@@ -19,6 +19,7 @@ use turns::{Head, WaitBound};
 const SAME_TIME: f64 = 1e-6;
 
 /// A vehicle with no booking yet.
+#[derive(Clone)]
 struct Waiting {
     handle: Handle,
     movement: usize,
@@ -37,7 +38,7 @@ struct Tail {
     platoon_start: f64,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Lane {
     waiting: VecDeque<Waiting>,
     tail: Option<Tail>,
@@ -46,6 +47,7 @@ struct Lane {
 }
 
 /// The platoon policy.
+#[derive(Clone)]
 pub struct Platoon {
     ledger: Ledger,
     lanes: Vec<Lane>,
@@ -222,5 +224,9 @@ impl Policy for Platoon {
             "books {:.2} s ahead; no lane waits more than {:.1} s for its turn",
             self.lead_time, self.bound.max_wait
         )]
+    }
+
+    fn fork(&self) -> Option<Box<dyn Policy>> {
+        Some(Box::new(self.clone()))
     }
 }

@@ -15,6 +15,7 @@ pub(crate) struct Head {
 }
 
 /// Every waiting lane is owed one slot, an equal share of the bound, that ends within the bound.
+#[derive(Clone)]
 pub(crate) struct WaitBound {
     pub max_wait: f64,
     slot: f64,

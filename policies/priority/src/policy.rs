@@ -176,4 +176,8 @@ impl Policy for Priority {
     fn needs_zones(&self) -> bool {
         false
     }
+
+    fn fork(&self) -> Option<Box<dyn Policy>> {
+        Some(Box::new(self.clone()))
+    }
 }

@@ -9,6 +9,7 @@ use junctura_engine::{
 
 /// Every vehicle stops at the line. They go in the order they stopped, each as soon as no
 /// conflicting vehicle is crossing or has waited longer.
+#[derive(Clone)]
 pub struct AllWayStop {
     pause: f64,
     /// For each lane, the vehicles not yet released, front first.
@@ -19,6 +20,7 @@ pub struct AllWayStop {
     crossing: Vec<(Handle, usize)>,
 }
 
+#[derive(Clone)]
 struct Stopped {
     handle: Handle,
     lane: usize,
@@ -107,5 +109,9 @@ impl Policy for AllWayStop {
 
     fn needs_zones(&self) -> bool {
         false
+    }
+
+    fn fork(&self) -> Option<Box<dyn Policy>> {
+        Some(Box::new(self.clone()))
     }
 }

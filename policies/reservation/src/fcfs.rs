@@ -5,6 +5,7 @@ use junctura_engine::{Decisions, Event, Model, Note, OptionError, Policy, View};
 use crate::Ledger;
 
 /// Books each vehicle, as it enters, for the earliest crossing after all earlier conflicting ones.
+#[derive(Clone)]
 pub struct Fcfs {
     ledger: Ledger,
 }
@@ -35,5 +36,9 @@ impl Policy for Fcfs {
             });
             self.ledger.confirm(vehicle, booking, view, decisions);
         }
+    }
+
+    fn fork(&self) -> Option<Box<dyn Policy>> {
+        Some(Box::new(self.clone()))
     }
 }

@@ -36,6 +36,7 @@ impl Recall {
 /// Each lane has a presence detector over the last `gap` seconds of travel at the speed limit. A
 /// vehicle on it calls its phase, or extends its green. After the minimum, green ends when another
 /// phase has a call and either its own detectors are empty or that call has waited for the maximum.
+#[derive(Clone)]
 pub struct Actuated {
     lights: Lights,
     min_greens: Vec<f64>,
@@ -187,5 +188,9 @@ impl Policy for Actuated {
 
     fn needs_zones(&self) -> bool {
         false
+    }
+
+    fn fork(&self) -> Option<Box<dyn Policy>> {
+        Some(Box::new(self.clone()))
     }
 }

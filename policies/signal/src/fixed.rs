@@ -7,6 +7,7 @@ use crate::{Clearance, Phases};
 
 /// Gives each phase its green in turn, whatever the traffic. With the paper's layout, 10 s greens
 /// and the default clearance, this is the paper's signal.
+#[derive(Clone)]
 pub struct FixedTime {
     lights: WaitingLights,
     greens: Vec<f64>,
@@ -43,5 +44,9 @@ impl Policy for FixedTime {
 
     fn needs_zones(&self) -> bool {
         false
+    }
+
+    fn fork(&self) -> Option<Box<dyn Policy>> {
+        Some(Box::new(self.clone()))
     }
 }

@@ -5,6 +5,7 @@ use junctura_engine::{Decisions, Event, View};
 use crate::waiting::WaitingLights;
 use crate::{Phases, Sequencer};
 
+#[derive(Clone)]
 pub(crate) enum Lights {
     Waiting(WaitingLights),
     Timed(Box<Sequencer>),

@@ -11,6 +11,7 @@ use crate::{Clearance, Phases, Sequencer};
 /// A lane's pressure is its queue (the vehicles within `range` of the line, and those waiting
 /// outside) less the queue beyond the junction. It counts for the phases that would let its first
 /// vehicle go. Only a phase with a queue is chosen, and a tie keeps the current one.
+#[derive(Clone)]
 pub struct MaxPressure {
     lights: Lights,
     interval: f64,
@@ -22,6 +23,7 @@ pub struct MaxPressure {
     queues: Vec<(usize, f64)>,
 }
 
+#[derive(Clone)]
 struct MaxRed {
     /// A red that has lasted this long at a decision would be too long by the next.
     due_after: f64,
@@ -154,5 +156,9 @@ impl Policy for MaxPressure {
 
     fn needs_zones(&self) -> bool {
         false
+    }
+
+    fn fork(&self) -> Option<Box<dyn Policy>> {
+        Some(Box::new(self.clone()))
     }
 }

@@ -148,4 +148,8 @@ impl Policy for Program {
     fn needs_zones(&self) -> bool {
         false
     }
+
+    fn fork(&self) -> Option<Box<dyn Policy>> {
+        Some(Box::new(self.clone()))
+    }
 }

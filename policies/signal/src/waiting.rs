@@ -43,6 +43,7 @@ enum Stage {
     AllRed,
 }
 
+#[derive(Clone)]
 pub(crate) struct WaitingLights {
     pub phases: Phases,
     clearance: Clearance,

@@ -12,6 +12,7 @@ pub(crate) struct Settings {
     pub shares: Vec<f64>,
 }
 
+#[derive(Clone)]
 struct Draws {
     ratios: Random,
     speeds: Random,
@@ -19,6 +20,7 @@ struct Draws {
     classes: Random,
 }
 
+#[derive(Clone)]
 pub(crate) struct Generator {
     settings: Settings,
     lanes: Vec<Draws>,
@@ -92,5 +94,9 @@ impl Demand for Generator {
         }
         (self.lane, self.tick) = (0, self.tick + 1.0);
         None
+    }
+
+    fn fork(&self) -> Option<Box<dyn Demand>> {
+        Some(Box::new(self.clone()))
     }
 }

@@ -45,6 +45,7 @@ impl Seed {
 }
 
 /// Draws use `libm`, which gives the same bits on every platform.
+#[derive(Clone)]
 pub(crate) struct Random(Xoshiro256PlusPlus);
 
 impl Random {

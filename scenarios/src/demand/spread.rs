@@ -60,6 +60,11 @@ impl Demand for Varied {
     fn route(&mut self) -> Option<Arc<Route>> {
         self.demand.route()
     }
+
+    fn fork(&self) -> Option<Box<dyn Demand>> {
+        let (demand, spreads) = (self.demand.fork()?, self.spreads.clone());
+        Some(Box::new(Varied { demand, spreads, seed: self.seed }))
+    }
 }
 
 /// By rejection: a uniform draw is kept with the chance that the normal curve gives it.

@@ -114,6 +114,7 @@ impl Open {
     }
 }
 
+#[derive(Clone)]
 struct Cursor {
     period: usize,
     /// How many the period has made.
@@ -154,6 +155,7 @@ impl Cursor {
 }
 
 /// One replication of open demand.
+#[derive(Clone)]
 pub(crate) struct Merged {
     open: Arc<Open>,
     cursors: Vec<Cursor>,
@@ -248,5 +250,9 @@ impl Demand for Merged {
             None => drop(PeekMut::pop(next)),
         }
         Some(arrival)
+    }
+
+    fn fork(&self) -> Option<Box<dyn Demand>> {
+        Some(Box::new(self.clone()))
     }
 }

@@ -143,4 +143,8 @@ impl Policy for Nema {
     fn needs_zones(&self) -> bool {
         false
     }
+
+    fn fork(&self) -> Option<Box<dyn Policy>> {
+        Some(Box::new(self.clone()))
+    }
 }

@@ -96,6 +96,7 @@ struct Taken {
 }
 
 /// One replication of a network's demand.
+#[derive(Clone)]
 pub(crate) struct Routed {
     arrivals: Merged,
     journeys: Arc<Journeys>,
@@ -146,5 +147,9 @@ impl Demand for Routed {
 
     fn route(&mut self) -> Option<Arc<Route>> {
         self.route.clone()
+    }
+
+    fn fork(&self) -> Option<Box<dyn Demand>> {
+        Some(Box::new(Routed { log: None, ..self.clone() }))
     }
 }

@@ -1,0 +1,102 @@
+//! Driving a run from outside: up to a time, with decisions of one's own, and in copies.
+
+use super::Simulation;
+use crate::pick::Pick;
+use crate::queue::Source;
+use crate::{Decisions, Event, EventKind, Policy, Sink, View, tolerance};
+
+/// Stands in for a policy while decisions that are not its own are applied.
+struct Silent;
+
+impl Policy for Silent {
+    fn on_event(&mut self, _: Event<'_>, _: &View<'_>, _: &mut Decisions) {}
+}
+
+impl Simulation {
+    /// Runs to the point at which a [`Timer::Other`](crate::Timer::Other) set for `time` would
+    /// fire, and moves the clock there. Pausing changes no result. A past time, or NaN, means now.
+    ///
+    /// It is `false` if the run ended first.
+    pub fn run_until(&mut self, time: f64, sink: &mut dyn Sink) -> bool {
+        if !self.started {
+            self.start(sink);
+        }
+        let time = time.max(self.now);
+        while !self.is_quiet_until(time) {
+            if self.step(sink).is_none() {
+                return false;
+            }
+        }
+        self.now = time;
+        true
+    }
+
+    /// Whether the run goes on until `time` with nothing to handle.
+    fn is_quiet_until(&mut self, time: f64) -> bool {
+        let occupied = self.totals.arrived > self.totals.exited;
+        let has_enough = self.stop.vehicles.is_some_and(|count| self.totals.exited >= count);
+        let stall_time =
+            if occupied { self.last_progress + self.stop.stall_after } else { f64::INFINITY };
+        let last_time = self.stop.time.unwrap_or(tolerance::MAX_TIME).lesser(stall_time);
+        if self.ended || has_enough || time > last_time {
+            return false;
+        }
+        if !occupied && self.demand.next_time().is_none() {
+            return self.stop.time.is_some();
+        }
+        self.queue.first().is_none_or(|(next, source)| {
+            let follows_timers = matches!(
+                source,
+                Source::Lane(_, kind) if kind as u8 > EventKind::OtherTimer as u8
+            );
+            next > time || (next == time && follows_timers)
+        })
+    }
+
+    /// Makes decisions for a junction now, as its policy could, and under the same audit. `decide`
+    /// is also lent that policy; see [`Policy::as_any`].
+    ///
+    /// # Panics
+    /// If there is no such junction.
+    pub fn decide<T>(
+        &mut self,
+        junction: usize,
+        sink: &mut dyn Sink,
+        decide: impl FnOnce(&mut dyn Policy, &View<'_>, &mut Decisions) -> T,
+    ) -> T {
+        if !self.started {
+            self.start(sink);
+        }
+        let view = View::new(&self.road, junction, self.now);
+        let answer = decide(&mut *self.policies[junction], &view, &mut self.decisions);
+        if !self.decisions.list.is_empty() {
+            let policy = std::mem::replace(&mut self.policies[junction], Box::new(Silent));
+            self.tell_policy(junction, Event::Start, sink);
+            self.policies[junction] = policy;
+            self.settle(sink);
+            self.hand_on_violations(sink);
+        }
+        answer
+    }
+
+    /// A copy that runs on separately. Left alone, it does exactly what this run will do, with
+    /// the same arrivals: a controller that looks ahead in it knows the future.
+    ///
+    /// `None` if the demand or a policy has no [`Policy::fork`].
+    pub fn fork(&self) -> Option<Simulation> {
+        Some(Simulation {
+            policies: self.policies.iter().map(|policy| policy.fork()).collect::<Option<_>>()?,
+            demand: self.demand.fork()?,
+            road: self.road.clone(),
+            audit: self.audit.clone(),
+            queue: self.queue.clone(),
+            halted: self.halted.clone(),
+            stirred: self.stirred.clone(),
+            leaders: Vec::new(),
+            decisions: Decisions::default(),
+            watchdog: self.watchdog.clone(),
+            totals: self.totals.clone(),
+            ..*self
+        })
+    }
+}
