@@ -7,12 +7,11 @@ use crate::Drivers;
 use crate::plan::{Movements, Phase, Phasing, Plan};
 
 /// A turn across traffic gets a phase of its own above this rate, veh/h, or above these products
-/// with the opposing rate, for one, two or more opposing lanes. They are the Highway Capacity
-/// Manual's, for planning.
+/// with the opposing rate, for one, two or more opposing lanes. Turns on the kerb side oppose
+/// it too.
 const BUSY_TURN: f64 = 240.0;
 const CROSS_PRODUCTS: [f64; 3] = [50_000.0, 90_000.0, 110_000.0];
-/// The yellow lets a driver react, s, and then brake at this rate, m/s², as the Institute of
-/// Transportation Engineers advises.
+/// The yellow lets a driver react, s, and then brake at this rate, m/s².
 const PERCEPTION: f64 = 1.0;
 const COMFORTABLE_BRAKING: f64 = 3.0;
 const SHORTEST_YELLOW: f64 = 3.0;
@@ -130,7 +129,8 @@ impl Site {
         let opposing_lanes = lanes.filter(|lane| lane.contains(&Turn::Through)).count();
         let across = Turn::ALL.into_iter().filter(|&turn| is_across(turn, self.side));
         let turning: f64 = across.map(|turn| peaks[branch.index()][turn.index()]).sum();
-        let product = turning * peaks[opposite][Turn::Through.index()];
+        let oncoming = Turn::ALL.into_iter().filter(|&turn| !is_across(turn, self.side));
+        let product = turning * oncoming.map(|turn| peaks[opposite][turn.index()]).sum::<f64>();
         match (self.turn_lanes(branch).len(), opposing_lanes) {
             (0, _) | (_, 0) => false,
             (1, lanes) => turning > BUSY_TURN || product > CROSS_PRODUCTS[lanes.min(3) - 1],

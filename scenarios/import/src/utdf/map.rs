@@ -234,7 +234,8 @@ impl Reader<'_> {
                 return Ok(Movements::new());
             }
             return Err(self.map.error(format!(
-                "at node {}, the {} {} has traffic, but no link with lanes to come or leave by",
+                "at node {}, the {} {} has traffic, but no link with lanes to come or leave by; \
+                 check its Dest Node",
                 excerpt(&self.map.nodes[node].name),
                 group.approach.heading(),
                 group.turn.name()
