@@ -126,7 +126,10 @@ def keeps_time(utdf: Utdf, owner: str, node: str, lights: polars.DataFrame) -> b
         late = (times - moment + 0.05) % cycle
         return ((times - moment + 0.05) // cycle).filter(late < 0.1).n_unique()
 
-    yields = [phases["Yield"].get(f"D{number}") for number in divmod(reference, 100)]
+    # At a diamond interchange, what a reference phase serves may stay green into the next phase.
+    is_shared = plan.get("Node 1", {}).get("DATA", "0") != "0"
+    columns = phases["Yield"] if is_shared else [f"D{number}" for number in divmod(reference, 100)]
+    yields = [phases["Yield"].get(column) for column in columns]
     hits = max(cycles_with(float(moment)) for moment in yields if moment)
     if hits < PLAN_RUN // cycle - 1:
         print(f"node {node}: its reference phase yields on time in only {hits} cycles")
