@@ -24,8 +24,10 @@ pub(crate) struct Planned {
 pub(crate) enum Hold {
     /// It has no leave to cross, or has yet to stop.
     Closed,
-    /// Something stands in its way, or there is no room beyond.
+    /// Something stands in its way.
     Blocked,
+    /// There is no room beyond, because of those in the lane that it waits on.
+    Full,
     /// It waits for something that is sure to pass.
     Passing,
     /// It gives way to this vehicle.
@@ -37,6 +39,8 @@ pub(crate) enum Hold {
 pub(crate) struct Errand {
     /// Whether it has come near enough to its gate to claim.
     pub is_asking: bool,
+    /// Whether one behind needs its room, so that it does not wait until it can see.
+    pub is_hurried: bool,
     pub has_stopped: bool,
     pub hold: Option<Hold>,
     /// The lane that it last waited on.

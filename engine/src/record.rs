@@ -110,7 +110,8 @@ pub struct CrossingRecord {
 ///
 /// It begins when the vehicle takes its place in the lane's order: on entry, on a lane change, or
 /// on deciding to cross the junction before. It ends on a lane change, when the vehicle's rear
-/// leaves the lane's own junction, or with the trip or the run.
+/// leaves the lane's own junction, or with the trip or the run. It also ends, before
+/// the vehicle has reached the lane, if a policy tells it to stop after all.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct StayRecord {
@@ -315,6 +316,8 @@ pub struct Outcome {
     pub violations: u64,
     /// How many events were handled, each vehicle's mode switches counted singly.
     pub events: u64,
+    /// How often a vehicle crossed a stop line.
+    pub crossings: u64,
     /// How many vehicles crossed the line against a red light, because they could not stop for it.
     pub red_crossings: u64,
 }

@@ -6,8 +6,8 @@ use crate::MovementSet;
 ///
 /// A vehicle decides at the point where it would have to brake for the line. It crosses only if
 /// those that decided before it have left every conflict zone on its path, so no rule can cause a
-/// collision. Otherwise it slows, and waits for the event that may let it go. A decision to cross
-/// is final.
+/// collision. Otherwise it slows, and waits for the event that may let it go. Closing the
+/// movement does not stop one that has decided to cross.
 ///
 /// ```
 /// use junctura_engine::{MovementSet, Rule};

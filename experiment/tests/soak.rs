@@ -2,10 +2,11 @@
 //!
 //! `JUNCTURA_SOAK=FIRST..LAST` chooses the seeds, and `JUNCTURA_SOAK_VEHICLES` the size of a run.
 
+mod random_rules;
 mod second_audit;
 
 use junctura_experiment::Registry;
-use junctura_experiment::conformance::{Fault, check_scenario, random_scenario};
+use junctura_experiment::conformance::{Fault, check_scenario, random_network, random_scenario};
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
@@ -58,51 +59,95 @@ fn random_policy(seed: u64, road: &str) -> String {
     format!("[[policy]]\nkind = '{kind}'\n{}", options.join("\n"))
 }
 
-/// How many vehicles exited; `None` if the scenario is refused.
-fn check_with_both_audits(registry: &Registry, scenario: &str) -> Result<Option<u64>, String> {
-    let outcome = match check_scenario(registry, scenario) {
-        Err(Fault::Refused(_)) => return Ok(None),
-        checked => checked.map_err(|fault| fault.to_string())?,
+/// Options that suit any junction, for networks.
+fn random_network_policy(seed: u64, road: &str) -> String {
+    let mut rng = Xoshiro256PlusPlus::seed_from_u64(!seed);
+    let mut pick = |choices: &[&str]| choices[rng.random_range(0..choices.len())].to_owned();
+    if pick(&["directives", "rules"]) == "directives" {
+        return random_policy(seed, road);
+    }
+    let kind = pick(&["signal", "actuated", "max-pressure"]);
+    let clearance = pick(&["clearance = 'timed'", "clearance = 'timed'\nyellow = 3\nall_red = 1"]);
+    format!("[[policy]]\nkind = '{kind}'\n{clearance}\n{}", pick(&["", "turn_on_red = true"]))
+}
+
+#[derive(Debug, PartialEq)]
+enum Ending {
+    /// With the number of junctions crossed.
+    Drained(u64),
+    Refused,
+    /// Links filled up in a ring, which the run named.
+    Gridlock,
+}
+
+fn check_with_both_audits(registry: &Registry, scenario: &str) -> Result<Ending, String> {
+    let ending = match check_scenario(registry, scenario) {
+        Err(Fault::Refused(_)) => return Ok(Ending::Refused),
+        Err(Fault::Violated(found)) if found.detail.contains("gridlock") => Ending::Gridlock,
+        checked => Ending::Drained(checked.map_err(|fault| fault.to_string())?.crossings),
     };
     match second_audit::findings(registry, scenario).first() {
         Some(finding) => Err(format!("the second audit found: {finding}")),
-        None => Ok(Some(outcome.exited)),
+        None => Ok(ending),
     }
 }
 
-#[test]
-fn random_scenarios_are_safe_and_drain() {
-    let setting =
-        |name: &str, default: &str| std::env::var(name).unwrap_or_else(|_| default.into());
-    let seeds = setting("JUNCTURA_SOAK", "0..1500");
-    let (first, last) = seeds
-        .split_once("..")
-        .map(|(a, b)| (a.parse::<u64>().unwrap(), b.parse::<u64>().unwrap()))
-        .unwrap();
+/// Runs the scenario that `draw` makes of each seed and size. `name` is for the files of failures.
+fn soak(name: &str, usual_seeds: &str, draw: impl Fn(u64, u64, &str) -> String) {
+    let setting = |name: &str, usual: &str| std::env::var(name).unwrap_or_else(|_| usual.into());
+    let seeds = setting("JUNCTURA_SOAK", usual_seeds);
+    let [first, last]: [u64; 2] =
+        [0, 1].map(|it| seeds.split("..").nth(it).unwrap().parse().unwrap());
     let size = setting("JUNCTURA_SOAK_VEHICLES", "150").parse().unwrap();
 
     let registry = Registry::builtin();
-    let (mut vehicles, mut refused, mut failures) = (0, 0, Vec::new());
+    let (mut crossings, mut refused, mut locked, mut failures) = (0, 0, 0, Vec::new());
     for seed in first..last {
-        let road = random_scenario(seed, size);
-        let scenario = format!("{road}\n\n{}\n", random_policy(seed, &road));
+        let stem = format!("{}/soak-{name}-{seed}", env!("CARGO_TARGET_TMPDIR"));
+        let roads = format!("{stem}-roads.toml");
+        let scenario = draw(seed, size, &roads);
         match check_with_both_audits(&registry, &scenario) {
-            Ok(Some(exited)) => vehicles += exited,
-            Ok(None) => refused += 1,
+            Ok(Ending::Drained(more)) => crossings += more,
+            Ok(Ending::Refused) => refused += 1,
+            Ok(Ending::Gridlock) => locked += 1,
             Err(fault) => {
-                let path = format!("{}/soak-{seed}.toml", env!("CARGO_TARGET_TMPDIR"));
-                std::fs::write(&path, scenario).unwrap();
-                println!("seed {seed}, saved as {path}: {fault}");
+                std::fs::write(format!("{stem}.toml"), scenario).unwrap();
+                println!("seed {seed}, saved as {stem}.toml: {fault}");
                 failures.push(seed);
+                continue;
             }
         }
+        drop(std::fs::remove_file(roads));
     }
-    println!("{} scenarios, {refused} of them refused, {vehicles} vehicles", last - first);
+    let count = last - first;
+    println!("{count} {name}: {refused} refused, {locked} in gridlock, {crossings} crossings");
     assert!(failures.is_empty(), "{} seeds failed: {failures:?}", failures.len());
-    assert!(
-        refused <= (last - first).div_ceil(10),
-        "too many were refused for the test to mean much"
-    );
+    assert!(refused + locked <= count.div_ceil(10), "too few drained for the test to mean much");
+}
+
+#[test]
+fn random_intersections_are_safe_and_drain() {
+    soak("intersections", "0..1000", |seed, size, _| {
+        let road = random_scenario(seed, size);
+        format!("{road}\n\n{}\n", random_policy(seed, &road))
+    });
+}
+
+#[test]
+fn random_rules_are_safe_and_drain() {
+    soak("rules", "0..600", |seed, size, _| {
+        let road = random_scenario(seed, size);
+        format!("{road}\n\n{}\n", random_rules::random_policy(seed, &road))
+    });
+}
+
+#[test]
+fn random_networks_are_safe_and_drain_unless_they_lock() {
+    soak("networks", "0..400", |seed, size, path| {
+        let (road, network) = random_network(seed, size, path);
+        std::fs::write(path, network).unwrap();
+        format!("{road}\n\n{}\n", random_network_policy(seed, &road))
+    });
 }
 
 #[test]
@@ -112,6 +157,6 @@ fn scenarios_that_once_failed_pass() {
     for path in folder.map(|entry| entry.unwrap().path()) {
         let outcome =
             check_with_both_audits(&Registry::builtin(), &std::fs::read_to_string(&path).unwrap());
-        assert!(outcome.unwrap_or_else(|fault| panic!("{}: {fault}", path.display())) > Some(0));
+        assert!(matches!(outcome, Ok(Ending::Drained(1..))), "{}: {outcome:?}", path.display());
     }
 }

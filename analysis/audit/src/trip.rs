@@ -13,6 +13,8 @@ pub(crate) struct Trip<'a> {
     pub crossings: &'a [Crossing],
     pub class: &'a Class,
     pub class_index: usize,
+    /// Whether it has one lane from the start, as under a policy whose bays run the whole branch.
+    pub keeps_lane: bool,
     /// Its driver's own.
     pub reaction_time: f64,
     /// The links that it took, in order. None, in a network, if it never entered.
@@ -110,6 +112,7 @@ fn trip<'a>(
     let segments = run.segments.get(&row.vehicle).map_or(&[][..], Vec::as_slice);
     let mut stays = run.stays.get(&row.vehicle).cloned().unwrap_or_default();
     stays.retain(|stay| !is_withdrawn(roads, stay, segments));
+    let keeps_lane = stays.is_empty();
     if roads.is_single {
         let only = only_stay(roads, row, segments).ok_or(unknown)?;
         stays.extend(stays.is_empty().then_some(only));
@@ -124,6 +127,7 @@ fn trip<'a>(
         crossings: run.crossings.get(&row.vehicle).map_or(&[], Vec::as_slice),
         class,
         class_index,
+        keeps_lane,
         reaction_time: row.reaction_time.unwrap_or(class.reaction_time),
         legs: legs
             .ok_or((Rule::Route, "it takes a link or a movement that its lane does not have"))?,

@@ -47,7 +47,7 @@ impl Road {
             return wait(Hold::Closed, f64::INFINITY);
         }
         self.check_leader_can_leave(car, hop)?;
-        if let Some(rule) = hop.rule {
+        if let Some(rule) = hop.rule.filter(|_| !car.errand.is_hurried) {
             let in_sight = hop.line - rule.sight;
             let state = car.motion.at(now);
             if state.position < in_sight - tolerance::POSITION && !state.is_still() {
@@ -76,7 +76,7 @@ impl Road {
         let ahead = car.last().ahead.map(|it| self.cars[it.slot].place_in(hop.lane));
         let may_stand = ahead.is_some_and(|place| place.takes_room && place.movement.is_some());
         if may_stand && !self.map.layout(hop.junction).meetings(hop.way.movement).is_empty() {
-            return Err(Wait::on(hop.lane, Hold::Blocked, f64::INFINITY));
+            return Err(Wait::on(hop.lane, Hold::Full, f64::INFINITY));
         }
         Ok(())
     }
@@ -105,7 +105,7 @@ impl Road {
             return Ok(0);
         }
         if !self.is_vacant(exit) {
-            return Err(Wait::on(exit, Hold::Blocked, f64::INFINITY));
+            return Err(Wait::on(exit, Hold::Full, f64::INFINITY));
         }
         // A link that is shorter than the vehicle is entered on its own only if there is no other
         // way on, or if the vehicle's tail would be in nobody's way.
@@ -113,6 +113,7 @@ impl Road {
         match self.examine(slot, &next, now) {
             Ok(hops) => Ok(hops),
             Err(_) if self.map.layout(hop.junction).meetings(hop.way.movement).is_empty() => Ok(0),
+            Err(wait) if wait.hold == Hold::Full => Err(wait),
             Err(wait) => Err(Wait { hold: Hold::Blocked, ..wait }),
         }
     }

@@ -154,7 +154,8 @@ impl Road {
             Some(rule) => !rule.stops_first || car.errand.has_stopped,
             None => place.order.is_given && place.order.stop_at.is_none(),
         };
-        has_leave && car.errand.hold != Some(Hold::Blocked) && !(is_still && car.lets_in.is_some())
+        let is_stuck = matches!(car.errand.hold, Some(Hold::Blocked | Hold::Full));
+        has_leave && !is_stuck && !(is_still && car.lets_in.is_some())
     }
 
     /// Whether a vehicle `depth` junctions upstream is bound for the movement that is searched.

@@ -14,6 +14,9 @@ const QUEUE_COST: f32 = 0.25;
 /// What a lane change that is not needed must gain.
 const RELUCTANCE: f32 = 0.3;
 
+/// How far, in m, a vehicle that must change lanes is sure to get past the start of the one it needs.
+const FOOTHOLD: f64 = 0.05;
+
 /// The front vehicles of two lanes, which can only get past each other by all changing at once.
 pub(crate) struct Exchange {
     /// For each of the two: the lane, and the range of its order that moves.
@@ -74,12 +77,29 @@ impl Road {
         self.index_past(lane, position, now).max(self.fixed_count(lane))
     }
 
-    /// The position from which a vehicle can change into `lane`. On a link too short for its front
-    /// to get onto, that is where it stops.
+    /// The position from which a vehicle can change into `lane`.
     pub fn change_from(&self, car: &Car, lane: usize) -> f64 {
-        let stops_short = (self.tuning.coupling_ratio - 1.0) * car.body.length;
-        let resting_place = car.last().gate - stops_short - tolerance::DECISION;
-        car.last().line + self.map.lanes[lane].opens.lesser(resting_place)
+        car.last().line + self.map.lanes[lane].opens
+    }
+
+    /// The gate, from the line, of a vehicle that must change out of `lane`. One that needs a bay
+    /// waits at its mouth, if it can still stop there, and so blocks its lane while the bay is full.
+    pub fn last_chance(&self, car: &Car, lane: usize, leg: usize, line: f64, now: f64) -> f64 {
+        let (lanes, own) = (&self.map.link_of(lane).lanes, self.map.lanes[lane].rank);
+        let way = |rank: usize| car.itinerary.as_ref()?.way(lanes[rank], leg, &self.map);
+        let wanted = || (0..lanes.len()).filter(|&rank| way(rank).is_some());
+        let opens = |rank: usize| self.map.lanes[lanes[rank]].opens;
+        let all_open =
+            |rank: usize| (own.min(rank)..=own.max(rank)).map(opens).fold(f64::MIN, f64::max);
+        let mouth = wanted().map(all_open).reduce(f64::max).unwrap_or(opens(own));
+
+        let (state, ratio) = (car.motion.at(now), self.tuning.coupling_ratio);
+        let reach = state.position - line + state.speed * state.speed * car.body.stop;
+        let needs_bay = wanted().all(|rank| self.map.lanes[lanes[rank]].is_bay);
+        let gate = if needs_bay { (mouth + ratio * car.body.length).greater(reach) } else { 0.0 };
+        // A vehicle stops short of its gate, so on a very short link that lies past the line.
+        let stops_short = (ratio - 1.0) * car.body.length;
+        gate.lesser(0.0).greater(mouth + stops_short + FOOTHOLD.lesser(-0.5 * mouth))
     }
 
     /// Where in `lane` a vehicle can come in now, with `ratio` safe distances ahead and behind.

@@ -4,7 +4,7 @@ use super::{Road, Wait};
 use crate::car::Hold;
 use crate::control::{Body, later};
 use crate::kinematics::Motion;
-use crate::place::Slot;
+use crate::place::{Place, Slot, Stage};
 use crate::quadratic::Quadratic;
 use crate::{room, tolerance};
 
@@ -12,12 +12,13 @@ impl Road {
     /// Whether `body` could stand wholly in the lane, behind all that may yet stand there.
     #[inline]
     pub fn has_room(&self, lane: usize, body: &Body) -> bool {
-        let space = |body: &Body| body.length + body.min_gap;
-        let staying =
-            self.queue(lane).filter(|(.., place)| place.takes_room).map(|(slot, ..)| slot);
-        let others = staying.chain(self.lanes[lane].expected.iter().copied());
-        let taken: f64 = others.map(|slot| space(&self.cars[slot].body)).sum();
-        self.tuning.coupling_ratio * (taken + space(body)) <= self.map.link_of(lane).length
+        let space = |body: &Body| self.tuning.coupling_ratio * (body.length + body.min_gap);
+        let staying = self.queue(lane).filter(|(.., place)| place.takes_room);
+        // One that waits inside the next junction is partly out of the lane.
+        let inside = |place: &Place| if place.stage == Stage::Inside { place.gate } else { 0.0 };
+        let taken = staying.map(|(_, car, place)| (space(&car.body) - inside(place)).max(0.0));
+        let kept = self.lanes[lane].expected.iter().map(|&slot| space(&self.cars[slot].body));
+        taken.chain(kept).sum::<f64>() + space(body) <= self.map.link_of(lane).length
     }
 
     /// Whether no vehicle may yet stand in the lane.

@@ -112,6 +112,7 @@ impl Simulation {
         }
         let vehicle = Vehicle::of(&self.road, &self.road.cars[slot], lane, now);
         let is_red = self.road.junctions[junction].red.contains(vehicle.movement);
+        self.totals.crossings += 1;
         self.totals.red_crossings += u64::from(is_red && !may_pass_red);
         self.tell_policy(junction, Event::Approached(&vehicle), sink);
     }

@@ -111,6 +111,11 @@ impl Simulation {
         let car = &mut self.road.cars[slot];
         let has_changed = !choice.continues(current);
         if !has_changed && choice.mode == car.mode {
+            // One that changes lanes at rest has halted in its new lane too.
+            let is_new_here = car.itinerary.is_some() && car.last().since == self.now;
+            if is_new_here && car.mode == Mode::Stopping && car.motion.speed == 0.0 {
+                self.note_halt(slot);
+            }
             return;
         }
         if let Some(segment) = car.close_segment(self.now) {

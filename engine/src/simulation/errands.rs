@@ -96,6 +96,9 @@ impl Simulation {
             Ok(junctions) => (0..junctions).for_each(|_| self.claim(slot, sink)),
             Err(wait) => {
                 self.hold(slot, wait);
+                if let (Hold::Full, Some(lane)) = (wait.hold, wait.lane) {
+                    self.hurry(lane);
+                }
                 let is_only_foes = matches!(wait.hold, Hold::Gap(_) | Hold::Passing);
                 if is_only_foes
                     && let Some(position) = self.road.waiting_place(slot, &hop, self.now)
@@ -103,6 +106,22 @@ impl Simulation {
                     self.move_inside(slot, &hop, position);
                 }
             }
+        }
+    }
+
+    /// Has the first vehicle that takes up room in a lane claim its way out now, rather than when it
+    /// would have to brake. A link with room for one would otherwise pass only one at a time.
+    fn hurry(&mut self, lane: usize) {
+        let mut staying =
+            self.road.queue(lane).filter(|(.., at)| at.takes_room && at.ends_at.is_none());
+        let Some((slot, car, _)) = staying.next() else { return };
+        drop(staying);
+        let must_stop =
+            self.road.hop(car).and_then(|hop| hop.rule).is_some_and(|it| it.stops_first);
+        if !(car.errand.is_hurried || must_stop) && car.last().can_claim() {
+            let errand = &mut self.road.cars[slot].errand;
+            (errand.is_asking, errand.is_hurried) = (true, true);
+            self.road.rouse_errand(slot, self.now);
         }
     }
 

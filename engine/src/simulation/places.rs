@@ -135,7 +135,7 @@ fn new_place(road: &Road, car: &Car, lane: usize, leg: usize, line: f64, now: f6
         order: Order::none(limits),
         stage: if is_outside { Stage::Outside } else { Stage::Approaching },
         gate: match link.zones_start {
-            None if must_change => last_chance(road, car, lane, leg, line, now),
+            None if must_change => road.last_chance(car, lane, leg, line, now),
             zones_start => zones_start.unwrap_or(0.0),
         },
         must_claim: junction
@@ -150,21 +150,4 @@ fn new_place(road: &Road, car: &Car, lane: usize, leg: usize, line: f64, now: f6
         approach: None,
         group: None,
     }
-}
-
-/// Where a vehicle that must change lanes waits until it can. One that needs a bay waits at its
-/// mouth, if it can still stop there, and so blocks its lane while the bay is full.
-fn last_chance(road: &Road, car: &Car, lane: usize, leg: usize, line: f64, now: f64) -> f64 {
-    let Some(itinerary) = &car.itinerary else { return 0.0 };
-    let wanted = road.map.link_of(lane).lanes.iter();
-    let wanted = wanted.filter(|&&other| itinerary.way(other, leg, &road.map).is_some());
-    let opening =
-        |&other: &usize| Some(&road.map.lanes[other]).filter(|it| it.is_bay).map(|it| it.opens);
-    let Some(mouth) = wanted.map(opening).try_fold(0.0, |first, opens| Some(opens?.lesser(first)))
-    else {
-        return 0.0;
-    };
-    let state = car.motion.at(now);
-    let reach = state.position - line + state.speed * state.speed * car.body.stop;
-    (mouth + road.tuning.coupling_ratio * car.body.length).greater(reach).lesser(0.0)
 }

@@ -6,5 +6,4 @@ mod common;
 mod nema;
 mod plans;
 mod priority;
-mod random;
 mod site;

@@ -50,7 +50,7 @@ impl Detectors {
                     decisions.detect_at(lane, start);
                 }
             }
-            Event::Detected(vehicle) => {
+            Event::Detected(vehicle) if !vehicle.must_change_lanes => {
                 self.present[vehicle.movement].push(vehicle.id);
                 self.occupied = self.occupied.union([vehicle.movement].into_iter().collect());
             }

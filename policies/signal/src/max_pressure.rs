@@ -1,6 +1,6 @@
 //! The max-pressure signal.
 
-use junctura_engine::{Decisions, Event, OptionError, Policy, Timer, View};
+use junctura_engine::{Decisions, Event, OptionError, Policy, Timer, Vehicle, View};
 
 use crate::lights::Lights;
 use crate::waiting::WaitingLights;
@@ -85,9 +85,10 @@ impl MaxPressure {
         for lane in 0..view.layout().lanes().len() {
             let mut queue = view.lane(lane).skip_while(|vehicle| vehicle.inside);
             // A vehicle at rest counts even out of range, or it might wait for ever.
-            if let Some(first) =
-                queue.next().filter(|first| first.position >= -self.range || first.speed == 0.0)
-            {
+            let first = queue.next().filter(|it| it.position >= -self.range || it.speed == 0.0);
+            // Green would not move a lane whose first vehicle has nowhere to go.
+            let can_go = |it: &Vehicle| !it.must_change_lanes && view.has_room_beyond(it.handle);
+            if let Some(first) = first.filter(can_go) {
                 let behind = queue.take_while(|vehicle| vehicle.position >= -self.range).count();
                 let length = (1 + behind + view.waiting(lane)) as f64;
                 self.queues.push((first.movement, length - view.queue_beyond(first.movement)));
