@@ -85,6 +85,8 @@ pub(crate) struct LaneState {
 pub(crate) struct JunctionState {
     /// By movement; empty until the policy opens or closes one.
     pub rules: Vec<Option<Rule>>,
+    /// The movements whose rules the decisions being applied have changed.
+    pub changed_rules: MovementSet,
     /// How many vehicles of each movement are inside or cleared.
     pub holders: Vec<u32>,
     /// The movements that the policy's last note of its lights left red.
@@ -121,6 +123,7 @@ impl Road {
         };
         let junction = |index: usize| JunctionState {
             rules: Vec::new(),
+            changed_rules: MovementSet::EMPTY,
             holders: vec![0; map.layout(index).movements().len()],
             red: MovementSet::EMPTY,
         };

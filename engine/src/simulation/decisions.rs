@@ -1,6 +1,7 @@
 //! Telling a policy of events, and applying what it decides.
 
 use super::Simulation;
+use crate::car::Hold;
 use crate::pick::Pick;
 use crate::place::{Slot, Stage};
 use crate::policy::Decision;
@@ -18,6 +19,10 @@ impl Simulation {
             let mut list = std::mem::take(&mut self.decisions.list);
             list.drain(..).for_each(|decision| self.apply(junction, decision, sink));
             self.decisions.list = list;
+            let changed = std::mem::take(&mut self.road.junctions[junction].changed_rules);
+            if !changed.is_empty() {
+                self.wake_for_rules(junction, changed);
+            }
         }
     }
 
@@ -129,27 +134,27 @@ impl Simulation {
         if self.road.junctions[junction].rules.is_empty() {
             self.begin_rules(junction);
         }
-        if std::mem::replace(&mut self.road.junctions[junction].rules[movement], rule) == rule {
-            return;
+        let state = &mut self.road.junctions[junction];
+        if std::mem::replace(&mut state.rules[movement], rule) != rule {
+            state.changed_rules = state.changed_rules.union([movement].into_iter().collect());
         }
-        let lane = self.road.map.junctions[junction].lane_of(movement);
-        let first = self.road.queue(lane).find(|(.., place)| place.is_short_of(Stage::Cleared));
-        if let Some((slot, ..)) = first.filter(|(_, car, _)| car.errand.is_asking) {
-            self.road.cars[slot].errand.hold = None;
-            self.road.rouse_errand(slot, self.now);
-        }
-        self.road.wake_watchers(lane, self.now);
-        self.wake_those_giving_way(junction);
     }
 
-    /// A foe that was seen upstream may just have lost its green.
-    fn wake_those_giving_way(&mut self, junction: usize) {
+    /// Has the first vehicle in each lane ask again, if its own rule has changed or it gives way.
+    fn wake_for_rules(&mut self, junction: usize, changed: MovementSet) {
         for index in 0..self.road.map.junctions[junction].lanes.len() {
-            let lane = self.road.map.junctions[junction].lanes[index];
-            let first = self.road.queue(lane).find(|(.., place)| place.is_short_of(Stage::Cleared));
-            let gives_way = |hold| matches!(hold, Some(crate::car::Hold::Gap(_)));
-            if let Some((slot, ..)) = first.filter(|(_, car, _)| gives_way(car.errand.hold)) {
-                self.road.rouse_errand(slot, self.now);
+            let (road, now) = (&mut self.road, self.now);
+            let lane = road.map.junctions[junction].lanes[index];
+            road.wake_watchers(lane, now);
+            let first = road.queue(lane).find(|(.., place)| place.is_short_of(Stage::Cleared));
+            let Some((slot, car, place)) = first.filter(|(_, car, _)| car.errand.is_asking) else {
+                continue;
+            };
+            if place.movement.is_some_and(|movement| changed.contains(movement)) {
+                road.cars[slot].errand.hold = None;
+                road.rouse_errand(slot, now);
+            } else if matches!(car.errand.hold, Some(Hold::Gap(_))) {
+                road.rouse_errand(slot, now);
             }
         }
     }

@@ -121,8 +121,11 @@ impl Heads {
 
     /// Changes the lights to settled `aspects`, and notes them as part of `phase`.
     pub fn show(&mut self, phase: usize, aspects: Aspects, decisions: &mut Decisions) {
-        if self.shown.replace(aspects) != Some(aspects) {
-            for movement in 0..self.heads.len() {
+        let before = self.shown.replace(aspects);
+        if before != Some(aspects) {
+            // A movement that stays shut, as most do, has no rule to work out.
+            let open = |it: Aspects| it.green().union(it.after_stop);
+            for movement in before.map_or(self.all(), |it| open(it).union(open(aspects))).iter() {
                 let rule = self.rule(movement, &aspects);
                 if std::mem::replace(&mut self.heads[movement].rule, rule) != rule {
                     match rule {
