@@ -230,7 +230,7 @@ impl Motion {
         let mut row = junctura_audit::Stay::default();
         (row.link, row.rank, row.line) = (stay.link, stay.rank, stay.line);
         (row.start_time, row.end_time) = (stay.start_time, stay.end_time);
-        (row.path, row.by_rule) = (stay.movement, stay.by_rule);
+        (row.path, row.by_rule, row.managed) = (stay.movement, stay.by_rule, stay.managed);
         self.stays.entry(vehicle).or_default().push(row);
     }
 }

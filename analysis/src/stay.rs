@@ -16,12 +16,13 @@ pub struct Stay {
     pub end_time: f64,
     pub movement: Option<usize>,
     pub by_rule: bool,
+    pub managed: bool,
 }
 
 impl Stay {
     pub(crate) fn of(record: &StayRecord) -> Self {
         let StayRecord { link, rank, line, start_time, end_time, movement, by_rule, .. } = *record;
-        Stay { link, rank, line, start_time, end_time, movement, by_rule }
+        Stay { link, rank, line, start_time, end_time, movement, by_rule, managed: record.managed }
     }
 
     /// Whether it ended with no crossing, no lane change, and before the vehicle's last did.
@@ -37,14 +38,15 @@ impl Stay {
     /// A whole row of the stays table, as its vehicle and its stay. A null where there must be a
     /// value becomes one that fits no model.
     pub(crate) fn read(columns: &[Column], row: usize) -> Option<(VehicleId, Self)> {
-        let [_, vehicle, _, link, rank, line, start, end, path, by_rule] = columns else {
+        let [_, vehicle, _, link, rank, line, start, end, path, by_rule, managed] = columns else {
             return None;
         };
         let [line, start_time, end_time] =
             [line, start, end].map(|column| column.float(row).unwrap_or(f64::NAN));
         let (link, rank) = (link.index(row).unwrap_or(usize::MAX), rank.index(row));
         let (movement, by_rule) = (path.index(row), by_rule.is_set(row));
-        let stay = Stay { link, rank, line, start_time, end_time, movement, by_rule };
+        let managed = managed.is_set(row);
+        let stay = Stay { link, rank, line, start_time, end_time, movement, by_rule, managed };
         Some((vehicle.count(row)?, stay))
     }
 }

@@ -197,6 +197,7 @@ const STAYS: Columns = &[
     ("end_time", Float),
     ("path", Int),
     ("by_rule", Flag),
+    ("managed", Flag),
 ];
 
 const SEGMENTS: Columns = &[

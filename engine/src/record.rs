@@ -133,6 +133,8 @@ pub struct StayRecord {
     pub movement: Option<usize>,
     /// Whether it crossed under a [`Rule`](crate::Rule).
     pub by_rule: bool,
+    /// Whether the link ends at a policy that needs its zones, so that its bays are full length.
+    pub managed: bool,
 }
 
 /// What decided a segment's acceleration.

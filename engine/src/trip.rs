@@ -145,6 +145,7 @@ impl Car {
             start_time: place.since,
             end_time: now,
             movement: place.approach.and(place.movement),
+            managed: map.links[place.link].is_managed,
             by_rule: place.by_rule,
         })
     }

@@ -92,6 +92,7 @@ pub struct Stay {
     pub end_time: f64,
     pub path: Option<usize>,
     pub by_rule: bool,
+    pub managed: bool,
 }
 
 /// A row of the `crossings` table. Start from [`Crossing::default`] and set the fields.

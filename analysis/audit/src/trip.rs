@@ -13,8 +13,6 @@ pub(crate) struct Trip<'a> {
     pub crossings: &'a [Crossing],
     pub class: &'a Class,
     pub class_index: usize,
-    /// Whether it has one lane from the start, as under a policy whose bays run the whole branch.
-    pub keeps_lane: bool,
     /// Its driver's own.
     pub reaction_time: f64,
     /// The links that it took, in order. None, in a network, if it never entered.
@@ -112,7 +110,6 @@ fn trip<'a>(
     let segments = run.segments.get(&row.vehicle).map_or(&[][..], Vec::as_slice);
     let mut stays = run.stays.get(&row.vehicle).cloned().unwrap_or_default();
     stays.retain(|stay| !is_withdrawn(roads, stay, segments));
-    let keeps_lane = stays.is_empty();
     if roads.is_single {
         let only = only_stay(roads, row, segments).ok_or(unknown)?;
         stays.extend(stays.is_empty().then_some(only));
@@ -127,7 +124,6 @@ fn trip<'a>(
         crossings: run.crossings.get(&row.vehicle).map_or(&[], Vec::as_slice),
         class,
         class_index,
-        keeps_lane,
         reaction_time: row.reaction_time.unwrap_or(class.reaction_time),
         legs: legs
             .ok_or((Rule::Route, "it takes a link or a movement that its lane does not have"))?,
@@ -157,6 +153,8 @@ fn only_stay(roads: &Roads<'_>, row: &Vehicle, segments: &[Segment]) -> Option<S
         end_time: segments.last().map_or(0.0, |last| last.end_time),
         path: Some(path),
         by_rule: row.by_rule,
+        // Where there are bays, only vehicles to which they are full length have no stays.
+        managed: true,
     })
 }
 

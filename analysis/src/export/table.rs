@@ -64,7 +64,8 @@ impl Store {
                 let name = Cell::Text(&network.links[stay.link].name);
                 let lane = [name, index(Some(stay.link)), index(stay.rank)];
                 let numbers = [stay.line, stay.start_time, stay.end_time].map(Cell::Float);
-                let way = [index(stay.movement), Cell::Flag(stay.by_rule)];
+                let way =
+                    [index(stay.movement), Cell::Flag(stay.by_rule), Cell::Flag(stay.managed)];
                 csv.line(keys.into_iter().chain(lane).chain(numbers).chain(way))
             })
         })

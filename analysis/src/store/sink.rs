@@ -192,7 +192,8 @@ impl Sink for RunSink<'_> {
                 .float(record.start_time)
                 .float(record.end_time)
                 .count(record.movement.map(|movement| movement as u64))
-                .flag(record.by_rule);
+                .flag(record.by_rule)
+                .flag(record.managed);
         });
     }
 

@@ -125,7 +125,8 @@ impl Road {
         let (junction, _) = self.map.lanes[lane].stop_line?;
         let rule = self.junctions[junction].rule(way.movement).filter(|rule| !rule.stops_first)?;
         let is_first = !self.queue(lane).any(|(.., place)| place.is_short_of(Stage::Cleared));
-        let comes_round = car.places.iter().any(|place| Some(place.lane) == way.exit);
+        let so_far = &car.itinerary.as_ref()?.route.links[car.places[0].leg..=leg];
+        let comes_round = way.exit.is_some_and(|exit| so_far.contains(&self.map.lanes[exit].link));
         let is_open = is_first && !comes_round && !self.map.link_of(lane).is_managed;
         is_open.then(|| Hop {
             lane,

@@ -132,13 +132,14 @@ impl Simulation {
         }
     }
 
-    /// A policy hears of a halt at its own stopping point, or at the line if it has set no rules.
+    /// A policy hears of a halt at its own stopping point, or at the line of a closed movement.
     fn note_halt(&mut self, slot: Slot) {
-        let place = self.road.cars[slot].last();
-        let Some((junction, lane)) = self.road.map.lanes[place.lane].stop_line else { return };
-        let is_untold = !place.order.is_given && self.road.junctions[junction].rules.is_empty();
-        if place.movement.is_some() && (place.order.stop_at.is_some() || is_untold) {
-            self.halted.push((junction, Handle { lane, ticket: place.ticket }));
+        let car = &self.road.cars[slot];
+        let (Some(hop), place) = (self.road.hop(car), car.last()) else { return };
+        let is_untold = !place.order.is_given && hop.rule.is_none();
+        if place.order.stop_at.is_some() || is_untold {
+            let lane = self.road.map.layout(hop.junction).movements()[hop.way.movement].lane;
+            self.halted.push((hop.junction, Handle { lane, ticket: place.ticket }));
         }
     }
 

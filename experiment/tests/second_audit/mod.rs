@@ -54,7 +54,7 @@ fn stay(record: &StayRecord) -> Stay {
     let mut row = Stay::default();
     (row.link, row.rank, row.line) = (record.link, record.rank, record.line);
     (row.start_time, row.end_time) = (record.start_time, record.end_time);
-    (row.path, row.by_rule) = (record.movement, record.by_rule);
+    (row.path, row.by_rule, row.managed) = (record.movement, record.by_rule, record.managed);
     row
 }
 

@@ -3,8 +3,8 @@
 use std::collections::VecDeque;
 
 use junctura_engine::{
-    Decisions, Directive, Event, Handle, Model, MovementSet, OptionError, Policy, Timer, Vehicle,
-    View,
+    Decisions, Directive, Event, Handle, Model, MovementSet, OptionError, Policy, Rule, Timer,
+    Vehicle, View,
 };
 
 /// Every vehicle stops at the line. They go in the order they stopped, each as soon as no
@@ -69,6 +69,12 @@ impl AllWayStop {
                 return true;
             }
             let goes = vehicle.ready_at <= view.now() && !blocked.contains(vehicle.movement);
+            if goes && !view.has_room_beyond(vehicle.handle) {
+                // It keeps nobody waiting, and goes by itself once there is room and a clear path.
+                self.unreleased[vehicle.lane].pop_front();
+                decisions.open(vehicle.movement, Rule::PROTECTED.after_stopping());
+                return false;
+            }
             blocked = blocked.union(view.layout().conflicts(vehicle.movement));
             if goes {
                 self.unreleased[vehicle.lane].pop_front();
@@ -101,6 +107,9 @@ impl Policy for AllWayStop {
                 });
             }
             Event::Exited(vehicle) | Event::Withdrawn(vehicle) => self.forget(vehicle),
+            Event::Approached(vehicle) if self.crossing.iter().all(|it| it.0 != vehicle.handle) => {
+                return decisions.close(vehicle.movement);
+            }
             Event::Timer(_) => {}
             _ => return,
         }

@@ -49,7 +49,7 @@ fn missing_lane(trip: &Trip<'_>, leg: &Leg<'_>, stay: &Stay) -> Option<String> {
     let (rank, time) = (stay.rank?, stay.start_time);
     let before_line = leg.line - trip.position_at(time);
     let is_there = leg.link.lanes.get(rank).is_some_and(|lane| {
-        lane.bay.is_none_or(|bay| trip.keeps_lane || before_line <= bay + slack::POSITION)
+        lane.bay.is_none_or(|bay| stay.managed || before_line <= bay + slack::POSITION)
             && lane.classes.as_ref().is_none_or(|classes| classes.contains(&trip.class_index))
     });
     (!is_there)
