@@ -1,0 +1,219 @@
+//! How traffic behaves in networks: spillback, short links, lane changes, gridlock and managers.
+
+mod common;
+
+use common::{mean_of, run, run_all_with};
+use junctura_engine::{Records, ViolationKind};
+use junctura_experiment::Registry;
+use tempfile::TempDir;
+
+/// A scenario's `[network]`, for a file of these junctions and links.
+fn network(junctions: &str, links: &str) -> (TempDir, String) {
+    let folder = TempDir::new().unwrap();
+    let path = folder.path().join("network.toml");
+    std::fs::write(&path, format!("junction = [{junctions}]\nlink = [{links}]")).unwrap();
+    let path = toml::Value::from(path.to_str().unwrap());
+    (folder, format!("network = {{ kind = 'file', path = {path} }}\n"))
+}
+
+fn flows(flows: &str) -> String {
+    format!("demand = {{ kind = 'flows', flow = [{flows}] }}\n")
+}
+
+/// A main road through a crossing at `a`, to a signal at `b` that is `gap` further on.
+fn crossing_before_a_signal(gap: f64) -> (TempDir, String) {
+    network(
+        "{ name = 'w', at = [-300, 0] }, { name = 'a', at = [0, 0], major = ['w-a'] },
+         { name = 'b', at = [100, 0], control = 'signal' }, { name = 'e', at = [400, 0] },
+         { name = 'n', at = [0, 200] }, { name = 's', at = [0, -200] }",
+        &format!(
+            "{{ from = 'w', to = 'a' }}, {{ from = 'a', to = 'b', length = {gap} }},
+             {{ from = 'b', to = 'e' }}, {{ from = 'n', to = 'a' }}, {{ from = 'a', to = 's' }}"
+        ),
+    )
+}
+
+const LONG_RED: &str = "kind = 'signal'\nphases = [[], 'west']\ngreen = [120, 200]";
+
+fn crossing_times(records: &Records, junction: usize) -> Vec<f64> {
+    let there = records.crossings.iter().filter(|crossing| crossing.junction == junction);
+    there.map(|crossing| crossing.approach_time).collect()
+}
+
+#[test]
+fn a_queue_spills_back_past_a_junction_and_leaves_it_clear() {
+    let (_folder, road) = crossing_before_a_signal(50.0);
+    let demand = flows(
+        "{ route = ['w-a', 'a-b', 'b-e'], count = 30, end = 60, spacing = 'even' },
+         { route = ['n-a', 'a-s'], count = 1, begin = 80, end = 81 }",
+    );
+    let records = run(&format!("{road}{demand}"), LONG_RED);
+    // Cars stand 4.8 m apart, so 50 m holds ten. The eleventh waits for green before the crossing.
+    let main_road = records.crossings.iter().filter(|it| it.junction == 0 && it.vehicle < 30);
+    assert_eq!(main_road.filter(|it| it.approach_time < 120.0).count(), 10);
+    assert!(records.vehicles[30].delay.unwrap() < 1e-6, "the side street was held up");
+}
+
+#[test]
+fn a_link_shorter_than_a_car_costs_no_time_and_no_capacity() {
+    let delay = |gap: f64| {
+        let (_folder, road) = crossing_before_a_signal(gap);
+        let demand =
+            flows("{ route = ['w-a', 'a-b', 'b-e'], count = 20, end = 60, spacing = 'even' }");
+        let scenario = format!("{road}{demand}vehicle.preset = 'human'");
+        let records = run(&scenario, "kind = 'signal'\nclearance = 'timed'\ngreen = 600");
+        mean_of(&records, |vehicle| vehicle.delay)
+    };
+    for gap in [0.2, 3.0, 9.0, 200.0] {
+        assert!(delay(gap) < 1e-6, "{} s of delay behind a link of {gap} m", delay(gap));
+    }
+}
+
+#[test]
+fn a_red_light_just_past_a_junction_is_braked_for_before_it() {
+    let (_folder, road) = crossing_before_a_signal(0.5);
+    let demand = flows("{ route = ['w-a', 'a-b', 'b-e'], count = 5, end = 10 }");
+    let records = run(&format!("{road}{demand}"), LONG_RED);
+    assert_eq!(crossing_times(&records, 1).iter().filter(|&&time| time > 120.0).count(), 5);
+}
+
+#[test]
+fn a_bay_that_overflows_blocks_its_lane_at_a_lone_intersection() {
+    let through_delay = |bay: f64| {
+        let demand = flows(
+            "{ branch = 'north', turn = 'left', count = 8, end = 16, spacing = 'even' },
+             { branch = 'north', count = 1, begin = 20, end = 21 }",
+        );
+        let scenario = format!(
+            "{demand}intersection.conflicts = 'geometry'\n\
+             branch.north.lanes = [{{ turns = 'L', bay = {bay} }}, 'T']"
+        );
+        let phases = "[['north-through', 'south'], 'north-left', ['east', 'west']]";
+        let records = run(&scenario, &format!("kind = 'signal'\nphases = {phases}\ngreen = 60"));
+        records.vehicles[8].delay.unwrap()
+    };
+    // Eight cars stand in 38.4 m.
+    assert!(through_delay(100.0) < 1.0, "{}", through_delay(100.0));
+    assert!(through_delay(20.0) > 60.0, "{}", through_delay(20.0));
+}
+
+#[test]
+fn two_streams_that_each_need_the_others_lane_get_through_a_short_weave() {
+    for length in [1.0, 8.0, 25.0] {
+        let (_folder, road) = network(
+            "{ name = 'p', at = [-200, 40] }, { name = 'q', at = [-200, -40] },
+             { name = 'a', at = [0, 0], connections = [
+                 { from = 'p-a', to = 'a-b' }, { from = 'q-a', to = 'a-b', to_lane = 1 }] },
+             { name = 'b', at = [60, 0], connections = [
+                 { from = 'a-b', to = 'b-r' }, { from = 'a-b', lane = 1, to = 'b-s' }] },
+             { name = 'r', at = [260, 40] }, { name = 's', at = [260, -40] }",
+            &format!(
+                "{{ from = 'p', to = 'a' }}, {{ from = 'q', to = 'a' }},
+                 {{ from = 'a', to = 'b', lanes = 2, length = {length} }},
+                 {{ from = 'b', to = 'r' }}, {{ from = 'b', to = 's' }}"
+            ),
+        );
+        let demand = flows(
+            "{ route = ['p-a', 'a-b', 'b-s'], count = 40, end = 60, spacing = 'even' },
+             { route = ['q-a', 'a-b', 'b-r'], count = 40, end = 60, spacing = 'even' }",
+        );
+        let classes = "class = { car = { share = 4 }, bus = { length = 12, share = 1 } }";
+        let records = run(&format!("{road}{demand}{classes}"), "kind = 'signal'");
+        assert_eq!(records.vehicles.iter().filter(|it| it.exit_time.is_some()).count(), 80);
+        let weaving = records.stays.iter().filter(|stay| stay.link == 2);
+        assert!(weaving.count() >= 160, "each vehicle must have been in both lanes");
+    }
+}
+
+#[test]
+fn vehicles_take_the_shorter_of_two_queues() {
+    let (_folder, road) = network(
+        "{ name = 'w', at = [-300, 0] }, { name = 'a', at = [0, 0], connections = [
+             { from = 'w-a', to = 'a-b' }] },
+         { name = 'b', at = [300, 0], control = 'signal' }, { name = 'e', at = [600, 0] }",
+        "{ from = 'w', to = 'a' }, { from = 'a', to = 'b', lanes = 2 },
+         { from = 'b', to = 'e', lanes = 2 }",
+    );
+    let demand = flows("{ route = ['w-a', 'a-b', 'b-e'], count = 20, end = 60, spacing = 'even' }");
+    let records = run(&format!("{road}{demand}"), LONG_RED);
+    let crossed = records.stays.iter().filter(|stay| stay.link == 1 && stay.movement.is_some());
+    let outer = crossed.filter(|stay| stay.rank == Some(1)).count();
+    assert!((9..=11).contains(&outer), "{outer} of 20 took the outer lane");
+}
+
+#[test]
+fn gridlock_ends_the_run_and_names_its_ring() {
+    let corner = |name: &str, x: i32, y: i32| {
+        format!(
+            "{{ name = '{name}', at = [{x}, {y}], major = ['{name}0-{name}'] }},
+             {{ name = '{name}0', at = [{}, {}] }},",
+            4 * x,
+            4 * y
+        )
+    };
+    let corners = [("a", -30, 30), ("b", 30, 30), ("c", 30, -30), ("d", -30, -30)];
+    let name = |index: usize| corners[index % 4].0;
+    let side = |at| {
+        format!(
+            "{{ from = '{0}0', to = '{0}' }}, {{ from = '{0}', to = '{1}' }},",
+            name(at),
+            name(at + 1)
+        )
+    };
+    let (_folder, road) = network(
+        &corners.map(|(name, x, y)| corner(name, x, y)).concat(),
+        &[0, 1, 2, 3].map(side).concat(),
+    );
+    let flow = |at: usize| {
+        let [a, b, c, d] = [0, 1, 2, 3].map(|step| name(at + step));
+        format!(
+            "{{ route = ['{a}0-{a}', '{a}-{b}', '{b}-{c}', '{c}-{d}'], count = 60, end = 60 }},"
+        )
+    };
+    let scenario =
+        format!("{road}{}policy.kind = 'signal'", flows(&[0, 1, 2, 3].map(flow).concat()));
+    let (outcome, records) = run_all_with(&Registry::builtin(), &scenario).remove(0);
+    let [found] = &records.violations[..] else { panic!("{:?}", records.violations) };
+    assert_eq!(found.kind, ViolationKind::Stall);
+    for link in ["gridlock", "`a-b`", "`b-c`", "`c-d`", "`d-a`"] {
+        assert!(found.detail.contains(link), "{}", found.detail);
+    }
+    assert!(outcome.exited < 240 && records.vehicles.len() == 240);
+}
+
+#[test]
+fn on_a_grid_platoon_has_at_most_half_the_delay_of_max_pressure() {
+    for (conflicts, rates) in [("one-branch", [100, 500, 900]), ("geometry", [100, 500, 900])] {
+        for rate in rates {
+            let scenario = format!(
+                "network = {{ kind = 'grid', rows = 4, columns = 4, spacing = 400 }}
+                 intersection.conflicts = '{conflicts}'
+                 demand.rate = {rate}
+                 demand.duration = 600
+                 demand.turns = {{ left = 1, through = 8, right = 1 }}"
+            );
+            let [platoon, signal] = ["platoon", "max-pressure"].map(|kind| {
+                mean_of(&run(&scenario, &format!("kind = '{kind}'")), |vehicle| vehicle.delay)
+            });
+            println!(
+                "{conflicts}, {rate} veh/h: platoon {platoon:.1} s, max-pressure {signal:.1} s"
+            );
+            assert!(platoon <= 0.5 * signal);
+        }
+    }
+}
+
+#[test]
+fn a_trips_delay_is_the_sum_of_its_crossings_and_nothing_for_a_lone_vehicle() {
+    let grid = "network = { kind = 'grid', rows = 3, columns = 3, spacing = 400 }
+                demand.turns = { left = 1, through = 1, right = 1 }";
+    let records = run(&format!("{grid}\ndemand.duration = 300"), "kind = 'signal'");
+    for vehicle in &records.vehicles {
+        let own = records.crossings.iter().filter(|it| it.vehicle == vehicle.vehicle);
+        common::assert_near(own.map(|it| it.delay).sum(), vehicle.delay.unwrap(), 1e-5);
+    }
+    let sparse = format!("{grid}\ndemand.rate = 0.01\ndemand.duration = '20 d'");
+    let records = run(&sparse, "kind = 'priority'\nminor = 'yield'");
+    assert!(records.vehicles.len() > 20);
+    assert!(records.vehicles.iter().all(|vehicle| vehicle.delay.unwrap().abs() < 1e-4));
+}

@@ -1,0 +1,86 @@
+"""Times junctura against SUMO on the public networks, and checks how it scales with a grid's size.
+
+Times are the CPU time of whole processes, which read the network and write a row for each trip.
+Prints Markdown tables.
+"""
+
+import argparse
+import shutil
+import statistics
+import tempfile
+from pathlib import Path
+
+import public_networks
+import sumo_peer
+from benchmark import table
+from sumo_peer import Usage
+
+NETWORKS = ["cologne8", "grid4x4", "ingolstadt21-routed"]
+GRID = """network = {{ kind = 'grid', rows = {size}, columns = {size}, spacing = 400 }}
+intersection.conflicts = 'geometry'
+demand = {{ rate = 300, duration = {duration}, turns = {{ left = 1, through = 8, right = 1 }} }}
+policy.kind = 'max-pressure'
+"""
+# Hours of demand that give each size of grid about the same number of crossings.
+GRID_HOURS = {4: 48, 32: 1}
+
+
+def run(binary: Path, scenario: Path, folder: Path, *options: str) -> Usage:
+    shutil.rmtree(folder / "out", ignore_errors=True)
+    command: list[str | Path] = [binary, "run", scenario, "--out", "out", "--jobs", "1"]
+    return sumo_peer.measure([*command, "--set", "replications=1", *options], folder)
+
+
+def against_sumo(binary: Path, source: Path, names: list[str], folder: Path) -> None:
+    rows = []
+    for name in names:
+        scenario = public_networks.import_network(binary, source, name, folder)
+        tries = [run(binary, scenario, folder, "--policy", "signal").cpu for _ in range(5)]
+        own = statistics.median(tries)
+        coarse, _ = public_networks.run_sumo(source, name, 1, folder)
+        fine, trip_time = public_networks.run_sumo(source, name, 0.1, folder)
+        rows.append(
+            f"{name} | {own:.3f} | {coarse.cpu:.2f} | {fine.cpu:.1f} | {coarse.cpu / own:.0f}"
+            f" | {fine.cpu / own:.0f} | {trip_time:.1f}"
+        )
+    table(
+        "network | junctura, s | SUMO at 1 s, s | at 0.1 s, s | × 1 s step | × 0.1 s step"
+        " | SUMO's mean trip at 0.1 s, s",
+        rows,
+    )
+
+
+def grids(binary: Path, scale: float, folder: Path) -> None:
+    usages = {}
+    for size, hours in GRID_HOURS.items():
+        (folder / "grid.toml").write_text(GRID.format(size=size, duration=3600 * hours * scale))
+        usages[size] = run(binary, folder / "grid.toml", folder)
+        (folder / "out").rename(folder / f"grid-{size}")
+    # A child's peak memory starts from this process's, so polars is loaded only now.
+    import polars
+
+    rows = []
+    for size, usage in usages.items():
+        crossings = polars.read_parquet(folder / f"grid-{size}/crossings/*.parquet").height
+        rows.append(
+            f"{size} × {size} | {crossings:,} | {1e6 * usage.cpu / crossings:.1f}"
+            f" | {usage.peak_mib:.0f}"
+        )
+    table("grid | crossings | µs a crossing | peak memory, MiB", rows)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("binary", type=Path)
+    parser.add_argument("source", type=Path, help="the folder that holds the networks")
+    parser.add_argument("--networks", nargs="*", default=NETWORKS, choices=NETWORKS)
+    parser.add_argument("--scale", type=float, default=1, help="multiplies the grids' demand")
+    arguments = parser.parse_args()
+    binary = arguments.binary.resolve()
+    with tempfile.TemporaryDirectory() as folder:
+        against_sumo(binary, arguments.source.resolve(), arguments.networks, Path(folder))
+        grids(binary, arguments.scale, Path(folder))
+
+
+if __name__ == "__main__":
+    main()
