@@ -36,4 +36,4 @@ pub use store::{Options, RunSink, Store, Writer};
 pub use summary::{Estimate, Format, Measure, Summary, SummaryRow, TextTable};
 pub use table::Table;
 pub use text::markup_text;
-pub use track::{Resimulator, Segment, Track};
+pub use track::{Resimulator, Segment, Signs, Track};

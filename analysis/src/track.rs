@@ -3,7 +3,9 @@
 use std::collections::HashMap;
 use std::ops::RangeInclusive;
 
-use junctura_engine::{Model, SegmentRecord, Sink, StayRecord, VehicleId, VehicleRecord};
+use junctura_engine::{
+    Model, MovementSet, SegmentRecord, Sink, StayRecord, VehicleId, VehicleRecord,
+};
 
 use crate::error::{Result, StoreError};
 use crate::store::Scan;
@@ -17,6 +19,21 @@ pub trait Resimulator {
 
     /// Simulates `run` again into `sink`, and finishes it. It may stop once past `until`.
     fn simulate(&self, run: u64, until: Option<f64>, sink: &mut dyn Sink) -> Result<(), String>;
+
+    /// The signs at each junction in `run`, for drawings. By default, none is known.
+    fn signs(&self, _run: u64) -> Vec<Signs> {
+        Vec::new()
+    }
+}
+
+/// The signs at a junction. Start from [`Signs::default`] and set the fields.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Signs {
+    /// The movements that must stop at the line.
+    pub stop: MovementSet,
+    /// Those that give way without having to stop.
+    pub give_way: MovementSet,
 }
 
 /// A stretch of constant acceleration.

@@ -1,15 +1,17 @@
 //! `junctura report`.
 
+mod signs;
+
 use std::path::PathBuf;
 
-use junctura_analysis::Store;
+use junctura_analysis::{Store, Units};
 use junctura_report::Options;
 
 use super::clock::Moment;
 use super::files::{protect, write_text};
 use super::{Failure, print, remark, warn};
 use crate::Registry;
-use crate::stored::StoredRuns;
+use signs::Signposted;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -35,9 +37,16 @@ pub(super) struct Arguments {
     /// 07:20 [default: after the warm-up]
     #[arg(long, value_name = "TIME")]
     from: Option<Moment>,
-    /// When the replay ends [default: 150 s later]
+    /// When the replay ends [default: 150 s later, or 300 s in a network]
     #[arg(long, value_name = "TIME")]
     to: Option<Moment>,
+    /// In a network, links or junctions for the time-space diagrams' route to pass [default: the
+    /// busiest long route]
+    #[arg(long, value_name = "NAME,...", value_delimiter = ',', allow_hyphen_values = true)]
+    route: Vec<String>,
+    /// Metres or feet for the length of a queue
+    #[arg(long, value_enum, default_value = "si")]
+    units: UnitsName,
     /// Also write each chart to this folder, as an SVG file
     #[arg(long, value_name = "DIR")]
     svg: Option<PathBuf>,
@@ -47,6 +56,13 @@ pub(super) struct Arguments {
     /// Replace the file even if it is not an earlier report
     #[arg(long, visible_alias = "force")]
     overwrite: bool,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum UnitsName {
+    #[value(alias = "metric")]
+    Si,
+    Us,
 }
 
 pub(super) fn report(arguments: &Arguments, registry: &Registry) -> Result<(), Failure> {
@@ -59,10 +75,12 @@ pub(super) fn report(arguments: &Arguments, registry: &Registry) -> Result<(), F
     (options.run, options.point, options.replication) =
         (arguments.run, arguments.point, arguments.replication);
     (options.policies, options.baseline) = (arguments.policies.clone(), arguments.baseline.clone());
+    options.route = arguments.route.clone();
+    options.units = if matches!(arguments.units, UnitsName::Us) { Units::Us } else { Units::Si };
     let seconds = |moment: &Moment| moment.since_start(&store, arguments.run);
     options.from = arguments.from.as_ref().map(seconds).transpose()?;
     options.to = arguments.to.as_ref().map(seconds).transpose()?;
-    let report = junctura_report::report(&store, &options, &StoredRuns::new(&store, registry)?)?;
+    let report = junctura_report::report(&store, &options, &Signposted::new(&store, registry)?)?;
     report.warnings.iter().for_each(|warning| warn(warning));
 
     write_text(&page, &report.html)?;

@@ -1,27 +1,32 @@
-// One side of the replay: a policy's run from above, with its counts and the state of the vehicle pointed at.
+// One side of the replay: a policy's run from above, with its counts and the state of whatever is
+// pointed at.
 
-/** @import { Point, ReplayData, Scene, Take, Vehicle } from "./motion.js" */
-import { current, vehiclesAt } from "./motion.js";
-import { drawLights, drawRoad, legsOf, pointBeside } from "./road.js";
-import { drawBubbles, drawVehicle, vehicleColour } from "./traffic.js";
+/** @import { Camera } from "./camera.js" */
+/** @import { Point, ReplayData, Road, Scene, Take, Vehicle } from "./motion.js" */
+/** @import { Box, Network } from "./network.js" */
+import { find } from "./dom.js";
+import { drawControl } from "./lights.js";
+import { lightsAt, vehiclesAt } from "./motion.js";
+import { apart, junctionNear, overlap } from "./network.js";
+import { crossingOf, drawRoad, legsOf, pointBeside } from "./road.js";
+import { drawControls, drawStreets, farShift, isFar, linkNear } from "./streets.js";
+import { drawBubbles, drawDots, drawVehicle, vehicleColour } from "./traffic.js";
 
 /**
- * What every panel shows. `radius` is the metres from the middle to an edge.
- * @typedef {{scene: Scene, time: number, radius: number, colouring: string,
- *   marked: {run: number, vehicles: number[]} | null}} Shot
+ * What every panel shows.
+ * @typedef {{scene: Scene, road: Road | Network, time: number, camera: Camera, colouring: string,
+ *   showsDelay: boolean, marked: {run: number, vehicles: number[]} | null}} Shot
+ *
+ * One panel's part of it. `pixel` is the metres in one, and `box` the ground in view.
+ * @typedef {{context: CanvasRenderingContext2D, take: Take, time: number, vehicles: Vehicle[],
+ *   pointed: Vehicle | undefined, pixel: number, box: Box, width: number, height: number}} Frame
  */
 
-/**
- * @template {Element} T
- * @param {ParentNode} parent
- * @param {string} selector
- * @param {new () => T} type
- */
-export function find(parent, selector, type) {
-  const found = parent.querySelector(selector);
-  if (!(found instanceof type)) throw new Error(`the page has no ${selector}`);
-  return found;
-}
+/** What lies this far out of view, in metres, may still reach into it. */
+const OVERHANG = 40;
+/** How near the pointer must come to a thing, in pixels. */
+export const POINTER_REACH = 8;
+const LABEL = "#616e7c";
 
 /** @type {(value: number, decimals: number) => string} */
 const fixed = (value, decimals) => (Number(value.toFixed(decimals)) || 0).toFixed(decimals).replace("-", "−");
@@ -63,93 +68,196 @@ export class Panel {
 
   /** @param {Shot} shot */
   draw(shot) {
-    const { scene: { road, takes }, radius, colouring, marked } = shot;
+    const { scene, road, camera } = shot;
     const context = this.canvas.getContext("2d");
-    const size = this.canvas.getBoundingClientRect().width;
-    if (!context || size === 0) return;
-    const take = takes[this.choice.selectedIndex];
+    const { x: left, y: top, width, height } = this.canvas.getBoundingClientRect();
+    if (!context || width === 0) return;
+    const take = scene.takes[this.choice.selectedIndex];
     const time = Math.min(shot.time, take.endTime);
-    const vehicles = vehiclesAt(road, take, time).filter(({ opacity }) => opacity === 1 || shot.time <= take.endTime);
-    const pixel = (2 * radius) / size;
-    const pointed = this.#vehiclePointedAt(vehicles, radius, pixel);
+    const all = vehiclesAt(road, take, time);
+    const vehicles = shot.time <= take.endTime ? all : all.filter(({ opacity }) => opacity === 1);
+    const [pixel, [x, y]] = [(2 * camera.radius) / width, camera.middle];
+    const [across, up] = [width, height].map((side) => (side * pixel) / 2 + OVERHANG);
+    const pointer = this.#pointer;
+    const ground = pointer && camera.groundAt(this.canvas, [left + pointer[0], top + pointer[1]]);
+    const isDots = "links" in road && isFar(road, pixel);
+    const pointed = ground && !isDots ? vehicleAt(vehicles, ground, pixel) : undefined;
+    /** @type {Box} */
+    const box = [x - across, y - up, x + across, y + up];
+    const frame = { context, take, time, vehicles, pointed, pixel, box, width, height };
 
-    const dots = Math.round(size * devicePixelRatio);
-    if (this.canvas.width !== dots || this.canvas.height !== dots) this.canvas.width = this.canvas.height = dots;
+    const [columns, rows] = [width, height].map((side) => Math.round(side * devicePixelRatio));
+    if (this.canvas.width !== columns) this.canvas.width = columns;
+    if (this.canvas.height !== rows) this.canvas.height = rows;
+    const scale = columns / width / pixel;
     context.reset();
-    context.setTransform(dots / radius / 2, 0, 0, -dots / radius / 2, dots / 2, dots / 2);
-    drawRoad(context, road, pixel);
-    const lights = current(take.lights, (change) => change.time, time);
-    if (lights) drawLights(context, road, lights, pixel);
-    drawBubbles(context, this.data, road, vehicles, pixel);
-    for (const vehicle of vehicles) {
-      const ringed = vehicle === pointed || (marked?.run === take.run && marked.vehicles.includes(vehicle.track.vehicle));
-      drawVehicle(context, road, vehicle, vehicleColour(this.data, road, colouring, vehicle), ringed, pixel);
-    }
-    context.setTransform(dots / size, 0, 0, dots / size, 0, 0);
-    drawLabels(context, shot, vehicles, size);
+    context.setTransform(scale, 0, 0, -scale, columns / 2 - scale * x, rows / 2 + scale * y);
+    if ("links" in road) this.#drawNetwork(shot, road, frame);
+    else this.#drawIntersection(shot, road, frame);
+    context.setTransform(columns / width, 0, 0, columns / width, 0, 0);
+    drawLabels(shot, frame);
 
     this.counts.textContent = counts(shot, take, vehicles);
-    this.#showTip(pointed && describe(this.data, shot.scene, take, pointed), size);
+    const place = ground && "links" in road && describePlace(this.data, shot, road, frame, ground);
+    this.#showTip(pointed ? describe(this.data, road, take, pointed) : place || undefined, frame);
   }
 
-  /**
-   * @param {Vehicle[]} vehicles
-   * @param {number} radius
-   * @param {number} pixel metres in one
-   */
-  #vehiclePointedAt(vehicles, radius, pixel) {
-    if (!this.#pointer) return undefined;
-    const [x, y] = [this.#pointer[0] * pixel - radius, radius - this.#pointer[1] * pixel];
-    /** @type {(vehicle: Vehicle) => number} */
-    const distance = ({ front, rear }) => Math.hypot((front[0] + rear[0]) / 2 - x, (front[1] + rear[1]) / 2 - y);
-    /** @type {(vehicle: Vehicle) => number} */
-    const reach = ({ front, rear }) => Math.hypot(front[0] - rear[0], front[1] - rear[1]) / 2 + 8 * pixel;
-    const near = vehicles.filter((vehicle) => vehicle.opacity === 1 && distance(vehicle) < reach(vehicle));
-    return near.sort((a, b) => distance(a) - distance(b)).at(0);
-  }
+  /** @type {(shot: Shot, road: Road, frame: Frame) => void} */
+  #drawIntersection = (shot, road, frame) => {
+    const { context, take, time, vehicles, pixel } = frame;
+    drawRoad(context, road, take, pixel);
+    drawControl(context, crossingOf(road), lightsAt(take, 0, time), take.signs[0], pixel);
+    drawBubbles(context, this.data, road, vehicles, pixel);
+    this.#drawVehicles(shot, frame, vehicles);
+  };
+
+  /** @type {(shot: Shot, network: Network, frame: Frame) => void} */
+  #drawNetwork = (shot, network, frame) => {
+    const { context, take, time, box, pixel } = frame;
+    const delays = shot.showsDelay ? linkDelays(this.data, shot, take) : undefined;
+    const view = { data: this.data, network, take, time, box, pixel, delays };
+    const seen = frame.vehicles.filter(({ front }) => overlap([...front, ...front], box));
+    drawStreets(context, view);
+    if (isFar(network, pixel)) {
+      /** @type {(vehicle: Vehicle) => string} */
+      const colourOf = (vehicle) => vehicleColour(this.data, shot.colouring, vehicle);
+      drawDots(context, seen, colourOf, farShift(network, pixel), 2.6 * pixel);
+      drawControls(context, view);
+      this.#drawVehicles(shot, frame, seen.filter((vehicle) => isMarked(shot, take, vehicle)));
+    } else {
+      drawControls(context, view);
+      this.#drawVehicles(shot, frame, seen);
+    }
+    if (shot.scene.area) veilOutside(frame, ...shot.scene.area);
+  };
+
+  /** @type {(shot: Shot, frame: Frame, vehicles: Vehicle[]) => void} */
+  #drawVehicles = (shot, { context, take, pointed, pixel }, vehicles) => {
+    for (const vehicle of vehicles) {
+      const colour = vehicleColour(this.data, shot.colouring, vehicle);
+      const isRinged = vehicle === pointed || isMarked(shot, take, vehicle);
+      drawVehicle(context, shot.road, vehicle, colour, isRinged, pixel);
+    }
+  };
 
   /**
    * @param {string | undefined} text
-   * @param {number} size of the panel, in pixels
+   * @param {Frame} frame
    */
-  #showTip(text, size) {
+  #showTip(text, { width, height }) {
     this.tip.hidden = !text;
     if (!text || !this.#pointer) return;
     this.tip.textContent = text;
-    /** @type {(at: number, extent: number) => string} */
-    const beside = (at, extent) => `${Math.max(0, at + 16 + extent < size ? at + 16 : at - 16 - extent)}px`;
-    this.tip.style.left = beside(this.#pointer[0], this.tip.offsetWidth);
-    this.tip.style.top = beside(this.#pointer[1], this.tip.offsetHeight);
+    /** @type {(at: number, extent: number, room: number) => string} */
+    const beside = (at, extent, room) =>
+      `${Math.max(0, at + 16 + extent < room ? at + 16 : at - 16 - extent)}px`;
+    this.tip.style.left = beside(this.#pointer[0], this.tip.offsetWidth, width);
+    this.tip.style.top = beside(this.#pointer[1], this.tip.offsetHeight, height);
   }
 }
 
+/** @type {(shot: Shot, take: Take, vehicle: Vehicle) => boolean} */
+const isMarked = ({ marked }, { run }, { track }) =>
+  marked?.run === run && marked.vehicles.includes(track.vehicle);
+
 /**
- * Each leg's name and how many of its vehicles are out of view, and a scale bar.
- * @param {CanvasRenderingContext2D} context in pixels
- * @param {Shot} shot
- * @param {Vehicle[]} vehicles
- * @param {number} size
+ * They are of the sweep point shown in detail, and so of the first scene alone.
+ * @type {(data: ReplayData, shot: Shot, take: Take) => (number | null)[] | undefined}
  */
-function drawLabels(context, { scene: { road }, radius }, vehicles, size) {
-  const pixel = (2 * radius) / size;
+function linkDelays(data, { scene }, { policy }) {
+  const isKnown = scene === data.scenes[0] && Object.hasOwn(data.linkDelays, policy);
+  return isKnown ? data.linkDelays[policy] : undefined;
+}
+
+/** @type {(vehicles: Vehicle[], point: Point, pixel: number) => Vehicle | undefined} */
+function vehicleAt(vehicles, point, pixel) {
+  /** @type {(vehicle: Vehicle) => number} */
+  const distance = ({ front, rear }) =>
+    apart([(front[0] + rear[0]) / 2, (front[1] + rear[1]) / 2], point);
+  /** @type {(vehicle: Vehicle) => number} */
+  const reach = ({ front, rear }) => apart(front, rear) / 2 + POINTER_REACH * pixel;
+  const near = vehicles.filter((it) => it.opacity === 1 && distance(it) < reach(it));
+  return near.sort((a, b) => distance(a) - distance(b)).at(0);
+}
+
+/**
+ * Dims the part of a network whose traffic the page leaves out.
+ * @type {(frame: Frame, middle: Point, radius: number) => void}
+ */
+function veilOutside({ context, box: [west, south, east, north] }, middle, radius) {
+  context.beginPath();
+  context.rect(west, south, east - west, north - south);
+  context.moveTo(middle[0] + radius, middle[1]);
+  context.arc(...middle, radius, 0, 2 * Math.PI);
+  context.fillStyle = "rgb(246 247 249 / 65%)";
+  context.fill("evenodd");
+}
+
+/** @type {(shot: Shot, frame: Frame) => void} */
+function drawLabels({ road, camera }, frame) {
+  const { context, pixel, height } = frame;
   context.font = "12px system-ui, sans-serif";
-  context.fillStyle = "#616e7c";
+  context.fillStyle = LABEL;
   context.textBaseline = "middle";
+  if ("links" in road) nameJunctions(road, camera, frame);
+  else nameLegs(road, camera, frame);
+  const most = 0.45 * camera.radius;
+  const power = 10 ** Math.floor(Math.log10(most));
+  const metres = [5 * power, 2 * power].find((length) => length < most) ?? power;
+  context.fillRect(14, height - 14, metres / pixel, 1.5);
+  context.textAlign = "left";
+  context.fillText(metres < 1000 ? `${metres} m` : `${metres / 1000} km`, 14, height - 24);
+}
+
+/**
+ * Each leg's name, and how many of its vehicles are out of view.
+ * @type {(road: Road, camera: Camera, frame: Frame) => void}
+ */
+function nameLegs(road, { radius }, { context, vehicles, pixel, width: size }) {
+  /** @type {(vehicle: Vehicle) => number} */
+  const branchOf = ({ track }) => road.lanes[road.movements[track.movement].lane].branch;
   for (const { branch, inbound, outbound } of legsOf(road)) {
-    const onLeg = vehicles.filter(({ track }) => road.lanes[road.movements[track.movement].lane].branch === branch);
+    const onLeg = vehicles.filter((vehicle) => branchOf(vehicle) === branch);
     const unseen = onLeg.filter(({ position }) => road.size / 2 - position > radius).length;
     // On the side of the road that keeps clear of the policy's name and counts.
-    const [inner, outer] = [inbound, -outbound].map((across) => pointBeside(road, branch, 0, across));
+    const [inner, outer] = [inbound, -outbound].map((at) => pointBeside(road, branch, 0, at));
     const [right, lower] = [Math.max(inner[0], outer[0]), Math.min(inner[1], outer[1])];
     const [aside, below] = [size / 2 + right / pixel + 12, size / 2 - lower / pixel + 18];
     const [x, y] = [[aside, 14], [size - 8, below], [aside, size - 14], [8, below]][branch];
     context.textAlign = branch === 1 ? "right" : "left";
-    context.fillText(["north", "east", "south", "west"][branch] + (unseen ? `, ${unseen} more` : ""), x, y);
+    const name = ["north", "east", "south", "west"][branch];
+    context.fillText(unseen ? `${name}, ${unseen} more` : name, x, y);
   }
-  const metres = [500, 200, 100, 50, 20, 10].find((length) => length < 0.45 * radius) ?? 5;
-  context.fillRect(14, size - 14, metres / pixel, 1.5);
-  context.textAlign = "left";
-  context.fillText(`${metres} m`, 14, size - 24);
+}
+
+/**
+ * The signals in view, if they are few.
+ * @type {(network: Network, camera: Camera, frame: Frame) => void}
+ */
+function nameJunctions({ junctions }, { middle }, { context, take, box, pixel, width, height }) {
+  const [MOST_NAMES, LONGEST_NAME] = [16, 14];
+  const signals = junctions.filter((it, index) => take.lights[index].length && overlap(it.box, box));
+  if (signals.length > MOST_NAMES) return;
+  for (const { name, box: [, , east, north] } of signals) {
+    const [x, y] = [(east - middle[0]) / pixel + width / 2, (middle[1] - north) / pixel + height / 2];
+    const words = name.length > LONGEST_NAME ? `${name.slice(0, LONGEST_NAME - 1)}…` : name;
+    context.fillText(words, x + 7, y - 12);
+  }
+}
+
+/**
+ * @type {(data: ReplayData, shot: Shot, network: Network, frame: Frame, point: Point)
+ *   => string | undefined}
+ */
+function describePlace(data, shot, network, { take, pixel }, point) {
+  const reach = POINTER_REACH * pixel;
+  const junction = junctionNear(network, [...network.junctions.keys()], point, reach);
+  if (junction !== undefined) return `Junction ${network.junctions[junction].name}`;
+  const link = linkNear(network, point, Math.max(reach, network.laneWidth / 2));
+  if (link === undefined) return undefined;
+  const delay = linkDelays(data, shot, take)?.[link] ?? null;
+  const name = `Link ${network.links[link].name}`;
+  return delay === null ? name : `${name}\nmean delay ${fixed(delay, 1)} s`;
 }
 
 /**
@@ -162,7 +270,7 @@ function counts({ scene, time }, take, vehicles) {
   const exited = take.tracks.filter(({ exit }) => exit !== null && exit >= scene.start && exit <= time);
   const delay = exited.reduce((sum, track) => sum + (track.delay ?? 0), 0) / exited.length;
   return [
-    `${present.length} on the road`,
+    `${present.length} ${scene.area ? "shown" : "on the road"}`,
     `${present.filter(({ speed }) => speed < 0.1).length} stopped`,
     `${exited.length} exited`,
     exited.length > 0 && `${fixed(delay, 1)} s mean delay`,
@@ -172,15 +280,15 @@ function counts({ scene, time }, take, vehicles) {
 
 /**
  * @param {ReplayData} data
- * @param {Scene} scene
+ * @param {Road | Network} road
  * @param {Take} take
  * @param {Vehicle} vehicle
  */
-function describe(data, { road }, take, { track, position, speed, acceleration, mode, group }) {
+function describe(data, road, take, { track, way, position, speed, acceleration, mode, group }) {
   const slot = group === null ? null : take.groups[group]?.window;
   return [
-    `Vehicle ${track.vehicle}`,
-    `${road.classes[track.class].name}, ${road.movements[track.movement].name}`,
+    `Vehicle ${track.vehicle}${track.name ? ` (${track.name})` : ""}`,
+    `${road.classes[track.class].name}, ${way}`,
     `position ${fixed(position, 2)} m`,
     `speed ${fixed(speed, 2)} m/s`,
     `acceleration ${fixed(acceleration, 2)} m/s²`,

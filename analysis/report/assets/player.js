@@ -1,14 +1,26 @@
-// The replay's controls, and the links to it from violations and time-space diagrams.
+// The replay's controls.
 
-/** @import { ReplayData } from "./motion.js" */
+/** @import { JunctionTables } from "./junctions.js" */
+/** @import { Point, ReplayData, Road } from "./motion.js" */
+/** @import { Network } from "./network.js" */
 /** @import { Shot } from "./panel.js" */
-import { Panel, find } from "./panel.js";
+import { Camera } from "./camera.js";
+import { find, make } from "./dom.js";
+import { busiestTime, vehiclesAt } from "./motion.js";
+import { POINTER_REACH, Panel } from "./panel.js";
 import { SPEED_COLOURS } from "./traffic.js";
 
 /** How much of each branch is in view at first, in metres. */
 const OPENING_REACH = 72;
+/** In a network, the radius in view at its least, and around a junction that is visited. */
+const [NEAREST, VISITING] = [15, 110];
+/** A network that is this many times as wide as it is high has its panels one above the other. */
+const WIDE = 2.5;
 
-class Player {
+export class Player {
+  #camera = new Camera([0, 0, 0, 0], [1, 1], () => {});
+  #isDrawDue = false;
+  #delay = find(document, "#delay", HTMLInputElement);
   /** @type {Panel[]} */
   #panels = [];
   /** @type {Shot["marked"]} */
@@ -21,9 +33,13 @@ class Player {
   #colour = find(document, "#colour", HTMLSelectElement);
   #button = find(document, "#play", HTMLButtonElement);
 
-  /** @param {ReplayData} data */
-  constructor(data) {
+  /**
+   * @param {ReplayData} data
+   * @param {JunctionTables | null} tables
+   */
+  constructor(data, tables) {
     this.data = data;
+    this.tables = tables;
     this.#sceneChoice.append(...data.scenes.map(({ label, start, end, takes }) => {
       const parts = [takes.length === 1 && takes[0].policy, label, `${start.toFixed(0)} to ${end.toFixed(0)} s`];
       return new Option(parts.filter(Boolean).join(", "));
@@ -31,8 +47,16 @@ class Player {
     find(document, "#scene-choice", HTMLElement).hidden = data.scenes.length === 1;
     this.#sceneChoice.addEventListener("change", () => this.open(this.#sceneChoice.selectedIndex));
     this.#button.addEventListener("click", () => (this.#frame === null ? this.#play() : this.#pause()));
-    for (const control of [this.#scrubber, this.#zoom, this.#colour]) control.addEventListener("input", () => this.#draw());
-    this.#colour.addEventListener("input", () => this.#showKey());
+    for (const control of [this.#scrubber, this.#colour, this.#delay]) {
+      control.addEventListener("input", () => this.#draw());
+    }
+    for (const control of [this.#colour, this.#delay]) {
+      control.addEventListener("input", () => this.#showKey());
+    }
+    this.#zoom.addEventListener("input", () => {
+      this.#camera.look(this.#camera.middle, Math.exp(-this.#zoom.valueAsNumber));
+    });
+    find(document, "#whole", HTMLElement).addEventListener("click", () => this.#camera.showAll());
     new ResizeObserver(() => this.#draw()).observe(find(document, "#panels", HTMLElement));
     this.open(0);
   }
@@ -41,26 +65,85 @@ class Player {
     return this.data.scenes[this.#sceneChoice.selectedIndex];
   }
 
+  get #road() {
+    return this.data.roads[this.#scene.road];
+  }
+
   /**
    * @param {number} index of a scene
    * @param {Shot["marked"]} marked the run to put first, and vehicles of it to ring
+   * @param {number} [time] by default, one with traffic to see
    */
-  open(index, marked = null) {
+  open(index, marked = null, time) {
     this.#sceneChoice.selectedIndex = index;
     this.#marked = marked;
-    const { start, end, road, takes } = this.#scene;
+    const [{ start, end, takes }, road] = [this.#scene, this.#road];
     const first = Math.max(0, takes.findIndex(({ run }) => run === marked?.run));
     const shown = takes.length === 1 ? [0] : [first, first === 0 ? takes.length - 1 : 0];
     this.#panels = shown.map((take) => new Panel(this.data, this.#scene, take, () => this.#draw()));
-    find(document, "#panels", HTMLElement).replaceChildren(...this.#panels.map((panel) => panel.element));
+    const panels = find(document, "#panels", HTMLElement);
+    panels.replaceChildren(...this.#panels.map((panel) => panel.element));
+    find(document, "#player", HTMLElement).classList.toggle("network", "links" in road);
+    find(document, "#colour [value=group]", HTMLOptionElement).disabled = "links" in road;
     Object.assign(this.#scrubber, { min: start, max: end });
-    // The slider is minus the logarithm of the radius in view.
-    const whole = road.size / 2 + Math.max(...road.lanes.map((lane) => lane.length));
-    const opening = marked ? whole : road.size / 2 + OPENING_REACH;
-    Object.assign(this.#zoom, { min: -Math.log(whole), max: -Math.log(road.size), value: -Math.log(opening) });
+    const moment = time ?? busiestTime(this.#scene, road);
+    if ("links" in road) this.#frameNetwork(road, moment);
+    else this.#frameIntersection(road);
     this.#showKey();
-    // A run starts empty, so open where there is something to see.
-    this.seek(start + Math.min(45, (end - start) / 2));
+    this.seek(moment);
+  }
+
+  openMain() {
+    if (this.#sceneChoice.selectedIndex !== 0) this.open(0);
+  }
+
+  /** @param {Point} place in the first scene's network */
+  visit(place) {
+    this.openMain();
+    this.#camera.look(place, VISITING);
+  }
+
+  /** @type {(box: Camera["box"], radii: Camera["radii"]) => void} */
+  #newCamera = (box, radii) => {
+    // The slider is minus the logarithm of the radius in view.
+    Object.assign(this.#zoom, { min: -Math.log(radii[1]), max: -Math.log(radii[0]) });
+    this.#camera = new Camera(box, radii, () => {
+      this.#zoom.valueAsNumber = -Math.log(this.#camera.radius);
+      this.#drawSoon();
+    });
+  };
+
+  /** @param {Road} road */
+  #frameIntersection(road) {
+    const whole = road.size / 2 + Math.max(...road.lanes.map((lane) => lane.length));
+    this.#newCamera([0, 0, 0, 0], [Math.min(road.size, whole), whole]);
+    this.#camera.look([0, 0], this.#marked ? whole : road.size / 2 + OPENING_REACH);
+  }
+
+  /**
+   * @param {Network} network
+   * @param {number} time
+   */
+  #frameNetwork(network, time) {
+    const [west, south, east, north] = network.box;
+    const isWide = east - west > WIDE * (north - south);
+    find(document, "#panels", HTMLElement).classList.toggle("wide", isWide);
+    const { width, height } = this.#panels[0].canvas.getBoundingClientRect();
+    const whole = 0.54 * Math.max(east - west, (north - south) * (width / height || 1));
+    this.#newCamera(network.box, [NEAREST, Math.max(whole, NEAREST)]);
+    for (const { canvas } of this.#panels) {
+      this.#camera.steerFrom(canvas, (ground) => {
+        const pixel = (2 * this.#camera.radius) / canvas.clientWidth;
+        if (this.#scene.road === 0) this.tables?.pick(ground, POINTER_REACH * pixel);
+      });
+    }
+    const { takes, area } = this.#scene;
+    const marked = takes.filter(({ run }) => run === this.#marked?.run)
+      .flatMap((take) => vehiclesAt(network, take, time))
+      .find(({ track }) => this.#marked?.vehicles.includes(track.vehicle));
+    if (marked) this.#camera.look(marked.front, VISITING);
+    else if (area) this.#camera.look(...area);
+    else this.#camera.showAll();
   }
 
   /** @param {number} time */
@@ -68,12 +151,6 @@ class Player {
     this.#pause();
     this.#scrubber.valueAsNumber = time;
     this.#draw();
-  }
-
-  /** @param {number} share of the way through the first scene */
-  seekShare(share) {
-    if (this.#sceneChoice.selectedIndex !== 0) this.open(0);
-    this.seek(this.#scene.start + share * (this.#scene.end - this.#scene.start));
   }
 
   #play() {
@@ -100,62 +177,40 @@ class Player {
     this.#button.textContent = "Play";
   }
 
+  /** Several moves of the view within one frame cost one drawing. */
+  #drawSoon() {
+    if (this.#isDrawDue) return;
+    this.#isDrawDue = true;
+    requestAnimationFrame(() => this.#isDrawDue && this.#draw());
+  }
+
   #draw() {
-    const [time, radius] = [this.#scrubber.valueAsNumber, Math.exp(-this.#zoom.valueAsNumber)];
+    this.#isDrawDue = false;
+    const time = this.#scrubber.valueAsNumber;
     find(document, "#clock", HTMLOutputElement).value = `${time.toFixed(1)} s`;
-    const shot = { scene: this.#scene, time, radius, colouring: this.#colour.value, marked: this.#marked };
-    for (const panel of this.#panels) panel.draw(shot);
+    const looks = { colouring: this.#colour.value, showsDelay: this.#delay.checked };
+    const view = { scene: this.#scene, road: this.#road, camera: this.#camera };
+    for (const panel of this.#panels) panel.draw({ ...view, ...looks, time, marked: this.#marked });
   }
 
   #showKey() {
     /** @type {(background: string, className?: string) => HTMLElement} */
     const swatch = (background, className = "") => {
-      const element = Object.assign(document.createElement("i"), { className });
+      const element = make("i", className);
       element.style.background = background;
       return element;
     };
-    const ramp = `linear-gradient(to right, ${SPEED_COLOURS.map((colour) => `rgb(${colour.join(" ")})`).join(", ")})`;
+    const stops = SPEED_COLOURS.map((colour) => `rgb(${colour.join(" ")})`).join(", ");
     /** @type {Record<string, (string | HTMLElement)[]>} */
     const keys = {
-      speed: ["stopped", swatch(ramp, "ramp"), "speed limit"],
+      speed: ["stopped", swatch(`linear-gradient(to right, ${stops})`, "ramp"), "speed limit"],
       mode: this.data.modeColours.flatMap(([name, colour]) => [swatch(colour), name]),
       group: ["grey is in no bubble"],
     };
     find(document, "#key", HTMLElement).replaceChildren(...keys[this.#colour.value]);
-  }
-}
-
-/** @param {Player} player */
-function linkViolations(player) {
-  for (const link of document.querySelectorAll("a")) {
-    const { scene, run, time, vehicles } = link.dataset;
-    if (scene === undefined) continue;
-    link.addEventListener("click", () => {
-      player.open(Number(scene), { run: Number(run), vehicles: (vehicles?.match(/\d+/g) ?? []).map(Number) });
-      player.seek(Number(time));
+    const bands = this.data.delayColours.flatMap(([over, colour], nth, all) => {
+      return [swatch(colour), all[nth + 1] ? `${over}–${all[nth + 1][0]}` : `over ${over} s`];
     });
+    find(document, "#delay-key", HTMLElement).replaceChildren(...(this.#delay.checked ? bands : []));
   }
-}
-
-/** @param {Player} player */
-function linkDiagrams(player) {
-  const diagrams = find(document, "#diagrams", HTMLElement);
-  const lane = find(document, "#lane", HTMLSelectElement);
-  const colour = find(document, "#diagram-colour", HTMLSelectElement);
-  colour.addEventListener("change", () => diagrams.classList.toggle("by-group", colour.value === "group"));
-  for (const figure of diagrams.querySelectorAll("figure")) {
-    lane.addEventListener("change", () => (figure.hidden = figure.dataset.lane !== lane.value));
-    const [chart, plot] = [find(figure, "svg", SVGSVGElement), find(figure, "svg svg", SVGSVGElement)];
-    chart.addEventListener("click", ({ clientX, clientY }) => {
-      const { x } = new DOMPoint(clientX, clientY).matrixTransform(chart.getScreenCTM()?.inverse());
-      player.seekShare((x - plot.x.baseVal.value) / plot.width.baseVal.value);
-      find(document, "#player", HTMLElement).scrollIntoView({ block: "nearest" });
-    });
-  }
-}
-
-if (document.querySelector("#player")) {
-  const player = new Player(JSON.parse(find(document, "#replay-data", HTMLScriptElement).text));
-  linkViolations(player);
-  if (document.querySelector("#diagrams")) linkDiagrams(player);
 }

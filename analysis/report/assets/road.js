@@ -1,26 +1,15 @@
-// Draws the road and its lights, on a context whose units are metres.
+// Draws one intersection's road, on a context whose units are metres.
 
-/** @import { Lights, Point, Road } from "./motion.js" */
-import { INBOUND } from "./motion.js";
+/** @import { Crossing } from "./lights.js" */
+/** @import { Point, Road, Take } from "./motion.js" */
+import { PAINT, strokeThrough } from "./lights.js";
+import { INBOUND, laneAt } from "./motion.js";
 
-const ASPHALT = "#d3d8de";
+export const ASPHALT = "#d3d8de";
 const CENTRE_LINE = "#9aa5b1";
-const PAINT = "#ffffff";
-const [GREEN_LIGHT, YELLOW_LIGHT, RED_LIGHT] = ["#00a878", "#f5c400", "#d7301f"];
-
-/**
- * @param {CanvasRenderingContext2D} context
- * @param {Point[]} points
- * @param {string} colour
- * @param {number} width
- */
-export function strokeThrough(context, points, colour, width) {
-  context.beginPath();
-  for (const [x, y] of points) context.lineTo(x, y);
-  context.strokeStyle = colour;
-  context.lineWidth = width;
-  context.stroke();
-}
+const ISLAND = "#e9ecef";
+/** A bay widens over this many metres before it opens. */
+export const TAPER = 10;
 
 /**
  * @param {Road} road
@@ -100,11 +89,40 @@ function drawArrows(context, road) {
 }
 
 /**
+ * A policy that needs vehicles to keep their lanes runs as if each bay were a whole lane.
+ * @type {(road: Road, take: Take) => boolean}
+ */
+function usesWholeBays(road, { tracks }) {
+  return tracks.some(({ lanes, segments: [[time, position]] }) => {
+    const { bay } = road.lanes[laneAt(lanes, time)];
+    return bay !== null && lanes.length === 1 && position < -bay - TAPER;
+  });
+}
+
+/**
+ * Closes each bay's lane up to where it opens.
+ * @type {(context: CanvasRenderingContext2D, road: Road, thin: number) => void}
+ */
+function drawIslands(context, road, thin) {
+  for (const { branch, rank, length, bay } of road.lanes) {
+    if (bay === null || bay + 2 * TAPER >= length) continue;
+    const isInner = road.lanes.some((it) => it.branch === branch && it.rank > rank && it.bay === null);
+    const [far, near] = isInner ? [rank, rank + 1] : [rank + 1, rank];
+    const corners = [[length, near], [bay + 2 * TAPER, near], [bay + TAPER / 2, far], [length, far]];
+    const outline = corners.map(([out, across]) => pointBeside(road, branch, out, across));
+    strokeThrough(context, outline, CENTRE_LINE, 2 * thin);
+    context.fillStyle = ISLAND;
+    context.fill();
+  }
+}
+
+/**
  * @param {CanvasRenderingContext2D} context
  * @param {Road} road
+ * @param {Take} take
  * @param {number} pixel metres in one
  */
-export function drawRoad(context, road, pixel) {
+export function drawRoad(context, road, take, pixel) {
   const thin = Math.max(0.15, 0.8 * pixel);
   context.lineCap = "butt";
   drawSurface(context, road);
@@ -118,31 +136,17 @@ export function drawRoad(context, road, pixel) {
     }
     context.setLineDash([]);
     if (!zones) continue;
-    strokeThrough(context, [at(-0.3, 0), at(-0.3, inbound)], PAINT, Math.max(0.6, pixel));
     const tick = inbound + (7 * pixel) / road.laneWidth;
     for (const out of zones) strokeThrough(context, [at(out, 0), at(out, tick)], CENTRE_LINE, thin);
   }
+  if (!usesWholeBays(road, take)) drawIslands(context, road, thin);
 }
 
-/**
- * Each lane's stop line in its colour, and the path of each movement that may go.
- * @param {CanvasRenderingContext2D} context
- * @param {Road} road
- * @param {Lights} lights
- * @param {number} pixel metres in one
- */
-export function drawLights(context, road, lights, pixel) {
-  const thickness = Math.max(0.9, 3.5 * pixel);
-  context.lineCap = "butt";
-  context.globalAlpha = 0.3;
-  for (const index of lights.green) strokeThrough(context, road.movements[index].path, GREEN_LIGHT, 0.7 * road.laneWidth);
-  for (const index of lights.yellow) strokeThrough(context, road.movements[index].path, YELLOW_LIGHT, 0.7 * road.laneWidth);
-  context.globalAlpha = 1;
-  road.lanes.forEach(({ branch, rank }, lane) => {
-    /** @type {(movements: number[]) => boolean} */
-    const has = (movements) => movements.some((index) => road.movements[index].lane === lane);
-    const colour = has(lights.green) ? GREEN_LIGHT : has(lights.yellow) ? YELLOW_LIGHT : RED_LIGHT;
-    const ends = [rank + 0.04, rank + 0.96].map((across) => pointBeside(road, branch, -thickness / 2, across));
-    strokeThrough(context, ends, colour, thickness);
+/** @type {(road: Road) => Crossing} */
+export function crossingOf(road) {
+  const mouths = road.lanes.map(({ branch, rank }) => {
+    const at = pointBeside(road, branch, 0, rank + 0.5);
+    return { at, heading: INBOUND[branch], approach: branch, rank };
   });
+  return { roadway: road, movements: road.movements, mouths };
 }

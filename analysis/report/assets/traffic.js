@@ -1,8 +1,9 @@
 // Draws vehicles and their bubbles, on a context whose units are metres.
 
-/** @import { ReplayData, Road, Vehicle } from "./motion.js" */
+/** @import { ReplayData, Road, Roadway, Vehicle } from "./motion.js" */
+import { strokeThrough } from "./lights.js";
 import { pointOn } from "./motion.js";
-import { strokeThrough } from "./road.js";
+import { headingOf, step } from "./network.js";
 
 /** From standing to the speed limit. It darkens steadily, so it reads without colour vision. */
 export const SPEED_COLOURS = [[240, 150, 20], [204, 71, 96], [110, 50, 150], [16, 62, 125]];
@@ -20,14 +21,13 @@ const groupColour = (data, group) => (group === null ? NO_GROUP : data.groupColo
 
 /**
  * @param {ReplayData} data
- * @param {Road} road
  * @param {string} colouring
  * @param {Vehicle} vehicle
  */
-export function vehicleColour(data, road, colouring, vehicle) {
+export function vehicleColour(data, colouring, vehicle) {
   if (colouring === "mode") return data.modeColours[vehicle.mode][1];
   if (colouring === "group") return groupColour(data, vehicle.group);
-  return speedColour(vehicle.speed / road.lanes[road.movements[vehicle.track.movement].lane].limit);
+  return speedColour(vehicle.speed / vehicle.limit);
 }
 
 /**
@@ -60,7 +60,7 @@ export function drawBubbles(context, data, road, vehicles, pixel) {
 
 /**
  * @param {CanvasRenderingContext2D} context
- * @param {Road} road
+ * @param {Roadway} road
  * @param {Vehicle} vehicle
  * @param {string} colour
  * @param {boolean} ringed
@@ -92,4 +92,21 @@ export function drawVehicle(context, road, { track, front, rear, opacity }, colo
     context.stroke();
   }
   context.restore();
+}
+
+/**
+ * From afar, where a vehicle's outline would be too small to see.
+ * @param {CanvasRenderingContext2D} context
+ * @param {Vehicle[]} vehicles
+ * @param {(vehicle: Vehicle) => string} colourOf
+ * @param {number} shift metres to the right of where they are
+ * @param {number} size of a dot, in metres
+ */
+export function drawDots(context, vehicles, colourOf, shift, size) {
+  for (const vehicle of vehicles) {
+    const [dx, dy] = headingOf(vehicle.rear, vehicle.front);
+    const [x, y] = step(vehicle.front, [dy, -dx], shift);
+    context.fillStyle = colourOf(vehicle);
+    context.fillRect(x - size / 2, y - size / 2, size, size);
+  }
 }

@@ -4,17 +4,28 @@
 //! drawn in the browser, from the exact segments.
 
 mod chart;
+mod finding;
+mod fit;
+mod html;
 mod page;
 mod replay;
+mod route;
 mod scene;
 mod selection;
+mod service;
+mod shape;
+mod site;
 mod sweep;
+mod way;
 
-use junctura_analysis::{Resimulator, Store, StoreError};
+use junctura_analysis::{Resimulator, Store, StoreError, Units};
+use junctura_engine::Model;
 
 use chart::Figure;
+use route::Route;
 use scene::Scenes;
 use selection::Selection;
+use site::Site;
 
 /// What a report shows. Start from [`Options::default`] and set the fields.
 #[derive(Clone, Debug, Default)]
@@ -35,6 +46,11 @@ pub struct Options {
     pub from: Option<f64>,
     /// When they end.
     pub to: Option<f64>,
+    /// The units of lengths in the engineer's table.
+    pub units: Units,
+    /// In a network, links or junctions that the time-space diagrams' route passes, in order. By
+    /// default, it is the busiest long route.
+    pub route: Vec<String>,
 }
 
 /// A finished report.
@@ -61,30 +77,63 @@ pub fn report(
     let summary = store.summary(options.baseline.as_deref())?;
     let violations = store.violations(None, page::LISTED_VIOLATIONS)?;
     let selection = Selection::new(store, &summary, options, violations.first())?;
-    let scenes = Scenes::gather(store, &selection, options, &violations, resimulator)?;
+    // Where the model cannot be rebuilt, the replay's warning says why.
+    let model = selection.runs.first().and_then(|&(_, run)| resimulator.model(run).ok());
+    let named_route = model.as_ref().map(|it| named_route(it, options)).transpose()?.flatten();
+    let site = model.map(|it| Site::gather(store, &selection, it, resimulator)).transpose()?;
 
+    let mut scenes = Scenes::gather(store, &summary, &selection, options, resimulator)?;
+    let in_network = scenes.main.as_ref().and_then(|scene| {
+        let network = scene.model.network.as_ref()?;
+        let route = named_route.or_else(|| Route::busiest(network, &scene.takes[0].tracks))?;
+        let diagrams = chart::route_diagrams(&summary.manifest, scene, network, &route);
+        Some((diagrams, route.middle(network)))
+    });
+    let (route, middle) = in_network.unzip();
+    scenes.fit_main(middle.flatten());
+    scenes.add_clips(store, &violations, resimulator)?;
+
+    let mut plans = Vec::new();
+    if let Some(site) = &site {
+        plans.extend(chart::volumes(site, summary.baseline));
+        plans.extend(chart::maps(&summary.manifest, site));
+    }
     let comparison = chart::comparison(&summary, &selection);
     let detail = chart::detail(store, &summary, &selection)?;
-    let diagrams = scenes
-        .main
-        .as_ref()
-        .map_or(Vec::new(), |scene| chart::time_space(&summary.manifest, scene));
+    let intersection = scenes.main.as_ref().filter(|scene| scene.model.network.is_none());
+    let diagrams = intersection.map_or(Vec::new(), |it| chart::time_space(&summary.manifest, it));
     let contents = page::Contents {
         summary: &summary,
         selection: &selection,
         violations: &violations,
         scenes: &scenes,
+        site: site.as_ref(),
+        units: options.units,
+        plans: &plans,
         comparison: &comparison,
         detail: &detail,
         diagrams: &diagrams,
+        route: route.as_ref(),
     };
     let html = contents.html();
 
     let diagrams = diagrams
         .into_iter()
         .flat_map(|diagram| [Some(diagram.by_mode), diagram.by_group])
-        .flatten();
+        .flatten()
+        .chain(route.into_iter().flat_map(|route| route.figures));
     let file = |Figure { name, svg, .. }| (format!("{name}.svg"), svg);
-    let charts = comparison.into_iter().chain(detail).chain(diagrams).map(file).collect();
+    let charts =
+        [plans, comparison, detail].into_iter().flatten().chain(diagrams).map(file).collect();
     Ok(Report { html, charts, warnings: scenes.warnings })
+}
+
+fn named_route(model: &Model, options: &Options) -> Result<Option<Route>, StoreError> {
+    match (&model.network, &options.route[..]) {
+        (_, []) => Ok(None),
+        (Some(network), names) => Route::through(network, names).map(Some),
+        (None, _) => Err(StoreError::Request(
+            "a route needs a network, and these results are of one intersection".into(),
+        )),
+    }
 }

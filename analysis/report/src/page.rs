@@ -1,11 +1,17 @@
 //! The page. Every piece of text that a user could have chosen goes through `markup_text`.
 
-use junctura_analysis::{StoredViolation, Summary, TextTable, markup_text};
+use junctura_analysis::{StoredViolation, Summary, Units, markup_text};
+use junctura_engine::Network;
 
-use crate::chart::{Diagram, Figure, lane_name};
+use crate::chart::{Diagram, Figure, RouteDiagrams, lane_name};
+use crate::finding::{counted, finding, setting};
+use crate::html::{element, figure, figures, folded, script_data, table};
 use crate::replay;
-use crate::scene::Scenes;
+use crate::scene::{Scene, Scenes};
 use crate::selection::{Selection, describe};
+use crate::service::Service;
+use crate::site::Site;
+use crate::way::lane_spells;
 
 pub(crate) const LISTED_VIOLATIONS: usize = 25;
 /// The tables show whole sweep points, evenly spread, up to about this many rows.
@@ -14,12 +20,20 @@ const MOST_ROWS: usize = 400;
 const STYLE: &str = include_str!("../assets/report.css");
 const PLAYER: &str = include_str!("../assets/player.html");
 /// In the order they import each other.
-const MODULES: [&str; 5] = [
+const MODULES: [&str; 13] = [
+    include_str!("../assets/dom.js"),
+    include_str!("../assets/network.js"),
     include_str!("../assets/motion.js"),
+    include_str!("../assets/lights.js"),
     include_str!("../assets/road.js"),
+    include_str!("../assets/streets.js"),
     include_str!("../assets/traffic.js"),
+    include_str!("../assets/camera.js"),
     include_str!("../assets/panel.js"),
     include_str!("../assets/player.js"),
+    include_str!("../assets/junctions.js"),
+    include_str!("../assets/saving.js"),
+    include_str!("../assets/main.js"),
 ];
 
 pub(crate) struct Contents<'a> {
@@ -27,66 +41,27 @@ pub(crate) struct Contents<'a> {
     pub selection: &'a Selection,
     pub violations: &'a [StoredViolation],
     pub scenes: &'a Scenes,
+    pub site: Option<&'a Site>,
+    pub units: Units,
+    /// An intersection's volumes, or a network's maps.
+    pub plans: &'a [Figure],
     pub comparison: &'a [Figure],
     pub detail: &'a [Figure],
     pub diagrams: &'a [Diagram],
-}
-
-fn element(name: &str, class: &str, text: &str) -> String {
-    format!("<{name} class=\"{class}\">{}</{name}>\n", markup_text(text))
-}
-
-fn figure(Figure { title, caption, svg, .. }: &Figure, attributes: &str) -> String {
-    format!(
-        "<figure{attributes}>{svg}<figcaption><b>{}.</b> {}</figcaption></figure>\n",
-        markup_text(title),
-        markup_text(caption)
-    )
-}
-
-fn figures(figures: &[Figure]) -> String {
-    format!(
-        "<div class=\"figures\">\n{}</div>\n",
-        figures.iter().map(|one| figure(one, "")).collect::<String>()
-    )
-}
-
-fn table(table: &TextTable) -> String {
-    let class = |column: usize| if column < table.labels { " class=\"label\"" } else { "" };
-    let heading = |(column, (name, unit)): (usize, &(String, &str))| {
-        format!(
-            "<th scope=\"col\"{}>{}<small>{unit}</small></th>",
-            class(column),
-            markup_text(name)
-        )
-    };
-    let cell = |(column, text): (usize, &String)| match text
-        .split_once(" ±")
-        .filter(|_| column >= table.labels)
-    {
-        Some((mean, margin)) => {
-            format!("<td>{}<span> ±{}</span></td>", markup_text(mean), markup_text(margin))
-        }
-        None => format!("<td{}>{}</td>", class(column), markup_text(text)),
-    };
-    let line = |row: &Vec<String>| {
-        format!("<tr>{}</tr>\n", row.iter().enumerate().map(cell).collect::<String>())
-    };
-    format!(
-        "<div class=\"table\" tabindex=\"0\"><table><thead><tr>{}</tr></thead>\
-         <tbody>\n{}</tbody></table></div>\n",
-        table.columns.iter().enumerate().map(heading).collect::<String>(),
-        table.rows.iter().map(line).collect::<String>(),
-    )
+    pub route: Option<&'a RouteDiagrams>,
 }
 
 impl Contents<'_> {
     pub fn html(&self) -> String {
         let manifest = &self.summary.manifest;
+        let (selection, units) = (self.selection, self.units);
+        let service = self.site.map(|site| Service { manifest, selection, site, units });
         let sections = [
             ("violations", "Violations", self.violations()),
+            ("site", if self.is_network() { "Map" } else { "Site" }, self.plans()),
             ("summary", "Summary", self.tables()),
             ("comparison", "Comparison", self.comparison()),
+            ("service", "Level of service", service.as_ref().map_or(String::new(), Service::html)),
             ("replay", "Replay", self.replay()),
             ("time-space", "Time-space diagrams", self.time_space()),
         ];
@@ -97,7 +72,9 @@ impl Contents<'_> {
         }
         let title =
             markup_text(manifest.title.as_deref().unwrap_or("Comparison of intersection policies"));
-        let (facts, data) = (markup_text(&self.facts()), replay::data(manifest, self.scenes));
+        let mut data = replay::data(manifest, self.site, self.scenes);
+        data["service"] = service.and_then(|service| service.data()).into();
+        let (facts, lead, data) = (markup_text(&self.facts()), self.lead(), script_data(&data));
         let notes = self.summary.notes().into_iter().chain(self.scenes.warnings.iter().cloned());
         let notes: String = notes.map(|note| element("p", "note", &note)).collect();
         // The modules become one, so that the page needs no other file.
@@ -123,7 +100,7 @@ impl Contents<'_> {
 <body>
 <header><h1>{title}</h1><p class="facts">{facts}</p><nav>{links}</nav></header>
 <main>
-{notes}{body}</main>
+{lead}{notes}{body}</main>
 <script type="application/json" id="replay-data">{data}</script>
 <script type="module">
 {script}
@@ -134,6 +111,29 @@ impl Contents<'_> {
         )
     }
 
+    fn is_network(&self) -> bool {
+        self.site.is_some_and(|site| site.model.network.is_some())
+    }
+
+    fn lead(&self) -> String {
+        let finding = finding(self.summary, self.selection).map(|it| element("p", "finding", &it));
+        let setting = self.site.map(|site| element("p", "setting", &setting(&site.model)));
+        finding.into_iter().chain(setting).collect()
+    }
+
+    fn plans(&self) -> String {
+        let (manifest, point) = (&self.summary.manifest, self.selection.point);
+        let at =
+            (!manifest.keys.is_empty()).then(|| format!("At {}.", manifest.describe_point(point)));
+        let click = self.is_network().then(|| "Click a junction for its table.".to_owned());
+        let hint = at.into_iter().chain(click).collect::<Vec<_>>().join(" ");
+        match (self.plans, &hint[..]) {
+            ([], _) => String::new(),
+            (plans, "") => figures(plans),
+            (plans, hint) => element("p", "hint", hint) + &figures(plans),
+        }
+    }
+
     fn facts(&self) -> String {
         let (manifest, rows) = (&self.summary.manifest, &self.summary.rows);
         let counts = [
@@ -141,8 +141,7 @@ impl Contents<'_> {
             (rows.iter().map(|row| row.arrived).fold(0, u64::saturating_add), "vehicle"),
             (self.summary.violations(), "violation"),
         ];
-        let counts = counts
-            .map(|(count, noun)| format!("{count} {noun}{}", if count == 1 { "" } else { "s" }));
+        let counts = counts.map(|(count, noun)| counted(count, noun));
         format!("{} · seed {} · junctura {}", counts.join(" · "), manifest.seed, manifest.version)
     }
 
@@ -193,12 +192,7 @@ impl Contents<'_> {
             html += &element("p", "hint", &words);
         }
         for (nth, one) in self.summary.tables(&rows).iter().enumerate() {
-            let open = if nth == 0 || rows.len() <= 8 { " open" } else { "" };
-            html += &format!(
-                "<details{open}><summary>{}</summary>\n{}</details>\n",
-                markup_text(&one.caption),
-                table(one)
-            );
+            html += &folded(&one.caption, nth == 0 || rows.len() <= 8, &table(one));
         }
         html
     }
@@ -242,8 +236,15 @@ impl Contents<'_> {
         let which = if which.is_empty() { which } else { format!(" of {which}") };
         let words =
             format!("{:.0} to {:.0} s{which}, as {source}.{arrivals}", scene.start, scene.end);
+        let moving = match scene.model.network {
+            Some(_) => {
+                " Drag or use the arrow keys to move. Scroll, pinch or press + and − to \
+                        zoom. Click a junction for its table."
+            }
+            None => "",
+        };
         format!(
-            "<p class=\"hint\">{} Point at a vehicle for its state. \
+            "<p class=\"hint\">{} Point at a vehicle for its state.{moving} \
              <code>junctura report</code> shows other traffic with \
              <code>--run</code>, <code>--from</code> and <code>--to</code>.</p>\n{PLAYER}",
             markup_text(&words)
@@ -251,12 +252,18 @@ impl Contents<'_> {
     }
 
     fn time_space(&self) -> String {
-        let Some(scene) = &self.scenes.main else { return String::new() };
-        let layout = &scene.model.layout;
-        let tracks = || scene.takes.iter().flat_map(|take| &take.tracks);
-        let traffic = |&lane: &usize| {
-            tracks().filter(|track| layout.movements()[track.movement].lane == lane).count()
-        };
+        match (&self.scenes.main, self.route) {
+            (_, Some(route)) => along_route(route),
+            (Some(scene), None) if !self.diagrams.is_empty() => self.by_lane(scene),
+            _ => String::new(),
+        }
+    }
+
+    fn by_lane(&self, scene: &Scene) -> String {
+        let (layout, single) = (&scene.model.layout, Network::single(&scene.model.layout));
+        let tracks = scene.takes.iter().flat_map(|take| &take.tracks);
+        let spells: Vec<_> = tracks.flat_map(|track| lane_spells(&single, track)).collect();
+        let traffic = |&lane: &usize| spells.iter().filter(|(own, _)| *own == lane).count();
         let busiest = (0..layout.lanes().len()).rev().max_by_key(traffic);
         let option = |lane: usize| {
             let selected = if Some(lane) == busiest { " selected" } else { "" };
@@ -276,17 +283,32 @@ impl Contents<'_> {
         } else {
             " disabled"
         };
+        let Scene { start, end, .. } = scene;
         format!(
             r#"<p class="hint">A line is a vehicle's front bumper, over the replay's window.
 Click a diagram to go to that moment.</p>
 <div class="controls"><label>Lane <select id="lane">{}</select></label>
 <label>Colour <select id="diagram-colour"><option value="mode">control mode</option>
 <option value="group"{grouped}>bubble</option></select></label></div>
-<div class="figures" id="diagrams">
+<div class="figures" id="diagrams" data-from="{start}" data-to="{end}">
 {}</div>
 "#,
             (0..layout.lanes().len()).map(option).collect::<String>(),
             self.diagrams.iter().map(diagram).collect::<String>(),
         )
     }
+}
+
+fn along_route(RouteDiagrams { window, figures, links }: &RouteDiagrams) -> String {
+    format!(
+        r#"<p class="hint">A line is a vehicle's front bumper, in any lane of the route. Click a
+diagram to go to that moment. <code>--route</code> chooses another route.</p>
+{}<div class="figures" id="diagrams" data-from="{}" data-to="{}">
+{}</div>
+"#,
+        element("p", "hint route", &format!("Links: {}", links.join(" → "))),
+        window.start,
+        window.end,
+        figures.iter().map(|one| figure(one, "")).collect::<String>(),
+    )
 }

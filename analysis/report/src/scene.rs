@@ -3,18 +3,23 @@
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
-use junctura_analysis::{Lights, Resimulator, Store, StoreError, StoredViolation, Table, Track};
-use junctura_engine::Model;
+use junctura_analysis::{
+    Ground, Lights, Resimulator, Signs, Store, StoreError, StoredViolation, Summary, Table, Track,
+};
+use junctura_engine::{Model, Point};
 
 use crate::Options;
 use crate::selection::Selection;
 
-/// In seconds: the default window, the longest, and how much is shown each side of a violation.
+/// In seconds: the default windows, the longest, and how much is shown each side of a violation.
 const WINDOW: f64 = 150.0;
+const NETWORK_WINDOW: f64 = 300.0;
 const LONGEST_WINDOW: f64 = 3600.0;
 const AROUND_VIOLATION: f64 = 15.0;
 /// Bytes of the page given to the main scene, and to each clip of a violation outside it.
 const MAIN_BYTES: usize = 6_000_000;
+/// A network's maps and tables need room too.
+const NETWORK_BYTES: usize = 4_000_000;
 const CLIP_BYTES: usize = 300_000;
 const MOST_CLIPS: usize = 4;
 
@@ -33,7 +38,9 @@ pub(crate) struct Take {
     pub run: u64,
     pub end_time: f64,
     pub tracks: Vec<Track>,
-    pub lights: Vec<Lights>,
+    /// By junction, as are the signs.
+    pub lights: Vec<Vec<Lights>>,
+    pub signs: Vec<Signs>,
     pub groups: BTreeMap<u64, Group>,
 }
 
@@ -42,6 +49,9 @@ pub(crate) struct Scene {
     pub model: Model,
     pub start: f64,
     pub end: f64,
+    /// The middle and radius of the part of a network whose traffic is kept, unless all is.
+    pub area: Option<(Point, f64)>,
+    /// There is at least one.
     pub takes: Vec<Take>,
 }
 
@@ -51,38 +61,62 @@ pub(crate) struct Scenes {
     pub clips: Vec<Scene>,
     pub resimulated: bool,
     pub warnings: Vec<String>,
+    /// Where the reader expects the main scene to end.
+    expected_end: Option<f64>,
 }
 
 impl Scenes {
+    /// The main scene, whole.
     pub fn gather(
         store: &Store,
+        summary: &Summary,
         selection: &Selection,
         options: &Options,
-        violations: &[StoredViolation],
         resimulator: &dyn Resimulator,
     ) -> Result<Self, StoreError> {
+        let asked = main_window(store, summary, selection, options)?;
+        let is_expected = options.to.is_some() || !summary.manifest.network;
         let mut scenes = Scenes {
             main: None,
             clips: Vec::new(),
             resimulated: !store.has_trajectories(),
             warnings: Vec::new(),
+            expected_end: is_expected.then_some(*asked.end()),
         };
-        let asked = main_window(store, selection, options)?;
         let (start, end) = (*asked.start(), asked.end().min(asked.start() + LONGEST_WINDOW));
         scenes.main = scenes.scene(store, &selection.runs, start..=end, resimulator)?;
-        if let Some(main) = &mut scenes.main {
-            main.fit(MAIN_BYTES, start);
-            if main.end < *asked.end() {
-                let end = main.end;
-                scenes.warnings.push(format!(
-                    "The time window was cut short at {end:.1} s, to keep the page small."
-                ));
-            }
+        Ok(scenes)
+    }
+
+    /// Cuts the main scene down to its share of the page; in a large network, around `place`.
+    pub fn fit_main(&mut self, place: Option<Point>) {
+        let Some(main) = &mut self.main else { return };
+        let bytes = if main.model.network.is_some() { NETWORK_BYTES } else { MAIN_BYTES };
+        main.fit(bytes, main.start, place);
+        if self.expected_end.is_some_and(|end| main.end < end) {
+            let end = main.end;
+            self.warnings.push(format!(
+                "The time window was cut short at {end:.1} s, to keep the page small."
+            ));
         }
+        if let Some((_, radius)) = main.area {
+            self.warnings.push(format!(
+                "To keep the page small, the replay has only the traffic within {radius:.0} m of \
+                 the middle of the diagrams' route. --route moves it, and fewer --policies widen it."
+            ));
+        }
+    }
+
+    pub fn add_clips(
+        &mut self,
+        store: &Store,
+        violations: &[StoredViolation],
+        resimulator: &dyn Resimulator,
+    ) -> Result<(), StoreError> {
         let mut attempts = 0;
         for violation in violations.iter().filter(|violation| violation.time.is_finite()) {
             let Some(key) = store.manifest().key(violation.run) else { continue };
-            if attempts < MOST_CLIPS && scenes.showing(violation).is_none() {
+            if attempts < MOST_CLIPS && self.showing(violation).is_none() {
                 attempts += 1;
                 let end = store
                     .end_time(violation.run)?
@@ -90,14 +124,14 @@ impl Scenes {
                     .max(violation.time);
                 let window = (violation.time - AROUND_VIOLATION).max(0.0)..=end;
                 if let Some(mut clip) =
-                    scenes.scene(store, &[(key.policy, violation.run)], window, resimulator)?
+                    self.scene(store, &[(key.policy, violation.run)], window, resimulator)?
                 {
-                    clip.fit(CLIP_BYTES, violation.time);
-                    scenes.clips.push(clip);
+                    clip.fit(CLIP_BYTES, violation.time, clip.place_of(violation));
+                    self.clips.push(clip);
                 }
             }
         }
-        Ok(scenes)
+        Ok(())
     }
 
     pub fn all(&self) -> impl Iterator<Item = &Scene> {
@@ -109,6 +143,9 @@ impl Scenes {
         self.all().position(|scene| {
             (scene.start..=scene.end).contains(&violation.time)
                 && scene.takes.iter().any(|take| take.run == violation.run)
+                && (scene.area.is_none()
+                    || violation.vehicle.is_none()
+                    || scene.place_of(violation).is_some())
         })
     }
 
@@ -136,16 +173,25 @@ impl Scenes {
             }
         }
         let (start, end) = window.into_inner();
-        Ok(model.filter(|_| !takes.is_empty()).map(|model| Scene { model, start, end, takes }))
+        let model = model.filter(|_| !takes.is_empty());
+        Ok(model.map(|model| Scene { model, start, end, area: None, takes }))
     }
 }
 
-/// By default, the first violation, or else the first traffic after the warm-up.
+/// By default, the first violation, or else the first traffic after the warm-up. A network is
+/// given one mean trip's time to fill.
 fn main_window(
     store: &Store,
+    summary: &Summary,
     selection: &Selection,
     options: &Options,
 ) -> Result<RangeInclusive<f64>, StoreError> {
+    let rows = summary.rows.iter().filter(|row| row.point == selection.point);
+    let trip_time = rows.filter_map(|row| Some(row.trip_time?.mean)).reduce(f64::min);
+    let (length, filling) = match summary.manifest.network {
+        true => (NETWORK_WINDOW, trip_time.unwrap_or_default()),
+        false => (WINDOW, 0.0),
+    };
     let ends = selection.runs.iter().map(|&(_, run)| store.end_time(run));
     let last = ends.collect::<Result<Vec<_>, _>>()?.into_iter().fold(0.0, f64::max);
     let start = match (options.from, options.to, selection.runs.first()) {
@@ -155,23 +201,23 @@ fn main_window(
             )));
         }
         (Some(from), ..) => from,
-        (None, Some(to), _) => to.min(last) - WINDOW,
+        (None, Some(to), _) => to.min(last) - length,
         (None, None, None) => 0.0,
         (None, None, Some(&(_, run))) => match store.violations(Some(run), 1)?.first() {
-            Some(violation) => violation.time - WINDOW / 2.0,
+            Some(violation) => violation.time - length / 2.0,
             None => {
                 let mut first = f64::INFINITY;
                 store.numbers(Table::Vehicles, run, ["arrival_time"], |[time]| {
                     first = first.min(time.unwrap_or(first))
                 })?;
-                (10.0 * (first / 10.0).floor())
+                (10.0 * ((first + filling) / 10.0).floor())
                     .max(store.manifest().warmup_at(selection.point))
-                    .min((last - WINDOW).floor())
+                    .min((last - length).floor())
             }
         },
     };
     let start = start.max(0.0);
-    Ok(start..=options.to.unwrap_or(start + WINDOW).min(last).max(start))
+    Ok(start..=options.to.unwrap_or(start + length).min(last).max(start))
 }
 
 impl Take {
@@ -201,43 +247,19 @@ impl Take {
                 note(bubble, time, start.zip(end).map(Into::into));
             })?;
         }
-        let lights = store.lights(run, window.clone(), &model.layout)?;
-        Ok(Take { policy, run, end_time: store.end_time(run)?, tracks, lights, groups })
+        let lights = store.lights_by_junction(run, window.clone(), model)?;
+        let (end_time, signs) = (store.end_time(run)?, resimulator.signs(run));
+        Ok(Take { policy, run, end_time, tracks, lights, signs, groups })
     }
 }
 
 impl Scene {
-    /// Narrows the window towards `focus` until the scene takes about `bytes` of the page.
-    fn fit(&mut self, bytes: usize, focus: f64) {
-        while self.estimated_bytes() > bytes && self.end - self.start > 1.0 {
-            (self.start, self.end) =
-                (focus - 0.8 * (focus - self.start), focus + 0.8 * (self.end - focus));
-            for take in &mut self.takes {
-                take.tracks.retain_mut(|track| {
-                    track.segments.retain(|segment| {
-                        segment.start_time <= self.end && segment.end_time >= self.start
-                    });
-                    !track.segments.is_empty()
-                });
-                take.lights.retain(|lights| lights.time <= self.end);
-                take.groups = take
-                    .tracks
-                    .iter()
-                    .filter_map(|track| Some((track.group?, take.groups[&track.group?])))
-                    .collect();
-            }
-        }
-    }
-
-    /// On the high side, counting the replay's data and the diagrams.
-    fn estimated_bytes(&self) -> usize {
-        let per_change = 100 + 80 * self.model.layout.lanes().len();
-        let track = |track: &Track| 400 + 120 * track.segments.len();
-        self.takes
-            .iter()
-            .map(|take| {
-                take.tracks.iter().map(track).sum::<usize>() + per_change * take.lights.len()
-            })
-            .sum()
+    /// Where the vehicle at fault was, if the scene has it.
+    fn place_of(&self, violation: &StoredViolation) -> Option<Point> {
+        let take = self.takes.iter().find(|take| take.run == violation.run)?;
+        let track = take.tracks.iter().find(|track| Some(track.vehicle) == violation.vehicle)?;
+        let segment = track.segments.iter().rfind(|it| it.start_time <= violation.time)?;
+        let (position, _) = segment.at(violation.time.min(segment.end_time));
+        Some(Ground::new(&self.model).place(track, violation.time, position)?.point)
     }
 }

@@ -78,6 +78,12 @@ impl Selection {
         Ok(Selection { policies: order, point, replication, runs, sweep, finished })
     }
 
+    /// A policy's finished runs at the point shown.
+    pub fn replications(&self, manifest: &Manifest, policy: usize) -> impl Iterator<Item = u64> {
+        let is_own = move |key: RunKey| (key.point, key.policy) == (self.point, policy);
+        self.finished.iter().copied().filter(move |&run| manifest.key(run).is_some_and(is_own))
+    }
+
     /// A drawn policy's place in the palette, which is the same in every chart.
     pub fn style(&self, policy: usize) -> usize {
         self.policies.iter().position(|&drawn| drawn == policy).unwrap_or(0)

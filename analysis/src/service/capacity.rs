@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use junctura_engine::{Layout, Model, MovementSet, Turn};
 
-use super::discharge::{Discharge, Kind};
+use super::discharge::{Discharges, Kind};
 use super::traffic::Passage;
 use crate::Lights;
 
@@ -136,14 +136,19 @@ impl Evidence {
     }
 
     /// Vehicles an hour; `None` if the runs do not show it.
-    pub fn capacity(&self, model: &Model, layout: &Layout) -> Option<f64> {
+    pub fn capacity(
+        &self,
+        model: &Model,
+        layout: &Layout,
+        discharges: &mut Discharges,
+    ) -> Option<f64> {
         let total = |of: fn(&Part) -> f64| self.parts.iter().map(of).sum::<f64>();
         let time = Some(total(|part| part.time)).filter(|&time| time > 0.0)?;
         let is_saturated = total(|part| part.exposure) >= SATURATED * time;
         let has_lights = !self.greens.is_empty();
         let served = if has_lights && !is_saturated && self.irregular <= NEGLIGIBLE * self.vehicles
         {
-            let discharge = Discharge::measure(model, layout, &self.sample)?;
+            let discharge = discharges.of(model, layout, &self.sample)?;
             self.greens.iter().map(|&green| discharge.vehicles(green)).sum()
         } else {
             // A manager that forms batches serves a long queue faster than a short one.

@@ -14,6 +14,7 @@ use junctura_engine::{Branch, Turn};
 use crate::error::Result;
 use crate::roads::layout_at;
 use crate::{Estimate, Resimulator, RunKey, Store, Summary};
+use discharge::Discharges;
 use tally::Tally;
 pub(crate) use traffic::Traffic;
 
@@ -100,7 +101,23 @@ impl Store {
         point: Option<usize>,
         resimulator: &dyn Resimulator,
     ) -> Result<ServiceTable> {
-        let (summary, finished, mut rows) = (self.summary(None)?, self.finished(), Vec::new());
+        self.service_tables([grouping], point, resimulator).map(|[table]| table)
+    }
+
+    /// The same for several groupings, from one reading of the runs.
+    ///
+    /// # Errors
+    /// As for [`Store::service_table`].
+    pub fn service_tables<const N: usize>(
+        &self,
+        groupings: [Grouping; N],
+        point: Option<usize>,
+        resimulator: &dyn Resimulator,
+    ) -> Result<[ServiceTable; N]> {
+        let (summary, finished) = (self.summary(None)?, self.finished());
+        let empty =
+            |grouping| ServiceTable { summary: summary.clone(), grouping, rows: Vec::new() };
+        let (mut tables, mut discharges) = (groupings.map(empty), Discharges::default());
         for case in summary.rows.iter().filter(|row| point.is_none_or(|point| point == row.point)) {
             let (point, policy) = (case.point, case.policy);
             let runs = (0..self.manifest().replications)
@@ -120,10 +137,13 @@ impl Store {
             for (index, tally) in tallies.iter().enumerate() {
                 let name = model.network.as_ref().map(|network| &network.junctions[index].name);
                 let place = |row| ServiceRow { point, policy, junction: name.cloned(), ..row };
-                rows.extend(tally.rows(grouping, &model).into_iter().map(place));
+                for ServiceTable { grouping, rows, .. } in &mut tables {
+                    let own = tally.rows(*grouping, &model, &mut discharges);
+                    rows.extend(own.into_iter().map(place));
+                }
             }
         }
-        Ok(ServiceTable { summary, grouping, rows })
+        Ok(tables)
     }
 }
 

@@ -3,6 +3,7 @@
 use junctura_engine::{Branch, Layout, Model, MovementSet, Turn};
 
 use super::capacity::{Cycle, Evidence, gave_way};
+use super::discharge::Discharges;
 use super::queue::Queues;
 use super::traffic::{Passage, Traffic};
 use super::{Grouping, ServiceRow, level_of_service};
@@ -111,9 +112,17 @@ impl<'a> Tally<'a> {
     }
 
     /// The rows that had traffic. The caller says whose they are.
-    pub fn rows(&self, grouping: Grouping, model: &Model) -> Vec<ServiceRow> {
-        let capacities: Vec<Option<f64>> =
-            self.lanes.iter().map(|lane| lane.evidence.capacity(model, self.layout)).collect();
+    pub fn rows(
+        &self,
+        grouping: Grouping,
+        model: &Model,
+        discharges: &mut Discharges,
+    ) -> Vec<ServiceRow> {
+        let capacities: Vec<Option<f64>> = self
+            .lanes
+            .iter()
+            .map(|lane| lane.evidence.capacity(model, self.layout, discharges))
+            .collect();
         let turns = |branch| Turn::ALL.map(|turn| (Some(branch), Some(turn)));
         let keys: Vec<(Option<Branch>, Option<Turn>)> = match grouping {
             Grouping::Movement => Branch::ALL.into_iter().flat_map(turns).collect(),

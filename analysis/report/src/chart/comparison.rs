@@ -3,9 +3,10 @@
 use junctura_analysis::{Estimate, Measure, Summary};
 
 use super::heat_map::heat_maps;
+use super::numbers::Numbers;
 use super::palette::{INK, style};
 use super::plot::{Key, Plot, text};
-use super::quantity::{Quantity, bounds, intervals_note, quantities};
+use super::quantity::{MARGIN_COLUMN, Quantity, bounds, columns, intervals_note, quantities};
 use super::scale::{Scale, extent};
 use super::{Figure, row, slug};
 use crate::selection::Selection;
@@ -15,6 +16,8 @@ const MOST_VALUES: usize = 200;
 const MOST_MARKERS: usize = 25;
 /// Lines are drawn against this many of the swept keys.
 const MOST_KEYS: usize = 3;
+/// An overloaded policy's bar is cut short if it is this many times as long as any other.
+const OUTLIER: f64 = 4.0;
 
 pub(crate) fn comparison(summary: &Summary, selection: &Selection) -> Vec<Figure> {
     let (quantities, varying) = (quantities(summary), selection.sweep.varying());
@@ -38,9 +41,18 @@ fn bars(summary: &Summary, selection: &Selection, quantity: &Quantity) -> Figure
     let policies: Vec<usize> = selection.policies.iter().rev().copied().collect();
     let names: Vec<&str> =
         policies.iter().map(|&policy| summary.manifest.policies[policy].as_str()).collect();
-    let (_, high) = extent(policies.iter().filter_map(estimate).map(|estimate| bounds(estimate).1));
+    let is_overloaded = |policy: usize| {
+        row(summary, selection.point, policy).is_some_and(|row| row.overloaded_runs > 0)
+    };
+    let longest = |with_overloaded: bool| {
+        let counted = policies.iter().filter(|&&policy| with_overloaded || !is_overloaded(policy));
+        counted.filter_map(estimate).map(|estimate| bounds(estimate).1).fold(0.0, f64::max)
+    };
+    let (usual, all) = (longest(false), longest(true));
+    let reach = if usual > 0.0 && all > OUTLIER * usual { 1.5 * usual } else { all };
+    let mut numbers = Numbers::new(&["policy", &quantity.axis(), MARGIN_COLUMN]);
     let mut plot = Plot::new(
-        Scale::from_zero(&quantity.axis(), high * 1.1),
+        Scale::from_zero(&quantity.axis(), reach * 1.15),
         Scale::categories("", &names, names.len()),
         &[],
     );
@@ -48,30 +60,31 @@ fn bars(summary: &Summary, selection: &Selection, quantity: &Quantity) -> Figure
     for (place, policy) in (0..).map(f64::from).zip(&policies) {
         let Some(estimate) = estimate(policy) else { continue };
         let (colour, (low, high)) = (style(selection.style(*policy)).colour, bounds(estimate));
+        let (end, is_cut) = (estimate.mean.min(reach), estimate.mean > reach);
         plot.rectangle(
-            [0.0, estimate.mean],
+            [0.0, end],
             [place - half, place + half],
             colour,
             Some(&estimate.to_string()),
         );
-        if high > low {
-            plot.whisker((low, place), (high, place));
+        if is_cut {
+            plot.rectangle([0.9 * end, 0.92 * end], [place - 0.4, place + 0.4], "#fff", None);
+        } else if high > low {
+            plot.whisker((low, place), (high.min(reach), place));
         }
         let decimals = usize::from(estimate.mean < 100.0) + usize::from(estimate.mean < 10.0);
-        plot.overlay += &text(
-            plot.x(high) + 6.0,
-            plot.y(place) + 4.0,
-            "start",
-            INK,
-            &format!("{:.decimals$}", estimate.mean),
-        );
+        let words = format!("{:.decimals$}", estimate.mean);
+        plot.overlay +=
+            &text(plot.x(high.min(reach)) + 6.0, plot.y(place) + 4.0, "start", INK, &words);
+        numbers.add(&[&summary.manifest.policies[*policy]], &columns(estimate));
     }
+    plot.attach(&numbers);
     let (title, mut caption) = (quantity.title.clone(), intervals_note(summary, "whiskers"));
-    let overloaded = |&&policy: &&usize| {
-        row(summary, selection.point, policy).is_some_and(|row| row.growing_runs > 0)
-    };
-    for &policy in selection.policies.iter().filter(overloaded) {
-        caption += &format!(" Under {} the queue kept growing.", summary.manifest.policies[policy]);
+    for &policy in selection.policies.iter().filter(|&&policy| is_overloaded(policy)) {
+        caption += &format!(" Under {} a run was overloaded.", summary.manifest.policies[policy]);
+    }
+    if reach < all {
+        caption += " What is far longer than the rest is cut short.";
     }
     Figure { name: quantity.name.into(), svg: plot.finish(&title), title, caption }
 }
@@ -95,7 +108,7 @@ fn lines(summary: &Summary, selection: &Selection, quantity: &Quantity, index: u
             x,
             place,
             estimate: row.mean(quantity.measure)?,
-            overloaded: row.growing_runs > 0,
+            overloaded: row.overloaded_runs > 0,
         })
     };
     let series = selection
@@ -129,7 +142,11 @@ fn lines(summary: &Summary, selection: &Selection, quantity: &Quantity, index: u
         _ => Scale::from_zero(&quantity.axis(), extent(reach).1),
     };
     let mut plot = Plot::new(x, y, &legend);
+    let mut numbers = Numbers::new(&["policy", &dimension.key, &quantity.axis(), MARGIN_COLUMN]);
     for (nth, (samples, (name, _))) in series.iter().zip(&legend).enumerate() {
+        for sample in samples {
+            numbers.add(&[name, &dimension.labels[sample.place]], &columns(sample.estimate));
+        }
         let spans: Vec<_> =
             samples.iter().map(|s| (s.x, bounds(s.estimate).0, bounds(s.estimate).1)).collect();
         plot.band(&spans, style(nth).colour);
@@ -143,10 +160,11 @@ fn lines(summary: &Summary, selection: &Selection, quantity: &Quantity, index: u
             );
         }
     }
+    plot.attach(&numbers);
 
     let mut caption = intervals_note(summary, "bands") + &sweep.held(selection.point, &[index]);
     if marked && series.iter().flatten().any(|sample| sample.overloaded) {
-        caption += " A hollow marker is a queue that kept growing.";
+        caption += " A hollow marker had an overloaded run.";
     }
     if places.len() < dimension.labels.len() {
         caption += &format!(" Sampled: {} of {} values.", places.len(), dimension.labels.len());

@@ -4,9 +4,10 @@
 use junctura_analysis::{Measure, Store, StoreError, Summary, Table};
 use junctura_engine::Branch;
 
+use super::numbers::Numbers;
 use super::palette::{Style, style};
 use super::plot::{Key, Plot};
-use super::quantity::{bounds, intervals_note};
+use super::quantity::{MARGIN_COLUMN, bounds, columns, intervals_note};
 use super::scale::{Scale, extent};
 use super::{Figure, row};
 use crate::selection::Selection;
@@ -25,16 +26,18 @@ pub(crate) fn detail(
 ) -> Result<Vec<Figure>, StoreError> {
     let pools = selection.policies.iter().map(|&policy| Pool::gather(store, selection, policy));
     let pools = pools.collect::<Result<Vec<_>, _>>()?;
-    Ok(vec![
+    let mut figures = vec![
         distribution(summary, selection, &pools, "cost", "Cost of a vehicle (m/s)", |vehicle| {
             vehicle.cost
         }),
         distribution(summary, selection, &pools, "delay", "Delay of a vehicle (s)", |vehicle| {
             vehicle.delay
         }),
-        branches(summary, selection),
-        queues(store, summary, selection)?,
-    ])
+    ];
+    // A trip through a network has no one branch.
+    figures.extend((!summary.manifest.network).then(|| branches(summary, selection)));
+    figures.push(queues(store, summary, selection)?);
+    Ok(figures)
 }
 
 fn legend<'a>(
@@ -67,13 +70,10 @@ impl Pool {
         let (manifest, mut pool) =
             (store.manifest(), Pool { kept: Vec::new(), seen: 0, stride: 1, runs: 0 });
         let warmup = manifest.warmup_at(selection.point);
-        let keys = selection.finished.iter().filter_map(|&run| manifest.key(run));
-        for key in
-            keys.filter(|key| (key.point, key.policy) == (selection.point, policy)).take(MOST_RUNS)
-        {
+        for run in selection.replications(manifest, policy).take(MOST_RUNS) {
             store.numbers(
                 Table::Vehicles,
-                manifest.run(key),
+                run,
                 ["arrival_time", "cost", "delay"],
                 |row| match row {
                     [Some(arrival), Some(cost), Some(delay)] if arrival >= warmup => {
@@ -138,6 +138,12 @@ fn distribution(
     };
     let y = Scale::linear("Vehicles at or below (%)", 0.0, 101.0);
     let mut plot = Plot::new(x, y, &legend(summary, selection, Key::Line));
+    let mut numbers = Numbers::new(&["policy", axis, "Vehicles at or below (%)"]);
+    for (curve, &policy) in curves.iter().zip(&selection.policies) {
+        let name = &summary.manifest.policies[policy];
+        curve.iter().for_each(|&(value, share)| numbers.add(&[name], &[value, share]));
+    }
+    plot.attach(&numbers);
     curves.into_iter().enumerate().for_each(|(nth, curve)| plot.line(curve, style(nth), 1.8));
 
     let finished = |policy: usize| row(summary, selection.point, policy).map_or(0, |row| row.runs);
@@ -172,6 +178,7 @@ fn branches(summary: &Summary, selection: &Selection) -> Figure {
     );
     let legend = legend(summary, selection, Key::Marker);
     let mut plot = Plot::new(x, Scale::for_magnitudes("Mean delay (s)", extent(reach)), &legend);
+    let mut numbers = Numbers::new(&["policy", "branch", "Mean delay (s)", MARGIN_COLUMN]);
     let spacing = (0.7 / legend.len() as f64).min(0.14);
     for (place, &branch) in (0..).map(f64::from).zip(&used) {
         plot.column(place, 0.42);
@@ -181,6 +188,7 @@ fn branches(summary: &Summary, selection: &Selection) -> Figure {
                 place + (nth as f64 + 0.5 - legend.len() as f64 / 2.0) * spacing,
                 bounds(estimate),
             );
+            numbers.add(&[legend[nth].0, branch.name()], &columns(estimate));
             if high > low {
                 plot.whisker((x, low), (x, high));
             }
@@ -192,6 +200,7 @@ fn branches(summary: &Summary, selection: &Selection) -> Figure {
             );
         }
     }
+    plot.attach(&numbers);
     let (title, caption) = ("Delay by branch", intervals_note(summary, "whiskers"));
     Figure { name: "delay-by-branch".into(), title: title.into(), caption, svg: plot.finish(title) }
 }
@@ -258,18 +267,22 @@ fn queues(store: &Store, summary: &Summary, selection: &Selection) -> Result<Fig
     // Dashes would be lost in so jagged a line, so markers tell the policies apart.
     let solid = |style: Style| Style { dashes: "none", ..style };
     let mut plot = Plot::new(x, y, &legend(summary, selection, |style| Key::Marked(solid(style))));
+    let mut numbers = Numbers::new(&["policy", "Time (s)", "Queue (vehicles)"]);
     for (curve, &(policy, _)) in curves.iter().zip(&selection.runs) {
+        let name = &summary.manifest.policies[policy];
+        curve.iter().for_each(|&(time, length)| numbers.add(&[name], &[time, length]));
         let nth = selection.style(policy);
         let points = curve.iter().map(|&(time, length)| (time / seconds, length));
         plot.line(points.clone(), solid(style(nth)), 1.3);
         // Staggered, so that one policy's markers do not hide another's.
         let first = (2 * nth + 1) * BINS_PER_MARKER / (2 * selection.policies.len());
         for point in points.skip(first).step_by(BINS_PER_MARKER) {
-            plot.point(point, style(nth), false, &summary.manifest.policies[policy]);
+            plot.point(point, style(nth), false, name);
         }
     }
+    plot.attach(&numbers);
     let caption = format!(
-        "Vehicles that would have left by now if alone, on all branches; \
+        "Vehicles that would have left by now if alone, on the whole road; \
          means over {width:.1} s, in replication {}.",
         selection.replication
     );

@@ -2,6 +2,7 @@
 
 use junctura_analysis::Summary;
 
+use super::numbers::Numbers;
 use super::palette::{GRID, INK, diverging};
 use super::plot::{Key, Plot, text};
 use super::quantity::Quantity;
@@ -65,7 +66,9 @@ fn heat_map(
     let widest = x_labels.iter().map(|label| label.len()).max().unwrap_or(1).min(8);
     let x = Scale::categories(&dimensions[0].title(), &x_labels, 60 / (widest + 1));
     let mut plot = Plot::new(x, Scale::categories(&dimensions[1].title(), &y_labels, 14), &legend);
+    let mut numbers = Numbers::new(&[&dimensions[0].key, &dimensions[1].key, &title]);
     for (across, up, ratio) in cells {
+        numbers.add(&[x_labels[across], y_labels[up]], &[ratio.unwrap_or(f64::NAN)]);
         let (x, y, level) = (across as f64, up as f64, ratio.map(|ratio| ratio.ln() / reach));
         let figure = ratio.map_or("–".into(), ratio_text);
         let words = format!("{:.20}, {:.20}: {figure}", x_labels[across], y_labels[up]);
@@ -81,6 +84,7 @@ fn heat_map(
             plot.overlay += &text(plot.x(x), plot.y(y) + 4.0, "middle", colour, &figure);
         }
     }
+    plot.attach(&numbers);
 
     let mut caption = format!(
         "Ratio of the means; blue is lower than {baseline}.{}",

@@ -3,17 +3,24 @@
 mod comparison;
 mod detail;
 mod heat_map;
+mod map;
+mod numbers;
 pub(crate) mod palette;
 mod plot;
 mod quantity;
+mod route;
 mod scale;
 mod time_space;
+mod volumes;
 
 use junctura_analysis::{Summary, SummaryRow};
 
 pub(crate) use comparison::comparison;
 pub(crate) use detail::detail;
+pub(crate) use map::maps;
+pub(crate) use route::{RouteDiagrams, route_diagrams};
 pub(crate) use time_space::{Diagram, lane_name, time_space};
+pub(crate) use volumes::volumes;
 
 /// A chart with the words that go under it, which are not escaped.
 pub(crate) struct Figure {

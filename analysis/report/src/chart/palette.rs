@@ -7,7 +7,7 @@ pub(crate) const GRID: &str = "#e4e7eb";
 const BLUE: &str = "#0072b2";
 const SKY: &str = "#56b4e9";
 const PURPLE: &str = "#cc79a7";
-const GREEN: &str = "#009e73";
+pub(crate) const GREEN: &str = "#009e73";
 const ORANGE: &str = "#e69f00";
 pub(crate) const PALE_GREEN: &str = "#8fd9bf";
 pub(crate) const VERMILION: &str = "#d55e00";
@@ -16,6 +16,16 @@ pub(crate) const YELLOW: &str = "#f0e442";
 pub(crate) const MODES: [(&str, &str); 4] =
     [("free", BLUE), ("following", ORANGE), ("stopping", VERMILION), ("planned", GREEN)];
 pub(crate) const GROUPS: [&str; 6] = [BLUE, ORANGE, GREEN, PURPLE, SKY, VERMILION];
+/// For delays over each of these, in s: the steps between a signal's levels of service. They darken
+/// steadily, so they read without colour vision.
+pub(crate) const DELAYS: [(f64, &str); 6] = [
+    (0.0, "#a5dbc0"),
+    (10.0, "#e8c33c"),
+    (20.0, "#ee8a2b"),
+    (35.0, "#d6452f"),
+    (55.0, "#9a1750"),
+    (80.0, "#3d0f52"),
+];
 
 /// A policy's look. The marker and the dashes tell policies apart in grey print too.
 #[derive(Clone, Copy)]

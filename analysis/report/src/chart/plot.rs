@@ -2,10 +2,11 @@
 
 use junctura_analysis::markup_text;
 
+use super::numbers::Numbers;
 use super::palette::{GRID, INK, MUTED, Style};
 use super::scale::Scale;
 
-const WIDTH: f64 = 480.0;
+pub(super) const WIDTH: f64 = 480.0;
 const PLOT_HEIGHT: f64 = 240.0;
 const FONT_SIZE: f64 = 12.0;
 /// About the mean width of a character.
@@ -44,7 +45,7 @@ pub(super) fn text(x: f64, y: f64, anchor: &str, colour: &str, content: &str) ->
     )
 }
 
-fn shortened(label: &str, most: usize) -> String {
+pub(super) fn shortened(label: &str, most: usize) -> String {
     if label.chars().count() > most {
         label.chars().take(most - 1).chain(['…']).collect()
     } else {
@@ -52,7 +53,7 @@ fn shortened(label: &str, most: usize) -> String {
     }
 }
 
-fn width_of(label: &str) -> f64 {
+pub(super) fn width_of(label: &str) -> f64 {
     label.chars().count() as f64 * CHARACTER
 }
 
@@ -119,6 +120,14 @@ impl Plot {
             marks: String::new(),
             overlay: String::new(),
         }
+    }
+
+    pub fn with_height(self, height: f64) -> Self {
+        Plot { bottom: self.top + height, ..self }
+    }
+
+    pub fn attach(&mut self, numbers: &Numbers) {
+        self.overlay += &numbers.metadata();
     }
 
     pub fn x(&self, value: f64) -> f64 {
@@ -222,21 +231,27 @@ impl Plot {
         );
         let y_title =
             text(-(top + bottom) / 2.0, 15.0, "middle", INK, &shortened(&self.y.title, 42));
-        let (height, width) = (bottom + 44.0, right - left);
-        format!(
-            r##"<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="{height}"
+        let (height, width) = (bottom - top, right - left);
+        let body = format!(
+            r#"<path d="M0 0{grid}" fill="none" stroke="{GRID}"/>
+<svg x="{left:.1}" y="{top}" width="{width:.1}" height="{height}"
+ viewBox="{left:.1} {top} {width:.1} {height}">{}</svg>
+<path d="{axes}" fill="none" stroke="{MUTED}"/>{labels}<g transform="rotate(-90)">{y_title}</g>
+<g class="legend">{}</g>{}"#,
+            self.marks, self.legend, self.overlay,
+        );
+        document(description, bottom + 44.0, &body)
+    }
+}
+
+/// A whole SVG document around `body`.
+pub(super) fn document(description: &str, height: f64, body: &str) -> String {
+    format!(
+        r##"<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="{height}"
  viewBox="0 0 {WIDTH} {height}" role="img" aria-label="{}"
  font-family="Helvetica, Arial, sans-serif" font-size="{FONT_SIZE}">
-<rect width="100%" height="100%" fill="#fff"/><path d="M0 0{grid}" fill="none" stroke="{GRID}"/>
-<svg x="{left:.1}" y="{top}" width="{width:.1}" height="{PLOT_HEIGHT}"
- viewBox="{left:.1} {top} {width:.1} {PLOT_HEIGHT}">{}</svg>
-<path d="{axes}" fill="none" stroke="{MUTED}"/>{labels}<g transform="rotate(-90)">{y_title}</g>
-<g class="legend">{}</g>{}</svg>
+<rect width="100%" height="100%" fill="#fff"/>{body}</svg>
 "##,
-            markup_text(description),
-            self.marks,
-            self.legend,
-            self.overlay,
-        )
-    }
+        markup_text(description),
+    )
 }

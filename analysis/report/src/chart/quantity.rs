@@ -27,7 +27,7 @@ pub(super) fn quantities(summary: &Summary) -> [Quantity; 4] {
     [
         quantity(Measure::MeanDelay, "delay", "Mean delay", "s"),
         quantity(Measure::MeanCost, "cost", "Cost per vehicle", "m/s"),
-        quantity(Measure::Throughput, "throughput", "Throughput", "veh/min"),
+        quantity(Measure::CommonThroughput, "throughput", "Throughput", "veh/min"),
         match stopped_by_count {
             true => quantity(Measure::EndTime, "time", &format!("Time for {count} vehicles"), "s"),
             false => quantity(Measure::MeanFuel, "fuel", "Fuel per vehicle", "m/s"),
@@ -39,6 +39,13 @@ pub(super) fn bounds(estimate: Estimate) -> (f64, f64) {
     let margin = estimate.margin.unwrap_or(0.0);
     (estimate.mean - margin, estimate.mean + margin)
 }
+
+/// The mean and half its interval, as a chart's numbers have them.
+pub(super) fn columns(estimate: Estimate) -> [f64; 2] {
+    [estimate.mean, estimate.margin.unwrap_or(f64::NAN)]
+}
+
+pub(super) const MARGIN_COLUMN: &str = "half the 95% interval";
 
 pub(super) fn intervals_note(summary: &Summary, marks: &str) -> String {
     match summary.manifest.replications {

@@ -1,13 +1,16 @@
 //! Time-space diagrams. Each segment is a parabola, which a quadratic Bézier curve draws exactly.
 
-use junctura_analysis::{Manifest, Segment, Track};
-use junctura_engine::Layout;
+use std::ops::Range;
+
+use junctura_analysis::{Lights, Manifest, Segment, Track};
+use junctura_engine::{Layout, MovementSet, Network};
 
 use super::palette::{GROUPS, INK, MODES, MUTED, PALE_GREEN, Style, VERMILION, YELLOW};
 use super::plot::{Key, Plot, text};
 use super::scale::Scale;
 use super::{Figure, slug};
 use crate::scene::{Scene, Take};
+use crate::way::lane_spells;
 
 const UNGROUPED: &str = "#9aa5b1";
 
@@ -54,8 +57,13 @@ fn group_colour(group: Option<u64>) -> &'static str {
 fn draw(policy: &str, scene: &Scene, take: &Take, lane: usize, by_group: bool) -> Figure {
     let layout = &scene.model.layout;
     let (own, movements) = (&layout.lanes()[lane], layout.movements_from(lane));
-    let tracks: Vec<&Track> =
-        take.tracks.iter().filter(|track| movements.contains(track.movement)).collect();
+    let single = Network::single(layout);
+    let mut spells: Vec<(&Track, Range<f64>)> = Vec::new();
+    for track in &take.tracks {
+        let here = lane_spells(&single, track).into_iter().filter(|(own, _)| *own == lane);
+        spells
+            .extend(here.map(|(_, it)| (track, it.start.max(scene.start)..it.end.min(scene.end))));
+    }
     let across = movements.iter().map(|index| layout.movements()[index].length).fold(0.0, f64::max);
     let longest = scene.model.classes.iter().map(|class| class.length).fold(0.0, f64::max);
 
@@ -75,27 +83,19 @@ fn draw(policy: &str, scene: &Scene, take: &Take, lane: usize, by_group: bool) -
     let (exit, mid) = (-own.zones.exit, -own.zones.exit - own.zones.mid);
     plot.rectangle(whole, [mid, exit], "#f3f5f7", None);
     plot.rectangle(whole, [0.0, across + longest], "#e4e7eb", None);
-    let ends = take.lights.iter().skip(1).map(|lights| lights.time).chain([take.end_time]);
-    for (lights, end) in take.lights.iter().zip(ends) {
+    for (aspect, time) in aspects(&take.lights[0], movements, take.end_time) {
         // Green fills the intersection, and red is a bar across the stop line, so colour is not
         // the only sign.
-        let (colour, height) =
-            match (lights.green.intersection(movements), lights.yellow.intersection(movements)) {
-                (green, _) if !green.is_empty() => (PALE_GREEN, 1.0),
-                (_, yellow) if !yellow.is_empty() => (YELLOW, 1.0),
-                _ => (VERMILION, 0.0),
-            };
+        let (colour, height) = match aspect {
+            Aspect::Green => (PALE_GREEN, 1.0),
+            Aspect::Yellow => (YELLOW, 1.0),
+            Aspect::Red => (VERMILION, 0.0),
+        };
         let top = f64::max(height * (across + longest), own.length() / 70.0);
-        // Neighbours of one colour overlap, or hairlines would show between them.
-        let end = end + (scene.end - scene.start) / 1000.0;
-        plot.rectangle(
-            [lights.time.max(scene.start), end.min(scene.end)],
-            [0.0, top],
-            colour,
-            None,
-        );
+        let time = [time.start, time.end].map(|time| time.clamp(scene.start, scene.end));
+        plot.rectangle(time, [0.0, top], colour, None);
     }
-    let mut groups: Vec<u64> = tracks.iter().filter_map(|track| track.group).collect();
+    let mut groups: Vec<u64> = spells.iter().filter_map(|(track, _)| track.group).collect();
     groups.sort_unstable();
     groups.dedup();
     for group in groups {
@@ -114,8 +114,8 @@ fn draw(policy: &str, scene: &Scene, take: &Take, lane: usize, by_group: bool) -
             plot.marks += "</g>";
         }
     }
-    for track in tracks {
-        plot.marks += &trajectory(&plot, scene, track, by_group);
+    for (track, time) in &spells {
+        plot.marks += &trajectory(&plot, track, time, by_group);
     }
     for (zone, middle) in
         [("exit", exit / 2.0), ("mid", (exit + mid) / 2.0), ("staging", (mid - own.length()) / 2.0)]
@@ -125,7 +125,8 @@ fn draw(policy: &str, scene: &Scene, take: &Take, lane: usize, by_group: bool) -
     }
 
     let band =
-        match (take.lights.is_empty(), take.groups.values().any(|group| group.window.is_some())) {
+        match (take.lights[0].is_empty(), take.groups.values().any(|group| group.window.is_some()))
+        {
             (false, _) => "The top band is the intersection, with the lane's lights.",
             (true, true) => "The top band is the intersection, with the lane's scheduled windows.",
             (true, false) => "The top band is the intersection.",
@@ -148,33 +149,68 @@ fn draw(policy: &str, scene: &Scene, take: &Take, lane: usize, by_group: bool) -
     }
 }
 
-fn trajectory(plot: &Plot, scene: &Scene, track: &Track, by_group: bool) -> String {
+fn trajectory(plot: &Plot, track: &Track, time: &Range<f64>, by_group: bool) -> String {
     let group = group_colour(track.group);
     let mut svg = format!(
         "<g class=\"track\" style=\"--group:{group}\" fill=\"none\" stroke-width=\"1.1\">\
          <title>vehicle {}</title>",
         track.vehicle
     );
-    let span =
-        |segment: &Segment| (segment.start_time.max(scene.start), segment.end_time.min(scene.end));
-    let place = |time: f64, position: f64| format!("{:.1} {:.1}", plot.x(time), plot.y(position));
     for stretch in track.segments.chunk_by(|a, b| by_group || a.mode == b.mode) {
-        let start = span(&stretch[0]).0;
-        svg += &format!(r#"<path d="M{}"#, place(start, stretch[0].at(start).0));
-        for segment in stretch {
-            let (start, end) = span(segment);
-            let ((position, speed), half) = (segment.at(start), (end - start) / 2.0);
-            svg += &format!(
-                "Q{} {}",
-                place(start + half, position + speed * half),
-                place(end, segment.at(end).0)
-            );
+        let path = curve(plot, stretch, time, 0.0);
+        if path.is_empty() {
+            continue;
         }
         let mode = MODES
             .iter()
             .find(|(mode, _)| *mode == stretch[0].mode)
             .map_or(INK, |(_, colour)| colour);
-        svg += &format!(r#"" stroke="{}"/>"#, if by_group { group } else { mode });
+        svg += &format!(r#"<path d="{path}" stroke="{}"/>"#, if by_group { group } else { mode });
     }
     svg + "</g>"
+}
+
+/// The path of `segments` during `time`, with `shift` added to their positions.
+pub(super) fn curve(plot: &Plot, segments: &[Segment], time: &Range<f64>, shift: f64) -> String {
+    let place =
+        |time: f64, position: f64| format!("{:.1} {:.1}", plot.x(time), plot.y(position + shift));
+    let mut path = String::new();
+    for segment in segments {
+        let (start, end) = (segment.start_time.max(time.start), segment.end_time.min(time.end));
+        if start >= end {
+            continue;
+        }
+        let ((position, speed), half) = (segment.at(start), (end - start) / 2.0);
+        if path.is_empty() {
+            path = format!("M{}", place(start, position));
+        }
+        let (control, last) = (place(start + half, position + speed * half), segment.at(end).0);
+        path += &format!("Q{control} {}", place(end, last));
+    }
+    path
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Aspect {
+    Green,
+    Yellow,
+    Red,
+}
+
+/// The best light that any of `movements` had, from each change to the next.
+pub(super) fn aspects(
+    changes: &[Lights],
+    movements: MovementSet,
+    end_time: f64,
+) -> Vec<(Aspect, Range<f64>)> {
+    let shows = |lit: MovementSet| !lit.intersection(movements).is_empty();
+    let aspect = |lights: &Lights| match (shows(lights.green), shows(lights.yellow)) {
+        (true, _) => (Aspect::Green, lights.time),
+        (_, true) => (Aspect::Yellow, lights.time),
+        _ => (Aspect::Red, lights.time),
+    };
+    let mut starts: Vec<(Aspect, f64)> = changes.iter().map(aspect).collect();
+    starts.dedup_by_key(|(aspect, _)| *aspect);
+    let ends = starts.iter().skip(1).map(|&(_, time)| time).chain([end_time]);
+    starts.iter().zip(ends).map(|(&(aspect, start), end)| (aspect, start..end)).collect()
 }

@@ -1,0 +1,105 @@
+// A network's shapes, unpacked from the page's data. Metres; x is east, y north.
+
+/** @import { Movement, Point, Roadway } from "./motion.js" */
+
+/**
+ * @typedef {[name: string, length: number, limit: number, junction: number | null,
+ *   lanes: [shape: Point[], bay: number | null][]]} PackedLink
+ * @typedef {[name: string, at: Point, form: number, inbound: LaneId[]]} PackedJunction
+ * @typedef {[link: number, rank: number]} LaneId
+ * @typedef {Roadway & {links: PackedLink[], junctions: PackedJunction[],
+ *   forms: Movement[][]}} PackedNetwork A form's paths are from the middle of its junction.
+ * @typedef {[west: number, south: number, east: number, north: number]} Box
+ * @typedef {{name: string, length: number, limit: number, junction: number | null, box: Box,
+ *   lanes: {shape: Point[], bay: number | null}[]}} Link
+ * @typedef {{name: string, at: Point, movements: Movement[], inbound: LaneId[],
+ *   box: Box}} Junction
+ * @typedef {Roadway & {links: Link[], junctions: Junction[], box: Box}} Network
+ */
+
+/** @type {(from: Point, to: Point) => number} */
+export const apart = (from, to) => Math.hypot(to[0] - from[0], to[1] - from[1]);
+
+/** @type {(from: Point, heading: Point, distance: number) => Point} */
+export const step = ([x, y], [dx, dy], distance) => [x + dx * distance, y + dy * distance];
+
+/** @type {(from: Point, to: Point) => Point} */
+export function headingOf(from, to) {
+  const length = apart(from, to) || 1;
+  return [(to[0] - from[0]) / length, (to[1] - from[1]) / length];
+}
+
+/** @type {(a: Box, b: Box) => boolean} */
+export const overlap = (a, b) => a[0] <= b[2] && b[0] <= a[2] && a[1] <= b[3] && b[1] <= a[3];
+
+/** @type {(points: Point[]) => Box} */
+function boxAround(points) {
+  let [west, south, east, north] = [Infinity, Infinity, -Infinity, -Infinity];
+  for (const [x, y] of points) {
+    [west, east] = [Math.min(west, x), Math.max(east, x)];
+    [south, north] = [Math.min(south, y), Math.max(north, y)];
+  }
+  return [west, south, east, north];
+}
+
+/**
+ * The point at a share of a line's length. The line runs straight on beyond its ends.
+ * @type {(line: Point[], share: number) => Point}
+ */
+export function along(line, share) {
+  let left = 0;
+  for (let end = 1; end < line.length; end++) left += share * apart(line[end - 1], line[end]);
+  for (let end = 1; end < line.length; end++) {
+    const [from, to] = [line[end - 1], line[end]];
+    if (left <= apart(from, to) || end === line.length - 1) {
+      return step(from, headingOf(from, to), left);
+    }
+    left -= apart(from, to);
+  }
+  return line[0];
+}
+
+/**
+ * The line that runs `aside` to the right of this one.
+ * @type {(line: Point[], aside: number) => Point[]}
+ */
+export function alongside(line, aside) {
+  return line.map((point, nth) => {
+    const [dx, dy] = headingOf(line[nth - 1] ?? point, line[nth + 1] ?? point);
+    return step(point, [dy, -dx], aside);
+  });
+}
+
+/** @type {(packed: PackedNetwork) => Network} */
+export function unpack({ links, junctions, forms, ...roadway }) {
+  const allLinks = links.map(([name, length, limit, junction, lanes]) => {
+    const box = boxAround(lanes.flatMap(([shape]) => shape));
+    const allLanes = lanes.map(([shape, bay]) => ({ shape, bay }));
+    return { name, length, limit, junction, box, lanes: allLanes };
+  });
+  const boxes = forms.map((movements) => boxAround(movements.flatMap(({ path }) => path)));
+  const allJunctions = junctions.map(([name, at, form, inbound]) => {
+    const box = /** @type {Box} */ (boxes[form].map((edge, side) => edge + at[side % 2]));
+    return { name, at, movements: forms[form], inbound, box };
+  });
+  /** @type {(part: {box: Box}) => Point[]} */
+  const corners = ({ box }) => [[box[0], box[1]], [box[2], box[3]]];
+  const box = boxAround([...allLinks, ...allJunctions].flatMap(corners));
+  return { ...roadway, links: allLinks, junctions: allJunctions, box };
+}
+
+/**
+ * The nearest to `point` of some junctions, if it is within `reach` of it.
+ * @param {Network} network
+ * @param {number[]} among
+ * @param {Point} point
+ * @param {number} reach
+ */
+export function junctionNear({ junctions }, among, point, reach) {
+  /** @type {(index: number) => number} */
+  const distance = (index) => apart(junctions[index].at, point);
+  /** @type {(index: number) => number} */
+  const radius = (index) => (junctions[index].box[2] - junctions[index].box[0]) / 2;
+  const near = among.filter((index) => distance(index) <= reach + radius(index));
+  return near.sort((a, b) => distance(a) - distance(b)).at(0);
+}

@@ -1,0 +1,149 @@
+//! Time-space diagrams along a route through a network.
+
+use std::ops::Range;
+
+use junctura_analysis::{Manifest, Track};
+use junctura_engine::Network;
+
+use super::palette::{GREEN, INK, MUTED, VERMILION, YELLOW};
+use super::plot::{Key, Plot, shortened, text};
+use super::scale::Scale;
+use super::time_space::{Aspect, aspects, curve};
+use super::{Figure, slug};
+use crate::route::{Leg, Route};
+use crate::scene::{Scene, Take};
+use crate::way::{time_at, visits};
+
+const HEIGHT: f64 = 340.0;
+/// The window is cut short to keep all the diagrams to about this many segments.
+const MOST_SEGMENTS: usize = 40_000;
+/// The least space between the names of two signals, in pixels.
+const NAME_SPACING: f64 = 16.0;
+
+/// One for each policy, over one window.
+pub(crate) struct RouteDiagrams {
+    pub window: Range<f64>,
+    pub figures: Vec<Figure>,
+    /// The names of the route's links.
+    pub links: Vec<String>,
+}
+
+/// A vehicle's time on one leg of the route.
+struct Passage<'a> {
+    track: &'a Track,
+    time: Range<f64>,
+    /// From its own positions to distances along the route.
+    shift: f64,
+}
+
+pub(crate) fn route_diagrams(
+    manifest: &Manifest,
+    scene: &Scene,
+    network: &Network,
+    route: &Route,
+) -> RouteDiagrams {
+    let passages: Vec<Vec<Passage>> =
+        scene.takes.iter().map(|take| passages(network, route, take)).collect();
+    let window = scene.start..affordable_end(&passages).min(scene.end).max(scene.start + 1.0);
+    let figure = |(take, passages): (&Take, &Vec<Passage>)| {
+        let policy = &manifest.policies[take.policy];
+        let title = format!("{policy}, along the route");
+        let ended = (take.end_time < window.end)
+            .then(|| format!(" The run ended at {:.1} s.", take.end_time));
+        let caption = "Each bar is a signal, with the lights for going on along the route.";
+        Figure {
+            name: format!("time-space-{}-route", slug(take.policy, policy)),
+            svg: draw(network, route, take, passages, &window).finish(&title),
+            title,
+            caption: caption.to_owned() + &ended.unwrap_or_default(),
+        }
+    };
+    let figures = scene.takes.iter().zip(&passages).map(figure).collect();
+    let links = route.legs.iter().map(|leg| network.links[leg.link].name.clone()).collect();
+    RouteDiagrams { window, figures, links }
+}
+
+fn passages<'a>(network: &Network, route: &Route, take: &'a Take) -> Vec<Passage<'a>> {
+    let mut passages = Vec::new();
+    for track in &take.tracks {
+        for visit in visits(track) {
+            for leg in route.legs.iter().filter(|leg| leg.link == visit.link) {
+                let goes_on = visit.movement.is_some_and(|it| leg.movements.contains(it));
+                let beyond = if goes_on { leg.across } else { 0.0 };
+                let [from, to] = [-network.links[leg.link].length, beyond]
+                    .map(|position| time_at(&track.segments, visit.line + position));
+                if from < to {
+                    passages.push(Passage { track, time: from..to, shift: leg.line - visit.line });
+                }
+            }
+        }
+    }
+    passages
+}
+
+fn affordable_end(passages: &[Vec<Passage>]) -> f64 {
+    let mut starts = Vec::new();
+    for Passage { track, time, .. } in passages.iter().flatten() {
+        let all = track.segments.iter().map(|segment| segment.start_time);
+        starts.extend(all.filter(|start| time.contains(start)).chain([time.start]));
+    }
+    starts.sort_unstable_by(f64::total_cmp);
+    starts.get(MOST_SEGMENTS).copied().unwrap_or(f64::INFINITY)
+}
+
+fn draw(
+    network: &Network,
+    route: &Route,
+    take: &Take,
+    passages: &[Passage],
+    window: &Range<f64>,
+) -> Plot {
+    let x = Scale::linear("Time (s)", window.start, window.end).without_grid();
+    let y = Scale::linear("Distance along the route (m)", 0.0, 1.05 * route.length());
+    let legend = [("green", GREEN), ("yellow", YELLOW), ("red", VERMILION)]
+        .map(|(name, colour)| (name, Key::Swatch(colour.into())));
+    let mut plot = Plot::new(x, y.without_grid(), &legend).with_height(HEIGHT);
+    let line = |Passage { track, time, shift }: &Passage| {
+        let time = time.start.max(window.start)..time.end.min(window.end);
+        curve(&plot, &track.segments, &time, *shift)
+    };
+    let lines: String = passages.iter().map(line).collect();
+    plot.marks += &format!(
+        "<path class=\"vehicles\" d=\"{lines}\" fill=\"none\" stroke=\"{MUTED}\" \
+         stroke-width=\"0.6\"/>"
+    );
+    let mut last_name = f64::INFINITY;
+    for leg in &route.legs {
+        let Some(junction) = leg.junction.filter(|&it| !take.lights[it].is_empty()) else {
+            continue;
+        };
+        draw_lights(&mut plot, take, junction, leg, window);
+        let y = plot.y(leg.line) - 6.0;
+        if last_name - y >= NAME_SPACING {
+            let name = shortened(&network.junctions[junction].name, 18);
+            plot.overlay += &format!(
+                r##"<g stroke="#fff" stroke-width="3" paint-order="stroke">{}</g>"##,
+                text(plot.left + 4.0, y, "start", INK, &name)
+            );
+            last_name = y;
+        }
+    }
+    plot
+}
+
+/// Red is thicker than green, so that colour is not the only sign.
+fn draw_lights(plot: &mut Plot, take: &Take, junction: usize, leg: &Leg, window: &Range<f64>) {
+    for (aspect, time) in aspects(&take.lights[junction], leg.movements, take.end_time) {
+        let (colour, width) = match aspect {
+            Aspect::Green => (GREEN, 2.0),
+            Aspect::Yellow => (YELLOW, 4.0),
+            Aspect::Red => (VERMILION, 4.0),
+        };
+        let [from, to] =
+            [time.start, time.end].map(|it| plot.x(it.clamp(window.start, window.end)));
+        let y = plot.y(leg.line) - width / 2.0;
+        plot.marks += &format!(
+            r#"<path d="M{from:.1} {y:.1}H{to:.1}" stroke="{colour}" stroke-width="{width}"/>"#
+        );
+    }
+}

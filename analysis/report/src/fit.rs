@@ -1,0 +1,91 @@
+//! Cuts a scene down to its share of the page.
+
+use junctura_analysis::Track;
+use junctura_engine::{Network, Point};
+
+use crate::scene::Scene;
+use crate::shape::distance;
+use crate::way::visits_in_view;
+
+/// A window is narrowed no further than this, in s. A network then loses its outskirts instead.
+const SHORTEST_WINDOW: f64 = 1.0;
+const SHORTEST_IN_NETWORK: f64 = 75.0;
+
+// These sizes are on the high side. An intersection's count its diagrams too.
+const LIGHT_CHANGE_BYTES: usize = 16;
+
+fn bytes_at_intersection(track: &Track) -> usize {
+    400 + 120 * track.segments.len()
+}
+
+fn bytes_in_network(network: &Network, track: &Track) -> usize {
+    130 + 40 * (track.segments.len() + visits_in_view(network, track).len())
+}
+
+impl Scene {
+    /// Narrows it towards `time`, and then towards `place`, until it takes about `bytes`.
+    pub fn fit(&mut self, bytes: usize, time: f64, place: Option<Point>) {
+        let is_network = self.model.network.is_some();
+        let shortest = if is_network { SHORTEST_IN_NETWORK } else { SHORTEST_WINDOW };
+        while self.estimated_bytes() > bytes && self.end - self.start > shortest {
+            self.narrow(time);
+        }
+        if self.estimated_bytes() > bytes {
+            self.crop(bytes, place);
+        }
+    }
+
+    fn narrow(&mut self, focus: f64) {
+        (self.start, self.end) =
+            (focus - 0.8 * (focus - self.start), focus + 0.8 * (self.end - focus));
+        for take in &mut self.takes {
+            take.tracks.retain_mut(|track| {
+                track.segments.retain(|it| it.start_time <= self.end && it.end_time >= self.start);
+                !track.segments.is_empty()
+            });
+            take.lights.iter_mut().for_each(|changes| changes.retain(|it| it.time <= self.end));
+            let groups = take.tracks.iter().filter_map(|track| track.group);
+            take.groups = groups.map(|group| (group, take.groups[&group])).collect();
+        }
+    }
+
+    /// Keeps the vehicles of a network that come nearest to `place`.
+    fn crop(&mut self, bytes: usize, place: Option<Point>) {
+        let Some(network) = &self.model.network else { return };
+        let middle = place.unwrap_or(network.junctions[network.junctions.len() / 2].position);
+        let nearest = |distances: &mut dyn Iterator<Item = f64>| distances.fold(f64::MAX, f64::min);
+        let links = network.links.iter().map(|link| &link.lanes[0].shape);
+        let links: Vec<f64> =
+            links.map(|shape| nearest(&mut shape.iter().map(|&it| distance(it, middle)))).collect();
+        let reach = |track: &Track| {
+            nearest(&mut visits_in_view(network, track).iter().map(|visit| links[visit.link]))
+        };
+        let tracks = self.takes.iter().flat_map(|take| &take.tracks);
+        let mut costs: Vec<_> =
+            tracks.map(|it| (reach(it), bytes_in_network(network, it))).collect();
+        costs.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let mut spent = 0;
+        let last_afforded = costs.iter().find(|(_, cost)| {
+            spent += cost;
+            spent > bytes
+        });
+        let Some(&(radius, _)) = last_afforded else { return };
+        self.takes.iter_mut().for_each(|take| take.tracks.retain(|track| reach(track) <= radius));
+        self.area = Some((middle, radius));
+    }
+
+    fn estimated_bytes(&self) -> usize {
+        let tracks = self.takes.iter().flat_map(|take| &take.tracks);
+        let changes: usize = self.takes.iter().flat_map(|take| &take.lights).map(Vec::len).sum();
+        match &self.model.network {
+            Some(network) => {
+                LIGHT_CHANGE_BYTES * changes
+                    + tracks.map(|track| bytes_in_network(network, track)).sum::<usize>()
+            }
+            None => {
+                (100 + 80 * self.model.layout.lanes().len()) * changes
+                    + tracks.map(bytes_at_intersection).sum::<usize>()
+            }
+        }
+    }
+}

@@ -1,0 +1,151 @@
+//! The data that the page's scripts draw from, as `assets/motion.js` describes it.
+
+mod road;
+
+use std::collections::HashMap;
+
+use junctura_analysis::{Lights, Manifest, Track};
+use junctura_engine::Network;
+use serde_json::{Value, json};
+
+use crate::chart::palette::{DELAYS, GROUPS, MODES};
+use crate::scene::{Scene, Scenes, Take};
+use crate::selection::describe;
+use crate::site::{Loading, Site};
+use crate::way::{lane_spells, visits_in_view};
+
+/// Values that are written once, and referred to by their places.
+#[derive(Default)]
+struct Distinct {
+    values: Vec<Value>,
+    places: HashMap<String, usize>,
+}
+
+impl Distinct {
+    fn place(&mut self, value: Value) -> usize {
+        *self.places.entry(value.to_string()).or_insert_with(|| {
+            self.values.push(value);
+            self.values.len() - 1
+        })
+    }
+}
+
+/// The site's road is the first.
+pub(crate) fn data(manifest: &Manifest, site: Option<&Site>, scenes: &Scenes) -> Value {
+    let mut roads = Distinct::default();
+    let mut delays = serde_json::Map::new();
+    if let Some(site) = site {
+        roads.place(road::road(&site.model));
+        let named = |it: &Loading| (manifest.policies[it.policy].clone(), link_delays(it));
+        delays.extend(site.loadings.iter().map(named));
+    }
+    let scene = |one: &Scene| scene(manifest, one, roads.place(road::road(&one.model)));
+    let scenes: Value = scenes.all().map(scene).collect();
+    json!({
+        "roads": roads.values,
+        "scenes": scenes,
+        "linkDelays": delays,
+        "modeColours": MODES,
+        "groupColours": GROUPS,
+        "delayColours": DELAYS,
+    })
+}
+
+/// A micrometre or a microsecond is plenty, and halves the size.
+fn round(value: f64) -> f64 {
+    (value * 1e6).round() / 1e6
+}
+
+/// A network has far more motion to hold, and is seen from further off.
+fn round_coarsely(value: f64) -> f64 {
+    (value * 1e4).round() / 1e4
+}
+
+fn link_delays(loading: &Loading) -> Value {
+    let delays = loading.links.iter().map(|link| link.mean_delay());
+    delays.map(|delay| delay.map(|delay| (10.0 * delay).round() / 10.0)).collect()
+}
+
+fn scene(manifest: &Manifest, scene: &Scene, road: usize) -> Value {
+    let key = scene.takes.first().and_then(|take| manifest.key(take.run));
+    json!({
+        "label": key.map(|key| describe(manifest, key.point, key.replication)),
+        "start": scene.start,
+        "end": scene.end,
+        "road": road,
+        "area": scene.area,
+        "takes": scene.takes.iter().map(|one| take(manifest, scene, one)).collect::<Value>(),
+    })
+}
+
+fn take(manifest: &Manifest, scene: &Scene, take: &Take) -> Value {
+    let mut aspects = Distinct::default();
+    let mut change = |Lights { time, green, yellow, .. }: &Lights| {
+        json!([round(*time), aspects.place(json!({ "green": green, "yellow": yellow }))])
+    };
+    let lights: Vec<Value> =
+        take.lights.iter().map(|changes| changes.iter().map(&mut change).collect()).collect();
+    let groups = take.groups.iter().map(|(number, group)| {
+        let window = group.window.map(|window| window.map(round));
+        (number.to_string(), json!({ "since": group.since.map(round), "window": window }))
+    });
+    let tracks: Value = match &scene.model.network {
+        Some(network) => take.tracks.iter().map(|it| track_in_network(network, it)).collect(),
+        None => {
+            let single = Network::single(&scene.model.layout);
+            take.tracks.iter().map(|it| track_at_intersection(&single, it)).collect()
+        }
+    };
+    json!({
+        "policy": manifest.policies[take.policy],
+        "run": take.run,
+        "endTime": take.end_time,
+        "lights": lights,
+        "aspects": aspects.values,
+        "signs": take.signs.iter().map(|it| json!([it.stop, it.give_way])).collect::<Value>(),
+        "groups": groups.collect::<serde_json::Map<_, _>>(),
+        "tracks": tracks,
+    })
+}
+
+fn track_at_intersection(single: &Network, track: &Track) -> Value {
+    let mut data = motion(track, round);
+    let spells = lane_spells(single, track).into_iter();
+    data["lanes"] = spells.map(|(lane, time)| json!([round(time.start), lane])).collect();
+    data["movement"] = track.movement.into();
+    data["group"] = track.group.into();
+    data
+}
+
+fn track_in_network(network: &Network, track: &Track) -> Value {
+    let mut data = motion(track, round_coarsely);
+    let visits = visits_in_view(network, track).into_iter().map(|visit| {
+        // The verge is drawn as the lane beside the kerb.
+        let kerb = network.links[visit.link].lanes.len() - 1;
+        let lanes = (visit.stays.iter())
+            .map(|stay| json!([round_coarsely(stay.start_time), stay.rank.unwrap_or(kerb)]));
+        json!([visit.link, round_coarsely(visit.line), visit.movement, lanes.collect::<Value>()])
+    });
+    data["visits"] = visits.collect();
+    data
+}
+
+fn motion(track: &Track, round: fn(f64) -> f64) -> Value {
+    let segments = track.segments.iter().map(|s| {
+        let mode = MODES.iter().position(|&(name, _)| name == s.mode).unwrap_or(0);
+        json!([round(s.start_time), round(s.position), round(s.speed), round(s.acceleration), mode])
+    });
+    let mut data = json!({
+        "vehicle": track.vehicle,
+        "class": track.class,
+        "until": track.segments.last().map(|last| round(last.end_time)),
+        "exit": track.exit_time.map(round),
+        "delay": track.delay.map(round),
+        "cost": track.cost.map(round),
+        "segments": segments.collect::<Value>(),
+    });
+    if let Some(name) = &track.name {
+        data["name"] = name.as_str().into();
+    }
+    data
+}

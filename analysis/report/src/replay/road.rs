@@ -1,0 +1,97 @@
+//! A road's shape, as `assets/motion.js` describes it.
+
+use junctura_analysis::Geometry;
+use junctura_engine::{Branch, Junction, Layout, Link, Model, Network, Point, Side, Turn};
+use serde_json::{Value, json};
+
+use super::{Distinct, round};
+use crate::route::link_ends;
+use crate::shape::simplified;
+
+/// How far a network's shapes may be from the true ones, m.
+const TOLERANCE: f64 = 0.05;
+
+pub(super) fn road(model: &Model) -> Value {
+    let mut road = model.network.as_ref().map_or_else(|| intersection(&model.layout), network);
+    let class =
+        |it: &junctura_engine::VehicleClass| json!({ "name": it.name, "length": it.length });
+    road["classes"] = model.classes.iter().map(class).collect();
+    road["laneWidth"] = model.layout.footprint().lane_width.into();
+    road["keepsRight"] = (model.layout.footprint().side == Side::Right).into();
+    road
+}
+
+fn intersection(layout: &Layout) -> Value {
+    let geometry = Geometry::new(layout);
+    let lanes = layout.lanes().iter().map(|lane| {
+        json!({
+            "branch": lane.branch.index(),
+            "rank": lane.rank,
+            "length": lane.length(),
+            "zones": [lane.zones.exit, lane.zones.exit + lane.zones.mid],
+            "limit": lane.speed_limit,
+            "bay": lane.bay,
+        })
+    });
+    let with_path = |index: usize| {
+        movement(layout, index, geometry.path(index).iter().map(|it| it.map(round)).collect())
+    };
+    json!({
+        "size": layout.footprint().size,
+        "exitLanes": Branch::ALL.map(|branch| geometry.exit_lanes(branch)),
+        "lanes": lanes.collect::<Value>(),
+        "movements": (0..layout.movements().len()).map(with_path).collect::<Value>(),
+    })
+}
+
+fn movement(layout: &Layout, index: usize, path: Vec<Point>) -> Value {
+    let rank = |index: usize| match (layout.movements()[index].turn, layout.footprint().side) {
+        (Turn::Through, _) => 0,
+        (Turn::Right, Side::Right) | (Turn::Left, Side::Left) => 1,
+        (Turn::UTurn, _) => 3,
+        _ => 2,
+    };
+    let met = layout.meetings(index).iter().map(|meeting| meeting.other);
+    let own = &layout.movements()[index];
+    json!({
+        "lane": own.lane,
+        "turn": own.turn.index(),
+        "name": layout.movement_name(index),
+        "length": round(own.length),
+        "path": path,
+        "opposed": met.filter(|&other| rank(other) < rank(index)).collect::<Value>(),
+        "leaves": own.exit.is_none(),
+    })
+}
+
+/// A shape from `origin`, to the centimetre.
+fn shape(points: &[Point], [east, north]: Point) -> Vec<Point> {
+    // Adding zero turns −0 into 0, so that equal shapes are written alike.
+    let to_centimetre = |metres: f64| (100.0 * metres).round() / 100.0 + 0.0;
+    let moved: Vec<Point> =
+        points.iter().map(|[x, y]| [x - east, y - north].map(|it| round(it) + 0.0)).collect();
+    simplified(&moved, TOLERANCE).into_iter().map(|point| point.map(to_centimetre)).collect()
+}
+
+fn network(network: &Network) -> Value {
+    let link = |(link, end): (&Link, Option<usize>)| {
+        let lanes = link.lanes.iter().map(|lane| json!([shape(&lane.shape, [0.0; 2]), lane.bay]));
+        let limit = (100.0 * link.speed_limit).round() / 100.0;
+        json!([link.name, round(link.length), limit, end, lanes.collect::<Value>()])
+    };
+    // A grid repeats a few forms of junction many times.
+    let mut forms = Distinct::default();
+    let junction = |junction: &Junction| {
+        let Junction { name, layout, position, paths, .. } = junction;
+        let movements = (paths.iter().enumerate())
+            .map(|(index, path)| movement(layout, index, shape(path, *position)));
+        let inbound: Vec<_> = junction.inbound.iter().map(|lane| [lane.link, lane.rank]).collect();
+        json!([name, position.map(round), forms.place(movements.collect()), inbound])
+    };
+    let junctions: Value = network.junctions.iter().map(junction).collect();
+    json!({
+        "links": network.links.iter().zip(link_ends(network)).map(link).collect::<Value>(),
+        "junctions": junctions,
+        "forms": forms.values,
+    })
+}

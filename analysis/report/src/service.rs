@@ -1,0 +1,151 @@
+//! The engineer's table: in full for one intersection, and a junction at a time for a network.
+
+use std::collections::HashMap;
+
+use junctura_analysis::{Manifest, ServiceRow, ServiceTable, TextTable, Units};
+use junctura_engine::Network;
+use serde_json::{Value, json};
+
+use crate::html::{element, folded, table};
+use crate::selection::Selection;
+use crate::site::{Site, rows_of};
+
+/// Bytes of the page given to junctions' movements and branches. The most delayed come first.
+const DETAIL_BYTES: usize = 2_500_000;
+const RANKED_JUNCTIONS: usize = 10;
+/// With more policies than this, only the first's table is open.
+const MOST_OPEN: usize = 3;
+const JUNCTION_PICKER: &str = include_str!("../assets/junction.html");
+
+pub(crate) struct Service<'a> {
+    pub manifest: &'a Manifest,
+    pub selection: &'a Selection,
+    pub site: &'a Site,
+    pub units: Units,
+}
+
+/// A policy's rows of a table, by the name of their junction.
+fn by_junction(table: &ServiceTable, policy: usize) -> HashMap<&str, &[ServiceRow]> {
+    let groups = rows_of(table, policy).chunk_by(|a, b| a.junction == b.junction);
+    groups.map(|rows| (rows[0].junction.as_deref().unwrap_or_default(), rows)).collect()
+}
+
+impl Service<'_> {
+    pub fn html(&self) -> String {
+        if self.site.by_movement.rows.is_empty() {
+            return String::new();
+        }
+        let tables = match &self.site.model.network {
+            Some(network) => self.ranking(network) + JUNCTION_PICKER,
+            None => self.intersection(),
+        };
+        // The summary's notes are at the top of the page.
+        let said = self.site.by_movement.summary.notes();
+        let notes = self.site.by_movement.notes().into_iter().filter(|note| !said.contains(note));
+        let meaning = "LOS is the Highway Capacity Manual's level of service, and v/c is volume to \
+                       capacity. Queues are of a row's worst lane.";
+        let notes = std::iter::once(meaning.to_owned()).chain(notes);
+        tables + &notes.map(|note| element("p", "hint", &note)).collect::<String>()
+    }
+
+    fn intersection(&self) -> String {
+        let Site { by_movement, by_branch, by_junction, .. } = self.site;
+        let policies = &self.selection.policies;
+        let one = |(nth, &policy): (usize, &usize)| {
+            let of = |whole: &ServiceTable| whole.table(rows_of(whole, policy), self.units);
+            let (movements, mut branches) = (of(by_movement), of(by_branch));
+            branches.rows.extend(of(by_junction).rows);
+            let is_open = nth == 0 || policies.len() <= MOST_OPEN;
+            let content = table(&movements) + &table(&branches);
+            (!movements.rows.is_empty()).then(|| folded(&movements.caption, is_open, &content))
+        };
+        policies.iter().enumerate().filter_map(one).collect()
+    }
+
+    /// The junctions that had traffic, by the time lost there under all the policies drawn.
+    fn most_delayed(&self, network: &Network) -> Vec<usize> {
+        let mut lost: HashMap<&str, f64> = HashMap::new();
+        for &policy in &self.selection.policies {
+            for (name, rows) in by_junction(&self.site.by_junction, policy) {
+                let delay = rows[0].delay.map_or(0.0, |delay| delay.mean);
+                *lost.entry(name).or_default() += rows[0].volume * delay;
+            }
+        }
+        let loss = |index: usize| Some((index, *lost.get(&network.junctions[index].name[..])?));
+        let mut order: Vec<_> = (0..network.junctions.len()).filter_map(loss).collect();
+        order.sort_by(|a, b| b.1.total_cmp(&a.1));
+        order.into_iter().map(|(index, _)| index).collect()
+    }
+
+    fn ranking(&self, network: &Network) -> String {
+        let policies = &self.selection.policies;
+        let totals: Vec<_> =
+            policies.iter().map(|&policy| by_junction(&self.site.by_junction, policy)).collect();
+        let line = |index: usize| {
+            let name = &network.junctions[index].name;
+            let cell = |total: &HashMap<&str, &[ServiceRow]>| {
+                let row = &total.get(&name[..])?[0];
+                Some(format!("{:.1} {}", row.delay?.mean.max(0.0), row.level_of_service?))
+            };
+            let cells = totals.iter().map(|total| cell(total).unwrap_or_else(|| "-".into()));
+            std::iter::once(name.clone()).chain(cells).collect()
+        };
+        let heading = |&policy: &usize| (self.manifest.policies[policy].clone(), "delay (s), LOS");
+        let mut ranking: TextTable = self.site.by_junction.table(&[], self.units);
+        ranking.columns.truncate(1);
+        ranking.columns.extend(policies.iter().map(heading));
+        ranking.labels = 1;
+        ranking.rows =
+            self.most_delayed(network).into_iter().take(RANKED_JUNCTIONS).map(line).collect();
+        let content = format!("<div id=\"ranking\">{}</div>", table(&ranking));
+        folded("The junctions where most time is lost", true, &content)
+    }
+
+    /// A network's tables, as `assets/junctions.js` describes them.
+    pub fn data(&self) -> Option<Value> {
+        let network = self.site.model.network.as_ref()?;
+        let Site { by_movement, by_branch, by_junction: whole, .. } = self.site;
+        let policies = &self.selection.policies;
+        let split = |&policy: &usize| {
+            [by_movement, by_branch, whole].map(|table| (table, by_junction(table, policy)))
+        };
+        let (cases, mut bytes) = (policies.iter().map(split).collect::<Vec<_>>(), 0);
+        let mut junctions = Vec::new();
+        for index in self.most_delayed(network) {
+            let (name, is_whole) = (&network.junctions[index].name[..], bytes < DETAIL_BYTES);
+            let mut tables = Vec::new();
+            for case in &cases {
+                let parts = if is_whole { &case[..] } else { &case[2..] };
+                let lines = parts.iter().flat_map(|(table, rows)| {
+                    self.lines(table, rows.get(name).copied().unwrap_or_default())
+                });
+                let text = lines.collect::<Vec<_>>().join(";");
+                bytes += text.len();
+                let is_signal = case[2].1.get(name).is_some_and(|rows| rows[0].signalised);
+                tables.push(json!([is_signal, text]));
+            }
+            junctions.push(json!({ "index": index, "whole": is_whole, "tables": tables }));
+        }
+        let form = whole.table(&[], self.units);
+        let caption = |&policy: &usize| match rows_of(whole, policy) {
+            [] => self.manifest.policies[policy].clone(),
+            rows => whole.table(&rows[..1], self.units).caption,
+        };
+        Some(json!({
+            "columns": form.columns[form.labels..],
+            "captions": policies.iter().map(caption).collect::<Vec<_>>(),
+            "junctions": junctions,
+        }))
+    }
+
+    /// Each row's name and figures, parted by commas. None of it is a user's text.
+    fn lines(&self, table: &ServiceTable, rows: &[ServiceRow]) -> Vec<String> {
+        let text = table.table(rows, self.units);
+        let line = |(row, cells): (&ServiceRow, &Vec<String>)| {
+            let branch = row.branch.map_or("all", |branch| branch.name());
+            let name = row.movement().unwrap_or_else(|| branch.into());
+            format!("{name},{}", cells[text.labels..].join(","))
+        };
+        rows.iter().zip(&text.rows).map(line).collect()
+    }
+}

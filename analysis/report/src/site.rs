@@ -1,0 +1,80 @@
+//! The road at the sweep point that is shown in detail, and what was measured on each part of it.
+
+use junctura_analysis::{Grouping, Resimulator, ServiceRow, ServiceTable, Store, StoreError};
+use junctura_engine::Model;
+
+use crate::selection::Selection;
+
+/// A link's delay is pooled over at most this many replications.
+const MOST_RUNS: usize = 20;
+
+/// The vehicles that left a link, and the delay that they had in all.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct LinkTraffic {
+    pub vehicles: u64,
+    total_delay: f64,
+}
+
+impl LinkTraffic {
+    pub fn mean_delay(self) -> Option<f64> {
+        (self.vehicles > 0).then(|| (self.total_delay / self.vehicles as f64).max(0.0))
+    }
+}
+
+/// The links of a network under one policy.
+pub(crate) struct Loading {
+    pub policy: usize,
+    pub runs: usize,
+    pub links: Vec<LinkTraffic>,
+}
+
+pub(crate) struct Site {
+    pub model: Model,
+    pub by_movement: ServiceTable,
+    pub by_branch: ServiceTable,
+    pub by_junction: ServiceTable,
+    /// For each policy that is drawn; none at a single intersection.
+    pub loadings: Vec<Loading>,
+}
+
+impl Site {
+    pub fn gather(
+        store: &Store,
+        selection: &Selection,
+        model: Model,
+        resimulator: &dyn Resimulator,
+    ) -> Result<Self, StoreError> {
+        let groupings = [Grouping::Movement, Grouping::Branch, Grouping::Junction];
+        let [by_movement, by_branch, by_junction] =
+            store.service_tables(groupings, Some(selection.point), resimulator)?;
+        let mut loadings = Vec::new();
+        if let Some(network) = &model.network {
+            for &policy in &selection.policies {
+                let links = vec![LinkTraffic::default(); network.links.len()];
+                let mut loading = Loading { policy, runs: 0, links };
+                for run in selection.replications(store.manifest(), policy).take(MOST_RUNS) {
+                    loading.add(store, run, &model)?;
+                }
+                loadings.extend((loading.runs > 0).then_some(loading));
+            }
+        }
+        Ok(Site { model, by_movement, by_branch, by_junction, loadings })
+    }
+}
+
+impl Loading {
+    fn add(&mut self, store: &Store, run: u64, model: &Model) -> Result<(), StoreError> {
+        for (sum, link) in self.links.iter_mut().zip(store.link_delays(run, model)?) {
+            sum.vehicles += link.vehicles;
+            sum.total_delay += link.vehicles as f64 * link.mean_delay.unwrap_or_default();
+        }
+        self.runs += 1;
+        Ok(())
+    }
+}
+
+/// One policy's rows of a table at one sweep point.
+pub(crate) fn rows_of(table: &ServiceTable, policy: usize) -> &[ServiceRow] {
+    let mut cases = table.rows.chunk_by(|a, b| a.policy == b.policy);
+    cases.find(|rows| rows[0].policy == policy).unwrap_or_default()
+}
