@@ -75,14 +75,24 @@ export class Camera {
    */
   steerFrom(canvas, onClick) {
     this.#followPointers(canvas, onClick);
-    canvas.addEventListener("wheel", (event) => {
-      event.preventDefault();
-      const pixels = event.deltaMode === WheelEvent.DOM_DELTA_PIXEL ? event.deltaY : 30 * event.deltaY;
-      /** @type {Point} */
-      const spot = [event.clientX, event.clientY];
-      // A pinch on a touchpad comes as small turns of the wheel, with Ctrl.
-      this.#drag(canvas, spot, spot, Math.exp(clamp(-pixels / (event.ctrlKey ? 100 : 400), -1, 1)));
-    }, { passive: false });
+    canvas.addEventListener(
+      "wheel",
+      (event) => {
+        event.preventDefault();
+        const pixels =
+          event.deltaMode === WheelEvent.DOM_DELTA_PIXEL ? event.deltaY : 30 * event.deltaY;
+        /** @type {Point} */
+        const spot = [event.clientX, event.clientY];
+        // A pinch on a touchpad comes as small turns of the wheel, with Ctrl.
+        this.#drag(
+          canvas,
+          spot,
+          spot,
+          Math.exp(clamp(-pixels / (event.ctrlKey ? 100 : 400), -1, 1)),
+        );
+      },
+      { passive: false },
+    );
     canvas.tabIndex = 0;
     canvas.addEventListener("keydown", (event) => {
       if (event.ctrlKey || event.metaKey || event.altKey) return;

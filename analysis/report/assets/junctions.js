@@ -80,10 +80,17 @@ export class JunctionTables {
     this.#choice.value = `${index}`;
     const parts = tables.map(([isSignal, rows], nth) => {
       if (!rows) return make("p", "hint", `${captions[nth]}: no traffic.`);
-      const caption = make("summary", "", `${captions[nth]} (${isSignal ? "signal" : "no signal"})`);
-      return Object.assign(make("details", "", caption, serviceTable(columns, rows)), { open: true });
+      const caption = make(
+        "summary",
+        "",
+        `${captions[nth]} (${isSignal ? "signal" : "no signal"})`,
+      );
+      return Object.assign(make("details", "", caption, serviceTable(columns, rows)), {
+        open: true,
+      });
     });
-    const cut = "To keep the page small, this junction has only its total. " +
+    const cut =
+      "To keep the page small, this junction has only its total. " +
       "junctura summary --by movement gives the rest.";
     const hint = whole ? "" : make("p", "hint", cut);
     const heading = make("h3", "printed", this.network.junctions[index].name);

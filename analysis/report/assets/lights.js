@@ -56,7 +56,11 @@ function movementsFrom({ movements, roadway }, lane) {
  * @param {number} pixel metres in one
  */
 function drawLights(context, crossing, lights, pixel) {
-  const { movements, mouths, roadway: { laneWidth } } = crossing;
+  const {
+    movements,
+    mouths,
+    roadway: { laneWidth },
+  } = crossing;
   const lit = [...lights.green, ...lights.yellow];
   for (const index of lit) {
     const isPermitted = movements[index].opposed.some((other) => lit.includes(other));
@@ -108,7 +112,10 @@ function drawSign(context, at, isStop, radius) {
  * @param {number} pixel metres in one
  */
 function drawSigns(context, crossing, [stop, giveWay], pixel) {
-  const { mouths, roadway: { laneWidth, keepsRight } } = crossing;
+  const {
+    mouths,
+    roadway: { laneWidth, keepsRight },
+  } = crossing;
   /** @type {(own: number[]) => boolean} */
   const stops = (own) => own.some((index) => stop.includes(index));
   /** @type {(own: number[]) => boolean} */

@@ -56,7 +56,8 @@ function start() {
   const roads = packed.roads.map((road) => ("links" in road ? unpack(road) : road));
   const [site, { service }] = [roads[0], packed];
   const tables = service?.junctions.length && "links" in site && new JunctionTables(site, service);
-  const player = document.querySelector("#player") && new Player({ ...packed, roads }, tables || null);
+  const player =
+    document.querySelector("#player") && new Player({ ...packed, roads }, tables || null);
   offerSaving();
   if (tables) {
     const link = find(document, "#junction-replay", HTMLElement);

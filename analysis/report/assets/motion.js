@@ -43,7 +43,12 @@ import { along, step } from "./network.js";
  */
 
 /** @type {Point[]} The way that each branch's traffic comes in. */
-export const INBOUND = [[0, -1], [-1, 0], [0, 1], [1, 0]];
+export const INBOUND = [
+  [0, -1],
+  [-1, 0],
+  [0, 1],
+  [1, 0],
+];
 
 /** The model ends at the exit. A vehicle coasts on this long as it fades, for the eye to follow. */
 const FADE_TIME = 1.2;
@@ -160,8 +165,10 @@ export function busiestTime({ start, end, takes }, road) {
   });
   /** @type {(take: Take, time: number) => number} */
   const count = (take, time) => {
-    if (!("links" in road)) return vehiclesAt(road, take, time).filter((it) => it.position > -NEAR).length;
-    return take.tracks.filter(({ segments, until }) => segments[0][0] <= time && time < until).length;
+    if (!("links" in road))
+      return vehiclesAt(road, take, time).filter((it) => it.position > -NEAR).length;
+    return take.tracks.filter(({ segments, until }) => segments[0][0] <= time && time < until)
+      .length;
   };
   const counts = times.map((time) => takes.reduce((sum, take) => sum + count(take, time), 0));
   return times[counts.indexOf(Math.max(...counts))];

@@ -83,7 +83,10 @@ export function unpack({ links, junctions, forms, ...roadway }) {
     return { name, at, movements: forms[form], inbound, box };
   });
   /** @type {(part: {box: Box}) => Point[]} */
-  const corners = ({ box }) => [[box[0], box[1]], [box[2], box[3]]];
+  const corners = ({ box }) => [
+    [box[0], box[1]],
+    [box[2], box[3]],
+  ];
   const box = boxAround([...allLinks, ...allJunctions].flatMap(corners));
   return { ...roadway, links: allLinks, junctions: allJunctions, box };
 }

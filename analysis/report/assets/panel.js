@@ -5,11 +5,13 @@
 /** @import { Point, ReplayData, Road, Scene, Take, Vehicle } from "./motion.js" */
 /** @import { Box, Network } from "./network.js" */
 import { find } from "./dom.js";
+import { POINTER_REACH, counts, describe, describePlace } from "./labels.js";
+import { drawLabels, linkDelays } from "./labels.js";
 import { drawControl } from "./lights.js";
 import { lightsAt, vehiclesAt } from "./motion.js";
-import { apart, junctionNear, overlap } from "./network.js";
-import { crossingOf, drawRoad, legsOf, pointBeside } from "./road.js";
-import { drawControls, drawStreets, farShift, isFar, linkNear } from "./streets.js";
+import { apart, overlap } from "./network.js";
+import { crossingOf, drawRoad } from "./road.js";
+import { drawControls, drawStreets, farShift, isFar } from "./streets.js";
 import { drawBubbles, drawDots, drawVehicle, vehicleColour } from "./traffic.js";
 
 /**
@@ -24,12 +26,6 @@ import { drawBubbles, drawDots, drawVehicle, vehicleColour } from "./traffic.js"
 
 /** What lies this far out of view, in metres, may still reach into it. */
 const OVERHANG = 40;
-/** How near the pointer must come to a thing, in pixels. */
-export const POINTER_REACH = 8;
-const LABEL = "#616e7c";
-
-/** @type {(value: number, decimals: number) => string} */
-const fixed = (value, decimals) => (Number(value.toFixed(decimals)) || 0).toFixed(decimals).replace("-", "−");
 
 export class Panel {
   /** @type {Point | null} In pixels from the panel's corner. */
@@ -123,7 +119,11 @@ export class Panel {
       const colourOf = (vehicle) => vehicleColour(this.data, shot.colouring, vehicle);
       drawDots(context, seen, colourOf, farShift(network, pixel), 2.6 * pixel);
       drawControls(context, view);
-      this.#drawVehicles(shot, frame, seen.filter((vehicle) => isMarked(shot, take, vehicle)));
+      this.#drawVehicles(
+        shot,
+        frame,
+        seen.filter((vehicle) => isMarked(shot, take, vehicle)),
+      );
     } else {
       drawControls(context, view);
       this.#drawVehicles(shot, frame, seen);
@@ -160,15 +160,6 @@ export class Panel {
 const isMarked = ({ marked }, { run }, { track }) =>
   marked?.run === run && marked.vehicles.includes(track.vehicle);
 
-/**
- * They are of the sweep point shown in detail, and so of the first scene alone.
- * @type {(data: ReplayData, shot: Shot, take: Take) => (number | null)[] | undefined}
- */
-function linkDelays(data, { scene }, { policy }) {
-  const isKnown = scene === data.scenes[0] && Object.hasOwn(data.linkDelays, policy);
-  return isKnown ? data.linkDelays[policy] : undefined;
-}
-
 /** @type {(vehicles: Vehicle[], point: Point, pixel: number) => Vehicle | undefined} */
 function vehicleAt(vehicles, point, pixel) {
   /** @type {(vehicle: Vehicle) => number} */
@@ -191,109 +182,4 @@ function veilOutside({ context, box: [west, south, east, north] }, middle, radiu
   context.arc(...middle, radius, 0, 2 * Math.PI);
   context.fillStyle = "rgb(246 247 249 / 65%)";
   context.fill("evenodd");
-}
-
-/** @type {(shot: Shot, frame: Frame) => void} */
-function drawLabels({ road, camera }, frame) {
-  const { context, pixel, height } = frame;
-  context.font = "12px system-ui, sans-serif";
-  context.fillStyle = LABEL;
-  context.textBaseline = "middle";
-  if ("links" in road) nameJunctions(road, camera, frame);
-  else nameLegs(road, camera, frame);
-  const most = 0.45 * camera.radius;
-  const power = 10 ** Math.floor(Math.log10(most));
-  const metres = [5 * power, 2 * power].find((length) => length < most) ?? power;
-  context.fillRect(14, height - 14, metres / pixel, 1.5);
-  context.textAlign = "left";
-  context.fillText(metres < 1000 ? `${metres} m` : `${metres / 1000} km`, 14, height - 24);
-}
-
-/**
- * Each leg's name, and how many of its vehicles are out of view.
- * @type {(road: Road, camera: Camera, frame: Frame) => void}
- */
-function nameLegs(road, { radius }, { context, vehicles, pixel, width: size }) {
-  /** @type {(vehicle: Vehicle) => number} */
-  const branchOf = ({ track }) => road.lanes[road.movements[track.movement].lane].branch;
-  for (const { branch, inbound, outbound } of legsOf(road)) {
-    const onLeg = vehicles.filter((vehicle) => branchOf(vehicle) === branch);
-    const unseen = onLeg.filter(({ position }) => road.size / 2 - position > radius).length;
-    // On the side of the road that keeps clear of the policy's name and counts.
-    const [inner, outer] = [inbound, -outbound].map((at) => pointBeside(road, branch, 0, at));
-    const [right, lower] = [Math.max(inner[0], outer[0]), Math.min(inner[1], outer[1])];
-    const [aside, below] = [size / 2 + right / pixel + 12, size / 2 - lower / pixel + 18];
-    const [x, y] = [[aside, 14], [size - 8, below], [aside, size - 14], [8, below]][branch];
-    context.textAlign = branch === 1 ? "right" : "left";
-    const name = ["north", "east", "south", "west"][branch];
-    context.fillText(unseen ? `${name}, ${unseen} more` : name, x, y);
-  }
-}
-
-/**
- * The signals in view, if they are few.
- * @type {(network: Network, camera: Camera, frame: Frame) => void}
- */
-function nameJunctions({ junctions }, { middle }, { context, take, box, pixel, width, height }) {
-  const [MOST_NAMES, LONGEST_NAME] = [16, 14];
-  const signals = junctions.filter((it, index) => take.lights[index].length && overlap(it.box, box));
-  if (signals.length > MOST_NAMES) return;
-  for (const { name, box: [, , east, north] } of signals) {
-    const [x, y] = [(east - middle[0]) / pixel + width / 2, (middle[1] - north) / pixel + height / 2];
-    const words = name.length > LONGEST_NAME ? `${name.slice(0, LONGEST_NAME - 1)}…` : name;
-    context.fillText(words, x + 7, y - 12);
-  }
-}
-
-/**
- * @type {(data: ReplayData, shot: Shot, network: Network, frame: Frame, point: Point)
- *   => string | undefined}
- */
-function describePlace(data, shot, network, { take, pixel }, point) {
-  const reach = POINTER_REACH * pixel;
-  const junction = junctionNear(network, [...network.junctions.keys()], point, reach);
-  if (junction !== undefined) return `Junction ${network.junctions[junction].name}`;
-  const link = linkNear(network, point, Math.max(reach, network.laneWidth / 2));
-  if (link === undefined) return undefined;
-  const delay = linkDelays(data, shot, take)?.[link] ?? null;
-  const name = `Link ${network.links[link].name}`;
-  return delay === null ? name : `${name}\nmean delay ${fixed(delay, 1)} s`;
-}
-
-/**
- * @param {Shot} shot
- * @param {Take} take
- * @param {Vehicle[]} vehicles
- */
-function counts({ scene, time }, take, vehicles) {
-  const present = vehicles.filter(({ opacity }) => opacity === 1);
-  const exited = take.tracks.filter(({ exit }) => exit !== null && exit >= scene.start && exit <= time);
-  const delay = exited.reduce((sum, track) => sum + (track.delay ?? 0), 0) / exited.length;
-  return [
-    `${present.length} ${scene.area ? "shown" : "on the road"}`,
-    `${present.filter(({ speed }) => speed < 0.1).length} stopped`,
-    `${exited.length} exited`,
-    exited.length > 0 && `${fixed(delay, 1)} s mean delay`,
-    time > take.endTime && `ended at ${fixed(take.endTime, 1)} s`,
-  ].filter(Boolean).join("\n");
-}
-
-/**
- * @param {ReplayData} data
- * @param {Road | Network} road
- * @param {Take} take
- * @param {Vehicle} vehicle
- */
-function describe(data, road, take, { track, way, position, speed, acceleration, mode, group }) {
-  const slot = group === null ? null : take.groups[group]?.window;
-  return [
-    `Vehicle ${track.vehicle}${track.name ? ` (${track.name})` : ""}`,
-    `${road.classes[track.class].name}, ${way}`,
-    `position ${fixed(position, 2)} m`,
-    `speed ${fixed(speed, 2)} m/s`,
-    `acceleration ${fixed(acceleration, 2)} m/s²`,
-    `mode ${data.modeColours[mode][0]}`,
-    group !== null && `bubble ${group}${slot ? `, due ${fixed(slot[0], 1)} to ${fixed(slot[1], 1)} s` : ""}`,
-    track.delay !== null && `at exit: delay ${fixed(track.delay, 1)} s, cost ${fixed(track.cost ?? 0, 1)}`,
-  ].filter(Boolean).join("\n");
 }

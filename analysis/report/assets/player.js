@@ -6,8 +6,9 @@
 /** @import { Shot } from "./panel.js" */
 import { Camera } from "./camera.js";
 import { find, make } from "./dom.js";
+import { POINTER_REACH } from "./labels.js";
 import { busiestTime, vehiclesAt } from "./motion.js";
-import { POINTER_REACH, Panel } from "./panel.js";
+import { Panel } from "./panel.js";
 import { SPEED_COLOURS } from "./traffic.js";
 
 /** How much of each branch is in view at first, in metres. */
@@ -40,13 +41,21 @@ export class Player {
   constructor(data, tables) {
     this.data = data;
     this.tables = tables;
-    this.#sceneChoice.append(...data.scenes.map(({ label, start, end, takes }) => {
-      const parts = [takes.length === 1 && takes[0].policy, label, `${start.toFixed(0)} to ${end.toFixed(0)} s`];
-      return new Option(parts.filter(Boolean).join(", "));
-    }));
+    this.#sceneChoice.append(
+      ...data.scenes.map(({ label, start, end, takes }) => {
+        const parts = [
+          takes.length === 1 && takes[0].policy,
+          label,
+          `${start.toFixed(0)} to ${end.toFixed(0)} s`,
+        ];
+        return new Option(parts.filter(Boolean).join(", "));
+      }),
+    );
     find(document, "#scene-choice", HTMLElement).hidden = data.scenes.length === 1;
     this.#sceneChoice.addEventListener("change", () => this.open(this.#sceneChoice.selectedIndex));
-    this.#button.addEventListener("click", () => (this.#frame === null ? this.#play() : this.#pause()));
+    this.#button.addEventListener("click", () =>
+      this.#frame === null ? this.#play() : this.#pause(),
+    );
     for (const control of [this.#scrubber, this.#colour, this.#delay]) {
       control.addEventListener("input", () => this.#draw());
     }
@@ -78,7 +87,10 @@ export class Player {
     this.#sceneChoice.selectedIndex = index;
     this.#marked = marked;
     const [{ start, end, takes }, road] = [this.#scene, this.#road];
-    const first = Math.max(0, takes.findIndex(({ run }) => run === marked?.run));
+    const first = Math.max(
+      0,
+      takes.findIndex(({ run }) => run === marked?.run),
+    );
     const shown = takes.length === 1 ? [0] : [first, first === 0 ? takes.length - 1 : 0];
     this.#panels = shown.map((take) => new Panel(this.data, this.#scene, take, () => this.#draw()));
     const panels = find(document, "#panels", HTMLElement);
@@ -138,7 +150,8 @@ export class Player {
       });
     }
     const { takes, area } = this.#scene;
-    const marked = takes.filter(({ run }) => run === this.#marked?.run)
+    const marked = takes
+      .filter(({ run }) => run === this.#marked?.run)
       .flatMap((take) => vehiclesAt(network, take, time))
       .find(({ track }) => this.#marked?.vehicles.includes(track.vehicle));
     if (marked) this.#camera.look(marked.front, VISITING);
@@ -211,6 +224,8 @@ export class Player {
     const bands = this.data.delayColours.flatMap(([over, colour], nth, all) => {
       return [swatch(colour), all[nth + 1] ? `${over}–${all[nth + 1][0]}` : `over ${over} s`];
     });
-    find(document, "#delay-key", HTMLElement).replaceChildren(...(this.#delay.checked ? bands : []));
+    find(document, "#delay-key", HTMLElement).replaceChildren(
+      ...(this.#delay.checked ? bands : []),
+    );
   }
 }

@@ -20,7 +20,10 @@ export const TAPER = 10;
  */
 export function pointBeside(road, branch, out, across) {
   const [x, y] = INBOUND[branch];
-  const [along, aside] = [-road.size / 2 - out, across * road.laneWidth * (road.keepsRight ? 1 : -1)];
+  const [along, aside] = [
+    -road.size / 2 - out,
+    across * road.laneWidth * (road.keepsRight ? 1 : -1),
+  ];
   return [along * x + aside * y, along * y - aside * x];
 }
 
@@ -30,7 +33,9 @@ export function legsOf(road) {
   return road.exitLanes.flatMap((outbound, branch) => {
     const lanes = road.lanes.filter((lane) => lane.branch === branch);
     const length = lanes[0]?.length ?? longest;
-    return lanes.length + outbound > 0 ? { branch, inbound: lanes.length, outbound, length, zones: lanes[0]?.zones } : [];
+    return lanes.length + outbound > 0
+      ? { branch, inbound: lanes.length, outbound, length, zones: lanes[0]?.zones }
+      : [];
   });
 }
 
@@ -43,8 +48,16 @@ function drawSurface(context, road) {
   const legs = legsOf(road).map(({ branch, inbound, outbound, length }) => {
     const kerbs = [inbound + 0.12, -outbound - 0.12];
     const [first, second] = road.keepsRight ? kerbs : kerbs.reverse();
-    const corners = [[0, first], [length, first], [length, second], [0, second]];
-    return { branch, corners: corners.map(([out, across]) => pointBeside(road, branch, out, across)) };
+    const corners = [
+      [0, first],
+      [length, first],
+      [length, second],
+      [0, second],
+    ];
+    return {
+      branch,
+      corners: corners.map(([out, across]) => pointBeside(road, branch, out, across)),
+    };
   });
   context.beginPath();
   legs.forEach(({ branch, corners }, index) => {
@@ -69,10 +82,54 @@ function drawSurface(context, road) {
 function drawArrows(context, road) {
   /** Each turn's shaft and head, in metres from the stop line and lanes to the driver's right. */
   const shapes = [
-    [[[11, 0], [8.2, 0], [8.2, -0.26], [9.5, -0.26]], [[9.4, -0.39], [10.5, -0.26], [9.4, -0.13]]],
-    [[[11, 0], [7, 0], [6.3, -0.2]], [[6.9, -0.24], [5.9, -0.38], [5.7, -0.13]]],
-    [[[11, 0], [5.5, 0]], [[5.6, -0.14], [4.2, 0], [5.6, 0.14]]],
-    [[[11, 0], [7, 0], [6.3, 0.2]], [[6.9, 0.24], [5.9, 0.38], [5.7, 0.13]]],
+    [
+      [
+        [11, 0],
+        [8.2, 0],
+        [8.2, -0.26],
+        [9.5, -0.26],
+      ],
+      [
+        [9.4, -0.39],
+        [10.5, -0.26],
+        [9.4, -0.13],
+      ],
+    ],
+    [
+      [
+        [11, 0],
+        [7, 0],
+        [6.3, -0.2],
+      ],
+      [
+        [6.9, -0.24],
+        [5.9, -0.38],
+        [5.7, -0.13],
+      ],
+    ],
+    [
+      [
+        [11, 0],
+        [5.5, 0],
+      ],
+      [
+        [5.6, -0.14],
+        [4.2, 0],
+        [5.6, 0.14],
+      ],
+    ],
+    [
+      [
+        [11, 0],
+        [7, 0],
+        [6.3, 0.2],
+      ],
+      [
+        [6.9, 0.24],
+        [5.9, 0.38],
+        [5.7, 0.13],
+      ],
+    ],
   ];
   context.fillStyle = PAINT;
   for (const { lane, turn } of road.movements) {
@@ -106,9 +163,18 @@ function usesWholeBays(road, { tracks }) {
 function drawIslands(context, road, thin) {
   for (const { branch, rank, length, bay } of road.lanes) {
     if (bay === null || bay + 2 * TAPER >= length) continue;
-    const isInner = road.lanes.some((it) => it.branch === branch && it.rank > rank && it.bay === null);
+    const siblings = road.lanes.filter((it) => it.branch === branch);
+    const isInner = siblings.some((it) => it.rank > rank && it.bay === null);
     const [far, near] = isInner ? [rank, rank + 1] : [rank + 1, rank];
-    const corners = [[length, near], [bay + 2 * TAPER, near], [bay + TAPER / 2, far], [length, far]];
+    // Of two bays side by side, the one that is crossed to reach the other widens first.
+    const beyond = siblings.filter((it) => (isInner ? it.rank < rank : it.rank > rank)).length;
+    const open = bay + TAPER / 2 + beyond * 1.5 * TAPER;
+    const corners = [
+      [length, near],
+      [open + 1.5 * TAPER, near],
+      [open, far],
+      [length, far],
+    ];
     const outline = corners.map(([out, across]) => pointBeside(road, branch, out, across));
     strokeThrough(context, outline, CENTRE_LINE, 2 * thin);
     context.fillStyle = ISLAND;
@@ -132,7 +198,12 @@ export function drawRoad(context, road, take, pixel) {
     const at = (out, across) => pointBeside(road, branch, out, across);
     for (let across = 1 - outbound; across < inbound; across++) {
       context.setLineDash(across === 0 ? [] : [3, 4]);
-      strokeThrough(context, [at(0, across), at(length, across)], across === 0 ? CENTRE_LINE : PAINT, thin);
+      strokeThrough(
+        context,
+        [at(0, across), at(length, across)],
+        across === 0 ? CENTRE_LINE : PAINT,
+        thin,
+      );
     }
     context.setLineDash([]);
     if (!zones) continue;

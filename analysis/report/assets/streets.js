@@ -78,10 +78,17 @@ function drawLanes(context, { laneWidth, keepsRight }, links, junctions, pixel) 
     if (inner.bay !== null) return alongside(pavedPart(link, rank - 1).slice(1), -inward);
     return alongside(pavedPart(link, rank).slice(outer.bay === null ? 0 : 1), inward);
   };
-  const dividers = links.flatMap((link) => link.lanes.slice(1).map((_, nth) => divider(link, nth + 1)));
+  const dividers = links.flatMap((link) =>
+    link.lanes.slice(1).map((_, nth) => divider(link, nth + 1)),
+  );
   const edges = links.filter(({ lanes: [first] }) => first.bay === null);
   const thin = Math.max(0.15, 0.8 * pixel);
-  strokeAll(context, edges.map((link) => alongside(link.lanes[0].shape, inward)), PAINT, thin);
+  strokeAll(
+    context,
+    edges.map((link) => alongside(link.lanes[0].shape, inward)),
+    PAINT,
+    thin,
+  );
   context.setLineDash([3, 4]);
   strokeAll(context, dividers, PAINT, thin);
   context.setLineDash([]);
@@ -111,7 +118,10 @@ function farLights(network, { movements, inbound }, lights, pixel) {
     if (turn === 2 || !shown.has(inbound[lane][0])) shown.set(inbound[lane][0], index);
   });
   return [...shown].map(([link, movement]) => {
-    const { lanes: [{ shape }], length } = network.links[link];
+    const {
+      lanes: [{ shape }],
+      length,
+    } = network.links[link];
     const [from, to] = shape.slice(-2);
     const size = Math.min(FAR_WIDTH * pixel, length / 8 + pixel / 2);
     const ends = [-2, -1].map((back) => step(to, headingOf(from, to), back * size));
@@ -127,7 +137,12 @@ const delayColour = ({ delayColours }, delay) =>
 function strokeByColour(context, lines, width) {
   for (const colour of new Set(lines.map(([own]) => own))) {
     const alike = lines.filter(([own]) => own === colour);
-    strokeAll(context, alike.map(([, line]) => line), colour, width);
+    strokeAll(
+      context,
+      alike.map(([, line]) => line),
+      colour,
+      width,
+    );
   }
 }
 
@@ -149,13 +164,22 @@ export function drawStreets(context, { data, network, box, pixel, delays }) {
     const large = crossings.filter(({ box: own }) => own[2] - own[0] > 2 * pixel);
     strokeAll(context, [...lines, ...large.flatMap(pavedPaths)], FAR_ROAD, 0.7 * FAR_WIDTH * pixel);
   } else {
-    drawLanes(context, network, seen.map((link) => links[link]), crossings, pixel);
+    drawLanes(
+      context,
+      network,
+      seen.map((link) => links[link]),
+      crossings,
+      pixel,
+    );
   }
   if (!delays) return;
   /** @type {(link: Link) => Point[]} */
   const band = ({ lanes }) => {
     if (far) return alongside(lanes[0].shape, shift);
-    return alongside(lanes[lanes.length - 1].shape, shift + (keepsRight ? 0.55 : -0.55) * laneWidth);
+    return alongside(
+      lanes[lanes.length - 1].shape,
+      shift + (keepsRight ? 0.55 : -0.55) * laneWidth,
+    );
   };
   /** @type {(link: number) => [string, Point[]][]} */
   const coloured = (link) => {

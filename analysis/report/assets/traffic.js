@@ -6,7 +6,12 @@ import { pointOn } from "./motion.js";
 import { headingOf, step } from "./network.js";
 
 /** From standing to the speed limit. It darkens steadily, so it reads without colour vision. */
-export const SPEED_COLOURS = [[240, 150, 20], [204, 71, 96], [110, 50, 150], [16, 62, 125]];
+export const SPEED_COLOURS = [
+  [240, 150, 20],
+  [204, 71, 96],
+  [110, 50, 150],
+  [16, 62, 125],
+];
 const NO_GROUP = "#7b8794";
 
 /** @param {number} share of the speed limit */
@@ -17,7 +22,8 @@ function speedColour(share) {
 }
 
 /** @type {(data: ReplayData, group: number | null) => string} */
-const groupColour = (data, group) => (group === null ? NO_GROUP : data.groupColours[group % data.groupColours.length]);
+const groupColour = (data, group) =>
+  group === null ? NO_GROUP : data.groupColours[group % data.groupColours.length];
 
 /**
  * @param {ReplayData} data
@@ -45,15 +51,27 @@ export function drawBubbles(context, data, road, vehicles, pixel) {
     if (vehicle.group === null || vehicle.opacity < 1) continue;
     const rear = vehicle.position - road.classes[vehicle.track.class].length;
     const { lead, back } = bubbles.get(vehicle.group) ?? { lead: vehicle, back: rear };
-    bubbles.set(vehicle.group, { lead: vehicle.position > lead.position ? vehicle : lead, back: Math.min(back, rear) });
+    bubbles.set(vehicle.group, {
+      lead: vehicle.position > lead.position ? vehicle : lead,
+      back: Math.min(back, rear),
+    });
   }
   context.lineCap = context.lineJoin = "round";
   context.globalAlpha = 0.33;
   for (const [group, { lead, back }] of bubbles) {
     const steps = Math.ceil(Math.max(0, lead.position));
-    const positions = [back, ...Array.from({ length: steps }, (_, step) => Math.max(back, step)), lead.position];
+    const positions = [
+      back,
+      ...Array.from({ length: steps }, (_, metre) => Math.max(back, metre)),
+      lead.position,
+    ];
     const points = positions.map((position) => pointOn(road, lead.track.movement, position));
-    strokeThrough(context, points, groupColour(data, group), Math.max(1.35 * road.laneWidth, 8 * pixel));
+    strokeThrough(
+      context,
+      points,
+      groupColour(data, group),
+      Math.max(1.35 * road.laneWidth, 8 * pixel),
+    );
   }
   context.globalAlpha = 1;
 }

@@ -28,7 +28,7 @@ pub(crate) fn finding(summary: &Summary, selection: &Selection) -> Option<String
     };
     words += &format!(" delay is {delay:.1} s a vehicle under {}", name(row));
     if rows.len() > 1 {
-        words += &format!(", the lowest of {} alternatives", rows.len());
+        words += &format!(", the best of {} alternatives", rows.len());
     }
     if let Some((other, its_delay)) = baseline {
         words += &format!(", against {its_delay:.1} s under {}", name(other));
@@ -52,7 +52,9 @@ fn contrast(row: &SummaryRow, delay: f64, baseline: f64) -> String {
     };
     match difference.margin {
         None => change + ", in one replication",
-        Some(margin) if margin >= difference.mean.abs() => ": too near to tell apart".into(),
+        Some(margin) if margin >= difference.mean.abs() => {
+            ": the difference is within its 95% interval".into()
+        }
         Some(_) => change,
     }
 }

@@ -19,8 +19,8 @@ const MOST_ROWS: usize = 400;
 
 const STYLE: &str = include_str!("../assets/report.css");
 const PLAYER: &str = include_str!("../assets/player.html");
-/// In the order they import each other.
-const MODULES: [&str; 13] = [
+/// In the order they import each other. Each of their imports must be one line.
+const MODULES: [&str; 14] = [
     include_str!("../assets/dom.js"),
     include_str!("../assets/network.js"),
     include_str!("../assets/motion.js"),
@@ -29,6 +29,7 @@ const MODULES: [&str; 13] = [
     include_str!("../assets/streets.js"),
     include_str!("../assets/traffic.js"),
     include_str!("../assets/camera.js"),
+    include_str!("../assets/labels.js"),
     include_str!("../assets/panel.js"),
     include_str!("../assets/player.js"),
     include_str!("../assets/junctions.js"),

@@ -69,7 +69,7 @@ impl Route {
         }
     }
 
-    /// Of the chains that follow the main stream of `tracks`, the one with the most distance driven.
+    /// Of the chains that follow the main stream of `tracks`, the one that is driven furthest.
     pub fn busiest(network: &Network, tracks: &[Track]) -> Option<Self> {
         let streams = Streams::count(network, tracks);
         let mut seeds: Vec<usize> = (0..network.links.len()).collect();

@@ -102,7 +102,7 @@ impl Scenes {
         if let Some((_, radius)) = main.area {
             self.warnings.push(format!(
                 "To keep the page small, the replay has only the traffic within {radius:.0} m of \
-                 the middle of the diagrams' route. --route moves it, and fewer --policies widen it."
+                 the middle of the diagrams' route. --route moves it; fewer --policies widen it."
             ));
         }
     }

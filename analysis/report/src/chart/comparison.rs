@@ -80,6 +80,7 @@ fn bars(summary: &Summary, selection: &Selection, quantity: &Quantity) -> Figure
     }
     plot.attach(&numbers);
     let (title, mut caption) = (quantity.title.clone(), intervals_note(summary, "whiskers"));
+    caption += quantity.note();
     for &policy in selection.policies.iter().filter(|&&policy| is_overloaded(policy)) {
         caption += &format!(" Under {} a run was overloaded.", summary.manifest.policies[policy]);
     }
@@ -162,7 +163,8 @@ fn lines(summary: &Summary, selection: &Selection, quantity: &Quantity, index: u
     }
     plot.attach(&numbers);
 
-    let mut caption = intervals_note(summary, "bands") + &sweep.held(selection.point, &[index]);
+    let mut caption =
+        intervals_note(summary, "bands") + quantity.note() + &sweep.held(selection.point, &[index]);
     if marked && series.iter().flatten().any(|sample| sample.overloaded) {
         caption += " A hollow marker had an overloaded run.";
     }

@@ -14,6 +14,14 @@ impl Quantity {
     pub fn axis(&self) -> String {
         format!("{} ({})", self.title, self.unit)
     }
+
+    /// A sentence for a caption, if the title leaves something unsaid.
+    pub fn note(&self) -> &'static str {
+        match self.measure {
+            Measure::CommonThroughput => " Counted until the first policy's run ended.",
+            _ => "",
+        }
+    }
 }
 
 pub(super) fn quantities(summary: &Summary) -> [Quantity; 4] {

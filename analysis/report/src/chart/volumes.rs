@@ -16,9 +16,13 @@ const LEG: f64 = 78.0;
 const ASPHALT: &str = "#dfe3e8";
 /// The way out along each branch.
 const OUTWARD: [Point; 4] = [[0.0, 1.0], [1.0, 0.0], [0.0, -1.0], [-1.0, 0.0]];
-/// Where each branch's volumes are written: in the corner beside it, clockwise.
-const CORNERS: [(f64, f64, &str); 4] =
-    [(72.0, -136.0, "start"), (80.0, 84.0, "start"), (-72.0, 84.0, "end"), (-80.0, -136.0, "end")];
+/// Where each branch's volumes are written: beside the end of its leg.
+const LABELS: [(f64, f64, &str); 4] = [
+    (72.0, -136.0, "start"),
+    (150.0, -18.0, "start"),
+    (-72.0, 86.0, "end"),
+    (-150.0, -18.0, "end"),
+];
 
 /// At the baseline's volumes, or else those of the first policy that has any.
 pub(crate) fn volumes(site: &Site, baseline: usize) -> Option<Figure> {
@@ -102,7 +106,7 @@ fn flows(layout: &Layout, rows: &[ServiceRow]) -> String {
 }
 
 fn label(branch: Branch, rows: &[ServiceRow]) -> String {
-    let (x, y, anchor) = CORNERS[branch.index()];
+    let (x, y, anchor) = LABELS[branch.index()];
     let own: Vec<_> = rows.iter().filter(|row| row.branch == Some(branch)).collect();
     let line = |(row, nth): (&&ServiceRow, i32)| {
         let words = format!("{} {:.0}", row.turn.map_or("", |turn| turn.name()), row.volume);

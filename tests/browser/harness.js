@@ -1,0 +1,160 @@
+// Makes real reports, and opens them in headless Chromium.
+
+/** @import { Locator, Page } from "playwright-core" */
+import assert from "node:assert/strict";
+import { spawnSync } from "node:child_process";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { after } from "node:test";
+import { pathToFileURL } from "node:url";
+import { chromium } from "playwright-core";
+
+export const scratch = mkdtempSync(join(tmpdir(), "junctura-"));
+const browser = await chromium.launch({
+  executablePath: process.env.CHROMIUM,
+  args: ["--disable-gpu", "--disable-quic"],
+});
+after(async () => {
+  await browser.close();
+  rmSync(scratch, { recursive: true });
+});
+
+export const TWO_POLICIES = `
+[[policy]]
+kind = "hd"
+[[policy]]
+kind = "signal"
+`;
+
+/**
+ * @param {string[]} words
+ * @param {number} status
+ */
+export function junctura(words, status = 0) {
+  const done = spawnSync(process.env.JUNCTURA ?? "junctura", words, {
+    cwd: scratch,
+    encoding: "utf8",
+    maxBuffer: 1 << 28,
+  });
+  assert.equal(done.status, status, done.stderr);
+  return done.stdout;
+}
+
+/**
+ * Runs a scenario into the folder `name`, and hands its report to `check`. The page may log no
+ * error, raise no dialog and fetch nothing.
+ * @param {string} name
+ * @param {{scenario: string, run?: string[], status?: number, report?: string[],
+ *   width?: number}} setup
+ * @param {(page: Page) => Promise<void>} check
+ */
+export async function withReport(
+  name,
+  { scenario, run = [], status = 0, report = [], width = 1200 },
+  check,
+) {
+  writeFileSync(join(scratch, `${name}.toml`), scenario);
+  junctura(["run", `${name}.toml`, "--out", name, ...run], status);
+  junctura(["report", name, ...report]);
+  const address = pathToFileURL(join(scratch, name, "report.html")).href;
+  const page = await browser.newPage({
+    viewport: { width, height: 900 },
+    offline: true,
+    hasTouch: true,
+  });
+  /** @type {string[]} */
+  const faults = [];
+  page.on(
+    "console",
+    (message) => ["error", "warning"].includes(message.type()) && faults.push(message.text()),
+  );
+  page.on("pageerror", (error) => faults.push(error.message));
+  page.on("dialog", (dialog) => faults.push(`dialog ${dialog.message()}`) && dialog.dismiss());
+  page.on(
+    "request",
+    (request) => request.url() !== address && faults.push(`request ${request.url()}`),
+  );
+  await page.goto(address);
+  await check(page);
+  await page.close();
+  assert.deepEqual(faults, []);
+}
+
+/** @type {(page: Page, selector: string, value: number) => Promise<unknown>} */
+export const slide = (page, selector, value) =>
+  page.locator(selector).evaluate((slider, to) => {
+    Object.assign(slider, { value: to }).dispatchEvent(new Event("input"));
+    return new Promise(requestAnimationFrame);
+  }, value);
+
+/** @type {(page: Page) => Promise<number>} */
+export const clock = async (page) => Number(await page.inputValue("#time"));
+
+/**
+ * Points at a place on the ground in one panel, and gives the words and the colour there.
+ * @param {Page} page
+ * @param {number} side
+ * @param {number[]} place metres east and north of the middle of the view
+ */
+export async function pointAt(page, side, [east, north]) {
+  const panel = page.locator(".panel").nth(side);
+  const canvas = panel.locator("canvas");
+  await canvas.scrollIntoViewIfNeeded();
+  const radius = Math.exp(-Number(await page.inputValue("#zoom")));
+  const box = await canvas.boundingBox();
+  assert.ok(box);
+  const shares = [0.5 + east / radius / 2, 0.5 - (north / radius / 2) * (box.width / box.height)];
+  await page.mouse.move(box.x + shares[0] * box.width, box.y + shares[1] * box.height);
+  const colour = await canvas.evaluate((/** @type {HTMLCanvasElement} */ element, [x, y]) => {
+    const copy = new OffscreenCanvas(1, 1).getContext("2d");
+    copy?.drawImage(element, -Math.floor(x * element.width), -Math.floor(y * element.height));
+    return [...(copy?.getImageData(0, 0, 1, 1).data ?? [])].slice(0, 3);
+  }, shares);
+  return {
+    words: (await panel.locator(".tip").isVisible()) ? await panel.locator(".tip").innerText() : "",
+    colour,
+  };
+}
+
+/** @type {(folder: string, table: string, run: number) => Record<string, string>[]} */
+export function rows(folder, table, run) {
+  return csvRows(junctura(["export", folder, "--table", table, "--run", `${run}`]));
+}
+
+/**
+ * Each vehicle's place at each second of a run, by its floating-car data.
+ * @type {(folder: string, run: number, to: number)
+ *   => {time: number, vehicle: string, place: number[], lane: string}[]}
+ */
+export function floatingCars(folder, run, to) {
+  const xml = junctura(["export", folder, "--format", "fcd", "--run", `${run}`, "--to", `${to}`]);
+  return xml
+    .split("<timestep")
+    .slice(1)
+    .flatMap((step, time) => {
+      const found = [...step.matchAll(/id="(\d+)" x="(\S+)" y="(\S+)".* lane="(\S+)"/g)];
+      return found.map(([, vehicle, x, y, lane]) => ({ time, vehicle, place: [+x, +y], lane }));
+    });
+}
+
+/** @type {(text: string) => Record<string, string>[]} */
+export function csvRows(text) {
+  const [names, ...lines] = text
+    .trim()
+    .split("\n")
+    .map((line) => line.split(","));
+  return lines.map((cells) => Object.fromEntries(names.map((name, nth) => [name, cells[nth]])));
+}
+
+/** @type {(table: Locator) => Promise<string[][]>} */
+export const cellsOf = (table) =>
+  table.locator("tbody tr").evaluateAll((all) => {
+    return all.map((row) => [...row.children].map((cell) => cell.textContent ?? ""));
+  });
+
+export const [GREEN, YELLOW, RED] = [
+  [0, 168, 120],
+  [245, 196, 0],
+  [215, 48, 31],
+];
