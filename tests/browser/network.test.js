@@ -78,7 +78,8 @@ test("vehicles are where floating-car data puts them, under the lights that were
 });
 
 test("the view moves by mouse, keys and fingers, and the page fits a phone", async () => {
-  await withReport("moves", { scenario: GRID, width: 375 }, async (page) => {
+  await withReport("moves", { scenario: GRID, report: WHOLE_RUN, width: 375 }, async (page) => {
+    await slide(page, "#time", 0);
     await visit(page, "B1", 200);
     const canvas = page.locator("canvas").first();
     await canvas.scrollIntoViewIfNeeded();

@@ -35,9 +35,12 @@ pub(crate) fn finding(summary: &Summary, selection: &Selection) -> Option<String
         words += &contrast(row, delay, its_delay);
     }
     let shown = std::iter::once(row).chain(baseline.map(|(row, _)| row));
-    let cautions =
-        shown.filter_map(|row| Some(format!(" Under {}, {}.", name(row), caution(row)?)));
-    Some(words + "." + &cautions.collect::<String>())
+    let cautions: Vec<_> = shown.filter_map(|row| Some((name(row), caution(row)?))).collect();
+    let cautions: String = match cautions[..] {
+        [(_, one), (_, other)] if one == other => format!(" Under both, {one}."),
+        _ => cautions.iter().map(|(name, caution)| format!(" Under {name}, {caution}.")).collect(),
+    };
+    Some(words + "." + &cautions)
 }
 
 fn contrast(row: &SummaryRow, delay: f64, baseline: f64) -> String {
