@@ -15,6 +15,8 @@ import { SPEED_COLOURS } from "./traffic.js";
 const OPENING_REACH = 72;
 /** In a network, the radius in view at its least, and around a junction that is visited. */
 const [NEAREST, VISITING] = [15, 110];
+/** One that is too large to keep all its traffic opens on at most this radius. */
+const DISTRICT = 1200;
 /** A network that is this many times as wide as it is high has its panels one above the other. */
 const WIDE = 2.5;
 
@@ -155,7 +157,7 @@ export class Player {
       .flatMap((take) => vehiclesAt(network, take, time))
       .find(({ track }) => this.#marked?.vehicles.includes(track.vehicle));
     if (marked) this.#camera.look(marked.front, VISITING);
-    else if (area) this.#camera.look(...area);
+    else if (area) this.#camera.look(area[0], Math.min(area[1], DISTRICT));
     else this.#camera.showAll();
   }
 

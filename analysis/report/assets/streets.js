@@ -14,6 +14,8 @@ const [LANES_FROM, MARKINGS_FROM] = [1.8, 5];
 const FAR_WIDTH = 3;
 /** How much road is drawn where a movement leaves the network, in metres. */
 const STUB = 20;
+/** With more signals than this in view, their lights would hide the traffic. */
+const MOST_SIGNALS = 250;
 const FAR_ROAD = "#c3cad2";
 
 /** @type {(network: Network, pixel: number) => boolean} */
@@ -193,8 +195,11 @@ export function drawStreets(context, { data, network, box, pixel, delays }) {
 export function drawControls(context, { network, take, time, box, pixel }) {
   /** @type {[string, Point[]][]} */
   const bars = [];
-  network.junctions.forEach((junction, index) => {
-    if (!overlap(junction.box, box)) return;
+  const { junctions } = network;
+  const seen = [...junctions.keys()].filter((index) => overlap(junctions[index].box, box));
+  if (seen.filter((index) => take.lights[index].length > 0).length > MOST_SIGNALS) return;
+  seen.forEach((index) => {
+    const junction = junctions[index];
     const lights = lightsAt(take, index, time);
     if (isFar(network, pixel)) {
       if (lights) bars.push(...farLights(network, junction, lights, pixel));

@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, BinaryHeap};
 use junctura_analysis::{StoreError, Track};
 use junctura_engine::{Junction, Movement, MovementSet, Network, Point, Turn};
 
-use crate::way::visits;
+use crate::way::visits_in_view;
 
 /// A route that is chosen for the reader stops growing at this length, in m, or where its traffic
 /// falls under this share of that where it began.
@@ -170,7 +170,7 @@ impl Streams {
         let none = vec![BTreeMap::new(); count];
         let mut streams = Streams { volumes: vec![0; count], onward: none.clone(), backward: none };
         for track in tracks {
-            let links = visits(track).map(|visit| visit.link).filter(|&link| link < count);
+            let links = visits_in_view(network, track).into_iter().map(|visit| visit.link);
             let links: Vec<usize> = links.collect();
             links.iter().for_each(|&link| streams.volumes[link] += 1);
             for pair in links.windows(2) {

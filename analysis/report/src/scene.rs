@@ -179,7 +179,7 @@ impl Scenes {
 }
 
 /// By default, the first violation, or else the first traffic after the warm-up. A network is
-/// given one mean trip's time to fill.
+/// given one mean trip's time to fill, if arrivals last that long.
 fn main_window(
     store: &Store,
     summary: &Summary,
@@ -206,11 +206,13 @@ fn main_window(
         (None, None, Some(&(_, run))) => match store.violations(Some(run), 1)?.first() {
             Some(violation) => violation.time - length / 2.0,
             None => {
-                let mut first = f64::INFINITY;
+                let (mut first, mut latest) = (f64::INFINITY, 0.0);
                 store.numbers(Table::Vehicles, run, ["arrival_time"], |[time]| {
-                    first = first.min(time.unwrap_or(first))
+                    (first, latest) =
+                        time.map_or((first, latest), |it| (it.min(first), it.max(latest)))
                 })?;
-                (10.0 * ((first + filling) / 10.0).floor())
+                let filled = (first + filling).min(latest - length).max(first);
+                (10.0 * (filled / 10.0).floor())
                     .max(store.manifest().warmup_at(selection.point))
                     .min((last - length).floor())
             }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use junctura_analysis::{Manifest, Track};
 use junctura_engine::Network;
 
-use super::palette::{GREEN, INK, MUTED, VERMILION, YELLOW};
+use super::palette::{GREEN, GRID, INK, MUTED, VERMILION, YELLOW};
 use super::plot::{Key, Plot, shortened, text};
 use super::scale::Scale;
 use super::time_space::{Aspect, aspects, curve};
@@ -50,7 +50,10 @@ pub(crate) fn route_diagrams(
         let title = format!("{policy}, along the route");
         let ended = (take.end_time < window.end)
             .then(|| format!(" The run ended at {:.1} s.", take.end_time));
-        let caption = "Each bar is a signal, with the lights for going on along the route.";
+        let caption = match has_signals(route, take) {
+            true => "Each bar is a signal, with the lights for going on along the route.",
+            false => "Each level line is a junction. None has lights.",
+        };
         Figure {
             name: format!("time-space-{}-route", slug(take.policy, policy)),
             svg: draw(network, route, take, passages, &window).finish(&title),
@@ -61,6 +64,10 @@ pub(crate) fn route_diagrams(
     let figures = scene.takes.iter().zip(&passages).map(figure).collect();
     let links = route.legs.iter().map(|leg| network.links[leg.link].name.clone()).collect();
     RouteDiagrams { window, figures, links }
+}
+
+fn has_signals(route: &Route, take: &Take) -> bool {
+    route.legs.iter().filter_map(|leg| leg.junction).any(|it| !take.lights[it].is_empty())
 }
 
 fn passages<'a>(network: &Network, route: &Route, take: &'a Take) -> Vec<Passage<'a>> {
@@ -102,7 +109,9 @@ fn draw(
     let y = Scale::linear("Distance along the route (m)", 0.0, 1.05 * route.length());
     let legend = [("green", GREEN), ("yellow", YELLOW), ("red", VERMILION)]
         .map(|(name, colour)| (name, Key::Swatch(colour.into())));
-    let mut plot = Plot::new(x, y.without_grid(), &legend).with_height(HEIGHT);
+    let has_signals = has_signals(route, take);
+    let legend = if has_signals { &legend[..] } else { &[] };
+    let mut plot = Plot::new(x, y.without_grid(), legend).with_height(HEIGHT);
     let line = |Passage { track, time, shift }: &Passage| {
         let time = time.start.max(window.start)..time.end.min(window.end);
         curve(&plot, &track.segments, &time, *shift)
@@ -114,9 +123,13 @@ fn draw(
     );
     let mut last_name = f64::INFINITY;
     for leg in &route.legs {
-        let Some(junction) = leg.junction.filter(|&it| !take.lights[it].is_empty()) else {
+        let Some(junction) = leg.junction else { continue };
+        if !has_signals {
+            let (left, right, y) = (plot.left, plot.right, plot.y(leg.line));
+            plot.marks += &format!(r#"<path d="M{left:.1} {y:.1}H{right}" stroke="{GRID}"/>"#);
+        } else if take.lights[junction].is_empty() {
             continue;
-        };
+        }
         draw_lights(&mut plot, take, junction, leg, window);
         let y = plot.y(leg.line) - 6.0;
         if last_name - y >= NAME_SPACING {
