@@ -2,7 +2,7 @@
 
 use std::any::Any;
 
-use crate::{Handle, Limits, Note, Plan, Rule, Vehicle, View};
+use crate::{Clash, Expected, Handle, Limits, Note, Plan, Rule, Vehicle, View};
 
 /// Decides who may use the intersection, and when.
 ///
@@ -82,6 +82,10 @@ pub enum Event<'a> {
     /// A vehicle left its lane before the line, for another or at the end of its trip. A policy
     /// that [needs its zones](Policy::needs_zones) never hears of this.
     Withdrawn(&'a Vehicle),
+    /// The junction before has [handed a vehicle over](Decisions::hand_over).
+    Expected(&'a Expected),
+    /// The next junction has answered a hand-over.
+    Clash(&'a Clash),
 }
 
 /// A policy's timers. Each has at most one pending time. Within an instant they fire in the order
@@ -192,6 +196,8 @@ pub(crate) enum Decision {
     Direct(Handle, Directive),
     Promise(Handle, Promise),
     Group(Handle, u64),
+    HandOver(Handle, f64, f64),
+    Warn(usize, Clash),
     Wake(Timer, f64),
     DetectAt(usize, f64),
     Note(Note),
@@ -237,6 +243,19 @@ impl Decisions {
     #[inline]
     pub fn group(&mut self, vehicle: Handle, group: u64) {
         self.list.push(Decision::Group(vehicle, group));
+    }
+
+    /// Tells the next junction on a vehicle's route, if there is one, when and how fast the vehicle
+    /// will exit this one. It may be said again, until the vehicle has claimed its way across.
+    pub fn hand_over(&mut self, vehicle: Handle, exit_time: f64, exit_speed: f64) {
+        self.list.push(Decision::HandOver(vehicle, exit_time, exit_speed));
+    }
+
+    /// Answers a hand-over: the vehicle will meet a rival here if its [`Expected::time`] is between
+    /// `from` and `until`.
+    pub fn warn(&mut self, expected: &Expected, from: f64, until: f64) {
+        let (junction, clash) = expected.clash(from, until);
+        self.list.push(Decision::Warn(junction, clash));
     }
 
     /// Sets a timer, replacing its pending time. A past time means now; infinity cancels it.

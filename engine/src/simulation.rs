@@ -5,9 +5,12 @@ mod crossing;
 mod decisions;
 mod driving;
 mod errands;
+mod handover;
 mod lane_changes;
 mod outside;
 mod places;
+
+pub use handover::{Clash, Expected};
 
 use crate::audit::Audit;
 use crate::control::Leader;

@@ -48,6 +48,15 @@ impl Simulation {
                     self.road.cars[slot].place_in_mut(lane).group = Some(group);
                 }
             }
+            Decision::HandOver(handle, time, speed) if time.is_finite() && speed >= 0.0 => {
+                self.hand_over((junction, handle), (time, speed), sink);
+            }
+            Decision::Warn(sender, clash) if clash.from <= clash.until => {
+                self.tell_policy(sender, Event::Clash(&clash), sink);
+            }
+            Decision::HandOver(..) | Decision::Warn(..) => {
+                self.refuse(None, "a hand-over has a time or speed that is out of range");
+            }
             Decision::Wake(_, time) if time.is_nan() => {
                 self.refuse(None, "a timer's time is not a number");
             }
