@@ -1,6 +1,6 @@
 //! Hands the stored rows to the second audit, a run at a time.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use junctura_audit::{Crossing, Finding, Model, Run, Segment, Sums, Vehicle};
 use junctura_engine::{SegmentRecord, Sink, StayRecord};
@@ -11,13 +11,14 @@ use crate::parquet::Column;
 use crate::store::Scan;
 use crate::{Resimulator, Stay, Store, Table};
 
-const VEHICLE_COLUMNS: [&str; 26] = [
+const VEHICLE_COLUMNS: [&str; 27] = [
     "run",
     "vehicle",
     "branch",
     "lane",
     "turn",
     "class",
+    "group",
     "arrival_time",
     "arrival_position",
     "arrival_speed",
@@ -39,11 +40,12 @@ const VEHICLE_COLUMNS: [&str; 26] = [
     "reaction_time",
     "by_rule",
 ];
-const CROSSING_COLUMNS: [&str; 11] = [
+const CROSSING_COLUMNS: [&str; 12] = [
     "run",
     "vehicle",
     "junction",
     "path",
+    "group",
     "by_rule",
     "approach_time",
     "approach_speed",
@@ -52,6 +54,9 @@ const CROSSING_COLUMNS: [&str; 11] = [
     "stops",
     "waiting_time",
 ];
+// Format 1 has no `junction`, so that comes last.
+const BUBBLE_COLUMNS: [&str; 3] = ["run", "bubble", "junction"];
+const SCHEDULE_COLUMNS: [&str; 5] = ["run", "bubble", "window_start", "window_end", "junction"];
 const SEGMENT_COLUMNS: [&str; 7] =
     ["run", "vehicle", "start_time", "end_time", "position", "speed", "acceleration"];
 
@@ -83,6 +88,8 @@ impl Store {
         let mut segments = self.scan(Table::Segments, &SEGMENT_COLUMNS, None)?;
         let mut stays = self.scan(Table::Stays, &[], None)?;
         let mut crossings = self.scan(Table::Crossings, &CROSSING_COLUMNS, None)?;
+        let mut bubbles = self.scan(Table::Bubbles, &BUBBLE_COLUMNS, None)?;
+        let mut schedules = self.scan(Table::Schedules, &SCHEDULE_COLUMNS, None)?;
         // Every table has its runs in the same order.
         while let Some((number, mut run)) = next_run(&mut runs)? {
             let key = self.manifest().key(number);
@@ -100,9 +107,10 @@ impl Store {
                 None => &self.rebuilt_model(number, resimulator)?,
             };
             run.crossings = crossings_of(number, &mut crossings, model)?;
+            run.windows = windows_of(number, &mut bubbles, &mut schedules, model)?;
             junctura_audit::check(model, &run).into_iter().for_each(|found| visit(number, found));
         }
-        for mut scan in [vehicles, segments, stays, crossings] {
+        for mut scan in [vehicles, segments, stays, crossings, bubbles, schedules] {
             if scan.next()?.is_some() {
                 return Err(scan.damaged("it has rows that belong to no run"));
             }
@@ -136,7 +144,7 @@ fn next_run(scan: &mut Scan) -> Result<Option<(u64, Run)>> {
 /// A null where there must be a value becomes one that no rule accepts.
 fn vehicles_of(run: u64, scan: &mut Scan) -> Result<Vec<Vehicle>> {
     let mut vehicles = Vec::new();
-    while let Some(([_, number, branch, lane, turn, class, figures @ ..], row)) =
+    while let Some(([_, number, branch, lane, turn, class, group, figures @ ..], row)) =
         scan.next_of(run)?
     {
         let mut vehicle = Vehicle::default();
@@ -144,6 +152,7 @@ fn vehicles_of(run: u64, scan: &mut Scan) -> Result<Vec<Vehicle>> {
         [vehicle.branch, vehicle.lane] =
             [branch, lane].map(|column| column.count(row).unwrap_or(u64::MAX) as usize);
         [vehicle.turn, vehicle.class] = [turn, class].map(|column| column.text(row).into());
+        vehicle.group = group.count(row);
         let (arrival, later) = figures.split_at(3);
         [vehicle.arrival_time, vehicle.arrival_position, vehicle.arrival_speed] =
             std::array::from_fn(|column| arrival[column].float(row).unwrap_or(f64::NAN));
@@ -178,17 +187,42 @@ fn add_later_columns(vehicle: &mut Vehicle, columns: &[Column], row: usize) {
 fn crossings_of(run: u64, scan: &mut Scan, model: &Model) -> Result<BTreeMap<u64, Vec<Crossing>>> {
     let junctions: HashMap<&str, usize> = model.junction_names().zip(0..).collect();
     let mut all = BTreeMap::<_, Vec<_>>::new();
-    while let Some(([_, vehicle, junction, path, by_rule, figures @ ..], row)) =
+    while let Some(([_, vehicle, junction, path, group, by_rule, figures @ ..], row)) =
         scan.next_of(run)?
     {
         let mut it = Crossing::default();
         it.junction = junctions.get(junction.text(row)).copied().unwrap_or(usize::MAX);
         (it.path, it.by_rule) = (path.index(row).unwrap_or(usize::MAX), by_rule.is_set(row));
+        it.group = group.count(row);
         [it.approach_time, it.approach_speed, it.exit_time, it.delay, it.stops, it.waiting_time] =
             std::array::from_fn(|column| figures[column].number(row).unwrap_or(f64::NAN));
         all.entry(vehicle.count(row).unwrap_or(u64::MAX)).or_default().push(it);
     }
     Ok(all)
+}
+
+/// Other groups may have windows too, but only a bubble's is a promise.
+fn windows_of(
+    run: u64,
+    bubbles: &mut Scan,
+    schedules: &mut Scan,
+    model: &Model,
+) -> Result<BTreeMap<(usize, u64), [f64; 2]>> {
+    let junctions: HashMap<&str, usize> = model.junction_names().zip(0..).collect();
+    let key = |bubble: &Column, junction: &[Column], row: usize| {
+        let junction = junction.first().and_then(|names| junctions.get(names.text(row)));
+        (junction.copied().unwrap_or(0), bubble.count(row).unwrap_or(u64::MAX))
+    };
+    let (mut formed, mut windows) = (HashSet::new(), BTreeMap::new());
+    while let Some(([_, bubble, junction @ ..], row)) = bubbles.next_of(run)? {
+        formed.insert(key(bubble, junction, row));
+    }
+    while let Some(([_, bubble, start, end, junction @ ..], row)) = schedules.next_of(run)? {
+        let window = [start, end].map(|column| column.float(row).unwrap_or(f64::NAN));
+        windows.insert(key(bubble, junction, row), window);
+    }
+    windows.retain(|bubble, _| formed.contains(bubble));
+    Ok(windows)
 }
 
 fn motion_of(run: u64, segments: &mut Scan, stays: &mut Scan) -> Result<Motion> {

@@ -25,6 +25,8 @@ pub enum Rule {
     Route,
     /// A vehicle's stored crossings follow from its stays and segments.
     Crossings,
+    /// A bubble's vehicles are in the junction only within the window that it was last given.
+    Window,
 }
 
 impl Rule {
@@ -40,6 +42,7 @@ impl Rule {
             Rule::Means => "means",
             Rule::Route => "route",
             Rule::Crossings => "crossings",
+            Rule::Window => "window",
         }
     }
 }

@@ -37,6 +37,7 @@ pub fn check(model: &Model, run: &Run) -> Vec<Finding> {
     }
     rules::distance::check(&trips, run, &mut findings);
     rules::conflicts::check(&trips, &roads, &mut findings);
+    rules::windows::check(run, roads.is_single, &mut findings);
     rules::means::check(run, &mut findings);
     findings.into_list()
 }

@@ -22,6 +22,9 @@ pub struct Run {
     pub stays: BTreeMap<u64, Vec<Stay>>,
     /// Its rows of `crossings`, by vehicle, each vehicle's in order.
     pub crossings: BTreeMap<u64, Vec<Crossing>>,
+    /// For each row of `bubbles`, by junction and number, the start and end of its last window in
+    /// `schedules`, if it has one. A lone intersection is junction 0.
+    pub windows: BTreeMap<(usize, u64), [f64; 2]>,
 }
 
 impl Run {
@@ -46,6 +49,7 @@ pub struct Vehicle {
     pub lane: usize,
     pub turn: String,
     pub class: String,
+    pub group: Option<u64>,
     pub arrival_time: f64,
     pub arrival_position: f64,
     pub arrival_speed: f64,
@@ -103,6 +107,7 @@ pub struct Crossing {
     /// The junction's place in [`Model::junction_names`](crate::Model::junction_names).
     pub junction: usize,
     pub path: usize,
+    pub group: Option<u64>,
     pub approach_time: f64,
     pub approach_speed: f64,
     pub exit_time: f64,

@@ -9,6 +9,8 @@ pub const SPEED: f64 = 1e-4;
 pub const ACCELERATION: f64 = 1e-8;
 /// Of the time that two vehicles share the intersection, in s.
 pub const OVERLAP: f64 = 1e-4;
+/// Of a bubble's window, in s.
+pub const WINDOW: f64 = 1e-4;
 /// Of the safety ratio.
 pub const RATIO: f64 = 1e-6;
 /// Of a stored time, delay, fuel, cost or mean, in its own unit.

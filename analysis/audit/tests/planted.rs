@@ -189,3 +189,16 @@ fn it_depends_on_no_other_junctura_crate() {
     let (_, dependencies) = include_str!("../Cargo.toml").split_once("[dependencies]").unwrap();
     assert!(!dependencies.contains("junctura") && !dependencies.contains("polars"));
 }
+
+#[test]
+fn a_vehicle_outside_its_bubbles_window_is_found() {
+    let given = |window: [f64; 2]| {
+        broken_after(|run| {
+            run.vehicles[0].group = Some(7);
+            run.windows.insert((0, 7), window);
+        })
+    };
+    assert_eq!(given([10.0, 11.6]), []);
+    assert_eq!(given([10.001, 11.6]), [Rule::Window]);
+    assert_eq!(given([10.0, 11.599]), [Rule::Window]);
+}

@@ -1,7 +1,9 @@
 //! Gives a run's records to the second audit, as the rows that would be stored.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use junctura_audit::{Crossing, Finding, Segment, Stay, Sums, Vehicle};
-use junctura_engine::{CrossingRecord, Model, StayRecord, VehicleRecord};
+use junctura_engine::{CrossingRecord, Model, Note, Records, StayRecord, VehicleRecord};
 use junctura_experiment::{Experiment, Registry, Run};
 use junctura_scenarios::Scenario;
 
@@ -27,8 +29,24 @@ pub fn findings(registry: &Registry, scenario: &str) -> Vec<Finding> {
     for record in &records.crossings {
         run.crossings.entry(record.vehicle).or_default().push(crossing(record));
     }
+    run.windows = windows(&records);
     let stored_model = serde_json::to_string(&model).unwrap();
     junctura_audit::check(&serde_json::from_str(&stored_model).unwrap(), &run)
+}
+
+fn windows(records: &Records) -> BTreeMap<(usize, u64), [f64; 2]> {
+    let (mut formed, mut windows) = (BTreeSet::new(), BTreeMap::new());
+    for (&(_, note), &junction) in records.notes.iter().zip(&records.note_junctions) {
+        match note {
+            Note::Bubble { bubble, .. } => _ = formed.insert((junction, bubble)),
+            Note::Schedule { bubble, window_start, window_end, .. } => {
+                windows.insert((junction, bubble), [window_start, window_end]);
+            }
+            _ => {}
+        }
+    }
+    windows.retain(|bubble, _| formed.contains(bubble));
+    windows
 }
 
 fn row(record: &VehicleRecord, model: &Model) -> Vehicle {
@@ -43,7 +61,7 @@ fn row(record: &VehicleRecord, model: &Model) -> Vehicle {
     (row.exit_time, row.exit_speed) = (record.exit_time, record.exit_speed);
     (row.delay, row.fuel, row.cost) = (record.delay, record.fuel, record.cost);
     (row.speed_factor, row.reaction_time) = (Some(record.speed_factor), Some(record.reaction_time));
-    row.by_rule = record.by_rule;
+    (row.by_rule, row.group) = (record.by_rule, record.group);
     let sums = row.sums.insert(Sums::default());
     (sums.stops, sums.waiting_time) = (record.stops.map(f64::from), record.waiting_time);
     (sums.litres, sums.co2, sums.distance) = (record.litres, record.co2, record.distance);
@@ -60,6 +78,7 @@ fn stay(record: &StayRecord) -> Stay {
 
 fn crossing(record: &CrossingRecord) -> Crossing {
     let mut row = Crossing::default();
+    row.group = record.group;
     (row.junction, row.path, row.by_rule) = (record.junction, record.movement, record.by_rule);
     (row.approach_time, row.approach_speed) = (record.approach_time, record.approach_speed);
     (row.exit_time, row.delay) = (record.exit_time, record.delay);

@@ -9,3 +9,4 @@ pub mod figures;
 pub mod limits;
 pub mod means;
 pub mod route;
+pub mod windows;
