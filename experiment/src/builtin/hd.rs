@@ -2,7 +2,9 @@
 
 use junctura_clustering::{FixedSize, GapThreshold, KMeans, Lloyd};
 use junctura_engine::OptionError;
-use junctura_hd::{BranchAndBound, Config, DynamicProgram, FirstCome, Freeze, Hd, LinearFuel};
+use junctura_hd::{
+    Bound, BranchAndBound, Config, DynamicProgram, FirstCome, Freeze, Hd, LinearFuel,
+};
 use junctura_scenarios::{Metres, Seconds, Speed};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -15,7 +17,23 @@ use crate::{Context, Registry};
 #[derive(Deserialize, Serialize, JsonSchema)]
 #[serde(default)]
 struct HdOptions {
+    /// "paper", or "best", which turns on `bound = "tight"`, `adaptive` and `hand_over`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    preset: Option<Preset>,
+    /// "paper" books a lane's worst case; "tight" books for the vehicles that are in a bubble.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    bound: Option<BoundOption>,
+    /// Whether bubbles, their order and the period are fitted to what is arriving.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    adaptive: Option<bool>,
+    /// Whether a junction tells the next what it has scheduled.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    hand_over: Option<bool>,
+    /// The length to which the positions that the manager learns are rounded; 0 is exact.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    privacy: Option<Metres>,
     /// ν^nom, the least speed at the line; by default 48 km/h, or four fifths of a lower limit.
+    /// Under the tight bound, by default the most that the exit zone allows.
     nominal_speed: Option<Speed>,
     /// T_cs, the time between ticks.
     period: Seconds,
@@ -40,6 +58,11 @@ impl Default for HdOptions {
     fn default() -> Self {
         let paper = Config::default();
         HdOptions {
+            preset: None,
+            bound: None,
+            adaptive: None,
+            hand_over: None,
+            privacy: None,
             nominal_speed: None,
             period: Seconds(paper.period),
             max_new_bubbles: None,
@@ -51,6 +74,57 @@ impl Default for HdOptions {
             fuel: Part("linear".into()),
         }
     }
+}
+
+impl HdOptions {
+    /// The preset's settings, with the choices that it makes overridden. Turning one off also
+    /// turns off those of the preset that need it.
+    fn choices(&self) -> Config {
+        let mut config = match self.preset {
+            Some(Preset::Best) => Config::best(),
+            Some(Preset::Paper) | None => Config::default(),
+        };
+        config.bound = match self.bound {
+            Some(BoundOption::Paper) => Bound::Paper,
+            Some(BoundOption::Tight) => Bound::Tight,
+            None => config.bound,
+        };
+        config.adaptive = self.adaptive.unwrap_or(config.adaptive && config.bound == Bound::Tight);
+        config.privacy = self.privacy.map_or(0.0, |length| length.0);
+        let can_hand_over = config.adaptive && config.privacy == 0.0;
+        config.hand_over = self.hand_over.unwrap_or(config.hand_over && can_hand_over);
+        config
+    }
+
+    /// An adaptive manager forms and orders bubbles itself, so it would ignore these.
+    fn refuse_parts(&self) -> Result<(), OptionError> {
+        let usual = HdOptions::default();
+        let changes = [
+            ("clusterer", self.clusterer.0 != usual.clusterer.0),
+            ("scheduler", self.scheduler.0 != usual.scheduler.0),
+            ("fuel", self.fuel.0 != usual.fuel.0),
+            ("max_bubbles", self.max_bubbles != usual.max_bubbles),
+            ("max_new_bubbles", self.max_new_bubbles.is_some()),
+        ];
+        match changes.into_iter().find(|&(_, is_changed)| is_changed) {
+            Some((option, _)) => Err(OptionError::new(option, "this needs adaptive = false")),
+            None => Ok(()),
+        }
+    }
+}
+
+#[derive(Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+enum Preset {
+    Paper,
+    Best,
+}
+
+#[derive(Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+enum BoundOption {
+    Paper,
+    Tight,
 }
 
 #[derive(Deserialize, Serialize, JsonSchema)]
@@ -89,7 +163,10 @@ impl Part {
 }
 
 fn build(options: HdOptions, context: &Context<'_>) -> Result<Hd, OptionError> {
-    let mut config = Config::default();
+    let mut config = options.choices();
+    if config.adaptive {
+        options.refuse_parts()?;
+    }
     config.nominal_speed = options.nominal_speed.map(|speed| speed.0);
     (config.period, config.recluster) = (options.period.0, options.recluster);
     (config.max_new_bubbles, config.max_bubbles) = (options.max_new_bubbles, options.max_bubbles);

@@ -52,6 +52,10 @@ impl Clusterer for KMeans {
             starts.insert(first, end);
         }
     }
+
+    fn fork(&self) -> Option<Box<dyn Clusterer>> {
+        Some(Box::new(KMeans::default()))
+    }
 }
 
 /// Lloyd's iteration from equal-sized clusters. It finds a local minimum of the sum of squares.
@@ -81,5 +85,9 @@ impl Clusterer for Lloyd {
             edges = moved;
         }
         starts.extend(&edges[1..edges.len() - 1]);
+    }
+
+    fn fork(&self) -> Option<Box<dyn Clusterer>> {
+        Some(Box::new(*self))
     }
 }

@@ -19,6 +19,11 @@ pub trait Clusterer {
     fn bubbles_needed(&self, _vehicles: usize) -> usize {
         1
     }
+
+    /// A copy, so that a run can be forked. By default there is none.
+    fn fork(&self) -> Option<Box<dyn Clusterer>> {
+        None
+    }
 }
 
 #[cfg(test)]

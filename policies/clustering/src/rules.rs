@@ -25,6 +25,10 @@ impl Clusterer for GapThreshold {
         wide.sort_unstable();
         starts.extend(wide);
     }
+
+    fn fork(&self) -> Option<Box<dyn Clusterer>> {
+        Some(Box::new(*self))
+    }
 }
 
 /// Bubbles of a fixed size, counted from the front. A size of 1 makes every vehicle a bubble.
@@ -47,5 +51,9 @@ impl Clusterer for FixedSize {
 
     fn bubbles_needed(&self, vehicles: usize) -> usize {
         vehicles.div_ceil(self.size)
+    }
+
+    fn fork(&self) -> Option<Box<dyn Clusterer>> {
+        Some(Box::new(*self))
     }
 }

@@ -16,6 +16,17 @@ pub enum Freeze {
     Prefix,
 }
 
+/// How a bubble's window is worked out.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Bound {
+    /// The paper's, for the worst vehicles and movements that a lane can have.
+    #[default]
+    Paper,
+    /// From the vehicles and movements that are in the bubble. It always freezes a prefix.
+    Tight,
+}
+
 /// HD's settings. The default is the paper's, with its optimum found by the quicker scheduler.
 #[non_exhaustive]
 pub struct Config {
@@ -37,6 +48,15 @@ pub struct Config {
     pub scheduler: Box<dyn Scheduler>,
     /// Prices a bubble's mean speed.
     pub fuel: Box<dyn FuelModel>,
+    /// How windows are worked out. The settings below need [`Bound::Tight`].
+    pub bound: Bound,
+    /// Whether the manager fits the bubbles, their order and the period to what is arriving. That
+    /// takes the place of the clusterer, the scheduler, the fuel model and the caps.
+    pub adaptive: bool,
+    /// Whether it tells the next junctions what it has scheduled. Their answers guide its order.
+    pub hand_over: bool,
+    /// The length, in m, to which the positions that the manager learns are rounded; 0 is exact.
+    pub privacy: f64,
 }
 
 impl Default for Config {
@@ -51,11 +71,45 @@ impl Default for Config {
             clusterer: Box::new(KMeans::default()),
             scheduler: Box::new(DynamicProgram::default()),
             fuel: Box::new(LinearFuel),
+            bound: Bound::Paper,
+            adaptive: false,
+            hand_over: false,
+            privacy: 0.0,
         }
     }
 }
 
 impl Config {
+    /// The settings with which HD does best: the tight bound, adaptive, with the hand-over.
+    pub fn best() -> Self {
+        Config { bound: Bound::Tight, adaptive: true, hand_over: true, ..Config::default() }
+    }
+
+    /// A copy, if each part has one.
+    pub(crate) fn fork(&self) -> Option<Self> {
+        let (clusterer, scheduler) = (self.clusterer.fork()?, self.scheduler.fork()?);
+        Some(Config { clusterer, scheduler, fuel: self.fuel.fork()?, ..*self })
+    }
+
+    /// Refuses a setting that would have no effect with the others.
+    pub(crate) fn check_choices(&self) -> Result<(), OptionError> {
+        OptionError::check_range("privacy", self.privacy, 0.0..=1000.0)?;
+        let is_tight = self.bound == Bound::Tight;
+        let needs_tight = "this needs bound = \"tight\"";
+        let clashes = [
+            ("adaptive", self.adaptive && !is_tight, needs_tight),
+            ("hand_over", self.hand_over && !is_tight, needs_tight),
+            ("privacy", self.privacy > 0.0 && !is_tight, needs_tight),
+            ("hand_over", self.hand_over && !self.adaptive, "this needs adaptive = true"),
+            ("hand_over", self.hand_over && self.privacy > 0.0, "this needs privacy = 0"),
+            ("recluster", self.recluster && is_tight, "this needs bound = \"paper\""),
+        ];
+        match clashes.into_iter().find(|&(_, clashes, _)| clashes) {
+            Some((option, _, cause)) => Err(OptionError::new(option, cause)),
+            None => Ok(()),
+        }
+    }
+
     /// Each lane's bounds, if the guarantee holds on every lane.
     pub(crate) fn bounds(&self, model: &Model) -> Result<Vec<LaneBounds>, OptionError> {
         model.require_automated()?;

@@ -5,11 +5,13 @@
 
 mod bounds;
 mod config;
+mod paper;
 mod policy;
 mod schedule;
+mod tight;
 
 use bounds::LaneBounds;
-pub use config::{Config, Freeze};
+pub use config::{Bound, Config, Freeze};
 pub use junctura_clustering::Clusterer;
 pub use policy::Hd;
 pub use schedule::{

@@ -120,4 +120,8 @@ impl Scheduler for BranchAndBound {
              branch-and-bound; use fewer, or the `dynamic-program` scheduler"
         ))
     }
+
+    fn fork(&self) -> Option<Box<dyn Scheduler>> {
+        Some(Box::new(BranchAndBound::default()))
+    }
 }

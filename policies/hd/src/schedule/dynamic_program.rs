@@ -178,4 +178,8 @@ impl Scheduler for DynamicProgram {
              dynamic program; use fewer, or the `first-come` scheduler"
         ))
     }
+
+    fn fork(&self) -> Option<Box<dyn Scheduler>> {
+        Some(Box::new(DynamicProgram::default()))
+    }
 }

@@ -28,6 +28,11 @@ pub trait Scheduler {
     fn check(&self, _lanes: usize, _bubbles: usize) -> Result<(), String> {
         Ok(())
     }
+
+    /// A copy, so that a run can be forked. By default there is none.
+    fn fork(&self) -> Option<Box<dyn Scheduler>> {
+        None
+    }
 }
 
 /// The paper's `F`: the fuel charged to each vehicle of a bubble.
@@ -35,6 +40,11 @@ pub trait FuelModel: std::any::Any {
     /// The fuel at this mean speed to the line. It must not rise with the speed, or the exact
     /// schedulers are no longer exact.
     fn fuel(&self, mean_speed: f64, request: &Request) -> f64;
+
+    /// A copy, so that a run can be forked. By default there is none.
+    fn fork(&self) -> Option<Box<dyn FuelModel>> {
+        None
+    }
 }
 
 /// The speed given up: the top speed less the mean speed.
@@ -45,6 +55,10 @@ impl FuelModel for LinearFuel {
     #[inline]
     fn fuel(&self, mean_speed: f64, request: &Request) -> f64 {
         request.top_speed - mean_speed
+    }
+
+    fn fork(&self) -> Option<Box<dyn FuelModel>> {
+        Some(Box::new(*self))
     }
 }
 
@@ -57,6 +71,10 @@ impl Scheduler for FirstCome {
         let requests = problem.requests();
         order.extend(0..requests.len());
         order.sort_by(|&a, &b| requests[a].arrival_time.total_cmp(&requests[b].arrival_time));
+    }
+
+    fn fork(&self) -> Option<Box<dyn Scheduler>> {
+        Some(Box::new(*self))
     }
 }
 

@@ -1,0 +1,324 @@
+//! The manager for the tight bound. `docs/hd.md` has the argument.
+
+mod bubble;
+mod expected;
+mod forecast;
+mod headway;
+mod pace;
+mod search;
+mod site;
+mod timetable;
+
+use bubble::{Bubble, Grain};
+use expected::Expectations;
+use forecast::Forecast;
+use junctura_engine::{
+    Decisions, Directive, Event, Model, MovementSet, OptionError, Policy, Timer, Vehicle, View,
+};
+use search::Search;
+use site::Site;
+use timetable::{Frontier, Mark, Report};
+
+use crate::schedule::Timetable;
+use crate::{Config, LaneBounds, Problem};
+
+/// The most bubbles that an adaptive manager keeps open to change.
+const MOST_LISTED: usize = 48;
+/// An adaptive manager's period, in s, for each vehicle a second that arrives.
+const GATHERING: f64 = 0.75;
+/// How many listed bubbles the search goes back to at a tick.
+const REVISITS: usize = 6;
+/// The longest time, in s, for which a manager that hands over goes by old answers.
+const ASKING_PERIOD: f64 = 2.0;
+
+#[derive(Clone)]
+struct Listed {
+    bubble: Bubble,
+    report: Report,
+    /// Its last vehicles as they were last appointed, which a newer report may no longer say.
+    booked: Vec<Mark>,
+}
+
+pub(crate) struct TightManager {
+    config: Config,
+    new_bubble_cap: usize,
+    site: Site,
+    /// The paper's bound at its worst here, for people to compare.
+    slowest_lane: Option<LaneBounds>,
+    /// Vehicles that have entered since the last tick, each as a bubble, in order.
+    entered: Vec<Bubble>,
+    /// The bubbles whose times may still change, in their order of passage.
+    listed: Vec<Listed>,
+    frozen: Frontier,
+    forecast: Forecast,
+    expectations: Expectations,
+    /// Whether it hands vehicles over, which it does only if there is a road beyond.
+    hands_over: bool,
+    next_tick: f64,
+    last_tick: f64,
+    mean_wait: f64,
+    /// Counts the listed bubbles that the search has gone back to, so that each has its turn.
+    revisits: usize,
+    numbers: u64,
+}
+
+impl TightManager {
+    pub fn new(model: &Model, config: Config) -> Result<Self, OptionError> {
+        let slower =
+            |a: &LaneBounds, b: &LaneBounds| a.longest_headway.total_cmp(&b.longest_headway);
+        let slowest_lane = config.bounds(model)?.into_iter().max_by(slower);
+        let site = Site::new(model, config.nominal_speed);
+        Ok(TightManager {
+            new_bubble_cap: if config.adaptive { 0 } else { config.new_bubble_cap(model)? },
+            hands_over: config.hand_over
+                && model.layout.movements().iter().any(|it| it.exit.is_some()),
+            expectations: Expectations::default(),
+            config,
+            entered: Vec::new(),
+            listed: Vec::new(),
+            frozen: Frontier::new(&site),
+            forecast: Forecast::new(&site),
+            site,
+            slowest_lane,
+            next_tick: f64::INFINITY,
+            last_tick: f64::NEG_INFINITY,
+            mean_wait: 0.0,
+            revisits: 0,
+            numbers: 0,
+        })
+    }
+
+    fn admit(&mut self, vehicle: &Vehicle, decisions: &mut Decisions) {
+        let bubble = Bubble::of(vehicle, Grain(self.config.privacy));
+        self.forecast.count(vehicle.movement, vehicle.class, vehicle.time);
+        let (now, period) = (vehicle.time, self.config.period);
+        let tick = if self.config.adaptive {
+            decisions.direct(vehicle.handle, Directive::Go);
+            let lane = &self.site.model.layout.lanes()[vehicle.lane];
+            let to_exit_zone = bubble.distance() - self.config.privacy - lane.zones.exit;
+            let period = period.min(GATHERING * self.forecast.rate());
+            (self.last_tick + period).min(now + 0.5 * to_exit_zone / lane.speed_limit)
+        } else {
+            decisions.direct(vehicle.handle, Directive::Cruise(vehicle.arrival_speed));
+            let before = (now / period).floor();
+            period * if before * period < now { before + 1.0 } else { before }
+        };
+        self.entered.push(bubble);
+        self.wake_by(tick.max(now), decisions);
+    }
+
+    fn wake_by(&mut self, time: f64, decisions: &mut Decisions) {
+        if time < self.next_tick {
+            self.next_tick = time;
+            decisions.wake(Timer::ClusterTick, time);
+        }
+    }
+
+    /// Freezes what is due, and hands the rest over, so that the answers are in for the schedule.
+    fn tick(&mut self, view: &View<'_>, decisions: &mut Decisions) {
+        let now = view.now();
+        (self.last_tick, self.next_tick) = (now, f64::INFINITY);
+        let is_open: Vec<bool> = self.listed.iter_mut().map(|it| it.bubble.look(view)).collect();
+        self.freeze(|place| !is_open[place], decisions);
+        self.frozen.advance_to(now, &self.site);
+        if self.hands_over {
+            let listed = self.listed.iter_mut().map(|listed| &mut listed.bubble);
+            listed.chain(&mut self.entered).for_each(|it| it.hand_over(&self.site, decisions));
+        }
+        decisions.wake(Timer::Schedule, now);
+    }
+
+    fn schedule(&mut self, view: &View<'_>, decisions: &mut Decisions) {
+        let now = view.now();
+        for listed in &mut self.listed {
+            listed.report = listed.bubble.report(&self.site);
+        }
+
+        let mut fresh = std::mem::take(&mut self.entered);
+        fresh.iter_mut().for_each(|bubble| _ = bubble.look(view));
+        let cap = if self.config.adaptive { MOST_LISTED } else { self.config.max_bubbles };
+        if !self.config.adaptive {
+            fresh = self.cluster(&fresh);
+        }
+        for round in fresh.chunks(cap) {
+            let surplus = (self.listed.len() + round.len()).saturating_sub(cap);
+            self.freeze(|place| place < surplus, decisions);
+            let report = |bubble: &Bubble| Listed::new(bubble.clone(), &self.site);
+            self.listed.extend(round.iter().map(report));
+            if self.config.adaptive {
+                self.search(round.len(), now);
+            } else {
+                self.order_by_scheduler(now);
+            }
+            self.appoint(decisions);
+        }
+        // The next junctions' answers change even when nothing arrives here.
+        if self.hands_over && !self.listed.is_empty() {
+            self.wake_by(now + ASKING_PERIOD, decisions);
+        }
+    }
+
+    /// Takes bubbles off the list for good, each with those before it that it is timed against.
+    fn freeze(&mut self, is_due: impl Fn(usize) -> bool, decisions: &mut Decisions) {
+        let (mut ties, mut frozen) = (MovementSet::EMPTY, Vec::new());
+        for place in (0..self.listed.len()).rev() {
+            let movements = self.listed[place].report.movements;
+            if is_due(place) || !ties.intersection(movements).is_empty() {
+                ties = ties.union(self.site.ties_of(movements));
+                frozen.push(self.listed.remove(place));
+            }
+        }
+        for Listed { bubble, booked, .. } in frozen.iter_mut().rev() {
+            booked.iter().for_each(|&mark| self.frozen.mark(mark));
+            if self.hands_over {
+                bubble.hand_over(&self.site, decisions);
+            }
+        }
+    }
+
+    /// Has the clusterer group each lane's single vehicles, and lists the bubbles nearest first.
+    fn cluster(&mut self, singles: &[Bubble]) -> Vec<Bubble> {
+        let mut bubbles: Vec<Bubble> = Vec::new();
+        for lane in 0..self.site.model.layout.lanes().len() {
+            let own = || singles.iter().filter(|single| single.lane() == lane);
+            let positions: Vec<f64> = own().map(|single| -single.distance()).collect();
+            let mut starts = Vec::new();
+            if positions.len() > 1 {
+                let cap = self.new_bubble_cap.min(positions.len());
+                self.config.clusterer.split(&positions, cap, &mut starts);
+                starts.truncate(cap - 1);
+            }
+            for (place, single) in own().enumerate() {
+                match bubbles.last_mut().filter(|_| place > 0 && !starts.contains(&place)) {
+                    Some(last) => *last = last.joined(single),
+                    None => bubbles.push(single.clone()),
+                }
+            }
+        }
+        bubbles.sort_by(|a, b| a.distance().total_cmp(&b.distance()));
+        bubbles
+    }
+
+    /// The scheduler's problem has one occupancy for a bubble, and conflicts between lanes. So it
+    /// gets each bubble as it would cross if it were next, and the lanes of the movements listed.
+    fn order_by_scheduler(&mut self, now: f64) {
+        let mut used = vec![MovementSet::EMPTY; self.site.model.layout.lanes().len()];
+        let mut requests = Vec::new();
+        for Listed { report, .. } in &self.listed {
+            let (slot, mut request) = (self.frozen.slot_for(report, &self.site), report.request);
+            request.earliest = slot.time - now;
+            request.occupancy = report.offers[slot.gear].occupancy;
+            used[request.lane] = used[request.lane].union(report.movements);
+            requests.push(request);
+        }
+        let conflict =
+            |a: usize, b: usize| !self.site.ties_of(used[a]).intersection(used[b]).is_empty();
+        let problem = Problem::new(self.site.model.time_weight, requests, conflict);
+        let mut order = Vec::new();
+        if self.listed.len() > 1 {
+            self.config.scheduler.order(&problem, self.config.fuel.as_ref(), &mut order);
+        }
+        let mut timetable = Timetable::default();
+        let times = problem.times(&order, &mut timetable);
+        self.listed = times.iter().map(|&(place, _)| self.listed[place].clone()).collect();
+    }
+
+    /// Finds places for the last `fresh` bubbles of the list, and then goes back to a few others.
+    fn search(&mut self, fresh: usize, now: f64) {
+        let search = Search {
+            site: &self.site,
+            frozen: &self.frozen,
+            outlook: self.forecast.outlook(now, &self.site),
+            now,
+            mean_wait: self.mean_wait,
+        };
+        for listed in self.listed.split_off(self.listed.len() - fresh) {
+            self.listed.push(listed);
+            let last = self.listed.len() - 1;
+            improve(&mut self.listed, last, &search);
+        }
+        for _ in 0..REVISITS.min(self.listed.len()) {
+            self.revisits += 1;
+            let place = self.revisits % self.listed.len();
+            improve(&mut self.listed, place, &search);
+        }
+    }
+
+    fn appoint(&mut self, decisions: &mut Decisions) {
+        let (mut frontier, mut vehicles, mut wait) = (self.frozen.clone(), 0.0, 0.0);
+        for listed in &mut self.listed {
+            let slot = frontier.slot_for(&listed.report, &self.site);
+            frontier.book(&listed.report, slot);
+            listed.booked = listed.report.lasts_in(slot).collect();
+            vehicles += listed.report.request.size as f64;
+            wait += listed.report.wait_in(slot);
+            let has_moved = listed.bubble.take(slot, &self.site, &mut self.numbers, decisions);
+            if has_moved && self.hands_over {
+                listed.bubble.hand_over(&self.site, decisions);
+            }
+        }
+        self.mean_wait = wait / vehicles;
+    }
+}
+
+impl Listed {
+    fn new(bubble: Bubble, site: &Site) -> Self {
+        Listed { report: bubble.report(site), bubble, booked: Vec::new() }
+    }
+}
+
+/// Moves one bubble to its best place, or joins it to the one ahead in its lane if that is better.
+fn improve(list: &mut Vec<Listed>, from: usize, search: &Search<'_>) {
+    let place = search.best_place(&reports(list), from);
+    let moved = list.remove(from);
+    let lane = moved.bubble.lane();
+    list.insert(place, moved);
+
+    let Some(ahead) = list[..place].iter().rposition(|it| it.bubble.lane() == lane) else { return };
+    let joined = Listed::new(list[ahead].bubble.joined(&list[place].bubble), search.site);
+    if let Some(kept) = search.place_for_joined(&reports(list), [ahead, place], &joined.report) {
+        list[kept] = joined;
+        list.remove(if kept == ahead { place } else { ahead });
+    }
+}
+
+fn reports(list: &[Listed]) -> Vec<&Report> {
+    list.iter().map(|listed| &listed.report).collect()
+}
+
+impl Policy for TightManager {
+    fn on_event(&mut self, event: Event<'_>, view: &View<'_>, decisions: &mut Decisions) {
+        match event {
+            Event::Entered(vehicle) => self.admit(vehicle, decisions),
+            Event::Timer(Timer::ClusterTick) => self.tick(view, decisions),
+            Event::Timer(Timer::Schedule) => self.schedule(view, decisions),
+            Event::Expected(word) if self.config.hand_over => {
+                self.expectations.answer(word, view.now(), &self.site, decisions);
+            }
+            Event::Clash(clash) => {
+                let listed = self.listed.iter_mut().map(|listed| &mut listed.bubble);
+                listed.chain(&mut self.entered).for_each(|bubble| bubble.hear(clash));
+            }
+            _ => {}
+        }
+    }
+
+    fn constants(&self) -> Vec<String> {
+        let movements = (0..self.site.movements()).map(|movement| self.site.describe(movement));
+        let paper = self.slowest_lane.map(|lane| format!("the paper's bound would give: {lane}"));
+        movements.chain(paper).collect()
+    }
+
+    fn fork(&self) -> Option<Box<dyn Policy>> {
+        Some(Box::new(TightManager {
+            config: self.config.fork()?,
+            site: self.site.clone(),
+            entered: self.entered.clone(),
+            listed: self.listed.clone(),
+            frozen: self.frozen.clone(),
+            forecast: self.forecast.clone(),
+            expectations: self.expectations.clone(),
+            ..*self
+        }))
+    }
+}
