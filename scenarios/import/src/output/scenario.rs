@@ -127,7 +127,7 @@ fn policies(site: &Site) -> Vec<Vec<String>> {
     match site.drivers {
         Drivers::Human => policies.push(policy("max-pressure", phases)),
         Drivers::Automated => {
-            policies.push(policy("hd", vec!["freeze = \"prefix\"".to_owned()]));
+            policies.push([table("hd", "hd-best"), vec!["preset = \"best\"".to_owned()]].concat());
             policies.push(policy("platoon", Vec::new()));
         }
     }
