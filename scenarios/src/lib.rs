@@ -25,7 +25,7 @@ pub use demand::{Assignment, Traffic};
 pub use error::{ScenarioError, unknown_name};
 pub use keys::read_table;
 pub use loose::find_name;
-pub use names::movements_named;
+pub use names::{is_absent_turn, movements_named};
 pub use network::{Control, Site};
 pub use point::{Point, PolicyEntry};
 pub use quantity::{Acceleration, Metres, OneOrMany, Rate, Seconds, Speed};

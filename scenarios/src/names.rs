@@ -101,6 +101,12 @@ pub fn movements_named(layout: &Layout, name: &str) -> Result<MovementSet, Strin
     Ok(in_lane)
 }
 
+/// Whether a name reads as a branch and a turn, such as `north-left`, that the layout lacks.
+pub fn is_absent_turn(layout: &Layout, name: &str) -> bool {
+    matches!(branch_and_turn(name), Some((branch, Some(turn)))
+        if layout.movements_for(branch, turn).is_empty())
+}
+
 /// Splits a name at the first place where it reads as a branch and then a turn.
 fn branch_and_turn(name: &str) -> Option<(Branch, Option<Turn>)> {
     const LONGEST: usize = 40;

@@ -2,7 +2,7 @@
 
 use junctura_engine::{Layout, MovementSet, OptionError};
 use junctura_priority::{Manoeuvre, Terms};
-use junctura_scenarios::{Metres, OneOrMany, Seconds, movements_named};
+use junctura_scenarios::{Metres, OneOrMany, Seconds, is_absent_turn, movements_named};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -21,6 +21,17 @@ pub(super) fn named<'a>(
             movements_named(layout, name).map_err(|cause| OptionError::new(option, cause))?;
         Ok(set.union(found))
     })
+}
+
+/// The movements that are `permitted`. A turn that nobody makes is left out of a layout, and leave
+/// to make it changes nothing, so one plan serves any demand.
+pub(super) fn permitted(
+    layout: &Layout,
+    names: Option<&Names>,
+) -> Result<MovementSet, OptionError> {
+    let names = names.map_or(&[][..], Names::as_slice).iter();
+    let present = names.filter(|name| !is_absent_turn(layout, name)).cloned().collect();
+    named(layout, "permitted", &Names::Many(present))
 }
 
 /// How some movements give way.

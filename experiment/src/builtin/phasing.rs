@@ -6,7 +6,7 @@ use junctura_signal::{Clearance, Phases, Phasing, Sequencer};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::movements::{MovementOptions, Names, TurnOnRed, named, terms, turns_on_red};
+use super::movements::{MovementOptions, Names, TurnOnRed, named, permitted, terms, turns_on_red};
 
 /// Declares a signal's options: its own, with their defaults, and those that all signals share.
 /// Flattening a shared struct instead would cost errors their key.
@@ -143,7 +143,7 @@ impl Shared<'_> {
     fn timed(&self, layout: &Layout) -> Result<Lights, OptionError> {
         let mut phasing = Phasing::default();
         phasing.phases = self.sets(layout)?;
-        phasing.permitted = named(layout, "permitted", self.permitted)?;
+        phasing.permitted = permitted(layout, self.permitted)?;
         phasing.closed = named(layout, "closed", self.closed)?;
         phasing.turn_on_red = turns_on_red(layout, self.turn_on_red, phasing.closed)?;
         (phasing.yellow, phasing.all_red) = (self.yellow.map(seconds), Some(seconds(self.all_red)));

@@ -156,6 +156,19 @@ fn permitting_light_turns_beats_protecting_them() {
 }
 
 #[test]
+fn a_turn_that_nobody_makes_may_be_permitted() {
+    let plan = |permitted: &str| format!("kind = 'signal'\n{TWO_PHASES}\npermitted = {permitted}");
+    let (left, oncoming) = (one("north", "left", 0.0), one("south", "through", 0.0));
+    let site = format!("demand = {{ kind = 'flows', flow = [{{ {left} }}, {{ {oncoming} }}] }}");
+    let exits = |permitted: &str| {
+        Vec::from_iter(run(&site, &plan(permitted)).vehicles.iter().map(|it| it.exit_time.unwrap()))
+    };
+    assert_eq!(exits(LEFTS), exits("'north-left'"));
+    let error = refusal(&format!("{site}\n[[policy]]\n{}", plan("'north-lfet'")), &[]);
+    assert!(error.contains("unknown movement `north-lfet`"), "{error}");
+}
+
+#[test]
 fn bad_plans_are_refused_by_name() {
     let cases = [
         (two_phase("signal", "green = 20\ncycle = 90"), "add up to 46.000 s"),
