@@ -76,6 +76,17 @@ fn a_healthy_signal_raises_no_alarm() {
 }
 
 #[test]
+fn a_healthy_grid_is_not_overloaded_and_its_shrunk_zones_do_not_limit_the_audit() {
+    let desk = ran(&format!(
+        "{SIGNAL}\nreplications = 3\nnetwork = {{ kind = 'grid', rows = 4, columns = 4 }}\n\
+         demand = {{ rate = 300, turns = {{ left = 1, through = 8, right = 1 }} }}"
+    ));
+    assert_eq!(desk.run_column("r", "overloaded"), ["false"; 3]);
+    let summary = desk.ok("summary r");
+    assert!(summary.contains("zones shrink") && summary.contains("Fairness and safety"));
+}
+
+#[test]
 fn a_branch_that_waits_long_or_for_ever_while_others_are_served_is_named() {
     let signal = "policy = { kind = 'signal', green = 600 }";
     for end in ["demand.duration = 300", "stop.time = 500"] {

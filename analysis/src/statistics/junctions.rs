@@ -20,7 +20,6 @@ pub(super) struct Junctions {
     pub unfinished: Vec<f64>,
 }
 
-#[derive(Default)]
 struct Junction {
     service: Service,
     held: Vec<Exit>,
@@ -34,6 +33,10 @@ struct Exit {
 }
 
 impl Junction {
+    fn new() -> Self {
+        Junction { service: Service::in_network(), held: Vec::new(), judged_until: 0.0 }
+    }
+
     /// Judges this share of the exits that are held, the earliest first.
     fn judge(&mut self, share: f64) {
         self.held.sort_by(|a, b| a.time.total_cmp(&b.time));
@@ -48,7 +51,7 @@ impl Junction {
 
 impl Junctions {
     pub fn new(network: &Network) -> Self {
-        let all = network.junctions.iter().map(|_| Junction::default()).collect();
+        let all = network.junctions.iter().map(|_| Junction::new()).collect();
         Junctions { all, held: 0, last_stays: Vec::new(), trips: (0, 0.0), unfinished: Vec::new() }
     }
 

@@ -12,8 +12,13 @@ use junctura_engine::{Branch, Layout};
 /// A hold of this many seconds is longer than the red of any signal that serves all its branches.
 pub(crate) const STARVING_HOLD: f64 = 300.0;
 
+/// In a network, no hold is taken to be shorter than this many seconds. A platoon that is slowed on
+/// its link has delay, but one green has not left it behind.
+const LEAST_NETWORK_HOLD: f64 = 30.0;
+
 #[derive(Default)]
 pub(super) struct Service {
+    least_hold: f64,
     lanes: Vec<Lane>,
     last_exit: f64,
     overloaded: bool,
@@ -38,6 +43,10 @@ struct Spell {
 }
 
 impl Service {
+    pub fn in_network() -> Self {
+        Service { least_hold: LEAST_NETWORK_HOLD, ..Service::default() }
+    }
+
     /// Takes vehicles in the order they exit.
     #[inline]
     pub fn add(&mut self, lane: usize, due: f64, exit: f64) {
@@ -82,7 +91,7 @@ impl Service {
 
     #[inline]
     fn queue(&mut self, lane: usize, due: f64, exit: f64) {
-        let last_exit = self.last_exit;
+        let (last_exit, least_hold) = (self.last_exit, self.least_hold);
         let Lane { exits, spell, starved, .. } = self.lane(lane);
         while exits.front().is_some_and(|&earlier| earlier <= due) {
             exits.pop_front();
@@ -98,7 +107,7 @@ impl Service {
         exits.push_back(exit);
 
         // The standing queue is at a new height if it reaches this many vehicles ahead of this one.
-        let stands_from = due + spell.longest_hold;
+        let stands_from = due + spell.longest_hold.max(least_hold);
         let mut ahead = exits.iter().rev().skip(spell.most_standing);
         if ahead.next().is_some_and(|&leaves| leaves > stands_from) {
             spell.most_standing = exits.len() - exits.partition_point(|&at| at <= stands_from);

@@ -28,7 +28,7 @@ impl Summary {
         gravest.chain(self.assumptions()).chain(others.into_iter().flatten()).collect()
     }
 
-    /// Those of the notes that say what the runs assume, and so what no audit covers.
+    /// Those of the notes that say what the runs assume.
     pub fn assumptions(&self) -> Vec<String> {
         let manifest = &self.manifest;
         let note = |(sentence, points): (&String, &Vec<usize>)| {
@@ -45,6 +45,13 @@ impl Summary {
             printable(&format!("Assumed{place}: {}.", sentence.trim_end_matches('.')))
         };
         manifest.assumptions.iter().map(note).collect()
+    }
+
+    /// Assumptions are stored as sentences, and those that limit the audit say so in these words.
+    pub(super) fn leaves_pairs_unaudited(&self) -> bool {
+        const WORDS: [&str; 2] = ["not audited", "unaudited"];
+        let mut sentences = self.manifest.assumptions.keys();
+        sentences.any(|sentence| WORDS.iter().any(|words| sentence.contains(words)))
     }
 
     fn missing(&self) -> Option<String> {

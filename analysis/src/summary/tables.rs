@@ -80,10 +80,10 @@ impl Summary {
         let paired =
             if self.manifest.shared_arrivals { "Paired differences" } else { "Differences" };
         let baseline = &self.manifest.policies[self.baseline];
-        let safety = if self.manifest.assumptions.is_empty() {
-            "Fairness and safety"
-        } else {
+        let safety = if self.leaves_pairs_unaudited() {
             "Fairness, and safety only as far as it is audited: see what the notes say is assumed"
+        } else {
+            "Fairness and safety"
         };
         let has_baseline = self.rows.iter().any(|row| row.policy == self.baseline);
         let others = rows.iter().filter(|row| has_baseline && row.policy != self.baseline);
