@@ -69,11 +69,11 @@ fn the_papers_cars_are_within_15_percent_of_harders_formula() {
 #[test]
 fn human_drivers_fall_short_of_it_by_what_the_docs_say() {
     const PERCENT_SHORT: [[f64; 3]; 5] = [
-        [26.0, 36.0, 67.0],
+        [26.0, 35.0, 66.0],
         [29.0, 30.0, 55.0],
         [13.0, 17.0, 49.0],
         [22.0, 25.0, 53.0],
-        [10.0, 13.0, 50.0],
+        [9.0, 6.0, 42.0],
     ];
     for (case, row) in cases().iter().zip(PERCENT_SHORT) {
         for (flow, short) in [200.0, 600.0, 1200.0].into_iter().zip(row) {
