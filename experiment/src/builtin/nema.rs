@@ -26,6 +26,7 @@ pub(super) struct NemaOptions {
     /// The cycle to keep to; without one, it runs free.
     cycle: Option<Seconds>,
     /// A time at which the reference point falls; 0 by default.
+    /// In a network, "green-wave" works it out for each signal.
     offset: Option<Seconds>,
     /// The phases that hold their green to the end of their split; by default 2 and 6.
     coordinated: Option<Vec<u32>>,

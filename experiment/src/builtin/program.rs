@@ -16,6 +16,7 @@ pub(super) struct ProgramOptions {
     /// The stages: [{ duration = 30, green = ["north"] }, { duration = 3, yellow = ["north"] }].
     stage: Option<Vec<StageOptions>>,
     /// A time at which the first stage begins.
+    /// In a network, "green-wave" works it out for each signal.
     offset: Seconds,
     /// An actuated stage ends when no vehicle with green is within this time of the line.
     gap: Seconds,

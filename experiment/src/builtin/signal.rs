@@ -20,6 +20,7 @@ signal_options! {
         /// It must agree with `green`. Without that, the phases share it.
         cycle: Option<Seconds> = None,
         /// A time at which the first phase turns green.
+        /// In a network, "green-wave" works it out for each signal.
         offset: Option<Seconds> = None,
         /// Later timings: [{ from = "1 h", green = [40, 20], offset = 5 }].
         plan: Option<Vec<PlanOptions>> = None,
