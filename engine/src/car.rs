@@ -73,6 +73,8 @@ pub(crate) struct Car {
     pub is_stirred: bool,
     /// Whether its errand's time depends on its motion.
     pub has_errand: bool,
+    /// Whether a claim could take it past its gate.
+    may_ask: bool,
     pub driver: Driver,
     pub planned: Option<Planned>,
     /// The vehicle in the next lane that it is letting in.
@@ -109,6 +111,7 @@ impl Car {
             errand_due: f64::INFINITY,
             is_stirred: false,
             has_errand: false,
+            may_ask: false,
             driver: Driver::new(aim, None, body.length),
             planned: None,
             lets_in: None,
@@ -125,18 +128,26 @@ impl Car {
     /// The index of its place in `lane`, where it must have one.
     #[inline]
     pub fn index_in(&self, lane: usize) -> usize {
-        self.places.iter().position(|place| place.lane == lane).unwrap_or(0)
+        match &self.places[..] {
+            [_] => 0,
+            places => places.iter().position(|place| place.lane == lane).unwrap_or(0),
+        }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn place_in(&self, lane: usize) -> &Place {
-        &self.places[self.index_in(lane)]
+        match &self.places[..] {
+            [only] => only,
+            places => places.iter().find(|place| place.lane == lane).expect("it has a place"),
+        }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn place_in_mut(&mut self, lane: usize) -> &mut Place {
-        let index = self.index_in(lane);
-        &mut self.places[index]
+        match &mut self.places[..] {
+            [only] => only,
+            places => places.iter_mut().find(|place| place.lane == lane).expect("it has a place"),
+        }
     }
 
     /// The only place at which anything is still to be decided.
@@ -168,7 +179,12 @@ impl Car {
     /// to choose again.
     #[inline]
     pub fn steer(&mut self) -> bool {
-        let (aim, stop_at) = (place::aim_of(&self.places), place::stop_of(&self.places));
+        let (aim, stop_at) = match &self.places[..] {
+            // The usual case, compiled without its loops.
+            only @ [_] => (place::aim_of(only), place::stop_of(only)),
+            places => (place::aim_of(places), place::stop_of(places)),
+        };
+        self.may_ask = self.last().can_claim();
         let changes = aim != self.driver.aim || stop_at != self.driver.stop_at;
         (self.driver.aim, self.driver.stop_at) = (aim, stop_at);
         changes && self.planned.is_none()
@@ -195,6 +211,7 @@ impl Car {
             }
             let exit_time = plan.time_at(place.line + place.exit_position).unwrap_or(f64::INFINITY);
             (place.order.is_given, place.order.is_timed) = (true, true);
+            self.may_ask = false;
             self.planned = Some(Planned { plan, lane, cursor: 0, exit_time });
         } else {
             place.obey(&directive, &state)?;
@@ -211,9 +228,37 @@ impl Car {
         dropped.inspect(|_| self.driver.forget_leader()).is_some()
     }
 
-    /// Chooses the motion from `state`, which is the car's own at this instant.
-    #[inline]
-    pub fn choose(&mut self, mut state: Motion, leaders: &mut [Leader], tuning: &Tuning) -> Choice {
+    /// The motion to take up from `state`, which is the car's own at this instant. `None` if its
+    /// last choice still holds, or it must first ask to go on.
+    #[inline(always)]
+    pub fn decide(
+        &mut self,
+        state: Motion,
+        leaders: &mut [Leader],
+        tuning: &Tuning,
+    ) -> Option<Choice> {
+        self.is_stirred = false;
+        if self.drive_due > state.time {
+            if self.planned.is_some() {
+                return None;
+            }
+            if let Some(until) = self.driver.while_clear_of(leaders, &state, tuning) {
+                self.drive_due = until;
+                return None;
+            }
+        }
+        if self.may_ask && self.driver.is_at_barrier(&state, tuning) && !self.errand.is_asking {
+            (self.errand.is_asking, self.errand_due, self.drive_due) =
+                (true, state.time, state.time);
+            return None;
+        }
+        let choice = self.choose(state, leaders, tuning);
+        self.drive_due = choice.until;
+        Some(choice)
+    }
+
+    #[inline(always)]
+    fn choose(&mut self, mut state: Motion, leaders: &mut [Leader], tuning: &Tuning) -> Choice {
         let Some(Planned { plan, cursor, .. }) = &mut self.planned else {
             return self.driver.choose(state, leaders, tuning);
         };
@@ -231,17 +276,18 @@ impl Car {
     #[inline]
     pub fn close_segment(&mut self, now: f64) -> Option<SegmentRecord> {
         let Motion { time, position, speed, acceleration } = self.motion;
-        (now > time).then(|| {
-            self.meter.add(&self.motion, now, self.consumption);
-            SegmentRecord {
-                vehicle: self.trip.vehicle,
-                start_time: time,
-                end_time: now,
-                position,
-                speed,
-                acceleration,
-                mode: self.mode,
-            }
+        if now <= time {
+            return None;
+        }
+        self.meter.add(&self.motion, now, self.consumption);
+        Some(SegmentRecord {
+            vehicle: self.trip.vehicle,
+            start_time: time,
+            end_time: now,
+            position,
+            speed,
+            acceleration,
+            mode: self.mode,
         })
     }
 }

@@ -191,7 +191,7 @@ impl Place {
 }
 
 /// The aim that keeps to the orders and limits of all of a vehicle's places.
-#[inline]
+#[inline(always)]
 pub(crate) fn aim_of(places: &[Place]) -> Aim {
     let mut aim = places[0].aim();
     for pair in places.windows(2) {
@@ -225,7 +225,7 @@ fn joined(near: Aim, far: Aim, is_next: bool) -> Aim {
 }
 
 /// The nearest point at which any of a vehicle's places has it stop.
-#[inline]
+#[inline(always)]
 pub(crate) fn stop_of(places: &[Place]) -> Option<f64> {
     let told = places.iter().find_map(|place| Some(place.line + place.order.stop_at?));
     let last = places.last().filter(|last| last.is_gated());

@@ -52,7 +52,7 @@ pub struct Vehicle {
 }
 
 impl Vehicle {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn of(road: &Road, car: &Car, lane: usize, now: f64) -> Self {
         let (state, place) = (car.motion.at(now), car.place_in(lane));
         let own = &road.map.lanes[lane];

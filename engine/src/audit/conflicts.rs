@@ -26,15 +26,15 @@ impl Audit {
             return;
         };
         let conflicts = map.layout(junction).conflicts(movement);
-        let others = map.junctions[junction].lanes.iter().flat_map(|&lane| self.inside(lane, now));
-        let clash = { others }.find_map(|(other, berth)| {
-            let (_, rival) =
-                berth.path.filter(|&(_, it)| conflicts.contains(it) && !berth.by_rule)?;
-            let entered =
-                berth.line_time.unwrap_or_else(|| other.motion.time_passing(berth.line).min(now));
-            let since = entered.max(line_time);
+        let clash = |(other, berth): (&Track, &Berth)| {
+            let (_, rival) = berth.path.filter(|it| conflicts.contains(it.1) && !berth.by_rule)?;
+            let passing = || other.motion.time_passing(berth.line).min(now);
+            let since = berth.line_time.unwrap_or_else(passing).max(line_time);
             (now - since > slack::TIME).then_some((other.faults.vehicle, rival, since))
-        });
+        };
+        let mut occupied =
+            map.junctions[junction].lanes.iter().filter(|&&it| !self.lanes[it].is_empty());
+        let clash = occupied.find_map(|&lane| self.inside(lane, now).find_map(clash));
         if let Some((other, rival, since)) = clash {
             let (own, rival) =
                 (map.layout(junction).movement_name(movement), map.movement_name(junction, rival));
@@ -47,7 +47,6 @@ impl Audit {
 
     /// Checks a track against those in its zones, over the time since either last changed its
     /// motion. That is done whenever either changes or leaves, so no moment is missed.
-    #[inline]
     pub(super) fn check_zones(&mut self, track: usize, now: f64, map: &Map) {
         let own = &self.tracks[track];
         let position = own.motion.at(now).position;

@@ -106,13 +106,15 @@ impl Audit {
         now: f64,
     ) {
         if let Some(&follower) = self.lanes[lane].get(index) {
-            self.check_front(follower, self.tracks[follower].index_in(lane), now);
+            self.check_front(follower, lane, now);
         }
         let path = map.lanes[lane].stop_line.map(|(junction, _)| junction).zip(movement);
         self.add_berth(track, (lane, map.lanes[lane].link), line, path, map);
         self.lanes[lane].insert(index, track);
         self.link_up(lane, index, now);
-        self.link_up(lane, index + 1, now);
+        if index + 1 < self.lanes[lane].len() {
+            self.link_up(lane, index + 1, now);
+        }
     }
 
     /// A vehicle goes on beside `link`, where it is in nobody's way.
@@ -251,51 +253,55 @@ impl Audit {
     }
 
     /// Checks a track's limits and zones up to `now`, and returns its state then.
-    #[inline]
+    #[inline(always)]
     fn check_alone(&mut self, track: usize, now: f64, map: &Map) -> Motion {
-        if self.any_rules {
+        let own = &self.tracks[track];
+        if self.any_rules && own.motion.at(now).position > own.berths[0].line {
             self.check_zones(track, now, map);
         }
         self.tracks[track].check_until(now, &mut self.findings)
     }
 
     /// Checks a track against those before and behind it at one of its berths.
-    #[inline]
+    #[inline(always)]
     fn check_pairs(&mut self, track: usize, berth: usize, now: f64) {
-        self.check_front(track, berth, now);
-        if let Berth { lane, behind: Some(follower), .. } = self.tracks[track].berths[berth] {
-            self.check_front(follower, self.tracks[follower].index_in(lane), now);
+        let Berth { lane, behind, ref front, .. } = self.tracks[track].berths[berth];
+        if front.as_ref().is_some_and(|front| front.checked_until != now) {
+            self.check_front(track, lane, now);
+        }
+        if let Some(follower) = behind {
+            self.check_front(follower, lane, now);
         }
     }
 
     /// Each pair is checked over the time since either of them last changed.
-    #[inline]
-    fn check_front(&mut self, track: usize, berth: usize, now: f64) {
-        let Some(front) = &mut self.tracks[track].berths[berth].front else { return };
+    #[inline(always)]
+    fn check_front(&mut self, track: usize, lane: usize, now: f64) {
+        let own = &mut self.tracks[track];
+        let motion = own.motion;
+        let Some(front) = &mut own.berth_mut(lane).front else { return };
         let from = std::mem::replace(&mut front.checked_until, now);
-        if from == now {
-            return;
-        }
-        let Front { track: ahead, offset, separation, .. } = *front;
-        let leader = self.tracks[ahead].motion.at(from).shifted(offset);
-        let follower = self.tracks[track].motion.at(from);
+        let front = *front;
+        let leader = self.tracks[front.track].motion.at(from).shifted(front.offset);
         let known = (self.lowest_ratio - slack::LOWEST_RATIO).greater(1.0 - slack::RATIO);
-        if separation.surely_above(known, &leader, &follower, now - from) {
-            return;
+        let (follower, span) = (motion.at(from), now - from);
+        if from != now && !front.separation.surely_above(known, &leader, &follower, span) {
+            self.note_ratio(
+                track,
+                front.track,
+                front.separation.least_ratio(&leader, &follower, span),
+            );
         }
-        let (ratio, time) = separation.least_ratio(&leader, &follower, now - from);
+    }
+
+    #[cold]
+    fn note_ratio(&mut self, track: usize, ahead: usize, (ratio, time): (f64, f64)) {
         self.lowest_ratio = self.lowest_ratio.min(ratio);
         if ratio < 1.0 - slack::RATIO {
-            let (other, detail) =
-                (self.tracks[ahead].faults.vehicle, format!("the safety ratio fell to {ratio:.6}"));
+            let other = Some(self.tracks[ahead].faults.vehicle);
+            let detail = format!("the safety ratio fell to {ratio:.6}");
             let faults = &mut self.tracks[track].faults;
-            faults.report(
-                ViolationKind::SafetyRatio,
-                time,
-                Some(other),
-                detail,
-                &mut self.findings,
-            );
+            faults.report(ViolationKind::SafetyRatio, time, other, detail, &mut self.findings);
         }
     }
 }

@@ -104,24 +104,27 @@ impl Track {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn index_in(&self, lane: usize) -> usize {
-        self.berths.iter().position(|berth| berth.lane == lane).unwrap_or(0)
+        match &self.berths[..] {
+            [_] => 0,
+            berths => berths.iter().position(|berth| berth.lane == lane).unwrap_or(0),
+        }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn berth(&self, lane: usize) -> &Berth {
         &self.berths[self.index_in(lane)]
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn berth_mut(&mut self, lane: usize) -> &mut Berth {
         let index = self.index_in(lane);
         &mut self.berths[index]
     }
 
     /// Checks the current segment up to `now`, and returns the state then.
-    #[inline]
+    #[inline(always)]
     pub fn check_until(&mut self, now: f64, out: &mut Findings) -> Motion {
         let from = std::mem::replace(&mut self.checked_until, now);
         let (start, end) = (self.motion.at(from), self.motion.at(now));

@@ -143,7 +143,7 @@ impl Driver {
 
     /// Until when the last choice holds, if the leaders are too far ahead for their new motions to
     /// matter yet. It saves choosing again.
-    #[inline]
+    #[inline(always)]
     pub fn while_clear_of(
         &self,
         leaders: &[Leader],
@@ -165,7 +165,7 @@ impl Driver {
 
     /// Chooses the motion from `state` on: the lowest acceleration that the aim, any leader or the
     /// stopping point asks for.
-    #[inline]
+    #[inline(always)]
     pub fn choose(&mut self, mut state: Motion, leaders: &mut [Leader], tuning: &Tuning) -> Choice {
         // Speed that is being gained is real however small: it may be matching a creeping leader.
         if state.speed <= tolerance::SPEED && state.acceleration <= 0.0 {
@@ -204,7 +204,7 @@ impl Driver {
     }
 
     /// Lowers the acceleration to what each coupled leader allows, and says which set it, if any.
-    #[inline]
+    #[inline(always)]
     fn heed_leaders(
         &mut self,
         state: &Motion,
@@ -230,7 +230,7 @@ impl Driver {
     }
 
     /// Says whether this leader asks for the lowest acceleration so far.
-    #[inline]
+    #[inline(always)]
     fn heed_leader(
         &self,
         state: &Motion,
@@ -268,7 +268,7 @@ impl Driver {
 
     /// Lowers the acceleration to what the stopping point allows, or returns it if it is yet too
     /// far off to matter.
-    #[inline]
+    #[inline(always)]
     fn heed_barrier(
         &self,
         state: &Motion,

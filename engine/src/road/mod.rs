@@ -140,7 +140,7 @@ impl Road {
     }
 
     /// The lane and slot of a vehicle that a junction's policy can still see.
-    #[inline]
+    #[inline(always)]
     pub fn locate(&self, junction: usize, handle: Handle) -> Option<(usize, Slot)> {
         let lane = *self.map.junctions[junction].lanes.get(handle.lane)?;
         let LaneState { cars, next_ticket, announced, .. } = &self.lanes[lane];
@@ -209,9 +209,9 @@ impl Road {
         state.cars.insert(index, slot);
         self.cars[slot].places.push(place);
         self.link_up(lane, index);
-        self.link_up(lane, index + 1);
         self.note_change(lane, now);
         if let Some(&follower) = self.lanes[lane].cars.get(index + 1) {
+            self.link_up(lane, index + 1);
             self.rouse(follower, now);
         }
     }
@@ -277,16 +277,20 @@ impl Road {
     }
 
     /// Publishes a car's due times to its lanes. `scanning` is looking at each of its cars anyway.
-    #[inline]
+    #[inline(always)]
     pub fn publish_due(&mut self, slot: Slot, scanning: Option<usize>, now: f64) {
-        let due = self.cars[slot].drive_due.lesser(self.cars[slot].errand_due);
+        let car = &self.cars[slot];
+        let due = car.drive_due.lesser(car.errand_due);
         self.due[slot] = due;
-        for index in 0..self.cars[slot].places.len() {
-            match self.cars[slot].places[index].lane {
-                lane if Some(lane) == scanning => {
-                    self.lanes[lane].next_switch = due.lesser(self.lanes[lane].next_switch);
+        for place in &car.places {
+            let lane = &mut self.lanes[place.lane];
+            if Some(place.lane) == scanning {
+                lane.next_switch = due.lesser(lane.next_switch);
+            } else {
+                lane.next_switch = now;
+                if !std::mem::replace(&mut lane.is_touched, true) {
+                    self.touched.push(place.lane);
                 }
-                lane => self.rescan(lane, now),
             }
         }
     }
@@ -319,8 +323,14 @@ impl Road {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn wake_watchers(&mut self, lane: usize, now: f64) {
+        if !self.lanes[lane].watchers.is_empty() {
+            self.wake_each_watcher(lane, now);
+        }
+    }
+
+    fn wake_each_watcher(&mut self, lane: usize, now: f64) {
         while let Some(watcher) = self.lanes[lane].watchers.pop() {
             match watcher {
                 Watcher::Car(slot) if self.cars[slot].has_errand => self.rouse_errand(slot, now),

@@ -1,6 +1,6 @@
 //! Each lane's next event.
 
-use super::Road;
+use super::{LaneState, Road};
 use crate::car::Car;
 use crate::pick::Pick;
 use crate::{EventKind, tolerance};
@@ -19,30 +19,33 @@ impl Road {
         if let Some(&slot) = state.cars.get(state.crossed) {
             let (car, place) = (&self.cars[slot], self.cars[slot].place_in(lane));
             if place.movement.is_some() {
-                consider(self.passing(lane, car, place.line), EventKind::Approach);
+                consider(passing(state, car, place.line), EventKind::Approach);
             }
         }
         if let (Some(position), true) = (state.detector, state.detected < state.announced) {
             let car = &self.cars[state.cars[state.detected]];
             let position = car.place_in(lane).line + position;
-            consider(self.passing(lane, car, position), EventKind::Detection);
+            consider(passing(state, car, position), EventKind::Detection);
         }
         if !state.backlog.is_empty() {
             consider(self.next_entry(lane, now), EventKind::Entry);
         }
-        consider(self.next_exit(lane).1, EventKind::Exit);
+        for &slot in &state.cars[..state.crossed] {
+            let (car, place) = (&self.cars[slot], self.cars[slot].place_in(lane));
+            consider(passing(state, car, place.line + place.exit_position), EventKind::Exit);
+        }
         next
     }
 
-    /// The index of the car that exits next, and when.
-    #[inline]
-    pub fn next_exit(&self, lane: usize) -> (usize, f64) {
-        let inside = self.queue(lane).take(self.lanes[lane].crossed);
-        let times = inside.map(|(_, car, at)| self.passing(lane, car, at.line + at.exit_position));
+    /// The index of the car that exits next.
+    pub fn next_exit(&self, lane: usize) -> usize {
+        let state = &self.lanes[lane];
+        let inside = self.queue(lane).take(state.crossed);
+        let times = inside.map(|(_, car, at)| passing(state, car, at.line + at.exit_position));
         let earlier = |first: (usize, f64), this: (usize, f64)| {
             if this.1 < first.1 { this } else { first }
         };
-        times.enumerate().fold((0, f64::INFINITY), earlier)
+        times.enumerate().fold((0, f64::INFINITY), earlier).0
     }
 
     #[inline]
@@ -52,18 +55,18 @@ impl Road {
             return state.entry_due;
         }
         let Some(last) = state.cars.last().map(|&last| &self.cars[last]) else { return now };
-        self.passing(lane, last, self.entry_mark(lane, last, &state.backlog[0].trip))
+        passing(state, last, self.entry_mark(lane, last, &state.backlog[0].trip))
     }
+}
 
-    /// When `car` passes `position`, if that is no later than the lane's next mode switch.
-    #[inline]
-    fn passing(&self, lane: usize, car: &Car, position: f64) -> f64 {
-        // A plan's last segment may brake for ever, so being short of it then proves nothing if it
-        // has turned back. With no next switch the state is not finite, and the test fails.
-        let then = car.motion.at(self.lanes[lane].next_switch);
-        if then.position < position - tolerance::POSITION && then.speed >= -tolerance::SPEED {
-            return f64::INFINITY;
-        }
-        car.motion.time_passing(position)
+/// When `car` passes `position`, if that is no later than the lane's next mode switch.
+#[inline(always)]
+fn passing(lane: &LaneState, car: &Car, position: f64) -> f64 {
+    // A plan's last segment may brake for ever, so being short of it then proves nothing if it
+    // has turned back. With no next switch the state is not finite, and the test fails.
+    let then = car.motion.at(lane.next_switch);
+    if then.position < position - tolerance::POSITION && then.speed >= -tolerance::SPEED {
+        return f64::INFINITY;
     }
+    car.motion.time_passing(position)
 }

@@ -120,7 +120,7 @@ impl Simulation {
     #[inline]
     pub(super) fn exit(&mut self, lane: usize, sink: &mut dyn Sink) {
         let state = &self.road.lanes[lane];
-        let index = if state.crossed == 1 { 0 } else { self.road.next_exit(lane).0 };
+        let index = if state.crossed == 1 { 0 } else { self.road.next_exit(lane) };
         let slot = state.cars[index];
         if !self.road.map.is_network() {
             return self.end_lone_trip(lane, index, sink);

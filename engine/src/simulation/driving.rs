@@ -33,6 +33,9 @@ impl Simulation {
     #[inline]
     fn take_touched(&mut self) -> Option<usize> {
         let touched = &mut self.road.touched;
+        if touched.len() <= 1 {
+            return touched.pop();
+        }
         let lowest = (0..touched.len()).min_by_key(|&index| touched[index])?;
         Some(touched.swap_remove(lowest))
     }
@@ -75,45 +78,44 @@ impl Simulation {
         }
     }
 
-    #[inline]
+    /// Nearly every vehicle has one leader or none, and those cases are compiled without loops.
+    #[inline(always)]
     fn drive(&mut self, slot: Slot, sink: &mut dyn Sink) {
         let (road, now) = (&mut self.road, self.now);
-        let is_due = road.cars[slot].drive_due <= now;
-        road.cars[slot].is_stirred = false;
         let car = &road.cars[slot];
         let current = car.motion.at(now);
-        if car.planned.is_none() {
-            road.list_leaders(car, now, &mut self.leaders);
-        } else if !is_due {
-            return;
-        }
-        let car = &mut road.cars[slot];
-        if !is_due
-            && let Some(until) = car.driver.while_clear_of(&self.leaders, &current, &road.tuning)
-        {
-            car.drive_due = until;
-        } else if !car.errand.is_asking
-            && car.last().can_claim()
-            && car.driver.is_at_barrier(&current, &road.tuning)
-        {
-            // It asks to go on before it brakes.
-            (car.errand.is_asking, car.errand_due, car.drive_due) = (true, now, now);
-        } else {
-            let choice = car.choose(current, &mut self.leaders, &road.tuning);
-            car.drive_due = choice.until;
+        let choice = match (&car.places[..], car.lets_in) {
+            _ if car.planned.is_some() => road.cars[slot].decide(current, &mut [], &road.tuning),
+            ([Place { ahead: None, .. }], None) => {
+                road.cars[slot].decide(current, &mut [], &road.tuning)
+            }
+            ([Place { ahead: Some(ahead), .. }], None) => {
+                let leader = road.cars[ahead.slot].leading(&car.body, ahead.offset, now);
+                road.cars[slot].decide(current, &mut [leader], &road.tuning)
+            }
+            _ => self.decide_among_leaders(slot, current),
+        };
+        if let Some(choice) = choice {
             self.take_up(slot, &choice, &current, sink);
         }
     }
 
+    #[inline(never)]
+    fn decide_among_leaders(&mut self, slot: Slot, current: Motion) -> Option<Choice> {
+        let road = &mut self.road;
+        road.list_leaders(&road.cars[slot], self.now, &mut self.leaders);
+        road.cars[slot].decide(current, &mut self.leaders, &road.tuning)
+    }
+
     /// Starts a new segment, unless the choice only restates the current one.
-    #[inline]
+    #[inline(always)]
     fn take_up(&mut self, slot: Slot, choice: &Choice, current: &Motion, sink: &mut dyn Sink) {
         let car = &mut self.road.cars[slot];
         let has_changed = !choice.continues(current);
+        let is_halted = choice.mode == Mode::Stopping && choice.motion.speed == 0.0;
         if !has_changed && choice.mode == car.mode {
             // One that changes lanes at rest has halted in its new lane too.
-            let is_new_here = car.itinerary.is_some() && car.last().since == self.now;
-            if is_new_here && car.mode == Mode::Stopping && car.motion.speed == 0.0 {
+            if is_halted && car.itinerary.is_some() && car.last().since == self.now {
                 self.note_halt(slot);
             }
             return;
@@ -123,7 +125,7 @@ impl Simulation {
             self.totals.events += 1;
         }
         (car.motion, car.mode) = (choice.motion, choice.mode);
-        if car.mode == Mode::Stopping && car.motion.speed == 0.0 {
+        if is_halted {
             self.note_halt(slot);
         }
         self.audit.segment(slot, choice.motion, &self.road.map);
