@@ -29,7 +29,7 @@ fn the_report_reads_clock_times_on_the_scenarios_clock() {
     assert_replays(&desk, "--from 07:10 --to 07:12", "600 to 720 s");
     assert_replays(&desk, "--from 10min --to 720", "600 to 720 s");
     let warnings = assert_replays(&desk, "--from 00:10", "600 to 750 s");
-    assert!(warnings.contains("00:10 is before the scenario's `demand.start`"), "{warnings}");
+    assert!(warnings.contains("00:10 is before the scenario's `clock`"), "{warnings}");
     assert!(desk.expect(2, "report r --from 09:00").err.contains("after the run ends"));
 }
 

@@ -195,7 +195,9 @@ impl Simulation {
         // Mode switches are counted one by one as they are made.
         self.totals.events += u64::from(kind != EventKind::ModeSwitch);
         self.settle(sink);
-        self.hand_on_violations(sink);
+        if !self.audit.findings.fresh.is_empty() {
+            self.hand_on_violations(sink);
+        }
         Some(Step { time: self.now, kind })
     }
 
@@ -312,10 +314,8 @@ impl Simulation {
         self.queue.set_demand(time);
     }
 
-    #[inline]
+    #[cold]
     fn hand_on_violations(&mut self, sink: &mut dyn Sink) {
-        if !self.audit.findings.fresh.is_empty() {
-            self.audit.findings.fresh.drain(..).for_each(|violation| sink.violation(&violation));
-        }
+        self.audit.findings.fresh.drain(..).for_each(|violation| sink.violation(&violation));
     }
 }

@@ -51,9 +51,10 @@ fn the_guarantee_holds_for_random_values_of_table_one() {
             _ => format!("rate = {}, duration = 400", draw(50.0, 500.0)),
         };
         let scenario = format!(
-            "seed = {round}\ndemand = {{ {demand} }}\nmodel = {{ coupling_ratio = {}, time_weight = {} }}\n\
-             vehicle = {{ length = {}, acceleration = {a}, braking = {b} }}\nintersection = {{ size = {}, speed_limit = {limit}, \
-             staging_zone = {staging}, mid_zone = {}, exit_zone = {exit} }}",
+            "seed = {round}\ndemand = {{ {demand} }}\nmodel = {{ coupling_ratio = {}, time_weight \
+             = {} }}\nvehicle = {{ length = {}, acceleration = {a}, braking = {b} }}\nintersection \
+             = {{ size = {}, speed_limit = {limit}, staging_zone = {staging}, mid_zone = {}, \
+             exit_zone = {exit} }}",
             draw(1.01, 2.5),
             draw(0.1, 10.0),
             draw(2.0, 12.0),
@@ -62,7 +63,8 @@ fn the_guarantee_holds_for_random_values_of_table_one() {
         );
         let freeze = ["published", "prefix"][round / 4 % 2];
         let policy = format!(
-            "kind = 'hd'\nnominal_speed = {nominal}\nperiod = {period}\nmax_new_bubbles = {cap}\nfreeze = '{freeze}'"
+            "kind = 'hd'\nnominal_speed = {nominal}\nperiod = {period}\nmax_new_bubbles = \
+             {cap}\nfreeze = '{freeze}'"
         );
         for vehicle in run(&scenario, &policy).vehicles {
             assert!(
@@ -143,7 +145,8 @@ fn reclustering_moves_vehicles_between_bubbles() {
 fn compatible_lanes_cross_together() {
     let end = |conflicts: &str| {
         let scenario = format!(
-            "intersection.conflicts = '{conflicts}'\ndemand = {{ rate = [2000, 0, 2000, 0], duration = 300 }}"
+            "intersection.conflicts = '{conflicts}'\ndemand = {{ rate = [2000, 0, 2000, 0], \
+             duration = 300 }}"
         );
         exit_times(&run(&scenario, "kind = 'hd'")).into_iter().fold(0.0, f64::max)
     };

@@ -88,7 +88,8 @@ fn the_default_phases_protect_turns_that_have_their_own_lanes() {
             .collect::<Vec<_>>()
     };
     assert_eq!(greens(""), [[0, 2], [1, 3], [0, 2], [1, 3]]);
-    let bays = "branch = { north.lanes = ['L', 'T'], south.lanes = ['L', 'T'], east.lanes = ['LT'], west.lanes = ['LT'] }";
+    let bays = "branch = { north.lanes = ['L', 'T'], south.lanes = ['L', 'T'], \
+                east.lanes = ['LT'], west.lanes = ['LT'] }";
     assert_eq!(greens(bays), [[0, 4], [1, 5], [2, 3], [6, 7]]);
 }
 
@@ -104,7 +105,8 @@ fn actuated_rests_in_green_and_skips_empty_phases() {
 fn actuated_gaps_out_or_reaches_its_maximum() {
     let green_ends = |last: u32| {
         let flows = format!(
-            "{{ branch = 1, rate = 1800, end = {last}, spacing = 'even' }}, {{ branch = 2, begin = 10, end = 11, count = 1, spacing = 'even' }}"
+            "{{ branch = 1, rate = 1800, end = {last}, spacing = 'even' }}, {{ branch = 2, begin \
+             = 10, end = 11, count = 1, spacing = 'even' }}"
         );
         lights(&run(
             &format!("demand = {{ kind = 'flows', flow = [{flows}] }}"),

@@ -14,7 +14,8 @@ const QUEUE_COST: f32 = 0.25;
 /// What a lane change that is not needed must gain.
 const RELUCTANCE: f32 = 0.3;
 
-/// How far, in m, a vehicle that must change lanes is sure to get past the start of the one it needs.
+/// How far, in m, a vehicle that must change lanes is sure to get past the start of the one it
+/// needs.
 const FOOTHOLD: f64 = 0.05;
 
 /// The front vehicles of two lanes, which can only get past each other by all changing at once.
@@ -83,7 +84,8 @@ impl Road {
     }
 
     /// The gate, from the line, of a vehicle that must change out of `lane`. One that needs a bay
-    /// waits at its mouth, if it can still stop there, and so blocks its lane while the bay is full.
+    /// waits at its mouth, if it can still stop there, and so blocks its lane while the bay is
+    /// full.
     pub fn last_chance(&self, car: &Car, lane: usize, leg: usize, line: f64, now: f64) -> f64 {
         let (lanes, own) = (&self.map.link_of(lane).lanes, self.map.lanes[lane].rank);
         let way = |rank: usize| car.itinerary.as_ref()?.way(lanes[rank], leg, &self.map);

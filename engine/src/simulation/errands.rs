@@ -109,8 +109,8 @@ impl Simulation {
         }
     }
 
-    /// Has the first vehicle that takes up room in a lane claim its way out now, rather than when it
-    /// would have to brake. A link with room for one would otherwise pass only one at a time.
+    /// Has the first vehicle that takes up room in a lane claim its way out now, rather than when
+    /// it would have to brake. A link with room for one would otherwise pass only one at a time.
     fn hurry(&mut self, lane: usize) {
         let mut staying =
             self.road.queue(lane).filter(|(.., at)| at.takes_room && at.ends_at.is_none());

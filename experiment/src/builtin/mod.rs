@@ -20,7 +20,8 @@ use crate::Registry;
 #[derive(Default, Deserialize, Serialize, JsonSchema)]
 #[serde(default)]
 struct PlatoonOptions {
-    /// The longest that a lane's first vehicle waits for its turn; by default 60 s, or what the layout needs.
+    /// The longest that a lane's first vehicle waits for its turn; by default 60 s, or what the
+    /// layout needs.
     max_wait: Option<Seconds>,
 }
 

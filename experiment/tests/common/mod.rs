@@ -52,7 +52,8 @@ pub fn mean_of(records: &Records, measure: impl Fn(&VehicleRecord) -> Option<f64
 pub fn vehicles_at(arrivals: &[(f64, &str, &str)]) -> String {
     let flow = |(time, branch, turn): &(f64, &str, &str)| {
         format!(
-            "{{ branch = '{branch}', turn = '{turn}', begin = {time}, end = {}, count = 1, spacing = 'even' }}",
+            "{{ branch = '{branch}', turn = '{turn}', begin = {time}, end = {}, count = 1, \
+             spacing = 'even' }}",
             time + 1.0
         )
     };
