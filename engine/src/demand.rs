@@ -93,6 +93,16 @@ pub trait Demand {
     fn fork(&self) -> Option<Box<dyn Demand>> {
         None
     }
+
+    /// A time by which arrivals will have ended, if that is known beforehand.
+    fn end_time(&self) -> Option<f64> {
+        None
+    }
+
+    /// As for [`Policy::into_send`](crate::Policy::into_send).
+    fn into_send(self: Box<Self>) -> Option<Box<dyn Demand + Send>> {
+        None
+    }
 }
 
 /// A list of arrivals, sorted by time.
@@ -107,5 +117,9 @@ impl Demand for std::vec::IntoIter<Arrival> {
 
     fn fork(&self) -> Option<Box<dyn Demand>> {
         Some(Box::new(self.clone()))
+    }
+
+    fn into_send(self: Box<Self>) -> Option<Box<dyn Demand + Send>> {
+        Some(self)
     }
 }

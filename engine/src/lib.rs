@@ -57,7 +57,7 @@ pub use record::{
     VehicleRecord, Violation, ViolationKind,
 };
 pub use rule::Rule;
-pub use simulation::{Clash, Expected, Simulation, Step};
+pub use simulation::{Clash, Expected, Parked, Simulation, Step};
 pub use stop::Stop;
 pub use tolerance::MAX_TIME;
-pub use view::{Handle, Vehicle, View};
+pub use view::{Handle, Occupancy, Vehicle, View};

@@ -59,6 +59,12 @@ pub trait Policy {
     fn as_any(&mut self) -> Option<&mut dyn Any> {
         None
     }
+
+    /// `Some(self)` lets a run move to another thread, by
+    /// [`Simulation::park`](crate::Simulation::park).
+    fn into_send(self: Box<Self>) -> Option<Box<dyn Policy + Send>> {
+        None
+    }
 }
 
 /// Something that has just happened.

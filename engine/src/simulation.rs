@@ -12,6 +12,8 @@ mod places;
 
 pub use handover::{Clash, Expected};
 
+pub use outside::Parked;
+
 use crate::audit::Audit;
 use crate::control::Leader;
 use crate::map::Map;

@@ -93,6 +93,50 @@ impl Vehicle {
     }
 }
 
+/// The vehicles whose fronts are in a lane, between its start and its line.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Occupancy {
+    /// The lane's length, or its bay's.
+    pub length: f64,
+    /// How many there are.
+    pub vehicles: usize,
+    /// How many are at or below 0.1 m/s.
+    pub standing: usize,
+    /// The sum of their times at or below that speed, since the junction before.
+    pub waiting_time: f64,
+    /// The sum of their lengths.
+    pub vehicle_length: f64,
+    /// The sum of their speeds, each as a share of its limit.
+    pub relative_speed: f64,
+    /// How many more are waiting outside for room.
+    pub outside: usize,
+}
+
+impl Occupancy {
+    fn of(road: &Road, lane: usize, now: f64) -> Self {
+        const STANDING: f64 = 0.1;
+        let (start, outside) = (road.map.lanes[lane].opens, road.lanes[lane].backlog.len());
+        let mut sums = Occupancy { length: -start, outside, ..Occupancy::default() };
+        for (_, car, place) in road.queue(lane) {
+            let state = car.motion.at(now);
+            if place.approach.is_some() || state.position - place.line < start {
+                continue;
+            }
+            sums.vehicles += 1;
+            sums.standing += usize::from(state.speed <= STANDING);
+            sums.vehicle_length += car.body.length;
+            sums.relative_speed += state.speed.greater(0.0) / place.limits.top_speed;
+            // Until its rear has left the junction before, its meter holds the wait for that one.
+            if car.places[0].lane == lane {
+                let mut meter = car.meter;
+                sums.waiting_time += meter.take_part(&car.motion, now).waiting_time;
+            }
+        }
+        sums
+    }
+}
+
 /// One junction's road at this instant. Vehicles that have yet to arrive cannot be seen.
 ///
 /// ```
@@ -163,6 +207,30 @@ impl<'a> View<'a> {
     #[inline]
     pub fn waiting(&self, lane: usize) -> usize {
         self.road.lanes[self.map.lanes[lane]].backlog.len()
+    }
+
+    /// What a detector that covers the whole of a lane would measure.
+    ///
+    /// # Panics
+    /// If the layout has no such lane.
+    #[inline]
+    pub fn occupancy(&self, lane: usize) -> Occupancy {
+        Occupancy::of(self.road, self.map.lanes[lane], self.now)
+    }
+
+    /// How many vehicles are in the lanes that the junction leads into; 0 at a lone intersection.
+    pub fn vehicles_beyond(&self) -> usize {
+        let (lanes, mut count) = (&self.road.map.lanes, 0);
+        for &lane in &self.map.lanes {
+            for way in &lanes[lane].ways {
+                // Each lane beyond is counted with the first movement into it.
+                let is_first = |&exit: &usize| lanes[exit].feeders[0].1.movement == way.movement;
+                if let Some(exit) = way.exit.filter(is_first) {
+                    count += Occupancy::of(self.road, exit, self.now).vehicles;
+                }
+            }
+        }
+        count
     }
 
     /// How many vehicles a lane are on the link that `movement` leads into, and have yet to decide

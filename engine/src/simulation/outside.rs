@@ -3,7 +3,7 @@
 use super::Simulation;
 use crate::pick::Pick;
 use crate::queue::Source;
-use crate::{Decisions, Event, EventKind, Policy, Sink, View, tolerance};
+use crate::{Decisions, Demand, Event, EventKind, Policy, Sink, View, tolerance};
 
 /// Stands in for a policy while decisions that are not its own are applied.
 struct Silent;
@@ -84,19 +84,89 @@ impl Simulation {
     ///
     /// `None` if the demand or a policy has no [`Policy::fork`].
     pub fn fork(&self) -> Option<Simulation> {
-        Some(Simulation {
-            policies: self.policies.iter().map(|policy| policy.fork()).collect::<Option<_>>()?,
-            demand: self.demand.fork()?,
-            road: self.road.clone(),
-            audit: self.audit.clone(),
-            queue: self.queue.clone(),
-            halted: self.halted.clone(),
-            stirred: self.stirred.clone(),
-            leaders: Vec::new(),
-            decisions: Decisions::default(),
-            watchdog: self.watchdog.clone(),
-            totals: self.totals.clone(),
-            ..*self
-        })
+        let policies = self.policies.iter().map(|policy| policy.fork()).collect::<Option<_>>()?;
+        Some(State::copied_from(self).joined(policies, self.demand.fork()?))
     }
+
+    /// Replaces the arrivals that are still to come. Their numbers must be new to the run.
+    #[must_use]
+    pub fn with_demand(mut self, demand: Box<dyn Demand>) -> Self {
+        self.demand = demand;
+        if self.started {
+            self.queue_demand();
+        }
+        self
+    }
+
+    /// Makes it [`Send`] until it is resumed. Nothing is copied, so this can be done at every step.
+    ///
+    /// `None` if the demand or a policy has no [`Policy::into_send`].
+    pub fn park(self) -> Option<Parked> {
+        let (state, policies, demand) = State::split(self);
+        let policies = policies.into_iter().map(Policy::into_send).collect::<Option<_>>()?;
+        Some(Parked { state, policies, demand: demand.into_send()? })
+    }
+}
+
+/// A run that can move to another thread.
+pub struct Parked {
+    state: State,
+    policies: Vec<Box<dyn Policy + Send>>,
+    demand: Box<dyn Demand + Send>,
+}
+
+impl Parked {
+    /// The run, as it was.
+    pub fn resume(self) -> Simulation {
+        let policies = self.policies.into_iter().map(|policy| policy as Box<dyn Policy>);
+        self.state.joined(policies.collect(), self.demand)
+    }
+
+    /// As for [`Simulation::fork`].
+    pub fn fork(&self) -> Option<Simulation> {
+        let policies = self.policies.iter().map(|policy| policy.fork()).collect::<Option<_>>()?;
+        Some(self.state.clone().joined(policies, self.demand.fork()?))
+    }
+}
+
+/// Declares all of a run but its policies and its demand, so that the fields are listed once.
+macro_rules! state {
+    ($($field:ident: $type:ty,)*) => {
+        #[derive(Clone)]
+        struct State {
+            $($field: $type,)*
+        }
+
+        impl State {
+            fn copied_from(run: &Simulation) -> State {
+                State { $($field: Clone::clone(&run.$field),)* }
+            }
+
+            fn split(run: Simulation) -> (State, Vec<Box<dyn Policy>>, Box<dyn Demand>) {
+                (State { $($field: run.$field,)* }, run.policies, run.demand)
+            }
+
+            fn joined(self, policies: Vec<Box<dyn Policy>>, demand: Box<dyn Demand>) -> Simulation {
+                let decisions = Decisions::default();
+                Simulation { policies, demand, decisions, $($field: self.$field,)* }
+            }
+        }
+    };
+}
+
+state! {
+    road: crate::road::Road,
+    stop: crate::Stop,
+    audit: crate::audit::Audit,
+    queue: crate::queue::EventQueue,
+    halted: Vec<(usize, crate::Handle)>,
+    stirred: Vec<crate::place::Slot>,
+    leaders: Vec<crate::control::Leader>,
+    spent_timer: Option<(usize, crate::Timer)>,
+    watchdog: crate::stall::Watchdog,
+    now: f64,
+    last_progress: f64,
+    totals: crate::Outcome,
+    started: bool,
+    ended: bool,
 }

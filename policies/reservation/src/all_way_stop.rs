@@ -123,4 +123,8 @@ impl Policy for AllWayStop {
     fn fork(&self) -> Option<Box<dyn Policy>> {
         Some(Box::new(self.clone()))
     }
+
+    fn into_send(self: Box<Self>) -> Option<Box<dyn Policy + Send>> {
+        Some(self)
+    }
 }

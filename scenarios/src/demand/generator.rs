@@ -99,4 +99,12 @@ impl Demand for Generator {
     fn fork(&self) -> Option<Box<dyn Demand>> {
         Some(Box::new(self.clone()))
     }
+
+    fn end_time(&self) -> Option<f64> {
+        Some(self.settings.duration)
+    }
+
+    fn into_send(self: Box<Self>) -> Option<Box<dyn Demand + Send>> {
+        Some(self)
+    }
 }

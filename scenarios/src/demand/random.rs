@@ -31,7 +31,6 @@ impl Seed {
     }
 
     pub fn child(self, number: u64) -> Self {
-        let mix = |value: u64| SplitMix64::seed_from_u64(value).next_u64();
         Seed(mix(mix(self.0) ^ number))
     }
 
@@ -41,6 +40,18 @@ impl Seed {
 
     pub fn stream(self, purpose: Purpose) -> Random {
         Random(Xoshiro256PlusPlus::seed_from_u64(self.child(purpose as u64).0))
+    }
+}
+
+fn mix(value: u64) -> u64 {
+    SplitMix64::seed_from_u64(value).next_u64()
+}
+
+impl crate::Scenario {
+    /// The replication whose draws are those of the first replication under another `seed`. So
+    /// one [`Point`](crate::Point) serves every seed, and its files are not read again.
+    pub fn replication_like(&self, seed: u64) -> u64 {
+        mix(Seed(0).child(self.seed()).0) ^ mix(Seed(0).child(seed).0)
     }
 }
 

@@ -36,13 +36,13 @@ pub(crate) fn with_spreads(
     Box::new(Varied { demand, spreads: spreads.to_vec(), seed: seed.family(Family::Drivers) })
 }
 
-struct Varied {
-    demand: Box<dyn Demand>,
+struct Varied<D: ?Sized> {
+    demand: Box<D>,
     spreads: Vec<Spread>,
     seed: Seed,
 }
 
-impl Demand for Varied {
+impl<D: Demand + ?Sized> Demand for Varied<D> {
     fn next_time(&mut self) -> Option<f64> {
         self.demand.next_time()
     }
@@ -64,6 +64,15 @@ impl Demand for Varied {
     fn fork(&self) -> Option<Box<dyn Demand>> {
         let (demand, spreads) = (self.demand.fork()?, self.spreads.clone());
         Some(Box::new(Varied { demand, spreads, seed: self.seed }))
+    }
+
+    fn end_time(&self) -> Option<f64> {
+        self.demand.end_time()
+    }
+
+    fn into_send(self: Box<Self>) -> Option<Box<dyn Demand + Send>> {
+        let Varied { demand, spreads, seed } = *self;
+        Some(Box::new(Varied { demand: demand.into_send()?, spreads, seed }))
     }
 }
 

@@ -255,4 +255,12 @@ impl Demand for Merged {
     fn fork(&self) -> Option<Box<dyn Demand>> {
         Some(Box::new(self.clone()))
     }
+
+    fn end_time(&self) -> Option<f64> {
+        Some(self.open.end())
+    }
+
+    fn into_send(self: Box<Self>) -> Option<Box<dyn Demand + Send>> {
+        Some(self)
+    }
 }

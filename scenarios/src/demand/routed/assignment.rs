@@ -5,7 +5,6 @@
 //! a seeded choice among them for each vehicle.
 
 use std::collections::HashMap;
-use std::rc::Rc;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use junctura_engine::{CrossingRecord, Demand, Route, Sink, VehicleId, VehicleRecord, Violation};
@@ -223,12 +222,12 @@ pub(crate) fn assign<E>(
     };
     let (mut best, mut best_is_faulty) = (current.clone(), true);
     while current.runs < most_runs && !best.has_settled {
-        let (log, mut observer) = (Rc::default(), Observer::default());
+        let ((log, logged), mut observer) = (std::sync::mpsc::channel(), Observer::default());
         let mut demand = Routed::new(open, journeys, Some(&current), seed);
-        demand.log = Some(Rc::clone(&log));
+        demand.log = Some(log);
         run(Box::new(demand), &mut observer)?;
 
-        let (taken, is_faulty) = (log.take(), observer.has_violation);
+        let (taken, is_faulty) = (Vec::from_iter(logged.try_iter()), observer.has_violation);
         let measured = observer.costs(graph, slices, &taken);
         (current.runs, current.gap) = (current.runs + 1, measured.gap(journeys, &taken));
         current.has_settled = !is_faulty && current.gap < SETTLED;

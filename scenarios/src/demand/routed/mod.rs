@@ -6,9 +6,8 @@ mod streams;
 mod trips;
 mod turning;
 
-use std::cell::RefCell;
-use std::rc::Rc;
 use std::sync::Arc;
+use std::sync::mpsc::Sender;
 
 pub use assignment::Assignment;
 pub(crate) use assignment::assign;
@@ -102,7 +101,7 @@ pub(crate) struct Routed {
     journeys: Arc<Journeys>,
     assignment: Option<Assignment>,
     route: Option<Arc<Route>>,
-    log: Option<Rc<RefCell<Vec<Taken>>>>,
+    log: Option<Sender<Taken>>,
 }
 
 impl Routed {
@@ -139,7 +138,7 @@ impl Demand for Routed {
             Err(start) => Arc::new(journeys.turning.draw(graph, start, class, time, draws?)),
         };
         if let Some(log) = &self.log {
-            log.borrow_mut().push(Taken { vehicle, time, journey, class, route: route.clone() });
+            drop(log.send(Taken { vehicle, time, journey, class, route: route.clone() }));
         }
         self.route = Some(route);
         Some(arrival)
@@ -151,5 +150,13 @@ impl Demand for Routed {
 
     fn fork(&self) -> Option<Box<dyn Demand>> {
         Some(Box::new(Routed { log: None, ..self.clone() }))
+    }
+
+    fn end_time(&self) -> Option<f64> {
+        self.arrivals.end_time()
+    }
+
+    fn into_send(self: Box<Self>) -> Option<Box<dyn Demand + Send>> {
+        Some(self)
     }
 }
