@@ -1,5 +1,7 @@
 //! Named kinds of one sort of part, such as policies, each with typed options.
 
+use std::sync::LazyLock;
+
 use junctura_engine::OptionError;
 use junctura_scenarios::{find_name, read_table, unknown_name};
 use schemars::JsonSchema;
@@ -47,7 +49,7 @@ type Build<T> = Box<dyn Fn(Table, &Context<'_>) -> Result<Box<T>, OptionError> +
 
 struct Kind<T: ?Sized> {
     name: String,
-    schema: std::sync::LazyLock<Value>,
+    schema: LazyLock<Value, Box<dyn FnOnce() -> Value + Send>>,
     read: fn(Table) -> Result<(), OptionError>,
     with_defaults: fn(Table) -> Option<Table>,
     build: Build<T>,
@@ -82,10 +84,22 @@ impl<T: ?Sized> Kinds<T> {
         self.kinds.retain(|kind| kind.name != name);
         self.kinds.push(Kind {
             name: name.into(),
-            schema: std::sync::LazyLock::new(schema_of::<O>),
+            schema: LazyLock::new(Box::new(schema_of::<O>)),
             read: |table| read_options::<O>(table).map(drop),
             with_defaults: |table| Table::try_from(read_table::<O>(table).ok()?).ok(),
             build: Box::new(move |table, context| build(read_options(table)?, context)),
+        });
+    }
+
+    /// The same for a kind whose options are known only at run time, from their JSON Schema.
+    pub fn add_untyped(&mut self, name: &str, schema: Value, build: Build<T>) {
+        self.kinds.retain(|kind| kind.name != name);
+        self.kinds.push(Kind {
+            name: name.into(),
+            schema: LazyLock::new(Box::new(move || schema)),
+            read: |_| Ok(()),
+            with_defaults: Some,
+            build,
         });
     }
 

@@ -9,6 +9,7 @@ mod experiment;
 mod junctions;
 mod kind;
 mod registry;
+pub mod steering;
 
 pub use experiment::{Experiment, Run};
 pub use kind::{Description, OptionDescription, Options};

@@ -4,6 +4,7 @@ use junctura_engine::{Model, OptionError, Policy};
 use junctura_hd::{Clusterer, FuelModel, Scheduler};
 use junctura_scenarios::Traffic;
 use serde_json::{Value, json};
+use toml::Table;
 
 use crate::kind::Kinds;
 use crate::{Description, Options, builtin};
@@ -55,6 +56,26 @@ macro_rules! adder {
     };
 }
 
+macro_rules! untyped_adder {
+    ($typed:ident, $method:ident, $field:ident, $part:ident) => {
+        #[doc = concat!("[`Registry::", stringify!($typed), "`] for options that are known only")]
+        /// at run time. `schema` is their JSON Schema; a key that its `properties` lack is refused.
+        #[must_use]
+        pub fn $method<T: $part + 'static>(
+            mut self,
+            name: &str,
+            schema: Value,
+            build: impl Fn(Table, &Context<'_>) -> Result<T, OptionError> + Send + Sync + 'static,
+        ) -> Self {
+            let boxed = move |options, context: &Context<'_>| {
+                Ok(Box::new(build(options, context)?) as Box<dyn $part>)
+            };
+            self.$field.add_untyped(name, schema, Box::new(boxed));
+            self
+        }
+    };
+}
+
 impl Registry {
     /// Everything that junctura ships.
     pub fn builtin() -> Self {
@@ -82,6 +103,10 @@ impl Registry {
         /// Adds a fuel model, for HD's `fuel = "NAME"`.
         with_fuel_model, fuel_models, FuelModel
     );
+
+    untyped_adder!(with_policy, with_untyped_policy, policies, Policy);
+    untyped_adder!(with_clusterer, with_untyped_clusterer, clusterers, Clusterer);
+    untyped_adder!(with_scheduler, with_untyped_scheduler, schedulers, Scheduler);
 
     /// Every kind with its options, under a heading for each sort of part.
     pub fn describe(&self) -> Vec<(&'static str, Vec<Description>)> {

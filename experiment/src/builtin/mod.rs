@@ -1,5 +1,6 @@
 //! The shipped policies' options. They are registered just as an outside crate's are.
 
+pub(crate) mod greens;
 mod hd;
 mod movements;
 mod nema;
@@ -7,6 +8,7 @@ mod phasing;
 mod priority;
 mod program;
 mod signal;
+pub(crate) mod steered;
 
 use junctura_platoon::Platoon;
 use junctura_reservation::{AllWayStop, Fcfs};

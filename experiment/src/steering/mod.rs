@@ -1,0 +1,32 @@
+//! Signals whose greens are chosen from outside, as in reinforcement learning.
+//!
+//! An [`Environment`] makes [`Episode`]s. At each step, every signal is asked for a phase, and
+//! gives a [`Reading`] and a reward. Yellow, all-red and minimum green are not the agent's to
+//! choose. [`Registry::with_agent`](crate::Registry::with_agent) makes a policy of the agent.
+//!
+//! ```
+//! use junctura_experiment::steering::{Environment, Settings};
+//! use junctura_scenarios::Scenario;
+//!
+//! let scenario = Scenario::parse("demand.duration = 100", &[])?;
+//! let mut episode = Environment::new(scenario, &Settings::default())?.episode(7);
+//! while !episode.is_over() {
+//!     let next = (episode.readings()[0].phase + 1) % episode.readings()[0].phases;
+//!     episode.step(&[next])?;
+//! }
+//! assert_eq!((episode.time(), episode.tally().violations.len()), (100.0, 0));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod environment;
+mod episode;
+mod reading;
+mod signal;
+mod staffing;
+
+pub use environment::{Environment, Settings, Signal};
+pub use episode::{Episode, StepError, Tally};
+pub use reading::{Reading, Reward};
+pub(crate) use signal::{Driven, Steered};
+
+pub use crate::builtin::steered::sequencer;
