@@ -19,15 +19,17 @@
 //! To add a policy, implement [`engine::Policy`], add it to a [`Registry`], and pass that to
 //! [`cli::main`]. `docs/extending.md` is a tutorial.
 
+mod batch;
 pub mod cli;
 mod runner;
 mod stored;
 
+pub use batch::Batch;
 /// Stored results: reading, summarising and exporting them.
 pub use junctura_analysis as analysis;
 /// The simulation, and the interface that policies implement.
 pub use junctura_engine as engine;
-pub use junctura_experiment::{Context, Experiment, Options, Registry, Run, conformance};
+pub use junctura_experiment::{Context, Experiment, Options, Registry, Run, conformance, steering};
 /// The traits behind HD's clusterers, schedulers and fuel models.
 pub use junctura_hd as hd;
 /// Exact bookings of the intersection, for policies that plan trajectories.
@@ -35,6 +37,8 @@ pub use junctura_reservation::{Booking, Ledger};
 pub use junctura_scenarios::{
     Acceleration, Metres, OneOrMany, Point, Rate, Scenario, ScenarioError, Seconds, Speed, Traffic,
 };
+pub use runner::Progress;
+pub use stored::RunError;
 
 /// Has the tutorial's code compiled and run as tests.
 #[cfg(doctest)]

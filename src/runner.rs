@@ -16,6 +16,38 @@ pub(crate) const PARTS: u64 = 1000;
 /// Events between looks at the stop flag: about a millisecond's worth.
 const EVENTS_PER_LOOK: usize = 8192;
 
+/// How far some runs have come, and the means to stop them from another thread.
+#[derive(Debug, Default)]
+pub struct Progress {
+    /// Once set, workers abandon their runs and keep those they have finished.
+    pub(crate) stop: Arc<AtomicBool>,
+    /// In [`PARTS`].
+    pub(crate) parts: AtomicU64,
+    runs: AtomicUsize,
+}
+
+impl Progress {
+    /// How many runs there are to do; 0 until that is known.
+    pub fn runs(&self) -> usize {
+        self.runs.load(Relaxed)
+    }
+
+    /// How many are done, counting parts of runs.
+    pub fn done(&self) -> f64 {
+        self.parts.load(Relaxed) as f64 / PARTS as f64
+    }
+
+    /// Abandons the runs that are under way. Finished ones are kept.
+    pub fn stop(&self) {
+        self.stop.store(true, Relaxed);
+    }
+
+    /// Whether they have been told to stop.
+    pub fn is_stopped(&self) -> bool {
+        self.stop.load(Relaxed)
+    }
+}
+
 /// One of `count` disjoint parts of an experiment.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Shard {
@@ -37,11 +69,8 @@ pub(crate) struct Job<'a> {
     store: &'a Store,
     pub runs: Vec<u64>,
     next: AtomicUsize,
-    /// In [`PARTS`].
-    pub progress: AtomicU64,
+    pub progress: &'a Progress,
     pub vehicles: AtomicU64,
-    /// Once set, workers abandon their runs and keep those they have finished.
-    stop: Arc<AtomicBool>,
 }
 
 impl<'a> Job<'a> {
@@ -49,7 +78,7 @@ impl<'a> Job<'a> {
         experiment: &'a Experiment<'a>,
         store: &'a Store,
         shard: Shard,
-        stop: Arc<AtomicBool>,
+        progress: &'a Progress,
     ) -> Self {
         let finished = store.finished();
         let is_chosen =
@@ -57,22 +86,20 @@ impl<'a> Job<'a> {
         let runs = (0..store.manifest().total_runs()).filter(|run| {
             shard.has(*run) && is_chosen(*run) && finished.binary_search(run).is_err()
         });
-        Job {
-            experiment,
-            store,
-            runs: runs.collect(),
-            next: 0.into(),
-            progress: 0.into(),
-            vehicles: 0.into(),
-            stop,
-        }
+        let runs: Vec<u64> = runs.collect();
+        progress.runs.store(runs.len(), Relaxed);
+        Job { experiment, store, runs, next: 0.into(), progress, vehicles: 0.into() }
     }
 
-    pub fn run(&self, threads: NonZeroUsize) -> Result<(), RunError> {
+    /// By default there is a thread for each core.
+    pub fn run(&self, threads: Option<NonZeroUsize>) -> Result<(), RunError> {
+        const MOST_THREADS: usize = 1024;
+        let threads = threads.or_else(|| std::thread::available_parallelism().ok());
+        let threads = threads.map_or(1, NonZeroUsize::get).min(MOST_THREADS);
         std::thread::scope(|scope| {
             // If the system will give no more threads, those there are do the work.
             let spawn = |_| std::thread::Builder::new().spawn_scoped(scope, || self.work()).ok();
-            let others: Vec<_> = (1..threads.get().min(self.runs.len())).map_while(spawn).collect();
+            let others: Vec<_> = (1..threads.min(self.runs.len())).map_while(spawn).collect();
             let own = self.work();
             others
                 .into_iter()
@@ -84,15 +111,13 @@ impl<'a> Job<'a> {
     fn work(&self) -> Result<(), RunError> {
         let mut writer = self.store.writer();
         let worked = self.take_runs(&mut writer);
-        worked
-            .and(writer.close().map_err(RunError::from))
-            .inspect_err(|_| self.stop.store(true, Relaxed))
+        worked.and(writer.close().map_err(RunError::from)).inspect_err(|_| self.progress.stop())
     }
 
     fn take_runs(&self, writer: &mut Writer) -> Result<(), RunError> {
         let mut last_point: Option<(u64, Point)> = None;
         while let Some(&number) =
-            self.runs.get(self.next.fetch_add(1, Relaxed)).filter(|_| !self.stop.load(Relaxed))
+            self.runs.get(self.next.fetch_add(1, Relaxed)).filter(|_| !self.progress.is_stopped())
         {
             let Some(run) = run_numbered(self.store.manifest(), number) else { continue };
             let point = match last_point.take() {
@@ -115,17 +140,21 @@ impl<'a> Job<'a> {
         let mut sink = writer.begin(number, &point.model).naming(point.trip_names());
         let mut counted = 0;
         while (0..EVENTS_PER_LOOK).all(|_| simulation.step(&mut sink).is_some()) {
-            if self.stop.load(Relaxed) || sink.has_failed() {
-                self.stop.store(true, Relaxed);
+            if self.progress.is_stopped() || sink.has_failed() {
+                self.progress.stop();
                 return Ok(());
             }
             let parts =
                 ((fraction_done(&simulation, point) * PARTS as f64) as u64).clamp(counted, PARTS);
-            self.progress.fetch_add(parts - counted, Relaxed);
+            self.progress.parts.fetch_add(parts - counted, Relaxed);
             counted = parts;
         }
+        // A policy that has failed asks to stop, and its run must not be stored.
+        if self.progress.is_stopped() {
+            return Ok(());
+        }
         let outcome = simulation.finish(&mut sink);
-        self.progress.fetch_add(PARTS - counted, Relaxed);
+        self.progress.parts.fetch_add(PARTS - counted, Relaxed);
         self.vehicles.fetch_add(outcome.exited, Relaxed);
         Ok(sink.finish(&outcome)?)
     }

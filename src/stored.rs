@@ -16,13 +16,28 @@ const MODEL_FILE: &str = "model.json";
 
 /// Why an experiment could not be run or stored.
 #[derive(Debug, thiserror::Error)]
-pub(crate) enum RunError {
+#[non_exhaustive]
+pub enum RunError {
+    /// The scenario cannot be run.
     #[error(transparent)]
     Scenario(#[from] ScenarioError),
+    /// The folder cannot be used.
     #[error(transparent)]
     Store(#[from] StoreError),
+    /// An input file, by its path, could not be copied.
     #[error("{0}: {1}")]
     System(String, std::io::Error),
+}
+
+impl RunError {
+    /// Whether the system is at fault, as with a full disk, rather than the input.
+    pub fn is_system(&self) -> bool {
+        match self {
+            RunError::Scenario(error) => error.is_system(),
+            RunError::Store(error) => error.is_system(),
+            RunError::System(..) => true,
+        }
+    }
 }
 
 /// An experiment whose every run has been checked, with all that its folder is to hold.
@@ -53,6 +68,11 @@ impl Prepared {
         manifest.fingerprint = fingerprint(&files);
         files.extend(models.files());
         Ok(Prepared { manifest, files })
+    }
+
+    /// Adds to what the first point's runs assume.
+    pub fn assume(&mut self, sentence: &str) {
+        self.manifest.assumptions.entry(sentence.into()).or_default().push(0);
     }
 
     /// Whether a folder holds results of this scenario and these inputs.

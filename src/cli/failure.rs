@@ -1,7 +1,5 @@
 //! What went wrong, as a message and an exit status.
 
-use std::process::ExitCode;
-
 use junctura_analysis::StoreError;
 use junctura_import::ImportError;
 
@@ -27,15 +25,13 @@ impl Failure {
         }
     }
 
-    pub fn report(self) -> ExitCode {
-        let (status, message) = match self {
+    pub fn into_status_and_message(self) -> (u8, String) {
+        match self {
             Failure::System(message) => (1, message),
             Failure::Input(message) => (2, message),
             Failure::Violations(message) => (3, message),
             Failure::Interrupted(message) => (130, message),
-        };
-        super::remark(&format!("error: {message}"));
-        ExitCode::from(status)
+        }
     }
 }
 
@@ -49,14 +45,4 @@ macro_rules! from_errors {
     )*};
 }
 
-from_errors!(ScenarioError, StoreError, ImportError);
-
-impl From<RunError> for Failure {
-    fn from(error: RunError) -> Self {
-        match error {
-            RunError::Scenario(error) => error.into(),
-            RunError::Store(error) => error.into(),
-            RunError::System(..) => Failure::System(error.to_string()),
-        }
-    }
-}
+from_errors!(ScenarioError, StoreError, ImportError, RunError);

@@ -1,6 +1,7 @@
 //! The command line: arguments, progress and exit status.
 
 mod audit;
+mod capture;
 mod check;
 mod clock;
 mod create;
@@ -13,10 +14,12 @@ mod run;
 mod summary;
 
 use std::collections::HashSet;
+use std::ffi::OsString;
 use std::io::Write;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
+pub use capture::{Captured, capture};
 use clap::{Args, Parser, Subcommand};
 use failure::Failure;
 use junctura_scenarios::Point;
@@ -74,23 +77,50 @@ impl ScenarioArguments {
 /// Runs the whole command line on the process's arguments, with the policies of `registry`.
 #[must_use]
 pub fn main(registry: Registry) -> ExitCode {
-    let done = match Arguments::parse().command {
-        Command::Run(arguments) => run::run(&arguments, &registry),
-        Command::Summary(arguments) => summary::summary(&arguments, &registry),
-        Command::Report(arguments) => report::report(&arguments, &registry),
-        Command::Export(arguments) => export::export(&arguments, &registry),
-        Command::Audit(arguments) => audit::audit(&arguments, &registry),
+    main_with(std::env::args_os().skip(1), &registry).into()
+}
+
+/// The same on other arguments, which leave out the program's name. It gives the exit status.
+#[must_use]
+pub fn main_with(arguments: impl IntoIterator<Item = OsString>, registry: &Registry) -> u8 {
+    let done = match parse(arguments) {
+        Ok(command) => execute(command, registry),
+        Err(usage) => {
+            drop(usage.print());
+            return usage.exit_code() as u8;
+        }
+    };
+    let Err(failure) = done else { return 0 };
+    let (status, message) = failure.into_status_and_message();
+    remark(&format!("error: {message}"));
+    status
+}
+
+fn parse(arguments: impl IntoIterator<Item = OsString>) -> Result<Command, clap::Error> {
+    let line = std::iter::once("junctura".into()).chain(arguments);
+    Ok(Arguments::try_parse_from::<_, OsString>(line)?.command)
+}
+
+fn execute(command: Command, registry: &Registry) -> Result<(), Failure> {
+    match command {
+        Command::Run(arguments) => run::run(&arguments, registry),
+        Command::Summary(arguments) => summary::summary(&arguments, registry),
+        Command::Report(arguments) => report::report(&arguments, registry),
+        Command::Export(arguments) => export::export(&arguments, registry),
+        Command::Audit(arguments) => audit::audit(&arguments, registry),
         Command::Init(arguments) => create::init(&arguments),
         Command::Import(arguments) => create::import(&arguments),
-        Command::Check(arguments) => check::check(&arguments, &registry),
-        Command::Policies => print(&policies::list(&registry)),
+        Command::Check(arguments) => check::check(&arguments, registry),
+        Command::Policies => print(&policies::list(registry)),
         Command::Schema => print(&format!("{:#}\n", registry.json_schema())),
-    };
-    done.map_or_else(Failure::report, |()| ExitCode::SUCCESS)
+    }
 }
 
 /// Writes results to stdout. A reader that has had enough, such as `head`, is no failure.
 fn print(text: &str) -> Result<(), Failure> {
+    if capture::keep(|captured| captured.output.push_str(text)) {
+        return Ok(());
+    }
     let mut out = std::io::stdout().lock();
     match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
         Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
@@ -119,5 +149,7 @@ fn warn(text: &str) {
 
 /// Writes a line of progress to stderr, where a failure has nowhere to be reported.
 fn remark(text: &str) {
-    drop(writeln!(std::io::stderr(), "{text}"));
+    if !capture::keep(|captured| captured.remarks.push(text.into())) {
+        drop(writeln!(std::io::stderr(), "{text}"));
+    }
 }

@@ -15,7 +15,7 @@ use signal_hook::consts::{SIGINT, SIGTERM};
 
 use super::{Failure, ScenarioArguments, remark, summary, warner};
 use crate::Registry;
-use crate::runner::{Job, PARTS, Shard};
+use crate::runner::{Job, PARTS, Progress, Shard};
 use crate::stored::Prepared;
 
 #[derive(clap::Args)]
@@ -55,7 +55,6 @@ fn parse_shard(text: &str) -> Result<Shard, &'static str> {
 }
 
 pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<(), Failure> {
-    const MOST_THREADS: NonZeroUsize = NonZeroUsize::new(1024).unwrap();
     let started = Instant::now();
     let experiment = arguments.scenario.load(registry)?;
     let experiment = (experiment.only(&arguments.policy))
@@ -68,16 +67,14 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<(), Fail
     survive_file_size_limit();
     let store = prepared.create(&dir, options)?;
 
-    let stop = stop_on_signal();
-    let job = Job::new(&experiment, &store, arguments.shard, stop.clone());
-    let threads = arguments
-        .jobs
-        .unwrap_or_else(|| std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN));
-    with_progress_bar(&job, || job.run(threads.min(MOST_THREADS)))?;
+    let progress = Progress::default();
+    stop_on_signal(&progress.stop);
+    let job = Job::new(&experiment, &store, arguments.shard, &progress);
+    with_progress_bar(&job, || job.run(arguments.jobs))?;
 
     // Other shards may have finished some runs too.
     store.refresh()?;
-    if stop.load(Relaxed) {
+    if progress.is_stopped() {
         let (done, total) = (store.finished().len(), store.manifest().total_runs());
         return Err(Failure::Interrupted(format!(
             "interrupted with {done} of {total} runs stored; the same command does the rest"
@@ -116,15 +113,13 @@ fn other_folder(file: &Path) -> Option<OsString> {
     folder.file_name().filter(|_| !is_current).map(OsString::from)
 }
 
-/// A flag that Ctrl-C or a polite kill sets. A second signal ends the process at once.
-fn stop_on_signal() -> Arc<AtomicBool> {
-    let stop = Arc::new(AtomicBool::new(false));
+/// Has Ctrl-C or a polite kill set the flag. A second signal ends the process at once.
+fn stop_on_signal(stop: &Arc<AtomicBool>) {
     for signal in [SIGINT, SIGTERM] {
         // Without the handlers a signal simply kills the process, which the results also survive.
         let _ = signal_hook::flag::register_conditional_default(signal, stop.clone())
             .and_then(|_| signal_hook::flag::register(signal, stop.clone()));
     }
-    stop
 }
 
 /// Makes a limit on file size an ordinary write error, as a full disk is, rather than a kill.
@@ -147,7 +142,7 @@ fn with_progress_bar<T>(job: &Job<'_>, work: impl FnOnce() -> T) -> T {
             let bar = ProgressBar::new(job.runs.len() as u64 * PARTS)
                 .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
             while done.recv_timeout(Duration::from_millis(200)) == Err(RecvTimeoutError::Timeout) {
-                let parts = job.progress.load(Relaxed);
+                let parts = job.progress.parts.load(Relaxed);
                 bar.set_position(parts);
                 bar.set_message(format!("{} of {} runs", parts / PARTS, job.runs.len()));
             }
