@@ -1,0 +1,83 @@
+"""PettingZoo's parallel interface, for a network."""
+
+from collections.abc import Mapping
+from typing import Any, Unpack
+
+import numpy as np
+from gymnasium import spaces
+from pettingzoo import ParallelEnv
+
+from ._native import Reading
+from ._source import ScenarioLike
+from ._steering import Episode, Info, Observation, Options, Steerable, Steering, draw_seed
+
+
+class NetworkEnv(Steerable, ParallelEnv):  # type: ignore[misc]
+    """An agent for each signal, named after its junction. Each is as in `SignalEnv`."""
+
+    metadata = {"name": "junctura_network_v0", "render_modes": [], "is_parallelizable": True}
+    render_mode = None
+
+    def __init__(
+        self, scenario: ScenarioLike, interval: float = 5, **options: Unpack[Options]
+    ) -> None:
+        self._steering = Steering(scenario, interval, **options)
+        self.signals = {signal.name: signal for signal in self._steering.signals}
+        """What each agent's actions and lanes stand for."""
+        self.possible_agents = list(self.signals)
+        self.agents: list[str] = []
+        self.observation_spaces = self._by_agent(self._steering.observation_spaces())
+        counts = [len(signal.phases) for signal in self.signals.values()]
+        self.action_spaces = self._by_agent([spaces.Discrete(count) for count in counts])
+        self._random = np.random.default_rng()
+
+    def _by_agent(self, values: list[Any]) -> dict[str, Any]:
+        return dict(zip(self.possible_agents, values, strict=True))
+
+    def observation_space(self, agent: str) -> Any:
+        """An agent's `Box`."""
+        return self.observation_spaces[agent]
+
+    def action_space(self, agent: str) -> Any:
+        """An agent's `Discrete`, with an action for each phase."""
+        return self.action_spaces[agent]
+
+    def reset(
+        self, seed: int | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[dict[str, Observation], dict[str, Info]]:
+        """Begins an episode, with the arrivals of the first run of the scenario with this seed."""
+        self._episode = Episode(self._steering, draw_seed(self._random) if seed is None else seed)
+        if seed is not None:
+            self._random = np.random.default_rng(seed)
+        self.agents = list(self.possible_agents)
+        infos = {agent: {"time": 0.0} for agent in self.agents}
+        return self._by_agent(self._episode.observations()), infos
+
+    def step(
+        self, actions: Mapping[str, Any]
+    ) -> tuple[
+        dict[str, Observation], dict[str, float], dict[str, bool], dict[str, bool], dict[str, Info]
+    ]:
+        """Asks each signal for a phase, and runs for one interval."""
+        episode, agents = self._current(), self.possible_agents
+        if actions.keys() != self.signals.keys():
+            odd = sorted(map(str, actions.keys() ^ self.signals.keys()))
+            raise ValueError(f"give one action for each agent; missing or unknown: {odd}")
+        observations, rewards, is_over, info = episode.step([actions[agent] for agent in agents])
+        if is_over:
+            self.agents = []
+        return (
+            self._by_agent(observations),
+            self._by_agent(rewards),
+            dict.fromkeys(agents, False),
+            dict.fromkeys(agents, is_over),
+            {agent: info.copy() for agent in agents},
+        )
+
+    def state(self) -> Observation:
+        """Every agent's observation, end to end."""
+        return np.concatenate([it.ravel() for it in self._current().observations()])
+
+    def readings(self) -> dict[str, Reading]:
+        """Each signal and its lanes now."""
+        return self._by_agent(self._current().native.readings())

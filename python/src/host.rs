@@ -1,0 +1,202 @@
+//! Scenarios, the registry with Python's parts in it, and the commands that use them.
+
+use std::ffi::OsString;
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use junctura::{Batch, Experiment, Registry, Run, Scenario, cli};
+use pyo3::prelude::*;
+
+use crate::episodes::{Environment, Episode, Reading};
+use crate::errors::{Fault, failure, index, raised};
+use crate::parts::Part;
+use crate::simulation::Simulation;
+
+/// Runs the command line, and returns its exit status.
+#[pyfunction]
+pub fn main(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
+    py.allow_threads(|| cli::main_with(arguments, &Registry::builtin()))
+}
+
+/// A scenario's file, or else its text, with `KEY=VALUE` overrides.
+#[pyclass(frozen, module = "junctura._native")]
+pub struct Source {
+    path: Option<PathBuf>,
+    text: String,
+    overrides: Vec<String>,
+}
+
+impl Source {
+    pub fn load(&self) -> PyResult<Scenario> {
+        let overrides: Vec<&str> = self.overrides.iter().map(String::as_str).collect();
+        let loaded = match &self.path {
+            Some(path) => Scenario::load(path, &overrides),
+            None => Scenario::parse(&self.text, &overrides),
+        };
+        loaded.map_err(failure)
+    }
+}
+
+#[pymethods]
+impl Source {
+    #[new]
+    fn new(path: Option<PathBuf>, text: String, overrides: Vec<String>) -> Self {
+        Source { path, text, overrides }
+    }
+
+    /// The name, kind and other keys, as TOML, of each policy at the first sweep point.
+    fn policies(&self) -> PyResult<Vec<(String, String, String)>> {
+        let policies = self.load()?.point(0).map_err(failure)?.policies.into_iter();
+        Ok(policies.map(|it| (it.name, it.kind, it.options.to_string())).collect())
+    }
+}
+
+/// A part's kind, the JSON Schema of its options, and what builds it.
+type Kind = (String, String, Py<PyAny>);
+
+/// The built-in registry with Python's parts added. It serves one call, or one simulation.
+#[pyclass(frozen, module = "junctura._native")]
+pub struct Host {
+    registry: Registry,
+    fault: Arc<Fault>,
+}
+
+impl Host {
+    /// An exception in a part is the cause of whatever else went wrong.
+    fn unless_raised<T>(&self, done: PyResult<T>) -> PyResult<T> {
+        self.fault.raise().and(done)
+    }
+}
+
+#[pymethods]
+impl Host {
+    #[new]
+    fn new(
+        policies: Vec<Kind>,
+        clusterers: Vec<Kind>,
+        schedulers: Vec<Kind>,
+        agents: Vec<(String, Py<PyAny>)>,
+    ) -> PyResult<Self> {
+        let (mut registry, fault) = (Registry::builtin(), Arc::<Fault>::default());
+        let parse = |schema: &str| {
+            serde_json::from_str(schema).map_err(|error| raised("ScenarioError", error))
+        };
+        let builder = |build: Py<PyAny>| {
+            let fault = fault.clone();
+            move |options: toml::Table, context: &junctura::Context<'_>| {
+                Part::new(&build, &fault, &options, context)
+            }
+        };
+        for (name, schema, build) in policies {
+            registry = registry.with_untyped_policy(&name, parse(&schema)?, builder(build));
+        }
+        for (name, schema, build) in clusterers {
+            registry = registry.with_untyped_clusterer(&name, parse(&schema)?, builder(build));
+        }
+        for (name, schema, build) in schedulers {
+            registry = registry.with_untyped_scheduler(&name, parse(&schema)?, builder(build));
+        }
+        for (name, choose) in agents {
+            let (choose, fault) = (Arc::new(choose), fault.clone());
+            registry = registry.with_agent(&name, move |signal, reading| {
+                let chosen = fault.guard(|py| {
+                    let phase = choose.bind(py).call1((signal, Reading(reading.clone())))?;
+                    index("phase", phase.extract()?, reading.phases)
+                });
+                chosen.unwrap_or(reading.phase)
+            });
+        }
+        Ok(Host { registry, fault })
+    }
+
+    /// A command's exit status, output, remarks and error.
+    fn command(
+        &self,
+        py: Python<'_>,
+        arguments: Vec<OsString>,
+    ) -> PyResult<(u8, String, Vec<String>, String)> {
+        let done = py.allow_threads(|| cli::capture(arguments, &self.registry));
+        self.unless_raised(Ok((done.status, done.output, done.remarks, done.error)))
+    }
+
+    /// Does the runs that `folder` lacks, and returns the scenario's warnings.
+    fn run(
+        &self,
+        source: &Source,
+        folder: PathBuf,
+        only: Vec<String>,
+        jobs: Option<NonZeroUsize>,
+        trajectories: bool,
+        overwrite: bool,
+    ) -> PyResult<Vec<String>> {
+        let mut batch = Batch::default();
+        (batch.jobs, batch.trajectories, batch.overwrite) = (jobs, trajectories, overwrite);
+        let run = || {
+            let experiment = Experiment::new(source.load()?, &self.registry).only(&only);
+            let experiment = experiment.map_err(|cause| raised("ScenarioError", cause))?;
+            let mut warnings = std::collections::BTreeSet::new();
+            let inspect = |point: &junctura::Point| warnings.extend(point.warnings.clone());
+            batch.run(&experiment, &folder, &self.fault.progress, inspect).map_err(failure)?;
+            Ok(Vec::from_iter(warnings))
+        };
+        self.unless_raised(Python::with_gil(|py| py.allow_threads(run)))
+    }
+
+    /// How many runs are done, counting parts, and how many there are to do.
+    fn progress(&self) -> (f64, usize) {
+        (self.fault.progress.done(), self.fault.progress.runs())
+    }
+
+    /// Has `run` return soon, with the finished runs stored.
+    fn stop(&self) {
+        self.fault.progress.stop();
+    }
+
+    /// Stores an episode as the one run of `source`.
+    fn record(
+        &self,
+        source: &Source,
+        folder: PathBuf,
+        overwrite: bool,
+        environment: &Environment,
+        episode: &Episode,
+    ) -> PyResult<()> {
+        let mut batch = Batch::default();
+        (batch.trajectories, batch.overwrite) = (true, overwrite);
+        let record = || {
+            let (experiment, episode) =
+                (Experiment::new(source.load()?, &self.registry), episode.locked());
+            let assumption = format!(
+                "this is an episode of an environment, whose greens were chosen from outside \
+                 until {:.0} s",
+                episode.time()
+            );
+            batch
+                .record(&experiment, &folder, &assumption, |sink| {
+                    environment.0.replay(&episode, sink)
+                })
+                .map_err(failure)
+        };
+        self.unless_raised(Python::with_gil(|py| py.allow_threads(record)))
+    }
+
+    /// One run at time 0, with its junctions' names; by default under the first policy.
+    fn simulation(
+        &self,
+        source: &Source,
+        policy: Option<String>,
+        point: u64,
+        replication: u64,
+    ) -> PyResult<(Simulation, Vec<String>)> {
+        let experiment = Experiment::new(source.load()?, &self.registry).only(policy.as_slice());
+        let experiment = experiment.map_err(|cause| raised("ScenarioError", cause))?;
+        index("sweep point", point as usize, experiment.scenario().points() as usize)?;
+        let run = Run { point, replication, ..experiment.runs().next().unwrap_or_default() };
+        let point = experiment.scenario().point(point).map_err(failure)?;
+        let run = self.unless_raised(experiment.simulation_at(&point, run).map_err(failure))?;
+        let junctions = point.model.network.iter().flat_map(|network| &network.junctions);
+        let names = junctions.map(|junction| junction.name.clone()).collect();
+        Ok((Simulation::new(run, &point, self.fault.clone()), names))
+    }
+}

@@ -1,0 +1,93 @@
+//! One run, stepped from Python.
+
+use std::sync::Arc;
+
+use junctura::steering::Tally;
+use junctura::{Point, engine};
+use pyo3::exceptions::PyTypeError;
+use pyo3::prelude::*;
+
+use crate::errors::{Fault, index};
+use crate::parts::{Part, python_model};
+use crate::view::lend;
+
+/// A run, which stays on the thread that made it.
+#[pyclass(unsendable, module = "junctura._native")]
+pub struct Simulation {
+    run: engine::Simulation,
+    junctions: usize,
+    tally: Tally,
+    fault: Arc<Fault>,
+}
+
+impl Simulation {
+    pub fn new(run: engine::Simulation, point: &Point, fault: Arc<Fault>) -> Self {
+        let mut tally = Tally::default();
+        tally.warmup = point.warmup;
+        Simulation { run, junctions: point.model.junctions(), tally, fault }
+    }
+
+    fn junction(&self, junction: usize) -> PyResult<usize> {
+        index("junction", junction, self.junctions)
+    }
+}
+
+#[pymethods]
+impl Simulation {
+    /// Whether the run goes on.
+    fn run_until(&mut self, time: f64) -> PyResult<bool> {
+        let goes_on = self.run.run_until(time, &mut self.tally);
+        self.fault.raise().map(|()| goes_on)
+    }
+
+    fn fork(&self) -> PyResult<Simulation> {
+        let run = self.run.fork();
+        self.fault.raise()?;
+        let run =
+            run.ok_or_else(|| PyTypeError::new_err("a policy of this run cannot be forked"))?;
+        let (tally, fault) = (self.tally.clone(), self.fault.clone());
+        Ok(Simulation { run, junctions: self.junctions, tally, fault })
+    }
+
+    /// A junction's `junctura.Model`.
+    fn model<'py>(&self, py: Python<'py>, junction: usize) -> PyResult<Bound<'py, PyAny>> {
+        python_model(py, self.run.view_at(self.junction(junction)?).model())
+    }
+
+    /// Returns `decide(view, decisions)`, once its decisions are applied.
+    fn decide(
+        &mut self,
+        junction: usize,
+        model: &Bound<'_, PyAny>,
+        decide: &Bound<'_, PyAny>,
+    ) -> PyResult<Py<PyAny>> {
+        let junction = self.junction(junction)?;
+        let answer = self.run.decide(junction, &mut self.tally, |_, view, decisions| {
+            lend(model, view, decisions, |view, decisions| decide.call1((view, decisions)))
+        });
+        self.fault.raise()?;
+        answer.map(Bound::unbind)
+    }
+
+    /// A junction's policy, if it is a Python object.
+    fn policy(&mut self, py: Python<'_>, junction: usize) -> PyResult<Option<Py<PyAny>>> {
+        let junction = self.junction(junction)?;
+        let object = self.run.decide(junction, &mut self.tally, |policy, _, _| {
+            Some(policy.as_any()?.downcast_mut::<Part>()?.object.clone_ref(py))
+        });
+        self.fault.raise().map(|()| object)
+    }
+
+    fn now(&self) -> f64 {
+        self.run.view().now()
+    }
+
+    fn tally(&self) -> (u64, f64, Vec<String>) {
+        totals(&self.tally)
+    }
+}
+
+/// The measured vehicles, the sum of their delays, and the violations.
+pub fn totals(tally: &Tally) -> (u64, f64, Vec<String>) {
+    (tally.measured, tally.delay, tally.violations.iter().map(ToString::to_string).collect())
+}

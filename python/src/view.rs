@@ -1,0 +1,242 @@
+//! What a policy is shown.
+
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use junctura::engine;
+use pyo3::exceptions::PyRuntimeError;
+use pyo3::prelude::*;
+use scoped_tls_hkt::scoped_thread_local;
+
+use crate::decisions::{Decisions, Directive, Plan, TimerName};
+use crate::errors::index;
+
+/// The engine's view, for the length of one call. Python holds only the call's number.
+#[derive(Clone, Copy)]
+struct Loan<'a> {
+    call: u64,
+    view: engine::View<'a>,
+}
+
+scoped_thread_local!(static LOAN: for<'a> Loan<'a>);
+
+pub fn next_call() -> u64 {
+    static CALLS: AtomicU64 = AtomicU64::new(0);
+    CALLS.fetch_add(1, Relaxed)
+}
+
+pub fn expired(what: &str) -> PyErr {
+    PyRuntimeError::new_err(format!("{what} can be used only during the call that it was given to"))
+}
+
+/// Calls Python with a view and decisions, both of which expire when it returns.
+pub fn lend<T>(
+    model: &Bound<'_, PyAny>,
+    view: &engine::View<'_>,
+    decisions: &mut engine::Decisions,
+    call: impl FnOnce(View, &Py<Decisions>) -> PyResult<T>,
+) -> PyResult<T> {
+    let lent = Py::new(model.py(), Decisions::holding(std::mem::take(decisions)))?;
+    let loan = Loan { call: next_call(), view: *view };
+    let answer =
+        LOAN.set(loan, || call(View { call: loan.call, model: model.clone().unbind() }, &lent));
+    *decisions = lent.get().take();
+    answer
+}
+
+/// One junction's road at this instant. It raises `RuntimeError` once its call has returned.
+#[pyclass(frozen, module = "junctura")]
+pub struct View {
+    call: u64,
+    model: Py<PyAny>,
+}
+
+impl View {
+    pub fn with<T>(&self, read: impl FnOnce(&engine::View<'_>) -> PyResult<T>) -> PyResult<T> {
+        let current = |loan: Loan<'_>| (loan.call == self.call).then(|| read(&loan.view));
+        let answer = if LOAN.is_set() { LOAN.with(current) } else { None };
+        answer.unwrap_or_else(|| Err(expired("a view")))
+    }
+}
+
+fn lane_of(view: &engine::View<'_>, lane: usize) -> PyResult<usize> {
+    index("lane", lane, view.layout().lanes().len())
+}
+
+#[pymethods]
+impl View {
+    /// The simulated time.
+    #[getter]
+    fn now(&self) -> PyResult<f64> {
+        self.with(|view| Ok(view.now()))
+    }
+
+    /// The road, the classes and the constants.
+    #[getter]
+    fn model(&self, py: Python<'_>) -> PyResult<Py<PyAny>> {
+        self.with(|_| Ok(self.model.clone_ref(py)))
+    }
+
+    /// The intersection.
+    #[getter]
+    fn layout(&self, py: Python<'_>) -> PyResult<Py<PyAny>> {
+        self.model(py)?.getattr(py, "layout")
+    }
+
+    /// The vehicles on a lane, front to back.
+    fn lane(&self, lane: usize) -> PyResult<Vec<Vehicle>> {
+        self.with(|view| Ok(view.lane(lane_of(view, lane)?).map(Vehicle).collect()))
+    }
+
+    /// Every vehicle on the road, lane by lane.
+    fn vehicles(&self) -> PyResult<Vec<Vehicle>> {
+        self.with(|view| Ok(view.vehicles().map(Vehicle).collect()))
+    }
+
+    /// How many vehicles are waiting outside for room on a lane.
+    fn waiting(&self, lane: usize) -> PyResult<usize> {
+        self.with(|view| Ok(view.waiting(lane_of(view, lane)?)))
+    }
+
+    /// How many vehicles a lane are on the link that a movement leads into.
+    fn queue_beyond(&self, movement: usize) -> PyResult<f64> {
+        self.with(|view| {
+            Ok(view.queue_beyond(index("movement", movement, view.layout().movements().len())?))
+        })
+    }
+
+    /// Whether a vehicle has room beyond the junction.
+    fn has_room_beyond(&self, vehicle: &Vehicle) -> PyResult<bool> {
+        self.with(|view| Ok(view.has_room_beyond(vehicle.0.handle)))
+    }
+
+    /// The present state of a vehicle that was seen earlier; `None` once it has exited.
+    fn vehicle(&self, vehicle: &Vehicle) -> PyResult<Option<Vehicle>> {
+        self.with(|view| Ok(view.vehicle(vehicle.0.handle).map(Vehicle)))
+    }
+
+    /// What a vehicle would drive under a directive; `None` unless all ahead of it follow plans.
+    fn rehearse(&self, vehicle: &Vehicle, directive: &Directive) -> PyResult<Option<Plan>> {
+        self.with(|view| Ok(view.rehearse(vehicle.0.handle, &directive.0).map(Plan)))
+    }
+}
+
+/// A vehicle as it was at one instant. It may be kept, to name the vehicle later. Units are SI.
+#[pyclass(frozen, module = "junctura")]
+pub struct Vehicle(pub engine::Vehicle);
+
+/// Declares the methods of [`Vehicle`] that read one of its fields.
+macro_rules! vehicle_methods {
+    ($($(#[$doc:meta])* $name:ident: $type:ty = $($field:ident).+,)*) => {
+        #[pymethods]
+        impl Vehicle {
+            $($(#[$doc])* #[getter] fn $name(&self) -> $type { self.0.$($field).+ })*
+
+            /// Whether full braking would stop it at or before the line.
+            fn can_stop(&self) -> bool {
+                self.0.can_stop()
+            }
+
+            /// The earliest time it could reach the line, if it were alone.
+            fn earliest_approach(&self) -> f64 {
+                self.0.earliest_approach()
+            }
+
+            fn __repr__(&self) -> String {
+                let engine::Vehicle { id, lane, position, speed, .. } = self.0;
+                format!("Vehicle(id={id}, lane={lane}, position={position:.2}, speed={speed:.2})")
+            }
+
+            fn __deepcopy__(&self, _memo: Py<PyAny>) -> Self {
+                Vehicle(self.0)
+            }
+        }
+    };
+}
+
+vehicle_methods! {
+    /// Its number in the results.
+    id: u64 = id,
+    /// An index into `layout.lanes`.
+    lane: usize = lane,
+    /// An index into `layout.movements`.
+    movement: usize = movement,
+    /// Whether it is waiting to change to another lane.
+    must_change_lanes: bool = must_change_lanes,
+    /// An index into `model.classes`.
+    vehicle_class: usize = class,
+    /// The instant described.
+    time: f64 = time,
+    /// Its front bumper; the stop line is 0.
+    position: f64 = position,
+    /// Its speed.
+    speed: f64 = speed,
+    /// Whether it has crossed the line.
+    inside: bool = inside,
+    /// When it came to the branch.
+    arrival_time: f64 = arrival_time,
+    /// How fast it came.
+    arrival_speed: f64 = arrival_speed,
+    /// The position at which it exits.
+    exit_position: f64 = exit_position,
+    /// Its limit before the line.
+    top_speed: f64 = limits.top_speed,
+    /// Its limit past the line.
+    crossing_speed: f64 = limits.crossing_speed,
+    /// Its full acceleration.
+    acceleration: f64 = limits.acceleration,
+    /// Its full braking, as a positive number.
+    braking: f64 = limits.braking,
+}
+
+/// Something that has just happened.
+#[pyclass(frozen, module = "junctura")]
+pub struct Event {
+    /// "start", "entered", "detected", "halted", "approached", "exited", "withdrawn" or "timer".
+    #[pyo3(get)]
+    kind: &'static str,
+    vehicle: Option<engine::Vehicle>,
+    pub timer: Option<engine::Timer>,
+}
+
+impl Event {
+    pub fn of(event: engine::Event<'_>) -> Self {
+        let (kind, vehicle, timer) = match event {
+            engine::Event::Start => ("start", None, None),
+            engine::Event::Entered(vehicle) => ("entered", Some(*vehicle), None),
+            engine::Event::Detected(vehicle) => ("detected", Some(*vehicle), None),
+            engine::Event::Halted(vehicle) => ("halted", Some(*vehicle), None),
+            engine::Event::Approached(vehicle) => ("approached", Some(*vehicle), None),
+            engine::Event::Exited(vehicle) => ("exited", Some(*vehicle), None),
+            engine::Event::Withdrawn(vehicle) => ("withdrawn", Some(*vehicle), None),
+            engine::Event::Timer(timer) => ("timer", None, Some(timer)),
+            _ => ("other", None, None),
+        };
+        Event { kind, vehicle, timer }
+    }
+
+    /// The engine's own event, unless it is about a vehicle.
+    pub fn of_the_clock(&self) -> Option<engine::Event<'static>> {
+        let start = (self.kind == "start").then_some(engine::Event::Start);
+        self.timer.map(engine::Event::Timer).or(start)
+    }
+}
+
+#[pymethods]
+impl Event {
+    /// The vehicle that it is about, if any.
+    #[getter]
+    fn vehicle(&self) -> Option<Vehicle> {
+        self.vehicle.map(Vehicle)
+    }
+
+    /// The timer that is due, if any.
+    #[getter]
+    fn timer(&self) -> Option<TimerName> {
+        self.timer.map(TimerName::of)
+    }
+
+    fn __repr__(&self) -> String {
+        let about = self.vehicle.map(|vehicle| format!(", vehicle={}", vehicle.id));
+        format!("Event({:?}{})", self.kind, about.unwrap_or_default())
+    }
+}

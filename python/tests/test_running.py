@@ -1,0 +1,71 @@
+import signal
+import subprocess
+import sys
+import threading
+import time
+from pathlib import Path
+
+import junctura
+import pytest
+
+SHORT = {"demand": {"rate": 300, "duration": 120}, "policy": [{"kind": "signal"}]}
+TEXT = "demand = { rate = 300, duration = 120 }\n[[policy]]\nkind = 'signal'\n"
+ROOT = Path(__file__).parents[2]
+
+
+def command(*words):
+    line = [sys.executable, "-m", "junctura", *map(str, words)]
+    return subprocess.run(line, capture_output=True, text=True)
+
+
+def test_a_path_text_a_dict_and_the_command_give_the_same_rows(tmp_path):
+    path = tmp_path / "scenario.toml"
+    path.write_text(TEXT)
+    done = command("run", path, "--out", tmp_path / "a[1]", "--set", "demand.rate=500")
+    stored = junctura.open(tmp_path / "a[1]")
+    assert stored.vehicles.height > 40
+    assert str(stored.summary()) == done.stdout
+    for scenario in (path, str(path), TEXT, SHORT):
+        assert junctura.run(scenario, set={"demand.rate": 500}).vehicles.equals(stored.vehicles)
+
+
+def test_the_summary_and_the_report_show_in_a_notebook():
+    results = junctura.run(SHORT | {"title": "<b>"})
+    assert results.summary()["mean_delay"][0] == pytest.approx(results.runs["mean_delay"][0])
+    assert results.summary("branch").height == 4
+    assert "&lt;b&gt;" in results._repr_html_()
+    assert "shape" in results.summary().select("policy")._repr_html_()
+    assert results.report()._repr_html_().startswith("<iframe")
+    assert results.audit()
+
+
+def test_bad_input_raises_with_the_commands_message(tmp_path):
+    path = tmp_path / "scenario.toml"
+    path.write_text("[demand]\nrat = 3\n")
+    with pytest.raises(junctura.ScenarioError) as raised:
+        junctura.run(path)
+    done = command("run", path)
+    assert (done.returncode, done.stderr) == (2, f"error: {raised.value}\n")
+    for call in (junctura.run, junctura.open, junctura.SignalEnv):
+        with pytest.raises(junctura.ScenarioError, match="nothing"):
+            call(tmp_path / "nothing")
+
+
+def test_an_import_runs(tmp_path):
+    fixtures = ROOT / "scenarios/import/tests/importing/cases/sumo-next-phase"
+    files = (fixtures / "site.net.xml", fixtures / "site.rou.xml")
+    site = junctura.import_files(*files, out=tmp_path, network=True)
+    assert junctura.run(site, only="signal").runs["exited"][0] > 0
+
+
+def test_ctrl_c_keeps_finished_runs_and_other_threads_run_meanwhile(tmp_path):
+    def interrupt():
+        while len(list((tmp_path / "runs").glob("*.parquet"))) < 2:
+            time.sleep(0.02)
+        signal.raise_signal(signal.SIGINT)
+
+    threading.Thread(target=interrupt, daemon=True).start()
+    with pytest.raises(junctura.Interrupted) as raised:
+        junctura.run(SHORT, out=tmp_path, set={"replications": 500_000}, jobs=1)
+    assert 0 < raised.value.results.runs.height < 500_000
+    assert junctura.open(tmp_path).runs.equals(raised.value.results.runs)
