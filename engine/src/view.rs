@@ -260,7 +260,7 @@ impl<'a> View<'a> {
     }
 
     /// A vehicle's present state; `None` once it has exited.
-    #[inline]
+    #[inline(always)]
     pub fn vehicle(&self, handle: Handle) -> Option<Vehicle> {
         let (lane, slot) = self.road.locate(self.junction, handle)?;
         Some(Vehicle::of(self.road, &self.road.cars[slot], lane, self.now))
