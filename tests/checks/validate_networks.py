@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import polars
+
 import public_networks
 
 # Trips, and their mean time in SUMO 1.28 with no noise at a 0.1 s step. The benchmark prints these.
@@ -44,7 +45,7 @@ class Trial:
         times = polars.read_parquet(out / "vehicles/*.parquet").select(
             polars.col("exit_time") - polars.col("arrival_time")
         )["exit_time"]
-        return Trips(len(times), times.count(), times.sum() / times.count())
+        return Trips(len(times), times.count(), float(times.sum()) / times.count())
 
     def call(self, *arguments: str | Path) -> None:
         done = subprocess.run([self.binary, *arguments], capture_output=True, text=True)
