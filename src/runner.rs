@@ -137,7 +137,9 @@ impl<'a> Job<'a> {
         number: u64,
         writer: &mut Writer,
     ) -> Result<(), RunError> {
-        let mut sink = writer.begin(number, &point.model).naming(point.trip_names());
+        let first_site = point.sites().first().map(|site| site.name.as_str());
+        let mut sink =
+            writer.begin(number, &point.model).naming(point.trip_names()).crossing_at(first_site);
         let mut counted = 0;
         while (0..EVENTS_PER_LOOK).all(|_| simulation.step(&mut sink).is_some()) {
             if self.progress.is_stopped() || sink.has_failed() {

@@ -122,3 +122,16 @@ fn gridlock_is_in_the_notes_with_its_ring_of_links() {
     let note = said.lines().find(|line| line.starts_with("Gridlock: 1 run")).expect(&said);
     assert_eq!(note.matches("link `").count(), 4, "{note}");
 }
+
+#[test]
+fn a_grid_of_one_has_a_crossing_for_each_trip() {
+    let desk = Desk::with_scenario(
+        "network = { kind = 'grid', rows = 1, columns = 1 }\ndemand.duration = 120",
+    );
+    desk.ok("run s.toml --out r");
+    let [vehicles, crossings] =
+        ["vehicles", "crossings"].map(|table| desk.ok(&format!("export r --table {table}")));
+    assert_eq!(csv_column(&crossings, "delay"), csv_column(&vehicles, "delay"));
+    assert!(csv_column(&crossings, "junction").iter().all(|name| name == "A1"));
+    assert!(desk.ok("audit r").contains("no finding"));
+}

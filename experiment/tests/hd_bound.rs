@@ -113,7 +113,6 @@ fn no_merge_in_a_grid_breaks_the_bound() {
 }
 
 #[test]
-#[ignore = "a vehicle may change lanes, and be held, while its tail is still in the junction"]
 fn no_change_of_lane_in_a_grid_breaks_the_bound() {
     search("tight-lanes", 15, 0.9, |seed| {
         grid(seed, ["['L', 'TR']", "['LT', 'TR']"][seed as usize % 2])

@@ -217,3 +217,13 @@ fn a_trips_delay_is_the_sum_of_its_crossings_and_nothing_for_a_lone_vehicle() {
     assert!(records.vehicles.len() > 20);
     assert!(records.vehicles.iter().all(|vehicle| vehicle.delay.unwrap().abs() < 1e-4));
 }
+
+#[test]
+fn an_overloaded_manager_queues_traffic_outside_and_does_not_lock_the_grid() {
+    let scenario = "network = { kind = 'grid', rows = 4, columns = 4, spacing = 400 }
+                    demand.rate = 700
+                    demand.duration = 1200
+                    demand.turns = { left = 1, through = 8, right = 1 }";
+    let records = run(scenario, "kind = 'hd'");
+    assert!(records.vehicles.iter().all(|vehicle| vehicle.exit_time.is_some()));
+}

@@ -39,7 +39,7 @@ pub(super) fn audit(arguments: &Arguments, registry: &Registry) -> Result<(), Fa
     let assumptions = summary.assumptions();
     let vehicles: u64 = summary.rows.iter().map(|row| row.arrived).sum();
     let verdict = match findings {
-        0 if assumptions.is_empty() => "no finding".into(),
+        0 if !summary.leaves_pairs_unaudited() => "no finding".into(),
         0 => "no finding, outside what is assumed".into(),
         1..=LISTED => format!("{findings} finding(s)"),
         _ => format!("{findings} findings, of which the first {LISTED} are listed"),

@@ -71,7 +71,8 @@ def check_import(binary: Path, files: list[Path], options: list[str], expected: 
     with tempfile.TemporaryDirectory() as name:
         sumo_peer.measure([binary, "import", *files, *options, "--out", "."], Path(name))
         runs, vehicles = run(binary, Path(name))
-    if set(runs["policy"]) != {"signal", "actuated", "hd", "platoon"} or runs["unfinished"].sum():
+    policies = {"signal", "actuated", "hd-best", "platoon"}
+    if set(runs["policy"]) != policies or runs["unfinished"].sum():
         sys.exit(f"{files[0].name}: a policy is missing, or did not drain")
     for turn, totals in expected.items():
         chosen = vehicles if turn == "all" else vehicles.filter(turn=turn)

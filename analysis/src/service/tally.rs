@@ -151,7 +151,10 @@ impl<'a> Tally<'a> {
             Estimate::of(&values.collect::<Vec<_>>())
         });
         let loads = movements.iter().filter_map(|movement| self.load(movement, capacities));
-        let load = loads.max_by(|a, b| a.0.total_cmp(&b.0));
+        // The highest ratio among a few of the vehicles says little of the rest.
+        let known = movements.iter().filter(|&movement| self.load(movement, capacities).is_some());
+        let is_telling = 2.0 * self.volume(known.collect()) >= self.volume(movements);
+        let load = loads.max_by(|a, b| a.0.total_cmp(&b.0)).filter(|_| is_telling);
         // The Manual gives F to a movement over capacity, and judges the rest by delay alone.
         let is_over = turn.is_some() && load.is_some_and(|(ratio, _)| ratio > 1.0);
         let level = delay.map(|delay| level_of_service(delay.mean, self.signalised));

@@ -29,6 +29,8 @@ pub struct RunSink<'a> {
     /// signal repeats a few.
     light_names: Vec<Vec<(MovementSet, String)>>,
     vehicle_names: &'a [String],
+    /// The name of a lone intersection that stands for a grid of one, and so has crossings.
+    lone_junction: Option<&'a str>,
 }
 
 impl<'a> RunSink<'a> {
@@ -45,6 +47,7 @@ impl<'a> RunSink<'a> {
             stays_on: has_stays.then(|| network_of(model)),
             light_names: vec![Vec::new(); model.junctions()],
             vehicle_names: &[],
+            lone_junction: None,
             writer,
         }
     }
@@ -53,6 +56,36 @@ impl<'a> RunSink<'a> {
     #[must_use]
     pub fn naming(self, vehicle_names: &'a [String]) -> Self {
         RunSink { vehicle_names, ..self }
+    }
+
+    /// Stores a lone intersection's trips as crossings too, of a junction with this name.
+    #[must_use]
+    pub fn crossing_at(self, junction: Option<&'a str>) -> Self {
+        RunSink { lone_junction: junction.filter(|_| self.model.network.is_none()), ..self }
+    }
+
+    #[cold]
+    fn add_lone_crossing(&mut self, junction: &str, record: &VehicleRecord) {
+        let (branch, layout) = (record.branch, &self.model.layout);
+        self.writer.add_row(Table::Crossings, |row| {
+            row.count(self.run)
+                .count(record.vehicle)
+                .text(junction)
+                .text(&format!("{junction}-{}", branch.name()))
+                .count(u64::from(branch.number()))
+                .text(record.turn.name())
+                .text(&layout.movement_name(record.movement))
+                .count(record.lane as u64)
+                .count(record.movement as u64)
+                .count(record.group)
+                .float(record.approach_time)
+                .float(record.approach_speed)
+                .float(record.exit_time)
+                .float(record.delay)
+                .count(record.stops.map(u64::from))
+                .float(record.waiting_time)
+                .flag(record.by_rule);
+        });
     }
 
     /// Whether a write has failed, so that going on is useless. [`RunSink::finish`] or
@@ -113,6 +146,9 @@ fn put_swept(row: &mut Row<'_>, value: &Value) {
 impl Sink for RunSink<'_> {
     fn vehicle(&mut self, record: &VehicleRecord) {
         self.statistics.add(record, self.model);
+        if let (Some(junction), Some(_)) = (self.lone_junction, record.exit_time) {
+            self.add_lone_crossing(junction, record);
+        }
         self.writer.add_row(Table::Vehicles, |row| {
             // A trip through a network has these for each of its crossings.
             let is_single = self.model.network.is_none();

@@ -47,8 +47,9 @@ impl Summary {
         manifest.assumptions.iter().map(note).collect()
     }
 
-    /// Assumptions are stored as sentences, and those that limit the audit say so in these words.
-    pub(super) fn leaves_pairs_unaudited(&self) -> bool {
+    /// Whether an assumption limits what the audits check.
+    pub fn leaves_pairs_unaudited(&self) -> bool {
+        // Assumptions are stored as sentences, and those that do say so in these words.
         const WORDS: [&str; 2] = ["not audited", "unaudited"];
         let mut sentences = self.manifest.assumptions.keys();
         sentences.any(|sentence| WORDS.iter().any(|words| sentence.contains(words)))
@@ -58,8 +59,8 @@ impl Summary {
         let (missing, total) = (self.missing_runs(), self.manifest.total_runs());
         (missing > 0).then(|| {
             format!(
-                "Missing: {missing} of {total} runs. Run the scenario into the same folder to \
-                 finish."
+                "Missing: {missing} of {total} runs. Run the whole scenario, with no `--policy` or \
+                 `--shard`, into the same folder to finish."
             )
         })
     }

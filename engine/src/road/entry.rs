@@ -180,6 +180,7 @@ impl Road {
         if let (true, None, Some(exit)) =
             (link.is_managed, link.zones_start, way.and_then(|way| way.exit))
         {
+            self.check_room_for_newcomer(exit, &body)?;
             self.check_room_for_plan(exit, &body, now)?;
         }
         Ok(opening)

@@ -78,9 +78,12 @@ impl Road {
         self.index_past(lane, position, now).max(self.fixed_count(lane))
     }
 
-    /// The position from which a vehicle can change into `lane`.
+    /// The position from which a vehicle can change into `lane`. One that a manager has timed must
+    /// first be out of the junction, where a new leader could make it late.
     pub fn change_from(&self, car: &Car, lane: usize) -> f64 {
-        car.last().line + self.map.lanes[lane].opens
+        let link = self.map.link_of(lane);
+        let tail_clear = link.run_out.map_or(f64::NEG_INFINITY, |_| car.body.length - link.length);
+        car.last().line + self.map.lanes[lane].opens.max(tail_clear)
     }
 
     /// The gate, from the line, of a vehicle that must change out of `lane`. One that needs a bay

@@ -59,6 +59,21 @@ impl Road {
         Err(Wait::on(lane, Hold::Blocked, f64::INFINITY))
     }
 
+    /// Checks that a lane is no more than half full, for a vehicle that a manager would let in from
+    /// outside. The rest is kept for those already in the network, lest its links fill in a ring.
+    pub fn check_room_for_newcomer(&self, lane: usize, body: &Body) -> Result<(), Wait> {
+        let Some(kept_until) = self.run_out_end(lane) else { return Ok(()) };
+        let link = self.map.link_of(lane);
+        let queued = self.queue(lane).filter(|(.., place)| !self.is_fixed(place));
+        let taken: f64 = queued.map(|(_, car, _)| self.moving_space(lane, &car.body)).sum();
+        let half_way = 0.5 * (link.run_out.unwrap_or(0.0) + link.first_gate);
+        let is_empty = taken == 0.0 && self.lanes[lane].expected.is_empty();
+        if is_empty || kept_until + taken + self.moving_space(lane, body) <= half_way {
+            return Ok(());
+        }
+        Err(Wait::on(lane, Hold::Blocked, f64::INFINITY))
+    }
+
     /// Checks that a vehicle in `state` can come in at `index` and then brake as it likes, without
     /// making any vehicle brake within the run-out.
     pub fn check_run_out(

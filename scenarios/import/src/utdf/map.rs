@@ -195,7 +195,8 @@ impl Reader<'_> {
         Ok(())
     }
 
-    /// Lanes carry on side by side. Those that the next link lacks end at the line.
+    /// Lanes carry on side by side. Those that the next link lacks end at the line. Where the road
+    /// widens they fan out, since a short approach leaves no room to change lanes.
     fn add_bend(&mut self, node: usize) {
         if self.neighbours[node].len() > 2 {
             let name = excerpt(&self.map.nodes[node].name);
@@ -210,9 +211,15 @@ impl Reader<'_> {
             let Some(&to) = after.and_then(|&after| self.links.get(&[node, after])) else {
                 continue;
             };
-            for (rank, to_rank) in (0..self.map.links[from].lanes.len()).zip(self.open_lanes(to)) {
+            let (lanes, open) = (self.map.links[from].lanes.len(), self.open_lanes(to));
+            let widens = open.len() > lanes;
+            // The step sideways within a bend stands for a taper, and is no curve to slow for.
+            let speed_limit = widens.then_some(self.map.links[to].speed_limit);
+            for (nth, &to_rank) in open.iter().enumerate() {
+                let rank = if widens { nth * lanes / open.len() } else { nth };
                 let (from, to) = (LaneId { link: from, rank }, LaneId { link: to, rank: to_rank });
-                let path = Path { from, to, turn: Some(Turn::Through), ..Path::default() };
+                let path =
+                    Path { from, to, turn: Some(Turn::Through), speed_limit, ..Path::default() };
                 self.map.nodes[node].paths.push(path);
             }
         }
