@@ -1,7 +1,7 @@
 //! Results stored in format 2 must open, whole, in every later release.
 //!
-//! `tests/stored/format-2/results` and `format-2-network/results` were written when the format was
-//! introduced, and each CSV beside them by `export`.
+//! The folders `tests/stored/format-2*/results` were written when the format was introduced, and
+//! each CSV beside them by `export`.
 //! Never write them again. A later release may add columns, and change none.
 
 mod common;
@@ -48,6 +48,16 @@ fn a_network_has_the_rows_that_were_stored() {
     assert!(desk.ok("audit r").contains("no finding"));
     assert!(desk.ok("summary r --by junction").contains("A2"));
     assert!(desk.ok("export r --format fcd").contains("<vehicle "));
+}
+
+/// It has no trajectories, so this fails if the engine no longer gives a network the same rows.
+#[test]
+fn a_network_is_simulated_again_for_its_replay() {
+    let desk = Desk::with_scenario("");
+    copy_folder(&stored().with_file_name("format-2-replay").join("results"), &desk.path("r"));
+    assert!(desk.ok("audit r").contains("6 of 6 runs"));
+    assert!(desk.ok("export r --format fcd --run 1").contains("<vehicle "));
+    desk.ok("report r");
 }
 
 #[test]
