@@ -12,6 +12,7 @@ mod policies;
 mod report;
 mod run;
 mod summary;
+mod units;
 
 use std::collections::HashSet;
 use std::ffi::OsString;

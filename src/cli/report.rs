@@ -9,6 +9,7 @@ use junctura_report::Options;
 
 use super::clock::Moment;
 use super::files::{protect, write_text};
+use super::units::UnitsName;
 use super::{Failure, print, remark, warn};
 use crate::Registry;
 use signs::Signposted;
@@ -58,13 +59,6 @@ pub(super) struct Arguments {
     overwrite: bool,
 }
 
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum UnitsName {
-    #[value(alias = "metric")]
-    Si,
-    Us,
-}
-
 pub(super) fn report(arguments: &Arguments, registry: &Registry) -> Result<(), Failure> {
     let store = Store::open(&arguments.dir)?;
     let page = arguments.out.clone().unwrap_or_else(|| arguments.dir.join("report.html"));
@@ -76,7 +70,7 @@ pub(super) fn report(arguments: &Arguments, registry: &Registry) -> Result<(), F
         (arguments.run, arguments.point, arguments.replication);
     (options.policies, options.baseline) = (arguments.policies.clone(), arguments.baseline.clone());
     options.route = arguments.route.clone();
-    options.units = if matches!(arguments.units, UnitsName::Us) { Units::Us } else { Units::Si };
+    options.units = Units::from(arguments.units);
     let seconds = |moment: &Moment| moment.since_start(&store, arguments.run);
     options.from = arguments.from.as_ref().map(seconds).transpose()?;
     options.to = arguments.to.as_ref().map(seconds).transpose()?;

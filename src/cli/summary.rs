@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use junctura_analysis::{Format, Grouping, Store, Summary, Units};
 
+use super::units::UnitsName;
 use super::{Failure, print, remark};
 use crate::Registry;
 use crate::stored::{StoredRuns, recall_assumptions};
@@ -36,13 +37,6 @@ enum GroupingName {
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
-enum UnitsName {
-    #[value(alias = "metric")]
-    Si,
-    Us,
-}
-
-#[derive(Clone, Copy, clap::ValueEnum)]
 enum FormatName {
     Table,
     Csv,
@@ -65,7 +59,7 @@ pub(super) fn summary(arguments: &Arguments, registry: &Registry) -> Result<(), 
         Some(GroupingName::Branch) => Grouping::Branch,
         Some(GroupingName::Junction) => Grouping::Junction,
     };
-    let units = if matches!(arguments.units, Some(UnitsName::Us)) { Units::Us } else { Units::Si };
+    let units = Units::from(arguments.units.unwrap_or_default());
     let table = store.service_table(grouping, None, &StoredRuns::new(&store, registry)?)?;
     print_with_notes(&table.render(format, units), &table.notes(), format)?;
     fail_if_unsafe(&store, &table.summary)
