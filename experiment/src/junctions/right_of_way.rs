@@ -3,6 +3,7 @@
 use junctura_engine::{Decisions, Event, Policy, Rule, View};
 
 /// Opens each movement for good, under its rule.
+#[derive(Clone)]
 pub(super) struct RightOfWay(pub Vec<Rule>);
 
 impl Policy for RightOfWay {
@@ -14,5 +15,9 @@ impl Policy for RightOfWay {
 
     fn needs_zones(&self) -> bool {
         false
+    }
+
+    fn fork(&self) -> Option<Box<dyn Policy>> {
+        Some(Box::new(self.clone()))
     }
 }
