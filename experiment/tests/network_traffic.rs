@@ -4,7 +4,8 @@ mod common;
 
 use common::{mean_of, run, run_all_with};
 use junctura_engine::{Records, ViolationKind};
-use junctura_experiment::Registry;
+use junctura_experiment::{Experiment, Registry, Run};
+use junctura_scenarios::Scenario;
 use tempfile::TempDir;
 
 /// A scenario's `[network]`, for a file of these junctions and links.
@@ -52,6 +53,21 @@ fn a_queue_spills_back_past_a_junction_and_leaves_it_clear() {
     let main_road = records.crossings.iter().filter(|it| it.junction == 0 && it.vehicle < 30);
     assert_eq!(main_road.filter(|it| it.approach_time < 120.0).count(), 10);
     assert!(records.vehicles[30].delay.unwrap() < 1e-6, "the side street was held up");
+}
+
+#[test]
+fn a_network_with_a_give_way_junction_can_be_forked() {
+    let (_folder, road) = crossing_before_a_signal(50.0);
+    let demand = flows(
+        "{ route = ['w-a', 'a-b', 'b-e'], count = 30, end = 60 },
+         { route = ['n-a', 'a-s'], count = 10, end = 60 }",
+    );
+    let scenario = Scenario::parse(&format!("{road}{demand}[[policy]]\n{LONG_RED}"), &[]).unwrap();
+    let registry = Registry::builtin();
+    let experiment = Experiment::new(scenario, &registry);
+    let mut paused = experiment.simulation(Run::default()).unwrap();
+    paused.run_until(40.0, &mut ());
+    assert_eq!(paused.fork().unwrap().run(&mut ()), experiment.run(Run::default()).unwrap().0);
 }
 
 #[test]
