@@ -4,6 +4,7 @@ mod common;
 
 use common::{mean_of, run, run_all_with};
 use junctura_engine::{Records, ViolationKind};
+use junctura_experiment::steering::{Environment, Settings};
 use junctura_experiment::{Experiment, Registry, Run};
 use junctura_scenarios::Scenario;
 use tempfile::TempDir;
@@ -53,6 +54,19 @@ fn a_queue_spills_back_past_a_junction_and_leaves_it_clear() {
     let main_road = records.crossings.iter().filter(|it| it.junction == 0 && it.vehicle < 30);
     assert_eq!(main_road.filter(|it| it.approach_time < 120.0).count(), 10);
     assert!(records.vehicles[30].delay.unwrap() < 1e-6, "the side street was held up");
+}
+
+#[test]
+fn a_network_with_a_give_way_junction_can_be_steered() {
+    let (_folder, road) = crossing_before_a_signal(50.0);
+    let demand = flows("{ route = ['n-a', 'a-s'], count = 10, end = 100, spacing = 'even' }");
+    let scenario = Scenario::parse(&format!("{road}{demand}[[policy]]\nkind = 'signal'"), &[]);
+    let mut episode = Environment::new(scenario.unwrap(), &Settings::default()).unwrap().episode(1);
+    while !episode.is_over() {
+        episode.step(&[0]).unwrap();
+    }
+    assert!(episode.tally().measured > 0);
+    assert_eq!(episode.tally().violations, []);
 }
 
 #[test]

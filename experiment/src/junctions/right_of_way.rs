@@ -20,4 +20,8 @@ impl Policy for RightOfWay {
     fn fork(&self) -> Option<Box<dyn Policy>> {
         Some(Box::new(self.clone()))
     }
+
+    fn into_send(self: Box<Self>) -> Option<Box<dyn Policy + Send>> {
+        Some(self)
+    }
 }

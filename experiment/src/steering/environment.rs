@@ -7,7 +7,7 @@ use junctura_scenarios::{Assignment, Point, Scenario, ScenarioError, find_name, 
 use toml::Table;
 
 use super::episode::Rules;
-use super::staffing::{Signs, Staffing, signal_kind};
+use super::staffing::{Staffing, signal_kind};
 use super::{Episode, Reward};
 use crate::builtin::steered::{self, STEERED};
 use crate::{Experiment, Registry, Run};
@@ -89,12 +89,7 @@ impl Environment {
 
         let entry = &mut point.policies[source];
         (entry.kind, entry.options) = (STEERED.into(), staffing.options.clone());
-        let mut policies = experiment.policies(&point, run)?;
-        for (junction, policy) in policies.iter_mut().enumerate() {
-            if let Some(signs) = Signs::at(&point, &point.policies[source], junction) {
-                *policy = Box::new(signs);
-            }
-        }
+        let policies = experiment.policies(&point, run)?;
         let demand = point.demand(0);
         let end =
             demand.end_time().into_iter().chain(point.stop.time).fold(f64::INFINITY, f64::min);

@@ -1,6 +1,6 @@
 //! From a scenario's signal policy to the options of steered signals with the same greens.
 
-use junctura_engine::{Decisions, Event, Layout, OptionError, Policy, Rule, View};
+use junctura_engine::{Layout, OptionError};
 use junctura_scenarios::{Control, Point, PolicyEntry, find_name};
 use toml::{Table, Value};
 
@@ -111,38 +111,4 @@ fn describe(junction: usize, name: &str, layout: &Layout, signal: &Steered) -> S
     });
     let lanes = layout.lanes().iter().map(|lane| format!("{}:{}", lane.branch.name(), lane.rank));
     Signal { junction, name: name.into(), phases: phases.collect(), lanes: lanes.collect() }
-}
-
-/// The signs at a junction, in a form that can move between threads.
-#[derive(Clone)]
-pub(super) struct Signs(Vec<Rule>);
-
-impl Signs {
-    /// `None` if something other than signs controls the junction.
-    pub fn at(point: &Point, entry: &PolicyEntry, junction: usize) -> Option<Self> {
-        let site = point.sites().get(junction)?;
-        let Control::RightOfWay(rules) = &site.control else { return None };
-        let is_named = entry.options.get(JUNCTION).is_some_and(|it| it.get(&site.name).is_some());
-        (!is_named).then(|| Signs(rules.clone()))
-    }
-}
-
-impl Policy for Signs {
-    fn on_event(&mut self, event: Event<'_>, _: &View<'_>, decisions: &mut Decisions) {
-        if let Event::Start = event {
-            self.0.iter().enumerate().for_each(|(movement, &rule)| decisions.open(movement, rule));
-        }
-    }
-
-    fn needs_zones(&self) -> bool {
-        false
-    }
-
-    fn fork(&self) -> Option<Box<dyn Policy>> {
-        Some(Box::new(self.clone()))
-    }
-
-    fn into_send(self: Box<Self>) -> Option<Box<dyn Policy + Send>> {
-        Some(self)
-    }
 }
