@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::{Branch, Route, Turn, VehicleId, View};
 
-/// How one driver differs from the class. Each part is a factor, and 1 by default.
+/// How one driver differs from the class. Each factor is 1 by default.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Temperament {
@@ -14,11 +14,14 @@ pub struct Temperament {
     pub reaction: f64,
     /// On the critical gap of every [`Rule`](crate::Rule).
     pub gap: f64,
+    /// If it is a human who brakes without cause: how long, in s, after deciding to cross each
+    /// junction it does so. It brakes fully, to a stop, and then drives on.
+    pub brakes_after: Option<f64>,
 }
 
 impl Default for Temperament {
     fn default() -> Self {
-        Temperament { speed: 1.0, reaction: 1.0, gap: 1.0 }
+        Temperament { speed: 1.0, reaction: 1.0, gap: 1.0, brakes_after: None }
     }
 }
 
@@ -27,6 +30,7 @@ impl Temperament {
         [self.speed, self.reaction, self.gap]
             .iter()
             .all(|factor| factor.is_finite() && *factor > 0.0)
+            && self.brakes_after.is_none_or(|time| time.is_finite() && time >= 0.0)
     }
 }
 

@@ -29,6 +29,7 @@ mod plan;
 mod policy;
 mod quadratic;
 mod queue;
+mod radio;
 mod record;
 mod rehearsal;
 mod road;
@@ -52,6 +53,7 @@ pub use network::{Junction, LaneId, Link, LinkLane, Network, Point, Route, Route
 pub use plan::Plan;
 pub use policy::{Appointment, Decisions, Directive, Event, Policy, Promise, Timer};
 pub use queue::EventKind;
+pub use radio::Channel;
 pub use record::{
     CrossingRecord, Mode, Note, Outcome, Records, SegmentRecord, Sink, StayRecord, VehicleId,
     VehicleRecord, Violation, ViolationKind,

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Build, Layout, Limits, Network, OptionError, SetupError};
+use crate::{Build, Channel, Layout, Limits, Network, OptionError, SetupError};
 
 /// A kind of vehicle. Units are SI.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -94,6 +94,9 @@ pub struct Model {
     pub time_weight: f64,
     /// How closely following tracks the paper's law.
     pub accuracy: Accuracy,
+    /// The radio between automated vehicles and managers; by default it is perfect.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub channel: Option<Channel>,
 }
 
 impl Model {
@@ -106,6 +109,7 @@ impl Model {
             coupling_ratio: 1.2,
             time_weight: 1.0,
             accuracy: Accuracy::Standard,
+            channel: None,
         }
     }
 
@@ -121,7 +125,8 @@ impl Model {
     pub fn at_junction(&self, junction: usize) -> Model {
         let layout =
             self.network.as_ref().map_or(&self.layout, |it| &it.junctions[junction].layout);
-        Model { layout: layout.clone(), network: None, classes: self.classes.clone(), ..*self }
+        let (classes, channel) = (self.classes.clone(), self.channel.clone());
+        Model { layout: layout.clone(), network: None, classes, channel, ..*self }
     }
 
     /// What a vehicle of `class` may do on its way to `movement`.
@@ -183,6 +188,7 @@ impl Model {
             Some(network) => network.validate()?,
             None => Network::single(&self.layout).validate()?,
         }
+        self.channel.iter().try_for_each(Channel::validate)?;
         SetupError::unless(!self.classes.is_empty(), "a model needs a vehicle class")?;
         SetupError::unless(
             self.classes.iter().all(VehicleClass::is_valid),

@@ -72,6 +72,8 @@ pub struct VehicleRecord {
     pub reaction_time: f64,
     /// Its driver's factor on critical gaps.
     pub gap_factor: f64,
+    /// Whether it is automated.
+    pub automated: bool,
 }
 
 /// One vehicle's passage of one junction in a network, emitted with the vehicle's own record.

@@ -97,6 +97,7 @@ impl Trip {
             reaction_time: map.model().classes[self.class].reaction_time
                 * self.temperament.reaction,
             gap_factor: self.temperament.gap,
+            automated: map.model().classes[self.class].automated,
         }
     }
 }

@@ -1,0 +1,5 @@
+//! The radio between automated vehicles and managers.
+
+mod channel;
+
+pub use channel::Channel;
