@@ -199,6 +199,19 @@ fn stored_scenario(store: &Store) -> Result<Scenario, ScenarioError> {
     Scenario::load(&store.scenario_dir().join(SCENARIO_FILE), &[])
 }
 
+/// A sweep point as the runs in a folder have it.
+pub(crate) fn point_in(
+    store: &Store,
+    scenario: &Scenario,
+    index: u64,
+) -> Result<Point, ScenarioError> {
+    if store.is_first_format() {
+        scenario.point_with_every_class(index)
+    } else {
+        scenario.point(index)
+    }
+}
+
 /// The run that has this number in stored results.
 pub(crate) fn run_numbered(manifest: &Manifest, number: u64) -> Option<Run> {
     manifest.key(number).map(|key| Run {
@@ -211,7 +224,7 @@ pub(crate) fn run_numbered(manifest: &Manifest, number: u64) -> Option<Run> {
 /// Simulates a folder's runs again, from the scenario stored with them.
 pub(crate) struct StoredRuns<'a> {
     experiment: Experiment<'a>,
-    manifest: &'a Manifest,
+    store: &'a Store,
     /// The sweep point that was asked for last, since a network is slow to build.
     last_point: RefCell<Option<(u64, Rc<Point>)>>,
 }
@@ -223,17 +236,19 @@ impl<'a> StoredRuns<'a> {
         recall_assumptions(store);
         Ok(StoredRuns {
             experiment: Experiment::new(scenario, registry),
-            manifest: store.manifest(),
+            store,
             last_point: RefCell::default(),
         })
     }
 
     fn find(&self, number: u64) -> Result<(Run, Rc<Point>), String> {
-        let run = run_numbered(self.manifest, number);
+        let run = run_numbered(self.store.manifest(), number);
         let run = run.ok_or_else(|| format!("there is no run {number}"))?;
         let point = match self.last_point.take() {
             Some((index, point)) if index == run.point => point,
-            _ => Rc::new(self.experiment.scenario().point(run.point).map_err(|e| e.to_string())?),
+            _ => point_in(self.store, self.experiment.scenario(), run.point)
+                .map_err(|error| error.to_string())?
+                .into(),
         };
         self.last_point.replace(Some((run.point, Rc::clone(&point))));
         Ok((run, point))

@@ -7,7 +7,7 @@
 
 mod common;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use common::{Desk, copy_folder};
@@ -102,6 +102,30 @@ fn stored_scenarios_give_the_same_rows_today() {
         assert_same_rows_again(folder, 0, "");
     }
     assert_same_rows_again(WHOLE, UNSAFE, " --trajectories");
+}
+
+#[test]
+fn vehicles_are_automated_as_their_classes_are() {
+    let vehicles = exported(&desk_with("format-1-humans"), "r", "vehicles");
+    let kinds = BTreeSet::from_iter(vehicles.iter().map(|row| [&row["class"], &row["automated"]]));
+    assert_eq!(Vec::from_iter(kinds), [["bus", "false"], ["driver", "false"], ["robot", "true"]]);
+}
+
+/// Its scenario lists a long class with no share, which its policies allowed for.
+#[test]
+fn a_class_with_no_share_is_kept_for_a_folder_that_was_made_with_it() {
+    let desk = Desk::with_scenario("");
+    copy_folder(&stored("absent-class-format-1"), &desk.path("r"));
+    let vehicles = desk.rows("r", "vehicles");
+    assert!(desk.ok("audit r").contains("no finding"));
+    assert!(!desk.expect(0, "report r").err.contains("Not replayed"));
+    let delays = desk.run_column("r", "mean_delay");
+
+    std::fs::remove_file(desk.path("r/runs/run-000000000-0000.parquet")).unwrap();
+    desk.ok("run r/scenario/scenario.toml --out r --jobs 1");
+    assert_eq!(desk.rows("r", "vehicles"), vehicles);
+    desk.ok("run r/scenario/scenario.toml --out new --jobs 1");
+    assert_ne!(desk.run_column("new", "mean_delay"), delays);
 }
 
 fn assert_same_rows_again(folder: &str, status: i32, flags: &str) {

@@ -11,7 +11,7 @@ use crate::parquet::Column;
 use crate::store::Scan;
 use crate::{Resimulator, Stay, Store, Table};
 
-const VEHICLE_COLUMNS: [&str; 27] = [
+const VEHICLE_COLUMNS: [&str; 28] = [
     "run",
     "vehicle",
     "branch",
@@ -39,6 +39,7 @@ const VEHICLE_COLUMNS: [&str; 27] = [
     "speed_factor",
     "reaction_time",
     "by_rule",
+    "automated",
 ];
 const CROSSING_COLUMNS: [&str; 12] = [
     "run",
@@ -175,13 +176,13 @@ fn vehicles_of(run: u64, scan: &mut Scan) -> Result<Vec<Vehicle>> {
 
 /// Those from `stops` on, which format 1 does not have.
 fn add_later_columns(vehicle: &mut Vehicle, columns: &[Column], row: usize) {
-    let [figures @ .., speed_factor, reaction_time, by_rule] = columns else { return };
+    let [figures @ .., speed_factor, reaction_time, by_rule, automated] = columns else { return };
     let sums = vehicle.sums.insert(Sums::default());
     [sums.stops, sums.waiting_time, sums.litres, sums.co2, sums.distance] =
         std::array::from_fn(|column| figures[column].number(row));
     (vehicle.speed_factor, vehicle.reaction_time) =
         (speed_factor.float(row), reaction_time.float(row));
-    vehicle.by_rule = by_rule.is_set(row);
+    (vehicle.by_rule, vehicle.automated) = (by_rule.is_set(row), Some(automated.is_set(row)));
 }
 
 fn crossings_of(run: u64, scan: &mut Scan, model: &Model) -> Result<BTreeMap<u64, Vec<Crossing>>> {

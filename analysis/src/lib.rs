@@ -7,6 +7,7 @@
 //! This crate consumes only the records that the engine emits. It knows no policy and no scenario.
 
 mod audit;
+mod classes;
 mod error;
 mod export;
 mod geometry;

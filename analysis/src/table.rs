@@ -126,8 +126,14 @@ const RUN_MEASURES: Columns = &[
     ("events", Int),
 ];
 
-const RUN_ADDED: Columns =
-    &[("overloaded", Flag), ("starved", Text), ("red_crossings", Int), ("mean_trip_time", Float)];
+const RUN_ADDED: Columns = &[
+    ("overloaded", Flag),
+    ("starved", Text),
+    ("red_crossings", Int),
+    ("mean_trip_time", Float),
+    ("mean_delay_human", Float),
+    ("mean_delay_automated", Float),
+];
 
 const JUNCTION: Columns = &[("junction", Text)];
 
@@ -164,6 +170,7 @@ const VEHICLES_ADDED: Columns = &[
     ("reaction_time", Float),
     ("gap_factor", Float),
     ("name", Text),
+    ("automated", Flag),
 ];
 
 const CROSSINGS: Columns = &[

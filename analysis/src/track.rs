@@ -7,6 +7,7 @@ use junctura_engine::{
     Model, MovementSet, SegmentRecord, Sink, StayRecord, VehicleId, VehicleRecord,
 };
 
+use crate::classes::class_of;
 use crate::error::{Result, StoreError};
 use crate::store::Scan;
 use crate::{Stay, Store, Table};
@@ -155,7 +156,7 @@ impl Store {
 }
 
 const BLOCK: usize = 64;
-const TRIP_COLUMNS: [&str; 11] = [
+const TRIP_COLUMNS: [&str; 12] = [
     "vehicle",
     "lane",
     "turn",
@@ -167,6 +168,7 @@ const TRIP_COLUMNS: [&str; 11] = [
     "cost",
     "name",
     "speed_factor",
+    "automated",
 ];
 /// How far apart, in seconds, two accounts of one instant may be.
 const SAME_TIME: f64 = 1e-6;
@@ -266,7 +268,7 @@ impl Assembly<'_> {
             Some(m.lane as u64) == lane.count(row) && m.turn.name() == turn.text(row)
         });
         let movement = if self.model.network.is_some() { Some(0) } else { movement };
-        let class = self.model.classes.iter().position(|known| known.name == class.text(row));
+        let class = class_of(&self.model, class, added.get(2), row);
         let (Some(movement), Some(class)) = (movement, class) else {
             return Err(self
                 .trips

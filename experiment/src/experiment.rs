@@ -152,7 +152,7 @@ impl<'a> Experiment<'a> {
         run: Run,
         demand: Box<dyn Demand>,
     ) -> Result<Simulation, ScenarioError> {
-        let (staffed, mut model) = (self.staff(point, run)?, point.model.clone());
+        let (staffed, mut model) = (self.staff(point, run)?, point.model_of(run.replication));
         model.layout = staffed.layout.unwrap_or(model.layout);
         let road = if model.network.is_some() { "network" } else { "intersection" };
         Simulation::with_policies(model, staffed.policies, demand, point.stop)

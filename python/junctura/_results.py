@@ -66,9 +66,18 @@ class Results:
         rows = rows.join(
             self._scan("runs").select("run"), on="run", how="semi", maintain_order="left"
         )
+        if name == "vehicles" and "automated" not in rows.collect_schema():
+            rows = rows.join(self._automated(), on=["run", "vehicle"], maintain_order="left")
         is_by_vehicle = name in ("vehicles", "crossings", "segments", "stays")
         keys = ["run", "vehicle"] if is_by_vehicle else ["run"]
         return rows.sort(keys, maintain_order=True).collect()
+
+    def _automated(self) -> pl.LazyFrame:
+        """Format 1 does not store this column, and the export works it out from the classes."""
+        rows = io.StringIO(self._parts.command("export", self.path, table="vehicles")[1])
+        types = {"run": pl.Int64, "vehicle": pl.Int64, "automated": pl.Boolean}
+        frame = pl.read_csv(rows, columns=list(types), schema_overrides=types, infer_schema=False)
+        return frame.lazy()
 
     def _scan(self, name: str) -> pl.LazyFrame:
         files = sorted((self.path / name).glob("*.parquet"))

@@ -3,6 +3,7 @@
 use junctura_engine::{Build, VehicleClass};
 
 use crate::demand::Spread;
+use crate::drivers::Roster;
 use crate::error::{Fault, within};
 use crate::schema::{File, Preset, VehicleSection};
 use crate::{find_name, limits, unknown_name};
@@ -11,14 +12,18 @@ use crate::{find_name, limits, unknown_name};
 const TRUCK_LENGTH: f64 = 7.5;
 /// The widest spread of drivers, which keeps every factor above 0.4.
 const WIDEST_SPREAD: f64 = 0.3;
+/// In s.
+pub(crate) const HUMAN_REACTION_TIME: f64 = 1.7;
 
-/// The classes, each with its share and the spread of its drivers.
+/// The classes as they are listed, each with its share and the spread of its drivers.
 #[derive(Debug, Default)]
 pub(crate) struct Fleet {
     pub classes: Vec<VehicleClass>,
     /// They sum to 1.
     pub shares: Vec<f64>,
     pub spreads: Vec<Spread>,
+    /// `demand.automated`.
+    pub automated: Option<f64>,
 }
 
 impl Fleet {
@@ -44,19 +49,20 @@ impl Fleet {
         base: &VehicleSection,
         table: &str,
     ) -> Result<(), Fault> {
-        let spread = |name: &str, given: fn(&VehicleSection) -> Option<f64>| {
+        let read = |key: &str, most: f64, given: fn(&VehicleSection) -> Option<f64>| {
             let table = if given(section).is_some() { table } else { "vehicle" };
             let value = given(section).or(given(base)).unwrap_or(0.0);
-            within(&format!("{table}.{name}_spread"), value, 0.0, WIDEST_SPREAD, "")
+            within(&format!("{table}.{key}"), value, 0.0, most, "")
         };
         let spread = Spread {
-            speed: spread("speed", |it| it.speed_spread)?,
-            reaction: spread("reaction", |it| it.reaction_spread)?,
-            gap: spread("gap", |it| it.gap_spread)?,
+            speed: read("speed_spread", WIDEST_SPREAD, |it| it.speed_spread)?,
+            reaction: read("reaction_spread", WIDEST_SPREAD, |it| it.reaction_spread)?,
+            gap: read("gap_spread", WIDEST_SPREAD, |it| it.gap_spread)?,
+            sudden_stops: read("sudden_stops", 1.0, |it| it.sudden_stops)?,
         };
         let by_length = if class.length >= TRUCK_LENGTH { Build::Truck } else { Build::Car };
         class.build = section.build.or(base.build).unwrap_or(by_length);
-        class.varies = spread != Spread::default();
+        class.varies = [spread.speed, spread.reaction, spread.gap] != [0.0; 3];
         let share = section.share.unwrap_or(1.0);
         self.shares.push(within(&format!("{table}.share"), share, 0.0, 1e9, "")?);
         self.classes.push(class);
@@ -92,7 +98,8 @@ pub(crate) fn resolve(file: &File) -> Result<Fleet, Fault> {
         return Err(Fault::new("class", "every class has a share of 0"));
     }
     fleet.shares.iter_mut().for_each(|share| *share /= total);
-    Ok(fleet)
+    let automated = file.demand.automated.map(|it| within("demand.automated", it, 0.0, 1.0, ""));
+    Ok(Fleet { automated: automated.transpose()?, ..fleet })
 }
 
 /// What the classes allow, but their author probably did not mean.
@@ -103,12 +110,20 @@ pub(crate) fn warnings(file: &File, fleet: &Fleet) -> Vec<String> {
         warnings.extend(name_warning(section, class));
     }
     for (class, spread) in fleet.classes.iter().zip(&fleet.spreads) {
-        if spread.reaction > 0.0 && class.reaction_time == 0.0 {
-            let name = &class.name;
+        let (name, gains_drivers) = (&class.name, class.automated && fleet.automated.is_some());
+        if spread.reaction > 0.0 && class.reaction_time == 0.0 && !gains_drivers {
             warnings.push(format!("`{name}` has no reaction time for `reaction_spread` to vary"));
         }
     }
     warnings
+}
+
+/// Says so if `sudden_stops` is given, and no human driver has it.
+pub(crate) fn idle_sudden_stops(fleet: &Fleet, roster: &Roster) -> Option<String> {
+    let any = |spreads: &[Spread]| spreads.iter().any(|spread| spread.sudden_stops > 0.0);
+    (any(&fleet.spreads) && !any(&roster.spreads)).then(|| {
+        "`sudden_stops` has no effect, because no vehicle that has it has a human driver".into()
+    })
 }
 
 /// Shares are weights, which misleads those who write fractions and leave out the rest.
@@ -171,7 +186,7 @@ fn unused_keys(file: &File) -> Vec<String> {
 /// Set so that a queue discharges at a measured signal's rate; see `docs/validation.md`.
 fn human() -> VehicleClass {
     let mut class = VehicleClass::paper();
-    (class.length, class.min_gap, class.reaction_time) = (4.5, 2.0, 1.7);
+    (class.length, class.min_gap, class.reaction_time) = (4.5, 2.0, HUMAN_REACTION_TIME);
     (class.acceleration, class.braking, class.automated) = (2.0, 4.5, false);
     class
 }

@@ -3,9 +3,11 @@
 //! A [`Scenario`] is the file; a [`Point`] is one combination of its swept values, as the engine's
 //! own types. This crate knows no concrete policy: it passes each one's options on unread.
 
+mod channel;
 mod classes;
 mod demand;
 mod document;
+mod drivers;
 mod error;
 mod geometry;
 mod keys;

@@ -33,3 +33,8 @@ pub const SPEED_LIMIT: f64 = 45.0;
 pub const SCALE: f64 = 100.0;
 /// Runs of the baseline in an assignment of routes.
 pub const ROUNDS: usize = 200;
+/// s, of the channel's delay and of its jitter.
+pub const LATENCY: f64 = 30.0;
+/// Short of 1. Each lost copy is drawn, so a message takes about `1 / (1 - loss)` draws.
+pub const LOSS: f64 = 0.999;
+pub const OUTAGES: usize = 10_000;

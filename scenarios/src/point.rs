@@ -5,10 +5,11 @@ use std::sync::Arc;
 use junctura_engine::{Demand, Model, Sink, Stop};
 use toml::{Table, Value};
 
-use crate::demand::{Family, Inputs, Request, Seed, Source, Spread, with_spreads};
+use crate::demand::{Family, Inputs, Request, Seed, Source, with_drivers};
+use crate::drivers::Roster;
 use crate::error::{Fault, within};
 use crate::schema::{DemandKind, File};
-use crate::{Assignment, Site, Traffic, classes, keys, layout, limits, network};
+use crate::{Assignment, Site, Traffic, channel, classes, keys, layout, limits, network};
 
 /// A `[[policy]]` table. Its options are for the policy itself to read.
 #[derive(Clone, Debug, PartialEq)]
@@ -41,14 +42,23 @@ pub struct Point {
     pub assumptions: Vec<String>,
     seed: u64,
     source: Source,
-    spreads: Vec<Spread>,
+    roster: Arc<Roster>,
     sites: Arc<[Site]>,
     /// The most runs that an assignment of routes may take, if there is to be one.
     assignment_runs: Option<usize>,
 }
 
+/// What a point takes from the scenario as a whole.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Reading {
+    /// Whether a class that no vehicle can be of is in the model all the same.
+    pub keeps_every_class: bool,
+    /// Whether other points have other shares of automated vehicles.
+    pub sweeps_automation: bool,
+}
+
 impl Point {
-    pub(crate) fn new(file: File, inputs: &Inputs) -> Result<Self, Fault> {
+    pub(crate) fn new(file: File, inputs: &Inputs, reading: Reading) -> Result<Self, Fault> {
         let stop = stop_rule(&file)?;
         let fleet = classes::resolve(&file)?;
         let road = network::resolve(&file, &fleet, inputs)?;
@@ -65,33 +75,47 @@ impl Point {
         };
         let source = Source::new(&request, road.as_ref())?;
 
+        let roster = Roster::new(
+            &fleet,
+            &match reading.keeps_every_class {
+                true => vec![true; fleet.classes.len()],
+                false => source.named_classes(fleet.classes.len()),
+            },
+        );
+
         let mut model = constants(&file)?;
-        model.classes.clone_from(&fleet.classes);
+        model.classes.clone_from(&roster.classes);
         let mut warnings = classes::warnings(&file, &fleet);
-        let (mut sites, assumptions) = (source.sites(), road.as_ref().map(|it| &it.assumptions));
+        let idle = classes::idle_sudden_stops(&fleet, &roster);
+        warnings.extend(idle.filter(|_| !reading.sweeps_automation));
+        let mut sites = roster.shared_out(source.sites());
         let traffic = if let Some(road) = &road {
             model.layout = road.network.junctions[0].layout.clone();
-            model.network = Some(road.network.clone());
+            model.network = Some(roster.fitted(&road.network));
             warnings.extend(road.warnings.iter().cloned());
             sites[0].traffic.clone()
         } else {
             model.layout = layout::resolve(&file, &source.demanded())?;
-            let traffic =
-                source.traffic(&model, &fleet.spreads).map_err(|it| rekeyed(&file, it))?;
+            let traffic = source.traffic(&model, &roster).map_err(|it| rekeyed(&file, it))?;
             sites = file.network.iter().map(|_| network::lone_site(&traffic)).collect();
             traffic
         };
 
         let warmup = warmup(&file, &source, &stop)?;
         warnings.extend(source.warnings(warmup));
+        let radio = model.channel.iter();
+        warnings.extend(radio.flat_map(|it| channel::warnings(it, &stop, source.end())));
         let mut assignment_runs = file.demand.assignment_runs()?;
         if assignment_runs.take_if(|_| !source.has_choice_of_route()).is_some() {
             warnings.push("`demand.assign` has no effect: no trip names only its ends".into());
         }
+        let mut assumptions = match &road {
+            Some(road) => road.assumptions.clone(),
+            None => layout::unaudited_pairs(&model.layout),
+        };
+        assumptions.extend(roster.assumptions(&fleet));
         Ok(Point {
-            assumptions: assumptions
-                .cloned()
-                .unwrap_or_else(|| layout::unaudited_pairs(&model.layout)),
+            assumptions,
             model,
             stop,
             warmup,
@@ -100,7 +124,7 @@ impl Point {
             warnings,
             seed: file.seed,
             source,
-            spreads: fleet.spreads,
+            roster: Arc::new(roster),
             sites,
             assignment_runs,
         })
@@ -125,7 +149,7 @@ impl Point {
     /// The same, on the routes of this point's assignment if there is one.
     pub fn demand_on(&self, routes: Option<&Assignment>, replication: u64) -> Box<dyn Demand> {
         let seed = Seed::new(self.seed, replication);
-        with_spreads(self.source.start(&self.model, seed, routes), &self.spreads, seed)
+        with_drivers(self.source.start(&self.model, &self.roster, seed, routes), &self.roster, seed)
     }
 
     /// Whether the scenario asks for its routes to be assigned.
@@ -145,8 +169,17 @@ impl Point {
         let Some(most_runs) = self.assignment_runs else { return Ok(None) };
         let seed = Seed::new(self.seed, 0);
         self.source.assign(seed, most_runs, |demand, sink| {
-            run(with_spreads(demand, &self.spreads, seed), sink)
+            run(with_drivers(demand, &self.roster, seed), sink)
         })
+    }
+
+    /// The model of one replication: its channel has a seed of its own, the same under any policy.
+    pub fn model_of(&self, replication: u64) -> Model {
+        let mut model = self.model.clone();
+        if let Some(channel) = &mut model.channel {
+            channel.seed = Seed::new(self.seed, replication).family(Family::Channel).0;
+        }
+        model
     }
 
     /// A seed for a policy that needs random draws, independent of the demand's.
@@ -168,6 +201,7 @@ fn constants(file: &File) -> Result<Model, Fault> {
         within("model.coupling_ratio", file.model.coupling_ratio, 1.001, 5.0, "")?;
     model.time_weight = within("model.time_weight", file.model.time_weight, 0.0, 1e6, "")?;
     model.accuracy = file.engine.accuracy;
+    model.channel = file.channel.as_ref().map(channel::resolve).transpose()?;
     Ok(model)
 }
 

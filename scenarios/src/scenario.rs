@@ -7,6 +7,7 @@ use toml::{Table, Value};
 use crate::demand::Inputs;
 use crate::document::{Document, is_within};
 use crate::error::{Fault, within};
+use crate::point::Reading;
 use crate::schema::File;
 use crate::sweep::Sweep;
 use crate::{Point, PolicyEntry, ScenarioError, find_name, keys, limits, slips, unknown_name};
@@ -95,7 +96,7 @@ impl Scenario {
         }
         self.clock_start = file.clock.or(file.demand.start).map_or(0.0, |time| time.0);
         let baseline = file.baseline.clone();
-        self.policies = Point::new(file, &self.inputs)?
+        self.policies = Point::new(file, &self.inputs, Reading::default())?
             .policies
             .into_iter()
             .map(|policy| policy.name)
@@ -129,10 +130,12 @@ impl Scenario {
         read_file(self.table_at(point)?)
     }
 
-    fn point_at(&self, index: u64) -> Result<Point, Fault> {
+    fn point_at(&self, index: u64, keeps_every_class: bool) -> Result<Point, Fault> {
         let table = self.table_at(index)?;
         let slips = slips::bare_speeds(&table);
-        let mut point = Point::new(read_file(table)?, &self.inputs)?;
+        let sweeps_automation = self.sweep.values(0).any(|(key, _)| key == "demand.automated");
+        let reading = Reading { keeps_every_class, sweeps_automation };
+        let mut point = Point::new(read_file(table)?, &self.inputs, reading)?;
         point.warnings.extend(slips);
         Ok(point)
     }
@@ -156,7 +159,21 @@ impl Scenario {
     /// # Errors
     /// If that point's values are not valid.
     pub fn point(&self, point: u64) -> Result<Point, ScenarioError> {
-        let resolved = self.point_at(point).map_err(|fault| self.place(point, fault))?;
+        self.checked_point(point, false)
+    }
+
+    /// The same with the classes that no vehicle can be of, as results in format 1 were made.
+    /// Policies allow for every class of the model, so those runs need them to come out the same.
+    ///
+    /// # Errors
+    /// If that point's values are not valid.
+    pub fn point_with_every_class(&self, point: u64) -> Result<Point, ScenarioError> {
+        self.checked_point(point, true)
+    }
+
+    fn checked_point(&self, point: u64, keeps_every_class: bool) -> Result<Point, ScenarioError> {
+        let resolved =
+            self.point_at(point, keeps_every_class).map_err(|fault| self.place(point, fault))?;
         if !resolved.policies.iter().map(|policy| &policy.name).eq(&self.policies) {
             return Err(self.document.error(
                 "sweep",

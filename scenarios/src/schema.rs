@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use junctura_engine::{Accuracy, Branch, Build, Side, Turn};
+use junctura_engine::{Accuracy, Branch, Build, Channel, Side, Turn};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -48,6 +48,8 @@ pub(crate) struct File {
     pub class: BTreeMap<String, VehicleSection>,
     /// The traffic.
     pub demand: DemandSection,
+    /// The radio between automated vehicles and managers; by default it is perfect.
+    pub channel: Option<ChannelSection>,
     /// The policies to compare.
     #[schemars(with = "Vec<BTreeMap<String, serde_json::Value>>")]
     pub policy: Vec<toml::Table>,
@@ -75,6 +77,7 @@ impl Default for File {
             vehicle: VehicleSection::default(),
             class: BTreeMap::new(),
             demand: DemandSection::default(),
+            channel: None,
             policy: Vec::new(),
             sweep: toml::Table::new(),
         }
@@ -119,6 +122,40 @@ impl Default for EngineSection {
     fn default() -> Self {
         EngineSection { accuracy: Accuracy::Standard, stall_after: Seconds(3600.0) }
     }
+}
+
+#[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
+#[serde(default, deny_unknown_fields, expecting = "a table")]
+pub(crate) struct ChannelSection {
+    /// The least time that a message takes, such as "100 ms".
+    pub delay: Seconds,
+    /// It takes up to this much longer, uniformly.
+    pub jitter: Seconds,
+    /// The chance, from 0 to 1, that each copy of a message is lost.
+    pub loss: f64,
+    /// The time between copies of a message that has not been acknowledged.
+    pub repeat: Seconds,
+    /// Times in which every copy is lost, such as [{ begin = 600, end = 660 }].
+    pub outages: Vec<OutageSection>,
+}
+
+impl Default for ChannelSection {
+    fn default() -> Self {
+        let Channel { delay, jitter, loss, repeat, .. } = Channel::default();
+        let [delay, jitter, repeat] = [delay, jitter, repeat].map(Seconds);
+        ChannelSection { delay, jitter, loss, repeat, outages: Vec::new() }
+    }
+}
+
+#[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "a table, such as { begin = 600, end = 660 }")]
+pub(crate) struct OutageSection {
+    /// From the start of the run.
+    pub begin: Seconds,
+    /// Give this or a duration.
+    pub end: Option<Seconds>,
+    /// How long it lasts.
+    pub duration: Option<Seconds>,
 }
 
 #[derive(Clone, Debug, Default, Deserialize, Serialize, JsonSchema)]
@@ -262,6 +299,8 @@ pub(crate) struct VehicleSection {
     pub reaction_spread: Option<f64>,
     /// The same for their critical gaps.
     pub gap_spread: Option<f64>,
+    /// The share, from 0 to 1, of its human drivers who brake to a stop without cause.
+    pub sudden_stops: Option<f64>,
     /// A class's weight in the mix.
     pub share: Option<f64>,
 }
@@ -301,6 +340,9 @@ pub(crate) struct DemandSection {
     pub period: Option<Seconds>,
     /// Multiplies the traffic; 1 by default.
     pub scale: Option<f64>,
+    /// The share, from 0 to 1, of each class that is automated; the rest has human drivers. By
+    /// default each class is as it is listed.
+    pub automated: Option<f64>,
     /// In a network: the weights of the next links, on particular links.
     pub split: Option<Vec<SplitSection>>,
     /// In a network: route trips that name only their ends by iterating runs of the baseline.

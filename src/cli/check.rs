@@ -61,6 +61,10 @@ pub(super) fn check(arguments: &ScenarioArguments, registry: &Registry) -> Resul
             .zip(&point.traffic.shares)
             .map(|(class, &share)| describe_class(class, share)),
     );
+    lines.extend(describe_automation(&point));
+    if let Some(channel) = &point.model.channel {
+        lines.push(format!("\nChannel\n  {}", junctura_report::describe_channel(channel)));
+    }
     for (policy, entry) in point.policies.iter().enumerate() {
         lines.push(format!("\nPolicy {} ({})", entry.name, entry.kind));
         lines.extend(describe_policy(&experiment, &point, policy)?);
@@ -144,12 +148,25 @@ fn describe_movement(layout: &Layout, index: usize) -> String {
     )
 }
 
+/// The share of the mix that is automated, if both kinds drive.
+fn describe_automation(point: &Point) -> Option<String> {
+    let classes = || point.model.classes.iter().zip(&point.traffic.shares);
+    let share: f64 = classes().filter(|(class, _)| class.automated).map(|(_, share)| share).sum();
+    let has = |automated| classes().any(|(class, _)| class.automated == automated);
+    (has(true) && has(false)).then(|| format!("  {}% of the mix is automated", percent(share)))
+}
+
+/// To a tenth, so that a small share is not shown as none.
+fn percent(share: f64) -> f64 {
+    (1000.0 * share).round() / 10.0
+}
+
 fn describe_class(class: &VehicleClass, share: f64) -> String {
     format!(
-        "  {} ({:.0}%, {}): {} m long, accelerates at {} and brakes at {} m/s², minimum gap {} m, \
+        "  {} ({}%, {}): {} m long, accelerates at {} and brakes at {} m/s², minimum gap {} m, \
          reaction time {} s{}",
         class.name,
-        100.0 * share,
+        percent(share),
         if class.automated { "automated" } else { "human" },
         class.length,
         class.acceleration,

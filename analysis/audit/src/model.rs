@@ -106,6 +106,8 @@ pub(crate) struct Class {
     pub braking: f64,
     pub min_gap: f64,
     pub reaction_time: f64,
+    #[serde(default)]
+    pub automated: bool,
     pub build: Option<String>,
 }
 

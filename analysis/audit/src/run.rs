@@ -69,6 +69,8 @@ pub struct Vehicle {
     pub speed_factor: Option<f64>,
     /// By default, its class's.
     pub reaction_time: Option<f64>,
+    /// It tells apart two classes of one name. `None` in a format that does not have it.
+    pub automated: Option<bool>,
 }
 
 /// What is added up along a trip. Start from [`Sums::default`] and set the fields.

@@ -105,7 +105,9 @@ fn trip<'a>(
     row: &'a Vehicle,
 ) -> Result<Trip<'a>, (Rule, &'static str)> {
     let unknown = (Rule::Accounting, "its branch, lane, turn or class is not in the model");
-    let class_index = model.classes.iter().position(|it| it.name == row.class).ok_or(unknown)?;
+    let is_its =
+        |it: &Class| it.name == row.class && row.automated.is_none_or(|flag| flag == it.automated);
+    let class_index = model.classes.iter().position(is_its).ok_or(unknown)?;
     let class = &model.classes[class_index];
     let segments = run.segments.get(&row.vehicle).map_or(&[][..], Vec::as_slice);
     let mut stays = run.stays.get(&row.vehicle).cloned().unwrap_or_default();

@@ -3,6 +3,7 @@
 //! Charts are drawn here, so that the page and a paper get the same figures. Only the replay is
 //! drawn in the browser, from the exact segments.
 
+mod channel;
 mod chart;
 mod finding;
 mod fit;
@@ -21,6 +22,7 @@ mod way;
 use junctura_analysis::{Resimulator, Store, StoreError, Units};
 use junctura_engine::Model;
 
+pub use channel::describe_channel;
 use chart::Figure;
 use route::Route;
 use scene::Scenes;

@@ -6,7 +6,7 @@ mod tripinfo;
 
 use std::io::{BufWriter, Write};
 
-use junctura_engine::Model;
+use junctura_engine::{Model, VehicleClass};
 
 use crate::error::{Result, StoreError};
 use crate::{Track, markup_text};
@@ -38,7 +38,12 @@ fn vehicle_id(track: &Track) -> String {
 }
 
 fn class_names(model: &Model) -> Vec<String> {
-    model.classes.iter().map(|class| markup_text(&class.name)).collect()
+    let has_twin = |name: &str| model.classes.iter().any(|it| it.name == name && !it.automated);
+    let name = |class: &VehicleClass| {
+        let suffix = if class.automated && has_twin(&class.name) { ".automated" } else { "" };
+        markup_text(&class.name) + suffix
+    };
+    model.classes.iter().map(name).collect()
 }
 
 fn off_the_road(track: &Track) -> StoreError {

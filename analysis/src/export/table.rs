@@ -3,9 +3,13 @@
 use std::fmt::Write as _;
 use std::io::{self, Write};
 
+use junctura_engine::Model;
+
+use crate::classes::class_of;
 use crate::error::{Result, StoreError};
 use crate::parquet::Cell;
 use crate::roads::network_of;
+use crate::store::Scan;
 use crate::text::spreadsheet_text;
 use crate::{Resimulator, Store, Table};
 
@@ -24,9 +28,13 @@ impl Store {
     ) -> Result<()> {
         let mut scan = self.scan(table, &[], run)?;
         let mut csv = Csv { writer: csv::Writer::from_writer(out), number: String::new() };
-        csv.line(scan.names().map(Cell::Text))?;
-        while let Some((columns, row)) = scan.next()? {
-            csv.line(columns.iter().map(|column| column.cell(row)))?;
+        if table == Table::Vehicles && self.is_first_format() {
+            self.add_automated(scan, resimulator, &mut csv)?;
+        } else {
+            csv.line(scan.names().map(Cell::Text))?;
+            while let Some((columns, row)) = scan.next()? {
+                csv.line(columns.iter().map(|column| column.cell(row)))?;
+            }
         }
         if table == Table::Segments && !self.has_trajectories() {
             for run in run.map_or_else(|| self.finished(), |run| vec![run]) {
@@ -47,6 +55,31 @@ impl Store {
             }
         }
         csv.writer.flush().map_err(StoreError::Output)
+    }
+
+    /// Writes the vehicles of format 1, with the `automated` of each one's class.
+    fn add_automated<W: Write>(
+        &self,
+        mut scan: Scan,
+        resimulator: &dyn Resimulator,
+        csv: &mut Csv<W>,
+    ) -> Result<()> {
+        csv.line(scan.names().chain(["automated"]).map(Cell::Text))?;
+        let names = scan.names().position(|name| name == "class").unwrap_or_default();
+        let mut last: Option<(u64, Model)> = None;
+        while let Some((columns, row)) = scan.next()? {
+            let run = columns[0].count(row).unwrap_or_default();
+            let (_, model) = match &mut last {
+                Some(known) if known.0 == run => known,
+                last => last.insert((run, self.model(run, resimulator)?)),
+            };
+            let Some(class) = class_of(model, &columns[names], None, row) else {
+                return Err(scan.damaged("a vehicle's class is not in the scenario"));
+            };
+            let automated = Cell::Flag(model.classes[class].automated);
+            csv.line(columns.iter().map(|column| column.cell(row)).chain([automated]))?;
+        }
+        Ok(())
     }
 
     fn simulate_stays<W: Write>(

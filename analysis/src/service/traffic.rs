@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use junctura_engine::Model;
 
+use crate::classes::class_of;
 use crate::error::Result;
 use crate::roads::{JunctionNames, layout_at};
 use crate::{Store, Table};
@@ -72,6 +73,7 @@ fn trips(store: &Store, run: u64, model: &Model, warmup: f64) -> Result<Vec<(u64
         "delay",
         "stops",
         "by_rule",
+        "automated",
     ];
     let (mut scan, mut trips) = (store.scan(Table::Vehicles, &columns, Some(run))?, Vec::new());
     while let Some(([vehicle, lane, turn, class, figures @ ..], row)) = scan.next()? {
@@ -80,7 +82,14 @@ fn trips(store: &Store, run: u64, model: &Model, warmup: f64) -> Result<Vec<(u64
         let movement = (model.layout.movements().iter())
             .position(|it| Some(it.lane) == lane.index(row) && it.turn.name() == turn.text(row));
         let movement = movement.or(model.network.as_ref().map(|_| 0));
-        let class = model.classes.iter().position(|known| known.name == class.text(row));
+        // Format 1 has none of the last three columns.
+        let (stops, by_rule, automated) = match figures {
+            [.., stops, by_rule, automated] if !store.is_first_format() => {
+                (stops.count(row), by_rule.is_set(row), Some(automated))
+            }
+            _ => (None, false, None),
+        };
+        let class = class_of(model, class, automated, row);
         let (Some(movement), Some(class), Some(arrival)) = (movement, class, arrival) else {
             return Err(scan.damaged(UNKNOWN));
         };
@@ -88,13 +97,6 @@ fn trips(store: &Store, run: u64, model: &Model, warmup: f64) -> Result<Vec<(u64
             let (distance, speed) = (-position.unwrap_or_default(), speed.unwrap_or_default());
             arrival + model.limits(class, movement).fastest_approach(distance, speed)
         });
-        // Format 1 has neither of the last two columns.
-        let (stops, by_rule) = match figures {
-            [.., stops, by_rule] if !store.is_first_format() => {
-                (stops.count(row), by_rule.is_set(row))
-            }
-            _ => (None, false),
-        };
         let (is_measured, crossed) = (arrival >= warmup, approach.zip(exit));
         let trip = Passage { movement, class, arrival, is_measured, due, crossed, stops, by_rule };
         trips.push((vehicle.count(row).unwrap_or_default(), trip));

@@ -26,6 +26,8 @@ pub(crate) struct RunStatistics {
     exits: u64,
     /// The count and total delay of each branch's measured vehicles.
     branches: [(u64, f64); 4],
+    /// The same for human drivers, and for automated vehicles.
+    drivers: [(u64, f64); 2],
     delays: Quantiles,
     max_delay: Option<f64>,
     fuel: f64,
@@ -75,9 +77,11 @@ impl RunStatistics {
         }
         self.exits += u64::from(exit >= self.warmup);
         if record.arrival_time >= self.warmup {
-            let (count, total) = &mut self.branches[record.branch.index()];
-            *count += 1;
-            *total += delay;
+            let branch = &mut self.branches[record.branch.index()];
+            for (count, total) in [branch, &mut self.drivers[usize::from(record.automated)]] {
+                *count += 1;
+                *total += delay;
+            }
             self.delays.add(delay);
             self.max_delay = Some(self.max_delay.map_or(delay, |max| max.max(delay)));
             self.fuel += fuel;
@@ -185,6 +189,9 @@ impl RunStatistics {
             .optional_text(starved.as_deref())
             .count(outcome.red_crossings)
             .float(mean(self.trip_time, measured));
+        for (count, total) in self.drivers {
+            row.float(mean(total, count));
+        }
     }
 }
 

@@ -98,7 +98,8 @@ impl Store {
         self.recalled.get().unwrap_or(&self.manifest().assumptions)
     }
 
-    pub(crate) fn is_first_format(&self) -> bool {
+    /// Whether the folder is in format 1, which lacks the later tables and columns.
+    pub fn is_first_format(&self) -> bool {
         self.shared.contents.format == FIRST_FORMAT
     }
 

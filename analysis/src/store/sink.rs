@@ -183,7 +183,8 @@ impl Sink for RunSink<'_> {
                 .float(record.speed_factor)
                 .float(record.reaction_time)
                 .float(record.gap_factor)
-                .optional_text(self.vehicle_names.get(record.vehicle as usize).map(String::as_str));
+                .optional_text(self.vehicle_names.get(record.vehicle as usize).map(String::as_str))
+                .flag(record.automated);
         });
     }
 

@@ -173,6 +173,6 @@ fn simulation(
     policies: Vec<Box<dyn Policy>>,
     demand: Box<dyn Demand>,
 ) -> Result<Simulation, ScenarioError> {
-    Simulation::with_policies(point.model.clone(), policies, demand, point.stop)
+    Simulation::with_policies(point.model_of(0), policies, demand, point.stop)
         .map_err(|error| experiment.scenario().error(0, "network", "", &error.to_string()))
 }

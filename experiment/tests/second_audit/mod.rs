@@ -54,6 +54,7 @@ fn row(record: &VehicleRecord, model: &Model) -> Vehicle {
     (row.vehicle, row.lane) = (record.vehicle, record.lane);
     (row.branch, row.turn) = (record.branch.number().into(), record.turn.name().into());
     row.class = model.classes[record.class].name.clone();
+    row.automated = Some(record.automated);
     (row.arrival_time, row.arrival_speed) = (record.arrival_time, record.arrival_speed);
     row.arrival_position = record.arrival_position;
     (row.entry_time, row.entry_speed) = (record.entry_time, record.entry_speed);

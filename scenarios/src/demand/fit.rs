@@ -4,6 +4,7 @@ use junctura_engine::{Branch, Lane, Model, Turn};
 
 use super::traffic::movement_flows;
 use super::{Source, Spread, Traffic, volumes};
+use crate::drivers::Roster;
 use crate::error::Fault;
 
 /// A speed this little above the limit, in m/s, is the limit rounded up.
@@ -13,7 +14,8 @@ const STOPPING_MARGIN: f64 = 1.0;
 
 impl Source {
     /// The demand in outline, once every arrival is known to fit the road.
-    pub fn traffic(&self, model: &Model, spreads: &[Spread]) -> Result<Traffic, Fault> {
+    pub fn traffic(&self, model: &Model, roster: &Roster) -> Result<Traffic, Fault> {
+        let (spreads, shares) = (&roster.spreads, roster.shares.clone());
         let lanes = model.layout.lanes();
         let mut nearest_arrivals = Vec::new();
         for lane in lanes {
@@ -36,7 +38,7 @@ impl Source {
             Source::Paper(settings) => {
                 return Ok(Traffic {
                     flows: None,
-                    shares: settings.shares.clone(),
+                    shares,
                     nearest_arrivals,
                     period: Some(settings.period),
                 });
@@ -73,7 +75,7 @@ impl Source {
             })
         });
         let flows = Some(movement_flows(&model.layout, &turns.collect::<Vec<_>>()));
-        Ok(Traffic { flows, shares: open.shares.clone(), nearest_arrivals, period: None })
+        Ok(Traffic { flows, shares, nearest_arrivals, period: None })
     }
 }
 

@@ -1,8 +1,11 @@
 //! The paper's generator: at each tick it fills every staging zone, as far as its draws allow.
 
+use std::sync::Arc;
+
 use junctura_engine::{Arrival, Demand, View};
 
 use super::random::{Purpose, Random, Seed};
+use crate::drivers::Roster;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Settings {
@@ -23,6 +26,8 @@ struct Draws {
 #[derive(Clone)]
 pub(crate) struct Generator {
     settings: Settings,
+    roster: Arc<Roster>,
+    seed: Seed,
     lanes: Vec<Draws>,
     tick: f64,
     /// The lane whose turn it is.
@@ -31,7 +36,7 @@ pub(crate) struct Generator {
 }
 
 impl Generator {
-    pub fn new(settings: Settings, lanes: usize, seed: Seed) -> Self {
+    pub fn new(settings: Settings, roster: Arc<Roster>, lanes: usize, seed: Seed) -> Self {
         let draws = |lane| {
             let purposes = [Purpose::Times, Purpose::Speeds, Purpose::Turns, Purpose::Classes];
             let [ratios, speeds, turns, classes] =
@@ -40,6 +45,8 @@ impl Generator {
         };
         Generator {
             settings,
+            roster,
+            seed,
             lanes: (0..lanes as u64).map(draws).collect(),
             tick: 0.0,
             lane: 0,
@@ -51,7 +58,9 @@ impl Generator {
     fn candidate(&mut self, view: &View<'_>) -> Option<Arrival> {
         let (model, draws) = (view.model(), &mut self.lanes[self.lane]);
         let lane = &model.layout.lanes()[self.lane];
-        let class = draws.classes.pick(&self.settings.shares);
+        let listed = draws.classes.pick(&self.settings.shares);
+        // The room that it needs depends on the driver that it is about to be given.
+        let class = self.roster.class_of(listed, self.next_vehicle, self.seed);
         let ratio = 1.0 + self.settings.mu * draws.ratios.exponential();
         let speed = draws.speeds.uniform() * lane.speed_limit.min(model.classes[class].top_speed);
         let behind_last = view.lane(self.lane).next_back().map_or(f64::INFINITY, |last| {
@@ -72,7 +81,7 @@ impl Generator {
             .iter()
             .nth((draws.turns.uniform() * movements.iter().count() as f64) as usize)?;
         let mut arrival = Arrival::new(self.next_vehicle, view.now(), lane.branch);
-        (arrival.turn, arrival.class) = (model.layout.movements()[movement].turn, class);
+        (arrival.turn, arrival.class) = (model.layout.movements()[movement].turn, listed);
         (arrival.position, arrival.speed, arrival.placed_in) =
             (Some(position), Some(speed), Some(self.lane));
         self.next_vehicle += 1;

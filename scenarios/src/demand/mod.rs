@@ -1,5 +1,6 @@
 //! From the `[demand]` table to a source of arrivals.
 
+mod driven;
 mod explicit;
 mod fit;
 mod generator;
@@ -9,31 +10,31 @@ mod random;
 mod request;
 mod routed;
 mod scale;
-mod spread;
 mod stream;
 mod traffic;
 
 use std::sync::Arc;
 
+pub(crate) use driven::{Spread, with_drivers};
 use generator::Generator;
 pub(crate) use inputs::Inputs;
 use inputs::Rows;
 use junctura_engine::{Branch, Demand, Model, Sink, Stop, Turn};
 use junctura_input::ArrivalRow;
 pub(crate) use poisson::stages;
-pub(crate) use random::{Family, Seed};
+pub(crate) use random::{Family, Purpose, Seed};
 pub(crate) use request::Request;
 pub use routed::Assignment;
 use routed::{Journeys, Routed};
-pub(crate) use spread::{Spread, with_spreads};
 use stream::{Merged, Open};
 pub use traffic::Traffic;
 
+use crate::drivers::Roster;
 use crate::error::{Fault, within};
 use crate::layout::TurnTable;
 use crate::limits;
 use crate::network::{Road, Site};
-use crate::schema::DemandKind;
+use crate::schema::{DemandKind, DemandSection};
 
 /// An empty road for this long, in s, before the first arrival is more than chance.
 const LONG_WAIT: f64 = 900.0;
@@ -69,6 +70,7 @@ impl Source {
                 _ => Source::Open(Arc::new(request.at_one_intersection()?)),
             });
         };
+        let section = DemandSection { automated: None, ..section.clone() };
         // The cached demand keeps its road alive, so no other road can have that address.
         let key = format!("{:?}", (Arc::as_ptr(road), section, stop, &fleet.shares));
         inputs.network_demand.get(key, || request.in_network(road)).map(Source::Open)
@@ -113,13 +115,34 @@ impl Source {
         volumes.unwrap_or_default().map(|turns| turns.map(|volume| volume > 0.0))
     }
 
-    pub fn start(&self, model: &Model, seed: Seed, routes: Option<&Assignment>) -> Box<dyn Demand> {
+    /// Which of the listed classes a flow or a row names.
+    pub fn named_classes(&self, listed: usize) -> Vec<bool> {
+        let mut is_named = vec![false; listed];
+        if let Some(Arrivals { open, .. }) = self.arrivals() {
+            let of_streams = open.streams.iter().filter_map(|stream| stream.class);
+            let of_rows = open.listed.iter().filter(|it| it.has_class).map(|it| it.arrival.class);
+            of_streams.chain(of_rows).for_each(|class| is_named[class] = true);
+        }
+        is_named
+    }
+
+    /// Its arrivals are of the listed classes, until [`with_drivers`] has them.
+    pub fn start(
+        &self,
+        model: &Model,
+        roster: &Arc<Roster>,
+        seed: Seed,
+        routes: Option<&Assignment>,
+    ) -> Box<dyn Demand> {
         match (self, self.routed()) {
             (_, Some((open, journeys))) => Box::new(Routed::new(open, journeys, routes, seed)),
             (Source::Open(arrivals), None) => Box::new(Merged::new(arrivals.open.clone(), seed)),
-            (Source::Paper(settings), None) => {
-                Box::new(Generator::new(settings.clone(), model.layout.lanes().len(), seed))
-            }
+            (Source::Paper(settings), None) => Box::new(Generator::new(
+                settings.clone(),
+                roster.clone(),
+                model.layout.lanes().len(),
+                seed,
+            )),
         }
     }
 

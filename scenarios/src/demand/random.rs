@@ -19,6 +19,9 @@ pub(crate) enum Family {
     Drivers = 1,
     Scale = 2,
     Assignment = 3,
+    Automation = 4,
+    Channel = 5,
+    SuddenStops = 6,
 }
 
 /// Names a family of streams.

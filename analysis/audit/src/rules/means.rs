@@ -38,6 +38,12 @@ pub fn check(run: &Run, out: &mut Findings) {
         let own = values(&|row| row.delay.filter(|_| row.branch == number));
         compare(&format!("mean_delay_{name}"), mean(&own), 0.0);
     }
+    if run.vehicles.iter().all(|row| row.automated.is_some()) {
+        for (automated, column) in [(false, "mean_delay_human"), (true, "mean_delay_automated")] {
+            let own = values(&|row| row.delay.filter(|_| row.automated == Some(automated)));
+            compare(column, mean(&own), 0.0);
+        }
+    }
     let p95 = quantile(&delays, 0.95);
     let (share, least) = HISTOGRAM_ERROR;
     let estimated = p95.filter(|_| delays.len() > EXACT_PERCENTILE_UP_TO);
