@@ -5,7 +5,8 @@ use crate::fuel::Consumption;
 use crate::itinerary::Itinerary;
 use crate::kinematics::Motion;
 use crate::meter::Meter;
-use crate::place::{self, Ahead, Place, Slot};
+use crate::place::{self, Ahead, Place, Slot, Stage};
+use crate::radio::Call;
 use crate::trip::{Passed, Trip, Waiting};
 use crate::{Directive, Mode, Model, Plan, Rule, SegmentRecord, tolerance};
 
@@ -75,6 +76,9 @@ pub(crate) struct Car {
     pub has_errand: bool,
     /// Whether a claim could take it past its gate.
     may_ask: bool,
+    pub is_automated: bool,
+    /// Whether its driver is braking without cause.
+    pub is_braking: bool,
     pub driver: Driver,
     pub planned: Option<Planned>,
     /// The vehicle in the next lane that it is letting in.
@@ -87,6 +91,7 @@ pub(crate) struct Car {
     pub meter: Meter,
     pub consumption: &'static Consumption,
     pub passed: Vec<Passed>,
+    pub call: Option<Box<Call>>,
 }
 
 impl Car {
@@ -112,6 +117,8 @@ impl Car {
             is_stirred: false,
             has_errand: false,
             may_ask: false,
+            is_automated: model.classes[trip.class].automated,
+            is_braking: false,
             driver: Driver::new(aim, None, body.length),
             planned: None,
             lets_in: None,
@@ -122,6 +129,7 @@ impl Car {
             meter: Meter::new(time, trip.speed, speed),
             consumption: Consumption::of(model.classes[trip.class].build),
             passed: Vec::new(),
+            call: None,
         }
     }
 
@@ -162,6 +170,28 @@ impl Car {
         &mut self.places[index]
     }
 
+    /// Its dealings by radio with the manager of `lane`, until it commits to crossing there.
+    #[inline]
+    pub fn call_in(&self, lane: usize) -> Option<&Call> {
+        let is_open = |call: &&Call| {
+            let place = self.last();
+            (call.lane, place.lane, call.ticket) == (lane, lane, place.ticket)
+                && place.stage < Stage::Inside
+        };
+        self.call.as_deref().filter(is_open)
+    }
+
+    pub fn call_in_mut(&mut self, lane: usize) -> Option<&mut Call> {
+        self.call_in(lane)?;
+        self.call.as_deref_mut()
+    }
+
+    /// The plan that takes it across the junction of `lane`.
+    #[inline]
+    pub fn plan_in(&self, lane: usize) -> Option<&Planned> {
+        self.planned.as_ref().filter(|planned| planned.lane == lane)
+    }
+
     /// Its state at `now`, from the end of `lane`.
     #[inline]
     pub fn state_in(&self, lane: usize, now: f64) -> Motion {
@@ -179,11 +209,14 @@ impl Car {
     /// to choose again.
     #[inline]
     pub fn steer(&mut self) -> bool {
-        let (aim, stop_at) = match &self.places[..] {
+        let (mut aim, stop_at) = match &self.places[..] {
             // The usual case, compiled without its loops.
             only @ [_] => (place::aim_of(only), place::stop_of(only)),
             places => (place::aim_of(places), place::stop_of(places)),
         };
+        if self.is_braking {
+            (aim.limits.top_speed, aim.limits.crossing_speed) = (0.0, 0.0);
+        }
         self.may_ask = self.last().can_claim();
         let changes = aim != self.driver.aim || stop_at != self.driver.stop_at;
         (self.driver.aim, self.driver.stop_at) = (aim, stop_at);

@@ -53,7 +53,7 @@ pub use network::{Junction, LaneId, Link, LinkLane, Network, Point, Route, Route
 pub use plan::Plan;
 pub use policy::{Appointment, Decisions, Directive, Event, Policy, Promise, Timer};
 pub use queue::EventKind;
-pub use radio::Channel;
+pub use radio::{Channel, Offer, Radio};
 pub use record::{
     CrossingRecord, Mode, Note, Outcome, Records, SegmentRecord, Sink, StayRecord, VehicleId,
     VehicleRecord, Violation, ViolationKind,

@@ -1,6 +1,6 @@
 //! The network in the form that the engine looks things up in. Nothing here changes during a run.
 
-use crate::{LaneId, Layout, Model, MovementSet, Network, Turn, room};
+use crate::{LaneId, Layout, Model, MovementSet, Network, Policy, Radio, Turn, room};
 
 /// A movement, seen from the lane that it leaves.
 #[derive(Clone, Copy, Debug)]
@@ -64,11 +64,40 @@ pub(crate) struct JunctionMap {
     pub model: Model,
     /// The lane of each of its layout's lanes.
     pub lanes: Vec<usize>,
-    pub has_exits: bool,
+    /// Whether a directive is not enough to cross: there is a road beyond, or a radio.
+    pub needs_claims: bool,
     pub needs_zones: bool,
+    is_manager: bool,
+    /// Whether messages are sent, and whether a relay sends them for the policy.
+    pub has_radio: bool,
+    pub is_relayed: bool,
+    /// The time to allow for a message.
+    pub lag: f64,
 }
 
 impl JunctionMap {
+    fn new(model: Model, lanes: Vec<usize>, has_exits: bool, policy: &dyn Policy) -> Self {
+        let channel = model.channel.as_ref().filter(|channel| !channel.is_perfect());
+        let is_relayed = policy.radio() == Radio::Relayed && channel.is_some();
+        let has_radio = is_relayed || policy.radio() == Radio::Direct;
+        JunctionMap {
+            needs_claims: has_exits || has_radio,
+            needs_zones: policy.needs_zones(),
+            is_manager: policy.radio() != Radio::Unused,
+            has_radio,
+            is_relayed,
+            lag: channel.filter(|_| has_radio).map_or(0.0, |channel| channel.allowance()),
+            model,
+            lanes,
+        }
+    }
+
+    /// Whether its policy knows all about a vehicle from when that enters.
+    #[inline]
+    pub fn knows_at_once(&self, is_automated: bool) -> bool {
+        !self.is_manager || (is_automated && !self.has_radio)
+    }
+
     /// The lane that a movement leaves.
     #[inline]
     pub fn lane_of(&self, movement: usize) -> usize {
@@ -93,8 +122,8 @@ pub(crate) struct Map {
 }
 
 impl Map {
-    /// `needs_zones` has an entry for each junction.
-    pub fn new(model: &Model, needs_zones: &[bool]) -> Self {
+    /// There is a policy for each junction.
+    pub fn new(model: &Model, policies: &[Box<dyn Policy>]) -> Self {
         let single = model.network.is_none().then(|| Network::single(&model.layout));
         let network = model.network.iter().chain(&single).next().expect("one or the other");
         let named = model.network.iter();
@@ -110,7 +139,7 @@ impl Map {
         };
         map.number_lanes(network);
         for (index, junction) in network.junctions.iter().enumerate() {
-            map.add_junction(model.at_junction(index), &junction.inbound, needs_zones[index]);
+            map.add_junction(model.at_junction(index), &junction.inbound, &*policies[index]);
         }
         (0..map.junctions.len()).for_each(|junction| map.mark_zones(junction));
         (0..map.links.len()).for_each(|link| map.find_first_gate(link));
@@ -147,7 +176,7 @@ impl Map {
         self.lanes.push(LaneMap::default());
     }
 
-    fn add_junction(&mut self, model: Model, inbound: &[LaneId], needs_zones: bool) {
+    fn add_junction(&mut self, model: Model, inbound: &[LaneId], policy: &dyn Policy) {
         let lanes: Vec<usize> = inbound.iter().map(|&id| self.lane(id)).collect();
         for (index, &lane) in lanes.iter().enumerate() {
             self.lanes[lane].stop_line = Some((self.junctions.len(), index));
@@ -162,12 +191,12 @@ impl Map {
                 self.lanes[exit].feeders.push((lanes[path.lane], way));
                 let link = &mut self.links[self.lanes[exit].link];
                 link.is_fed = true;
-                if needs_zones {
+                if policy.needs_zones() {
                     link.run_out = Some(room::run_out(&model, link.speed_limit) - link.length);
                 }
             }
         }
-        self.junctions.push(JunctionMap { model, lanes, has_exits, needs_zones });
+        self.junctions.push(JunctionMap::new(model, lanes, has_exits, policy));
     }
 
     /// Vehicles must be in their lanes before a manager's zones, so its bays run the whole link.

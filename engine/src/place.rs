@@ -76,6 +76,10 @@ pub(crate) struct Place {
     pub by_rule: bool,
     /// Whether that rule let it go on red.
     pub may_pass_red: bool,
+    /// Whether it crosses on a booking.
+    pub is_booked: bool,
+    /// Whether its policy may know more of it than a detector could.
+    pub is_known: bool,
     /// Whether it may yet stand here, and so takes up room.
     pub takes_room: bool,
     /// Whether it came in from the side or has braked, and so is not where a plan expects it.
@@ -114,7 +118,9 @@ impl Place {
             Directive::Go => self.drive(f64::INFINITY, None),
             Directive::Cruise(speed) if speed >= 0.0 => self.drive(speed, None),
             Directive::StopAt(position) if position.is_finite() && position <= 0.0 => {
-                self.drive(f64::INFINITY, Some(position));
+                // On a very short link, the line itself would keep it from the lane that it needs.
+                let is_gate_later = position == 0.0 && self.must_change_lanes() && self.gate > 0.0;
+                self.drive(f64::INFINITY, Some(if is_gate_later { self.gate } else { position }));
             }
             Directive::Arrive(ref appointment) if appointment.is_valid() => {
                 self.keep(appointment, state);

@@ -1,7 +1,8 @@
 //! Whole trajectories, fixed in advance.
 
+use crate::control::{Body, Tuning};
 use crate::kinematics::Motion;
-use crate::{Vehicle, tolerance};
+use crate::{Appointment, Directive, Vehicle, tolerance};
 
 /// A trajectory for one vehicle, from the instant it was made. Its last acceleration never ends.
 ///
@@ -11,6 +12,8 @@ use crate::{Vehicle, tolerance};
 pub struct Plan {
     /// Never empty, and in time order.
     pub(crate) motions: Vec<Motion>,
+    /// The directive that it was rehearsed from, if a relay will have to send that in its place.
+    pub(crate) origin: Option<Box<Directive>>,
 }
 
 impl Plan {
@@ -28,7 +31,7 @@ impl Plan {
             }
         }
         motions.push(Motion { acceleration: 0.0, ..state });
-        Plan { motions }
+        Plan { motions, origin: None }
     }
 
     /// When the front bumper passes `position`, if it ever does.
@@ -39,6 +42,33 @@ impl Plan {
         let time = self.motions[before.saturating_sub(1)].time_passing(position);
         let time = self.motions.get(before).map_or(time, |next| time.min(next.time));
         time.is_finite().then_some(time)
+    }
+
+    /// How fast it passes `position`; 0 if it never does.
+    pub(crate) fn speed_at(&self, position: f64) -> f64 {
+        self.time_at(position).map_or(0.0, |time| self.motion_at(time, &mut 0).0.at(time).speed)
+    }
+
+    /// When it is first on the move.
+    pub(crate) fn departure(&self) -> f64 {
+        self.motions.iter().find(|motion| !motion.is_still()).map_or(f64::INFINITY, |it| it.time)
+    }
+
+    /// When a vehicle on it must decide to cross a line at 0: on reaching the point where it would
+    /// have to brake, or on setting off from there.
+    pub(crate) fn decision_time(&self, body: &Body, tuning: &Tuning) -> f64 {
+        let ends = self.motions.iter().skip(1).map(|next| next.time).chain([f64::INFINITY]);
+        let moving = self.motions.iter().zip(ends).filter(|(motion, _)| !motion.is_still());
+        let times =
+            moving.map(|(motion, end)| (motion.time + body.time_to_brake(motion, tuning), end));
+        { times }.find(|(time, end)| time <= end).map_or(f64::INFINITY, |(time, _)| time)
+    }
+
+    /// A directive that makes a vehicle cross as this plan does, or nearly.
+    pub(crate) fn intent(&self) -> Option<Directive> {
+        let on_time =
+            || Some(Directive::Arrive(Appointment::new(self.time_at(0.0)?, self.speed_at(0.0))));
+        self.origin.as_deref().cloned().or_else(on_time)
     }
 
     /// The motion in force at `time`, and when it ends. `cursor` remembers the place between calls.

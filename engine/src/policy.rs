@@ -2,7 +2,7 @@
 
 use std::any::Any;
 
-use crate::{Clash, Expected, Handle, Limits, Note, Plan, Rule, Vehicle, View};
+use crate::{Clash, Expected, Handle, Limits, Note, Offer, Plan, Radio, Rule, Vehicle, View};
 
 /// Decides who may use the intersection, and when.
 ///
@@ -46,6 +46,11 @@ pub trait Policy {
     /// [`Event::Withdrawn`], and vehicles that enter in the middle of a lane or before its start.
     fn needs_zones(&self) -> bool {
         true
+    }
+
+    /// How it reaches automated vehicles, and so whether the model's channel affects it.
+    fn radio(&self) -> Radio {
+        Radio::Unused
     }
 
     /// A copy that shares no state with it, for [`Simulation::fork`](crate::Simulation::fork).
@@ -92,6 +97,11 @@ pub enum Event<'a> {
     Expected(&'a Expected),
     /// The next junction has answered a hand-over.
     Clash(&'a Clash),
+    /// An automated vehicle's request has come by radio, so that it can be booked.
+    Heard(&'a Vehicle),
+    /// A vehicle will not go on any booking that it has been sent: it has said so, its time has
+    /// passed, or one ahead of it has been released.
+    Released(&'a Vehicle),
 }
 
 /// A policy's timers. Each has at most one pending time. Within an instant they fire in the order
@@ -110,7 +120,7 @@ pub enum Timer {
 }
 
 /// What a vehicle is to do. Under all but [`Directive::Follow`] it also follows its leader safely
-/// and slows for its turn.
+/// and slows for its turn. A human takes no appointment or plan, and to give one is a violation.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Directive {
@@ -208,6 +218,8 @@ pub(crate) enum Decision {
     DetectAt(usize, f64),
     Note(Note),
     Rule(usize, Option<Rule>),
+    Book(Box<Offer>),
+    Withdraw(Handle),
 }
 
 /// A policy's answer to one event. The engine applies it, in order, as soon as the policy returns.
@@ -237,6 +249,18 @@ impl Decisions {
     #[inline]
     pub fn close(&mut self, movement: usize) {
         self.list.push(Decision::Rule(movement, None));
+    }
+
+    /// Sends a vehicle a booking, on which it may cross whatever its movement's rule. It may or may
+    /// not arrive, so its windows are taken until they pass or the vehicle is
+    /// [released](Event::Released). Only for a [`Radio::Direct`] policy.
+    pub fn book(&mut self, offer: Offer) {
+        self.list.push(Decision::Book(Box::new(offer)));
+    }
+
+    /// Asks a vehicle to give up its booking, which it does unless it has committed.
+    pub fn withdraw(&mut self, vehicle: Handle) {
+        self.list.push(Decision::Withdraw(vehicle));
     }
 
     /// Replaces the promise made for a vehicle.

@@ -25,7 +25,7 @@ pub enum EventKind {
     Schedule = 4,
     /// [`Timer::Signal`] is due.
     Signal = 5,
-    /// A [`Timer::Other`] is due.
+    /// A [`Timer::Other`] is due, a message by radio arrives, or a driver brakes without cause.
     OtherTimer = 6,
     /// A vehicle passes a detector.
     Detection = 7,

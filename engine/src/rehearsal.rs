@@ -5,26 +5,49 @@ use crate::control::{Aim, Body, Driver, Leader, Spacing};
 use crate::kinematics::Motion;
 use crate::pick::Pick;
 use crate::place::{self, Place, Slot};
-use crate::road::Road;
+use crate::radio::Booking;
+use crate::road::{LaneState, Road};
 use crate::{Directive, Limits, Plan, VehicleId, tolerance};
+
+/// What is rehearsed.
+#[derive(Clone, Copy)]
+pub(crate) struct Trial<'a> {
+    /// `None` keeps the vehicle's present orders.
+    pub directive: Option<&'a Directive>,
+    /// When it takes effect. Until then, the vehicle keeps able to stop at the line.
+    pub start: f64,
+    pub leaders: Leaders,
+}
+
+/// What is known of the vehicles ahead.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Leaders {
+    /// Each must be on a plan.
+    Planned,
+    /// Each must have committed, and one with no plan is left out.
+    Committed,
+    /// Likewise, or else it must have been sent a booking, which it is taken to keep.
+    Booked,
+}
 
 pub(crate) fn rehearse(
     road: &Road,
     slot: Slot,
     lane: usize,
-    directive: &Directive,
+    trial: Trial<'_>,
     now: f64,
 ) -> Option<Plan> {
     let car = &road.cars[slot];
-    let mut rehearsal = Rehearsal::new(road, car, lane, directive, now)?;
+    let mut rehearsal = Rehearsal::new(road, car, lane, trial, now)?;
     // The leader is the nearest car ahead that has not exited.
     let mut ahead = rehearsal.place.ahead;
     while rehearsal.stage < Stage::Exited && rehearsal.time < tolerance::MAX_TIME {
         let mut lead = match ahead {
-            Some(ahead) => Some(Lead::of(&road.cars[ahead.slot], ahead.offset)?),
+            Some(ahead) => Lead::of(&road.cars[ahead.slot], lane, ahead.offset, trial.leaders)?,
             None => None,
         };
-        let leader_exit = lead.as_ref().map_or(tolerance::MAX_TIME, |lead| lead.exit_time);
+        let unled = if ahead.is_some() { now } else { tolerance::MAX_TIME };
+        let leader_exit = lead.as_ref().map_or(unled, |lead| lead.exit_time);
         while rehearsal.stage < Stage::Exited && rehearsal.time < leader_exit {
             rehearsal.step(lead.as_mut(), leader_exit);
         }
@@ -37,7 +60,7 @@ pub(crate) fn rehearse(
         rehearsal.step(None, tolerance::MAX_TIME);
     }
     let Rehearsal { motions, place, .. } = rehearsal;
-    (!motions.is_empty()).then(|| Plan { motions }.shifted(-place.line))
+    (!motions.is_empty()).then(|| Plan { motions, origin: None }.shifted(-place.line))
 }
 
 /// A vehicle whose plan is known.
@@ -52,11 +75,27 @@ struct Lead<'a> {
 }
 
 impl<'a> Lead<'a> {
-    fn of(car: &'a Car, offset: f64) -> Option<Self> {
-        let planned = car.planned.as_ref()?;
-        let (vehicle, body, plan) = (car.trip.vehicle, &car.body, &planned.plan);
-        let exit_time = planned.exit_time.lesser(tolerance::MAX_TIME);
-        Some(Lead { vehicle, body, plan, offset, cursor: planned.cursor, exit_time })
+    /// `None` if too little is known of it, and `Some(None)` if it is left out.
+    #[inline]
+    fn of(car: &'a Car, lane: usize, offset: f64, known: Leaders) -> Option<Option<Self>> {
+        let lead = |plan, offset, cursor, exit_time: f64| {
+            let (vehicle, exit_time) = (car.trip.vehicle, exit_time.lesser(tolerance::MAX_TIME));
+            Some(Lead { vehicle, body: &car.body, plan, offset, cursor, exit_time })
+        };
+        if let Some(planned) = car.plan_in(lane) {
+            return Some(lead(&planned.plan, offset, planned.cursor, planned.exit_time));
+        }
+        let place = car.place_in(lane);
+        let sent = car.call_in(lane).and_then(|call| call.sent.as_ref());
+        match (known, sent) {
+            (Leaders::Planned, _) => None,
+            _ if !place.is_short_of(place::Stage::Cleared) => Some(None),
+            (Leaders::Booked, Some(Booking { offer, .. })) => {
+                let exit_time = offer.plan.time_at(place.exit_position)?;
+                Some(lead(&offer.plan, offset + place.line, 0, exit_time))
+            }
+            _ => None,
+        }
     }
 
     /// The vehicle at `time` as the leader of one with `body`, and when its motion next changes.
@@ -94,27 +133,29 @@ struct Rehearsal<'a> {
     place: Place,
     stage: Stage,
     beyond: Option<Beyond<'a>>,
+    /// A directive that has yet to take effect, and when it will.
+    pending: Option<(&'a Directive, f64)>,
     motions: Vec<Motion>,
     current: Motion,
     time: f64,
 }
 
 impl<'a> Rehearsal<'a> {
-    fn new(
-        road: &'a Road,
-        car: &'a Car,
-        lane: usize,
-        directive: &Directive,
-        now: f64,
-    ) -> Option<Self> {
+    fn new(road: &'a Road, car: &'a Car, lane: usize, trial: Trial<'a>, now: f64) -> Option<Self> {
         let (mut place, mut driver, current) =
             (car.place_in(lane).clone(), car.driver, car.motion.at(now));
-        place.obey(directive, &current).ok()?;
+        let pending = trial.directive.map(|it| (it, trial.start)).filter(|_| trial.start > now);
+        match (trial.directive, pending) {
+            (Some(directive), None) => place.obey(directive, &current).ok()?,
+            (Some(directive), Some(_)) => place.clone().obey(directive, &current).ok()?,
+            (None, _) => {}
+        }
         if car.planned.is_some() {
             driver.forget_leader();
         }
         let stage = if place.approach.is_some() { Stage::Inside } else { Stage::Approaching };
-        let (beyond, motions) = (Beyond::of(road, car, &place), Vec::with_capacity(8));
+        let (beyond, motions) =
+            (Beyond::of(road, car, &place, trial.leaders), Vec::with_capacity(8));
         let mut rehearsal = Rehearsal {
             road,
             body: &car.body,
@@ -122,6 +163,7 @@ impl<'a> Rehearsal<'a> {
             place,
             stage,
             beyond,
+            pending,
             motions,
             current,
             time: now,
@@ -133,7 +175,7 @@ impl<'a> Rehearsal<'a> {
     #[inline]
     fn steer(&mut self) {
         let is_held = self.stage == Stage::Approaching
-            && self.beyond.as_ref().is_some_and(|it| !it.has_claimed);
+            && (self.pending.is_some() || self.beyond.as_ref().is_some_and(|it| !it.has_claimed));
         let told = self.place.order.stop_at.map(|position| self.place.line + position);
         self.driver.aim = place::aim_of(std::slice::from_ref(&self.place));
         self.driver.stop_at = told.or(is_held.then_some(self.place.line));
@@ -143,6 +185,12 @@ impl<'a> Rehearsal<'a> {
     #[inline]
     fn step(&mut self, lead: Option<&mut Lead<'_>>, until: f64) {
         let (state, mut next) = (self.current.at(self.time), until);
+        if let Some((directive, _)) = self.pending.take_if(|(_, start)| *start <= state.time) {
+            // It was found valid at the outset.
+            _ = self.place.obey(directive, &state);
+            self.steer();
+        }
+        next = self.pending.map_or(next, |(_, start)| next.lesser(start));
         let own = lead.map(|lead| lead.at(state.time, self.body));
         let onward = self.beyond.as_mut().and_then(|it| it.lead.as_mut());
         let onward = onward.map(|lead| lead.at(state.time, self.body));
@@ -171,6 +219,9 @@ impl<'a> Rehearsal<'a> {
     /// Claims as a vehicle on the road would, and says whether it has done so by now.
     #[inline]
     fn try_claim(&mut self, state: &Motion, onward: Option<&Leader>) -> bool {
+        if self.pending.is_some() {
+            return false;
+        }
         let Some(beyond) = self.beyond.as_mut().filter(|it| !it.has_claimed) else { return true };
         let tuning = &self.road.tuning;
         beyond.has_claimed = self.stage > Stage::Approaching
@@ -227,13 +278,14 @@ impl<'a> Rehearsal<'a> {
 
 impl<'a> Beyond<'a> {
     #[inline]
-    fn of(road: &'a Road, car: &Car, place: &Place) -> Option<Self> {
+    fn of(road: &'a Road, car: &Car, place: &Place, known: Leaders) -> Option<Self> {
         let way = road.map.lanes[place.lane].way(place.movement?);
         let exit = way.exit?;
         let link = road.map.link_of(exit);
         let end = place.line + way.length + link.length;
-        let forecast =
-            road.lanes[exit].forecast.as_ref().filter(|it| it.vehicle != car.trip.vehicle);
+        let LaneState { forecast, booked, .. } = &road.lanes[exit];
+        let forecast = [booked.as_deref().filter(|_| known == Leaders::Booked), forecast.as_ref()];
+        let forecast = forecast.into_iter().flatten().find(|it| it.vehicle != car.trip.vehicle);
         let lead = forecast.map(|it| Lead {
             vehicle: it.vehicle,
             body: &it.body,

@@ -1,6 +1,8 @@
 //! The event loop.
 
+mod agenda;
 mod arrivals;
+mod commitment;
 mod crossing;
 mod decisions;
 mod driving;
@@ -9,6 +11,8 @@ mod handover;
 mod lane_changes;
 mod outside;
 mod places;
+mod radio;
+mod relay;
 
 pub use handover::{Clash, Expected};
 
@@ -76,6 +80,9 @@ pub struct Simulation {
     stop: Stop,
     audit: Audit,
     queue: EventQueue,
+    agenda: agenda::Agenda,
+    /// One for each junction, used or not.
+    relays: Vec<relay::Relay>,
     /// Vehicles that have just halted, each with its junction, of which the policy has yet to hear.
     halted: Vec<(usize, Handle)>,
     /// Vehicles whose leaders have just changed their motion.
@@ -122,15 +129,22 @@ impl Simulation {
         model.validate()?;
         stop.validate()?;
         SetupError::unless(policies.len() == model.junctions(), "each junction needs one policy")?;
-        let needs_zones: Vec<bool> = policies.iter().map(|policy| policy.needs_zones()).collect();
         SetupError::unless(
-            (0..policies.len()).all(|at| !needs_zones[at] || model.room_for_zones(at).is_ok()),
+            (0..policies.len())
+                .all(|at| !policies[at].needs_zones() || model.room_for_zones(at).is_ok()),
             "a junction's links are too short for its policy's zones",
         )?;
-        let map = Map::new(&model, &needs_zones);
+        let map = Map::new(&model, &policies);
+        SetupError::unless(
+            !map.junctions.iter().any(|it| it.is_relayed)
+                || model.classes.iter().all(|it| it.automated),
+            "a relayed policy needs every vehicle to be automated",
+        )?;
         Ok(Simulation {
             audit: Audit::new(&map),
             queue: EventQueue::new(map.lanes.len()),
+            agenda: agenda::Agenda::default(),
+            relays: map.junctions.iter().map(relay::Relay::of).collect(),
             road: Road::new(map),
             policies,
             demand,
@@ -230,6 +244,9 @@ impl Simulation {
 
     #[inline]
     fn fire(&mut self, junction: usize, timer: Timer, sink: &mut dyn Sink) {
+        if junction == self.policies.len() {
+            return self.run_agenda(sink);
+        }
         // Most timers are set again at once, which spares taking them out first.
         self.spent_timer = Some((junction, timer));
         self.tell_policy(junction, Event::Timer(timer), sink);

@@ -2,11 +2,12 @@
 
 use crate::car::Car;
 use crate::kinematics::Motion;
-use crate::map::JunctionMap;
+use crate::map::{JunctionMap, LaneMap};
 use crate::pick::Pick;
 use crate::place::Stage;
+use crate::rehearsal::{self, Leaders, Trial};
 use crate::road::Road;
-use crate::{Directive, Layout, Limits, Model, Plan, VehicleId, rehearsal};
+use crate::{Appointment, Directive, Layout, Limits, Model, Offer, Plan, VehicleId};
 
 /// Names a vehicle in [`Decisions`](crate::Decisions) and to [`View::vehicle`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -49,6 +50,10 @@ pub struct Vehicle {
     pub exit_position: f64,
     /// What it and the road allow.
     pub limits: Limits,
+    /// Whether it is known to be automated. A manager knows once it has heard from it.
+    pub automated: bool,
+    /// Whether it has decided to cross, under a rule or a booking, or is past the line.
+    pub is_committed: bool,
 }
 
 impl Vehicle {
@@ -57,7 +62,7 @@ impl Vehicle {
         let (state, place) = (car.motion.at(now), car.place_in(lane));
         let own = &road.map.lanes[lane];
         let lane = own.stop_line.map_or(0, |(_, lane)| lane);
-        Vehicle {
+        let mut vehicle = Vehicle {
             handle: Handle { lane, ticket: place.ticket },
             id: car.trip.vehicle,
             lane,
@@ -72,7 +77,24 @@ impl Vehicle {
             arrival_speed: place.arrival.1,
             exit_position: place.exit_position,
             limits: place.limits,
+            automated: car.is_automated,
+            is_committed: place.stage >= Stage::Inside,
+        };
+        if !place.is_known {
+            vehicle.keep_to_what_is_sensed(road, car, own);
         }
+        vehicle
+    }
+
+    /// Takes out all that would give away its turn, or how its driver means to go on. That it
+    /// wants another lane shows, by its indicator.
+    #[cold]
+    fn keep_to_what_is_sensed(&mut self, road: &Road, car: &Car, lane: &LaneMap) {
+        let Some((junction, _)) = lane.stop_line else { return };
+        let way = if self.inside { lane.way(self.movement) } else { &lane.ways[0] };
+        self.limits = road.map.junctions[junction].model.limits(self.class, way.movement);
+        (self.movement, self.exit_position) = (way.movement, way.length + car.body.length);
+        (self.automated, self.arrival_speed) = (false, self.limits.top_speed);
     }
 
     pub(crate) fn motion(&self) -> Motion {
@@ -247,11 +269,12 @@ impl<'a> View<'a> {
             / lanes.len() as f64
     }
 
-    /// Whether a vehicle has room beyond the junction, as it always has at a lone intersection.
+    /// Whether a vehicle has room beyond the junction, as it always has at a lone intersection, and
+    /// is taken to have if its turn is not known.
     pub fn has_room_beyond(&self, vehicle: Handle) -> bool {
         let Some((lane, slot)) = self.road.locate(self.junction, vehicle) else { return true };
         let car = &self.road.cars[slot];
-        let hop = self.road.hop(car).filter(|hop| hop.lane == lane);
+        let hop = self.road.hop(car).filter(|hop| hop.lane == lane && car.last().is_known);
         hop.and_then(|hop| hop.way.exit).is_none_or(|exit| {
             car.errand.expected_in.is_some()
                 || self.road.has_room(exit, &car.body)
@@ -270,10 +293,44 @@ impl<'a> View<'a> {
     /// Following it is safe for as long as the vehicles ahead keep their plans. In a network it
     /// also keeps behind the vehicle last planned into the lane beyond.
     ///
-    /// `None` unless every vehicle ahead in the lane is already following a plan, or if the
-    /// directive is itself a plan or is not valid.
+    /// `None` unless it is automated and every vehicle ahead in the lane is already following a
+    /// plan, or if the directive is itself a plan or is not valid. Under a relay, it takes the
+    /// directive up after [`View::lag`], and those ahead are taken to keep their bookings.
     pub fn rehearse(&self, vehicle: Handle, directive: &Directive) -> Option<Plan> {
         let (lane, slot) = self.road.locate(self.junction, vehicle)?;
-        rehearsal::rehearse(self.road, slot, lane, directive, self.now)
+        let leaders = if self.map.is_relayed { Leaders::Booked } else { Leaders::Planned };
+        let trial = Trial { directive: Some(directive), start: self.now + self.lag(), leaders };
+        let is_automated = self.road.cars[slot].is_automated;
+        let mut plan =
+            rehearsal::rehearse(self.road, slot, lane, trial, self.now).filter(|_| is_automated)?;
+        plan.origin = self.map.is_relayed.then(|| Box::new(directive.clone()));
+        Some(plan)
+    }
+
+    /// The earliest crossing, with its front at the line no sooner than `not_before`, that a
+    /// vehicle could make on a booking sent now.
+    ///
+    /// `None` unless it has been [heard](crate::Event::Heard) and has yet to commit, and every
+    /// vehicle ahead of it has a booking or has committed.
+    pub fn offer(&self, vehicle: Handle, not_before: f64) -> Option<Offer> {
+        let state = self.vehicle(vehicle)?;
+        let directive = match not_before > state.earliest_approach() {
+            true => Directive::Arrive(Appointment::new(not_before, state.limits.crossing_speed)),
+            false => Directive::Go,
+        };
+        let times = (self.now, self.now + self.lag());
+        Offer::new(self.road, (self.junction, vehicle), directive, times)
+    }
+
+    /// The time to allow for a message to reach a vehicle: 0 unless the policy uses the radio.
+    #[inline]
+    pub fn lag(&self) -> f64 {
+        self.map.lag
+    }
+
+    /// How early or late a vehicle may be on a plan that is relayed; 0 if there is no relay.
+    #[inline]
+    pub fn slack(&self) -> f64 {
+        if self.map.is_relayed { Offer::SLACK } else { 0.0 }
     }
 }

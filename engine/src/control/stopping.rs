@@ -2,6 +2,7 @@
 //!
 //! Behind a standing leader the paper's law is a constant deceleration, so this is exact.
 
+use super::{Body, Tuning};
 use crate::kinematics::Motion;
 use crate::pick::Pick;
 use crate::quadratic::Quadratic;
@@ -46,5 +47,14 @@ impl Barrier {
         let safe = Quadratic::square(state.speed, state.acceleration) * (0.5 / self.braking)
             + self.vehicle_length;
         (state.path() + safe * self.coupling_ratio) * -1.0 + (self.position + self.vehicle_length)
+    }
+}
+
+impl Body {
+    /// How long it is until a vehicle in `state` must brake for a line at 0.
+    pub fn time_to_brake(&self, state: &Motion, tuning: &Tuning) -> f64 {
+        let (vehicle_length, coupling_ratio) = (self.length, tuning.coupling_ratio);
+        let line = Barrier { position: 0.0, vehicle_length, braking: self.braking, coupling_ratio };
+        if line.is_near(state) { 0.0 } else { line.time_to_couple(state) }
     }
 }

@@ -26,6 +26,16 @@ pub(crate) struct Hop {
     pub rule: Option<Rule>,
 }
 
+/// Which of those who have claimed a junction a vehicle must wait for.
+#[derive(Clone, Copy)]
+pub(super) enum Holders {
+    All,
+    /// Those with no booked plan.
+    Unbooked,
+    /// All but those of these movements.
+    Except(MovementSet),
+}
+
 impl Road {
     /// The crossing at a vehicle's last place; `None` if it has no movement there.
     #[inline]
@@ -72,7 +82,7 @@ impl Road {
 
     /// A vehicle that stands with its tail in the junction holds up its lane, whichever way that
     /// goes.
-    fn check_leader_can_leave(&self, car: &Car, hop: &Hop) -> Result<(), Wait> {
+    pub(super) fn check_leader_can_leave(&self, car: &Car, hop: &Hop) -> Result<(), Wait> {
         let ahead = car.last().ahead.map(|it| self.cars[it.slot].place_in(hop.lane));
         let may_stand = ahead.is_some_and(|place| place.takes_room && place.movement.is_some());
         if may_stand && !self.map.layout(hop.junction).meetings(hop.way.movement).is_empty() {
@@ -82,14 +92,25 @@ impl Road {
     }
 
     fn examine(&self, slot: Slot, hop: &Hop, now: f64) -> Result<usize, Wait> {
-        let car = &self.cars[slot];
-        let further = self.check_room(slot, hop, now)?;
-        self.check_zones(hop, MovementSet::EMPTY, now)?;
-        self.check_distance_beyond(car, hop, now)?;
+        let junctions = self.check_way(slot, hop, Holders::All, now)?;
         if let Some(rule) = hop.rule.filter(|rule| !rule.foes.is_empty() || rule.follow_up > 0.0) {
             self.check_follow_up(hop, &rule, now)?;
             self.check_gap(slot, hop, &rule, now)?;
         }
+        Ok(junctions)
+    }
+
+    /// Checks all that safety needs, and says how many junctions the vehicle must claim together.
+    pub(super) fn check_way(
+        &self,
+        slot: Slot,
+        hop: &Hop,
+        holders: Holders,
+        now: f64,
+    ) -> Result<usize, Wait> {
+        let further = self.check_room(slot, hop, now)?;
+        self.check_zones(hop, holders, now)?;
+        self.check_distance_beyond(&self.cars[slot], hop, now)?;
         Ok(1 + further)
     }
 
@@ -144,10 +165,11 @@ impl Road {
         hop.line + hop.way.length + hop.way.exit.map_or(0.0, |exit| self.map.link_of(exit).length)
     }
 
-    /// Checks that all who claimed earlier, apart from those of `ignored` movements, have left the
-    /// zones that they share with this one. Two that both go by directives are their policy's
-    /// affair.
-    fn check_zones(&self, hop: &Hop, ignored: MovementSet, now: f64) -> Result<(), Wait> {
+    /// Checks that `holders` have left the zones that they share with this one. Two that both go
+    /// by directives are their policy's affair.
+    fn check_zones(&self, hop: &Hop, holders: Holders, now: f64) -> Result<(), Wait> {
+        let ignored = if let Holders::Except(set) = holders { set } else { MovementSet::EMPTY };
+        let trusts_plans = matches!(holders, Holders::Unbooked);
         let (junction, state) = (&self.map.junctions[hop.junction], &self.junctions[hop.junction]);
         if state.rules.is_empty() {
             return Ok(());
@@ -165,7 +187,9 @@ impl Road {
                 let clear = place.line + meeting.others[1] + other.body.length;
                 let motion = other.motion.at(now);
                 let has_left = motion.position >= clear - tolerance::POSITION;
-                if !(stands_aside || has_left) && (hop.rule.is_some() || place.by_rule) {
+                let is_trusted = trusts_plans && other.plan_in(lane).is_some();
+                let matters = hop.rule.is_some() || place.by_rule || junction.has_radio;
+                if matters && !(stands_aside || has_left || is_trusted) {
                     let hold =
                         if is_waiting || motion.is_still() { Hold::Blocked } else { Hold::Passing };
                     return Err(Wait::on(lane, hold, time_reaching(other, clear, now)));
@@ -206,7 +230,7 @@ impl Road {
             position >= LEAST_MOVE_UP
                 && self.check_turn(slot, Stage::Cleared).is_ok()
                 && hop.way.exit.is_none_or(|exit| self.has_room(exit, &car.body))
-                && self.check_zones(hop, rule.foes, now).is_ok()
+                && self.check_zones(hop, Holders::Except(rule.foes), now).is_ok()
         })
     }
 }

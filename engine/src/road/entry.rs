@@ -164,6 +164,7 @@ impl Road {
         let state =
             Motion { time: now, position: trip.position, speed: opening.speed, acceleration: 0.0 };
         if let Some(follower) = cars.get(index).map(|&slot| &self.cars[slot]) {
+            self.check_is_heeded(lane, follower)?;
             let own = Leader::new(trip.vehicle, state, Spacing::between(&body, &follower.body));
             let behind = follower.state_in(lane, now);
             if own.too_near_until(&behind, trip.entry_ratio, &self.tuning).is_some() {

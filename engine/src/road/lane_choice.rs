@@ -82,7 +82,9 @@ impl Road {
     /// first be out of the junction, where a new leader could make it late.
     pub fn change_from(&self, car: &Car, lane: usize) -> f64 {
         let link = self.map.link_of(lane);
-        let tail_clear = link.run_out.map_or(f64::NEG_INFINITY, |_| car.body.length - link.length);
+        let past_plan = car.planned.as_ref().map(|_| tolerance::DECISION);
+        let margin = link.run_out.map(|_| 0.0).or(past_plan);
+        let tail_clear = margin.map_or(f64::NEG_INFINITY, |it| it + car.body.length - link.length);
         car.last().line + self.map.lanes[lane].opens.max(tail_clear)
     }
 
@@ -135,6 +137,7 @@ impl Road {
         behind: (&Car, Motion),
         ratio: f64,
     ) -> Result<(), Wait> {
+        self.check_is_heeded(lane, behind.0)?;
         let spacing = Spacing::between(&ahead.0.body, &behind.0.body);
         let leader = Leader::new(ahead.0.trip.vehicle, ahead.1, spacing);
         let Some(until) = leader.too_near_until(&behind.1, ratio, &self.tuning) else {

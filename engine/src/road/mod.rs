@@ -4,6 +4,7 @@
 //! change lanes now, and if not, what is it waiting for?
 
 mod claims;
+mod commitment;
 mod entry;
 mod gaps;
 mod lane_choice;
@@ -13,6 +14,7 @@ mod storage;
 use std::collections::VecDeque;
 
 pub(crate) use claims::Hop;
+pub(crate) use commitment::Commitment;
 pub(crate) use lane_choice::Exchange;
 
 use crate::car::{Car, Hold};
@@ -78,6 +80,8 @@ pub(crate) struct LaneState {
     /// When a vehicle last went from here under a rule with a follow-up time.
     pub last_gap_taken: f64,
     pub forecast: Option<Forecast>,
+    /// The same of the last booking sent, on which its vehicle may or may not go.
+    pub booked: Option<Box<Forecast>>,
 }
 
 /// What a junction's policy has left standing, and who is crossing.
@@ -91,6 +95,8 @@ pub(crate) struct JunctionState {
     pub holders: Vec<u32>,
     /// The movements that the policy's last note of its lights left red.
     pub red: MovementSet,
+    /// How many vehicles have gone on a booked plan. Each is a bubble of one in the results.
+    pub bookings_kept: u64,
 }
 
 impl JunctionState {
@@ -126,6 +132,7 @@ impl Road {
             changed_rules: MovementSet::EMPTY,
             holders: vec![0; map.layout(index).movements().len()],
             red: MovementSet::EMPTY,
+            bookings_kept: 0,
         };
         Road {
             tuning: Tuning::of(map.model()),

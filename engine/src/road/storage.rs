@@ -1,12 +1,12 @@
 //! Whether a lane has room for one more.
 
-use super::{Road, Wait};
+use super::{Forecast, Road, Wait};
 use crate::car::Hold;
 use crate::control::{Body, later};
 use crate::kinematics::Motion;
 use crate::place::{Place, Slot, Stage};
 use crate::quadratic::Quadratic;
-use crate::{room, tolerance};
+use crate::{Offer, room, tolerance};
 
 impl Road {
     /// Whether `body` could stand wholly in the lane, behind all that may yet stand there.
@@ -93,6 +93,37 @@ impl Road {
             Ok(())
         } else {
             Err(until_made_up(lane, shortfall, state.time))
+        }
+    }
+
+    /// Notes a vehicle's plan, if it has one, as the last that leads into the lane beyond.
+    pub fn forecast_beyond(&mut self, slot: Slot) {
+        let car = &self.cars[slot];
+        if let (Some(planned), Some(hop)) = (&car.planned, self.hop(car))
+            && let Some(exit) = hop.way.exit
+        {
+            let plan = planned.plan.clone().shifted(-self.line_after(&hop));
+            self.lanes[exit].forecast =
+                Some(Forecast { vehicle: car.trip.vehicle, body: car.body, plan });
+        }
+    }
+
+    /// The same for a booking from a manager that has its zones.
+    pub fn expect_beyond(&mut self, slot: Slot, offer: &Offer) {
+        let car = &self.cars[slot];
+        if let Some(hop) = self.hop(car).filter(|hop| self.map.link_of(hop.lane).is_managed)
+            && let Some(exit) = hop.way.exit
+        {
+            let plan = offer.plan.clone().shifted(hop.line - self.line_after(&hop));
+            let forecast = Forecast { vehicle: car.trip.vehicle, body: car.body, plan };
+            self.lanes[exit].booked = Some(Box::new(forecast));
+        }
+    }
+
+    pub fn expect_no_longer(&mut self, slot: Slot) {
+        let vehicle = self.cars[slot].trip.vehicle;
+        if let Some(exit) = self.hop(&self.cars[slot]).and_then(|hop| hop.way.exit) {
+            self.lanes[exit].booked.take_if(|booked| booked.vehicle == vehicle);
         }
     }
 

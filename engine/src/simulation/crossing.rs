@@ -1,7 +1,7 @@
 //! Crossing a junction: the claim, the detector, the line and the exit.
 
 use super::Simulation;
-use crate::place::{Slot, Stage};
+use crate::place::{Order, Slot, Stage};
 use crate::road::Hop;
 use crate::{Event, Sink, Vehicle};
 
@@ -11,6 +11,7 @@ impl Simulation {
         let Some(hop) = self.road.hop(&self.road.cars[slot]) else { return };
         self.drop_errand(slot);
         self.count_as_holder(slot, &hop);
+        self.plan_sudden_stop(slot);
         if hop.rule.is_some_and(|rule| rule.follow_up > 0.0) {
             self.road.lanes[hop.lane].last_gap_taken = self.now;
         }
@@ -43,8 +44,9 @@ impl Simulation {
         }
         let junction = &mut self.road.junctions[hop.junction];
         junction.holders[hop.way.movement] += 1;
-        place.by_rule = hop.rule.is_some();
-        place.may_pass_red = place.by_rule && junction.red.contains(hop.way.movement);
+        place.by_rule = hop.rule.is_some() || (place.is_booked && !junction.rules.is_empty());
+        place.may_pass_red =
+            place.is_booked || (place.by_rule && junction.red.contains(hop.way.movement));
         if place.by_rule {
             self.audit.hold_to_zones(slot, hop.lane, hop.junction);
         }
@@ -70,7 +72,12 @@ impl Simulation {
         if let Some(hop) = self.road.hop(&self.road.cars[slot]) {
             self.road.junctions[hop.junction].holders[hop.way.movement] -= 1;
         }
-        self.road.cars[slot].last_mut().takes_room = true;
+        let car = &mut self.road.cars[slot];
+        if std::mem::take(&mut car.last_mut().is_booked) {
+            car.drop_plan(lane);
+            car.last_mut().order = Order::none(car.last().limits);
+        }
+        car.last_mut().takes_room = true;
         if self.road.map.link_of(lane).is_managed {
             self.keep_room_beyond(slot);
         }
@@ -106,6 +113,7 @@ impl Simulation {
             let movement = place.movement.unwrap_or(0);
             place.stage = Stage::Cleared;
             self.road.junctions[junction].holders[movement] += 1;
+            self.plan_sudden_stop(slot);
         }
         if self.road.cars[slot].steer() {
             self.road.rouse(slot, now);
@@ -147,7 +155,7 @@ impl Simulation {
     }
 
     #[inline]
-    fn junction_of(&self, lane: usize) -> usize {
+    pub(super) fn junction_of(&self, lane: usize) -> usize {
         self.road.map.lanes[lane].stop_line.map_or(0, |(junction, _)| junction)
     }
 }

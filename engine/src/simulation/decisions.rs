@@ -5,19 +5,30 @@ use crate::car::Hold;
 use crate::pick::Pick;
 use crate::place::{Slot, Stage};
 use crate::policy::Decision;
-use crate::road::Forecast;
+use crate::radio::Word;
 use crate::{
-    Directive, Event, MovementSet, Note, Rule, Sink, Vehicle, VehicleId, View, ViolationKind,
+    Directive, Event, Handle, MovementSet, Note, Rule, Sink, Vehicle, VehicleId, View,
+    ViolationKind,
 };
 
 impl Simulation {
     #[inline]
     pub(super) fn tell_policy(&mut self, junction: usize, event: Event<'_>, sink: &mut dyn Sink) {
+        if self.is_relayed(junction) {
+            self.relay_event(junction, event, sink);
+        } else {
+            self.consult(junction, event, sink);
+        }
+    }
+
+    #[inline]
+    pub(super) fn consult(&mut self, junction: usize, event: Event<'_>, sink: &mut dyn Sink) {
         let view = View::new(&self.road, junction, self.now);
         self.policies[junction].on_event(event, &view, &mut self.decisions);
         if !self.decisions.list.is_empty() {
             let mut list = std::mem::take(&mut self.decisions.list);
-            list.drain(..).for_each(|decision| self.apply(junction, decision, sink));
+            let apply = if self.is_relayed(junction) { Self::relay_decision } else { Self::apply };
+            list.drain(..).for_each(|decision| apply(self, junction, decision, sink));
             self.decisions.list = list;
             let changed = std::mem::take(&mut self.road.junctions[junction].changed_rules);
             if !changed.is_empty() {
@@ -26,7 +37,7 @@ impl Simulation {
         }
     }
 
-    fn apply(&mut self, junction: usize, decision: Decision, sink: &mut dyn Sink) {
+    pub(super) fn apply(&mut self, junction: usize, decision: Decision, sink: &mut dyn Sink) {
         let layout = self.road.map.layout(junction);
         let (lanes, movements) = (layout.lanes().len(), layout.movements().len());
         match decision {
@@ -35,6 +46,8 @@ impl Simulation {
                     self.direct(slot, lane, directive, sink);
                 }
             }
+            Decision::Book(offer) => self.send_for(junction, offer.handle, Word::Booking(offer)),
+            Decision::Withdraw(handle) => self.send_for(junction, handle, Word::Withdrawal),
             Decision::Promise(_, promise) if !promise.is_valid() => {
                 self.refuse(None, "a promise is not a number");
             }
@@ -97,6 +110,14 @@ impl Simulation {
     fn direct(&mut self, slot: Slot, lane: usize, directive: Directive, sink: &mut dyn Sink) {
         let car = &mut self.road.cars[slot];
         let is_timing = matches!(directive, Directive::Arrive(_) | Directive::Follow(_));
+        if is_timing && !car.is_automated {
+            let vehicle = Some(car.trip.vehicle);
+            return self.refuse(vehicle, "a human driver takes no appointment or plan");
+        }
+        if car.call.is_some() && self.road.map.junctions[self.junction_of(lane)].has_radio {
+            return self.send(slot, lane, Word::Advice(directive));
+        }
+        let car = &mut self.road.cars[slot];
         if is_timing && self.road.map.is_network() && !self.road.map.link_of(lane).is_managed {
             let vehicle = Some(car.trip.vehicle);
             return self
@@ -112,6 +133,14 @@ impl Simulation {
         }
     }
 
+    fn send_for(&mut self, junction: usize, handle: Handle, word: Word) {
+        if !self.road.map.junctions[junction].has_radio {
+            self.refuse(None, "only a policy that uses the radio directly makes bookings");
+        } else if let Some((lane, slot)) = self.road.locate(junction, handle) {
+            self.send(slot, lane, word);
+        }
+    }
+
     /// What a new directive means for a vehicle's claim, and for the lane beyond.
     fn review_claim(&mut self, slot: Slot, lane: usize, sink: &mut dyn Sink) {
         let car = &self.road.cars[slot];
@@ -124,13 +153,8 @@ impl Simulation {
             }
             return;
         }
-        if let (Some(planned), Some(hop)) =
-            (car.planned.as_ref().filter(|_| place.order.is_timed), self.road.hop(car))
-            && let Some(exit) = hop.way.exit
-        {
-            let plan = planned.plan.clone().shifted(-self.road.line_after(&hop));
-            let forecast = Forecast { vehicle: car.trip.vehicle, body: car.body, plan };
-            self.road.lanes[exit].forecast = Some(forecast);
+        if place.order.is_timed {
+            self.road.forecast_beyond(slot);
         }
         let errand = &mut self.road.cars[slot].errand;
         if std::mem::take(&mut errand.is_asking) {
@@ -183,7 +207,7 @@ impl Simulation {
     }
 
     #[cold]
-    fn refuse(&mut self, vehicle: Option<VehicleId>, cause: &str) {
+    pub(super) fn refuse(&mut self, vehicle: Option<VehicleId>, cause: &str) {
         self.audit.findings.add(ViolationKind::Command, self.now, vehicle, None, cause.into());
     }
 }

@@ -92,6 +92,9 @@ impl Simulation {
         if self.road.cars[slot].last().stage == Stage::Outside {
             return self.try_admission(slot, &hop);
         }
+        if self.road.cars[slot].call.is_some() && self.try_booking(slot, &hop, sink) {
+            return;
+        }
         match self.road.examine_claim(slot, &hop, self.now) {
             Ok(junctions) => (0..junctions).for_each(|_| self.claim(slot, sink)),
             Err(wait) => {
@@ -151,7 +154,7 @@ impl Simulation {
     }
 
     /// Those who give way to this vehicle care why it is held, so they hear when that changes.
-    fn hold(&mut self, slot: Slot, wait: Wait) {
+    pub(super) fn hold(&mut self, slot: Slot, wait: Wait) {
         let car = &mut self.road.cars[slot];
         if car.errand.hold.replace(wait.hold) != Some(wait.hold) {
             let lane = car.last().lane;

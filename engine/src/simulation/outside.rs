@@ -159,6 +159,8 @@ state! {
     stop: crate::Stop,
     audit: crate::audit::Audit,
     queue: crate::queue::EventQueue,
+    agenda: super::agenda::Agenda,
+    relays: Vec<super::relay::Relay>,
     halted: Vec<(usize, crate::Handle)>,
     stirred: Vec<crate::place::Slot>,
     leaders: Vec<crate::control::Leader>,

@@ -54,6 +54,9 @@ impl Simulation {
         let is_detected = index < state.detected;
         state.announced += 1;
         state.detected += usize::from(is_detected);
+        if self.road.map.junctions[junction].has_radio && self.road.cars[slot].is_automated {
+            self.open_call(slot);
+        }
         let vehicle = Vehicle::of(&self.road, &self.road.cars[slot], lane, self.now);
         self.tell_policy(junction, Event::Entered(&vehicle), sink);
         if is_detected {
@@ -138,10 +141,13 @@ fn new_place(road: &Road, car: &Car, lane: usize, leg: usize, line: f64, now: f6
             None if must_change => road.last_chance(car, lane, leg, line, now),
             zones_start => zones_start.unwrap_or(0.0),
         },
-        must_claim: junction
-            .is_some_and(|at| map.junctions[at].has_exits || !road.junctions[at].rules.is_empty()),
+        must_claim: junction.is_some_and(|at| {
+            map.junctions[at].needs_claims || !road.junctions[at].rules.is_empty()
+        }),
         by_rule: false,
         may_pass_red: false,
+        is_booked: false,
+        is_known: junction.is_none_or(|at| map.junctions[at].knows_at_once(car.is_automated)),
         takes_room: ends_at.is_none() || !road.is_vacant(lane),
         is_disturbed: car.places.is_empty() || car.places[0].lane == lane,
         ahead: None,

@@ -2,6 +2,7 @@
 
 mod choice;
 mod green_wave;
+mod radio;
 mod right_of_way;
 
 use choice::Choice;
@@ -43,7 +44,14 @@ enum Refusal {
 
 impl Builder<'_> {
     pub fn staff(&self) -> Result<Staffed, Misfit> {
-        if self.point.model.network.is_some() { self.network() } else { self.lone() }
+        let mut staffed =
+            if self.point.model.network.is_some() { self.network() } else { self.lone() }?;
+        let channel = self.point.model.channel.as_ref().filter(|it| !it.is_perfect());
+        let notes = channel.map(|it| radio::notes(it, self.choices.name, &staffed.policies));
+        let radio::Notes { assumption, warning } = notes.transpose()?.unwrap_or_default();
+        staffed.assumptions.extend(assumption);
+        staffed.warnings.extend(warning);
+        Ok(staffed)
     }
 
     fn build(

@@ -242,7 +242,8 @@ fn request(bubble: &Bubble, lane: &Lane, view: &View<'_>) -> Request {
     {
         if request.earliest <= lane.longest_trip {
             let limits = vehicle.limits.capped_by(lane.bounds.limits);
-            let fastest = limits.fastest_approach((-vehicle.position).max(0.0), vehicle.speed);
+            let distance = (-vehicle.position - vehicle.speed * view.lag()).max(0.0);
+            let fastest = view.lag() + limits.fastest_approach(distance, vehicle.speed);
             request.earliest =
                 request.earliest.max(fastest - place as f64 * lane.bounds.nominal_headway);
         }

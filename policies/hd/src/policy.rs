@@ -1,6 +1,6 @@
 //! The policy: whichever manager its bound calls for.
 
-use junctura_engine::{Decisions, Event, Model, OptionError, Policy, View};
+use junctura_engine::{Decisions, Event, Model, OptionError, Policy, Radio, View};
 
 use crate::paper::PaperManager;
 use crate::tight::TightManager;
@@ -34,6 +34,10 @@ impl Policy for Hd {
 
     fn constants(&self) -> Vec<String> {
         self.manager.constants()
+    }
+
+    fn radio(&self) -> Radio {
+        Radio::Relayed
     }
 
     fn fork(&self) -> Option<Box<dyn Policy>> {

@@ -10,7 +10,8 @@ mod turns;
 use std::collections::VecDeque;
 
 use junctura_engine::{
-    Decisions, Directive, Event, Handle, Model, Note, OptionError, Policy, Timer, Vehicle, View,
+    Decisions, Directive, Event, Handle, Model, Note, OptionError, Policy, Radio, Timer, Vehicle,
+    View,
 };
 use junctura_reservation::{Booking, Ledger};
 use turns::{Head, WaitBound};
@@ -224,6 +225,10 @@ impl Policy for Platoon {
             "books {:.2} s ahead; no lane waits more than {:.1} s for its turn",
             self.lead_time, self.bound.max_wait
         )]
+    }
+
+    fn radio(&self) -> Radio {
+        Radio::Relayed
     }
 
     fn fork(&self) -> Option<Box<dyn Policy>> {

@@ -1,6 +1,6 @@
 //! First-come, first-served reservations.
 
-use junctura_engine::{Decisions, Event, Model, Note, OptionError, Policy, View};
+use junctura_engine::{Decisions, Event, Model, Note, OptionError, Policy, Radio, View};
 
 use crate::Ledger;
 
@@ -36,6 +36,10 @@ impl Policy for Fcfs {
             });
             self.ledger.confirm(vehicle, booking, view, decisions);
         }
+    }
+
+    fn radio(&self) -> Radio {
+        Radio::Relayed
     }
 
     fn fork(&self) -> Option<Box<dyn Policy>> {

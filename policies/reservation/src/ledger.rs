@@ -60,8 +60,9 @@ impl Ledger {
         view: &View<'_>,
         decisions: &mut Decisions,
     ) {
+        let free_from = booking.exit_time + GUARD + 2.0 * view.slack();
         for rival in view.layout().conflicts(vehicle.movement).iter() {
-            self.free_from[rival] = self.free_from[rival].max(booking.exit_time + GUARD);
+            self.free_from[rival] = self.free_from[rival].max(free_from);
         }
         decisions.promise(
             vehicle.handle,

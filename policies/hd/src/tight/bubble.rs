@@ -49,14 +49,16 @@ pub(super) struct Bubble {
     clashes: Vec<Clash>,
     formed: f64,
     grain: Grain,
+    /// How long its vehicles may take to hear of a slot.
+    lag: f64,
     /// Its number in the results, from its first schedule with these members.
     number: Option<u64>,
 }
 
 impl Bubble {
-    pub fn of(vehicle: &Vehicle, grain: Grain) -> Self {
+    pub fn of(vehicle: &Vehicle, grain: Grain, lag: f64) -> Self {
         let members = vec![Member { vehicle: *vehicle, appointment: None }];
-        Bubble { members, clashes: Vec::new(), formed: vehicle.time, grain, number: None }
+        Bubble { members, clashes: Vec::new(), formed: vehicle.time, grain, lag, number: None }
     }
 
     /// This bubble and the one behind it, as one.
@@ -124,7 +126,8 @@ impl Bubble {
 
     fn earliest(&self, member: &Member, pace: PaceId, site: &Site) -> f64 {
         let Vehicle { time, position, speed, lane, .. } = member.vehicle;
-        let exact = time + site.pace(pace).limits.fastest_approach(-position, speed);
+        let distance = (-position - speed * self.lag).max(0.0);
+        let exact = time + self.lag + site.pace(pace).limits.fastest_approach(distance, speed);
         let disclosed = self.grain.time(exact, site.model.layout.lanes()[lane].speed_limit);
         // Rounding must not cost a vehicle the appointment that it is keeping.
         let kept = member.appointment.filter(|&(_, kept)| kept == pace);

@@ -88,8 +88,8 @@ impl TightManager {
         })
     }
 
-    fn admit(&mut self, vehicle: &Vehicle, decisions: &mut Decisions) {
-        let bubble = Bubble::of(vehicle, Grain(self.config.privacy));
+    fn admit(&mut self, vehicle: &Vehicle, lag: f64, decisions: &mut Decisions) {
+        let bubble = Bubble::of(vehicle, Grain(self.config.privacy), lag);
         self.forecast.count(vehicle.movement, vehicle.class, vehicle.time);
         let (now, period) = (vehicle.time, self.config.period);
         let tick = if self.config.adaptive {
@@ -289,7 +289,7 @@ fn reports(list: &[Listed]) -> Vec<&Report> {
 impl Policy for TightManager {
     fn on_event(&mut self, event: Event<'_>, view: &View<'_>, decisions: &mut Decisions) {
         match event {
-            Event::Entered(vehicle) => self.admit(vehicle, decisions),
+            Event::Entered(vehicle) => self.admit(vehicle, view.lag(), decisions),
             Event::Timer(Timer::ClusterTick) => self.tick(view, decisions),
             Event::Timer(Timer::Schedule) => self.schedule(view, decisions),
             Event::Expected(word) if self.config.hand_over => {
