@@ -17,6 +17,7 @@ from ._native import (
     Directive,
     Event,
     Ledger,
+    Offer,
     Plan,
     Problem,
     Reading,
@@ -58,8 +59,8 @@ else:
 __all__ = [
     "AgentPolicy", "Booking", "Clusterer", "Context", "Decisions", "Directive", "Event",
     "Imported", "Interrupted", "JuncturaWarning", "Lane", "Layout", "Ledger", "Model", "Movement",
-    "NetworkEnv", "OptionError", "Plan", "Policy", "Problem", "Reading", "Request", "Results",
-    "Rule", "SafetyWarning", "ScenarioError", "Scheduler", "Sequencer", "SignalEnv",
+    "NetworkEnv", "Offer", "OptionError", "Plan", "Policy", "Problem", "Reading", "Request",
+    "Results", "Rule", "SafetyWarning", "ScenarioError", "Scheduler", "Sequencer", "SignalEnv",
     "SignalVectorEnv", "Simulation", "StorageError", "Summary", "Vehicle", "VehicleClass", "View",
     "__version__", "import_files", "open", "run",
 ]  # fmt: skip

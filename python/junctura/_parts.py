@@ -6,7 +6,7 @@ import inspect
 import json
 import tomllib
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any, Protocol, TypeAlias
+from typing import Any, Literal, Protocol, TypeAlias
 
 from . import _native
 from ._errors import OptionError, ScenarioError, StorageError
@@ -24,6 +24,9 @@ class Policy(abc.ABC):
 
     needs_zones: bool = True
     """Whether it gives appointments or plans. Signals set it to `False`, and see whole links."""
+
+    radio: Literal["relayed", "direct"] | None = None
+    """How `[channel]` affects it: through a relay that books for it, or by its own bookings."""
 
     @abc.abstractmethod
     def on_event(self, event: Event, view: View, decisions: Decisions) -> None:

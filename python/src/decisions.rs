@@ -85,6 +85,16 @@ impl Decisions {
         self.with(|it| it.close(movement))
     }
 
+    /// Sends a vehicle a booking. Its window is taken until it passes or the vehicle is released.
+    fn book(&self, offer: &Offer) -> PyResult<()> {
+        self.with(|it| it.book(offer.0.clone()))
+    }
+
+    /// Asks a vehicle to give up its booking, which it does unless it has committed.
+    fn withdraw(&self, vehicle: &Vehicle) -> PyResult<()> {
+        self.with(|it| it.withdraw(vehicle.0.handle))
+    }
+
     /// Has the audit check that the vehicle is in the intersection only from `start` to `end`.
     #[pyo3(signature = (vehicle, start, end, *, on_time=false, least_speed=0.0))]
     fn promise(
@@ -211,6 +221,35 @@ impl Plan {
 
     fn __deepcopy__(&self, _memo: Py<PyAny>) -> Self {
         Plan(self.0.clone())
+    }
+}
+
+/// A crossing that one vehicle could make on a booking.
+#[pyclass(frozen, module = "junctura")]
+pub struct Offer(pub engine::Offer);
+
+#[pymethods]
+impl Offer {
+    /// When the vehicle must decide whether to go.
+    #[getter]
+    fn decision_time(&self) -> f64 {
+        self.0.decision_time()
+    }
+
+    /// When it is due at the line.
+    #[getter]
+    fn approach_time(&self) -> f64 {
+        self.0.approach_time()
+    }
+
+    /// The times between which it may be in the intersection.
+    #[getter]
+    fn window(&self) -> (f64, f64) {
+        self.0.window().into()
+    }
+
+    fn __deepcopy__(&self, _memo: Py<PyAny>) -> Self {
+        Offer(self.0.clone())
     }
 }
 

@@ -18,7 +18,7 @@ use pyo3::prelude::*;
 mod _native {
     #[pymodule_export]
     use super::{
-        decisions::{Decisions, Directive, Plan, Rule},
+        decisions::{Decisions, Directive, Offer, Plan, Rule},
         episodes::{Environment, Episode, Pool, Reading},
         hd::{Problem, Request},
         host::{Host, Source, main},

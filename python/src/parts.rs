@@ -3,7 +3,8 @@
 use std::any::Any;
 use std::sync::Arc;
 
-use junctura::engine::{self, Model, OptionError, Policy};
+use junctura::engine::{self, Model, OptionError, Policy, Radio};
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use serde_json::json;
@@ -79,6 +80,7 @@ pub struct Part {
     model: Py<PyAny>,
     pub fault: Arc<Fault>,
     needs_zones: bool,
+    radio: Radio,
 }
 
 impl Part {
@@ -104,7 +106,14 @@ impl Part {
             };
             let needs_zones = object.getattr_opt("needs_zones")?;
             let needs_zones = needs_zones.map_or(Ok(true), |value| value.is_truthy())?;
-            Ok(Ok(Part { object: object.unbind(), model, fault: fault.clone(), needs_zones }))
+            let radio = radio_of(&object)?;
+            Ok(Ok(Part {
+                object: object.unbind(),
+                model,
+                fault: fault.clone(),
+                needs_zones,
+                radio,
+            }))
         });
         built.unwrap_or_else(|| Err(OptionError::new("", "it could not be built")))
     }
@@ -113,8 +122,20 @@ impl Part {
         self.fault.guard(|py| {
             let object = py.import("copy")?.call_method1("deepcopy", (&self.object,))?.unbind();
             let (model, fault) = (self.model.clone_ref(py), self.fault.clone());
-            Ok(Part { object, model, fault, needs_zones: self.needs_zones })
+            Ok(Part { object, model, fault, needs_zones: self.needs_zones, radio: self.radio })
         })
+    }
+}
+
+fn radio_of(object: &Bound<'_, PyAny>) -> PyResult<Radio> {
+    let given = object.getattr_opt("radio")?.map(|it| it.extract::<Option<String>>());
+    match given.transpose()?.flatten().as_deref() {
+        None => Ok(Radio::Unused),
+        Some("relayed") => Ok(Radio::Relayed),
+        Some("direct") => Ok(Radio::Direct),
+        Some(other) => Err(PyValueError::new_err(format!(
+            "`radio` is {other:?}; it must be None, \"relayed\" or \"direct\""
+        ))),
     }
 }
 
@@ -138,6 +159,10 @@ impl Policy for Part {
 
     fn needs_zones(&self) -> bool {
         self.needs_zones
+    }
+
+    fn radio(&self) -> Radio {
+        self.radio
     }
 
     fn fork(&self) -> Option<Box<dyn Policy>> {

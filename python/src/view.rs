@@ -7,7 +7,7 @@ use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 use scoped_tls_hkt::scoped_thread_local;
 
-use crate::decisions::{Decisions, Directive, Plan, TimerName};
+use crate::decisions::{Decisions, Directive, Offer, Plan, TimerName};
 use crate::errors::index;
 
 /// The engine's view, for the length of one call. Python holds only the call's number.
@@ -118,6 +118,19 @@ impl View {
     fn rehearse(&self, vehicle: &Vehicle, directive: &Directive) -> PyResult<Option<Plan>> {
         self.with(|view| Ok(view.rehearse(vehicle.0.handle, &directive.0).map(Plan)))
     }
+
+    /// The earliest crossing, at the line no sooner than `not_before`, that a booking sent now could
+    /// give. `None` unless the vehicle has been heard, and all ahead are booked or have committed.
+    #[pyo3(signature = (vehicle, not_before=0.0))]
+    fn offer(&self, vehicle: &Vehicle, not_before: f64) -> PyResult<Option<Offer>> {
+        self.with(|view| Ok(view.offer(vehicle.0.handle, not_before).map(Offer)))
+    }
+
+    /// The time to allow for a message to reach a vehicle.
+    #[getter]
+    fn lag(&self) -> PyResult<f64> {
+        self.with(|view| Ok(view.lag()))
+    }
 }
 
 /// A vehicle as it was at one instant. It may be kept, to name the vehicle later. Units are SI.
@@ -172,6 +185,10 @@ vehicle_methods! {
     speed: f64 = speed,
     /// Whether it has crossed the line.
     inside: bool = inside,
+    /// Whether it is known to be automated.
+    automated: bool = automated,
+    /// Whether it has decided to cross, under a rule or a booking, or is past the line.
+    is_committed: bool = is_committed,
     /// When it came to the branch.
     arrival_time: f64 = arrival_time,
     /// How fast it came.
@@ -191,7 +208,8 @@ vehicle_methods! {
 /// Something that has just happened.
 #[pyclass(frozen, module = "junctura")]
 pub struct Event {
-    /// "start", "entered", "detected", "halted", "approached", "exited", "withdrawn" or "timer".
+    /// "start", "entered", "detected", "halted", "approached", "exited", "withdrawn", "timer", "heard"
+    /// or "released".
     #[pyo3(get)]
     kind: &'static str,
     vehicle: Option<engine::Vehicle>,
@@ -208,6 +226,8 @@ impl Event {
             engine::Event::Approached(vehicle) => ("approached", Some(*vehicle), None),
             engine::Event::Exited(vehicle) => ("exited", Some(*vehicle), None),
             engine::Event::Withdrawn(vehicle) => ("withdrawn", Some(*vehicle), None),
+            engine::Event::Heard(vehicle) => ("heard", Some(*vehicle), None),
+            engine::Event::Released(vehicle) => ("released", Some(*vehicle), None),
             engine::Event::Timer(timer) => ("timer", None, Some(timer)),
             _ => ("other", None, None),
         };
