@@ -2,6 +2,7 @@
 //!
 //! `JUNCTURA_SOAK=FIRST..LAST` chooses the seeds, and `JUNCTURA_SOAK_VEHICLES` the size of a run.
 
+mod random_radio;
 mod random_rules;
 mod second_audit;
 
@@ -57,6 +58,16 @@ fn random_policy(seed: u64, road: &str) -> String {
         _ => Vec::new(),
     };
     format!("[[policy]]\nkind = '{kind}'\n{}", options.join("\n"))
+}
+
+/// A policy that needs automated vehicles.
+fn random_manager(seed: u64) -> String {
+    if seed.is_multiple_of(5) {
+        return "[[policy]]\nkind = 'hd'\npreset = 'best'".into();
+    }
+    let is_manager =
+        |it: &String| ["'hd'", "'platoon'", "'fcfs'"].iter().any(|kind| it.contains(kind));
+    (0..).map(|draw: u64| random_policy(seed ^ draw << 40, "")).find(is_manager).unwrap()
 }
 
 /// Options that suit any junction, for networks.
@@ -147,6 +158,39 @@ fn random_networks_are_safe_and_drain_unless_they_lock() {
         let (road, network) = random_network(seed, size, path);
         std::fs::write(path, network).unwrap();
         format!("{road}\n\n{}\n", random_network_policy(seed, &road))
+    });
+}
+
+#[test]
+fn random_mixed_traffic_is_safe_and_drains() {
+    soak("mixed", "0..500", |seed, size, _| {
+        let road = random_radio::with_mixed_drivers(seed, &random_scenario(seed, size));
+        let policy = match seed % 4 {
+            0 => random_rules::random_policy(seed, &road),
+            _ => random_radio::hybrid(seed, &random_rules::every_branch(&road)),
+        };
+        format!("{road}\n{}\n\n{policy}\n", random_radio::channel(seed, &road))
+    });
+}
+
+#[test]
+fn random_channels_are_safe_and_drain() {
+    soak("channels", "0..500", |seed, size, _| {
+        let road = random_radio::all_automated(&random_scenario(seed, size));
+        format!("{road}\n{}\n\n{}\n", random_radio::channel(seed, &road), random_manager(seed))
+    });
+}
+
+#[test]
+fn random_networks_with_radios_are_safe_and_drain_unless_they_lock() {
+    soak("radio-networks", "0..300", |seed, size, path| {
+        let (road, network) = random_network(seed, size, path);
+        std::fs::write(path, network).unwrap();
+        let (road, policy) = match seed % 3 {
+            0 => (random_radio::all_automated(&road), random_manager(seed)),
+            _ => (random_radio::with_mixed_drivers(seed, &road), random_radio::hybrid(seed, "[]")),
+        };
+        format!("{road}\n{}\n\n{policy}\n", random_radio::channel(seed, &road))
     });
 }
 

@@ -122,7 +122,7 @@ impl Shared<'_> {
                 Err(OptionError::new("clearance", format!("{what} needs it to be \"timed\"")))
             }
             (None | Some(ClearanceOption::Wait), None) => self.waiting(layout),
-            _ => self.timed(layout),
+            _ => Ok(Lights::Timed(Box::new(self.sequencer(layout, None)?))),
         }
     }
 
@@ -140,14 +140,20 @@ impl Shared<'_> {
         Ok(Lights::Waiting(phases, Clearance::new(self.yellow.map(only), only(self.all_red))?))
     }
 
-    fn timed(&self, layout: &Layout) -> Result<Lights, OptionError> {
+    /// `usual_yellow` replaces the sequencer's own default.
+    pub fn sequencer(
+        &self,
+        layout: &Layout,
+        usual_yellow: Option<f64>,
+    ) -> Result<Sequencer, OptionError> {
         let mut phasing = Phasing::default();
         phasing.phases = self.sets(layout)?;
         phasing.permitted = permitted(layout, self.permitted)?;
         phasing.closed = named(layout, "closed", self.closed)?;
         phasing.turn_on_red = turns_on_red(layout, self.turn_on_red, phasing.closed)?;
-        (phasing.yellow, phasing.all_red) = (self.yellow.map(seconds), Some(seconds(self.all_red)));
+        phasing.yellow = self.yellow.map(seconds).or(usual_yellow.map(|time| vec![time]));
+        phasing.all_red = Some(seconds(self.all_red));
         phasing.terms = terms(layout, self.movement)?;
-        Ok(Lights::Timed(Box::new(Sequencer::new(layout, &phasing)?)))
+        Sequencer::new(layout, &phasing)
     }
 }

@@ -3,7 +3,7 @@
 use junctura_engine::{OptionError, Policy};
 use junctura_scenarios::{Metres, OneOrMany, Rate, Seconds};
 use junctura_signal::{
-    Actuated, FixedTime, MaxPressure, Program, Recall, Sequencer, Timing, Webster,
+    Actuated, FixedTime, Hybrid, MaxPressure, Program, Recall, Sequencer, Timing, Webster,
 };
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -51,6 +51,11 @@ signal_options! {
         recall: Option<OneOrMany<RecallOption>> = None,
     }
 }
+
+/// An actuated signal at which automated vehicles also book crossings, on red too.
+#[derive(Deserialize, Serialize, JsonSchema)]
+#[serde(transparent)]
+struct HybridOptions(ActuatedOptions);
 
 signal_options! {
     /// A signal that gives green to the phase with the most vehicles to serve.
@@ -174,6 +179,20 @@ impl ActuatedOptions {
         given.iter().map(recall).collect()
     }
 
+    fn hybrid(self, context: &Context<'_>) -> Result<Hybrid, OptionError> {
+        let (model, shared) = (context.model, self.shared());
+        let own = [("`recall`", self.recall.is_some())];
+        let (lights, waits) = match shared.lights(&model.layout, &own)? {
+            Lights::Timed(lights) => (*lights, false),
+            Lights::Waiting(..) => (shared.sequencer(&model.layout, Some(0.0))?, true),
+        };
+        let (least, most) = (seconds(&self.min_green), seconds(&self.max_green));
+        Hybrid::new(
+            Actuated::timed(model, lights, &least, &most, self.gap.0, &self.recalls())?,
+            waits,
+        )
+    }
+
     fn build(self, context: &Context<'_>) -> Result<Actuated, OptionError> {
         let (model, gap) = (context.model, self.gap.0);
         let (least, most) = (seconds(&self.min_green), seconds(&self.max_green));
@@ -206,5 +225,6 @@ pub(super) fn register(mut registry: Registry) -> Registry {
     registry.policies.add("signal", SignalOptions::build);
     registry
         .with_policy("actuated", ActuatedOptions::build)
+        .with_policy("hybrid", |HybridOptions(options), context| options.hybrid(context))
         .with_policy("max-pressure", MaxPressureOptions::build)
 }

@@ -67,7 +67,7 @@ pub fn random_policy(seed: u64, road: &str) -> String {
 }
 
 /// The branches that have lanes, as a TOML list.
-fn every_branch(road: &str) -> String {
+pub fn every_branch(road: &str) -> String {
     let Ok(point) = Scenario::parse(road, &[]).and_then(|scenario| scenario.point(0)) else {
         return "[]".into();
     };

@@ -47,6 +47,8 @@ pub struct Actuated {
     /// The movements that extend no green, since they have one in every phase.
     always_green: MovementSet,
     detectors: Detectors,
+    /// The movements that have a vehicle waiting or coming.
+    calls: MovementSet,
     /// When, during this green, another phase first had a call.
     opposed_since: Option<f64>,
 }
@@ -124,6 +126,7 @@ impl Actuated {
             unprotected: vec![MovementSet::EMPTY; phases.sets().len()],
             always_green: MovementSet::EMPTY,
             detectors: Detectors::new(model, |_, lane| gap * lane.speed_limit),
+            calls: MovementSet::EMPTY,
             opposed_since: None,
             lights,
         })
@@ -135,16 +138,14 @@ impl Actuated {
         let is_called = |&next: &usize| {
             let newly_protected = self.unprotected[phase].without(self.unprotected[next]);
             let gaining = sets[next].without(sets[phase].without(newly_protected));
-            self.recalls[next] != Recall::None
-                || !gaining.intersection(self.detectors.occupied()).is_empty()
+            self.recalls[next] != Recall::None || !gaining.intersection(self.calls).is_empty()
         };
         (1..sets.len()).map(|step| (phase + step) % sets.len()).find(is_called)
     }
 
     fn is_extended(&self, phase: usize) -> bool {
         let own = self.lights.phases().sets()[phase].without(self.always_green);
-        self.recalls[phase] == Recall::Max
-            || !own.intersection(self.detectors.occupied()).is_empty()
+        self.recalls[phase] == Recall::Max || !own.intersection(self.calls).is_empty()
     }
 
     /// Ends the green if it is time to, or sets the timer for when it may be.
@@ -170,10 +171,53 @@ impl Actuated {
     }
 }
 
+/// For a policy that runs the signal, and decides for itself who calls.
+impl Actuated {
+    pub(crate) fn sequencer(&self) -> Option<&Sequencer> {
+        if let Lights::Timed(lights) = &self.lights { Some(lights) } else { None }
+    }
+
+    pub(crate) fn sequencer_mut(&mut self) -> Option<&mut Sequencer> {
+        if let Lights::Timed(lights) = &mut self.lights { Some(lights) } else { None }
+    }
+
+    /// A phase's minimum and maximum.
+    pub(crate) fn greens(&self, phase: usize) -> (f64, f64) {
+        (self.min_greens[phase], self.max_greens[phase])
+    }
+
+    pub(crate) fn detector_start(&self, lane: usize) -> f64 {
+        self.detectors.starts[lane]
+    }
+
+    pub(crate) fn respond(
+        &mut self,
+        event: Event<'_>,
+        calls: MovementSet,
+        view: &View<'_>,
+        decisions: &mut Decisions,
+    ) {
+        if let Event::Start = event {
+            self.detectors.on_event(event, decisions);
+        }
+        self.calls = calls;
+        self.lights.on_event(event, view, decisions);
+        self.review(view, decisions);
+    }
+
+    /// Lets a green that is [held](Sequencer::hold_greens) begin, if its time has come.
+    pub(crate) fn release_green(&mut self, view: &View<'_>, decisions: &mut Decisions) {
+        if self.sequencer_mut().is_some_and(|lights| lights.release(view.now(), decisions)) {
+            self.review(view, decisions);
+        }
+    }
+}
+
 impl Policy for Actuated {
     fn on_event(&mut self, event: Event<'_>, view: &View<'_>, decisions: &mut Decisions) {
         let began = self.lights.on_event(event, view, decisions);
         let detected = self.detectors.on_event(event, decisions);
+        self.calls = self.detectors.occupied();
         if began || detected || matches!(event, Event::Timer(_)) {
             self.review(view, decisions);
         }

@@ -5,7 +5,7 @@ use junctura_engine::{Decisions, Event, Lane, Model, MovementSet, Vehicle, Vehic
 #[derive(Clone, Debug)]
 pub(crate) struct Detectors {
     /// Where each lane's detector begins.
-    starts: Vec<f64>,
+    pub starts: Vec<f64>,
     /// For each movement, its vehicles that are on a detector.
     present: Vec<Vec<VehicleId>>,
     occupied: MovementSet,

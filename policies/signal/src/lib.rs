@@ -3,12 +3,13 @@
 //! [`FixedTime`], [`Actuated`] and [`MaxPressure`] run the same [`Phases`], and differ only in when
 //! a green ends and which comes next. With a [`Clearance`], as in the paper, each green waits for
 //! the intersection to empty. A [`Sequencer`] keeps to the clock instead, and lets turns give way;
-//! so do [`Program`] and [`Nema`].
+//! so do [`Program`] and [`Nema`]. [`Hybrid`] adds bookings for automated vehicles to [`Actuated`].
 
 mod actuated;
 mod detectors;
 mod fixed;
 mod heads;
+mod hybrid;
 mod lights;
 mod max_pressure;
 mod nema;
@@ -23,6 +24,7 @@ mod webster;
 pub use actuated::{Actuated, Recall};
 pub use fixed::FixedTime;
 pub use heads::Aspects;
+pub use hybrid::Hybrid;
 pub use max_pressure::MaxPressure;
 pub use nema::{Coordination, Nema, NemaPhase, NemaSettings, Reference};
 pub use phases::Phases;

@@ -73,6 +73,8 @@ pub struct Sequencer {
     since: f64,
     /// When the current yellow or all-red ends.
     until: f64,
+    /// The interval that lasts, past its time, until it is released.
+    held: Option<Interval>,
 }
 
 impl Sequencer {
@@ -113,6 +115,7 @@ impl Sequencer {
             interval: Interval::AllRed,
             since: 0.0,
             until: 0.0,
+            held: None,
         })
     }
 
@@ -170,13 +173,14 @@ impl Sequencer {
     }
 
     fn advance(&mut self, now: f64, decisions: &mut Decisions) -> bool {
-        if self.interval == Interval::Yellow && now >= self.until {
+        let is_over = |lights: &Self| now >= lights.until && lights.held != Some(lights.interval);
+        if self.interval == Interval::Yellow && is_over(self) {
             self.interval = Interval::AllRed;
             (self.since, self.until) = (now, now + self.all_reds[self.phase]);
         }
-        if now >= self.until {
+        if is_over(self) {
             (self.interval, self.since, self.phase) = (Interval::Green, now, self.next);
-        } else {
+        } else if now < self.until {
             decisions.wake(Timer::Signal, self.until);
         }
         let aspects = match self.interval {
@@ -186,6 +190,37 @@ impl Sequencer {
         };
         self.heads.show(self.phase, aspects, decisions);
         self.is_green()
+    }
+
+    /// From now on, each green waits for [`Sequencer::release`]: in all-red, or in yellow if
+    /// `stretches_yellow` and yellow has no time of its own.
+    pub(crate) fn hold_greens(&mut self, stretches_yellow: bool) {
+        let in_yellow = stretches_yellow && self.yellows.iter().all(|&yellow| yellow == 0.0);
+        self.held = Some(if in_yellow { Interval::Yellow } else { Interval::AllRed });
+    }
+
+    /// Ends the interval that is held, if it has had its time, and says whether green has begun.
+    pub(crate) fn release(&mut self, now: f64, decisions: &mut Decisions) -> bool {
+        if self.held != Some(self.interval) || now < self.until {
+            return false;
+        }
+        let held = self.held.take();
+        let began = self.advance(now, decisions);
+        self.held = held;
+        began
+    }
+
+    /// The phase that is green and since when, or else the next and the earliest that it can be.
+    pub(crate) fn coming_green(&self) -> (usize, f64) {
+        match self.interval {
+            Interval::Green => (self.phase, self.since),
+            Interval::Yellow => (self.next, self.until + self.all_reds[self.phase]),
+            Interval::AllRed => (self.next, self.until),
+        }
+    }
+
+    pub(crate) fn turning_on_red(&self) -> MovementSet {
+        self.turn_on_red
     }
 
     pub(crate) fn green(&self, phase: usize) -> Aspects {
