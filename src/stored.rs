@@ -158,6 +158,7 @@ fn describe(scenario: &Scenario, warmups: &[f64], manifest: &mut Manifest) {
     manifest.policies = scenario.policies().to_vec();
     manifest.baseline = Some(manifest.policies[scenario.baseline()].clone());
     manifest.keys = scenario.swept_values(0).map(|(key, _)| key.to_owned()).collect();
+    manifest.together = scenario.keys_together();
     manifest.warmup = warmups.iter().copied().fold(0.0, f64::max);
     let values = |(point, &warmup): (u64, &f64)| {
         // The statistics need a swept warm-up in seconds, whatever unit it was written in.
@@ -196,7 +197,9 @@ pub(crate) fn recall_assumptions(store: &Store) {
 }
 
 fn stored_scenario(store: &Store) -> Result<Scenario, ScenarioError> {
-    Scenario::load(&store.scenario_dir().join(SCENARIO_FILE), &[])
+    let mut scenario = Scenario::load(&store.scenario_dir().join(SCENARIO_FILE), &[])?;
+    scenario.order_sweep_as(&store.manifest().keys);
+    Ok(scenario)
 }
 
 /// A sweep point as the runs in a folder have it.

@@ -34,6 +34,9 @@ pub struct Manifest {
     pub baseline: Option<String>,
     /// The swept keys.
     pub keys: Vec<String>,
+    /// Each set of them that move together, as one axis of the sweep.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub together: Vec<Vec<String>>,
     /// Each sweep point's values, in the order of the keys. Without a sweep, one empty point.
     pub points: Vec<Vec<Value>>,
     /// What a reader must know to trust the results, each with the points where it holds, in order.
@@ -57,6 +60,7 @@ impl Default for Manifest {
             policies: Vec::new(),
             baseline: None,
             keys: Vec::new(),
+            together: Vec::new(),
             points: vec![Vec::new()],
             assumptions: BTreeMap::new(),
             network: false,

@@ -109,12 +109,15 @@ pub struct Lane {
     /// If it is a turn bay, how far before the line it opens, m. Vehicles change into it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub bay: Option<f64>,
+    /// Whether it is reserved for automated vehicles.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub automated: bool,
 }
 
 impl Lane {
     /// A lane with these properties.
     pub fn new(branch: Branch, rank: usize, zones: Zones, speed_limit: f64) -> Self {
-        Lane { branch, rank, zones, speed_limit, bay: None }
+        Lane { branch, rank, zones, speed_limit, bay: None, automated: false }
     }
 
     /// The distance from the lane's start to the stop line, m.

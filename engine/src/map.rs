@@ -1,6 +1,8 @@
 //! The network in the form that the engine looks things up in. Nothing here changes during a run.
 
-use crate::{LaneId, Layout, Model, MovementSet, Network, Policy, Radio, Turn, room};
+use crate::{
+    LaneId, Layout, LinkLane, Model, MovementSet, Network, Policy, Radio, Turn, VehicleClass, room,
+};
 
 /// A movement, seen from the lane that it leaves.
 #[derive(Clone, Copy, Debug)]
@@ -137,7 +139,7 @@ impl Map {
             turns: crate::Branch::ALL
                 .map(|branch| Turn::ALL.map(|turn| model.layout.movements_for(branch, turn))),
         };
-        map.number_lanes(network);
+        map.number_lanes(network, &model.classes);
         for (index, junction) in network.junctions.iter().enumerate() {
             map.add_junction(model.at_junction(index), &junction.inbound, &*policies[index]);
         }
@@ -146,7 +148,7 @@ impl Map {
         map
     }
 
-    fn number_lanes(&mut self, network: &Network) {
+    fn number_lanes(&mut self, network: &Network, classes: &[VehicleClass]) {
         const UNNUMBERED: usize = usize::MAX;
         for (own, link) in self.links.iter_mut().zip(&network.links) {
             (own.length, own.speed_limit) = (link.length, link.speed_limit);
@@ -168,7 +170,7 @@ impl Map {
                     rank,
                     opens: -lane.bay.map_or(length, |bay| bay.min(length)),
                     is_bay: lane.bay.is_some(),
-                    classes: lane.classes.clone(),
+                    classes: admitted(lane, classes),
                     ..LaneMap::default()
                 });
             }
@@ -259,4 +261,13 @@ impl Map {
             None => name,
         }
     }
+}
+
+/// The classes that may use a lane, unless all may.
+fn admitted(lane: &LinkLane, classes: &[VehicleClass]) -> Option<Vec<usize>> {
+    if !lane.automated {
+        return lane.classes.clone();
+    }
+    let is_listed = |class: &usize| lane.classes.as_ref().is_none_or(|it| it.contains(class));
+    Some((0..classes.len()).filter(|&class| classes[class].automated).filter(is_listed).collect())
 }

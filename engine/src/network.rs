@@ -40,6 +40,9 @@ pub struct LinkLane {
     pub bay: Option<f64>,
     /// The classes that may use it; by default, all.
     pub classes: Option<Vec<usize>>,
+    /// Whether it is reserved for the automated ones among them.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub automated: bool,
     /// Its middle on the ground, over the link's whole length. Motion does not depend on it.
     pub shape: Vec<Point>,
 }
@@ -47,7 +50,7 @@ pub struct LinkLane {
 impl LinkLane {
     /// A lane that is open to all, over the link's whole length.
     pub fn new(name: String, shape: Vec<Point>) -> Self {
-        LinkLane { name, bay: None, classes: None, shape }
+        LinkLane { name, bay: None, classes: None, automated: false, shape }
     }
 }
 
@@ -120,9 +123,11 @@ impl Network {
                 links.push(Link::new(name, lane.length(), lane.speed_limit, Vec::new()));
             }
             inbound.push(LaneId { link, rank: links[link].lanes.len() });
-            links[link]
-                .lanes
-                .push(LinkLane { bay: lane.bay, ..LinkLane::new(String::new(), vec![]) });
+            links[link].lanes.push(LinkLane {
+                bay: lane.bay,
+                automated: lane.automated,
+                ..LinkLane::new(String::new(), vec![])
+            });
         }
         let junction = Junction::new(String::new(), layout.clone(), inbound, [0.0; 2], vec![]);
         Network { links, junctions: vec![junction] }

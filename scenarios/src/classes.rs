@@ -42,6 +42,11 @@ impl Fleet {
         (0..self.shares.len()).map(move |each| (each, chance(each))).filter(|it| it.1 > 0.0)
     }
 
+    /// Whether some vehicles of a class have human drivers.
+    pub fn has_humans(&self, class: usize) -> bool {
+        self.automated.map_or(!self.classes[class].automated, |share| share < 1.0)
+    }
+
     fn add(
         &mut self,
         mut class: VehicleClass,

@@ -5,6 +5,7 @@ use std::ops::Range;
 use toml::de::{DeTable, DeValue};
 use toml::{Table, Value};
 
+use crate::sweep::{TOGETHER, tidy};
 use crate::{ScenarioError, keys, limits};
 
 pub(crate) struct Document {
@@ -47,10 +48,19 @@ impl Document {
             // `[policy]` for `[[policy]]` can only mean one policy.
             *policies = Value::Array(vec![policies.clone()]);
         }
-        if let Some(Value::Table(sweep)) = table.get_mut("sweep") {
-            *sweep = flatten(std::mem::take(sweep));
-        }
+        document.sweep().into_iter().for_each(tidy);
         Ok(document)
+    }
+
+    fn sweep(&mut self) -> Option<&mut Table> {
+        self.table.get_mut("sweep")?.as_table_mut()
+    }
+
+    /// The table of `[[sweep.together]]` that has this key, with its index.
+    fn group_of(&mut self, key: &str) -> Option<(usize, &mut Table)> {
+        let groups = self.sweep()?.get_mut(TOGETHER)?.as_array_mut()?.iter_mut().enumerate();
+        let mut groups = groups.filter_map(|(index, it)| Some((index, it.as_table_mut()?)));
+        groups.find(|(_, group)| group.contains_key(key))
     }
 
     /// Applies `KEY=VALUE`. A value that is not TOML is a string, so units need no quotes.
@@ -64,13 +74,19 @@ impl Document {
             assignment.split_once('=').ok_or_else(|| error("expected KEY=VALUE".into()))?;
         let value = text.trim().parse().unwrap_or_else(|_| Value::String(text.trim().into()));
         let key = key.trim();
-        let is_swept = self.table.get("sweep").is_some_and(|sweep| sweep.get(key).is_some());
-        let (key, value) = match key.strip_prefix("sweep.") {
-            Some(swept) => (format!("sweep.\"{}\"", swept.trim_matches('"')), value),
+        // A key that is fixed no longer moves with any other.
+        let was_grouped = self.group_of(key).and_then(|(_, group)| group.remove(key)).is_some();
+        let is_swept = was_grouped || self.sweep().is_some_and(|sweep| sweep.contains_key(key));
+        let (key, value) = match key.strip_prefix("sweep.").map(|swept| swept.trim_matches('"')) {
+            Some(swept) => match self.group_of(swept) {
+                Some((index, _)) => (format!("sweep.{TOGETHER}.{index}.\"{swept}\""), value),
+                None => (format!("sweep.\"{swept}\""), value),
+            },
             None if is_swept => (format!("sweep.\"{key}\""), Value::Array(vec![value])),
             None => (key.to_owned(), value),
         };
         let key = keys::set(&mut self.table, &key, value).map_err(error)?;
+        self.sweep().into_iter().for_each(tidy);
         self.overrides.push((key, assignment.to_owned()));
         Ok(())
     }
@@ -186,16 +202,4 @@ impl Document {
 /// Whether `key` is `outer` or lies inside it.
 pub(crate) fn is_within(key: &str, outer: &str) -> bool {
     key.strip_prefix(outer).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
-}
-
-/// Makes an unquoted `demand.rate = [...]`, which TOML reads as nested tables, one dotted key.
-fn flatten(table: Table) -> Table {
-    let entries = table.into_iter().flat_map(|(key, value)| match value {
-        Value::Table(inner) => flatten(inner)
-            .into_iter()
-            .map(|(rest, value)| (format!("{key}.{rest}"), value))
-            .collect(),
-        value => vec![(key, value)],
-    });
-    entries.collect()
 }

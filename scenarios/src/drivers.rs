@@ -3,13 +3,11 @@
 //! Demand draws a listed class, and only then is the vehicle given a driver. So no arrival depends
 //! on how many are automated.
 
-use std::sync::Arc;
+use junctura_engine::{Layout, Network, VehicleClass, VehicleId};
 
-use junctura_engine::{Network, VehicleClass, VehicleId};
-
-use crate::Site;
 use crate::classes::{Fleet, HUMAN_REACTION_TIME};
 use crate::demand::{Family, Purpose, Seed, Spread};
+use crate::{Traffic, reserved};
 
 /// The model's classes: each listed class that some vehicle can be of, once for each kind of driver.
 #[derive(Debug, Default)]
@@ -100,14 +98,14 @@ impl Roster {
         network
     }
 
-    /// The junctions with the shares of the model's classes.
-    pub fn shared_out(&self, sites: Arc<[Site]>) -> Arc<[Site]> {
-        if self.is_as_listed() {
-            return sites;
+    /// Gives an outline of demand the model's shares, and reserved lanes no more than may use them.
+    pub fn share_out(&self, traffic: &mut Traffic, layout: &Layout) {
+        traffic.shares.clone_from(&self.shares);
+        let classes = self.classes.iter().zip(&self.shares);
+        let automated = classes.filter(|(class, _)| class.automated).map(|(_, share)| share);
+        if let Some(flows) = &mut traffic.flows {
+            reserved::limit_flows(layout, flows, automated.sum());
         }
-        let mut sites = sites.to_vec();
-        sites.iter_mut().for_each(|site| site.traffic.shares.clone_from(&self.shares));
-        sites.into()
     }
 
     /// A sentence for each class that is listed as automated, and is given human drivers.

@@ -17,6 +17,7 @@ pub(crate) type TurnTable = [[bool; 4]; 4];
 struct ListedLane {
     turns: Vec<Turn>,
     bay: Option<f64>,
+    automated: bool,
 }
 
 /// The turns that each branch could make: those that its lanes allow or, if it lists none, all that
@@ -42,16 +43,17 @@ pub(crate) fn resolve(file: &File, demanded: &TurnTable) -> Result<Layout, Fault
             Some(listed) => listed,
             None => {
                 let turns = default_lane(file, branch, demanded[branch.index()]);
-                vec![ListedLane { turns, bay: None }]
+                vec![ListedLane { turns, bay: None, automated: false }]
             }
         };
         if site.traffic == Side::Left {
             listed.reverse();
         }
         let (zones, limit) = zones_and_limit(site, section(file, branch), branch)?;
-        for (rank, ListedLane { turns, bay }) in listed.into_iter().enumerate() {
+        for (rank, ListedLane { turns, bay, automated }) in listed.into_iter().enumerate() {
             let mut lane = Lane::new(branch, rank, zones, limit);
             lane.bay = bay.filter(|&bay| bay < lane.length());
+            lane.automated = automated;
             lanes.push((lane, turns));
         }
     }
@@ -121,9 +123,9 @@ fn listed_lanes(file: &File, branch: Branch) -> Result<Option<Vec<ListedLane>>, 
         return Err(fault(format!("a branch may have at most {} lanes", limits::LANES)));
     }
     let read = |lane: &TextOr<LaneSection>| {
-        let (text, bay) = match lane {
-            TextOr::Text(text) => (text, None),
-            TextOr::Table(lane) => (&lane.turns, lane.bay),
+        let (text, bay, automated) = match lane {
+            TextOr::Text(text) => (text, None, false),
+            TextOr::Table(lane) => (&lane.turns, lane.bay, lane.automated == Some(true)),
         };
         let turns = lane_turns(text).map_err(fault)?;
         if let Some(&turn) = turns.iter().find(|&&turn| !is_leg(file, branch.exit_for(turn))) {
@@ -132,7 +134,7 @@ fn listed_lanes(file: &File, branch: Branch) -> Result<Option<Vec<ListedLane>>, 
         }
         let key = format!("branch.{}.lanes", branch.name());
         let bay = bay.map(|bay| within(&key, bay.0, 1.0, 6000.0, "m for a bay")).transpose()?;
-        Ok(ListedLane { turns, bay })
+        Ok(ListedLane { turns, bay, automated })
     };
     let lanes = lanes.iter().map(read).collect::<Result<Vec<_>, _>>()?;
     if !lanes.is_empty() && lanes.iter().all(|lane| lane.bay.is_some()) {

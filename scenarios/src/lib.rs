@@ -18,6 +18,7 @@ mod names;
 mod network;
 mod point;
 mod quantity;
+mod reserved;
 mod scenario;
 mod schema;
 mod slips;

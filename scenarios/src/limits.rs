@@ -18,6 +18,8 @@ pub const LANES: usize = 8;
 pub const BYTES: usize = 16 << 20;
 /// Keys in a sweep.
 pub const SWEPT_KEYS: usize = 1000;
+/// Of all its keys.
+pub const SWEPT_VALUES: u64 = 2_000_000;
 /// In a network.
 pub const JUNCTIONS: usize = 10_000;
 pub const LINKS: usize = 50_000;

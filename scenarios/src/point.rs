@@ -9,7 +9,7 @@ use crate::demand::{Family, Inputs, Request, Seed, Source, with_drivers};
 use crate::drivers::Roster;
 use crate::error::{Fault, within};
 use crate::schema::{DemandKind, File};
-use crate::{Assignment, Site, Traffic, channel, classes, keys, layout, limits, network};
+use crate::{Assignment, Site, Traffic, channel, classes, keys, layout, limits, network, reserved};
 
 /// A `[[policy]]` table. Its options are for the policy itself to read.
 #[derive(Clone, Debug, PartialEq)]
@@ -86,23 +86,33 @@ impl Point {
         let mut model = constants(&file)?;
         model.classes.clone_from(&roster.classes);
         let mut warnings = classes::warnings(&file, &fleet);
-        let idle = classes::idle_sudden_stops(&fleet, &roster);
-        warnings.extend(idle.filter(|_| !reading.sweeps_automation));
-        let mut sites = roster.shared_out(source.sites());
-        let traffic = if let Some(road) = &road {
+        let (traffic, sites) = if let Some(road) = &road {
             model.layout = road.network.junctions[0].layout.clone();
             model.network = Some(roster.fitted(&road.network));
             warnings.extend(road.warnings.iter().cloned());
-            sites[0].traffic.clone()
+            let mut sites = source.sites();
+            if !roster.is_as_listed() || reserved::has_reserved_lane(&model) {
+                let pairs = Arc::make_mut(&mut sites).iter_mut().zip(&road.network.junctions);
+                pairs.for_each(|(site, it)| roster.share_out(&mut site.traffic, &it.layout));
+            }
+            (sites[0].traffic.clone(), sites)
         } else {
             model.layout = layout::resolve(&file, &source.demanded())?;
-            let traffic = source.traffic(&model, &roster).map_err(|it| rekeyed(&file, it))?;
-            sites = file.network.iter().map(|_| network::lone_site(&traffic)).collect();
-            traffic
+            let mut traffic = source.traffic(&model, &roster).map_err(|it| rekeyed(&file, it))?;
+            roster.share_out(&mut traffic, &model.layout);
+            let sites = file.network.iter().map(|_| network::lone_site(&traffic)).collect();
+            (traffic, sites)
         };
+        if reserved::has_reserved_lane(&model) {
+            source.check_humans(&model, &fleet, file.demand.assign == Some(true))?;
+        }
 
         let warmup = warmup(&file, &source, &stop)?;
         warnings.extend(source.warnings(warmup));
+        if !reading.sweeps_automation {
+            warnings.extend(classes::idle_sudden_stops(&fleet, &roster));
+            warnings.extend(reserved::idle_lanes(&model));
+        }
         let radio = model.channel.iter();
         warnings.extend(radio.flat_map(|it| channel::warnings(it, &stop, source.end())));
         let mut assignment_runs = file.demand.assignment_runs()?;

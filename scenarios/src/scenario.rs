@@ -9,7 +9,7 @@ use crate::document::{Document, is_within};
 use crate::error::{Fault, within};
 use crate::point::Reading;
 use crate::schema::File;
-use crate::sweep::Sweep;
+use crate::sweep::{Sweep, Swept};
 use crate::{Point, PolicyEntry, ScenarioError, find_name, keys, limits, slips, unknown_name};
 
 /// A scenario that has been read, and checked at its first point.
@@ -82,10 +82,8 @@ impl Scenario {
 
     fn read_first_point(&mut self, sweep: Option<&Value>) -> Result<(), Fault> {
         self.sweep = Sweep::new(sweep)?;
-        for (key, (written, _)) in
-            self.sweep.check_overlap(&self.base)?.iter().zip(&self.sweep.axes)
-        {
-            self.document.refuse_override_within(key, written).map_err(Fault::Elsewhere)?;
+        for (key, swept) in self.sweep.check_overlap(&self.base)?.iter().zip(&self.sweep.keys) {
+            self.document.refuse_override_within(key, &swept.key).map_err(Fault::Elsewhere)?;
         }
         let file = self.file_at(0)?;
         (self.title, self.seed, self.replications) =
@@ -199,9 +197,7 @@ impl Scenario {
         match swept.iter().position(|swept| {
             is_within(key, swept) || (is_within(swept, key) && !self.document.gives_or_sets(key))
         }) {
-            Some(axis) => {
-                self.document.error_from(&format!("sweep.{}", self.sweep.axes[axis].0), cause)
-            }
+            Some(axis) => self.document.error_from(&self.sweep.keys[axis].place(), cause),
             None => self
                 .document
                 .error_from(if self.document.gives_or_sets(key) { key } else { fallback }, cause),
@@ -242,7 +238,7 @@ impl Scenario {
     ) -> Result<Resolved, ScenarioError> {
         let mut file = self.file_at(0).map_err(|fault| self.place(0, fault))?;
         let kind_is_swept =
-            self.sweep.axes.iter().any(|(key, _)| key == "demand" || key.ends_with("kind"));
+            self.sweep.values(0).any(|(key, _)| key == "demand" || key.ends_with("kind"));
         if !kind_is_swept {
             file.demand.fill_defaults();
             for (table, policy) in file.policy.iter_mut().zip(self.point(0)?.policies) {
@@ -253,21 +249,19 @@ impl Scenario {
                     .collect();
             }
         }
-        file.sweep = self
-            .sweep
-            .axes
-            .iter()
-            .map(|(key, values)| (key.clone(), Value::Array(values.clone())))
-            .collect();
-
-        let files = self.rename_files(&mut file);
+        let mut sweep = self.sweep.clone();
+        let files = self.rename_files(&mut file, &mut sweep);
+        let (table, rest) = sweep
+            .as_table()
+            .map_or_else(|| (Table::new(), sweep.as_text()), |it| (it, String::new()));
+        file.sweep = table;
         let text =
             toml::to_string(&file).map_err(|error| self.document.error("", &error.to_string()))?;
-        Ok(Resolved { text, files })
+        Ok(Resolved { text: text + &rest, files })
     }
 
     /// Gives each file that the scenario names a name under `inputs`, and says where it is now.
-    fn rename_files(&self, file: &mut File) -> Vec<(String, PathBuf)> {
+    fn rename_files(&self, file: &mut File, sweep: &mut Sweep) -> Vec<(String, PathBuf)> {
         let mut files: Vec<(String, PathBuf)> = Vec::new();
         let mut rename = |name: &mut String, extension: &str| {
             let path = self.inputs.locate(name);
@@ -280,8 +274,8 @@ impl Scenario {
             [("demand", "csv", file.demand.path.as_mut()), ("network", "toml", network)]
         {
             own.into_iter().for_each(|name| rename(name, extension));
-            for (key, values) in &mut file.sweep {
-                for value in values.as_array_mut().into_iter().flatten() {
+            for Swept { key, values, .. } in &mut sweep.keys {
+                for value in values {
                     let path = match keys::split(key).as_slice() {
                         [first, last] if first == table && last == "path" => Some(value),
                         [whole] if whole == table => value.get_mut("path"),
@@ -335,6 +329,20 @@ impl Scenario {
     /// Each swept key with its value at a point. The last key varies fastest.
     pub fn swept_values(&self, point: u64) -> impl Iterator<Item = (&str, &Value)> {
         self.sweep.values(point)
+    }
+
+    /// Each set of swept keys that move together, as one axis of the sweep.
+    pub fn keys_together(&self) -> Vec<Vec<String>> {
+        let axes = self.sweep.axes().filter(|axis| axis.len() > 1);
+        axes.map(|axis| axis.iter().map(|swept| swept.key.clone()).collect()).collect()
+    }
+
+    /// Numbers the points as results with these swept keys do. The scenario that is stored in
+    /// format 1 has its lists of tables last, wherever they were.
+    pub fn order_sweep_as(&mut self, keys: &[String]) {
+        if self.keys_together().is_empty() {
+            self.sweep.keys.sort_by_key(|swept| keys.iter().position(|key| *key == swept.key));
+        }
     }
 
     /// Policies × points × replications.

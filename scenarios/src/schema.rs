@@ -53,7 +53,8 @@ pub(crate) struct File {
     /// The policies to compare.
     #[schemars(with = "Vec<BTreeMap<String, serde_json::Value>>")]
     pub policy: Vec<toml::Table>,
-    /// Lists of values by dotted key; the scenario runs at every combination.
+    /// Lists of values, or ranges such as { from = 0, to = 1, step = 0.1 }, by dotted key; the
+    /// scenario runs at every combination. The keys of a [[sweep.together]] table move as one.
     #[serde(skip_serializing_if = "toml::Table::is_empty")]
     #[schemars(with = "BTreeMap<String, serde_json::Value>")]
     pub sweep: toml::Table,
@@ -240,8 +241,8 @@ pub(crate) enum Conflicts {
 #[derive(Clone, Debug, Default, Deserialize, Serialize, JsonSchema)]
 #[serde(default, deny_unknown_fields, expecting = "a table")]
 pub(crate) struct BranchSection {
-    /// The turns (U, L, T, R) of each lane, from the driver's left to right. A turn bay is a
-    /// table, such as { turns = "L", bay = 40 }.
+    /// The turns (U, L, T, R) of each lane, from the driver's left to right. A turn bay or a
+    /// reserved lane is a table: { turns = "L", bay = 40 }, or { turns = "T", automated = true }.
     pub lanes: Option<Vec<TextOr<LaneSection>>>,
     /// From the start of the branch to the stop line. The zones are scaled to fit.
     pub length: Option<Metres>,
@@ -261,6 +262,8 @@ pub(crate) struct LaneSection {
     pub turns: String,
     /// It opens this far before the stop line.
     pub bay: Option<Metres>,
+    /// Whether it is reserved for automated vehicles.
+    pub automated: Option<bool>,
 }
 
 /// One turn's path across the intersection; by default, from the geometry.

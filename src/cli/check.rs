@@ -82,6 +82,10 @@ fn describe_network(network: &Network, sites: &[Site]) -> [String; 2] {
     let (signals, stops) = (count(Control::Signal), count(Control::AllWayStop));
     let lengths = network.links.iter().map(|link| link.length);
     let lanes = network.links.iter().flat_map(|link| &link.lanes);
+    let reserved = match lanes.clone().filter(|lane| lane.automated).count() {
+        0 => String::new(),
+        count => format!(", reserved for automated vehicles {count}"),
+    };
     [
         format!(
             "  junctions: {} (signals {signals}, all-way stops {stops}, right of way {})",
@@ -89,7 +93,7 @@ fn describe_network(network: &Network, sites: &[Site]) -> [String; 2] {
             sites.len() - signals - stops
         ),
         format!(
-            "  links: {}, from {:.1} to {:.0} m long, {:.1} km in all (lanes {}, turn bays {})",
+            "  links: {}, from {:.1} to {:.0} m long, {:.1} km in all (lanes {}, turn bays {}{reserved})",
             network.links.len(),
             lengths.clone().fold(f64::INFINITY, f64::min),
             lengths.clone().fold(0.0, f64::max),
@@ -135,8 +139,9 @@ fn describe_movement(layout: &Layout, index: usize) -> String {
     let rivals: std::collections::BTreeSet<String> =
         layout.conflicts(index).iter().map(|rival| layout.movement_name(rival)).collect();
     let bay = lane.bay.map_or(String::new(), |bay| format!(" (a bay of {bay:.0} m)"));
+    let reserved = if lane.automated { " (automated vehicles only)" } else { "" };
     format!(
-        "  {}: lane {}{bay}, {:.0} m at {:.2} m/s, then {:.1} m across at {:.2} m/s\n    \
+        "  {}: lane {}{bay}{reserved}, {:.0} m at {:.2} m/s, then {:.1} m across at {:.2} m/s\n    \
          conflicts with {}",
         layout.movement_name(index),
         movement.lane,

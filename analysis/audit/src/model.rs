@@ -38,6 +38,9 @@ pub(crate) struct LinkLane {
     pub bay: Option<f64>,
     /// Those that may use it, if not all.
     pub classes: Option<Vec<usize>>,
+    /// Whether it is closed to human drivers.
+    #[serde(default)]
+    pub automated: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Deserialize)]
@@ -79,6 +82,8 @@ pub(crate) struct Lane {
     pub speed_limit: f64,
     pub zones: Option<Zones>,
     pub bay: Option<f64>,
+    #[serde(default)]
+    pub automated: bool,
 }
 
 #[derive(Clone, Copy, Debug, Deserialize)]

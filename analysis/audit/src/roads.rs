@@ -49,7 +49,11 @@ fn single(layout: &Layout) -> Network {
             links.len() - 1
         });
         inbound.push(LaneId { link, rank: links[link].lanes.len() });
-        links[link].lanes.push(LinkLane { bay: lane.bay, classes: None });
+        links[link].lanes.push(LinkLane {
+            bay: lane.bay,
+            classes: None,
+            automated: lane.automated,
+        });
     }
     let junction = Junction { name: String::new(), layout: layout.clone(), inbound };
     Network { links, junctions: vec![junction] }

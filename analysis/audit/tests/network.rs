@@ -204,6 +204,13 @@ fn a_lane_change_goes_to_a_neighbour_that_is_there() {
     change_lane(&mut run, 0, 1, 20.0);
     closed["network"]["links"][EAST]["lanes"][1]["classes"] = json!([]);
     assert_eq!((broken(&run), broken_on(closed, &run)), (vec![], vec![Rule::Route]));
+
+    let mut reserved = roads();
+    reserved["network"]["links"][EAST]["lanes"][1]["automated"] = json!(true);
+    for (automated, expected) in [(true, vec![]), (false, vec![Rule::Route])] {
+        reserved["classes"][0]["automated"] = json!(automated);
+        assert_eq!(broken_on(reserved.clone(), &run), expected);
+    }
 }
 
 #[test]

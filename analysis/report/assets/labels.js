@@ -7,6 +7,7 @@
 import { junctionNear, overlap } from "./network.js";
 import { legsOf, pointBeside } from "./road.js";
 import { linkNear } from "./streets.js";
+import { isMixed } from "./traffic.js";
 
 /** How near the pointer must come to a thing, in pixels. */
 export const POINTER_REACH = 8;
@@ -139,10 +140,12 @@ export function describe(
   take,
   { track, way, position, speed, acceleration, mode, group },
 ) {
+  const { name, automated } = road.classes[track.class];
   const slot = group === null ? null : take.groups[group]?.window;
   return [
     `Vehicle ${track.vehicle}${track.name ? ` (${track.name})` : ""}`,
-    `${road.classes[track.class].name}, ${way}`,
+    `${name}, ${way}`,
+    isMixed(road) && (automated ? "automated" : "human driver"),
     `position ${fixed(position, 2)} m`,
     `speed ${fixed(speed, 2)} m/s`,
     `acceleration ${fixed(acceleration, 2)} m/s²`,

@@ -7,9 +7,9 @@ import { along, step } from "./network.js";
 /**
  * @typedef {[number, number]} Point
  * @typedef {{laneWidth: number, keepsRight: boolean,
- *   classes: {name: string, length: number}[]}} Roadway
+ *   classes: {name: string, length: number, automated: boolean}[]}} Roadway
  * @typedef {{branch: number, rank: number, length: number, zones: number[], limit: number,
- *   bay: number | null}} Lane
+ *   bay: number | null, reserved: boolean}} Lane
  * @typedef {{lane: number, turn: number, name: string, length: number, path: Point[],
  *   opposed: number[], leaves: boolean}} Movement
  *   `turn` counts exits clockwise from the U-turn. `opposed` are the straighter paths that it

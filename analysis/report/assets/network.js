@@ -4,14 +4,14 @@
 
 /**
  * @typedef {[name: string, length: number, limit: number, junction: number | null,
- *   lanes: [shape: Point[], bay: number | null][]]} PackedLink
+ *   lanes: [shape: Point[], bay: number | null, reserved?: boolean][]]} PackedLink
  * @typedef {[name: string, at: Point, form: number, inbound: LaneId[]]} PackedJunction
  * @typedef {[link: number, rank: number]} LaneId
  * @typedef {Roadway & {links: PackedLink[], junctions: PackedJunction[],
  *   forms: Movement[][]}} PackedNetwork A form's paths are from the middle of its junction.
  * @typedef {[west: number, south: number, east: number, north: number]} Box
  * @typedef {{name: string, length: number, limit: number, junction: number | null, box: Box,
- *   lanes: {shape: Point[], bay: number | null}[]}} Link
+ *   lanes: {shape: Point[], bay: number | null, reserved: boolean}[]}} Link
  * @typedef {{name: string, at: Point, movements: Movement[], inbound: LaneId[],
  *   box: Box}} Junction
  * @typedef {Roadway & {links: Link[], junctions: Junction[], box: Box}} Network
@@ -74,7 +74,7 @@ export function alongside(line, aside) {
 export function unpack({ links, junctions, forms, ...roadway }) {
   const allLinks = links.map(([name, length, limit, junction, lanes]) => {
     const box = boxAround(lanes.flatMap(([shape]) => shape));
-    const allLanes = lanes.map(([shape, bay]) => ({ shape, bay }));
+    const allLanes = lanes.map(([shape, bay, reserved = false]) => ({ shape, bay, reserved }));
     return { name, length, limit, junction, box, lanes: allLanes };
   });
   const boxes = forms.map((movements) => boxAround(movements.flatMap(({ path }) => path)));

@@ -116,8 +116,8 @@ export class Panel {
     drawStreets(context, view);
     if (isFar(network, pixel)) {
       /** @type {(vehicle: Vehicle) => string} */
-      const colourOf = (vehicle) => vehicleColour(this.data, shot.colouring, vehicle);
-      drawDots(context, seen, colourOf, farShift(network, pixel), 2.6 * pixel);
+      const colourOf = (vehicle) => vehicleColour(this.data, shot, vehicle);
+      drawDots(context, network, seen, colourOf, farShift(network, pixel), 2.6 * pixel);
       drawControls(context, view);
       this.#drawVehicles(
         shot,
@@ -134,7 +134,7 @@ export class Panel {
   /** @type {(shot: Shot, frame: Frame, vehicles: Vehicle[]) => void} */
   #drawVehicles = (shot, { context, take, pointed, pixel }, vehicles) => {
     for (const vehicle of vehicles) {
-      const colour = vehicleColour(this.data, shot.colouring, vehicle);
+      const colour = vehicleColour(this.data, shot, vehicle);
       const isRinged = vehicle === pointed || isMarked(shot, take, vehicle);
       drawVehicle(context, shot.road, vehicle, colour, isRinged, pixel);
     }

@@ -9,7 +9,8 @@ import { find, make } from "./dom.js";
 import { POINTER_REACH } from "./labels.js";
 import { busiestTime, vehiclesAt } from "./motion.js";
 import { Panel } from "./panel.js";
-import { SPEED_COLOURS } from "./traffic.js";
+import { RESERVED } from "./road.js";
+import { AUTOMATED_COLOUR, HUMAN_COLOUR, SPEED_COLOURS, isMixed } from "./traffic.js";
 
 /** How much of each branch is in view at first, in metres. */
 const OPENING_REACH = 72;
@@ -19,6 +20,8 @@ const [NEAREST, VISITING] = [15, 110];
 const DISTRICT = 1200;
 /** A network that is this many times as wide as it is high has its panels one above the other. */
 const WIDE = 2.5;
+/** For a key to vehicles' shapes, while their colours mean something else. */
+const NEUTRAL = "#7b8794";
 
 export class Player {
   #camera = new Camera([0, 0, 0, 0], [1, 1], () => {});
@@ -69,6 +72,7 @@ export class Player {
     });
     find(document, "#whole", HTMLElement).addEventListener("click", () => this.#camera.showAll());
     new ResizeObserver(() => this.#draw()).observe(find(document, "#panels", HTMLElement));
+    if (isMixed(this.#road)) this.#colour.value = "driver";
     this.open(0);
   }
 
@@ -221,7 +225,18 @@ export class Player {
       speed: ["stopped", swatch(`linear-gradient(to right, ${stops})`, "ramp"), "speed limit"],
       mode: this.data.modeColours.flatMap(([name, colour]) => [swatch(colour), name]),
       group: ["grey is in no bubble"],
+      driver: [],
     };
+    const [road, byDriver] = [this.#road, this.#colour.value === "driver"];
+    const [human, automated] = byDriver ? [HUMAN_COLOUR, AUTOMATED_COLOUR] : [NEUTRAL, NEUTRAL];
+    const lanes = "links" in road ? road.links.flatMap((link) => link.lanes) : road.lanes;
+    const dart = isMixed(road) ? "dart" : "car";
+    find(document, "#kinds", HTMLElement).replaceChildren(
+      ...(isMixed(road) || byDriver
+        ? [swatch(human, "car"), "human driver", swatch(automated, dart), "automated"]
+        : []),
+      ...(lanes.some((lane) => lane.reserved) ? [swatch(RESERVED), "lane for automated only"] : []),
+    );
     find(document, "#key", HTMLElement).replaceChildren(...keys[this.#colour.value]);
     const bands = this.data.delayColours.flatMap(([over, colour], nth, all) => {
       return [swatch(colour), all[nth + 1] ? `${over}–${all[nth + 1][0]}` : `over ${over} s`];

@@ -6,6 +6,7 @@ import { PAINT, strokeThrough } from "./lights.js";
 import { INBOUND, laneAt } from "./motion.js";
 
 export const ASPHALT = "#d3d8de";
+export const RESERVED = "#aed6ee";
 const CENTRE_LINE = "#9aa5b1";
 const ISLAND = "#e9ecef";
 /** A bay widens over this many metres before it opens. */
@@ -192,6 +193,10 @@ export function drawRoad(context, road, take, pixel) {
   const thin = Math.max(0.15, 0.8 * pixel);
   context.lineCap = "butt";
   drawSurface(context, road);
+  for (const { branch, rank, length } of road.lanes.filter((lane) => lane.reserved)) {
+    const ends = [0, length].map((out) => pointBeside(road, branch, out, rank + 0.5));
+    strokeThrough(context, ends, RESERVED, road.laneWidth);
+  }
   if (road.laneWidth > 12 * pixel) drawArrows(context, road);
   for (const { branch, inbound, outbound, length, zones } of legsOf(road)) {
     /** @type {(out: number, across: number) => Point} */

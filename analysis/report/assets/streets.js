@@ -6,7 +6,7 @@
 import { PAINT, drawControl, lightColour } from "./lights.js";
 import { lightsAt } from "./motion.js";
 import { along, alongside, apart, headingOf, overlap, step } from "./network.js";
-import { ASPHALT, TAPER } from "./road.js";
+import { ASPHALT, RESERVED, TAPER } from "./road.js";
 
 /** Lanes are drawn once they are this many pixels wide, and their markings at this many. */
 const [LANES_FROM, MARKINGS_FROM] = [1.8, 5];
@@ -72,6 +72,10 @@ function pavedPaths({ at, movements }) {
 function drawLanes(context, { laneWidth, keepsRight }, links, junctions, pixel) {
   const lanes = links.flatMap((link) => link.lanes.map((_, rank) => pavedPart(link, rank)));
   strokeAll(context, [...lanes, ...junctions.flatMap(pavedPaths)], ASPHALT, 1.08 * laneWidth);
+  const reserved = links.flatMap((link) =>
+    link.lanes.flatMap((lane, rank) => (lane.reserved ? [pavedPart(link, rank)] : [])),
+  );
+  strokeAll(context, reserved, RESERVED, laneWidth);
   if (laneWidth < MARKINGS_FROM * pixel) return;
   const inward = (keepsRight ? -0.5 : 0.5) * laneWidth;
   /** @type {(link: Link, rank: number) => Point[]} */

@@ -13,6 +13,17 @@ export const SPEED_COLOURS = [
   [16, 62, 125],
 ];
 const NO_GROUP = "#7b8794";
+export const [HUMAN_COLOUR, AUTOMATED_COLOUR] = ["#e69f00", "#0072b2"];
+const INK = "#1f2933";
+
+/** @type {(road: Roadway) => boolean} */
+export const isMixed = ({ classes }) => classes.some((it) => it.automated !== classes[0].automated);
+
+/**
+ * Among human drivers, an automated vehicle has a shape of its own.
+ * @type {(road: Roadway, vehicle: Vehicle) => boolean}
+ */
+const standsOut = (road, { track }) => road.classes[track.class].automated && isMixed(road);
 
 /** @param {number} share of the speed limit */
 function speedColour(share) {
@@ -27,10 +38,13 @@ const groupColour = (data, group) =>
 
 /**
  * @param {ReplayData} data
- * @param {string} colouring
+ * @param {{road: Roadway, colouring: string}} shot
  * @param {Vehicle} vehicle
  */
-export function vehicleColour(data, colouring, vehicle) {
+export function vehicleColour(data, { road, colouring }, vehicle) {
+  if (colouring === "driver") {
+    return road.classes[vehicle.track.class].automated ? AUTOMATED_COLOUR : HUMAN_COLOUR;
+  }
   if (colouring === "mode") return data.modeColours[vehicle.mode][1];
   if (colouring === "group") return groupColour(data, vehicle.group);
   return speedColour(vehicle.speed / vehicle.limit);
@@ -77,23 +91,15 @@ export function drawBubbles(context, data, road, vehicles, pixel) {
 }
 
 /**
- * @param {CanvasRenderingContext2D} context
- * @param {Roadway} road
- * @param {Vehicle} vehicle
- * @param {string} colour
- * @param {boolean} ringed
- * @param {number} pixel metres in one
+ * A body is drawn back from its front bumper, which is at the origin.
+ * @typedef {(to: CanvasRenderingContext2D, length: number, width: number, pixel: number)
+ *   => void} Body
  */
-export function drawVehicle(context, road, { track, front, rear, opacity }, colour, ringed, pixel) {
-  const { length } = road.classes[track.class];
-  const width = Math.max(Math.min(length > 7 ? 2.5 : 1.9, 0.85 * road.laneWidth), 2.5 * pixel);
-  context.save();
-  context.translate(...front);
-  context.rotate(Math.atan2(front[1] - rear[1], front[0] - rear[0]));
-  context.globalAlpha = opacity;
+
+/** @type {Body} */
+function drawCar(context, length, width, pixel) {
   context.beginPath();
   context.roundRect(-length, -width / 2, length, width, [0.35, 0.7, 0.7, 0.35]);
-  context.fillStyle = colour;
   context.fill();
   context.strokeStyle = "#ffffff";
   context.lineWidth = 0.6 * pixel;
@@ -102,10 +108,46 @@ export function drawVehicle(context, road, { track, front, rear, opacity }, colo
     context.fillStyle = "rgb(255 255 255 / 55%)";
     context.fillRect(-Math.min(1.6, 0.4 * length), -0.36 * width, 0.55, 0.72 * width);
   }
+}
+
+/** @type {Body} */
+function drawDart(context, length, width, pixel) {
+  const [nose, side] = [Math.min(0.45 * length, width), width / 2];
+  context.beginPath();
+  context.moveTo(0, 0);
+  context.lineTo(-nose, side);
+  context.lineTo(-length, side);
+  context.lineTo(-length, -side);
+  context.lineTo(-nose, -side);
+  context.closePath();
+  context.fill();
+  context.strokeStyle = INK;
+  context.lineWidth = 0.9 * pixel;
+  context.stroke();
+}
+
+/**
+ * @param {CanvasRenderingContext2D} context
+ * @param {Roadway} road
+ * @param {Vehicle} vehicle
+ * @param {string} colour
+ * @param {boolean} ringed
+ * @param {number} pixel metres in one
+ */
+export function drawVehicle(context, road, vehicle, colour, ringed, pixel) {
+  const { track, front, rear, opacity } = vehicle;
+  const { length } = road.classes[track.class];
+  const width = Math.max(Math.min(length > 7 ? 2.5 : 1.9, 0.85 * road.laneWidth), 2.5 * pixel);
+  context.save();
+  context.translate(...front);
+  context.rotate(Math.atan2(front[1] - rear[1], front[0] - rear[0]));
+  context.globalAlpha = opacity;
+  context.fillStyle = colour;
+  (standsOut(road, vehicle) ? drawDart : drawCar)(context, length, width, pixel);
   if (ringed) {
     context.beginPath();
     context.arc(-length / 2, 0, length / 2 + 5 * pixel, 0, 2 * Math.PI);
-    context.strokeStyle = "#1f2933";
+    context.strokeStyle = INK;
     context.lineWidth = 1.5 * pixel;
     context.stroke();
   }
@@ -115,16 +157,20 @@ export function drawVehicle(context, road, { track, front, rear, opacity }, colo
 /**
  * From afar, where a vehicle's outline would be too small to see.
  * @param {CanvasRenderingContext2D} context
+ * @param {Roadway} road
  * @param {Vehicle[]} vehicles
  * @param {(vehicle: Vehicle) => string} colourOf
  * @param {number} shift metres to the right of where they are
  * @param {number} size of a dot, in metres
  */
-export function drawDots(context, vehicles, colourOf, shift, size) {
+export function drawDots(context, road, vehicles, colourOf, shift, size) {
+  context.strokeStyle = INK;
+  context.lineWidth = size / 4;
   for (const vehicle of vehicles) {
     const [dx, dy] = headingOf(vehicle.rear, vehicle.front);
     const [x, y] = step(vehicle.front, [dy, -dx], shift);
     context.fillStyle = colourOf(vehicle);
     context.fillRect(x - size / 2, y - size / 2, size, size);
+    if (standsOut(road, vehicle)) context.strokeRect(x - size / 2, y - size / 2, size, size);
   }
 }

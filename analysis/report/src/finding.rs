@@ -1,9 +1,11 @@
 //! The page's first words: what was found, on what road, and who is driving.
 
 use junctura_analysis::{Measure, Summary, SummaryRow};
-use junctura_engine::{Model, VehicleClass};
 
+use crate::describe_channel;
 use crate::selection::Selection;
+use crate::site::Site;
+use crate::sweep::SHARE_KEY;
 
 pub(crate) fn counted(count: u64, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
@@ -40,7 +42,22 @@ pub(crate) fn finding(summary: &Summary, selection: &Selection) -> Option<String
         [(_, one), (_, other)] if one == other => format!(" Under both, {one}."),
         _ => cautions.iter().map(|(name, caution)| format!(" Under {name}, {caution}.")).collect(),
     };
-    Some(words + "." + &cautions)
+    let against = baseline.map(|(row, _)| (name(row).as_str(), row));
+    Some(words + "." + &by_driver(row, against).unwrap_or_default() + &cautions)
+}
+
+/// How each kind of driver fares, if both are on the road.
+fn by_driver(row: &SummaryRow, baseline: Option<(&str, &SummaryRow)>) -> Option<String> {
+    let delay = |row: &SummaryRow, kind| Some(row.mean(kind)?.mean.max(0.0));
+    let (human, automated) =
+        (delay(row, Measure::HumanDelay)?, delay(row, Measure::AutomatedDelay)?);
+    let against = baseline.and_then(|(name, row)| {
+        Some(format!(", against {:.1} s under {name}", delay(row, Measure::HumanDelay)?))
+    });
+    let against = against.unwrap_or_default();
+    Some(format!(
+        " Automated vehicles lose {automated:.1} s, and human drivers {human:.1} s{against}."
+    ))
 }
 
 fn contrast(row: &SummaryRow, delay: f64, baseline: f64) -> String {
@@ -75,7 +92,9 @@ fn caution(row: &SummaryRow) -> Option<&'static str> {
     }
 }
 
-pub(crate) fn setting(model: &Model) -> String {
+/// The road, who is driving and the channel, at the point shown in detail.
+pub(crate) fn setting(site: &Site, summary: &Summary) -> String {
+    let model = &site.model;
     let road = match &model.network {
         Some(network) => format!(
             "A network of {} and {:.1} km of one-way links.",
@@ -87,13 +106,46 @@ pub(crate) fn setting(model: &Model) -> String {
             format!("One intersection, with {}.", counted(lanes, "inbound lane"))
         }
     };
-    let (automated, human): (Vec<_>, Vec<_>) = model.classes.iter().partition(|it| it.automated);
-    let names = |classes: &[&VehicleClass]| {
-        classes.iter().map(|class| &class.name[..]).collect::<Vec<_>>().join(", ")
+    let reserved = match &model.network {
+        Some(it) => it.links.iter().flat_map(|link| &link.lanes).filter(|it| it.automated).count(),
+        None => model.layout.lanes().iter().filter(|lane| lane.automated).count(),
     };
-    match (&automated[..], &human[..]) {
-        (_, []) => road + " All vehicles are automated.",
-        ([], _) => road + " All drivers are human.",
-        _ => format!("{road} Automated: {}. Human drivers: {}.", names(&automated), names(&human)),
+    let reserved = match reserved {
+        0 => None,
+        1 => Some("One lane is reserved for automated vehicles.".to_owned()),
+        count => Some(format!("{count} lanes are reserved for automated vehicles.")),
+    };
+    let channel =
+        model.channel.as_ref().map(|it| format!("Over the radio, {}.", describe_channel(it)));
+    let sentences = [Some(road), reserved, Some(drivers(site)), swept_shares(summary), channel];
+    sentences.into_iter().flatten().collect::<Vec<_>>().join(" ")
+}
+
+fn drivers(site: &Site) -> String {
+    let names = |automated: bool| {
+        let classes = site.model.classes.iter().filter(|class| class.automated == automated);
+        classes.map(|class| &class.name[..]).collect::<Vec<_>>().join(", ")
+    };
+    let (automated, human) = (names(true), names(false));
+    match site.automated_share.map(|share| 100.0 * share) {
+        _ if human.is_empty() => "All vehicles are automated.".into(),
+        _ if automated.is_empty() => "All drivers are human.".into(),
+        Some(percent) if automated == human => {
+            format!(
+                "{percent:.0}% of the vehicles that came were automated, and the rest had human drivers."
+            )
+        }
+        Some(percent) => {
+            format!("Automated ({percent:.0}% of vehicles): {automated}. Human drivers: {human}.")
+        }
+        None => format!("Automated: {automated}. Human drivers: {human}."),
     }
+}
+
+fn swept_shares(summary: &Summary) -> Option<String> {
+    let manifest = &summary.manifest;
+    let key = manifest.keys.iter().position(|key| key == SHARE_KEY)?;
+    let percents = manifest.points.iter().filter_map(|point| Some(100.0 * point[key].as_f64()?));
+    let (least, most) = (percents.clone().reduce(f64::min)?, percents.reduce(f64::max)?);
+    (least < most).then(|| format!("The sweep goes from {least:.0}% to {most:.0}% automated."))
 }

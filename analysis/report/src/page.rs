@@ -118,7 +118,7 @@ impl Contents<'_> {
 
     fn lead(&self) -> String {
         let finding = finding(self.summary, self.selection).map(|it| element("p", "finding", &it));
-        let setting = self.site.map(|site| element("p", "setting", &setting(&site.model)));
+        let setting = self.site.map(|site| element("p", "setting", &setting(site, self.summary)));
         finding.into_iter().chain(setting).collect()
     }
 

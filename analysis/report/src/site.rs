@@ -1,11 +1,13 @@
 //! The road at the sweep point that is shown in detail, and what was measured on each part of it.
 
-use junctura_analysis::{Grouping, Resimulator, ServiceRow, ServiceTable, Store, StoreError};
+use junctura_analysis::{
+    Grouping, Resimulator, ServiceRow, ServiceTable, Store, StoreError, Table,
+};
 use junctura_engine::Model;
 
 use crate::selection::Selection;
 
-/// A link's delay is pooled over at most this many replications.
+/// A link's delay, and the automated share, are pooled over at most this many replications.
 const MOST_RUNS: usize = 20;
 
 /// The vehicles that left a link, and the delay that they had in all.
@@ -30,6 +32,8 @@ pub(crate) struct Loading {
 
 pub(crate) struct Site {
     pub model: Model,
+    /// Of the vehicles that arrived, if both kinds drive and the results say which is which.
+    pub automated_share: Option<f64>,
     pub by_movement: ServiceTable,
     pub by_branch: ServiceTable,
     pub by_junction: ServiceTable,
@@ -58,8 +62,26 @@ impl Site {
                 loadings.extend((loading.runs > 0).then_some(loading));
             }
         }
-        Ok(Site { model, by_movement, by_branch, by_junction, loadings })
+        let automated_share = automated_share(store, selection, &model)?;
+        Ok(Site { model, automated_share, by_movement, by_branch, by_junction, loadings })
     }
+}
+
+fn automated_share(
+    store: &Store,
+    selection: &Selection,
+    model: &Model,
+) -> Result<Option<f64>, StoreError> {
+    let has = |automated: bool| model.classes.iter().any(|class| class.automated == automated);
+    let is_known = has(true) && has(false) && !store.is_first_format();
+    let Some(&(policy, _)) = selection.runs.first().filter(|_| is_known) else { return Ok(None) };
+    let (mut automated, mut all) = (0.0, 0.0);
+    for run in selection.replications(store.manifest(), policy).take(MOST_RUNS) {
+        store.numbers(Table::Vehicles, run, ["automated"], |[flag]| {
+            (automated, all) = (automated + flag.unwrap_or_default(), all + 1.0);
+        })?;
+    }
+    Ok((all > 0.0).then(|| automated / all))
 }
 
 impl Loading {

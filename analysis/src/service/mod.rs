@@ -9,11 +9,11 @@ mod render;
 mod tally;
 mod traffic;
 
-use junctura_engine::{Branch, Turn};
+use junctura_engine::{Branch, Model, Turn};
 
 use crate::error::Result;
 use crate::roads::layout_at;
-use crate::{Estimate, Resimulator, RunKey, Store, Summary};
+use crate::{Estimate, Resimulator, RunKey, Store, Summary, Table};
 use discharge::Discharges;
 use tally::Tally;
 pub(crate) use traffic::Traffic;
@@ -49,7 +49,7 @@ pub struct ServiceRow {
     pub point: usize,
     /// An index into [`Manifest::policies`](crate::Manifest::policies).
     pub policy: usize,
-    /// The junction's name, in a network.
+    /// The junction's name, in a network or a grid of one.
     pub junction: Option<String>,
     /// Its branch, unless it is a whole junction.
     pub branch: Option<Branch>,
@@ -127,6 +127,7 @@ impl Store {
             let model = self.model(first, resimulator)?;
             let mut tallies: Vec<Tally> =
                 (0..model.junctions()).map(|index| Tally::new(layout_at(&model, index))).collect();
+            let lone_name = self.lone_junction(first, &model)?;
             for run in runs {
                 let traffic = Traffic::read(self, run, &model)?;
                 let lights = self.lights_by_junction(run, 0.0..=f64::INFINITY, &model)?;
@@ -136,7 +137,12 @@ impl Store {
             }
             for (index, tally) in tallies.iter().enumerate() {
                 let name = model.network.as_ref().map(|network| &network.junctions[index].name);
-                let place = |row| ServiceRow { point, policy, junction: name.cloned(), ..row };
+                let place = |row| ServiceRow {
+                    point,
+                    policy,
+                    junction: name.or(lone_name.as_ref()).cloned(),
+                    ..row
+                };
                 for ServiceTable { grouping, rows, .. } in &mut tables {
                     let own = tally.rows(*grouping, &model, &mut discharges);
                     rows.extend(own.into_iter().map(place));
@@ -144,6 +150,15 @@ impl Store {
             }
         }
         Ok(tables)
+    }
+
+    /// The name of a grid's only junction. Its model is a plain intersection's, but it has crossings.
+    fn lone_junction(&self, run: u64, model: &Model) -> Result<Option<String>> {
+        if model.network.is_some() {
+            return Ok(None);
+        }
+        let mut crossings = self.scan(Table::Crossings, &["junction"], Some(run))?;
+        Ok(crossings.next()?.map(|(columns, row)| columns[0].text(row).to_owned()))
     }
 }
 

@@ -16,16 +16,24 @@ const LEAST: [&str; 1] = ["min_safety_ratio"];
 type Values = Vec<Option<f64>>;
 
 pub(super) fn rows(store: &Store, baseline: usize) -> Result<Vec<SummaryRow>> {
-    let names: Vec<&str> =
-        [&Measure::STORED.map(Measure::column)[..], &SUMMED, &GREATEST, &LEAST].concat();
+    let names: Vec<&str> = [
+        &Measure::STORED.map(Measure::column)[..],
+        &SUMMED,
+        &GREATEST,
+        &LEAST,
+        &Measure::BY_DRIVER.map(Measure::column),
+    ]
+    .concat();
     let (keys, mut averaged) = read(store, &names)?;
     if keys.is_empty() {
         return Ok(Vec::new());
     }
+    let by_driver = averaged.split_off(names.len() - Measure::BY_DRIVER.len());
     let others = averaged.split_off(Measure::STORED.len());
     let [throughputs, end_times] =
         [Measure::Throughput, Measure::EndTime].map(|measure| &averaged[measure as usize]);
     averaged.push(window::common_throughput(store, &keys, end_times, throughputs)?);
+    averaged.extend(by_driver);
     let partners: Vec<_> = keys
         .iter()
         .map(|&key| {
@@ -49,6 +57,7 @@ fn order(key: RunKey) -> (usize, usize, u64) {
 }
 
 /// The named columns as floats, sorted, so that sums do not depend on how runs fell into files.
+/// Those that the format lacks must come last, and are null.
 fn read(store: &Store, names: &[&str]) -> Result<(Vec<RunKey>, Vec<Values>)> {
     let mut scan = store.scan(Table::Runs, &[&["run"], names].concat(), None)?;
     let (mut keys, mut columns) = (Vec::new(), vec![Values::new(); names.len()]);
@@ -64,7 +73,7 @@ fn read(store: &Store, names: &[&str]) -> Result<(Vec<RunKey>, Vec<Values>)> {
     keys.sort_unstable_by_key(|&(key, _)| order(key));
     let columns = columns
         .into_iter()
-        .map(|values| keys.iter().map(|&(_, row)| values[row]).collect())
+        .map(|values| keys.iter().map(|&(_, row)| values.get(row).copied().flatten()).collect())
         .collect();
     Ok((keys.into_iter().map(|(key, _)| key).collect(), columns))
 }

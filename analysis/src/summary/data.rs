@@ -42,11 +42,15 @@ fn stored_and_compared() -> impl Iterator<Item = Measure> {
 fn names(summary: &Summary) -> Vec<String> {
     let means = Measure::STORED.into_iter().map(|measure| measure.column().to_owned());
     let differences = stored_and_compared().map(|measure| format!("{}_diff", measure.column()));
-    let estimates = means.chain(differences).flat_map(|name| [name.clone(), name + "_ci95"]);
+    let with_margin = |name: String| [name.clone(), name + "_ci95"];
+    let estimates = means.chain(differences).flat_map(with_margin);
+    let by_driver =
+        Measure::BY_DRIVER.map(|it| [it.column().into(), format!("{}_diff", it.column())]);
     let keys = summary.manifest.keys.iter().cloned();
     keys.chain(["policy"].into_iter().chain(TOTALS).map(String::from))
         .chain(estimates)
         .chain(LAST.map(String::from))
+        .chain(by_driver.into_iter().flatten().flat_map(with_margin))
         .collect()
 }
 
@@ -65,6 +69,7 @@ fn values(summary: &Summary, row: &SummaryRow) -> Vec<Value> {
     let means = Measure::STORED.map(|measure| row.mean(measure));
     let estimates =
         means.into_iter().chain(stored_and_compared().map(|measure| row.difference(measure)));
+    let by_driver = Measure::BY_DRIVER.map(|measure| [row.mean(measure), row.difference(measure)]);
     let (point, policy) =
         (&summary.manifest.points[row.point], summary.manifest.policies[row.policy].as_str());
     point
@@ -74,6 +79,7 @@ fn values(summary: &Summary, row: &SummaryRow) -> Vec<Value> {
         .chain(totals)
         .chain(estimates.flat_map(mean_and_margin))
         .chain(last_values(summary, row))
+        .chain(by_driver.into_iter().flatten().flat_map(mean_and_margin))
         .collect()
 }
 

@@ -35,6 +35,10 @@ pub enum Measure {
     WestDelay,
     /// Throughput until the first of a replication's runs ends. It is not in the runs table.
     CommonThroughput,
+    /// The mean delay of human drivers. Format 1 does not have it.
+    HumanDelay,
+    /// The same of automated vehicles.
+    AutomatedDelay,
 }
 
 impl Measure {
@@ -42,7 +46,10 @@ impl Measure {
     pub const BRANCH_DELAYS: [Measure; 4] =
         [Self::NorthDelay, Self::EastDelay, Self::SouthDelay, Self::WestDelay];
 
-    /// Those that the runs table has.
+    /// Mean delay by the kind of driver.
+    const BY_DRIVER: [Measure; 2] = [Self::HumanDelay, Self::AutomatedDelay];
+
+    /// Those that the runs table has in every format.
     const STORED: [Measure; 12] = {
         use Measure::*;
         [
@@ -52,9 +59,18 @@ impl Measure {
     };
 
     /// Those that are also compared with the baseline.
-    const COMPARED: [Measure; 6] = {
+    const COMPARED: [Measure; 8] = {
         use Measure::*;
-        [Throughput, MeanDelay, MeanFuel, MeanCost, EndTime, CommonThroughput]
+        [
+            Throughput,
+            MeanDelay,
+            MeanFuel,
+            MeanCost,
+            EndTime,
+            CommonThroughput,
+            HumanDelay,
+            AutomatedDelay,
+        ]
     };
 
     /// Its column in the runs table, and in the summary as CSV or JSON.
@@ -73,6 +89,8 @@ impl Measure {
             Measure::SouthDelay => "mean_delay_south",
             Measure::WestDelay => "mean_delay_west",
             Measure::CommonThroughput => "common_throughput",
+            Measure::HumanDelay => "mean_delay_human",
+            Measure::AutomatedDelay => "mean_delay_automated",
         }
     }
 }
@@ -162,8 +180,8 @@ impl SummaryRow {
     }
 
     /// This policy less the baseline, paired by replication. It is given for both throughputs,
-    /// mean delay, fuel and cost, and the end time. Prefer [`Measure::CommonThroughput`]: that of
-    /// whole runs mostly tells when each ended.
+    /// each mean delay but the branches', fuel, cost and the end time. Prefer
+    /// [`Measure::CommonThroughput`]: that of whole runs mostly tells when each ended.
     pub fn difference(&self, measure: Measure) -> Option<Estimate> {
         self.differences[Measure::COMPARED.iter().position(|&compared| compared == measure)?]
     }
@@ -206,6 +224,11 @@ impl Summary {
     /// How many violations there were in all.
     pub fn violations(&self) -> u64 {
         self.total(|row| row.violations)
+    }
+
+    /// Whether both humans and automated vehicles drive, in some run or other.
+    pub fn has_both_kinds(&self) -> bool {
+        Measure::BY_DRIVER.iter().all(|&kind| self.rows.iter().any(|row| row.mean(kind).is_some()))
     }
 
     fn total(&self, count: impl Fn(&SummaryRow) -> u64) -> u64 {

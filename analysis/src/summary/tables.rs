@@ -32,8 +32,8 @@ fn plain(value: Option<f64>) -> String {
 }
 
 impl Summary {
-    /// The tables of performance, differences from the baseline, and fairness and safety, for
-    /// some of the summary's rows.
+    /// The tables of performance, differences from the baseline, delay by driver if both kinds
+    /// drive, and fairness and safety, for some of the summary's rows.
     pub fn tables(&self, rows: &[SummaryRow]) -> Vec<TextTable> {
         let mean = |measure| {
             move |row: &SummaryRow| or_dash(row.mean(measure).map(|estimate| estimate.to_string()))
@@ -64,6 +64,12 @@ impl Summary {
             ("fuel", "m/s", &change(Measure::MeanFuel)),
             ("cost", "", &change(Measure::MeanCost)),
         ];
+        let by_driver: [Figure<'_>; 4] = [
+            ("human", "delay, s", &mean(Measure::HumanDelay)),
+            ("automated", "delay, s", &mean(Measure::AutomatedDelay)),
+            ("human", "difference, s", &change(Measure::HumanDelay)),
+            ("automated", "difference, s", &change(Measure::AutomatedDelay)),
+        ];
         let fairness: [Figure<'_>; 9] = [
             ("north", "delay, s", &bare(Measure::NorthDelay)),
             ("east", "delay, s", &bare(Measure::EastDelay)),
@@ -93,9 +99,15 @@ impl Summary {
             performance.insert(2, ("trip time", "s", &trip_time));
             fairness = &fairness[Measure::BRANCH_DELAYS.len()..];
         }
+        let (by_driver, compared) = match others.clone().next() {
+            Some(_) => (&by_driver[..], format!(", and {} from {baseline}", paired.to_lowercase())),
+            None => (&by_driver[..Measure::BY_DRIVER.len()], String::new()),
+        };
+        let mixed = if self.has_both_kinds() { rows } else { &[] };
         let tables = [
             self.table(format!("Means{intervals}"), &performance, rows.iter()),
             self.table(format!("{paired} from {baseline}{intervals}"), &differences, others),
+            self.table(format!("Delay by driver{compared}{intervals}"), by_driver, mixed.iter()),
             self.table(safety.into(), fairness, rows.iter()),
         ];
         tables.into_iter().filter(|table| !table.rows.is_empty()).collect()

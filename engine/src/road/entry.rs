@@ -36,6 +36,7 @@ impl Road {
         let movement = self.map.turns[arrival.branch.index()][arrival.turn.index()]
             .iter()
             .filter(|&m| arrival.placed_in.is_none_or(|lane| lane == junction.lane_of(m)))
+            .filter(|&m| self.map.lanes[junction.lane_of(m)].allows(arrival.class))
             .min_by_key(|&m| self.count_in(junction.lane_of(m)))
             .ok_or("no lane of its branch allows its turn")?;
         let lane = junction.lane_of(movement);

@@ -2,10 +2,14 @@
 
 use junctura_engine::{Branch, Lane, Model, Turn};
 
+use super::stream::Open;
 use super::traffic::movement_flows;
 use super::{Source, Spread, Traffic, volumes};
+use crate::classes::Fleet;
 use crate::drivers::Roster;
 use crate::error::Fault;
+use crate::layout::TurnTable;
+use crate::reserved;
 
 /// A speed this little above the limit, in m/s, is the limit rounded up.
 const SPEED_ROUNDING: f64 = 0.05;
@@ -77,6 +81,30 @@ impl Source {
         let flows = Some(movement_flows(&model.layout, &turns.collect::<Vec<_>>()));
         Ok(Traffic { flows, shares, nearest_arrivals, period: None })
     }
+
+    /// Refuses demand that would need a human in a lane that is reserved for automated vehicles.
+    pub fn check_humans(&self, model: &Model, fleet: &Fleet, assigned: bool) -> Result<(), Fault> {
+        match (self.arrivals(), self.routed()) {
+            _ if model.classes.iter().all(|class| class.automated) => Ok(()),
+            (_, Some((open, journeys))) => journeys.check_humans(open, fleet, assigned),
+            (Some(it), None) => reserved::check_turns(&model.layout, &human_turns(&it.open, fleet)),
+            (None, None) => Err(Fault::new(
+                "demand.kind",
+                "the paper's generator fills every lane from one mix, so it cannot keep human \
+                 drivers out of a reserved lane",
+            )),
+        }
+    }
+}
+
+/// The turns that some human driver may take.
+fn human_turns(open: &Open, fleet: &Fleet) -> TurnTable {
+    let may_be_human = |class| fleet.chances(class).any(|(class, _)| fleet.has_humans(class));
+    let streams = open.streams.iter().filter(|stream| may_be_human(stream.class));
+    let listed =
+        open.listed.iter().filter(|it| may_be_human(it.has_class.then_some(it.arrival.class)));
+    let humans = Open::new(streams.cloned().collect(), listed.copied().collect(), &[], 1.0);
+    volumes(&humans, f64::INFINITY).map(|turns| turns.map(|volume| volume > 0.0))
 }
 
 /// Checks that every class could arrive on the lane in this state, and still stop before the line.

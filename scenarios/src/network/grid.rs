@@ -206,7 +206,7 @@ impl Plan<'_> {
             let at = |out: f64| [x + out * east - across * north, y + out * north + across * east];
             let shape = vec![at(0.5 * footprint.size + length), at(0.5 * footprint.size)];
             let mut link_lane = LinkLane::new(format!("{name}_{}", lane.rank), shape);
-            link_lane.bay = lane.bay;
+            (link_lane.bay, link_lane.automated) = (lane.bay, lane.automated);
             link_lane
         };
         let link_lanes = lanes.iter().map(link_lane).collect();
@@ -228,7 +228,14 @@ impl Plan<'_> {
             (Turn::Through, _) | (Turn::Left, Side::Right) | (Turn::Right, Side::Left) => nth,
             _ => (lanes.len() + nth).saturating_sub(twins.len()),
         };
-        let lane = lanes[place.min(lanes.len() - 1)];
+        let mut lane = lanes[place.min(lanes.len() - 1)];
+        if lanes.iter().any(|it| it.automated) {
+            // Through traffic keeps its lane, and none that may be human is led into a reserved one.
+            let own = &pattern.lanes()[pattern.movements()[movement].lane];
+            let rank = if turn == Turn::Through { own.rank } else { lane.rank };
+            let open = lanes.iter().filter(|it| own.automated || !it.automated);
+            lane = open.min_by_key(|it| it.rank.abs_diff(rank)).unwrap_or(&lane);
+        }
         Some((LaneId { link, rank: lane.rank }, lane.speed_limit))
     }
 

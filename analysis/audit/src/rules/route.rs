@@ -51,6 +51,7 @@ fn missing_lane(trip: &Trip<'_>, leg: &Leg<'_>, stay: &Stay) -> Option<String> {
     let is_there = leg.link.lanes.get(rank).is_some_and(|lane| {
         lane.bay.is_none_or(|bay| stay.managed || before_line <= bay + slack::POSITION)
             && lane.classes.as_ref().is_none_or(|classes| classes.contains(&trip.class_index))
+            && (trip.class.automated || !lane.automated)
     });
     (!is_there)
         .then(|| format!("at {time:.3} s it takes lane {rank}, which is not open to it there"))

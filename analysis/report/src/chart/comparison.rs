@@ -10,6 +10,7 @@ use super::quantity::{MARGIN_COLUMN, Quantity, bounds, columns, intervals_note, 
 use super::scale::{Scale, extent};
 use super::{Figure, row, slug};
 use crate::selection::Selection;
+use crate::sweep::SHARE_KEY;
 
 /// A line is drawn through at most this many values, and has markers up to this many.
 const MOST_VALUES: usize = 200;
@@ -20,7 +21,7 @@ const MOST_KEYS: usize = 3;
 const OUTLIER: f64 = 4.0;
 
 pub(crate) fn comparison(summary: &Summary, selection: &Selection) -> Vec<Figure> {
-    let (quantities, varying) = (quantities(summary), selection.sweep.varying());
+    let (quantities, mut varying) = (quantities(summary), selection.sweep.varying());
     let mut figures = Vec::new();
     if varying.is_empty() {
         figures.extend(quantities.iter().map(|quantity| bars(summary, selection, quantity)));
@@ -28,6 +29,7 @@ pub(crate) fn comparison(summary: &Summary, selection: &Selection) -> Vec<Figure
     if let [across, up, ..] = varying[..] {
         figures.extend(heat_maps(summary, selection, &quantities[..2], [across, up]));
     }
+    varying.sort_by_key(|&dimension| selection.sweep.dimensions[dimension].key != SHARE_KEY);
     for &dimension in varying.iter().take(MOST_KEYS) {
         figures.extend(
             quantities.iter().map(|quantity| lines(summary, selection, quantity, dimension)),
@@ -101,30 +103,25 @@ fn lines(summary: &Summary, selection: &Selection, quantity: &Quantity, index: u
     let (sweep, names) = (&selection.sweep, &summary.manifest.policies);
     let dimension = &sweep.dimensions[index];
     let places = dimension.sample(MOST_VALUES);
-    let sample = |policy: usize, nth: usize| {
+    let sample = |measure: Measure, policy: usize, nth: usize| {
         let place = places[nth];
         let row = row(summary, sweep.moved(selection.point, &[(index, place)])?, policy)?;
         let x = dimension.numbers.as_ref().map_or(nth as f64, |numbers| numbers[place]);
-        Some(Sample {
-            x,
-            place,
-            estimate: row.mean(quantity.measure)?,
-            overloaded: row.overloaded_runs > 0,
-        })
+        Some(Sample { x, place, estimate: row.mean(measure)?, overloaded: row.overloaded_runs > 0 })
     };
-    let series = selection
-        .policies
-        .iter()
-        .map(|&policy| (0..places.len()).filter_map(|nth| sample(policy, nth)).collect());
-    let series: Vec<Vec<Sample>> = series.collect();
+    let series_of = |measure: Measure| -> Vec<Vec<Sample>> {
+        let line =
+            |policy| (0..places.len()).filter_map(|nth| sample(measure, policy, nth)).collect();
+        selection.policies.iter().copied().map(line).collect()
+    };
+    let series = series_of(quantity.measure);
 
     let labels: Vec<&str> = places.iter().map(|&place| dimension.labels[place].as_str()).collect();
     let x = match &dimension.numbers {
         Some(numbers) => Scale::for_settings(&dimension.title(), numbers),
         None => Scale::categories(&dimension.title(), &labels, 6),
     };
-    let reach = series
-        .iter()
+    let reach = (quantity.kin().iter().flat_map(|&measure| series_of(measure)))
         .flatten()
         .flat_map(|sample| [sample.estimate.mean, bounds(sample.estimate).1]);
     let marked = places.len() <= MOST_MARKERS;
@@ -136,17 +133,21 @@ fn lines(summary: &Summary, selection: &Selection, quantity: &Quantity, index: u
         .map(|(nth, &policy)| (names[policy].as_str(), key(nth)))
         .collect();
     // Only delay and cost run away under overload.
-    let y = match quantity.measure {
+    let y = match quantity.kin()[0] {
         Measure::MeanDelay | Measure::MeanCost => {
             Scale::for_magnitudes(&quantity.axis(), extent(reach))
         }
         _ => Scale::from_zero(&quantity.axis(), extent(reach).1),
     };
     let mut plot = Plot::new(x, y, &legend);
-    let mut numbers = Numbers::new(&["policy", &dimension.key, &quantity.axis(), MARGIN_COLUMN]);
+    let (followers, axis) = (|| dimension.followers.iter(), quantity.axis());
+    let keys = ["policy", &dimension.key].into_iter().chain(followers().map(|it| it.0.as_str()));
+    let mut numbers = Numbers::new(&keys.chain([&axis, MARGIN_COLUMN]).collect::<Vec<_>>());
     for (nth, (samples, (name, _))) in series.iter().zip(&legend).enumerate() {
         for sample in samples {
-            numbers.add(&[name, &dimension.labels[sample.place]], &columns(sample.estimate));
+            let lists = std::iter::once(&dimension.labels).chain(followers().map(|it| &it.1));
+            let labels = std::iter::once(*name).chain(lists.map(|it| it[sample.place].as_str()));
+            numbers.add(&labels.collect::<Vec<_>>(), &columns(sample.estimate));
         }
         let spans: Vec<_> =
             samples.iter().map(|s| (s.x, bounds(s.estimate).0, bounds(s.estimate).1)).collect();
@@ -165,6 +166,7 @@ fn lines(summary: &Summary, selection: &Selection, quantity: &Quantity, index: u
 
     let mut caption =
         intervals_note(summary, "bands") + quantity.note() + &sweep.held(selection.point, &[index]);
+    caption += &dimension.followers_note();
     if marked && series.iter().flatten().any(|sample| sample.overloaded) {
         caption += " A hollow marker had an overloaded run.";
     }

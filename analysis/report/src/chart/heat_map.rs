@@ -90,6 +90,7 @@ fn heat_map(
         "Ratio of the means; blue is lower than {baseline}.{}",
         sweep.held(selection.point, &keys)
     );
+    caption.extend(dimensions.map(|dimension| dimension.followers_note()));
     let [all_columns, all_rows] = dimensions.map(|dimension| dimension.labels.len());
     if columns.len() < all_columns || rows.len() < all_rows {
         caption += &format!(

@@ -15,6 +15,13 @@ impl Quantity {
         format!("{} ({})", self.title, self.unit)
     }
 
+    /// The measures that are drawn on one scale with it, so that their charts can be compared.
+    pub fn kin(&self) -> &[Measure] {
+        const DELAYS: &[Measure] =
+            &[Measure::MeanDelay, Measure::HumanDelay, Measure::AutomatedDelay];
+        if DELAYS.contains(&self.measure) { DELAYS } else { std::slice::from_ref(&self.measure) }
+    }
+
     /// A sentence for a caption, if the title leaves something unsaid.
     pub fn note(&self) -> &'static str {
         match self.measure {
@@ -24,7 +31,7 @@ impl Quantity {
     }
 }
 
-pub(super) fn quantities(summary: &Summary) -> [Quantity; 4] {
+pub(super) fn quantities(summary: &Summary) -> Vec<Quantity> {
     let quantity =
         |measure, name, title: &str, unit| Quantity { measure, name, title: title.into(), unit };
     // Runs that all end at the same count of exits, with others still to come, were stopped by it.
@@ -32,7 +39,7 @@ pub(super) fn quantities(summary: &Summary) -> [Quantity; 4] {
     let stopped_by_count = count > 0
         && summary.rows.iter().all(|row| row.exited == count.saturating_mul(row.runs))
         && summary.rows.iter().any(|row| row.arrived > row.exited);
-    [
+    let mut all = vec![
         quantity(Measure::MeanDelay, "delay", "Mean delay", "s"),
         quantity(Measure::MeanCost, "cost", "Cost per vehicle", "m/s"),
         quantity(Measure::CommonThroughput, "throughput", "Throughput", "veh/min"),
@@ -40,7 +47,21 @@ pub(super) fn quantities(summary: &Summary) -> [Quantity; 4] {
             true => quantity(Measure::EndTime, "time", &format!("Time for {count} vehicles"), "s"),
             false => quantity(Measure::MeanFuel, "fuel", "Fuel per vehicle", "m/s"),
         },
-    ]
+    ];
+    if summary.has_both_kinds() {
+        let by_driver = [
+            quantity(Measure::HumanDelay, "delay-human", "Mean delay of human drivers", "s"),
+            quantity(
+                Measure::AutomatedDelay,
+                "delay-automated",
+                "Mean delay of automated vehicles",
+                "s",
+            ),
+        ];
+        // Side by side, in the row under the first.
+        all.splice(2..2, by_driver);
+    }
+    all
 }
 
 pub(super) fn bounds(estimate: Estimate) -> (f64, f64) {

@@ -14,6 +14,7 @@ const HEIGHT: f64 = 300.0;
 const SQUARE: f64 = 130.0;
 const LEG: f64 = 78.0;
 const ASPHALT: &str = "#dfe3e8";
+const RESERVED: &str = "#aed6ee";
 /// The way out along each branch.
 const OUTWARD: [Point; 4] = [[0.0, 1.0], [1.0, 0.0], [0.0, -1.0], [-1.0, 0.0]];
 /// Where each branch's volumes are written: beside the end of its leg.
@@ -44,10 +45,14 @@ pub(crate) fn volumes(site: &Site, baseline: usize) -> Option<Figure> {
         Branch::ALL.map(|branch| label(branch, rows)).concat(),
     );
     let title = "The site and its volumes";
+    let mut caption = "Vehicles an hour, by the branch they enter from. North is up.".to_owned();
+    if layout.lanes().iter().any(|lane| lane.automated) {
+        caption += " A blue lane is for automated vehicles only.";
+    }
     Some(Figure {
         name: "site".into(),
         title: title.into(),
-        caption: "Vehicles an hour, by the branch they enter from. North is up.".into(),
+        caption,
         svg: document(title, HEIGHT, &body),
     })
 }
@@ -67,6 +72,12 @@ fn road(layout: &Layout) -> String {
             &format!(r#"<path {turned} d="M{near:.1} {lane:.1}V-{end}H{far:.1}V{lane:.1}z"/>"#);
         let line = |nth: i32| format!("M{:.1} -{half}V-{end}", kerb * f64::from(nth));
         let lines: String = (1 - outbound..inbound).map(line).collect();
+        for it in layout.lanes().iter().filter(|it| it.branch == branch && it.automated) {
+            let from = kerb * it.rank as f64;
+            paint += &format!(
+                r#"<path {turned} fill="{RESERVED}" d="M{from:.1} -{half}V-{end}h{kerb:.1}V-{half}z"/>"#
+            );
+        }
         paint += &format!(r#"<path {turned} d="M0 -{half}H{near:.1}{lines}"/>"#);
     }
     format!(r##"<g fill="{ASPHALT}">{surface}</g><g fill="none" stroke="#fff">{paint}</g>"##)

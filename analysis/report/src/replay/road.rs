@@ -13,8 +13,7 @@ const TOLERANCE: f64 = 0.05;
 
 pub(super) fn road(model: &Model) -> Value {
     let mut road = model.network.as_ref().map_or_else(|| intersection(&model.layout), network);
-    let class =
-        |it: &junctura_engine::VehicleClass| json!({ "name": it.name, "length": it.length });
+    let class = |it: &junctura_engine::VehicleClass| json!({ "name": it.name, "length": it.length, "automated": it.automated });
     road["classes"] = model.classes.iter().map(class).collect();
     road["laneWidth"] = model.layout.footprint().lane_width.into();
     road["keepsRight"] = (model.layout.footprint().side == Side::Right).into();
@@ -31,6 +30,7 @@ fn intersection(layout: &Layout) -> Value {
             "zones": [lane.zones.exit, lane.zones.exit + lane.zones.mid],
             "limit": lane.speed_limit,
             "bay": lane.bay,
+            "reserved": lane.automated,
         })
     });
     let with_path = |index: usize| {
@@ -75,7 +75,11 @@ fn shape(points: &[Point], [east, north]: Point) -> Vec<Point> {
 
 fn network(network: &Network) -> Value {
     let link = |(link, end): (&Link, Option<usize>)| {
-        let lanes = link.lanes.iter().map(|lane| json!([shape(&lane.shape, [0.0; 2]), lane.bay]));
+        let lanes =
+            link.lanes.iter().map(|lane| match (shape(&lane.shape, [0.0; 2]), lane.automated) {
+                (shape, true) => json!([shape, lane.bay, true]),
+                (shape, false) => json!([shape, lane.bay]),
+            });
         let limit = (100.0 * link.speed_limit).round() / 100.0;
         json!([link.name, round(link.length), limit, end, lanes.collect::<Value>()])
     };

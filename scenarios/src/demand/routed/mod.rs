@@ -1,6 +1,7 @@
 //! Demand in a network, where every arrival has a route.
 
 mod assignment;
+mod humans;
 mod journey;
 mod streams;
 mod trips;
@@ -59,25 +60,36 @@ impl Journeys {
         Ok(turns.iter().enumerate().map(site).collect())
     }
 
-    /// The vehicles expected on each step.
-    fn volumes(&self, open: &Open, fleet: &Fleet, horizon: f64) -> Result<Vec<f64>, Fault> {
-        let streamed = open.streams.iter().flat_map(|stream| {
+    /// Each journey that is made until `horizon`, with a class, a time and the vehicles expected.
+    fn travellers(
+        &self,
+        open: &Open,
+        fleet: &Fleet,
+        horizon: f64,
+    ) -> impl Iterator<Item = (&Journey, usize, f64, f64)> {
+        let streamed = open.streams.iter().flat_map(move |stream| {
             let periods = stream.periods.iter();
             periods.map(move |it| (stream.itinerary, stream.class, it.begin, it.expected(horizon)))
         });
-        let listed = open.listed.iter().filter(|it| it.arrival.time <= horizon).map(|it| {
+        let listed = open.listed.iter().filter(move |it| it.arrival.time <= horizon).map(|it| {
             (it.itinerary, it.has_class.then_some(it.arrival.class), it.arrival.time, 1.0)
         });
+        streamed.chain(listed).flat_map(move |(itinerary, class, time, count)| {
+            fleet.chances(class).filter_map(move |(class, chance)| {
+                Some((&self.list[itinerary?.journey], class, time, chance * count))
+            })
+        })
+    }
+
+    /// The vehicles expected on each step.
+    fn volumes(&self, open: &Open, fleet: &Fleet, horizon: f64) -> Result<Vec<f64>, Fault> {
         let graph = &self.road.graph;
         let (mut volumes, mut wanderers) = (vec![0.0; graph.steps.len()], Vec::new());
-        for (itinerary, class, time, count) in streamed.chain(listed) {
-            let Some(itinerary) = itinerary else { continue };
-            for (class, chance) in fleet.chances(class) {
-                let (class, count) = (graph.alike(class), chance * count);
-                match self.list[itinerary.journey].usual_route(class) {
-                    Ok(route) => graph.steps_of(route).for_each(|step| volumes[step] += count),
-                    Err(start) => wanderers.push((start, class, time, count)),
-                }
+        for (journey, class, time, count) in self.travellers(open, fleet, horizon) {
+            let class = graph.alike(class);
+            match journey.usual_route(class) {
+                Ok(route) => graph.steps_of(route).for_each(|step| volumes[step] += count),
+                Err(start) => wanderers.push((start, class, time, count)),
             }
         }
         self.turning.add_volumes(graph, &wanderers, &mut volumes)?;

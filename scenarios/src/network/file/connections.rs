@@ -101,11 +101,17 @@ fn side_by_side(
     }
     let kept = ranks.iter().enumerate();
     let kept = kept.filter(|&(nth, &rank)| nth < open.len() || from.turns[rank].is_some());
+    // A lane that may hold humans leads into the nearest that is not reserved.
+    let next_lane = |lane: usize, usual: usize| {
+        let fit =
+            open.iter().filter(|&&it| from.link.lanes[lane].automated || !lanes[it].automated);
+        fit.copied().min_by_key(|it| it.abs_diff(usual)).unwrap_or(usual)
+    };
     let connect = |(nth, &lane): (usize, &usize)| ConnectionEntry {
         from: from.link.name.clone(),
         to: to.link.name.clone(),
         lane,
-        to_lane: open[nth.min(open.len() - 1)],
+        to_lane: next_lane(lane, open[nth.min(open.len() - 1)]),
         turn: Some(Named(turn)),
         ..ConnectionEntry::default()
     };

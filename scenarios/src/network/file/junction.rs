@@ -198,7 +198,7 @@ fn lanes(map: &Map<'_>, paths: &[Path<'_>], zones: Zones) -> (Vec<LaneId>, Vec<L
         let link = &map.links[id.link].link;
         let room = link.length * if map.is_entry(id.link) { 1.0 } else { SHARE_OF_LINK };
         let mut lane = Lane::new(branch_of(id), id.rank, fitted(zones, room), link.speed_limit);
-        lane.bay = link.lanes[id.rank].bay;
+        (lane.bay, lane.automated) = (link.lanes[id.rank].bay, link.lanes[id.rank].automated);
         lane
     };
     let lanes = ids.iter().map(lane).collect();

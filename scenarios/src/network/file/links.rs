@@ -263,7 +263,7 @@ fn lanes(entry: &LinkEntry, link: &str, classes: &[&str]) -> Result<LanesAndTurn
     let read = |(rank, entry): (usize, LaneEntry)| {
         let name = entry.name.unwrap_or_else(|| format!("{link}_{rank}"));
         let mut lane = LinkLane::new(name, entry.shape.map_or(Vec::new(), |shape| shape.0));
-        lane.bay = entry.bay.map(|bay| bay.0);
+        (lane.bay, lane.automated) = (entry.bay.map(|bay| bay.0), entry.automated == Some(true));
         if lane.bay.is_some_and(|bay| bay <= 0.0) {
             return Err("has a bay whose length is not positive".to_owned());
         }

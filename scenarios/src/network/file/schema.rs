@@ -84,6 +84,7 @@ pub(super) struct LaneEntry {
     pub turns: Option<String>,
     pub bay: Option<Metres>,
     pub allow: Option<Vec<String>>,
+    pub automated: Option<bool>,
     pub shape: Option<Shape>,
 }
 
