@@ -1,10 +1,13 @@
 //! Random whole scenarios under random policies: each must pass both audits, and drain.
 //!
 //! `JUNCTURA_SOAK=FIRST..LAST` chooses the seeds, and `JUNCTURA_SOAK_VEHICLES` the size of a run.
+//! The second audit takes longer than the run, so `JUNCTURA_SOAK_AUDIT=N` gives it one seed in `N`.
 
 mod random_radio;
 mod random_rules;
 mod second_audit;
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use junctura_experiment::Registry;
 use junctura_experiment::conformance::{Fault, check_scenario, random_network, random_scenario};
@@ -91,12 +94,20 @@ enum Ending {
     Gridlock,
 }
 
-fn check_with_both_audits(registry: &Registry, scenario: &str) -> Result<Ending, String> {
-    let ending = match check_scenario(registry, scenario) {
-        Err(Fault::Refused(_)) => return Ok(Ending::Refused),
+fn check_with_one_audit(registry: &Registry, scenario: &str) -> Result<Ending, String> {
+    let checked = catch_unwind(AssertUnwindSafe(|| check_scenario(registry, scenario)));
+    Ok(match checked.map_err(|_| "it panicked")? {
+        Err(Fault::Refused(_)) => Ending::Refused,
         Err(Fault::Violated(found)) if found.detail.contains("gridlock") => Ending::Gridlock,
         checked => Ending::Drained(checked.map_err(|fault| fault.to_string())?.crossings),
-    };
+    })
+}
+
+fn check_with_both_audits(registry: &Registry, scenario: &str) -> Result<Ending, String> {
+    let ending = check_with_one_audit(registry, scenario)?;
+    if ending == Ending::Refused {
+        return Ok(ending);
+    }
     match second_audit::findings(registry, scenario).first() {
         Some(finding) => Err(format!("the second audit found: {finding}")),
         None => Ok(ending),
@@ -111,13 +122,16 @@ fn soak(name: &str, usual_seeds: &str, draw: impl Fn(u64, u64, &str) -> String) 
         [0, 1].map(|it| seeds.split("..").nth(it).unwrap().parse().unwrap());
     let size = setting("JUNCTURA_SOAK_VEHICLES", "150").parse().unwrap();
 
+    let audit_every = setting("JUNCTURA_SOAK_AUDIT", "1").parse().unwrap();
     let registry = Registry::builtin();
     let (mut crossings, mut refused, mut locked, mut failures) = (0, 0, 0, Vec::new());
     for seed in first..last {
         let stem = format!("{}/soak-{name}-{seed}", env!("CARGO_TARGET_TMPDIR"));
         let roads = format!("{stem}-roads.toml");
         let scenario = draw(seed, size, &roads);
-        match check_with_both_audits(&registry, &scenario) {
+        let is_audited = seed.is_multiple_of(audit_every);
+        let check = if is_audited { check_with_both_audits } else { check_with_one_audit };
+        match check(&registry, &scenario) {
             Ok(Ending::Drained(more)) => crossings += more,
             Ok(Ending::Refused) => refused += 1,
             Ok(Ending::Gridlock) => locked += 1,
@@ -198,7 +212,7 @@ fn random_networks_with_radios_are_safe_and_drain_unless_they_lock() {
 fn scenarios_that_once_failed_pass() {
     let folder =
         std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/regressions")).unwrap();
-    for path in folder.map(|entry| entry.unwrap().path()) {
+    for path in folder.map(|entry| entry.unwrap().path()).filter(|path| path.is_file()) {
         let outcome =
             check_with_both_audits(&Registry::builtin(), &std::fs::read_to_string(&path).unwrap());
         assert!(matches!(outcome, Ok(Ending::Drained(1..))), "{}: {outcome:?}", path.display());
