@@ -106,6 +106,7 @@ impl Car {
     ) -> Car {
         let Waiting { trip, itinerary } = waiting;
         let body = trip.body(model);
+        let junctions = itinerary.as_ref().map_or(0, |it| it.route.links.len() - 1);
         let aim = Aim { limits: trip.limits(model, speed, speed), line: 0.0, deadline: None };
         Car {
             motion: Motion { time, position: trip.position, speed, acceleration: 0.0 },
@@ -128,7 +129,7 @@ impl Car {
             entry: (time, speed),
             meter: Meter::new(time, trip.speed, speed),
             consumption: Consumption::of(model.classes[trip.class].build),
-            passed: Vec::new(),
+            passed: Vec::with_capacity(junctions),
             call: None,
         }
     }

@@ -18,6 +18,8 @@ struct Costs {
     staying: f32,
     /// Of coming onto the link in this lane.
     arriving: f32,
+    /// Which of the lane's ways it leaves by, if any leads on.
+    way: Option<u8>,
 }
 
 #[derive(Clone, Debug)]
@@ -34,7 +36,7 @@ impl Itinerary {
         if route.links.is_empty() || route.links.iter().any(|&link| link >= map.links.len()) {
             return Err("its route is empty, or has a link that the network lacks");
         }
-        let barred = Costs { staying: f32::INFINITY, arriving: f32::INFINITY };
+        let barred = Costs { staying: f32::INFINITY, arriving: f32::INFINITY, way: None };
         let costs = vec![barred; route.links.len() * map.widest];
         let mut itinerary = Itinerary { route, costs, stride: map.widest };
         for leg in (0..itinerary.route.links.len()).rev() {
@@ -48,12 +50,15 @@ impl Itinerary {
         let is_open = |rank: &usize| map.lanes[link.lanes[*rank]].allows(class);
         for rank in (0..link.lanes.len()).filter(is_open) {
             let lane = link.lanes[rank];
-            let staying = match self.ends_on(leg) {
-                Some(_) if map.lanes[lane].is_bay => f32::INFINITY,
-                Some(_) => 0.0,
-                None => self.best_way(lane, leg, map).map_or(f32::INFINITY, |(_, cost)| cost),
+            let (way, staying) = match self.ends_on(leg) {
+                Some(_) if map.lanes[lane].is_bay => (None, f32::INFINITY),
+                Some(_) => (None, 0.0),
+                None => self.best_way(lane, leg, map),
             };
-            self.costs[leg * self.stride + rank].staying = staying;
+            self.costs[leg * self.stride + rank] = Costs { staying, arriving: staying, way };
+        }
+        if link.lanes.len() == 1 {
+            return;
         }
         let change = change_cost(link.length);
         for rank in (0..link.lanes.len()).filter(is_open) {
@@ -88,18 +93,16 @@ impl Itinerary {
     /// The way on from a lane. `None` if the trip ends there, or the vehicle must change lanes.
     #[inline]
     pub fn way<'a>(&self, lane: usize, leg: usize, map: &'a Map) -> Option<&'a Way> {
-        let rank = map.lanes[lane].rank;
-        let (staying, arriving) = (self.staying(leg, rank), self.arriving(leg, rank));
+        let Costs { staying, arriving, way } = self.costs[leg * self.stride + map.lanes[lane].rank];
         // A manager is shown vehicles as they come onto a link from outside, so they cannot change.
         let link = map.link_of(lane);
         let can_change = !link.is_managed || link.zones_start.is_some();
-        if self.ends_on(leg).is_some() || (can_change && staying - arriving >= WORTH_WAITING) {
-            return None;
-        }
-        self.best_way(lane, leg, map).map(|(way, _)| way)
+        let is_worth_leaving = can_change && staying - arriving >= WORTH_WAITING;
+        way.filter(|_| !is_worth_leaving).map(|way| &map.lanes[lane].ways[usize::from(way)])
     }
 
-    fn best_way<'a>(&self, lane: usize, leg: usize, map: &'a Map) -> Option<(&'a Way, f32)> {
+    /// Its index among the lane's ways, and its cost.
+    fn best_way(&self, lane: usize, leg: usize, map: &Map) -> (Option<u8>, f32) {
         let cost = |way: &Way| match (self.route.links.get(leg + 1), way.exit) {
             (Some(&next), Some(exit)) if map.lanes[exit].link == next => {
                 let weight = FORESIGHT / (FORESIGHT + map.links[next].length);
@@ -108,8 +111,8 @@ impl Itinerary {
             (None, None) if self.route.end == RouteEnd::Out(way.turn) => 0.0,
             _ => f32::INFINITY,
         };
-        let ways = map.lanes[lane].ways.iter().map(|way| (way, cost(way)));
-        ways.filter(|(_, cost)| cost.is_finite()).min_by(|a, b| a.1.total_cmp(&b.1))
+        let ways = (0..).zip(&map.lanes[lane].ways).map(|(index, way)| (Some(index), cost(way)));
+        ways.fold((None, f32::INFINITY), |best, this| if this.1 < best.1 { this } else { best })
     }
 }
 

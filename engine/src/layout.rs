@@ -160,6 +160,11 @@ impl MovementSet {
     pub const EMPTY: MovementSet = MovementSet(0);
     const CAPACITY: usize = u128::BITS as usize;
 
+    /// Movements 0 to `count - 1`, of which there is at least one.
+    pub(crate) fn first(count: usize) -> Self {
+        MovementSet(u128::MAX >> (Self::CAPACITY - count))
+    }
+
     /// Whether `movement` is in the set.
     #[inline]
     pub fn contains(self, movement: usize) -> bool {

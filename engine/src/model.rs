@@ -67,6 +67,9 @@ pub enum Accuracy {
     Standard,
     /// Exit times within 0.01 s and fuel within 0.15 m/s of the law.
     Fine,
+    /// Human drivers take longer steps, and mean delay is within 1% of [`Accuracy::Fine`]'s.
+    /// Automated vehicles, which may have times to keep, are as at [`Accuracy::Standard`].
+    Fast,
 }
 
 /// The road, the vehicles and the constants of the model.

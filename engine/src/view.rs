@@ -62,7 +62,7 @@ impl Vehicle {
         let (state, place) = (car.motion.at(now), car.place_in(lane));
         let own = &road.map.lanes[lane];
         let lane = own.stop_line.map_or(0, |(_, lane)| lane);
-        let mut vehicle = Vehicle {
+        let vehicle = || Vehicle {
             handle: Handle { lane, ticket: place.ticket },
             id: car.trip.vehicle,
             lane,
@@ -80,21 +80,19 @@ impl Vehicle {
             automated: car.is_automated,
             is_committed: place.stage >= Stage::Inside,
         };
-        if !place.is_known {
-            vehicle.keep_to_what_is_sensed(road, car, own);
-        }
-        vehicle
+        if place.is_known { vehicle() } else { vehicle().into_sensed(road, car, own) }
     }
 
     /// Takes out all that would give away its turn, or how its driver means to go on. That it
     /// wants another lane shows, by its indicator.
     #[cold]
-    fn keep_to_what_is_sensed(&mut self, road: &Road, car: &Car, lane: &LaneMap) {
-        let Some((junction, _)) = lane.stop_line else { return };
+    fn into_sensed(mut self, road: &Road, car: &Car, lane: &LaneMap) -> Self {
+        let Some((junction, _)) = lane.stop_line else { return self };
         let way = if self.inside { lane.way(self.movement) } else { &lane.ways[0] };
         self.limits = road.map.junctions[junction].model.limits(self.class, way.movement);
         (self.movement, self.exit_position) = (way.movement, way.length + car.body.length);
         (self.automated, self.arrival_speed) = (false, self.limits.top_speed);
+        self
     }
 
     pub(crate) fn motion(&self) -> Motion {

@@ -63,3 +63,30 @@ fn fixed_time_delay_is_within_4_percent_of_websters() {
         assert!((delay / webster - 1.0).abs() <= 0.04, "at {degree}: {delay} against {webster}");
     }
 }
+
+#[test]
+fn fast_following_keeps_mean_delay_within_a_hundredth_of_fine() {
+    let grid = "network = { rows = 2, columns = 2 }\ndemand = { rate = 250, duration = '2 h' }";
+    let cases = [
+        ("demand = { rate = 150, duration = '5 h' }", "kind = 'signal'"),
+        ("demand = { rate = 300, duration = '5 h' }", "kind = 'signal'"),
+        ("demand = { rate = 350, duration = '5 h' }", "kind = 'signal'\ngreen = 25"),
+        ("demand = { rate = 150, duration = '5 h' }", "kind = 'all-way-stop'"),
+        (grid, "kind = 'signal'\nyellow = 3"),
+    ];
+    for (road, policy) in cases {
+        let [fine, standard, fast] = ["fine", "standard", "fast"].map(|accuracy| {
+            let drivers = format!("vehicle.preset = 'human'\nengine.accuracy = '{accuracy}'");
+            common::run(&format!("{drivers}\n{road}"), policy)
+        });
+        let ratio = common::mean_of(&fast, |it| it.delay) / common::mean_of(&fine, |it| it.delay);
+        assert!((ratio - 1.0).abs() < 0.01, "{ratio} for {road} and {policy}");
+        assert!(fast.segments.len() < standard.segments.len());
+    }
+}
+
+#[test]
+fn fast_following_leaves_automated_vehicles_as_they_are() {
+    let run = |accuracy| common::run(&format!("engine.accuracy = '{accuracy}'"), "kind = 'hd'");
+    assert!(run("fast") == run("standard"));
+}

@@ -113,7 +113,7 @@ impl Default for ModelSection {
 #[serde(default, deny_unknown_fields, expecting = "a table")]
 pub(crate) struct EngineSection {
     /// How closely following tracks the paper's law. Safety does not depend on it.
-    #[schemars(with = "String", extend("enum" = ["standard", "fine"]))]
+    #[schemars(with = "String", extend("enum" = ["standard", "fine", "fast"]))]
     pub accuracy: Accuracy,
     /// End the run with a diagnosis if vehicles are present and none exits for this long.
     pub stall_after: Seconds,

@@ -32,8 +32,9 @@ impl Audit {
             let since = berth.line_time.unwrap_or_else(passing).max(line_time);
             (now - since > slack::TIME).then_some((other.faults.vehicle, rival, since))
         };
-        let mut occupied =
-            map.junctions[junction].lanes.iter().filter(|&&it| !self.lanes[it].is_empty());
+        // A lane's own movements never conflict.
+        let may_clash = |&&lane: &&usize| lane != leaving.lane && !self.lanes[lane].is_empty();
+        let mut occupied = map.junctions[junction].lanes.iter().filter(may_clash);
         let clash = occupied.find_map(|&lane| self.inside(lane, now).find_map(clash));
         if let Some((other, rival, since)) = clash {
             let (own, rival) =

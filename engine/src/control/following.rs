@@ -250,7 +250,7 @@ impl<'a> Pair<'a> {
     }
 
     /// Whether the step keeps the safety ratio at 1 or more, or at least makes it no worse.
-    #[inline]
+    #[inline(always)]
     fn is_safe(&self, step: Step) -> bool {
         let span = self.while_leader_moves(step.span);
         let holds = |margin: Quadratic| {

@@ -33,9 +33,18 @@ impl Tuning {
     const FINE: Tuning =
         Tuning { coupling_ratio: 0.0, slack: 0.002, speed_slack: 0.0005, lowest_ratio: 1.002 };
 
+    const FAST_SLACK: f64 = 0.2;
+
+    /// That of human drivers.
+    pub fn for_humans(model: &Model) -> Self {
+        let usual = Tuning::of(model);
+        let slack = if model.accuracy == Accuracy::Fast { Tuning::FAST_SLACK } else { usual.slack };
+        Tuning { slack, ..usual }
+    }
+
     pub fn of(model: &Model) -> Self {
         let tuning = match model.accuracy {
-            Accuracy::Standard => Tuning::STANDARD,
+            Accuracy::Standard | Accuracy::Fast => Tuning::STANDARD,
             Accuracy::Fine => Tuning::FINE,
         };
         let coupling_ratio = model.coupling_ratio;

@@ -51,7 +51,7 @@ impl Aim {
     }
 
     /// How long `state.acceleration`, which is at most the wanted one, stays acceptable.
-    #[inline]
+    #[inline(always)]
     pub fn lasts(&self, state: &Motion) -> f64 {
         let Limits { top_speed, crossing_speed, braking, .. } = self.limits;
         let Motion { speed, acceleration, .. } = *state;

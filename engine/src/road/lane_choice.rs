@@ -51,14 +51,19 @@ impl Road {
         let is_open = |rank: &usize| self.map.lanes[lanes[*rank]].allows(car.trip.class);
         let inwards = (0..own).rev().take_while(is_open);
         let others = inwards.chain((own + 1..lanes.len()).take_while(is_open));
-        let score = |rank: usize| {
-            let cost = itinerary.staying(place.leg, rank) + RELUCTANCE * own.abs_diff(rank) as f32;
-            (rank, cost + QUEUE_COST * self.queue_ahead(lanes[rank], position, now) as f32)
-        };
         // A lane that it would have to leave again on this link is no place to go.
         let leads_on = |&rank: &usize| itinerary.way(lanes[rank], place.leg, &self.map).is_some();
-        let candidates = [own].into_iter().chain(others).filter(leads_on);
-        let (best, _) = candidates.map(score).min_by(|a, b| a.1.total_cmp(&b.1))?;
+        let mut others = others.filter(leads_on).peekable();
+        others.peek()?;
+        let (mut best, mut lowest) = (own, f32::INFINITY);
+        for rank in Some(own).filter(leads_on).into_iter().chain(others) {
+            let cost = itinerary.staying(place.leg, rank) + RELUCTANCE * own.abs_diff(rank) as f32;
+            // Counting the queue is the slow part, and can only add to the cost.
+            if cost < lowest {
+                let cost = cost + QUEUE_COST * self.queue_ahead(lanes[rank], position, now) as f32;
+                (best, lowest) = if cost < lowest { (rank, cost) } else { (best, lowest) };
+            }
+        }
         (best != own).then(|| lanes[if best < own { own - 1 } else { own + 1 }])
     }
 

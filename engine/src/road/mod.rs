@@ -56,6 +56,13 @@ pub(crate) struct Forecast {
     pub plan: Plan,
 }
 
+/// The earlier of a car's two due times, and the lane that keeps track of it: that of its rear.
+#[derive(Clone, Copy)]
+pub(crate) struct Due {
+    pub time: f64,
+    pub lane: usize,
+}
+
 /// One lane's traffic.
 #[derive(Clone, Default)]
 pub(crate) struct LaneState {
@@ -110,11 +117,12 @@ impl JunctionState {
 pub(crate) struct Road {
     pub map: std::sync::Arc<Map>,
     pub tuning: Tuning,
+    pub human_tuning: Tuning,
     pub lanes: Vec<LaneState>,
     pub junctions: Vec<JunctionState>,
     pub cars: Vec<Car>,
-    /// The earlier of each car's two due times. Kept apart from the cars to be quick to scan.
-    pub due: Vec<f64>,
+    /// For each car. Kept apart from the cars to be quick to scan.
+    pub due: Vec<Due>,
     pub free_slots: Vec<Slot>,
     /// The lanes whose next event must be worked out again.
     pub touched: Vec<usize>,
@@ -136,6 +144,7 @@ impl Road {
         };
         Road {
             tuning: Tuning::of(map.model()),
+            human_tuning: Tuning::for_humans(map.model()),
             lanes: vec![empty; map.lanes.len()],
             junctions: (0..map.junctions.len()).map(junction).collect(),
             cars: Vec::new(),
@@ -277,27 +286,38 @@ impl Road {
 
     #[inline]
     fn call(&mut self, slot: Slot, now: f64) {
-        self.due[slot] = now;
-        if let Some(place) = self.cars[slot].places.first() {
-            self.rescan(place.lane, now);
+        if let Some(&Place { lane, .. }) = self.cars[slot].places.first() {
+            self.due[slot] = Due { time: now, lane };
+            self.rescan(lane, now);
         }
     }
 
-    /// Publishes a car's due times to its lanes. `scanning` is looking at each of its cars anyway.
+    /// Publishes a car's due time, and its motion to the lanes whose next event may be its own.
+    /// `scanning` is looking at each of its cars anyway.
     #[inline(always)]
     pub fn publish_due(&mut self, slot: Slot, scanning: Option<usize>, now: f64) {
         let car = &self.cars[slot];
-        let due = car.drive_due.lesser(car.errand_due);
-        self.due[slot] = due;
-        for place in &car.places {
+        let (time, lane) = (car.drive_due.lesser(car.errand_due), car.places[0].lane);
+        self.due[slot] = Due { time, lane };
+        if car.places.len() > 1 {
+            self.touch_lanes_ahead(slot);
+        }
+        if Some(lane) == scanning {
+            self.lanes[lane].next_switch = time.lesser(self.lanes[lane].next_switch);
+        } else {
+            self.rescan(lane, now);
+        }
+    }
+
+    fn touch_lanes_ahead(&mut self, slot: Slot) {
+        for place in &self.cars[slot].places[1..] {
             let lane = &mut self.lanes[place.lane];
-            if Some(place.lane) == scanning {
-                lane.next_switch = due.lesser(lane.next_switch);
-            } else {
-                lane.next_switch = now;
-                if !std::mem::replace(&mut lane.is_touched, true) {
-                    self.touched.push(place.lane);
-                }
+            let is_next = |count: usize| lane.cars.get(count) == Some(&slot);
+            let matters = place.approach.is_some()
+                || is_next(lane.crossed)
+                || (lane.detector.is_some() && is_next(lane.detected));
+            if matters && !std::mem::replace(&mut lane.is_touched, true) {
+                self.touched.push(place.lane);
             }
         }
     }

@@ -54,6 +54,7 @@ impl Simulation {
         self.queue.set_timer(self.policies.len(), Timer::Other(0), time);
     }
 
+    #[inline(never)]
     pub(super) fn run_agenda(&mut self, sink: &mut dyn Sink) {
         let item = self.agenda.items.pop_first();
         self.queue_agenda();

@@ -3,7 +3,7 @@
 use super::Simulation;
 use crate::car::Car;
 use crate::place::Slot;
-use crate::road::Watcher;
+use crate::road::{Due, Watcher};
 use crate::trip::Waiting;
 use crate::{Event, Sink, Vehicle, View, ViolationKind, tolerance};
 
@@ -89,7 +89,7 @@ impl Simulation {
         self.audit.enter(slot, &car.trip, car.motion, road.map.model());
         if slot == road.cars.len() {
             road.cars.push(car);
-            road.due.push(self.now);
+            road.due.push(Due { time: self.now, lane: 0 });
         } else {
             road.cars[slot] = car;
         }

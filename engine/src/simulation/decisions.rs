@@ -12,7 +12,7 @@ use crate::{
 };
 
 impl Simulation {
-    #[inline]
+    #[inline(always)]
     pub(super) fn tell_policy(&mut self, junction: usize, event: Event<'_>, sink: &mut dyn Sink) {
         if self.is_relayed(junction) {
             self.relay_event(junction, event, sink);
@@ -27,8 +27,11 @@ impl Simulation {
         self.policies[junction].on_event(event, &view, &mut self.decisions);
         if !self.decisions.list.is_empty() {
             let mut list = std::mem::take(&mut self.decisions.list);
-            let apply = if self.is_relayed(junction) { Self::relay_decision } else { Self::apply };
-            list.drain(..).for_each(|decision| apply(self, junction, decision, sink));
+            if self.is_relayed(junction) {
+                list.drain(..).for_each(|decision| self.relay_decision(junction, decision, sink));
+            } else {
+                list.drain(..).for_each(|decision| self.apply(junction, decision, sink));
+            }
             self.decisions.list = list;
             let changed = std::mem::take(&mut self.road.junctions[junction].changed_rules);
             if !changed.is_empty() {
@@ -38,8 +41,7 @@ impl Simulation {
     }
 
     pub(super) fn apply(&mut self, junction: usize, decision: Decision, sink: &mut dyn Sink) {
-        let layout = self.road.map.layout(junction);
-        let (lanes, movements) = (layout.lanes().len(), layout.movements().len());
+        let layout = || self.road.map.layout(junction);
         match decision {
             Decision::Direct(handle, directive) => {
                 if let Some((lane, slot)) = self.road.locate(junction, handle) {
@@ -77,7 +79,9 @@ impl Simulation {
                 self.spent_timer.take_if(|spent| *spent == (junction, timer));
                 self.queue.set_timer(junction, timer, time.greater(self.now));
             }
-            Decision::DetectAt(lane, position) if lane < lanes && position < 0.0 => {
+            Decision::DetectAt(lane, position)
+                if lane < layout().lanes().len() && position < 0.0 =>
+            {
                 let lane = self.road.map.junctions[junction].lanes[lane];
                 self.road.lanes[lane].detector = Some(position);
                 self.road.touch(lane);
@@ -86,16 +90,16 @@ impl Simulation {
                 self.refuse(None, "a detector is not on a lane, before the line")
             }
             Decision::Rule(movement, rule)
-                if movement < movements && rule.is_none_or(|it| it.is_valid()) =>
+                if movement < layout().movements().len() && rule.is_none_or(|it| it.is_valid()) =>
             {
                 self.set_rule(junction, movement, rule);
             }
             Decision::Rule(..) => {
                 self.refuse(None, "a rule is for no movement, or has a time that is out of range");
             }
-            Decision::Note(note) if note.fits(layout) => {
+            Decision::Note(note) if note.fits(layout()) => {
                 if let Note::Lights { green, yellow, .. } = note {
-                    let all: MovementSet = (0..movements).collect();
+                    let all = MovementSet::first(layout().movements().len());
                     self.road.junctions[junction].red = all.without(green.union(yellow));
                 }
                 sink.note_at(junction, self.now, &note);

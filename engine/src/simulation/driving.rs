@@ -46,13 +46,14 @@ impl Simulation {
         self.road.lanes[lane].next_switch = f64::INFINITY;
         let (mut index, mut next_switch) = (0, f64::INFINITY);
         while let Some(&slot) = self.road.lanes[lane].cars.get(index) {
-            if self.road.due[slot] <= self.now {
+            let due = self.road.due[slot];
+            if due.time <= self.now {
                 self.attend(slot, lane, sink);
                 while let Some(follower) = self.stirred.pop() {
                     self.attend(follower, lane, sink);
                 }
-            } else {
-                next_switch = self.road.due[slot].lesser(next_switch);
+            } else if due.lane == lane {
+                next_switch = due.time.lesser(next_switch);
             }
             index += 1;
         }
@@ -84,14 +85,13 @@ impl Simulation {
         let (road, now) = (&mut self.road, self.now);
         let car = &road.cars[slot];
         let current = car.motion.at(now);
+        let tuning = if car.is_automated { &road.tuning } else { &road.human_tuning };
         let choice = match (&car.places[..], car.lets_in) {
-            _ if car.planned.is_some() => road.cars[slot].decide(current, &mut [], &road.tuning),
-            ([Place { ahead: None, .. }], None) => {
-                road.cars[slot].decide(current, &mut [], &road.tuning)
-            }
+            _ if car.planned.is_some() => road.cars[slot].decide(current, &mut [], tuning),
+            ([Place { ahead: None, .. }], None) => road.cars[slot].decide(current, &mut [], tuning),
             ([Place { ahead: Some(ahead), .. }], None) => {
                 let leader = road.cars[ahead.slot].leading(&car.body, ahead.offset, now);
-                road.cars[slot].decide(current, &mut [leader], &road.tuning)
+                road.cars[slot].decide(current, &mut [leader], tuning)
             }
             _ => self.decide_among_leaders(slot, current),
         };
@@ -104,7 +104,12 @@ impl Simulation {
     fn decide_among_leaders(&mut self, slot: Slot, current: Motion) -> Option<Choice> {
         let road = &mut self.road;
         road.list_leaders(&road.cars[slot], self.now, &mut self.leaders);
-        road.cars[slot].decide(current, &mut self.leaders, &road.tuning)
+        let tuning = if road.cars[slot].is_automated { &road.tuning } else { &road.human_tuning };
+        match &mut self.leaders[..] {
+            // One vehicle is often ahead in both of the lanes that a car is in.
+            &mut [only] => road.cars[slot].decide(current, &mut [only], tuning),
+            leaders => road.cars[slot].decide(current, leaders, tuning),
+        }
     }
 
     /// Starts a new segment, unless the choice only restates the current one.

@@ -105,7 +105,7 @@ impl Simulation {
             road.rouse(follower, now);
         } else if car.places.len() == 1 && car.lets_in.is_none() && car.drive_due > now {
             car.drive_due = car.driver.alone_until.greater(now);
-            road.due[follower] = car.drive_due.lesser(car.errand_due);
+            road.due[follower].time = car.drive_due.lesser(car.errand_due);
         }
     }
 }

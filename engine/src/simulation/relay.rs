@@ -87,6 +87,7 @@ impl Simulation {
     }
 
     /// Passes an event on to the policy, unless it is of a vehicle that has not been heard from.
+    #[inline(never)]
     pub(super) fn relay_event(&mut self, junction: usize, event: Event<'_>, sink: &mut dyn Sink) {
         let relay = &mut self.relays[junction];
         match event {
@@ -132,6 +133,7 @@ impl Simulation {
     }
 
     /// The windows that vehicles keep are the relay's, so the policy's own are not recorded.
+    #[inline(never)]
     pub(super) fn relay_decision(
         &mut self,
         junction: usize,

@@ -20,6 +20,7 @@ const RING_RADIUS: f64 = 18.0;
 pub fn random_network(seed: u64, vehicles: u64, path: &str) -> (String, String) {
     let mut draw = Draw::new(seed);
     let mut lines = vec![format!("seed = {}", seed >> 1), "engine.stall_after = '1 d'".into()];
+    lines.extend(seed.is_multiple_of(2).then(|| "engine.accuracy = 'fast'".into()));
     match draw.0.random_range(0..4) {
         0 => drop(classes(&mut draw, &mut Draw::new(!seed), &mut lines)),
         1 => lines.push("vehicle.preset = 'paper'".into()),

@@ -16,6 +16,8 @@ pub fn random_scenario(seed: u64, vehicles: u64) -> String {
     let mut lines = vec![format!("seed = {}", seed >> 1), "engine.stall_after = '1 d'".into()];
     if draw.chance(0.15) {
         lines.push("engine.accuracy = 'fine'".into());
+    } else if seed.is_multiple_of(3) {
+        lines.push("engine.accuracy = 'fast'".into());
     }
     lines.push(format!("model.coupling_ratio = {}", draw.usually(1.2, 1.001, 5.0)));
     lines.push(format!("model.time_weight = {}", draw.usually(1.0, 0.0, 10.0)));

@@ -9,6 +9,8 @@ use junctura_priority::{Manoeuvre, Terms, paths_met};
 const PERMITTED_GAPS: (f64, f64) = (4.5, 2.5);
 /// Its values for a right turn from a stop.
 const ON_RED_GAPS: (f64, f64) = (6.2, 3.3);
+/// How many changes of the lights are kept.
+const MOST_CHANGES: usize = 32;
 
 /// The lights at one instant. A movement in several sets takes the last, and one in none is red.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -54,7 +56,13 @@ struct Head {
     betters: MovementSet,
     turns_across: bool,
     terms: Terms,
-    rule: Option<Rule>,
+}
+
+/// The rules that change when the lights do. A signal goes through the same few again and again.
+#[derive(Clone, Debug)]
+struct Change {
+    lights: (Option<Aspects>, Aspects),
+    rules: Vec<(usize, Option<Rule>)>,
 }
 
 /// The signal heads of a junction, one to a movement.
@@ -63,6 +71,7 @@ pub(crate) struct Heads {
     heads: Vec<Head>,
     shown: Option<Aspects>,
     noted: Option<Note>,
+    changes: Vec<Change>,
 }
 
 impl Heads {
@@ -82,11 +91,10 @@ impl Heads {
                 betters: terms.yields_to.unwrap_or_else(|| by_rank.collect()),
                 turns_across: own >= Manoeuvre::Across,
                 terms,
-                rule: None,
             }
         };
         let heads = (0..layout.movements().len()).map(head).collect();
-        Ok(Heads { heads, shown: None, noted: None })
+        Ok(Heads { heads, shown: None, noted: None, changes: Vec::new() })
     }
 
     pub fn all(&self) -> MovementSet {
@@ -123,15 +131,12 @@ impl Heads {
     pub fn show(&mut self, phase: usize, aspects: Aspects, decisions: &mut Decisions) {
         let before = self.shown.replace(aspects);
         if before != Some(aspects) {
-            // A movement that stays shut, as most do, has no rule to work out.
-            let open = |it: Aspects| it.green().union(it.after_stop);
-            for movement in before.map_or(self.all(), |it| open(it).union(open(aspects))).iter() {
-                let rule = self.rule(movement, &aspects);
-                if std::mem::replace(&mut self.heads[movement].rule, rule) != rule {
-                    match rule {
-                        Some(rule) => decisions.open(movement, rule),
-                        None => decisions.close(movement),
-                    }
+            let known = self.changes.iter().position(|it| it.lights == (before, aspects));
+            let index = known.unwrap_or_else(|| self.work_out_change(before, aspects));
+            for &(movement, rule) in &self.changes[index].rules {
+                match rule {
+                    Some(rule) => decisions.open(movement, rule),
+                    None => decisions.close(movement),
                 }
             }
         }
@@ -139,6 +144,17 @@ impl Heads {
         if self.noted.replace(note) != Some(note) {
             decisions.note(note);
         }
+    }
+
+    /// Returns its place among the changes that are kept.
+    #[cold]
+    fn work_out_change(&mut self, before: Option<Aspects>, after: Aspects) -> usize {
+        let rules = (0..self.heads.len()).map(|movement| (movement, self.rule(movement, &after)));
+        let is_new = |&(movement, rule): &_| before.and_then(|it| self.rule(movement, &it)) != rule;
+        let change = Change { lights: (before, after), rules: rules.filter(is_new).collect() };
+        self.changes.truncate(MOST_CHANGES - 1);
+        self.changes.push(change);
+        self.changes.len() - 1
     }
 
     pub fn names(&self, movements: MovementSet) -> String {
