@@ -153,7 +153,12 @@ fn column(name: &str, values: &Values) -> Column {
 
 /// The columns of an aggregate, without its key.
 fn values(frame: &DataFrame) -> PolarsResult<Vec<Values>> {
-    frame.columns()[1..].iter().map(|column| Ok(column.f64()?.iter().collect())).collect()
+    let values = |column: &Column| match column {
+        // To spread a null over a column, polars first fills 8 MiB with zeros.
+        Column::Scalar(same) => Ok(vec![same.scalar().value().extract(); same.len()]),
+        _ => Ok(column.f64()?.iter().collect()),
+    };
+    frame.columns()[1..].iter().map(values).collect()
 }
 
 /// Student's t for a two-sided 95% interval on the mean of `count` values.
