@@ -37,7 +37,8 @@ pub struct Meeting {
 
 /// A path as points about a metre apart.
 pub(crate) struct Trace {
-    points: Vec<Point>,
+    xs: Vec<f64>,
+    ys: Vec<f64>,
     /// The movement's length, which may differ from the drawn one.
     length: f64,
 }
@@ -47,7 +48,8 @@ impl Trace {
         const PIECES: std::ops::RangeInclusive<f64> = 4.0..=64.0;
         let drawn: f64 = path.windows(2).map(|pair| distance(pair[0], pair[1])).sum();
         let pieces = drawn.ceil().clamp(*PIECES.start(), *PIECES.end()) as usize;
-        Trace { points: resample(path, pieces), length }
+        let (xs, ys) = resample(path, pieces).into_iter().map(|[x, y]| (x, y)).unzip();
+        Trace { xs, ys, length }
     }
 
     /// The stretch of this path that lies within `width` of `other`. Paths that are said to meet
@@ -56,7 +58,7 @@ impl Trace {
         if kind == MeetingKind::Whole {
             return [0.0, self.length];
         }
-        let clearances: Vec<f64> = self.points.iter().map(|&at| other.clearance(at)).collect();
+        let clearances = self.clearances(other);
         let nearest = clearances.iter().copied().fold(f64::INFINITY, f64::min);
         let reach = if nearest < width { width } else { nearest + 0.25 * width };
         let last_piece = clearances.len() - 1;
@@ -75,9 +77,16 @@ impl Trace {
         [edge(first, first.saturating_sub(1)), end]
     }
 
-    fn clearance(&self, [x, y]: Point) -> f64 {
-        let squared = |at: &Point| (at[0] - x) * (at[0] - x) + (at[1] - y) * (at[1] - y);
-        self.points.iter().map(squared).fold(f64::INFINITY, f64::min).sqrt()
+    /// From each point to the nearest of `other`'s. The loops are in the order that is vectorised.
+    fn clearances(&self, other: &Trace) -> Vec<f64> {
+        let mut squares = vec![f64::INFINITY; self.xs.len()];
+        for (other_x, other_y) in other.xs.iter().zip(&other.ys) {
+            for (least, (x, y)) in squares.iter_mut().zip(self.xs.iter().zip(&self.ys)) {
+                let square = (other_x - x) * (other_x - x) + (other_y - y) * (other_y - y);
+                *least = if square < *least { square } else { *least };
+            }
+        }
+        squares.into_iter().map(f64::sqrt).collect()
     }
 }
 
