@@ -151,7 +151,7 @@ impl Movement {
 }
 
 /// A set of indices into [`Layout::movements`].
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(into = "Vec<usize>", try_from = "Vec<usize>")]
 pub struct MovementSet(u128);
 

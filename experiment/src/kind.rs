@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use junctura_engine::OptionError;
-use junctura_scenarios::{find_name, read_table, unknown_name};
+use junctura_scenarios::{find_name, read_table_ref, unknown_name};
 use schemars::JsonSchema;
 use schemars::generate::SchemaSettings;
 use serde::Serialize;
@@ -45,13 +45,13 @@ pub struct OptionDescription {
     pub meaning: String,
 }
 
-type Build<T> = Box<dyn Fn(Table, &Context<'_>) -> Result<Box<T>, OptionError> + Send + Sync>;
+type Build<T> = Box<dyn Fn(&Table, &Context<'_>) -> Result<Box<T>, OptionError> + Send + Sync>;
 
 struct Kind<T: ?Sized> {
     name: String,
     schema: LazyLock<Value, Box<dyn FnOnce() -> Value + Send>>,
-    read: fn(Table) -> Result<(), OptionError>,
-    with_defaults: fn(Table) -> Option<Table>,
+    read: fn(&Table) -> Result<(), OptionError>,
+    with_defaults: fn(&Table) -> Option<Table>,
     build: Build<T>,
 }
 
@@ -66,8 +66,8 @@ fn schema_of<O: Options>() -> Value {
     settings.into_generator().into_root_schema_for::<O>().to_value()
 }
 
-fn read_options<O: Options>(table: Table) -> Result<O, OptionError> {
-    read_table(table).map_err(|(key, cause)| OptionError::new(&key, cause))
+fn read_options<O: Options>(table: &Table) -> Result<O, OptionError> {
+    read_table_ref(table).map_err(|(key, cause)| OptionError::new(&key, cause))
 }
 
 impl<T: ?Sized> Kinds<T> {
@@ -86,7 +86,7 @@ impl<T: ?Sized> Kinds<T> {
             name: name.into(),
             schema: LazyLock::new(Box::new(schema_of::<O>)),
             read: |table| read_options::<O>(table).map(drop),
-            with_defaults: |table| Table::try_from(read_table::<O>(table).ok()?).ok(),
+            with_defaults: |table| Table::try_from(read_table_ref::<O>(table).ok()?).ok(),
             build: Box::new(move |table, context| build(read_options(table)?, context)),
         });
     }
@@ -98,7 +98,7 @@ impl<T: ?Sized> Kinds<T> {
             name: name.into(),
             schema: LazyLock::new(Box::new(move || schema)),
             read: |_| Ok(()),
-            with_defaults: Some,
+            with_defaults: |table| Some(table.clone()),
             build,
         });
     }
@@ -132,7 +132,7 @@ impl<T: ?Sized> Kinds<T> {
 
     /// Checks the options' names and types, which no model can put right.
     pub fn read(&self, name: &str, options: &Table) -> Result<(), OptionError> {
-        (self.taking(name, options)?.read)(options.clone())
+        (self.taking(name, options)?.read)(options)
     }
 
     pub fn build(
@@ -141,11 +141,11 @@ impl<T: ?Sized> Kinds<T> {
         options: &Table,
         context: &Context<'_>,
     ) -> Result<Box<T>, OptionError> {
-        (self.taking(name, options)?.build)(options.clone(), context)
+        (self.taking(name, options)?.build)(options, context)
     }
 
     pub fn with_defaults(&self, name: &str, options: &Table) -> Option<Table> {
-        (self.find(name).ok()?.with_defaults)(options.clone())
+        (self.find(name).ok()?.with_defaults)(options)
     }
 
     pub fn schemas(&self) -> impl Iterator<Item = (&str, &Value)> {

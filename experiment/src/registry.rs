@@ -67,8 +67,8 @@ macro_rules! untyped_adder {
             schema: Value,
             build: impl Fn(Table, &Context<'_>) -> Result<T, OptionError> + Send + Sync + 'static,
         ) -> Self {
-            let boxed = move |options, context: &Context<'_>| {
-                Ok(Box::new(build(options, context)?) as Box<dyn $part>)
+            let boxed = move |options: &Table, context: &Context<'_>| {
+                Ok(Box::new(build(options.clone(), context)?) as Box<dyn $part>)
             };
             self.$field.add_untyped(name, schema, Box::new(boxed));
             self

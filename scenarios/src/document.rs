@@ -18,9 +18,9 @@ pub(crate) struct Document {
 }
 
 impl Document {
-    /// Any TOML file, as it is written.
+    /// Any TOML file, not yet parsed.
     pub fn plain(name: String, text: String) -> Result<Self, ScenarioError> {
-        let mut document = Document { name, text, table: Table::new(), overrides: Vec::new() };
+        let document = Document { name, text, table: Table::new(), overrides: Vec::new() };
         if document.text.len() > limits::BYTES {
             let cause = format!(
                 "this file may be at most {} MiB; put long lists of vehicles in a CSV",
@@ -28,16 +28,18 @@ impl Document {
             );
             return Err(document.error_at(None, cause));
         }
-        document.table = document
-            .text
-            .parse()
-            .map_err(|error: toml::de::Error| document.syntax_error(&error))?;
         Ok(document)
+    }
+
+    /// The text's values, as they are written.
+    pub fn parsed(&self) -> Result<DeTable<'_>, ScenarioError> {
+        Ok(DeTable::parse(&self.text).map_err(|error| self.syntax_error(&error))?.into_inner())
     }
 
     /// A scenario.
     pub fn parse(name: String, text: String) -> Result<Self, ScenarioError> {
         let mut document = Self::plain(name, text)?;
+        document.table = document.text.parse().map_err(|error| document.syntax_error(&error))?;
         let table = &mut document.table;
         let policies = table.entry("policy").or_insert_with(|| {
             let policy =
@@ -125,7 +127,7 @@ impl Document {
 
     /// The span of as much of `key` as the text has, and whether that is all of it.
     fn find(&self, key: &str) -> Option<(Range<usize>, bool)> {
-        let root = DeValue::Table(DeTable::parse(&self.text).ok()?.into_inner());
+        let root = DeValue::Table(self.parsed().ok()?);
         let (mut value, mut rest, mut span) = (&root, key, None);
         while !rest.is_empty() {
             let (part, after) = rest.split_once('.').unwrap_or((rest, ""));

@@ -1,10 +1,10 @@
 //! Dotted keys: setting a value by one, and reading typed values with errors that name one.
 
 use serde::de::DeserializeOwned;
-use serde_path_to_error::Segment;
 use toml::{Table, Value};
 
 use crate::loose::Loose;
+use crate::node::{Node, Shape};
 use crate::{find_name, unknown_name};
 
 /// The kind of a policy that names none.
@@ -84,16 +84,20 @@ fn position(list: &[Value], part: &str, is_policy: bool) -> Result<usize, String
 /// # Errors
 /// With the dotted key at fault and the cause, which for a misspelling has the nearest valid name.
 pub fn read_table<T: DeserializeOwned>(table: Table) -> Result<T, (String, String)> {
-    serde_path_to_error::deserialize(Loose::<serde::de::value::Error>::new(table)).map_err(
-        |error| {
-            let parts = error.path().iter().filter_map(|segment| match segment {
-                Segment::Seq { index } => Some(index.to_string()),
-                Segment::Map { key } => Some(key.clone()),
-                _ => None,
-            });
-            (parts.collect::<Vec<_>>().join("."), plain_words(&error.inner().to_string()))
-        },
-    )
+    read_table_ref(&table)
+}
+
+/// The same, from a table that is borrowed.
+///
+/// # Errors
+/// As for [`read_table`].
+pub fn read_table_ref<T: DeserializeOwned>(table: &Table) -> Result<T, (String, String)> {
+    read::<T, Value>(table)
+}
+
+pub(crate) fn read<T: DeserializeOwned, N: Node>(table: &N::Table) -> Result<T, (String, String)> {
+    T::deserialize(Loose::<N>(Shape::Table(table)))
+        .map_err(|error| (error.dotted_key(), plain_words(&error.to_string())))
 }
 
 /// Rewords serde's messages, which speak of fields, variants and Rust's types.

@@ -16,6 +16,7 @@ mod limits;
 mod loose;
 mod names;
 mod network;
+mod node;
 mod point;
 mod quantity;
 mod reserved;
@@ -26,7 +27,7 @@ mod sweep;
 
 pub use demand::{Assignment, Traffic};
 pub use error::{ScenarioError, unknown_name};
-pub use keys::read_table;
+pub use keys::{read_table, read_table_ref};
 pub use loose::find_name;
 pub use names::{is_absent_turn, movements_named};
 pub use network::{Control, Site};

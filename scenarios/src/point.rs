@@ -254,7 +254,7 @@ fn stop_rule(file: &File) -> Result<Stop, Fault> {
     Ok(stop)
 }
 
-fn policies(tables: Vec<Table>) -> Result<Vec<PolicyEntry>, Fault> {
+pub(crate) fn policies(tables: Vec<Table>) -> Result<Vec<PolicyEntry>, Fault> {
     if !(1..=limits::POLICIES).contains(&tables.len()) {
         return Err(Fault::new("policy", format!("list from 1 to {} policies", limits::POLICIES)));
     }

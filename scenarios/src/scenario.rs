@@ -1,5 +1,6 @@
 //! A whole scenario: its policies, sweep and replications.
 
+use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
 use toml::{Table, Value};
@@ -10,7 +11,9 @@ use crate::error::{Fault, within};
 use crate::point::Reading;
 use crate::schema::File;
 use crate::sweep::{Sweep, Swept};
-use crate::{Point, PolicyEntry, ScenarioError, find_name, keys, limits, slips, unknown_name};
+use crate::{
+    Point, PolicyEntry, ScenarioError, find_name, keys, limits, point, slips, unknown_name,
+};
 
 /// A scenario that has been read, and checked at its first point.
 pub struct Scenario {
@@ -62,7 +65,7 @@ impl Scenario {
         overrides: &[&str],
     ) -> Result<Self, ScenarioError> {
         overrides.iter().try_for_each(|assignment| document.set(assignment))?;
-        let mut base = document.table.clone();
+        let mut base = std::mem::take(&mut document.table);
         let sweep = base.remove("sweep");
         let mut scenario = Scenario {
             document,
@@ -118,22 +121,24 @@ impl Scenario {
         Ok(())
     }
 
-    fn table_at(&self, point: u64) -> Result<Table, Fault> {
-        let mut table = self.base.clone();
-        self.sweep.apply(point, &mut table)?;
+    fn table_at(&self, point: u64) -> Result<Cow<'_, Table>, Fault> {
+        let mut table = Cow::Borrowed(&self.base);
+        if self.sweep.values(0).next().is_some() {
+            self.sweep.apply(point, table.to_mut())?;
+        }
         Ok(table)
     }
 
     fn file_at(&self, point: u64) -> Result<File, Fault> {
-        read_file(self.table_at(point)?)
+        read_file(&*self.table_at(point)?)
     }
 
     fn point_at(&self, index: u64, keeps_every_class: bool) -> Result<Point, Fault> {
         let table = self.table_at(index)?;
-        let slips = slips::bare_speeds(&table);
+        let slips = slips::bare_speeds::<Value>(&table);
         let sweeps_automation = self.sweep.values(0).any(|(key, _)| key == "demand.automated");
         let reading = Reading { keeps_every_class, sweeps_automation };
-        let mut point = Point::new(read_file(table)?, &self.inputs, reading)?;
+        let mut point = Point::new(read_file(&table)?, &self.inputs, reading)?;
         point.warnings.extend(slips);
         Ok(point)
     }
@@ -241,12 +246,12 @@ impl Scenario {
             self.sweep.values(0).any(|(key, _)| key == "demand" || key.ends_with("kind"));
         if !kind_is_swept {
             file.demand.fill_defaults();
-            for (table, policy) in file.policy.iter_mut().zip(self.point(0)?.policies) {
+            let policies = point::policies(std::mem::take(&mut file.policy));
+            for policy in policies.map_err(|fault| self.place(0, fault))? {
                 let options = with_defaults(&policy).unwrap_or(policy.options);
-                *table = [("kind".into(), policy.kind.into()), ("name".into(), policy.name.into())]
-                    .into_iter()
-                    .chain(options)
-                    .collect();
+                let names =
+                    [("kind".into(), policy.kind.into()), ("name".into(), policy.name.into())];
+                file.policy.push(names.into_iter().chain(options).collect());
             }
         }
         let mut sweep = self.sweep.clone();
@@ -351,8 +356,8 @@ impl Scenario {
     }
 }
 
-fn read_file(table: Table) -> Result<File, Fault> {
-    keys::read_table(table).map_err(|(key, cause)| Fault::new(key, cause))
+fn read_file(table: &Table) -> Result<File, Fault> {
+    keys::read_table_ref(table).map_err(|(key, cause)| Fault::new(key, cause))
 }
 
 /// TOML puts a key in the table above it, which catches out those who add a top-level one last.

@@ -1,6 +1,6 @@
 //! Bare speeds that were probably meant in km/h or mph.
 
-use toml::{Table, Value};
+use crate::node::{Node, Shape};
 
 /// In m/s, whole numbers from these on are rare in towns, and common on signs.
 const ROAD_SPEED: f64 = 21.0;
@@ -12,11 +12,9 @@ const PRESET_TOP_SPEED: f64 = 70.0;
 const MOST_NAMED: usize = 3;
 
 /// A warning for each of the first few such speeds in a scenario or a network file.
-pub(crate) fn bare_speeds(table: &Table) -> Vec<String> {
+pub(crate) fn bare_speeds<N: Node>(table: &N::Table) -> Vec<String> {
     let mut warnings = Vec::new();
-    for (key, value) in table {
-        visit(value, &mut vec![Part::Key(key)], &mut warnings);
-    }
+    visit(Shape::<N>::Table(table), &mut Vec::new(), &mut warnings);
     warnings
 }
 
@@ -25,17 +23,17 @@ enum Part<'a> {
     Index(usize),
 }
 
-fn visit<'a>(value: &'a Value, path: &mut Vec<Part<'a>>, warnings: &mut Vec<String>) {
-    let mut descend = |part, inner| {
+fn visit<'a, N: Node>(value: Shape<'a, N>, path: &mut Vec<Part<'a>>, warnings: &mut Vec<String>) {
+    let mut descend = |part, inner: &'a N| {
         path.push(part);
-        visit(inner, path, warnings);
+        visit(inner.shape(), path, warnings);
         path.pop();
     };
     match value {
-        Value::Table(table) => table.iter().for_each(|(key, it)| descend(Part::Key(key), it)),
-        Value::Array(list) => (0..).zip(list).for_each(|(at, it)| descend(Part::Index(at), it)),
-        Value::Integer(number) => inspect(*number as f64, path, warnings),
-        Value::Float(number) => inspect(*number, path, warnings),
+        Shape::Table(table) => N::entries(table).for_each(|(key, it)| descend(Part::Key(key), it)),
+        Shape::List(list) => (0..).zip(list).for_each(|(at, it)| descend(Part::Index(at), it)),
+        Shape::Integer(number) => inspect(number as f64, path, warnings),
+        Shape::Float(number) => inspect(number, path, warnings),
         _ => {}
     }
 }

@@ -18,14 +18,7 @@ const CONSTANT_WIDTH: u8 = 1;
 
 /// A column that has one value throughout, as a dictionary of that value and one run of indices.
 pub(super) fn encode_constant(column: &Buffer) -> Option<Encoded> {
-    const BLOCK: usize = 256;
-    let (rows, &word) = (column.words.len(), column.words.first()?);
-    // Without an early exit inside a block, the comparison is vectorised.
-    let is_constant =
-        |block: &[u64]| block.iter().fold(0, |bits, other| bits | (other ^ word)) == 0;
-    if !column.words.chunks(BLOCK).all(is_constant) {
-        return None;
-    }
+    let (rows, word) = (column.len(), column.constant()?);
     let mut run = Vec::new();
     put_varint(&mut run, rows << 1);
     let mut data =
@@ -45,8 +38,9 @@ pub(super) fn encode_constant(column: &Buffer) -> Option<Encoded> {
 
 pub(super) fn encode(column: &Buffer) -> Encoded {
     let without_nulls: Vec<u64>;
-    let (rows, mut values) = (column.words.len(), &column.words[..]);
-    if values.contains(&NULL) {
+    let words = column.words();
+    let (rows, mut values) = (words.len(), &words[..]);
+    if may_have_null(values) {
         without_nulls = values.iter().copied().filter(|&word| word != NULL).collect();
         values = &without_nulls;
     }
@@ -56,7 +50,7 @@ pub(super) fn encode(column: &Buffer) -> Encoded {
         data.push(u8::from(!values.is_empty()));
     } else {
         put_varint(&mut data, rows.div_ceil(8) << 1 | 1);
-        put_bits(&mut data, &column.words, |word| word != NULL);
+        put_bits(&mut data, &words, |word| word != NULL);
     }
     let levels = data.len() as u32 - 4;
     data[..4].copy_from_slice(&levels.to_le_bytes());
@@ -70,6 +64,11 @@ pub(super) fn encode(column: &Buffer) -> Encoded {
     let sample = values.windows(2).step_by(61);
     let repeats = sample.clone().filter(|pair| pair[0] == pair[1]).count();
     Encoded { dictionary, data, repetitive: repeats * 4 > sample.count() * 3 }
+}
+
+/// Half a word is compared, which every processor can vectorise.
+fn may_have_null(words: &[u64]) -> bool {
+    words.iter().fold(false, |found, &word| found | ((word >> 32) as u32 == (NULL >> 32) as u32))
 }
 
 /// Text and small integers are stored as indices, which are their words as they stand.
@@ -112,7 +111,10 @@ fn put_indices(data: &mut Vec<u8>, indices: &[u64], entries: usize) {
 const _: () = assert!(super::GROUP_ROWS <= 1 << 16, "a label's index must fit two bytes");
 
 fn put_words<const N: usize>(data: &mut Vec<u8>, words: &[u64], bytes: impl Fn(u64) -> [u8; N]) {
-    data.extend(words.iter().flat_map(|&word| bytes(word)));
+    let start = data.len();
+    data.resize(start + N * words.len(), 0);
+    let places = data[start..].as_chunks_mut().0;
+    places.iter_mut().zip(words).for_each(|(place, &word)| *place = bytes(word));
 }
 
 fn put_bits(data: &mut Vec<u8>, words: &[u64], bit: impl Fn(u64) -> bool) {

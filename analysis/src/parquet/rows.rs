@@ -1,6 +1,8 @@
 //! Rows in memory, column by column.
 
-use std::collections::HashMap;
+use std::borrow::Cow;
+
+use rustc_hash::FxHashMap;
 
 /// A column's type. Every column may hold nulls.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -91,23 +93,65 @@ impl Column {
     }
 }
 
+/// Rows are gathered in blocks of this many, which stay in the processor's cache.
+const BLOCK_ROWS: usize = 64;
+
 /// A [`Column`] being filled.
 pub(super) struct Buffer {
     pub kind: Kind,
-    pub words: Vec<u64>,
+    /// The latest values, not yet settled.
+    block: [u64; BLOCK_ROWS],
+    settled: Words,
     pub labels: Vec<String>,
     /// Finds the labels past the first few, which are quicker to search in order.
-    later_labels: HashMap<String, u64>,
+    later_labels: FxHashMap<String, u64>,
     /// The labels of the keys that [`Row::keyed_text`] has been given.
     by_key: Vec<u64>,
+}
+
+/// Many columns have one value throughout, and so need no memory.
+#[derive(Default)]
+struct Words {
+    count: usize,
+    first: u64,
+    /// Empty until one differs from the first.
+    all: Vec<u64>,
+}
+
+impl Words {
+    fn extend(&mut self, words: &[u64]) {
+        if let (0, [first, ..]) = (self.count, words) {
+            self.first = *first;
+        }
+        // Without an early exit, the comparison is vectorised.
+        let differs = || words.iter().fold(0, |bits, word| bits | (word ^ self.first)) != 0;
+        if !self.all.is_empty() || differs() {
+            self.all.resize(self.count, self.first);
+            self.all.extend_from_slice(words);
+        }
+        self.count += words.len();
+    }
 }
 
 impl Buffer {
     const SEARCHED_LABELS: usize = 16;
 
     fn new(kind: Kind) -> Self {
-        let (words, labels, by_key) = Default::default();
-        Buffer { kind, words, labels, later_labels: HashMap::new(), by_key }
+        let (settled, labels, later_labels, by_key) = Default::default();
+        Buffer { kind, block: [0; BLOCK_ROWS], settled, labels, later_labels, by_key }
+    }
+
+    pub fn len(&self) -> usize {
+        self.settled.count
+    }
+
+    /// The value of every row, if it is the same.
+    pub fn constant(&self) -> Option<u64> {
+        (self.len() > 0 && self.settled.all.is_empty()).then_some(self.settled.first)
+    }
+
+    pub fn words(&self) -> Cow<'_, [u64]> {
+        self.constant().map_or(Cow::from(&self.settled.all), |word| vec![word; self.len()].into())
     }
 
     #[cold]
@@ -128,16 +172,22 @@ impl Buffer {
 
     #[cold]
     fn later_label(&mut self, text: &str) -> u64 {
-        *self.later_labels.entry(text.to_owned()).or_insert_with(|| {
-            self.labels.push(text.to_owned());
-            self.labels.len() as u64 - 1
-        })
+        if let Some(&label) = self.later_labels.get(text) {
+            return label;
+        }
+        let label = self.labels.len() as u64;
+        self.labels.push(text.to_owned());
+        self.later_labels.insert(text.to_owned(), label);
+        label
     }
 }
 
 /// A buffer of rows.
 pub(crate) struct Rows {
-    pub(super) columns: Vec<Buffer>,
+    columns: Vec<Buffer>,
+    /// How many rows are in the columns' blocks.
+    unsettled: usize,
+    len: usize,
     /// Whether a column with one value throughout may be stored as that value and a count.
     pub(super) folds_constants: bool,
 }
@@ -145,18 +195,32 @@ pub(crate) struct Rows {
 impl Rows {
     pub fn new(schema: &Schema, folds_constants: bool) -> Self {
         let columns = schema.iter().map(|&(_, kind)| Buffer::new(kind)).collect();
-        Rows { columns, folds_constants }
+        Rows { columns, unsettled: 0, len: 0, folds_constants }
     }
 
     #[inline]
     pub fn len(&self) -> usize {
-        self.columns[0].words.len()
+        self.len
     }
 
     /// Starts a row. The caller gives every column its value, in order.
     #[inline]
     pub fn row(&mut self) -> Row<'_> {
-        Row(self.columns.iter_mut())
+        if self.unsettled == BLOCK_ROWS {
+            self.settle();
+        }
+        // The remainder changes nothing, but spares each value a check of its place.
+        let place = self.unsettled % BLOCK_ROWS;
+        (self.unsettled, self.len) = (self.unsettled + 1, self.len + 1);
+        Row { columns: self.columns.iter_mut(), place }
+    }
+
+    /// The columns, with every row so far.
+    #[inline(never)]
+    pub(super) fn settle(&mut self) -> &[Buffer] {
+        let rows = std::mem::take(&mut self.unsettled);
+        self.columns.iter_mut().for_each(|column| column.settled.extend(&column.block[..rows]));
+        &self.columns
     }
 
     /// Lets the keys of [`Row::keyed_text`] stand for other texts from now on.
@@ -166,8 +230,10 @@ impl Rows {
 
     pub fn clear(&mut self) {
         self.forget_keys();
+        (self.unsettled, self.len) = (0, 0);
         for column in &mut self.columns {
-            column.words.clear();
+            column.settled.count = 0;
+            column.settled.all.clear();
             column.labels.clear();
             column.later_labels.clear();
         }
@@ -175,14 +241,17 @@ impl Rows {
 }
 
 /// A row being added.
-pub(crate) struct Row<'a>(std::slice::IterMut<'a, Buffer>);
+pub(crate) struct Row<'a> {
+    columns: std::slice::IterMut<'a, Buffer>,
+    /// In their blocks.
+    place: usize,
+}
 
 impl Row<'_> {
     #[inline(always)]
     fn put(&mut self, word: impl FnOnce(&mut Buffer) -> u64) -> &mut Self {
-        if let Some(column) = self.0.next() {
-            let word = word(column);
-            column.words.push(word);
+        if let Some(column) = self.columns.next() {
+            column.block[self.place] = word(column);
         }
         self
     }
@@ -234,6 +303,6 @@ impl Row<'_> {
 
     /// The type of the column that comes next.
     pub fn next_kind(&self) -> Option<Kind> {
-        self.0.as_slice().first().map(|column| column.kind)
+        self.columns.as_slice().first().map(|column| column.kind)
     }
 }

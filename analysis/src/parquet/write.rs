@@ -48,16 +48,17 @@ impl FileWriter {
     }
 
     /// Adds `rows` as one row group. After a failure the file is spent, and is dropped here.
-    pub fn write(mut self, rows: &Rows) -> Result<Self> {
-        let chunks = rows.columns.iter().zip(&self.descriptors).map(|(column, descriptor)| {
-            let (pages, compression) = pages(column, descriptor, rows.folds_constants);
+    pub fn write(mut self, rows: &mut Rows) -> Result<Self> {
+        let (count, folds_constants) = (rows.len() as u64, rows.folds_constants);
+        let chunks = rows.settle().iter().zip(&self.descriptors).map(|(column, descriptor)| {
+            let (pages, compression) = pages(column, descriptor, folds_constants);
             Ok(DynStreamingIterator::new(Compressor::new(
                 pages.into_iter().map(Ok),
                 compression,
                 Vec::new(),
             )))
         });
-        match self.framing.write::<ParquetError>(rows.len() as u64, DynIter::new(chunks)) {
+        match self.framing.write::<ParquetError>(count, DynIter::new(chunks)) {
             Ok(()) => Ok(FileWriter { groups: self.groups + 1, ..self }),
             Err(error) => Err(self.failure(error)),
         }
@@ -129,7 +130,7 @@ fn pages(
     let page::Encoded { dictionary, data, repetitive } =
         folded.unwrap_or_else(|| page::encode(column));
     let header = DataPageHeader::V1(DataPageHeaderV1 {
-        num_values: column.words.len() as i32,
+        num_values: column.len() as i32,
         encoding: if dictionary.is_some() { Encoding::RleDictionary } else { Encoding::Plain }
             .into(),
         definition_level_encoding: Encoding::Rle.into(),
@@ -138,12 +139,8 @@ fn pages(
     });
     let dictionary = dictionary
         .map(|(page, entries)| Page::Dict(DictPage::new(CowBuffer::Owned(page), entries, false)));
-    let data = Page::Data(DataPage::new(
-        header,
-        CowBuffer::Owned(data),
-        descriptor.clone(),
-        column.words.len(),
-    ));
+    let data =
+        Page::Data(DataPage::new(header, CowBuffer::Owned(data), descriptor.clone(), column.len()));
     let compression =
         if repetitive { CompressionOptions::Snappy } else { CompressionOptions::Uncompressed };
     (dictionary.into_iter().chain([data]).collect(), compression)

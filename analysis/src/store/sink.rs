@@ -6,6 +6,7 @@ use junctura_engine::{
     CrossingRecord, Model, MovementSet, Network, Note, Outcome, SegmentRecord, Sink, StayRecord,
     Turn, VehicleRecord, Violation,
 };
+use rustc_hash::FxHashMap;
 use serde_json::Value;
 
 use super::Writer;
@@ -25,9 +26,8 @@ pub struct RunSink<'a> {
     statistics: RunStatistics,
     /// The roads that stays refer to, if stays are stored.
     stays_on: Option<Cow<'a, Network>>,
-    /// For each junction, the names of the sets of movements that its lights have shown, since a
-    /// signal repeats a few.
-    light_names: Vec<Vec<(MovementSet, String)>>,
+    /// The sets of movements that each junction's lights have shown, since a signal repeats a few.
+    light_keys: FxHashMap<(usize, MovementSet), usize>,
     vehicle_names: &'a [String],
     /// The name of a lone intersection that stands for a grid of one, and so has crossings.
     lone_junction: Option<&'a str>,
@@ -45,7 +45,7 @@ impl<'a> RunSink<'a> {
             trajectories: contents.trajectories,
             statistics: RunStatistics::new(warmup, model),
             stays_on: has_stays.then(|| network_of(model)),
-            light_names: vec![Vec::new(); model.junctions()],
+            light_keys: FxHashMap::default(),
             vehicle_names: &[],
             lone_junction: None,
             writer,
@@ -116,12 +116,36 @@ impl<'a> RunSink<'a> {
         self.writer.end_run(run)
     }
 
-    fn light_name(&mut self, junction: usize, movements: MovementSet) -> usize {
-        let names = &mut self.light_names[junction];
-        names.iter().position(|(known, _)| *known == movements).unwrap_or_else(|| {
-            names.push((movements, movement_names(layout_at(self.model, junction), movements)));
-            names.len() - 1
-        })
+    fn add_lights(&mut self, junction: usize, time: f64, phase: usize, sets: [MovementSet; 2]) {
+        const MOST_LIGHT_KEYS: usize = 1 << 17;
+        if self.light_keys.len() >= MOST_LIGHT_KEYS {
+            self.light_keys.clear();
+            self.writer.forget_keys();
+        }
+        self.writer.add_row(Table::Phases, |row| {
+            row.count(self.run).float(time).count(phase as u64);
+            for set in sets {
+                let next = self.light_keys.len();
+                let key = *self.light_keys.entry((junction, set)).or_insert(next);
+                row.keyed_text(key, || movement_names(layout_at(self.model, junction), set));
+            }
+            put_junction(row, self.model, junction);
+        });
+    }
+
+    /// Out of line, so that a run without trajectories pays only for the test.
+    #[inline(never)]
+    fn add_segment(&mut self, record: &SegmentRecord) {
+        self.writer.add_row(Table::Segments, |row| {
+            row.count(self.run)
+                .count(record.vehicle)
+                .float(record.start_time)
+                .float(record.end_time)
+                .float(record.position)
+                .float(record.speed)
+                .float(record.acceleration)
+                .text(record.mode.name());
+        });
     }
 }
 
@@ -236,16 +260,7 @@ impl Sink for RunSink<'_> {
 
     fn segment(&mut self, record: &SegmentRecord) {
         if self.trajectories {
-            self.writer.add_row(Table::Segments, |row| {
-                row.count(self.run)
-                    .count(record.vehicle)
-                    .float(record.start_time)
-                    .float(record.end_time);
-                row.float(record.position)
-                    .float(record.speed)
-                    .float(record.acceleration)
-                    .text(record.mode.name());
-            });
+            self.add_segment(record);
         }
     }
 
@@ -261,7 +276,6 @@ impl Sink for RunSink<'_> {
     }
 
     fn note_at(&mut self, junction: usize, time: f64, note: &Note) {
-        const MOST_LIGHT_NAMES: usize = 256;
         let (model, lanes) = (self.model, layout_at(self.model, junction).lanes());
         let branch = |lane: usize| lanes.get(lane).map(|lane| u64::from(lane.branch.number()));
         match *note {
@@ -280,14 +294,7 @@ impl Sink for RunSink<'_> {
                 });
             }
             Note::Lights { phase, green, yellow } => {
-                self.light_names[junction].truncate(MOST_LIGHT_NAMES);
-                let [green, yellow] = [green, yellow].map(|set| self.light_name(junction, set));
-                let names = &self.light_names[junction];
-                self.writer.add_row(Table::Phases, |row| {
-                    row.count(self.run).float(time).count(phase as u64);
-                    row.text(&names[green].1).text(&names[yellow].1);
-                    put_junction(row, model, junction);
-                });
+                self.add_lights(junction, time, phase, [green, yellow]);
             }
             _ => {}
         }

@@ -39,7 +39,7 @@ impl Stream {
         if self.rows.len() == 0 {
             return Ok(());
         }
-        let written = self.file(shared).and_then(|file| file.write(&self.rows));
+        let written = self.file(shared).and_then(|file| file.write(&mut self.rows));
         self.rows.clear();
         let file = written?;
         if file.groups() == GROUPS_PER_FILE {

@@ -50,7 +50,7 @@ impl Writer {
             self.error = self.commit().err();
         }
         self.stray_rows = true;
-        self.streams.iter_mut().for_each(|stream| stream.rows.forget_keys());
+        self.forget_keys();
         RunSink::new(self, run, model)
     }
 
@@ -69,6 +69,10 @@ impl Writer {
         if stream.is_full() {
             self.spill(table);
         }
+    }
+
+    pub(super) fn forget_keys(&mut self) {
+        self.streams.iter_mut().for_each(|stream| stream.rows.forget_keys());
     }
 
     #[cold]

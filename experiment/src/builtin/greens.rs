@@ -2,7 +2,7 @@
 
 use junctura_engine::{Layout, MovementSet, OptionError};
 use junctura_priority::paths_met;
-use junctura_scenarios::{Seconds, read_table};
+use junctura_scenarios::{Seconds, read_table_ref};
 use junctura_signal::NemaPhase;
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
@@ -35,7 +35,7 @@ pub(crate) fn greens_of(kind: &str, given: &Table, layout: &Layout) -> Result<Ta
 }
 
 fn read<T: DeserializeOwned>(options: &Table) -> Result<T, OptionError> {
-    read_table(options.clone()).map_err(|(key, cause)| OptionError::new(&key, cause))
+    read_table_ref(options).map_err(|(key, cause)| OptionError::new(&key, cause))
 }
 
 #[derive(Clone, Copy, Default)]

@@ -98,6 +98,9 @@ fn encoding_of_other_script(bytes: &[u8]) -> Option<&'static Encoding> {
 }
 
 fn utf8_with_stray_bytes(bytes: &[u8]) -> String {
+    if let Ok(text) = str::from_utf8(bytes) {
+        return text.to_owned();
+    }
     let mut text = String::with_capacity(bytes.len());
     for chunk in bytes.utf8_chunks() {
         text.push_str(chunk.valid());

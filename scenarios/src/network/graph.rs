@@ -1,12 +1,12 @@
 //! A network as a graph of links, and the search for routes along it.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use junctura_engine::{Branch, LinkLane, MovementSet, Network, Route, RouteEnd, Turn};
-use pathfinding::prelude::{build_path, dijkstra, dijkstra_all};
+use rustc_hash::FxHashMap;
 
-use super::Control;
+use super::{Control, Search};
 use crate::unknown_name;
 
 /// What a driver expects to lose, in s, by giving way and at a stop sign.
@@ -14,8 +14,6 @@ const YIELD_PENALTY: f64 = 1.5;
 const STOP_PENALTY: f64 = 4.0;
 /// Searches count in whole parts of a second, so that equal routes tie exactly.
 const TICKS_PER_SECOND: f64 = 1e4;
-/// Where a search begins, so that it can come back to its first link.
-const START: usize = usize::MAX;
 
 /// A set of classes, a bit each.
 type Classes = u64;
@@ -45,7 +43,7 @@ impl Step {
 /// Its nodes are the links, and after them a grid's exits, where vehicles leave the network.
 pub(crate) struct Graph {
     names: Vec<String>,
-    by_name: HashMap<String, usize>,
+    by_name: FxHashMap<String, usize>,
     /// Of each link.
     lengths: Vec<f64>,
     open_to: Vec<Classes>,
@@ -55,16 +53,6 @@ pub(crate) struct Graph {
     firsts: Vec<usize>,
     /// For each class, the first class that may use just the same lanes.
     alike: Vec<usize>,
-}
-
-/// The fastest ways from one link to all others.
-pub(crate) struct Tree(HashMap<usize, (usize, u64)>);
-
-impl Tree {
-    /// The nodes after the first, up to `to`.
-    pub fn path(&self, to: usize) -> Option<Vec<usize>> {
-        self.0.contains_key(&to).then(|| build_path(&to, &self.0).split_off(1))
-    }
 }
 
 fn classes_of(lane: &LinkLane) -> Classes {
@@ -210,34 +198,25 @@ impl Graph {
         Route::new(nodes, out.map_or(RouteEnd::At(end), |it| RouteEnd::Out(self.steps[it].turn)))
     }
 
-    /// On an empty road.
-    pub fn tree(&self, from: usize, class: usize) -> Tree {
-        let penalty = |step: usize| self.steps[step].penalty;
-        Tree(dijkstra_all(&START, |&node| self.onward(node, from, class, &penalty)))
+    /// Begins a search for the fastest ways from a link.
+    pub fn search(&self, from: usize) -> Search {
+        Search::new(self.nodes(), from)
     }
 
-    /// The nodes after `from` of the fastest way to `to`, given the time lost at each step.
+    /// The nodes after the first of the fastest way to `to`, given the time lost at each step. One
+    /// search serves many ends, for one class and the same losses.
     pub fn fastest(
         &self,
-        [from, to]: [usize; 2],
+        search: &mut Search,
+        to: usize,
         class: usize,
         lost: &impl Fn(usize) -> f64,
     ) -> Option<Vec<usize>> {
-        let found = dijkstra(&START, |&node| self.onward(node, from, class, lost), |&it| it == to);
-        found.map(|(mut nodes, _)| nodes.split_off(1))
-    }
-
-    fn onward<'a, F: Fn(usize) -> f64>(
-        &'a self,
-        node: usize,
-        first: usize,
-        class: usize,
-        lost: &'a F,
-    ) -> impl Iterator<Item = (usize, u64)> + use<'a, F> {
-        let steps = self.steps_from(if node == START { first } else { node });
-        steps.filter(move |&step| self.steps[step].admits(class)).map(move |step| {
-            let seconds = self.steps[step].time + lost(step);
-            (self.steps[step].to, (seconds * TICKS_PER_SECOND) as u64)
+        search.way_to(to, |node| {
+            self.steps_from(node).filter(|&step| self.steps[step].admits(class)).map(|step| {
+                let seconds = self.steps[step].time + lost(step);
+                (self.steps[step].to, (seconds * TICKS_PER_SECOND) as u64)
+            })
         })
     }
 }

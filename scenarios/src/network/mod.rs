@@ -3,12 +3,14 @@
 mod file;
 mod graph;
 mod grid;
+mod search;
 mod zones;
 
 use std::sync::Arc;
 
-pub(crate) use graph::{Graph, Step, Tree};
+pub(crate) use graph::{Graph, Step};
 use junctura_engine::{Branch, Network, Rule};
+pub(crate) use search::Search;
 
 use crate::Traffic;
 use crate::classes::Fleet;

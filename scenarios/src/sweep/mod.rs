@@ -110,6 +110,9 @@ impl Sweep {
     /// Refuses a key whose values a later one would replace, and returns the keys as
     /// [`keys::set`] does.
     pub fn check_overlap(&self, base: &Table) -> Result<Vec<String>, Fault> {
+        if self.values(0).next().is_none() {
+            return Ok(Vec::new());
+        }
         let swept = self.apply(0, &mut base.clone())?;
         for (place, key) in swept.iter().enumerate() {
             if let Some(later) =

@@ -106,7 +106,10 @@ impl Costs {
             return Some(route.clone());
         }
         let lost = |step: usize| self.lost[slice][step];
-        let route = ends.route(graph, |leg| graph.fastest(leg, class, &lost).ok_or(())).ok()?;
+        let leg = |[from, to]: [usize; 2]| {
+            graph.fastest(&mut graph.search(from), to, class, &lost).ok_or(())
+        };
+        let route = ends.route(graph, leg).ok()?;
         found().insert((journey, class, slice), route.clone());
         Some(route)
     }

@@ -1,13 +1,12 @@
 //! From what a trip or a flow says of its way to a route that is known to exist.
 
 use std::collections::BTreeMap;
-use std::collections::btree_map::Entry;
 use std::sync::Arc;
 
 use junctura_engine::{Route, Turn};
 
 use crate::classes::Fleet;
-use crate::network::{Graph, Tree};
+use crate::network::{Graph, Search};
 
 /// Positions are written to about this, in m, and nothing starts nearer a stop line.
 const ROUNDING: f64 = 0.01;
@@ -93,7 +92,7 @@ pub(super) struct Planner<'a> {
     pub fleet: &'a Fleet,
     pub journeys: Vec<Journey>,
     /// Searches made so far, by first link and class.
-    trees: BTreeMap<(usize, usize), Tree>,
+    searches: BTreeMap<(usize, usize), Search>,
 }
 
 /// A position as scenarios write it, counted from a link's end as the engine does.
@@ -108,7 +107,7 @@ pub(super) fn from_end(graph: &Graph, link: usize, position: f64) -> Result<f64,
 
 impl<'a> Planner<'a> {
     pub fn new(graph: &'a Graph, fleet: &'a Fleet) -> Self {
-        Planner { graph, fleet, journeys: Vec::new(), trees: BTreeMap::new() }
+        Planner { graph, fleet, journeys: Vec::new(), searches: BTreeMap::new() }
     }
 
     pub fn plan(&mut self, way: &Way<'_>) -> Result<Planned, String> {
@@ -207,18 +206,17 @@ impl<'a> Planner<'a> {
         if legs.is_empty() && !ends_ahead {
             legs.push([first, first]);
         }
-        if self.trees.len() * graph.nodes() > MOST_KEPT_NODES {
-            self.trees.clear();
-        }
         let mut ends = Ends { first, legs, end, fastest: Vec::new() };
         for class in self.classes(way.class) {
             let name = self.class_name(way, class);
             let route = ends.route(graph, |[from, to]| {
-                let tree = match self.trees.entry((from, class)) {
-                    Entry::Occupied(known) => known.into_mut(),
-                    Entry::Vacant(place) => place.insert(graph.tree(from, class)),
-                };
-                tree.path(to).ok_or_else(|| {
+                if self.searches.len() * graph.nodes() > MOST_KEPT_NODES {
+                    self.searches.clear();
+                }
+                let search =
+                    self.searches.entry((from, class)).or_insert_with(|| graph.search(from));
+                let on_empty_road = |step: usize| graph.steps[step].penalty;
+                graph.fastest(search, to, class, &on_empty_road).ok_or_else(|| {
                     let (from, to) = (graph.name(from), graph.name(to));
                     format!("`{to}` cannot be reached from `{from}` by class `{name}`")
                 })

@@ -15,6 +15,7 @@ use super::{Graph, Road};
 use crate::demand::Inputs;
 use crate::document::Document;
 use crate::error::Fault;
+use crate::node::Parsed;
 use crate::schema::{File, Intersection, NetworkSection};
 use crate::{keys, layout, slips};
 
@@ -28,11 +29,12 @@ pub(super) fn read(
     let path = inputs.existing("network.path", section.path.as_deref().ok_or_else(missing)?)?;
     let zones = layout::usual_zones(&scenario.intersection)?;
     let text = junctura_input::read_text(&path).map_err(|error| Fault::Elsewhere(error.into()))?;
-    let mut document =
-        Document::plain(path.display().to_string(), text).map_err(Fault::Elsewhere)?;
-    let table = std::mem::take(&mut document.table);
-    let slips = slips::bare_speeds(&table);
-    let road = keys::read_table(table)
+    let document = Document::plain(path.display().to_string(), text).map_err(Fault::Elsewhere)?;
+    let table = document.parsed().map_err(Fault::Elsewhere)?;
+    let (file, slips) = (keys::read::<_, Parsed>(&table), slips::bare_speeds::<Parsed>(&table));
+    // It is many times the size of the text.
+    drop(table);
+    let road = file
         .map_err(|(key, cause)| Fault::new(key, cause))
         .and_then(|file| build(&file, zones, classes));
     let mut road = road.map_err(|fault| match fault {
