@@ -81,33 +81,58 @@ pub(crate) fn gridlock(road: &Road, now: f64) -> Option<String> {
 }
 
 fn ring_since(road: &Road, since: f64) -> Option<String> {
-    let next = |lane: usize| {
-        let (_, car, _) = road.queue(lane).next()?;
-        let onward = car.places.get(car.index_in(lane) + 1).map(|place| place.lane);
-        let awaited = onward.or(car.errand.waits_on).or_else(|| stuck_inside(road, lane));
-        awaited.filter(|_| car.motion.is_still() && car.motion.time <= since)
-    };
-    // Each lane remembers the walk that reached it, so a walk that meets itself has found a ring.
-    let mut walks = vec![None; road.lanes.len()];
-    for start in 0..walks.len() {
-        let mut path = std::iter::successors(Some(start), |&lane| next(lane));
-        let met = path.find(|&lane| walks[lane].is_some() || walks[lane].replace(start).is_some());
-        if let Some(first) = met.filter(|&lane| walks[lane] == Some(start) && next(lane).is_some())
-        {
-            let rest = std::iter::successors(next(first), |&lane| next(lane));
-            let lanes = [first].into_iter().chain(rest.take_while(|&lane| lane != first));
-            let mut names: Vec<_> =
-                lanes.map(|it| link_name(road, road.map.lanes[it].link)).collect();
-            names.dedup();
-            if names.len() > 1 && road.map.is_network() {
-                return Some(format!(
-                    "gridlock: each of these waits on the next: {}",
-                    names.join(", ")
-                ));
+    let mut is_seen = vec![false; road.lanes.len()];
+    let links =
+        (0..road.lanes.len()).find_map(|start| ring_from(road, start, since, &mut is_seen))?;
+    let names: Vec<String> = links.into_iter().map(|link| link_name(road, link)).collect();
+    road.map
+        .is_network()
+        .then(|| format!("gridlock: each of these waits on the next: {}", names.join(", ")))
+}
+
+/// Searches depth first for a way back to a lane on the path, through more than one link.
+fn ring_from(road: &Road, start: usize, since: f64, is_seen: &mut [bool]) -> Option<Vec<usize>> {
+    let mut path: Vec<(usize, Vec<usize>)> = Vec::new();
+    let mut next = Some(start);
+    loop {
+        match next {
+            Some(lane) if !std::mem::replace(&mut is_seen[lane], true) => {
+                path.push((lane, awaited(road, lane, since)));
             }
+            Some(lane) => {
+                let ring = path.iter().skip_while(|(earlier, _)| *earlier != lane);
+                let mut links: Vec<usize> = ring.map(|(it, _)| road.map.lanes[*it].link).collect();
+                links.dedup();
+                if links.len() > 1 {
+                    return Some(links);
+                }
+            }
+            None => drop(path.pop()),
         }
+        next = path.last_mut()?.1.pop();
     }
-    None
+}
+
+/// The lanes that hold up a lane's front vehicle, if that has stood since `since`.
+fn awaited(road: &Road, lane: usize, since: f64) -> Vec<usize> {
+    let front = road.queue(lane).next();
+    let Some((_, car, _)) =
+        front.filter(|(_, car, _)| car.motion.is_still() && car.motion.time <= since)
+    else {
+        return Vec::new();
+    };
+    if let Some(onward) = car.places.get(car.index_in(lane) + 1) {
+        return vec![onward.lane];
+    }
+    // A signal may give it no green, and so no cause to ask, because the lane beyond is full.
+    let exit = road.hop(car).and_then(|hop| hop.way.exit);
+    let full = exit.filter(|&it| !road.has_room(it, &car.body) && !road.is_vacant(it));
+    let wanted = car.last().must_change_lanes().then(|| road.next_lane(car, since)).flatten();
+    let helped = car.lets_in.map(|it| road.cars[it.slot].last().lane);
+    [stuck_inside(road, lane), helped, wanted, full, car.errand.waits_on]
+        .into_iter()
+        .flatten()
+        .collect()
 }
 
 /// A lane of the same junction with a vehicle that has crossed, for which a policy may be waiting.

@@ -17,9 +17,6 @@ use crate::{Appointment, Directive, Event, Handle, MovementSet, Note, Offer, Sin
 const GUARD: f64 = 1e-4;
 /// A vehicle is to have its booking this long, in s, before it would have to brake for the line.
 const FORESIGHT: f64 = 0.2;
-/// A speed that was meant only until the policy next spoke could keep the junction for hours. So a
-/// vehicle is booked for no less than this share of its limit.
-const SLOWEST_CRUISE: f64 = 0.5;
 
 #[derive(Clone, Default)]
 pub(super) struct Relay {
@@ -160,18 +157,16 @@ impl Simulation {
         };
         let (lag, notice) = (self.view_at(junction).lag(), self.notice_for(&vehicle));
         let wish = |directive, due| Some(Wish { directive, due, is_retry: false });
+        let nearing = vehicle.earliest_approach() - notice - lag;
+        let own = &self.road.map.layout(junction).lanes()[vehicle.lane];
+        let staging_time = own.zones.staging / own.speed_limit;
         let new = match &directive {
             Directive::Follow(plan) => plan.intent().and_then(|it| wish(it, self.now)),
             Directive::Arrive(it) => wish(directive.clone(), it.time - notice - lag),
             Directive::StopAt(_) => None,
-            &Directive::Cruise(speed) => {
-                let least = SLOWEST_CRUISE * vehicle.limits.crossing_speed;
-                wish(
-                    Directive::Cruise(speed.max(least)),
-                    vehicle.earliest_approach() - notice - lag,
-                )
-            }
-            _ => wish(directive.clone(), vehicle.earliest_approach() - notice - lag),
+            // A speed is often meant only until the policy next speaks, in the staging zone.
+            Directive::Cruise(_) => wish(directive.clone(), nearing.max(self.now + staging_time)),
+            _ => wish(directive.clone(), nearing),
         };
         let Some(client) = self.relays[junction].client(handle).filter(|it| !it.is_booked) else {
             return;
