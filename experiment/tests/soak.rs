@@ -1,7 +1,8 @@
 //! Random whole scenarios under random policies: each must pass both audits, and drain.
 //!
 //! `JUNCTURA_SOAK=FIRST..LAST` chooses the seeds, and `JUNCTURA_SOAK_VEHICLES` the size of a run.
-//! The second audit takes longer than the run, so `JUNCTURA_SOAK_AUDIT=N` gives it one seed in `N`.
+//! With `JUNCTURA_SOAK_EVENTS`, each seed runs again, with as many vehicles as should take that many
+//! events. That run has only the engine's audit, since the second takes longer than the run.
 
 mod random_radio;
 mod random_rules;
@@ -9,6 +10,7 @@ mod second_audit;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+use junctura_engine::Outcome;
 use junctura_experiment::Registry;
 use junctura_experiment::conformance::{Fault, check_scenario, random_network, random_scenario};
 use rand::{RngExt, SeedableRng};
@@ -87,8 +89,7 @@ fn random_network_policy(seed: u64, road: &str) -> String {
 
 #[derive(Debug, PartialEq)]
 enum Ending {
-    /// With the number of junctions crossed.
-    Drained(u64),
+    Drained(Outcome),
     Refused,
     /// Links filled up in a ring, which the run named.
     Gridlock,
@@ -99,7 +100,7 @@ fn check_with_one_audit(registry: &Registry, scenario: &str) -> Result<Ending, S
     Ok(match checked.map_err(|_| "it panicked")? {
         Err(Fault::Refused(_)) => Ending::Refused,
         Err(Fault::Violated(found)) if found.detail.contains("gridlock") => Ending::Gridlock,
-        checked => Ending::Drained(checked.map_err(|fault| fault.to_string())?.crossings),
+        checked => Ending::Drained(checked.map_err(|fault| fault.to_string())?),
     })
 }
 
@@ -122,17 +123,21 @@ fn soak(name: &str, usual_seeds: &str, draw: impl Fn(u64, u64, &str) -> String) 
         [0, 1].map(|it| seeds.split("..").nth(it).unwrap().parse().unwrap());
     let size = setting("JUNCTURA_SOAK_VEHICLES", "150").parse().unwrap();
 
-    let audit_every = setting("JUNCTURA_SOAK_AUDIT", "1").parse().unwrap();
+    let events: u64 = setting("JUNCTURA_SOAK_EVENTS", "0").parse().unwrap();
     let registry = Registry::builtin();
     let (mut crossings, mut refused, mut locked, mut failures) = (0, 0, 0, Vec::new());
     for seed in first..last {
         let stem = format!("{}/soak-{name}-{seed}", env!("CARGO_TARGET_TMPDIR"));
         let roads = format!("{stem}-roads.toml");
-        let scenario = draw(seed, size, &roads);
-        let is_audited = seed.is_multiple_of(audit_every);
-        let check = if is_audited { check_with_both_audits } else { check_with_one_audit };
-        match check(&registry, &scenario) {
-            Ok(Ending::Drained(more)) => crossings += more,
+        let mut scenario = draw(seed, size, &roads);
+        let mut ending = check_with_both_audits(&registry, &scenario);
+        if let (Ok(Ending::Drained(short)), true) = (&ending, events > 0) {
+            crossings += short.crossings;
+            scenario = draw(seed, size * events / short.events.max(size), &roads);
+            ending = check_with_one_audit(&registry, &scenario);
+        }
+        match ending {
+            Ok(Ending::Drained(outcome)) => crossings += outcome.crossings,
             Ok(Ending::Refused) => refused += 1,
             Ok(Ending::Gridlock) => locked += 1,
             Err(fault) => {
@@ -147,7 +152,9 @@ fn soak(name: &str, usual_seeds: &str, draw: impl Fn(u64, u64, &str) -> String) 
     let count = last - first;
     println!("{count} {name}: {refused} refused, {locked} in gridlock, {crossings} crossings");
     assert!(failures.is_empty(), "{} seeds failed: {failures:?}", failures.len());
-    assert!(refused + locked <= count.div_ceil(10), "too few drained for the test to mean much");
+    // The longer an overload lasts, the likelier a network is to lock.
+    let idle = refused + if events == 0 { locked } else { 0 };
+    assert!(idle <= count.div_ceil(10), "too few drained for the test to mean much");
 }
 
 #[test]
@@ -215,6 +222,13 @@ fn scenarios_that_once_failed_pass() {
     for path in folder.map(|entry| entry.unwrap().path()).filter(|path| path.is_file()) {
         let outcome =
             check_with_both_audits(&Registry::builtin(), &std::fs::read_to_string(&path).unwrap());
-        assert!(matches!(outcome, Ok(Ending::Drained(1..))), "{}: {outcome:?}", path.display());
+        let has_drained = matches!(&outcome, Ok(Ending::Drained(it)) if it.crossings > 0);
+        assert!(has_drained, "{}: {outcome:?}", path.display());
     }
+}
+
+#[test]
+fn a_gridlock_that_runs_through_a_lane_change_is_named() {
+    let scenario = include_str!("regressions/parts/locked-grid.toml");
+    assert_eq!(check_with_one_audit(&Registry::builtin(), scenario), Ok(Ending::Gridlock));
 }

@@ -150,31 +150,40 @@ impl Simulation {
     }
 
     fn take_wish(&mut self, junction: usize, handle: Handle, directive: Directive) {
-        let (Some(vehicle), Some((lane, slot))) =
-            (self.view_at(junction).vehicle(handle), self.road.locate(junction, handle))
-        else {
-            return;
-        };
-        let (lag, notice) = (self.view_at(junction).lag(), self.notice_for(&vehicle));
-        let wish = |directive, due| Some(Wish { directive, due, is_retry: false });
-        let nearing = vehicle.earliest_approach() - notice - lag;
-        let own = &self.road.map.layout(junction).lanes()[vehicle.lane];
-        let staging_time = own.zones.staging / own.speed_limit;
-        let new = match &directive {
-            Directive::Follow(plan) => plan.intent().and_then(|it| wish(it, self.now)),
-            Directive::Arrive(it) => wish(directive.clone(), it.time - notice - lag),
-            Directive::StopAt(_) => None,
-            // A speed is often meant only until the policy next speaks, in the staging zone.
-            Directive::Cruise(_) => wish(directive.clone(), nearing.max(self.now + staging_time)),
-            _ => wish(directive.clone(), nearing),
-        };
+        let Some((lane, slot)) = self.road.locate(junction, handle) else { return };
+        let mut wish = self.wish_of(junction, handle, &directive);
+        let is_at_gate = self.road.cars[slot].errand.is_asking;
         let Some(client) = self.relays[junction].client(handle).filter(|it| !it.is_booked) else {
             return;
         };
-        client.wish = new;
+        // A policy would put off for ever a vehicle that it waits for to come nearer.
+        if let (Some(old), Some(new), true) = (&client.wish, &mut wish, is_at_gate) {
+            new.due = new.due.min(old.due);
+        }
+        client.wish = wish;
         if !matches!(directive, Directive::Follow(_)) {
             self.send(slot, lane, Word::Advice(directive));
         }
+    }
+
+    /// `None` if the directive gives no leave to cross.
+    fn wish_of(&self, junction: usize, handle: Handle, directive: &Directive) -> Option<Wish> {
+        let view = self.view_at(junction);
+        let vehicle = view.vehicle(handle)?;
+        let (lane, notice) =
+            (&view.layout().lanes()[vehicle.lane], self.notice_for(&vehicle) + view.lag());
+        let nearing = vehicle.earliest_approach() - notice;
+        let (directive, due) = match directive {
+            Directive::StopAt(_) => return None,
+            Directive::Follow(plan) => (plan.intent()?, self.now),
+            Directive::Arrive(appointment) => (directive.clone(), appointment.time - notice),
+            // A speed is often meant only until the policy next speaks, in the staging zone.
+            Directive::Cruise(_) => {
+                (directive.clone(), nearing.max(self.now + lane.zones.staging / lane.speed_limit))
+            }
+            Directive::Go => (Directive::Go, nearing),
+        };
+        Some(Wish { directive, due, is_retry: false })
     }
 
     /// The longest that a vehicle takes to the line from where it must decide, and a little more.
