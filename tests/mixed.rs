@@ -86,6 +86,24 @@ fn the_report_draws_each_kind_against_the_share_on_one_axis() {
 }
 
 #[test]
+fn a_time_space_diagram_has_the_segments_that_it_draws() {
+    let desk = Desk::with_scenario("demand = { duration = 40, rate = [600, 0, 0, 0] }");
+    desk.ok("run s.toml --out r --trajectories --policy signal");
+    desk.ok("report r --svg charts --from 0 --to 150");
+    let svg = desk.read("charts/time-space-2-signal-north-1-by-mode.svg");
+    let drawn = svg.split("<metadata>").nth(1).unwrap().split("</metadata>").next().unwrap();
+    let stored = desk.ok("export r --table segments");
+    for (own, column) in [("from (s)", "start_time"), ("position (m)", "position")] {
+        let [own, stored] = [numbers(drawn, own), numbers(&stored, column)].map(|mut all| {
+            all.sort_by(|a, b| a.partial_cmp(b).unwrap());
+            all
+        });
+        assert!(own.len() > 5 && own.len() == stored.len());
+        assert!(own.iter().zip(stored).all(|(a, b)| (a.unwrap() - b.unwrap()).abs() < 1e-4));
+    }
+}
+
+#[test]
 fn a_grid_of_one_names_its_junction() {
     let desk = Desk::with_scenario("demand.duration = 60\npolicy.kind = 'signal'\nnetwork = {}");
     desk.ok("run s.toml --out r");

@@ -269,11 +269,16 @@ test("the finding and a chart's saved numbers are the summary's, and tables fit 
         );
       }
       assert.match(await save("SVG"), /^<svg xmlns=.*Mean delay \(s\)/s);
+      await page.locator("details").evaluateAll((all) => all[0].removeAttribute("open"));
+      await page.evaluate(() => dispatchEvent(new Event("beforeprint")));
+      assert.equal(await page.locator("details:not([open])").count(), 0);
       await page.emulateMedia({ media: "print" });
       const clipped = await page
         .locator(".table")
         .evaluateAll((all) => all.filter((it) => it.scrollWidth > it.clientWidth));
       assert.equal(clipped.length, 0);
+      await page.evaluate(() => dispatchEvent(new Event("afterprint")));
+      assert.equal(await page.locator("details:not([open])").count(), 1);
     },
   );
 });

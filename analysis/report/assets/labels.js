@@ -123,9 +123,7 @@ export function counts({ scene, time }, take, vehicles) {
     `${exited.length} exited`,
     exited.length > 0 && `${fixed(delay, 1)} s mean delay`,
     time > take.endTime && `ended at ${fixed(take.endTime, 1)} s`,
-  ]
-    .filter(Boolean)
-    .join("\n");
+  ].filter(Boolean);
 }
 
 /**

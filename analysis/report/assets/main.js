@@ -7,7 +7,7 @@ import { clickedIn, find } from "./dom.js";
 import { JunctionTables } from "./junctions.js";
 import { unpack } from "./network.js";
 import { Player } from "./player.js";
-import { offerSaving } from "./saving.js";
+import { offerSaving, unfoldForPrint } from "./saving.js";
 
 /** @param {Player} player */
 function linkViolations(player) {
@@ -59,6 +59,7 @@ function start() {
   const player =
     document.querySelector("#player") && new Player({ ...packed, roads }, tables || null);
   offerSaving();
+  unfoldForPrint();
   if (tables) {
     const link = find(document, "#junction-replay", HTMLElement);
     link.hidden = !player;

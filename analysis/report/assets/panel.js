@@ -93,7 +93,8 @@ export class Panel {
     context.setTransform(columns / width, 0, 0, columns / width, 0, 0);
     drawLabels(shot, frame);
 
-    this.counts.textContent = counts(shot, take, vehicles);
+    const separator = this.element.closest(".wide") ? " · " : "\n";
+    this.counts.textContent = counts(shot, take, vehicles).join(separator);
     const place = ground && "links" in road && describePlace(this.data, shot, road, frame, ground);
     this.#showTip(pointed ? describe(this.data, road, take, pointed) : place || undefined, frame);
   }

@@ -219,11 +219,13 @@ export class Player {
       element.style.background = background;
       return element;
     };
+    /** @type {(colour: string, words: string, shape?: string) => HTMLElement} */
+    const entry = (colour, words, shape) => make("span", "entry", swatch(colour, shape), words);
     const stops = SPEED_COLOURS.map((colour) => `rgb(${colour.join(" ")})`).join(", ");
     /** @type {Record<string, (string | HTMLElement)[]>} */
     const keys = {
       speed: ["stopped", swatch(`linear-gradient(to right, ${stops})`, "ramp"), "speed limit"],
-      mode: this.data.modeColours.flatMap(([name, colour]) => [swatch(colour), name]),
+      mode: this.data.modeColours.map(([name, colour]) => entry(colour, name)),
       group: ["grey is in no bubble"],
       driver: [],
     };
@@ -233,13 +235,13 @@ export class Player {
     const dart = isMixed(road) ? "dart" : "car";
     find(document, "#kinds", HTMLElement).replaceChildren(
       ...(isMixed(road) || byDriver
-        ? [swatch(human, "car"), "human driver", swatch(automated, dart), "automated"]
+        ? [entry(human, "human driver", "car"), entry(automated, "automated", dart)]
         : []),
-      ...(lanes.some((lane) => lane.reserved) ? [swatch(RESERVED), "lane for automated only"] : []),
+      ...(lanes.some((lane) => lane.reserved) ? [entry(RESERVED, "lane for automated only")] : []),
     );
     find(document, "#key", HTMLElement).replaceChildren(...keys[this.#colour.value]);
-    const bands = this.data.delayColours.flatMap(([over, colour], nth, all) => {
-      return [swatch(colour), all[nth + 1] ? `${over}–${all[nth + 1][0]}` : `over ${over} s`];
+    const bands = this.data.delayColours.map(([over, colour], nth, all) => {
+      return entry(colour, all[nth + 1] ? `${over}–${all[nth + 1][0]}` : `over ${over} s`);
     });
     find(document, "#delay-key", HTMLElement).replaceChildren(
       ...(this.#delay.checked ? bands : []),

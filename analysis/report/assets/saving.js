@@ -1,4 +1,4 @@
-// Links that save each chart as SVG, and its numbers as CSV.
+// Taking the page away: each chart as SVG, its numbers as CSV, and the whole in print.
 
 import { find, make } from "./dom.js";
 
@@ -17,10 +17,20 @@ function saveButton(label, file, type, text) {
 export function offerSaving() {
   for (const figure of document.querySelectorAll("figure")) {
     const [chart, name] = [find(figure, "svg", SVGSVGElement), figure.dataset.name];
-    const caption = find(figure, "figcaption", HTMLElement);
+    const links = make("span", "saving");
+    find(figure, "figcaption", HTMLElement).append(" ", links);
     const drawing = () => new XMLSerializer().serializeToString(chart);
-    caption.append(saveButton("SVG", `${name}.svg`, "image/svg+xml", drawing));
+    links.append(saveButton("SVG", `${name}.svg`, "image/svg+xml", drawing));
     const numbers = chart.querySelector("metadata")?.textContent;
-    if (numbers) caption.append(saveButton("CSV", `${name}.csv`, "text/csv", () => numbers));
+    if (numbers) links.append(saveButton("CSV", `${name}.csv`, "text/csv", () => numbers));
   }
+}
+
+/** Paper cannot be unfolded, so every table is open while the page is printed. */
+export function unfoldForPrint() {
+  addEventListener("beforeprint", () => {
+    const folded = [...document.querySelectorAll("details")].filter((it) => !it.open);
+    folded.forEach((it) => (it.open = true));
+    addEventListener("afterprint", () => folded.forEach((it) => (it.open = false)), { once: true });
+  });
 }

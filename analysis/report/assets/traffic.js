@@ -101,6 +101,8 @@ function drawCar(context, length, width, pixel) {
   context.beginPath();
   context.roundRect(-length, -width / 2, length, width, [0.35, 0.7, 0.7, 0.35]);
   context.fill();
+  // An outline would wash out a vehicle of a few pixels.
+  if (length < 5 * pixel) return;
   context.strokeStyle = "#ffffff";
   context.lineWidth = 0.6 * pixel;
   context.stroke();

@@ -1,6 +1,6 @@
 //! The page's first words: what was found, on what road, and who is driving.
 
-use junctura_analysis::{Measure, Summary, SummaryRow};
+use junctura_analysis::{Manifest, Measure, Summary, SummaryRow};
 
 use crate::describe_channel;
 use crate::selection::Selection;
@@ -26,7 +26,7 @@ pub(crate) fn finding(summary: &Summary, selection: &Selection) -> Option<String
 
     let mut words = match manifest.keys.is_empty() {
         true => "Mean".to_owned(),
-        false => format!("At {}, mean", manifest.describe_point(selection.point)),
+        false => format!("{}, mean", at_point(manifest, selection.point)),
     };
     words += &format!(" delay is {delay:.1} s a vehicle under {}", name(row));
     if rows.len() > 1 {
@@ -46,13 +46,20 @@ pub(crate) fn finding(summary: &Summary, selection: &Selection) -> Option<String
     Some(words + "." + &by_driver(row, against).unwrap_or_default() + &cautions)
 }
 
+fn at_point(manifest: &Manifest, point: usize) -> String {
+    match manifest.points[point][0].as_f64().filter(|_| manifest.keys == [SHARE_KEY]) {
+        Some(share) => format!("With {}% of vehicles automated", (1e4 * share).round() / 1e2),
+        None => format!("At {}", manifest.describe_point(point)),
+    }
+}
+
 /// How each kind of driver fares, if both are on the road.
 fn by_driver(row: &SummaryRow, baseline: Option<(&str, &SummaryRow)>) -> Option<String> {
     let delay = |row: &SummaryRow, kind| Some(row.mean(kind)?.mean.max(0.0));
     let (human, automated) =
         (delay(row, Measure::HumanDelay)?, delay(row, Measure::AutomatedDelay)?);
     let against = baseline.and_then(|(name, row)| {
-        Some(format!(", against {:.1} s under {name}", delay(row, Measure::HumanDelay)?))
+        Some(format!(" (under {name}, {:.1} s)", delay(row, Measure::HumanDelay)?))
     });
     let against = against.unwrap_or_default();
     Some(format!(
@@ -112,8 +119,8 @@ pub(crate) fn setting(site: &Site, summary: &Summary) -> String {
     };
     let reserved = match reserved {
         0 => None,
-        1 => Some("One lane is reserved for automated vehicles.".to_owned()),
-        count => Some(format!("{count} lanes are reserved for automated vehicles.")),
+        1 => Some("Automated vehicles have one lane to themselves.".to_owned()),
+        count => Some(format!("Automated vehicles have {count} lanes to themselves.")),
     };
     let channel =
         model.channel.as_ref().map(|it| format!("Over the radio, {}.", describe_channel(it)));
@@ -132,7 +139,7 @@ fn drivers(site: &Site) -> String {
         _ if automated.is_empty() => "All drivers are human.".into(),
         Some(percent) if automated == human => {
             format!(
-                "{percent:.0}% of the vehicles that came were automated, and the rest had human drivers."
+                "Of the vehicles that came, {percent:.0}% were automated, and the rest had human drivers."
             )
         }
         Some(percent) => {

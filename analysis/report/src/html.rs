@@ -20,6 +20,21 @@ pub(crate) fn element(name: &str, class: &str, text: &str) -> String {
     format!("<{name} class=\"{class}\">{}</{name}>\n", markup_text(text))
 }
 
+/// A paragraph in which what stands between backticks is code.
+pub(crate) fn remark(class: &str, text: &str) -> String {
+    if text.matches('`').count() % 2 == 1 {
+        return element("p", class, text);
+    }
+    let part = |(nth, part): (usize, &str)| match nth % 2 {
+        0 => markup_text(part),
+        _ => format!("<code>{}</code>", markup_text(part)),
+    };
+    format!(
+        "<p class=\"{class}\">{}</p>\n",
+        text.split('`').enumerate().map(part).collect::<String>()
+    )
+}
+
 pub(crate) fn figure(Figure { name, title, caption, svg }: &Figure, attributes: &str) -> String {
     format!(
         "<figure data-name=\"{name}\"{attributes}>{svg}\
@@ -42,7 +57,8 @@ pub(crate) fn table(table: &TextTable) -> String {
         format!(
             "<th scope=\"col\"{}>{}<small>{unit}</small></th>",
             class(column),
-            markup_text(name)
+            // A dotted key may break, or it would take most of a phone's width.
+            markup_text(name).replace('.', ".<wbr>")
         )
     };
     let cell = |(column, text): (usize, &String)| match text

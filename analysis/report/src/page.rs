@@ -5,7 +5,7 @@ use junctura_engine::Network;
 
 use crate::chart::{Diagram, Figure, RouteDiagrams, lane_name};
 use crate::finding::{counted, finding, setting};
-use crate::html::{element, figure, figures, folded, script_data, table};
+use crate::html::{element, figure, figures, folded, remark, script_data, table};
 use crate::replay;
 use crate::scene::{Scene, Scenes};
 use crate::selection::{Selection, describe};
@@ -77,7 +77,7 @@ impl Contents<'_> {
         data["service"] = service.and_then(|service| service.data()).into();
         let (facts, lead, data) = (markup_text(&self.facts()), self.lead(), script_data(&data));
         let notes = self.summary.notes().into_iter().chain(self.scenes.warnings.iter().cloned());
-        let notes: String = notes.map(|note| element("p", "note", &note)).collect();
+        let notes: String = notes.map(|note| remark("note", &note)).collect();
         // The modules become one, so that the page needs no other file.
         let lines = MODULES
             .iter()
@@ -124,14 +124,14 @@ impl Contents<'_> {
 
     fn plans(&self) -> String {
         let (manifest, point) = (&self.summary.manifest, self.selection.point);
-        let at =
-            (!manifest.keys.is_empty()).then(|| format!("At {}.", manifest.describe_point(point)));
-        let click = self.is_network().then(|| "Click a junction for its table.".to_owned());
-        let hint = at.into_iter().chain(click).collect::<Vec<_>>().join(" ");
-        match (self.plans, &hint[..]) {
-            ([], _) => String::new(),
-            (plans, "") => figures(plans),
-            (plans, hint) => element("p", "hint", hint) + &figures(plans),
+        let at = format!("At {}.", manifest.describe_point(point));
+        let at = (!manifest.keys.is_empty()).then(|| element("p", "hint", &at));
+        let click = self
+            .is_network()
+            .then(|| element("p", "hint on-screen", "Click a junction for its table."));
+        match self.plans {
+            [] => String::new(),
+            plans => at.into_iter().chain(click).chain([figures(plans)]).collect(),
         }
     }
 
@@ -245,9 +245,10 @@ impl Contents<'_> {
             None => "",
         };
         format!(
-            "<p class=\"hint\">{} Point at a vehicle for its state.{moving} \
+            "<p class=\"hint\">{}<span class=\"on-screen\"> \
+             Point at a vehicle for its state.{moving} \
              <code>junctura report</code> shows other traffic with \
-             <code>--run</code>, <code>--from</code> and <code>--to</code>.</p>\n{PLAYER}",
+             <code>--run</code>, <code>--from</code> and <code>--to</code>.</span></p>\n{PLAYER}",
             markup_text(&words)
         )
     }
@@ -287,7 +288,7 @@ impl Contents<'_> {
         let Scene { start, end, .. } = scene;
         format!(
             r#"<p class="hint">A line is a vehicle's front bumper, over the replay's window.
-Click a diagram to go to that moment.</p>
+<span class="on-screen">Click a diagram to go to that moment.</span></p>
 <div class="controls"><label>Lane <select id="lane">{}</select></label>
 <label>Colour <select id="diagram-colour"><option value="mode">control mode</option>
 <option value="group"{grouped}>bubble</option></select></label></div>
@@ -302,8 +303,9 @@ Click a diagram to go to that moment.</p>
 
 fn along_route(RouteDiagrams { window, figures, links }: &RouteDiagrams) -> String {
     format!(
-        r#"<p class="hint">A line is a vehicle's front bumper, in any lane of the route. Click a
-diagram to go to that moment. <code>--route</code> chooses another route.</p>
+        r#"<p class="hint">A line is a vehicle's front bumper, in any lane of the route.
+<span class="on-screen">Click a diagram to go to that moment. <code>--route</code> chooses another
+route.</span></p>
 {}<div class="figures" id="diagrams" data-from="{}" data-to="{}">
 {}</div>
 "#,

@@ -6,7 +6,7 @@ use junctura_analysis::{Manifest, ServiceRow, ServiceTable, TextTable, Units};
 use junctura_engine::Network;
 use serde_json::{Value, json};
 
-use crate::html::{element, folded, table};
+use crate::html::{folded, remark, table};
 use crate::selection::Selection;
 use crate::site::{Site, rows_of};
 
@@ -45,7 +45,7 @@ impl Service<'_> {
         let meaning = "LOS is the Highway Capacity Manual's level of service, and v/c is volume to \
                        capacity. Queues are of a row's worst lane.";
         let notes = std::iter::once(meaning.to_owned()).chain(notes);
-        tables + &notes.map(|note| element("p", "hint", &note)).collect::<String>()
+        tables + &notes.map(|note| remark("hint", &note)).collect::<String>()
     }
 
     fn intersection(&self) -> String {

@@ -7,7 +7,7 @@ use super::numbers::Numbers;
 use super::palette::{INK, style};
 use super::plot::{Key, Plot, text};
 use super::quantity::{MARGIN_COLUMN, Quantity, bounds, columns, intervals_note, quantities};
-use super::scale::{Scale, extent};
+use super::scale::{LEAST_ON_LOG, Scale, extent};
 use super::{Figure, row, slug};
 use crate::selection::Selection;
 use crate::sweep::SHARE_KEY;
@@ -17,7 +17,8 @@ const MOST_VALUES: usize = 200;
 const MOST_MARKERS: usize = 25;
 /// Lines are drawn against this many of the swept keys.
 const MOST_KEYS: usize = 3;
-/// An overloaded policy's bar is cut short if it is this many times as long as any other.
+/// Where overload gives this many times any other value, a bar is cut short, and lines are drawn
+/// on a logarithmic scale.
 const OUTLIER: f64 = 4.0;
 
 pub(crate) fn comparison(summary: &Summary, selection: &Selection) -> Vec<Figure> {
@@ -48,7 +49,9 @@ fn bars(summary: &Summary, selection: &Selection, quantity: &Quantity) -> Figure
     };
     let longest = |with_overloaded: bool| {
         let counted = policies.iter().filter(|&&policy| with_overloaded || !is_overloaded(policy));
-        counted.filter_map(estimate).map(|estimate| bounds(estimate).1).fold(0.0, f64::max)
+        let rows = counted.filter_map(|&policy| row(summary, selection.point, policy));
+        let estimates = rows.flat_map(|row| quantity.kin().iter().filter_map(|&it| row.mean(it)));
+        estimates.map(|estimate| bounds(estimate).1).fold(0.0, f64::max)
     };
     let (usual, all) = (longest(false), longest(true));
     let reach = if usual > 0.0 && all > OUTLIER * usual { 1.5 * usual } else { all };
@@ -132,12 +135,21 @@ fn lines(summary: &Summary, selection: &Selection, quantity: &Quantity, index: u
         .enumerate()
         .map(|(nth, &policy)| (names[policy].as_str(), key(nth)))
         .collect();
+    let (least, most) = extent(reach);
+    let sound = series.iter().flatten().filter(|sample| !sample.overloaded);
+    let usual = sound.map(|sample| sample.estimate.mean).reduce(f64::max);
+    let is_flattened = least > LEAST_ON_LOG
+        && usual.is_some_and(|it| most > OUTLIER * it)
+        && series.iter().flatten().any(|sample| sample.overloaded);
     // Only delay and cost run away under overload.
     let y = match quantity.kin()[0] {
-        Measure::MeanDelay | Measure::MeanCost => {
-            Scale::for_magnitudes(&quantity.axis(), extent(reach))
+        Measure::MeanDelay | Measure::MeanCost if is_flattened => {
+            Scale::logarithmic(&quantity.axis(), least, most)
         }
-        _ => Scale::from_zero(&quantity.axis(), extent(reach).1),
+        Measure::MeanDelay | Measure::MeanCost => {
+            Scale::for_magnitudes(&quantity.axis(), (least, most))
+        }
+        _ => Scale::from_zero(&quantity.axis(), most),
     };
     let mut plot = Plot::new(x, y, &legend);
     let (followers, axis) = (|| dimension.followers.iter(), quantity.axis());

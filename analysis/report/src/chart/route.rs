@@ -8,7 +8,7 @@ use junctura_engine::Network;
 use super::palette::{GREEN, GRID, INK, MUTED, VERMILION, YELLOW};
 use super::plot::{Key, Plot, shortened, text};
 use super::scale::Scale;
-use super::time_space::{Aspect, aspects, curve};
+use super::time_space::{Aspect, add_motion, aspects, curve, motion_numbers};
 use super::{Figure, slug};
 use crate::route::{Leg, Route};
 use crate::scene::{Scene, Take};
@@ -112,11 +112,13 @@ fn draw(
     let has_signals = has_signals(route, take);
     let legend = if has_signals { &legend[..] } else { &[] };
     let mut plot = Plot::new(x, y.without_grid(), legend).with_height(HEIGHT);
-    let line = |Passage { track, time, shift }: &Passage| {
+    let (mut lines, mut numbers) = (String::new(), motion_numbers("distance along the route (m)"));
+    for Passage { track, time, shift } in passages {
         let time = time.start.max(window.start)..time.end.min(window.end);
-        curve(&plot, &track.segments, &time, *shift)
-    };
-    let lines: String = passages.iter().map(line).collect();
+        lines += &curve(&plot, &track.segments, &time, *shift);
+        add_motion(&mut numbers, track, &time, *shift);
+    }
+    plot.attach(&numbers);
     plot.marks += &format!(
         "<path class=\"vehicles\" d=\"{lines}\" fill=\"none\" stroke=\"{MUTED}\" \
          stroke-width=\"0.6\"/>"

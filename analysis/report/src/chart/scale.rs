@@ -1,5 +1,8 @@
 //! An axis: its range and its ticks.
 
+/// A quantity that falls to this is as good as zero, which a logarithmic scale cannot show.
+pub(super) const LEAST_ON_LOG: f64 = 0.01;
+
 #[derive(Clone)]
 pub(super) struct Scale {
     pub title: String,
@@ -68,7 +71,7 @@ impl Scale {
 
     /// For a quantity that is not negative: from zero, unless that would flatten the small values.
     pub fn for_magnitudes(title: &str, (low, high): (f64, f64)) -> Self {
-        if low > 0.01 && high / low > 40.0 {
+        if low > LEAST_ON_LOG && high / low > 40.0 {
             Scale::logarithmic(title, low, high)
         } else {
             Scale::from_zero(title, high)

@@ -5,6 +5,7 @@ use std::ops::Range;
 use junctura_analysis::{Lights, Manifest, Segment, Track};
 use junctura_engine::{Layout, MovementSet, Network};
 
+use super::numbers::Numbers;
 use super::palette::{GROUPS, INK, MODES, MUTED, PALE_GREEN, Style, VERMILION, YELLOW};
 use super::plot::{Key, Plot, text};
 use super::scale::Scale;
@@ -114,9 +115,12 @@ fn draw(policy: &str, scene: &Scene, take: &Take, lane: usize, by_group: bool) -
             plot.marks += "</g>";
         }
     }
+    let mut numbers = motion_numbers("position (m)");
     for (track, time) in &spells {
         plot.marks += &trajectory(&plot, track, time, by_group);
+        add_motion(&mut numbers, track, time, 0.0);
     }
+    plot.attach(&numbers);
     for (zone, middle) in
         [("exit", exit / 2.0), ("mid", (exit + mid) / 2.0), ("staging", (mid - own.length()) / 2.0)]
     {
@@ -188,6 +192,23 @@ pub(super) fn curve(plot: &Plot, segments: &[Segment], time: &Range<f64>, shift:
         path += &format!("Q{control} {}", place(end, last));
     }
     path
+}
+
+/// For a row at the start of each stretch of constant acceleration.
+pub(super) fn motion_numbers(position: &str) -> Numbers {
+    Numbers::new(&["vehicle", "from (s)", "to (s)", position, "speed (m/s)", "acceleration (m/s2)"])
+}
+
+/// Adds the stretches that [`curve`] draws.
+pub(super) fn add_motion(numbers: &mut Numbers, track: &Track, time: &Range<f64>, shift: f64) {
+    for segment in &track.segments {
+        let (start, end) = (segment.start_time.max(time.start), segment.end_time.min(time.end));
+        if start < end {
+            let (position, speed) = segment.at(start);
+            let values = [start, end, position + shift, speed, segment.acceleration];
+            numbers.add(&[&track.vehicle.to_string()], &values);
+        }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq)]
