@@ -212,12 +212,27 @@ fn a_resolved_scenario_runs_as_the_original_and_resolves_to_itself() {
 }
 
 /// `JUNCTURA_FUZZ` raises the number of rounds.
+/// It has each key of mixed traffic on a line of its own, to be mangled.
+const MIXED: &str = "\
+[network]\ncolumns = 2\n\
+[vehicle]\npreset = 'human'\nsudden_stops = 0.1\n\
+[[branch.west.lanes]]\nturns = 'T'\nautomated = true\n\
+[[branch.west.lanes]]\nturns = 'T'\n\
+[demand]\nduration = 30\nautomated = 0.5\n\
+[channel]\njitter = 0.1\nloss = 0.1\nrepeat = 0.1\n\
+[[channel.outages]]\nbegin = 5\nduration = 5\n\
+[[policy]]\nkind = 'hybrid'\n\
+[[sweep.together]]\nseed = [1, 2]\n\
+[sweep.together.channel.delay]\nfrom = 0\nto = '1 s'\nstep = 1\n";
+
 #[test]
 fn mangled_scenarios_are_refused_or_run_but_never_panic() {
     let rounds = std::env::var("JUNCTURA_FUZZ").map_or(3000, |rounds| rounds.parse().unwrap());
     let mut texts: Vec<String> =
         shipped().iter().map(|path| std::fs::read_to_string(path).unwrap()).collect();
     texts.extend((0..20).map(|seed| junctura_experiment::conformance::random_scenario(seed, 50)));
+    Scenario::parse(MIXED, &[]).unwrap();
+    texts.extend([MIXED; 4].map(String::from));
     let values = [
         "0",
         "-0.0",

@@ -29,6 +29,17 @@ def test_a_path_text_a_dict_and_the_command_give_the_same_rows(tmp_path):
         assert junctura.run(scenario, set={"demand.rate": 500}).vehicles.equals(stored.vehicles)
 
 
+def test_set_takes_ranges_and_keys_that_move_together():
+    together = {"demand.automated": {"from": 0, "to": 0.6, "step": 0.3}, "seed": range(3)}
+    runs = junctura.run(SHORT, set={"sweep.together": [together]}).runs
+    assert runs.select("demand.automated", "seed").rows() == [(0, 0), (0.3, 1), (0.6, 2)]
+
+
+def test_format_1_gains_automated_from_its_classes():
+    vehicles = junctura.open(ROOT / "tests/stored/format-1-humans/results").vehicles
+    assert vehicles["automated"].equals(vehicles["class"] == "robot")
+
+
 def test_the_summary_and_the_report_show_in_a_notebook():
     results = junctura.run(SHORT | {"title": "<b>"})
     assert results.summary()["mean_delay"][0] == pytest.approx(results.runs["mean_delay"][0])
