@@ -28,11 +28,27 @@ fn stored_files(dir: &Path) -> Vec<PathBuf> {
 fn a_flipped_bit_in_any_file_is_named_and_redone() {
     let desk = Desk::with_scenario("demand = { kind = 'file', path = 'v.csv' }");
     desk.write("v.csv", "time,branch\n0,1\n0.5,2\n1,1\n4,3\n");
+    flip_bits(&desk, FLIPS_A_FILE);
+}
+
+#[test]
+fn the_same_holds_for_a_network() {
+    let desk = Desk::with_scenario(
+        "network = { kind = 'file', path = 'n.toml' }\ndemand.duration = 60\npolicy.kind = 'signal'",
+    );
+    let network = "junction = [{ name = 'a', at = [0, 0] }, { name = 'c', at = [600, 0] },
+        { name = 'b', at = [300, 0], control = 'signal' }]
+        link = [{ from = 'a', to = 'b' }, { from = 'b', to = 'c' }]";
+    desk.write("n.toml", network);
+    flip_bits(&desk, 1);
+}
+
+fn flip_bits(desk: &Desk, flips_a_file: usize) {
     let summary = desk.ok(RUN);
     let files = stored_files(&desk.path("r"));
     assert!(files.len() >= 18, "{files:?}");
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
-    for file in files.iter().cycle().take(FLIPS_A_FILE * files.len()) {
+    for file in files.iter().cycle().take(flips_a_file * files.len()) {
         let sound = fs::read(file).unwrap();
         let (mut bytes, bit) = (sound.clone(), rng.random_range(0..8 * sound.len()));
         bytes[bit / 8] ^= 1 << (bit % 8);

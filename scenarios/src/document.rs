@@ -19,16 +19,8 @@ pub(crate) struct Document {
 
 impl Document {
     /// Any TOML file, not yet parsed.
-    pub fn plain(name: String, text: String) -> Result<Self, ScenarioError> {
-        let document = Document { name, text, table: Table::new(), overrides: Vec::new() };
-        if document.text.len() > limits::BYTES {
-            let cause = format!(
-                "this file may be at most {} MiB; put long lists of vehicles in a CSV",
-                limits::BYTES >> 20
-            );
-            return Err(document.error_at(None, cause));
-        }
-        Ok(document)
+    pub fn plain(name: String, text: String) -> Self {
+        Document { name, text, table: Table::new(), overrides: Vec::new() }
     }
 
     /// The text's values, as they are written.
@@ -38,7 +30,14 @@ impl Document {
 
     /// A scenario.
     pub fn parse(name: String, text: String) -> Result<Self, ScenarioError> {
-        let mut document = Self::plain(name, text)?;
+        let mut document = Self::plain(name, text);
+        if document.text.len() > limits::BYTES {
+            let cause = format!(
+                "this file may be at most {} MiB; put long lists of vehicles in a CSV",
+                limits::BYTES >> 20
+            );
+            return Err(document.error_at(None, cause));
+        }
         document.table = document.text.parse().map_err(|error| document.syntax_error(&error))?;
         let table = &mut document.table;
         let policies = table.entry("policy").or_insert_with(|| {
@@ -188,7 +187,7 @@ impl Document {
         (index + 1, self.text.lines().nth(index).unwrap_or(""))
     }
 
-    fn error_at(&self, span: Option<Range<usize>>, cause: String) -> ScenarioError {
+    pub fn error_at(&self, span: Option<Range<usize>>, cause: String) -> ScenarioError {
         let line = span.map(|span| self.line_at(span.start));
         ScenarioError::Invalid {
             place: line

@@ -14,7 +14,7 @@ pub const POLICIES: usize = 100;
 pub const CLASSES: usize = 64;
 /// On one branch.
 pub const LANES: usize = 8;
-/// Of the scenario file itself, or of a network file.
+/// Of the scenario file itself.
 pub const BYTES: usize = 16 << 20;
 /// Keys in a sweep.
 pub const SWEPT_KEYS: usize = 1000;
@@ -23,6 +23,16 @@ pub const SWEPT_VALUES: u64 = 2_000_000;
 /// In a network.
 pub const JUNCTIONS: usize = 10_000;
 pub const LINKS: usize = 50_000;
+/// Pairs of movements whose paths meet. Each takes about 1 KiB.
+pub const MEETINGS: usize = 2_000_000;
+/// Rows in a table of trips.
+pub const TRIPS: usize = 2_000_000;
+/// Of a network file.
+pub const NETWORK_BYTES: usize = 64 << 20;
+/// In a network file, counted by their commas and equals signs.
+pub const NETWORK_VALUES: usize = 8_000_000;
+/// In the shape of a connection, whose every piece is tried against every other connection's.
+pub const PATH_POINTS: usize = 200;
 /// On one link of a network file.
 pub const LINK_LANES: usize = 16;
 /// At one junction.

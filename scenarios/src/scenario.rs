@@ -46,8 +46,8 @@ impl Scenario {
     /// # Errors
     /// If it cannot be read or is not valid.
     pub fn load(path: &Path, overrides: &[&str]) -> Result<Self, ScenarioError> {
-        let document =
-            Document::parse(path.display().to_string(), junctura_input::read_text(path)?)?;
+        let text = junctura_input::read_text_within(path, limits::BYTES as u64)?;
+        let document = Document::parse(path.display().to_string(), text)?;
         Self::new(document, path.parent().unwrap_or(Path::new("")), overrides)
     }
 
@@ -123,7 +123,7 @@ impl Scenario {
 
     fn table_at(&self, point: u64) -> Result<Cow<'_, Table>, Fault> {
         let mut table = Cow::Borrowed(&self.base);
-        if self.sweep.values(0).next().is_some() {
+        if !self.sweep.keys.is_empty() {
             self.sweep.apply(point, table.to_mut())?;
         }
         Ok(table)

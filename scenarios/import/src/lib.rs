@@ -9,6 +9,7 @@ mod cityflow;
 mod counts;
 mod error;
 mod formats;
+mod limits;
 mod map;
 mod model;
 mod network;
@@ -80,7 +81,7 @@ pub fn import_with(files: &[PathBuf], options: &ImportOptions) -> Result<Import,
         }
         let mut map = formats::read_map(files, options)?;
         map.fit()?;
-        return Ok(output::of_map(map, options.drivers.unwrap_or(Drivers::Human)));
+        return output::of_map(map, options.drivers.unwrap_or(Drivers::Human));
     }
     let mut site = formats::read_site(files, options)?;
     site.drivers = options.drivers.unwrap_or(Drivers::Automated);

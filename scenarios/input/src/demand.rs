@@ -8,6 +8,8 @@ use crate::{
     Column, Dimension, InputError, Record, Sheet, Table, excerpt, parse_branch, parse_turn,
 };
 
+/// As many as a run may have.
+const MOST_ARRIVALS: usize = 100_000_000;
 const BRANCH_COLUMN: Column = Column::required(&["branch", "approach", "leg"]);
 const TURN_NAMES: &[&str] = &["turn", "movement", "turndirection", "turningmovement"];
 const CLASS_COLUMN: Column = Column::optional(&["class", "vehicleclass"]);
@@ -52,7 +54,7 @@ impl ArrivalRow {
     pub fn all_in(sheet: &Sheet) -> Result<Vec<Self>, InputError> {
         let [time, branch, position, speed, turn, class, date] = std::array::from_fn(|place| place);
         let (mut arrivals, mut moments) = (Vec::new(), Moments::default());
-        Table::open(sheet, &Self::COLUMNS)?.for_each(|record| {
+        Table::open(sheet, &Self::COLUMNS)?.at_most(MOST_ARRIVALS)?.for_each(|record| {
             let quantity = |column, of| {
                 record.text(column).map(|text| record.quantity(column, text, of)).transpose()
             };

@@ -27,7 +27,7 @@ impl Contents {
     /// # Errors
     /// As [`read_text`], or if a workbook is damaged, empty or too large.
     pub fn read(path: &Path) -> Result<Self, InputError> {
-        let bytes = read_unpacked(path)?;
+        let bytes = read_unpacked(path, SIZE_LIMIT)?;
         if workbook::is_in(&bytes) {
             return workbook::sheets(path, &bytes).map(Contents::Workbook);
         }
@@ -41,20 +41,32 @@ impl Contents {
 /// If the path is not a regular file, cannot be read, does not hold text, or is over 1 GiB, packed
 /// or unpacked.
 pub fn read_text(path: &Path) -> Result<String, InputError> {
-    decode(&read_unpacked(path)?).map_err(|error| InputError::new(path, error))
+    read_text_within(path, SIZE_LIMIT)
 }
 
-fn read_unpacked(path: &Path) -> Result<Vec<u8>, InputError> {
-    let bytes = read_bytes(path)?;
+/// The same, for a file that may be at most `limit` bytes, packed or unpacked.
+///
+/// # Errors
+/// As [`read_text`], with that limit.
+pub fn read_text_within(path: &Path, limit: u64) -> Result<String, InputError> {
+    decode(&read_unpacked(path, limit)?).map_err(|error| InputError::new(path, error))
+}
+
+fn read_unpacked(path: &Path, limit: u64) -> Result<Vec<u8>, InputError> {
+    let bytes = read_bytes(path, limit)?;
     if !bytes.starts_with(GZIP_SIGNATURE) {
         return Ok(bytes);
     }
-    gunzip(&bytes, SIZE_LIMIT).map_err(|cause| InputError::new(path, cause))
+    gunzip(&bytes, limit).map_err(|cause| InputError::new(path, cause))
 }
 
-fn read_bytes(path: &Path) -> Result<Vec<u8>, InputError> {
+fn in_words(bytes: u64) -> String {
+    if bytes < 1 << 30 { format!("{} MiB", bytes >> 20) } else { format!("{} GiB", bytes >> 30) }
+}
+
+fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>, InputError> {
     let io_error = |error| InputError::from_io(path, &error);
-    let refuse = |cause| Err(InputError::new(path, cause));
+    let refuse = |cause: &str| Err(InputError::new(path, cause));
     // Checked before opening, because opening a pipe waits for a writer.
     let metadata = fs::metadata(path).map_err(io_error)?;
     if metadata.is_dir() {
@@ -63,12 +75,12 @@ fn read_bytes(path: &Path) -> Result<Vec<u8>, InputError> {
     if !metadata.is_file() {
         return refuse("this is a device or a pipe; save its contents to a file");
     }
-    if metadata.len() > SIZE_LIMIT {
-        return refuse("the file is larger than the limit of 1 GiB");
+    if metadata.len() > limit {
+        return refuse(&format!("the file is larger than the limit of {}", in_words(limit)));
     }
     let mut bytes = Vec::with_capacity(metadata.len() as usize);
     let file = File::open(path).map_err(io_error)?;
-    file.take(SIZE_LIMIT).read_to_end(&mut bytes).map_err(io_error)?;
+    file.take(limit).read_to_end(&mut bytes).map_err(io_error)?;
     Ok(bytes)
 }
 
@@ -78,7 +90,7 @@ fn gunzip(packed: &[u8], limit: u64) -> Result<Vec<u8>, String> {
     // Measured first, so that a file over the limit costs no memory.
     let size = std::io::copy(&mut unpacked(), &mut std::io::sink()).map_err(damaged)?;
     if size > limit {
-        return Err(format!("the file unpacks to more than the limit of {} MiB", limit >> 20));
+        return Err(format!("the file unpacks to more than the limit of {}", in_words(limit)));
     }
     let mut bytes = Vec::with_capacity(size as usize);
     unpacked().read_to_end(&mut bytes).map_err(damaged)?;

@@ -20,7 +20,7 @@ mod workbook;
 pub use calendar::{Calendar, carry_past_midnight, split_date, split_moment};
 pub use demand::{ArrivalRow, CountRow};
 pub use error::InputError;
-pub use file::{Contents, read_text};
+pub use file::{Contents, read_text, read_text_within};
 pub use names::{excerpt, nearest, parse_branch, parse_turn};
 pub use quantity::{Dimension, QuantityError, parse_quantity};
 pub use sheet::{Row, Rows, Sheet};

@@ -2,6 +2,7 @@
 
 use std::cell::OnceCell;
 use std::fmt::Display;
+use std::io::{Read, Take};
 use std::path::{Path, PathBuf};
 
 use crate::names::{excerpt, spells};
@@ -12,7 +13,10 @@ use crate::{Contents, Dimension, InputError, QuantityError};
 /// In the order of preference, when they are equally common.
 const SEPARATORS: [u8; 4] = [b'\t', b';', b'|', b','];
 const LINES_SAMPLED: usize = 200;
+const BYTES_SAMPLED_OF_LINE: usize = 1 << 16;
 const WIDEST_ROW: usize = 20_000;
+/// In bytes.
+const LONGEST_ROW: u64 = 16 << 20;
 const LARGEST_COUNT: f64 = 1e12;
 
 /// A file of rows and cells, parted by commas, semicolons, tabs or bars.
@@ -62,7 +66,14 @@ impl Sheet {
     pub fn rows(&self) -> Rows<'_> {
         let mut builder = csv::ReaderBuilder::new();
         builder.has_headers(false).flexible(true).delimiter(self.separator);
-        Rows { sheet: self, reader: builder.from_reader(self.text.as_bytes()), row: Row::default() }
+        let reader = builder.from_reader(self.text.as_bytes().take(0));
+        Rows { sheet: self, reader, row: Row::default() }
+    }
+
+    /// Whether more than `rows` lines with something on them follow this one.
+    pub(crate) fn has_more_than(&self, rows: usize, line: usize) -> bool {
+        let mut lines = self.text.lines().skip(line).filter(|line| !line.is_empty());
+        self.text.len() > rows && lines.nth(rows).is_some()
     }
 
     /// An error about this file.
@@ -154,6 +165,7 @@ fn declared_separator(text: &str) -> Option<u8> {
 fn commonest_separator(text: &str) -> u8 {
     let mut lines_with = [0; SEPARATORS.len()];
     for line in text.lines().filter(|line| !line.trim().is_empty()).take(LINES_SAMPLED) {
+        let line = &line[..line.floor_char_boundary(BYTES_SAMPLED_OF_LINE)];
         let unquoted: Vec<u8> =
             line.trim().split('"').step_by(2).flat_map(|part| part.bytes().chain([b'"'])).collect();
         let tab = unquoted.windows(2).any(|pair| pair[1] == b'\t' && !b",; \t".contains(&pair[0]));
@@ -183,7 +195,8 @@ fn commonest_separator(text: &str) -> u8 {
 #[derive(Debug)]
 pub struct Rows<'a> {
     sheet: &'a Sheet,
-    reader: csv::Reader<&'a [u8]>,
+    /// Its source runs dry when a row is too long.
+    reader: csv::Reader<Take<&'a [u8]>>,
     row: Row,
 }
 
@@ -195,11 +208,16 @@ impl Rows<'_> {
     pub fn next_row(&mut self) -> Result<Option<&Row>, InputError> {
         loop {
             let start = self.reader.position().clone();
-            if !self
-                .reader
-                .read_record(&mut self.row.cells)
-                .map_err(|error| self.sheet.error(error))?
-            {
+            self.reader.get_mut().set_limit(LONGEST_ROW);
+            let is_row = self.reader.read_record(&mut self.row.cells);
+            if self.reader.get_ref().limit() == 0 {
+                let cause = format!(
+                    "the row is longer than the limit of {} MiB, or has a quote that is not closed",
+                    LONGEST_ROW >> 20
+                );
+                return Err(self.sheet.error(cause).at_line(start.line() as usize));
+            }
+            if !is_row.map_err(|error| self.sheet.error(error))? {
                 return Ok(None);
             }
             let source = &self.sheet.text.as_bytes()

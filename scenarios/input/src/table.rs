@@ -112,6 +112,19 @@ impl<'a> Table<'a> {
         Ok(table)
     }
 
+    /// Refuses a table of more rows than this, before any is kept.
+    ///
+    /// # Errors
+    /// If it has more.
+    pub fn at_most(self, rows: usize) -> Result<Self, InputError> {
+        if self.sheet.has_more_than(rows, self.header_end) {
+            return Err(self
+                .sheet
+                .error(format!("the table has more than the limit of {rows} rows")));
+        }
+        Ok(self)
+    }
+
     /// The row of headings.
     pub fn header(&self) -> &Row {
         &self.header

@@ -53,13 +53,26 @@ pub fn decode(bytes: &[u8]) -> Result<String, DecodeError> {
         return Err(DecodeError("binary data, not text"));
     }
     if text.contains('\r') {
-        text = text.replace("\r\n", "\n").replace('\r', "\n");
+        text = with_plain_line_ends(text);
     }
     // Files that were joined end to end carry a byte-order mark at each seam.
     if text.contains('\u{FEFF}') {
-        text = text.replace('\u{FEFF}', "");
+        text.retain(|c| c != '\u{FEFF}');
     }
     Ok(text)
+}
+
+/// In place, since the text may be a large part of the memory.
+fn with_plain_line_ends(text: String) -> String {
+    let (mut bytes, mut previous) = (text.into_bytes(), 0);
+    bytes.retain_mut(|byte| {
+        let is_second_half = (std::mem::replace(&mut previous, *byte), *byte) == (b'\r', b'\n');
+        if *byte == b'\r' {
+            *byte = b'\n';
+        }
+        !is_second_half
+    });
+    String::from_utf8(bytes).expect("only ASCII was changed")
 }
 
 fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {
@@ -101,7 +114,9 @@ fn utf8_with_stray_bytes(bytes: &[u8]) -> String {
     if let Ok(text) = str::from_utf8(bytes) {
         return text.to_owned();
     }
-    let mut text = String::with_capacity(bytes.len());
+    // Room for the most that stray bytes become, since growing would double it.
+    let stray: usize = bytes.utf8_chunks().map(|chunk| chunk.invalid().len()).sum();
+    let mut text = String::with_capacity(bytes.len() + 2 * stray);
     for chunk in bytes.utf8_chunks() {
         text.push_str(chunk.valid());
         text.push_str(&WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0);

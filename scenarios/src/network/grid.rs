@@ -5,7 +5,7 @@ use junctura_engine::{
 };
 
 use super::zones::{SHARE_OF_LINK, fitted};
-use super::{Control, Graph, Road};
+use super::{Control, Graph, Road, check_meetings, meetings_in};
 use crate::error::{Fault, within};
 use crate::layout::{self, TurnTable};
 use crate::schema::{File, NetworkSection};
@@ -105,6 +105,7 @@ impl Grid {
 
     pub fn build(self, file: &File, demanded: &TurnTable) -> Result<Road, Fault> {
         let pattern = layout::resolve(file, demanded)?;
+        check_meetings("network", self.rows * self.columns * meetings_in(&pattern))?;
         let has_lanes = |branch: &Branch| pattern.lanes().iter().any(|it| it.branch == *branch);
         let branches: Vec<Branch> = Branch::ALL.into_iter().filter(has_lanes).collect();
         let plan = Plan { grid: self, paths: pattern.paths(), pattern: &pattern, branches };

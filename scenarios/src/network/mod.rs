@@ -9,14 +9,14 @@ mod zones;
 use std::sync::Arc;
 
 pub(crate) use graph::{Graph, Step};
-use junctura_engine::{Branch, Network, Rule};
+use junctura_engine::{Branch, Layout, Network, Rule};
 pub(crate) use search::Search;
 
-use crate::Traffic;
 use crate::classes::Fleet;
 use crate::demand::Inputs;
 use crate::error::Fault;
 use crate::schema::{File, NetworkKind, NetworkSection};
+use crate::{Traffic, limits};
 
 /// What controls a junction unless a policy names it.
 #[derive(Clone, Debug, PartialEq)]
@@ -82,6 +82,22 @@ pub(crate) fn resolve(
 /// The only junction of a grid of one, which policies may name as they would in a larger grid.
 pub(crate) fn lone_site(traffic: &Traffic) -> Site {
     Site { name: grid::junction_name(0, 0), control: Control::Signal, traffic: traffic.clone() }
+}
+
+/// How many pairs of movements meet.
+fn meetings_in(layout: &Layout) -> usize {
+    (0..layout.movements().len()).map(|it| layout.meetings(it).len()).sum::<usize>() / 2
+}
+
+fn check_meetings(key: &str, pairs: usize) -> Result<(), Fault> {
+    if pairs > limits::MEETINGS {
+        let cause = format!(
+            "the junctions have more than the limit of {} pairs of paths that meet",
+            limits::MEETINGS
+        );
+        return Err(Fault::new(key, cause));
+    }
+    Ok(())
 }
 
 fn refuse_unused_keys(section: &NetworkSection) -> Result<(), Fault> {

@@ -110,7 +110,7 @@ impl Sweep {
     /// Refuses a key whose values a later one would replace, and returns the keys as
     /// [`keys::set`] does.
     pub fn check_overlap(&self, base: &Table) -> Result<Vec<String>, Fault> {
-        if self.values(0).next().is_none() {
+        if self.keys.is_empty() {
             return Ok(Vec::new());
         }
         let swept = self.apply(0, &mut base.clone())?;

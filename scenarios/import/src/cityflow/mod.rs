@@ -9,7 +9,6 @@ use std::path::PathBuf;
 use junctura_input::{InputError, excerpt};
 use serde::de::DeserializeOwned;
 
-use crate::ImportError;
 use crate::map::Map;
 use crate::model::{Body, Control, Notes, Site};
 use crate::network::{
@@ -18,6 +17,7 @@ use crate::network::{
 };
 use crate::source::{Source, add_source};
 use crate::spelling::meant;
+use crate::{ImportError, limits};
 use schema::{FlowEntry, LaneLink, Outline, RoadLink, Roadnet, VehicleEntry, line};
 
 /// How long a flow with no end is taken to last, s.
@@ -99,6 +99,10 @@ fn is_list(source: &Source) -> bool {
 }
 
 fn parse<T: DeserializeOwned>(source: &Source) -> Result<T, InputError> {
+    if source.text.bytes().filter(|&byte| byte == b',').count() > limits::VALUES {
+        let cause = format!("the file has more than the limit of {} values", limits::VALUES);
+        return Err(InputError::new(&source.path, cause));
+    }
     serde_json::from_str(&source.text).map_err(|error| {
         let message = error.to_string();
         let cause = message.rsplit_once(" at line ").map_or(message.as_str(), |(cause, _)| cause);

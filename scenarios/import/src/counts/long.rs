@@ -175,7 +175,7 @@ impl<'a> Reader<'a> {
             } else {
                 entries.extend(self.entries(record, notes)?);
             }
-            Ok(())
+            super::check_size(entries.len(), self.sheet, record.row())
         })?;
         let heading = self.table.heading(START).unwrap_or("").to_owned();
         Ok(Counts { entries, time_column: TimeColumn { heading, marks_ends: false } })

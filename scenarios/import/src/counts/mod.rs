@@ -24,11 +24,11 @@ mod wide;
 use std::collections::{HashMap, HashSet};
 use std::hash::Hash;
 
-use junctura_input::{InputError, Sheet};
+use junctura_input::{InputError, Row, Sheet};
 
-use crate::ImportError;
 use crate::model::compass::{self, Approach};
 use crate::model::{Amount, Flow, Movement, Notes, Site, lanes};
+use crate::{ImportError, limits};
 use entry::{Count, Counts, Entry};
 use intervals::{Stamp, TimeColumn};
 pub(crate) use peak::keep_peak_hour;
@@ -144,5 +144,15 @@ fn add_flows(tallies: &[Tally], site: &mut Site) -> Result<(), ImportError> {
     }
     site.demand.flows.sort_by(|a, b| a.begin.total_cmp(&b.begin).then(a.movement.cmp(&b.movement)));
     site.demand.is_table = true;
+    Ok(())
+}
+
+/// Refuses a table once it has given too many entries, by this row.
+fn check_size(entries: usize, sheet: &Sheet, row: &Row) -> Result<(), InputError> {
+    if entries > limits::COUNTS {
+        let cause =
+            format!("the table has more than the limit of {} rows of counts", limits::COUNTS);
+        return Err(sheet.error(cause).at_line(row.line()));
+    }
     Ok(())
 }

@@ -36,6 +36,7 @@ pub(super) fn read(sheet: &Sheet, notes: &mut Notes) -> Result<Option<Counts>, I
                 captions.apply(&mut entry, notes);
                 entries.push(entry);
             }
+            super::check_size(entries.len(), sheet, row)?;
         }
     }
     let heading = reader.header.cell(reader.label_count - 1);
@@ -105,6 +106,7 @@ impl<'a> Reader<'a> {
         let (mut rows, mut texts) = (sheet.rows(), Vec::new());
         while let Some(row) = rows.next_row()? {
             texts.extend(row.cells().take(label_count).map(str::to_owned));
+            super::check_size(texts.len(), sheet, row)?;
         }
         let spelling = Spelling::of(texts.iter().map(String::as_str));
         let (direction, way, class) = (None, None, None);

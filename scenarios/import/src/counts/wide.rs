@@ -54,6 +54,7 @@ pub(super) fn read(sheet: &Sheet, notes: &mut Notes) -> Result<Option<Counts>, I
             return Err(sheet.error(cause).at_line(line));
         } else {
             entries.extend(block.entries(row, plan, notes)?);
+            super::check_size(entries.len(), sheet, row)?;
         }
     }
     let plan = plan.ok_or_else(|| {

@@ -5,8 +5,8 @@ use std::collections::BTreeSet;
 use junctura_input::excerpt;
 
 use super::{Control, Link, Map, Node, Point};
-use crate::ImportError;
 use crate::model::{HIGHEST_RATE, LONGEST_RUN, MOST_VEHICLES, origin_for};
+use crate::{ImportError, limits};
 
 /// What a network file accepts, in m and m/s.
 const LENGTHS: (f64, f64) = (0.01, 1e5);
@@ -19,6 +19,7 @@ const MOST_PATHS: usize = 128;
 impl Map {
     pub fn fit(&mut self) -> Result<(), ImportError> {
         self.check_roads()?;
+        self.within("trips", self.demand.trips.len(), limits::TRIPS)?;
         self.fit_limits();
         self.fit_times()?;
         self.check_ids()?;
@@ -28,8 +29,18 @@ impl Map {
         Ok(())
     }
 
+    pub fn within(&self, what: &str, count: usize, limit: usize) -> Result<(), ImportError> {
+        if count > limit {
+            let cause = format!("it has {count} {what}, and the limit is {limit}; import a part");
+            return Err(self.error(cause));
+        }
+        Ok(())
+    }
+
     /// Readers call this too, before any work that grows with the square of a node's paths.
     pub fn check_roads(&self) -> Result<(), ImportError> {
+        self.within("junctions", self.nodes.len(), limits::JUNCTIONS)?;
+        self.within("roads", self.links.len(), limits::LINKS)?;
         let fault = |kind, name, cause| self.error(format!("{kind} {} {cause}", excerpt(name)));
         for link in &self.links {
             check_link(link).map_err(|cause| fault("road", &link.name, cause))?;
@@ -59,6 +70,8 @@ impl Map {
                 "twice by the same lanes"
             } else if path.length.unwrap_or(0.0) > LONGEST_PATH || !is_on_earth(&path.shape) {
                 "by a path over 1 km long"
+            } else if path.shape.len() > limits::PATH_POINTS {
+                &format!("by a path of more than {} points", limits::PATH_POINTS)
             } else {
                 continue;
             };

@@ -8,11 +8,11 @@ use super::{
 };
 use crate::map::{Control, Map, Node};
 use crate::plan::{Phasing, Plan};
-use crate::{Drivers, Import};
+use crate::{Drivers, Import, ImportError, limits};
 
 const NETWORK_FILE: &str = "network.toml";
 
-pub(crate) fn of_map(mut map: Map, drivers: Drivers) -> Import {
+pub(crate) fn of_map(mut map: Map, drivers: Drivers) -> Result<Import, ImportError> {
     classes::note_drivers(&map.fleet, drivers, &mut map.notes);
     let origin = map.demand.origin;
     let clock = map.clock.or((origin != 0.0).then_some(origin));
@@ -26,11 +26,22 @@ pub(crate) fn of_map(mut map: Map, drivers: Drivers) -> Import {
     sections.push(network_demand::table(&map));
     sections.extend(policies(&map));
 
-    let mut files = vec![(NETWORK_FILE.to_owned(), network::file(&map))];
+    let (scenario, network) = (document(&sections), network::file(&map));
+    map.within(
+        "MiB of signal plans and flows",
+        mebibytes(&scenario),
+        limits::SCENARIO_BYTES >> 20,
+    )?;
+    map.within("MiB of roads", mebibytes(&network), limits::NETWORK_BYTES >> 20)?;
+    let mut files = vec![(NETWORK_FILE.to_owned(), network)];
     if !map.demand.trips.is_empty() {
         files.push((network_demand::TRIPS_FILE.to_owned(), network_demand::trips(&map)));
     }
-    Import { scenario: document(&sections), files, report: report(&map, drivers) }
+    Ok(Import { scenario, files, report: report(&map, drivers) })
+}
+
+fn mebibytes(text: &str) -> usize {
+    text.len().div_ceil(1 << 20)
 }
 
 fn policies(map: &Map) -> Vec<Vec<String>> {

@@ -37,10 +37,7 @@ pub(super) fn draw(
     fleet: Access,
     map: &mut Map,
 ) -> Result<(), InputError> {
-    let (mut elements, mut document) = (Vec::new(), Document::open(source)?.1);
-    while let Some(element) = document.next_child()? {
-        elements.push(element);
-    }
+    let elements = Document::open(source)?.1.children()?;
     let named = |name: &'static str| elements.iter().filter(move |element| element.name == name);
     let junctions = || named("junction").filter(|own| own.get("type") != Some("internal"));
     let mut index = Index::default();

@@ -18,11 +18,11 @@ use std::path::PathBuf;
 
 use junctura_input::InputError;
 
-use crate::ImportError;
 use crate::map::Map;
 use crate::model::{Notes, Site};
 use crate::network::{Departure, Junction, Network, Traffic};
 use crate::source::{Source, add_source};
+use crate::{ImportError, limits};
 use configuration::Configuration;
 use net::Net;
 use routes::Routes;
@@ -60,6 +60,7 @@ pub(crate) fn read(mut sources: Vec<Source>, node: Option<&str>) -> Result<Site,
 
 pub(crate) fn read_map(mut sources: Vec<Source>) -> Result<Map, ImportError> {
     let files = Files::find(&mut sources)?;
+    files.check_size()?;
     let Net { network, side, mut programs } = Net::read(files.net)?;
     let mut map = Map::new(&files.net.name(), "SUMO");
     map.side = side;
@@ -117,6 +118,22 @@ impl<'a> Files<'a> {
             )));
         };
         Ok(Files { net, others, configuration })
+    }
+
+    /// Refuses too many trips for a network, before they fill the memory.
+    fn check_size(&self) -> Result<(), InputError> {
+        let mut trips = 0;
+        for source in &self.others {
+            trips += ["<trip ", "<vehicle "]
+                .map(|tag| source.text.matches(tag).count())
+                .iter()
+                .sum::<usize>();
+            if trips > limits::TRIPS {
+                let cause = format!("there are more than the limit of {} trips", limits::TRIPS);
+                return Err(InputError::new(&source.path, cause));
+            }
+        }
+        Ok(())
     }
 
     fn window(&self) -> Window {

@@ -7,6 +7,7 @@ use junctura_input::{InputError, excerpt};
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
+use crate::limits;
 use crate::source::Source;
 
 const DEEPEST: usize = 32;
@@ -27,6 +28,8 @@ pub(super) struct Document<'a> {
     /// How far lines have been counted, and the line there.
     counted: (usize, usize),
     is_finished: bool,
+    /// How many elements the caller has been given to hold at once.
+    held: usize,
 }
 
 impl<'a> Document<'a> {
@@ -37,6 +40,7 @@ impl<'a> Document<'a> {
             reader: Reader::from_str(&source.text),
             counted: (0, 1),
             is_finished: false,
+            held: 0,
         };
         document.reader.config_mut().expand_empty_elements = true;
         let root =
@@ -46,6 +50,16 @@ impl<'a> Document<'a> {
 
     /// The next child of the root, with all that is inside it.
     pub fn next_child(&mut self) -> Result<Option<Element<'a>>, InputError> {
+        self.held = 0;
+        self.one_more_child()
+    }
+
+    /// All the children that are left.
+    pub fn children(mut self) -> Result<Vec<Element<'a>>, InputError> {
+        std::iter::from_fn(|| self.one_more_child().transpose()).collect()
+    }
+
+    fn one_more_child(&mut self) -> Result<Option<Element<'a>>, InputError> {
         if self.is_finished {
             return Ok(None);
         }
@@ -66,6 +80,11 @@ impl<'a> Document<'a> {
         let Some(mut element) = self.next_start()? else { return Ok(None) };
         if depth > DEEPEST {
             return Err(self.error("elements are nested too deeply"));
+        }
+        self.held += 1;
+        if self.held > limits::ELEMENTS {
+            let limit = limits::ELEMENTS;
+            return Err(element.error(format!("this passes the limit of {limit} elements at once")));
         }
         while let Some(child) = self.next_whole(depth + 1)? {
             element.children.push(child);

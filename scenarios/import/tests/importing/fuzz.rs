@@ -55,6 +55,39 @@ fn workbooks() {
     mutation::fuzz(&[whole], ROUNDS, |damaged| check(damaged, None));
 }
 
+/// An archive's checksums would stop damage from reaching what reads its parts.
+#[test]
+fn parts_of_workbooks() {
+    let xlsx = &include_bytes!("cases/counts-workbook/counts.xlsx")[..];
+    for book in [xlsx, workbooks::ODS, workbooks::XLSB] {
+        let (names, parts) = workbooks::parts(book);
+        let check = |parts: &[Vec<u8>]| check(&[workbooks::archive(&names, parts)], None);
+        mutation::fuzz(&parts, ROUNDS, check);
+        mutation::fuzz_binary(&parts, ROUNDS, check);
+    }
+}
+
+#[test]
+fn old_workbooks() {
+    mutation::fuzz_binary(&[workbooks::XLS], ROUNDS, |damaged| check(damaged, None));
+}
+
+#[test]
+fn networks_with_inner_lanes_plans_and_configurations() {
+    let net = include_str!("cases/sumo-time-inside-junctions/site.net.xml");
+    let routes = include_str!("cases/sumo-time-inside-junctions/site.rou.xml");
+    let peak = include_str!("cases/sumo-last-program-wins/peak.add.xml");
+    let settings = "<configuration>\n<begin value='1'/>\n<end value='900'/>\n<scale value='2'/>\n\
+                    </configuration>";
+    for files in [&[net, routes, settings][..], &[WHOLE_NET, MIXED_TRAFFIC, peak]] {
+        try_with(files, &whole_network()).unwrap();
+        mutation::fuzz(files, ROUNDS, |damaged| check_with(damaged, &whole_network()));
+    }
+    let mut options = whole_network();
+    options.peak_hour = true;
+    mutation::fuzz(&[CORRIDOR], ROUNDS, |damaged| check_with(damaged, &options));
+}
+
 #[test]
 fn gzip() {
     let mut packed = Vec::new();

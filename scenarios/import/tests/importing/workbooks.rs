@@ -1,10 +1,37 @@
 //! Workbooks, which are made here from the text of their sheets.
 
-use std::io::{Cursor, Write};
+use std::io::{Cursor, Read, Write};
 
 use zip::write::SimpleFileOptions;
 
 use crate::support::{assert_has, legs, try_import};
+
+/// One table in the other formats, as `tests/checks/limit_files.py` writes it.
+pub const XLS: &[u8] = include_bytes!("fixtures/counts.xls");
+pub const XLSB: &[u8] = include_bytes!("fixtures/counts.xlsb");
+pub const ODS: &[u8] = include_bytes!("fixtures/counts.ods");
+
+/// The names of an archive's parts, and their contents.
+pub fn parts(bytes: &[u8]) -> (Vec<String>, Vec<Vec<u8>>) {
+    let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).unwrap();
+    let count = archive.len();
+    let part = |index| {
+        let (mut part, mut contents) = (archive.by_index(index).unwrap(), Vec::new());
+        part.read_to_end(&mut contents).unwrap();
+        (String::from_utf8_lossy(part.name_raw()).into_owned(), contents)
+    };
+    (0..count).map(part).unzip()
+}
+
+pub fn archive(names: &[String], parts: &[Vec<u8>]) -> Vec<u8> {
+    let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    let options = SimpleFileOptions::default().compression_method(zip::CompressionMethod::Stored);
+    for (name, part) in names.iter().zip(parts) {
+        archive.start_file(name, options).unwrap();
+        archive.write_all(part).unwrap();
+    }
+    archive.finish().unwrap().into_inner()
+}
 
 /// The XML of a sheet with these comma-separated rows.
 pub fn sheet(table: &str) -> String {
@@ -93,4 +120,29 @@ fn a_stray_cell_in_the_far_corner_costs_little() {
     let stray = "<row r=\"1048576\"><c r=\"XFD1048576\"><v>1</v></c></row></sheetData>";
     let book = pack(&[("Data", sheet(MORNING).replace("</sheetData>", stray))]);
     assert_has(&try_import(&[book], None).unwrap_err().to_string(), &["row 1048576"]);
+}
+
+#[test]
+fn every_format_gives_the_same_counts() {
+    for book in [XLS, XLSB, ODS] {
+        assert_has(&legs(&try_import(&[book], None).unwrap()).concat(), &["south 4 6 0 0"]);
+    }
+}
+
+#[test]
+fn repeats_in_open_document_are_measured_before_they_are_written_out() {
+    let with_row = |rows: u64, columns: u64, kind: &str| {
+        let row = format!(
+            "<table:table-row table:number-rows-repeated='{rows}'><table:table-cell \
+             table:number-columns-repeated='{columns}' {kind}/></table:table-row></table:table>"
+        );
+        let (names, mut parts) = parts(ODS);
+        let content = parts.last_mut().unwrap();
+        *content = String::from_utf8_lossy(content).replace("</table:table>", &row).into_bytes();
+        try_import(&[archive(&names, &parts)], None).map_err(|error| error.to_string())
+    };
+    assert_has(&legs(&with_row(1_000_000, 16_384, "").unwrap()).concat(), &["south 4 6 0 0"]);
+    assert_has(&with_row(5000, 5000, "office:value='1'").unwrap_err(), &["16777216 cells"]);
+    let long = format!("office:string-value='{}'", "x".repeat(30_000));
+    assert_has(&with_row(100, 100, &long).unwrap_err(), &["256 MiB"]);
 }

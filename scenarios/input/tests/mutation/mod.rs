@@ -1,4 +1,5 @@
 //! Seeded damage to valid input, for the fuzz tests of this crate and of the importers.
+#![allow(dead_code)]
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::{Duration, Instant};
@@ -16,6 +17,20 @@ const PUNCTUATION: &[u8] = b",;\t\n\r\"'<>/[]{}:.-#= \0\x1A\xFF\xC3";
 
 /// Runs `check` on damaged copies of `files`: `rounds` of them, or as many as `JUNCTURA_FUZZ` says.
 pub fn fuzz(files: &[impl AsRef<[u8]>], rounds: u64, check: impl Fn(&[Vec<u8>])) {
+    fuzz_with(damage, files, rounds, check);
+}
+
+/// The same for binary files, whose bytes must stay in their places to get past the framing.
+pub fn fuzz_binary(files: &[impl AsRef<[u8]>], rounds: u64, check: impl Fn(&[Vec<u8>])) {
+    fuzz_with(|bytes, random| overwrite(bytes, random), files, rounds, check);
+}
+
+fn fuzz_with(
+    damage: impl Fn(&mut Vec<u8>, &mut Xoshiro256PlusPlus),
+    files: &[impl AsRef<[u8]>],
+    rounds: u64,
+    check: impl Fn(&[Vec<u8>]),
+) {
     let rounds = std::env::var("JUNCTURA_FUZZ")
         .map_or(rounds, |text| text.parse().expect("a number of rounds"));
     for seed in 0..rounds {
@@ -39,6 +54,14 @@ pub fn fuzz(files: &[impl AsRef<[u8]>], rounds: u64, check: impl Fn(&[Vec<u8>]))
             texts()
         );
     }
+}
+
+/// Changes a byte at or just after one that is not padding.
+fn overwrite(bytes: &mut [u8], random: &mut Xoshiro256PlusPlus) {
+    let used: Vec<usize> = (0..bytes.len()).filter(|&at| ![0, 0xFF].contains(&bytes[at])).collect();
+    let at = used[random.random_range(0..used.len())] + random.random_range(0..4);
+    let values = [0, 1, 0x7F, 0xFF, random.random(), random.random()];
+    bytes[at.min(bytes.len() - 1)] = values[random.random_range(0..values.len())];
 }
 
 fn damage(bytes: &mut Vec<u8>, random: &mut Xoshiro256PlusPlus) {

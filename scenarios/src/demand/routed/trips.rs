@@ -9,6 +9,7 @@ use crate::demand::explicit::time_since;
 use crate::demand::inputs::Rows;
 use crate::demand::stream::{Itinerary, Listed};
 use crate::error::Fault;
+use crate::limits;
 
 /// Links are parted by spaces, and quantities are SI.
 pub(crate) struct TripRow {
@@ -42,7 +43,8 @@ impl TripRow {
     pub fn all_in(sheet: &Sheet) -> Result<Vec<Self>, InputError> {
         let [time, route, from, to, via, id, class, position, speed, end_position] =
             std::array::from_fn(|place| place);
-        let (table, mut trips) = (Table::open(sheet, &Self::COLUMNS)?, Vec::new());
+        let (table, mut trips) =
+            (Table::open(sheet, &Self::COLUMNS)?.at_most(limits::TRIPS)?, Vec::new());
         if table.heading(route).or(table.heading(from)).is_none() {
             let cause = "in a network, trips need the column `route`, or `from` and `to`";
             return Err(sheet.error(cause).at_line(table.header().line()));
@@ -118,13 +120,25 @@ pub(super) fn listed(
     start: f64,
     planner: &mut Planner<'_>,
 ) -> Result<Vec<Listed>, Fault> {
-    let read = |(number, row): (u64, &TripRow)| {
-        row.listed(number, start, planner).map_err(|cause| {
-            let name = row.id.clone().unwrap_or_else(|| number.to_string());
-            file.fault(row.line, format!("trip `{name}`: {cause}"))
-        })
+    // Trips from one link are taken together, so that they share a search however many links
+    // there are.
+    let mut order: Vec<usize> = (0..file.rows.len()).collect();
+    order.sort_by_key(|&number| &file.rows[number].from);
+    let (mut listed, mut first_fault) = (vec![None; order.len()], None);
+    for number in order {
+        if first_fault.as_ref().is_none_or(|(first, _)| number < *first) {
+            match file.rows[number].listed(number as u64, start, planner) {
+                Ok(trip) => listed[number] = Some(trip),
+                Err(cause) => first_fault = Some((number, cause)),
+            }
+        }
+    }
+    let Some((number, cause)) = first_fault else {
+        return Ok(listed.into_iter().flatten().collect());
     };
-    (0..).zip(&file.rows).map(read).collect()
+    let row = &file.rows[number];
+    let name = row.id.clone().unwrap_or_else(|| number.to_string());
+    Err(file.fault(row.line, format!("trip `{name}`: {cause}")))
 }
 
 /// Each trip's id, or none at all if the file has none.

@@ -105,6 +105,7 @@ impl<'a> Path<'a> {
         }
         let drawn = entry.shape.clone();
         let drawn = drawn.map_or_else(|| shape::curve(&start.shape, &end.shape), |it| it.0);
+        within(&part("shape"), drawn.len() as f64, 2.0, limits::PATH_POINTS as f64, "points")?;
         let length = entry.length.map_or(shape::length(&drawn), |length| length.0);
         let length = within(&part("length"), length, 0.0, LONGEST_PATH, "m")?.max(SHORTEST_PATH);
         let limit = match (entry.speed_limit, bend(before, after).abs()) {

@@ -63,7 +63,8 @@ impl<'a> Map<'a> {
     pub fn new(file: &'a NetworkFile, classes: &[&str]) -> Result<Self, Fault> {
         let most = limits::JUNCTIONS as f64;
         within("junction", file.junction.len() as f64, 2.0, most, "junctions")?;
-        within("link", file.link.len() as f64, 1.0, limits::LINKS as f64, "links")?;
+        let links = file.link.len() + file.link.iter().filter(|link| link.two_way).count();
+        within("link", links as f64, 1.0, limits::LINKS as f64, "links")?;
         let lane_width = file.lane_width.map_or(DEFAULT_LANE_WIDTH, |width| width.0);
         let mut map = Map {
             nodes: Vec::new(),

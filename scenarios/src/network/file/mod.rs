@@ -7,17 +7,19 @@ mod right_of_way;
 mod schema;
 mod shape;
 
+use std::path::Path;
+
 use junctura_engine::{Network, Zones};
 use links::Map;
 use schema::NetworkFile;
 
-use super::{Graph, Road};
+use super::{Graph, Road, check_meetings, meetings_in};
 use crate::demand::Inputs;
 use crate::document::Document;
 use crate::error::Fault;
 use crate::node::Parsed;
 use crate::schema::{File, Intersection, NetworkSection};
-use crate::{keys, layout, slips};
+use crate::{ScenarioError, keys, layout, limits, slips};
 
 pub(super) fn read(
     scenario: &File,
@@ -28,8 +30,7 @@ pub(super) fn read(
     let missing = || Fault::new("network.kind", "this kind needs a `path` to a network file");
     let path = inputs.existing("network.path", section.path.as_deref().ok_or_else(missing)?)?;
     let zones = layout::usual_zones(&scenario.intersection)?;
-    let text = junctura_input::read_text(&path).map_err(|error| Fault::Elsewhere(error.into()))?;
-    let document = Document::plain(path.display().to_string(), text).map_err(Fault::Elsewhere)?;
+    let document = open(&path).map_err(Fault::Elsewhere)?;
     let table = document.parsed().map_err(Fault::Elsewhere)?;
     let (file, slips) = (keys::read::<_, Parsed>(&table), slips::bare_speeds::<Parsed>(&table));
     // It is many times the size of the text.
@@ -46,11 +47,26 @@ pub(super) fn read(
     Ok(road)
 }
 
+fn open(path: &Path) -> Result<Document, ScenarioError> {
+    let text = junctura_input::read_text_within(path, limits::NETWORK_BYTES as u64)?;
+    let values = text.bytes().filter(|byte| matches!(byte, b',' | b'=')).count();
+    let document = Document::plain(path.display().to_string(), text);
+    if values > limits::NETWORK_VALUES {
+        let cause =
+            format!("the file has more than the limit of {} values", limits::NETWORK_VALUES);
+        return Err(document.error_at(None, cause));
+    }
+    Ok(document)
+}
+
 fn build(file: &NetworkFile, zones: Zones, classes: &[&str]) -> Result<Road, Fault> {
     let map = Map::new(file, classes)?;
     let (mut junctions, mut controls, mut entries) = (Vec::new(), Vec::new(), Vec::new());
+    let mut meetings = 0;
     for node in (0..map.nodes.len()).filter(|&node| !map.nodes[node].is_edge) {
         let (junction, control) = junction::build(&map, node, zones)?;
+        meetings += meetings_in(&junction.layout);
+        check_meetings("", meetings)?;
         for (id, lane) in junction.inbound.iter().zip(junction.layout.lanes()) {
             entries.extend(map.is_entry(id.link).then_some((id.link, lane.branch)));
         }

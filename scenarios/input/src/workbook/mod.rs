@@ -1,16 +1,24 @@
 //! Workbooks. Each sheet becomes comma-separated text, with a line for each of its rows.
 
+mod spread;
+
 use std::fmt::Display;
-use std::io::{self, Cursor, Read};
+use std::io::{self, BufReader, Cursor, Read};
 use std::path::Path;
 
-use calamine::{Data, ExcelDateTime, Reader, SheetType, Sheets, open_workbook_auto_from_rs};
+use calamine::{
+    Cell, Data, DataRef, ExcelDateTime, Reader, SheetType, Sheets, Xls, XlsError, XlsOptions,
+    open_workbook_auto_from_rs,
+};
 use chrono::{NaiveDate, TimeDelta};
 
 use crate::{InputError, Sheet, excerpt};
 
 /// The most that a workbook may hold, both as its unpacked parts and as the text of its cells.
 const SIZE_LIMIT: usize = 256 << 20;
+/// In the rectangles that hold the cells of an `.xls` or `.ods` workbook, which are read whole. It is
+/// a full sheet of the first.
+const MOST_CELLS: usize = 1 << 24;
 const ZIP_SIGNATURE: &[u8] = b"PK\x03\x04";
 const OLD_OFFICE_SIGNATURE: &[u8] = b"\xD0\xCF\x11\xE0";
 const MINUTE_MS: i64 = 60_000;
@@ -29,11 +37,7 @@ pub(crate) fn is_in(bytes: &[u8]) -> bool {
 /// The sheets that have anything in them.
 pub(crate) fn sheets(path: &Path, bytes: &[u8]) -> Result<Vec<Sheet>, InputError> {
     let fault = |cause| InputError::new(path, cause);
-    if bytes.starts_with(ZIP_SIGNATURE) {
-        check_unpacked_size(bytes, SIZE_LIMIT).map_err(fault)?;
-    }
-    let mut book =
-        open_workbook_auto_from_rs(Cursor::new(bytes)).map_err(|_| fault(unreadable()))?;
+    let mut book = open(bytes).map_err(fault)?;
     let worksheets =
         book.sheets_metadata().iter().filter(|sheet| sheet.typ == SheetType::WorkSheet);
     let names: Vec<String> = worksheets.map(|sheet| sheet.name.clone()).collect();
@@ -49,6 +53,28 @@ pub(crate) fn sheets(path: &Path, bytes: &[u8]) -> Result<Vec<Sheet>, InputError
         return Err(fault("the workbook is empty".to_owned()));
     }
     Ok(sheets)
+}
+
+fn open(bytes: &[u8]) -> Result<Book<'_>, String> {
+    if bytes.starts_with(ZIP_SIGNATURE) {
+        check_unpacked_size(bytes, SIZE_LIMIT)?;
+        check_spread(bytes)?;
+        return open_workbook_auto_from_rs(Cursor::new(bytes)).map_err(|_| unreadable());
+    }
+    let mut options = XlsOptions::default();
+    options.max_cells = MOST_CELLS;
+    Xls::new_with_options(Cursor::new(bytes), options).map(Sheets::Xls).map_err(|error| match error
+    {
+        XlsError::CellLimitExceeded { .. } => too_many_cells(),
+        _ => unreadable(),
+    })
+}
+
+fn too_many_cells() -> String {
+    format!(
+        "the workbook spreads over more than {MOST_CELLS} cells; clear any stray cell far from the \
+         table, or save it as .xlsx"
+    )
 }
 
 fn unreadable() -> String {
@@ -77,20 +103,38 @@ fn check_unpacked_size(bytes: &[u8], limit: usize) -> Result<(), String> {
     Ok(())
 }
 
+fn check_spread(bytes: &[u8]) -> Result<(), String> {
+    let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(|_| unreadable())?;
+    let Ok(content) = archive.by_name("content.xml") else { return Ok(()) };
+    match spread::measure(BufReader::new(content)).map_err(damaged)? {
+        spread if spread.cells > MOST_CELLS => Err(too_many_cells()),
+        spread if spread.bytes > SIZE_LIMIT => Err(too_large()),
+        _ => Ok(()),
+    }
+}
+
 fn text_of(book: &mut Book<'_>, name: &str, room: usize) -> Result<String, String> {
     let mut page = Page { text: String::new(), row: 0, column: 0, room };
-    if let Sheets::Xlsx(book) = book {
-        // Cell by cell, because a range would fill memory up to a stray cell in a far corner.
-        let mut cells = book.worksheet_cells_reader(name).map_err(damaged)?;
-        while let Some(cell) = cells.next_cell().map_err(damaged)? {
-            let (row, column) = cell.get_position();
-            page.write(row as usize, column as usize, &cell.get_value().clone().into())?;
+    // Cell by cell where calamine can, because a range fills memory up to any stray cell.
+    match book {
+        Sheets::Xlsx(book) => {
+            let mut cells = book.worksheet_cells_reader(name).map_err(damaged)?;
+            while let Some(cell) = cells.next_cell().map_err(damaged)? {
+                page.write_cell(&cell)?;
+            }
         }
-    } else {
-        let range = book.worksheet_range(name).map_err(damaged)?;
-        let (top, left) = range.start().unwrap_or_default();
-        for (row, column, value) in range.used_cells() {
-            page.write(top as usize + row, left as usize + column, value)?;
+        Sheets::Xlsb(book) => {
+            let mut cells = book.worksheet_cells_reader(name).map_err(damaged)?;
+            while let Some(cell) = cells.next_cell().map_err(damaged)? {
+                page.write_cell(&cell)?;
+            }
+        }
+        _ => {
+            let range = book.worksheet_range(name).map_err(damaged)?;
+            let (top, left) = range.start().unwrap_or_default();
+            for (row, column, value) in range.used_cells() {
+                page.write(top as usize + row, left as usize + column, value)?;
+            }
         }
     }
     Ok(page.text)
@@ -105,6 +149,11 @@ struct Page {
 }
 
 impl Page {
+    fn write_cell(&mut self, cell: &Cell<DataRef<'_>>) -> Result<(), String> {
+        let (row, column) = cell.get_position();
+        self.write(row as usize, column as usize, &cell.get_value().clone().into())
+    }
+
     fn write(&mut self, row: usize, column: usize, value: &Data) -> Result<(), String> {
         let cell = match value {
             Data::Empty => return Ok(()),
