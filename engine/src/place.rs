@@ -216,10 +216,12 @@ fn joined(near: Aim, far: Aim, is_next: bool) -> Aim {
     let far_top = if is_next { far.limits.top_speed } else { f64::INFINITY };
     let top_speed = near.limits.top_speed.lesser(far_top);
     let reach = |aim: &Aim| match aim.limits.crossing_speed {
-        speed if speed < top_speed => aim.line + aim.limits.stopping_distance(speed),
+        speed if speed < top_speed || aim.deadline.is_some() => {
+            aim.line + aim.limits.stopping_distance(speed)
+        }
         _ => f64::INFINITY,
     };
-    let far_binds = is_next || (near.deadline.is_none() && reach(&far) < reach(&near));
+    let far_binds = is_next || reach(&far) < reach(&near);
     let binding = if far_binds { far } else { near };
     let limits = Limits {
         top_speed,

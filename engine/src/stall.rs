@@ -1,6 +1,6 @@
 //! Noticing that a run has stopped making progress, and saying why.
 
-use crate::place::Stage;
+use crate::place::{Place, Stage};
 use crate::road::Road;
 
 /// A ring of links that has stood for this long, in s, is gridlock, even if the run ends first.
@@ -56,6 +56,7 @@ pub(crate) fn describe_lanes(road: &Road, now: f64) -> String {
         let state = car.state_in(lane, now);
         let name = match (road.map.lanes[lane].stop_line, place.movement) {
             (Some((junction, _)), Some(movement)) => road.map.movement_name(junction, movement),
+            _ if place.ends_at.is_some() => link_name(road, place.link),
             _ => format!("{}, in the wrong lane", link_name(road, place.link)),
         };
         Some(format!(
@@ -90,27 +91,41 @@ fn ring_since(road: &Road, since: f64) -> Option<String> {
         .then(|| format!("gridlock: each of these waits on the next: {}", names.join(", ")))
 }
 
-/// Searches depth first for a way back to a lane on the path, through more than one link.
+/// Searches depth first for a way back to a lane on the path.
 fn ring_from(road: &Road, start: usize, since: f64, is_seen: &mut [bool]) -> Option<Vec<usize>> {
     let mut path: Vec<(usize, Vec<usize>)> = Vec::new();
     let mut next = Some(start);
     loop {
         match next {
             Some(lane) if !std::mem::replace(&mut is_seen[lane], true) => {
-                path.push((lane, awaited(road, lane, since)));
+                path.push((lane, awaited_on_other_links(road, lane, since)));
             }
             Some(lane) => {
-                let ring = path.iter().skip_while(|(earlier, _)| *earlier != lane);
-                let mut links: Vec<usize> = ring.map(|(it, _)| road.map.lanes[*it].link).collect();
-                links.dedup();
-                if links.len() > 1 {
-                    return Some(links);
+                if let Some(first) = path.iter().position(|(earlier, _)| *earlier == lane) {
+                    let ring = path[first..].iter();
+                    return Some(ring.map(|(lane, _)| road.map.lanes[*lane].link).collect());
                 }
             }
             None => drop(path.pop()),
         }
         next = path.last_mut()?.1.pop();
     }
+}
+
+/// The lanes of other links that hold up this one, directly or through its neighbours.
+fn awaited_on_other_links(road: &Road, lane: usize, since: f64) -> Vec<usize> {
+    let (mut lanes, mut index) = (vec![lane], 0);
+    let is_neighbour = |other: usize| road.map.lanes[other].link == road.map.lanes[lane].link;
+    while let Some(&next) = lanes.get(index) {
+        if is_neighbour(next) {
+            let mut found = awaited(road, next, since);
+            found.retain(|other| !lanes.contains(other));
+            lanes.extend(found);
+        }
+        index += 1;
+    }
+    lanes.retain(|&other| !is_neighbour(other));
+    lanes
 }
 
 /// The lanes that hold up a lane's front vehicle, if that has stood since `since`.
@@ -124,22 +139,27 @@ fn awaited(road: &Road, lane: usize, since: f64) -> Vec<usize> {
     if let Some(onward) = car.places.get(car.index_in(lane) + 1) {
         return vec![onward.lane];
     }
+    let queued_in = car.places.iter().filter(|at| at.ahead.is_some()).map(|at| at.lane);
     // A signal may give it no green, and so no cause to ask, because the lane beyond is full.
     let exit = road.hop(car).and_then(|hop| hop.way.exit);
     let full = exit.filter(|&it| !road.has_room(it, &car.body) && !road.is_vacant(it));
     let wanted = car.last().must_change_lanes().then(|| road.next_lane(car, since)).flatten();
     let helped = car.lets_in.map(|it| road.cars[it.slot].last().lane);
-    [stuck_inside(road, lane), helped, wanted, full, car.errand.waits_on]
-        .into_iter()
-        .flatten()
-        .collect()
+    let own = [helped, wanted, full, car.errand.waits_on].into_iter().flatten();
+    let_go_beside(road, lane).chain(queued_in).chain(own).collect()
 }
 
-/// A lane of the same junction with a vehicle that has crossed, for which a policy may be waiting.
-fn stuck_inside(road: &Road, lane: usize) -> Option<usize> {
-    let (junction, _) = road.map.lanes[lane].stop_line?;
-    let mut lanes = road.map.junctions[junction].lanes.iter().copied();
-    lanes.find(|&lane| road.queue(lane).next().is_some_and(|(.., at)| at.stage == Stage::Cleared))
+/// The lanes of the same junction whose front vehicles have been let go, unless this one's has too.
+/// A policy may be waiting for them to cross.
+fn let_go_beside(road: &Road, lane: usize) -> impl Iterator<Item = usize> {
+    let is_let_go = |lane: usize| {
+        road.queue(lane).next().is_some_and(|(.., Place { stage, order, .. })| {
+            *stage == Stage::Cleared || (order.is_given && order.stop_at.is_none())
+        })
+    };
+    let junction = road.map.lanes[lane].stop_line.filter(|_| !is_let_go(lane)).into_iter();
+    let lanes = junction.flat_map(|(junction, _)| &road.map.junctions[junction].lanes);
+    lanes.copied().filter(move |&other| is_let_go(other))
 }
 
 fn link_name(road: &Road, link: usize) -> String {

@@ -273,11 +273,7 @@ impl<'a> View<'a> {
         let Some((lane, slot)) = self.road.locate(self.junction, vehicle) else { return true };
         let car = &self.road.cars[slot];
         let hop = self.road.hop(car).filter(|hop| hop.lane == lane && car.last().is_known);
-        hop.and_then(|hop| hop.way.exit).is_none_or(|exit| {
-            car.errand.expected_in.is_some()
-                || self.road.has_room(exit, &car.body)
-                || self.road.is_vacant(exit)
-        })
+        hop.is_none_or(|hop| !self.road.is_full_beyond(slot, &hop, self.now))
     }
 
     /// A vehicle's present state; `None` once it has exited.

@@ -256,3 +256,51 @@ fn random_networks_are_valid() {
         started.unwrap_or_else(|error| panic!("seed {seed}: {error}"));
     }
 }
+
+#[test]
+fn sizes_past_a_limit_are_refused() {
+    let roads = "{ from = 'W', to = 'E', two_way = true },".repeat(25_000);
+    let roads = MILL.replace("link = [", &format!("link = [{roads}"));
+    let path = format!("{{ from = 'W-mill', to = 'mill-E', shape = '{}' }}", "0,0 ".repeat(201));
+    let drawn = MILL.replace(r#"control = "priority""#, &format!("connections = [{path}]"));
+    let long_row = format!("time,route\n0,{}", "W-mill ".repeat(3 << 20));
+    for (network, trips, limit) in [
+        (&*roads, "", "50006 is out of range; it must be from 1 to 50000 links"),
+        (&drawn, "", "from 2 to 200 points"),
+        (&",".repeat(8_000_001), "", "limit of 8000000 values"),
+        (MILL, &format!("time,route\n{}", "0\n".repeat(2_000_001)), "limit of 2000000 rows"),
+        (MILL, &long_row, "line 2: the row is longer than the limit of 16 MiB"),
+    ] {
+        let (_folder, keys) = files(network, trips);
+        let error = refusal(&keys, &[]);
+        assert!(error.contains(limit), "{error}");
+    }
+}
+
+#[test]
+fn the_first_wrong_trip_in_the_file_is_named() {
+    let (_folder, keys) = files(MILL, "time,from,to\n0,N-mill,x\n1,E-mill,y\n2,W-mill,z\n");
+    assert!(refusal(&keys, &[]).contains("line 2: trip `0`: unknown link `x`"));
+}
+
+#[test]
+fn an_all_way_stop_passes_over_one_whose_way_is_full_beyond_a_short_link() {
+    let network = r#"
+junction = [
+  { name = "W", at = [-100, 0] }, { name = "N", at = [0, 100] }, { name = "S", at = [0, -100] },
+  { name = "x", at = [0, 0], control = "all-way-stop" }, { name = "m", at = [15, 0] },
+  { name = "r", at = [50, 0], control = "signal" }, { name = "E", at = [150, 0] },
+]
+link = [
+  { from = "W", to = "x" }, { from = "N", to = "x" }, { from = "x", to = "S" },
+  { from = "x", to = "m", length = 2 }, { from = "m", to = "r", length = 12 },
+  { from = "r", to = "E" },
+]"#;
+    let trips = format!("time,from,to\n{}100,N-x,x-S\n", "0,W-x,r-E\n".repeat(5));
+    let (_folder, keys) = files(network, &trips);
+    let policy =
+        "kind = 'program'\nstage = [{ duration = 300 }, { duration = 300, green = ['west'] }]";
+    let records = run(&keys, policy);
+    let crossing = records.vehicles.iter().find(|vehicle| vehicle.vehicle == 5).unwrap();
+    assert!(crossing.delay < Some(15.0), "{:?}", crossing.delay);
+}

@@ -1,20 +1,24 @@
 //! Random whole scenarios under random policies: each must pass both audits, and drain.
 //!
 //! `JUNCTURA_SOAK=FIRST..LAST` chooses the seeds, and `JUNCTURA_SOAK_VEHICLES` the size of a run.
-//! With `JUNCTURA_SOAK_EVENTS`, each seed runs again, with as many vehicles as should take that many
-//! events. That run has only the engine's audit, since the second takes longer than the run.
+//! With `JUNCTURA_SOAK_SECONDS`, each seed then runs again with more and more vehicles, until a run
+//! takes about that long. Those runs have only the engine's audit, since the second is the slower.
 
 mod random_radio;
 mod random_rules;
 mod second_audit;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::time::Instant;
 
 use junctura_engine::Outcome;
 use junctura_experiment::Registry;
 use junctura_experiment::conformance::{Fault, check_scenario, random_network, random_scenario};
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
+
+/// How many times as large as the last a run may be. The cost of an overload shows only slowly.
+const GROWTH: std::ops::Range<f64> = 3.0..20.0;
 
 fn random_policy(seed: u64, road: &str) -> String {
     let (has_humans, starts_late) =
@@ -115,6 +119,30 @@ fn check_with_both_audits(registry: &Registry, scenario: &str) -> Result<Ending,
     }
 }
 
+/// Checks the scenario that `draw` makes, at `size` and then larger for as long as `seconds` allows.
+/// Returns the last one tried, and how it ended.
+fn check_growing(
+    registry: &Registry,
+    draw: impl Fn(u64) -> String,
+    mut size: u64,
+    seconds: f64,
+) -> (String, Result<Ending, String>) {
+    let mut scenario = draw(size);
+    let mut ending = check_with_both_audits(registry, &scenario);
+    let mut growth = if seconds > 0.0 { GROWTH.start } else { 0.0 };
+    while growth >= GROWTH.start && matches!(ending, Ok(Ending::Drained(_))) {
+        size = (size as f64 * growth.min(GROWTH.end)) as u64;
+        let (larger, start) = (draw(size), Instant::now());
+        match check_with_one_audit(registry, &larger) {
+            // It would outlast the clock.
+            Ok(Ending::Refused) => break,
+            checked => (scenario, ending) = (larger, checked),
+        }
+        growth = seconds / start.elapsed().as_secs_f64();
+    }
+    (scenario, ending)
+}
+
 /// Runs the scenario that `draw` makes of each seed and size. `name` is for the files of failures.
 fn soak(name: &str, usual_seeds: &str, draw: impl Fn(u64, u64, &str) -> String) {
     let setting = |name: &str, usual: &str| std::env::var(name).unwrap_or_else(|_| usual.into());
@@ -122,20 +150,15 @@ fn soak(name: &str, usual_seeds: &str, draw: impl Fn(u64, u64, &str) -> String) 
     let [first, last]: [u64; 2] =
         [0, 1].map(|it| seeds.split("..").nth(it).unwrap().parse().unwrap());
     let size = setting("JUNCTURA_SOAK_VEHICLES", "150").parse().unwrap();
+    let seconds = setting("JUNCTURA_SOAK_SECONDS", "0").parse().unwrap();
 
-    let events: u64 = setting("JUNCTURA_SOAK_EVENTS", "0").parse().unwrap();
     let registry = Registry::builtin();
     let (mut crossings, mut refused, mut locked, mut failures) = (0, 0, 0, Vec::new());
     for seed in first..last {
         let stem = format!("{}/soak-{name}-{seed}", env!("CARGO_TARGET_TMPDIR"));
         let roads = format!("{stem}-roads.toml");
-        let mut scenario = draw(seed, size, &roads);
-        let mut ending = check_with_both_audits(&registry, &scenario);
-        if let (Ok(Ending::Drained(short)), true) = (&ending, events > 0) {
-            crossings += short.crossings;
-            scenario = draw(seed, size * events / short.events.max(size), &roads);
-            ending = check_with_one_audit(&registry, &scenario);
-        }
+        let (scenario, ending) =
+            check_growing(&registry, |size| draw(seed, size, &roads), size, seconds);
         match ending {
             Ok(Ending::Drained(outcome)) => crossings += outcome.crossings,
             Ok(Ending::Refused) => refused += 1,
@@ -153,7 +176,7 @@ fn soak(name: &str, usual_seeds: &str, draw: impl Fn(u64, u64, &str) -> String) 
     println!("{count} {name}: {refused} refused, {locked} in gridlock, {crossings} crossings");
     assert!(failures.is_empty(), "{} seeds failed: {failures:?}", failures.len());
     // The longer an overload lasts, the likelier a network is to lock.
-    let idle = refused + if events == 0 { locked } else { 0 };
+    let idle = refused + if seconds == 0.0 { locked } else { 0 };
     assert!(idle <= count.div_ceil(10), "too few drained for the test to mean much");
 }
 

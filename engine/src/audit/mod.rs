@@ -310,6 +310,7 @@ impl Audit {
 mod tests {
     use super::*;
     use crate::Temperament;
+    use crate::{Decisions, Event, Policy, View};
 
     const CRUISING: Motion = Motion { time: 0.0, position: -100.0, speed: 10.0, acceleration: 0.0 };
 
@@ -330,9 +331,15 @@ mod tests {
         audit.join(lane, (lane, 0), 0.0, Some(lane), map, 0.0);
     }
 
+    struct Silent;
+
+    impl Policy for Silent {
+        fn on_event(&mut self, _: Event<'_>, _: &View<'_>, _: &mut Decisions) {}
+    }
+
     /// The engine itself cannot be made to commit these faults, so the audit is fed them directly.
     fn kinds_found(fault: impl Fn(&mut Audit, &Map)) -> Vec<ViolationKind> {
-        let map = Map::new(&Model::paper(), &[true]);
+        let map = Map::new(&Model::paper(), &[Box::new(Silent)]);
         let mut audit = Audit::new(&map);
         add(&mut audit, 0, CRUISING, &map);
         fault(&mut audit, &map);

@@ -69,12 +69,16 @@ impl Road {
 
     /// Checks that no vehicle before this one in its lane is short of `stage`.
     pub fn check_turn(&self, slot: Slot, stage: Stage) -> Result<(), Wait> {
-        let (car, lane) = (&self.cars[slot], self.cars[slot].last().lane);
-        let mut ahead = car.last().ahead.map(|it| self.cars[it.slot].place_in(lane));
-        while let Some(place) = ahead.filter(|place| place.ends_at.is_some()) {
-            ahead = place.ahead.map(|it| self.cars[it.slot].place_in(lane));
+        let lane = self.cars[slot].last().lane;
+        let ahead = |car: &Car| car.place_in(lane).ahead.map(|it| &self.cars[it.slot]);
+        let (mut car, mut leader) = (&self.cars[slot], ahead(&self.cars[slot]));
+        // One whose trip ends in the lane is passed over, unless it is letting another in.
+        while let Some(ending) = leader.filter(|it| it.place_in(lane).ends_at.is_some())
+            && car.lets_in.is_none()
+        {
+            (car, leader) = (ending, ahead(ending));
         }
-        if car.lets_in.is_some() || ahead.is_some_and(|place| place.stage < stage) {
+        if car.lets_in.is_some() || leader.is_some_and(|it| it.place_in(lane).stage < stage) {
             return Err(Wait::on(lane, Hold::Passing, f64::INFINITY));
         }
         Ok(())
@@ -112,6 +116,11 @@ impl Road {
         self.check_zones(hop, holders, now)?;
         self.check_distance_beyond(&self.cars[slot], hop, now)?;
         Ok(1 + further)
+    }
+
+    /// Whether the lane beyond is full, or the one after a link that is too short to stand on.
+    pub fn is_full_beyond(&self, slot: Slot, hop: &Hop, now: f64) -> bool {
+        self.check_room(slot, hop, now).is_err_and(|wait| wait.hold == Hold::Full)
     }
 
     /// Checks that the vehicle can leave the junction, and says how many more it must claim with it

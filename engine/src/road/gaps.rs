@@ -155,7 +155,14 @@ impl Road {
             None => place.order.is_given && place.order.stop_at.is_none(),
         };
         let is_stuck = matches!(car.errand.hold, Some(Hold::Blocked | Hold::Full));
-        has_leave && !is_stuck && !(is_still && car.lets_in.is_some())
+        has_leave && !is_stuck && !(is_still && (car.lets_in.is_some() || self.is_penned(car)))
+    }
+
+    /// Whether a vehicle is still in the lane before, behind one that stands on its way elsewhere.
+    fn is_penned(&self, car: &Car) -> bool {
+        let earlier = &car.places[..car.places.len() - 1];
+        let mut leaders = earlier.iter().filter_map(|at| at.ahead).map(|it| &self.cars[it.slot]);
+        leaders.any(|leader| leader.motion.is_still() && leader.last().lane != car.last().lane)
     }
 
     /// Whether a vehicle `depth` junctions upstream is bound for the movement that is searched.

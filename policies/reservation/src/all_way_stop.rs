@@ -7,6 +7,9 @@ use junctura_engine::{
     Vehicle, View,
 };
 
+/// A vehicle this near, in m, to where it must stop is there.
+const ROUNDING: f64 = 1e-3;
+
 /// Every vehicle stops at the line. They go in the order they stopped, each as soon as no
 /// conflicting vehicle is crossing or has waited longer.
 #[derive(Clone)]
@@ -18,6 +21,8 @@ pub struct AllWayStop {
     stopped: Vec<Stopped>,
     /// The vehicles released and not yet out, with their movements.
     crossing: Vec<(Handle, usize)>,
+    /// Those who are out of the order, and go by themselves once there is room and a clear path.
+    left_to_go: Vec<(Handle, usize)>,
 }
 
 #[derive(Clone)]
@@ -39,15 +44,46 @@ impl AllWayStop {
             unreleased: vec![VecDeque::new(); model.layout.lanes().len()],
             stopped: Vec::new(),
             crossing: Vec::new(),
+            left_to_go: Vec::new(),
         })
     }
 
     /// Gives a vehicle its place in its lane's order, which is not last if it changed lanes.
-    fn admit(&mut self, vehicle: &Vehicle, view: &View<'_>) {
+    fn admit(&mut self, vehicle: &Vehicle, view: &View<'_>, decisions: &mut Decisions) {
         let queue = &mut self.unreleased[vehicle.lane];
         let behind = view.lane(vehicle.lane).rev().take_while(|other| other.id != vehicle.id);
-        let place = queue.len() - behind.filter(|other| queue.contains(&other.handle)).count();
-        queue.insert(place, vehicle.handle);
+        match queue.len().checked_sub(behind.count()) {
+            Some(place) => queue.insert(place, vehicle.handle),
+            // It is in the way of one whose turn has come, for which others are waiting.
+            None => {
+                self.left_to_go.push((vehicle.handle, vehicle.movement));
+                decisions.open(vehicle.movement, Rule::PROTECTED.after_stopping());
+            }
+        }
+    }
+
+    fn note_stop(&mut self, vehicle: &Vehicle) {
+        let &Vehicle { handle, lane, movement, time, .. } = vehicle;
+        if self.stopped.iter().all(|known| known.handle != handle) {
+            self.stopped.push(Stopped { handle, lane, movement, ready_at: time + self.pause });
+        }
+    }
+
+    /// Closes a movement that was opened, unless another vehicle is still to go by it.
+    fn close_behind(&mut self, vehicle: &Vehicle, view: &View<'_>, decisions: &mut Decisions) {
+        self.left_to_go.retain(|&(handle, _)| handle != vehicle.handle);
+        if self.left_to_go.iter().any(|&(_, movement)| movement == vehicle.movement) {
+            return;
+        }
+        decisions.close(vehicle.movement);
+        // A long vehicle stops so far back that it may have halted already, while that was open.
+        let model = view.model();
+        for other in view.lane(vehicle.lane).filter(|it| it.speed == 0.0 && !it.is_committed) {
+            let stops_short = (model.coupling_ratio - 1.0) * model.classes[other.class].length;
+            if other.position + stops_short >= -ROUNDING {
+                self.note_stop(&other);
+            }
+        }
     }
 
     fn forget(&mut self, vehicle: &Vehicle) {
@@ -56,6 +92,7 @@ impl AllWayStop {
         } else {
             self.unreleased[vehicle.lane].retain(|&handle| handle != vehicle.handle);
             self.stopped.retain(|known| known.handle != vehicle.handle);
+            self.left_to_go.retain(|&(handle, _)| handle != vehicle.handle);
         }
     }
 
@@ -70,8 +107,9 @@ impl AllWayStop {
             }
             let goes = vehicle.ready_at <= view.now() && !blocked.contains(vehicle.movement);
             if goes && !view.has_room_beyond(vehicle.handle) {
-                // It keeps nobody waiting, and goes by itself once there is room and a clear path.
+                // It must keep nobody waiting.
                 self.unreleased[vehicle.lane].pop_front();
+                self.left_to_go.push((vehicle.handle, vehicle.movement));
                 decisions.open(vehicle.movement, Rule::PROTECTED.after_stopping());
                 return false;
             }
@@ -94,21 +132,11 @@ impl AllWayStop {
 impl Policy for AllWayStop {
     fn on_event(&mut self, event: Event<'_>, view: &View<'_>, decisions: &mut Decisions) {
         match event {
-            Event::Entered(vehicle) => return self.admit(vehicle, view),
-            Event::Halted(vehicle)
-                if self.stopped.iter().all(|known| known.handle != vehicle.handle) =>
-            {
-                let ready_at = view.now() + self.pause;
-                self.stopped.push(Stopped {
-                    handle: vehicle.handle,
-                    lane: vehicle.lane,
-                    movement: vehicle.movement,
-                    ready_at,
-                });
-            }
+            Event::Entered(vehicle) => return self.admit(vehicle, view, decisions),
+            Event::Halted(vehicle) => self.note_stop(vehicle),
             Event::Exited(vehicle) | Event::Withdrawn(vehicle) => self.forget(vehicle),
             Event::Approached(vehicle) if self.crossing.iter().all(|it| it.0 != vehicle.handle) => {
-                return decisions.close(vehicle.movement);
+                self.close_behind(vehicle, view, decisions);
             }
             Event::Timer(_) => {}
             _ => return,
