@@ -215,3 +215,13 @@ fn a_manager_that_counts_on_a_withdrawal_is_caught_when_that_is_lost() {
     assert_eq!(kinds("channel.delay = 0.5"), []);
     assert_eq!(kinds("channel.outages = [{ begin = 4, end = 30 }]"), [ViolationKind::Conflict]);
 }
+
+#[test]
+fn hybrid_keeps_up_with_actuated_where_it_cannot_tell_a_humans_turn() {
+    let shared = site(0.0).replace(r#"["L", "T", "R"]"#, r#"["LT", "TR"]"#);
+    let lights = "yellow = 4\npermitted = ['north-left', 'east-left', 'south-left', 'west-left']\n\
+        phases = [['north', 'south'], ['north-left', 'south-left'], ['east', 'west'], \
+        ['east-left', 'west-left']]";
+    let (ratio, _) = ratios(&shared, lights);
+    assert!(ratio < 1.03, "{ratio}");
+}

@@ -22,9 +22,8 @@ pub(super) fn notes(
     }
     let assumption = is_relayed.then(|| {
         format!(
-            "`{name}` runs through a relay, which books each vehicle singly and allows {:.2} s for \
-             a message; where vehicles are is sensed at the roadside, and not sent by radio",
-            channel.allowance()
+            "`{name}` runs through a relay, which books each vehicle singly; where vehicles are \
+             is sensed at the roadside, and not sent by radio"
         )
     });
     let is_deaf =

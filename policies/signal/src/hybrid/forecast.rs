@@ -5,6 +5,7 @@
 
 use junctura_engine::{Layout, Meeting, MovementSet, Vehicle, View};
 
+use super::calls;
 use super::ledger::{Booking, Ledger};
 use crate::Actuated;
 
@@ -25,9 +26,9 @@ const ROUNDING: f64 = 1e-3;
 pub(super) struct User {
     pub vehicle: Vehicle,
     /// Those that it may take.
-    movements: MovementSet,
+    pub movements: MovementSet,
     /// When it will reach its detector.
-    call: f64,
+    pub call: f64,
     /// When it will decide to cross, be at the line, and have exited; infinite beyond the horizon.
     pub decision: f64,
     pub approach: f64,
@@ -74,12 +75,9 @@ impl Forecast {
         for (lane, queue) in self.lanes.iter_mut().enumerate() {
             queue.look(lane, ledger, signal.detector_start(lane), view);
         }
-        let is_calling = |user: &&User| {
-            user.call <= view.now() && !(user.vehicle.inside || user.vehicle.must_change_lanes)
-        };
-        self.all()
-            .filter(is_calling)
-            .fold(MovementSet::EMPTY, |all, user| all.union(user.movements))
+        let Some(lights) = signal.sequencer() else { return MovementSet::EMPTY };
+        let calls = self.lanes.iter().map(|queue| calls::of_lane(&queue.users, lights, view));
+        calls.fold(MovementSet::EMPTY, MovementSet::union)
     }
 
     /// Plays the actuated signal forward, and gives each user its times.

@@ -1,5 +1,6 @@
 //! Lights for humans, and bookings for automated vehicles. `docs/mixed.md` has the argument.
 
+mod calls;
 mod forecast;
 mod ledger;
 
@@ -59,6 +60,8 @@ impl Hybrid {
                 self.ledger.forget(vehicle.handle)
             }
             Event::Start | Event::Timer(_) | Event::Heard(_) => {}
+            // A human who stops at a green shows that it is not for that turn.
+            Event::Halted(vehicle) => return !vehicle.automated && is_shared(vehicle.lane, view),
             Event::Detected(vehicle) | Event::Approached(vehicle) => {
                 return self.ledger.approach_of(vehicle).is_none();
             }
@@ -153,6 +156,10 @@ impl Hybrid {
     }
 }
 
+fn is_shared(lane: usize, view: &View<'_>) -> bool {
+    view.layout().movements_from(lane).iter().nth(1).is_some()
+}
+
 /// Whether a vehicle would commit while still rolling, and then keep others waiting as it crept up.
 fn dawdles(vehicle: &Vehicle, booking: &Booking) -> bool {
     let braking_time = vehicle.limits.top_speed / vehicle.limits.braking;
@@ -179,6 +186,7 @@ impl Policy for Hybrid {
 
     fn constants(&self) -> Vec<String> {
         let mut lines = self.signal.constants();
+        lines.push("bookings are kept apart by conflict zones, and not by the table".into());
         lines.extend(self.waits_for_all.then(|| "each green waits for the last to clear".into()));
         lines
     }
