@@ -55,15 +55,12 @@ impl ArrivalRow {
         let [time, branch, position, speed, turn, class, date] = std::array::from_fn(|place| place);
         let (mut arrivals, mut moments) = (Vec::new(), Moments::default());
         Table::open(sheet, &Self::COLUMNS)?.at_most(MOST_ARRIVALS)?.for_each(|record| {
-            let quantity = |column, of| {
-                record.text(column).map(|text| record.quantity(column, text, of)).transpose()
-            };
             arrivals.push(ArrivalRow {
                 line: record.line(),
                 time: moments.read(record, time, date)?,
                 branch: read_branch(record, branch)?,
-                position: quantity(position, Dimension::Length)?,
-                speed: quantity(speed, Dimension::Speed)?,
+                position: record.measure(position, Dimension::Length)?,
+                speed: record.measure(speed, Dimension::Speed)?,
                 turn: record.text(turn).map(|_| read_turn(record, turn)).transpose()?,
                 class: record.text(class).map(str::to_owned),
             });

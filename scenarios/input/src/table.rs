@@ -64,9 +64,10 @@ impl Column {
 }
 
 fn split_brackets(heading: &str) -> (&str, &str) {
-    heading
-        .split_once(['(', '['])
-        .map_or((heading, ""), |(name, rest)| (name, rest.trim_end_matches([')', ']']).trim()))
+    let parts = heading.split_once(['(', '[', '（']);
+    parts.map_or((heading, ""), |(name, rest)| {
+        (name, rest.trim_end_matches([')', ']', '）']).trim())
+    })
 }
 
 /// Where a column was found, and the unit of its bare numbers.
@@ -342,6 +343,14 @@ impl<'a> Record<'a> {
 
     pub(crate) fn names_unit(&self, column: usize) -> bool {
         self.table.found[column].is_some_and(|found| found.unit.is_some())
+    }
+
+    /// The cell of a column of quantities, in SI; `None` as for [`Record::text`].
+    ///
+    /// # Errors
+    /// If it is not a quantity of that dimension.
+    pub fn measure(&self, column: usize, dimension: Dimension) -> Result<Option<f64>, InputError> {
+        self.text(column).map(|text| self.quantity(column, text, dimension)).transpose()
     }
 
     /// Reads `text`, from a column of quantities, in that column's unit.

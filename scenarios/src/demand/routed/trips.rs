@@ -1,7 +1,7 @@
 //! The table of trips: a row for each vehicle of a network.
 
 use junctura_engine::{Arrival, Branch};
-use junctura_input::{Column, Dimension, InputError, Record, Sheet, Table, parse_quantity};
+use junctura_input::{Column, Dimension, InputError, Sheet, Table};
 
 use super::journey::{Planner, Way};
 use super::streams::checked_speed;
@@ -28,16 +28,16 @@ pub(crate) struct TripRow {
 
 impl TripRow {
     pub const COLUMNS: [Column; 10] = [
-        Column::required(&["time", "arrivaltime", "depart"]),
+        Column::required(&["time", "arrivaltime", "depart"]).of(Dimension::Time),
         Column::optional(&["route", "links"]),
         Column::optional(&["from", "origin"]),
         Column::optional(&["to", "destination"]),
         Column::optional(&["via"]),
         Column::optional(&["id", "name"]),
         Column::optional(&["class", "vehicleclass"]),
-        Column::optional(&["position", "pos"]),
-        Column::optional(&["speed"]),
-        Column::optional(&["endposition"]),
+        Column::optional(&["position", "pos"]).of(Dimension::Length),
+        Column::optional(&["speed"]).of(Dimension::Speed),
+        Column::optional(&["endposition"]).of(Dimension::Length),
     ];
 
     pub fn all_in(sheet: &Sheet) -> Result<Vec<Self>, InputError> {
@@ -51,20 +51,19 @@ impl TripRow {
         }
         table.for_each(|record| {
             let text = |column| record.text(column).map(str::to_owned);
-            let quantity = |column, of| quantity(sheet, &table, record, column, of);
             record.required(time)?;
             trips.push(TripRow {
                 line: record.line(),
-                time: quantity(time, Dimension::Time)?.unwrap_or_default(),
+                time: record.measure(time, Dimension::Time)?.unwrap_or_default(),
                 route: text(route),
                 from: text(from),
                 to: text(to),
                 via: text(via),
                 id: text(id),
                 class: text(class),
-                position: quantity(position, Dimension::Length)?,
-                speed: quantity(speed, Dimension::Speed)?,
-                end_position: quantity(end_position, Dimension::Length)?,
+                position: record.measure(position, Dimension::Length)?,
+                speed: record.measure(speed, Dimension::Speed)?,
+                end_position: record.measure(end_position, Dimension::Length)?,
             });
             Ok(())
         })?;
@@ -95,24 +94,6 @@ impl TripRow {
         let itinerary = Some(Itinerary { link: planned.link, journey: planned.journey });
         Ok(Listed { arrival, has_class: class.is_some(), itinerary })
     }
-}
-
-/// A cell's quantity. A bare number is in the unit of its heading, as in `speed (km/h)`, or SI.
-fn quantity(
-    sheet: &Sheet,
-    table: &Table<'_>,
-    record: Record<'_>,
-    column: usize,
-    dimension: Dimension,
-) -> Result<Option<f64>, InputError> {
-    let Some(text) = record.text(column) else { return Ok(None) };
-    let unit = table.heading(column).and_then(|heading| heading.split(['(', '[', ')', ']']).nth(1));
-    let value = match (sheet.number(text), unit) {
-        (Ok(number), None) => Ok(number),
-        (Ok(number), Some(unit)) => parse_quantity(&format!("{number} {unit}"), dimension),
-        (Err(_), _) => parse_quantity(text, dimension),
-    };
-    value.map(Some).map_err(|error| record.error(column, error))
 }
 
 pub(super) fn listed(
