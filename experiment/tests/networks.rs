@@ -304,3 +304,11 @@ link = [
     let crossing = records.vehicles.iter().find(|vehicle| vehicle.vehicle == 5).unwrap();
     assert!(crossing.delay < Some(15.0), "{:?}", crossing.delay);
 }
+
+#[test]
+fn a_table_of_trips_may_give_its_units_in_any_usual_way() {
+    for head in ["speed (km/h)", "speed （km/h）", "speed_kmh", "speed\ns,,km/h"] {
+        let (_folder, keys) = files(MILL, &format!("time,route,{head}\n0,W-mill mill-E,18\n"));
+        assert_near(run(&keys, "kind = 'actuated'").vehicles[0].arrival_speed, 5.0, 1e-9);
+    }
+}

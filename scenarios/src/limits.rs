@@ -24,7 +24,7 @@ pub const SWEPT_VALUES: u64 = 2_000_000;
 pub const JUNCTIONS: usize = 10_000;
 pub const LINKS: usize = 50_000;
 /// Pairs of movements whose paths meet. Each takes about 1 KiB.
-pub const MEETINGS: usize = 2_000_000;
+pub const MEETINGS: usize = 1_500_000;
 /// Rows in a table of trips.
 pub const TRIPS: usize = 2_000_000;
 /// Of a network file.

@@ -34,7 +34,7 @@ demand = { kind = 'file', path = 'trips.csv' }
 policy.kind = 'actuated'
 """
 # As many of `make.stars` as the limit on paths that meet allows.
-STARS = 865
+STARS = 649
 HEAD = "time,NBL,NBT\n7:00,1,2\n"
 
 Files = Mapping[str, str | bytes]
@@ -105,8 +105,8 @@ NETWORKS = {
         ),
         "50000",
     ),
-    "2 million pairs of paths that meet": Trial(lambda: stars(STARS, 2), [RUN]),
-    "more pairs": past(lambda: stars(STARS + 1, 2), "2000000"),
+    "1.5 million pairs of paths that meet": Trial(lambda: stars(STARS, 2), [RUN]),
+    "more pairs": past(lambda: stars(STARS + 1, 2), "1500000"),
     "connections of 200 points": Trial(lambda: stars(10, 200), [RUN]),
     "connections of 5,000 points": past(lambda: stars(1, 5000), "200"),
     "a route of 2 million links": Trial(lambda: small(make.laps(2_000_000)), [RUN]),

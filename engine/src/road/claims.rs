@@ -32,7 +32,8 @@ pub(super) enum Holders {
     All,
     /// Those with no booked plan.
     Unbooked,
-    /// All but those of these movements.
+    /// All but those of these movements who are on their way. To move up to one that waits inside
+    /// could close a ring in which each stands in the path of the next.
     Except(MovementSet),
 }
 
@@ -184,9 +185,7 @@ impl Road {
             return Ok(());
         }
         let meetings = junction.model.layout.meetings(hop.way.movement).iter();
-        for meeting in
-            meetings.filter(|it| state.holders[it.other] > 0 && !ignored.contains(it.other))
-        {
+        for meeting in meetings.filter(|it| state.holders[it.other] > 0) {
             let lane = junction.lane_of(meeting.other);
             let holders = self.queue(lane).take_while(|(.., at)| !at.is_short_of(Stage::Inside));
             for (_, other, place) in holders.filter(|(.., at)| at.movement == Some(meeting.other)) {
@@ -196,7 +195,8 @@ impl Road {
                 let clear = place.line + meeting.others[1] + other.body.length;
                 let motion = other.motion.at(now);
                 let has_left = motion.position >= clear - tolerance::POSITION;
-                let is_trusted = trusts_plans && other.plan_in(lane).is_some();
+                let is_trusted = (trusts_plans && other.plan_in(lane).is_some())
+                    || (ignored.contains(meeting.other) && !is_waiting);
                 let matters = hop.rule.is_some() || place.by_rule || junction.has_radio;
                 if matters && !(stands_aside || has_left || is_trusted) {
                     let hold =

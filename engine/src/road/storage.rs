@@ -43,7 +43,12 @@ impl Road {
     pub fn check_room_for_plan(&self, lane: usize, body: &Body, now: f64) -> Result<(), Wait> {
         let Some(mut needed) = self.run_out_end(lane) else { return Ok(()) };
         needed += self.moving_space(lane, body);
+        let first_gate = self.map.link_of(lane).first_gate;
         for (_, car, place) in self.queue(lane).rev() {
+            // However far this one gets, the next may be held at the gate.
+            if needed > first_gate {
+                break;
+            }
             let shortfall = reach(&car.state_in(lane, now), &car.body) - needed;
             if shortfall.value >= 0.0 {
                 return Ok(());
@@ -53,7 +58,7 @@ impl Road {
             }
             needed += self.moving_space(lane, &car.body);
         }
-        if needed <= self.map.link_of(lane).first_gate {
+        if needed <= first_gate {
             return Ok(());
         }
         Err(Wait::on(lane, Hold::Blocked, f64::INFINITY))

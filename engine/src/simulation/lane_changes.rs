@@ -13,7 +13,10 @@ impl Simulation {
     pub(super) fn try_lane_change(&mut self, slot: Slot, sink: &mut dyn Sink) -> bool {
         let (road, now) = (&self.road, self.now);
         let car = &road.cars[slot];
-        let can_change = !road.is_fixed(car.last());
+        // In its new lane it would have no leave to cross, so it must be able to stop.
+        let state = car.state_in(car.last().lane, now);
+        let can_stop = state.position + state.speed * state.speed * car.body.stop <= 0.0;
+        let can_change = !road.is_fixed(car.last()) && (can_stop || car.last().is_gated());
         let Some(lane) = can_change.then(|| road.next_lane(car, now)).flatten() else {
             self.road.cars[slot].errand.wants_lane = false;
             return false;
