@@ -124,6 +124,8 @@ struct Beyond<'a> {
     /// The vehicle last planned into it, which this one follows once it has claimed.
     lead: Option<Lead<'a>>,
     has_claimed: bool,
+    /// Whether it claims as soon as it can, and not only where it would have to brake.
+    is_asking: bool,
 }
 
 struct Rehearsal<'a> {
@@ -226,7 +228,7 @@ impl<'a> Rehearsal<'a> {
         let tuning = &self.road.tuning;
         beyond.has_claimed = self.stage > Stage::Approaching
             || onward.is_none_or(|leader| {
-                self.driver.is_at_barrier(state, tuning)
+                (beyond.is_asking || self.driver.is_at_barrier(state, tuning))
                     && leader.too_near_until(state, 1.0, tuning).is_none()
             });
         let has_claimed = beyond.has_claimed;
@@ -295,6 +297,12 @@ impl<'a> Beyond<'a> {
             exit_time: f64::INFINITY,
         });
         let limits = car.trip.limits(road.map.model(), link.speed_limit, link.speed_limit);
-        Some(Beyond { end, limits, lead, has_claimed: false })
+        Some(Beyond {
+            end,
+            limits,
+            lead,
+            has_claimed: false,
+            is_asking: known == Leaders::Committed,
+        })
     }
 }

@@ -131,7 +131,7 @@ fn awaited_on_other_links(road: &Road, lane: usize, since: f64) -> Vec<usize> {
 /// The lanes that hold up a lane's front vehicle, if that has stood since `since`.
 fn awaited(road: &Road, lane: usize, since: f64) -> Vec<usize> {
     let front = road.queue(lane).next();
-    let Some((_, car, _)) =
+    let Some((slot, car, _)) =
         front.filter(|(_, car, _)| car.motion.is_still() && car.motion.time <= since)
     else {
         return Vec::new();
@@ -141,8 +141,7 @@ fn awaited(road: &Road, lane: usize, since: f64) -> Vec<usize> {
     }
     let queued_in = car.places.iter().filter(|at| at.ahead.is_some()).map(|at| at.lane);
     // A signal may give it no green, and so no cause to ask, because the lane beyond is full.
-    let exit = road.hop(car).and_then(|hop| hop.way.exit);
-    let full = exit.filter(|&it| !road.has_room(it, &car.body) && !road.is_vacant(it));
+    let full = road.hop(car).and_then(|hop| road.full_beyond(slot, &hop, since));
     let wanted = car.last().must_change_lanes().then(|| road.next_lane(car, since)).flatten();
     let helped = car.lets_in.map(|it| road.cars[it.slot].last().lane);
     let own = [helped, wanted, full, car.errand.waits_on].into_iter().flatten();

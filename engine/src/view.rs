@@ -273,7 +273,7 @@ impl<'a> View<'a> {
         let Some((lane, slot)) = self.road.locate(self.junction, vehicle) else { return true };
         let car = &self.road.cars[slot];
         let hop = self.road.hop(car).filter(|hop| hop.lane == lane && car.last().is_known);
-        hop.is_none_or(|hop| !self.road.is_full_beyond(slot, &hop, self.now))
+        hop.is_none_or(|hop| self.road.full_beyond(slot, &hop, self.now).is_none())
     }
 
     /// A vehicle's present state; `None` once it has exited.

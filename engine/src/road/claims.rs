@@ -119,9 +119,9 @@ impl Road {
         Ok(1 + further)
     }
 
-    /// Whether the lane beyond is full, or the one after a link that is too short to stand on.
-    pub fn is_full_beyond(&self, slot: Slot, hop: &Hop, now: f64) -> bool {
-        self.check_room(slot, hop, now).is_err_and(|wait| wait.hold == Hold::Full)
+    /// The lane beyond if that is full, or one after a link that is too short to stand on.
+    pub fn full_beyond(&self, slot: Slot, hop: &Hop, now: f64) -> Option<usize> {
+        self.check_room(slot, hop, now).err().filter(|wait| wait.hold == Hold::Full)?.lane
     }
 
     /// Checks that the vehicle can leave the junction, and says how many more it must claim with it

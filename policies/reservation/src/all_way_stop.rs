@@ -31,6 +31,8 @@ struct Stopped {
     lane: usize,
     movement: usize,
     ready_at: f64,
+    /// One that has had a directive can no longer be left to go by a rule.
+    was_released: bool,
 }
 
 impl AllWayStop {
@@ -50,22 +52,35 @@ impl AllWayStop {
 
     /// Gives a vehicle its place in its lane's order, which is not last if it changed lanes.
     fn admit(&mut self, vehicle: &Vehicle, view: &View<'_>, decisions: &mut Decisions) {
-        let queue = &mut self.unreleased[vehicle.lane];
         let behind = view.lane(vehicle.lane).rev().take_while(|other| other.id != vehicle.id);
-        match queue.len().checked_sub(behind.count()) {
-            Some(place) => queue.insert(place, vehicle.handle),
-            // It is in the way of one whose turn has come, for which others are waiting.
-            None => {
-                self.left_to_go.push((vehicle.handle, vehicle.movement));
-                decisions.open(vehicle.movement, Rule::PROTECTED.after_stopping());
+        let mut place = self.unreleased[vehicle.lane].len();
+        for other in behind {
+            if self.unreleased[vehicle.lane].contains(&other.handle) {
+                place -= 1;
+            } else if self.end_turn(other.handle) {
+                // It cannot get past, so others must not wait for it.
+                self.unreleased[vehicle.lane].insert(place, other.handle);
+                self.stopped.push(Stopped { was_released: true, ..self.stop_of(&other) });
+                decisions.direct(other.handle, Directive::StopAt(0.0));
             }
         }
+        self.unreleased[vehicle.lane].insert(place, vehicle.handle);
+    }
+
+    /// Says whether it was the vehicle's turn.
+    fn end_turn(&mut self, vehicle: Handle) -> bool {
+        let index = self.crossing.iter().position(|known| known.0 == vehicle);
+        index.map(|index| self.crossing.swap_remove(index)).is_some()
+    }
+
+    fn stop_of(&self, vehicle: &Vehicle) -> Stopped {
+        let &Vehicle { handle, lane, movement, time, .. } = vehicle;
+        Stopped { handle, lane, movement, ready_at: time + self.pause, was_released: false }
     }
 
     fn note_stop(&mut self, vehicle: &Vehicle) {
-        let &Vehicle { handle, lane, movement, time, .. } = vehicle;
-        if self.stopped.iter().all(|known| known.handle != handle) {
-            self.stopped.push(Stopped { handle, lane, movement, ready_at: time + self.pause });
+        if self.stopped.iter().all(|known| known.handle != vehicle.handle) {
+            self.stopped.push(self.stop_of(vehicle));
         }
     }
 
@@ -87,9 +102,7 @@ impl AllWayStop {
     }
 
     fn forget(&mut self, vehicle: &Vehicle) {
-        if let Some(index) = self.crossing.iter().position(|known| known.0 == vehicle.handle) {
-            self.crossing.swap_remove(index);
-        } else {
+        if !self.end_turn(vehicle.handle) {
             self.unreleased[vehicle.lane].retain(|&handle| handle != vehicle.handle);
             self.stopped.retain(|known| known.handle != vehicle.handle);
             self.left_to_go.retain(|&(handle, _)| handle != vehicle.handle);
@@ -106,7 +119,7 @@ impl AllWayStop {
                 return true;
             }
             let goes = vehicle.ready_at <= view.now() && !blocked.contains(vehicle.movement);
-            if goes && !view.has_room_beyond(vehicle.handle) {
+            if goes && !vehicle.was_released && !view.has_room_beyond(vehicle.handle) {
                 // It must keep nobody waiting.
                 self.unreleased[vehicle.lane].pop_front();
                 self.left_to_go.push((vehicle.handle, vehicle.movement));
