@@ -109,3 +109,14 @@ fn a_grid_of_one_names_its_junction() {
     desk.ok("run s.toml --out r");
     assert_eq!(csv_column(&desk.ok("summary r --by junction --format csv"), "junction"), ["A1"]);
 }
+
+#[test]
+fn a_lane_that_is_booked_has_no_capacity_unless_it_is_saturated() {
+    let desk = Desk::with_scenario(
+        "vehicle.preset = 'human'\npolicy.kind = 'hybrid'\nsweep.demand.automated = [0, 0.5]",
+    );
+    desk.ok("run s.toml --out r");
+    let capacities = numbers(&desk.ok("summary r --by movement --format csv"), "capacity");
+    let are_known: Vec<bool> = capacities.iter().map(Option::is_some).collect();
+    assert_eq!(are_known, [[true; 4], [false; 4]].concat());
+}

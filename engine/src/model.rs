@@ -174,8 +174,8 @@ impl Model {
         };
         let drivers = if class.automated { "drivers who differ" } else { "human drivers" };
         let cause = format!(
-            "this policy needs automated vehicles, but class `{}` has {drivers}; use a signal or \
-             an all-way stop",
+            "this policy needs automated vehicles, but class `{}` has {drivers}; use a signal, \
+             signs or `hybrid`",
             class.name
         );
         Err(OptionError::new("", cause))

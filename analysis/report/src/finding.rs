@@ -28,12 +28,12 @@ pub(crate) fn finding(summary: &Summary, selection: &Selection) -> Option<String
         true => "Mean".to_owned(),
         false => format!("{}, mean", at_point(manifest, selection.point)),
     };
-    words += &format!(" delay is {delay:.1} s a vehicle under {}", name(row));
+    words += &format!(" delay is {} a vehicle under {}", seconds(delay), name(row));
     if rows.len() > 1 {
         words += &format!(", the best of {} alternatives", rows.len());
     }
     if let Some((other, its_delay)) = baseline {
-        words += &format!(", against {its_delay:.1} s under {}", name(other));
+        words += &format!(", against {} under {}", seconds(its_delay), name(other));
         words += &contrast(row, delay, its_delay);
     }
     let shown = std::iter::once(row).chain(baseline.map(|(row, _)| row));
@@ -59,12 +59,16 @@ fn by_driver(row: &SummaryRow, baseline: Option<(&str, &SummaryRow)>) -> Option<
     let (human, automated) =
         (delay(row, Measure::HumanDelay)?, delay(row, Measure::AutomatedDelay)?);
     let against = baseline.and_then(|(name, row)| {
-        Some(format!(" (under {name}, {:.1} s)", delay(row, Measure::HumanDelay)?))
+        Some(format!(" (under {name}, {})", seconds(delay(row, Measure::HumanDelay)?)))
     });
     let against = against.unwrap_or_default();
-    Some(format!(
-        " Automated vehicles lose {automated:.1} s, and human drivers {human:.1} s{against}."
-    ))
+    let (automated, human) = (seconds(automated), seconds(human));
+    Some(format!(" Automated vehicles lose {automated}, and human drivers {human}{against}."))
+}
+
+fn seconds(delay: f64) -> String {
+    let decimals = if delay < 1.0 { 2 } else { 1 };
+    format!("{delay:.decimals$} s")
 }
 
 fn contrast(row: &SummaryRow, delay: f64, baseline: f64) -> String {

@@ -88,6 +88,7 @@ pub(super) struct Evidence {
     irregular: f64,
     /// Those that crossed under a rule or from a stop, and so one at a time.
     one_by_one: f64,
+    booked: f64,
 }
 
 impl Evidence {
@@ -101,6 +102,7 @@ impl Evidence {
     ) {
         for passage in passages.iter().filter(|passage| passage.crossed.is_some()) {
             self.vehicles += 1.0;
+            self.booked += f64::from(passage.is_booked);
             self.irregular += f64::from(is_irregular(passage));
             self.one_by_one += f64::from(passage.by_rule || passage.stops > Some(0));
         }
@@ -145,6 +147,10 @@ impl Evidence {
         let total = |of: fn(&Part) -> f64| self.parts.iter().map(of).sum::<f64>();
         let time = Some(total(|part| part.time)).filter(|&time| time > 0.0)?;
         let is_saturated = total(|part| part.exposure) >= SATURATED * time;
+        // Neither its greens nor its queues show how many more could have been booked.
+        if !is_saturated && self.booked > NEGLIGIBLE * self.vehicles {
+            return None;
+        }
         let has_lights = !self.greens.is_empty();
         let served = if has_lights && !is_saturated && self.irregular <= NEGLIGIBLE * self.vehicles
         {

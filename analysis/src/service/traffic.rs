@@ -27,6 +27,8 @@ pub(crate) struct Passage {
     pub crossed: Option<(f64, f64)>,
     pub stops: Option<u64>,
     pub by_rule: bool,
+    /// Whether a manager gave it a window.
+    pub is_booked: bool,
 }
 
 impl Passage {
@@ -65,6 +67,7 @@ fn trips(store: &Store, run: u64, model: &Model, warmup: f64) -> Result<Vec<(u64
         "lane",
         "turn",
         "class",
+        "group",
         "arrival_time",
         "arrival_position",
         "arrival_speed",
@@ -76,7 +79,7 @@ fn trips(store: &Store, run: u64, model: &Model, warmup: f64) -> Result<Vec<(u64
         "automated",
     ];
     let (mut scan, mut trips) = (store.scan(Table::Vehicles, &columns, Some(run))?, Vec::new());
-    while let Some(([vehicle, lane, turn, class, figures @ ..], row)) = scan.next()? {
+    while let Some(([vehicle, lane, turn, class, group, figures @ ..], row)) = scan.next()? {
         let [arrival, position, speed, approach, exit, delay] =
             std::array::from_fn(|column| figures[column].float(row));
         let movement = (model.layout.movements().iter())
@@ -98,7 +101,18 @@ fn trips(store: &Store, run: u64, model: &Model, warmup: f64) -> Result<Vec<(u64
             arrival + model.limits(class, movement).fastest_approach(distance, speed)
         });
         let (is_measured, crossed) = (arrival >= warmup, approach.zip(exit));
-        let trip = Passage { movement, class, arrival, is_measured, due, crossed, stops, by_rule };
+        let is_booked = group.count(row).is_some();
+        let trip = Passage {
+            movement,
+            class,
+            arrival,
+            is_measured,
+            due,
+            crossed,
+            stops,
+            by_rule,
+            is_booked,
+        };
         trips.push((vehicle.count(row).unwrap_or_default(), trip));
     }
     Ok(trips)
@@ -110,11 +124,22 @@ fn crossings(
     model: &Model,
     trips: &HashMap<u64, Passage>,
 ) -> Result<Vec<Vec<Passage>>> {
-    let columns =
-        ["vehicle", "junction", "path", "stops", "by_rule", "approach_time", "exit_time", "delay"];
+    let columns = [
+        "vehicle",
+        "junction",
+        "path",
+        "stops",
+        "by_rule",
+        "group",
+        "approach_time",
+        "exit_time",
+        "delay",
+    ];
     let (names, mut junctions) = (JunctionNames::new(model), vec![Vec::new(); model.junctions()]);
     let mut scan = store.scan(Table::Crossings, &columns, Some(run))?;
-    while let Some(([vehicle, junction, path, stops, by_rule, times @ ..], row)) = scan.next()? {
+    while let Some(([vehicle, junction, path, stops, by_rule, group, times @ ..], row)) =
+        scan.next()?
+    {
         let passage = || {
             let junction = names.find(junction.text(row))?;
             let paths = layout_at(model, junction).movements().len();
@@ -125,6 +150,7 @@ fn crossings(
                 crossed: approach.zip(exit),
                 stops: stops.count(row),
                 by_rule: by_rule.is_set(row),
+                is_booked: group.count(row).is_some(),
                 ..*trips.get(&vehicle.count(row)?)?
             };
             Some((junction, passage))

@@ -33,7 +33,8 @@ impl Tuning {
     const FINE: Tuning =
         Tuning { coupling_ratio: 0.0, slack: 0.002, speed_slack: 0.0005, lowest_ratio: 1.002 };
 
-    const FAST_SLACK: f64 = 0.2;
+    /// From about 0.6 m, mean delay at a signal strays by more than 1%.
+    const FAST_SLACK: f64 = 0.35;
 
     /// That of human drivers.
     pub fn for_humans(model: &Model) -> Self {

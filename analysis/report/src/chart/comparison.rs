@@ -141,12 +141,16 @@ fn lines(summary: &Summary, selection: &Selection, quantity: &Quantity, index: u
     let is_flattened = least > LEAST_ON_LOG
         && usual.is_some_and(|it| most > OUTLIER * it)
         && series.iter().flatten().any(|sample| sample.overloaded);
+    let mut means: Vec<f64> = series.iter().flatten().map(|it| it.estimate.mean).collect();
+    means.sort_by(f64::total_cmp);
+    // A few values near zero flatten nothing.
+    let typical = means.get(means.len() / 4).copied().unwrap_or(most);
     // Only delay and cost run away under overload.
     let y = match quantity.kin()[0] {
         Measure::MeanDelay | Measure::MeanCost if is_flattened => {
             Scale::logarithmic(&quantity.axis(), least, most)
         }
-        Measure::MeanDelay | Measure::MeanCost => {
+        Measure::MeanDelay | Measure::MeanCost if most > OUTLIER * typical => {
             Scale::for_magnitudes(&quantity.axis(), (least, most))
         }
         _ => Scale::from_zero(&quantity.axis(), most),
