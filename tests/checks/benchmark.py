@@ -24,9 +24,12 @@ POLICIES = {
     "hd, prefix": "policy = { kind = 'hd', freeze = 'prefix' }",
     "platoon": "policy.kind = 'platoon'",
     "signal, human": "policy.kind = 'signal'\nvehicle.preset = 'human'",
+    "signal, human, fast": "policy.kind = 'signal'\nvehicle.preset = 'human'\n"
+    "engine.accuracy = 'fast'",
+    "all-way-stop": "policy.kind = 'all-way-stop'",
 }
 # veh/h a branch that each policy cannot serve.
-OVERLOAD = {"signal": 4000, "hd": 1000, "hd, prefix": 1000, "platoon": 4000, "signal, human": 1000}
+OVERLOAD = dict.fromkeys(POLICIES, 1000) | {"signal": 4000, "platoon": 4000}
 
 
 @dataclass(frozen=True)

@@ -31,21 +31,26 @@ def run(binary: Path, scenario: Path, folder: Path, *options: str) -> Usage:
     return sumo_peer.measure([*command, "--set", "replications=1", *options], folder)
 
 
+def median_time(binary: Path, scenario: Path, folder: Path, accuracy: str) -> float:
+    options = ["--policy", "signal", "--set", f"engine.accuracy={accuracy}"]
+    return statistics.median(run(binary, scenario, folder, *options).cpu for _ in range(5))
+
+
 def against_sumo(binary: Path, source: Path, names: list[str], folder: Path) -> None:
     rows = []
     for name in names:
         scenario = public_networks.import_network(binary, source, name, folder)
-        tries = [run(binary, scenario, folder, "--policy", "signal").cpu for _ in range(5)]
-        own = statistics.median(tries)
+        standard, fast = (median_time(binary, scenario, folder, it) for it in ("standard", "fast"))
         coarse, _ = public_networks.run_sumo(source, name, 1, folder)
         fine, trip_time = public_networks.run_sumo(source, name, 0.1, folder)
         rows.append(
-            f"{name} | {own:.3f} | {coarse.cpu:.2f} | {fine.cpu:.1f} | {coarse.cpu / own:.0f}"
-            f" | {fine.cpu / own:.0f} | {trip_time:.1f}"
+            f"{name} | {standard:.3f}, {fast:.3f} | {coarse.cpu:.2f} | {fine.cpu:.1f}"
+            f" | {coarse.cpu / standard:.0f}, {coarse.cpu / fast:.0f}"
+            f" | {fine.cpu / standard:.0f}, {fine.cpu / fast:.0f} | {trip_time:.1f}"
         )
     table(
-        "network | junctura, s | SUMO at 1 s, s | at 0.1 s, s | × 1 s step | × 0.1 s step"
-        " | SUMO's mean trip at 0.1 s, s",
+        "network | junctura at standard and fast, s | SUMO at 1 s, s | at 0.1 s, s | × 1 s step"
+        " | × 0.1 s step | SUMO's mean trip at 0.1 s, s",
         rows,
     )
 
