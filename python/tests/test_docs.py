@@ -9,10 +9,11 @@ ROOT = Path(__file__).parents[2]
 def test_the_manuals_examples_run(tmp_path, monkeypatch):
     shutil.copy(ROOT / "python/examples/site.toml", tmp_path)
     monkeypatch.chdir(tmp_path)
-    page = (ROOT / "docs/python.md").read_text(encoding="utf-8")
-    blocks = re.findall(r"```python\n(.*?)```", page, re.DOTALL)
+    pages = (ROOT / "docs" / name for name in ("python.md", "training.md"))
+    text = "".join(page.read_text(encoding="utf-8") for page in pages)
+    blocks = re.findall(r"```python\n(.*?)```", text, re.DOTALL)
     assert len(blocks) >= 5
-    exec(compile("\n".join(blocks), "python.md", "exec"), {"__name__": "manual"})
+    exec(compile("\n".join(blocks), "the manual", "exec"), {"__name__": "manual"})
 
 
 def test_the_benchmark_runs():

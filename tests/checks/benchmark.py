@@ -28,6 +28,8 @@ POLICIES = {
     "engine.accuracy = 'fast'",
     "all-way-stop": "policy.kind = 'all-way-stop'",
 }
+# For a policy that LIGHT would overload. It is not compared with SUMO there.
+LIGHTER = {"all-way-stop": 100}
 # veh/h a branch that each policy cannot serve.
 OVERLOAD = dict.fromkeys(POLICIES, 1000) | {"signal": 4000, "platoon": 4000}
 
@@ -116,7 +118,7 @@ def against_sumo(bench: Bench) -> dict[str, Result]:
         "SUMO | vehicles per CPU second",
         [f"{name} | {peer.speed:,.0f}" for name, peer in peers.items()],
     )
-    light = {policy: bench.junctura(policy, LIGHT, 400_000) for policy in POLICIES}
+    light = {name: bench.junctura(name, LIGHTER.get(name, LIGHT), 400_000) for name in POLICIES}
     table(
         "policy | vehicles per CPU second | "
         + " | ".join(f"× {name}" for name in peers)
@@ -127,6 +129,7 @@ def against_sumo(bench: Bench) -> dict[str, Result]:
             + f" | {result.events / result.vehicles:.1f}"
             + f" | {1e9 * result.usage.cpu / result.events:.0f}"
             for policy, result in light.items()
+            if policy not in LIGHTER
         ],
     )
     return light
