@@ -74,8 +74,11 @@ class Results:
 
     def _automated(self) -> pl.LazyFrame:
         """Format 1 does not store this column, and the export works it out from the classes."""
-        rows = io.StringIO(self._parts.command("export", self.path, table="vehicles")[1])
         types = {"run": pl.Int64, "vehicle": pl.Int64, "automated": pl.Boolean}
+        with tempfile.TemporaryDirectory() as folder:
+            file = Path(folder) / "vehicles.csv"
+            self._parts.command("export", self.path, table="vehicles", out=file)
+            rows = file.read_bytes()
         frame = pl.read_csv(rows, columns=list(types), schema_overrides=types, infer_schema=False)
         return frame.lazy()
 
