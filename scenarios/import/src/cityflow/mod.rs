@@ -20,6 +20,8 @@ use crate::spelling::meant;
 use crate::{ImportError, limits};
 use schema::{FlowEntry, LaneLink, Outline, RoadLink, Roadnet, VehicleEntry, line};
 
+/// Far beyond any real time, in s, and small enough that sums of times are finite.
+const LATEST: f64 = 1e12;
 /// How long a flow with no end is taken to last, s.
 const ENDLESS: f64 = 3600.0;
 /// CityFlow's default `headwayTime`, s.
@@ -287,6 +289,9 @@ impl FlowEntry {
 
     fn schedule(&self) -> Result<Schedule, String> {
         let count = match self.end().map(|end| end - self.start_time) {
+            _ if self.start_time.abs().max(self.interval) > LATEST => {
+                return Err(format!("startTime and interval may be at most {LATEST:e} s"));
+            }
             Some(..0.0) => return Err("endTime is before startTime".to_owned()),
             Some(0.0) => return Ok(Schedule::every(0.0, self.start_time, 1)),
             _ if self.interval <= 0.0 => return Err("interval must be positive".to_owned()),

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use junctura_input::excerpt;
 
-use super::{Control, Link, Map, Node, Point};
+use super::{Control, Link, Map, Node, Path, Point};
 use crate::model::{HIGHEST_RATE, LONGEST_RUN, MOST_VEHICLES, origin_for};
 use crate::{ImportError, limits};
 
@@ -68,7 +68,7 @@ impl Map {
                 "but they do not meet there"
             } else if !seen.insert((path.from, path.to)) {
                 "twice by the same lanes"
-            } else if path.length.unwrap_or(0.0) > LONGEST_PATH || !is_on_earth(&path.shape) {
+            } else if length_of(path, from, to) > LONGEST_PATH || !is_on_earth(&path.shape) {
                 "by a path over 1 km long"
             } else if path.shape.len() > limits::PATH_POINTS {
                 &format!("by a path of more than {} points", limits::PATH_POINTS)
@@ -199,6 +199,14 @@ fn check_link(link: &Link) -> Result<(), String> {
     } else {
         Ok(())
     }
+}
+
+/// That of a path as given or drawn, or else the least that it could be.
+fn length_of(path: &Path, from: &Link, to: &Link) -> f64 {
+    let ends: Vec<Point> = from.shape.last().into_iter().chain(to.shape.first()).copied().collect();
+    let shape = if path.shape.is_empty() { &ends } else { &path.shape };
+    let step = |pair: &[Point]| (pair[1][0] - pair[0][0]).hypot(pair[1][1] - pair[0][1]);
+    path.length.unwrap_or_else(|| shape.windows(2).map(step).sum())
 }
 
 fn is_on_earth(points: &[Point]) -> bool {

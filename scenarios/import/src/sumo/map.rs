@@ -45,8 +45,14 @@ pub(super) fn draw(
     let rings = named("roundabout").filter_map(|ring| ring.get("edges"));
     let rings: HashSet<&str> = rings.flat_map(str::split_whitespace).collect();
     named("edge").try_for_each(|edge| index.add_edge(edge, &rings, map))?;
+    let incoming = junctions().filter_map(|junction| junction.get("incLanes"));
+    let incoming: HashSet<&str> = incoming.flat_map(str::split_whitespace).collect();
     for connection in named("connection") {
         let lane = lane_key(connection, "from", "fromLane")?;
+        if index.lanes.contains_key(&lane) && !incoming.contains(&*lane) {
+            let cause = format!("no junction has its lane {} in `incLanes`", excerpt(&lane));
+            return Err(connection.error(cause));
+        }
         index.connections.entry(lane).or_default().push(connection);
     }
     for (place, junction) in junctions().enumerate() {

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use junctura_input::{InputError, excerpt};
 
 use super::xml::{Element, non_negative, seconds};
-use crate::model::{Control, Notes};
+use crate::model::{Control, LONGEST_RUN, Notes};
 use crate::network::{Junction, Link, Precedence};
 use crate::plan::{GREENS, Light, Plan, Program, Stage, Timetable};
 
@@ -145,6 +145,9 @@ impl Switches {
             let time = reference + switch.time("time")?.ok_or_else(|| switch.missing("time"))?;
             if programs.last().is_some_and(|&(last, _)| time <= last) {
                 return Err(switch.error("the switches must be in order of time"));
+            }
+            if time > LONGEST_RUN {
+                return Err(switch.error("its time, with `refTime`, is more than two years on"));
             }
             programs.push((time, switch.required("to")?.to_owned()));
         }

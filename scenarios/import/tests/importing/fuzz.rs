@@ -13,8 +13,8 @@ use junctura_import::ImportOptions;
 use crate::networks::{CITY_FLOWS, CITY_ROADS, MIXED_TRAFFIC};
 use crate::plans::{DAY_OF_COUNTS, SWITCHES, peak_hour};
 use crate::support::{
-    ARRIVALS, CORRIDOR, FLOWS, LONG, NET, ROADNET, ROUTES, UTDF, WHOLE_NET, WIDE, at_node, load,
-    try_with, whole_network, with_humans,
+    ARRIVALS, CORRIDOR, FLOWS, LONG, NET, ROADNET, ROUTES, UTDF, WHOLE_NET, WIDE, assert_has,
+    at_node, load, try_with, whole_network, with_humans,
 };
 use crate::{layouts, workbooks};
 
@@ -144,4 +144,21 @@ fn plans_with_human_drivers() {
     for (files, options) in cases {
         mutation::fuzz(files, ROUNDS, |damaged| check_with(damaged, &options));
     }
+}
+
+#[test]
+fn damage_that_once_gave_an_invalid_scenario_is_refused() {
+    let refusal = |files: &[&str], options| try_with(files, &options).unwrap_err().to_string();
+    let unlisted = WHOLE_NET.replace("south_in_0 west_in_0", "west_in_0");
+    assert_has(&refusal(&[&unlisted, MIXED_TRAFFIC], whole_network()), &["south_in_0", "incLanes"]);
+    let far_off = SWITCHES.replace("time='200'", "time='1e19'");
+    assert_has(&refusal(&[NET, ROUTES, &far_off], with_humans(None)), &["two years"]);
+    let astray = CITY_ROADS.replacen(
+        r#"[{"x": 0, "y": 0}, {"x": 0, "y": -250}]"#,
+        r#"[{"x": 1e5, "y": 0}, {"x": 0, "y": -250}]"#,
+        1,
+    );
+    assert_has(&refusal(&[&astray, CITY_FLOWS], whole_network()), &["over 1 km long"]);
+    let endless = FLOWS.replace(r#""startTime": 0,"#, r#""startTime": 1e308,"#);
+    assert_has(&refusal(&[ROADNET, &endless], at_node(None)), &["at most 1e12 s"]);
 }
