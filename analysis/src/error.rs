@@ -43,7 +43,7 @@ pub enum StoreError {
     #[error(
         "{} is in results format {found}, and this junctura reads up to {}; upgrade it",
         dir.display(),
-        crate::manifest::FORMAT
+        crate::version::FORMAT
     )]
     NewerFormat { dir: PathBuf, found: u64 },
     /// A stored file is missing or is not as it was written.

@@ -5,10 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-/// The version of the folder's layout and tables.
-pub(crate) const FORMAT: u64 = 2;
-/// The format without checksums, assumptions or the later tables and columns.
-pub(crate) const FIRST_FORMAT: u64 = 1;
+use crate::error::StoreError;
 
 /// The experiment that a results folder holds. Start from [`Manifest::default`] and set the fields.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -107,9 +104,9 @@ impl Manifest {
     ///
     /// # Errors
     /// If there is none.
-    pub fn policy(&self, name: &str) -> Result<usize, crate::StoreError> {
+    pub fn policy(&self, name: &str) -> Result<usize, StoreError> {
         self.policies.iter().position(|policy| policy == name).ok_or_else(|| {
-            crate::StoreError::Request(format!(
+            StoreError::Request(format!(
                 "no policy is named {name:?}; the results have {:?}",
                 self.policies
             ))
@@ -154,8 +151,6 @@ impl Manifest {
             .is_some_and(|key| !self.points.iter().all(|point| point[key].is_number()))
         {
             Some("a swept warm-up must be in seconds, without a unit")
-        } else if self.keys.iter().any(|key| crate::table::is_run_column(key)) {
-            Some("a swept key has the name of a column of the runs table")
         } else {
             None
         }

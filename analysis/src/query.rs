@@ -1,36 +1,10 @@
 //! Reads one run's rows.
 
-use std::collections::HashMap;
 use std::fmt;
 
-use junctura_engine::{Layout, Model, MovementSet};
-
 use crate::error::{Result, StoreError};
-use crate::movement_names::movements_named;
-use crate::roads::{JunctionNames, layout_at, network_of};
-use crate::service::Traffic;
 use crate::text::printable;
 use crate::{Store, Table};
-
-/// A row of the phases table. Movements that are neither green nor yellow are red.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-#[allow(missing_docs)]
-pub struct Lights {
-    pub time: f64,
-    pub green: MovementSet,
-    pub yellow: MovementSet,
-}
-
-/// The traffic that left a link across its junction.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct LinkDelay {
-    /// How many vehicles did.
-    pub vehicles: u64,
-    /// Their mean delay since the junction before, in s; `None` if there were none.
-    pub mean_delay: Option<f64>,
-}
 
 /// A row of the violations table.
 #[derive(Clone, Debug, PartialEq, serde::Serialize)]
@@ -95,94 +69,6 @@ impl Store {
         let mut end = 0.0;
         self.numbers(Table::Runs, run, ["end_time"], |[time]| end = time.unwrap_or_default())?;
         Ok(end)
-    }
-
-    /// The lights that a run showed during `window`, starting with those already on at its start.
-    ///
-    /// # Errors
-    /// If the run is not stored, or the phases table cannot be read.
-    pub fn lights(
-        &self,
-        run: u64,
-        window: std::ops::RangeInclusive<f64>,
-        layout: &Layout,
-    ) -> Result<Vec<Lights>> {
-        let mut changes: Vec<(f64, String, String)> = Vec::new();
-        let mut scan = self.scan(Table::Phases, &["time", "green", "yellow"], Some(run))?;
-        while let Some(([time, green, yellow], row)) = scan.next()? {
-            let Some(time) = time.float(row).filter(|time| time <= window.end()) else { break };
-            if time <= *window.start() {
-                changes.clear();
-            }
-            changes.push((time, green.text(row).into(), yellow.text(row).into()));
-        }
-        let named = |names: &str| movements_named(layout, names);
-        Ok(changes
-            .iter()
-            .map(|(time, green, yellow)| Lights {
-                time: *time,
-                green: named(green),
-                yellow: named(yellow),
-            })
-            .collect())
-    }
-
-    /// The same for every junction of `model`, in order. One without a signal has none.
-    ///
-    /// # Errors
-    /// If the run is not stored, or the phases table cannot be read.
-    pub fn lights_by_junction(
-        &self,
-        run: u64,
-        window: std::ops::RangeInclusive<f64>,
-        model: &Model,
-    ) -> Result<Vec<Vec<Lights>>> {
-        let junctions = JunctionNames::new(model);
-        let mut all = vec![Vec::new(); model.junctions()];
-        let mut known = vec![HashMap::<String, MovementSet>::new(); model.junctions()];
-        let mut scan =
-            self.scan(Table::Phases, &["time", "green", "yellow", "junction"], Some(run))?;
-        while let Some(([time, green, yellow, junction @ ..], row)) = scan.next()? {
-            let Some(time) = time.float(row).filter(|time| time <= window.end()) else { break };
-            let name = junction.first().map_or("", |junction| junction.text(row));
-            let Some(junction) = junctions.find(name) else {
-                return Err(scan.damaged("a junction is not in the scenario"));
-            };
-            let [green, yellow] = [green.text(row), yellow.text(row)].map(|names| {
-                let named = || movements_named(layout_at(model, junction), names);
-                *known[junction].entry(names.into()).or_insert_with(named)
-            });
-            if time <= *window.start() {
-                all[junction].clear();
-            }
-            all[junction].push(Lights { time, green, yellow });
-        }
-        Ok(all)
-    }
-
-    /// The delay on each link of a network in one run, in the order of the links. It is that of the
-    /// crossings at the link's end, by vehicles that arrived after the warm-up.
-    ///
-    /// # Errors
-    /// If the run is not stored, or its tables cannot be read.
-    pub fn link_delays(&self, run: u64, model: &Model) -> Result<Vec<LinkDelay>> {
-        let network = network_of(model);
-        let mut sums = vec![(0, 0.0); network.links.len()];
-        for (passages, junction) in
-            Traffic::read(self, run, model)?.junctions.iter().zip(&network.junctions)
-        {
-            for passage in passages {
-                let Some(delay) = passage.measured_delay() else { continue };
-                let lane = junction.layout.movements()[passage.movement].lane;
-                let (count, total) = &mut sums[junction.inbound[lane].link];
-                (*count, *total) = (*count + 1, *total + delay);
-            }
-        }
-        let link = |(vehicles, total): (u64, f64)| LinkDelay {
-            vehicles,
-            mean_delay: (vehicles > 0).then(|| total / vehicles as f64),
-        };
-        Ok(sums.into_iter().map(link).collect())
     }
 
     /// The first `limit` violations, of one run or of all, by run and then in the order found.

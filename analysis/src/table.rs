@@ -4,9 +4,9 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use crate::Manifest;
-use crate::manifest::FIRST_FORMAT;
 use crate::parquet::Kind::{self, Flag, Float, Int, Text};
 use crate::parquet::Schema;
+use crate::version::FIRST_FORMAT;
 
 /// A table of results, stored as `DIR/<name>/*.parquet`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

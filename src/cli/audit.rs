@@ -4,7 +4,8 @@ use std::path::PathBuf;
 
 use junctura_analysis::Store;
 
-use super::{Failure, print, remark};
+use super::failure::Failure;
+use super::output::{print, remark};
 use crate::Registry;
 use crate::stored::StoredRuns;
 

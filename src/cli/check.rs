@@ -3,7 +3,9 @@
 use junctura_engine::{Layout, Network, VehicleClass};
 use junctura_scenarios::{Control, Point, Site};
 
-use super::{Failure, ScenarioArguments, print, warner};
+use super::failure::Failure;
+use super::output::{print, warner};
+use super::scenario::ScenarioArguments;
 use crate::{Experiment, Registry, Run};
 
 /// A network's policies are described at this many junctions, and a sweep by this many assumptions.

@@ -3,8 +3,9 @@
 use junctura_analysis::Store;
 use junctura_input::{Dimension, QuantityError, parse_quantity};
 
+use super::failure::Failure;
+use super::output::warn;
 use crate::Scenario;
-use crate::cli::{Failure, warn};
 
 const DAY: f64 = 86_400.0;
 /// The keys that can set the time of day at which a run starts.

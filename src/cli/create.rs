@@ -4,8 +4,9 @@ use std::path::{Path, PathBuf};
 
 use junctura_import::ImportOptions;
 
+use super::failure::Failure;
 use super::files::write_text;
-use super::{Failure, print};
+use super::output::print;
 
 const STARTER: &str = include_str!("starter.toml");
 

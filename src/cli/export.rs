@@ -8,7 +8,9 @@ use junctura_analysis::{Store, StoreError, Table};
 use junctura_input::{Dimension, QuantityError, parse_quantity};
 
 use super::clock::Moment;
-use super::{Failure, files, warn};
+use super::failure::Failure;
+use super::files;
+use super::output::warn;
 use crate::Registry;
 use crate::stored::StoredRuns;
 

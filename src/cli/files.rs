@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{Read, Write};
 use std::path::Path;
 
-use super::Failure;
+use super::failure::Failure;
 
 /// Refuses to replace a file unless `is_own`, shown its start, knows it for this command's own.
 pub(super) fn protect(path: &Path, is_own: impl Fn(&str) -> bool) -> Result<(), Failure> {

@@ -1,31 +1,30 @@
 //! The command line: arguments, progress and exit status.
 
 mod audit;
-mod capture;
 mod check;
 mod clock;
 mod create;
 mod export;
 mod failure;
 mod files;
+mod output;
 mod policies;
 mod report;
 mod run;
+mod scenario;
 mod summary;
 mod units;
 
-use std::collections::HashSet;
 use std::ffi::OsString;
-use std::io::Write;
-use std::path::PathBuf;
 use std::process::ExitCode;
 
-pub use capture::{Captured, capture};
-use clap::{Args, Parser, Subcommand};
+use clap::{Parser, Subcommand};
 use failure::Failure;
-use junctura_scenarios::Point;
+pub use output::Captured;
+use output::{print, remark};
+use scenario::ScenarioArguments;
 
-use crate::{Experiment, Registry, Scenario};
+use crate::Registry;
 
 /// An exact, audited discrete-event simulator of intersection traffic.
 #[derive(Parser)]
@@ -59,22 +58,6 @@ enum Command {
     Schema,
 }
 
-#[derive(Args)]
-struct ScenarioArguments {
-    /// The scenario file
-    scenario: PathBuf,
-    /// Override a key, as in demand.rate=500 or policy.signal.green="20 s"
-    #[arg(long, value_name = "KEY=VALUE")]
-    set: Vec<String>,
-}
-
-impl ScenarioArguments {
-    fn load<'a>(&self, registry: &'a Registry) -> Result<Experiment<'a>, Failure> {
-        let overrides: Vec<&str> = self.set.iter().map(String::as_str).collect();
-        Ok(Experiment::new(Scenario::load(&self.scenario, &overrides)?, registry))
-    }
-}
-
 /// Runs the whole command line on the process's arguments, with the policies of `registry`.
 #[must_use]
 pub fn main(registry: Registry) -> ExitCode {
@@ -97,6 +80,19 @@ pub fn main_with(arguments: impl IntoIterator<Item = OsString>, registry: &Regis
     status
 }
 
+/// Like [`main_with`], but keeps what would be printed.
+///
+/// `export` still streams to stdout if it has no `--out`, and `run` takes over Ctrl-C: for that
+/// there is [`Batch`](crate::Batch).
+pub fn capture(arguments: impl IntoIterator<Item = OsString>, registry: &Registry) -> Captured {
+    let usage = |error: clap::Error| {
+        let text = error.to_string();
+        let cause = text.split("\n\n").next().unwrap_or_default();
+        Failure::Input(cause.trim_start_matches("error: ").into())
+    };
+    output::captured(|| execute(parse(arguments).map_err(usage)?, registry))
+}
+
 fn parse(arguments: impl IntoIterator<Item = OsString>) -> Result<Command, clap::Error> {
     let line = std::iter::once("junctura".into()).chain(arguments);
     Ok(Arguments::try_parse_from::<_, OsString>(line)?.command)
@@ -114,43 +110,5 @@ fn execute(command: Command, registry: &Registry) -> Result<(), Failure> {
         Command::Check(arguments) => check::check(&arguments, registry),
         Command::Policies => print(&policies::list(registry)),
         Command::Schema => print(&format!("{:#}\n", registry.json_schema())),
-    }
-}
-
-/// Writes results to stdout. A reader that has had enough, such as `head`, is no failure.
-fn print(text: &str) -> Result<(), Failure> {
-    if capture::keep(|captured| captured.output.push_str(text)) {
-        return Ok(());
-    }
-    let mut out = std::io::stdout().lock();
-    match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
-        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
-            Err(Failure::System(format!("cannot write the output: {error}")))
-        }
-        _ => Ok(()),
-    }
-}
-
-/// Prints the warnings of each point that it is shown, each once, and not so many as to bury them.
-fn warner() -> impl FnMut(&Point) {
-    const MOST: usize = 10;
-    let mut said = HashSet::new();
-    move |point| {
-        for warning in &point.warnings {
-            if said.len() < MOST && said.insert(warning.clone()) {
-                warn(warning);
-            }
-        }
-    }
-}
-
-fn warn(text: &str) {
-    remark(&format!("warning: {text}"));
-}
-
-/// Writes a line of progress to stderr, where a failure has nowhere to be reported.
-fn remark(text: &str) {
-    if !capture::keep(|captured| captured.remarks.push(text.into())) {
-        drop(writeln!(std::io::stderr(), "{text}"));
     }
 }

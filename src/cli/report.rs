@@ -8,9 +8,10 @@ use junctura_analysis::{Store, Units};
 use junctura_report::Options;
 
 use super::clock::Moment;
+use super::failure::Failure;
 use super::files::{protect, write_text};
+use super::output::{print, remark, warn};
 use super::units::UnitsName;
-use super::{Failure, print, remark, warn};
 use crate::Registry;
 use signs::Signposted;
 

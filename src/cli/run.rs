@@ -13,7 +13,10 @@ use indicatif::{ProgressBar, ProgressStyle};
 use junctura_analysis::{Format, Options};
 use signal_hook::consts::{SIGINT, SIGTERM};
 
-use super::{Failure, ScenarioArguments, remark, summary, warner};
+use super::failure::Failure;
+use super::output::{remark, warner};
+use super::scenario::ScenarioArguments;
+use super::summary;
 use crate::Registry;
 use crate::runner::{Job, PARTS, Progress, Shard};
 use crate::stored::Prepared;

@@ -4,8 +4,9 @@ use std::path::PathBuf;
 
 use junctura_analysis::{Format, Grouping, Store, Summary, Units};
 
+use super::failure::Failure;
+use super::output::{print, remark};
 use super::units::UnitsName;
-use super::{Failure, print, remark};
 use crate::Registry;
 use crate::stored::{StoredRuns, recall_assumptions};
 

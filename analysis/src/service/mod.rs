@@ -4,90 +4,23 @@
 
 mod capacity;
 mod discharge;
+mod links;
 mod queue;
 mod render;
+mod rows;
 mod tally;
 mod traffic;
 
-use junctura_engine::{Branch, Model, Turn};
+use junctura_engine::Model;
 
 use crate::error::Result;
 use crate::roads::layout_at;
-use crate::{Estimate, Resimulator, RunKey, Store, Summary, Table};
+use crate::{Resimulator, RunKey, Store, Table};
 use discharge::Discharges;
+pub use links::LinkDelay;
+pub use rows::{Grouping, ServiceRow, ServiceTable, Units};
 use tally::Tally;
-pub(crate) use traffic::Traffic;
-
-/// What a row of a [`ServiceTable`] covers.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Grouping {
-    /// One turn from one branch, in all its lanes.
-    Movement,
-    /// One branch of a junction.
-    Branch,
-    /// A whole junction.
-    Junction,
-}
-
-/// The units in which lengths are shown.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Units {
-    /// Metres.
-    #[default]
-    Si,
-    /// Feet.
-    Us,
-}
-
-/// One movement, branch or junction, under one policy at one sweep point.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct ServiceRow {
-    /// An index into [`Manifest::points`](crate::Manifest::points).
-    pub point: usize,
-    /// An index into [`Manifest::policies`](crate::Manifest::policies).
-    pub policy: usize,
-    /// The junction's name, in a network or a grid of one.
-    pub junction: Option<String>,
-    /// Its branch, unless it is a whole junction.
-    pub branch: Option<Branch>,
-    /// Its turn, if it is a movement.
-    pub turn: Option<Turn>,
-    /// Whether the junction showed lights.
-    pub signalised: bool,
-    /// Vehicles an hour.
-    pub volume: f64,
-    /// The mean delay, s.
-    pub delay: Option<Estimate>,
-    /// `A` to `F`, by the Highway Capacity Manual's thresholds.
-    pub level_of_service: Option<char>,
-    /// For a movement, that of its lanes in vehicles an hour, other turns that share them included.
-    pub capacity: Option<f64>,
-    /// Of a movement's lanes; for a branch or junction, the highest of its movements'.
-    pub volume_to_capacity: Option<f64>,
-    /// The mean queue of its worst lane, in vehicles.
-    pub queue_mean: f64,
-    /// The 95th-percentile queue of its worst lane, in vehicles.
-    pub queue_p95: f64,
-    /// The length of that queue at rest, m.
-    pub queue_p95_length: f64,
-    /// Stops a vehicle; `None` in format 1.
-    pub stops: Option<f64>,
-}
-
-/// The figures that a traffic engineer reports.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct ServiceTable {
-    /// The comparison of the same folder's policies, whose notes apply here too.
-    pub summary: Summary,
-    /// What a row covers.
-    pub grouping: Grouping,
-    /// Those that had traffic, by point, policy, junction, branch and turn.
-    pub rows: Vec<ServiceRow>,
-}
+use traffic::Traffic;
 
 impl Store {
     /// The figures of each movement, branch or junction, at one sweep point or at all.
@@ -159,29 +92,5 @@ impl Store {
         }
         let mut crossings = self.scan(Table::Crossings, &["junction"], Some(run))?;
         Ok(crossings.next()?.map(|(columns, row)| columns[0].text(row).to_owned()))
-    }
-}
-
-/// The Highway Capacity Manual's level of service for a mean delay in seconds.
-fn level_of_service(delay: f64, signalised: bool) -> char {
-    const AT_SIGNALS: [f64; 5] = [10.0, 20.0, 35.0, 55.0, 80.0];
-    const ELSEWHERE: [f64; 5] = [10.0, 15.0, 25.0, 35.0, 50.0];
-    let limits = if signalised { AT_SIGNALS } else { ELSEWHERE };
-    ('A'..'F').zip(limits).find(|&(_, limit)| delay <= limit).map_or('F', |(level, _)| level)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_threshold_belongs_to_the_better_level() {
-        let levels = |delays: [f64; 6], signalised| -> String {
-            delays.into_iter().map(|delay| level_of_service(delay, signalised)).collect()
-        };
-        assert_eq!(levels([10.0, 20.0, 35.0, 55.0, 80.0, 80.1], true), "ABCDEF");
-        assert_eq!(levels([0.0, 10.1, 20.1, 35.1, 55.1, 80.1], true), "ABCDEF");
-        assert_eq!(levels([10.0, 15.0, 25.0, 35.0, 50.0, 50.1], false), "ABCDEF");
-        assert_eq!(levels([0.0, 10.1, 15.1, 25.1, 35.1, 50.1], false), "ABCDEF");
     }
 }

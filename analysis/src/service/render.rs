@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::{Grouping, ServiceRow, ServiceTable, Units};
+use super::rows::{Grouping, ServiceRow, ServiceTable, Units};
 use crate::summary::{csv_text, json_text, markdown_page, or_dash, terminal_page};
 use crate::{Format, TextTable};
 

@@ -5,8 +5,8 @@ use junctura_engine::{Branch, Layout, Model, MovementSet, Turn};
 use super::capacity::{Cycle, Evidence, gave_way};
 use super::discharge::Discharges;
 use super::queue::Queues;
+use super::rows::{Grouping, ServiceRow, level_of_service};
 use super::traffic::{Passage, Traffic};
-use super::{Grouping, ServiceRow, level_of_service};
 use crate::{Estimate, Lights};
 
 pub(super) struct Tally<'a> {

@@ -14,7 +14,7 @@ const UNKNOWN: &str = "a vehicle's junction, movement or class is not in the sce
 
 /// One vehicle at one junction.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Passage {
+pub(super) struct Passage {
     pub movement: usize,
     pub class: usize,
     /// When its trip began.
@@ -37,7 +37,7 @@ impl Passage {
     }
 }
 
-pub(crate) struct Traffic {
+pub(super) struct Traffic {
     /// Each junction's passages.
     pub junctions: Vec<Vec<Passage>>,
     /// The time in which the measured vehicles arrived.

@@ -6,8 +6,9 @@ use std::path::{Component, Path};
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Result, StoreError, WRONG_CHECKSUM};
-use crate::manifest::{FIRST_FORMAT, FORMAT};
 use crate::parquet::Schema;
+use crate::table::is_run_column;
+use crate::version::{FIRST_FORMAT, FORMAT};
 use crate::{Manifest, Table};
 
 /// The start of the file's last field, which holds the CRC-32 of every byte before it.
@@ -93,8 +94,14 @@ impl Contents {
         {
             return Err(damaged(&"its parts disagree"));
         }
-        contents.manifest.fault().map_or(Ok(contents), |fault| Err(damaged(&fault)))
+        fault_of(&contents.manifest).map_or(Ok(contents), |fault| Err(damaged(&fault)))
     }
+}
+
+/// What keeps an experiment from being stored, if anything.
+pub(super) fn fault_of(manifest: &Manifest) -> Option<&'static str> {
+    let clashes = manifest.keys.iter().any(|key| is_run_column(key));
+    manifest.fault().or(clashes.then_some("a swept key has the name of a column of the runs table"))
 }
 
 /// The end of a manifest that starts with `json`.

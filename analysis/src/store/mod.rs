@@ -10,6 +10,7 @@ mod folder;
 mod index;
 mod scan;
 mod setup;
+mod shared;
 mod sink;
 mod stream;
 mod writer;
@@ -17,17 +18,20 @@ mod writer;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::AtomicU64;
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock};
+
+use junctura_engine::Model;
 
 use crate::error::{Result, StoreError};
-use crate::manifest::FIRST_FORMAT;
 use crate::parquet::FileReader;
+use crate::version::FIRST_FORMAT;
 use crate::{Manifest, Table};
 use contents::Contents;
 use folder::{Folder, Staging};
 use index::Index;
 pub(crate) use scan::Scan;
 pub use setup::Options;
+use shared::Shared;
 pub use sink::RunSink;
 pub use writer::Writer;
 
@@ -36,20 +40,6 @@ pub struct Store {
     shared: Arc<Shared>,
     /// What [`Store::recall_assumptions`] was told.
     recalled: OnceLock<BTreeMap<String, Vec<usize>>>,
-}
-
-struct Shared {
-    folder: Folder,
-    contents: Contents,
-    index: Mutex<Index>,
-    staging: Option<Staging>,
-    staged_files: AtomicU64,
-}
-
-impl Shared {
-    fn index(&self) -> MutexGuard<'_, Index> {
-        self.index.lock().unwrap_or_else(PoisonError::into_inner)
-    }
 }
 
 impl Store {
@@ -184,5 +174,13 @@ impl Store {
                 .collect();
         }
         Ok(Scan::new(self.shared.index().files(&self.shared.folder, table, run), schema, run))
+    }
+}
+
+impl Writer {
+    /// Starts a run. Dropping the sink unfinished abandons that run and keeps the earlier ones.
+    pub fn begin<'a>(&'a mut self, run: u64, model: &'a Model) -> RunSink<'a> {
+        self.begin_run(run);
+        RunSink::new(self, run, model)
     }
 }

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::Store;
-use super::contents::{Contents, stays_inside};
+use super::contents::{Contents, fault_of, stays_inside};
 use super::durable::{Move, put_in_place, sync_staged};
 use super::folder::{Folder, Staging};
 use super::index::Index;
@@ -41,7 +41,7 @@ impl Store {
             .iter()
             .any(|(name, _)| !stays_inside(name))
             .then_some("a file's name leads outside it");
-        if let Some(fault) = manifest.fault().or(outside) {
+        if let Some(fault) = fault_of(manifest).or(outside) {
             return Err(StoreError::Request(format!(
                 "cannot store results in {}: {fault}",
                 dir.display()

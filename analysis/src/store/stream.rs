@@ -3,12 +3,12 @@
 use std::path::PathBuf;
 use std::sync::atomic::Ordering;
 
-use super::Shared;
 use super::folder::remove;
+use super::shared::Shared;
 use crate::Table;
 use crate::error::{Result, StoreError};
-use crate::manifest::FIRST_FORMAT;
 use crate::parquet::{FileReader, FileWriter, GROUP_ROWS, Rows, Schema};
+use crate::version::FIRST_FORMAT;
 
 /// A file's footer is held in memory until it ends, so a long run goes on in a new file.
 const GROUPS_PER_FILE: usize = 16;

@@ -3,13 +3,11 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use junctura_engine::Model;
-
 use super::durable::{Move, put_in_place, sync_staged};
 use super::folder::{Part, remove};
 use super::index::{PARTS_KEY, PartCounts};
+use super::shared::Shared;
 use super::stream::Stream;
-use super::{RunSink, Shared};
 use crate::Table;
 use crate::error::{Result, StoreError};
 use crate::parquet::{GROUP_ROWS, Row};
@@ -44,14 +42,12 @@ impl Writer {
         }
     }
 
-    /// Starts a run. Dropping the sink unfinished abandons that run and keeps the earlier ones.
-    pub fn begin<'a>(&'a mut self, run: u64, model: &'a Model) -> RunSink<'a> {
+    pub(super) fn begin_run(&mut self, run: u64) {
         if self.stray_rows || self.runs.contains(&run) {
             self.error = self.commit().err();
         }
         self.stray_rows = true;
         self.forget_keys();
-        RunSink::new(self, run, model)
     }
 
     /// Commits the runs that are still waiting.

@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 
 use polars::prelude::{Column, DataFrame, Float64Chunked, IntoColumn, PolarsResult};
-use statrs::distribution::{ContinuousCDF, StudentsT};
 
+use super::estimate::critical_value;
 use super::{Estimate, Measure, SummaryRow, window};
 use crate::error::{Result, StoreError};
 use crate::{RunKey, Store, Table};
@@ -159,9 +159,4 @@ fn values(frame: &DataFrame) -> PolarsResult<Vec<Values>> {
         _ => Ok(column.f64()?.iter().collect()),
     };
     frame.columns()[1..].iter().map(values).collect()
-}
-
-/// Student's t for a two-sided 95% interval on the mean of `count` values.
-pub(super) fn critical_value(count: usize) -> Option<f64> {
-    Some(StudentsT::new(0.0, 1.0, count as f64 - 1.0).ok()?.inverse_cdf(0.975))
 }

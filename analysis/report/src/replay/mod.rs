@@ -1,8 +1,7 @@
 //! The data that the page's scripts draw from, as `assets/motion.js` describes it.
 
+mod compact;
 mod road;
-
-use std::collections::HashMap;
 
 use junctura_analysis::{Lights, Manifest, Track};
 use junctura_engine::Network;
@@ -13,22 +12,7 @@ use crate::scene::{Scene, Scenes, Take};
 use crate::selection::describe;
 use crate::site::{Loading, Site};
 use crate::way::{lane_spells, visits_in_view};
-
-/// Values that are written once, and referred to by their places.
-#[derive(Default)]
-struct Distinct {
-    values: Vec<Value>,
-    places: HashMap<String, usize>,
-}
-
-impl Distinct {
-    fn place(&mut self, value: Value) -> usize {
-        *self.places.entry(value.to_string()).or_insert_with(|| {
-            self.values.push(value);
-            self.values.len() - 1
-        })
-    }
-}
+use compact::{Distinct, round, round_coarsely};
 
 /// The site's road is the first.
 pub(crate) fn data(manifest: &Manifest, site: Option<&Site>, scenes: &Scenes) -> Value {
@@ -49,16 +33,6 @@ pub(crate) fn data(manifest: &Manifest, site: Option<&Site>, scenes: &Scenes) ->
         "groupColours": GROUPS,
         "delayColours": DELAYS,
     })
-}
-
-/// A micrometre or a microsecond is plenty, and halves the size.
-fn round(value: f64) -> f64 {
-    (value * 1e6).round() / 1e6
-}
-
-/// A network has far more motion to hold, and is seen from further off.
-fn round_coarsely(value: f64) -> f64 {
-    (value * 1e4).round() / 1e4
 }
 
 fn link_delays(loading: &Loading) -> Value {

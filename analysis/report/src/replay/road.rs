@@ -4,7 +4,7 @@ use junctura_analysis::Geometry;
 use junctura_engine::{Branch, Junction, Layout, Link, Model, Network, Point, Side, Turn};
 use serde_json::{Value, json};
 
-use super::{Distinct, round};
+use super::compact::{Distinct, round};
 use crate::route::link_ends;
 use crate::shape::simplified;
 
