@@ -55,7 +55,7 @@ CASES = [
     Case("give way, open view", "priority", "south", "through"),
 ]
 # The rows that miss the tolerance, by case and major flow, with the difference that
-# docs/yielding.md states. They are held to that figure.
+# docs/yielding.md states. They may come nearer to SUMO, and go no further from it.
 MISSES = {("permitted left", 600): -0.21, ("give way, open view", 200): 0.34}
 DRIFT = 0.03
 
@@ -225,8 +225,8 @@ def compare(binary: Path, case: Case) -> list[float]:
 
 
 def is_as_stated(case: Case, rate: int, difference: float) -> bool:
-    miss = MISSES.get((case.name, rate))
-    return abs(difference) <= TOLERANCE if miss is None else abs(difference - miss) <= DRIFT
+    miss = MISSES.get((case.name, rate), 0.0)
+    return min(-TOLERANCE, miss - DRIFT) <= difference <= max(TOLERANCE, miss + DRIFT)
 
 
 def main() -> None:
