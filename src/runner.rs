@@ -9,7 +9,7 @@ use junctura_engine::Simulation;
 use junctura_experiment::Experiment;
 use junctura_scenarios::Point;
 
-use crate::stored::{RunError, point_in, run_numbered};
+use crate::stored::{RunError, run_numbered};
 
 /// Progress is counted in these parts of a run.
 pub(crate) const PARTS: u64 = 1000;
@@ -122,7 +122,7 @@ impl<'a> Job<'a> {
             let Some(run) = run_numbered(self.store.manifest(), number) else { continue };
             let point = match last_point.take() {
                 Some((index, point)) if index == run.point => point,
-                _ => point_in(self.store, self.experiment.scenario(), run.point)?,
+                _ => self.experiment.scenario().point(run.point)?,
             };
             self.simulate(self.experiment.simulation_at(&point, run)?, &point, number, writer)?;
             last_point = Some((run.point, point));

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::rc::Rc;
 
-use junctura_analysis::{Manifest, Options, Resimulator, Store, StoreError};
+use junctura_analysis::{Manifest, Options, Resimulator, Store, StoreError, Writer};
 use junctura_engine::{Model, Sink};
 use junctura_experiment::{Experiment, Registry, Run};
 use junctura_scenarios::{Point, Scenario, ScenarioError};
@@ -65,7 +65,7 @@ impl Prepared {
         describe(experiment.scenario(), &warmups, &mut manifest);
 
         let mut files = scenario_files(experiment)?;
-        manifest.fingerprint = fingerprint(&files);
+        manifest.fingerprint = fingerprint(manifest.model_version, &files);
         files.extend(models.files());
         Ok(Prepared { manifest, files })
     }
@@ -75,7 +75,7 @@ impl Prepared {
         self.manifest.assumptions.entry(sentence.into()).or_default().push(0);
     }
 
-    /// Whether a folder holds results of this scenario and these inputs.
+    /// Whether a folder holds results of this model, this scenario and these inputs.
     pub fn is_in(&self, dir: &Path) -> bool {
         Store::manifest_in(dir).is_ok_and(|stored| stored.fingerprint == self.manifest.fingerprint)
     }
@@ -144,8 +144,10 @@ fn scenario_files(experiment: &Experiment<'_>) -> Result<Vec<(String, Vec<u8>)>,
     Ok(files)
 }
 
-fn fingerprint(files: &[(String, Vec<u8>)]) -> String {
-    let digest = files.iter().fold(Sha256::new(), |digest, (_, bytes)| {
+/// The model is part of it so that a release that knows nothing of models refuses to resume too.
+fn fingerprint(model_version: u64, files: &[(String, Vec<u8>)]) -> String {
+    let start = Sha256::new_with_prefix(model_version.to_le_bytes());
+    let digest = files.iter().fold(start, |digest, (_, bytes)| {
         digest.chain_update((bytes.len() as u64).to_le_bytes()).chain_update(bytes)
     });
     digest.finalize().iter().map(|byte| format!("{byte:02x}")).collect()
@@ -203,11 +205,7 @@ fn stored_scenario(store: &Store) -> Result<Scenario, ScenarioError> {
 }
 
 /// A sweep point as the runs in a folder have it.
-pub(crate) fn point_in(
-    store: &Store,
-    scenario: &Scenario,
-    index: u64,
-) -> Result<Point, ScenarioError> {
+fn point_in(store: &Store, scenario: &Scenario, index: u64) -> Result<Point, ScenarioError> {
     if store.is_first_format() {
         scenario.point_with_every_class(index)
     } else {
@@ -272,5 +270,46 @@ impl Resimulator for StoredRuns<'_> {
         }
         simulation.finish(sink);
         Ok(())
+    }
+
+    fn record(&self, number: u64, writer: &mut Writer) -> Result<(), StoreError> {
+        let failed = |cause| StoreError::Resimulation { run: number, cause };
+        let (run, point) = self.find(number).map_err(failed)?;
+        let simulation = self.experiment.simulation_at(&point, run);
+        let simulation = simulation.map_err(|error| failed(error.to_string()))?;
+        let mut sink = writer.begin(number, &point.model).naming(point.trip_names());
+        let outcome = simulation.run(&mut sink);
+        sink.finish(&outcome)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::Value;
+
+    use super::*;
+
+    /// A stored scenario names its presets, so one that changes must keep its numbers for old folders.
+    #[test]
+    fn released_folders_are_simulated_again_with_the_drivers_that_they_stored() {
+        let (registry, mut checked) = (Registry::builtin(), 0);
+        for entry in Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/stored").read_dir().unwrap()
+        {
+            let Ok(store) = Store::open(&entry.unwrap().path().join("results")) else { continue };
+            let read = |name| std::fs::read(store.scenario_dir().join(name));
+            let json = read(MODEL_FILE).or_else(|_| read(Store::MODELS_FILE)).unwrap();
+            let json: Value = serde_json::from_slice(&json).unwrap();
+            let stored = json.pointer("/models/0").unwrap_or(&json)["classes"].as_array().unwrap();
+            let rebuilt = StoredRuns::new(&store, &registry).unwrap().model(0).unwrap().classes;
+            assert_eq!(stored.len(), rebuilt.len());
+            for (stored, rebuilt) in stored.iter().zip(rebuilt) {
+                for (key, value) in stored.as_object().unwrap() {
+                    let now = &serde_json::json!(rebuilt)[key];
+                    assert_eq!(now, value, "{key} in {}", store.dir().display());
+                }
+            }
+            checked += 1;
+        }
+        assert!(checked >= 10);
     }
 }

@@ -13,6 +13,16 @@ const ONE_RUN: &str = "demand = { rate = 600, duration = 90 }\npolicy.kind = 'si
 
 /// Stores the run of [`ONE_RUN`] with a fault in it and sound checksums, and audits it.
 fn audit_planted(flags: &str, status: i32, fault: impl Fn(&mut Records, &mut Outcome)) -> String {
+    audit_planted_by(None, flags, status, fault)
+}
+
+/// The same, in a folder that may claim another model.
+fn audit_planted_by(
+    model_version: Option<u64>,
+    flags: &str,
+    status: i32,
+    fault: impl Fn(&mut Records, &mut Outcome),
+) -> String {
     let desk = Desk::with_scenario(ONE_RUN);
     desk.ok(&format!("run s.toml --out sound{flags}"));
     let sound = Store::open(&desk.path("sound")).unwrap();
@@ -27,7 +37,9 @@ fn audit_planted(flags: &str, status: i32, fault: impl Fn(&mut Records, &mut Out
     let (mut outcome, mut records) = experiment.run(Run::default()).unwrap();
     fault(&mut records, &mut outcome);
 
-    let store = Store::create(&desk.path("r"), sound.manifest(), &files, options).unwrap();
+    let mut manifest = sound.manifest().clone();
+    manifest.model_version = model_version.unwrap_or(manifest.model_version);
+    let store = Store::create(&desk.path("r"), &manifest, &files, options).unwrap();
     let mut writer = store.writer();
     let mut sink = writer.begin(0, &model);
     records.segments.iter().for_each(|segment| sink.segment(segment));
@@ -55,6 +67,16 @@ fn faults_in_stored_vehicles_and_runs_are_found_with_or_without_trajectories() {
             assert!(said.starts_with("run 0: ") && said.contains(words), "{words}: {said}");
         }
     }
+}
+
+#[test]
+fn under_another_model_other_times_are_no_finding_but_rows_that_disagree_are() {
+    let said = audit_planted_by(Some(1), "", 0, |records, _| {
+        *records.vehicles[9].approach_time.as_mut().unwrap() -= 0.0015;
+    });
+    assert!(said.contains("no finding") && said.contains("times of 1 of"), "{said}");
+    let said = audit_planted_by(Some(1), "", 3, |_, outcome| outcome.arrived += 1);
+    assert!(said.contains("`arrived`") && !said.contains("departs"), "{said}");
 }
 
 #[test]

@@ -228,17 +228,16 @@ fn a_scenario_toml_in_another_folder_has_results_named_for_that_folder() {
 }
 
 #[test]
-fn results_that_a_release_left_in_results_scenario_are_resumed_in_their_format() {
+fn results_that_a_release_left_in_results_scenario_are_left_as_they_are() {
     let stored = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/stored/format-1/results");
     let desk = Desk::with_scenario("");
     copy_folder(&stored, &desk.path("results/scenario"));
     copy_folder(&stored.join("scenario"), &desk.path("site"));
     let whole = desk.rows("results/scenario", "runs");
-    std::fs::remove_file(desk.path("results/scenario/runs/run-000000000-0000.parquet")).unwrap();
     // One of its runs stalls on purpose.
     desk.expect(3, "run site/scenario.toml");
     assert_eq!(desk.rows("results/scenario", "runs"), whole);
-    assert!(!desk.path("results/site").exists());
+    assert_eq!(desk.rows("results/site", "runs").len(), whole.len());
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! Results stored in format 2 must open, whole, in every later release.
 //!
-//! The folders `tests/stored/format-2*/results` were written when the format was introduced, and
-//! each CSV beside them by `export`.
+//! The folders `tests/stored/format-2*/results` were written by releases, and each
+//! CSV beside them by `export`.
 //! Never write them again. A later release may add columns, and change none.
 
 mod common;
@@ -50,14 +50,14 @@ fn a_network_has_the_rows_that_were_stored() {
     assert!(desk.ok("export r --format fcd").contains("<vehicle "));
 }
 
-/// It has no trajectories, so this fails if the engine no longer gives a network the same rows.
+/// It has no trajectories.
 #[test]
 fn a_network_is_simulated_again_for_its_replay() {
     let desk = Desk::with_scenario("");
     copy_folder(&stored().with_file_name("format-2-replay").join("results"), &desk.path("r"));
     assert!(desk.ok("audit r").contains("6 of 6 runs"));
     assert!(desk.ok("export r --format fcd --run 1").contains("<vehicle "));
-    desk.ok("report r");
+    assert!(!desk.expect(0, "report r").err.contains("Not replayed"));
 }
 
 #[test]

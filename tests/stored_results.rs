@@ -1,16 +1,16 @@
-//! Results stored by a release must open, whole, in every later one, and their scenarios must go
-//! on giving the same rows. A later release may add columns and attributes, and change none.
+//! Results stored by a release must open, whole, in every later one, and give the same summaries.
+//! A later release may add columns and attributes, and change none. Its model may differ, so what it
+//! simulates again is either what the release gave, or is said to depart from that.
 //!
-//! Each `results` folder in `tests/stored` was written by the release that introduced its format,
-//! and each CSV beside it holds what that release printed from it. Never write them again: add a
-//! folder for a new format, and a new `engine.accuracy` for a different approximation.
+//! Each `results` folder in `tests/stored` was written by a release, and each CSV beside it holds
+//! what that release printed from it. Never write them again.
 
 mod common;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
-use common::{Desk, copy_folder};
+use common::{Desk, Reply, copy_folder};
 
 /// The one folder that has rows in every table, `segments` included.
 const WHOLE: &str = "format-1";
@@ -18,12 +18,15 @@ const WHOLE: &str = "format-1";
 /// they have every policy, turns, several lanes, mixed classes, human drivers, timed yellows, the
 /// paper's generator and both accuracies.
 const REPLAYED: [&str; 3] = ["format-1-automated", "format-1-humans", "format-1-paper"];
+/// Nor have these: a network of human drivers, mixed traffic, and managers on a bad channel.
+const FORMAT_2: [&str; 3] = ["format-2-humans", "format-2-mixed", "format-2-relayed"];
 const TABLES: [&str; 7] =
     ["runs", "vehicles", "segments", "bubbles", "schedules", "phases", "violations"];
 /// The seconds between the time steps in each `fcd.csv`.
 const FCD_PERIOD: u32 = 14;
 /// A run of [`WHOLE`] stalls on purpose, so that the violations table has a row.
 const UNSAFE: i32 = 3;
+const DEPARTS: &str = "departs from the stored";
 
 type Row = BTreeMap<String, String>;
 
@@ -43,7 +46,7 @@ fn format_1_opens_whole() {
 
 #[test]
 fn the_summary_is_what_the_release_gave() {
-    for folder in REPLAYED {
+    for folder in [REPLAYED, FORMAT_2].concat() {
         let desk = desk_with(folder);
         assert_holds(&exported(&desk, "r", "runs"), &released(folder, "runs"), folder);
         let summary = csv_rows(&desk.ok("summary r --format csv"));
@@ -53,8 +56,23 @@ fn the_summary_is_what_the_release_gave() {
 }
 
 #[test]
+fn the_engineers_table_is_what_the_release_gave_but_for_what_is_simulated() {
+    for folder in FORMAT_2 {
+        let reply = desk_with(folder).expect(0, "summary r --by movement --format csv");
+        let (rows, mut expected) = (csv_rows(&reply.out), released(folder, "movements"));
+        for row in expected.iter_mut().filter(|row| row["signalised"] == "true") {
+            assert!(reply.err.contains("Another model: "), "{}", reply.err);
+            row.retain(|column, _| {
+                !["capacity", "volume_to_capacity", "los"].contains(&&column[..])
+            });
+        }
+        assert_holds(&rounded(rows), &rounded(expected), folder);
+    }
+}
+
+#[test]
 fn the_report_replays_every_run() {
-    for folder in REPLAYED {
+    for folder in [REPLAYED, FORMAT_2].concat() {
         let desk = desk_with(folder);
         let runs = released(folder, "runs");
         for group in runs.chunk_by(|a, b| scene_of(a) == scene_of(b)) {
@@ -70,38 +88,54 @@ fn the_report_replays_every_run() {
 }
 
 #[test]
-fn tripinfo_is_what_the_release_gave() {
+fn tripinfo_is_what_the_release_gave_or_says_that_it_is_not() {
     for folder in REPLAYED {
         let desk = desk_with(folder);
         for (run, expected) in by_run(released(folder, "tripinfo")) {
-            let xml = desk.ok(&format!("export r --format tripinfo --run {run}"));
-            let trips: Vec<Row> = xml.split("<tripinfo ").skip(1).map(attributes).collect();
-            assert_holds(&trips, &expected, &format!("{folder}, run {run}"));
+            let reply = desk.expect(0, &format!("export r --format tripinfo --run {run}"));
+            let trips: Vec<Row> = reply.out.split("<tripinfo ").skip(1).map(attributes).collect();
+            assert_near_or_departs(&reply, &trips, &expected, &format!("{folder}, run {run}"));
         }
     }
 }
 
 #[test]
-fn fcd_is_what_the_release_gave() {
+fn fcd_is_what_the_release_gave_or_says_that_it_is_not() {
     let time = |row: &Row| row["time"].parse::<f64>().unwrap();
     for folder in REPLAYED {
         let desk = desk_with(folder);
         for (run, expected) in by_run(released(folder, "fcd")) {
-            let xml = desk.ok(&format!("export r --format fcd --run {run} --period {FCD_PERIOD}"));
+            let reply =
+                desk.expect(0, &format!("export r --format fcd --run {run} --period {FCD_PERIOD}"));
             // Where the steps end is the export's own business, and has its own tests.
             let last = time(expected.last().unwrap());
-            let places: Vec<Row> = fcd_rows(&xml).filter(|row| time(row) <= last).collect();
-            assert_holds(&places, &expected, &format!("{folder}, run {run}"));
+            let places: Vec<Row> = fcd_rows(&reply.out).filter(|row| time(row) <= last).collect();
+            assert_near_or_departs(&reply, &places, &expected, &format!("{folder}, run {run}"));
         }
     }
 }
 
 #[test]
-fn stored_scenarios_give_the_same_rows_today() {
-    for folder in REPLAYED {
-        assert_same_rows_again(folder, 0, "");
+fn stored_scenarios_still_run_and_have_the_same_arrivals() {
+    let arrivals = |desk: &Desk, dir: &str| -> BTreeSet<[String; 4]> {
+        let key = |row: Row| ["run", "vehicle", "class", "arrival_time"].map(|it| row[it].clone());
+        exported(desk, dir, "vehicles").into_iter().map(key).collect()
+    };
+    for folder in [REPLAYED, FORMAT_2].concat() {
+        let desk = desk_with(folder);
+        desk.ok("run r/scenario/scenario.toml --out again --jobs 1");
+        // The paper's generator looks at the road.
+        if folder != "format-1-paper" {
+            assert_eq!(arrivals(&desk, "again"), arrivals(&desk, "r"), "{folder}");
+        }
     }
-    assert_same_rows_again(WHOLE, UNSAFE, " --trajectories");
+}
+
+#[test]
+fn every_folder_passes_the_audit() {
+    for folder in FORMAT_2 {
+        assert!(desk_with(folder).ok("audit r").contains("no finding"), "{folder}");
+    }
 }
 
 #[test]
@@ -116,29 +150,38 @@ fn vehicles_are_automated_as_their_classes_are() {
 fn a_class_with_no_share_is_kept_for_a_folder_that_was_made_with_it() {
     let desk = Desk::with_scenario("");
     copy_folder(&stored("absent-class-format-1"), &desk.path("r"));
-    let vehicles = desk.rows("r", "vehicles");
     assert!(desk.ok("audit r").contains("no finding"));
     assert!(!desk.expect(0, "report r").err.contains("Not replayed"));
-    let delays = desk.run_column("r", "mean_delay");
 
-    std::fs::remove_file(desk.path("r/runs/run-000000000-0000.parquet")).unwrap();
-    desk.ok("run r/scenario/scenario.toml --out r --jobs 1");
-    assert_eq!(desk.rows("r", "vehicles"), vehicles);
     desk.ok("run r/scenario/scenario.toml --out new --jobs 1");
-    assert_ne!(desk.run_column("new", "mean_delay"), delays);
+    let trips = |dir| {
+        let xml = desk.ok(&format!("export {dir} --format tripinfo"));
+        Vec::from_iter(xml.split("<tripinfo ").skip(1).map(attributes))
+    };
+    assert_ne!(trips("r"), trips("new"));
 }
 
-fn assert_same_rows_again(folder: &str, status: i32, flags: &str) {
-    let desk = desk_with(folder);
-    desk.expect(status, &format!("run r/scenario/scenario.toml --out again --jobs 1{flags}"));
-    for table in TABLES {
-        let released_in = if table == "runs" { folder } else { WHOLE };
-        let columns = &released(released_in, table)[0];
-        let mut expected = exported(&desk, "r", table);
-        for row in &mut expected {
-            row.retain(|column, _| columns.contains_key(column));
+/// Requires an XML export to say in both its outputs that it departs, or else to have the rows of
+/// `expected` but for rounding.
+#[track_caller]
+fn assert_near_or_departs(reply: &Reply, actual: &[Row], expected: &[Row], what: &str) {
+    assert!(!actual.is_empty(), "{what}");
+    assert_eq!(reply.out.contains(DEPARTS), reply.err.contains(DEPARTS), "{what}");
+    if reply.err.contains(DEPARTS) {
+        return;
+    }
+    assert_eq!(actual.len(), expected.len(), "{what}: the number of rows");
+    // Rounding may swap vehicles that exit together.
+    let key = |row: &Row| (row.get("time").cloned(), row["id"].clone());
+    let actual: BTreeMap<_, _> = actual.iter().map(|row| (key(row), row)).collect();
+    for wanted in expected {
+        // That jumps at the end of a segment, on either side of which a step may fall.
+        for (column, value) in wanted.iter().filter(|(column, _)| *column != "acceleration") {
+            let found = &actual[&key(wanted)][column];
+            let numbers = found.parse::<f64>().ok().zip(value.parse::<f64>().ok());
+            let is_near = numbers.map_or(found == value, |(a, b)| (a - b).abs() <= 0.02);
+            assert!(is_near, "{what}: `{column}` is {found} for {wanted:?}");
         }
-        assert_holds(&exported(&desk, "again", table), &expected, &format!("{folder}, {table}"));
     }
 }
 

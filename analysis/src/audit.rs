@@ -2,14 +2,14 @@
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 
-use junctura_audit::{Crossing, Finding, Model, Run, Segment, Sums, Vehicle};
+use junctura_audit::{Crossing, Finding, Model, Run, Segment, Sums, Vehicle, check, check_rows};
 use junctura_engine::{SegmentRecord, Sink, StayRecord};
 use serde::Deserialize;
 
 use crate::error::{Result, StoreError};
 use crate::parquet::Column;
 use crate::store::Scan;
-use crate::{Resimulator, Stay, Store, Table};
+use crate::{Departure, Resimulator, Stay, Store, Table};
 
 const VEHICLE_COLUMNS: [&str; 28] = [
     "run",
@@ -75,13 +75,42 @@ impl Store {
 
     /// Checks every finished run with [`junctura_audit`], and visits each finding with its run.
     /// `resimulator` gives the segments, or the models, of a folder that does not store them.
+    /// For results that may be of another model, [`Store::audit_and_compare`] tells more.
     ///
     /// # Errors
     /// If the tables cannot be read, or a run cannot be simulated again.
     pub fn audit(
         &self,
         resimulator: &dyn Resimulator,
+        visit: impl FnMut(u64, Finding),
+    ) -> Result<()> {
+        self.audit_and_compare(resimulator, visit).map(drop)
+    }
+
+    /// As [`Store::audit`]. If the motion has to come from [new runs](Store::rerun), those are
+    /// checked in full, and the stored rows by the rules that need no motion. It returns the runs
+    /// that depart, whose stored motion has therefore not been checked.
+    ///
+    /// # Errors
+    /// As for [`Store::audit`].
+    pub fn audit_and_compare(
+        &self,
+        resimulator: &dyn Resimulator,
         mut visit: impl FnMut(u64, Finding),
+    ) -> Result<Vec<Departure>> {
+        self.check_runs(resimulator, &mut visit)?;
+        let Some(new) = self.rerun(&self.finished(), resimulator)? else { return Ok(Vec::new()) };
+        new.check_runs(resimulator, &mut |run, mut finding| {
+            finding.detail += " (in the run as simulated again)";
+            visit(run, finding);
+        })?;
+        Ok(new.departures().to_vec())
+    }
+
+    fn check_runs(
+        &self,
+        resimulator: &dyn Resimulator,
+        visit: &mut dyn FnMut(u64, Finding),
     ) -> Result<()> {
         let stored_models = self.stored_models()?;
         let mut runs = self.scan(Table::Runs, &[], None)?;
@@ -91,6 +120,7 @@ impl Store {
         let mut crossings = self.scan(Table::Crossings, &CROSSING_COLUMNS, None)?;
         let mut bubbles = self.scan(Table::Bubbles, &BUBBLE_COLUMNS, None)?;
         let mut schedules = self.scan(Table::Schedules, &SCHEDULE_COLUMNS, None)?;
+        let check = if self.needs_rerun() { check_rows } else { check };
         // Every table has its runs in the same order.
         while let Some((number, mut run)) = next_run(&mut runs)? {
             let key = self.manifest().key(number);
@@ -99,6 +129,8 @@ impl Store {
             run.vehicles = vehicles_of(number, &mut vehicles)?;
             Motion { segments: run.segments, stays: run.stays } = if self.has_trajectories() {
                 motion_of(number, &mut segments, &mut stays)?
+            } else if self.needs_rerun() {
+                Motion::default()
             } else {
                 simulate(number, resimulator)?
             };
@@ -109,7 +141,7 @@ impl Store {
             };
             run.crossings = crossings_of(number, &mut crossings, model)?;
             run.windows = windows_of(number, &mut bubbles, &mut schedules, model)?;
-            junctura_audit::check(model, &run).into_iter().for_each(|found| visit(number, found));
+            check(model, &run).into_iter().for_each(|found| visit(number, found));
         }
         for mut scan in [vehicles, segments, stays, crossings, bubbles, schedules] {
             if scan.next()?.is_some() {

@@ -65,6 +65,14 @@ pub enum StoreError {
     /// The caller asked for something that makes no sense for these results.
     #[error("{0}")]
     Request(String),
+    /// The folder's runs were simulated by other rules, and new ones would not compare with them.
+    #[error(
+        "{} holds results of model {stored}, and this junctura simulates model {wanted}, so it \
+         cannot add to them or redo any; nothing was changed: choose another folder, or finish \
+         them with the release that made them",
+        dir.display()
+    )]
+    OtherModel { dir: PathBuf, stored: u64, wanted: u64 },
 }
 
 impl StoreError {

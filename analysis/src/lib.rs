@@ -8,6 +8,7 @@
 
 mod audit;
 mod classes;
+mod departure;
 mod error;
 mod export;
 mod geometry;
@@ -17,6 +18,7 @@ mod manifest;
 mod movement_names;
 mod parquet;
 mod query;
+mod rerun;
 mod roads;
 mod service;
 mod statistics;
@@ -28,6 +30,7 @@ mod text;
 mod track;
 mod version;
 
+pub use departure::Departure;
 pub use error::StoreError;
 pub use geometry::{Geometry, Point};
 pub use ground::{Ground, Place};

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use crate::error::StoreError;
+use crate::version;
 
 /// The experiment that a results folder holds. Start from [`Manifest::default`] and set the fields.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -13,7 +14,10 @@ use crate::error::StoreError;
 pub struct Manifest {
     /// The release of junctura that made the results.
     pub version: String,
-    /// Changes whenever the scenario or one of its input files does.
+    /// The version of the simulation's rules that made them. Other rules give other rows.
+    #[serde(default = "version::first_model")]
+    pub model_version: u64,
+    /// Changes whenever the model, the scenario or one of its input files does.
     pub fingerprint: String,
     /// The scenario's title.
     pub title: Option<String>,
@@ -48,6 +52,7 @@ impl Default for Manifest {
     fn default() -> Self {
         Manifest {
             version: env!("CARGO_PKG_VERSION").into(),
+            model_version: version::MODEL,
             fingerprint: String::new(),
             title: None,
             seed: 1,
@@ -82,6 +87,11 @@ impl Manifest {
         (self.points.len() as u64)
             .saturating_mul(self.replications)
             .saturating_mul(self.policies.len() as u64)
+    }
+
+    /// Whether this release simulates by the rules that made the results.
+    pub(crate) fn is_of_this_model(&self) -> bool {
+        self.model_version == version::MODEL
     }
 
     /// The number of the run at `key`.

@@ -8,9 +8,10 @@ use junctura_engine::{
 };
 
 use crate::classes::class_of;
+use crate::departure::SAME_TIME;
 use crate::error::{Result, StoreError};
 use crate::store::Scan;
-use crate::{Stay, Store, Table};
+use crate::{Stay, Store, Table, Writer};
 
 /// Rebuilds stored runs from the stored scenario, which this crate cannot read. Its errors are
 /// shown to users.
@@ -20,6 +21,13 @@ pub trait Resimulator {
 
     /// Simulates `run` again into `sink`, and finishes it. It may stop once past `until`.
     fn simulate(&self, run: u64, until: Option<f64>, sink: &mut dyn Sink) -> Result<(), String>;
+
+    /// Simulates all of `run` again into `writer`, as when it was first stored. Only results of
+    /// another model need this, and by default it fails.
+    fn record(&self, run: u64, _writer: &mut Writer) -> Result<(), StoreError> {
+        let cause = "another model made it, and this program cannot record it anew".into();
+        Err(StoreError::Resimulation { run, cause })
+    }
 
     /// The signs at each junction in `run`, for drawings. By default, none is known.
     fn signs(&self, _run: u64) -> Vec<Signs> {
@@ -90,6 +98,7 @@ impl Store {
     ///
     /// # Errors
     /// If the run is not stored, cannot be read, or comes out otherwise when simulated again.
+    /// That is to be expected of results of another model, so ask [`Store::rerun`] first.
     pub fn tracks(
         &self,
         run: u64,
@@ -170,8 +179,6 @@ const TRIP_COLUMNS: [&str; 12] = [
     "speed_factor",
     "automated",
 ];
-/// How far apart, in seconds, two accounts of one instant may be.
-const SAME_TIME: f64 = 1e-6;
 
 /// Joins segments to the stored vehicles. Both come in the order they ended.
 struct Assembly<'a> {
@@ -313,9 +320,10 @@ impl Assembly<'_> {
     }
 
     fn mismatch(&self) -> StoreError {
-        let cause = "it does not match the stored vehicles, so the policy or the stored scenario \
-                     has changed"
-            .into();
+        let cause =
+            "it does not match the stored vehicles, so the model, the policy or the stored \
+                     scenario has changed"
+                .into();
         StoreError::Resimulation { run: self.run, cause }
     }
 }

@@ -140,15 +140,17 @@ class Results:
     def report(self, out: PathLike | None = None, **flags: object) -> Report:
         """Writes the report, by default into the folder. `flags` are the command's, as `run=3`."""
         _, path, remarks, _ = self._parts.command("report", self.path, out=out, **flags)
-        for remark in remarks:
-            if remark.startswith("warning: "):
-                warnings.warn(remark.removeprefix("warning: "), JuncturaWarning, stacklevel=2)
+        _pass_on_warnings(remarks)
         page = Path(path.removesuffix("\n"))
         return Report(page, page.read_text(encoding="utf-8"), self)
 
     def audit(self) -> bool:
-        """Checks the runs with the second audit, and says whether they pass. If not, it warns."""
-        status, output, _, error = self._parts.command("audit", self.path)
+        """Checks the runs with the second audit, and says whether they pass. If not, it warns.
+
+        It also warns if runs of another model cannot be repeated, and so are checked only in part.
+        """
+        status, output, remarks, error = self._parts.command("audit", self.path)
+        _pass_on_warnings(remarks)
         if status != 0:
             warnings.warn(f"{error}\n{output}", SafetyWarning, stacklevel=2)
         return status == 0
@@ -168,6 +170,12 @@ class Results:
 
     def _repr_html_(self) -> str:
         return self.summary()._repr_html_()
+
+
+def _pass_on_warnings(remarks: list[str]) -> None:
+    for remark in remarks:
+        if remark.startswith("warning: "):
+            warnings.warn(remark.removeprefix("warning: "), JuncturaWarning, stacklevel=3)
 
 
 def open(

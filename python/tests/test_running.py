@@ -1,3 +1,4 @@
+import shutil
 import signal
 import subprocess
 import sys
@@ -38,6 +39,19 @@ def test_set_takes_ranges_and_keys_that_move_together():
 def test_format_1_gains_automated_from_its_classes():
     vehicles = junctura.open(ROOT / "tests/stored/format-1-humans/results").vehicles
     assert vehicles["automated"].equals(vehicles["class"] == "robot")
+
+
+def test_results_of_another_model_warn_if_they_depart_and_are_not_resumed(tmp_path):
+    folder = shutil.copytree(ROOT / "tests/stored/format-1-humans/results", tmp_path / "r")
+    scenario = folder / "scenario/scenario.toml"
+    with pytest.raises(junctura.ScenarioError, match="results of model 1"):
+        junctura.run(scenario, out=folder)
+    scenario.write_text(scenario.read_text().replace("16.666666666666668", "14.0"))
+    results = junctura.open(folder)
+    with pytest.warns(junctura.JuncturaWarning, match="was not audited"):
+        assert results.audit()
+    with pytest.warns(junctura.JuncturaWarning, match="departs from the stored"):
+        assert "not the stored run" in results.report().html
 
 
 def test_the_summary_and_the_report_show_in_a_notebook():

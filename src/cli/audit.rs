@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use junctura_analysis::Store;
 
 use super::failure::Failure;
-use super::output::{print, remark};
+use super::output::{departure_lines, print, remark, warn};
 use crate::Registry;
 use crate::stored::StoredRuns;
 
@@ -29,7 +29,7 @@ pub(super) fn audit(arguments: &Arguments, registry: &Registry) -> Result<(), Fa
         remark("No trajectories are stored, so each run is simulated again.");
     }
     let (mut lines, mut findings) = (Vec::new(), 0);
-    store.audit(&runs, |run, finding| {
+    let departures = store.audit_and_compare(&runs, |run, finding| {
         findings += 1;
         if findings <= LISTED {
             lines.push(format!("run {run}: {finding}"));
@@ -46,6 +46,16 @@ pub(super) fn audit(arguments: &Arguments, registry: &Registry) -> Result<(), Fa
         _ => format!("{findings} findings, of which the first {LISTED} are listed"),
     };
     lines.push(format!("Audited {finished} of {total} runs, {vehicles} vehicles: {verdict}."));
+    if !departures.is_empty() {
+        let caution = format!(
+            "The stored motion of {} run(s) was not audited, since this model does not repeat it: \
+             only their stored rows and the new runs were. The release that made them can audit it.",
+            departures.len()
+        );
+        warn(&caution);
+        lines.push(caution);
+        lines.extend(departure_lines(&departures));
+    }
     lines.extend(assumptions);
     print(&(lines.join("\n") + "\n"))?;
 

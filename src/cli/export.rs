@@ -10,7 +10,7 @@ use junctura_input::{Dimension, QuantityError, parse_quantity};
 use super::clock::Moment;
 use super::failure::Failure;
 use super::files;
-use super::output::warn;
+use super::output::{departure_lines, warn};
 use crate::Registry;
 use crate::stored::StoredRuns;
 
@@ -113,10 +113,23 @@ pub(super) fn export(arguments: &Arguments, registry: &Registry) -> Result<(), F
         moment.as_ref().map_or(Ok(default), |moment| moment.since_start(&store, Some(run)))
     };
     let window = seconds(&arguments.from, 0.0)?..=seconds(&arguments.to, f64::INFINITY)?;
-    let write = |out: &mut dyn Write| match format {
-        Format::Csv => {
-            store.export_csv(arguments.table.unwrap_or(Table::Vehicles), arguments.run, &runs, out)
+    let table = arguments.table.unwrap_or(Table::Vehicles);
+    let rerun = match (format, table, arguments.run) {
+        (Format::Csv, Table::Segments | Table::Stays, None) => {
+            store.rerun(&store.finished(), &runs)?
         }
+        (Format::Csv, Table::Segments | Table::Stays, _) | (Format::Tripinfo | Format::Fcd, ..) => {
+            store.rerun(&[run], &runs)?
+        }
+        _ => None,
+    };
+    let store = rerun.as_ref().unwrap_or(&store);
+    if !store.departures().is_empty() {
+        let lines = departure_lines(store.departures()).join("\n");
+        warn(&format!("{lines} This export shows the new run, not the stored one."));
+    }
+    let write = |out: &mut dyn Write| match format {
+        Format::Csv => store.export_csv(table, arguments.run, &runs, out),
         Format::Tripinfo => store.export_tripinfo(run, &runs, out),
         Format::Fcd => store.export_fcd(run, window, arguments.period.unwrap_or(1.0), &runs, out),
     };

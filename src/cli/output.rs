@@ -4,6 +4,7 @@ use std::cell::RefCell;
 use std::collections::HashSet;
 use std::io::Write;
 
+use junctura_analysis::Departure;
 use junctura_scenarios::Point;
 
 use super::failure::Failure;
@@ -51,6 +52,14 @@ pub(super) fn warner() -> impl FnMut(&Point) {
             }
         }
     }
+}
+
+/// A line for each of the first runs that depart from the stored ones, and a count of the rest.
+pub(super) fn departure_lines(departures: &[Departure]) -> Vec<String> {
+    const LISTED: usize = 10;
+    let rest = departures.len().saturating_sub(LISTED);
+    let listed = departures.iter().take(LISTED).map(Departure::to_string);
+    listed.chain((rest > 0).then(|| format!("So do {rest} more run(s)."))).collect()
 }
 
 pub(super) fn warn(text: &str) {

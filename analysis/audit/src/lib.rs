@@ -41,3 +41,13 @@ pub fn check(model: &Model, run: &Run) -> Vec<Finding> {
     rules::means::check(run, &mut findings);
     findings.into_list()
 }
+
+/// Checks a run whose motion is not known, against the rules that need none.
+pub fn check_rows(model: &Model, run: &Run) -> Vec<Finding> {
+    let mut findings = finding::Findings::default();
+    let is_single = roads::Roads::new(model).is_single;
+    rules::accounting::check(run, is_single, &mut findings);
+    rules::windows::check(run, is_single, &mut findings);
+    rules::means::check(run, &mut findings);
+    findings.into_list()
+}

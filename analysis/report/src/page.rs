@@ -1,6 +1,6 @@
 //! The page. Every piece of text that a user could have chosen goes through `markup_text`.
 
-use junctura_analysis::{StoredViolation, Summary, Units, markup_text};
+use junctura_analysis::{Manifest, StoredViolation, Summary, Units, markup_text};
 use junctura_engine::Network;
 
 use crate::chart::{Diagram, Figure, RouteDiagrams, lane_name};
@@ -143,7 +143,8 @@ impl Contents<'_> {
             (self.summary.violations(), "violation"),
         ];
         let counts = counts.map(|(count, noun)| counted(count, noun));
-        format!("{} · seed {} · junctura {}", counts.join(" · "), manifest.seed, manifest.version)
+        let Manifest { seed, version, model_version, .. } = manifest;
+        format!("{} · seed {seed} · junctura {version} · model {model_version}", counts.join(" · "))
     }
 
     fn violations(&self) -> String {
@@ -152,6 +153,11 @@ impl Contents<'_> {
             let StoredViolation { run, time, vehicle, other, .. } = violation;
             let policy = manifest.key(*run).map_or("", |key| &manifest.policies[key.policy]);
             let words = markup_text(&format!("{policy}, {violation}"));
+            if self.scenes.departing.contains(run) {
+                let hint =
+                    element("span", "hint", "Only the release that stored it can replay it.");
+                return format!("<li>{words} {}</li>\n", hint.trim_end());
+            }
             let Some(scene) = self.scenes.showing(violation) else {
                 let from = (time - 10.0).max(0.0);
                 return format!(
@@ -228,7 +234,9 @@ impl Contents<'_> {
             (_, true) => " Both sides meet the same arrivals.",
             (_, false) => " The paper's generator gives each side different arrivals.",
         };
-        let source = if self.scenes.resimulated {
+        let source = if scene.takes.iter().any(|take| take.departure.is_some()) {
+            "simulated again by this release's model, which departs from the stored times"
+        } else if self.scenes.resimulated {
             "simulated again from the stored scenario and seed"
         } else {
             "stored"

@@ -1,10 +1,11 @@
 //! The motion that the replay and the time-space diagrams show, cut down to fit the page.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::RangeInclusive;
 
 use junctura_analysis::{
-    Ground, Lights, Resimulator, Signs, Store, StoreError, StoredViolation, Summary, Table, Track,
+    Departure, Ground, Lights, Resimulator, Signs, Store, StoreError, StoredViolation, Summary,
+    Table, Track,
 };
 use junctura_engine::{Model, Point};
 
@@ -36,6 +37,8 @@ pub(crate) struct Group {
 pub(crate) struct Take {
     pub policy: usize,
     pub run: u64,
+    /// Set if this is a new run, and not the stored one.
+    pub departure: Option<Departure>,
     pub end_time: f64,
     pub tracks: Vec<Track>,
     /// By junction, as are the signs.
@@ -60,6 +63,8 @@ pub(crate) struct Scenes {
     /// Short scenes around violations that the main one misses.
     pub clips: Vec<Scene>,
     pub resimulated: bool,
+    /// The runs that were found to depart from the stored ones.
+    pub departing: BTreeSet<u64>,
     pub warnings: Vec<String>,
     /// Where the reader expects the main scene to end.
     expected_end: Option<f64>,
@@ -80,6 +85,7 @@ impl Scenes {
             main: None,
             clips: Vec::new(),
             resimulated: !store.has_trajectories(),
+            departing: BTreeSet::new(),
             warnings: Vec::new(),
             expected_end: is_expected.then_some(*asked.end()),
         };
@@ -116,7 +122,8 @@ impl Scenes {
         let mut attempts = 0;
         for violation in violations.iter().filter(|violation| violation.time.is_finite()) {
             let Some(key) = store.manifest().key(violation.run) else { continue };
-            if attempts < MOST_CLIPS && self.showing(violation).is_none() {
+            let is_lost = self.departing.contains(&violation.run);
+            if attempts < MOST_CLIPS && !is_lost && self.showing(violation).is_none() {
                 attempts += 1;
                 let end = store
                     .end_time(violation.run)?
@@ -125,6 +132,7 @@ impl Scenes {
                 let window = (violation.time - AROUND_VIOLATION).max(0.0)..=end;
                 if let Some(mut clip) =
                     self.scene(store, &[(key.policy, violation.run)], window, resimulator)?
+                    && clip.takes[0].departure.is_none()
                 {
                     clip.fit(CLIP_BYTES, violation.time, clip.place_of(violation));
                     self.clips.push(clip);
@@ -142,11 +150,23 @@ impl Scenes {
     pub fn showing(&self, violation: &StoredViolation) -> Option<usize> {
         self.all().position(|scene| {
             (scene.start..=scene.end).contains(&violation.time)
-                && scene.takes.iter().any(|take| take.run == violation.run)
+                && scene
+                    .takes
+                    .iter()
+                    .any(|take| take.run == violation.run && take.departure.is_none())
                 && (scene.area.is_none()
                     || violation.vehicle.is_none()
                     || scene.place_of(violation).is_some())
         })
+    }
+
+    fn note(&mut self, departure: Option<&Departure>) {
+        if let Some(departure) = departure.filter(|it| self.departing.insert(it.run)) {
+            self.warnings.push(format!(
+                "{departure} The replay and the time-space diagrams can show only the new run. \
+                 The tables and the other charts are of the stored one."
+            ));
+        }
     }
 
     /// A run that cannot be simulated again, as under another program's policy, costs only its
@@ -165,7 +185,10 @@ impl Scenes {
             match own_model.and_then(|own| {
                 Take::new(store, policy, run, &window, model.insert(own), resimulator)
             }) {
-                Ok(take) => takes.push(take),
+                Ok(take) => {
+                    self.note(take.departure.as_ref());
+                    takes.push(take);
+                }
                 Err(error @ StoreError::Resimulation { .. }) => {
                     self.warnings.push(format!("Not replayed: {error}."))
                 }
@@ -231,6 +254,8 @@ impl Take {
         model: &Model,
         resimulator: &dyn Resimulator,
     ) -> Result<Self, StoreError> {
+        let rerun = store.rerun(&[run], resimulator)?;
+        let store = rerun.as_ref().unwrap_or(store);
         let mut tracks = Vec::new();
         store.tracks(run, window.clone(), resimulator, |track| tracks.push(track))?;
         let mut groups: BTreeMap<u64, Group> =
@@ -251,7 +276,21 @@ impl Take {
         }
         let lights = store.lights_by_junction(run, window.clone(), model)?;
         let (end_time, signs) = (store.end_time(run)?, resimulator.signs(run));
-        Ok(Take { policy, run, end_time, tracks, lights, signs, groups })
+        let departure = store.departures().first().cloned();
+        Ok(Take { policy, run, departure, end_time, tracks, lights, signs, groups })
+    }
+
+    /// Its policy's name, for a heading.
+    pub fn label(&self, policy: &str) -> String {
+        policy.to_owned() + if self.departure.is_some() { " (not the stored run)" } else { "" }
+    }
+
+    /// The title of an axis of time, since a diagram may be saved without its heading.
+    pub fn time_title(&self) -> &'static str {
+        match self.departure {
+            Some(_) => "Time (s), in a new run that departs from the stored one",
+            None => "Time (s)",
+        }
     }
 }
 

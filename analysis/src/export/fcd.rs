@@ -14,7 +14,8 @@ const ROUNDING: f64 = 1e-6;
 
 impl Store {
     /// Writes one run in SUMO's FCD format, every `period` seconds from the start of `window`
-    /// until it or the run ends. A step that falls on that end is written.
+    /// until it or the run ends. A step that falls on that end is written. Results of another model
+    /// give a [new run](Store::rerun), and a comment says so if that departs from the stored one.
     ///
     /// # Errors
     /// If the period is under a millisecond, the window is not within the run, the run is not
@@ -27,7 +28,13 @@ impl Store {
         resimulator: &dyn Resimulator,
         out: impl Write,
     ) -> Result<()> {
-        let (start, end_time) = (*window.start(), self.end_time(run)?);
+        if let Some(new) = self.rerun(&[run], resimulator)? {
+            return new.export_fcd(run, window, period, resimulator, out);
+        }
+        // A window within the stored run is no error, even if the new one is over by then.
+        let departure = self.departure_of(run);
+        let stored_end = departure.map_or(0.0, |departure| departure.stored_end);
+        let (start, end_time) = (*window.start(), self.end_time(run)?.max(stored_end));
         if !(period.is_finite() && period >= 0.001) {
             return Err(StoreError::Request("the period must be at least 0.001 s".into()));
         }
@@ -48,7 +55,7 @@ impl Store {
             written: 0,
             tracks: Vec::new(),
         };
-        sumo_document(out, "fcd-export", "fcd_file.xsd", |out| {
+        sumo_document(out, "fcd-export", "fcd_file.xsd", departure, |out| {
             self.try_tracks(run, window, resimulator, &mut |track, horizon| {
                 steps.tracks.push(track);
                 steps.write_before(horizon, out)

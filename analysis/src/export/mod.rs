@@ -9,22 +9,27 @@ use std::io::{BufWriter, Write};
 use junctura_engine::{Model, VehicleClass};
 
 use crate::error::{Result, StoreError};
-use crate::{Track, markup_text};
+use crate::{Departure, Track, markup_text};
 
-/// Writes an XML document whose root is `root`, in the SUMO schema `schema`.
+/// Writes an XML document whose root is `root`, in the SUMO schema `schema`. It says at its top if
+/// it is of a run that departs from the stored one.
 fn sumo_document<W: Write>(
     out: W,
     root: &str,
     schema: &str,
+    departure: Option<&Departure>,
     body: impl FnOnce(&mut BufWriter<W>) -> Result<()>,
 ) -> Result<()> {
     const XSI: &str = "http://www.w3.org/2001/XMLSchema-instance";
     let mut out = BufWriter::new(out);
+    let caution = departure.map_or(String::new(), |departure| {
+        format!("<!-- {departure} This file shows the new run, not the stored one. -->\n")
+    });
     writeln!(
         out,
         "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n\
          <!-- Written by junctura. -->\n\
-         <{root} xmlns:xsi=\"{XSI}\" \
+         {caution}<{root} xmlns:xsi=\"{XSI}\" \
          xsi:noNamespaceSchemaLocation=\"http://sumo.dlr.de/xsd/{schema}\">"
     )
     .map_err(StoreError::Output)?;

@@ -15,7 +15,9 @@ use crate::{Resimulator, Store, Table};
 
 impl Store {
     /// Writes a table as CSV, for one run or all, in the order it was stored. Segments and stays
-    /// that were not stored are made by simulating again.
+    /// that were not stored are made by simulating again. For results of another model they are
+    /// those of [new runs](Store::rerun), and a last column, `departs`, says if a row's run departs
+    /// from the stored one.
     ///
     /// # Errors
     /// If the run is not stored, or reading, simulating or writing fails.
@@ -26,32 +28,26 @@ impl Store {
         resimulator: &dyn Resimulator,
         out: impl Write,
     ) -> Result<()> {
+        let is_simulated =
+            matches!(table, Table::Segments | Table::Stays) && !self.has_trajectories();
+        let runs = run.map_or_else(|| self.finished(), |run| vec![run]);
+        if is_simulated && let Some(new) = self.rerun(&runs, resimulator)? {
+            return new.export_csv(table, run, resimulator, out);
+        }
         let mut scan = self.scan(table, &[], run)?;
         let mut csv = Csv { writer: csv::Writer::from_writer(out), number: String::new() };
         if table == Table::Vehicles && self.is_first_format() {
             self.add_automated(scan, resimulator, &mut csv)?;
+        } else if is_simulated {
+            csv.line(scan.names().chain(self.is_rerun().then_some("departs")).map(Cell::Text))?;
+            runs.into_iter().try_for_each(|run| match table {
+                Table::Stays => self.simulate_stays(run, resimulator, &mut csv),
+                _ => self.simulate_segments(run, resimulator, &mut csv),
+            })?;
         } else {
             csv.line(scan.names().map(Cell::Text))?;
             while let Some((columns, row)) = scan.next()? {
                 csv.line(columns.iter().map(|column| column.cell(row)))?;
-            }
-        }
-        if table == Table::Segments && !self.has_trajectories() {
-            for run in run.map_or_else(|| self.finished(), |run| vec![run]) {
-                self.try_tracks(run, 0.0..=f64::INFINITY, resimulator, &mut |track, _| {
-                    track.segments.iter().try_for_each(|s| {
-                        let keys = [run, track.vehicle].map(|key| Cell::Int(key as i64));
-                        let numbers =
-                            [s.start_time, s.end_time, s.position, s.speed, s.acceleration]
-                                .map(Cell::Float);
-                        csv.line(keys.into_iter().chain(numbers).chain([Cell::Text(&s.mode)]))
-                    })
-                })?;
-            }
-        }
-        if table == Table::Stays && !self.has_trajectories() {
-            for run in run.map_or_else(|| self.finished(), |run| vec![run]) {
-                self.simulate_stays(run, resimulator, &mut csv)?;
             }
         }
         csv.writer.flush().map_err(StoreError::Output)
@@ -82,6 +78,29 @@ impl Store {
         Ok(())
     }
 
+    fn departs(&self, run: u64) -> Option<Cell<'static>> {
+        self.is_rerun().then(|| Cell::Flag(self.departure_of(run).is_some()))
+    }
+
+    fn simulate_segments<W: Write>(
+        &self,
+        run: u64,
+        resimulator: &dyn Resimulator,
+        csv: &mut Csv<W>,
+    ) -> Result<()> {
+        let departs = self.departs(run);
+        self.try_tracks(run, 0.0..=f64::INFINITY, resimulator, &mut |track, _| {
+            track.segments.iter().try_for_each(|s| {
+                let keys = [run, track.vehicle].map(|key| Cell::Int(key as i64));
+                let numbers = [s.start_time, s.end_time, s.position, s.speed, s.acceleration]
+                    .map(Cell::Float);
+                csv.line(
+                    keys.into_iter().chain(numbers).chain([Cell::Text(&s.mode)]).chain(departs),
+                )
+            })
+        })
+    }
+
     fn simulate_stays<W: Write>(
         &self,
         run: u64,
@@ -89,7 +108,7 @@ impl Store {
         csv: &mut Csv<W>,
     ) -> Result<()> {
         let model = self.model(run, resimulator)?;
-        let network = network_of(&model);
+        let (network, departs) = (network_of(&model), self.departs(run));
         let index = |index: Option<usize>| index.map_or(Cell::Null, |it| Cell::Int(it as i64));
         self.try_tracks(run, 0.0..=f64::INFINITY, resimulator, &mut |track, _| {
             track.stays.iter().chain(&track.withdrawn).try_for_each(|stay| {
@@ -99,7 +118,7 @@ impl Store {
                 let numbers = [stay.line, stay.start_time, stay.end_time].map(Cell::Float);
                 let way =
                     [index(stay.movement), Cell::Flag(stay.by_rule), Cell::Flag(stay.managed)];
-                csv.line(keys.into_iter().chain(lane).chain(numbers).chain(way))
+                csv.line(keys.into_iter().chain(lane).chain(numbers).chain(way).chain(departs))
             })
         })
     }

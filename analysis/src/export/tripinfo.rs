@@ -10,7 +10,8 @@ use crate::{Ground, Resimulator, Segment, Store, markup_text};
 const HALTING_SPEED: f64 = 0.1;
 
 impl Store {
-    /// Writes one run in SUMO's tripinfo format.
+    /// Writes one run in SUMO's tripinfo format. Results of another model give a
+    /// [new run](Store::rerun), and a comment says so if that departs from the stored one.
     ///
     /// # Errors
     /// If the run is not stored, or reading, simulating or writing fails.
@@ -20,9 +21,12 @@ impl Store {
         resimulator: &dyn Resimulator,
         out: impl Write,
     ) -> Result<()> {
+        if let Some(new) = self.rerun(&[run], resimulator)? {
+            return new.export_tripinfo(run, resimulator, out);
+        }
         let model = self.model(run, resimulator)?;
         let (ground, classes) = (Ground::new(&model), class_names(&model));
-        sumo_document(out, "tripinfos", "tripinfo_file.xsd", |out| {
+        sumo_document(out, "tripinfos", "tripinfo_file.xsd", self.departure_of(run), |out| {
             self.try_tracks(run, 0.0..=f64::INFINITY, resimulator, &mut |track, _| {
                 let (Some(exit), Some(delay)) = (track.exit_time, track.delay) else {
                     return Ok(());

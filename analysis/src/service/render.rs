@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::rows::{Grouping, ServiceRow, ServiceTable, Units};
 use crate::summary::{csv_text, json_text, markdown_page, or_dash, terminal_page};
-use crate::{Format, TextTable};
+use crate::{Format, TextTable, version};
 
 impl Units {
     /// The unit of length, and how many metres it is.
@@ -51,8 +51,19 @@ impl ServiceTable {
                     .into(),
             );
         }
+        let manifest = &self.summary.manifest;
+        let has_capacity = |row: &ServiceRow| row.signalised && row.volume_to_capacity.is_some();
+        if !manifest.is_of_this_model() && self.rows.iter().any(has_capacity) {
+            notes.push(format!(
+                "Another model: these runs were stored by model {}, but the capacity of a protected \
+                 green comes from a queue that model {} simulates. It, volume to capacity and an F \
+                 for being over capacity may differ from what their own release gave.",
+                manifest.model_version,
+                version::MODEL
+            ));
+        }
         let is_unfinished = self.summary.rows.iter().any(|row| row.exited < row.arrived);
-        if self.summary.manifest.network && is_unfinished {
+        if manifest.network && is_unfinished {
             notes.push(
                 "A vehicle counts only at the junctions that it had crossed when the run ended, so \
                  volumes and queues are too low where many were left."

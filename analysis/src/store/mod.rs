@@ -21,11 +21,12 @@ use std::sync::atomic::AtomicU64;
 use std::sync::{Arc, Mutex, OnceLock};
 
 use junctura_engine::Model;
+use tempfile::TempDir;
 
 use crate::error::{Result, StoreError};
 use crate::parquet::FileReader;
 use crate::version::FIRST_FORMAT;
-use crate::{Manifest, Table};
+use crate::{Departure, Manifest, Table};
 use contents::Contents;
 use folder::{Folder, Staging};
 use index::Index;
@@ -40,6 +41,13 @@ pub struct Store {
     shared: Arc<Shared>,
     /// What [`Store::recall_assumptions`] was told.
     recalled: OnceLock<BTreeMap<String, Vec<usize>>>,
+    rerun: Option<Rerun>,
+}
+
+/// What a store has if it came from [`Store::rerun`].
+struct Rerun {
+    departures: Vec<Departure>,
+    _dir: TempDir,
 }
 
 impl Store {
@@ -117,7 +125,25 @@ impl Store {
     fn new(folder: Folder, contents: Contents, index: Index, staging: Option<Staging>) -> Store {
         let (index, staged_files) = (Mutex::new(index), AtomicU64::new(0));
         let shared = Arc::new(Shared { folder, contents, index, staging, staged_files });
-        Store { shared, recalled: OnceLock::new() }
+        Store { shared, recalled: OnceLock::new(), rerun: None }
+    }
+
+    /// Makes it stand in for stored runs, and delete its folder when it is dropped.
+    pub(crate) fn into_rerun(self, dir: TempDir, departures: Vec<Departure>) -> Store {
+        Store { rerun: Some(Rerun { departures, _dir: dir }), ..self }
+    }
+
+    pub(crate) fn is_rerun(&self) -> bool {
+        self.rerun.is_some()
+    }
+
+    /// If it came from [`Store::rerun`], those of its runs that are not as they were stored.
+    pub fn departures(&self) -> &[Departure] {
+        self.rerun.as_ref().map_or(&[], |rerun| &rerun.departures)
+    }
+
+    pub(crate) fn departure_of(&self, run: u64) -> Option<&Departure> {
+        self.departures().iter().find(|departure| departure.run == run)
     }
 
     /// The folder.

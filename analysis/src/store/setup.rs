@@ -92,9 +92,16 @@ fn spare_contents(folder: &Folder, error: StoreError) -> Result<Contents> {
     matches!(error, StoreError::DamagedManifest { .. }).then(spare).flatten().ok_or(error)
 }
 
-/// A folder is resumed in the format it has, so that all the files of a table agree.
 fn resumable(dir: &Path, stored: Contents, wanted: &Contents) -> Result<Contents> {
-    // Assumptions follow from the scenario, and format 1 does not have them.
+    let models = [&stored, wanted].map(|contents| contents.manifest.model_version);
+    if models[0] != models[1] {
+        return Err(StoreError::OtherModel {
+            dir: dir.into(),
+            stored: models[0],
+            wanted: models[1],
+        });
+    }
+    // Assumptions follow from the scenario.
     let assumptions = stored.manifest.assumptions.clone();
     let is_same = stored.manifest == Manifest { assumptions, ..wanted.manifest.clone() };
     let what = if stored.manifest.version != wanted.manifest.version {

@@ -1,6 +1,6 @@
 //! Tells the report where the signs stand, which only the scenario and its policies know.
 
-use junctura_analysis::{Resimulator, Signs, Store};
+use junctura_analysis::{Resimulator, Signs, Store, StoreError, Writer};
 use junctura_engine::{Layout, Model, MovementSet, Rule, Sink};
 use junctura_experiment::Experiment;
 use junctura_scenarios::{Control, Scenario, ScenarioError};
@@ -78,6 +78,10 @@ impl Resimulator for Signposted<'_> {
 
     fn simulate(&self, run: u64, until: Option<f64>, sink: &mut dyn Sink) -> Result<(), String> {
         self.runs.simulate(run, until, sink)
+    }
+
+    fn record(&self, run: u64, writer: &mut Writer) -> Result<(), StoreError> {
+        self.runs.record(run, writer)
     }
 
     fn signs(&self, run: u64) -> Vec<Signs> {

@@ -47,7 +47,7 @@ pub(crate) fn route_diagrams(
     let window = scene.start..affordable_end(&passages).min(scene.end).max(scene.start + 1.0);
     let figure = |(take, passages): (&Take, &Vec<Passage>)| {
         let policy = &manifest.policies[take.policy];
-        let title = format!("{policy}, along the route");
+        let title = format!("{}, along the route", take.label(policy));
         let ended = (take.end_time < window.end)
             .then(|| format!(" The run ended at {:.1} s.", take.end_time));
         let caption = match has_signals(route, take) {
@@ -105,7 +105,7 @@ fn draw(
     passages: &[Passage],
     window: &Range<f64>,
 ) -> Plot {
-    let x = Scale::linear("Time (s)", window.start, window.end).without_grid();
+    let x = Scale::linear(take.time_title(), window.start, window.end).without_grid();
     let y = Scale::linear("Distance along the route (m)", 0.0, 1.05 * route.length());
     let legend = [("green", GREEN), ("yellow", YELLOW), ("red", VERMILION)]
         .map(|(name, colour)| (name, Key::Swatch(colour.into())));

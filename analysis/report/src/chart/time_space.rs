@@ -75,7 +75,7 @@ fn draw(policy: &str, scene: &Scene, take: &Take, lane: usize, by_group: bool) -
     let legend: Vec<_> = modes
         .map(|(mode, colour)| (mode, Key::Line(Style { colour, dashes: "none", marker: "" })))
         .collect();
-    let x = Scale::linear("Time (s)", scene.start, scene.end).without_grid();
+    let x = Scale::linear(take.time_title(), scene.start, scene.end).without_grid();
     let y = Scale::linear("Position from the stop line (m)", -own.length(), across + longest)
         .without_grid();
     let mut plot = Plot::new(x, y, &legend);
@@ -137,7 +137,7 @@ fn draw(policy: &str, scene: &Scene, take: &Take, lane: usize, by_group: bool) -
         };
     let ended =
         (take.end_time < scene.end).then(|| format!(" The run ended at {:.1} s.", take.end_time));
-    let title = format!("{policy}, {}", lane_name(layout, lane));
+    let title = format!("{}, {}", take.label(policy), lane_name(layout, lane));
     let colouring = if by_group { "bubble" } else { "mode" };
     let name = format!(
         "time-space-{}-{}-{}-by-{colouring}",
