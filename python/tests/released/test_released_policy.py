@@ -63,4 +63,4 @@ def test_a_run_is_paused_and_forked_with_its_policy():
     assert fork.policy() is not simulation.policy()
     for run in (simulation, fork):
         run.run_until(100)
-    assert (fork.now, fork.total_delay, fork.violations) == (100, simulation.total_delay, 0)
+    assert (fork.now, fork.total_delay, fork.violations) == (100, simulation.total_delay, [])
