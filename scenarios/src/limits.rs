@@ -3,34 +3,34 @@
 /// veh/h, on one branch or in one flow.
 pub const RATE: f64 = 100_000.0;
 /// s; a little over two years.
-pub const TIME: f64 = 7e7;
+pub(crate) const TIME: f64 = 7e7;
 /// Expected arrivals in one run.
 pub const VEHICLES: f64 = 1e8;
 /// Combinations in a sweep.
-pub const POINTS: u64 = 100_000;
+pub(crate) const POINTS: u64 = 100_000;
 /// Policies × points × replications.
-pub const RUNS: u64 = 10_000_000;
-pub const POLICIES: usize = 100;
-pub const CLASSES: usize = 64;
+pub(crate) const RUNS: u64 = 10_000_000;
+pub(crate) const POLICIES: usize = 100;
+pub(crate) const CLASSES: usize = 64;
 /// On one branch.
 pub const LANES: usize = 8;
 /// Of the scenario file itself.
 pub const BYTES: usize = 16 << 20;
 /// Keys in a sweep.
-pub const SWEPT_KEYS: usize = 1000;
+pub(crate) const SWEPT_KEYS: usize = 1000;
 /// Of all its keys.
-pub const SWEPT_VALUES: u64 = 2_000_000;
+pub(crate) const SWEPT_VALUES: u64 = 2_000_000;
 /// In a network.
 pub const JUNCTIONS: usize = 10_000;
 pub const LINKS: usize = 50_000;
 /// Pairs of movements whose paths meet. Each takes about 1 KiB.
-pub const MEETINGS: usize = 1_500_000;
+pub(crate) const MEETINGS: usize = 1_500_000;
 /// Rows in a table of trips.
 pub const TRIPS: usize = 2_000_000;
 /// Of a network file.
 pub const NETWORK_BYTES: usize = 64 << 20;
 /// In a network file, counted by their commas and equals signs.
-pub const NETWORK_VALUES: usize = 8_000_000;
+pub(crate) const NETWORK_VALUES: usize = 8_000_000;
 /// In the shape of a connection, whose every piece is tried against every other connection's.
 pub const PATH_POINTS: usize = 200;
 /// On one link of a network file.
@@ -39,14 +39,24 @@ pub const LINK_LANES: usize = 16;
 pub const CONNECTIONS: usize = 128;
 /// m, of a link.
 pub const LINK_LENGTH: f64 = 100_000.0;
-/// m/s.
-pub const SPEED_LIMIT: f64 = 45.0;
+/// m, in a network file.
+pub const SHORTEST_LINK: f64 = 0.01;
+/// m, of a connection.
+pub const PATH_LENGTH: f64 = 1000.0;
+/// m, across a junction.
+pub const JUNCTION_SIZE: f64 = 400.0;
+/// m. No coordinate on Earth is larger, in any projection.
+pub const COORDINATE: f64 = 1e8;
+/// m: the least and the most.
+pub const LANE_WIDTHS: (f64, f64) = (1.0, 10.0);
+/// m/s: the least and the most.
+pub const SPEED_LIMITS: (f64, f64) = (1.0, 45.0);
 /// `demand.scale`.
-pub const SCALE: f64 = 100.0;
+pub(crate) const SCALE: f64 = 100.0;
 /// Runs of the baseline in an assignment of routes.
-pub const ROUNDS: usize = 200;
+pub(crate) const ROUNDS: usize = 200;
 /// s, of the channel's delay and of its jitter.
-pub const LATENCY: f64 = 30.0;
+pub(crate) const LATENCY: f64 = 30.0;
 /// Short of 1. Each lost copy is drawn, so a message takes about `1 / (1 - loss)` draws.
-pub const LOSS: f64 = 0.999;
-pub const OUTAGES: usize = 10_000;
+pub(crate) const LOSS: f64 = 0.999;
+pub(crate) const OUTAGES: usize = 10_000;

@@ -1,15 +1,22 @@
 //! One point of a sweep, checked and ready to run.
 
+use std::path::Path;
 use std::sync::Arc;
 
 use junctura_engine::{Demand, Model, Sink, Stop};
 use toml::{Table, Value};
 
-use crate::demand::{Family, Inputs, Request, Seed, Source, with_drivers};
-use crate::drivers::Roster;
+use crate::cache::Last;
+use crate::demand::{self, Arrivals, Request, Source, Tables, with_drivers};
 use crate::error::{Fault, within};
+use crate::fleet::{Roster, classes};
+use crate::intersection::traffic::Traffic;
+use crate::intersection::{layout, reserved};
+use crate::network::{self, Road};
+use crate::random::{Family, Seed};
+use crate::reading::{Folder, keys};
 use crate::schema::{DemandKind, File};
-use crate::{Assignment, Site, Traffic, channel, classes, keys, layout, limits, network, reserved};
+use crate::{Assignment, Site, channel, limits};
 
 /// A `[[policy]]` table. Its options are for the policy itself to read.
 #[derive(Clone, Debug, PartialEq)]
@@ -48,6 +55,22 @@ pub struct Point {
     assignment_runs: Option<usize>,
 }
 
+/// What the points of a scenario share, so that it is read or built only once.
+pub(crate) struct Inputs {
+    pub folder: Folder,
+    tables: Tables,
+    road: Last<Road>,
+    network_demand: Last<Arrivals>,
+}
+
+impl Inputs {
+    pub fn new(folder: &Path) -> Self {
+        let folder = Folder(folder.to_owned());
+        let tables = Tables::new(folder.clone());
+        Inputs { folder, tables, road: Last::default(), network_demand: Last::default() }
+    }
+}
+
 /// What a point takes from the scenario as a whole.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Reading {
@@ -61,7 +84,8 @@ impl Point {
     pub(crate) fn new(file: File, inputs: &Inputs, reading: Reading) -> Result<Self, Fault> {
         let stop = stop_rule(&file)?;
         let fleet = classes::resolve(&file)?;
-        let road = network::resolve(&file, &fleet, inputs)?;
+        let demanded = || demand::turns_in_grid(&file);
+        let road = network::resolve(&file, &fleet, &inputs.folder, &inputs.road, demanded)?;
         let possible = match &road {
             Some(road) if !road.is_grid => [[true; 4]; 4],
             _ => layout::possible_turns(&file)?,
@@ -71,9 +95,9 @@ impl Point {
             stop: &stop,
             possible: &possible,
             fleet: &fleet,
-            inputs,
+            tables: &inputs.tables,
         };
-        let source = Source::new(&request, road.as_ref())?;
+        let source = Source::new(&request, road.as_ref(), &inputs.network_demand)?;
 
         let roster = Roster::new(
             &fleet,
@@ -110,7 +134,7 @@ impl Point {
         let warmup = warmup(&file, &source, &stop)?;
         warnings.extend(source.warnings(warmup));
         if !reading.sweeps_automation {
-            warnings.extend(classes::idle_sudden_stops(&fleet, &roster));
+            warnings.extend(roster.idle_sudden_stops(&fleet));
             warnings.extend(reserved::idle_lanes(&model));
         }
         let radio = model.channel.iter();

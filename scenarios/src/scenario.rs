@@ -5,15 +5,15 @@ use std::path::{Path, PathBuf};
 
 use toml::{Table, Value};
 
-use crate::demand::Inputs;
-use crate::document::{Document, is_within};
 use crate::error::{Fault, within};
-use crate::point::Reading;
+use crate::point::{self, Inputs, Reading};
+use crate::random::Seed;
+use crate::reading::document::Document;
+use crate::reading::keys::{self, is_within};
+use crate::reading::slips;
+use crate::reading::sweep::{Sweep, Swept};
 use crate::schema::File;
-use crate::sweep::{Sweep, Swept};
-use crate::{
-    Point, PolicyEntry, ScenarioError, find_name, keys, limits, point, slips, unknown_name,
-};
+use crate::{Point, PolicyEntry, ScenarioError, find_name, limits, unknown_name};
 
 /// A scenario that has been read, and checked at its first point.
 pub struct Scenario {
@@ -269,7 +269,7 @@ impl Scenario {
     fn rename_files(&self, file: &mut File, sweep: &mut Sweep) -> Vec<(String, PathBuf)> {
         let mut files: Vec<(String, PathBuf)> = Vec::new();
         let mut rename = |name: &mut String, extension: &str| {
-            let path = self.inputs.locate(name);
+            let path = self.inputs.folder.locate(name);
             let index = files.iter().position(|(_, known)| *known == path).unwrap_or(files.len());
             *name = format!("inputs/{}.{extension}", index + 1);
             files.extend((index == files.len()).then(|| (name.clone(), path)));
@@ -309,6 +309,12 @@ impl Scenario {
     /// The seed, at the first point.
     pub fn seed(&self) -> u64 {
         self.seed
+    }
+
+    /// The replication whose draws are those of the first replication under another `seed`. So
+    /// one [`Point`] serves every seed, and its files are not read again.
+    pub fn replication_like(&self, seed: u64) -> u64 {
+        Seed::replication_like(self.seed, seed)
     }
 
     /// Runs of each policy at each point.

@@ -3,62 +3,32 @@
 //! Each format's reader describes one intersection as a `Site`, or a whole network as a `Map`. That
 //! is then fitted to what the simulator can run, and written out with a report of what was read,
 //! approximated and ignored.
+//!
+//! Each module uses only those before it:
+//!
+//! 1. `error`, `limits`, `notes` and `options`;
+//! 2. `plan` and `traffic`: signal plans, and vehicles wherever they drive;
+//! 3. `intersection` and `network`: a `Site` and a `Map`, and their fitting;
+//! 4. `graph`: the edges and departures of SUMO and CityFlow, routed and made into either;
+//! 5. `formats` and `output`: the readers and the writers.
 
-mod arrivals;
-mod cityflow;
-mod counts;
 mod error;
 mod formats;
+mod graph;
+mod intersection;
 mod limits;
-mod map;
-mod model;
 mod network;
+mod notes;
+mod options;
 mod output;
 mod plan;
-mod source;
-mod spelling;
-mod sumo;
-mod utdf;
+mod traffic;
 
 use std::path::PathBuf;
 
 pub use error::ImportError;
-
-/// A scenario made from other programs' files.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Import {
-    /// The scenario, as TOML.
-    pub scenario: String,
-    /// The name and text of each file that the scenario expects beside it.
-    pub files: Vec<(String, String)>,
-    /// For the user: the totals read, and what was approximated or ignored.
-    pub report: String,
-}
-
-/// Who drives the vehicles of an import.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Drivers {
-    /// The source's drivers, or typical ones if it has none.
-    Human,
-    /// Automated vehicles, with no reaction time.
-    Automated,
-}
-
-/// What to import, and how. The default is the only intersection, with automated vehicles.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct ImportOptions {
-    /// The intersection to take, where the files describe several.
-    pub node: Option<String>,
-    /// Whether to take the whole network instead.
-    pub network: bool,
-    /// By default, human in a network and automated at one intersection.
-    pub drivers: Option<Drivers>,
-    /// Whether to take only the busiest hour of counts, at the rate of its busiest quarter.
-    pub peak_hour: bool,
-}
+pub use options::{Drivers, ImportOptions};
+pub use output::Import;
 
 /// Makes a scenario of one intersection. The format is told from the contents of `files`, which may
 /// come in any order. `node` picks the intersection where they describe several.

@@ -35,6 +35,24 @@ impl Contents {
     }
 }
 
+impl Sheet {
+    /// Reads the file at `path`, which is text or a workbook of one sheet.
+    ///
+    /// # Errors
+    /// As [`Contents::read`], or if a workbook has several sheets.
+    pub fn read(path: &Path) -> Result<Self, InputError> {
+        match Contents::read(path)? {
+            Contents::Text(text) => Ok(Sheet::new(path, text)),
+            Contents::Workbook(mut sheets) if sheets.len() == 1 => Ok(sheets.remove(0)),
+            Contents::Workbook(sheets) => {
+                let count = sheets.len();
+                let cause = format!("the workbook has {count} sheets; save one of them alone");
+                Err(InputError::new(path, cause))
+            }
+        }
+    }
+}
+
 /// Reads a text file in any of the forms that [`decode`] accepts, which may be packed with gzip.
 ///
 /// # Errors

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use crate::names::{excerpt, spells};
 use crate::number::{Mark, Reading, plain, read_number, split_unit};
 use crate::quantity::{Unit, measure, settle};
-use crate::{Contents, Dimension, InputError, QuantityError};
+use crate::{Dimension, InputError, QuantityError};
 
 /// In the order of preference, when they are equally common.
 const SEPARATORS: [u8; 4] = [b'\t', b';', b'|', b','];
@@ -30,22 +30,6 @@ pub struct Sheet {
 }
 
 impl Sheet {
-    /// Reads the file at `path`, which is text or a workbook of one sheet.
-    ///
-    /// # Errors
-    /// As [`Contents::read`], or if a workbook has several sheets.
-    pub fn read(path: &Path) -> Result<Self, InputError> {
-        match Contents::read(path)? {
-            Contents::Text(text) => Ok(Sheet::new(path, text)),
-            Contents::Workbook(mut sheets) if sheets.len() == 1 => Ok(sheets.remove(0)),
-            Contents::Workbook(sheets) => {
-                let count = sheets.len();
-                let cause = format!("the workbook has {count} sheets; save one of them alone");
-                Err(InputError::new(path, cause))
-            }
-        }
-    }
-
     /// A sheet of text that is already decoded; `path` names it in messages.
     pub fn new(path: &Path, text: String) -> Self {
         let separator = declared_separator(&text).unwrap_or_else(|| commonest_separator(&text));

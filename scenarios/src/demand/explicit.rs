@@ -3,12 +3,11 @@
 use junctura_engine::{Arrival, Branch, Turn};
 use junctura_input::{ArrivalRow, CountRow};
 
-use super::inputs::Rows;
-use super::no_lane;
 use super::stream::{Listed, Pattern, Period, Stream};
-use crate::classes::Fleet;
+use super::tables::Rows;
 use crate::error::{Fault, within};
-use crate::layout::TurnTable;
+use crate::fleet::Fleet;
+use crate::intersection::layout::{TurnTable, no_lane};
 use crate::schema::{FlowSection, Spacing};
 use crate::{Seconds, limits};
 

@@ -2,14 +2,14 @@
 
 use junctura_engine::{Branch, Lane, Model, Turn};
 
+use super::Source;
 use super::stream::Open;
-use super::traffic::movement_flows;
-use super::{Source, Spread, Traffic, volumes};
-use crate::classes::Fleet;
-use crate::drivers::Roster;
+use super::volumes::volumes;
 use crate::error::Fault;
-use crate::layout::TurnTable;
-use crate::reserved;
+use crate::fleet::{Fleet, Roster, Spread};
+use crate::intersection::layout::TurnTable;
+use crate::intersection::reserved;
+use crate::intersection::traffic::{Traffic, movement_flows};
 
 /// A speed this little above the limit, in m/s, is the limit rounded up.
 const SPEED_ROUNDING: f64 = 0.05;

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use junctura_engine::{Arrival, Demand, View};
 
-use super::random::{Purpose, Random, Seed};
-use crate::drivers::Roster;
+use crate::fleet::Roster;
+use crate::random::{Purpose, Random, Seed};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Settings {

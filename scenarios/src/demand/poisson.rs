@@ -4,7 +4,7 @@ use junctura_engine::{Branch, Turn};
 
 use super::stream::{Pattern, Period, Stream};
 use crate::error::{Fault, within};
-use crate::layout::{TurnTable, usual_turns};
+use crate::intersection::layout::{TurnTable, no_lane, usual_turns};
 use crate::schema::{DemandSection, TurnWeights};
 use crate::{OneOrMany, Rate, limits};
 
@@ -134,7 +134,7 @@ fn turns_of(
             let is_possible = |branch: Branch| possible[branch.index()][turn.index()];
             if weight > 0.0 && !is_possible(branch) {
                 if is_list || !Branch::ALL.into_iter().any(is_possible) {
-                    return Err(Fault::new(key, super::no_lane(branch, turn)));
+                    return Err(Fault::new(key, no_lane(branch, turn)));
                 }
                 weights[turn.index()] = 0.0;
             }

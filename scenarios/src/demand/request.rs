@@ -1,16 +1,14 @@
-//! Reading the `[demand]` table: which keys each kind takes, and the arrivals that they make.
+//! Reading the `[demand]` table: which keys each kind takes, and their defaults.
 
-use std::sync::Arc;
+use junctura_engine::Stop;
 
-use junctura_engine::{Branch, Stop};
-
-use super::explicit::Names;
 use super::stream::Open;
-use super::{Arrivals, Inputs, generator, horizon, missing_path, poisson, routed, stages};
-use crate::classes::Fleet;
+use super::tables::Tables;
+use super::volumes::horizon;
+use super::{generator, poisson};
 use crate::error::{Fault, within};
-use crate::layout::TurnTable;
-use crate::network::Road;
+use crate::fleet::Fleet;
+use crate::intersection::layout::TurnTable;
 use crate::schema::{DemandKind, DemandSection};
 use crate::{Seconds, limits};
 
@@ -27,7 +25,7 @@ pub(crate) struct Request<'a> {
     pub stop: &'a Stop,
     pub possible: &'a TurnTable,
     pub fleet: &'a Fleet,
-    pub inputs: &'a Inputs,
+    pub tables: &'a Tables,
 }
 
 impl DemandSection {
@@ -120,7 +118,7 @@ impl Request<'_> {
         within("demand.scale", self.section.scale.unwrap_or(1.0), 0.0, limits::SCALE, "")
     }
 
-    fn horizon(&self, open: &Open) -> Result<f64, Fault> {
+    pub(super) fn horizon(&self, open: &Open) -> Result<f64, Fault> {
         horizon(open, self.stop, self.is_endless() && self.has_stop())
     }
 
@@ -143,44 +141,8 @@ impl Request<'_> {
             shares: self.fleet.shares.clone(),
         })
     }
+}
 
-    pub(super) fn at_one_intersection(&self) -> Result<Arrivals, Fault> {
-        let Request { section, possible, fleet, inputs, .. } = *self;
-        let (names, start) = (Names { possible, fleet }, self.start());
-        let path = || section.path.as_deref().ok_or_else(missing_path);
-        let reads_vehicles = section.kind == DemandKind::File
-            || (section.kind == DemandKind::Flows && section.path.is_some());
-        let file = reads_vehicles.then(|| inputs.arrivals(path()?)).transpose()?;
-        let listed = file.as_ref().map_or(Ok(Vec::new()), |file| names.vehicles(file, start))?;
-        let mut warning = file.as_ref().and_then(|file| file.warning.clone());
-        let streams = match section.kind {
-            DemandKind::Poisson => {
-                let stages = stages(section, self.duration(), possible)?;
-                let stream = |branch| poisson::stream(section, &stages, branch);
-                Branch::ALL.into_iter().map(stream).collect::<Result<_, _>>()?
-            }
-            DemandKind::Counts => {
-                let counts = inputs.counts(path()?)?;
-                warning.clone_from(&counts.warning);
-                names.counts(&counts, start)?
-            }
-            _ => {
-                let flows = section.flow.iter().flatten().enumerate();
-                flows
-                    .map(|(index, flow)| names.flow(index, flow, start))
-                    .collect::<Result<_, _>>()?
-            }
-        };
-        let open = Arc::new(Open::new(streams, listed, &fleet.shares, self.scale()?));
-        let horizon = self.horizon(&open)?;
-        Ok(Arrivals { open, file, horizon, warning, journeys: None, sites: Arc::default() })
-    }
-
-    pub(super) fn in_network(&self, road: &Arc<Road>) -> Result<Arrivals, Fault> {
-        let (open, journeys, warning) = routed::resolve(self, road)?;
-        let horizon = self.horizon(&open)?;
-        let sites = journeys.sites(&open, self.fleet, horizon)?.into();
-        let (open, journeys) = (Arc::new(open), Some(Arc::new(journeys)));
-        Ok(Arrivals { open, file: None, horizon, warning, journeys, sites })
-    }
+pub(super) fn missing_path() -> Fault {
+    Fault::new("demand.kind", "this kind needs a `path` to a CSV file")
 }

@@ -1,7 +1,7 @@
 //! `demand.scale`: more or less of the same traffic, right on average.
 
-use super::random::{Family, Purpose, Random, Seed};
 use super::stream::{Listed, Open, Pattern, Period};
+use crate::random::{Family, Purpose, Random, Seed};
 
 /// A copy of a listed vehicle comes within this time of it, in s. At the very same time, it would
 /// queue behind its original and add a delay that growth does not bring.

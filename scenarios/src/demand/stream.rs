@@ -8,7 +8,7 @@ use std::sync::Arc;
 use junctura_engine::{Arrival, Branch, Demand, Turn, View};
 use ordered_float::OrderedFloat;
 
-use super::random::{Purpose, Random, Seed};
+use crate::random::{Purpose, Random, Seed};
 
 /// A stretch of a stream in which nothing changes.
 #[derive(Clone, Copy, Debug)]

@@ -7,9 +7,9 @@ use junctura_engine::{
 use super::zones::{SHARE_OF_LINK, fitted};
 use super::{Control, Graph, Road, check_meetings, meetings_in};
 use crate::error::{Fault, within};
-use crate::layout::{self, TurnTable};
+use crate::intersection::layout::{self, TurnTable};
+use crate::limits;
 use crate::schema::{File, NetworkSection};
-use crate::{demand, limits};
 
 /// In m.
 const DEFAULT_SPACING: f64 = 400.0;
@@ -29,24 +29,6 @@ pub(super) fn junction_name(row: usize, column: usize) -> String {
     let mut letters: Vec<char> = places.map(|it| char::from(b'A' + (it % LETTERS) as u8)).collect();
     letters.reverse();
     format!("{}{}", String::from_iter(letters), column + 1)
-}
-
-/// The turns that a branch with no listed lanes must serve. Traffic may reach any branch of a grid.
-pub(super) fn demanded_turns(file: &File) -> Result<TurnTable, Fault> {
-    let stages = demand::stages(&file.demand, limits::TIME, &layout::possible_turns(file)?)?;
-    let flows = file.demand.flow.iter().flatten();
-    let names_links = file.demand.path.is_some()
-        || file.demand.split.is_some()
-        || flows.clone().any(|flow| flow.route.is_some() || flow.to.is_some());
-    let is_demanded = |branch: Branch, turn: Turn| {
-        (names_links && turn != Turn::UTurn)
-            || stages.iter().any(|stage| stage.turns[branch.index()][turn.index()] > 0.0)
-            || flows.clone().any(|flow| {
-                flow.turn.is_some_and(|it| it.0 == turn)
-                    && flow.branch.is_none_or(|it| it.0 == branch)
-            })
-    };
-    Ok(Branch::ALL.map(|branch| Turn::ALL.map(|turn| is_demanded(branch, turn))))
 }
 
 /// The direction from a junction's middle along a branch.

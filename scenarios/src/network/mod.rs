@@ -12,11 +12,14 @@ pub(crate) use graph::{Graph, Step};
 use junctura_engine::{Branch, Layout, Network, Rule};
 pub(crate) use search::Search;
 
-use crate::classes::Fleet;
-use crate::demand::Inputs;
+use crate::cache::Last;
 use crate::error::Fault;
+use crate::fleet::Fleet;
+use crate::intersection::layout::TurnTable;
+use crate::intersection::traffic::Traffic;
+use crate::limits;
+use crate::reading::Folder;
 use crate::schema::{File, NetworkKind, NetworkSection};
-use crate::{Traffic, limits};
 
 /// What controls a junction unless a policy names it.
 #[derive(Clone, Debug, PartialEq)]
@@ -56,24 +59,27 @@ pub(crate) struct Road {
 }
 
 /// The scenario's network. A grid of one junction is the plain intersection, and so is none.
+/// `demanded` gives the turns that a grid must serve.
 pub(crate) fn resolve(
     file: &File,
     fleet: &Fleet,
-    inputs: &Inputs,
+    folder: &Folder,
+    last: &Last<Road>,
+    demanded: impl FnOnce() -> Result<TurnTable, Fault>,
 ) -> Result<Option<Arc<Road>>, Fault> {
     let Some(section) = &file.network else { return Ok(None) };
     refuse_unused_keys(section)?;
     let names: Vec<&str> = fleet.classes.iter().map(|class| class.name.as_str()).collect();
     let key = format!("{:?}", (section, &file.intersection, &file.branch, &names));
     let road = match section.kind {
-        NetworkKind::File => inputs.road.get(key, || file::read(file, section, &names, inputs))?,
+        NetworkKind::File => last.get(key, || file::read(file, section, &names, folder))?,
         NetworkKind::Grid => {
             let grid = grid::Grid::new(section)?;
             if grid.is_one_junction() {
                 return Ok(None);
             }
-            let demanded = grid::demanded_turns(file)?;
-            inputs.road.get(format!("{key}{demanded:?}"), || grid.build(file, &demanded))?
+            let demanded = demanded()?;
+            last.get(format!("{key}{demanded:?}"), || grid.build(file, &demanded))?
         }
     };
     Ok(Some(road))

@@ -1,92 +1,146 @@
-//! A road network and trips over it, as both SUMO and CityFlow describe them.
+//! A whole network and its traffic, whatever format they came from.
 
-mod dealer;
-mod journeys;
-mod junction;
-mod outcome;
-mod routing;
-mod traffic;
+mod demand;
+mod fit;
+mod meetings;
 
-use std::collections::HashMap;
+use junctura_engine::{Side, Turn};
 
-use junctura_engine::Turn;
+use crate::ImportError;
+use crate::notes::Notes;
+use crate::plan::{Movements, Plan};
+use crate::traffic::{Access, Fleet};
+pub(crate) use demand::{Demand, Journey, Split, Stream, Trip, Way};
 
-pub(crate) use junction::Junction;
-pub(crate) use routing::{Itinerary, Metric};
-pub(crate) use traffic::{Departure, Numbering, Routing, Schedule, Traffic, VehicleType};
+/// Metres east and north.
+pub(crate) type Point = [f64; 2];
 
-/// The kinds of motor vehicle that may use a lane, a bit for each.
-pub(crate) type Access = u32;
-/// The bit of ordinary cars.
-pub(crate) const CARS: Access = 1;
-
-/// One direction of a road between two nodes.
-#[derive(Debug)]
-pub(crate) struct Edge {
-    pub id: String,
-    /// The street's name, if the source has one.
-    pub name: Option<String>,
-    pub from: String,
-    pub to: String,
-    pub length: f64,
-    /// How much of the length lies inside the junctions at its ends.
-    pub overlap: f64,
-    pub speed_limit: f64,
-    /// Points along it, with x to the east and y to the north.
-    pub shape: Vec<[f64; 2]>,
-    pub lanes: Vec<Access>,
+#[derive(Debug, Default)]
+pub(crate) struct Map {
+    pub title: String,
+    /// What it was read from, as in "imported from ...".
+    pub format: &'static str,
+    pub side: Side,
+    pub lane_width: Option<f64>,
+    pub nodes: Vec<Node>,
     pub links: Vec<Link>,
-}
-
-/// A way from one lane of an edge onto another edge.
-#[derive(Debug)]
-pub(crate) struct Link {
-    pub lane: usize,
-    pub to: usize,
-    pub access: Access,
-    /// The free-flow time across the junction, s.
-    pub time: f64,
-    /// What the source's router adds to that time, s.
-    pub penalty: f64,
-    /// What the source calls this turn.
-    pub turn: Option<Turn>,
-    /// The signal that controls it, and its place in that signal's phases.
-    pub signal: Option<(String, usize)>,
-    /// Its right of way when no signal runs, if the source says.
-    pub precedence: Option<Precedence>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Precedence {
-    First,
-    GivesWay,
-    Stops,
-    /// It gives way to the kerb side.
-    Equal,
-    /// All stop, and go in turn.
-    InTurn,
+    pub fleet: Fleet,
+    /// The lanes that each class may use. If it is empty, all may use any.
+    pub access: Vec<Access>,
+    pub demand: Demand,
+    /// The time of day at time 0, s.
+    pub clock: Option<f64>,
+    pub notes: Notes,
 }
 
 #[derive(Debug, Default)]
-pub(crate) struct Network {
-    pub edges: Vec<Edge>,
-    pub metric: Metric,
-    places: HashMap<String, usize>,
+pub(crate) struct Node {
+    pub name: String,
+    pub at: Point,
+    /// The distance across, m.
+    pub size: Option<f64>,
+    pub control: Control,
+    /// A signal knows them by their place.
+    pub paths: Vec<Path>,
 }
 
-impl Network {
-    /// Adds an edge, and says whether its id was new.
-    pub fn add(&mut self, edge: Edge) -> bool {
-        let is_new = self.places.insert(edge.id.clone(), self.edges.len()).is_none();
-        self.edges.push(edge);
-        is_new
+#[derive(Debug, Default)]
+pub(crate) enum Control {
+    /// The links that look like the main road go first.
+    #[default]
+    Unmarked,
+    /// Each path says which it yields to.
+    Listed,
+    /// These inbound links go first.
+    Major(Vec<usize>),
+    RightBeforeLeft,
+    AllWayStop,
+    Signal(Option<Plan>),
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Link {
+    pub name: String,
+    /// The nodes at its start and its end.
+    pub ends: [usize; 2],
+    pub length: f64,
+    pub speed_limit: f64,
+    /// Its centre line, unless that is straight or its lanes have shapes.
+    pub shape: Vec<Point>,
+    /// From the centre line out.
+    pub lanes: Vec<Lane>,
+    pub is_ring: bool,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Lane {
+    pub name: Option<String>,
+    pub shape: Vec<Point>,
+    /// How far before the link's end it opens, m.
+    pub bay: Option<f64>,
+    /// `None` lets every class in.
+    pub access: Option<Access>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct LaneId {
+    pub link: usize,
+    pub rank: usize,
+}
+
+/// A way across a node, from one lane to another.
+#[derive(Debug, Default)]
+pub(crate) struct Path {
+    pub from: LaneId,
+    pub to: LaneId,
+    pub turn: Option<Turn>,
+    pub shape: Vec<Point>,
+    pub length: Option<f64>,
+    pub speed_limit: Option<f64>,
+    pub meets: Movements,
+    pub yields: Movements,
+    pub has_stop_sign: bool,
+    /// How its drivers give way, if the source says.
+    pub manner: Option<Manner>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Manner {
+    /// How near the line a driver must be to see whether to go, m.
+    pub sight: f64,
+    pub waits_inside: bool,
+    pub critical_gap: f64,
+    pub follow_up: f64,
+}
+
+impl Map {
+    pub fn new(file: &str, format: &'static str) -> Self {
+        Map { title: format!("The network in {file}"), format, ..Map::default() }
     }
 
-    pub fn find(&self, id: &str) -> Option<usize> {
-        self.places.get(id).copied()
+    /// Whether a lane with this access is closed to any class.
+    pub fn bars_some(&self, access: Access) -> bool {
+        self.access.iter().any(|class| class & access == 0)
+    }
+
+    pub fn error(&self, cause: impl Into<String>) -> ImportError {
+        ImportError::Site { site: self.title.escape_debug().to_string(), cause: cause.into() }
     }
 }
 
-pub(crate) fn distance(from: [f64; 2], to: [f64; 2]) -> f64 {
+impl Node {
+    pub fn movements(&self) -> Movements {
+        (0..self.paths.len()).collect()
+    }
+
+    pub fn plan(&self) -> Option<&Plan> {
+        match &self.control {
+            Control::Signal(plan) => plan.as_ref(),
+            _ => None,
+        }
+    }
+}
+
+pub(crate) fn distance(from: Point, to: Point) -> f64 {
     ((to[0] - from[0]).powi(2) + (to[1] - from[1]).powi(2)).sqrt()
 }

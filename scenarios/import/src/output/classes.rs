@@ -2,7 +2,8 @@
 
 use super::{speed, tidy};
 use crate::Drivers;
-use crate::model::{Body, COUPLING_RATIO, Fleet, Notes, is_heavy};
+use crate::notes::Notes;
+use crate::traffic::{Body, COUPLING_RATIO, Fleet, is_heavy};
 
 /// A vehicle at least this long is a truck or a bus, m.
 const SHORTEST_TRUCK: f64 = 7.0;

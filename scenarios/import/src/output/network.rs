@@ -3,13 +3,11 @@
 use junctura_engine::Side;
 
 use super::{document, hundredths, inline_table, list, long_list, quoted, quoted_list, tidy};
-use crate::map::{Control, Lane, Link, Map, Node, Path, Point};
-use crate::network::distance;
+use crate::limits::LANE_WIDTHS;
+use crate::network::{Control, Lane, Link, Map, Node, Path, Point, distance};
 
 /// A point is left out of a shape if that makes the way no more than this much shorter, m.
 const DETOUR: f64 = 2e-4;
-/// The limits of a lane's width in a network file, m.
-const LANE_WIDTHS: (f64, f64) = (1.0, 10.0);
 
 pub(super) fn file(map: &Map) -> String {
     let mut head =

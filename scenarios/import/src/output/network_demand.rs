@@ -2,8 +2,8 @@
 
 use super::table::{Column, csv};
 use super::{hundredths, inline_table, long_list, origin_remark, quoted, quoted_list, tidy};
-use crate::map::{Journey, Map, Split, Stream, Trip, Way};
-use crate::model::Amount;
+use crate::network::{Journey, Map, Split, Stream, Trip, Way};
+use crate::traffic::Amount;
 
 pub(super) const TRIPS_FILE: &str = "trips.csv";
 

@@ -6,7 +6,7 @@ use super::{
     classes, document, heading, inline_table, long_list, network, network_demand, one_line,
     origin_remark, quoted,
 };
-use crate::map::{Control, Map, Node};
+use crate::network::{Control, Map, Node};
 use crate::plan::{Phasing, Plan};
 use crate::{Drivers, Import, ImportError, limits};
 

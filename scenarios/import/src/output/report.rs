@@ -3,7 +3,10 @@
 use junctura_engine::{Branch, Turn};
 
 use super::{classes, one_line, origin_remark};
-use crate::model::{Amount, Notes, Site, compass::Approach, lanes};
+use crate::intersection::compass::Approach;
+use crate::intersection::{Site, lanes};
+use crate::notes::Notes;
+use crate::traffic::Amount;
 
 const TURNS: [Turn; 4] = [Turn::Left, Turn::Through, Turn::Right, Turn::UTurn];
 

@@ -8,7 +8,8 @@ use super::{
     speed, tidy,
 };
 use crate::Drivers;
-use crate::model::{Amount, Control, Flow, Movement, Road, Site, lanes};
+use crate::intersection::{Control, Flow, Movement, Road, Site, lanes};
+use crate::traffic::Amount;
 
 /// `demand_file` is the name of the table that goes with it, if there is one.
 pub(crate) fn scenario(site: &Site, demand_file: Option<&str>) -> String {

@@ -3,7 +3,7 @@
 use junctura_engine::Turn;
 
 use super::tidy;
-use crate::model::{Site, Vehicle};
+use crate::intersection::{Site, Vehicle};
 
 /// The file's name and text, if the site needs one. No cell needs quotes: class names are plain
 /// words.

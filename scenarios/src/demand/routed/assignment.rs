@@ -11,9 +11,9 @@ use junctura_engine::{CrossingRecord, Demand, Route, Sink, VehicleId, VehicleRec
 
 use super::journey::Journey;
 use super::{Journeys, Routed, Taken};
-use crate::demand::random::{Family, Purpose, Seed};
 use crate::demand::stream::Open;
 use crate::network::Graph;
+use crate::random::{Family, Purpose, Seed};
 
 /// Routes have settled once drivers could save less than this share of their time by changing.
 const SETTLED: f64 = 0.02;

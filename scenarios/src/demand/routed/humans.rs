@@ -6,11 +6,11 @@ use std::collections::BTreeSet;
 
 use super::Journeys;
 use super::journey::{Journey, Start};
-use crate::classes::Fleet;
 use crate::demand::stream::Open;
 use crate::error::Fault;
+use crate::fleet::Fleet;
+use crate::intersection::reserved::{Ranks, open_lanes, starting_lanes, within_reach};
 use crate::network::Road;
-use crate::reserved::{Ranks, open_lanes, starting_lanes, within_reach};
 
 impl Journeys {
     /// If routes are to be `assigned`, a trip that names only its ends may take any.

@@ -5,11 +5,13 @@ use std::sync::Arc;
 
 use junctura_engine::{Route, Turn};
 
-use crate::classes::Fleet;
+use crate::fleet::Fleet;
 use crate::network::{Graph, Search};
 
 /// Positions are written to about this, in m, and nothing starts nearer a stop line.
 const ROUNDING: f64 = 0.01;
+/// In m/s; the highest top speed of any class.
+const FASTEST: f64 = 100.0;
 /// Bounds the memory of the searches that are kept for later trips.
 const MOST_KEPT_NODES: usize = 4_000_000;
 
@@ -237,5 +239,15 @@ impl<'a> Planner<'a> {
             }
             turn => Ok(Start { link, turn }),
         }
+    }
+}
+
+/// The engine lowers a speed that the road does not allow.
+pub(super) fn checked_speed(speed: Option<f64>) -> Result<Option<f64>, String> {
+    match speed {
+        Some(speed) if !(0.0..=FASTEST).contains(&speed) => {
+            Err(format!("the speed, {speed} m/s, is not between 0 and {FASTEST} m/s"))
+        }
+        speed => Ok(speed),
     }
 }

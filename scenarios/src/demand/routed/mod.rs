@@ -15,15 +15,14 @@ pub(crate) use assignment::assign;
 use journey::Journey;
 use junctura_engine::{Arrival, Demand, Route, VehicleId, View};
 pub(super) use streams::resolve;
-pub(super) use trips::TripRow;
 use turning::Turning;
 
-use super::random::Seed;
 use super::stream::{Merged, Open};
-use super::traffic::{Traffic, movement_flows};
-use crate::classes::Fleet;
 use crate::error::Fault;
+use crate::fleet::Fleet;
+use crate::intersection::traffic::{Traffic, movement_flows};
 use crate::network::{Road, Site};
+use crate::random::Seed;
 
 /// Where a network's vehicles go; the same for every replication.
 pub(crate) struct Journeys {

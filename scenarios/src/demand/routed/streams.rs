@@ -4,26 +4,24 @@ use std::sync::Arc;
 
 use junctura_engine::{Branch, Turn};
 
-use super::journey::{Planner, Way};
+use super::journey::{Planner, Way, checked_speed};
 use super::turning::Turning;
 use super::{Journeys, trips};
+use crate::demand::Request;
 use crate::demand::explicit::{flow_stream, only};
 use crate::demand::poisson::{self, Stage};
+use crate::demand::request::missing_path;
 use crate::demand::stream::{Itinerary, Open, Period, Stream};
-use crate::demand::{Request, missing_path};
 use crate::error::Fault;
 use crate::network::Road;
 use crate::schema::{DemandKind, FlowSection};
-
-/// In m/s; the highest top speed of any class.
-const FASTEST: f64 = 100.0;
 
 /// The demand, where it goes, and any warning about its file.
 pub(in crate::demand) fn resolve(
     request: &Request<'_>,
     road: &Arc<Road>,
 ) -> Result<(Open, Journeys, Option<String>), Fault> {
-    let Request { section, fleet, inputs, .. } = *request;
+    let Request { section, fleet, tables, .. } = *request;
     if matches!(section.kind, DemandKind::Counts | DemandKind::Paper) {
         let cause = "this kind is for one intersection; a network takes \"poisson\", \"flows\" or \
                      a \"file\" of trips";
@@ -34,7 +32,7 @@ pub(in crate::demand) fn resolve(
     }
     let stages = poisson::stages(section, request.duration(), request.possible)?;
     let mut planner = Planner::new(&road.graph, fleet);
-    let file = section.path.as_deref().map(|path| inputs.trips(path)).transpose()?;
+    let file = section.path.as_deref().map(|path| tables.trips(path)).transpose()?;
     let (listed, trip_names) = match &file {
         Some(file) => (trips::listed(file, request.start(), &mut planner)?, trips::names(file)?),
         None => (Vec::new(), Vec::new()),
@@ -54,16 +52,6 @@ pub(in crate::demand) fn resolve(
     let journeys = Journeys { road: road.clone(), list: planner.journeys, turning, trip_names };
     let open = Open::new(streams, listed, &fleet.shares, request.scale()?);
     Ok((open, journeys, file.and_then(|file| file.warning.clone())))
-}
-
-/// The engine lowers a speed that the road does not allow.
-pub(super) fn checked_speed(speed: Option<f64>) -> Result<Option<f64>, String> {
-    match speed {
-        Some(speed) if !(0.0..=FASTEST).contains(&speed) => {
-            Err(format!("the speed, {speed} m/s, is not between 0 and {FASTEST} m/s"))
-        }
-        speed => Ok(speed),
-    }
 }
 
 /// Poisson arrivals on each link that enters from outside and is open to the whole mix.

@@ -1,75 +1,15 @@
-//! The table of trips: a row for each vehicle of a network.
+//! From the table of trips to listed arrivals, each with its journey.
 
 use junctura_engine::{Arrival, Branch};
-use junctura_input::{Column, Dimension, InputError, Sheet, Table};
 
-use super::journey::{Planner, Way};
-use super::streams::checked_speed;
+use super::journey::{Planner, Way, checked_speed};
 use crate::demand::explicit::time_since;
-use crate::demand::inputs::Rows;
 use crate::demand::stream::{Itinerary, Listed};
+use crate::demand::tables::Rows;
+use crate::demand::trip_row::TripRow;
 use crate::error::Fault;
-use crate::limits;
-
-/// Links are parted by spaces, and quantities are SI.
-pub(crate) struct TripRow {
-    line: usize,
-    time: f64,
-    route: Option<String>,
-    from: Option<String>,
-    to: Option<String>,
-    via: Option<String>,
-    id: Option<String>,
-    class: Option<String>,
-    position: Option<f64>,
-    speed: Option<f64>,
-    end_position: Option<f64>,
-}
 
 impl TripRow {
-    pub const COLUMNS: [Column; 10] = [
-        Column::required(&["time", "arrivaltime", "depart"]).of(Dimension::Time),
-        Column::optional(&["route", "links"]),
-        Column::optional(&["from", "origin"]),
-        Column::optional(&["to", "destination"]),
-        Column::optional(&["via"]),
-        Column::optional(&["id", "name"]),
-        Column::optional(&["class", "vehicleclass"]),
-        Column::optional(&["position", "pos"]).of(Dimension::Length),
-        Column::optional(&["speed"]).of(Dimension::Speed),
-        Column::optional(&["endposition"]).of(Dimension::Length),
-    ];
-
-    pub fn all_in(sheet: &Sheet) -> Result<Vec<Self>, InputError> {
-        let [time, route, from, to, via, id, class, position, speed, end_position] =
-            std::array::from_fn(|place| place);
-        let (table, mut trips) =
-            (Table::open(sheet, &Self::COLUMNS)?.at_most(limits::TRIPS)?, Vec::new());
-        if table.heading(route).or(table.heading(from)).is_none() {
-            let cause = "in a network, trips need the column `route`, or `from` and `to`";
-            return Err(sheet.error(cause).at_line(table.header().line()));
-        }
-        table.for_each(|record| {
-            let text = |column| record.text(column).map(str::to_owned);
-            record.required(time)?;
-            trips.push(TripRow {
-                line: record.line(),
-                time: record.measure(time, Dimension::Time)?.unwrap_or_default(),
-                route: text(route),
-                from: text(from),
-                to: text(to),
-                via: text(via),
-                id: text(id),
-                class: text(class),
-                position: record.measure(position, Dimension::Length)?,
-                speed: record.measure(speed, Dimension::Speed)?,
-                end_position: record.measure(end_position, Dimension::Length)?,
-            });
-            Ok(())
-        })?;
-        Ok(trips)
-    }
-
     fn listed(&self, number: u64, start: f64, planner: &mut Planner<'_>) -> Result<Listed, String> {
         fn links(text: Option<&String>) -> Vec<&str> {
             text.iter().flat_map(|text| text.split_whitespace()).collect()

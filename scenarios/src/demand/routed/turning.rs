@@ -6,9 +6,9 @@ use junctura_engine::{Route, Turn};
 
 use super::journey::{Start, from_end};
 use crate::demand::poisson::Stage;
-use crate::demand::random::Random;
 use crate::error::{Fault, within};
 use crate::network::{Graph, Road, Step};
+use crate::random::Random;
 use crate::schema::{DemandSection, SplitSection};
 
 const HEAVIEST: f64 = 1e9;

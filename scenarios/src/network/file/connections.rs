@@ -6,7 +6,7 @@ use super::links::{Map, MapLink};
 use super::schema::ConnectionEntry;
 use super::shape;
 use crate::error::Fault;
-use crate::names::Named;
+use crate::schema::names::Named;
 
 /// In degrees: a path that bends less goes through, and one that bends more turns back.
 const WIDEST_THROUGH: f64 = 40.0;

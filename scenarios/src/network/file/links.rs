@@ -4,19 +4,18 @@ use std::collections::HashMap;
 
 use junctura_engine::{Branch, Link, LinkLane, Point, Side, Turn};
 
-use super::schema::{
-    ControlKind, FARTHEST, JunctionEntry, LaneEntry, Lanes, LinkEntry, NetworkFile, Shape,
-};
+use super::schema::{ControlKind, JunctionEntry, LaneEntry, Lanes, LinkEntry, NetworkFile, Shape};
 use super::shape;
 use crate::error::{Fault, within};
-use crate::layout::{lane_turns, speed_limit};
-use crate::quantity::TextOr;
-use crate::{Speed, find_name, geometry, limits, unknown_name};
+use crate::intersection::geometry;
+use crate::intersection::layout::{lane_turns, speed_limit};
+use crate::limits::{COORDINATE, JUNCTION_SIZE, LANE_WIDTHS, SHORTEST_LINK};
+use crate::schema::quantity::TextOr;
+use crate::{Speed, find_name, limits, unknown_name};
 
 const DEFAULT_SPEED_LIMIT: Speed = Speed(50.0 / 3.6);
 /// In m.
 const DEFAULT_LANE_WIDTH: f64 = 3.2;
-const SHORTEST_LINK: f64 = 0.01;
 /// The size of a junction where a road only bends, or gains or loses a lane.
 const JOINT_SIZE: f64 = 4.0;
 /// Junctions that are drawn too near each other take no more than this of the link between.
@@ -70,7 +69,7 @@ impl<'a> Map<'a> {
             nodes: Vec::new(),
             links: Vec::new(),
             side: file.traffic,
-            lane_width: within("lane_width", lane_width, 1.0, 10.0, "m")?,
+            lane_width: within("lane_width", lane_width, LANE_WIDTHS.0, LANE_WIDTHS.1, "m")?,
             by_name: HashMap::new(),
         };
         let nodes = map.add_nodes(&file.junction)?;
@@ -126,8 +125,9 @@ impl<'a> Map<'a> {
                 return Err(Fault::new(key("name"), cause));
             }
             let at = entry.at.map(|metres| metres.0);
-            at.iter()
-                .try_for_each(|&it| within(&key("at"), it, -FARTHEST, FARTHEST, "m").map(drop))?;
+            at.iter().try_for_each(|&it| {
+                within(&key("at"), it, -COORDINATE, COORDINATE, "m").map(drop)
+            })?;
             let (inbound, outbound) = (Vec::new(), Vec::new());
             self.nodes.push(Node { entry, at, size: 0.0, inbound, outbound, is_edge: true });
         }
@@ -194,7 +194,9 @@ impl<'a> Map<'a> {
         let is_joint = far_ends.collect::<std::collections::BTreeSet<_>>().len() <= 2;
         let widest = inbound.chain(outbound).map(|it| it.link.lanes.len()).max().unwrap_or(1);
         let size = match node.entry.size {
-            Some(size) => within(&format!("junction.{index}.size"), size.0, 0.0, 400.0, "m")?,
+            Some(size) => {
+                within(&format!("junction.{index}.size"), size.0, 0.0, JUNCTION_SIZE, "m")?
+            }
             None if is_edge => 0.0,
             None if is_joint => JOINT_SIZE,
             None => geometry::size_for(widest, self.lane_width),

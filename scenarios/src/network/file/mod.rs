@@ -3,6 +3,7 @@
 mod connections;
 mod junction;
 mod links;
+mod path;
 mod right_of_way;
 mod schema;
 mod shape;
@@ -14,21 +15,22 @@ use links::Map;
 use schema::NetworkFile;
 
 use super::{Graph, Road, check_meetings, meetings_in};
-use crate::demand::Inputs;
-use crate::document::Document;
 use crate::error::Fault;
-use crate::node::Parsed;
+use crate::intersection::layout;
+use crate::reading::document::Document;
+use crate::reading::node::Parsed;
+use crate::reading::{Folder, keys, slips};
 use crate::schema::{File, Intersection, NetworkSection};
-use crate::{ScenarioError, keys, layout, limits, slips};
+use crate::{ScenarioError, limits};
 
 pub(super) fn read(
     scenario: &File,
     section: &NetworkSection,
     classes: &[&str],
-    inputs: &Inputs,
+    folder: &Folder,
 ) -> Result<Road, Fault> {
     let missing = || Fault::new("network.kind", "this kind needs a `path` to a network file");
-    let path = inputs.existing("network.path", section.path.as_deref().ok_or_else(missing)?)?;
+    let path = folder.existing("network.path", section.path.as_deref().ok_or_else(missing)?)?;
     let zones = layout::usual_zones(&scenario.intersection)?;
     let document = open(&path).map_err(Fault::Elsewhere)?;
     let table = document.parsed().map_err(Fault::Elsewhere)?;

@@ -3,8 +3,8 @@
 use junctura_engine::{MovementSet, Rule, Side, Turn};
 
 use super::connections::far_and_near;
-use super::junction::Path;
 use super::links::Map;
+use super::path::Path;
 use super::schema::{ControlKind, Sign};
 use super::shape;
 use crate::Seconds;

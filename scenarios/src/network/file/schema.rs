@@ -4,12 +4,10 @@ use junctura_engine::{Branch, Point, Side, Turn};
 use serde::Deserialize;
 use serde::de::{self, Deserializer};
 
-use crate::names::Named;
-use crate::quantity::TextOr;
+use crate::limits::COORDINATE;
+use crate::schema::names::Named;
+use crate::schema::quantity::TextOr;
 use crate::{Metres, Seconds, Speed};
-
-/// No coordinate on Earth is larger, in m, in any projection.
-pub(super) const FARTHEST: f64 = 1e8;
 
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields, expecting = "a table")]
@@ -120,7 +118,7 @@ impl TryFrom<String> for Shape {
     type Error = &'static str;
 
     fn try_from(text: String) -> Result<Self, Self::Error> {
-        let number = |text: &str| text.parse().ok().filter(|it: &f64| it.abs() <= FARTHEST);
+        let number = |text: &str| text.parse().ok().filter(|it: &f64| it.abs() <= COORDINATE);
         let point = |text: &str| {
             let (x, y) = text.split_once(',')?;
             Some([number(x)?, number(y)?])

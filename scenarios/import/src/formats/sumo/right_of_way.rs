@@ -1,0 +1,143 @@
+//! Who goes first at each junction of a network: its requests, signs and signal.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use junctura_input::{InputError, excerpt};
+
+use super::signals::{Head, Programs};
+use super::types::CAR;
+use super::xml::Element;
+use crate::network::{Control, Manner, Map, Node};
+use crate::notes::Notes;
+use crate::plan::{Light, Movements, Plan};
+
+/// SUMO's default `visibility`, and that at a zipper, m.
+const SIGHT: f64 = 4.5;
+const ZIPPER_SIGHT: f64 = 100.0;
+const LONGEST_SIGHT: f64 = 1000.0;
+/// SUMO's default `jmTimegapMinor`: the time to spare between leaving and a foe's coming, s.
+const TIME_TO_SPARE: f64 = 1.0;
+
+/// A connection that the map has as a path.
+pub(super) struct Crossing<'e, 'a> {
+    pub connection: &'e Element<'a>,
+    /// Its place among the junction's requests.
+    pub request: usize,
+    /// The length from where it waits to the far side, m.
+    pub last_stretch: f64,
+}
+
+/// `crossings` are in the order of the node's paths.
+pub(super) fn settle(
+    junction: &Element<'_>,
+    crossings: &[Crossing<'_, '_>],
+    programs: &Programs,
+    node: &mut Node,
+    notes: &mut Notes,
+) -> Result<(), InputError> {
+    let requests: Vec<_> = junction.named("request").collect();
+    let signals = crossings.iter().filter_map(|own| own.connection.get("tl"));
+    let signal = signals.clone().find(|signal| programs.is_on(signal));
+    for (path, crossing) in node.paths.iter_mut().zip(crossings) {
+        let Some(request) = requests.get(crossing.request) else {
+            if requests.is_empty() {
+                continue;
+            }
+            return Err(junction.error("it has fewer requests than connections"));
+        };
+        path.meets = marked(request, "foes", crossings)?;
+        path.yields = marked(request, "response", crossings)?;
+        let state = crossing.connection.get("state").unwrap_or("M");
+        path.has_stop_sign = state == "s" && signal.is_none();
+        if !path.yields.is_empty() || !["M", "O"].contains(&state) {
+            path.manner = Some(crossing.manner(request, state, notes)?);
+        }
+        if crossing.connection.get("keepClear").is_some_and(|flag| ["0", "false"].contains(&flag)) {
+            notes.ignore("keepClear=\"false\": no vehicle enters a junction that it cannot leave.");
+        }
+    }
+    if signal.is_some_and(|signal| signals.clone().any(|other| other != signal)) {
+        let name = excerpt(&node.name);
+        notes.warn(format!("Junction {name} has two signals; the second's links only give way."));
+    }
+    node.control = match (signal, junction.get("type")) {
+        (Some(signal), _) => {
+            Control::Signal(programs.plan(signal, &heads(crossings, signal), notes))
+        }
+        (None, Some("allway_stop")) => Control::AllWayStop,
+        (None, Some("right_before_left")) => Control::RightBeforeLeft,
+        (None, Some("rail_crossing")) => {
+            notes.ignore("The barriers of level crossings.");
+            Control::Listed
+        }
+        (None, _) => Control::Listed,
+    };
+    Ok(())
+}
+
+/// The paths that a request marks. Its last digit is for the first request.
+fn marked(
+    request: &Element<'_>,
+    attribute: &str,
+    crossings: &[Crossing<'_, '_>],
+) -> Result<Movements, InputError> {
+    let digits = request.required(attribute)?.as_bytes();
+    let is_marked = |own: &Crossing<'_, '_>| digits.iter().nth_back(own.request) == Some(&b'1');
+    Ok((0..crossings.len()).filter(|&place| is_marked(&crossings[place])).collect())
+}
+
+fn heads(crossings: &[Crossing<'_, '_>], signal: &str) -> Vec<(usize, Head)> {
+    let head = |Crossing { connection, .. }: &Crossing<'_, '_>| {
+        let place = connection.get("linkIndex").and_then(|place| place.parse().ok());
+        match place.filter(|_| connection.get("tl") == Some(signal)) {
+            Some(place) => Head::At(place),
+            None if connection.get("state") == Some("M") => Head::Always(Light::Green),
+            None => Head::Always(Light::Permitted),
+        }
+    };
+    crossings.iter().map(head).enumerate().collect()
+}
+
+impl Crossing<'_, '_> {
+    /// SUMO's drivers have no critical gap. They go if they can leave before a foe comes, so theirs
+    /// is the time that a car takes to do that from rest. They follow up as a queue does.
+    fn manner(
+        &self,
+        request: &Element<'_>,
+        state: &str,
+        notes: &mut Notes,
+    ) -> Result<Manner, InputError> {
+        notes.approximate(
+            "A critical gap is the time that SUMO's default car takes to clear the path from rest, \
+             and 1 s more.",
+        );
+        let usual = if state == "Z" { ZIPPER_SIGHT } else { SIGHT };
+        let from_rest = |distance: f64| (2.0 * distance / CAR.acceleration).sqrt();
+        Ok(Manner {
+            sight: self.connection.positive("visibility")?.unwrap_or(usual).min(LONGEST_SIGHT),
+            waits_inside: request.get("cont") == Some("1"),
+            critical_gap: from_rest(self.last_stretch + CAR.length) + TIME_TO_SPARE,
+            follow_up: from_rest(CAR.length + CAR.min_gap),
+        })
+    }
+}
+
+/// Each node runs its own policy, so those under one signal stay in step only by the clock.
+/// `controlled` pairs each signal with its nodes.
+pub(super) fn keep_in_step(controlled: &BTreeSet<(&str, usize)>, map: &mut Map) {
+    let mut nodes_of: BTreeMap<&str, Vec<usize>> = BTreeMap::new();
+    controlled.iter().for_each(|&(signal, node)| nodes_of.entry(signal).or_default().push(node));
+    for node in nodes_of.into_values().filter(|nodes| nodes.len() > 1).flatten() {
+        let Control::Signal(Some(Plan::Program(program))) = &mut map.nodes[node].control else {
+            continue;
+        };
+        map.notes.approximate(
+            "Junctions under one light keep in step under `signal`. Under `actuated` and \
+             `max-pressure`, each decides alone.",
+        );
+        for timetable in program.timetables.iter_mut().filter(|own| own.is_actuated) {
+            timetable.is_actuated = false;
+            map.notes.warn("An actuated light over several junctions runs its fixed durations.");
+        }
+    }
+}

@@ -1,0 +1,133 @@
+//! One node of a UTDF file.
+
+use std::collections::BTreeMap;
+
+use junctura_engine::Branch;
+use junctura_input::{InputError, Sheet};
+
+use super::controller;
+use super::file::{File, ROUNDABOUT, SIGNALISED};
+use super::groups::{self, Group, Sign, painted_lanes};
+use super::records::{NODE, node_id};
+use crate::ImportError;
+use crate::intersection::compass::{self, Approach, movement_code};
+use crate::intersection::{Control, Flow, Lane, Movement, Road, Site};
+use crate::notes::Notes;
+use crate::plan::{Movements, Plan};
+use crate::traffic::Amount;
+
+pub(crate) fn read(
+    sheet: &Sheet,
+    name: &str,
+    asked: Option<&str>,
+    is_peak: bool,
+) -> Result<Site, ImportError> {
+    let mut notes = Notes::default();
+    let file = File::read(sheet, is_peak, &mut notes)?;
+    let node = choose_node(&file, name, asked)?;
+    let mut site = Site::new(format!("Node {node} in {name}"), "Synchro UTDF");
+    (site.notes, site.clock) = (notes, file.clock());
+    let groups = groups::groups(&file, node)?;
+    let turns = groups.iter().map(|group| (group.approach, group.exit, group.turn));
+    let legs = compass::orient(turns, &mut site)?;
+    let movement = |group: &Group| {
+        let (branch, turn) = (legs[&group.approach], group.turn);
+        group.exit.map_or(Movement { branch, turn }, |exit| Movement::between(branch, legs[&exit]))
+    };
+    let movements: Vec<Movement> = groups.iter().map(movement).collect();
+    for (&approach, &branch) in &legs {
+        site.roads[branch.index()] = Some(road(&file, node, approach, &groups, &movements)?);
+    }
+    add_traffic(&groups, &movements, &mut site);
+
+    let kind = file.sections.nodes.of(node, sheet).under(NODE, "type")?;
+    let has_signs = groups.iter().any(|group| group.sign != Sign::Free);
+    site.control = if kind == Some(ROUNDABOUT) {
+        site.notes.warn("The roundabout is an all-way stop, with no ring.");
+        Control::AllWayStop
+    } else if kind.map_or(has_signs, |kind| kind != SIGNALISED) {
+        signs(&groups, &legs, &mut site.notes)
+    } else {
+        let numbers: Vec<Movements> = movements.iter().map(|own| [own.number()].into()).collect();
+        let plan = controller::read(&file, node, &groups, &numbers, &mut site.notes)?;
+        plan.map_or(Control::Unknown, |plan| Control::Signal(Plan::Rings(plan)))
+    };
+    Ok(site)
+}
+
+fn choose_node<'a>(
+    file: &'a File<'_>,
+    name: &str,
+    asked: Option<&str>,
+) -> Result<&'a str, ImportError> {
+    let has_traffic = |node: &&str| {
+        let is_empty =
+            |column| matches!(file.lanes(node).number("volume", column), Ok(None | Some(0.0)));
+        file.sections.lanes.columns(movement_code).any(|(column, _)| !is_empty(column))
+    };
+    let nodes = file.sections.lanes.nodes.iter().map(String::as_str);
+    let candidates: Vec<&str> = nodes.clone().filter(has_traffic).collect();
+    let chosen = match (asked.map(node_id), &candidates[..]) {
+        (Some(asked), _) => nodes.into_iter().find(|&node| node == asked),
+        (None, &[only]) => Some(only),
+        (None, _) => None,
+    };
+    chosen.ok_or_else(|| ImportError::node(name, asked, &candidates))
+}
+
+fn road(
+    file: &File<'_>,
+    node: &str,
+    approach: Approach,
+    groups: &[Group],
+    movements: &[Movement],
+) -> Result<Road, InputError> {
+    let own = groups.iter().filter(|group| group.approach == approach);
+    let street = file.street(node, approach, &Vec::from_iter(own.map(|group| group.column)))?;
+    let heading = approach.heading();
+    let mut road = Road {
+        name: street.name.map_or(heading.clone(), |street| format!("{street}, {heading}")),
+        length: street.length,
+        speed_limit: street.speed_limit,
+        ..Road::default()
+    };
+    for painted in painted_lanes(groups, approach) {
+        let lane: Lane = painted.groups.iter().map(|&group| movements[group].turn).collect();
+        road.bays.extend(painted.bay.map(|bay| (movements[painted.owner].turn, bay)));
+        road.lanes.push(lane);
+    }
+    Ok(road)
+}
+
+fn add_traffic(groups: &[Group], movements: &[Movement], site: &mut Site) {
+    for (group, &movement) in groups.iter().zip(movements) {
+        if group.volume.fract() != 0.0 {
+            site.notes.approximate("Volumes are rounded to whole vehicles.");
+        }
+        if group.turn != movement.turn && group.volume > 0.0 {
+            site.notes.approximate(format!(
+                "{movement} is named for its exit; the source calls it another turn."
+            ));
+        }
+        let amount = Amount::Counted(group.volume.round() as u64);
+        let flow = Flow { begin: 0.0, end: 3600.0, amount, movement, class: None, speed: None };
+        site.demand.flows.push(flow);
+    }
+    site.notes.approximate("Each hourly volume arrives exactly, at random times within one hour.");
+    groups::add_classes(groups.iter(), &mut site.fleet, &mut site.notes);
+}
+
+fn signs(groups: &[Group], legs: &BTreeMap<Approach, Branch>, notes: &mut Notes) -> Control {
+    let entries = legs.iter().filter(|(leg, _)| !painted_lanes(groups, **leg).is_empty());
+    let signs: Vec<(Branch, Sign)> =
+        entries.map(|(&leg, &branch)| (branch, groups::sign(groups, leg))).collect();
+    let with = |sign: Sign| signs.iter().filter(move |own| own.1 == sign).map(|own| own.0);
+    let stops = with(Sign::Stop).count();
+    if stops == signs.len() {
+        return Control::AllWayStop;
+    }
+    if stops > 0 && with(Sign::Yield).next().is_some() {
+        notes.approximate("Branches with a yield sign stop, as the other minor branches do.");
+    }
+    Control::Priority { major: with(Sign::Free).collect(), stops: stops > 0 }
+}

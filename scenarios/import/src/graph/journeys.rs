@@ -1,0 +1,222 @@
+//! From a source's departures to the trips and streams of a map.
+
+use std::collections::{BTreeSet, HashMap};
+
+use junctura_input::excerpt;
+
+use super::dealer::{DEALT_OUT, Dealer, total_weight};
+use super::routing::{Driver, Route, routes};
+use super::traffic::{MOST_VEHICLES, NOT_MOTOR_VEHICLES};
+use super::{Departure, Graph, Numbering, Routing, Schedule, Traffic};
+use crate::ImportError;
+use crate::network::{Journey, Map, Stream, Trip, Way};
+use crate::traffic::Amount;
+
+/// The room that SUMO leaves behind a vehicle that starts at the base of an edge, m.
+const BASE_MARGIN: f64 = 0.1;
+/// More random flows than this would not fit in a scenario.
+const MOST_STREAMS: usize = 50_000;
+
+struct Planner<'a> {
+    traffic: &'a Traffic,
+    graph: &'a Graph,
+    /// The map's link for each edge; an edge that is closed to motor traffic has none.
+    links: Vec<Option<usize>>,
+    /// The map's class for each type.
+    classes: Vec<usize>,
+    /// The route of each itinerary, for each kind of driver that takes it.
+    routes: HashMap<(usize, Driver), Option<Route>>,
+    route_dealers: HashMap<usize, Dealer>,
+    /// One for each route, or types would be dealt in step with routes.
+    type_dealers: HashMap<(usize, usize), Dealer>,
+}
+
+impl Traffic {
+    /// Gives the map this traffic. Its links have the names of the graph's edges.
+    pub fn put_on(&self, graph: &Graph, map: &mut Map) -> Result<(), ImportError> {
+        let is_listed = |own: &&Departure| matches!(own.schedule.amount, Amount::Even(_));
+        let (listed, random): (Vec<_>, Vec<_>) = self.departures.iter().partition(is_listed);
+        let choices =
+            |own: &Departure| self.route_mixes[own.routes].len() * self.type_mixes[own.types].len();
+        if listed.iter().map(|own| own.schedule.vehicles()).sum::<f64>() > MOST_VEHICLES
+            || random.into_iter().map(choices).sum::<usize>() > MOST_STREAMS
+        {
+            return Err(map.error("the flows are too many to list; shorten or thin them"));
+        }
+        let kinds = self.trip_kinds(graph);
+        let mut planner = Planner::new(self, graph, &kinds, map);
+        for (departure, &(_, driver)) in self.departures.iter().zip(&kinds) {
+            planner.add(departure, driver, map).map_err(|cause| {
+                map.error(format!("vehicle or flow {} {cause}", excerpt(&departure.id)))
+            })?;
+        }
+        Ok(())
+    }
+
+    /// Gives the map a class for each set of types that are alike, and returns each type's class.
+    fn add_classes(&self, map: &mut Map) -> Vec<usize> {
+        let mixes: BTreeSet<usize> = self.departures.iter().map(|own| own.types).collect();
+        let used = mixes.iter().flat_map(|&mix| &self.type_mixes[mix]).map(|&(place, _)| place);
+        let (mut classes, mut known) = (vec![0; self.types.len()], HashMap::new());
+        for place in BTreeSet::from_iter(used) {
+            let own = &self.types[place];
+            let values = own.body.values().map(|(_, value)| value.to_bits());
+            let key = (values, own.body.headway.map(f64::to_bits), own.access);
+            if known.contains_key(&key) {
+                map.notes.approximate("Types that drive alike are one class, named for the first.");
+            }
+            classes[place] = *known.entry(key).or_insert_with(|| {
+                let class = map.fleet.class(&own.name, own.body);
+                map.access.resize(map.fleet.classes.len(), 0);
+                map.access[class] |= own.access;
+                class
+            });
+        }
+        classes
+    }
+}
+
+impl<'a> Planner<'a> {
+    fn new(
+        traffic: &'a Traffic,
+        graph: &'a Graph,
+        kinds: &[(usize, Driver)],
+        map: &mut Map,
+    ) -> Self {
+        let mut links = vec![None; graph.edges.len()];
+        for (place, link) in map.links.iter().enumerate() {
+            graph.find(&link.name).into_iter().for_each(|edge| links[edge] = Some(place));
+        }
+        let members = |(mix, driver): (usize, Driver)| {
+            traffic.route_mixes[mix].iter().map(move |&(itinerary, _)| (itinerary, driver))
+        };
+        let kinds: BTreeSet<_> = kinds.iter().copied().collect();
+        let wanted: BTreeSet<(usize, Driver)> = kinds.into_iter().flat_map(members).collect();
+        let trips: Vec<_> =
+            wanted.iter().map(|&(place, driver)| (&traffic.itineraries[place], driver)).collect();
+        Planner {
+            traffic,
+            graph,
+            links,
+            classes: traffic.add_classes(map),
+            routes: wanted.into_iter().zip(routes(graph, &trips)).collect(),
+            route_dealers: HashMap::new(),
+            type_dealers: HashMap::new(),
+        }
+    }
+
+    fn add(&mut self, departure: &Departure, driver: Driver, map: &mut Map) -> Result<(), String> {
+        let Schedule { begin, end, amount } = departure.schedule;
+        let Amount::Even(count) = amount else { return self.add_streams(departure, driver, map) };
+        let routes = &self.traffic.route_mixes[departure.routes];
+        let types = &self.traffic.type_mixes[departure.types];
+        if routes.len() * types.len() > 1 {
+            map.notes.approximate(DEALT_OUT);
+        }
+        for number in 0..count {
+            let route = self.route_dealers.entry(departure.routes).or_default().next(routes);
+            let kind = self.type_dealers.entry((departure.types, route)).or_default().next(types);
+            let id = match self.traffic.numbering {
+                Numbering::InFlows if count == 1 && begin == end => departure.id.clone(),
+                Numbering::InFlows => format!("{}.{number}", departure.id),
+                Numbering::Always => format!("{}_{number}", departure.id),
+            };
+            let time = begin + (end - begin) * number as f64 / count as f64;
+            match self.journey(departure, (route, driver), kind)? {
+                Some(journey) => map.demand.trips.push(Trip { id, time, journey }),
+                None => map.notes.skip(NOT_MOTOR_VEHICLES, 1),
+            }
+        }
+        Ok(())
+    }
+
+    /// A stream for each route and type of a random flow.
+    fn add_streams(
+        &self,
+        departure: &Departure,
+        driver: Driver,
+        map: &mut Map,
+    ) -> Result<(), String> {
+        let Schedule { begin, end, amount } = departure.schedule;
+        let routes = &self.traffic.route_mixes[departure.routes];
+        let types = &self.traffic.type_mixes[departure.types];
+        let (whole, mut so_far) = (total_weight(routes) * total_weight(types), 0.0);
+        for &(route, route_weight) in routes {
+            for &(kind, type_weight) in types {
+                let share = route_weight * type_weight / whole;
+                let amount = match amount {
+                    Amount::Rate(rate) => Amount::Rate(rate * share),
+                    Amount::Even(count) | Amount::Counted(count) => {
+                        let up_to = |part: f64| (count as f64 * part).round() as u64;
+                        Amount::Counted(up_to(so_far + share) - up_to(so_far))
+                    }
+                };
+                so_far += share;
+                let vehicles = amount.vehicles(end - begin);
+                if vehicles == 0.0 {
+                    continue;
+                }
+                match self.journey(departure, (route, driver), kind)? {
+                    Some(journey) => {
+                        map.demand.streams.push(Stream { begin, end, amount, journey })
+                    }
+                    None => map.notes.skip(NOT_MOTOR_VEHICLES, vehicles.round() as u64),
+                }
+            }
+        }
+        map.notes.approximate("The vehicles of random flows are numbered, and lose the flow's id.");
+        Ok(())
+    }
+
+    /// `None` for what is not a motor vehicle.
+    fn journey(
+        &self,
+        departure: &Departure,
+        (itinerary, driver): (usize, Driver),
+        kind: usize,
+    ) -> Result<Option<Journey>, String> {
+        let own = &self.traffic.types[kind];
+        if own.access == 0 {
+            return Ok(None);
+        }
+        Ok(Some(Journey {
+            way: self.way(itinerary, driver, departure.routing)?,
+            class: Some(self.classes[kind]),
+            position: departure.position.or(Some(own.body.length + BASE_MARGIN)),
+            speed: departure.speed.or(departure.starts_at_rest.then_some(0.0)),
+            end_position: departure.end_position,
+        }))
+    }
+
+    fn way(&self, itinerary: usize, driver: Driver, routing: Routing) -> Result<Way, String> {
+        let (stops, edges) = (&self.traffic.itineraries[itinerary], &self.graph.edges);
+        let name = |edge: Option<&usize>| excerpt(edge.map_or("", |&edge| &edges[edge].id));
+        if routing == Routing::Given {
+            let is_linked = |pair: &&[Vec<usize>]| {
+                driver.links(&edges[pair[0][0]]).any(|link| link.to == pair[1][0])
+            };
+            if let Some(pair) = stops.windows(2).find(|pair| !is_linked(pair)) {
+                let (from, to) = (name(pair[0].first()), name(pair[1].first()));
+                return Err(format!("has no connection from {from} to {to} that it may use"));
+            }
+        }
+        let route = self.routes[&(itinerary, driver)].as_ref().filter(|route| !route.is_empty());
+        let Some(route) = route else {
+            let (from, to) = (name(stops.iter().flatten().next()), name(stops.concat().last()));
+            return Err(format!("has no way from {from} to {to}"));
+        };
+        let link = |edge: &usize| {
+            let is_open = edges[*edge].lanes.iter().any(|access| access & driver.access != 0);
+            let closed = || format!("may not use any lane of {}", name(Some(edge)));
+            self.links[*edge].filter(|_| is_open).ok_or_else(closed)
+        };
+        if routing != Routing::Open || route.len() == 1 {
+            return route.iter().map(link).collect::<Result<_, _>>().map(Way::Route);
+        }
+        // A stop may be any edge of a junction or a district, and the route shows which is best.
+        let between = stops[1..stops.len() - 1].iter();
+        let via = between.filter_map(|stop| route.iter().find(|edge| stop.contains(edge)));
+        let passed = route.first().into_iter().chain(via).chain(route.last());
+        passed.map(link).collect::<Result<_, _>>().map(Way::Ends)
+    }
+}

@@ -1,0 +1,11 @@
+//! Vehicles and their flows, whether at one intersection or in a network.
+
+mod access;
+mod amount;
+mod fleet;
+mod period;
+
+pub(crate) use access::{Access, CARS};
+pub(crate) use amount::{Amount, HOUR, LANE_CAPACITY};
+pub(crate) use fleet::{Body, COUPLING_RATIO, Fleet, is_heavy};
+pub(crate) use period::{LONGEST_RUN, origin_for};

@@ -1,0 +1,9 @@
+//! The classes of vehicle, and who drives them.
+
+pub(crate) mod classes;
+mod roster;
+mod spread;
+
+pub(crate) use classes::Fleet;
+pub(crate) use roster::Roster;
+pub(crate) use spread::Spread;
