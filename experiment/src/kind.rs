@@ -11,8 +11,6 @@ use serde::de::DeserializeOwned;
 use serde_json::Value;
 use toml::Table;
 
-use crate::Context;
-
 /// A struct of options, read from TOML.
 ///
 /// Derive `Deserialize`, `Serialize` and `JsonSchema`, and give it `#[serde(default)]`. Its doc
@@ -45,19 +43,18 @@ pub struct OptionDescription {
     pub meaning: String,
 }
 
-type Build<T> = Box<dyn Fn(&Table, &Context<'_>) -> Result<Box<T>, OptionError> + Send + Sync>;
-
-struct Kind<T: ?Sized> {
+struct Kind<B> {
     name: String,
     schema: LazyLock<Value, Box<dyn FnOnce() -> Value + Send>>,
     read: fn(&Table) -> Result<(), OptionError>,
     with_defaults: fn(&Table) -> Option<Table>,
-    build: Build<T>,
+    build: B,
 }
 
-pub(crate) struct Kinds<T: ?Sized> {
+/// `B` is what builds a kind from its options.
+pub(crate) struct Kinds<B> {
     what: &'static str,
-    kinds: Vec<Kind<T>>,
+    kinds: Vec<Kind<B>>,
 }
 
 fn schema_of<O: Options>() -> Value {
@@ -66,33 +63,29 @@ fn schema_of<O: Options>() -> Value {
     settings.into_generator().into_root_schema_for::<O>().to_value()
 }
 
-fn read_options<O: Options>(table: &Table) -> Result<O, OptionError> {
+pub(crate) fn read_options<O: Options>(table: &Table) -> Result<O, OptionError> {
     read_table_ref(table).map_err(|(key, cause)| OptionError::new(&key, cause))
 }
 
-impl<T: ?Sized> Kinds<T> {
+impl<B> Kinds<B> {
     pub fn new(what: &'static str) -> Self {
         Kinds { what, kinds: Vec::new() }
     }
 
     /// Adds a kind, replacing any of the same name.
-    pub fn add<O: Options>(
-        &mut self,
-        name: &str,
-        build: impl Fn(O, &Context<'_>) -> Result<Box<T>, OptionError> + Send + Sync + 'static,
-    ) {
+    pub fn add_typed<O: Options>(&mut self, name: &str, build: B) {
         self.kinds.retain(|kind| kind.name != name);
         self.kinds.push(Kind {
             name: name.into(),
             schema: LazyLock::new(Box::new(schema_of::<O>)),
             read: |table| read_options::<O>(table).map(drop),
             with_defaults: |table| Table::try_from(read_table_ref::<O>(table).ok()?).ok(),
-            build: Box::new(move |table, context| build(read_options(table)?, context)),
+            build,
         });
     }
 
     /// The same for a kind whose options are known only at run time, from their JSON Schema.
-    pub fn add_untyped(&mut self, name: &str, schema: Value, build: Build<T>) {
+    pub fn add_untyped(&mut self, name: &str, schema: Value, build: B) {
         self.kinds.retain(|kind| kind.name != name);
         self.kinds.push(Kind {
             name: name.into(),
@@ -107,7 +100,7 @@ impl<T: ?Sized> Kinds<T> {
         self.kinds.iter().map(|kind| kind.name.as_str())
     }
 
-    fn find(&self, name: &str) -> Result<&Kind<T>, OptionError> {
+    fn find(&self, name: &str) -> Result<&Kind<B>, OptionError> {
         let unknown = || OptionError::new("kind", unknown_name(self.what, name, self.names()));
         find_name(name, self.names()).map(|place| &self.kinds[place]).ok_or_else(unknown)
     }
@@ -122,7 +115,7 @@ impl<T: ?Sized> Kinds<T> {
     }
 
     /// The kind, if it has all these options.
-    fn taking(&self, name: &str, options: &Table) -> Result<&Kind<T>, OptionError> {
+    fn taking(&self, name: &str, options: &Table) -> Result<&Kind<B>, OptionError> {
         let kind = self.find(name)?;
         let known = || properties(&kind.schema).map(|(name, _)| name.as_str());
         options.keys().find(|&key| known().all(|known| known != key)).map_or(Ok(kind), |key| {
@@ -135,13 +128,8 @@ impl<T: ?Sized> Kinds<T> {
         (self.taking(name, options)?.read)(options)
     }
 
-    pub fn build(
-        &self,
-        name: &str,
-        options: &Table,
-        context: &Context<'_>,
-    ) -> Result<Box<T>, OptionError> {
-        (self.taking(name, options)?.build)(options, context)
+    pub fn builder(&self, name: &str, options: &Table) -> Result<&B, OptionError> {
+        Ok(&self.taking(name, options)?.build)
     }
 
     pub fn with_defaults(&self, name: &str, options: &Table) -> Option<Table> {

@@ -2,7 +2,11 @@
 //!
 //! A [`Registry`] maps the names in a scenario to code. An [`Experiment`] is a scenario whose every
 //! run has been checked against a registry. This crate writes no files and has no threads.
+//!
+//! Each module uses only those before it: `kind`, `registry`, `agent`, `builtin`, `junctions`,
+//! `experiment`, and then `steering` and `conformance`.
 
+mod agent;
 mod builtin;
 pub mod conformance;
 mod experiment;

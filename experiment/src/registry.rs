@@ -6,8 +6,7 @@ use junctura_scenarios::Traffic;
 use serde_json::{Value, json};
 use toml::Table;
 
-use crate::kind::Kinds;
-use crate::{Description, Options, builtin};
+use crate::kind::{Description, Kinds, Options, read_options};
 
 /// The keys that every `[[policy]]` table takes besides its `kind`, with their types.
 const SHARED_KEYS: [(&str, &[&str], &str); 3] = [
@@ -28,15 +27,38 @@ pub struct Context<'a> {
     pub(crate) registry: &'a Registry,
 }
 
+type Build<T> = Box<dyn Fn(&Table, &Context<'_>) -> Result<Box<T>, OptionError> + Send + Sync>;
+pub(crate) type Builders<T> = Kinds<Build<T>>;
+
+impl<T: ?Sized> Builders<T> {
+    pub fn add<O: Options>(
+        &mut self,
+        name: &str,
+        build: impl Fn(O, &Context<'_>) -> Result<Box<T>, OptionError> + Send + Sync + 'static,
+    ) {
+        let build: Build<T> = Box::new(move |table, context| build(read_options(table)?, context));
+        self.add_typed::<O>(name, build);
+    }
+
+    pub fn build(
+        &self,
+        name: &str,
+        options: &Table,
+        context: &Context<'_>,
+    ) -> Result<Box<T>, OptionError> {
+        self.builder(name, options)?(options, context)
+    }
+}
+
 /// Policies, and HD's clusterers, schedulers and fuel models, by name.
 ///
 /// Each is added with a function that builds it afresh for every run from its typed [`Options`].
 /// Adding a name again replaces it.
 pub struct Registry {
-    pub(crate) policies: Kinds<dyn Policy>,
-    pub(crate) clusterers: Kinds<dyn Clusterer>,
-    pub(crate) schedulers: Kinds<dyn Scheduler>,
-    pub(crate) fuel_models: Kinds<dyn FuelModel>,
+    pub(crate) policies: Builders<dyn Policy>,
+    pub(crate) clusterers: Builders<dyn Clusterer>,
+    pub(crate) schedulers: Builders<dyn Scheduler>,
+    pub(crate) fuel_models: Builders<dyn FuelModel>,
 }
 
 macro_rules! adder {
@@ -77,14 +99,13 @@ macro_rules! untyped_adder {
 }
 
 impl Registry {
-    /// Everything that junctura ships.
-    pub fn builtin() -> Self {
-        builtin::register(Registry {
+    pub(crate) fn empty() -> Self {
+        Registry {
             policies: Kinds::new("policy"),
             clusterers: Kinds::new("clusterer"),
             schedulers: Kinds::new("scheduler"),
             fuel_models: Kinds::new("fuel model"),
-        })
+        }
     }
 
     adder!(

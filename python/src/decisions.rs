@@ -6,8 +6,8 @@ use junctura::engine::{self, Appointment, MovementSet, Note, Promise, Timer};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
-use crate::errors::{index, lock};
-use crate::view::{Vehicle, expired};
+use crate::errors::{expired, index, lock};
+use crate::vehicle::Vehicle;
 
 const MOST_MOVEMENTS: usize = 128;
 const TIMERS: [(&str, Timer); 3] = [

@@ -10,8 +10,8 @@ use pyo3::types::PyByteArray;
 use rayon::prelude::*;
 
 use crate::errors::{failure, lock, raised};
-use crate::host::Source;
 use crate::simulation::totals;
+use crate::source::Source;
 
 /// A signal's name, the movements of its phases, and its lanes.
 type Signal = (String, Vec<Vec<String>>, Vec<String>);

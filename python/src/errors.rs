@@ -5,7 +5,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use junctura::engine::OptionError;
 use junctura::{Progress, RunError};
-use pyo3::exceptions::PyIndexError;
+use pyo3::exceptions::{PyIndexError, PyRuntimeError};
 use pyo3::prelude::*;
 
 fn class<'py>(py: Python<'py>, name: &str) -> PyResult<Bound<'py, PyAny>> {
@@ -75,4 +75,8 @@ impl Fault {
     pub fn raise(&self) -> PyResult<()> {
         Python::with_gil(|py| lock(&self.first).as_ref().map_or(Ok(()), |it| Err(it.clone_ref(py))))
     }
+}
+
+pub fn expired(what: &str) -> PyErr {
+    PyRuntimeError::new_err(format!("{what} can be used only during the call that it was given to"))
 }

@@ -4,9 +4,9 @@ use junctura::hd::{self, Clusterer, FuelModel, Scheduler};
 use pyo3::prelude::*;
 use scoped_tls_hkt::scoped_thread_local;
 
-use crate::errors::index;
+use crate::errors::{expired, index};
 use crate::parts::Part;
-use crate::view::{expired, next_call};
+use crate::view::next_call;
 
 #[derive(Clone, Copy)]
 struct Loan<'a> {

@@ -1,55 +1,23 @@
-//! Scenarios, the registry with Python's parts in it, and the commands that use them.
+//! The registry with Python's parts in it, and the commands that use it.
 
 use std::ffi::OsString;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use junctura::{Batch, Experiment, Registry, Run, Scenario, cli};
+use junctura::{Batch, Experiment, Registry, Run, cli};
 use pyo3::prelude::*;
 
 use crate::episodes::{Environment, Episode, Reading};
 use crate::errors::{Fault, failure, index, raised};
 use crate::parts::Part;
 use crate::simulation::Simulation;
+use crate::source::Source;
 
 /// Runs the command line, and returns its exit status.
 #[pyfunction]
 pub fn main(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
     py.allow_threads(|| cli::main_with(arguments, &Registry::builtin()))
-}
-
-/// A scenario's file, or else its text, with `KEY=VALUE` overrides.
-#[pyclass(frozen, module = "junctura._native")]
-pub struct Source {
-    path: Option<PathBuf>,
-    text: String,
-    overrides: Vec<String>,
-}
-
-impl Source {
-    pub fn load(&self) -> PyResult<Scenario> {
-        let overrides: Vec<&str> = self.overrides.iter().map(String::as_str).collect();
-        let loaded = match &self.path {
-            Some(path) => Scenario::load(path, &overrides),
-            None => Scenario::parse(&self.text, &overrides),
-        };
-        loaded.map_err(failure)
-    }
-}
-
-#[pymethods]
-impl Source {
-    #[new]
-    fn new(path: Option<PathBuf>, text: String, overrides: Vec<String>) -> Self {
-        Source { path, text, overrides }
-    }
-
-    /// The name, kind and other keys, as TOML, of each policy at the first sweep point.
-    fn policies(&self) -> PyResult<Vec<(String, String, String)>> {
-        let policies = self.load()?.point(0).map_err(failure)?.policies.into_iter();
-        Ok(policies.map(|it| (it.name, it.kind, it.options.to_string())).collect())
-    }
 }
 
 /// A part's kind, the JSON Schema of its options, and what builds it.

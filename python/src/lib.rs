@@ -2,14 +2,18 @@
 //!
 //! What users call is the typed layer in `python/junctura`.
 
+mod context;
 mod decisions;
 mod episodes;
 mod errors;
 mod hd;
 mod host;
+mod ledger;
 mod parts;
+mod sequencer;
 mod simulation;
-mod tools;
+mod source;
+mod vehicle;
 mod view;
 
 use pyo3::prelude::*;
@@ -18,14 +22,17 @@ use pyo3::prelude::*;
 mod _native {
     #[pymodule_export]
     use super::{
+        context::Context,
         decisions::{Decisions, Directive, Offer, Plan, Rule},
         episodes::{Environment, Episode, Pool, Reading},
         hd::{Problem, Request},
-        host::{Host, Source, main},
-        parts::Context,
+        host::{Host, main},
+        ledger::{Booking, Ledger},
+        sequencer::Sequencer,
         simulation::Simulation,
-        tools::{Booking, Ledger, Sequencer},
-        view::{Event, Vehicle, View},
+        source::Source,
+        vehicle::Vehicle,
+        view::{Event, View},
     };
 
     #[pymodule_export]

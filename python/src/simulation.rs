@@ -7,8 +7,9 @@ use junctura::{Point, engine};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 
+use crate::context::python_model;
 use crate::errors::{Fault, index};
-use crate::parts::{Part, python_model};
+use crate::parts::Part;
 use crate::view::lend;
 
 /// A run, which stays on the thread that made it.

@@ -10,7 +10,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use toml::{Table, Value};
 
-use crate::kind::Kinds;
+use crate::registry::Builders;
 use crate::{Context, Registry};
 
 /// Tallapragada and Cortés's hierarchical-distributed coordination.
@@ -142,7 +142,7 @@ impl Part {
     fn build<T: ?Sized>(
         self,
         option: &str,
-        kinds: &Kinds<T>,
+        kinds: &Builders<T>,
         context: &Context<'_>,
     ) -> Result<Box<T>, OptionError> {
         let (name, options) = match self.0 {

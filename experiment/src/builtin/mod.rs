@@ -39,16 +39,19 @@ struct AllWayStopOptions {
     pause: Seconds,
 }
 
-pub(crate) fn register(registry: Registry) -> Registry {
-    signal::register(hd::register(registry))
-        .with_policy("program", program::ProgramOptions::build)
-        .with_policy("nema", nema::NemaOptions::build)
-        .with_policy("priority", priority::PriorityOptions::build)
-        .with_policy("platoon", |options: PlatoonOptions, context| {
-            Platoon::new(context.model, options.max_wait.map(|time| time.0))
-        })
-        .with_policy("fcfs", |FcfsOptions {}, context| Fcfs::new(context.model))
-        .with_policy("all-way-stop", |options: AllWayStopOptions, context| {
-            AllWayStop::new(context.model, options.pause.0)
-        })
+impl Registry {
+    /// Everything that junctura ships.
+    pub fn builtin() -> Self {
+        signal::register(hd::register(Registry::empty()))
+            .with_policy("program", program::ProgramOptions::build)
+            .with_policy("nema", nema::NemaOptions::build)
+            .with_policy("priority", priority::PriorityOptions::build)
+            .with_policy("platoon", |options: PlatoonOptions, context| {
+                Platoon::new(context.model, options.max_wait.map(|time| time.0))
+            })
+            .with_policy("fcfs", |FcfsOptions {}, context| Fcfs::new(context.model))
+            .with_policy("all-way-stop", |options: AllWayStopOptions, context| {
+                AllWayStop::new(context.model, options.pause.0)
+            })
+    }
 }

@@ -10,7 +10,7 @@ use toml::Table;
 use super::movements::{MovementOptions, Names, TurnOnRed};
 use super::phasing::{ClearanceOption, Lights, Shared, seconds, signal_options};
 use crate::Registry;
-use crate::steering::{Driven, Reading, Steered};
+use crate::agent::{Driven, Reading, Steered};
 
 /// The kind of the signals in an episode, which wait to be told.
 pub(crate) const STEERED: &str = "steered";

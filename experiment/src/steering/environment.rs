@@ -8,50 +8,11 @@ use toml::Table;
 
 use super::episode::Rules;
 use super::staffing::{Staffing, signal_kind};
-use super::{Episode, Reward};
+use super::{Episode, Settings, Signal};
 use crate::builtin::steered::{self, STEERED};
 use crate::{Experiment, Registry, Run};
 
 static REGISTRY: LazyLock<Registry> = LazyLock::new(|| steered::register(Registry::builtin()));
-
-/// How an [`Environment`] works. Times are in seconds.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Settings {
-    /// The time between choices; 5 s by default.
-    pub interval: f64,
-    /// The minimum green; by default the policy's, or 5 s.
-    pub min_green: Option<f64>,
-    /// The yellow; by default the policy's, or 3 s.
-    pub yellow: Option<f64>,
-    /// A vehicle at the line whose red has lasted this long is served next, whatever is chosen.
-    pub max_red: Option<f64>,
-    /// What each signal is rewarded for.
-    pub reward: Reward,
-    /// The policy whose phases are taken; by default the first that is a signal.
-    pub policy: Option<String>,
-}
-
-impl Default for Settings {
-    fn default() -> Self {
-        let (min_green, yellow, max_red, policy) = (None, None, None, None);
-        Settings { interval: 5.0, min_green, yellow, max_red, reward: Reward::default(), policy }
-    }
-}
-
-/// A signal that an agent steers.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Signal {
-    /// Its junction's index.
-    pub junction: usize,
-    /// Its junction's name.
-    pub name: String,
-    /// The names of the movements of each phase.
-    pub phases: Vec<Vec<String>>,
-    /// The branch and rank of each inbound lane, as in `north:0`.
-    pub lanes: Vec<String>,
-}
 
 /// Makes the episodes of a scenario. It can be shared between threads.
 pub struct Environment {

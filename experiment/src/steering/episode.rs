@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use junctura_engine::{Outcome, Parked, Policy, Simulation, Sink, VehicleRecord, Violation};
 
-use super::{Reading, Reward, Steered};
+use crate::agent::{Reading, Reward, Steered};
 
 const PARKS: &str = "an environment has checked that its runs can be forked and parked";
 

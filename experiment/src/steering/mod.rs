@@ -20,13 +20,14 @@
 
 mod environment;
 mod episode;
-mod reading;
-mod signal;
+mod settings;
 mod staffing;
 
-pub use environment::{Environment, Settings, Signal};
+pub use environment::Environment;
 pub use episode::{Episode, StepError, Tally};
-pub use reading::{Reading, Reward};
-pub(crate) use signal::{Driven, Steered};
+pub use junctura_signal::Sequencer;
+pub use settings::Settings;
+pub use staffing::Signal;
 
+pub use crate::agent::{Reading, Reward};
 pub use crate::builtin::steered::sequencer;

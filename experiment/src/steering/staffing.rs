@@ -4,7 +4,8 @@ use junctura_engine::{Layout, OptionError};
 use junctura_scenarios::{Control, Point, PolicyEntry, find_name};
 use toml::{Table, Value};
 
-use super::{Settings, Signal, Steered};
+use super::Settings;
+use crate::agent::Steered;
 use crate::builtin::greens::{SIGNAL_KINDS, greens_of};
 use crate::builtin::steered::steered;
 
@@ -12,6 +13,20 @@ const JUNCTION: &str = "junction";
 
 pub(super) fn signal_kind(kind: &str) -> Option<&'static str> {
     find_name(kind, SIGNAL_KINDS).map(|place| SIGNAL_KINDS[place])
+}
+
+/// A signal that an agent steers.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Signal {
+    /// Its junction's index.
+    pub junction: usize,
+    /// Its junction's name.
+    pub name: String,
+    /// The names of the movements of each phase.
+    pub phases: Vec<Vec<String>>,
+    /// The branch and rank of each inbound lane, as in `north:0`.
+    pub lanes: Vec<String>,
 }
 
 /// The signals of a point, and the options of the policy that steers them.

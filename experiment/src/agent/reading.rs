@@ -44,7 +44,7 @@ impl Reading {
         flags.map(f32::from).chain(densities).chain(queues)
     }
 
-    pub(super) fn waiting_time(&self) -> f64 {
+    pub(crate) fn waiting_time(&self) -> f64 {
         self.total(|lane| lane.waiting_time)
     }
 
@@ -70,7 +70,7 @@ pub enum Reward {
 }
 
 impl Reward {
-    pub(super) fn of(self, reading: &Reading, waiting_time_before: f64) -> f64 {
+    pub(crate) fn of(self, reading: &Reading, waiting_time_before: f64) -> f64 {
         let vehicles = || reading.total(|lane| lane.vehicles as f64);
         match self {
             Reward::DiffWaitingTime => {

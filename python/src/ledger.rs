@@ -1,11 +1,12 @@
-//! The building blocks of the built-in policies: bookings, and lights that change safely.
+//! Exact bookings of the intersection.
 
 use pyo3::prelude::*;
 
+use crate::context::Context;
 use crate::decisions::Decisions;
-use crate::errors::{from_option_error, index, raised};
-use crate::parts::Context;
-use crate::view::{Event, Vehicle, View};
+use crate::errors::{from_option_error, index};
+use crate::vehicle::Vehicle;
+use crate::view::View;
 
 /// A trajectory that fits after every booking made so far.
 #[pyclass(frozen, module = "junctura")]
@@ -72,62 +73,5 @@ impl Ledger {
 
     fn __deepcopy__(&self, _memo: Py<PyAny>) -> Self {
         Ledger { ledger: self.ledger.clone(), movements: self.movements }
-    }
-}
-
-/// Turns "go to this phase" into yellow, all-red and green. `Context.sequencer` makes one.
-///
-/// The "signal" timer is the policy's during green, and the sequencer's otherwise.
-#[pyclass(module = "junctura")]
-pub struct Sequencer(junctura_signal::Sequencer);
-
-impl Sequencer {
-    pub fn new(py: Python<'_>, context: &Context, options: &str) -> PyResult<Self> {
-        let options = options.parse().map_err(|error| raised("ScenarioError", error))?;
-        let made = junctura::steering::sequencer(&context.rust_model.layout, options);
-        made.map(Sequencer).map_err(|error| from_option_error(py, error))
-    }
-}
-
-#[pymethods]
-impl Sequencer {
-    /// The movements of each phase.
-    #[getter]
-    fn phases(&self) -> Vec<Vec<usize>> {
-        self.0.phases().sets().iter().map(|set| set.iter().collect()).collect()
-    }
-
-    /// The phase that is green, or has just ended.
-    #[getter]
-    fn phase(&self) -> usize {
-        self.0.phase()
-    }
-
-    /// Whether that phase is green.
-    #[getter]
-    fn is_green(&self) -> bool {
-        self.0.is_green()
-    }
-
-    /// When the current green, yellow or all-red began.
-    #[getter]
-    fn since(&self) -> f64 {
-        self.0.since()
-    }
-
-    /// Must be given every event. It says whether a green has just begun.
-    fn on_event(&mut self, event: &Event, view: &View, decisions: &Decisions) -> PyResult<bool> {
-        let Some(event) = event.of_the_clock() else { return Ok(false) };
-        view.with(|view| decisions.with(|it| self.0.on_event(event, view, it)))
-    }
-
-    /// Ends the green, unless it is this phase's, and says whether the next has begun at once.
-    fn change_to(&mut self, phase: usize, view: &View, decisions: &Decisions) -> PyResult<bool> {
-        index("phase", phase, self.0.phases().sets().len())?;
-        view.with(|view| decisions.with(|it| self.0.change_to(phase, view, it)))
-    }
-
-    fn __deepcopy__(&self, _memo: Py<PyAny>) -> Self {
-        Sequencer(self.0.clone())
     }
 }
