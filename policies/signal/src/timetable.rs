@@ -1,9 +1,9 @@
 //! Stages, and cycles of them.
 
-use junctura_engine::{Model, OptionError};
+use junctura_engine::OptionError;
 
+use crate::Aspects;
 use crate::heads::Heads;
-use crate::{Aspects, Phasing, Sequencer, Timing};
 
 /// How long, in s, a stage may last.
 const DURATIONS: std::ops::RangeInclusive<f64> = 0.1..=1e7;
@@ -83,16 +83,6 @@ impl Timetable {
     pub fn new(from: f64, offset: f64, mut stages: Vec<Stage>) -> Self {
         stages.iter_mut().for_each(|stage| stage.aspects = stage.aspects.settled());
         Timetable { from, offset, stages }
-    }
-
-    /// The usual phases for the layout, with 10 s of green and 3 s of yellow each.
-    ///
-    /// # Errors
-    /// As for [`Sequencer::new`].
-    pub fn usual(model: &Model, from: f64, offset: f64) -> Result<Self, OptionError> {
-        let lights = Sequencer::new(&model.layout, &Phasing::default())?;
-        let timing = Timing { from, offset, ..Timing::default() };
-        Ok(timing.timetable(&lights, &timing.greens(&lights)?))
     }
 
     pub(crate) fn cycle(&self) -> f64 {

@@ -1,8 +1,8 @@
 //! Fixed timings of a list of phases, and the stages that they come to.
 
-use junctura_engine::OptionError;
+use junctura_engine::{Model, OptionError};
 
-use crate::{CYCLES, GREENS, ROUNDING, Sequencer, Stage, Timetable};
+use crate::{CYCLES, GREENS, Phasing, ROUNDING, Sequencer, Stage, Timetable};
 
 /// The green, s, of a phase when neither it nor the cycle is given.
 pub(crate) const USUAL_GREEN: f64 = 10.0;
@@ -67,6 +67,18 @@ impl Timing {
             }
         }
         Timetable::new(self.from, self.offset, stages)
+    }
+}
+
+impl Timetable {
+    /// The usual phases for the layout, with 10 s of green and 3 s of yellow each.
+    ///
+    /// # Errors
+    /// As for [`Sequencer::new`].
+    pub fn usual(model: &Model, from: f64, offset: f64) -> Result<Self, OptionError> {
+        let lights = Sequencer::new(&model.layout, &Phasing::default())?;
+        let timing = Timing { from, offset, ..Timing::default() };
+        Ok(timing.timetable(&lights, &timing.greens(&lights)?))
     }
 }
 
