@@ -7,59 +7,48 @@
 //! This crate knows no concrete policy and no file format, and uses no wall clock, thread, global
 //! state or hash order.
 
-mod audit;
-mod car;
-mod control;
-mod demand;
-mod error;
-mod fuel;
-mod geometry;
-mod itinerary;
-mod kinematics;
-mod layout;
-mod lone;
-mod map;
-mod meeting;
-mod meter;
-mod model;
-mod network;
-mod pick;
-mod place;
-mod plan;
-mod policy;
-mod quadratic;
-mod queue;
-mod radio;
-mod record;
-mod rehearsal;
-mod road;
-mod room;
-mod rule;
-mod simulation;
-mod stall;
-mod stop;
-mod tolerance;
-mod trip;
-mod view;
+// The layers, each of which uses only those above it.
+mod math;
 
-pub use demand::{Arrival, Demand, Temperament};
-pub use error::{OptionError, SetupError};
-pub use fuel::Build;
-pub use kinematics::Limits;
-pub use layout::{Branch, Footprint, Lane, Layout, Movement, MovementSet, Side, Turn, Zones};
-pub use meeting::{Meeting, MeetingKind};
-pub use model::{Accuracy, Model, VehicleClass};
-pub use network::{Junction, LaneId, Link, LinkLane, Network, Point, Route, RouteEnd};
-pub use plan::Plan;
-pub use policy::{Appointment, Decisions, Directive, Event, Policy, Promise, Timer};
-pub use queue::EventKind;
-pub use radio::{Channel, Offer, Radio};
-pub use record::{
+mod model;
+
+mod measure;
+
+mod driver;
+
+mod world;
+
+mod rules;
+
+mod policy;
+
+mod audit;
+
+mod run;
+
+pub use driver::plan::{Appointment, Directive, Plan};
+pub use math::Limits;
+pub use math::tolerance::MAX_TIME;
+pub use measure::record::{
     CrossingRecord, Mode, Note, Outcome, Records, SegmentRecord, Sink, StayRecord, VehicleId,
     VehicleRecord, Violation, ViolationKind,
 };
-pub use rule::Rule;
-pub use simulation::{Clash, Expected, Parked, Simulation, Step};
-pub use stop::Stop;
-pub use tolerance::MAX_TIME;
-pub use view::{Handle, Occupancy, Vehicle, View};
+pub use model::arrival::{Arrival, Temperament};
+pub use model::channel::{Channel, Radio};
+pub use model::error::{OptionError, SetupError};
+pub use model::layout::{
+    Branch, Footprint, Lane, Layout, Movement, MovementSet, Side, Turn, Zones,
+};
+pub use model::meeting::{Meeting, MeetingKind};
+pub use model::network::{Junction, LaneId, Link, LinkLane, Network, Point, Route, RouteEnd};
+pub use model::rule::Rule;
+pub use model::stop::Stop;
+pub use model::{Accuracy, Build, Model, VehicleClass};
+pub use policy::demand::Demand;
+pub use policy::handover::{Clash, Expected};
+pub use policy::vehicle::{Occupancy, Vehicle};
+pub use policy::view::View;
+pub use policy::windows::Windows;
+pub use policy::{Decisions, Event, Policy, Promise, Timer};
+pub use run::{EventKind, Parked, Simulation, Step};
+pub use world::{Handle, Offer};

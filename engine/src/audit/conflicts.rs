@@ -1,93 +1,83 @@
 //! The checks between vehicles on different paths: the conflict table, and conflict zones.
 
-use super::track::{Berth, Track};
-use super::{Audit, slack};
-use crate::kinematics::Motion;
-use crate::map::Map;
+use super::Audit;
+use super::findings::slack;
+use super::track::{Stay, Track};
+use crate::math::Motion;
+use crate::world::{Map, PlaceId};
 use crate::{Meeting, ViolationKind};
 
 impl Audit {
-    /// The tracks in a lane whose fronts are past its line, with their berths.
-    #[inline]
-    fn inside(&self, lane: usize, now: f64) -> impl Iterator<Item = (&Track, &Berth)> {
-        let tracks = self.lanes[lane].iter().map(|&track| &self.tracks[track]);
-        tracks.map(move |track| (track, track.berth(lane))).take_while(move |(track, berth)| {
-            track.motion.at(now).position > berth.line + slack::POSITION
-        })
-    }
-
     /// If two vehicles overlap in the intersection, one is inside when the other leaves, so it is
     /// enough to look at each exit.
     #[inline]
-    pub(super) fn check_table(&mut self, track: usize, leaving: &Berth, now: f64, map: &Map) {
-        let (Some((junction, movement)), Some(line_time), false) =
-            (leaving.path, leaving.line_time, leaving.by_rule)
+    pub(super) fn check_table(&mut self, leaving: PlaceId, now: f64, map: &Map) {
+        let Stay {
+            path: Some((junction, movement)),
+            line_time: Some(line_time),
+            by_rule: false,
+            ..
+        } = self.stays[leaving]
         else {
             return;
         };
-        let conflicts = map.layout(junction).conflicts(movement);
-        let clash = |(other, berth): (&Track, &Berth)| {
-            let (_, rival) = berth.path.filter(|it| conflicts.contains(it.1) && !berth.by_rule)?;
-            let passing = || other.motion.time_passing(berth.line).min(now);
-            let since = berth.line_time.unwrap_or_else(passing).max(line_time);
-            (now - since > slack::TIME).then_some((other.faults.vehicle, rival, since))
-        };
-        // A lane's own movements never conflict.
-        let may_clash = |&&lane: &&usize| lane != leaving.lane && !self.lanes[lane].is_empty();
-        let mut occupied = map.junctions[junction].lanes.iter().filter(may_clash);
-        let clash = occupied.find_map(|&lane| self.inside(lane, now).find_map(clash));
-        if let Some((other, rival, since)) = clash {
-            let (own, rival) =
-                (map.layout(junction).movement_name(movement), map.movement_name(junction, rival));
-            let detail =
-                format!("{own} and {rival} shared the intersection for {:.4} s", now - since);
-            let faults = &mut self.tracks[track].faults;
-            faults.report(ViolationKind::Conflict, since, Some(other), detail, &mut self.findings);
+        let conflicts = || map.layout(junction as usize).conflicts(movement as usize);
+        let clash = self.inside[junction as usize].iter().find_map(|&(id, rival)| {
+            let other = (rival != movement && conflicts().contains(rival as usize))
+                .then(|| &self.stays[id])?;
+            let since = other.line_time?.max(line_time);
+            (!other.by_rule && now - since > slack::TIME).then_some((id, since))
+        });
+        if let Some((other, since)) = clash {
+            let fault = format!("shared the intersection for {:.4} s", now - since);
+            self.report_conflict([leaving, other], since, &fault, map);
         }
     }
 
-    /// Checks a track against those in its zones, over the time since either last changed its
+    /// Checks a stay against those in its zones, over the time since either last changed its
     /// motion. That is done whenever either changes or leaves, so no moment is missed.
-    pub(super) fn check_zones(&mut self, track: usize, now: f64, map: &Map) {
-        let own = &self.tracks[track];
-        let position = own.motion.at(now).position;
-        let inside = own.berths.iter().take_while(|berth| position > berth.line + slack::POSITION);
-        let clash = inside.filter_map(|berth| Some((berth, berth.path?))).find_map(
-            |(berth, (junction, movement))| {
-                let meetings = map.layout(junction).meetings(movement).iter();
-                meetings.take_while(|_| self.has_rules[junction]).find_map(|meeting| {
-                    let lane = map.junctions[junction].lane_of(meeting.other);
-                    self.inside(lane, now).find_map(|other| {
-                        let time = overlap((own, berth), other, meeting, now)?;
-                        Some((other.0.faults.vehicle, time, junction, [movement, meeting.other]))
-                    })
-                })
-            },
-        );
-        if let Some((other, time, junction, [own, rival])) = clash {
-            let (own, rival) =
-                (map.layout(junction).movement_name(own), map.movement_name(junction, rival));
-            let detail = format!("{own} and {rival} were in their conflict zone together");
-            let faults = &mut self.tracks[track].faults;
-            faults.report(ViolationKind::Conflict, time, Some(other), detail, &mut self.findings);
+    #[inline]
+    pub(super) fn check_zones(&mut self, id: PlaceId, now: f64, map: &Map) {
+        let own = &self.stays[id];
+        let Some((junction, movement)) = own.path else { return };
+        let clash = self.inside[junction as usize].iter().find_map(|&(rival, rival_movement)| {
+            let meetings = (rival_movement != movement)
+                .then(|| map.layout(junction as usize).meetings(movement as usize))?;
+            let meeting = meetings.iter().find(|it| it.other == rival_movement as usize)?;
+            let pair = [own, &self.stays[rival]].map(|stay| (&self.tracks[stay.track], stay));
+            Some((rival, overlap(pair, meeting, now)?))
+        });
+        if let Some((other, time)) = clash {
+            self.report_conflict([id, other], time, "were in their conflict zone together", map);
         }
+    }
+
+    #[cold]
+    fn report_conflict(&mut self, pair: [PlaceId; 2], time: f64, fault: &str, map: &Map) {
+        let [own, other] = pair.map(|id| &self.stays[id]);
+        let (Some((junction, movement)), Some((_, rival))) = (own.path, other.path) else { return };
+        let name = map.layout(junction as usize).movement_name(movement as usize);
+        let detail =
+            format!("{name} and {} {fault}", map.movement_name(junction as usize, rival as usize));
+        let other = Some(self.tracks[other.track].faults.vehicle);
+        self.tracks[own.track].faults.report(
+            ViolationKind::Conflict,
+            time,
+            other,
+            detail,
+            &mut self.findings,
+        );
     }
 }
 
 /// When two tracks were first in a zone together under their current motions, if they were.
-fn overlap(
-    one: (&Track, &Berth),
-    other: (&Track, &Berth),
-    meeting: &Meeting,
-    now: f64,
-) -> Option<f64> {
-    let is_rival = other.1.path.is_some_and(|(_, movement)| movement == meeting.other);
-    if !(is_rival && (one.1.by_rule || other.1.by_rule)) {
+fn overlap([one, other]: [(&Track, &Stay); 2], meeting: &Meeting, now: f64) -> Option<f64> {
+    if !(one.1.by_rule || other.1.by_rule) {
         return None;
     }
-    let span = |(track, berth): (&Track, &Berth), [start, end]: [f64; 2]| {
-        let enters = berth.line + start + slack::POSITION;
-        let leaves = berth.line + end + track.size.length - slack::POSITION;
+    let span = |(track, stay): (&Track, &Stay), [start, end]: [f64; 2]| {
+        let enters = stay.line + start + slack::POSITION;
+        let leaves = stay.line + end + track.size.length - slack::POSITION;
         (time_at(&track.motion, enters), time_at(&track.motion, leaves))
     };
     let (own, others) = (span(one, meeting.own), span(other, meeting.others));

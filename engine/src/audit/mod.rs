@@ -1,68 +1,45 @@
 //! The safety audit. It sees only trajectory segments and which lanes they are in, checks each in
 //! closed form, shares no decision code with the controllers, and never repairs anything.
+//!
+//! It is told when a vehicle crosses a line, and checks that too: a trajectory that passes a line
+//! untold, or is not at the line when told, is a violation.
 
 mod conflicts;
+mod findings;
 mod separation;
+#[cfg(test)]
+mod tests;
 mod track;
 
+use findings::{Findings, slack};
 use separation::Separation;
-use track::{Berth, Front, Track};
+use track::{Stay, Track};
 
-use crate::kinematics::Motion;
-use crate::map::Map;
-use crate::pick::Pick;
-use crate::trip::Trip;
-use crate::{Model, Promise, VehicleId, Violation, ViolationKind};
+use crate::math::{Motion, Pick};
+use crate::world::{Map, PlaceId, Slot, Trip, store};
+use crate::{Model, Promise, ViolationKind};
 
-/// How far past a rule a trajectory may go before it counts: far above rounding on a clock that
-/// has run for years, and far below anything physical.
-mod slack {
-    /// m.
-    pub const POSITION: f64 = 1e-4;
-    /// m/s.
-    pub const SPEED: f64 = 1e-4;
-    /// m/s².
-    pub const ACCELERATION: f64 = 1e-8;
-    /// s.
-    pub const TIME: f64 = 1e-4;
-    /// Of the safety ratio.
-    pub const RATIO: f64 = 1e-6;
-    /// The lowest ratio is reported to this precision, which spares recomputing it for each of a
-    /// queue of followers that all hold the same one.
-    pub const LOWEST_RATIO: f64 = 1e-9;
-}
-
-/// Violations found, and those not yet handed on.
-#[derive(Clone, Default)]
-pub(crate) struct Findings {
-    pub fresh: Vec<Violation>,
-    pub count: u64,
-}
-
-impl Findings {
-    #[cold]
-    pub fn add(
-        &mut self,
-        kind: ViolationKind,
-        time: f64,
-        vehicle: Option<VehicleId>,
-        other: Option<VehicleId>,
-        detail: String,
-    ) {
-        self.count += 1;
-        self.fresh.push(Violation { time, kind, vehicle, other, detail });
-    }
+/// Where a vehicle comes into a lane, and how it is to go on.
+pub(crate) struct Joining {
+    pub slot: Slot,
+    /// `None` beside the link, where it is in nobody's way.
+    pub lane: Option<usize>,
+    pub link: usize,
+    pub neighbours: [Option<PlaceId>; 2],
+    /// The position of the link's end.
+    pub line: f64,
+    pub movement: Option<usize>,
 }
 
 /// A track has the slot of its vehicle.
 #[derive(Clone)]
 pub(crate) struct Audit {
     tracks: Vec<Track>,
-    /// Each lane's tracks, front to back.
-    lanes: Vec<Vec<usize>>,
-    /// Whether any vehicle has crossed each junction under a rule.
-    has_rules: Vec<bool>,
-    any_rules: bool,
+    stays: Vec<Stay>,
+    /// For each junction, the stays that are past its lines, with their movements.
+    inside: Vec<Vec<(PlaceId, u32)>>,
+    /// Whether any vehicle has crossed under a rule.
+    has_rules: bool,
     lowest_ratio: f64,
     exits: u64,
     pub findings: Findings,
@@ -72,9 +49,9 @@ impl Audit {
     pub fn new(map: &Map) -> Self {
         Audit {
             tracks: Vec::new(),
-            lanes: vec![Vec::new(); map.lanes.len()],
-            has_rules: vec![false; map.junctions.len()],
-            any_rules: false,
+            stays: Vec::new(),
+            inside: vec![Vec::new(); map.junctions.len()],
+            has_rules: false,
             lowest_ratio: f64::INFINITY,
             exits: 0,
             findings: Findings::default(),
@@ -87,127 +64,131 @@ impl Audit {
 
     /// A vehicle's trajectory begins.
     #[inline]
-    pub fn enter(&mut self, track: usize, trip: &Trip, motion: Motion, model: &Model) {
-        match self.tracks.get_mut(track) {
-            Some(old) => *old = Track::new(trip, motion, model, std::mem::take(&mut old.berths)),
-            None => self.tracks.push(Track::new(trip, motion, model, Vec::new())),
+    pub fn enter(&mut self, slot: Slot, trip: &Trip, motion: Motion, model: &Model) {
+        // The slots before may be those of vehicles that have yet to enter.
+        for index in self.tracks.len().min(slot.index())..=slot.index() {
+            store(&mut self.tracks, index, || Track::new(trip, motion, model));
         }
     }
 
-    /// A vehicle comes in at an index in a lane, which ends at `line`, to cross by `movement`.
+    /// A vehicle comes into a lane.
     #[inline]
-    pub fn join(
-        &mut self,
-        track: usize,
-        (lane, index): (usize, usize),
-        line: f64,
-        movement: Option<usize>,
-        map: &Map,
-        now: f64,
-    ) {
-        if let Some(&follower) = self.lanes[lane].get(index) {
-            self.check_front(follower, lane, now);
-        }
-        let path = map.lanes[lane].stop_line.map(|(junction, _)| junction).zip(movement);
-        self.add_berth(track, (lane, map.lanes[lane].link), line, path, map);
-        self.lanes[lane].insert(index, track);
-        self.link_up(lane, index, now);
-        if index + 1 < self.lanes[lane].len() {
-            self.link_up(lane, index + 1, now);
-        }
-    }
-
-    /// A vehicle goes on beside `link`, where it is in nobody's way.
-    pub fn take_verge(&mut self, track: usize, link: usize, line: f64, map: &Map) {
-        self.add_berth(track, (map.verge(), link), line, None, map);
-        self.lanes[map.verge()].push(track);
-    }
-
-    #[inline]
-    fn add_berth(
-        &mut self,
-        track: usize,
-        (lane, link): (usize, usize),
-        line: f64,
-        path: Option<(usize, usize)>,
-        map: &Map,
-    ) {
-        let (track, link) = (&mut self.tracks[track], &map.links[link]);
-        let limit = |road: f64| track.top_speed.min(road * track.speed_factor);
-        let path_limit =
-            path.map(|(at, movement)| map.layout(at).movements()[movement].speed_limit);
-        let berth = Berth {
-            lane,
-            start: line - link.length,
-            line,
-            path,
-            lane_limit: limit(link.speed_limit),
-            path_limit: limit(path_limit.unwrap_or(link.speed_limit)),
-            by_rule: false,
-            front: None,
+    pub fn join(&mut self, id: PlaceId, joining: Joining, now: f64, map: &Map) {
+        let Joining { slot, lane, link, neighbours: [ahead, behind], line, movement } = joining;
+        behind.inspect(|&follower| self.check_front(follower, now));
+        let (track, link) = (&self.tracks[slot], &map.links[link]);
+        let way =
+            lane.zip(movement).map(|(lane, it)| (map.junction_of(lane), map.lanes[lane].way(it)));
+        let stay = || Stay {
+            track: slot,
+            next: None,
+            ahead: None,
             behind: None,
-            promise: None,
+            by_rule: false,
+            offset: 0.0,
+            checked_until: now,
+            line,
             line_time: None,
+            path: way.map(|(junction, way)| (junction as u32, way.movement as u32)),
+            path_length: way.map_or(f64::NAN, |(_, way)| way.length),
+            lane_limit: track.limit(link.speed_limit),
+            path_limit: way.map_or(0.0, |(_, way)| track.limit(way.speed_limit)),
             slowest_inside: f64::INFINITY,
+            promise: None,
         };
-        track.berths.push(berth);
+        store(&mut self.stays, id.index(), stay);
+        *self.link_to(slot, None) = Some(id);
+        self.link_up(ahead, Some(id), now);
+        self.link_up(Some(id), behind, now);
+        self.find_limits(slot);
     }
 
-    /// Makes the tracks before and at `index` a pair from now on.
+    /// The link in a track's chain of stays that leads to `target`.
     #[inline]
-    fn link_up(&mut self, lane: usize, index: usize, now: f64) {
-        let order = &self.lanes[lane];
-        let (ahead, behind) = (index.checked_sub(1).map(|it| order[it]), order.get(index).copied());
-        let leader = ahead.map(|track| {
-            let berth = self.tracks[track].berth_mut(lane);
-            berth.behind = behind;
-            (track, berth.line, self.tracks[track].size)
-        });
-        if let Some(follower) = behind {
-            let size = self.tracks[follower].size;
-            let berth = self.tracks[follower].berth_mut(lane);
-            berth.front = leader.map(|(track, line, leader)| Front {
-                track,
-                offset: berth.line - line,
-                separation: Separation::between(&leader, &size),
-                checked_until: now,
-            });
+    fn link_to(&mut self, slot: Slot, target: Option<PlaceId>) -> &mut Option<PlaceId> {
+        let (mut before, mut next) = (None, self.tracks[slot].first);
+        while let Some(id) = next.filter(|_| next != target) {
+            (before, next) = (next, self.stays[id].next);
+        }
+        match before {
+            Some(before) => &mut self.stays[before].next,
+            None => &mut self.tracks[slot].first,
         }
     }
 
+    /// Makes two stays a pair from now on.
+    #[inline(always)]
+    fn link_up(&mut self, ahead: Option<PlaceId>, behind: Option<PlaceId>, now: f64) {
+        let leader = ahead.map(|id| {
+            let stay = &mut self.stays[id];
+            stay.behind = behind;
+            ((id, stay.track), stay.line)
+        });
+        if let Some(stay) = behind.map(|id| &mut self.stays[id]) {
+            (stay.ahead, stay.checked_until) = (leader.map(|(ahead, _)| ahead), now);
+            stay.offset = leader.map_or(0.0, |(_, line)| stay.line - line);
+        }
+    }
+
+    /// No path is faster than the link that it leads to, so a later link's limit cannot bind before
+    /// the junction to it has been left.
     #[inline]
-    pub fn promise(&mut self, track: usize, lane: usize, promise: Promise) {
-        self.tracks[track].berth_mut(lane).promise = Some(promise);
+    fn find_limits(&mut self, slot: Slot) {
+        let track = &mut self.tracks[slot];
+        let Some(first) = track.first.map(|id| &self.stays[id]) else { return };
+        (track.speed_limit, track.is_inside) = (first.lane_limit, first.line_time.is_some());
+        let mut next = Some(first);
+        while let Some(stay) = next.filter(|stay| stay.line_time.is_some()) {
+            track.speed_limit = track.speed_limit.lesser(stay.path_limit);
+            next = stay.next.map(|id| &self.stays[id]);
+        }
+        track.next_line = next.map_or(f64::INFINITY, |stay| stay.line);
+    }
+
+    #[inline]
+    pub fn promise(&mut self, id: PlaceId, promise: Promise) {
+        self.stays[id].promise = Some(promise);
     }
 
     /// A vehicle crosses under a rule, so it may share the intersection but no conflict zone.
-    pub fn hold_to_zones(&mut self, track: usize, lane: usize, junction: usize) {
-        self.tracks[track].berth_mut(lane).by_rule = true;
-        (self.has_rules[junction], self.any_rules) = (true, true);
+    #[inline]
+    pub fn hold_to_zones(&mut self, id: PlaceId) {
+        (self.stays[id].by_rule, self.has_rules) = (true, true);
     }
 
     /// A vehicle starts a new segment.
-    #[inline]
-    pub fn segment(&mut self, track: usize, motion: Motion, map: &Map) {
-        for berth in 0..self.tracks[track].berths.len() {
-            self.check_pairs(track, berth, motion.time);
+    #[inline(always)]
+    pub fn segment(&mut self, slot: Slot, motion: Motion, map: &Map) {
+        let mut next = self.tracks[slot].first;
+        while let Some(id) = next {
+            next = self.stays[id].next;
+            self.check_pairs(id, motion.time);
         }
-        let end = self.check_alone(track, motion.time, map);
-        let track = &mut self.tracks[track];
+        let end = self.check_alone(slot, motion.time, map);
+        let track = &mut self.tracks[slot];
         track.check_joint(&end, motion.position, motion.speed, &mut self.findings);
         track.motion = motion;
     }
 
-    /// A trip ends, which must be at `position`, or else where it exits its last junction. The
-    /// vehicle has yet to leave its lanes.
+    /// A vehicle's front crosses a line.
     #[inline]
-    pub fn end(&mut self, track: usize, now: f64, position: Option<f64>, map: &Map) {
-        let track = &mut self.tracks[track];
-        let exit = |berth: &Berth| {
-            let (junction, movement) = berth.path?;
-            Some(berth.line + map.layout(junction).movements()[movement].length + track.size.length)
-        };
-        let position = position.or_else(|| exit(track.berths.last()?)).unwrap_or(f64::NAN);
+    pub fn cross(&mut self, id: PlaceId, now: f64, map: &Map) {
+        let Stay { track: slot, line, path, .. } = self.stays[id];
+        let end = self.check_alone(slot, now, map);
+        self.tracks[slot].check_joint(&end, line, end.speed, &mut self.findings);
+        if let Some((junction, movement)) = path {
+            self.stays[id].line_time = Some(now);
+            self.inside[junction as usize].push((id, movement));
+            self.find_limits(slot);
+        }
+    }
+
+    /// A trip ends in its last stay, which must be at `position`, or else at the junction's exit.
+    #[inline]
+    pub fn end(&mut self, id: PlaceId, now: f64, position: Option<f64>) {
+        let stay = &self.stays[id];
+        let track = &mut self.tracks[stay.track];
+        let position = position.unwrap_or(stay.line + stay.path_length + track.size.length);
         let end = track.motion.at(now);
         track.check_joint(&end, position, end.speed, &mut self.findings);
         self.exits += 1;
@@ -215,32 +196,26 @@ impl Audit {
 
     /// A vehicle leaves a lane, and that lane's junction if it was in it.
     #[inline]
-    pub fn leave(&mut self, track: usize, lane: usize, now: f64, map: &Map) {
-        let berth = self.tracks[track].index_in(lane);
-        self.check_pairs(track, berth, now);
-        self.check_alone(track, now, map);
-        let berth = self.tracks[track].berths.remove(berth);
-        let index = self.lanes[lane].iter().position(|&other| other == track).unwrap_or(0);
-        self.lanes[lane].remove(index);
-        if lane != map.verge() {
-            self.link_up(lane, index, now);
+    pub fn leave(&mut self, id: PlaceId, now: f64, map: &Map) {
+        let Stay { track: slot, next, ahead, behind, path, line_time, .. } = self.stays[id];
+        self.check_pairs(id, now);
+        self.check_alone(slot, now, map);
+        self.tracks[slot].check_promise(&self.stays[id], now, &mut self.findings);
+        if let (Some((junction, _)), Some(_)) = (path, line_time) {
+            self.inside[junction as usize].retain(|&(other, _)| other != id);
+            self.check_table(id, now, map);
         }
-        self.tracks[track].check_promise(&berth, now, &mut self.findings);
-        self.check_table(track, &berth, now, map);
+        self.link_up(ahead.map(|(id, _)| id), behind, now);
+        *self.link_to(slot, Some(id)) = next;
+        self.find_limits(slot);
     }
 
     /// The run ends, with `waiting` of its `arrived` vehicles never having entered.
     pub fn finish(&mut self, now: f64, arrived: u64, waiting: u64, map: &Map) {
-        let on_road = self.tracks.iter().filter(|track| !track.berths.is_empty()).count() as u64;
-        for track in 0..self.tracks.len() {
-            // All of a track's berths must be checked before it loses any.
-            if self.tracks[track].berths.len() > 1 {
-                self.check_alone(track, now, map);
-            }
-        }
-        for lane in 0..self.lanes.len() {
-            while let Some(&track) = self.lanes[lane].first() {
-                self.leave(track, lane, now, map);
+        let on_road = self.tracks.iter().filter(|track| track.first.is_some()).count() as u64;
+        for slot in 0..self.tracks.len() {
+            while let Some(id) = self.tracks[slot].first {
+                self.leave(id, now, map);
             }
         }
         if arrived != self.exits + on_road + waiting {
@@ -254,142 +229,57 @@ impl Audit {
 
     /// Checks a track's limits and zones up to `now`, and returns its state then.
     #[inline(always)]
-    fn check_alone(&mut self, track: usize, now: f64, map: &Map) -> Motion {
-        let own = &self.tracks[track];
-        if self.any_rules && own.motion.at(now).position > own.berths[0].line {
-            self.check_zones(track, now, map);
+    fn check_alone(&mut self, slot: Slot, now: f64, map: &Map) -> Motion {
+        let track = &mut self.tracks[slot];
+        let (end, slowest) = track.check_until(now, &mut self.findings);
+        let mut next = track.first.filter(|_| track.is_inside);
+        while let Some(id) = next.filter(|&id| self.stays[id].line_time.is_some()) {
+            let stay = &mut self.stays[id];
+            (stay.slowest_inside, next) = (stay.slowest_inside.lesser(slowest), stay.next);
+            if self.has_rules {
+                self.check_zones(id, now, map);
+            }
         }
-        self.tracks[track].check_until(now, &mut self.findings)
+        end
     }
 
-    /// Checks a track against those before and behind it at one of its berths.
+    /// Checks a stay against those before and behind it.
     #[inline(always)]
-    fn check_pairs(&mut self, track: usize, berth: usize, now: f64) {
-        let Berth { lane, behind, ref front, .. } = self.tracks[track].berths[berth];
-        if front.as_ref().is_some_and(|front| front.checked_until != now) {
-            self.check_front(track, lane, now);
-        }
-        if let Some(follower) = behind {
-            self.check_front(follower, lane, now);
+    fn check_pairs(&mut self, id: PlaceId, now: f64) {
+        self.check_front(id, now);
+        if let Some(follower) = self.stays[id].behind {
+            self.check_front(follower, now);
         }
     }
 
     /// Each pair is checked over the time since either of them last changed.
     #[inline(always)]
-    fn check_front(&mut self, track: usize, lane: usize, now: f64) {
-        let own = &mut self.tracks[track];
-        let motion = own.motion;
-        let Some(front) = &mut own.berth_mut(lane).front else { return };
-        let from = std::mem::replace(&mut front.checked_until, now);
-        let front = *front;
-        let leader = self.tracks[front.track].motion.at(from).shifted(front.offset);
+    fn check_front(&mut self, id: PlaceId, now: f64) {
+        let stay = &mut self.stays[id];
+        let Some((_, ahead)) = stay.ahead.filter(|_| stay.checked_until != now) else { return };
+        let (slot, from) = (stay.track, std::mem::replace(&mut stay.checked_until, now));
+        let (own, other) = (&self.tracks[slot], &self.tracks[ahead]);
+        let (leader, follower) = (other.motion.at(from).shifted(stay.offset), own.motion.at(from));
         let known = (self.lowest_ratio - slack::LOWEST_RATIO).greater(1.0 - slack::RATIO);
-        let (follower, span) = (motion.at(from), now - from);
-        if from != now && !front.separation.surely_above(known, &leader, &follower, span) {
-            self.note_ratio(
-                track,
-                front.track,
-                front.separation.least_ratio(&leader, &follower, span),
-            );
+        let separation = Separation::between(&other.size, &own.size);
+        if !separation.surely_above(known, &leader, &follower, now - from) {
+            self.find_least_ratio(id, ahead, from);
         }
     }
 
     #[cold]
-    fn note_ratio(&mut self, track: usize, ahead: usize, (ratio, time): (f64, f64)) {
+    fn find_least_ratio(&mut self, id: PlaceId, ahead: Slot, from: f64) {
+        let Stay { track: slot, offset, checked_until: now, .. } = self.stays[id];
+        let (own, other) = (&self.tracks[slot], &self.tracks[ahead]);
+        let (leader, follower) = (other.motion.at(from).shifted(offset), own.motion.at(from));
+        let separation = Separation::between(&other.size, &own.size);
+        let (ratio, time) = separation.least_ratio(&leader, &follower, now - from);
         self.lowest_ratio = self.lowest_ratio.min(ratio);
         if ratio < 1.0 - slack::RATIO {
-            let other = Some(self.tracks[ahead].faults.vehicle);
-            let detail = format!("the safety ratio fell to {ratio:.6}");
-            let faults = &mut self.tracks[track].faults;
+            let (other, detail) =
+                (Some(other.faults.vehicle), format!("the safety ratio fell to {ratio:.6}"));
+            let faults = &mut self.tracks[slot].faults;
             faults.report(ViolationKind::SafetyRatio, time, other, detail, &mut self.findings);
         }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::Temperament;
-    use crate::{Decisions, Event, Policy, View};
-
-    const CRUISING: Motion = Motion { time: 0.0, position: -100.0, speed: 10.0, acceleration: 0.0 };
-
-    /// Puts a vehicle in one of the paper's lanes, whose number it has.
-    fn add(audit: &mut Audit, lane: usize, motion: Motion, map: &Map) {
-        let trip = Trip {
-            vehicle: lane as u64,
-            junction: 0,
-            movement: lane,
-            class: 0,
-            temperament: Temperament::default(),
-            time: 0.0,
-            position: motion.position,
-            speed: motion.speed,
-            entry_ratio: 1.0,
-        };
-        audit.enter(lane, &trip, motion, map.model());
-        audit.join(lane, (lane, 0), 0.0, Some(lane), map, 0.0);
-    }
-
-    struct Silent;
-
-    impl Policy for Silent {
-        fn on_event(&mut self, _: Event<'_>, _: &View<'_>, _: &mut Decisions) {}
-    }
-
-    /// The engine itself cannot be made to commit these faults, so the audit is fed them directly.
-    fn kinds_found(fault: impl Fn(&mut Audit, &Map)) -> Vec<ViolationKind> {
-        let map = Map::new(&Model::paper(), &[Box::new(Silent)]);
-        let mut audit = Audit::new(&map);
-        add(&mut audit, 0, CRUISING, &map);
-        fault(&mut audit, &map);
-        audit.findings.fresh.iter().map(|violation| violation.kind).collect()
-    }
-
-    #[test]
-    fn a_jump_or_an_early_exit_is_a_discontinuity() {
-        let jump = Motion { position: -89.0, ..CRUISING.at(1.0) };
-        let expected = [ViolationKind::Discontinuity];
-        assert_eq!(kinds_found(|audit, map| audit.segment(0, jump, map)), expected);
-        assert_eq!(kinds_found(|audit, map| audit.end(0, 11.0, None, map)), expected);
-        assert_eq!(kinds_found(|audit, map| audit.end(0, 11.6, None, map)), []);
-    }
-
-    #[test]
-    fn a_lost_arrival_is_found() {
-        let expected = [ViolationKind::Accounting];
-        assert_eq!(kinds_found(|audit, map| audit.finish(1.0, 3, 1, map)), expected);
-        assert_eq!(kinds_found(|audit, map| audit.finish(1.0, 3, 2, map)), []);
-    }
-
-    #[test]
-    fn a_vehicle_under_a_rule_may_share_the_intersection_but_no_zone() {
-        // The first is in the zone from 10.25 s to 11.05 s, and the second enters it 5.5 m in.
-        let found = |position: f64, by_rule: bool| {
-            kinds_found(|audit, map| {
-                add(audit, 1, Motion { position, ..CRUISING }, map);
-                if by_rule {
-                    audit.hold_to_zones(1, 1, 0);
-                }
-                audit.leave(0, 0, 11.6, map);
-            })
-        };
-        assert_eq!(found(-104.5, true), [ViolationKind::Conflict]);
-        assert_eq!(found(-105.5, true), []);
-        assert_eq!(found(-105.5, false), [ViolationKind::Conflict]);
-    }
-
-    #[test]
-    fn a_change_into_too_small_a_gap_is_found() {
-        let found = |position: f64| {
-            kinds_found(|audit, map| {
-                add(audit, 1, Motion { position, ..CRUISING }, map);
-                audit.leave(1, 1, 1.0, map);
-                audit.join(1, (0, 0), 0.0, Some(0), map, 1.0);
-                audit.finish(2.0, 2, 0, map);
-            })
-        };
-        assert_eq!(found(-96.5), [ViolationKind::SafetyRatio]);
-        assert_eq!(found(-95.5), []);
     }
 }

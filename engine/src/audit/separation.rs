@@ -1,18 +1,19 @@
 //! The exact safe distance, and the least safety ratio over a stretch of two trajectories.
 
 use crate::VehicleClass;
-use crate::kinematics::Motion;
-use crate::quadratic::Quadratic;
+use crate::math::Quadratic;
+use crate::math::{Motion, Pick};
 
 /// What the safe distance needs to know of one vehicle.
 #[derive(Clone, Copy)]
+#[repr(C)]
 pub(super) struct Size {
     pub length: f64,
-    min_gap: f64,
-    reaction_time: f64,
     pub braking: f64,
     /// `1 / (2·braking)`.
     stop: f64,
+    min_gap: f64,
+    reaction_time: f64,
 }
 
 impl Size {
@@ -45,7 +46,7 @@ impl Separation {
             braking: follower.braking,
             leader_braking: leader.braking,
             stop: follower.stop,
-            shortest_stop: follower.stop.min(leader.stop),
+            shortest_stop: follower.stop.lesser(leader.stop),
         }
     }
 

@@ -1,10 +1,8 @@
 //! Booking the intersection for exactly the time that a planned trajectory is in it.
 
-use junctura_engine::{Appointment, Decisions, Directive, Layout, Plan, Promise, Vehicle, View};
-
-/// The time, in s, left between one vehicle's exit and a conflicting one's approach, so that
-/// rounding cannot make them overlap.
-const GUARD: f64 = 1e-3;
+use junctura_engine::{
+    Appointment, Decisions, Directive, Layout, MovementSet, Plan, Promise, Vehicle, View, Windows,
+};
 
 /// A trajectory that fits after every booking made so far, with its time in the intersection.
 #[derive(Clone, Debug)]
@@ -20,25 +18,29 @@ pub struct Booking {
 /// When each movement may next enter the intersection. Bookings are final and only ever go last.
 #[derive(Clone, Debug)]
 pub struct Ledger {
-    free_from: Vec<f64>,
+    /// For each movement, the time up to its last booked exit.
+    windows: Windows<usize>,
+    conflicts: Vec<MovementSet>,
 }
 
 impl Ledger {
     /// An empty ledger.
     pub fn new(layout: &Layout) -> Self {
-        Ledger { free_from: vec![0.0; layout.movements().len()] }
+        let conflicts = (0..layout.movements().len()).map(|it| layout.conflicts(it)).collect();
+        Ledger { windows: Windows::default(), conflicts }
     }
 
     /// When every booked vehicle that conflicts with `movement` will have exited.
     #[inline]
     pub fn free_from(&self, movement: usize) -> f64 {
-        self.free_from[movement]
+        let always = [f64::NEG_INFINITY, f64::INFINITY];
+        self.windows.end_of_clashes(movement, self.conflicts[movement], always).unwrap_or(0.0)
     }
 
     /// Plans the vehicle's crossing, as early and as fast as its leader and the bookings allow.
     /// `None` if a vehicle ahead of it has no booking.
     pub fn quote(&self, vehicle: &Vehicle, view: &View<'_>) -> Option<Booking> {
-        let free_from = self.free_from[vehicle.movement];
+        let free_from = self.free_from(vehicle.movement);
         let directive = if free_from <= vehicle.earliest_approach() {
             Directive::Go
         } else {
@@ -60,10 +62,9 @@ impl Ledger {
         view: &View<'_>,
         decisions: &mut Decisions,
     ) {
-        let free_from = booking.exit_time + GUARD + 2.0 * view.slack();
-        for rival in view.layout().conflicts(vehicle.movement).iter() {
-            self.free_from[rival] = self.free_from[rival].max(free_from);
-        }
+        let (movement, end) = (vehicle.movement, booking.exit_time + 2.0 * view.slack());
+        self.windows.release(|&holder, earlier| holder == movement && earlier <= end);
+        self.windows.reserve(movement, movement, self.conflicts[movement], [0.0, end]);
         decisions.promise(
             vehicle.handle,
             Promise::window(booking.approach_time, booking.exit_time).on_time(),

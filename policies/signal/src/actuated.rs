@@ -4,8 +4,6 @@ use junctura_engine::{Decisions, Event, Model, MovementSet, OptionError, Policy,
 use junctura_priority::Manoeuvre;
 
 use crate::detectors::Detectors;
-use crate::lights::Lights;
-use crate::waiting::WaitingLights;
 use crate::{Clearance, Phases, Sequencer};
 
 /// A call that a phase has whatever its detectors say.
@@ -38,7 +36,7 @@ impl Recall {
 /// phase has a call and either its own detectors are empty or that call has waited for the maximum.
 #[derive(Clone)]
 pub struct Actuated {
-    lights: Lights,
+    pub(crate) lights: Sequencer,
     min_greens: Vec<f64>,
     max_greens: Vec<f64>,
     recalls: Vec<Recall>,
@@ -66,7 +64,7 @@ impl Actuated {
         max_greens: &[f64],
         gap: f64,
     ) -> Result<Self, OptionError> {
-        let lights = Lights::Waiting(WaitingLights::new(phases, clearance));
+        let lights = Sequencer::waiting(phases, clearance);
         Actuated::of(model, lights, min_greens, max_greens, gap)
     }
 
@@ -95,14 +93,13 @@ impl Actuated {
             .map(|phase| lights.heads.giving_way(&lights.green(phase)).intersection(across))
             .collect();
         let always_green = sets.iter().fold(lights.heads.all(), |all, &set| all.intersection(set));
-        let lights = Lights::Timed(Box::new(lights));
         let signal = Actuated::of(model, lights, min_greens, max_greens, gap)?;
         Ok(Actuated { recalls, unprotected, always_green, ..signal })
     }
 
     fn of(
         model: &Model,
-        lights: Lights,
+        lights: Sequencer,
         min_greens: &[f64],
         max_greens: &[f64],
         gap: f64,
@@ -173,14 +170,6 @@ impl Actuated {
 
 /// For a policy that runs the signal, and decides for itself who calls.
 impl Actuated {
-    pub(crate) fn sequencer(&self) -> Option<&Sequencer> {
-        if let Lights::Timed(lights) = &self.lights { Some(lights) } else { None }
-    }
-
-    pub(crate) fn sequencer_mut(&mut self) -> Option<&mut Sequencer> {
-        if let Lights::Timed(lights) = &mut self.lights { Some(lights) } else { None }
-    }
-
     /// A phase's minimum and maximum.
     pub(crate) fn greens(&self, phase: usize) -> (f64, f64) {
         (self.min_greens[phase], self.max_greens[phase])
@@ -207,7 +196,7 @@ impl Actuated {
 
     /// Lets a green that is [held](Sequencer::hold_greens) begin, if its time has come.
     pub(crate) fn release_green(&mut self, view: &View<'_>, decisions: &mut Decisions) {
-        if self.sequencer_mut().is_some_and(|lights| lights.release(view.now(), decisions)) {
+        if self.lights.release(view, decisions) {
             self.review(view, decisions);
         }
     }

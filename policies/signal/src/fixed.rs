@@ -1,17 +1,13 @@
-//! The fixed-time signal.
+//! The paper's fixed-time signal.
 
-use junctura_engine::{Decisions, Event, OptionError, Policy, Timer, View};
+use junctura_engine::{Decisions, Event, OptionError, Policy, View};
 
-use crate::waiting::WaitingLights;
-use crate::{Clearance, Phases};
+use crate::{Clearance, Phases, Program, Sequencer, Timing};
 
-/// Gives each phase its green in turn, whatever the traffic. With the paper's layout, 10 s greens
-/// and the default clearance, this is the paper's signal.
+/// [`Program::fixed_time`] with lights that wait for the intersection to empty. With the paper's
+/// layout, 10 s greens and the default clearance, this is the paper's signal.
 #[derive(Clone)]
-pub struct FixedTime {
-    lights: WaitingLights,
-    greens: Vec<f64>,
-}
+pub struct FixedTime(Program);
 
 impl FixedTime {
     /// `greens` has one time for all phases, or one for each.
@@ -19,27 +15,18 @@ impl FixedTime {
     /// # Errors
     /// If their number or a value is out of range.
     pub fn new(phases: Phases, clearance: Clearance, greens: &[f64]) -> Result<Self, OptionError> {
-        Ok(FixedTime {
-            greens: phases.spread("green", greens)?,
-            lights: WaitingLights::new(phases, clearance),
-        })
+        let timing = Timing { greens: Some(greens.to_vec()), ..Timing::default() };
+        Program::fixed_time(Sequencer::waiting(phases, clearance), &[timing]).map(FixedTime)
     }
 }
 
 impl Policy for FixedTime {
     fn on_event(&mut self, event: Event<'_>, view: &View<'_>, decisions: &mut Decisions) {
-        let began = if self.lights.is_green() && matches!(event, Event::Timer(Timer::Signal)) {
-            self.lights.change_to((self.lights.phase + 1) % self.greens.len(), view, decisions)
-        } else {
-            self.lights.on_event(event, view, decisions)
-        };
-        if began {
-            decisions.wake(Timer::Signal, view.now() + self.greens[self.lights.phase]);
-        }
+        self.0.on_event(event, view, decisions);
     }
 
     fn constants(&self) -> Vec<String> {
-        self.lights.phases.describe(|phase| format!("; green {:.1} s", self.greens[phase]))
+        self.0.constants()
     }
 
     fn needs_zones(&self) -> bool {
@@ -47,6 +34,6 @@ impl Policy for FixedTime {
     }
 
     fn fork(&self) -> Option<Box<dyn Policy>> {
-        Some(Box::new(self.clone()))
+        self.0.fork()
     }
 }

@@ -2,8 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use junctura_engine::{Decisions, Layout, MovementSet, Note, OptionError, Rule};
+use junctura_engine::{Decisions, Event, Layout, MovementSet, Note, OptionError, Rule, View};
 use junctura_priority::{Manoeuvre, Terms, paths_met};
+
+use crate::clearance::{Clearance, Runners};
 
 /// The Highway Capacity Manual's critical gap and follow-up time, s, for a permitted turn.
 const PERMITTED_GAPS: (f64, f64) = (4.5, 2.5);
@@ -65,10 +67,14 @@ struct Change {
     rules: Vec<(usize, Option<Rule>)>,
 }
 
-/// The signal heads of a junction, one to a movement.
+/// The lights of a junction. This is where the two kinds of clearance differ: timed lights leave a
+/// rule standing for each movement, and lights that wait direct each vehicle.
 #[derive(Clone, Debug)]
 pub(crate) struct Heads {
+    /// One to a movement, if they are timed.
     heads: Vec<Head>,
+    /// If they wait.
+    runners: Option<Runners>,
     shown: Option<Aspects>,
     noted: Option<Note>,
     changes: Vec<Change>,
@@ -94,7 +100,44 @@ impl Heads {
             }
         };
         let heads = (0..layout.movements().len()).map(head).collect();
-        Ok(Heads { heads, shown: None, noted: None, changes: Vec::new() })
+        Ok(Heads { heads, runners: None, shown: None, noted: None, changes: Vec::new() })
+    }
+
+    pub fn waiting(clearance: Clearance) -> Self {
+        let runners = Some(Runners::new(clearance));
+        Heads { heads: Vec::new(), runners, shown: None, noted: None, changes: Vec::new() }
+    }
+
+    pub fn waits(&self) -> bool {
+        self.runners.is_some()
+    }
+
+    /// Says whether the intersection has just emptied for lights that wait.
+    #[inline]
+    pub fn on_event(&mut self, event: Event<'_>, decisions: &mut Decisions) -> bool {
+        self.runners.as_mut().is_some_and(|runners| runners.on_event(event, decisions))
+    }
+
+    /// Has lights that wait find out whom for, as all movements but `keeping` lose their green.
+    #[inline]
+    pub fn end_green(&mut self, keeping: MovementSet, view: &View<'_>, decisions: &mut Decisions) {
+        self.runners.iter_mut().for_each(|runners| runners.end_green(keeping, view, decisions));
+    }
+
+    /// Whether a yellow, or else an all-red, must go on past its time.
+    #[inline]
+    pub fn hold(&self, is_yellow: bool) -> bool {
+        self.runners.as_ref().is_some_and(|runners| runners.hold(is_yellow))
+    }
+
+    /// Says which clearance applies.
+    pub fn clearance_line(&self) -> String {
+        match self.runners {
+            Some(_) => {
+                "clearance \"wait\": each green waits until the intersection is empty".into()
+            }
+            None => "clearance \"timed\": yellow and all-red keep to the clock".into(),
+        }
     }
 
     pub fn all(&self) -> MovementSet {
@@ -103,7 +146,7 @@ impl Heads {
 
     /// The rule of `movement` under settled `aspects`; `None` if it must stop.
     pub fn rule(&self, movement: usize, aspects: &Aspects) -> Option<Rule> {
-        let head = &self.heads[movement];
+        let head = self.heads.get(movement)?;
         let is_on_red = aspects.after_stop.contains(movement);
         let (above, alike) = if is_on_red {
             (aspects.green().union(aspects.yellow), aspects.after_stop)
@@ -128,9 +171,17 @@ impl Heads {
     }
 
     /// Changes the lights to settled `aspects`, and notes them as part of `phase`.
-    pub fn show(&mut self, phase: usize, aspects: Aspects, decisions: &mut Decisions) {
-        let before = self.shown.replace(aspects);
-        if before != Some(aspects) {
+    pub fn show(
+        &mut self,
+        phase: usize,
+        aspects: Aspects,
+        view: &View<'_>,
+        decisions: &mut Decisions,
+    ) {
+        if let Some(runners) = &mut self.runners {
+            runners.show(aspects.green(), view, decisions);
+        } else if self.shown != Some(aspects) {
+            let before = self.shown.replace(aspects);
             let known = self.changes.iter().position(|it| it.lights == (before, aspects));
             let index = known.unwrap_or_else(|| self.work_out_change(before, aspects));
             for &(movement, rule) in &self.changes[index].rules {

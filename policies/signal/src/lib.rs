@@ -1,16 +1,17 @@
 //! Fixed-time, actuated, max-pressure and ring-and-barrier traffic signals.
 //!
-//! [`FixedTime`], [`Actuated`] and [`MaxPressure`] run the same [`Phases`], and differ only in when
-//! a green ends and which comes next. With a [`Clearance`], as in the paper, each green waits for
-//! the intersection to empty. A [`Sequencer`] keeps to the clock instead, and lets turns give way;
-//! so do [`Program`] and [`Nema`]. [`Hybrid`] adds bookings for automated vehicles to [`Actuated`].
+//! [`Program::fixed_time`], [`Actuated`] and [`MaxPressure`] run the [`Phases`] of a [`Sequencer`],
+//! and differ only in when a green ends and which comes next. Its lights keep to the clock and let
+//! turns give way, as those of any [`Program`] and of [`Nema`] do. Given a [`Clearance`] instead, as
+//! in the paper's [`FixedTime`], each green waits for the intersection to empty. [`Hybrid`] adds
+//! bookings for automated vehicles to [`Actuated`].
 
 mod actuated;
+mod clearance;
 mod detectors;
 mod fixed;
 mod heads;
 mod hybrid;
-mod lights;
 mod max_pressure;
 mod nema;
 mod phases;
@@ -18,10 +19,10 @@ mod program;
 mod sequencer;
 mod timetable;
 mod timing;
-mod waiting;
 mod webster;
 
 pub use actuated::{Actuated, Recall};
+pub use clearance::Clearance;
 pub use fixed::FixedTime;
 pub use heads::Aspects;
 pub use hybrid::Hybrid;
@@ -32,7 +33,6 @@ pub use program::Program;
 pub use sequencer::{Phasing, Sequencer};
 pub use timetable::{Stage, Timetable};
 pub use timing::Timing;
-pub use waiting::Clearance;
 pub use webster::Webster;
 
 use std::ops::RangeInclusive;

@@ -2,8 +2,6 @@
 
 use junctura_engine::{Decisions, Event, OptionError, Policy, Timer, Vehicle, View};
 
-use crate::lights::Lights;
-use crate::waiting::WaitingLights;
 use crate::{Clearance, Phases, Sequencer};
 
 /// After every interval of green, gives green to the phase with the most pressure.
@@ -13,7 +11,7 @@ use crate::{Clearance, Phases, Sequencer};
 /// vehicle go. Only a phase with a queue is chosen, and a tie keeps the current one.
 #[derive(Clone)]
 pub struct MaxPressure {
-    lights: Lights,
+    lights: Sequencer,
     interval: f64,
     range: f64,
     max_red: Option<MaxRed>,
@@ -42,7 +40,7 @@ impl MaxPressure {
         interval: f64,
         range: f64,
     ) -> Result<Self, OptionError> {
-        MaxPressure::of(Lights::Waiting(WaitingLights::new(phases, clearance)), interval, range)
+        MaxPressure::of(Sequencer::waiting(phases, clearance), interval, range)
     }
 
     /// The same with lights that keep to the clock. A lane with a queue is served before its red
@@ -59,7 +57,7 @@ impl MaxPressure {
         let phases = 0..lights.phases().sets().len();
         let clearance = phases.map(|phase| lights.clearance(phase)).fold(0.0, f64::max);
         let red_since = vec![0.0; lights.heads.all().iter().count()];
-        let mut signal = MaxPressure::of(Lights::Timed(Box::new(lights)), interval, range)?;
+        let mut signal = MaxPressure::of(lights, interval, range)?;
         if let Some(max_red) = max_red {
             // To pass a lane over may cost it a change, another phase's green, and a change back.
             let detour = interval + 2.0 * clearance;
@@ -69,7 +67,7 @@ impl MaxPressure {
         Ok(signal)
     }
 
-    fn of(lights: Lights, interval: f64, range: f64) -> Result<Self, OptionError> {
+    fn of(lights: Sequencer, interval: f64, range: f64) -> Result<Self, OptionError> {
         Ok(MaxPressure {
             lights,
             max_red: None,

@@ -16,7 +16,7 @@ enum Handover {
     Dwell,
 }
 
-/// Shows stages one after another, strictly by the clock.
+/// Shows stages one after another, by the clock.
 #[derive(Clone, Debug)]
 pub struct Program {
     heads: Heads,
@@ -84,8 +84,8 @@ impl Program {
     fn end(&self, now: f64) -> f64 {
         let stage = &self.plans[self.plan].stages[self.stage];
         let occupied = self.detectors.as_ref().map_or(MovementSet::EMPTY, Detectors::occupied);
-        if !stage.is_actuated() {
-            self.since + stage.min_duration
+        if self.heads.hold(!stage.aspects.yellow.is_empty()) {
+            f64::INFINITY
         } else if occupied.intersection(stage.aspects.green()).is_empty() {
             now.max(self.since + stage.min_duration)
         } else {
@@ -106,8 +106,8 @@ impl Program {
         }
     }
 
-    fn review(&mut self, now: f64, decisions: &mut Decisions) {
-        let mut switch = f64::INFINITY;
+    fn review(&mut self, view: &View<'_>, decisions: &mut Decisions) {
+        let (now, mut switch) = (view.now(), f64::INFINITY);
         if self.handover == Handover::AtOnce {
             let due = self.plan_at(now);
             if due > self.plan {
@@ -116,10 +116,12 @@ impl Program {
             switch = self.plans.get(due + 1).map_or(switch, |plan| plan.from);
         }
         while self.end(now) <= now {
-            self.begin_next_stage(self.end(now));
+            self.begin_next_stage(now);
+            let green = self.plans[self.plan].stages[self.stage].aspects.green();
+            self.heads.end_green(green, view, decisions);
         }
         let stage = &self.plans[self.plan].stages[self.stage];
-        self.heads.show(stage.phase.unwrap_or(self.stage), stage.aspects, decisions);
+        self.heads.show(stage.phase.unwrap_or(self.stage), stage.aspects, view, decisions);
         decisions.wake(Timer::Signal, self.end(now).min(switch));
     }
 }
@@ -127,8 +129,9 @@ impl Program {
 impl Policy for Program {
     fn on_event(&mut self, event: Event<'_>, view: &View<'_>, decisions: &mut Decisions) {
         let detected = self.detectors.as_mut().is_some_and(|all| all.on_event(event, decisions));
-        if detected || matches!(event, Event::Start | Event::Timer(Timer::Signal)) {
-            self.review(view.now(), decisions);
+        let emptied = self.heads.on_event(event, decisions);
+        if detected || emptied || matches!(event, Event::Start | Event::Timer(Timer::Signal)) {
+            self.review(view, decisions);
         }
     }
 
@@ -137,7 +140,7 @@ impl Policy for Program {
             Some((lights, greens)) => {
                 let mut lines =
                     lights.describe(|phase| format!("; green {:.1} s", greens[index][phase]));
-                lines.push(plan.summary(plan.cycle()));
+                lines.extend((!self.heads.waits()).then(|| plan.summary(plan.cycle())));
                 lines
             }
             None => plan.describe(&self.heads),

@@ -1,10 +1,10 @@
-//! Changing from one phase to any other, by the clock.
+//! Changing from one phase to any other.
 
 use junctura_engine::{Decisions, Event, Layout, MovementSet, OptionError, Rule, Timer, View};
 use junctura_priority::{Terms, paths_met};
 
 use crate::heads::Heads;
-use crate::{Aspects, CLEARANCES, Phases, USUAL_YELLOW};
+use crate::{Aspects, CLEARANCES, Clearance, Phases, USUAL_YELLOW};
 
 /// The phases of a signal that keeps to the clock, and what comes between them.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -102,21 +102,39 @@ impl Sequencer {
         let times = |option: &str, given: &Option<Vec<f64>>, usual: f64| {
             phases.spread_within(option, given.as_deref().unwrap_or(&[usual]), &CLEARANCES)
         };
+        let yellows = times("yellow", &phasing.yellow, USUAL_YELLOW)?;
+        let all_reds = times("all_red", &phasing.all_red, 0.0)?;
         Ok(Sequencer {
-            yellows: times("yellow", &phasing.yellow, USUAL_YELLOW)?,
-            all_reds: times("all_red", &phasing.all_red, 0.0)?,
-            heads,
-            phases,
             permitted,
             turn_on_red,
             closed,
+            ..Sequencer::of(heads, phases, yellows, all_reds)
+        })
+    }
+
+    /// Lights whose greens wait for the intersection to empty.
+    pub(crate) fn waiting(phases: Phases, clearance: Clearance) -> Self {
+        let each = |time: f64| vec![time; phases.sets().len()];
+        let (yellows, all_reds) = (each(clearance.yellow.unwrap_or(0.0)), each(clearance.all_red));
+        Sequencer::of(Heads::waiting(clearance), phases, yellows, all_reds)
+    }
+
+    fn of(heads: Heads, phases: Phases, yellows: Vec<f64>, all_reds: Vec<f64>) -> Self {
+        Sequencer {
+            heads,
+            phases,
+            permitted: MovementSet::EMPTY,
+            turn_on_red: MovementSet::EMPTY,
+            closed: MovementSet::EMPTY,
+            yellows,
+            all_reds,
             phase: 0,
             next: 0,
             interval: Interval::AllRed,
             since: 0.0,
             until: 0.0,
             held: None,
-        })
+        }
     }
 
     /// The phases.
@@ -155,9 +173,10 @@ impl Sequencer {
         view: &View<'_>,
         decisions: &mut Decisions,
     ) -> bool {
-        matches!(event, Event::Start | Event::Timer(Timer::Signal))
+        let is_due = matches!(event, Event::Start | Event::Timer(Timer::Signal));
+        (self.heads.on_event(event, decisions) || is_due)
             && !self.is_green()
-            && self.advance(view.now(), decisions)
+            && self.advance(view, decisions)
     }
 
     /// Ends the green, and says whether that of `next` has begun at once. It does nothing during
@@ -169,11 +188,27 @@ impl Sequencer {
         let now = view.now();
         (self.next, self.interval) = (next, Interval::Yellow);
         (self.since, self.until) = (now, now + self.yellows[self.phase]);
-        self.advance(now, decisions)
+        if !self.needs_clearing(self.phase, next) {
+            (self.interval, self.until) = (Interval::AllRed, now);
+        }
+        self.heads.end_green(self.phases.sets()[next], view, decisions);
+        self.advance(view, decisions)
     }
 
-    fn advance(&mut self, now: f64, decisions: &mut Decisions) -> bool {
-        let is_over = |lights: &Self| now >= lights.until && lights.held != Some(lights.interval);
+    /// Lights that wait have nothing to clear if no movement loses its green.
+    pub(crate) fn needs_clearing(&self, phase: usize, next: usize) -> bool {
+        !(self.heads.waits()
+            && self.phases.sets()[phase].without(self.phases.sets()[next]).is_empty())
+    }
+
+    fn advance(&mut self, view: &View<'_>, decisions: &mut Decisions) -> bool {
+        let now = view.now();
+        let is_over = |lights: &Self| {
+            let is_yellow = lights.interval == Interval::Yellow;
+            now >= lights.until
+                && lights.held != Some(lights.interval)
+                && !lights.heads.hold(is_yellow)
+        };
         if self.interval == Interval::Yellow && is_over(self) {
             self.interval = Interval::AllRed;
             (self.since, self.until) = (now, now + self.all_reds[self.phase]);
@@ -188,7 +223,7 @@ impl Sequencer {
             Interval::Yellow => self.yellow(self.phase, self.next),
             Interval::AllRed => self.all_red(self.phase, self.next),
         };
-        self.heads.show(self.phase, aspects, decisions);
+        self.heads.show(self.phase, aspects, view, decisions);
         self.is_green()
     }
 
@@ -200,12 +235,12 @@ impl Sequencer {
     }
 
     /// Ends the interval that is held, if it has had its time, and says whether green has begun.
-    pub(crate) fn release(&mut self, now: f64, decisions: &mut Decisions) -> bool {
-        if self.held != Some(self.interval) || now < self.until {
+    pub(crate) fn release(&mut self, view: &View<'_>, decisions: &mut Decisions) -> bool {
+        if self.held != Some(self.interval) || view.now() < self.until {
             return false;
         }
         let held = self.held.take();
-        let began = self.advance(now, decisions);
+        let began = self.advance(view, decisions);
         self.held = held;
         began
     }
@@ -251,6 +286,9 @@ impl Sequencer {
     /// A line for each phase, with what `timing` says of it, and then any exceptions.
     pub(crate) fn describe(&self, timing: impl Fn(usize) -> String) -> Vec<String> {
         let mut lines = self.phases.describe(|phase| {
+            if self.heads.waits() {
+                return timing(phase);
+            }
             format!(
                 "{}{}; yellow {:.1} s, all-red {:.1} s",
                 self.heads.clause("giving way", self.heads.giving_way(&self.green(phase))),
@@ -261,6 +299,7 @@ impl Sequencer {
         });
         let exceptions = [("on red", self.turn_on_red), ("never green", self.closed)];
         lines.extend(self.heads.lines(&exceptions));
+        lines.push(self.heads.clearance_line());
         lines
     }
 }

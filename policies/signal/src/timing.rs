@@ -62,7 +62,11 @@ impl Timing {
                 (lights.yellow(phase, next), lights.yellows[phase]),
                 (lights.all_red(phase, next), lights.all_reds[phase]),
             ];
-            for (aspects, duration) in parts.into_iter().filter(|&(_, duration)| duration > 0.0) {
+            // Lights that wait may hold a stage that has no time of its own.
+            let parts =
+                parts.into_iter().take(if lights.needs_clearing(phase, next) { 3 } else { 1 });
+            for (aspects, duration) in parts.filter(|&(_, time)| time > 0.0 || lights.heads.waits())
+            {
                 stages.push(Stage { phase: Some(phase), ..Stage::new(aspects, duration) });
             }
         }

@@ -75,14 +75,14 @@ impl Forecast {
         for (lane, queue) in self.lanes.iter_mut().enumerate() {
             queue.look(lane, ledger, signal.detector_start(lane), view);
         }
-        let Some(lights) = signal.sequencer() else { return MovementSet::EMPTY };
+        let lights = &signal.lights;
         let calls = self.lanes.iter().map(|queue| calls::of_lane(&queue.users, lights, view));
         calls.fold(MovementSet::EMPTY, MovementSet::union)
     }
 
     /// Plays the actuated signal forward, and gives each user its times.
     pub fn run(&mut self, signal: &Actuated, view: &View<'_>) {
-        let Some(lights) = signal.sequencer() else { return };
+        let lights = &signal.lights;
         let (sets, now) = (lights.phases().sets(), view.now());
         let (mut phase, mut since) = lights.coming_green();
         since = if lights.is_green() { since } else { since.max(now) };

@@ -2,10 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use junctura_engine::{Handle, Layout, Meeting, MovementSet, Offer, Vehicle, View};
+use junctura_engine::{Handle, Layout, Meeting, MovementSet, Offer, Vehicle, View, Windows};
 
-/// The time, in s, left between two windows, so that rounding cannot make them overlap.
-const GUARD: f64 = 1e-3;
 /// A vehicle is left to the lights once it has had this many bookings, or has missed this many.
 const MOST_BOOKINGS: u32 = 12;
 const MOST_MISSES: u32 = 2;
@@ -64,6 +62,7 @@ struct History {
 #[derive(Clone, Default)]
 pub(super) struct Ledger {
     pub bookings: Vec<Booking>,
+    windows: Windows<Handle>,
     histories: BTreeMap<Handle, History>,
 }
 
@@ -88,7 +87,11 @@ impl Ledger {
         self.histories.get(&vehicle.handle).is_some_and(|it| it.last_booked == vehicle.time)
     }
 
-    pub fn add(&mut self, booking: Booking, now: f64) {
+    pub fn add(&mut self, booking: Booking, view: &View<'_>) {
+        for (zone, times) in booking.zones(view.layout()) {
+            self.windows.reserve(booking.handle, booking.movement, only(zone.other), times);
+        }
+        let now = view.now();
         let history = self.histories.entry(booking.handle).or_default();
         (history.last_booked, history.bookings) = (now, history.bookings + 1);
         self.bookings.push(booking);
@@ -100,12 +103,17 @@ impl Ledger {
         let has_missed = self.of(vehicle.handle).is_some_and(|booking| !booking.is_withdrawn)
             && first.is_some_and(|first| first.handle == vehicle.handle);
         self.histories.entry(vehicle.handle).or_default().misses += u32::from(has_missed);
-        self.bookings.retain(|booking| booking.handle != vehicle.handle);
+        self.cancel(vehicle.handle);
     }
 
     pub fn forget(&mut self, vehicle: Handle) {
-        self.bookings.retain(|booking| booking.handle != vehicle);
+        self.cancel(vehicle);
         self.histories.remove(&vehicle);
+    }
+
+    fn cancel(&mut self, vehicle: Handle) {
+        self.bookings.retain(|booking| booking.handle != vehicle);
+        self.windows.release(|&holder, _| holder == vehicle);
     }
 
     pub fn note_green(&mut self, green: MovementSet, view: &View<'_>) {
@@ -121,17 +129,13 @@ impl Ledger {
 
     /// How much later `wanted` would have to be to come after each booking that it overlaps.
     pub fn overlap(&self, wanted: &Booking, layout: &Layout) -> f64 {
-        let mut shift: f64 = 0.0;
-        for other in self.bookings.iter().filter(|other| other.exit > wanted.decision) {
-            let own = wanted.zones(layout).find(|(zone, _)| zone.other == other.movement);
-            let theirs = other.zones(layout).find(|(zone, _)| zone.other == wanted.movement);
-            if let (Some((_, own)), Some((_, theirs))) = (own, theirs)
-                && own[0] < theirs[1]
-                && theirs[0] < own[1]
-            {
-                shift = shift.max(theirs[1] + GUARD - own[0]);
-            }
-        }
-        shift
+        let shift = |(zone, times): (&Meeting, [f64; 2])| {
+            Some(self.windows.end_of_clashes(wanted.movement, only(zone.other), times)? - times[0])
+        };
+        wanted.zones(layout).filter_map(shift).fold(0.0, f64::max)
     }
+}
+
+fn only(movement: usize) -> MovementSet {
+    [movement].into_iter().collect()
 }

@@ -46,8 +46,10 @@ impl Hybrid {
     /// # Errors
     /// If the signal was not made by [`Actuated::timed`].
     pub fn new(mut signal: Actuated, waits_for_all: bool) -> Result<Self, OptionError> {
-        let untimed = || OptionError::new("clearance", "these lights do not keep to the clock");
-        signal.sequencer_mut().ok_or_else(untimed)?.hold_greens(waits_for_all);
+        if signal.lights.heads.waits() {
+            return Err(OptionError::new("clearance", "these lights do not keep to the clock"));
+        }
+        signal.lights.hold_greens(waits_for_all);
         let (ledger, forecast) = Default::default();
         Ok(Hybrid { signal, waits_for_all, ledger, forecast, next_look: f64::INFINITY })
     }
@@ -93,7 +95,7 @@ impl Hybrid {
     /// Begins the next green, unless a vehicle that it would let go could meet one that has
     /// committed to a booking, or has yet to give its booking up.
     fn begin_green(&mut self, view: &View<'_>, decisions: &mut Decisions) {
-        let Some(lights) = self.signal.sequencer().filter(|it| !it.is_green()) else { return };
+        let Some(lights) = Some(&self.signal.lights).filter(|it| !it.is_green()) else { return };
         let sets = lights.phases().sets();
         let (ending, coming) = (sets[lights.phase()], sets[lights.coming_green().0]);
         let bookings = self.ledger.bookings.iter();
@@ -122,7 +124,7 @@ impl Hybrid {
             !self.ledger.has_just_booked(&vehicle) && view.has_room_beyond(vehicle.handle);
         match may_try.then(|| self.find_gap(&users[place], &users[..place], view)).flatten() {
             Some((offer, booking)) => {
-                self.ledger.add(booking, view.now());
+                self.ledger.add(booking, view);
                 decisions.book(offer);
                 // The next in the lane can be planned only once this booking has been sent.
                 self.look_again_by(view.now());
@@ -172,7 +174,7 @@ impl Policy for Hybrid {
             return;
         }
         self.next_look = f64::INFINITY;
-        if let Some(lights) = self.signal.sequencer().filter(|lights| lights.is_green()) {
+        if let Some(lights) = Some(&self.signal.lights).filter(|lights| lights.is_green()) {
             self.ledger.note_green(lights.phases().sets()[lights.phase()], view);
         }
         let calls = self.forecast.look(&self.ledger, &self.signal, view);
@@ -186,8 +188,13 @@ impl Policy for Hybrid {
 
     fn constants(&self) -> Vec<String> {
         let mut lines = self.signal.constants();
+        // Its lights are timed either way, and it does any waiting itself.
+        lines.pop_if(|_| self.waits_for_all);
         lines.push("bookings are kept apart by conflict zones, and not by the table".into());
-        lines.extend(self.waits_for_all.then(|| "each green waits for the last to clear".into()));
+        lines.extend(
+            self.waits_for_all
+                .then(|| "clearance \"wait\": each green waits for the last to clear".into()),
+        );
         lines
     }
 

@@ -122,7 +122,7 @@ impl Policy for Nema {
         if is_due || self.detectors.occupied() != before {
             let next_look = self.controller.review(view.now(), &self.detectors);
             let aspects = self.controller.aspects.turning_on_red(self.turn_on_red);
-            self.heads.show(self.controller.leading_phase(), aspects, decisions);
+            self.heads.show(self.controller.leading_phase(), aspects, view, decisions);
             decisions.wake(Timer::Signal, next_look);
         }
     }

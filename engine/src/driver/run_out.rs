@@ -1,0 +1,79 @@
+//! The room that a policy which needs its zones must have on the links round its junction.
+
+use super::Body;
+use crate::{LaneId, Model, Network, VehicleClass};
+
+/// The length at a link's start in which a vehicle that has just left a plan could stop behind a
+/// standing one without having had to brake while on its plan.
+pub(crate) fn run_out(model: &Model, speed_limit: f64) -> f64 {
+    let stopping = |class: &VehicleClass| {
+        let speed = class.top_speed.min(speed_limit);
+        class.min_gap + speed * (class.reaction_time + speed / (2.0 * class.braking))
+    };
+    longest(model) + model.coupling_ratio * model.classes.iter().map(stopping).fold(0.0, f64::max)
+}
+
+/// The most length of lane that a vehicle takes up, in a stream at any speed up to `speed`.
+#[inline]
+pub(crate) fn moving_space(model: &Model, body: &Body, speed: f64) -> f64 {
+    let hardest = model.classes.iter().map(|class| class.braking).fold(0.0, f64::max);
+    let weaker_brakes = speed * speed * (body.stop - 0.5 / hardest);
+    model.coupling_ratio * (body.length + body.min_gap + speed * body.reaction_time + weaker_brakes)
+}
+
+impl Model {
+    /// Whether a policy that [needs its zones](crate::Policy::needs_zones) can run at a junction.
+    ///
+    /// Each link that leaves the junction needs a stretch to stop in and then room for a queue. So
+    /// does each that comes from another junction, before the zones begin.
+    ///
+    /// # Errors
+    /// Names the first link that is too short, and what it needs.
+    ///
+    /// # Panics
+    /// If the network has no such junction.
+    pub fn room_for_zones(&self, junction: usize) -> Result<(), String> {
+        let Some(network) = &self.network else { return Ok(()) };
+        let junction = &network.junctions[junction];
+        for (&id, lane) in junction.inbound.iter().zip(junction.layout.lanes()) {
+            if lane.length() < self.coupling_ratio * longest(self) {
+                let name = &network.links[id.link].name;
+                return Err(format!("the zones on link `{name}` are shorter than a vehicle"));
+            }
+            let has_room = self.has_room(network, id, lane.length(), "before the zones");
+            has_room.or_else(|cause| if is_fed(network, id.link) { Err(cause) } else { Ok(()) })?;
+        }
+        for id in junction.layout.movements().iter().filter_map(|movement| movement.exit) {
+            let bays = network.links[id.link].lanes.iter().filter_map(|lane| lane.bay);
+            self.has_room(network, id, bays.fold(0.0, f64::max), "to stop in")?;
+        }
+        Ok(())
+    }
+
+    fn has_room(
+        &self,
+        network: &Network,
+        id: LaneId,
+        taken: f64,
+        what: &str,
+    ) -> Result<(), String> {
+        const LEAST_QUEUE: f64 = 2.0;
+        let link = &network.links[id.link];
+        let space = |class: &VehicleClass| moving_space(self, &Body::of(class), link.speed_limit);
+        let queue = LEAST_QUEUE * self.classes.iter().map(space).fold(0.0, f64::max);
+        let (needed, left) = (run_out(self, link.speed_limit) + queue, link.length - taken);
+        if left >= needed {
+            return Ok(());
+        }
+        Err(format!("link `{}` has {left:.0} m {what}, and needs {needed:.0} m", link.name))
+    }
+}
+
+fn longest(model: &Model) -> f64 {
+    model.classes.iter().map(|class| class.length).fold(0.0, f64::max)
+}
+
+fn is_fed(network: &Network, link: usize) -> bool {
+    let mut movements = network.junctions.iter().flat_map(|junction| junction.layout.movements());
+    movements.any(|movement| movement.exit.is_some_and(|exit| exit.link == link))
+}

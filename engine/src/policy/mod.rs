@@ -1,0 +1,266 @@
+//! The interface between the engine and a control policy.
+
+pub(crate) mod demand;
+pub(crate) mod handover;
+pub(crate) mod relay;
+pub(crate) mod vehicle;
+pub(crate) mod view;
+pub(crate) mod windows;
+
+use std::any::Any;
+
+use crate::{Clash, Directive, Expected, Handle, Note, Offer, Radio, Rule, Vehicle, View};
+
+/// Decides who may use the intersection, and when.
+///
+/// A policy is told of each [`Event`], reads the road through a [`View`], and answers with
+/// [`Decisions`]. A vehicle that has been told nothing stops at the line. To keep runs
+/// reproducible, a policy must depend on nothing else: no clock, thread or hash order.
+///
+/// ```
+/// use junctura_engine::{Decisions, Directive, Event, Policy, View};
+///
+/// /// Lets one vehicle cross at a time.
+/// struct OneByOne {
+///     is_busy: bool,
+/// }
+///
+/// impl Policy for OneByOne {
+///     fn on_event(&mut self, event: Event<'_>, view: &View<'_>, decisions: &mut Decisions) {
+///         self.is_busy &= !matches!(event, Event::Exited(_));
+///         let nearest = view.vehicles().max_by(|a, b| a.position.total_cmp(&b.position));
+///         if let (false, Some(vehicle)) = (self.is_busy, nearest) {
+///             decisions.direct(vehicle.handle, Directive::Go);
+///             self.is_busy = true;
+///         }
+///     }
+/// }
+/// ```
+pub trait Policy {
+    /// Reacts to one event.
+    fn on_event(&mut self, event: Event<'_>, view: &View<'_>, decisions: &mut Decisions);
+
+    /// What the policy has derived from its options and the model, a line each, for people to read.
+    fn constants(&self) -> Vec<String> {
+        Vec::new()
+    }
+
+    /// Whether it needs its zones to itself, as a policy that gives appointments or plans does.
+    ///
+    /// In a network, such a policy is shown a vehicle only from where its zones begin, once that
+    /// vehicle is in its lane for good and has room kept for it beyond the junction. All is then
+    /// as at a lone intersection. Any other policy sees whole links, and must expect
+    /// [`Event::Withdrawn`], and vehicles that enter in the middle of a lane or before its start.
+    fn needs_zones(&self) -> bool {
+        true
+    }
+
+    /// How it reaches automated vehicles, and so whether the model's channel affects it.
+    fn radio(&self) -> Radio {
+        Radio::Unused
+    }
+
+    /// A copy that shares no state with it, for [`Simulation::fork`](crate::Simulation::fork).
+    /// By default there is none; a policy that is `Clone` returns `Some(Box::new(self.clone()))`.
+    fn fork(&self) -> Option<Box<dyn Policy>> {
+        None
+    }
+
+    /// `Some(self)` lets the owner of a run reach the policy by its own type, in
+    /// [`Simulation::decide`](crate::Simulation::decide).
+    fn as_any(&mut self) -> Option<&mut dyn Any> {
+        None
+    }
+
+    /// `Some(self)` lets a run move to another thread, by
+    /// [`Simulation::park`](crate::Simulation::park).
+    fn into_send(self: Box<Self>) -> Option<Box<dyn Policy + Send>> {
+        None
+    }
+}
+
+/// Something that has just happened.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Event<'a> {
+    /// The run begins, at time 0, before any vehicle.
+    Start,
+    /// A vehicle entered its lane.
+    Entered(&'a Vehicle),
+    /// A vehicle passed its lane's [detector](Decisions::detect_at), or entered beyond it.
+    Detected(&'a Vehicle),
+    /// A vehicle came to rest at the point it was told to stop at, rather than behind its leader.
+    Halted(&'a Vehicle),
+    /// A vehicle's front crossed the stop line.
+    Approached(&'a Vehicle),
+    /// A vehicle's rear left the intersection. It is no longer in the view.
+    Exited(&'a Vehicle),
+    /// A timer set with [`Decisions::wake`] is due.
+    Timer(Timer),
+    /// A vehicle left its lane before the line, for another or at the end of its trip. A policy
+    /// that [needs its zones](Policy::needs_zones) never hears of this.
+    Withdrawn(&'a Vehicle),
+    /// The junction before has [handed a vehicle over](Decisions::hand_over).
+    Expected(&'a Expected),
+    /// The next junction has answered a hand-over.
+    Clash(&'a Clash),
+    /// An automated vehicle's request has come by radio, so that it can be booked.
+    Heard(&'a Vehicle),
+    /// A vehicle will not go on any booking that it has been sent: it has said so, its time has
+    /// passed, or one ahead of it has been released.
+    Released(&'a Vehicle),
+}
+
+/// A policy's timers. Each has at most one pending time. Within an instant they fire in the order
+/// listed here, after exits and spawns and before approaches.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Timer {
+    /// For grouping vehicles.
+    ClusterTick,
+    /// For giving out times.
+    Schedule,
+    /// For changing lights.
+    Signal,
+    /// For anything else, lowest number first.
+    Other(u16),
+}
+
+/// A policy's claim about one vehicle, for the audit to check. It does not affect motion.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Promise {
+    /// It crosses the line no earlier than this.
+    pub not_before: f64,
+    /// It crosses the line no later than this.
+    pub approach_by: f64,
+    /// It has exited by this time.
+    pub exit_by: f64,
+    /// It is never slower than this in the intersection.
+    pub least_speed: f64,
+}
+
+impl Promise {
+    /// The vehicle is in the intersection only between `start` and `end`.
+    pub fn window(start: f64, end: f64) -> Self {
+        Promise { not_before: start, approach_by: end, exit_by: end, least_speed: 0.0 }
+    }
+
+    /// And it crosses the line at the very start of the window.
+    pub fn on_time(self) -> Self {
+        Promise { approach_by: self.not_before, ..self }
+    }
+
+    /// And it crosses at `speed` or more.
+    pub fn at_least(self, speed: f64) -> Self {
+        Promise { least_speed: speed, ..self }
+    }
+
+    pub(crate) fn is_valid(&self) -> bool {
+        ![self.not_before, self.approach_by, self.exit_by, self.least_speed]
+            .iter()
+            .any(|value| value.is_nan())
+    }
+}
+
+pub(crate) enum Decision {
+    Direct(Handle, Directive),
+    Promise(Handle, Promise),
+    Group(Handle, u64),
+    HandOver(Handle, f64, f64),
+    Warn(usize, Clash),
+    Wake(Timer, f64),
+    DetectAt(usize, f64),
+    Note(Note),
+    Rule(usize, Option<Rule>),
+    Book(Box<Offer>),
+    Withdraw(Handle),
+    /// The policy is told of this timer as soon as the decisions before have been applied.
+    Resume(Timer),
+    /// One that makes no sense, and why.
+    Invalid(&'static str),
+}
+
+/// A policy's answer to one event. The engine applies it, in order, as soon as the policy returns.
+///
+/// Anything said of a vehicle that has exited is ignored. A value that makes no sense, such as NaN,
+/// is not applied and is reported as a violation.
+#[derive(Default)]
+pub struct Decisions {
+    pub(crate) list: Vec<Decision>,
+}
+
+impl Decisions {
+    /// Replaces a vehicle's directive.
+    #[inline]
+    pub fn direct(&mut self, vehicle: Handle, directive: Directive) {
+        self.list.push(Decision::Direct(vehicle, directive));
+    }
+
+    /// Lets a movement's vehicles that have no directive of their own cross under `rule`.
+    #[inline]
+    pub fn open(&mut self, movement: usize, rule: Rule) {
+        self.list.push(Decision::Rule(movement, Some(rule)));
+    }
+
+    /// Has them stop at the line again, as they do at first. Those that have decided to cross go
+    /// on.
+    #[inline]
+    pub fn close(&mut self, movement: usize) {
+        self.list.push(Decision::Rule(movement, None));
+    }
+
+    /// Sends a vehicle a booking, on which it may cross whatever its movement's rule. It may or may
+    /// not arrive, so its windows are taken until they pass or the vehicle is
+    /// [released](Event::Released). Only for a [`Radio::Direct`] policy.
+    pub fn book(&mut self, offer: Offer) {
+        self.list.push(Decision::Book(Box::new(offer)));
+    }
+
+    /// Asks a vehicle to give up its booking, which it does unless it has committed.
+    pub fn withdraw(&mut self, vehicle: Handle) {
+        self.list.push(Decision::Withdraw(vehicle));
+    }
+
+    /// Replaces the promise made for a vehicle.
+    #[inline]
+    pub fn promise(&mut self, vehicle: Handle, promise: Promise) {
+        self.list.push(Decision::Promise(vehicle, promise));
+    }
+
+    /// Labels a vehicle, in the results, with its bubble or platoon.
+    #[inline]
+    pub fn group(&mut self, vehicle: Handle, group: u64) {
+        self.list.push(Decision::Group(vehicle, group));
+    }
+
+    /// Tells the next junction on a vehicle's route, if there is one, when and how fast the vehicle
+    /// will exit this one. It may be said again, until the vehicle has claimed its way across.
+    pub fn hand_over(&mut self, vehicle: Handle, exit_time: f64, exit_speed: f64) {
+        self.list.push(Decision::HandOver(vehicle, exit_time, exit_speed));
+    }
+
+    /// Answers a hand-over: the vehicle will meet a rival here if its [`Expected::time`] is between
+    /// `from` and `until`.
+    pub fn warn(&mut self, expected: &Expected, from: f64, until: f64) {
+        let (junction, clash) = expected.clash(from, until);
+        self.list.push(Decision::Warn(junction, clash));
+    }
+
+    /// Sets a timer, replacing its pending time. A past time means now; infinity cancels it.
+    #[inline]
+    pub fn wake(&mut self, timer: Timer, time: f64) {
+        self.list.push(Decision::Wake(timer, time));
+    }
+
+    /// Puts the lane's one detector at a position before the line.
+    pub fn detect_at(&mut self, lane: usize, position: f64) {
+        self.list.push(Decision::DetectAt(lane, position));
+    }
+
+    /// Adds a note to the results.
+    #[inline]
+    pub fn note(&mut self, note: Note) {
+        self.list.push(Decision::Note(note));
+    }
+}

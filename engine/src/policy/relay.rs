@@ -1,0 +1,308 @@
+//! The relay: a policy that wraps one written for a perfect channel, so that it runs on any.
+//!
+//! It sends the policy's directives on as advice. When a vehicle's time comes near, it books what
+//! the policy wished if that is free, and otherwise the next gap. A booked window is given to no
+//! other vehicle until it has passed, or is known to be void. The event loop treats it as it does
+//! any policy that books for itself.
+
+use std::any::Any;
+use std::collections::VecDeque;
+
+use super::Decision;
+use crate::{
+    Appointment, Decisions, Directive, Event, Handle, Note, Offer, Policy, Radio, Timer, Vehicle,
+    View, Windows,
+};
+
+/// A vehicle is to have its booking this long, in s, before it would have to brake for the line.
+const FORESIGHT: f64 = 0.2;
+/// The relay's timer. If the policy uses it too, the two share it.
+pub(crate) const REVIEW: Timer = Timer::Other(u16::MAX);
+
+pub(crate) struct Relay<P: ?Sized> {
+    books: Books,
+    policy: Box<P>,
+}
+
+#[derive(Clone)]
+struct Books {
+    /// For each lane, the vehicles that are not yet past the line, front first.
+    lanes: Vec<VecDeque<Client>>,
+    windows: Windows<Handle>,
+    /// When the shared timer is set for, and when the policy wants it.
+    timer: f64,
+    policy_timer: f64,
+}
+
+#[derive(Clone)]
+struct Client {
+    handle: Handle,
+    progress: Progress,
+    /// Whether it passed the detector before the policy was shown it.
+    was_detected: bool,
+    wish: Option<Wish>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Progress {
+    Sensed,
+    Heard,
+    Shown,
+    Booked,
+}
+
+/// How the policy wants a vehicle to cross.
+#[derive(Clone)]
+struct Wish {
+    directive: Directive,
+    /// When to book it.
+    due: f64,
+    /// Whether a booking for it has been missed.
+    is_retry: bool,
+}
+
+impl<P: Policy + ?Sized> Relay<P> {
+    pub fn new(policy: Box<P>, lanes: usize) -> Self {
+        let (lanes, never) = (vec![VecDeque::new(); lanes], f64::INFINITY);
+        Relay {
+            books: Books { lanes, windows: Windows::default(), timer: never, policy_timer: never },
+            policy,
+        }
+    }
+
+    /// Keeps the books, and says whether the policy is to hear of the event.
+    fn note(&mut self, event: Event<'_>, now: f64) -> bool {
+        let books = &mut self.books;
+        match event {
+            Event::Entered(&Vehicle { handle, lane, .. }) => {
+                let progress = Progress::Sensed;
+                books.lanes[lane].push_back(Client {
+                    handle,
+                    progress,
+                    was_detected: false,
+                    wish: None,
+                });
+            }
+            Event::Heard(vehicle) => {
+                books
+                    .client(vehicle.handle)
+                    .into_iter()
+                    .for_each(|it| it.progress = Progress::Heard);
+            }
+            // It is booked again at once, so that the policy can go on planning behind it.
+            Event::Released(vehicle) => {
+                books.windows.release(|&holder, _| holder == vehicle.handle);
+                if let Some(client) = books.client(vehicle.handle) {
+                    client.progress = Progress::Shown;
+                    client.wish.iter_mut().for_each(|wish| wish.is_retry = true);
+                }
+            }
+            Event::Detected(vehicle) | Event::Halted(vehicle) => {
+                let client =
+                    books.client(vehicle.handle).filter(|it| it.progress < Progress::Shown);
+                let Some(client) = client else { return true };
+                client.was_detected |= matches!(event, Event::Detected(_));
+            }
+            Event::Approached(vehicle) | Event::Withdrawn(vehicle) => {
+                books.lanes[vehicle.lane].retain(|client| client.handle != vehicle.handle);
+                return true;
+            }
+            Event::Timer(REVIEW) if books.policy_timer > now => {}
+            Event::Timer(REVIEW) => books.policy_timer = f64::INFINITY,
+            _ => return true,
+        }
+        false
+    }
+
+    /// Shows the policy the next vehicle that has been heard from, if all before it have been.
+    fn show_next(&mut self, view: &View<'_>, decisions: &mut Decisions) -> Option<()> {
+        let lanes = self.books.lanes.iter_mut();
+        let mut firsts =
+            lanes.filter_map(|it| it.iter_mut().find(|it| it.progress < Progress::Shown));
+        let client = firsts.find(|client| client.progress == Progress::Heard)?;
+        client.progress = Progress::Shown;
+        let (vehicle, was_detected) = (view.vehicle(client.handle)?, client.was_detected);
+        let from = decisions.list.len();
+        self.policy.on_event(Event::Entered(&vehicle), view, decisions);
+        if was_detected {
+            self.policy.on_event(Event::Detected(&vehicle), view, decisions);
+        }
+        self.books.take_over(from, view, decisions);
+        Some(())
+    }
+}
+
+impl Books {
+    fn client(&mut self, handle: Handle) -> Option<&mut Client> {
+        self.lanes.get_mut(handle.lane)?.iter_mut().find(|client| client.handle == handle)
+    }
+
+    /// Goes through the policy's decisions `from` an index on. The windows that vehicles keep are
+    /// the relay's, so the policy's own are not recorded.
+    fn take_over(&mut self, from: usize, view: &View<'_>, decisions: &mut Decisions) {
+        for decision in decisions.list.split_off(from) {
+            match decision {
+                Decision::Direct(handle, directive) => {
+                    self.take_wish(handle, directive, view, decisions)
+                }
+                Decision::Wake(REVIEW, time) if !time.is_nan() => self.policy_timer = time,
+                Decision::Promise(..)
+                | Decision::Group(..)
+                | Decision::Note(Note::Bubble { .. } | Note::Schedule { .. }) => {}
+                Decision::Book(..) | Decision::Withdraw(_) => {
+                    decisions
+                        .list
+                        .push(Decision::Invalid("a relayed policy leaves booking to its relay"));
+                }
+                decision => decisions.list.push(decision),
+            }
+        }
+    }
+
+    fn take_wish(
+        &mut self,
+        handle: Handle,
+        directive: Directive,
+        view: &View<'_>,
+        decisions: &mut Decisions,
+    ) {
+        let Some(client) = self.client(handle).filter(|it| it.progress < Progress::Booked) else {
+            return;
+        };
+        let mut wish = view.vehicle(handle).and_then(|it| Wish::of(&it, &directive, view));
+        // A policy would put off for ever a vehicle that it waits for to come nearer.
+        if let (Some(old), Some(new), true) = (&client.wish, &mut wish, view.is_at_gate(handle)) {
+            new.due = new.due.min(old.due);
+        }
+        client.wish = wish;
+        if !matches!(directive, Directive::Follow(_)) {
+            decisions.direct(handle, directive);
+        }
+    }
+
+    /// Books the first vehicle that is due, lane by lane, so that a queue that is late goes in one
+    /// piece. If there is none, it says when there may be.
+    fn book_next(&mut self, view: &View<'_>, decisions: &mut Decisions) -> Result<(), f64> {
+        let (now, mut next_due) = (view.now(), self.policy_timer);
+        self.windows.release(|_, end| end <= now);
+        for lane in &mut self.lanes {
+            let Some(client) = lane.iter_mut().find(|it| it.progress < Progress::Booked) else {
+                continue;
+            };
+            let (Some(wish), Some(vehicle)) = (&client.wish, view.vehicle(client.handle)) else {
+                continue;
+            };
+            match wish.find_gap(&vehicle, &self.windows, view) {
+                Ok(offer) => {
+                    let rivals = view.layout().conflicts(vehicle.movement);
+                    self.windows.reserve(vehicle.handle, vehicle.movement, rivals, offer.window());
+                    client.progress = Progress::Booked;
+                    decisions.book(offer);
+                    return Ok(());
+                }
+                Err(time) => next_due = next_due.min(time),
+            }
+        }
+        Err(next_due)
+    }
+}
+
+impl Wish {
+    /// `None` if the directive gives no leave to cross.
+    fn of(vehicle: &Vehicle, directive: &Directive, view: &View<'_>) -> Option<Wish> {
+        let (limits, model) = (vehicle.limits, view.model());
+        // The longest that it takes to the line from where it must decide, and a little more.
+        let distance = model.coupling_ratio * limits.stopping_distance(limits.top_speed)
+            + (model.coupling_ratio - 1.0) * model.classes[vehicle.class].length;
+        let notice = limits.fastest_approach(distance, limits.top_speed) + FORESIGHT + view.lag();
+        let (lane, nearing) =
+            (&view.layout().lanes()[vehicle.lane], vehicle.earliest_approach() - notice);
+        let (directive, due) = match directive {
+            Directive::StopAt(_) => return None,
+            Directive::Follow(plan) => (plan.intent()?, view.now()),
+            Directive::Arrive(appointment) => (directive.clone(), appointment.time - notice),
+            // A speed is often meant only until the policy next speaks, in the staging zone.
+            Directive::Cruise(_) => {
+                (directive.clone(), nearing.max(view.now() + lane.zones.staging / lane.speed_limit))
+            }
+            Directive::Go => (Directive::Go, nearing),
+        };
+        Some(Wish { directive, due, is_retry: false })
+    }
+
+    /// The wished crossing or the first free one after it, or else when to look again. One that
+    /// waits for the vehicle ahead to be booked needs no time, since that is an event.
+    fn find_gap(
+        &self,
+        vehicle: &Vehicle,
+        windows: &Windows<Handle>,
+        view: &View<'_>,
+    ) -> Result<Offer, f64> {
+        if self.due > view.now() {
+            return Err(self.due);
+        }
+        // Without some lag, a vehicle could miss and be booked again for ever in one instant.
+        let channel = view.model().channel.as_ref().filter(|_| self.is_retry);
+        let start = view.now() + view.lag().max(channel.map_or(0.0, |channel| channel.repeat));
+        let quote = |directive| view.offer_from(start, vehicle.handle, directive);
+        let arrive =
+            |time| quote(Directive::Arrive(Appointment::new(time, vehicle.limits.crossing_speed)));
+        let mut offer =
+            quote(self.directive.clone()).or_else(|| quote(Directive::Go)).ok_or(f64::INFINITY)?;
+        if self.is_retry {
+            // It may have missed by being early, when one that it was to follow did not go.
+            offer = arrive(offer.approach_time()).ok_or(f64::INFINITY)?;
+        }
+        let rivals = view.layout().conflicts(vehicle.movement);
+        loop {
+            let [from, until] = offer.window();
+            let after = |&it: &f64| {
+                windows.end_of_clashes(vehicle.movement, rivals, [it, it + (until - from)])
+            };
+            let Some(free) = std::iter::successors(after(&from), after).last() else {
+                return Ok(offer);
+            };
+            let earlier = offer.approach_time();
+            offer = arrive(free + Offer::SLACK)
+                .filter(|it| it.approach_time() > earlier)
+                .ok_or(free)?;
+        }
+    }
+}
+
+impl<P: Policy + ?Sized + 'static> Policy for Relay<P> {
+    /// Decisions that have been made from outside, and are still to be applied, count as the
+    /// policy's. A vehicle can be planned only once the booking before has been sent, so the relay
+    /// takes one step and asks to be resumed.
+    fn on_event(&mut self, event: Event<'_>, view: &View<'_>, decisions: &mut Decisions) {
+        let is_due = matches!(event, Event::Timer(REVIEW)) && self.books.policy_timer <= view.now();
+        if self.note(event, view.now()) || is_due {
+            self.policy.on_event(event, view, decisions);
+        }
+        self.books.take_over(0, view, decisions);
+        match self.books.book_next(view, decisions) {
+            Err(next_due) if self.show_next(view, decisions).is_none() => {
+                if std::mem::replace(&mut self.books.timer, next_due) != next_due || is_due {
+                    decisions.wake(REVIEW, next_due);
+                }
+            }
+            _ => decisions.list.push(Decision::Resume(REVIEW)),
+        }
+    }
+
+    fn radio(&self) -> Radio {
+        Radio::Direct
+    }
+
+    fn fork(&self) -> Option<Box<dyn Policy>> {
+        Some(Box::new(Relay { books: self.books.clone(), policy: self.policy.fork()? }))
+    }
+
+    fn as_any(&mut self) -> Option<&mut dyn Any> {
+        self.policy.as_any()
+    }
+
+    fn into_send(self: Box<Self>) -> Option<Box<dyn Policy + Send>> {
+        Some(Box::new(Relay { books: self.books, policy: self.policy.into_send()? }))
+    }
+}

@@ -1,0 +1,146 @@
+//! Which lane an arrival takes, and when and how fast it can enter.
+
+use super::Wait;
+use crate::driver::{Leader, Spacing};
+use crate::math::{Motion, Pick, tolerance};
+use crate::world::{Hold, Itinerary, PlaceId, Road, Slot, Trip, Watch};
+use crate::{Arrival, Route};
+
+/// Where in a lane's order an arrival can enter now, and how fast.
+pub(crate) struct Opening {
+    pub index: usize,
+    pub speed: f64,
+}
+
+impl Road {
+    /// An arrival's lane and its trip, or why it has none.
+    #[inline]
+    pub fn admit(
+        &self,
+        arrival: &Arrival,
+        route: Option<&Route>,
+    ) -> Result<(usize, Trip), &'static str> {
+        let classes = &self.map.model().classes;
+        let class = classes.get(arrival.class).ok_or("the model does not have its class")?;
+        if !arrival.temperament.is_valid() {
+            return Err("its temperament has a factor that is not positive");
+        }
+        let (itinerary, placed_in) = self.itinerary_of(arrival, route)?;
+        let lane = placed_in.or_else(|| self.starting_lane(&itinerary));
+        let lane = lane.ok_or("no lanes that are open to its class lead along its route")?;
+        let link = self.map.link_of(lane);
+
+        // On a link that others come onto, it starts with its whole length on the link.
+        let start = if link.is_fed { class.length.lesser(0.5 * link.length) } else { 0.0 };
+        let mut position = arrival.position.unwrap_or(start - link.length);
+        let top_speed = class.top_speed.lesser(link.speed_limit * arrival.temperament.speed);
+        let speed = arrival.speed.unwrap_or(top_speed);
+        if !(position.is_finite() && position < 0.0 && speed >= 0.0) {
+            return Err("its position is not before the line, or its speed is negative");
+        }
+        if let Some(zones_start) = link.zones_start {
+            position = position.lesser((zones_start - class.length).greater(-link.length));
+        }
+        let gate = if position < link.first_gate { link.first_gate } else { 0.0 };
+        let entry_ratio = if placed_in.is_some() { 1.0 } else { self.tuning.coupling_ratio };
+        let stoppable = (2.0 * class.braking * (gate - position) / entry_ratio).sqrt();
+
+        let mut ways = [lane].into_iter().chain(link.lanes.iter().copied()).filter_map(|lane| {
+            Some((self.map.lanes[lane].stop_line?.0, itinerary.way(lane, 0, &self.map)?.movement))
+        });
+        let (junction, movement) = ways.next().unwrap_or_default();
+        let trip = Trip {
+            vehicle: arrival.vehicle,
+            itinerary,
+            junction,
+            movement,
+            class: arrival.class,
+            temperament: arrival.temperament,
+            time: self.now,
+            position,
+            speed: speed.lesser(top_speed).lesser(stoppable),
+            entry_ratio,
+        };
+        Ok((lane, trip))
+    }
+
+    /// Where there is no network to give a route in, a branch and a turn stand for the route of one
+    /// link: that of the emptiest lane for the turn. Also gives the lane that the source has chosen.
+    #[inline]
+    fn itinerary_of(
+        &self,
+        arrival: &Arrival,
+        route: Option<&Route>,
+    ) -> Result<(Itinerary, Option<usize>), &'static str> {
+        let Some(turns) = self.turn_routes.of(arrival) else {
+            let Route { links, end } = route.ok_or("it has no route")?;
+            return Ok((Itinerary::new(links, *end, arrival.class, &self.map)?, None));
+        };
+        let allowed =
+            turns.iter().filter(|(lane, _)| arrival.placed_in.is_none_or(|it| it == *lane));
+        let emptiest = allowed.min_by_key(|(lane, _)| self.lanes[*lane].load());
+        let (_, itinerary) = emptiest.ok_or("no lane of its branch allows its turn")?;
+        Ok((itinerary.clone(), arrival.placed_in))
+    }
+
+    /// The opening for the first arrival that waits outside a lane.
+    #[inline]
+    pub fn find_opening(&self, lane: usize, slot: Slot) -> Result<Opening, Wait> {
+        let (trip, body) = (self.trip(slot), &self.cars[slot].body);
+        let (order, link) = (&self.lanes[lane].order, self.map.link_of(lane));
+        let index = if link.is_fed { self.index_at(lane, trip.position) } else { order.len() };
+        let speed = match order[..index].last() {
+            Some(&leader) => self.entry_speed_behind(leader, slot)?,
+            None => trip.speed,
+        };
+        let state = Motion { time: self.now, speed, ..trip.start() };
+        if let Some(&follower) = order.get(index) {
+            self.check_entry_before(follower, slot, state)?;
+        }
+        if link.is_fed {
+            if self.is_awaited(lane) && !self.has_room(lane, body) {
+                return Err(Wait::on(Watch::Lane(lane), Hold::Blocked));
+            }
+            let at_rest = |wait| Wait { until: f64::INFINITY, ..wait };
+            self.check_run_out((lane, index), &state, body).map_err(at_rest)?;
+        }
+        if let (true, None) = (link.is_managed, link.zones_start)
+            && let Some(exit) = trip.itinerary.way(lane, 0, &self.map).and_then(|way| way.exit)
+        {
+            self.check_room_for_newcomer(exit, body)?;
+            self.check_room_for_plan(exit, body)?;
+        }
+        Ok(Opening { index, speed })
+    }
+
+    /// The speed at which an arrival is safe behind `leader`, once that is far enough on.
+    #[inline]
+    fn entry_speed_behind(&self, leader: PlaceId, slot: Slot) -> Result<f64, Wait> {
+        let ((ahead, place), trip) = (self.at(leader), self.trip(slot));
+        let (state, spacing) =
+            (self.state_at(leader), Spacing::between(&ahead.body, &self.cars[slot].body));
+        let mark = trip.position + trip.entry_ratio * spacing.standstill;
+        if state.position < mark - tolerance::POSITION {
+            return Err(Wait::passing(leader, ahead.time_reaching(place.line + mark, self.now)));
+        }
+        let (speed, distance) =
+            (state.speed.greater(0.0), (state.position - trip.position) / trip.entry_ratio);
+        if spacing.distance(speed, trip.speed) <= distance {
+            return Ok(trip.speed);
+        }
+        Ok(spacing.highest_speed(speed, distance).lesser(trip.speed))
+    }
+
+    /// Checks that `follower` would be safe behind an arrival in `state`, or waits for it to pass.
+    fn check_entry_before(&self, follower: PlaceId, slot: Slot, state: Motion) -> Result<(), Wait> {
+        self.check_is_heeded(self.places[follower].lane, follower)?;
+        let ((behind, place), trip) = (self.at(follower), self.trip(slot));
+        let own =
+            Leader::new(trip.vehicle, state, Spacing::between(&self.cars[slot].body, &behind.body));
+        if own.too_near_until(&self.state_at(follower), trip.entry_ratio, &self.tuning).is_none() {
+            return Ok(());
+        }
+        let level = place.line + trip.position + tolerance::CLEARANCE;
+        Err(Wait::passing(follower, behind.time_reaching(level, self.now)))
+    }
+}

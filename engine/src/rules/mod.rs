@@ -1,0 +1,14 @@
+//! Questions about the road: may a vehicle enter, cross or change lanes now, and if not, what is it
+//! waiting for? Nothing here changes anything.
+
+pub(crate) mod booking;
+pub(crate) mod claims;
+pub(crate) mod entry;
+mod gaps;
+pub(crate) mod gridlock;
+pub(crate) mod lane_choice;
+pub(crate) mod rehearsal;
+mod room;
+mod wait;
+
+pub(crate) use wait::{Hop, Wait};

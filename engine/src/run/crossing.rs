@@ -1,0 +1,152 @@
+//! Crossing a junction: the claim, the detector, the line and the exit.
+
+use super::Simulation;
+use crate::rules::Hop;
+use crate::world::{Order, Permit, Place, PlaceId, Slot, Stage};
+use crate::{Event, Sink, Vehicle};
+
+impl Simulation {
+    /// Claims `hop`, and those after it that have links too short to stand on before them.
+    pub(super) fn claim_in_a_row(
+        &mut self,
+        slot: Slot,
+        hop: &Hop,
+        count: usize,
+        sink: &mut dyn Sink,
+    ) {
+        self.claim(slot, hop, sink);
+        for _ in 1..count {
+            self.road.hop(slot).inspect(|hop| self.claim(slot, hop, sink));
+        }
+    }
+
+    /// Clears a vehicle for the junction at its last place, and gives it its place beyond. Every
+    /// crossing begins here. The caller steers a vehicle that has no place beyond.
+    fn clear(&mut self, slot: Slot, hop: &Hop, sink: &mut dyn Sink) {
+        let id = self.road.last_id(slot);
+        self.drop_task(slot);
+        self.commit(id, hop);
+        if !self.road.cars[slot].is_automated {
+            self.plan_sudden_stop(slot);
+        }
+        let road = &mut self.road;
+        if hop.rule.is_some_and(|rule| rule.follow_up > 0.0) {
+            road.lanes[hop.lane].last_gap_taken = road.now;
+        }
+        // With room beyond, it is sure to get wholly out of the lanes that it is in.
+        let gets_out = hop.way.exit.is_none_or(|exit| road.has_room(exit, &road.cars[slot].body));
+        let mut next = road.cars[slot].first.filter(|_| gets_out);
+        while let Some(place) = next {
+            road.set_room(place, 0);
+            next = road.places[place].next;
+        }
+        road.set_stage(id, Stage::Cleared, 0.0);
+        if let Some(exit) = hop.way.exit {
+            let (back, line) = ((exit, road.lanes[exit].order.len()), road.line_after(hop));
+            self.take_place(slot, back, hop.leg + 1, line, sink);
+        }
+    }
+
+    fn claim(&mut self, slot: Slot, hop: &Hop, sink: &mut dyn Sink) {
+        self.clear(slot, hop, sink);
+        if hop.way.exit.is_none() {
+            self.road.steer(slot);
+        }
+    }
+
+    /// Settles on whose word a vehicle crosses, as others begin to keep out of its way.
+    #[inline]
+    pub(super) fn commit(&mut self, id: PlaceId, hop: &Hop) {
+        let place = &mut self.road.places[id];
+        if place.permit == Permit::None && hop.rule.is_some() {
+            let on_red = self.road.junctions[hop.junction].red.contains(hop.way.movement);
+            place.permit = Permit::Rule { on_red };
+        }
+        if place.permit.is_by_rule() {
+            self.audit.hold_to_zones(id);
+        }
+    }
+
+    /// Takes back the claim of a vehicle that its policy has told to stop, and those of the
+    /// vehicles behind it, so that none of them holds up a lane that it will not enter yet.
+    pub(super) fn revoke_claims(&mut self, first: PlaceId, sink: &mut dyn Sink) {
+        let lane = &self.road.lanes[self.road.places[first].lane];
+        let behind = lane.order[lane.index_of(first)..].iter().rev().copied();
+        let cleared: Vec<_> =
+            behind.filter(|&id| self.road.places[id].stage == Stage::Cleared).collect();
+        cleared.into_iter().for_each(|id| self.revoke_claim(id, sink));
+    }
+
+    fn revoke_claim(&mut self, id: PlaceId, sink: &mut dyn Sink) {
+        let Place { slot, link, .. } = self.road.places[id];
+        self.drop_task(slot);
+        while self.road.last_id(slot) != id {
+            self.leave_place(self.road.last_id(slot), sink);
+        }
+        let road = &mut self.road;
+        let place = &mut road.places[id];
+        match place.permit {
+            Permit::Booking { .. } => {
+                (place.permit, place.order) = (Permit::None, Order::none(place.limits));
+                road.cars[slot].drop_plan(id);
+            }
+            Permit::Rule { .. } => place.permit = Permit::None,
+            _ => {}
+        }
+        road.set_room(id, road.room_for(&road.cars[slot].body, 0.0));
+        if road.map.links[link].is_managed {
+            self.keep_room_beyond(slot);
+        }
+        self.pass_gate(slot, Stage::Approaching, 0.0);
+        self.road.rouse(slot);
+    }
+
+    /// The place whose landmark a vehicle has reached.
+    #[inline]
+    fn place_of_landmark(&self, slot: Slot) -> PlaceId {
+        let lane = self.road.cars[slot].lane as usize;
+        let found = self.road.places_of(slot).find(|(_, place)| place.lane == lane);
+        found.expect("a landmark is of one of the vehicle's places").0
+    }
+
+    pub(super) fn detect(&mut self, slot: Slot, sink: &mut dyn Sink) {
+        let id = self.place_of_landmark(slot);
+        self.road.places[id].is_detected = true;
+        self.road.steer(slot);
+        let junction = self.road.map.junction_of(self.road.places[id].lane);
+        self.tell_policy(junction, Event::Detected(&Vehicle::of(&self.road, id)), sink);
+    }
+
+    pub(super) fn approach(&mut self, slot: Slot, sink: &mut dyn Sink) {
+        let (id, now) = (self.place_of_landmark(slot), self.road.now);
+        let place = &mut self.road.places[id];
+        place.cross((now, self.road.cars[slot].motion.at(now).speed));
+        let Place { lane, stage, permit, .. } = *place;
+        self.road.lanes[lane].crossed += 1;
+        self.audit.cross(id, now, &self.road.map);
+        // One that is assured, or could not stop, goes without asking.
+        if stage < Stage::Inside {
+            self.road.hop(slot).inspect(|hop| self.clear(slot, hop, sink));
+        }
+        self.road.steer(slot);
+        let (junction, vehicle) = (self.road.map.junction_of(lane), Vehicle::of(&self.road, id));
+        let is_red = self.road.junctions[junction].red.contains(vehicle.movement);
+        self.totals.crossings += 1;
+        self.totals.red_crossings += u64::from(is_red && !permit.may_pass_red());
+        self.tell_policy(junction, Event::Approached(&vehicle), sink);
+    }
+
+    pub(super) fn exit(&mut self, slot: Slot, sink: &mut dyn Sink) {
+        let id = self.place_of_landmark(slot);
+        let Some(next) = self.road.places[id].next else { return self.end_trip(slot, sink) };
+        self.record_passage(id);
+        if self.road.cars[slot].drop_plan(id) {
+            self.road.rouse(slot);
+        }
+        self.leave_place(id, sink);
+        self.road.steer(slot);
+        // The lane that it is now wholly in no longer awaits it.
+        self.road.wake_lane(self.road.places[next].lane);
+        self.note_progress();
+    }
+}

@@ -1,0 +1,181 @@
+//! Having vehicles choose their motion again, and passing each change back to those who follow.
+
+use super::Simulation;
+use crate::driver::{Choice, Leader};
+use crate::math::{Motion, Pick, tolerance};
+use crate::world::{Ahead, Landmark, Permit, Slot};
+use crate::{Event, EventKind, Mode, Sink, Vehicle};
+
+impl Simulation {
+    /// Attends to every vehicle that an event concerns, and to those that they concern in turn.
+    #[inline(always)]
+    pub(super) fn settle(&mut self, sink: &mut dyn Sink) {
+        loop {
+            if let Some(slot) = self.road.listed.pop_front() {
+                self.attend(slot, sink);
+                if self.watchdog.is_spinning() {
+                    // The next step ends the run, with a diagnosis.
+                    return self.queue.set_vehicle(slot, self.road.now, EventKind::ModeSwitch, 0);
+                }
+            } else if let Some((junction, handle)) = self.halted.pop() {
+                if let Some(vehicle) = self.view_at(junction).vehicle(handle) {
+                    self.tell_policy(junction, Event::Halted(&vehicle), sink);
+                }
+            } else {
+                return;
+            }
+        }
+    }
+
+    /// Lets one vehicle do all that it is due to, and queues its next event. Its task can change how
+    /// it drives, and a change of motion when its task is due.
+    #[inline(never)]
+    fn attend(&mut self, slot: Slot, sink: &mut dyn Sink) {
+        let now = self.road.now;
+        loop {
+            let car = &mut self.road.cars[slot];
+            if car.task_due <= now {
+                self.run_task(slot, sink);
+            } else if std::mem::take(&mut car.is_stirred) || car.drive_due <= now {
+                self.drive(slot, sink);
+            } else {
+                break;
+            }
+        }
+        let car = &mut self.road.cars[slot];
+        car.is_listed = false;
+        let due = car.drive_due.lesser(car.task_due);
+        let passing = car.time_at_landmark(due).greater(now);
+        let kind = match car.landmark {
+            _ if car.first.is_none() => EventKind::Entry,
+            _ if due < passing => EventKind::ModeSwitch,
+            Landmark::Exit => EventKind::Exit,
+            Landmark::Detector => EventKind::Detection,
+            Landmark::Line => EventKind::Approach,
+        };
+        self.queue.set_vehicle(slot, due.lesser(passing), kind, car.lane);
+    }
+
+    /// Nearly every vehicle has one leader or none, and those cases are compiled without loops.
+    #[inline(always)]
+    fn drive(&mut self, slot: Slot, sink: &mut dyn Sink) {
+        let (now, road) = (self.road.now, &mut self.road);
+        let car = &road.cars[slot];
+        let Some(place) = car.first.map(|first| &road.places[first]) else { return };
+        let current = car.motion.at(now);
+        let tuning = if car.is_automated { &road.tuning } else { &road.human_tuning };
+        let choice = match (place.next, car.lets_in, place.ahead) {
+            _ if car.planned.is_some() => road.cars[slot].keep_to_plan(current),
+            (None, None, None) => road.cars[slot].decide(current, &mut [], tuning),
+            (None, None, Some(ahead)) => {
+                let leader = road.cars[ahead.slot].leading(&car.body, place.offset, now);
+                road.cars[slot].decide(current, &mut [leader], tuning)
+            }
+            _ => self.decide_among_leaders(slot, current),
+        };
+        if let Some(choice) = choice {
+            self.take_up(slot, &choice, &current, sink);
+        }
+    }
+
+    #[inline(never)]
+    fn decide_among_leaders(&mut self, slot: Slot, current: Motion) -> Option<Choice> {
+        let (road, leaders) = (&mut self.road, &mut self.leaders);
+        let car = &road.cars[slot];
+        let aheads = road.places_of(slot).filter_map(|(_, place)| {
+            place.ahead.map(|ahead| Ahead { slot: ahead.slot, offset: place.offset })
+        });
+        leaders.clear();
+        for ahead in aheads.chain(car.lets_in) {
+            let leader = road.cars[ahead.slot].leading(&car.body, ahead.offset, road.now);
+            // One vehicle is often ahead in both of the lanes that a car is in.
+            let is_same = |known: &Leader| {
+                known.vehicle == leader.vehicle
+                    && (known.motion.position - leader.motion.position).abs() <= tolerance::POSITION
+            };
+            if !leaders.iter().any(is_same) {
+                leaders.push(leader);
+            }
+        }
+        let tuning = if car.is_automated { &road.tuning } else { &road.human_tuning };
+        match &mut leaders[..] {
+            &mut [only] => road.cars[slot].decide(current, &mut [only], tuning),
+            leaders => road.cars[slot].decide(current, leaders, tuning),
+        }
+    }
+
+    /// Starts a new segment, unless the choice only restates the current one.
+    #[inline(always)]
+    fn take_up(&mut self, slot: Slot, choice: &Choice, current: &Motion, sink: &mut dyn Sink) {
+        let car = &mut self.road.cars[slot];
+        let has_changed = !choice.continues(current);
+        let is_halted = choice.mode == Mode::Stopping && choice.motion.speed == 0.0;
+        if !has_changed && choice.mode == car.mode {
+            // One that changes lanes at rest has halted in its new lane too.
+            if is_halted && self.road.last(slot).since == current.time {
+                self.note_halt(slot);
+            }
+            return;
+        }
+        if let Some(segment) = car.close_segment(current.time) {
+            sink.segment(&segment);
+            self.totals.events += 1;
+        }
+        (car.motion, car.mode) = (choice.motion, choice.mode);
+        if is_halted {
+            self.note_halt(slot);
+        }
+        self.audit.segment(slot, choice.motion, &self.road.map);
+        if has_changed {
+            self.pass_on_change(slot);
+        }
+    }
+
+    /// A policy hears of a halt at its own stopping point, or at the line of a closed movement.
+    fn note_halt(&mut self, slot: Slot) {
+        let (Some(hop), place) = (self.road.hop(slot), self.road.last(slot)) else { return };
+        if place.order.stop_at.is_some() || (place.permit == Permit::None && hop.rule.is_none()) {
+            self.halted
+                .push((hop.junction, Vehicle::of(&self.road, self.road.last_id(slot)).handle));
+        }
+    }
+
+    /// Tells all who care that a vehicle's motion has changed: its followers, its watchers, and its
+    /// own task.
+    #[inline(always)]
+    fn pass_on_change(&mut self, slot: Slot) {
+        let road = &mut self.road;
+        let (mut next, is_braking) =
+            (road.cars[slot].first, road.cars[slot].motion.acceleration < 0.0);
+        next.inspect(|&first| road.places[first].is_disturbed |= is_braking);
+        while let Some(place) = next.map(|id| &road.places[id]) {
+            next = place.next;
+            if let Some(follower) = place.behind {
+                road.cars[follower.slot].is_stirred = true;
+                road.list(follower.slot);
+            }
+        }
+        road.wake_vehicle_watchers(slot);
+        let car = &mut road.cars[slot];
+        if is_braking && car.mode == Mode::Following && std::mem::take(&mut car.may_look_again) {
+            (car.task.wants_lane, car.has_task) = (true, true);
+        }
+        if car.has_task {
+            self.review_task(slot);
+        }
+    }
+
+    /// The time of a vehicle's task hangs on its own motion, and so does that of its helper.
+    #[inline(never)]
+    fn review_task(&mut self, slot: Slot) {
+        let road = &mut self.road;
+        road.cars[slot].task_due = road.now;
+        if let Some(helper) = road.cars[slot].task.helper {
+            road.cars[helper].is_stirred = true;
+            road.list(helper);
+        }
+        if road.cars[slot].motion.is_still() {
+            road.wake_lane(road.last(slot).lane);
+        }
+    }
+}

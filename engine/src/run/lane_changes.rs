@@ -1,0 +1,114 @@
+//! Changing lanes, and being let in.
+
+use super::Simulation;
+use crate::Sink;
+use crate::rules::lane_choice::Exchange;
+use crate::world::{Ahead, Place, Slot, Watch};
+
+/// A vehicle that must change lanes asks to be let in from this far, in m, before its last chance.
+const ASKING_DISTANCE: f64 = 100.0;
+
+impl Simulation {
+    /// Moves a vehicle one lane towards its best, if there is a safe gap. Says whether it did.
+    pub(super) fn try_lane_change(&mut self, slot: Slot, sink: &mut dyn Sink) -> bool {
+        let road = &self.road;
+        let ((car, place), state) =
+            (road.at(road.last_id(slot)), road.state_at(road.last_id(slot)));
+        // In its new lane it would have no leave to cross, so it must be able to stop.
+        let can_stop = state.position + state.speed * state.speed * car.body.stop <= 0.0;
+        let can_change = !road.is_fixed(place) && (can_stop || place.is_gated());
+        let Some(lane) = can_change.then(|| road.next_lane(slot)).flatten() else {
+            self.road.cars[slot].task.wants_lane = false;
+            return false;
+        };
+        let (must, from) = (place.must_change_lanes(), road.change_from(slot, lane));
+        let ratio = if must { 1.0 } else { road.tuning.coupling_ratio };
+        let would_overfill = !must && !road.has_room(lane, &car.body) && road.is_awaited(lane);
+        if would_overfill || !self.has_reached(slot, from) {
+            return false;
+        }
+        match self.road.find_gap(slot, lane, ratio) {
+            Ok(index) => {
+                let (leg, line) = self.quit_lane(slot, sink);
+                self.take_place(slot, (lane, index), leg, line, sink);
+                true
+            }
+            Err(wait) => {
+                self.wait(slot, wait);
+                must && self.press_for(slot, lane, sink)
+            }
+        }
+    }
+
+    /// Takes a vehicle out of its last lane, and returns that one's leg and line.
+    fn quit_lane(&mut self, slot: Slot, sink: &mut dyn Sink) -> (usize, f64) {
+        let Place { leg, line, .. } = *self.road.last(slot);
+        self.drop_task(slot);
+        self.leave_place(self.road.last_id(slot), sink);
+        (leg, line)
+    }
+
+    /// Asks to be let into `lane`, or changes over with those in it. Says whether it changed.
+    fn press_for(&mut self, slot: Slot, lane: usize, sink: &mut dyn Sink) -> bool {
+        let Place { lane: own, line, gate, ahead, .. } = *self.road.last(slot);
+        if !self.has_reached(slot, line + gate - ASKING_DISTANCE) {
+            return false;
+        }
+        if !self.ask_to_be_let_in(slot, lane) {
+            self.road.watch(slot, Watch::Lane(lane));
+        }
+        if !self.road.cars[slot].motion.at(self.road.now).is_still() {
+            return false;
+        }
+        // Only the first in a lane that has yet to claim can change over.
+        let leader = ahead.map(|it| &self.road.places[it.place]);
+        if leader.is_some_and(|it| !self.road.is_fixed(it) && it.ends_at.is_none()) {
+            ahead.inspect(|leader| self.road.watch(slot, Watch::Vehicle(leader.place)));
+            return false;
+        }
+        [own, lane].into_iter().for_each(|lane| self.road.watch(slot, Watch::Traffic(lane)));
+        self.road.find_exchange(slot, lane).map(|it| self.exchange(it, sink)).is_some()
+    }
+
+    /// Says whether it has a helper.
+    fn ask_to_be_let_in(&mut self, slot: Slot, lane: usize) -> bool {
+        if self.road.cars[slot].task.helper.is_some_and(|it| self.road.last(it).lane == lane) {
+            return true;
+        }
+        self.dismiss_helper(slot);
+        let road = &mut self.road;
+        let Some(helper) = road.find_helper(slot, lane) else { return false };
+        let offset = road.last(helper).line - road.last(slot).line;
+        road.cars[helper].lets_in = Some(Ahead { slot, offset });
+        road.cars[slot].task.helper = Some(helper);
+        road.rouse(helper);
+        true
+    }
+
+    #[inline]
+    pub(super) fn dismiss_helper(&mut self, slot: Slot) {
+        let road = &mut self.road;
+        if let Some(helper) = road.cars[slot].task.helper.take() {
+            road.cars[helper].lets_in = None;
+            road.rouse(helper);
+            road.rouse_task(helper);
+            road.wake_lane(road.last(helper).lane);
+        }
+    }
+
+    fn exchange(&mut self, exchange: Exchange, sink: &mut dyn Sink) {
+        let groups = exchange.map(|(lane, range)| {
+            let places = self.road.lanes[lane].order[range.clone()].iter();
+            let slots: Vec<Slot> = places.map(|&id| self.road.places[id].slot).collect();
+            let moving: Vec<_> =
+                slots.into_iter().map(|it| (it, self.quit_lane(it, sink))).collect();
+            (lane, range.start, moving)
+        });
+        for side in 0..2 {
+            let (lane, start, _) = groups[1 - side];
+            for (index, &(slot, (leg, line))) in (start..).zip(&groups[side].2) {
+                self.take_place(slot, (lane, index), leg, line, sink);
+            }
+        }
+    }
+}

@@ -1,0 +1,325 @@
+//! The event loop, and all that acts on the road.
+
+mod agenda;
+mod booking;
+mod crossing;
+mod decisions;
+mod driving;
+mod lane_changes;
+mod outside;
+mod places;
+mod queue;
+mod radio;
+mod records;
+mod tasks;
+mod trips;
+mod watchdog;
+
+pub use outside::Parked;
+pub use queue::EventKind;
+use queue::{EventQueue, Source};
+use watchdog::Watchdog;
+
+use crate::audit::Audit;
+use crate::driver::Leader;
+use crate::math::{Pick, tolerance};
+use crate::measure::free_flow::FreeFlow;
+use crate::policy::relay::Relay;
+use crate::rules::gridlock;
+use crate::world::{JunctionMap, Map, Road};
+use crate::{
+    Decisions, Demand, Event, Handle, Model, Outcome, Policy, SetupError, Sink, Stop, Timer, View,
+    ViolationKind,
+};
+
+/// One event, as [`Simulation::step`] reports it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Step {
+    /// When it happened.
+    pub time: f64,
+    /// What it was.
+    pub kind: EventKind,
+}
+
+/// One run, with a policy at each junction.
+///
+/// Events are ordered by time, then [`EventKind`], then junction, and then lane or timer number.
+/// After each, the vehicles it concerns choose their motion again, and each change passes back to
+/// those who follow.
+///
+/// ```
+/// use junctura_engine::{Arrival, Branch, Decisions, Event, Model, Policy, Records, Rule};
+/// use junctura_engine::{Simulation, Stop, View};
+///
+/// /// First come, first served: everyone may go once their path is clear.
+/// struct Open;
+///
+/// impl Policy for Open {
+///     fn on_event(&mut self, event: Event<'_>, view: &View<'_>, decisions: &mut Decisions) {
+///         if let Event::Start = event {
+///             let movements = 0..view.layout().movements().len();
+///             movements.for_each(|movement| decisions.open(movement, Rule::PROTECTED));
+///         }
+///     }
+/// }
+///
+/// let arrivals = vec![Arrival::new(0, 0.0, Branch::North), Arrival::new(1, 0.0, Branch::East)];
+/// let demand = Box::new(arrivals.into_iter());
+/// let simulation = Simulation::new(Model::paper(), Box::new(Open), demand, Stop::default())?;
+/// let mut records = Records::default();
+/// let outcome = simulation.run(&mut records);
+/// assert_eq!((outcome.exited, outcome.violations), (2, 0));
+/// assert!(records.vehicles[0].delay == Some(0.0) && records.vehicles[1].delay > Some(0.0));
+/// # Ok::<(), junctura_engine::SetupError>(())
+/// ```
+pub struct Simulation {
+    road: Road,
+    /// One for each junction.
+    policies: Vec<Box<dyn Policy>>,
+    demand: Box<dyn Demand>,
+    stop: Stop,
+    audit: Audit,
+    queue: EventQueue,
+    agenda: agenda::Agenda,
+    /// Vehicles that have just halted, each with its junction, of which the policy has yet to hear.
+    halted: Vec<(usize, Handle)>,
+    /// Those of the vehicle that is choosing. Kept to spare an allocation.
+    leaders: Vec<Leader>,
+    free_flow: FreeFlow,
+    decisions: Decisions,
+    /// The timer that is firing, with its junction, until it is set again.
+    spent_timer: Option<(usize, Timer)>,
+    watchdog: Watchdog,
+    /// The last exit, or the last arrival to an empty road.
+    last_progress: f64,
+    totals: Outcome,
+    started: bool,
+    ended: bool,
+}
+
+impl Simulation {
+    /// Sets up a run of one intersection at time 0.
+    ///
+    /// # Errors
+    /// If the model or the stop rule is not valid.
+    pub fn new(
+        model: Model,
+        policy: Box<dyn Policy>,
+        demand: Box<dyn Demand>,
+        stop: Stop,
+    ) -> Result<Self, SetupError> {
+        Simulation::with_policies(model, vec![policy], demand, stop)
+    }
+
+    /// Sets up a run at time 0, with a policy for each junction in order.
+    ///
+    /// # Errors
+    /// If the model or the stop rule is not valid, or a policy [needs zones](Policy::needs_zones)
+    /// for which there is no [room](Model::room_for_zones).
+    pub fn with_policies(
+        model: Model,
+        policies: Vec<Box<dyn Policy>>,
+        demand: Box<dyn Demand>,
+        stop: Stop,
+    ) -> Result<Self, SetupError> {
+        model.validate()?;
+        stop.validate()?;
+        SetupError::unless(policies.len() == model.junctions(), "each junction needs one policy")?;
+        SetupError::unless(
+            (0..policies.len())
+                .all(|at| !policies[at].needs_zones() || model.room_for_zones(at).is_ok()),
+            "a junction's links are too short for its policy's zones",
+        )?;
+        let needs: Vec<_> = policies.iter().map(|it| (it.needs_zones(), it.radio())).collect();
+        let map = Map::new(&model, &needs);
+        SetupError::unless(
+            !map.junctions.iter().any(|it| it.is_relayed)
+                || model.classes.iter().all(|it| it.automated),
+            "a relayed policy needs every vehicle to be automated",
+        )?;
+        Ok(Simulation {
+            audit: Audit::new(&map),
+            queue: EventQueue::new(),
+            agenda: agenda::Agenda::default(),
+            policies: policies.into_iter().zip(&map.junctions).map(relayed).collect(),
+            road: Road::new(map),
+            demand,
+            stop,
+            halted: Vec::new(),
+            free_flow: FreeFlow::default(),
+            leaders: Vec::new(),
+            decisions: Decisions::default(),
+            spent_timer: None,
+            watchdog: Watchdog::default(),
+            last_progress: 0.0,
+            totals: Outcome::default(),
+            started: false,
+            ended: false,
+        })
+    }
+
+    /// The road as of the last event; in a network, at the first junction.
+    #[inline]
+    pub fn view(&self) -> View<'_> {
+        self.view_at(0)
+    }
+
+    /// One junction's road as of the last event.
+    ///
+    /// # Panics
+    /// If there is no such junction.
+    #[inline]
+    pub fn view_at(&self, junction: usize) -> View<'_> {
+        View::new(&self.road, junction)
+    }
+
+    /// How many vehicles have exited so far.
+    pub fn exited(&self) -> u64 {
+        self.totals.exited
+    }
+
+    /// Runs to the end.
+    pub fn run(mut self, sink: &mut dyn Sink) -> Outcome {
+        while self.step(sink).is_some() {}
+        self.finish(sink)
+    }
+
+    /// Handles the next event; `None` once the run has ended. Call [`Simulation::finish`] after.
+    pub fn step(&mut self, sink: &mut dyn Sink) -> Option<Step> {
+        if !self.started {
+            self.start(sink);
+        }
+        let (kind, source) = self.advance()?;
+        match (source, kind) {
+            (Source::Demand, _) => self.spawn(sink),
+            (Source::Timer(junction, timer), _) => self.fire(junction, timer, sink),
+            (Source::Vehicle(slot), EventKind::Exit) => self.exit(slot, sink),
+            (Source::Vehicle(slot), EventKind::Detection) => self.detect(slot, sink),
+            (Source::Vehicle(slot), EventKind::Approach) => self.approach(slot, sink),
+            (Source::Vehicle(slot), _) => self.road.list(slot),
+        }
+        // Mode switches are counted one by one as they are made.
+        self.totals.events += u64::from(kind != EventKind::ModeSwitch);
+        self.settle(sink);
+        if !self.audit.findings.fresh.is_empty() {
+            self.hand_on_violations(sink);
+        }
+        Some(Step { time: self.road.now, kind })
+    }
+
+    /// Ends the run where it stands, and emits the vehicles that have not exited.
+    pub fn finish(mut self, sink: &mut dyn Sink) -> Outcome {
+        if !self.has_stalled() {
+            gridlock::gridlock(&self.road).inspect(|ring| self.report_stall(ring));
+        }
+        let waiting = self.emit_unfinished(sink);
+        self.audit.finish(self.road.now, self.totals.arrived, waiting, &self.road.map);
+        self.hand_on_violations(sink);
+        Outcome {
+            end_time: self.road.now,
+            min_safety_ratio: self.audit.lowest_ratio(),
+            violations: self.audit.findings.count,
+            ..self.totals
+        }
+    }
+
+    #[cold]
+    fn start(&mut self, sink: &mut dyn Sink) {
+        self.started = true;
+        for junction in 0..self.policies.len() {
+            self.tell_policy(junction, Event::Start, sink);
+        }
+        self.queue_demand();
+    }
+
+    #[inline]
+    fn fire(&mut self, junction: usize, timer: Timer, sink: &mut dyn Sink) {
+        if junction == self.policies.len() {
+            return self.run_agenda(sink);
+        }
+        // Most timers are set again at once, which spares taking them out first.
+        self.spent_timer = Some((junction, timer));
+        self.tell_policy(junction, Event::Timer(timer), sink);
+        if self.spent_timer.take().is_some() {
+            self.queue.set_timer(junction, timer, f64::INFINITY);
+        }
+    }
+
+    /// Moves the clock to the next event, or to the end of the run.
+    #[inline]
+    fn advance(&mut self) -> Option<(EventKind, Source)> {
+        let occupied = self.totals.arrived > self.totals.exited;
+        if self.ended || self.stop.vehicles.is_some_and(|count| self.totals.exited >= count) {
+            return None;
+        }
+        let is_live = occupied || self.demand.next_time().is_some();
+        let next = if is_live { self.queue.first() } else { None };
+        let last_time = self.stop.time.unwrap_or(tolerance::MAX_TIME);
+        let stall_time =
+            if occupied { self.last_progress + self.stop.stall_after } else { f64::INFINITY };
+        match next {
+            Some((time, kind, source)) if time <= last_time.lesser(stall_time) => {
+                self.road.now = time;
+                match self.watchdog.check(time) {
+                    None => return Some((kind, source)),
+                    Some(diagnosis) => self.stall(&diagnosis),
+                }
+            }
+            _ if stall_time <= last_time => {
+                self.road.now = stall_time;
+                self.stall(&format!("no vehicle has exited for {} s", self.stop.stall_after));
+            }
+            _ if self.stop.time.is_some() => self.road.now = last_time,
+            _ if occupied || next.is_some() => {
+                self.road.now = last_time;
+                self.stall("the run reached the end of the clock");
+            }
+            _ => {}
+        }
+        self.ended = true;
+        None
+    }
+
+    #[inline]
+    fn note_progress(&mut self) {
+        self.last_progress = self.road.now;
+        self.watchdog.reset(self.road.now);
+    }
+
+    #[cold]
+    fn stall(&mut self, cause: &str) {
+        let detail = match gridlock::ring(&self.road) {
+            Some(ring) => format!("{cause}; {ring}"),
+            None => format!("{cause}{}", gridlock::describe_lanes(&self.road)),
+        };
+        self.report_stall(&detail);
+    }
+
+    fn report_stall(&mut self, detail: &str) {
+        let first = self.road.lanes.iter().find_map(|lane| lane.order.first());
+        let first = first.map(|&place| self.road.at(place).0.vehicle);
+        self.audit.findings.add(ViolationKind::Stall, self.road.now, first, None, detail.into());
+    }
+
+    fn has_stalled(&self) -> bool {
+        self.audit.findings.fresh.iter().any(|found| found.kind == ViolationKind::Stall)
+    }
+
+    #[inline]
+    fn queue_demand(&mut self) {
+        let time =
+            self.demand.next_time().map_or(f64::INFINITY, |time| time.greater(self.road.now));
+        self.queue.set_demand(time);
+    }
+
+    #[cold]
+    fn hand_on_violations(&mut self, sink: &mut dyn Sink) {
+        self.audit.findings.fresh.drain(..).for_each(|violation| sink.violation(&violation));
+    }
+}
+
+/// Puts a policy that was written for a perfect channel behind a relay, if the channel is not.
+fn relayed((policy, junction): (Box<dyn Policy>, &JunctionMap)) -> Box<dyn Policy> {
+    if junction.is_relayed { Box::new(Relay::new(policy, junction.lanes.len())) } else { policy }
+}

@@ -1,0 +1,163 @@
+//! Driving a run from outside: up to a time, with decisions of one's own, and in copies.
+
+use super::Simulation;
+use crate::math::{Pick, tolerance};
+use crate::policy::relay;
+use crate::{Decisions, Demand, Event, EventKind, Policy, Sink, View};
+
+impl Simulation {
+    /// Runs to the point at which a [`Timer::Other`](crate::Timer::Other) set for `time` would
+    /// fire, and moves the clock there. Pausing changes no result. A past time, or NaN, means now.
+    ///
+    /// It is `false` if the run ended first.
+    pub fn run_until(&mut self, time: f64, sink: &mut dyn Sink) -> bool {
+        if !self.started {
+            self.start(sink);
+        }
+        let time = time.max(self.road.now);
+        while !self.is_quiet_until(time) {
+            if self.step(sink).is_none() {
+                return false;
+            }
+        }
+        self.road.now = time;
+        true
+    }
+
+    /// Whether the run goes on until `time` with nothing to handle.
+    fn is_quiet_until(&mut self, time: f64) -> bool {
+        let occupied = self.totals.arrived > self.totals.exited;
+        let has_enough = self.stop.vehicles.is_some_and(|count| self.totals.exited >= count);
+        let stall_time =
+            if occupied { self.last_progress + self.stop.stall_after } else { f64::INFINITY };
+        let last_time = self.stop.time.unwrap_or(tolerance::MAX_TIME).lesser(stall_time);
+        if self.ended || has_enough || time > last_time {
+            return false;
+        }
+        if !occupied && self.demand.next_time().is_none() {
+            return self.stop.time.is_some();
+        }
+        self.queue.first().is_none_or(|(next, kind, _)| {
+            next > time || (next == time && kind as u8 > EventKind::OtherTimer as u8)
+        })
+    }
+
+    /// Makes decisions for a junction now, as its policy could, and under the same audit. `decide`
+    /// is also lent that policy; see [`Policy::as_any`].
+    ///
+    /// # Panics
+    /// If there is no such junction.
+    pub fn decide<T>(
+        &mut self,
+        junction: usize,
+        sink: &mut dyn Sink,
+        decide: impl FnOnce(&mut dyn Policy, &View<'_>, &mut Decisions) -> T,
+    ) -> T {
+        if !self.started {
+            self.start(sink);
+        }
+        let view = View::new(&self.road, junction);
+        let answer = decide(&mut *self.policies[junction], &view, &mut self.decisions);
+        if !self.decisions.list.is_empty() {
+            if self.road.map.junctions[junction].is_relayed {
+                self.tell_policy(junction, Event::Timer(relay::REVIEW), sink);
+            } else {
+                self.apply_decisions(junction, sink);
+            }
+            self.settle(sink);
+            self.hand_on_violations(sink);
+        }
+        answer
+    }
+
+    /// A copy that runs on separately. Left alone, it does exactly what this run will do, with
+    /// the same arrivals: a controller that looks ahead in it knows the future.
+    ///
+    /// `None` if the demand or a policy has no [`Policy::fork`].
+    pub fn fork(&self) -> Option<Simulation> {
+        let policies = self.policies.iter().map(|policy| policy.fork()).collect::<Option<_>>()?;
+        Some(State::copied_from(self).joined(policies, self.demand.fork()?))
+    }
+
+    /// Replaces the arrivals that are still to come. Their numbers must be new to the run.
+    #[must_use]
+    pub fn with_demand(mut self, demand: Box<dyn Demand>) -> Self {
+        self.demand = demand;
+        if self.started {
+            self.queue_demand();
+        }
+        self
+    }
+
+    /// Makes it [`Send`] until it is resumed. Nothing is copied, so this can be done at every step.
+    ///
+    /// `None` if the demand or a policy has no [`Policy::into_send`].
+    pub fn park(self) -> Option<Parked> {
+        let (state, policies, demand) = State::split(self);
+        let policies = policies.into_iter().map(Policy::into_send).collect::<Option<_>>()?;
+        Some(Parked { state, policies, demand: demand.into_send()? })
+    }
+}
+
+/// A run that can move to another thread.
+pub struct Parked {
+    state: State,
+    policies: Vec<Box<dyn Policy + Send>>,
+    demand: Box<dyn Demand + Send>,
+}
+
+impl Parked {
+    /// The run, as it was.
+    pub fn resume(self) -> Simulation {
+        let policies = self.policies.into_iter().map(|policy| policy as Box<dyn Policy>);
+        self.state.joined(policies.collect(), self.demand)
+    }
+
+    /// As for [`Simulation::fork`].
+    pub fn fork(&self) -> Option<Simulation> {
+        let policies = self.policies.iter().map(|policy| policy.fork()).collect::<Option<_>>()?;
+        Some(self.state.clone().joined(policies, self.demand.fork()?))
+    }
+}
+
+/// Declares all of a run but its policies and its demand, so that the fields are listed once.
+macro_rules! state {
+    ($($field:ident: $type:ty,)*) => {
+        #[derive(Clone)]
+        struct State {
+            $($field: $type,)*
+        }
+
+        impl State {
+            fn copied_from(run: &Simulation) -> State {
+                State { $($field: Clone::clone(&run.$field),)* }
+            }
+
+            fn split(run: Simulation) -> (State, Vec<Box<dyn Policy>>, Box<dyn Demand>) {
+                (State { $($field: run.$field,)* }, run.policies, run.demand)
+            }
+
+            fn joined(self, policies: Vec<Box<dyn Policy>>, demand: Box<dyn Demand>) -> Simulation {
+                let decisions = Decisions::default();
+                Simulation { policies, demand, decisions, $($field: self.$field,)* }
+            }
+        }
+    };
+}
+
+state! {
+    road: crate::world::Road,
+    stop: crate::Stop,
+    audit: crate::audit::Audit,
+    queue: super::queue::EventQueue,
+    agenda: super::agenda::Agenda,
+    halted: Vec<(usize, crate::Handle)>,
+    free_flow: crate::measure::free_flow::FreeFlow,
+    leaders: Vec<crate::driver::Leader>,
+    spent_timer: Option<(usize, crate::Timer)>,
+    watchdog: super::watchdog::Watchdog,
+    last_progress: f64,
+    totals: crate::Outcome,
+    started: bool,
+    ended: bool,
+}

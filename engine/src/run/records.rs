@@ -1,0 +1,166 @@
+//! The records made of a trip: its stays, its crossings and the trip as a whole.
+
+use super::Simulation;
+use crate::measure::free_flow::{Passage, delay};
+use crate::world::{Map, PlaceId, Slot, Trip};
+use crate::{CrossingRecord, Sink, StayRecord, VehicleRecord};
+
+const LITRES_A_MILLILITRE: f64 = 1e-3;
+
+impl Simulation {
+    /// Notes that a vehicle leaves the junction of a place, if it was in it.
+    #[inline]
+    pub(super) fn record_passage(&mut self, id: PlaceId) {
+        let road = &mut self.road;
+        let place = &road.places[id];
+        let (Some(movement), Some((approach_time, approach_speed))) =
+            (place.movement, place.approach)
+        else {
+            return;
+        };
+        let car = &mut road.cars[place.slot];
+        let halts = car.meter.take_part(&car.motion, road.now);
+        road.journeys[place.slot].passages.push(Passage {
+            line: place.line,
+            exit: place.line + place.exit_position,
+            link_speed: place.limits.top_speed,
+            crossing_speed: place.limits.crossing_speed,
+            record: CrossingRecord {
+                vehicle: car.vehicle,
+                junction: road.map.junction_of(place.lane),
+                movement,
+                group: place.group,
+                approach_time,
+                approach_speed,
+                exit_time: road.now,
+                delay: 0.0,
+                stops: halts.stops,
+                waiting_time: halts.waiting_time,
+                halt_time: halts.first,
+                by_rule: place.permit.is_by_rule(),
+            },
+        });
+    }
+
+    /// Emits a vehicle's stay at a place up to now, unless the trip's own record says as much.
+    #[inline]
+    pub(super) fn emit_stay(&self, id: PlaceId, sink: &mut dyn Sink) {
+        let (map, (car, place)) = (&*self.road.map, self.road.at(id));
+        if map.is_network() || map.lanes[place.lane].can_be_left {
+            sink.stay(&StayRecord {
+                vehicle: car.vehicle,
+                link: place.link,
+                rank: (place.lane != map.verge()).then(|| map.lanes[place.lane].rank),
+                line: place.line,
+                start_time: place.since,
+                end_time: self.road.now,
+                movement: place.approach.and(place.movement),
+                managed: map.links[place.link].is_managed,
+                by_rule: place.permit.is_by_rule(),
+            });
+        }
+    }
+
+    /// Emits the trip of a vehicle whose last segment has been closed, after its crossings if it
+    /// may have had several.
+    pub(super) fn emit_trip(&mut self, slot: Slot, has_ended: bool, sink: &mut dyn Sink) {
+        let (last, now, road) = (self.road.last_id(slot), self.road.now, &mut self.road);
+        let (car, journey) = (&road.cars[slot], &mut road.journeys[slot]);
+        let (trip, end, rear) =
+            (&journey.trip, car.motion.at(now), &road.places[car.first.unwrap_or(last)]);
+        let start = (trip.time, trip.position, trip.speed);
+        let fastest =
+            self.free_flow.measure(start, &mut journey.passages, end.position, rear.limits);
+        let crossings = || journey.passages.iter().map(|passage| &passage.record);
+        if road.map.is_network() {
+            crossings().for_each(|crossing| sink.crossing(crossing));
+        }
+
+        let (mut record, halts) = (arrival_record(trip, &road.map), car.meter.part());
+        (record.entry_time, record.entry_speed) = journey.entry.unzip();
+        let approach;
+        (record.group, record.by_rule, approach) = match crossings().next() {
+            Some(first) => {
+                (first.group, first.by_rule, Some((first.approach_time, first.approach_speed)))
+            }
+            None => (rear.group, rear.permit.is_by_rule(), rear.approach),
+        };
+        (record.approach_time, record.approach_speed) = approach.unzip();
+        record.halt_time = crossings().find_map(|crossing| crossing.halt_time).or(halts.first);
+        if has_ended {
+            let (duration, litres) = (now - trip.time, car.meter.millilitres * LITRES_A_MILLILITRE);
+            (record.exit_time, record.exit_speed) = (Some(now), Some(end.speed));
+            record.delay = Some(delay(duration, fastest));
+            record.fuel = Some(car.meter.fuel);
+            record.cost = Some(road.map.model().time_weight * duration + car.meter.fuel);
+            record.stops = Some(crossings().map(|it| it.stops).sum::<u32>() + halts.stops);
+            let waited = crossings().fold(0.0, |sum, crossing| sum + crossing.waiting_time);
+            record.waiting_time = Some(waited + halts.waiting_time);
+            (record.litres, record.co2) = (Some(litres), Some(litres * car.meter.carbon()));
+            record.distance = Some(end.position - trip.position);
+        }
+        sink.vehicle(&record);
+    }
+
+    /// Emits the vehicles that have not exited, and says how many of them never entered.
+    pub(super) fn emit_unfinished(&mut self, sink: &mut dyn Sink) -> u64 {
+        for lane in 0..self.road.lanes.len() {
+            for id in self.road.lanes[lane].order.clone() {
+                self.emit_stay(id, sink);
+                let (slot, now) = (self.road.places[id].slot, self.road.now);
+                if self.road.last_id(slot) == id {
+                    self.road.cars[slot]
+                        .close_segment(now)
+                        .inspect(|segment| sink.segment(segment));
+                    self.emit_trip(slot, false, sink);
+                }
+            }
+            let state = &self.road.lanes[lane];
+            for trip in
+                state.entering.iter().map(|&slot| self.road.trip(slot)).chain(&state.backlog)
+            {
+                sink.vehicle(&arrival_record(trip, &self.road.map));
+            }
+        }
+        self.road.lanes.iter().map(|lane| lane.waiting() as u64).sum()
+    }
+}
+
+/// The record of a vehicle that has not entered.
+#[inline(always)]
+fn arrival_record(trip: &Trip, map: &Map) -> VehicleRecord {
+    let (layout, class) = (map.layout(trip.junction), &map.model().classes[trip.class]);
+    let movement = &layout.movements()[trip.movement];
+    VehicleRecord {
+        vehicle: trip.vehicle,
+        branch: layout.branch_of(trip.movement),
+        turn: movement.turn,
+        lane: movement.lane,
+        movement: trip.movement,
+        class: trip.class,
+        group: None,
+        arrival_time: trip.time,
+        arrival_position: trip.position,
+        arrival_speed: trip.speed,
+        entry_time: None,
+        entry_speed: None,
+        approach_time: None,
+        approach_speed: None,
+        exit_time: None,
+        exit_speed: None,
+        delay: None,
+        fuel: None,
+        cost: None,
+        stops: None,
+        waiting_time: None,
+        halt_time: None,
+        litres: None,
+        co2: None,
+        distance: None,
+        by_rule: false,
+        speed_factor: trip.temperament.speed,
+        reaction_time: class.reaction_time * trip.temperament.reaction,
+        gap_factor: trip.temperament.gap,
+        automated: class.automated,
+    }
+}

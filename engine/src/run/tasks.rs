@@ -1,0 +1,184 @@
+//! What a vehicle does apart from driving: entering, claiming its way on, and ending its trip.
+
+use super::Simulation;
+use crate::Sink;
+use crate::math::{Pick, tolerance};
+use crate::rules::{Hop, Wait};
+use crate::world::{Hold, Place, Slot, Stage};
+
+impl Simulation {
+    /// Does what a vehicle can of its task now, and sets when it tries again.
+    #[inline(never)]
+    pub(super) fn run_task(&mut self, slot: Slot, sink: &mut dyn Sink) {
+        let car = &mut self.road.cars[slot];
+        (car.task_due, car.has_task) = (f64::INFINITY, false);
+        let Some(place) = car.last.map(|last| &self.road.places[last]) else {
+            return self.try_entry(slot, sink);
+        };
+        if place.ends_at.is_some() {
+            return self.head_for_end(slot, sink);
+        }
+        if place.stage == Stage::Admitted {
+            return self.head_for_zones(slot, sink);
+        }
+        if car.task.wants_lane && self.try_lane_change(slot, sink) {
+            return;
+        }
+        if self.road.cars[slot].task.is_asking && self.road.last(slot).can_claim() {
+            self.try_claim(slot, sink);
+        }
+    }
+
+    /// Says whether a vehicle has reached `position`. If not, its task goes on when it has.
+    pub(super) fn has_reached(&mut self, slot: Slot, position: f64) -> bool {
+        let (car, now) = (&mut self.road.cars[slot], self.road.now);
+        if car.motion.at(now).position >= position - tolerance::POSITION {
+            return true;
+        }
+        (car.task_due, car.has_task) =
+            (car.time_reaching(position, now).lesser(car.task_due), true);
+        false
+    }
+
+    pub(super) fn wait(&mut self, slot: Slot, wait: Wait) {
+        let lane = self.road.lane_watched(wait.watch).map(|lane| lane as u32);
+        let car = &mut self.road.cars[slot];
+        (car.task_due, car.has_task) = (wait.until.lesser(car.task_due), true);
+        car.task.waits_on = lane.or(car.task.waits_on);
+        self.road.watch(slot, wait.watch);
+    }
+
+    /// Those who give way to this vehicle care why it is held, so they hear when that changes.
+    pub(super) fn hold(&mut self, slot: Slot, wait: Wait) {
+        if self.road.cars[slot].task.hold.replace(wait.hold) != Some(wait.hold) {
+            self.road.note_change(self.road.last_id(slot));
+        }
+        self.wait(slot, wait);
+    }
+
+    fn head_for_end(&mut self, slot: Slot, sink: &mut dyn Sink) {
+        let place = self.road.last(slot);
+        let link = &self.road.map.links[place.link];
+        let end = place.line + place.ends_at.unwrap_or(0.0);
+        let is_on_lane = link.is_managed && place.lane != self.road.map.verge();
+        let pull_off =
+            is_on_lane.then(|| place.line + link.zones_start.unwrap_or(f64::NEG_INFINITY));
+        match pull_off.filter(|&position| position < end) {
+            Some(position) if self.has_reached(slot, position) => self.pull_off(slot, sink),
+            None if self.has_reached(slot, end) => self.end_trip(slot, sink),
+            _ => {}
+        }
+    }
+
+    /// A manager cannot plan round a vehicle that will not cross, so that one takes to the verge.
+    fn pull_off(&mut self, slot: Slot, sink: &mut dyn Sink) {
+        let (place, lane) = (self.road.last(slot).clone(), self.road.map.verge());
+        self.drop_task(slot);
+        self.leave_place(self.road.last_id(slot), sink);
+        let place = Place { lane, since: self.road.now, ahead: None, behind: None, ..place };
+        self.join_lane(place, self.road.lanes[lane].order.len());
+        self.road.rouse_task(slot);
+    }
+
+    fn head_for_zones(&mut self, slot: Slot, sink: &mut dyn Sink) {
+        let (id, place) = (self.road.last_id(slot), self.road.last(slot));
+        let start = self.road.map.links[place.link].zones_start.unwrap_or(0.0);
+        if self.has_reached(slot, place.line + start) {
+            self.road.places[id].arrival = (self.road.now, self.road.places[id].limits.top_speed);
+            self.pass_gate(slot, Stage::Approaching, 0.0);
+            self.announce(id, sink);
+        }
+    }
+
+    fn try_claim(&mut self, slot: Slot, sink: &mut dyn Sink) {
+        let car = &mut self.road.cars[slot];
+        car.task.has_stopped |= car.motion.at(self.road.now).speed <= tolerance::SPEED;
+        let Some(hop) = self.road.hop(slot) else { return };
+        if self.road.last(slot).stage == Stage::Outside {
+            return self.try_admission(slot, &hop);
+        }
+        if self.road.map.has_radio && self.try_booking(slot, &hop, sink) {
+            return;
+        }
+        match self.road.examine_claim(slot, &hop) {
+            Ok(junctions) => self.claim_in_a_row(slot, &hop, junctions, sink),
+            Err(wait) => {
+                self.hold(slot, wait);
+                match (wait.hold, self.road.lane_watched(wait.watch)) {
+                    (Hold::Full, Some(lane)) => self.hurry(lane),
+                    (Hold::Gap(_) | Hold::Passing, _) => self.try_moving_inside(slot, &hop),
+                    _ => {}
+                }
+            }
+        }
+    }
+
+    /// Has the first vehicle that takes up room in a lane claim its way out now, rather than when
+    /// it would have to brake. A link with room for one would otherwise pass only one at a time.
+    fn hurry(&mut self, lane: usize) {
+        let road = &mut self.road;
+        let staying = road.queue(lane).find(|(.., at)| at.room > 0 && at.ends_at.is_none());
+        let Some((_, car, &Place { slot, .. })) = staying else { return };
+        let must_stop = || road.hop(slot).and_then(|hop| hop.rule).is_some_and(|it| it.stops_first);
+        if !car.task.is_hurried && road.last(slot).can_claim() && !must_stop() {
+            let task = &mut road.cars[slot].task;
+            (task.is_asking, task.is_hurried) = (true, true);
+            road.rouse_task(slot);
+        }
+    }
+
+    fn try_admission(&mut self, slot: Slot, hop: &Hop) {
+        let (road, body) = (&self.road, &self.road.cars[slot].body);
+        let has_room = |()| hop.way.exit.map_or(Ok(()), |it| road.check_room_for_plan(it, body));
+        if let Err(wait) = road.check_turn(slot, Stage::Admitted).and_then(has_room) {
+            return self.hold(slot, wait);
+        }
+        self.drop_task(slot);
+        self.keep_room_beyond(slot);
+        self.pass_gate(slot, Stage::Admitted, 0.0);
+        self.road.rouse_task(slot);
+    }
+
+    fn try_moving_inside(&mut self, slot: Slot, hop: &Hop) {
+        let Some(position) = self.road.waiting_place(slot, hop) else { return };
+        let (id, task) = (self.road.last_id(slot), self.road.cars[slot].task.clone());
+        self.drop_task(slot);
+        self.keep_room_beyond(slot);
+        self.commit(id, hop);
+        self.pass_gate(slot, Stage::Inside, position);
+        // It will stand partly out of its lane.
+        self.road.set_room(id, self.road.room_for(&self.road.cars[slot].body, position));
+        // It goes on asking, so as to take a gap without first slowing for its waiting place.
+        let own = &mut self.road.cars[slot].task;
+        (own.kept_rule, own.is_asking) = (hop.rule.map(Box::new), true);
+        (own.hold, own.has_stopped) = (task.hold, task.has_stopped);
+    }
+
+    /// Moves a vehicle's last place on to `stage`, with its next gate at `gate`.
+    pub(super) fn pass_gate(&mut self, slot: Slot, stage: Stage, gate: f64) {
+        self.road.set_stage(self.road.last_id(slot), stage, gate);
+        self.road.steer(slot);
+    }
+
+    /// Has the lane beyond a vehicle's next junction keep room for it.
+    #[inline]
+    pub(super) fn keep_room_beyond(&mut self, slot: Slot) {
+        if let Some(exit) = self.road.hop(slot).and_then(|hop| hop.way.exit) {
+            self.road.expect_in(exit, slot);
+        }
+    }
+
+    /// Ends all that a vehicle was trying to do at its last place, and any help that it gave or
+    /// got.
+    #[inline]
+    pub(super) fn drop_task(&mut self, slot: Slot) {
+        self.dismiss_helper(slot);
+        if let Some(helped) = self.road.cars[slot].lets_in {
+            self.dismiss_helper(helped.slot);
+            self.road.rouse_task(helped.slot);
+        }
+        if let Some(lane) = std::mem::take(&mut self.road.cars[slot].task).expected_in {
+            self.road.expect_no_longer(lane as usize, slot);
+        }
+    }
+}

@@ -1,0 +1,165 @@
+//! A route, with what each lane along it will cost in lane changes.
+
+use std::sync::Arc;
+
+use super::{Map, Way};
+use crate::{Arrival, Branch, RouteEnd, Turn};
+
+/// A lane change costs 1 on a link of this length, in m, and more on a shorter one.
+const EASY_LENGTH: f64 = 50.0;
+/// A cost counts half when it lies this many metres further on.
+const FORESIGHT: f64 = 200.0;
+/// A vehicle waits to change lanes now if staying would cost this much more.
+const WORTH_WAITING: f32 = 3.0;
+
+/// One lane of one leg.
+#[derive(Clone, Copy, Debug)]
+struct Costs {
+    link: u32,
+    /// Of leaving the link by this lane.
+    staying: f32,
+    /// Of coming onto the link in this lane.
+    arriving: f32,
+    /// Which of the lane's ways it leaves by, if any leads on.
+    way: Option<u8>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Itinerary {
+    /// By leg and then by rank.
+    costs: Arc<[Costs]>,
+    stride: u32,
+    legs: u32,
+    end: RouteEnd,
+}
+
+impl Itinerary {
+    /// Works the costs out from the end backwards, or says why the route cannot be driven.
+    pub fn new(
+        links: &[usize],
+        end: RouteEnd,
+        class: usize,
+        map: &Map,
+    ) -> Result<Self, &'static str> {
+        let widths = links.iter().map(|&link| Some(map.links.get(link)?.lanes.len()));
+        let stride = widths.reduce(|one, other| Some(one?.max(other?))).flatten();
+        let stride = stride.ok_or("its route is empty, or has a link that the network lacks")?;
+        let (staying, arriving) = (f32::INFINITY, f32::INFINITY);
+        let barred =
+            |index| Costs { link: links[index / stride] as u32, staying, arriving, way: None };
+        let mut costs: Arc<[Costs]> = (0..links.len() * stride).map(barred).collect();
+        let mut beyond: &[Costs] = &[];
+        for leg in Arc::make_mut(&mut costs).chunks_mut(stride).rev() {
+            cost_leg(leg, beyond, end, class, map);
+            beyond = leg;
+        }
+        Ok(Itinerary { costs, stride: stride as u32, legs: links.len() as u32, end })
+    }
+
+    #[inline]
+    fn costs(&self, leg: usize, rank: usize) -> Costs {
+        self.costs[leg * self.stride as usize + rank]
+    }
+
+    #[inline]
+    pub fn link(&self, leg: usize) -> usize {
+        self.costs(leg, 0).link as usize
+    }
+
+    /// Where the trip ends, if that is on the link of this leg.
+    #[inline]
+    pub fn ends_on(&self, leg: usize) -> Option<f64> {
+        match self.end {
+            RouteEnd::At(position) if leg + 1 == self.legs as usize => Some(position.min(0.0)),
+            _ => None,
+        }
+    }
+
+    #[inline]
+    pub fn staying(&self, leg: usize, rank: usize) -> f32 {
+        self.costs(leg, rank).staying
+    }
+
+    #[inline]
+    pub fn arriving(&self, leg: usize, rank: usize) -> f32 {
+        self.costs(leg, rank).arriving
+    }
+
+    /// The way on from a lane. `None` if the trip ends there, or the vehicle must change lanes.
+    #[inline]
+    pub fn way<'a>(&self, lane: usize, leg: usize, map: &'a Map) -> Option<&'a Way> {
+        let lane = &map.lanes[lane];
+        let Costs { staying, arriving, way, .. } = self.costs(leg, lane.rank);
+        let is_worth_leaving = lane.can_be_left && staying - arriving >= WORTH_WAITING;
+        way.filter(|_| !is_worth_leaving).map(|way| &lane.ways[usize::from(way)])
+    }
+}
+
+/// For arrivals that give a branch and a turn: each lane that makes the turn, with the itinerary of
+/// its link. It is by class, branch and turn, and empty if arrivals give routes.
+pub(crate) struct TurnRoutes(Vec<Vec<(usize, Itinerary)>>);
+
+impl TurnRoutes {
+    pub fn new(map: &Map) -> Self {
+        let mut table = Vec::new();
+        for class in (0..map.model().classes.len()).filter(|_| !map.is_network()) {
+            for (branch, turn) in
+                Branch::ALL.iter().flat_map(|&it| Turn::ALL.map(|turn| (it, turn)))
+            {
+                let lanes = map.layout(0).movements_for(branch, turn).iter();
+                let lanes = lanes.map(|movement| map.junctions[0].lane_of(movement));
+                let route = |lane: usize| {
+                    let links = [map.lanes[lane].link];
+                    Some((lane, Itinerary::new(&links, RouteEnd::Out(turn), class, map).ok()?))
+                };
+                table.push(
+                    lanes.filter(|&it| map.lanes[it].allows(class)).filter_map(route).collect(),
+                );
+            }
+        }
+        TurnRoutes(table)
+    }
+
+    #[inline]
+    pub fn of(&self, arrival: &Arrival) -> Option<&[(usize, Itinerary)]> {
+        let branch = arrival.class * Branch::ALL.len() + arrival.branch.index();
+        self.0.get(branch * Turn::ALL.len() + arrival.turn.index()).map(Vec::as_slice)
+    }
+}
+
+/// `beyond` has the costs of the next leg, and is empty for the last.
+fn cost_leg(costs: &mut [Costs], beyond: &[Costs], end: RouteEnd, class: usize, map: &Map) {
+    let link = &map.links[costs[0].link as usize];
+    let is_open = |rank: &usize| map.lanes[link.lanes[*rank]].allows(class);
+    for rank in (0..link.lanes.len()).filter(is_open) {
+        let lane = &map.lanes[link.lanes[rank]];
+        let (way, staying) = match (beyond, end) {
+            ([], RouteEnd::At(_)) => (None, if lane.is_bay { f32::INFINITY } else { 0.0 }),
+            _ => best_way(&lane.ways, beyond, end, map),
+        };
+        costs[rank] = Costs { staying, arriving: staying, way, ..costs[rank] };
+    }
+    if link.lanes.len() == 1 {
+        return;
+    }
+    let change = (EASY_LENGTH / link.length.max(1.0)) as f32;
+    for rank in (0..link.lanes.len()).filter(is_open) {
+        let inwards = (0..rank).rev().take_while(is_open);
+        let reachable = inwards.chain((rank..link.lanes.len()).take_while(is_open));
+        let via = |other: usize| costs[other].staying + change * rank.abs_diff(other) as f32;
+        costs[rank].arriving = reachable.map(via).fold(f32::INFINITY, f32::min);
+    }
+}
+
+/// Its index among `ways`, and its cost.
+fn best_way(ways: &[Way], beyond: &[Costs], end: RouteEnd, map: &Map) -> (Option<u8>, f32) {
+    let cost = |way: &Way| match (beyond.first(), way.exit.map(|exit| &map.lanes[exit])) {
+        (Some(next), Some(exit)) if exit.link == next.link as usize => {
+            beyond[exit.rank].arriving * (FORESIGHT / (FORESIGHT + exit.length)) as f32
+        }
+        (None, None) if end == RouteEnd::Out(way.turn) => 0.0,
+        _ => f32::INFINITY,
+    };
+    let ways = (0..).zip(ways).map(|(index, way)| (Some(index), cost(way)));
+    ways.fold((None, f32::INFINITY), |best, this| if this.1 < best.1 { this } else { best })
+}

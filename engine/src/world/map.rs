@@ -1,0 +1,289 @@
+//! The network in the form that the engine looks things up in. Nothing here changes during a run.
+
+use crate::driver::run_out::run_out;
+use crate::{LaneId, Layout, LinkLane, Model, MovementSet, Network, Radio, Turn, VehicleClass};
+
+/// Whether a junction's policy needs its zones, and how it reaches vehicles.
+pub(crate) type Needs = (bool, Radio);
+
+/// A movement, seen from the lane that it leaves.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Way {
+    pub movement: usize,
+    pub turn: Turn,
+    pub length: f64,
+    pub speed_limit: f64,
+    /// The movements that it shares a conflict zone with.
+    pub meets: MovementSet,
+    /// The lane that it leads into; `None` is out of the network.
+    pub exit: Option<usize>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct LaneMap {
+    pub link: usize,
+    pub rank: usize,
+    /// That of its link.
+    pub length: f64,
+    /// Whether a vehicle may change to another lane. It may not once a manager has been shown it.
+    pub can_be_left: bool,
+    /// The position from which it can be driven in.
+    pub opens: f64,
+    pub is_bay: bool,
+    /// Whether its policy knows all about a human, and an automated vehicle, from when that enters.
+    pub knows_at_once: [bool; 2],
+    classes: Option<Vec<usize>>,
+    /// Its junction, and its index in that one's layout. A lane that just ends has none.
+    pub stop_line: Option<(usize, usize)>,
+    pub ways: Vec<Way>,
+    /// The lanes that lead into it, each with the movement and its length.
+    pub feeders: Vec<(usize, usize, f64)>,
+}
+
+impl LaneMap {
+    #[inline]
+    pub fn allows(&self, class: usize) -> bool {
+        self.classes.as_ref().is_none_or(|classes| classes.contains(&class))
+    }
+
+    #[inline]
+    pub fn way(&self, movement: usize) -> &Way {
+        self.ways.iter().find(|way| way.movement == movement).unwrap_or(&self.ways[0])
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct LinkMap {
+    pub length: f64,
+    pub speed_limit: f64,
+    /// By rank.
+    pub lanes: Vec<usize>,
+    /// Whether a junction leads into it.
+    pub is_fed: bool,
+    /// Whether the policy at its end needs its zones.
+    pub is_managed: bool,
+    /// Where those zones begin, if vehicles drive on the link before them.
+    pub zones_start: Option<f64>,
+    /// If the policy at its start needs its zones: the position before which nothing may make a
+    /// vehicle brake, since those behind it may be on plans.
+    pub run_out: Option<f64>,
+    /// The first place where a vehicle may have to stop though nothing is ahead of it.
+    pub first_gate: f64,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct JunctionMap {
+    /// What its policy sees.
+    pub model: Model,
+    /// The lane of each of its layout's lanes.
+    pub lanes: Vec<usize>,
+    /// Whether a directive is not enough to cross: there is a road beyond, or a radio.
+    pub needs_claims: bool,
+    pub needs_zones: bool,
+    /// Whether messages are sent, and whether a relay sends them for the policy.
+    pub has_radio: bool,
+    pub is_relayed: bool,
+    /// The time to allow for a message.
+    pub lag: f64,
+}
+
+impl JunctionMap {
+    fn new(model: Model, lanes: Vec<usize>, has_exits: bool, (needs_zones, radio): Needs) -> Self {
+        let channel = model.channel.as_ref().filter(|channel| !channel.is_perfect());
+        let is_relayed = radio == Radio::Relayed && channel.is_some();
+        let has_radio = is_relayed || radio == Radio::Direct;
+        JunctionMap {
+            needs_claims: has_exits || has_radio,
+            needs_zones,
+            has_radio,
+            is_relayed,
+            lag: channel.filter(|_| has_radio).map_or(0.0, |channel| channel.allowance()),
+            model,
+            lanes,
+        }
+    }
+
+    /// The lane that a movement leaves.
+    #[inline]
+    pub fn lane_of(&self, movement: usize) -> usize {
+        self.lanes[self.model.layout.movements()[movement].lane]
+    }
+}
+
+/// Lanes are numbered junction by junction in the order of their layouts. Then come those that just
+/// end, and last the verge.
+#[derive(Clone, Debug)]
+pub(crate) struct Map {
+    pub lanes: Vec<LaneMap>,
+    pub links: Vec<LinkMap>,
+    pub junctions: Vec<JunctionMap>,
+    /// The names of links and junctions; empty for a lone intersection.
+    pub link_names: Vec<String>,
+    pub junction_names: Vec<String>,
+    /// Whether any junction sends messages.
+    pub has_radio: bool,
+}
+
+impl Map {
+    /// `needs` has an entry for each junction.
+    pub fn new(model: &Model, needs: &[Needs]) -> Self {
+        let single = model.network.is_none().then(|| Network::single(&model.layout));
+        let network = model.network.iter().chain(&single).next().expect("one or the other");
+        let named = model.network.iter();
+        let mut map = Map {
+            lanes: Vec::new(),
+            links: network.links.iter().map(|_| LinkMap::default()).collect(),
+            junctions: Vec::new(),
+            has_radio: false,
+            link_names: named.clone().flat_map(|it| &it.links).map(|it| it.name.clone()).collect(),
+            junction_names: named.flat_map(|it| &it.junctions).map(|it| it.name.clone()).collect(),
+        };
+        map.number_lanes(network, &model.classes);
+        for (index, junction) in network.junctions.iter().enumerate() {
+            map.add_junction(model.at_junction(index), &junction.inbound, needs[index]);
+        }
+        (0..map.junctions.len()).for_each(|junction| map.mark_zones(junction));
+        (0..map.links.len()).for_each(|link| map.finish_link(link));
+        map
+    }
+
+    fn number_lanes(&mut self, network: &Network, classes: &[VehicleClass]) {
+        const UNNUMBERED: usize = usize::MAX;
+        for (own, link) in self.links.iter_mut().zip(&network.links) {
+            (own.length, own.speed_limit) = (link.length, link.speed_limit);
+            own.lanes = vec![UNNUMBERED; link.lanes.len()];
+        }
+        let inbound =
+            network.junctions.iter().flat_map(|junction| junction.inbound.iter().copied());
+        let all = network
+            .links
+            .iter()
+            .enumerate()
+            .flat_map(|(link, it)| (0..it.lanes.len()).map(move |rank| LaneId { link, rank }));
+        for LaneId { link, rank } in inbound.chain(all) {
+            if self.links[link].lanes[rank] == UNNUMBERED {
+                self.links[link].lanes[rank] = self.lanes.len();
+                let (length, lane) = (network.links[link].length, &network.links[link].lanes[rank]);
+                self.lanes.push(LaneMap {
+                    link,
+                    rank,
+                    length,
+                    opens: -lane.bay.map_or(length, |bay| bay.min(length)),
+                    is_bay: lane.bay.is_some(),
+                    knows_at_once: [true; 2],
+                    classes: admitted(lane, classes),
+                    ..LaneMap::default()
+                });
+            }
+        }
+        self.lanes.push(LaneMap::default());
+    }
+
+    fn add_junction(&mut self, model: Model, inbound: &[LaneId], needs: Needs) {
+        let lanes: Vec<usize> = inbound.iter().map(|&id| self.lane(id)).collect();
+        for (index, &lane) in lanes.iter().enumerate() {
+            self.lanes[lane].stop_line = Some((self.junctions.len(), index));
+        }
+        let mut has_exits = false;
+        for (movement, path) in model.layout.movements().iter().enumerate() {
+            let exit = path.exit.filter(|_| self.is_network()).map(|id| self.lane(id));
+            let (turn, length, speed_limit) = (path.turn, path.length, path.speed_limit);
+            let meets = model.layout.meetings(movement).iter().map(|it| it.other).collect();
+            let way = Way { movement, turn, length, speed_limit, meets, exit };
+            self.lanes[lanes[path.lane]].ways.push(way);
+            if let Some(exit) = exit {
+                has_exits = true;
+                self.lanes[exit].feeders.push((lanes[path.lane], movement, length));
+                let link = &mut self.links[self.lanes[exit].link];
+                link.is_fed = true;
+                if let (true, _) = needs {
+                    link.run_out = Some(run_out(&model, link.speed_limit) - link.length);
+                }
+            }
+        }
+        let junction = JunctionMap::new(model, lanes, has_exits, needs);
+        let knows_at_once = [needs.1 == Radio::Unused, !junction.has_radio];
+        junction.lanes.iter().for_each(|&lane| self.lanes[lane].knows_at_once = knows_at_once);
+        self.has_radio |= junction.has_radio;
+        self.junctions.push(junction);
+    }
+
+    /// Vehicles must be in their lanes before a manager's zones, so its bays run the whole link.
+    fn mark_zones(&mut self, junction: usize) {
+        let JunctionMap { model, lanes, needs_zones: true, .. } = &self.junctions[junction] else {
+            return;
+        };
+        for (&lane, zones) in lanes.iter().zip(model.layout.lanes()) {
+            let lane = &mut self.lanes[lane];
+            let link = &mut self.links[lane.link];
+            (link.is_managed, lane.opens, lane.is_bay) = (true, -link.length, false);
+            if link.is_fed || zones.length() < link.length - crate::math::tolerance::DECISION {
+                link.zones_start = Some(link.zones_start.unwrap_or(0.0).min(-zones.length()));
+            }
+        }
+    }
+
+    fn finish_link(&mut self, link: usize) {
+        let own = &mut self.links[link];
+        let bays = own.lanes.iter().map(|&lane| &self.lanes[lane]).filter(|lane| lane.is_bay);
+        own.first_gate = bays.map(|bay| bay.opens).fold(own.zones_start.unwrap_or(0.0), f64::min);
+        let can_be_left = own.lanes.len() > 1 && (!own.is_managed || own.zones_start.is_some());
+        own.lanes.iter().for_each(|&lane| self.lanes[lane].can_be_left = can_be_left);
+    }
+
+    fn lane(&self, id: LaneId) -> usize {
+        self.links[id.link].lanes[id.rank]
+    }
+
+    /// Whether the model has a network, whose arrivals bring routes and whose records name links.
+    #[inline]
+    pub fn is_network(&self) -> bool {
+        !self.junction_names.is_empty()
+    }
+
+    /// Where trips that end in a manager's zones finish, out of everyone's way.
+    #[inline]
+    pub fn verge(&self) -> usize {
+        self.lanes.len() - 1
+    }
+
+    /// The junction that a lane leads to, where it must have one.
+    #[inline]
+    pub fn junction_of(&self, lane: usize) -> usize {
+        self.lanes[lane].stop_line.map_or(0, |(junction, _)| junction)
+    }
+
+    #[inline]
+    pub fn link_of(&self, lane: usize) -> &LinkMap {
+        &self.links[self.lanes[lane].link]
+    }
+
+    /// The vehicles and constants, which are the same at every junction.
+    #[inline]
+    pub fn model(&self) -> &Model {
+        &self.junctions[0].model
+    }
+
+    #[inline]
+    pub fn layout(&self, junction: usize) -> &Layout {
+        &self.junctions[junction].model.layout
+    }
+
+    /// A movement's name, with its junction's if there are several.
+    pub fn movement_name(&self, junction: usize, movement: usize) -> String {
+        let name = self.layout(junction).movement_name(movement);
+        match self.junction_names.get(junction) {
+            Some(junction) => format!("{name} at {junction}"),
+            None => name,
+        }
+    }
+}
+
+/// The classes that may use a lane, unless all may.
+fn admitted(lane: &LinkLane, classes: &[VehicleClass]) -> Option<Vec<usize>> {
+    if !lane.automated {
+        return lane.classes.clone();
+    }
+    let is_listed = |class: &usize| lane.classes.as_ref().is_none_or(|it| it.contains(class));
+    Some((0..classes.len()).filter(|&class| classes[class].automated).filter(is_listed).collect())
+}

@@ -1,0 +1,26 @@
+//! The state of the road: lanes, vehicles, their places in the lanes, and their routes.
+
+mod call;
+mod car;
+mod itinerary;
+mod lane;
+mod map;
+mod names;
+mod offer;
+mod place;
+mod road;
+mod trip;
+mod waking;
+
+pub(crate) use call::{Booking, Call, Word};
+pub(crate) use car::{Ahead, Car, Hold, Landmark, Planned};
+pub(crate) use itinerary::Itinerary;
+pub(crate) use lane::{Forecast, LaneState};
+pub(crate) use map::{JunctionMap, Map, Way};
+pub use names::Handle;
+pub(crate) use names::{PlaceId, Slot, store};
+pub use offer::Offer;
+pub(crate) use place::{Order, Permit, Place, Stage, Steering};
+pub(crate) use road::Road;
+pub(crate) use trip::{Journey, Trip};
+pub(crate) use waking::Watch;

@@ -1,0 +1,284 @@
+//! The vehicles on the road and their places, with every change to a lane's order or its counts.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use super::itinerary::TurnRoutes;
+use super::lane::JunctionState;
+use super::place::Neighbour;
+use super::{Call, Car, Handle, Journey, LaneState, Map, Place, PlaceId, Slot, Stage, Trip, store};
+use crate::driver::{Body, Tuning};
+use crate::math::Motion;
+
+/// Room is counted in whole micrometres, so that taking it and giving it back leaves no error.
+const ROOM_PER_METRE: f64 = 1e6;
+
+#[derive(Clone)]
+pub(crate) struct Road {
+    pub map: Arc<Map>,
+    pub turn_routes: Arc<TurnRoutes>,
+    pub now: f64,
+    pub tuning: Tuning,
+    pub human_tuning: Tuning,
+    pub lanes: Vec<LaneState>,
+    pub junctions: Vec<JunctionState>,
+    /// Both by slot.
+    pub cars: Vec<Car>,
+    pub journeys: Vec<Journey>,
+    pub places: Vec<Place>,
+    /// The vehicles to attend to at this instant, in the order that they were roused.
+    pub listed: VecDeque<Slot>,
+    free_slots: Vec<Slot>,
+    free_places: Vec<PlaceId>,
+    last_ticket: u64,
+}
+
+impl Road {
+    pub fn new(map: Map) -> Self {
+        let empty = LaneState { last_gap_taken: f64::NEG_INFINITY, ..LaneState::default() };
+        Road {
+            turn_routes: TurnRoutes::new(&map).into(),
+            now: 0.0,
+            tuning: Tuning::of(map.model()),
+            human_tuning: Tuning::for_humans(map.model()),
+            lanes: vec![empty; map.lanes.len()],
+            junctions: vec![JunctionState::default(); map.junctions.len()],
+            cars: Vec::new(),
+            journeys: Vec::new(),
+            places: Vec::new(),
+            listed: VecDeque::new(),
+            free_slots: Vec::new(),
+            free_places: Vec::new(),
+            last_ticket: 0,
+            map: map.into(),
+        }
+    }
+
+    /// The place of a vehicle that a junction's policy can still see.
+    #[inline(always)]
+    pub fn locate(&self, junction: usize, handle: Handle) -> Option<PlaceId> {
+        let place = self.places.get(handle.place.index())?;
+        let is_own = self.map.junctions[junction].lanes.get(handle.lane) == Some(&place.lane);
+        (place.ticket == handle.ticket && is_own).then_some(handle.place)
+    }
+
+    #[inline]
+    pub fn trip(&self, slot: Slot) -> &Trip {
+        &self.journeys[slot].trip
+    }
+
+    /// The only place of a vehicle on the road at which anything is still to be decided.
+    #[inline(always)]
+    pub fn last_id(&self, slot: Slot) -> PlaceId {
+        self.cars[slot].last.expect("a vehicle on the road has a place")
+    }
+
+    #[inline(always)]
+    pub fn last(&self, slot: Slot) -> &Place {
+        &self.places[self.last_id(slot)]
+    }
+
+    /// A vehicle's places, from its rear forwards.
+    #[inline(always)]
+    pub fn places_of(&self, slot: Slot) -> impl Iterator<Item = (PlaceId, &Place)> {
+        let mut next = self.cars[slot].first;
+        std::iter::from_fn(move || {
+            let (id, place) = (next?, &self.places[next?]);
+            next = place.next;
+            Some((id, place))
+        })
+    }
+
+    /// A place, with its vehicle.
+    #[inline(always)]
+    pub fn at(&self, id: PlaceId) -> (&Car, &Place) {
+        (&self.cars[self.places[id].slot], &self.places[id])
+    }
+
+    /// A lane's places with their vehicles, front to back.
+    #[inline]
+    pub fn queue(&self, lane: usize) -> impl DoubleEndedIterator<Item = (PlaceId, &Car, &Place)> {
+        let places = self.lanes[lane].order.iter().map(|&id| (id, &self.places[id]));
+        places.map(|(id, place)| (id, &self.cars[place.slot], place))
+    }
+
+    /// A vehicle's state now, from the line of one of its places.
+    #[inline]
+    pub fn state_at(&self, id: PlaceId) -> Motion {
+        let (car, place) = self.at(id);
+        car.motion.at(self.now).shifted(-place.line)
+    }
+
+    /// A vehicle's dealings by radio with the manager of a place, until it commits to crossing.
+    #[inline]
+    pub fn call_at(&self, id: PlaceId) -> Option<&Call> {
+        let place = &self.places[id];
+        let call = self.journeys[place.slot].call.as_deref();
+        call.filter(|call| call.ticket == place.ticket && place.stage < Stage::Inside)
+    }
+
+    pub fn call_at_mut(&mut self, id: PlaceId) -> Option<&mut Call> {
+        self.call_at(id)?;
+        self.journeys[self.places[id].slot].call.as_deref_mut()
+    }
+
+    /// The room that a vehicle takes when it stands, less the length that is `outside` the lane.
+    /// It is never none, so a lane with no room taken is vacant.
+    #[inline]
+    pub fn room_for(&self, body: &Body, outside: f64) -> u64 {
+        let space = self.tuning.coupling_ratio * (body.length + body.min_gap);
+        ((space - outside) * ROOM_PER_METRE).max(1.0) as i64 as u64
+    }
+
+    /// Whether `body` could stand wholly in the lane, behind all that may yet stand there.
+    #[inline]
+    pub fn has_room(&self, lane: usize, body: &Body) -> bool {
+        let needed = self.lanes[lane].room_taken + self.room_for(body, 0.0);
+        needed as i64 as f64 <= self.map.lanes[lane].length * ROOM_PER_METRE
+    }
+
+    /// Makes an arrival the first of those that wait outside `lane`.
+    #[inline]
+    pub fn add_car(&mut self, lane: usize, trip: Trip) -> Slot {
+        let slot = self.free_slots.pop().unwrap_or(Slot::new(self.cars.len()));
+        store(&mut self.cars, slot.index(), || Car::new(&trip, lane, self.map.model()));
+        match self.journeys.get_mut(slot.index()) {
+            Some(journey) => journey.begin(trip),
+            None => self.journeys.push(Journey::new(trip)),
+        }
+        self.lanes[lane].entering = Some(slot);
+        slot
+    }
+
+    /// Frees the slot of a vehicle that has left its last place.
+    #[inline]
+    pub fn remove_car(&mut self, slot: Slot) {
+        let (car, never) = (&mut self.cars[slot], f64::INFINITY);
+        (car.drive_due, car.task_due, car.landmark_at) = (never, never, never);
+        (car.is_stirred, car.has_task, car.task.hold) = (false, false, None);
+        self.free_slots.push(slot);
+        self.list(slot);
+    }
+
+    /// Gives a vehicle its next place, at `index` in that lane's order.
+    #[inline(always)]
+    pub fn insert(&mut self, mut place: Place, index: usize) -> PlaceId {
+        let id = self.free_places.pop().unwrap_or(PlaceId::new(self.places.len()));
+        let (slot, lane) = (place.slot, place.lane);
+        self.last_ticket += 1;
+        place.ticket = self.last_ticket;
+        let state = &mut self.lanes[lane];
+        let (ahead, behind) =
+            (state.order[..index].last().copied(), state.order.get(index).copied());
+        state.order.insert(index, id);
+        state.uncleared += usize::from(place.is_short_of(Stage::Cleared));
+        state.room_taken += place.room;
+        store(&mut self.places, id.index(), || place);
+        match self.cars[slot].last.replace(id) {
+            Some(before) => self.places[before].next = Some(id),
+            None => self.cars[slot].first = Some(id),
+        }
+        if lane != self.map.verge() {
+            self.link_up(ahead, Some(id));
+            self.link_up(Some(id), behind);
+            behind.inspect(|&follower| self.rouse(self.places[follower].slot));
+        }
+        self.wake_lane(lane);
+        id
+    }
+
+    /// Takes a vehicle out of its first place or its last. The place can be read until the next is
+    /// inserted, and its follower is the caller's to rouse.
+    #[inline]
+    pub fn remove(&mut self, id: PlaceId) {
+        let place = &mut self.places[id];
+        let state = &mut self.lanes[place.lane];
+        let index = state.index_of(id);
+        state.order.remove(index);
+        state.announced -= usize::from(index < state.announced);
+        state.crossed -= usize::from(place.approach.is_some());
+        state.uncleared -= usize::from(place.is_short_of(Stage::Cleared));
+        state.room_taken -= place.room;
+        place.ticket = 0;
+        let Place { slot, next, ahead, behind, stage, .. } = *place;
+        if stage >= Stage::Inside {
+            self.drop_holder(id);
+        }
+        self.link_up(ahead.map(|it| it.place), behind.map(|it| it.place));
+        let before = self.places_of(slot).find(|(_, it)| it.next == Some(id)).map(|(id, _)| id);
+        match before {
+            Some(before) => self.places[before].next = None,
+            None => self.cars[slot].first = next,
+        }
+        if next.is_none() {
+            self.cars[slot].last = before;
+        }
+        self.free_places.push(id);
+        self.note_change(id);
+    }
+
+    /// Makes two places that are next to each other in a lane know of each other.
+    #[inline(always)]
+    fn link_up(&mut self, ahead: Option<PlaceId>, behind: Option<PlaceId>) {
+        let neighbour = |place: PlaceId| Neighbour { slot: self.places[place].slot, place };
+        let (leader, follower) = (ahead.map(neighbour), behind.map(neighbour));
+        let mut leader_line = 0.0;
+        if let Some(ahead) = ahead {
+            (self.places[ahead].behind, leader_line) = (follower, self.places[ahead].line);
+        }
+        if let Some(behind) = behind {
+            let place = &mut self.places[behind];
+            (place.ahead, place.offset) = (leader, place.line - leader_line);
+        }
+    }
+
+    /// Moves a place to `stage`, with its next gate at `gate`.
+    #[inline]
+    pub fn set_stage(&mut self, id: PlaceId, stage: Stage, gate: f64) {
+        let place = &mut self.places[id];
+        let (before, lane, movement) =
+            (place.stage, place.lane, place.movement.unwrap_or(0) as u32);
+        (place.stage, place.gate) = (stage, gate);
+        self.lanes[lane].uncleared += usize::from(before == Stage::Cleared);
+        self.lanes[lane].uncleared -= usize::from(stage == Stage::Cleared);
+        match (before >= Stage::Inside, stage >= Stage::Inside) {
+            (false, true) => {
+                self.junctions[self.map.junction_of(lane)].holders.push((id, movement))
+            }
+            (true, false) => self.drop_holder(id),
+            _ => {}
+        }
+        self.note_change(id);
+    }
+
+    #[inline]
+    fn drop_holder(&mut self, id: PlaceId) {
+        let junction = self.map.junction_of(self.places[id].lane);
+        self.junctions[junction].holders.retain(|&(holder, _)| holder != id);
+    }
+
+    /// Changes what a place takes of its lane's room.
+    #[inline]
+    pub fn set_room(&mut self, id: PlaceId, room: u64) {
+        let place = &mut self.places[id];
+        let (before, lane) = (std::mem::replace(&mut place.room, room), place.lane);
+        self.lanes[lane].room_taken = self.lanes[lane].room_taken + room - before;
+        if room < before {
+            self.wake_lane(lane);
+        }
+    }
+
+    /// Keeps room in `lane` for a vehicle that has no place there yet.
+    pub fn expect_in(&mut self, lane: usize, slot: Slot) {
+        self.lanes[lane].room_taken += self.room_for(&self.cars[slot].body, 0.0);
+        self.lanes[lane].expected.push(slot);
+        self.cars[slot].task.expected_in = Some(lane as u32);
+    }
+
+    /// Gives that room back.
+    pub fn expect_no_longer(&mut self, lane: usize, slot: Slot) {
+        self.lanes[lane].room_taken -= self.room_for(&self.cars[slot].body, 0.0);
+        self.lanes[lane].expected.retain(|&other| other != slot);
+        self.wake_lane(lane);
+    }
+}
