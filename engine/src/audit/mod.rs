@@ -15,7 +15,7 @@ use findings::{Findings, slack};
 use separation::Separation;
 use track::{Stay, Track};
 
-use crate::math::{Motion, Pick};
+use crate::math::{Motion, Pick, fetch};
 use crate::world::{Map, PlaceId, Slot, Trip, store};
 use crate::{Model, Promise, ViolationKind};
 
@@ -62,6 +62,20 @@ impl Audit {
         (self.lowest_ratio < f64::INFINITY).then_some(self.lowest_ratio)
     }
 
+    #[inline(always)]
+    pub fn fetch_track(&self, slot: Slot) {
+        if let Some(track) = self.tracks.get(slot.index()) {
+            fetch(track);
+            fetch(&track.checked_until);
+        }
+    }
+
+    #[inline(always)]
+    pub fn fetch_stay(&self, id: PlaceId) {
+        fetch(&self.stays[id]);
+        fetch(&self.stays[id].path_limit);
+    }
+
     /// A vehicle's trajectory begins.
     #[inline]
     pub fn enter(&mut self, slot: Slot, trip: &Trip, motion: Motion, model: &Model) {
@@ -77,8 +91,9 @@ impl Audit {
         let Joining { slot, lane, link, neighbours: [ahead, behind], line, movement } = joining;
         behind.inspect(|&follower| self.check_front(follower, now));
         let (track, link) = (&self.tracks[slot], &map.links[link]);
-        let way =
-            lane.zip(movement).map(|(lane, it)| (map.junction_of(lane), map.lanes[lane].way(it)));
+        let way = lane
+            .zip(movement)
+            .and_then(|(lane, it)| Some((map.lanes[lane].stop_line?.0, map.lanes[lane].way(it))));
         let stay = || Stay {
             track: slot,
             next: None,

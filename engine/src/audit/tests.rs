@@ -11,8 +11,7 @@ fn add(audit: &mut Audit, lane: usize, motion: Motion, map: &Map) -> PlaceId {
     let trip = Trip {
         vehicle: lane as u64,
         itinerary: Itinerary::new(&[lane], RouteEnd::Out(Turn::Through), 0, map).unwrap(),
-        junction: 0,
-        movement: lane,
+        lane,
         class: 0,
         temperament: Temperament::default(),
         time: 0.0,

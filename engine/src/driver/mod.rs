@@ -110,13 +110,22 @@ impl Choice {
 }
 
 /// What a driver remembers of the leader that it last followed.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 struct Bond {
-    leader: Option<VehicleId>,
+    leader: VehicleId,
     /// The safety ratio to hold. Under the law it never falls, so it is the highest seen so far.
     ratio: f64,
-    /// When its following step was to end, if it is in one.
-    following_until: Option<f64>,
+    /// When its following step was to end; negative if it is in none.
+    following_until: f64,
+}
+
+impl Bond {
+    const NONE: Bond = Bond { leader: VehicleId::MAX, ratio: 0.0, following_until: -1.0 };
+
+    #[inline(always)]
+    fn is_following(&self) -> bool {
+        self.following_until >= 0.0
+    }
 }
 
 /// The lowest acceleration asked for so far, and what asked for it.
@@ -140,12 +149,12 @@ pub(crate) struct Driver {
 impl Driver {
     #[inline]
     pub fn new(aim: Aim, stop_at: Option<f64>, length: f64) -> Self {
-        Driver { length, aim, stop_at, bond: Bond::default(), alone_until: 0.0 }
+        Driver { length, aim, stop_at, bond: Bond::NONE, alone_until: 0.0 }
     }
 
     /// The ratio held before a plan says nothing about the one after it.
     pub fn forget_leader(&mut self) {
-        self.bond = Bond::default();
+        self.bond = Bond::NONE;
     }
 
     /// Whether a vehicle in `state` must now brake for its stopping point, or is about to.
@@ -163,7 +172,7 @@ impl Driver {
         state: &Motion,
         tuning: &Tuning,
     ) -> Option<f64> {
-        if self.bond.following_until.is_some() {
+        if self.bond.is_following() {
             return None;
         }
         let horizon = self.alone_until.lesser(tolerance::MAX_TIME) - state.time;
@@ -212,7 +221,8 @@ impl Driver {
             };
             until = later(state.time, span).lesser(until);
         }
-        self.bond.following_until = followed.map(|_| until);
+        self.bond.following_until =
+            if followed.is_some() { until } else { Bond::NONE.following_until };
         Choice { motion, mode: lowest.mode, until }
     }
 
@@ -227,12 +237,9 @@ impl Driver {
     ) -> Option<usize> {
         let (known, mut followed) = (self.bond, None);
         for (index, leader) in leaders.iter_mut().enumerate() {
-            let is_known = known.leader == Some(leader.vehicle);
-            let mut bond = if is_known {
-                known
-            } else {
-                Bond { leader: Some(leader.vehicle), ..Bond::default() }
-            };
+            let is_known = known.leader == leader.vehicle;
+            let mut bond =
+                if is_known { known } else { Bond { leader: leader.vehicle, ..Bond::NONE } };
             if self.heed_leader(state, leader, &mut bond, lowest, tuning) {
                 (self.bond, followed) = (bond, Some(index));
             } else if followed.is_none() && (is_known || index == 0) {
@@ -253,16 +260,17 @@ impl Driver {
         tuning: &Tuning,
     ) -> bool {
         let pair = leader.pair(state, tuning);
-        if bond.ratio < tuning.coupling_ratio && bond.following_until.is_none() {
-            bond.ratio = bond.ratio.greater(pair.ratio()).clamp(1.0, tuning.coupling_ratio);
+        if bond.ratio < tuning.coupling_ratio && !bond.is_following() {
+            bond.ratio =
+                bond.ratio.greater(pair.ratio()).greater(1.0).lesser(tuning.coupling_ratio);
         }
         // Straying behind the law could make a vehicle late, so one with a deadline may not.
-        let step_end = bond.following_until.filter(|_| self.aim.deadline.is_none());
-        if !(pair.is_coupled() || (step_end.is_some() && pair.has_strayed())) {
+        let may_stray = bond.is_following() && self.aim.deadline.is_none();
+        if !(pair.is_coupled() || (may_stray && pair.has_strayed())) {
             leader.safe_for = 0.0;
             return false;
         }
-        let is_interrupted = step_end.is_some_and(|end| state.time < end);
+        let is_interrupted = may_stray && state.time < bond.following_until;
         let carried = is_interrupted.then(|| pair.carry_on(state.acceleration, bond.ratio));
         let step = carried.flatten().unwrap_or_else(|| pair.step(bond.ratio));
         // Over hours of crawling, even a micrometre a second would eat up the gap.
@@ -310,7 +318,8 @@ impl Driver {
 /// `span` after `time`. A root nearer than the clock can tell must still move time on.
 #[inline]
 pub(crate) fn later(time: f64, span: f64) -> f64 {
-    if time + span > time { time + span } else { time.next_up() }
+    // Times are finite and never negative, so the next one up has the next bits.
+    (time + span).greater(f64::from_bits(time.to_bits() + 1))
 }
 
 #[cfg(test)]

@@ -27,7 +27,7 @@ impl Temperament {
     pub(crate) fn is_valid(&self) -> bool {
         [self.speed, self.reaction, self.gap]
             .iter()
-            .all(|factor| factor.is_finite() && *factor > 0.0)
+            .all(|factor| 0.0 < *factor && *factor < f64::INFINITY)
             && self.brakes_after.is_none_or(|time| time.is_finite() && time >= 0.0)
     }
 }

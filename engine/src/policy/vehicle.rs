@@ -50,11 +50,11 @@ impl Vehicle {
     pub(crate) fn of(road: &Road, id: PlaceId) -> Self {
         let place = &road.places[id];
         let car = &road.cars[place.slot];
-        let (state, lane) = (car.motion.at(road.now), usize::from(place.lane_at_junction));
+        let (state, handle) = (car.motion.at(road.now), road.handle(id));
         let mut vehicle = Vehicle {
-            handle: Handle { lane, ticket: place.ticket, place: id },
+            handle,
             id: car.vehicle,
-            lane,
+            lane: handle.lane,
             movement: place.movement.unwrap_or_else(|| road.map.lanes[place.lane].ways[0].movement),
             must_change_lanes: place.must_change_lanes(),
             class: car.class as usize,
@@ -77,11 +77,13 @@ impl Vehicle {
 
     /// Takes out all that would give away its turn, or how its driver means to go on. That it
     /// wants another lane shows, by its indicator.
+    #[inline(always)]
     fn keep_to_sensors(&mut self, road: &Road, place: &Place) {
         let lane = &road.map.lanes[place.lane];
-        let Some((junction, _)) = lane.stop_line else { return };
         let way = if self.inside { lane.way(self.movement) } else { &lane.ways[0] };
-        self.limits = road.map.junctions[junction].model.limits(self.class, way.movement);
+        let top_speed = road.map.model().classes[self.class].top_speed;
+        self.limits.top_speed = top_speed.lesser(road.map.links[place.link].speed_limit);
+        self.limits.crossing_speed = top_speed.lesser(way.speed_limit);
         self.movement = way.movement;
         self.exit_position = way.length + road.cars[place.slot].body.length;
         (self.automated, self.arrival_speed) = (false, self.limits.top_speed);

@@ -55,8 +55,11 @@ impl<'a> View<'a> {
         &self,
         lane: usize,
     ) -> impl DoubleEndedIterator<Item = Vehicle> + ExactSizeIterator + use<'a> {
-        let (road, lane) = (self.road, &self.road.lanes[self.map.lanes[lane]]);
-        lane.order[..lane.announced].iter().map(move |&place| Vehicle::of(road, place))
+        let (road, lane) = (self.road, &self.road.lanes[self.map.lane(lane)]);
+        lane.order[..lane.announced].iter().map(
+            #[inline(always)]
+            move |&place| Vehicle::of(road, place),
+        )
     }
 
     /// Every vehicle on the road, lane by lane.
@@ -71,7 +74,7 @@ impl<'a> View<'a> {
     /// If the layout has no such lane.
     #[inline]
     pub fn waiting(&self, lane: usize) -> usize {
-        self.road.lanes[self.map.lanes[lane]].waiting()
+        self.road.lanes[self.map.lane(lane)].waiting()
     }
 
     /// What a detector that covers the whole of a lane would measure.
@@ -80,13 +83,13 @@ impl<'a> View<'a> {
     /// If the layout has no such lane.
     #[inline]
     pub fn occupancy(&self, lane: usize) -> Occupancy {
-        Occupancy::of(self.road, self.map.lanes[lane])
+        Occupancy::of(self.road, self.map.lane(lane))
     }
 
     /// How many vehicles are in the lanes that the junction leads into; 0 at a lone intersection.
     pub fn vehicles_beyond(&self) -> usize {
         let (lanes, mut count) = (&self.road.map.lanes, 0);
-        for &lane in &self.map.lanes {
+        for lane in self.map.lanes.clone() {
             for way in &lanes[lane].ways {
                 // Each lane beyond is counted with the first movement into it.
                 let is_first = |&exit: &usize| lanes[exit].feeders[0].1 == way.movement;

@@ -13,13 +13,9 @@ pub(crate) struct Opening {
 }
 
 impl Road {
-    /// An arrival's lane and its trip, or why it has none.
+    /// An arrival's trip, or why it has none.
     #[inline]
-    pub fn admit(
-        &self,
-        arrival: &Arrival,
-        route: Option<&Route>,
-    ) -> Result<(usize, Trip), &'static str> {
+    pub fn admit(&self, arrival: &Arrival, route: Option<&Route>) -> Result<Trip, &'static str> {
         let classes = &self.map.model().classes;
         let class = classes.get(arrival.class).ok_or("the model does not have its class")?;
         if !arrival.temperament.is_valid() {
@@ -45,23 +41,17 @@ impl Road {
         let entry_ratio = if placed_in.is_some() { 1.0 } else { self.tuning.coupling_ratio };
         let stoppable = (2.0 * class.braking * (gate - position) / entry_ratio).sqrt();
 
-        let mut ways = [lane].into_iter().chain(link.lanes.iter().copied()).filter_map(|lane| {
-            Some((self.map.lanes[lane].stop_line?.0, itinerary.way(lane, 0, &self.map)?.movement))
-        });
-        let (junction, movement) = ways.next().unwrap_or_default();
-        let trip = Trip {
+        Ok(Trip {
             vehicle: arrival.vehicle,
             itinerary,
-            junction,
-            movement,
+            lane,
             class: arrival.class,
             temperament: arrival.temperament,
             time: self.now,
             position,
             speed: speed.lesser(top_speed).lesser(stoppable),
             entry_ratio,
-        };
-        Ok((lane, trip))
+        })
     }
 
     /// Where there is no network to give a route in, a branch and a turn stand for the route of one

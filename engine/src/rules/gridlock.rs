@@ -113,8 +113,8 @@ fn let_go_beside(road: &Road, lane: usize) -> impl Iterator<Item = usize> {
         road.queue(lane).next().is_some_and(|(.., it)| it.stage == Stage::Cleared || it.is_let_go())
     };
     let junction = road.map.lanes[lane].stop_line.filter(|_| !is_let_go(lane)).into_iter();
-    let lanes = junction.flat_map(|(junction, _)| &road.map.junctions[junction].lanes);
-    lanes.copied().filter(move |&other| is_let_go(other))
+    let lanes = junction.flat_map(|(junction, _)| road.map.junctions[junction].lanes.clone());
+    lanes.filter(move |&other| is_let_go(other))
 }
 
 fn link_name(road: &Road, link: usize) -> String {

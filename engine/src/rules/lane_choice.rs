@@ -146,6 +146,18 @@ impl Road {
         self.check_run_out((lane, index), &state, &car.body).map(|()| index)
     }
 
+    /// If the vehicle that last kept this one from a lane still does: that lane, and the wait.
+    pub fn still_in_the_way(&self, slot: Slot, ratio: f64) -> Option<(usize, Wait)> {
+        let (own, (other, lane)) = (self.last_id(slot), self.cars[slot].task.in_the_way?);
+        let place =
+            Some(&self.places[other]).filter(|it| it.ticket != 0 && it.lane == lane as usize)?;
+        let is_ahead = self.state_at(other).position > self.state_at(own).position;
+        let until = self
+            .check_pair(place.lane, if is_ahead { [other, own] } else { [own, other] }, ratio)
+            .err()?;
+        Some((place.lane, Wait::passing(other, until)))
+    }
+
     /// Checks that in `lane` one vehicle would be `ratio` safe distances behind another. If not, it
     /// says when that may be so, or when the two will have changed order.
     fn check_pair(&self, lane: usize, pair: [PlaceId; 2], ratio: f64) -> Result<(), f64> {
@@ -178,24 +190,31 @@ impl Road {
         (is_free && has_room()).then_some(place.slot)
     }
 
-    /// If a vehicle stands first in its lane beside one that stands first in `lane`, and each needs
-    /// the other's: the fewest vehicles that can change over together.
-    pub fn find_exchange(&self, slot: Slot, lane: usize) -> Option<Exchange> {
-        let lanes = [self.last(slot).lane, lane];
-        let starts = lanes.map(|lane| self.past_the_fixed(lane, 0));
+    /// The indices of the first vehicles in two lanes that have yet to claim, if both stand and each
+    /// needs the other's lane.
+    pub fn locked_heads(&self, lanes: [usize; 2]) -> Option<[usize; 2]> {
+        let heads = lanes.map(|lane| self.past_the_fixed(lane, 0));
+        let is_locked = |side: usize| {
+            self.lanes[lanes[side]].order.get(heads[side]).map(|&id| self.at(id)).is_some_and(
+                |(car, place)| {
+                    place.must_change_lanes()
+                        && car.motion.at(self.now).is_still()
+                        && self.next_lane(place.slot) == Some(lanes[1 - side])
+                },
+            )
+        };
+        (is_locked(1) && is_locked(0)).then_some(heads)
+    }
+
+    /// The fewest vehicles, from those heads back, that can change over together.
+    pub fn find_exchange(&self, lanes: [usize; 2], starts: [usize; 2]) -> Option<Exchange> {
         let member = |side: usize, index: usize| self.lanes[lanes[side]].order.get(index).copied();
         let is_safe = |ahead: Option<_>, behind: Option<_>| {
-            ahead.zip(behind).is_none_or(|pair| self.check_pair(lane, pair.into(), 1.0).is_ok())
+            ahead.zip(behind).is_none_or(|pair| self.check_pair(lanes[1], pair.into(), 1.0).is_ok())
         };
-        for side in 0..2 {
-            let head = member(side, starts[side])?;
-            let last_fixed = starts[1 - side].checked_sub(1).and_then(|it| member(1 - side, it));
-            let is_locked = self.places[head].must_change_lanes()
-                && self.state_at(head).is_still()
-                && self.next_lane(self.places[head].slot) == Some(lanes[1 - side]);
-            if !(is_locked && is_safe(last_fixed, Some(head))) {
-                return None;
-            }
+        let last_fixed = |side: usize| member(side, starts[side].checked_sub(1)?);
+        if !(0..2).all(|side| is_safe(last_fixed(1 - side), member(side, starts[side]))) {
+            return None;
         }
         let mut ends = starts.map(|start| start + 1);
         while let Some(side) = (0..2)

@@ -113,7 +113,7 @@ impl Simulation {
         let id = self.place_of_landmark(slot);
         self.road.places[id].is_detected = true;
         self.road.steer(slot);
-        let junction = self.road.map.junction_of(self.road.places[id].lane);
+        let junction = self.road.places[id].junction as usize;
         self.tell_policy(junction, Event::Detected(&Vehicle::of(&self.road, id)), sink);
     }
 
@@ -121,7 +121,7 @@ impl Simulation {
         let (id, now) = (self.place_of_landmark(slot), self.road.now);
         let place = &mut self.road.places[id];
         place.cross((now, self.road.cars[slot].motion.at(now).speed));
-        let Place { lane, stage, permit, .. } = *place;
+        let Place { lane, junction, stage, permit, .. } = *place;
         self.road.lanes[lane].crossed += 1;
         self.audit.cross(id, now, &self.road.map);
         // One that is assured, or could not stop, goes without asking.
@@ -129,7 +129,7 @@ impl Simulation {
             self.road.hop(slot).inspect(|hop| self.clear(slot, hop, sink));
         }
         self.road.steer(slot);
-        let (junction, vehicle) = (self.road.map.junction_of(lane), Vehicle::of(&self.road, id));
+        let (junction, vehicle) = (junction as usize, Vehicle::of(&self.road, id));
         let is_red = self.road.junctions[junction].red.contains(vehicle.movement);
         self.totals.crossings += 1;
         self.totals.red_crossings += u64::from(is_red && !permit.may_pass_red());
@@ -147,6 +147,6 @@ impl Simulation {
         self.road.steer(slot);
         // The lane that it is now wholly in no longer awaits it.
         self.road.wake_lane(self.road.places[next].lane);
-        self.note_progress();
+        self.note_progress(true);
     }
 }

@@ -213,8 +213,8 @@ impl Simulation {
         position: f64,
     ) -> Result<(), &'static str> {
         let road = &mut self.road;
-        let lane = road.map.junctions[junction].lanes.get(lane).filter(|_| position < 0.0);
-        let &lane = lane.ok_or("a detector is not on a lane, before the line")?;
+        let lane = road.map.junctions[junction].lanes.clone().nth(lane).filter(|_| position < 0.0);
+        let lane = lane.ok_or("a detector is not on a lane, before the line")?;
         road.lanes[lane].detector = Some(position);
         for id in road.lanes[lane].order.clone() {
             road.steer(road.places[id].slot);
@@ -261,8 +261,7 @@ impl Simulation {
     /// Has the first vehicle in each lane ask again, if its own rule has changed or it gives way.
     fn wake_for_rules(&mut self, junction: usize, changed: MovementSet) {
         let road = &mut self.road;
-        for index in 0..road.map.junctions[junction].lanes.len() {
-            let lane = road.map.junctions[junction].lanes[index];
+        for lane in road.map.junctions[junction].lanes.clone() {
             road.wake_lane(lane);
             let first = road.queue(lane).find(|(.., place)| place.is_short_of(Stage::Cleared));
             let Some((_, car, &Place { slot, movement, .. })) =
@@ -284,7 +283,7 @@ impl Simulation {
     fn begin_rules(&mut self, junction: usize) {
         let (map, road) = (self.road.map.clone(), &mut self.road);
         road.junctions[junction].rules = vec![None; map.layout(junction).movements().len()];
-        for &lane in &map.junctions[junction].lanes {
+        for lane in map.junctions[junction].lanes.clone() {
             for id in road.lanes[lane].order.clone() {
                 let (car, &Place { slot, permit, order, .. }) = road.at(id);
                 if permit == Permit::Assured && order.deadline.is_none() && car.planned.is_none() {

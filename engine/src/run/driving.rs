@@ -4,45 +4,51 @@ use super::Simulation;
 use crate::driver::{Choice, Leader};
 use crate::math::{Motion, Pick, tolerance};
 use crate::world::{Ahead, Landmark, Permit, Slot};
-use crate::{Event, EventKind, Mode, Sink, Vehicle};
+use crate::{Event, EventKind, Handle, Mode, Sink};
 
 impl Simulation {
     /// Attends to every vehicle that an event concerns, and to those that they concern in turn.
-    #[inline(always)]
+    #[inline(never)]
     pub(super) fn settle(&mut self, sink: &mut dyn Sink) {
+        let mut done = 0;
         loop {
-            if let Some(slot) = self.road.listed.pop_front() {
+            if let Some(&slot) = self.road.listed.get(done) {
                 self.attend(slot, sink);
-                if self.watchdog.is_spinning() {
-                    // The next step ends the run, with a diagnosis.
-                    return self.queue.set_vehicle(slot, self.road.now, EventKind::ModeSwitch, 0);
+                done += 1;
+                if !self.take_step() {
+                    break;
                 }
             } else if let Some((junction, handle)) = self.halted.pop() {
-                if let Some(vehicle) = self.view_at(junction).vehicle(handle) {
-                    self.tell_policy(junction, Event::Halted(&vehicle), sink);
-                }
+                self.tell_of_halt(junction, handle, sink);
             } else {
-                return;
+                break;
             }
+        }
+        self.road.listed.clear();
+    }
+
+    #[inline(never)]
+    fn tell_of_halt(&mut self, junction: usize, handle: Handle, sink: &mut dyn Sink) {
+        if let Some(vehicle) = self.view_at(junction).vehicle(handle) {
+            self.tell_policy(junction, Event::Halted(&vehicle), sink);
         }
     }
 
     /// Lets one vehicle do all that it is due to, and queues its next event. Its task can change how
     /// it drives, and a change of motion when its task is due.
-    #[inline(never)]
+    #[inline(always)]
     fn attend(&mut self, slot: Slot, sink: &mut dyn Sink) {
         let now = self.road.now;
-        loop {
+        let car = loop {
             let car = &mut self.road.cars[slot];
             if car.task_due <= now {
                 self.run_task(slot, sink);
             } else if std::mem::take(&mut car.is_stirred) || car.drive_due <= now {
                 self.drive(slot, sink);
             } else {
-                break;
+                break car;
             }
-        }
-        let car = &mut self.road.cars[slot];
+        };
         car.is_listed = false;
         let due = car.drive_due.lesser(car.task_due);
         let passing = car.time_at_landmark(due).greater(now);
@@ -132,11 +138,11 @@ impl Simulation {
     }
 
     /// A policy hears of a halt at its own stopping point, or at the line of a closed movement.
+    #[inline(never)]
     fn note_halt(&mut self, slot: Slot) {
         let (Some(hop), place) = (self.road.hop(slot), self.road.last(slot)) else { return };
         if place.order.stop_at.is_some() || (place.permit == Permit::None && hop.rule.is_none()) {
-            self.halted
-                .push((hop.junction, Vehicle::of(&self.road, self.road.last_id(slot)).handle));
+            self.halted.push((hop.junction, self.road.handle(self.road.last_id(slot))));
         }
     }
 
@@ -151,8 +157,7 @@ impl Simulation {
         while let Some(place) = next.map(|id| &road.places[id]) {
             next = place.next;
             if let Some(follower) = place.behind {
-                road.cars[follower.slot].is_stirred = true;
-                road.list(follower.slot);
+                road.stir(follower.slot);
             }
         }
         road.wake_vehicle_watchers(slot);
@@ -171,8 +176,7 @@ impl Simulation {
         let road = &mut self.road;
         road.cars[slot].task_due = road.now;
         if let Some(helper) = road.cars[slot].task.helper {
-            road.cars[helper].is_stirred = true;
-            road.list(helper);
+            road.stir(helper);
         }
         if road.cars[slot].motion.is_still() {
             road.wake_lane(road.last(slot).lane);

@@ -2,6 +2,7 @@
 
 use super::Simulation;
 use crate::Sink;
+use crate::rules::Wait;
 use crate::rules::lane_choice::Exchange;
 use crate::world::{Ahead, Place, Slot, Watch};
 
@@ -17,12 +18,16 @@ impl Simulation {
         // In its new lane it would have no leave to cross, so it must be able to stop.
         let can_stop = state.position + state.speed * state.speed * car.body.stop <= 0.0;
         let can_change = !road.is_fixed(place) && (can_stop || place.is_gated());
+        let must = place.must_change_lanes();
+        let ratio = if must { 1.0 } else { road.tuning.coupling_ratio };
+        if can_change && let Some((lane, wait)) = road.still_in_the_way(slot, ratio) {
+            return self.wait_for_gap(slot, lane, wait, sink);
+        }
         let Some(lane) = can_change.then(|| road.next_lane(slot)).flatten() else {
             self.road.cars[slot].task.wants_lane = false;
             return false;
         };
-        let (must, from) = (place.must_change_lanes(), road.change_from(slot, lane));
-        let ratio = if must { 1.0 } else { road.tuning.coupling_ratio };
+        let from = road.change_from(slot, lane);
         let would_overfill = !must && !road.has_room(lane, &car.body) && road.is_awaited(lane);
         if would_overfill || !self.has_reached(slot, from) {
             return false;
@@ -33,11 +38,17 @@ impl Simulation {
                 self.take_place(slot, (lane, index), leg, line, sink);
                 true
             }
-            Err(wait) => {
-                self.wait(slot, wait);
-                must && self.press_for(slot, lane, sink)
-            }
+            Err(wait) => self.wait_for_gap(slot, lane, wait, sink),
         }
+    }
+
+    /// Says whether it has changed lanes after all.
+    fn wait_for_gap(&mut self, slot: Slot, lane: usize, wait: Wait, sink: &mut dyn Sink) -> bool {
+        if let Watch::Vehicle(place) = wait.watch {
+            self.road.cars[slot].task.in_the_way = Some((place, lane as u32));
+        }
+        self.wait(slot, wait);
+        self.road.last(slot).must_change_lanes() && self.press_for(slot, lane, sink)
     }
 
     /// Takes a vehicle out of its last lane, and returns that one's leg and line.
@@ -50,7 +61,7 @@ impl Simulation {
 
     /// Asks to be let into `lane`, or changes over with those in it. Says whether it changed.
     fn press_for(&mut self, slot: Slot, lane: usize, sink: &mut dyn Sink) -> bool {
-        let Place { lane: own, line, gate, ahead, .. } = *self.road.last(slot);
+        let Place { lane: own, line, gate, .. } = *self.road.last(slot);
         if !self.has_reached(slot, line + gate - ASKING_DISTANCE) {
             return false;
         }
@@ -60,14 +71,12 @@ impl Simulation {
         if !self.road.cars[slot].motion.at(self.road.now).is_still() {
             return false;
         }
-        // Only the first in a lane that has yet to claim can change over.
-        let leader = ahead.map(|it| &self.road.places[it.place]);
-        if leader.is_some_and(|it| !self.road.is_fixed(it) && it.ends_at.is_none()) {
-            ahead.inspect(|leader| self.road.watch(slot, Watch::Vehicle(leader.place)));
-            return false;
-        }
-        [own, lane].into_iter().for_each(|lane| self.road.watch(slot, Watch::Traffic(lane)));
-        self.road.find_exchange(slot, lane).map(|it| self.exchange(it, sink)).is_some()
+        let lanes = [own, lane];
+        let heads = self.road.locked_heads(lanes);
+        let watch = if heads.is_some() { Watch::Traffic } else { Watch::Lane };
+        lanes.into_iter().for_each(|lane| self.road.watch(slot, watch(lane)));
+        let exchange = heads.and_then(|heads| self.road.find_exchange(lanes, heads));
+        exchange.map(|it| self.exchange(it, sink)).is_some()
     }
 
     /// Says whether it has a helper.

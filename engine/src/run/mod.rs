@@ -2,34 +2,34 @@
 
 mod agenda;
 mod booking;
+mod clock;
 mod crossing;
 mod decisions;
 mod driving;
 mod lane_changes;
 mod outside;
 mod places;
+mod prefetch;
 mod queue;
 mod radio;
 mod records;
 mod tasks;
 mod trips;
-mod watchdog;
 
+use clock::Clock;
 pub use outside::Parked;
 pub use queue::EventKind;
 use queue::{EventQueue, Source};
-use watchdog::Watchdog;
 
 use crate::audit::Audit;
 use crate::driver::Leader;
-use crate::math::{Pick, tolerance};
+use crate::math::Pick;
 use crate::measure::free_flow::FreeFlow;
 use crate::policy::relay::Relay;
 use crate::rules::gridlock;
-use crate::world::{JunctionMap, Map, Road};
+use crate::world::{JunctionMap, Map, Road, Slot};
 use crate::{
     Decisions, Demand, Event, Handle, Model, Outcome, Policy, SetupError, Sink, Stop, Timer, View,
-    ViolationKind,
 };
 
 /// One event, as [`Simulation::step`] reports it.
@@ -90,12 +90,12 @@ pub struct Simulation {
     decisions: Decisions,
     /// The timer that is firing, with its junction, until it is set again.
     spent_timer: Option<(usize, Timer)>,
-    watchdog: Watchdog,
-    /// The last exit, or the last arrival to an empty road.
-    last_progress: f64,
+    clock: Clock,
+    /// The vehicles that are at the second and third stages of prefetching.
+    coming: [Slot; 2],
     totals: Outcome,
     started: bool,
-    ended: bool,
+    has_stalled: bool,
 }
 
 impl Simulation {
@@ -151,11 +151,11 @@ impl Simulation {
             leaders: Vec::new(),
             decisions: Decisions::default(),
             spent_timer: None,
-            watchdog: Watchdog::default(),
-            last_progress: 0.0,
+            clock: Clock::default(),
+            coming: [Slot::new(0); 2],
             totals: Outcome::default(),
             started: false,
-            ended: false,
+            has_stalled: false,
         })
     }
 
@@ -201,7 +201,14 @@ impl Simulation {
         }
         // Mode switches are counted one by one as they are made.
         self.totals.events += u64::from(kind != EventKind::ModeSwitch);
-        self.settle(sink);
+        if !self.road.listed.is_empty() {
+            self.settle(sink);
+        }
+        if let (true, Source::Vehicle(slot)) =
+            (self.road.cars.len() >= prefetch::FEWEST_VEHICLES, source)
+        {
+            self.prefetch(slot);
+        }
         if !self.audit.findings.fresh.is_empty() {
             self.hand_on_violations(sink);
         }
@@ -210,8 +217,10 @@ impl Simulation {
 
     /// Ends the run where it stands, and emits the vehicles that have not exited.
     pub fn finish(mut self, sink: &mut dyn Sink) -> Outcome {
-        if !self.has_stalled() {
-            gridlock::gridlock(&self.road).inspect(|ring| self.report_stall(ring));
+        if !self.has_stalled
+            && let Some(ring) = gridlock::gridlock(&self.road)
+        {
+            self.report_stall(ring);
         }
         let waiting = self.emit_unfinished(sink);
         self.audit.finish(self.road.now, self.totals.arrived, waiting, &self.road.map);
@@ -246,71 +255,12 @@ impl Simulation {
         }
     }
 
-    /// Moves the clock to the next event, or to the end of the run.
-    #[inline]
-    fn advance(&mut self) -> Option<(EventKind, Source)> {
-        let occupied = self.totals.arrived > self.totals.exited;
-        if self.ended || self.stop.vehicles.is_some_and(|count| self.totals.exited >= count) {
-            return None;
-        }
-        let is_live = occupied || self.demand.next_time().is_some();
-        let next = if is_live { self.queue.first() } else { None };
-        let last_time = self.stop.time.unwrap_or(tolerance::MAX_TIME);
-        let stall_time =
-            if occupied { self.last_progress + self.stop.stall_after } else { f64::INFINITY };
-        match next {
-            Some((time, kind, source)) if time <= last_time.lesser(stall_time) => {
-                self.road.now = time;
-                match self.watchdog.check(time) {
-                    None => return Some((kind, source)),
-                    Some(diagnosis) => self.stall(&diagnosis),
-                }
-            }
-            _ if stall_time <= last_time => {
-                self.road.now = stall_time;
-                self.stall(&format!("no vehicle has exited for {} s", self.stop.stall_after));
-            }
-            _ if self.stop.time.is_some() => self.road.now = last_time,
-            _ if occupied || next.is_some() => {
-                self.road.now = last_time;
-                self.stall("the run reached the end of the clock");
-            }
-            _ => {}
-        }
-        self.ended = true;
-        None
-    }
-
-    #[inline]
-    fn note_progress(&mut self) {
-        self.last_progress = self.road.now;
-        self.watchdog.reset(self.road.now);
-    }
-
-    #[cold]
-    fn stall(&mut self, cause: &str) {
-        let detail = match gridlock::ring(&self.road) {
-            Some(ring) => format!("{cause}; {ring}"),
-            None => format!("{cause}{}", gridlock::describe_lanes(&self.road)),
-        };
-        self.report_stall(&detail);
-    }
-
-    fn report_stall(&mut self, detail: &str) {
-        let first = self.road.lanes.iter().find_map(|lane| lane.order.first());
-        let first = first.map(|&place| self.road.at(place).0.vehicle);
-        self.audit.findings.add(ViolationKind::Stall, self.road.now, first, None, detail.into());
-    }
-
-    fn has_stalled(&self) -> bool {
-        self.audit.findings.fresh.iter().any(|found| found.kind == ViolationKind::Stall)
-    }
-
     #[inline]
     fn queue_demand(&mut self) {
         let time =
             self.demand.next_time().map_or(f64::INFINITY, |time| time.greater(self.road.now));
         self.queue.set_demand(time);
+        self.find_horizon();
     }
 
     #[cold]

@@ -1,9 +1,8 @@
 //! Driving a run from outside: up to a time, with decisions of one's own, and in copies.
 
 use super::Simulation;
-use crate::math::{Pick, tolerance};
 use crate::policy::relay;
-use crate::{Decisions, Demand, Event, EventKind, Policy, Sink, View};
+use crate::{Decisions, Demand, Event, Policy, Sink, View};
 
 impl Simulation {
     /// Runs to the point at which a [`Timer::Other`](crate::Timer::Other) set for `time` would
@@ -22,24 +21,6 @@ impl Simulation {
         }
         self.road.now = time;
         true
-    }
-
-    /// Whether the run goes on until `time` with nothing to handle.
-    fn is_quiet_until(&mut self, time: f64) -> bool {
-        let occupied = self.totals.arrived > self.totals.exited;
-        let has_enough = self.stop.vehicles.is_some_and(|count| self.totals.exited >= count);
-        let stall_time =
-            if occupied { self.last_progress + self.stop.stall_after } else { f64::INFINITY };
-        let last_time = self.stop.time.unwrap_or(tolerance::MAX_TIME).lesser(stall_time);
-        if self.ended || has_enough || time > last_time {
-            return false;
-        }
-        if !occupied && self.demand.next_time().is_none() {
-            return self.stop.time.is_some();
-        }
-        self.queue.first().is_none_or(|(next, kind, _)| {
-            next > time || (next == time && kind as u8 > EventKind::OtherTimer as u8)
-        })
     }
 
     /// Makes decisions for a junction now, as its policy could, and under the same audit. `decide`
@@ -155,9 +136,9 @@ state! {
     free_flow: crate::measure::free_flow::FreeFlow,
     leaders: Vec<crate::driver::Leader>,
     spent_timer: Option<(usize, crate::Timer)>,
-    watchdog: super::watchdog::Watchdog,
-    last_progress: f64,
+    clock: super::clock::Clock,
+    coming: [crate::world::Slot; 2],
     totals: crate::Outcome,
     started: bool,
-    ended: bool,
+    has_stalled: bool,
 }

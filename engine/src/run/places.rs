@@ -17,11 +17,11 @@ impl Simulation {
         sink: &mut dyn Sink,
     ) {
         let place = new_place(&self.road, slot, lane, leg, line);
-        let Place { stage, movement, ends_at, link, .. } = place;
+        let Place { stage, ends_at, link, .. } = place;
         let id = self.join_lane(place, index);
         let road = &mut self.road;
-        if let (0, Some(movement)) = (leg, movement) {
-            road.journeys[slot].trip.movement = movement;
+        if leg == 0 {
+            road.journeys[slot].trip.lane = lane;
         }
         let (car, can_change) = (&mut road.cars[slot], road.map.lanes[lane].can_be_left);
         car.may_look_again = can_change;
@@ -54,8 +54,8 @@ impl Simulation {
     /// Shows a vehicle to the policy of its last place.
     #[inline]
     pub(super) fn announce(&mut self, id: PlaceId, sink: &mut dyn Sink) {
-        let (car, &Place { lane, .. }) = self.road.at(id);
-        let Some((junction, _)) = self.road.map.lanes[lane].stop_line else { return };
+        let (car, place @ &Place { lane, .. }) = self.road.at(id);
+        let Some(junction) = place.junction() else { return };
         if self.road.map.has_radio
             && self.road.map.junctions[junction].has_radio
             && car.is_automated
@@ -69,19 +69,18 @@ impl Simulation {
     /// Takes a vehicle out of a lane, and tells the policy if it knew of it.
     pub(super) fn leave_place(&mut self, id: PlaceId, sink: &mut dyn Sink) {
         let road = &self.road;
-        let Place { slot, lane, stage, ahead, behind, .. } = road.places[id];
-        let known = road.map.lanes[lane].stop_line.filter(|_| stage >= Stage::Approaching);
-        let seen = known.map(|(junction, _)| (junction, Vehicle::of(road, id)));
+        let Place { slot, stage, ahead, behind, .. } = road.places[id];
+        let known = road.places[id].junction().filter(|_| stage >= Stage::Approaching);
+        let handle = road.handle(id);
         self.emit_stay(id, sink);
         self.audit.leave(id, road.now, &road.map);
         self.road.remove(id);
         behind.inspect(|follower| self.lose_leader(follower.slot, slot, ahead.is_some()));
-        match seen {
-            Some((at, vehicle)) if vehicle.inside => {
-                self.tell_policy(at, Event::Exited(&vehicle), sink)
-            }
-            Some((at, vehicle)) => self.tell_policy(at, Event::Withdrawn(&vehicle), sink),
-            None => {}
+        if let Some(junction) = known {
+            let vehicle = Vehicle { handle, ..Vehicle::of(&self.road, id) };
+            let event =
+                if vehicle.inside { Event::Exited(&vehicle) } else { Event::Withdrawn(&vehicle) };
+            self.tell_policy(junction, event, sink);
         }
     }
 
@@ -128,6 +127,7 @@ fn new_place(road: &Road, slot: Slot, lane: usize, leg: usize, line: f64) -> Pla
         lane_at_junction: own.stop_line.map_or(0, |(_, lane)| lane as u8),
         ticket: 0,
         lane,
+        junction: own.stop_line.map_or(u32::MAX, |(junction, _)| junction as u32),
         movement: way.map(|way| way.movement),
         ends_at,
         approach: None,

@@ -78,22 +78,16 @@ impl Rank {
         f64::from_bits((self.0 >> Rank::TIME_SHIFT) as u64)
     }
 
+    /// That of a vehicle's event.
     #[inline]
     fn kind(self) -> EventKind {
-        use EventKind::*;
-        const KINDS: [EventKind; 10] = [
-            Exit,
-            Entry,
-            Spawn,
-            ClusterTick,
-            Schedule,
-            Signal,
-            OtherTimer,
-            Detection,
-            Approach,
-            ModeSwitch,
-        ];
-        KINDS[(self.0 as u64 >> Rank::KIND_SHIFT) as usize]
+        match self.0 as u64 >> Rank::KIND_SHIFT {
+            0 => EventKind::Exit,
+            1 => EventKind::Entry,
+            7 => EventKind::Detection,
+            8 => EventKind::Approach,
+            _ => EventKind::ModeSwitch,
+        }
     }
 
     #[inline]
@@ -112,7 +106,7 @@ pub(super) struct EventQueue {
     timers: PriorityQueue<(u32, Timer), Priority, FxBuildHasher>,
     demand: f64,
     /// The earliest of the demand and the timers.
-    first_off_road: (Rank, Source),
+    first_off_road: (Rank, EventKind, Source),
     /// Node 1 is the final, node `n` is the winner of `2n` and `2n + 1`, and slots are the leaves.
     tournament: Vec<Rank>,
 }
@@ -123,7 +117,7 @@ impl EventQueue {
         EventQueue {
             timers: PriorityQueue::default(),
             demand: f64::INFINITY,
-            first_off_road: (Rank::NEVER, Source::Demand),
+            first_off_road: (Rank::NEVER, EventKind::Spawn, Source::Demand),
             tournament: vec![Rank::NEVER; 2],
         }
     }
@@ -133,15 +127,26 @@ impl EventQueue {
         while slot.index() >= self.tournament.len() / 2 {
             self.grow();
         }
-        let mut node = self.tournament.len() / 2 + slot.index();
-        let mut winner = Rank::new(time, kind, lane, slot.index());
-        while self.tournament[node] != winner {
-            self.tournament[node] = winner;
-            if node == 1 {
-                return;
-            }
-            (winner, node) = (winner.min(self.tournament[node ^ 1]), node / 2);
+        let nodes = &mut self.tournament[..];
+        let (mut node, mut winner) =
+            (nodes.len() / 2 + slot.index(), Rank::new(time, kind, lane, slot.index()));
+        if std::mem::replace(&mut nodes[node], winner) == winner {
+            return;
         }
+        // The length is a power of two. The mask changes nothing, but spares each check of it.
+        let mask = nodes.len() - 1;
+        while node > 1 {
+            (winner, node) = (winner.min(nodes[(node ^ 1) & mask]), node / 2);
+            nodes[node & mask] = winner;
+        }
+    }
+
+    /// A vehicle whose turn will come soon: the first in the part of the tournament that has `slot`.
+    #[inline]
+    pub fn next_near(&self, slot: Slot) -> Slot {
+        const PARTS: usize = 16;
+        let leaves = self.tournament.len() / 2;
+        self.tournament[PARTS + slot.index() * PARTS / leaves].slot()
     }
 
     #[cold]
@@ -171,25 +176,29 @@ impl EventQueue {
 
     #[inline]
     fn refresh(&mut self) {
-        self.first_off_road = match self.timers.peek() {
-            Some((&(junction, timer), &Reverse((time, ..)))) if time.0 < self.demand => (
-                Rank::new(time.0, EventKind::of(timer), 0, 0),
-                Source::Timer(junction as usize, timer),
-            ),
-            _ => (Rank::new(self.demand, EventKind::Spawn, 0, 0), Source::Demand),
+        let (time, kind, source) = match self.timers.peek() {
+            Some((&(junction, timer), &Reverse((time, ..)))) if time.0 < self.demand => {
+                (time.0, EventKind::of(timer), Source::Timer(junction as usize, timer))
+            }
+            _ => (self.demand, EventKind::Spawn, Source::Demand),
         };
+        self.first_off_road = (Rank::new(time, kind, 0, 0), kind, source);
     }
 
-    /// The earliest event. It stays queued until its source is set again.
+    #[inline]
+    pub fn has_demand(&self) -> bool {
+        self.demand < f64::INFINITY
+    }
+
+    /// The earliest event, whose time is infinite if there is none. It stays queued until its
+    /// source is set again.
     #[inline(always)]
-    pub fn first(&self) -> Option<(f64, EventKind, Source)> {
-        let on_road = self.tournament[1];
-        let (rank, source) = if on_road < self.first_off_road.0 {
-            (on_road, Source::Vehicle(on_road.slot()))
-        } else {
-            self.first_off_road
-        };
-        (rank < Rank::NEVER).then(|| (rank.time(), rank.kind(), source))
+    pub fn first(&self) -> (f64, EventKind, Source) {
+        let (on_road, (off_road, kind, source)) = (self.tournament[1], self.first_off_road);
+        match on_road < off_road {
+            true => (on_road.time(), on_road.kind(), Source::Vehicle(on_road.slot())),
+            false => (off_road.time(), kind, source),
+        }
     }
 }
 
@@ -225,9 +234,9 @@ mod tests {
             set(&mut queue, event.0, event);
         }
         for event in expected {
-            assert_eq!(queue.first(), Some((event.0, event.1, event.2)));
+            assert_eq!(queue.first(), (event.0, event.1, event.2));
             set(&mut queue, f64::INFINITY, event);
         }
-        assert_eq!(queue.first(), None);
+        assert_eq!(queue.first().0, f64::INFINITY);
     }
 }

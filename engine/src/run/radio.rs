@@ -107,7 +107,7 @@ impl Simulation {
     fn drop_booking(&mut self, slot: Slot) {
         let (id, road) = (self.road.last_id(slot), &mut self.road);
         let place = &mut road.places[id];
-        let has_lights = !road.junctions[road.map.junction_of(place.lane)].rules.is_empty();
+        let has_lights = !road.junctions[place.junction as usize].rules.is_empty();
         // It may now go by the lights, and must not dawdle then for an old appointment.
         if road.journeys[slot].call.as_mut().and_then(|it| it.held.take()).is_some() && has_lights {
             place.order = Order::none(place.limits);
@@ -143,7 +143,7 @@ impl Simulation {
     }
 
     fn report(&mut self, id: PlaceId, event: fn(&Vehicle) -> Event<'_>, sink: &mut dyn Sink) {
-        let junction = self.road.map.junction_of(self.road.places[id].lane);
+        let junction = self.road.places[id].junction as usize;
         self.tell_policy(junction, event(&Vehicle::of(&self.road, id)), sink);
     }
 }

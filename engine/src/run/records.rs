@@ -27,7 +27,7 @@ impl Simulation {
             crossing_speed: place.limits.crossing_speed,
             record: CrossingRecord {
                 vehicle: car.vehicle,
-                junction: road.map.junction_of(place.lane),
+                junction: place.junction as usize,
                 movement,
                 group: place.group,
                 approach_time,
@@ -76,7 +76,8 @@ impl Simulation {
             crossings().for_each(|crossing| sink.crossing(crossing));
         }
 
-        let (mut record, halts) = (arrival_record(trip, &road.map), car.meter.part());
+        let (mut record, halts) =
+            (arrival_record(trip, crossings().next(), &road.map), car.meter.part());
         (record.entry_time, record.entry_speed) = journey.entry.unzip();
         let approach;
         (record.group, record.by_rule, approach) = match crossings().next() {
@@ -119,24 +120,35 @@ impl Simulation {
             for trip in
                 state.entering.iter().map(|&slot| self.road.trip(slot)).chain(&state.backlog)
             {
-                sink.vehicle(&arrival_record(trip, &self.road.map));
+                sink.vehicle(&arrival_record(trip, None, &self.road.map));
             }
         }
         self.road.lanes.iter().map(|lane| lane.waiting() as u64).sum()
     }
 }
 
-/// The record of a vehicle that has not entered.
+/// The first junction of a trip that has yet to cross it, and the movement that it is bound for.
+fn first_movement(trip: &Trip, map: &Map) -> (usize, usize) {
+    let mut lanes = std::iter::once(&trip.lane).chain(&map.link_of(trip.lane).lanes);
+    let way = |&lane: &usize| {
+        Some((map.lanes[lane].stop_line?.0, trip.itinerary.way(lane, 0, map)?.movement))
+    };
+    lanes.find_map(way).unwrap_or_default()
+}
+
+/// The record of a trip, as far as its arrival and its first crossing settle it.
 #[inline(always)]
-fn arrival_record(trip: &Trip, map: &Map) -> VehicleRecord {
-    let (layout, class) = (map.layout(trip.junction), &map.model().classes[trip.class]);
-    let movement = &layout.movements()[trip.movement];
+fn arrival_record(trip: &Trip, first: Option<&CrossingRecord>, map: &Map) -> VehicleRecord {
+    let (junction, index) =
+        first.map_or_else(|| first_movement(trip, map), |it| (it.junction, it.movement));
+    let (layout, class) = (map.layout(junction), &map.model().classes[trip.class]);
+    let movement = &layout.movements()[index];
     VehicleRecord {
         vehicle: trip.vehicle,
-        branch: layout.branch_of(trip.movement),
+        branch: layout.branch_of(index),
         turn: movement.turn,
         lane: movement.lane,
-        movement: trip.movement,
+        movement: index,
         class: trip.class,
         group: None,
         arrival_time: trip.time,

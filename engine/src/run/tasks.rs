@@ -75,7 +75,14 @@ impl Simulation {
         let (place, lane) = (self.road.last(slot).clone(), self.road.map.verge());
         self.drop_task(slot);
         self.leave_place(self.road.last_id(slot), sink);
-        let place = Place { lane, since: self.road.now, ahead: None, behind: None, ..place };
+        let place = Place {
+            lane,
+            junction: u32::MAX,
+            since: self.road.now,
+            ahead: None,
+            behind: None,
+            ..place
+        };
         self.join_lane(place, self.road.lanes[lane].order.len());
         self.road.rouse_task(slot);
     }

@@ -12,7 +12,7 @@ impl Simulation {
         self.queue_demand();
         let Some(arrival) = arrival else { return };
         match self.road.admit(&arrival, route.as_deref()) {
-            Ok((lane, trip)) => self.arrive(lane, trip, sink),
+            Ok(trip) => self.arrive(trip, sink),
             Err(cause) => {
                 let (vehicle, detail) =
                     (Some(arrival.vehicle), format!("the arrival cannot enter: {cause}"));
@@ -28,16 +28,14 @@ impl Simulation {
     }
 
     #[inline(always)]
-    fn arrive(&mut self, lane: usize, trip: Trip, sink: &mut dyn Sink) {
-        if self.totals.arrived == self.totals.exited {
-            self.last_progress = self.road.now;
-        }
+    fn arrive(&mut self, trip: Trip, sink: &mut dyn Sink) {
+        let lane = trip.lane;
         self.totals.arrived += 1;
-        self.watchdog.reset(self.road.now);
+        self.note_progress(false);
         if self.road.lanes[lane].entering.is_some() {
             return self.road.lanes[lane].backlog.push_back(trip);
         }
-        let slot = self.road.add_car(lane, trip);
+        let slot = self.road.add_car(trip);
         self.road.list(slot);
         self.try_entry(slot, sink);
     }
@@ -58,7 +56,7 @@ impl Simulation {
         self.audit.enter(slot, &journey.trip, car.motion, road.map.model());
         road.lanes[lane].entering = None;
         if let Some(trip) = road.lanes[lane].backlog.pop_front() {
-            let next = road.add_car(lane, trip);
+            let next = road.add_car(trip);
             road.rouse_task(next);
         }
         self.take_place(slot, (lane, opening.index), 0, 0.0, sink);
@@ -80,6 +78,6 @@ impl Simulation {
         self.leave_place(id, sink);
         self.road.remove_car(slot);
         self.totals.exited += 1;
-        self.note_progress();
+        self.note_progress(true);
     }
 }

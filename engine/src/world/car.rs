@@ -1,7 +1,7 @@
 //! What events read and change of one vehicle. The rest is in its [`Journey`](super::Journey).
 
 use super::{PlaceId, Slot, Trip};
-use crate::driver::{Aim, Body, Choice, Driver, Leader, Spacing, Tuning};
+use crate::driver::{Aim, Body, Choice, Driver, Leader, Spacing, Tuning, later};
 use crate::math::{Motion, Pick, tolerance};
 use crate::measure::meter::Meter;
 use crate::{Mode, Model, Plan, Rule, SegmentRecord, VehicleId};
@@ -46,6 +46,8 @@ pub(crate) struct Task {
     pub waits_on: Option<u32>,
     /// The lane in which room is kept for it.
     pub expected_in: Option<u32>,
+    /// The place that last kept it from changing lanes, and the lane of that.
+    pub in_the_way: Option<(PlaceId, u32)>,
     /// The vehicle that is letting it in.
     pub helper: Option<Slot>,
     /// The rule under which it moved inside.
@@ -115,9 +117,9 @@ pub(crate) struct Car {
 }
 
 impl Car {
-    /// One that has yet to enter `lane`.
+    /// One that has yet to enter.
     #[inline]
-    pub fn new(trip: &Trip, lane: usize, model: &Model) -> Car {
+    pub fn new(trip: &Trip, model: &Model) -> Car {
         let (class, never) = (&model.classes[trip.class], f64::INFINITY);
         let (body, limits) = (Body::of(class), trip.limits(model, trip.speed, trip.speed));
         Car {
@@ -129,7 +131,7 @@ impl Car {
             landmark_at: never,
             first: None,
             last: None,
-            lane: lane as u32,
+            lane: trip.lane as u32,
             landmark: Landmark::Line,
             mode: Mode::Free,
             is_listed: false,
@@ -172,7 +174,7 @@ impl Car {
     /// When its front passes `position`, which it has yet to reach; at the earliest, just after now.
     #[inline]
     pub fn time_reaching(&self, position: f64, now: f64) -> f64 {
-        self.motion.time_passing(position).greater(now.next_up())
+        self.motion.time_passing(position).greater(later(now, 0.0))
     }
 
     /// When it passes its next landmark, if that may be no later than `horizon`.

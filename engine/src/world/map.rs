@@ -1,5 +1,7 @@
 //! The network in the form that the engine looks things up in. Nothing here changes during a run.
 
+use std::ops::Range;
+
 use crate::driver::run_out::run_out;
 use crate::{LaneId, Layout, LinkLane, Model, MovementSet, Network, Radio, Turn, VehicleClass};
 
@@ -76,7 +78,7 @@ pub(crate) struct JunctionMap {
     /// What its policy sees.
     pub model: Model,
     /// The lane of each of its layout's lanes.
-    pub lanes: Vec<usize>,
+    pub lanes: Range<usize>,
     /// Whether a directive is not enough to cross: there is a road beyond, or a radio.
     pub needs_claims: bool,
     pub needs_zones: bool,
@@ -88,7 +90,12 @@ pub(crate) struct JunctionMap {
 }
 
 impl JunctionMap {
-    fn new(model: Model, lanes: Vec<usize>, has_exits: bool, (needs_zones, radio): Needs) -> Self {
+    fn new(
+        model: Model,
+        lanes: Range<usize>,
+        has_exits: bool,
+        (needs_zones, radio): Needs,
+    ) -> Self {
         let channel = model.channel.as_ref().filter(|channel| !channel.is_perfect());
         let is_relayed = radio == Radio::Relayed && channel.is_some();
         let has_radio = is_relayed || radio == Radio::Direct;
@@ -103,10 +110,17 @@ impl JunctionMap {
         }
     }
 
+    /// One of its layout's lanes.
+    #[inline(always)]
+    pub fn lane(&self, index: usize) -> usize {
+        assert!(index < self.lanes.len(), "the layout has no such lane");
+        self.lanes.start + index
+    }
+
     /// The lane that a movement leaves.
     #[inline]
     pub fn lane_of(&self, movement: usize) -> usize {
-        self.lanes[self.model.layout.movements()[movement].lane]
+        self.lanes.start + self.model.layout.movements()[movement].lane
     }
 }
 
@@ -180,8 +194,9 @@ impl Map {
     }
 
     fn add_junction(&mut self, model: Model, inbound: &[LaneId], needs: Needs) {
-        let lanes: Vec<usize> = inbound.iter().map(|&id| self.lane(id)).collect();
-        for (index, &lane) in lanes.iter().enumerate() {
+        let first = self.junctions.last().map_or(0, |last| last.lanes.end);
+        let lanes = first..first + inbound.len();
+        for (index, lane) in lanes.clone().enumerate() {
             self.lanes[lane].stop_line = Some((self.junctions.len(), index));
         }
         let mut has_exits = false;
@@ -190,10 +205,10 @@ impl Map {
             let (turn, length, speed_limit) = (path.turn, path.length, path.speed_limit);
             let meets = model.layout.meetings(movement).iter().map(|it| it.other).collect();
             let way = Way { movement, turn, length, speed_limit, meets, exit };
-            self.lanes[lanes[path.lane]].ways.push(way);
+            self.lanes[first + path.lane].ways.push(way);
             if let Some(exit) = exit {
                 has_exits = true;
-                self.lanes[exit].feeders.push((lanes[path.lane], movement, length));
+                self.lanes[exit].feeders.push((first + path.lane, movement, length));
                 let link = &mut self.links[self.lanes[exit].link];
                 link.is_fed = true;
                 if let (true, _) = needs {
@@ -203,7 +218,7 @@ impl Map {
         }
         let junction = JunctionMap::new(model, lanes, has_exits, needs);
         let knows_at_once = [needs.1 == Radio::Unused, !junction.has_radio];
-        junction.lanes.iter().for_each(|&lane| self.lanes[lane].knows_at_once = knows_at_once);
+        junction.lanes.clone().for_each(|lane| self.lanes[lane].knows_at_once = knows_at_once);
         self.has_radio |= junction.has_radio;
         self.junctions.push(junction);
     }
@@ -213,7 +228,7 @@ impl Map {
         let JunctionMap { model, lanes, needs_zones: true, .. } = &self.junctions[junction] else {
             return;
         };
-        for (&lane, zones) in lanes.iter().zip(model.layout.lanes()) {
+        for (lane, zones) in lanes.clone().zip(model.layout.lanes()) {
             let lane = &mut self.lanes[lane];
             let link = &mut self.links[lane.link];
             (link.is_managed, lane.opens, lane.is_bay) = (true, -link.length, false);
@@ -245,12 +260,6 @@ impl Map {
     #[inline]
     pub fn verge(&self) -> usize {
         self.lanes.len() - 1
-    }
-
-    /// The junction that a lane leads to, where it must have one.
-    #[inline]
-    pub fn junction_of(&self, lane: usize) -> usize {
-        self.lanes[lane].stop_line.map_or(0, |(junction, _)| junction)
     }
 
     #[inline]

@@ -103,6 +103,8 @@ pub(crate) struct Place {
     /// Its number among all the places taken in the run; 0 once it has been left.
     pub ticket: u64,
     pub lane: usize,
+    /// The lane's junction, or a number that none has.
+    pub junction: u32,
     /// `None` if the trip ends here, or the vehicle must change lanes.
     pub movement: Option<usize>,
     /// Where the trip ends, from the line, if it does so here.
@@ -128,6 +130,11 @@ pub(crate) struct Place {
 }
 
 impl Place {
+    #[inline]
+    pub fn junction(&self) -> Option<usize> {
+        (self.junction != u32::MAX).then_some(self.junction as usize)
+    }
+
     /// Whether vehicles behind it must wait for it to reach `stage` before they can.
     #[inline]
     pub fn is_short_of(&self, stage: Stage) -> bool {

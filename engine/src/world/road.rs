@@ -1,6 +1,5 @@
 //! The vehicles on the road and their places, with every change to a lane's order or its counts.
 
-use std::collections::VecDeque;
 use std::sync::Arc;
 
 use super::itinerary::TurnRoutes;
@@ -27,7 +26,7 @@ pub(crate) struct Road {
     pub journeys: Vec<Journey>,
     pub places: Vec<Place>,
     /// The vehicles to attend to at this instant, in the order that they were roused.
-    pub listed: VecDeque<Slot>,
+    pub listed: Vec<Slot>,
     free_slots: Vec<Slot>,
     free_places: Vec<PlaceId>,
     last_ticket: u64,
@@ -46,7 +45,7 @@ impl Road {
             cars: Vec::new(),
             journeys: Vec::new(),
             places: Vec::new(),
-            listed: VecDeque::new(),
+            listed: Vec::new(),
             free_slots: Vec::new(),
             free_places: Vec::new(),
             last_ticket: 0,
@@ -58,8 +57,14 @@ impl Road {
     #[inline(always)]
     pub fn locate(&self, junction: usize, handle: Handle) -> Option<PlaceId> {
         let place = self.places.get(handle.place.index())?;
-        let is_own = self.map.junctions[junction].lanes.get(handle.lane) == Some(&place.lane);
-        (place.ticket == handle.ticket && is_own).then_some(handle.place)
+        (place.ticket == handle.ticket && place.junction as usize == junction)
+            .then_some(handle.place)
+    }
+
+    #[inline(always)]
+    pub fn handle(&self, place: PlaceId) -> Handle {
+        let Place { lane_at_junction, ticket, .. } = self.places[place];
+        Handle { lane: usize::from(lane_at_junction), ticket, place }
     }
 
     #[inline]
@@ -137,11 +142,12 @@ impl Road {
         needed as i64 as f64 <= self.map.lanes[lane].length * ROOM_PER_METRE
     }
 
-    /// Makes an arrival the first of those that wait outside `lane`.
+    /// Makes an arrival the first of those that wait outside its lane.
     #[inline]
-    pub fn add_car(&mut self, lane: usize, trip: Trip) -> Slot {
+    pub fn add_car(&mut self, trip: Trip) -> Slot {
+        let lane = trip.lane;
         let slot = self.free_slots.pop().unwrap_or(Slot::new(self.cars.len()));
-        store(&mut self.cars, slot.index(), || Car::new(&trip, lane, self.map.model()));
+        store(&mut self.cars, slot.index(), || Car::new(&trip, self.map.model()));
         match self.journeys.get_mut(slot.index()) {
             Some(journey) => journey.begin(trip),
             None => self.journeys.push(Journey::new(trip)),
@@ -243,7 +249,7 @@ impl Road {
         self.lanes[lane].uncleared -= usize::from(stage == Stage::Cleared);
         match (before >= Stage::Inside, stage >= Stage::Inside) {
             (false, true) => {
-                self.junctions[self.map.junction_of(lane)].holders.push((id, movement))
+                self.junctions[self.places[id].junction as usize].holders.push((id, movement))
             }
             (true, false) => self.drop_holder(id),
             _ => {}
@@ -253,7 +259,7 @@ impl Road {
 
     #[inline]
     fn drop_holder(&mut self, id: PlaceId) {
-        let junction = self.map.junction_of(self.places[id].lane);
+        let junction = self.places[id].junction as usize;
         self.junctions[junction].holders.retain(|&(holder, _)| holder != id);
     }
 

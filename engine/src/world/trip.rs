@@ -10,9 +10,8 @@ use crate::{Limits, Model, Temperament, VehicleId};
 pub(crate) struct Trip {
     pub vehicle: VehicleId,
     pub itinerary: Itinerary,
-    /// Its first junction, and its movement there as far as that is known.
-    pub junction: usize,
-    pub movement: usize,
+    /// Its lane on its first link.
+    pub lane: usize,
     pub class: usize,
     pub temperament: Temperament,
     pub time: f64,

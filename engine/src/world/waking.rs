@@ -21,8 +21,15 @@ impl Road {
     #[inline(always)]
     pub fn list(&mut self, slot: Slot) {
         if !std::mem::replace(&mut self.cars[slot].is_listed, true) {
-            self.listed.push_back(slot);
+            self.listed.push(slot);
         }
+    }
+
+    /// Has a vehicle look again at its leaders, one of which has changed its motion.
+    #[inline(always)]
+    pub fn stir(&mut self, slot: Slot) {
+        self.cars[slot].is_stirred = true;
+        self.list(slot);
     }
 
     /// Has a vehicle choose its motion again at this instant.

@@ -1,0 +1,136 @@
+//! Moving the clock on, and ending a run that is over or has stalled.
+
+use super::Simulation;
+use super::queue::Source;
+use crate::math::{Pick, tolerance};
+use crate::rules::gridlock;
+use crate::{EventKind, ViolationKind};
+
+/// This many steps without an arrival or an exit must take at least [`LEAST_TIME`], or the run is
+/// spinning. An event is a step, and so is each vehicle that it concerns.
+const MOST_STEPS: u32 = 2_000_000;
+const LEAST_TIME: f64 = 100.0;
+
+#[derive(Clone, Default)]
+pub(super) struct Clock {
+    /// Events up to this time are handled without a thought for the end of the run.
+    horizon: f64,
+    /// The last exit, or the last arrival to an empty road.
+    last_progress: f64,
+    steps: u32,
+    steps_since: f64,
+    has_ended: bool,
+}
+
+impl Simulation {
+    /// Moves the clock to the next event, or to the end of the run.
+    #[inline(always)]
+    pub(super) fn advance(&mut self) -> Option<(EventKind, Source)> {
+        let (time, kind, source) = self.queue.first();
+        if time > self.clock.horizon {
+            self.end();
+            return None;
+        }
+        self.road.now = time;
+        self.take_step().then_some((kind, source))
+    }
+
+    /// Says whether the run may go on.
+    #[inline(always)]
+    pub(super) fn take_step(&mut self) -> bool {
+        self.clock.steps += 1;
+        self.clock.steps < MOST_STEPS || !self.is_spinning()
+    }
+
+    #[cold]
+    fn is_spinning(&mut self) -> bool {
+        let elapsed = self.road.now - self.clock.steps_since;
+        (self.clock.steps, self.clock.steps_since) = (0, self.road.now);
+        if elapsed < LEAST_TIME {
+            self.stall(&format!(
+                "{MOST_STEPS} events took only {elapsed:.3} s, with no arrival or exit"
+            ));
+            (self.clock.has_ended, self.clock.horizon) = (true, f64::NEG_INFINITY);
+        }
+        self.clock.has_ended
+    }
+
+    /// A vehicle has left a junction or the road, or has come to the road.
+    #[inline]
+    pub(super) fn note_progress(&mut self, is_exit: bool) {
+        if is_exit || self.totals.arrived == self.totals.exited + 1 {
+            self.clock.last_progress = self.road.now;
+        }
+        (self.clock.steps, self.clock.steps_since) = (0, self.road.now);
+        self.find_horizon();
+    }
+
+    #[inline]
+    pub(super) fn find_horizon(&mut self) {
+        let is_live = self.is_occupied() || self.queue.has_demand();
+        self.clock.horizon = if is_live { self.last_time() } else { f64::NEG_INFINITY };
+    }
+
+    #[inline]
+    fn is_occupied(&self) -> bool {
+        self.totals.arrived > self.totals.exited
+    }
+
+    /// When the run will end unless a vehicle exits first; minus infinity if it has.
+    #[inline]
+    fn last_time(&self) -> f64 {
+        if self.clock.has_ended
+            || self.stop.vehicles.is_some_and(|count| self.totals.exited >= count)
+        {
+            return f64::NEG_INFINITY;
+        }
+        self.stop.time.unwrap_or(tolerance::MAX_TIME).lesser(self.stall_time())
+    }
+
+    #[inline]
+    fn stall_time(&self) -> f64 {
+        if self.is_occupied() {
+            self.clock.last_progress + self.stop.stall_after
+        } else {
+            f64::INFINITY
+        }
+    }
+
+    /// Whether the run goes on until `time` with nothing to handle before its other timers.
+    pub(super) fn is_quiet_until(&self, time: f64) -> bool {
+        let (next, kind, _) = self.queue.first();
+        let is_next_later =
+            next > time || (next == time && kind as u8 > EventKind::OtherTimer as u8);
+        let is_live = self.clock.horizon >= 0.0;
+        time <= self.last_time() && if is_live { is_next_later } else { self.stop.time.is_some() }
+    }
+
+    #[cold]
+    fn end(&mut self) {
+        let (last_time, is_live) = (self.last_time(), self.clock.horizon >= 0.0);
+        if last_time >= 0.0 && (is_live || self.stop.time.is_some()) {
+            self.road.now = last_time;
+            if last_time == self.stall_time() {
+                self.stall(&format!("no vehicle has exited for {} s", self.stop.stall_after));
+            } else if self.stop.time.is_none() {
+                self.stall("the run reached the end of the clock");
+            }
+        }
+        (self.clock.has_ended, self.clock.horizon) = (true, f64::NEG_INFINITY);
+    }
+
+    fn stall(&mut self, cause: &str) {
+        let detail = match gridlock::ring(&self.road) {
+            Some(ring) => format!("{cause}; {ring}"),
+            None => format!("{cause}{}", gridlock::describe_lanes(&self.road)),
+        };
+        self.report_stall(detail);
+    }
+
+    pub(super) fn report_stall(&mut self, detail: String) {
+        let first = self.road.lanes.iter().find_map(|lane| lane.order.first());
+        let first = first.map(|&place| self.road.at(place).0.vehicle);
+        self.audit.findings.add(ViolationKind::Stall, self.road.now, first, None, detail);
+        self.has_stalled = true;
+    }
+}
