@@ -70,10 +70,11 @@ pub struct Plan {
 
 impl Plan {
     /// When the front bumper passes `position`, if it ever does.
+    #[inline]
     pub fn time_at(&self, position: f64) -> Option<f64> {
-        let before = self
-            .motions
-            .partition_point(|motion| motion.position <= position + tolerance::POSITION);
+        let is_before = |motion: &Motion| motion.position <= position + tolerance::POSITION;
+        // Most questions are about the junction, which is near the plan's end.
+        let before = self.motions.iter().rposition(is_before).map_or(0, |last| last + 1);
         let time = self.motions[before.saturating_sub(1)].time_passing(position);
         let time = self.motions.get(before).map_or(time, |next| time.min(next.time));
         time.is_finite().then_some(time)

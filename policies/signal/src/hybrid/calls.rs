@@ -5,18 +5,22 @@
 
 use junctura_engine::{MovementSet, View};
 
-use super::forecast::User;
+use super::user::User;
 use crate::Sequencer;
 
 /// The movements that the users of one lane call.
+#[inline]
 pub(super) fn of_lane(users: &[User], lights: &Sequencer, view: &View<'_>) -> MovementSet {
     let first = users.iter().find(|user| !user.vehicle.is_committed);
     let stands = first.is_some_and(|user| user.vehicle.speed == 0.0);
     let is_calling = |user: &&User| {
         user.call <= view.now() && !(user.vehicle.inside || user.vehicle.must_change_lanes)
     };
-    let calls =
-        users.iter().filter(is_calling).map(|user| narrowed(user.movements, stands, lights));
+    let called = |user: &User| match user.movements.iter().nth(1) {
+        Some(_) => narrowed(user.movements, stands, lights),
+        None => user.movements,
+    };
+    let calls = users.iter().filter(is_calling).map(called);
     calls.fold(MovementSet::EMPTY, MovementSet::union)
 }
 

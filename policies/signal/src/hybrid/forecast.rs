@@ -3,10 +3,13 @@
 //! It is a guess from positions and speeds. A wrong one costs time and nothing more, since no
 //! vehicle commits while one with no booking is coming across its path.
 
+use std::ops::Range;
+
 use junctura_engine::{Layout, Meeting, MovementSet, Vehicle, View};
 
 use super::calls;
 use super::ledger::{Booking, Ledger};
+use super::user::{User, deciding_time};
 use crate::Actuated;
 
 /// How far ahead, in s, the lights are foreseen.
@@ -18,23 +21,6 @@ const HEADWAY: f64 = 0.2;
 /// An automated vehicle that leads no human is expected to get a booking yet, and so to be in
 /// nobody's way, until it is this near, in s, to deciding.
 const HOPE: f64 = 3.0;
-/// A vehicle this near, in m, to its detector is on it.
-const ROUNDING: f64 = 1e-3;
-
-/// A vehicle that has no booking, and so goes by the lights.
-#[derive(Clone, Copy)]
-pub(super) struct User {
-    pub vehicle: Vehicle,
-    /// Those that it may take.
-    pub movements: MovementSet,
-    /// When it will reach its detector.
-    pub call: f64,
-    /// When it will decide to cross, be at the line, and have exited; infinite beyond the horizon.
-    pub decision: f64,
-    pub approach: f64,
-    pub exit: f64,
-}
-
 /// A user and a booking that want one conflict zone at the same time.
 pub(super) struct Clash<'a> {
     pub user: &'a User,
@@ -48,11 +34,19 @@ pub(super) struct Clash<'a> {
 #[derive(Clone, Default)]
 pub(super) struct Forecast {
     lanes: Vec<Queue>,
+    /// The lanes with users who have yet to be given times.
+    unserved: Vec<usize>,
+    /// The movements that any user may take.
+    in_use: MovementSet,
 }
 
 #[derive(Clone, Default)]
 struct Queue {
+    /// Those of its lane.
+    movements: MovementSet,
     users: Vec<User>,
+    /// The movements that they call.
+    calls: MovementSet,
     has_human: bool,
     /// How many of the users have been given times, and when the last vehicle that has any is at
     /// the line.
@@ -69,24 +63,34 @@ struct Green {
 }
 
 impl Forecast {
-    /// Lists the users, and returns the movements that they call.
-    pub fn look(&mut self, ledger: &Ledger, signal: &Actuated, view: &View<'_>) -> MovementSet {
-        self.lanes.resize_with(view.layout().lanes().len(), Queue::default);
-        for (lane, queue) in self.lanes.iter_mut().enumerate() {
-            queue.look(lane, ledger, signal.detector_start(lane), view);
+    /// Lists the users of some lanes afresh, and returns the movements that those of all lanes call.
+    pub fn look(
+        &mut self,
+        lanes: Range<usize>,
+        ledger: &Ledger,
+        signal: &Actuated,
+        view: &View<'_>,
+    ) -> MovementSet {
+        for lane in self.lanes.len()..view.layout().lanes().len() {
+            self.lanes
+                .push(Queue { movements: view.layout().movements_from(lane), ..Queue::default() });
         }
-        let lights = &signal.lights;
-        let calls = self.lanes.iter().map(|queue| calls::of_lane(&queue.users, lights, view));
-        calls.fold(MovementSet::EMPTY, MovementSet::union)
+        for lane in lanes {
+            let queue = &mut self.lanes[lane];
+            queue.look(lane, ledger, signal.detector_start(lane), view);
+            queue.calls = calls::of_lane(&queue.users, &signal.lights, view);
+        }
+        self.lanes.iter().fold(MovementSet::EMPTY, |all, queue| all.union(queue.calls))
     }
 
     /// Plays the actuated signal forward, and gives each user its times.
     pub fn run(&mut self, signal: &Actuated, view: &View<'_>) {
         let lights = &signal.lights;
         let (sets, now) = (lights.phases().sets(), view.now());
+        self.serve_committed(view);
         let (mut phase, mut since) = lights.coming_green();
         since = if lights.is_green() { since } else { since.max(now) };
-        while since < now + HORIZON {
+        while since < now + HORIZON && !self.unserved.is_empty() {
             let others = (1..sets.len()).map(|step| (phase + step) % sets.len());
             let calls =
                 others.clone().map(|other| self.first_call(sets[other].without(sets[phase])));
@@ -102,26 +106,51 @@ impl Forecast {
         }
     }
 
+    fn serve_committed(&mut self, view: &View<'_>) {
+        self.unserved.clear();
+        self.in_use = MovementSet::EMPTY;
+        for (lane, queue) in self.lanes.iter_mut().enumerate().filter(|it| !it.1.users.is_empty()) {
+            queue.serve_committed(view);
+            self.unserved.push(lane);
+            self.in_use = self.in_use.union(queue.movements);
+        }
+    }
+
     fn first_call(&self, movements: MovementSet) -> f64 {
-        let firsts = self.lanes.iter().filter_map(|queue| queue.next_on(movements));
+        let firsts = self.unserved.iter().filter_map(|&lane| self.lanes[lane].next_on(movements));
         firsts.map(|user| user.call).fold(f64::INFINITY, f64::min)
     }
 
     /// Serves those who come in time to extend a green, and says when it ends.
     fn serve(&mut self, mut green: Green, view: &View<'_>) -> f64 {
+        let is_in_time = |queue: &Queue, end: f64| {
+            let is_calling = queue.next_on(green.open).is_some_and(|it| it.call <= end);
+            is_calling && queue.last_approach < green.latest
+        };
         loop {
-            let is_in_time = |queue: &&mut Queue| {
-                let is_calling = queue.next_on(green.open).is_some_and(|it| it.call <= green.end);
-                is_calling && queue.last_approach < green.latest
+            let Some(&lane) =
+                self.unserved.iter().find(|&&lane| is_in_time(&self.lanes[lane], green.end))
+            else {
+                self.unserved
+                    .retain(|&lane| self.lanes[lane].served < self.lanes[lane].users.len());
+                return green.end;
             };
-            let Some(queue) = self.lanes.iter_mut().find(is_in_time) else { return green.end };
-            queue.serve(green.start, view);
-            green.end = green.end.max(queue.last_approach.min(green.latest));
+            while is_in_time(&self.lanes[lane], green.end) {
+                self.lanes[lane].serve(green.start, view);
+                green.end = green.end.max(self.lanes[lane].last_approach.min(green.latest));
+            }
         }
     }
 
     fn all(&self) -> impl Iterator<Item = &User> {
         self.lanes.iter().flat_map(|queue| &queue.users)
+    }
+
+    /// Whether the first user of any lane that has yet to commit is automated.
+    pub fn has_automated(&self) -> bool {
+        let mut firsts =
+            self.lanes.iter().filter_map(|it| it.users.iter().find(|it| !it.vehicle.is_committed));
+        firsts.any(|user| user.vehicle.automated)
     }
 
     /// A lane's users, front first.
@@ -149,28 +178,11 @@ impl Forecast {
                 Clash { user, movement, user_until: user.exit - rest, booked_until }
             })
         };
-        booking.zones(layout).flat_map(in_zone).filter(|clash| clash.user_until > booking.decision)
-    }
-}
-
-impl User {
-    fn of(vehicle: Vehicle, detector: f64, layout: &Layout) -> Self {
-        let movements = match vehicle.automated || vehicle.inside {
-            true => [vehicle.movement].into_iter().collect(),
-            false => layout.movements_from(vehicle.lane),
-        };
-        let to_detector = (detector - ROUNDING - vehicle.position).max(0.0);
-        let (call, never) = (vehicle.time + to_detector / vehicle.limits.top_speed, f64::INFINITY);
-        User { vehicle, movements, call, decision: never, approach: never, exit: never }
-    }
-
-    /// The time from the line, or from where it is beyond that, to its exit.
-    fn crossing_time(&self, starts_from_rest: bool) -> f64 {
-        let Vehicle { mut limits, position, speed, exit_position, .. } = self.vehicle;
-        let flat_out = (speed * speed - 2.0 * limits.acceleration * position.min(0.0)).sqrt();
-        let line_speed = if starts_from_rest { 0.0 } else { flat_out.min(limits.crossing_speed) };
-        limits.top_speed = limits.crossing_speed;
-        limits.fastest_approach((exit_position - position.max(0.0)).max(0.0), line_speed)
+        booking
+            .zones(layout)
+            .filter(|(zone, _)| self.in_use.contains(zone.other))
+            .flat_map(in_zone)
+            .filter(|clash| clash.user_until > booking.decision)
     }
 }
 
@@ -179,17 +191,22 @@ impl Queue {
         self.users.clear();
         (self.has_human, self.served, self.last_approach) = (false, 0, f64::NEG_INFINITY);
         for vehicle in view.lane(lane) {
-            let is_next = self.served == self.users.len();
+            let is_next = self.users.last().is_none_or(|it| it.vehicle.is_committed);
             if let Some(approach) = is_next.then(|| ledger.approach_of(&vehicle)).flatten() {
                 self.last_approach = approach;
                 continue;
             }
             self.has_human |= !vehicle.automated;
-            self.users.push(User::of(vehicle, detector, view.layout()));
-            if vehicle.is_committed && is_next {
-                self.serve(view.now(), view);
-            }
+            self.users.push(User::of(vehicle, detector, self.movements));
         }
+    }
+
+    fn serve_committed(&mut self, view: &View<'_>) {
+        let last_booked = std::mem::replace(&mut self.last_approach, f64::NEG_INFINITY);
+        while self.users.get(self.served).is_some_and(|user| user.vehicle.is_committed) {
+            self.serve(view.now(), view);
+        }
+        self.last_approach = self.last_approach.max(last_booked);
     }
 
     fn next_on(&self, movements: MovementSet) -> Option<&User> {
@@ -208,9 +225,8 @@ impl Queue {
     /// Gives the next user its times, under a green from `green` on.
     fn serve(&mut self, green: f64, view: &View<'_>) {
         let (user, model) = (&mut self.users[self.served], view.model());
-        let Vehicle { limits, time, class, is_committed, .. } = user.vehicle;
-        let deciding = model.coupling_ratio * limits.stopping_distance(limits.top_speed);
-        let notice = limits.fastest_approach(deciding, limits.top_speed);
+        let Vehicle { time, class, is_committed, .. } = user.vehicle;
+        let notice = deciding_time(&user.vehicle, model);
         let earliest = user.vehicle.earliest_approach();
         let in_turn = self.last_approach + model.classes[class].reaction_time + HEADWAY;
         user.approach = earliest.max(in_turn).max(green);

@@ -72,8 +72,9 @@ impl Ledger {
     }
 
     /// When a vehicle is due at the line, if it can be counted on to go by its booking.
+    #[inline]
     pub fn approach_of(&self, vehicle: &Vehicle) -> Option<f64> {
-        let booking = self.of(vehicle.handle).filter(|_| vehicle.automated)?;
+        let booking = vehicle.automated.then(|| self.of(vehicle.handle))??;
         (!booking.is_withdrawn && vehicle.time <= booking.exit).then_some(booking.approach)
     }
 
@@ -81,6 +82,11 @@ impl Ledger {
     pub fn is_worth_booking(&self, vehicle: Handle) -> bool {
         let is_hopeless = |it: &History| it.bookings >= MOST_BOOKINGS || it.misses >= MOST_MISSES;
         self.of(vehicle).is_none() && !self.histories.get(&vehicle).is_some_and(is_hopeless)
+    }
+
+    /// Whether any booking lasts past `time`.
+    pub fn is_taken_after(&self, time: f64) -> bool {
+        self.bookings.iter().any(|booking| booking.exit > time)
     }
 
     pub fn has_just_booked(&self, vehicle: &Vehicle) -> bool {
@@ -132,7 +138,13 @@ impl Ledger {
         let shift = |(zone, times): (&Meeting, [f64; 2])| {
             Some(self.windows.end_of_clashes(wanted.movement, only(zone.other), times)? - times[0])
         };
-        wanted.zones(layout).filter_map(shift).fold(0.0, f64::max)
+        let later = self.bookings.iter().filter(|other| other.exit > wanted.decision);
+        let booked: MovementSet = later.map(|other| other.movement).collect();
+        wanted
+            .zones(layout)
+            .filter(|(zone, _)| booked.contains(zone.other))
+            .filter_map(shift)
+            .fold(0.0, f64::max)
     }
 }
 

@@ -3,15 +3,17 @@
 mod calls;
 mod forecast;
 mod ledger;
+mod user;
 
-use forecast::{Forecast, User};
+use std::ops::Range;
+
+use forecast::Forecast;
 use junctura_engine::{Decisions, Event, Offer, OptionError, Policy, Radio, Timer, Vehicle, View};
 use ledger::{Booking, Ledger};
+use user::{User, deciding_time};
 
 use crate::Actuated;
 
-/// How long, in s, a vehicle for which there was no gap waits before the manager looks again.
-const RETRY: f64 = 0.25;
 /// How many later gaps are tried for one booking, and how far, in s, past each clash.
 const TRIES: usize = 8;
 const STEP_PAST: f64 = 0.01;
@@ -35,8 +37,19 @@ pub struct Hybrid {
     waits_for_all: bool,
     ledger: Ledger,
     forecast: Forecast,
-    /// When the manager must next look, as far as this event has shown.
+    /// When the manager must next look at the whole junction, unless an event has it do so sooner.
     next_look: f64,
+    /// Whether a vehicle would be booked if there were room beyond.
+    waits_for_room: bool,
+}
+
+/// What an event may have changed.
+enum Change {
+    Nothing,
+    /// The calls of these lanes, and so perhaps the lights.
+    Calls(Range<usize>),
+    /// Who can be booked, or whose booking is in the way.
+    Bookings,
 }
 
 impl Hybrid {
@@ -51,25 +64,89 @@ impl Hybrid {
         }
         signal.lights.hold_greens(waits_for_all);
         let (ledger, forecast) = Default::default();
-        Ok(Hybrid { signal, waits_for_all, ledger, forecast, next_look: f64::INFINITY })
+        Ok(Hybrid {
+            signal,
+            waits_for_all,
+            ledger,
+            forecast,
+            next_look: f64::INFINITY,
+            waits_for_room: false,
+        })
     }
 
-    /// Keeps the books, and says whether the event may change anything.
-    fn note(&mut self, event: Event<'_>, view: &View<'_>) -> bool {
+    /// Keeps the books.
+    fn note(&mut self, event: Event<'_>, view: &View<'_>) -> Change {
+        let calls_of = |vehicle: &Vehicle| Change::Calls(vehicle.lane..vehicle.lane + 1);
         match event {
             Event::Released(vehicle) => self.ledger.release(vehicle, view),
             Event::Exited(vehicle) | Event::Withdrawn(vehicle) => {
-                self.ledger.forget(vehicle.handle)
+                self.ledger.forget(vehicle.handle);
+                let holds_green = self.waits_for_all && !self.signal.lights.is_green();
+                if vehicle.inside && !holds_green && !self.waits_for_room {
+                    return Change::Nothing;
+                }
             }
-            Event::Start | Event::Timer(_) | Event::Heard(_) => {}
+            Event::Start | Event::Heard(_) | Event::Timer(Timer::Schedule) => {}
+            Event::Timer(_) => return Change::Calls(0..0),
+            Event::Entered(vehicle) => {
+                self.expect(vehicle, view);
+                return Change::Nothing;
+            }
+            // One that would have dawdled on a booking can take one from rest.
+            Event::Halted(vehicle)
+                if vehicle.automated && self.ledger.is_worth_booking(vehicle.handle) => {}
             // A human who stops at a green shows that it is not for that turn.
-            Event::Halted(vehicle) => return !vehicle.automated && is_shared(vehicle.lane, view),
-            Event::Detected(vehicle) | Event::Approached(vehicle) => {
-                return self.ledger.approach_of(vehicle).is_none();
+            Event::Halted(vehicle) => return calls_of(vehicle),
+            Event::Detected(vehicle) | Event::Approached(vehicle)
+                if self.ledger.approach_of(vehicle).is_none() =>
+            {
+                return calls_of(vehicle);
             }
-            _ => return false,
+            _ => return Change::Nothing,
         }
-        true
+        Change::Bookings
+    }
+
+    /// Has the manager look before a newcomer could find a booking in its way.
+    fn expect(&mut self, vehicle: &Vehicle, view: &View<'_>) {
+        let decision = vehicle.earliest_approach() - deciding_time(vehicle, view.model());
+        if self.ledger.is_taken_after(decision) {
+            self.look_again_by(decision - notice(view));
+        }
+    }
+
+    /// Has the lights answer the calls, and says whether they have changed.
+    fn run_lights(
+        &mut self,
+        event: Event<'_>,
+        lanes: Range<usize>,
+        view: &View<'_>,
+        decisions: &mut Decisions,
+    ) -> bool {
+        let lights = &self.signal.lights;
+        let before = (lights.is_green(), lights.coming_green());
+        if self.waits_for_all && lights.is_green() {
+            self.ledger.note_green(lights.phases().sets()[lights.phase()], view);
+        }
+        let calls = self.forecast.look(lanes, &self.ledger, &self.signal, view);
+        self.signal.respond(event, calls, view, decisions);
+        before != (self.signal.lights.is_green(), self.signal.lights.coming_green())
+    }
+
+    fn manage(&mut self, event: Event<'_>, view: &View<'_>, decisions: &mut Decisions) {
+        let lanes = 0..view.layout().lanes().len();
+        (self.next_look, self.waits_for_room) = (f64::INFINITY, false);
+        self.run_lights(event, lanes.clone(), view, decisions);
+        let is_open = |booking: &Booking| !booking.is_withdrawn && booking.decision >= view.now();
+        let has_business =
+            self.forecast.has_automated() || self.ledger.bookings.iter().any(is_open);
+        if self.signal.lights.is_green() && !has_business {
+            return;
+        }
+        self.forecast.run(&self.signal, view);
+        self.withdraw(view, decisions);
+        self.begin_green(view, decisions);
+        lanes.for_each(|lane| self.book(lane, view, decisions));
     }
 
     fn look_again_by(&mut self, time: f64) {
@@ -78,7 +155,7 @@ impl Hybrid {
 
     /// Withdraws the bookings whose gaps are about to close.
     fn withdraw(&mut self, view: &View<'_>, decisions: &mut Decisions) {
-        let notice = NOTICE + 2.0 * view.lag();
+        let notice = notice(view);
         for booking in self.ledger.bookings.iter_mut().filter(|it| !it.is_withdrawn) {
             let clashes = self.forecast.clashes(booking, view.layout());
             let due =
@@ -120,46 +197,59 @@ impl Hybrid {
         if !(vehicle.automated && self.ledger.is_worth_booking(vehicle.handle)) {
             return;
         }
-        let may_try =
-            !self.ledger.has_just_booked(&vehicle) && view.has_room_beyond(vehicle.handle);
-        match may_try.then(|| self.find_gap(&users[place], &users[..place], view)).flatten() {
-            Some((offer, booking)) => {
+        if !view.has_room_beyond(vehicle.handle) {
+            self.waits_for_room = true;
+            return;
+        }
+        if self.ledger.has_just_booked(&vehicle) {
+            return;
+        }
+        let next = users.get(place + 1).filter(|next| next.vehicle.automated);
+        match self.find_gap(&users[place], &users[..place], view) {
+            Ok((offer, booking)) => {
+                // The next in the lane can be planned only once this booking has been sent.
+                self.look_again_by(if next.is_some() { view.now() } else { f64::INFINITY });
                 self.ledger.add(booking, view);
                 decisions.book(offer);
-                // The next in the lane can be planned only once this booking has been sent.
-                self.look_again_by(view.now());
             }
-            None => self.look_again_by(view.now() + RETRY),
+            Err(time) => self.look_again_by(time),
         }
     }
 
-    /// A user's first crossing that is in nobody's way, and that `leaders` cannot hold up.
-    fn find_gap(&self, user: &User, leaders: &[User], view: &View<'_>) -> Option<(Offer, Booking)> {
+    /// A user's first crossing that is in nobody's way, and that `leaders` cannot hold up. If there
+    /// is none: when the first thing in its way will have gone.
+    fn find_gap(
+        &self,
+        user: &User,
+        leaders: &[User],
+        view: &View<'_>,
+    ) -> Result<(Offer, Booking), f64> {
         let vehicle = &user.vehicle;
         let latest = (vehicle.earliest_approach() + LONGEST_WAIT).min(user.approach + PATIENCE);
         let leaders_gone = leaders.iter().map(|leader| leader.exit).fold(0.0, f64::max);
-        let mut not_before = 0.0;
+        let (mut not_before, mut retry) = (0.0, f64::INFINITY);
         for _ in 0..TRIES {
-            let offer = view.offer(vehicle.handle, not_before)?;
+            let offer = view.offer(vehicle.handle, not_before).ok_or(retry)?;
             let booking = Booking::of(vehicle, &offer, view.layout());
             let clashes = self.forecast.clashes(&booking, view.layout());
             let users_gone = clashes.map(|clash| clash.user_until).fold(leaders_gone, f64::max);
             let shift =
                 self.ledger.overlap(&booking, view.layout()).max(users_gone - booking.decision);
             if shift <= 0.0 {
-                return (!dawdles(vehicle, &booking)).then_some((offer, booking));
+                return if dawdles(vehicle, &booking) { Err(retry) } else { Ok((offer, booking)) };
             }
             not_before = booking.approach + shift + STEP_PAST;
+            retry = retry.min(view.now() + shift + STEP_PAST);
             if not_before > latest + view.lag() {
                 break;
             }
         }
-        None
+        Err(retry)
     }
 }
 
-fn is_shared(lane: usize, view: &View<'_>) -> bool {
-    view.layout().movements_from(lane).iter().nth(1).is_some()
+fn notice(view: &View<'_>) -> f64 {
+    NOTICE + 2.0 * view.lag()
 }
 
 /// Whether a vehicle would commit while still rolling, and then keep others waiting as it crept up.
@@ -170,20 +260,22 @@ fn dawdles(vehicle: &Vehicle, booking: &Booking) -> bool {
 
 impl Policy for Hybrid {
     fn on_event(&mut self, event: Event<'_>, view: &View<'_>, decisions: &mut Decisions) {
-        if !self.note(event, view) {
-            return;
+        let timer = self.next_look;
+        let must_manage = match self.note(event, view) {
+            Change::Nothing => false,
+            Change::Calls(lanes) => {
+                let is_timer = matches!(event, Event::Timer(_));
+                self.run_lights(event, lanes, view, decisions)
+                    || (is_timer && !self.signal.lights.is_green())
+            }
+            Change::Bookings => true,
+        };
+        if must_manage {
+            self.manage(event, view, decisions);
         }
-        self.next_look = f64::INFINITY;
-        if let Some(lights) = Some(&self.signal.lights).filter(|lights| lights.is_green()) {
-            self.ledger.note_green(lights.phases().sets()[lights.phase()], view);
+        if self.next_look != timer || matches!(event, Event::Timer(Timer::Schedule)) {
+            decisions.wake(Timer::Schedule, self.next_look);
         }
-        let calls = self.forecast.look(&self.ledger, &self.signal, view);
-        self.signal.respond(event, calls, view, decisions);
-        self.forecast.run(&self.signal, view);
-        self.withdraw(view, decisions);
-        self.begin_green(view, decisions);
-        (0..view.layout().lanes().len()).for_each(|lane| self.book(lane, view, decisions));
-        decisions.wake(Timer::Schedule, self.next_look);
     }
 
     fn constants(&self) -> Vec<String> {
