@@ -6,25 +6,19 @@
 //!
 //! This crate knows no concrete policy and no file format, and uses no wall clock, thread, global
 //! state or hash order.
-
-// The layers, each of which uses only those above it.
-mod math;
-
-mod model;
-
-mod measure;
-
-mod driver;
-
-mod world;
-
-mod rules;
-
-mod policy;
+//!
+//! Its folders are layers, each of which uses only those before it: `math`, `model`, `measure`,
+//! `driver`, `world`, `rules`, `policy`, `audit` and `run`.
 
 mod audit;
-
+mod driver;
+mod math;
+mod measure;
+mod model;
+mod policy;
+mod rules;
 mod run;
+mod world;
 
 pub use driver::plan::{Appointment, Directive, Plan};
 pub use math::Limits;
@@ -36,11 +30,12 @@ pub use measure::record::{
 pub use model::arrival::{Arrival, Temperament};
 pub use model::channel::{Channel, Radio};
 pub use model::error::{OptionError, SetupError};
+pub use model::ground::Point;
 pub use model::layout::{
-    Branch, Footprint, Lane, Layout, Movement, MovementSet, Side, Turn, Zones,
+    Branch, Footprint, Lane, LaneId, Layout, Movement, MovementSet, Side, Turn, Zones,
 };
 pub use model::meeting::{Meeting, MeetingKind};
-pub use model::network::{Junction, LaneId, Link, LinkLane, Network, Point, Route, RouteEnd};
+pub use model::network::{Junction, Link, LinkLane, Network, Route, RouteEnd};
 pub use model::rule::Rule;
 pub use model::stop::Stop;
 pub use model::{Accuracy, Build, Model, VehicleClass};

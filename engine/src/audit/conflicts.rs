@@ -10,22 +10,14 @@ use crate::{Meeting, ViolationKind};
 impl Audit {
     /// If two vehicles overlap in the intersection, one is inside when the other leaves, so it is
     /// enough to look at each exit.
-    #[inline]
     pub(super) fn check_table(&mut self, leaving: PlaceId, now: f64, map: &Map) {
-        let Stay {
-            path: Some((junction, movement)),
-            line_time: Some(line_time),
-            by_rule: false,
-            ..
-        } = self.stays[leaving]
-        else {
-            return;
-        };
+        let own = &self.stays[leaving];
+        let (Some((junction, movement)), false) = (own.path, own.by_rule) else { return };
         let conflicts = || map.layout(junction as usize).conflicts(movement as usize);
         let clash = self.inside[junction as usize].iter().find_map(|&(id, rival)| {
             let other = (rival != movement && conflicts().contains(rival as usize))
                 .then(|| &self.stays[id])?;
-            let since = other.line_time?.max(line_time);
+            let since = other.line_time?.max(own.line_time?);
             (!other.by_rule && now - since > slack::TIME).then_some((id, since))
         });
         if let Some((other, since)) = clash {
@@ -36,7 +28,6 @@ impl Audit {
 
     /// Checks a stay against those in its zones, over the time since either last changed its
     /// motion. That is done whenever either changes or leaves, so no moment is missed.
-    #[inline]
     pub(super) fn check_zones(&mut self, id: PlaceId, now: f64, map: &Map) {
         let own = &self.stays[id];
         let Some((junction, movement)) = own.path else { return };
@@ -59,14 +50,7 @@ impl Audit {
         let name = map.layout(junction as usize).movement_name(movement as usize);
         let detail =
             format!("{name} and {} {fault}", map.movement_name(junction as usize, rival as usize));
-        let other = Some(self.tracks[other.track].faults.vehicle);
-        self.tracks[own.track].faults.report(
-            ViolationKind::Conflict,
-            time,
-            other,
-            detail,
-            &mut self.findings,
-        );
+        self.report_pair(ViolationKind::Conflict, [own.track, other.track], time, detail);
     }
 }
 

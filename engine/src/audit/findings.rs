@@ -43,7 +43,8 @@ impl Findings {
 }
 
 /// Reports each kind of fault once for a vehicle.
-#[derive(Clone)]
+#[derive(Clone, Copy)]
+#[repr(C, packed(4))]
 pub(super) struct Faults {
     pub vehicle: VehicleId,
     /// One bit a kind.
@@ -51,7 +52,6 @@ pub(super) struct Faults {
 }
 
 impl Faults {
-    #[inline]
     pub fn of(vehicle: VehicleId) -> Self {
         Faults { vehicle, reported: 0 }
     }

@@ -15,21 +15,9 @@ use findings::{Findings, slack};
 use separation::Separation;
 use track::{Stay, Track};
 
-use crate::math::{Motion, Pick, fetch};
-use crate::world::{Map, PlaceId, Slot, Trip, store};
+use crate::math::{Motion, Pick};
+use crate::world::{Map, Place, PlaceId, Slot, Trip, store};
 use crate::{Model, Promise, ViolationKind};
-
-/// Where a vehicle comes into a lane, and how it is to go on.
-pub(crate) struct Joining {
-    pub slot: Slot,
-    /// `None` beside the link, where it is in nobody's way.
-    pub lane: Option<usize>,
-    pub link: usize,
-    pub neighbours: [Option<PlaceId>; 2],
-    /// The position of the link's end.
-    pub line: f64,
-    pub movement: Option<usize>,
-}
 
 /// A track has the slot of its vehicle.
 #[derive(Clone)]
@@ -62,22 +50,7 @@ impl Audit {
         (self.lowest_ratio < f64::INFINITY).then_some(self.lowest_ratio)
     }
 
-    #[inline(always)]
-    pub fn fetch_track(&self, slot: Slot) {
-        if let Some(track) = self.tracks.get(slot.index()) {
-            fetch(track);
-            fetch(&track.checked_until);
-        }
-    }
-
-    #[inline(always)]
-    pub fn fetch_stay(&self, id: PlaceId) {
-        fetch(&self.stays[id]);
-        fetch(&self.stays[id].path_limit);
-    }
-
     /// A vehicle's trajectory begins.
-    #[inline]
     pub fn enter(&mut self, slot: Slot, trip: &Trip, motion: Motion, model: &Model) {
         // The slots before may be those of vehicles that have yet to enter.
         for index in self.tracks.len().min(slot.index())..=slot.index() {
@@ -86,14 +59,12 @@ impl Audit {
     }
 
     /// A vehicle comes into a lane.
-    #[inline]
-    pub fn join(&mut self, id: PlaceId, joining: Joining, now: f64, map: &Map) {
-        let Joining { slot, lane, link, neighbours: [ahead, behind], line, movement } = joining;
+    pub fn join(&mut self, id: PlaceId, place: &Place, now: f64, map: &Map) {
+        let Place { slot, lane, link, line, .. } = *place;
+        let [ahead, behind] = [place.ahead, place.behind].map(|it| it.map(|it| it.place));
         behind.inspect(|&follower| self.check_front(follower, now));
         let (track, link) = (&self.tracks[slot], &map.links[link]);
-        let way = lane
-            .zip(movement)
-            .and_then(|(lane, it)| Some((map.lanes[lane].stop_line?.0, map.lanes[lane].way(it))));
+        let way = place.movement.map(|movement| map.lanes[lane].way(movement));
         let stay = || Stay {
             track: slot,
             next: None,
@@ -104,10 +75,10 @@ impl Audit {
             checked_until: now,
             line,
             line_time: None,
-            path: way.map(|(junction, way)| (junction as u32, way.movement as u32)),
-            path_length: way.map_or(f64::NAN, |(_, way)| way.length),
+            path: way.map(|way| (place.junction, way.movement as u32)),
+            path_length: way.map_or(f64::NAN, |way| way.length),
             lane_limit: track.limit(link.speed_limit),
-            path_limit: way.map_or(0.0, |(_, way)| track.limit(way.speed_limit)),
+            path_limit: way.map_or(0.0, |way| track.limit(way.speed_limit)),
             slowest_inside: f64::INFINITY,
             promise: None,
         };
@@ -119,7 +90,6 @@ impl Audit {
     }
 
     /// The link in a track's chain of stays that leads to `target`.
-    #[inline]
     fn link_to(&mut self, slot: Slot, target: Option<PlaceId>) -> &mut Option<PlaceId> {
         let (mut before, mut next) = (None, self.tracks[slot].first);
         while let Some(id) = next.filter(|_| next != target) {
@@ -147,11 +117,10 @@ impl Audit {
 
     /// No path is faster than the link that it leads to, so a later link's limit cannot bind before
     /// the junction to it has been left.
-    #[inline]
     fn find_limits(&mut self, slot: Slot) {
         let track = &mut self.tracks[slot];
         let Some(first) = track.first.map(|id| &self.stays[id]) else { return };
-        (track.speed_limit, track.is_inside) = (first.lane_limit, first.line_time.is_some());
+        track.speed_limit = first.lane_limit;
         let mut next = Some(first);
         while let Some(stay) = next.filter(|stay| stay.line_time.is_some()) {
             track.speed_limit = track.speed_limit.lesser(stay.path_limit);
@@ -160,13 +129,11 @@ impl Audit {
         track.next_line = next.map_or(f64::INFINITY, |stay| stay.line);
     }
 
-    #[inline]
     pub fn promise(&mut self, id: PlaceId, promise: Promise) {
-        self.stays[id].promise = Some(promise);
+        **self.stays[id].promise.get_or_insert_with(|| Box::new(promise)) = promise;
     }
 
     /// A vehicle crosses under a rule, so it may share the intersection but no conflict zone.
-    #[inline]
     pub fn hold_to_zones(&mut self, id: PlaceId) {
         (self.stays[id].by_rule, self.has_rules) = (true, true);
     }
@@ -186,7 +153,6 @@ impl Audit {
     }
 
     /// A vehicle's front crosses a line.
-    #[inline]
     pub fn cross(&mut self, id: PlaceId, now: f64, map: &Map) {
         let Stay { track: slot, line, path, .. } = self.stays[id];
         let end = self.check_alone(slot, now, map);
@@ -199,7 +165,6 @@ impl Audit {
     }
 
     /// A trip ends in its last stay, which must be at `position`, or else at the junction's exit.
-    #[inline]
     pub fn end(&mut self, id: PlaceId, now: f64, position: Option<f64>) {
         let stay = &self.stays[id];
         let track = &mut self.tracks[stay.track];
@@ -210,7 +175,6 @@ impl Audit {
     }
 
     /// A vehicle leaves a lane, and that lane's junction if it was in it.
-    #[inline]
     pub fn leave(&mut self, id: PlaceId, now: f64, map: &Map) {
         let Stay { track: slot, next, ahead, behind, path, line_time, .. } = self.stays[id];
         self.check_pairs(id, now);
@@ -247,7 +211,7 @@ impl Audit {
     fn check_alone(&mut self, slot: Slot, now: f64, map: &Map) -> Motion {
         let track = &mut self.tracks[slot];
         let (end, slowest) = track.check_until(now, &mut self.findings);
-        let mut next = track.first.filter(|_| track.is_inside);
+        let mut next = track.first;
         while let Some(id) = next.filter(|&id| self.stays[id].line_time.is_some()) {
             let stay = &mut self.stays[id];
             (stay.slowest_inside, next) = (stay.slowest_inside.lesser(slowest), stay.next);
@@ -255,6 +219,7 @@ impl Audit {
                 self.check_zones(id, now, map);
             }
         }
+        self.tracks[slot].motion = end;
         end
     }
 
@@ -278,23 +243,21 @@ impl Audit {
         let known = (self.lowest_ratio - slack::LOWEST_RATIO).greater(1.0 - slack::RATIO);
         let separation = Separation::between(&other.size, &own.size);
         if !separation.surely_above(known, &leader, &follower, now - from) {
-            self.find_least_ratio(id, ahead, from);
+            self.note_ratio([slot, ahead], separation.least_ratio(leader, follower, now - from));
         }
     }
 
     #[cold]
-    fn find_least_ratio(&mut self, id: PlaceId, ahead: Slot, from: f64) {
-        let Stay { track: slot, offset, checked_until: now, .. } = self.stays[id];
-        let (own, other) = (&self.tracks[slot], &self.tracks[ahead]);
-        let (leader, follower) = (other.motion.at(from).shifted(offset), own.motion.at(from));
-        let separation = Separation::between(&other.size, &own.size);
-        let (ratio, time) = separation.least_ratio(&leader, &follower, now - from);
+    fn note_ratio(&mut self, [slot, ahead]: [Slot; 2], (ratio, time): (f64, f64)) {
         self.lowest_ratio = self.lowest_ratio.min(ratio);
         if ratio < 1.0 - slack::RATIO {
-            let (other, detail) =
-                (Some(other.faults.vehicle), format!("the safety ratio fell to {ratio:.6}"));
-            let faults = &mut self.tracks[slot].faults;
-            faults.report(ViolationKind::SafetyRatio, time, other, detail, &mut self.findings);
+            let detail = format!("the safety ratio fell to {ratio:.6}");
+            self.report_pair(ViolationKind::SafetyRatio, [slot, ahead], time, detail);
         }
+    }
+
+    fn report_pair(&mut self, kind: ViolationKind, pair: [Slot; 2], time: f64, detail: String) {
+        let other = Some(self.tracks[pair[1]].faults.vehicle);
+        self.tracks[pair[0]].faults.report(kind, time, other, detail, &mut self.findings);
     }
 }

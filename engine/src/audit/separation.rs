@@ -17,7 +17,6 @@ pub(super) struct Size {
 }
 
 impl Size {
-    #[inline]
     pub fn of(class: &VehicleClass, reaction_factor: f64) -> Self {
         let VehicleClass { length, min_gap, reaction_time, braking, .. } = *class;
         let reaction_time = reaction_time * reaction_factor;
@@ -38,7 +37,6 @@ pub(super) struct Separation {
 }
 
 impl Separation {
-    #[inline]
     pub fn between(leader: &Size, follower: &Size) -> Self {
         Separation {
             standstill: leader.length + follower.min_gap,
@@ -51,7 +49,6 @@ impl Separation {
     }
 
     /// A quick test that the ratio is certainly `ratio` or more for `span` seconds.
-    #[inline]
     pub fn surely_above(&self, ratio: f64, leader: &Motion, follower: &Motion, span: f64) -> bool {
         let spare = leader.path() - follower.path() - ratio * self.standstill;
         let closure = self.stop_of(follower)
@@ -64,7 +61,7 @@ impl Separation {
     /// The distance is the largest of three quadratics in time, so the least ratio is at an end of
     /// the span or where the gap over one of them is stationary.
     #[cold]
-    pub fn least_ratio(&self, leader: &Motion, follower: &Motion, span: f64) -> (f64, f64) {
+    pub fn least_ratio(self, leader: Motion, follower: Motion, span: f64) -> (f64, f64) {
         let gap = leader.path() - follower.path();
         let stationary = |closure: Quadratic| {
             let safe = closure + self.standstill;
@@ -77,8 +74,8 @@ impl Separation {
         };
         let closures = [
             Quadratic::new(0.0, 0.0, 0.0),
-            self.at_rest(leader, follower),
-            self.at_equal_speeds(leader, follower),
+            self.at_rest(&leader, &follower),
+            self.at_equal_speeds(&leader, &follower),
         ];
         let inside = closures.into_iter().flat_map(stationary).filter(|&t| t > 0.0 && t < span);
         let ratio_at = |t: f64| {
@@ -107,7 +104,6 @@ impl Separation {
         self.standstill + closure.value.max(0.0)
     }
 
-    #[inline]
     fn stop_of(&self, follower: &Motion) -> Quadratic {
         Quadratic::new(follower.speed, follower.acceleration, 0.0) * self.reaction_time
             + Quadratic::square(follower.speed, follower.acceleration) * self.stop
@@ -188,7 +184,7 @@ mod tests {
             };
             let sampled =
                 (0..=400).map(|step| sample(f64::from(step) * 0.005)).fold(f64::INFINITY, f64::min);
-            let (least, time) = separation.least_ratio(&leader, &follower, 2.0);
+            let (least, time) = separation.least_ratio(leader, follower, 2.0);
             assert!(
                 least <= sampled + 1e-9 && (sample(time) - least).abs() < 1e-9,
                 "{least} against {sampled}"

@@ -32,17 +32,16 @@ pub(super) struct Stay {
     pub lane_limit: f64,
     pub path_limit: f64,
     pub slowest_inside: f64,
-    pub promise: Option<Promise>,
+    pub promise: Option<Box<Promise>>,
 }
 
 /// A vehicle as its segments describe it.
 #[derive(Clone)]
 #[repr(C, align(64))]
 pub(super) struct Track {
+    /// Its current segment, from the time up to which it has been checked alone.
     pub motion: Motion,
     pub size: Size,
-    /// It has been checked alone up to this time.
-    pub checked_until: f64,
     acceleration: f64,
     /// The lowest limit of the lane and the junctions that it is in.
     pub speed_limit: f64,
@@ -50,25 +49,21 @@ pub(super) struct Track {
     pub next_line: f64,
     /// The stay of its rear; none once it has gone.
     pub first: Option<PlaceId>,
-    pub is_inside: bool,
     pub faults: Faults,
     top_speed: f64,
     speed_factor: f64,
 }
 
 impl Track {
-    #[inline]
     pub fn new(trip: &Trip, motion: Motion, model: &Model) -> Self {
         let class = &model.classes[trip.class];
         Track {
             motion,
             size: Size::of(class, trip.temperament.reaction),
-            checked_until: motion.time,
             acceleration: class.acceleration,
             speed_limit: 0.0,
             next_line: 0.0,
             first: None,
-            is_inside: false,
             faults: Faults::of(trip.vehicle),
             top_speed: class.top_speed,
             speed_factor: trip.temperament.speed,
@@ -76,7 +71,6 @@ impl Track {
     }
 
     /// Its own limit where the road has this one.
-    #[inline]
     pub fn limit(&self, road: f64) -> f64 {
         self.top_speed.lesser(road * self.speed_factor)
     }
@@ -84,8 +78,7 @@ impl Track {
     /// Checks the current segment up to `now`, and returns the state then and the least speed.
     #[inline(always)]
     pub fn check_until(&mut self, now: f64, out: &mut Findings) -> (Motion, f64) {
-        let from = std::mem::replace(&mut self.checked_until, now);
-        let (start, end) = (self.motion.at(from), self.motion.at(now));
+        let (start, end) = (self.motion, self.motion.at(now));
         let slowest = start.speed.lesser(end.speed);
         // Nearly every segment is plainly fine, and this says so in one branch.
         let is_plain = (start.acceleration >= -self.size.braking)
@@ -93,7 +86,7 @@ impl Track {
             & (slowest >= -slack::SPEED)
             & (start.speed.greater(end.speed) <= self.speed_limit + slack::SPEED)
             & (end.position <= self.next_line + slack::POSITION);
-        if !is_plain && now > from {
+        if !is_plain && now > start.time {
             self.check_limits(start, end, out);
         }
         (end, slowest)
@@ -145,9 +138,10 @@ impl Track {
     }
 
     /// Checks the promise made for a stay, which ends at `now`.
-    #[inline]
     pub fn check_promise(&mut self, stay: &Stay, now: f64, out: &mut Findings) {
-        let Some(Promise { not_before, approach_by, exit_by, least_speed }) = stay.promise else {
+        let Some(&Promise { not_before, approach_by, exit_by, least_speed }) =
+            stay.promise.as_deref()
+        else {
             return;
         };
         let (crossed, slowest) = (stay.line_time.unwrap_or(now), stay.slowest_inside);

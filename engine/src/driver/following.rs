@@ -50,7 +50,6 @@ pub(super) struct Pair<'a> {
 }
 
 impl<'a> Pair<'a> {
-    #[inline]
     pub fn new(
         spacing: &'a Spacing,
         tuning: &'a Tuning,
@@ -75,32 +74,26 @@ impl<'a> Pair<'a> {
         }
     }
 
-    #[inline]
     pub fn ratio(&self) -> f64 {
         self.gap / self.safe_distance()
     }
 
     /// Whether the pair is in the paper's coupling set.
-    #[inline]
     pub fn is_coupled(&self) -> bool {
         self.is_close() && self.is_closing()
     }
 
     /// Whether the two can move as one from now on, once the follower's speed is made the leader's.
-    #[inline]
     pub fn is_locked(&self) -> bool {
         (self.spacing.rigid || self.leader_acceleration == 0.0)
             && (self.speed - self.leader_speed).abs() <= tolerance::SPEED
     }
 
     /// The step that holds the safety ratio of a coupled pair at `ratio`.
-    #[inline]
     pub fn step(&self, ratio: f64) -> Step {
         if self.is_locked() {
-            return Step {
-                acceleration: self.leader_acceleration.greater(-self.spacing.braking),
-                span: f64::INFINITY,
-            };
+            let acceleration = self.leader_acceleration.greater(-self.spacing.braking);
+            return Step { acceleration, span: f64::INFINITY };
         }
         let settling = self.settle(ratio).filter(|&step| self.is_safe(step));
         match settling {
@@ -113,7 +106,6 @@ impl<'a> Pair<'a> {
     ///
     /// A follower that cannot move as one with its leader would otherwise take over every change of
     /// every vehicle ahead, and a long queue would cost the square of its length.
-    #[inline]
     pub fn carry_on(&self, acceleration: f64, ratio: f64) -> Option<Step> {
         let (margin, slack) = (self.margin(acceleration, ratio), self.slack(ratio));
         if self.spacing.rigid || margin.value.abs() >= slack {
@@ -131,7 +123,6 @@ impl<'a> Pair<'a> {
 
     /// Whether a follower that is following already has only strayed, within the slack, out of the
     /// coupling set.
-    #[inline]
     pub fn has_strayed(&self) -> bool {
         let reach = STRAYING_SLACKS * self.slack(self.tuning.coupling_ratio);
         !self.spacing.rigid
@@ -140,12 +131,10 @@ impl<'a> Pair<'a> {
     }
 
     /// How much the safe distance grows with the follower's speed.
-    #[inline]
     fn stiffness(&self) -> f64 {
         self.spacing.reaction_time + 2.0 * self.spacing.follower_stop * self.speed
     }
 
-    #[inline]
     fn slack(&self, ratio: f64) -> f64 {
         let slack = self.tuning.slack
             + self.tuning.speed_slack * self.spacing.reaction_time * self.stiffness();
@@ -164,7 +153,6 @@ impl<'a> Pair<'a> {
     }
 
     /// `None` if the safety ratio is `ratio` or more; otherwise how long it certainly stays lower.
-    #[inline]
     pub fn time_to_clear(&self, acceleration: f64, ratio: f64) -> Option<f64> {
         let spare = self.gap_over_time(acceleration) - ratio * self.spacing.standstill;
         let short =
@@ -176,12 +164,8 @@ impl<'a> Pair<'a> {
         let mut from = safe_for;
         if safe_for == 0.0 && self.is_close() {
             from = if self.spacing.rigid {
-                Quadratic::new(
-                    self.leader_speed - self.speed,
-                    self.leader_acceleration - acceleration,
-                    0.0,
-                )
-                .first_fall()
+                let opening = self.leader_speed - self.speed;
+                Quadratic::new(opening, self.leader_acceleration - acceleration, 0.0).first_fall()
             } else {
                 self.excess_over_time(acceleration).first_rise()
             };
@@ -193,18 +177,15 @@ impl<'a> Pair<'a> {
         if margin.value <= tolerance::POSITION { from } else { from + margin.first_fall() }
     }
 
-    #[inline]
     fn safe_distance(&self) -> f64 {
         self.spacing.standstill + self.excess.greater(0.0)
     }
 
     /// Whether the safety ratio is at most the coupling ratio.
-    #[inline]
     pub fn is_close(&self) -> bool {
         self.gap <= self.tuning.coupling_ratio * self.safe_distance() + tolerance::POSITION
     }
 
-    #[inline]
     fn is_closing(&self) -> bool {
         if self.spacing.rigid {
             self.speed >= self.leader_speed - tolerance::SPEED
@@ -213,16 +194,11 @@ impl<'a> Pair<'a> {
         }
     }
 
-    #[inline]
     fn gap_over_time(&self, acceleration: f64) -> Quadratic {
-        Quadratic::new(
-            self.gap,
-            self.leader_speed - self.speed,
-            0.5 * (self.leader_acceleration - acceleration),
-        )
+        let curve = 0.5 * (self.leader_acceleration - acceleration);
+        Quadratic::new(self.gap, self.leader_speed - self.speed, curve)
     }
 
-    #[inline]
     fn excess_over_time(&self, acceleration: f64) -> Quadratic {
         let Spacing { reaction_time, follower_stop, leader_stop, .. } = *self.spacing;
         let (own, leader) = (acceleration * follower_stop, self.leader_acceleration * leader_stop);
@@ -233,14 +209,12 @@ impl<'a> Pair<'a> {
         )
     }
 
-    #[inline]
     fn margin(&self, acceleration: f64, ratio: f64) -> Quadratic {
         self.gap_over_time(acceleration)
             - (self.excess_over_time(acceleration) + self.spacing.standstill) * ratio
     }
 
     /// `span`, cut short where the leader would come to rest and its quadratic stop being true.
-    #[inline]
     fn while_leader_moves(&self, span: f64) -> f64 {
         if self.leader_speed + self.leader_acceleration * span < 0.0 {
             self.leader_speed / -self.leader_acceleration
@@ -262,7 +236,6 @@ impl<'a> Pair<'a> {
     }
 
     /// Whether the step strays no further than `slack` from the law.
-    #[inline]
     fn tracks(&self, step: Step, ratio: f64, slack: f64) -> bool {
         let span = self.while_leader_moves(step.span);
         let margin = self.margin(step.acceleration, ratio);
@@ -272,7 +245,6 @@ impl<'a> Pair<'a> {
 
     /// The one step that ends at the leader's speed and the gap the law tends to. The law itself
     /// gets there only in the limit, which would take endless steps.
-    #[inline]
     fn settle(&self, ratio: f64) -> Option<Step> {
         let Pair { speed, leader_speed, leader_acceleration, .. } = *self;
         let closing = speed - leader_speed;
@@ -319,15 +291,12 @@ impl<'a> Pair<'a> {
             }
             span *= 0.5;
         }
-        Step {
-            acceleration: if self.speed > 0.0 { -self.spacing.braking } else { 0.0 },
-            span: SHORTEST_STEP,
-        }
+        let acceleration = if self.speed > 0.0 { -self.spacing.braking } else { 0.0 };
+        Step { acceleration, span: SHORTEST_STEP }
     }
 
     /// The speed below which the law would not take the follower in `span`. A step must not
     /// undershoot it either, because HD's guarantee of a crossing speed rests on it.
-    #[inline]
     fn slowest_after(&self, span: f64) -> f64 {
         if self.spacing.rigid {
             self.leader_speed + self.leader_acceleration * span
@@ -339,7 +308,6 @@ impl<'a> Pair<'a> {
     }
 
     /// The acceleration that holds the ratio at this instant: the paper's `g_us`.
-    #[inline]
     fn law(&self, ratio: f64) -> f64 {
         let (Spacing { follower_stop, leader_stop, braking, .. }, stiffness) =
             (*self.spacing, self.stiffness());
@@ -353,7 +321,6 @@ impl<'a> Pair<'a> {
 
     /// The speed at which a constant acceleration over `span` ends with the margin at zero;
     /// negative if the follower would have to stop sooner.
-    #[inline]
     fn speed_restoring(&self, ratio: f64, span: f64) -> f64 {
         let Spacing { standstill, reaction_time, follower_stop, leader_stop, .. } = *self.spacing;
         let leader_final = self.leader_speed + self.leader_acceleration * span;

@@ -71,20 +71,17 @@ pub(crate) struct Leader {
 }
 
 impl Leader {
-    #[inline]
     pub fn new(vehicle: VehicleId, motion: Motion, spacing: Spacing) -> Self {
         Leader { vehicle, motion, spacing, safe_for: 0.0 }
     }
 
     /// `None` if a follower in `state` is at least `ratio` safe distances behind. Otherwise the
     /// next time at which it may be, if neither changes its acceleration.
-    #[inline]
     pub fn too_near_until(&self, state: &Motion, ratio: f64, tuning: &Tuning) -> Option<f64> {
         let span = self.pair(state, tuning).time_to_clear(state.acceleration, ratio)?;
         Some(later(state.time, span))
     }
 
-    #[inline]
     fn pair<'a>(&'a self, follower: &Motion, tuning: &'a Tuning) -> Pair<'a> {
         Pair::new(&self.spacing, tuning, &self.motion, follower)
     }
@@ -100,7 +97,6 @@ pub(crate) struct Choice {
 
 impl Choice {
     /// Whether this only restates `current`, which is described from the same instant.
-    #[inline]
     pub fn continues(&self, current: &Motion) -> bool {
         let (new, old) = (self.motion.acceleration, current.acceleration);
         (new - old).abs() <= tolerance::NOISE
@@ -147,7 +143,6 @@ pub(crate) struct Driver {
 }
 
 impl Driver {
-    #[inline]
     pub fn new(aim: Aim, stop_at: Option<f64>, length: f64) -> Self {
         Driver { length, aim, stop_at, bond: Bond::NONE, alone_until: 0.0 }
     }
@@ -158,7 +153,6 @@ impl Driver {
     }
 
     /// Whether a vehicle in `state` must now brake for its stopping point, or is about to.
-    #[inline]
     pub fn is_at_barrier(&self, state: &Motion, tuning: &Tuning) -> bool {
         self.barrier(tuning).is_some_and(|barrier| barrier.is_near(state))
     }
@@ -176,13 +170,13 @@ impl Driver {
             return None;
         }
         let horizon = self.alone_until.lesser(tolerance::MAX_TIME) - state.time;
-        leaders.iter().try_fold(self.alone_until, |until, leader| {
-            let pair = leader.pair(state, tuning);
-            (!pair.is_close()).then(|| {
-                later(state.time, pair.time_to_couple(state.acceleration, 0.0, horizon))
-                    .lesser(until)
-            })
-        })
+        let mut until = self.alone_until;
+        for leader in leaders {
+            let pair = Some(leader.pair(state, tuning)).filter(|pair| !pair.is_close())?;
+            let span = pair.time_to_couple(state.acceleration, 0.0, horizon);
+            until = later(state.time, span).lesser(until);
+        }
+        Some(until)
     }
 
     /// Chooses the motion from `state` on: the lowest acceleration that the aim, any leader or the
@@ -213,11 +207,8 @@ impl Driver {
                 leader.safe_for
             } else {
                 let horizon = alone_for.lesser(tolerance::MAX_TIME);
-                leader.pair(&state, tuning).time_to_couple(
-                    motion.acceleration,
-                    leader.safe_for,
-                    horizon,
-                )
+                let pair = leader.pair(&state, tuning);
+                pair.time_to_couple(motion.acceleration, leader.safe_for, horizon)
             };
             until = later(state.time, span).lesser(until);
         }
@@ -304,7 +295,6 @@ impl Driver {
         None
     }
 
-    #[inline]
     fn barrier(&self, tuning: &Tuning) -> Option<Barrier> {
         self.stop_at.map(|position| Barrier {
             position,
@@ -316,7 +306,6 @@ impl Driver {
 }
 
 /// `span` after `time`. A root nearer than the clock can tell must still move time on.
-#[inline]
 pub(crate) fn later(time: f64, span: f64) -> f64 {
     // Times are finite and never negative, so the next one up has the next bits.
     (time + span).greater(f64::from_bits(time.to_bits() + 1))

@@ -14,7 +14,6 @@ pub(crate) fn run_out(model: &Model, speed_limit: f64) -> f64 {
 }
 
 /// The most length of lane that a vehicle takes up, in a stream at any speed up to `speed`.
-#[inline]
 pub(crate) fn moving_space(model: &Model, body: &Body, speed: f64) -> f64 {
     let hardest = model.classes.iter().map(|class| class.braking).fold(0.0, f64::max);
     let weaker_brakes = speed * speed * (body.stop - 0.5 / hardest);

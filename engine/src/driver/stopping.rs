@@ -18,7 +18,6 @@ pub(super) struct Barrier {
 
 impl Barrier {
     /// The highest acceleration allowed, if the vehicle is coupled to the barrier.
-    #[inline]
     pub fn cap(&self, state: &Motion) -> Option<f64> {
         (self.margin(state).value <= tolerance::POSITION).then(|| {
             if state.speed == 0.0 {
@@ -31,18 +30,15 @@ impl Barrier {
     }
 
     /// Whether the vehicle is coupled to the barrier, or all but.
-    #[inline]
     pub fn is_near(&self, state: &Motion) -> bool {
         self.margin(state).value <= tolerance::DECISION
     }
 
     /// How long an uncoupled vehicle stays so.
-    #[inline]
     pub fn time_to_couple(&self, state: &Motion) -> f64 {
         self.margin(state).first_fall()
     }
 
-    #[inline]
     fn margin(&self, state: &Motion) -> Quadratic {
         let safe = Quadratic::square(state.speed, state.acceleration) * (0.5 / self.braking)
             + self.vehicle_length;

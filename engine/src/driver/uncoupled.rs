@@ -23,7 +23,7 @@ pub(crate) struct Aim {
 
 impl Aim {
     /// The acceleration wanted now. A speed within rounding of its target is snapped to it.
-    #[inline]
+    #[inline(always)]
     pub fn acceleration(&self, state: &mut Motion) -> f64 {
         let flat_out = self.flat_out(state);
         let Some(deadline) = self.deadline else { return flat_out };
@@ -74,7 +74,6 @@ impl Aim {
         self.deadline.map_or(span, |deadline| span.lesser(self.time_to_next_phase(deadline, state)))
     }
 
-    #[inline]
     fn flat_out(&self, state: &mut Motion) -> f64 {
         let Limits { top_speed, crossing_speed, acceleration, braking } = self.limits;
         let must_slow =
@@ -91,7 +90,6 @@ impl Aim {
     }
 
     /// The distance to the line, less what braking to the crossing speed takes.
-    #[inline]
     fn room_to_slow(&self, state: &Motion) -> Quadratic {
         let excess =
             Quadratic::square(state.speed, state.acceleration) - self.limits.crossing_speed.powi(2);
@@ -99,7 +97,6 @@ impl Aim {
     }
 
     /// What holding the present speed, and changing to a crossing speed at the last moment, gives.
-    #[inline]
     fn cruise(&self, deadline: Deadline, state: &Motion) -> Cruise {
         let (left, distance) = (deadline.time - state.time, self.line - state.position);
         let (change, rate) = if state.speed < deadline.speed {

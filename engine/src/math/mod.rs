@@ -1,4 +1,4 @@
-//! Quadratics, the motion of one vehicle, rounding allowances, and a hint to the processor.
+//! Quadratics, the motion of one vehicle, and rounding allowances.
 
 mod kinematics;
 mod pick;
@@ -9,9 +9,3 @@ pub use kinematics::Limits;
 pub(crate) use kinematics::Motion;
 pub(crate) use pick::Pick;
 pub(crate) use quadratic::Quadratic;
-
-/// Asks for the cache line that holds the start of `value`, without waiting for it.
-#[inline(always)]
-pub(crate) fn fetch<T>(value: &T) {
-    prefetch_index::prefetch_index(std::slice::from_ref(value), 0);
-}

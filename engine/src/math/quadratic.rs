@@ -13,30 +13,25 @@ pub(crate) struct Quadratic {
 }
 
 impl Quadratic {
-    #[inline]
     pub fn new(value: f64, slope: f64, curve: f64) -> Self {
         Quadratic { value, slope, curve }
     }
 
     /// `(value + slope·t)²`.
-    #[inline]
     pub fn square(value: f64, slope: f64) -> Self {
         Quadratic::new(value * value, 2.0 * value * slope, slope * slope)
     }
 
-    #[inline]
     pub fn at(self, t: f64) -> f64 {
         self.value + t * (self.slope + t * self.curve)
     }
 
     /// The same curve, with time counted from `t`.
-    #[inline]
     pub fn starting_at(self, t: f64) -> Self {
         Quadratic::new(self.at(t), self.slope + 2.0 * self.curve * t, self.curve)
     }
 
     /// When a curve that starts at or above zero first falls through it; infinity if never.
-    #[inline]
     pub fn first_fall(self) -> f64 {
         if self.slope >= 0.0 && self.curve >= 0.0 {
             return f64::INFINITY;
@@ -54,14 +49,12 @@ impl Quadratic {
     }
 
     /// When a curve that starts at or below zero first rises through it; infinity if never.
-    #[inline]
     pub fn first_rise(self) -> f64 {
         (self * -1.0).first_fall()
     }
 
     /// Whether it is zero or more throughout `[0, span]`. The answer is nearly always yes, but the
     /// way there varies, so this has no branches to mispredict.
-    #[inline]
     pub fn stays_positive(self, span: f64) -> bool {
         let turns_inside = (self.slope < 0.0) & (-self.slope < 2.0 * self.curve * span);
         let has_roots = self.slope * self.slope > 4.0 * self.curve * self.value;
@@ -79,7 +72,6 @@ impl Quadratic {
 impl Add for Quadratic {
     type Output = Self;
 
-    #[inline]
     fn add(self, other: Self) -> Self {
         Quadratic::new(self.value + other.value, self.slope + other.slope, self.curve + other.curve)
     }
@@ -88,7 +80,6 @@ impl Add for Quadratic {
 impl Sub for Quadratic {
     type Output = Self;
 
-    #[inline]
     fn sub(self, other: Self) -> Self {
         Quadratic::new(self.value - other.value, self.slope - other.slope, self.curve - other.curve)
     }
@@ -97,7 +88,6 @@ impl Sub for Quadratic {
 impl Add<f64> for Quadratic {
     type Output = Self;
 
-    #[inline]
     fn add(self, constant: f64) -> Self {
         Quadratic { value: self.value + constant, ..self }
     }
@@ -106,7 +96,6 @@ impl Add<f64> for Quadratic {
 impl Sub<f64> for Quadratic {
     type Output = Self;
 
-    #[inline]
     fn sub(self, constant: f64) -> Self {
         self + -constant
     }
@@ -115,7 +104,6 @@ impl Sub<f64> for Quadratic {
 impl Mul<f64> for Quadratic {
     type Output = Self;
 
-    #[inline]
     fn mul(self, factor: f64) -> Self {
         Quadratic::new(self.value * factor, self.slope * factor, self.curve * factor)
     }

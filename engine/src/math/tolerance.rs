@@ -1,4 +1,4 @@
-//! The controllers' rounding allowances. The audit has its own.
+//! The allowances for rounding. The audit has its own.
 //!
 //! They are set by the clock: at [`MAX_TIME`] one step of an `f64` is 15 ns, in which a fast
 //! vehicle moves half a micrometre.
@@ -23,3 +23,6 @@ pub(crate) const CLEARANCE: f64 = 1e-4;
 
 /// A vehicle this near, in m, to having to brake for a line decides now whether to cross it.
 pub(crate) const DECISION: f64 = 1e-3;
+
+/// A wait shorter than this, in s, is none, and this much is left between two reserved windows.
+pub(crate) const PAUSE: f64 = 1e-3;

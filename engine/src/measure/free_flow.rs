@@ -35,7 +35,6 @@ pub(crate) struct FreeFlow {
 impl FreeFlow {
     /// Gives each passage its delay, and returns the least time to `end`. The trip starts at a
     /// time, a position and a speed, and `beyond` holds after the last junction.
-    #[inline]
     pub fn measure(
         &mut self,
         (start_time, mut position, mut speed): (f64, f64, f64),
@@ -62,7 +61,6 @@ impl FreeFlow {
     }
 
     /// Cuts the way at every line and exit. On a short link a vehicle is in two junctions at once.
-    #[inline]
     fn cut(&mut self, passages: &[Passage], trip_end: f64, last_limit: f64) {
         self.stretches.clear();
         let (mut entered, mut left) = (0, 0);
@@ -83,7 +81,6 @@ impl FreeFlow {
         }
     }
 
-    #[inline]
     fn cap_end_speeds(&mut self, braking: f64) {
         for index in (1..self.stretches.len()).rev() {
             let (next, own) = (self.stretches[index], &mut self.stretches[index - 1]);
@@ -94,7 +91,6 @@ impl FreeFlow {
 }
 
 /// How much longer than `fastest` something took, apart from rounding.
-#[inline]
 pub(crate) fn delay(duration: f64, fastest: f64) -> f64 {
     let delay = duration - fastest;
     if delay.abs() <= tolerance::TIME { 0.0 } else { delay }

@@ -44,7 +44,6 @@ const TRUCK: Consumption = Consumption {
 };
 
 impl Consumption {
-    #[inline]
     pub fn of(build: Build) -> &'static Consumption {
         match build {
             Build::Car => &CAR,
@@ -53,7 +52,6 @@ impl Consumption {
     }
 
     /// The millilitres burnt in `span` seconds of constant acceleration from `speed`.
-    #[inline]
     pub fn millilitres(&self, speed: f64, acceleration: f64, span: f64) -> f64 {
         let force_at_rest = self.rolling + self.mass * acceleration;
         let end_speed = speed + acceleration * span;

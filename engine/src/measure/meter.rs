@@ -32,7 +32,6 @@ pub(crate) struct Meter {
 
 impl Meter {
     /// A vehicle that sets off from rest has not thereby stopped.
-    #[inline]
     pub fn new(build: Build, arrival_speed: f64) -> Self {
         Meter {
             fuel: 0.0,
@@ -45,19 +44,16 @@ impl Meter {
     }
 
     /// The vehicle enters, having had to shed this much speed.
-    #[inline]
     pub fn enter(&mut self, time: f64, speed_lost: f64) {
         (self.halts_counted_until, self.fuel) = (time, speed_lost);
     }
 
     /// kg of CO₂ from a litre of its fuel.
-    #[inline]
     pub fn carbon(&self) -> f64 {
         Consumption::of(self.build).carbon
     }
 
     /// Adds a segment that ends `now`.
-    #[inline]
     pub fn add(&mut self, motion: &Motion, now: f64) {
         let (span, consumption) = (now - motion.time, Consumption::of(self.build));
         self.fuel += motion.acceleration.abs() * span;
@@ -66,19 +62,16 @@ impl Meter {
     }
 
     /// The halts since this was last called, with those of `motion` up to `now`.
-    #[inline]
     pub fn take_part(&mut self, motion: &Motion, now: f64) -> Halts {
         self.count_halts(motion, now);
         std::mem::take(&mut self.part)
     }
 
     /// The halts since [`Meter::take_part`], in the segments that have ended.
-    #[inline]
     pub fn part(&self) -> Halts {
         self.part
     }
 
-    #[inline]
     fn count_halts(&mut self, motion: &Motion, now: f64) {
         let from = std::mem::replace(&mut self.halts_counted_until, now);
         let speed_at = |time: f64| motion.speed + motion.acceleration * (time - motion.time);

@@ -43,13 +43,10 @@ impl OptionError {
         if range.contains(&value) {
             return Ok(value);
         }
+        let (least, most) = range.into_inner();
         Err(Self::new(
             option,
-            format!(
-                "{value} is out of range; it must be from {} to {}",
-                range.start(),
-                range.end()
-            ),
+            format!("{value} is out of range; it must be from {least} to {most}"),
         ))
     }
 }

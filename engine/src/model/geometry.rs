@@ -1,5 +1,6 @@
 //! Where a layout's paths lie on the ground. The origin is the middle of the intersection.
 
+use super::ground::{between, distance, resample, step};
 use crate::{Branch, Layout, Point, Side, Turn};
 
 /// Each path is drawn as this many straight pieces of equal length.
@@ -29,7 +30,7 @@ impl Layout {
         let start = self.lane_middle(entry_heading, -half, self.rank_of(movement));
         let end = self.lane_middle(exit_heading, half, self.exit_rank(movement));
         let turn = self.movements()[movement].turn;
-        evenly_spaced(&curve(start, entry_heading, end, exit_heading, turn))
+        resample(&curve(start, entry_heading, end, exit_heading, turn), PIECES)
     }
 
     fn exit_of(&self, movement: usize) -> Branch {
@@ -69,20 +70,6 @@ fn inbound(branch: Branch) -> Point {
     [[0.0, -1.0], [-1.0, 0.0], [0.0, 1.0], [1.0, 0.0]][branch.index()]
 }
 
-fn step(from: Point, heading: Point, distance: f64) -> Point {
-    [from[0] + heading[0] * distance, from[1] + heading[1] * distance]
-}
-
-pub(crate) fn between(from: Point, to: Point, share: f64) -> Point {
-    step(from, [to[0] - from[0], to[1] - from[1]], share)
-}
-
-/// Not `hypot`, whose last bit differs between platforms.
-pub(crate) fn distance(from: Point, to: Point) -> f64 {
-    let (east, north) = (to[0] - from[0], to[1] - from[1]);
-    (east * east + north * north).sqrt()
-}
-
 /// A Bézier curve close to a quarter ellipse for a turn, and to a half circle for a U-turn.
 fn curve(start: Point, entry: Point, end: Point, exit: Point, turn: Turn) -> Vec<Point> {
     const SAMPLES: usize = 4 * PIECES;
@@ -98,24 +85,4 @@ fn curve(start: Point, entry: Point, end: Point, exit: Point, turn: Turn) -> Vec
         between(early, between(middle, between(handles[1], end, share), share), share)
     };
     (0..=SAMPLES).map(|sample| at(sample as f64 / SAMPLES as f64)).collect()
-}
-
-fn evenly_spaced(curve: &[Point]) -> Vec<Point> {
-    resample(curve, PIECES)
-}
-
-/// The ends of `pieces` stretches of equal length along a line of at least two points.
-pub(crate) fn resample(line: &[Point], pieces: usize) -> Vec<Point> {
-    let mut reached = vec![0.0];
-    for pair in line.windows(2) {
-        reached.push(reached[reached.len() - 1] + distance(pair[0], pair[1]));
-    }
-    let at = |target: f64| {
-        let next = reached.partition_point(|&length| length < target).clamp(1, line.len() - 1);
-        let span = reached[next] - reached[next - 1];
-        let share = if span > 0.0 { (target - reached[next - 1]) / span } else { 0.0 };
-        between(line[next - 1], line[next], share)
-    };
-    let length = reached[line.len() - 1];
-    (0..=pieces).map(|piece| at(length * piece as f64 / pieces as f64)).collect()
 }

@@ -126,6 +126,15 @@ impl Lane {
     }
 }
 
+/// Names a lane of a network.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct LaneId {
+    /// An index into [`Network::links`](crate::Network::links).
+    pub link: usize,
+    /// An index into [`Link::lanes`](crate::Link::lanes).
+    pub rank: usize,
+}
+
 /// One path across the intersection: a turn taken from one lane.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -140,7 +149,7 @@ pub struct Movement {
     pub speed_limit: f64,
     /// The lane that it leads into, if the road goes on. Movements that share one merge there.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub exit: Option<crate::LaneId>,
+    pub exit: Option<LaneId>,
 }
 
 impl Movement {
@@ -159,11 +168,6 @@ impl MovementSet {
     /// The set with no movement in it.
     pub const EMPTY: MovementSet = MovementSet(0);
     const CAPACITY: usize = u128::BITS as usize;
-
-    /// Movements 0 to `count - 1`, of which there is at least one.
-    pub(crate) fn first(count: usize) -> Self {
-        MovementSet(u128::MAX >> (Self::CAPACITY - count))
-    }
 
     /// Whether `movement` is in the set.
     #[inline]

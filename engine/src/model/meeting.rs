@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::geometry::{distance, resample};
+use super::ground::{distance, resample};
 use crate::Point;
 
 /// How two paths meet.

@@ -4,6 +4,7 @@ pub(crate) mod arrival;
 pub(crate) mod channel;
 pub(crate) mod error;
 mod geometry;
+pub(crate) mod ground;
 pub(crate) mod layout;
 pub(crate) mod meeting;
 pub(crate) mod network;

@@ -2,10 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Layout, SetupError, Turn};
-
-/// A point on the ground: metres east, and metres north.
-pub type Point = [f64; 2];
+use crate::math::tolerance;
+use crate::{LaneId, Layout, Point, SetupError, Turn};
 
 /// A road that runs one way, from one junction or the outside to the next stop line or a dead end.
 ///
@@ -52,15 +50,6 @@ impl LinkLane {
     pub fn new(name: String, shape: Vec<Point>) -> Self {
         LinkLane { name, bay: None, classes: None, automated: false, shape }
     }
-}
-
-/// Names a lane of a network.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-pub struct LaneId {
-    /// An index into [`Network::links`].
-    pub link: usize,
-    /// An index into [`Link::lanes`].
-    pub rank: usize,
 }
 
 /// An intersection in a network.
@@ -155,14 +144,13 @@ impl Network {
     }
 
     fn validate_inbound(&self, junction: &Junction) -> Result<(), SetupError> {
-        /// Zones that were cut from a link may add up to a hair more, in m.
-        const ROUNDING: f64 = 1e-6;
         let (lanes, inbound) = (junction.layout.lanes(), &junction.inbound);
         let fits = |(index, &id): (usize, &LaneId)| {
             let lane = &lanes[index];
             !inbound[..index].contains(&id)
                 && self.lane(id).is_some_and(|(link, _)| {
-                    lane.length() <= link.length + ROUNDING && lane.speed_limit == link.speed_limit
+                    lane.length() <= link.length + tolerance::POSITION
+                        && lane.speed_limit == link.speed_limit
                 })
         };
         SetupError::unless(

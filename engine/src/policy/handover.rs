@@ -1,7 +1,7 @@
 //! Word of a vehicle from one junction's policy to the next, and the answer back.
 
 use crate::Handle;
-use crate::world::{Road, Slot};
+use crate::world::Road;
 
 /// What a junction hears of a vehicle that the one before has
 /// [handed over](crate::Decisions::hand_over). It binds nobody.
@@ -30,10 +30,11 @@ impl Expected {
     /// sender's at this time and speed.
     pub(crate) fn of(
         road: &Road,
-        slot: Slot,
         sender: (usize, Handle),
         (time, speed): (f64, f64),
     ) -> Option<(usize, Expected)> {
+        let place = &road.places[road.locate(sender.0, sender.1)?];
+        let slot = place.next.is_none().then_some(place.slot)?;
         let (map, hop, trip) = (&*road.map, road.hop(slot)?, road.trip(slot));
         let entered = hop.way.exit?;
         let link = map.link_of(entered);

@@ -9,7 +9,7 @@ pub(crate) mod windows;
 
 use std::any::Any;
 
-use crate::{Clash, Directive, Expected, Handle, Note, Offer, Radio, Rule, Vehicle, View};
+use crate::{Clash, Directive, Expected, Handle, Layout, Note, Offer, Radio, Rule, Vehicle, View};
 
 /// Decides who may use the intersection, and when.
 ///
@@ -156,10 +156,9 @@ impl Promise {
         Promise { least_speed: speed, ..self }
     }
 
-    pub(crate) fn is_valid(&self) -> bool {
-        ![self.not_before, self.approach_by, self.exit_by, self.least_speed]
-            .iter()
-            .any(|value| value.is_nan())
+    fn is_valid(&self) -> bool {
+        let values = [self.not_before, self.approach_by, self.exit_by, self.least_speed];
+        !values.into_iter().any(f64::is_nan)
     }
 }
 
@@ -179,6 +178,34 @@ pub(crate) enum Decision {
     Resume(Timer),
     /// One that makes no sense, and why.
     Invalid(&'static str),
+}
+
+impl Decision {
+    /// Why it makes no sense at a junction with this layout, if it does not.
+    #[inline(always)]
+    pub fn fault(&self, layout: &Layout) -> Option<&'static str> {
+        const HAND_OVER: &str = "a hand-over has a time or speed that is out of range";
+        let (is_valid, cause) = match *self {
+            Decision::Promise(_, promise) => (promise.is_valid(), "a promise is not a number"),
+            Decision::HandOver(_, time, speed) => (time.is_finite() && speed >= 0.0, HAND_OVER),
+            Decision::Warn(_, clash) => (clash.from <= clash.until, HAND_OVER),
+            Decision::Wake(_, time) => (!time.is_nan(), "a timer's time is not a number"),
+            Decision::DetectAt(lane, position) => (
+                lane < layout.lanes().len() && position < 0.0,
+                "a detector is not on a lane, before the line",
+            ),
+            Decision::Rule(movement, rule) => (
+                movement < layout.movements().len() && rule.is_none_or(|rule| rule.is_valid()),
+                "a rule is for no movement, or has a time that is out of range",
+            ),
+            Decision::Note(note) => {
+                (note.fits(layout), "a note names a lane or movement that the layout does not have")
+            }
+            Decision::Invalid(cause) => (false, cause),
+            _ => return None,
+        };
+        (!is_valid).then_some(cause)
+    }
 }
 
 /// A policy's answer to one event. The engine applies it, in order, as soon as the policy returns.

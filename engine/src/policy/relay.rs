@@ -8,6 +8,7 @@
 use std::any::Any;
 use std::collections::VecDeque;
 
+use self::Progress::{Booked, Heard, Sensed, Shown};
 use super::Decision;
 use crate::{
     Appointment, Decisions, Directive, Event, Handle, Note, Offer, Policy, Radio, Timer, Vehicle,
@@ -24,12 +25,14 @@ pub(crate) struct Relay<P: ?Sized> {
     policy: Box<P>,
 }
 
+type Taken = Windows<Handle>;
+
 #[derive(Clone)]
 struct Books {
     /// For each lane, the vehicles that are not yet past the line, front first.
     lanes: Vec<VecDeque<Client>>,
-    windows: Windows<Handle>,
-    /// When the shared timer is set for, and when the policy wants it.
+    windows: Taken,
+    /// When the shared timer is set for, if that is known, and when the policy wants it.
     timer: f64,
     policy_timer: f64,
 }
@@ -64,72 +67,28 @@ struct Wish {
 impl<P: Policy + ?Sized> Relay<P> {
     pub fn new(policy: Box<P>, lanes: usize) -> Self {
         let (lanes, never) = (vec![VecDeque::new(); lanes], f64::INFINITY);
-        Relay {
-            books: Books { lanes, windows: Windows::default(), timer: never, policy_timer: never },
-            policy,
-        }
-    }
-
-    /// Keeps the books, and says whether the policy is to hear of the event.
-    fn note(&mut self, event: Event<'_>, now: f64) -> bool {
-        let books = &mut self.books;
-        match event {
-            Event::Entered(&Vehicle { handle, lane, .. }) => {
-                let progress = Progress::Sensed;
-                books.lanes[lane].push_back(Client {
-                    handle,
-                    progress,
-                    was_detected: false,
-                    wish: None,
-                });
-            }
-            Event::Heard(vehicle) => {
-                books
-                    .client(vehicle.handle)
-                    .into_iter()
-                    .for_each(|it| it.progress = Progress::Heard);
-            }
-            // It is booked again at once, so that the policy can go on planning behind it.
-            Event::Released(vehicle) => {
-                books.windows.release(|&holder, _| holder == vehicle.handle);
-                if let Some(client) = books.client(vehicle.handle) {
-                    client.progress = Progress::Shown;
-                    client.wish.iter_mut().for_each(|wish| wish.is_retry = true);
-                }
-            }
-            Event::Detected(vehicle) | Event::Halted(vehicle) => {
-                let client =
-                    books.client(vehicle.handle).filter(|it| it.progress < Progress::Shown);
-                let Some(client) = client else { return true };
-                client.was_detected |= matches!(event, Event::Detected(_));
-            }
-            Event::Approached(vehicle) | Event::Withdrawn(vehicle) => {
-                books.lanes[vehicle.lane].retain(|client| client.handle != vehicle.handle);
-                return true;
-            }
-            Event::Timer(REVIEW) if books.policy_timer > now => {}
-            Event::Timer(REVIEW) => books.policy_timer = f64::INFINITY,
-            _ => return true,
-        }
-        false
+        let books = Books { lanes, windows: Windows::default(), timer: never, policy_timer: never };
+        Relay { books, policy }
     }
 
     /// Shows the policy the next vehicle that has been heard from, if all before it have been.
     fn show_next(&mut self, view: &View<'_>, decisions: &mut Decisions) -> Option<()> {
-        let lanes = self.books.lanes.iter_mut();
-        let mut firsts =
-            lanes.filter_map(|it| it.iter_mut().find(|it| it.progress < Progress::Shown));
-        let client = firsts.find(|client| client.progress == Progress::Heard)?;
-        client.progress = Progress::Shown;
+        let mut firsts = self.books.lanes.iter_mut().filter_map(|it| first_short_of(Shown, it));
+        let client = firsts.find(|client| client.progress == Heard)?;
+        client.progress = Shown;
         let (vehicle, was_detected) = (view.vehicle(client.handle)?, client.was_detected);
         let from = decisions.list.len();
         self.policy.on_event(Event::Entered(&vehicle), view, decisions);
         if was_detected {
             self.policy.on_event(Event::Detected(&vehicle), view, decisions);
         }
-        self.books.take_over(from, view, decisions);
+        self.books.take_over(from, view, &mut decisions.list);
         Some(())
     }
+}
+
+fn first_short_of(progress: Progress, lane: &mut VecDeque<Client>) -> Option<&mut Client> {
+    lane.iter_mut().find(|client| client.progress < progress)
 }
 
 impl Books {
@@ -137,68 +96,80 @@ impl Books {
         self.lanes.get_mut(handle.lane)?.iter_mut().find(|client| client.handle == handle)
     }
 
+    /// Keeps the books, and gives `None` if the policy is to hear of the event.
+    fn note(&mut self, event: Event<'_>, now: f64) -> Option<()> {
+        match event {
+            Event::Entered(&Vehicle { handle, lane, .. }) => {
+                let client = Client { handle, progress: Sensed, was_detected: false, wish: None };
+                self.lanes[lane].push_back(client);
+            }
+            Event::Heard(vehicle) => self.client(vehicle.handle)?.progress = Heard,
+            // It is booked again at once, so that the policy can go on planning behind it.
+            Event::Released(vehicle) => {
+                self.windows.release(|&holder, _| holder == vehicle.handle);
+                let client = self.client(vehicle.handle)?;
+                client.progress = Shown;
+                client.wish.iter_mut().for_each(|wish| wish.is_retry = true);
+            }
+            Event::Detected(vehicle) | Event::Halted(vehicle) => {
+                let client = self.client(vehicle.handle).filter(|it| it.progress < Shown)?;
+                client.was_detected |= matches!(event, Event::Detected(_));
+            }
+            Event::Approached(vehicle) | Event::Withdrawn(vehicle) => {
+                self.lanes[vehicle.lane].retain(|client| client.handle != vehicle.handle);
+                return None;
+            }
+            Event::Timer(REVIEW) if self.policy_timer > now => {}
+            Event::Timer(REVIEW) => {
+                (self.policy_timer, self.timer) = (f64::INFINITY, f64::NAN);
+                return None;
+            }
+            _ => return None,
+        }
+        Some(())
+    }
+
     /// Goes through the policy's decisions `from` an index on. The windows that vehicles keep are
     /// the relay's, so the policy's own are not recorded.
-    fn take_over(&mut self, from: usize, view: &View<'_>, decisions: &mut Decisions) {
-        for decision in decisions.list.split_off(from) {
+    fn take_over(&mut self, from: usize, view: &View<'_>, list: &mut Vec<Decision>) {
+        const BOOKS: &str = "a relayed policy leaves booking to its relay";
+        for decision in list.split_off(from) {
             match decision {
-                Decision::Direct(handle, directive) => {
-                    self.take_wish(handle, directive, view, decisions)
-                }
+                Decision::Direct(handle, wish) => list.extend(self.take_wish(handle, wish, view)),
                 Decision::Wake(REVIEW, time) if !time.is_nan() => self.policy_timer = time,
                 Decision::Promise(..)
                 | Decision::Group(..)
                 | Decision::Note(Note::Bubble { .. } | Note::Schedule { .. }) => {}
-                Decision::Book(..) | Decision::Withdraw(_) => {
-                    decisions
-                        .list
-                        .push(Decision::Invalid("a relayed policy leaves booking to its relay"));
-                }
-                decision => decisions.list.push(decision),
+                Decision::Book(..) | Decision::Withdraw(_) => list.push(Decision::Invalid(BOOKS)),
+                decision => list.push(decision),
             }
         }
     }
 
-    fn take_wish(
-        &mut self,
-        handle: Handle,
-        directive: Directive,
-        view: &View<'_>,
-        decisions: &mut Decisions,
-    ) {
-        let Some(client) = self.client(handle).filter(|it| it.progress < Progress::Booked) else {
-            return;
-        };
-        let mut wish = view.vehicle(handle).and_then(|it| Wish::of(&it, &directive, view));
+    /// Gives the advice to send, if there is any.
+    fn take_wish(&mut self, handle: Handle, wish: Directive, view: &View<'_>) -> Option<Decision> {
+        let client = self.client(handle).filter(|client| client.progress < Booked)?;
+        let old =
+            std::mem::replace(&mut client.wish, Wish::of(&view.vehicle(handle)?, &wish, view));
         // A policy would put off for ever a vehicle that it waits for to come nearer.
-        if let (Some(old), Some(new), true) = (&client.wish, &mut wish, view.is_at_gate(handle)) {
+        if let (Some(old), Some(new), true) = (old, &mut client.wish, view.is_at_gate(handle)) {
             new.due = new.due.min(old.due);
         }
-        client.wish = wish;
-        if !matches!(directive, Directive::Follow(_)) {
-            decisions.direct(handle, directive);
-        }
+        (!matches!(wish, Directive::Follow(_))).then_some(Decision::Direct(handle, wish))
     }
 
     /// Books the first vehicle that is due, lane by lane, so that a queue that is late goes in one
     /// piece. If there is none, it says when there may be.
-    fn book_next(&mut self, view: &View<'_>, decisions: &mut Decisions) -> Result<(), f64> {
-        let (now, mut next_due) = (view.now(), self.policy_timer);
-        self.windows.release(|_, end| end <= now);
-        for lane in &mut self.lanes {
-            let Some(client) = lane.iter_mut().find(|it| it.progress < Progress::Booked) else {
-                continue;
-            };
-            let (Some(wish), Some(vehicle)) = (&client.wish, view.vehicle(client.handle)) else {
-                continue;
-            };
-            match wish.find_gap(&vehicle, &self.windows, view) {
+    fn book_next(&mut self, view: &View<'_>) -> Result<Offer, f64> {
+        let mut next_due = self.policy_timer;
+        self.windows.release(|_, end| end <= view.now());
+        for client in self.lanes.iter_mut().filter_map(|lane| first_short_of(Booked, lane)) {
+            let wished = client.wish.as_ref().zip(view.vehicle(client.handle));
+            let Some((wish, vehicle)) = wished else { continue };
+            match wish.book(&vehicle, &mut self.windows, view) {
                 Ok(offer) => {
-                    let rivals = view.layout().conflicts(vehicle.movement);
-                    self.windows.reserve(vehicle.handle, vehicle.movement, rivals, offer.window());
-                    client.progress = Progress::Booked;
-                    decisions.book(offer);
-                    return Ok(());
+                    client.progress = Booked;
+                    return Ok(offer);
                 }
                 Err(time) => next_due = next_due.min(time),
             }
@@ -230,14 +201,9 @@ impl Wish {
         Some(Wish { directive, due, is_retry: false })
     }
 
-    /// The wished crossing or the first free one after it, or else when to look again. One that
-    /// waits for the vehicle ahead to be booked needs no time, since that is an event.
-    fn find_gap(
-        &self,
-        vehicle: &Vehicle,
-        windows: &Windows<Handle>,
-        view: &View<'_>,
-    ) -> Result<Offer, f64> {
+    /// Reserves the wished crossing or the first free one after it, or else says when to look again.
+    /// One that waits for the vehicle ahead to be booked needs no time, since that is an event.
+    fn book(&self, vehicle: &Vehicle, taken: &mut Taken, view: &View<'_>) -> Result<Offer, f64> {
         if self.due > view.now() {
             return Err(self.due);
         }
@@ -253,20 +219,16 @@ impl Wish {
             // It may have missed by being early, when one that it was to follow did not go.
             offer = arrive(offer.approach_time()).ok_or(f64::INFINITY)?;
         }
-        let rivals = view.layout().conflicts(vehicle.movement);
+        let (movement, rivals) = (vehicle.movement, view.layout().conflicts(vehicle.movement));
         loop {
-            let [from, until] = offer.window();
-            let after = |&it: &f64| {
-                windows.end_of_clashes(vehicle.movement, rivals, [it, it + (until - from)])
-            };
-            let Some(free) = std::iter::successors(after(&from), after).last() else {
-                return Ok(offer);
-            };
-            let earlier = offer.approach_time();
-            offer = arrive(free + Offer::SLACK)
-                .filter(|it| it.approach_time() > earlier)
-                .ok_or(free)?;
+            let ([from, until], earlier) = (offer.window(), offer.approach_time());
+            let after = |&it: &f64| taken.end_of_clashes(movement, rivals, [it, it + until - from]);
+            let Some(free) = std::iter::successors(after(&from), after).last() else { break };
+            let later = arrive(free + Offer::SLACK).filter(|it| it.approach_time() > earlier);
+            offer = later.ok_or(free)?;
         }
+        taken.reserve(vehicle.handle, movement, rivals, offer.window());
+        Ok(offer)
     }
 }
 
@@ -275,19 +237,17 @@ impl<P: Policy + ?Sized + 'static> Policy for Relay<P> {
     /// policy's. A vehicle can be planned only once the booking before has been sent, so the relay
     /// takes one step and asks to be resumed.
     fn on_event(&mut self, event: Event<'_>, view: &View<'_>, decisions: &mut Decisions) {
-        let is_due = matches!(event, Event::Timer(REVIEW)) && self.books.policy_timer <= view.now();
-        if self.note(event, view.now()) || is_due {
+        if self.books.note(event, view.now()).is_none() {
             self.policy.on_event(event, view, decisions);
         }
-        self.books.take_over(0, view, decisions);
-        match self.books.book_next(view, decisions) {
-            Err(next_due) if self.show_next(view, decisions).is_none() => {
-                if std::mem::replace(&mut self.books.timer, next_due) != next_due || is_due {
-                    decisions.wake(REVIEW, next_due);
-                }
-            }
-            _ => decisions.list.push(Decision::Resume(REVIEW)),
+        self.books.take_over(0, view, &mut decisions.list);
+        match self.books.book_next(view) {
+            Ok(offer) => decisions.book(offer),
+            Err(_) if self.show_next(view, decisions).is_some() => {}
+            Err(due) if std::mem::replace(&mut self.books.timer, due) == due => return,
+            Err(due) => return decisions.wake(REVIEW, due),
         }
+        decisions.list.push(Decision::Resume(REVIEW));
     }
 
     fn radio(&self) -> Radio {

@@ -1,6 +1,7 @@
 //! The times for which a manager has promised vehicles the intersection.
 
 use crate::MovementSet;
+use crate::math::{Pick, tolerance};
 
 /// Reserved windows, each of which keeps some movements out of one vehicle's way for a time.
 ///
@@ -23,13 +24,11 @@ pub struct Windows<H> {
 #[derive(Clone, Debug)]
 struct Window<H> {
     holder: H,
-    movement: usize,
+    /// One movement, as a set because that is quicker to test.
+    movement: MovementSet,
     rivals: MovementSet,
     times: [f64; 2],
 }
-
-/// The time, in s, left between two windows, so that rounding cannot make them overlap.
-const GUARD: f64 = 1e-3;
 
 impl<H> Default for Windows<H> {
     fn default() -> Self {
@@ -41,7 +40,7 @@ impl<H> Windows<H> {
     /// Keeps `rivals` out of the way of a vehicle of `movement`, between two times.
     #[inline]
     pub fn reserve(&mut self, holder: H, movement: usize, rivals: MovementSet, times: [f64; 2]) {
-        self.all.push(Window { holder, movement, rivals, times });
+        self.all.push(Window { holder, movement: [movement].into_iter().collect(), rivals, times });
     }
 
     /// Gives up the windows for whose holder and end `is_over` is true.
@@ -59,10 +58,13 @@ impl<H> Windows<H> {
         rivals: MovementSet,
         times: [f64; 2],
     ) -> Option<f64> {
-        let overlapping =
-            self.all.iter().filter(|it| it.times[0] < times[1] && times[0] < it.times[1]);
-        let clashes =
-            overlapping.filter(|it| it.rivals.contains(movement) && rivals.contains(it.movement));
-        clashes.map(|window| window.times[1] + GUARD).reduce(f64::max)
+        let (movement, mut end) = ([movement].into_iter().collect(), f64::NEG_INFINITY);
+        for other in self.all.iter().filter(|it| !it.movement.intersection(rivals).is_empty()) {
+            let overlaps = other.times[0] < times[1] && times[0] < other.times[1];
+            if overlaps && !other.rivals.intersection(movement).is_empty() {
+                end = end.greater(other.times[1]);
+            }
+        }
+        (end > f64::NEG_INFINITY).then_some(end + tolerance::PAUSE)
     }
 }

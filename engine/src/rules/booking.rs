@@ -7,11 +7,9 @@ use super::claims::Holders;
 use super::rehearsal::{Leaders, Trial};
 use super::{Hop, Wait};
 use crate::driver::Spacing;
+use crate::math::tolerance;
 use crate::world::{Hold, PlaceId, Road, Slot, Stage};
 use crate::{Offer, Plan};
-
-/// A wait at rest that is shorter than this, in s, is not worth putting the decision off for.
-const LEAST_PAUSE: f64 = 1e-3;
 
 pub(crate) enum Commitment {
     /// It can keep to this plan whatever others do.
@@ -35,7 +33,7 @@ impl Road {
         else {
             return Commitment::Missed;
         };
-        if plan.departure() > self.now + LEAST_PAUSE {
+        if plan.departure() > self.now + tolerance::PAUSE {
             return Commitment::NotYet(Wait::until(plan.departure(), Hold::Closed));
         }
         let is_assured = self.is_assured(slot, hop, &plan);
@@ -87,7 +85,7 @@ impl Road {
     pub(super) fn check_is_heeded(&self, lane: usize, follower: PlaceId) -> Result<(), Wait> {
         match &self.at(follower).0.planned {
             Some(planned) if self.map.link_of(lane).run_out.is_none() => {
-                Err(Wait::passing(follower, planned.exit_time + LEAST_PAUSE))
+                Err(Wait::passing(follower, planned.exit_time + tolerance::PAUSE))
             }
             _ => Ok(()),
         }

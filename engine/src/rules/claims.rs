@@ -63,10 +63,14 @@ impl Road {
     pub(super) fn check_leader_can_leave(&self, slot: Slot, hop: &Hop) -> Result<(), Wait> {
         let ahead = self.last(slot).ahead.map(|it| &self.places[it.place]);
         let may_stand = ahead.is_some_and(|place| place.room > 0 && place.movement.is_some());
-        if may_stand && !hop.way.meets.is_empty() {
+        if may_stand && !self.meets(hop).is_empty() {
             return Err(Wait::on(Watch::Lane(hop.lane), Hold::Full));
         }
         Ok(())
+    }
+
+    fn meets(&self, hop: &Hop) -> MovementSet {
+        self.map.junctions[hop.junction].meets[hop.way.movement]
     }
 
     fn examine(&self, slot: Slot, hop: &Hop) -> Result<usize, Wait> {
@@ -91,7 +95,6 @@ impl Road {
 
     /// The lane beyond a vehicle's last place if that is full, or one after a link that is too
     /// short to stand on.
-    #[inline]
     pub fn full_beyond(&self, slot: Slot) -> Option<usize> {
         let wait = self.check_room(slot, &self.hop(slot)?).err()?;
         self.lane_watched(wait.watch).filter(|_| wait.hold == Hold::Full)
@@ -116,7 +119,7 @@ impl Road {
         let Some(next) = self.open_hop_after(slot, hop) else { return Ok(0) };
         match self.examine(slot, &next) {
             Ok(hops) => Ok(hops),
-            Err(_) if hop.way.meets.is_empty() => Ok(0),
+            Err(_) if self.meets(hop).is_empty() => Ok(0),
             Err(wait) if wait.hold == Hold::Full => Err(wait),
             Err(wait) => Err(Wait { hold: Hold::Blocked, ..wait }),
         }
@@ -128,20 +131,12 @@ impl Road {
         let way = *itinerary.way(lane, leg, &self.map)?;
         let (junction, _) = self.map.lanes[lane].stop_line?;
         let rule = *self.junctions[junction].rule(way.movement).filter(|it| !it.stops_first)?;
-        let mut so_far =
-            (self.places[self.cars[slot].first?].leg..=leg).map(|it| itinerary.link(it));
-        let comes_round =
-            way.exit.is_some_and(|exit| so_far.any(|it| it == self.map.lanes[exit].link));
-        let is_first = self.lanes[lane].uncleared == 0;
-        let (line, rule) = (self.line_after(hop), Some(rule));
-        (is_first && !comes_round && !self.map.link_of(lane).is_managed).then_some(Hop {
-            lane,
-            junction,
-            leg,
-            line,
-            way,
-            rule,
-        })
+        let first_leg = self.places[self.cars[slot].first?].leg;
+        let is_behind = |link| (first_leg..=leg).any(|earlier| itinerary.link(earlier) == link);
+        let comes_round = way.exit.is_some_and(|exit| is_behind(self.map.lanes[exit].link));
+        let is_open = self.lanes[lane].uncleared == 0 && !self.map.link_of(lane).is_managed;
+        let next = Hop { lane, junction, leg, line: self.line_after(hop), way, rule: Some(rule) };
+        (is_open && !comes_round).then_some(next)
     }
 
     /// Checks that `holders` have left the zones that they share with this one. The last to have
@@ -151,22 +146,14 @@ impl Road {
         if state.rules.is_empty() {
             return Ok(());
         }
-        let mut met = state.holders.iter().rev().filter(|it| hop.way.meets.contains(it.1 as usize));
-        met.try_for_each(|&(holder, movement)| {
-            self.check_holder(hop, holder, movement as usize, holders)
-        })
+        let met = state.holders.iter().filter(|it| self.meets(hop).contains(it.1 as usize));
+        met.rev().try_for_each(|&(id, _)| self.check_holder(hop, id, holders))
     }
 
     /// Two that both go by directives are their policy's affair.
-    fn check_holder(
-        &self,
-        hop: &Hop,
-        id: PlaceId,
-        movement: usize,
-        holders: Holders,
-    ) -> Result<(), Wait> {
+    fn check_holder(&self, hop: &Hop, id: PlaceId, holders: Holders) -> Result<(), Wait> {
         let ((other, place), junction) = (self.at(id), &self.map.junctions[hop.junction]);
-        let is_waiting = place.stage == Stage::Inside;
+        let (movement, is_waiting) = (place.movement.unwrap_or(0), place.stage == Stage::Inside);
         let lets_by = |rule: &Rule| rule.foes.contains(hop.way.movement);
         let stands_aside = is_waiting && other.task.kept_rule.as_deref().is_some_and(lets_by);
         let is_trusted = match holders {
@@ -179,8 +166,8 @@ impl Road {
         let Some(meeting) = meetings.find(|it| it.other == movement) else { return Ok(()) };
         let clear = place.line + meeting.others[1] + other.body.length;
         let motion = other.motion.at(self.now);
-        if !matters || stands_aside || is_trusted || motion.position >= clear - tolerance::POSITION
-        {
+        let has_left = motion.position >= clear - tolerance::POSITION;
+        if !matters || stands_aside || is_trusted || has_left {
             return Ok(());
         }
         let hold = if is_waiting || motion.is_still() { Hold::Blocked } else { Hold::Passing };
@@ -201,15 +188,11 @@ impl Road {
         let Some(until) = self.too_near_to_claim(leader.as_ref(), &car.motion.at(self.now)) else {
             return Ok(());
         };
-        let is_still = last.motion.at(self.now).is_still();
-        Err(Wait {
-            hold: if is_still { Hold::Blocked } else { Hold::Passing },
-            ..Wait::passing(id, until)
-        })
+        let hold = if last.motion.at(self.now).is_still() { Hold::Blocked } else { Hold::Passing };
+        Err(Wait { hold, ..Wait::passing(id, until) })
     }
 
     /// If a vehicle in `state` is too near the last one beyond the junction: when it may not be.
-    #[inline]
     pub(super) fn too_near_to_claim(&self, last: Option<&Leader>, state: &Motion) -> Option<f64> {
         last?.too_near_until(state, 1.0, &self.tuning)
     }

@@ -1,9 +1,11 @@
-//! Which lane an arrival takes, and when and how fast it can enter.
+//! Which lane an arrival takes, when and how fast it can enter, and its place there.
 
 use super::Wait;
 use crate::driver::{Leader, Spacing};
 use crate::math::{Motion, Pick, tolerance};
-use crate::world::{Hold, Itinerary, PlaceId, Road, Slot, Trip, Watch};
+use crate::world::{
+    Hold, Itinerary, Order, Permit, Place, PlaceId, Road, Slot, Stage, Trip, Watch,
+};
 use crate::{Arrival, Route};
 
 /// Where in a lane's order an arrival can enter now, and how fast.
@@ -14,7 +16,6 @@ pub(crate) struct Opening {
 
 impl Road {
     /// An arrival's trip, or why it has none.
-    #[inline]
     pub fn admit(&self, arrival: &Arrival, route: Option<&Route>) -> Result<Trip, &'static str> {
         let classes = &self.map.model().classes;
         let class = classes.get(arrival.class).ok_or("the model does not have its class")?;
@@ -37,10 +38,13 @@ impl Road {
         if let Some(zones_start) = link.zones_start {
             position = position.lesser((zones_start - class.length).greater(-link.length));
         }
-        let gate = if position < link.first_gate { link.first_gate } else { 0.0 };
         let entry_ratio = if placed_in.is_some() { 1.0 } else { self.tuning.coupling_ratio };
-        let stoppable = (2.0 * class.braking * (gate - position) / entry_ratio).sqrt();
-
+        let mut speed = speed.lesser(top_speed);
+        if !self.is_as_given(arrival, lane) {
+            let gate = if position < link.first_gate { link.first_gate } else { 0.0 };
+            let room = (gate - position) / self.tuning.coupling_ratio;
+            speed = speed.lesser((2.0 * class.braking * room).sqrt());
+        }
         Ok(Trip {
             vehicle: arrival.vehicle,
             itinerary,
@@ -49,14 +53,24 @@ impl Road {
             temperament: arrival.temperament,
             time: self.now,
             position,
-            speed: speed.lesser(top_speed).lesser(stoppable),
+            speed,
             entry_ratio,
         })
     }
 
+    /// An arrival comes slowly enough to stop at its first gate. But one that is given a position
+    /// keeps its speed, if that is lawful and nothing but its policy could stop it.
+    fn is_as_given(&self, arrival: &Arrival, lane: usize) -> bool {
+        let lane = &self.map.lanes[lane];
+        let is_free = lane.stop_line.is_some_and(|(at, _)| !self.map.junctions[at].needs_claims);
+        arrival.position.is_some()
+            && arrival.temperament.speed <= 1.0
+            && is_free
+            && !lane.can_be_left
+    }
+
     /// Where there is no network to give a route in, a branch and a turn stand for the route of one
     /// link: that of the emptiest lane for the turn. Also gives the lane that the source has chosen.
-    #[inline]
     fn itinerary_of(
         &self,
         arrival: &Arrival,
@@ -73,8 +87,54 @@ impl Road {
         Ok((itinerary.clone(), arrival.placed_in))
     }
 
+    /// The place that a vehicle takes in a lane, for the link of its route that ends at `line`.
+    #[inline(always)]
+    pub fn new_place(&self, slot: Slot, lane: usize, leg: usize, line: f64) -> Place {
+        let (map, trip, car) = (&*self.map, self.trip(slot), &self.cars[slot]);
+        let (own, link) = (&map.lanes[lane], map.link_of(lane));
+        let (way, ends_at) = (trip.itinerary.way(lane, leg, map), trip.itinerary.ends_on(leg));
+        let crossing_limit = way.map_or(link.speed_limit, |way| way.speed_limit);
+        let limits = trip.limits(map.model(), link.speed_limit, crossing_limit);
+        let is_outside = link.zones_start.is_some() || (link.is_managed && ends_at.is_some());
+        let may_stand = ends_at.is_none() || self.lanes[lane].room_taken > 0;
+        Place {
+            slot,
+            next: None,
+            ahead: None,
+            behind: None,
+            offset: 0.0,
+            line,
+            stage: if is_outside { Stage::Outside } else { Stage::Approaching },
+            permit: Permit::None,
+            is_known: own.knows_at_once[usize::from(car.is_automated)],
+            is_detected: false,
+            is_disturbed: car.first.is_none(),
+            lane_at_junction: own.stop_line.map_or(0, |(_, lane)| lane as u8),
+            ticket: 0,
+            lane,
+            junction: own.stop_line.map_or(u32::MAX, |(junction, _)| junction as u32),
+            movement: way.map(|way| way.movement),
+            ends_at,
+            approach: None,
+            exit_position: way.map_or(0.0, |way| way.length) + car.body.length,
+            gate: match link.zones_start {
+                None if way.is_none() && ends_at.is_none() => {
+                    self.last_chance(slot, lane, leg, line)
+                }
+                zones_start => zones_start.unwrap_or(0.0),
+            },
+            order: Order::none(limits),
+            limits,
+            arrival: if leg == 0 { (trip.time, trip.speed) } else { (self.now, limits.top_speed) },
+            room: if may_stand { self.room_for(&car.body, 0.0) } else { 0 },
+            link: own.link,
+            leg,
+            since: self.now,
+            group: None,
+        }
+    }
+
     /// The opening for the first arrival that waits outside a lane.
-    #[inline]
     pub fn find_opening(&self, lane: usize, slot: Slot) -> Result<Opening, Wait> {
         let (trip, body) = (self.trip(slot), &self.cars[slot].body);
         let (order, link) = (&self.lanes[lane].order, self.map.link_of(lane));
@@ -104,7 +164,6 @@ impl Road {
     }
 
     /// The speed at which an arrival is safe behind `leader`, once that is far enough on.
-    #[inline]
     fn entry_speed_behind(&self, leader: PlaceId, slot: Slot) -> Result<f64, Wait> {
         let ((ahead, place), trip) = (self.at(leader), self.trip(slot));
         let (state, spacing) =

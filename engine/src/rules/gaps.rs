@@ -66,11 +66,8 @@ impl Road {
     fn limits_on(&self, slot: Slot, junction: usize, movement: usize) -> Limits {
         let layout = self.map.layout(junction);
         let movement = &layout.movements()[movement];
-        self.trip(slot).limits(
-            self.map.model(),
-            layout.lanes()[movement.lane].speed_limit,
-            movement.speed_limit,
-        )
+        let lane_limit = layout.lanes()[movement.lane].speed_limit;
+        self.trip(slot).limits(self.map.model(), lane_limit, movement.speed_limit)
     }
 
     /// The first foe that is too near. `lane` ends `distance` before the foes' line,
@@ -186,7 +183,6 @@ impl Road {
 
 /// The least time to a point `beyond` a line that is `to_line` ahead, or behind if that is
 /// negative.
-#[inline]
 fn least_time(limits: Limits, speed: f64, to_line: f64, beyond: f64) -> f64 {
     let speed = speed.greater(0.0).lesser(limits.top_speed);
     limits.fastest_trip(to_line.greater(0.0), speed, (beyond + to_line.lesser(0.0)).greater(0.0))

@@ -23,7 +23,6 @@ pub(crate) type Exchange = [(usize, Range<usize>); 2];
 
 impl Road {
     /// The best lane to start a trip in.
-    #[inline]
     pub(super) fn starting_lane(&self, itinerary: &Itinerary) -> Option<usize> {
         let (mut best, mut lowest) = (None, f32::INFINITY);
         for (rank, &lane) in self.map.links[itinerary.link(0)].lanes.iter().enumerate() {
@@ -68,7 +67,6 @@ impl Road {
     }
 
     /// How many of a lane's cars are past `position`.
-    #[inline]
     fn index_past(&self, lane: usize, position: f64) -> usize {
         let order = &self.lanes[lane].order;
         let is_past = |&place: &PlaceId| self.state_at(place).position > position;
@@ -152,10 +150,8 @@ impl Road {
         let place =
             Some(&self.places[other]).filter(|it| it.ticket != 0 && it.lane == lane as usize)?;
         let is_ahead = self.state_at(other).position > self.state_at(own).position;
-        let until = self
-            .check_pair(place.lane, if is_ahead { [other, own] } else { [own, other] }, ratio)
-            .err()?;
-        Some((place.lane, Wait::passing(other, until)))
+        let pair = if is_ahead { [other, own] } else { [own, other] };
+        Some((place.lane, Wait::passing(other, self.check_pair(place.lane, pair, ratio).err()?)))
     }
 
     /// Checks that in `lane` one vehicle would be `ratio` safe distances behind another. If not, it
@@ -169,12 +165,8 @@ impl Road {
             return Ok(());
         };
         let gap = first.path() - second.path();
-        let overtaking = if gap.value >= 0.0 {
-            (gap + tolerance::CLEARANCE).first_fall()
-        } else {
-            f64::INFINITY
-        };
-        Err(until.lesser(later(self.now, overtaking)))
+        let overtaking = later(self.now, (gap + tolerance::CLEARANCE).first_fall());
+        Err(if gap.value >= 0.0 { until.lesser(overtaking) } else { until })
     }
 
     /// The first vehicle in `lane` that is far enough back to let this one in.
@@ -195,15 +187,11 @@ impl Road {
     pub fn locked_heads(&self, lanes: [usize; 2]) -> Option<[usize; 2]> {
         let heads = lanes.map(|lane| self.past_the_fixed(lane, 0));
         let is_locked = |side: usize| {
-            self.lanes[lanes[side]].order.get(heads[side]).map(|&id| self.at(id)).is_some_and(
-                |(car, place)| {
-                    place.must_change_lanes()
-                        && car.motion.at(self.now).is_still()
-                        && self.next_lane(place.slot) == Some(lanes[1 - side])
-                },
-            )
+            let (_, car, place) = self.queue(lanes[side]).nth(heads[side])?;
+            let is_stuck = place.must_change_lanes() && car.motion.at(self.now).is_still();
+            (is_stuck && self.next_lane(place.slot)? == lanes[1 - side]).then_some(heads)
         };
-        (is_locked(1) && is_locked(0)).then_some(heads)
+        is_locked(1).and_then(|_| is_locked(0))
     }
 
     /// The fewest vehicles, from those heads back, that can change over together.

@@ -72,7 +72,6 @@ struct Lead<'a> {
 
 impl<'a> Lead<'a> {
     /// `None` if too little is known of it, and `Some(None)` if it is left out.
-    #[inline]
     fn of(road: &'a Road, id: PlaceId, offset: f64, known: Leaders) -> Option<Option<Self>> {
         let (car, place) = road.at(id);
         let lead = |plan, offset, cursor, exit_time: f64| {
@@ -95,7 +94,6 @@ impl<'a> Lead<'a> {
 
     /// The vehicle at `time` as the leader of one with `body`. Brings `next` forward to when its
     /// motion changes or it exits.
-    #[inline]
     fn at(&mut self, time: f64, body: &Body, next: &mut f64) -> Leader {
         let (motion, until) = self.plan.motion_at(time, &mut self.cursor);
         *next = next.lesser(until).lesser(self.exit_time);
@@ -131,7 +129,6 @@ struct Rehearsal<'a> {
 }
 
 impl<'a> Rehearsal<'a> {
-    #[inline]
     fn new(road: &'a Road, id: PlaceId, trial: Trial<'a>) -> Option<Self> {
         let ((car, place), time) = (road.at(id), road.now);
         let mut own = Rehearsal {
@@ -155,18 +152,14 @@ impl<'a> Rehearsal<'a> {
         if car.planned.is_some() {
             own.driver.forget_leader();
         }
-        (own.place.stage, own.place.permit, own.place.gate) =
-            (Stage::Approaching, Permit::Directive, 0.0);
-        let is_free =
-            own.pending.is_none() && own.beyond.as_ref().is_none_or(|it| it.lead.is_none());
-        if is_free || place.approach.is_some() {
-            own.place.stage = Stage::Cleared;
-        }
+        let has_lead = own.beyond.as_ref().is_some_and(|beyond| beyond.lead.is_some());
+        let must_claim = (own.pending.is_some() || has_lead) && place.approach.is_none();
+        own.place.stage = if must_claim { Stage::Approaching } else { Stage::Cleared };
+        (own.place.permit, own.place.gate) = (Permit::Directive, 0.0);
         own.steer();
         Some(own)
     }
 
-    #[inline]
     fn steer(&mut self) {
         (self.driver.aim, self.driver.stop_at) = Steering::at(&self.place).finish();
     }
@@ -252,7 +245,6 @@ impl<'a> Rehearsal<'a> {
         }
     }
 
-    #[inline]
     fn start(&mut self, motion: Motion) {
         self.motions.pop_if(|last| last.time == motion.time);
         self.motions.push(motion);
@@ -261,7 +253,6 @@ impl<'a> Rehearsal<'a> {
 }
 
 impl<'a> Beyond<'a> {
-    #[inline]
     fn of(road: &'a Road, car: &Car, place: &Place, known: Leaders) -> Option<Self> {
         let way = road.map.lanes[place.lane].way(place.movement?);
         let exit = way.exit?;

@@ -15,7 +15,6 @@ impl Road {
     }
 
     /// Whether no vehicle may come in ahead of one with this place.
-    #[inline]
     pub fn is_fixed(&self, place: &Place) -> bool {
         match place.stage {
             Stage::Outside => false,
@@ -70,7 +69,6 @@ impl Road {
 
     /// Checks that a vehicle in `state` can come in at `index` and then brake as it likes, without
     /// making any vehicle brake within the run-out.
-    #[inline]
     pub fn check_run_out(
         &self,
         (lane, index): (usize, usize),
@@ -87,7 +85,6 @@ impl Road {
     }
 
     /// The end of a lane's run-out, and of the room kept after it for vehicles yet to come.
-    #[inline]
     fn run_out_end(&self, lane: usize) -> Option<f64> {
         let run_out = self.map.link_of(lane).run_out?;
         let expected = self.lanes[lane].expected.iter().map(|&slot| &self.cars[slot].body);

@@ -12,18 +12,15 @@ pub(crate) struct Wait {
 }
 
 impl Wait {
-    #[inline]
     pub fn until(until: f64, hold: Hold) -> Self {
         Wait { hold, until, watch: Watch::Nothing }
     }
 
-    #[inline]
     pub fn on(watch: Watch, hold: Hold) -> Self {
         Wait { hold, until: f64::INFINITY, watch }
     }
 
     /// For the vehicle at `place` to pass, which it will by `until` if it keeps its motion.
-    #[inline]
     pub fn passing(place: PlaceId, until: f64) -> Self {
         Wait { hold: Hold::Passing, until, watch: Watch::Vehicle(place) }
     }
@@ -59,7 +56,6 @@ impl Road {
     }
 
     /// The position of the next link's end.
-    #[inline]
     pub fn line_after(&self, hop: &Hop) -> f64 {
         hop.line + hop.way.length + hop.way.exit.map_or(0.0, |exit| self.map.lanes[exit].length)
     }

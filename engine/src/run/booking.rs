@@ -36,7 +36,7 @@ impl Simulation {
         };
         let among_rules = !self.road.junctions[hop.junction].rules.is_empty();
         self.road.places[id].permit = Permit::Booking { among_rules };
-        self.claim_in_a_row(slot, hop, junctions, sink);
+        self.claim(slot, hop, junctions, sink);
         true
     }
 

@@ -4,7 +4,7 @@ use super::Simulation;
 use super::queue::Source;
 use crate::math::{Pick, tolerance};
 use crate::rules::gridlock;
-use crate::{EventKind, ViolationKind};
+use crate::{EventKind, Stop, ViolationKind};
 
 /// This many steps without an arrival or an exit must take at least [`LEAST_TIME`], or the run is
 /// spinning. An event is a step, and so is each vehicle that it concerns.
@@ -13,13 +13,22 @@ const LEAST_TIME: f64 = 100.0;
 
 #[derive(Clone, Default)]
 pub(super) struct Clock {
+    stop: Stop,
     /// Events up to this time are handled without a thought for the end of the run.
     horizon: f64,
     /// The last exit, or the last arrival to an empty road.
     last_progress: f64,
     steps: u32,
     steps_since: f64,
+    pub has_started: bool,
+    pub has_stalled: bool,
     has_ended: bool,
+}
+
+impl Clock {
+    pub fn new(stop: Stop) -> Self {
+        Clock { stop, ..Clock::default() }
+    }
 }
 
 impl Simulation {
@@ -47,16 +56,14 @@ impl Simulation {
         let elapsed = self.road.now - self.clock.steps_since;
         (self.clock.steps, self.clock.steps_since) = (0, self.road.now);
         if elapsed < LEAST_TIME {
-            self.stall(&format!(
-                "{MOST_STEPS} events took only {elapsed:.3} s, with no arrival or exit"
-            ));
+            let spin = format!("{MOST_STEPS} events took only {elapsed:.3} s");
+            self.stall(&format!("{spin}, with no arrival or exit"));
             (self.clock.has_ended, self.clock.horizon) = (true, f64::NEG_INFINITY);
         }
         self.clock.has_ended
     }
 
     /// A vehicle has left a junction or the road, or has come to the road.
-    #[inline]
     pub(super) fn note_progress(&mut self, is_exit: bool) {
         if is_exit || self.totals.arrived == self.totals.exited + 1 {
             self.clock.last_progress = self.road.now;
@@ -65,54 +72,45 @@ impl Simulation {
         self.find_horizon();
     }
 
-    #[inline]
     pub(super) fn find_horizon(&mut self) {
         let is_live = self.is_occupied() || self.queue.has_demand();
         self.clock.horizon = if is_live { self.last_time() } else { f64::NEG_INFINITY };
     }
 
-    #[inline]
     fn is_occupied(&self) -> bool {
         self.totals.arrived > self.totals.exited
     }
 
     /// When the run will end unless a vehicle exits first; minus infinity if it has.
-    #[inline]
     fn last_time(&self) -> f64 {
-        if self.clock.has_ended
-            || self.stop.vehicles.is_some_and(|count| self.totals.exited >= count)
-        {
+        let Clock { stop, has_ended, .. } = self.clock;
+        if has_ended || stop.vehicles.is_some_and(|count| self.totals.exited >= count) {
             return f64::NEG_INFINITY;
         }
-        self.stop.time.unwrap_or(tolerance::MAX_TIME).lesser(self.stall_time())
+        stop.time.unwrap_or(tolerance::MAX_TIME).lesser(self.stall_time())
     }
 
-    #[inline]
     fn stall_time(&self) -> f64 {
-        if self.is_occupied() {
-            self.clock.last_progress + self.stop.stall_after
-        } else {
-            f64::INFINITY
-        }
+        let Clock { stop, last_progress, .. } = self.clock;
+        if self.is_occupied() { last_progress + stop.stall_after } else { f64::INFINITY }
     }
 
     /// Whether the run goes on until `time` with nothing to handle before its other timers.
     pub(super) fn is_quiet_until(&self, time: f64) -> bool {
         let (next, kind, _) = self.queue.first();
-        let is_next_later =
-            next > time || (next == time && kind as u8 > EventKind::OtherTimer as u8);
+        let is_later = (next, kind as u8) > (time, EventKind::OtherTimer as u8);
         let is_live = self.clock.horizon >= 0.0;
-        time <= self.last_time() && if is_live { is_next_later } else { self.stop.time.is_some() }
+        time <= self.last_time() && if is_live { is_later } else { self.clock.stop.time.is_some() }
     }
 
     #[cold]
     fn end(&mut self) {
         let (last_time, is_live) = (self.last_time(), self.clock.horizon >= 0.0);
-        if last_time >= 0.0 && (is_live || self.stop.time.is_some()) {
+        if last_time >= 0.0 && (is_live || self.clock.stop.time.is_some()) {
             self.road.now = last_time;
             if last_time == self.stall_time() {
-                self.stall(&format!("no vehicle has exited for {} s", self.stop.stall_after));
-            } else if self.stop.time.is_none() {
+                self.stall(&format!("no vehicle has exited for {} s", self.clock.stop.stall_after));
+            } else if self.clock.stop.time.is_none() {
                 self.stall("the run reached the end of the clock");
             }
         }
@@ -130,7 +128,7 @@ impl Simulation {
     pub(super) fn report_stall(&mut self, detail: String) {
         let first = self.road.lanes.iter().find_map(|lane| lane.order.first());
         let first = first.map(|&place| self.road.at(place).0.vehicle);
-        self.audit.findings.add(ViolationKind::Stall, self.road.now, first, None, detail);
-        self.has_stalled = true;
+        self.report_fault(ViolationKind::Stall, first, detail);
+        self.clock.has_stalled = true;
     }
 }

@@ -6,17 +6,13 @@ use crate::world::{Order, Permit, Place, PlaceId, Slot, Stage};
 use crate::{Event, Sink, Vehicle};
 
 impl Simulation {
-    /// Claims `hop`, and those after it that have links too short to stand on before them.
-    pub(super) fn claim_in_a_row(
-        &mut self,
-        slot: Slot,
-        hop: &Hop,
-        count: usize,
-        sink: &mut dyn Sink,
-    ) {
-        self.claim(slot, hop, sink);
-        for _ in 1..count {
-            self.road.hop(slot).inspect(|hop| self.claim(slot, hop, sink));
+    /// Claims `hop`, and with it those that links too short to stand on lead to: `count` in all.
+    pub(super) fn claim(&mut self, slot: Slot, hop: &Hop, count: usize, sink: &mut dyn Sink) {
+        self.clear(slot, hop, sink);
+        if hop.way.exit.is_none() {
+            self.road.steer(slot);
+        } else if count > 1 {
+            self.road.hop(slot).inspect(|next| self.claim(slot, next, count - 1, sink));
         }
     }
 
@@ -47,19 +43,11 @@ impl Simulation {
         }
     }
 
-    fn claim(&mut self, slot: Slot, hop: &Hop, sink: &mut dyn Sink) {
-        self.clear(slot, hop, sink);
-        if hop.way.exit.is_none() {
-            self.road.steer(slot);
-        }
-    }
-
     /// Settles on whose word a vehicle crosses, as others begin to keep out of its way.
-    #[inline]
     pub(super) fn commit(&mut self, id: PlaceId, hop: &Hop) {
         let place = &mut self.road.places[id];
         if place.permit == Permit::None && hop.rule.is_some() {
-            let on_red = self.road.junctions[hop.junction].red.contains(hop.way.movement);
+            let on_red = self.road.junctions[hop.junction].is_red(hop.way.movement);
             place.permit = Permit::Rule { on_red };
         }
         if place.permit.is_by_rule() {
@@ -71,10 +59,9 @@ impl Simulation {
     /// vehicles behind it, so that none of them holds up a lane that it will not enter yet.
     pub(super) fn revoke_claims(&mut self, first: PlaceId, sink: &mut dyn Sink) {
         let lane = &self.road.lanes[self.road.places[first].lane];
-        let behind = lane.order[lane.index_of(first)..].iter().rev().copied();
-        let cleared: Vec<_> =
-            behind.filter(|&id| self.road.places[id].stage == Stage::Cleared).collect();
-        cleared.into_iter().for_each(|id| self.revoke_claim(id, sink));
+        let mut cleared = lane.order[lane.index_of(first)..].to_vec();
+        cleared.retain(|&id| self.road.places[id].stage == Stage::Cleared);
+        cleared.into_iter().rev().for_each(|id| self.revoke_claim(id, sink));
     }
 
     fn revoke_claim(&mut self, id: PlaceId, sink: &mut dyn Sink) {
@@ -90,6 +77,7 @@ impl Simulation {
                 (place.permit, place.order) = (Permit::None, Order::none(place.limits));
                 road.cars[slot].drop_plan(id);
             }
+            Permit::Rule { .. } if place.order.is_given => place.permit = Permit::Directive,
             Permit::Rule { .. } => place.permit = Permit::None,
             _ => {}
         }
@@ -102,7 +90,6 @@ impl Simulation {
     }
 
     /// The place whose landmark a vehicle has reached.
-    #[inline]
     fn place_of_landmark(&self, slot: Slot) -> PlaceId {
         let lane = self.road.cars[slot].lane as usize;
         let found = self.road.places_of(slot).find(|(_, place)| place.lane == lane);
@@ -130,7 +117,7 @@ impl Simulation {
         }
         self.road.steer(slot);
         let (junction, vehicle) = (junction as usize, Vehicle::of(&self.road, id));
-        let is_red = self.road.junctions[junction].red.contains(vehicle.movement);
+        let is_red = self.road.junctions[junction].is_red(vehicle.movement);
         self.totals.crossings += 1;
         self.totals.red_crossings += u64::from(is_red && !permit.may_pass_red());
         self.tell_policy(junction, Event::Approached(&vehicle), sink);

@@ -18,7 +18,7 @@ impl Simulation {
                 if !self.take_step() {
                     break;
                 }
-            } else if let Some((junction, handle)) = self.halted.pop() {
+            } else if let Some((junction, handle)) = self.scratch.halted.pop() {
                 self.tell_of_halt(junction, handle, sink);
             } else {
                 break;
@@ -86,7 +86,7 @@ impl Simulation {
 
     #[inline(never)]
     fn decide_among_leaders(&mut self, slot: Slot, current: Motion) -> Option<Choice> {
-        let (road, leaders) = (&mut self.road, &mut self.leaders);
+        let (road, leaders) = (&mut self.road, &mut self.scratch.leaders);
         let car = &road.cars[slot];
         let aheads = road.places_of(slot).filter_map(|(_, place)| {
             place.ahead.map(|ahead| Ahead { slot: ahead.slot, offset: place.offset })
@@ -142,7 +142,7 @@ impl Simulation {
     fn note_halt(&mut self, slot: Slot) {
         let (Some(hop), place) = (self.road.hop(slot), self.road.last(slot)) else { return };
         if place.order.stop_at.is_some() || (place.permit == Permit::None && hop.rule.is_none()) {
-            self.halted.push((hop.junction, self.road.handle(self.road.last_id(slot))));
+            self.scratch.halted.push((hop.junction, self.road.handle(self.road.last_id(slot))));
         }
     }
 

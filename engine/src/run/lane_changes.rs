@@ -94,7 +94,6 @@ impl Simulation {
         true
     }
 
-    #[inline]
     pub(super) fn dismiss_helper(&mut self, slot: Slot) {
         let road = &mut self.road;
         if let Some(helper) = road.cars[slot].task.helper.take() {

@@ -9,13 +9,13 @@ mod driving;
 mod lane_changes;
 mod outside;
 mod places;
-mod prefetch;
 mod queue;
 mod radio;
 mod records;
 mod tasks;
 mod trips;
 
+use agenda::Agenda;
 use clock::Clock;
 pub use outside::Parked;
 pub use queue::EventKind;
@@ -27,9 +27,10 @@ use crate::math::Pick;
 use crate::measure::free_flow::FreeFlow;
 use crate::policy::relay::Relay;
 use crate::rules::gridlock;
-use crate::world::{JunctionMap, Map, Road, Slot};
+use crate::world::{JunctionMap, Map, Road};
 use crate::{
-    Decisions, Demand, Event, Handle, Model, Outcome, Policy, SetupError, Sink, Stop, Timer, View,
+    Decisions, Demand, Event, Handle, Model, Outcome, Policy, SetupError, Sink, Stop, Timer,
+    VehicleId, View, ViolationKind,
 };
 
 /// One event, as [`Simulation::step`] reports it.
@@ -78,24 +79,25 @@ pub struct Simulation {
     /// One for each junction.
     policies: Vec<Box<dyn Policy>>,
     demand: Box<dyn Demand>,
-    stop: Stop,
     audit: Audit,
     queue: EventQueue,
-    agenda: agenda::Agenda,
+    agenda: Agenda,
+    clock: Clock,
+    totals: Outcome,
+    scratch: Scratch,
+}
+
+/// What holds nothing from one event to the next, and is kept only for speed.
+#[derive(Default)]
+struct Scratch {
+    decisions: Decisions,
     /// Vehicles that have just halted, each with its junction, of which the policy has yet to hear.
     halted: Vec<(usize, Handle)>,
-    /// Those of the vehicle that is choosing. Kept to spare an allocation.
+    /// Those of the vehicle that is choosing.
     leaders: Vec<Leader>,
     free_flow: FreeFlow,
-    decisions: Decisions,
     /// The timer that is firing, with its junction, until it is set again.
     spent_timer: Option<(usize, Timer)>,
-    clock: Clock,
-    /// The vehicles that are at the second and third stages of prefetching.
-    coming: [Slot; 2],
-    totals: Outcome,
-    started: bool,
-    has_stalled: bool,
 }
 
 impl Simulation {
@@ -141,26 +143,17 @@ impl Simulation {
         Ok(Simulation {
             audit: Audit::new(&map),
             queue: EventQueue::new(),
-            agenda: agenda::Agenda::default(),
+            agenda: Agenda::default(),
             policies: policies.into_iter().zip(&map.junctions).map(relayed).collect(),
             road: Road::new(map),
             demand,
-            stop,
-            halted: Vec::new(),
-            free_flow: FreeFlow::default(),
-            leaders: Vec::new(),
-            decisions: Decisions::default(),
-            spent_timer: None,
-            clock: Clock::default(),
-            coming: [Slot::new(0); 2],
+            clock: Clock::new(stop),
             totals: Outcome::default(),
-            started: false,
-            has_stalled: false,
+            scratch: Scratch::default(),
         })
     }
 
     /// The road as of the last event; in a network, at the first junction.
-    #[inline]
     pub fn view(&self) -> View<'_> {
         self.view_at(0)
     }
@@ -169,7 +162,6 @@ impl Simulation {
     ///
     /// # Panics
     /// If there is no such junction.
-    #[inline]
     pub fn view_at(&self, junction: usize) -> View<'_> {
         View::new(&self.road, junction)
     }
@@ -187,7 +179,7 @@ impl Simulation {
 
     /// Handles the next event; `None` once the run has ended. Call [`Simulation::finish`] after.
     pub fn step(&mut self, sink: &mut dyn Sink) -> Option<Step> {
-        if !self.started {
+        if !self.clock.has_started {
             self.start(sink);
         }
         let (kind, source) = self.advance()?;
@@ -204,11 +196,6 @@ impl Simulation {
         if !self.road.listed.is_empty() {
             self.settle(sink);
         }
-        if let (true, Source::Vehicle(slot)) =
-            (self.road.cars.len() >= prefetch::FEWEST_VEHICLES, source)
-        {
-            self.prefetch(slot);
-        }
         if !self.audit.findings.fresh.is_empty() {
             self.hand_on_violations(sink);
         }
@@ -217,7 +204,7 @@ impl Simulation {
 
     /// Ends the run where it stands, and emits the vehicles that have not exited.
     pub fn finish(mut self, sink: &mut dyn Sink) -> Outcome {
-        if !self.has_stalled
+        if !self.clock.has_stalled
             && let Some(ring) = gridlock::gridlock(&self.road)
         {
             self.report_stall(ring);
@@ -235,32 +222,35 @@ impl Simulation {
 
     #[cold]
     fn start(&mut self, sink: &mut dyn Sink) {
-        self.started = true;
+        self.clock.has_started = true;
         for junction in 0..self.policies.len() {
             self.tell_policy(junction, Event::Start, sink);
         }
         self.queue_demand();
     }
 
-    #[inline]
     fn fire(&mut self, junction: usize, timer: Timer, sink: &mut dyn Sink) {
         if junction == self.policies.len() {
             return self.run_agenda(sink);
         }
         // Most timers are set again at once, which spares taking them out first.
-        self.spent_timer = Some((junction, timer));
+        self.scratch.spent_timer = Some((junction, timer));
         self.tell_policy(junction, Event::Timer(timer), sink);
-        if self.spent_timer.take().is_some() {
+        if self.scratch.spent_timer.take().is_some() {
             self.queue.set_timer(junction, timer, f64::INFINITY);
         }
     }
 
-    #[inline]
     fn queue_demand(&mut self) {
         let time =
             self.demand.next_time().map_or(f64::INFINITY, |time| time.greater(self.road.now));
         self.queue.set_demand(time);
         self.find_horizon();
+    }
+
+    #[cold]
+    fn report_fault(&mut self, kind: ViolationKind, vehicle: Option<VehicleId>, detail: String) {
+        self.audit.findings.add(kind, self.road.now, vehicle, None, detail);
     }
 
     #[cold]

@@ -1,6 +1,6 @@
 //! Driving a run from outside: up to a time, with decisions of one's own, and in copies.
 
-use super::Simulation;
+use super::{Agenda, Audit, Clock, EventQueue, Outcome, Road, Scratch, Simulation};
 use crate::policy::relay;
 use crate::{Decisions, Demand, Event, Policy, Sink, View};
 
@@ -10,7 +10,7 @@ impl Simulation {
     ///
     /// It is `false` if the run ended first.
     pub fn run_until(&mut self, time: f64, sink: &mut dyn Sink) -> bool {
-        if !self.started {
+        if !self.clock.has_started {
             self.start(sink);
         }
         let time = time.max(self.road.now);
@@ -34,12 +34,12 @@ impl Simulation {
         sink: &mut dyn Sink,
         decide: impl FnOnce(&mut dyn Policy, &View<'_>, &mut Decisions) -> T,
     ) -> T {
-        if !self.started {
+        if !self.clock.has_started {
             self.start(sink);
         }
         let view = View::new(&self.road, junction);
-        let answer = decide(&mut *self.policies[junction], &view, &mut self.decisions);
-        if !self.decisions.list.is_empty() {
+        let answer = decide(&mut *self.policies[junction], &view, &mut self.scratch.decisions);
+        if !self.scratch.decisions.list.is_empty() {
             if self.road.map.junctions[junction].is_relayed {
                 self.tell_policy(junction, Event::Timer(relay::REVIEW), sink);
             } else {
@@ -57,14 +57,23 @@ impl Simulation {
     /// `None` if the demand or a policy has no [`Policy::fork`].
     pub fn fork(&self) -> Option<Simulation> {
         let policies = self.policies.iter().map(|policy| policy.fork()).collect::<Option<_>>()?;
-        Some(State::copied_from(self).joined(policies, self.demand.fork()?))
+        let Simulation { road, audit, queue, agenda, clock, totals, .. } = self;
+        let state = State(
+            road.clone(),
+            audit.clone(),
+            queue.clone(),
+            agenda.clone(),
+            clock.clone(),
+            totals.clone(),
+        );
+        Some(state.joined(policies, self.demand.fork()?))
     }
 
     /// Replaces the arrivals that are still to come. Their numbers must be new to the run.
     #[must_use]
     pub fn with_demand(mut self, demand: Box<dyn Demand>) -> Self {
         self.demand = demand;
-        if self.started {
+        if self.clock.has_started {
             self.queue_demand();
         }
         self
@@ -74,7 +83,8 @@ impl Simulation {
     ///
     /// `None` if the demand or a policy has no [`Policy::into_send`].
     pub fn park(self) -> Option<Parked> {
-        let (state, policies, demand) = State::split(self);
+        let Simulation { road, policies, demand, audit, queue, agenda, clock, totals, .. } = self;
+        let state = State(road, audit, queue, agenda, clock, totals);
         let policies = policies.into_iter().map(Policy::into_send).collect::<Option<_>>()?;
         Some(Parked { state, policies, demand: demand.into_send()? })
     }
@@ -101,44 +111,14 @@ impl Parked {
     }
 }
 
-/// Declares all of a run but its policies and its demand, so that the fields are listed once.
-macro_rules! state {
-    ($($field:ident: $type:ty,)*) => {
-        #[derive(Clone)]
-        struct State {
-            $($field: $type,)*
-        }
+/// All of a run but its policies and its demand.
+#[derive(Clone)]
+struct State(Road, Audit, EventQueue, Agenda, Clock, Outcome);
 
-        impl State {
-            fn copied_from(run: &Simulation) -> State {
-                State { $($field: Clone::clone(&run.$field),)* }
-            }
-
-            fn split(run: Simulation) -> (State, Vec<Box<dyn Policy>>, Box<dyn Demand>) {
-                (State { $($field: run.$field,)* }, run.policies, run.demand)
-            }
-
-            fn joined(self, policies: Vec<Box<dyn Policy>>, demand: Box<dyn Demand>) -> Simulation {
-                let decisions = Decisions::default();
-                Simulation { policies, demand, decisions, $($field: self.$field,)* }
-            }
-        }
-    };
-}
-
-state! {
-    road: crate::world::Road,
-    stop: crate::Stop,
-    audit: crate::audit::Audit,
-    queue: super::queue::EventQueue,
-    agenda: super::agenda::Agenda,
-    halted: Vec<(usize, crate::Handle)>,
-    free_flow: crate::measure::free_flow::FreeFlow,
-    leaders: Vec<crate::driver::Leader>,
-    spent_timer: Option<(usize, crate::Timer)>,
-    clock: super::clock::Clock,
-    coming: [crate::world::Slot; 2],
-    totals: crate::Outcome,
-    started: bool,
-    has_stalled: bool,
+impl State {
+    fn joined(self, policies: Vec<Box<dyn Policy>>, demand: Box<dyn Demand>) -> Simulation {
+        let (State(road, audit, queue, agenda, clock, totals), scratch) =
+            (self, Scratch::default());
+        Simulation { road, policies, demand, audit, queue, agenda, clock, totals, scratch }
+    }
 }

@@ -67,19 +67,16 @@ impl Rank {
     const LANE_SHIFT: u32 = 32;
     const NEVER: Rank = Rank((f64::INFINITY.to_bits() as u128) << Rank::TIME_SHIFT);
 
-    #[inline]
     fn new(time: f64, kind: EventKind, lane: u32, slot: usize) -> Self {
         let rest = (kind as u64) << Rank::KIND_SHIFT | u64::from(lane) << Rank::LANE_SHIFT;
         Rank(u128::from(time.to_bits()) << Rank::TIME_SHIFT | u128::from(rest | slot as u64))
     }
 
-    #[inline]
     fn time(self) -> f64 {
         f64::from_bits((self.0 >> Rank::TIME_SHIFT) as u64)
     }
 
     /// That of a vehicle's event.
-    #[inline]
     fn kind(self) -> EventKind {
         match self.0 as u64 >> Rank::KIND_SHIFT {
             0 => EventKind::Exit,
@@ -90,7 +87,6 @@ impl Rank {
         }
     }
 
-    #[inline]
     fn slot(self) -> Slot {
         Slot::new(self.0 as u32 as usize)
     }
@@ -141,14 +137,6 @@ impl EventQueue {
         }
     }
 
-    /// A vehicle whose turn will come soon: the first in the part of the tournament that has `slot`.
-    #[inline]
-    pub fn next_near(&self, slot: Slot) -> Slot {
-        const PARTS: usize = 16;
-        let leaves = self.tournament.len() / 2;
-        self.tournament[PARTS + slot.index() * PARTS / leaves].slot()
-    }
-
     #[cold]
     fn grow(&mut self) {
         let old = std::mem::take(&mut self.tournament);
@@ -160,13 +148,11 @@ impl EventQueue {
         }
     }
 
-    #[inline]
     pub fn set_demand(&mut self, time: f64) {
         self.demand = time;
         self.refresh();
     }
 
-    #[inline]
     pub fn set_timer(&mut self, junction: usize, timer: Timer, time: f64) {
         let number = if let Timer::Other(number) = timer { number } else { 0 };
         let priority = (OrderedFloat(time), EventKind::of(timer) as u8, junction as u32, number);
@@ -174,7 +160,6 @@ impl EventQueue {
         self.refresh();
     }
 
-    #[inline]
     fn refresh(&mut self) {
         let (time, kind, source) = match self.timers.peek() {
             Some((&(junction, timer), &Reverse((time, ..)))) if time.0 < self.demand => {
@@ -185,7 +170,6 @@ impl EventQueue {
         self.first_off_road = (Rank::new(time, kind, 0, 0), kind, source);
     }
 
-    #[inline]
     pub fn has_demand(&self) -> bool {
         self.demand < f64::INFINITY
     }

@@ -9,7 +9,6 @@ const LITRES_A_MILLILITRE: f64 = 1e-3;
 
 impl Simulation {
     /// Notes that a vehicle leaves the junction of a place, if it was in it.
-    #[inline]
     pub(super) fn record_passage(&mut self, id: PlaceId) {
         let road = &mut self.road;
         let place = &road.places[id];
@@ -43,7 +42,6 @@ impl Simulation {
     }
 
     /// Emits a vehicle's stay at a place up to now, unless the trip's own record says as much.
-    #[inline]
     pub(super) fn emit_stay(&self, id: PlaceId, sink: &mut dyn Sink) {
         let (map, (car, place)) = (&*self.road.map, self.road.at(id));
         if map.is_network() || map.lanes[place.lane].can_be_left {
@@ -61,16 +59,16 @@ impl Simulation {
         }
     }
 
-    /// Emits the trip of a vehicle whose last segment has been closed, after its crossings if it
-    /// may have had several.
+    /// Emits a vehicle's last segment, its crossings if it may have had several, and its trip.
     pub(super) fn emit_trip(&mut self, slot: Slot, has_ended: bool, sink: &mut dyn Sink) {
         let (last, now, road) = (self.road.last_id(slot), self.road.now, &mut self.road);
+        road.cars[slot].close_segment(now).inspect(|segment| sink.segment(segment));
         let (car, journey) = (&road.cars[slot], &mut road.journeys[slot]);
         let (trip, end, rear) =
             (&journey.trip, car.motion.at(now), &road.places[car.first.unwrap_or(last)]);
         let start = (trip.time, trip.position, trip.speed);
         let fastest =
-            self.free_flow.measure(start, &mut journey.passages, end.position, rear.limits);
+            self.scratch.free_flow.measure(start, &mut journey.passages, end.position, rear.limits);
         let crossings = || journey.passages.iter().map(|passage| &passage.record);
         if road.map.is_network() {
             crossings().for_each(|crossing| sink.crossing(crossing));
@@ -81,9 +79,7 @@ impl Simulation {
         (record.entry_time, record.entry_speed) = journey.entry.unzip();
         let approach;
         (record.group, record.by_rule, approach) = match crossings().next() {
-            Some(first) => {
-                (first.group, first.by_rule, Some((first.approach_time, first.approach_speed)))
-            }
+            Some(it) => (it.group, it.by_rule, Some((it.approach_time, it.approach_speed))),
             None => (rear.group, rear.permit.is_by_rule(), rear.approach),
         };
         (record.approach_time, record.approach_speed) = approach.unzip();
@@ -108,18 +104,14 @@ impl Simulation {
         for lane in 0..self.road.lanes.len() {
             for id in self.road.lanes[lane].order.clone() {
                 self.emit_stay(id, sink);
-                let (slot, now) = (self.road.places[id].slot, self.road.now);
+                let slot = self.road.places[id].slot;
                 if self.road.last_id(slot) == id {
-                    self.road.cars[slot]
-                        .close_segment(now)
-                        .inspect(|segment| sink.segment(segment));
                     self.emit_trip(slot, false, sink);
                 }
             }
             let state = &self.road.lanes[lane];
-            for trip in
-                state.entering.iter().map(|&slot| self.road.trip(slot)).chain(&state.backlog)
-            {
+            let first = state.entering.map(|slot| self.road.trip(slot));
+            for trip in first.into_iter().chain(&state.backlog) {
                 sink.vehicle(&arrival_record(trip, None, &self.road.map));
             }
         }

@@ -108,7 +108,7 @@ impl Simulation {
             return;
         }
         match self.road.examine_claim(slot, &hop) {
-            Ok(junctions) => self.claim_in_a_row(slot, &hop, junctions, sink),
+            Ok(junctions) => self.claim(slot, &hop, junctions, sink),
             Err(wait) => {
                 self.hold(slot, wait);
                 match (wait.hold, self.road.lane_watched(wait.watch)) {
@@ -168,7 +168,6 @@ impl Simulation {
     }
 
     /// Has the lane beyond a vehicle's next junction keep room for it.
-    #[inline]
     pub(super) fn keep_room_beyond(&mut self, slot: Slot) {
         if let Some(exit) = self.road.hop(slot).and_then(|hop| hop.way.exit) {
             self.road.expect_in(exit, slot);
@@ -177,7 +176,6 @@ impl Simulation {
 
     /// Ends all that a vehicle was trying to do at its last place, and any help that it gave or
     /// got.
-    #[inline]
     pub(super) fn drop_task(&mut self, slot: Slot) {
         self.dismiss_helper(slot);
         if let Some(helped) = self.road.cars[slot].lets_in {

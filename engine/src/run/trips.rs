@@ -5,7 +5,6 @@ use crate::world::{Slot, Trip};
 use crate::{Sink, View, ViolationKind};
 
 impl Simulation {
-    #[inline]
     pub(super) fn spawn(&mut self, sink: &mut dyn Sink) {
         let arrival = self.demand.spawn(&View::new(&self.road, 0));
         let route = arrival.and_then(|_| self.demand.route());
@@ -14,15 +13,8 @@ impl Simulation {
         match self.road.admit(&arrival, route.as_deref()) {
             Ok(trip) => self.arrive(trip, sink),
             Err(cause) => {
-                let (vehicle, detail) =
-                    (Some(arrival.vehicle), format!("the arrival cannot enter: {cause}"));
-                self.audit.findings.add(
-                    ViolationKind::Accounting,
-                    self.road.now,
-                    vehicle,
-                    None,
-                    detail,
-                );
+                let detail = format!("the arrival cannot enter: {cause}");
+                self.report_fault(ViolationKind::Accounting, Some(arrival.vehicle), detail);
             }
         }
     }
@@ -41,7 +33,6 @@ impl Simulation {
     }
 
     /// Has the first arrival that waits outside a lane enter, or wait for what is in its way.
-    #[inline]
     pub(super) fn try_entry(&mut self, slot: Slot, sink: &mut dyn Sink) {
         let (lane, now) = (self.road.cars[slot].lane as usize, self.road.now);
         let opening = match self.road.find_opening(lane, slot) {
@@ -65,7 +56,6 @@ impl Simulation {
     /// Ends a trip. On a short link, the vehicle's rear may still be in junctions.
     pub(super) fn end_trip(&mut self, slot: Slot, sink: &mut dyn Sink) {
         let (id, now) = (self.road.last_id(slot), self.road.now);
-        self.road.cars[slot].close_segment(now).inspect(|segment| sink.segment(segment));
         let last = &self.road.places[id];
         self.audit.end(id, now, last.ends_at.map(|at| last.line + at));
         self.drop_task(slot);

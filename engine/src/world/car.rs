@@ -118,7 +118,6 @@ pub(crate) struct Car {
 
 impl Car {
     /// One that has yet to enter.
-    #[inline]
     pub fn new(trip: &Trip, model: &Model) -> Car {
         let (class, never) = (&model.classes[trip.class], f64::INFINITY);
         let (body, limits) = (Body::of(class), trip.limits(model, trip.speed, trip.speed));
@@ -152,27 +151,23 @@ impl Car {
     }
 
     /// The plan that takes it across the junction of one of its places.
-    #[inline]
     pub fn plan_at(&self, place: PlaceId) -> Option<&Planned> {
         self.planned.as_deref().filter(|planned| planned.place == place)
     }
 
     /// Says whether it had one from the policy of `place`.
-    #[inline]
     pub fn drop_plan(&mut self, place: PlaceId) -> bool {
         let dropped = self.planned.take_if(|planned| planned.place == place);
         dropped.inspect(|_| self.driver.forget_leader()).is_some()
     }
 
     /// This vehicle as the leader of one with `body`, whose positions are `offset` more.
-    #[inline]
     pub fn leading(&self, body: &Body, offset: f64, now: f64) -> Leader {
         let motion = self.motion.at(now).shifted(offset);
         Leader::new(self.vehicle, motion, Spacing::between(&self.body, body))
     }
 
     /// When its front passes `position`, which it has yet to reach; at the earliest, just after now.
-    #[inline]
     pub fn time_reaching(&self, position: f64, now: f64) -> f64 {
         self.motion.time_passing(position).greater(later(now, 0.0))
     }
@@ -216,7 +211,6 @@ impl Car {
     }
 
     /// The same for one that is on a plan, and so heeds nobody.
-    #[inline]
     pub fn keep_to_plan(&mut self, mut state: Motion) -> Option<Choice> {
         let planned = self.planned.as_deref_mut().filter(|_| self.drive_due <= state.time)?;
         let (motion, until) = planned.plan.motion_at(state.time, &mut planned.cursor);

@@ -56,18 +56,15 @@ impl Itinerary {
         Ok(Itinerary { costs, stride: stride as u32, legs: links.len() as u32, end })
     }
 
-    #[inline]
     fn costs(&self, leg: usize, rank: usize) -> Costs {
         self.costs[leg * self.stride as usize + rank]
     }
 
-    #[inline]
     pub fn link(&self, leg: usize) -> usize {
         self.costs(leg, 0).link as usize
     }
 
     /// Where the trip ends, if that is on the link of this leg.
-    #[inline]
     pub fn ends_on(&self, leg: usize) -> Option<f64> {
         match self.end {
             RouteEnd::At(position) if leg + 1 == self.legs as usize => Some(position.min(0.0)),
@@ -75,18 +72,15 @@ impl Itinerary {
         }
     }
 
-    #[inline]
     pub fn staying(&self, leg: usize, rank: usize) -> f32 {
         self.costs(leg, rank).staying
     }
 
-    #[inline]
     pub fn arriving(&self, leg: usize, rank: usize) -> f32 {
         self.costs(leg, rank).arriving
     }
 
     /// The way on from a lane. `None` if the trip ends there, or the vehicle must change lanes.
-    #[inline]
     pub fn way<'a>(&self, lane: usize, leg: usize, map: &'a Map) -> Option<&'a Way> {
         let lane = &map.lanes[lane];
         let Costs { staying, arriving, way, .. } = self.costs(leg, lane.rank);
@@ -101,26 +95,22 @@ pub(crate) struct TurnRoutes(Vec<Vec<(usize, Itinerary)>>);
 
 impl TurnRoutes {
     pub fn new(map: &Map) -> Self {
-        let mut table = Vec::new();
+        let (mut table, junction) = (Vec::new(), &map.junctions[0]);
+        let turns = Branch::ALL.map(|branch| Turn::ALL.map(|turn| (branch, turn)));
         for class in (0..map.model().classes.len()).filter(|_| !map.is_network()) {
-            for (branch, turn) in
-                Branch::ALL.iter().flat_map(|&it| Turn::ALL.map(|turn| (it, turn)))
-            {
-                let lanes = map.layout(0).movements_for(branch, turn).iter();
-                let lanes = lanes.map(|movement| map.junctions[0].lane_of(movement));
-                let route = |lane: usize| {
-                    let links = [map.lanes[lane].link];
+            for &(branch, turn) in turns.as_flattened() {
+                let route = |movement: usize| {
+                    let lane = junction.lane_of(movement);
+                    let links = map.lanes[lane].allows(class).then_some([map.lanes[lane].link])?;
                     Some((lane, Itinerary::new(&links, RouteEnd::Out(turn), class, map).ok()?))
                 };
-                table.push(
-                    lanes.filter(|&it| map.lanes[it].allows(class)).filter_map(route).collect(),
-                );
+                let movements = junction.model.layout.movements_for(branch, turn);
+                table.push(movements.iter().filter_map(route).collect());
             }
         }
         TurnRoutes(table)
     }
 
-    #[inline]
     pub fn of(&self, arrival: &Arrival) -> Option<&[(usize, Itinerary)]> {
         let branch = arrival.class * Branch::ALL.len() + arrival.branch.index();
         self.0.get(branch * Turn::ALL.len() + arrival.turn.index()).map(Vec::as_slice)

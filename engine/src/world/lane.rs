@@ -46,18 +46,15 @@ pub(crate) struct LaneState {
 
 impl LaneState {
     /// How many arrivals are waiting outside.
-    #[inline]
     pub fn waiting(&self) -> usize {
         self.entering.map_or(0, |_| 1 + self.backlog.len())
     }
 
     /// How many vehicles are in it or waiting for it.
-    #[inline]
     pub fn load(&self) -> usize {
         self.order.len() + self.waiting()
     }
 
-    #[inline]
     pub fn index_of(&self, place: PlaceId) -> usize {
         self.order.iter().position(|&other| other == place).unwrap_or(0)
     }
@@ -69,14 +66,17 @@ pub(crate) struct JunctionState {
     pub rules: Vec<Option<Rule>>,
     /// The places of the vehicles that are inside or cleared, with their movements, in order.
     pub holders: Vec<(PlaceId, u32)>,
-    /// The movements that the policy's last note of its lights left red.
-    pub red: MovementSet,
+    /// The movements with green or yellow, if the policy has noted any lights.
+    pub not_red: Option<MovementSet>,
     /// How many vehicles have gone on a booked plan. Each is a bubble of one in the results.
     pub bookings_kept: u64,
 }
 
 impl JunctionState {
-    #[inline]
+    pub fn is_red(&self, movement: usize) -> bool {
+        self.not_red.is_some_and(|movements| !movements.contains(movement))
+    }
+
     pub fn rule(&self, movement: usize) -> Option<&Rule> {
         self.rules.get(movement)?.as_ref()
     }

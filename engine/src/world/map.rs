@@ -15,8 +15,6 @@ pub(crate) struct Way {
     pub turn: Turn,
     pub length: f64,
     pub speed_limit: f64,
-    /// The movements that it shares a conflict zone with.
-    pub meets: MovementSet,
     /// The lane that it leads into; `None` is out of the network.
     pub exit: Option<usize>,
 }
@@ -43,12 +41,10 @@ pub(crate) struct LaneMap {
 }
 
 impl LaneMap {
-    #[inline]
     pub fn allows(&self, class: usize) -> bool {
         self.classes.as_ref().is_none_or(|classes| classes.contains(&class))
     }
 
-    #[inline]
     pub fn way(&self, movement: usize) -> &Way {
         self.ways.iter().find(|way| way.movement == movement).unwrap_or(&self.ways[0])
     }
@@ -79,6 +75,8 @@ pub(crate) struct JunctionMap {
     pub model: Model,
     /// The lane of each of its layout's lanes.
     pub lanes: Range<usize>,
+    /// For each movement, those that it shares a conflict zone with.
+    pub meets: Vec<MovementSet>,
     /// Whether a directive is not enough to cross: there is a road beyond, or a radio.
     pub needs_claims: bool,
     pub needs_zones: bool,
@@ -99,7 +97,9 @@ impl JunctionMap {
         let channel = model.channel.as_ref().filter(|channel| !channel.is_perfect());
         let is_relayed = radio == Radio::Relayed && channel.is_some();
         let has_radio = is_relayed || radio == Radio::Direct;
+        let meets = |movement| model.layout.meetings(movement).iter().map(|it| it.other).collect();
         JunctionMap {
+            meets: (0..model.layout.movements().len()).map(meets).collect(),
             needs_claims: has_exits || has_radio,
             needs_zones,
             has_radio,
@@ -118,7 +118,6 @@ impl JunctionMap {
     }
 
     /// The lane that a movement leaves.
-    #[inline]
     pub fn lane_of(&self, movement: usize) -> usize {
         self.lanes.start + self.model.layout.movements()[movement].lane
     }
@@ -203,8 +202,7 @@ impl Map {
         for (movement, path) in model.layout.movements().iter().enumerate() {
             let exit = path.exit.filter(|_| self.is_network()).map(|id| self.lane(id));
             let (turn, length, speed_limit) = (path.turn, path.length, path.speed_limit);
-            let meets = model.layout.meetings(movement).iter().map(|it| it.other).collect();
-            let way = Way { movement, turn, length, speed_limit, meets, exit };
+            let way = Way { movement, turn, length, speed_limit, exit };
             self.lanes[first + path.lane].ways.push(way);
             if let Some(exit) = exit {
                 has_exits = true;
@@ -251,29 +249,24 @@ impl Map {
     }
 
     /// Whether the model has a network, whose arrivals bring routes and whose records name links.
-    #[inline]
     pub fn is_network(&self) -> bool {
         !self.junction_names.is_empty()
     }
 
     /// Where trips that end in a manager's zones finish, out of everyone's way.
-    #[inline]
     pub fn verge(&self) -> usize {
         self.lanes.len() - 1
     }
 
-    #[inline]
     pub fn link_of(&self, lane: usize) -> &LinkMap {
         &self.links[self.lanes[lane].link]
     }
 
     /// The vehicles and constants, which are the same at every junction.
-    #[inline]
     pub fn model(&self) -> &Model {
         &self.junctions[0].model
     }
 
-    #[inline]
     pub fn layout(&self, junction: usize) -> &Layout {
         &self.junctions[junction].model.layout
     }

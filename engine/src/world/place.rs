@@ -44,12 +44,10 @@ pub(crate) enum Permit {
 
 impl Permit {
     /// Whether it keeps out of others' conflict zones, and does not mind the conflict table.
-    #[inline]
     pub fn is_by_rule(self) -> bool {
         matches!(self, Permit::Rule { .. } | Permit::Booking { among_rules: true })
     }
 
-    #[inline]
     pub fn may_pass_red(self) -> bool {
         matches!(self, Permit::Rule { on_red: true } | Permit::Booking { .. })
     }
@@ -68,12 +66,12 @@ pub(crate) struct Order {
     limits: Limits,
     pub deadline: Option<Deadline>,
     pub stop_at: Option<f64>,
+    pub is_given: bool,
 }
 
 impl Order {
-    #[inline]
     pub fn none(limits: Limits) -> Self {
-        Order { limits, deadline: None, stop_at: None }
+        Order { limits, deadline: None, stop_at: None, is_given: false }
     }
 }
 
@@ -130,30 +128,25 @@ pub(crate) struct Place {
 }
 
 impl Place {
-    #[inline]
     pub fn junction(&self) -> Option<usize> {
         (self.junction != u32::MAX).then_some(self.junction as usize)
     }
 
     /// Whether vehicles behind it must wait for it to reach `stage` before they can.
-    #[inline]
     pub fn is_short_of(&self, stage: Stage) -> bool {
         self.stage < stage && self.ends_at.is_none()
     }
 
-    #[inline]
     pub fn must_change_lanes(&self) -> bool {
         self.movement.is_none() && self.ends_at.is_none()
     }
 
     /// Whether its policy has told it to go.
-    #[inline]
     pub fn is_let_go(&self) -> bool {
         matches!(self.permit, Permit::Directive | Permit::Assured) && self.order.stop_at.is_none()
     }
 
     /// Drives by a directive other than a plan, from `state`, or says why it cannot.
-    #[inline]
     pub fn obey(&mut self, directive: &Directive, state: &Motion) -> Result<(), &'static str> {
         match *directive {
             Directive::Go => self.drive(f64::INFINITY, None),
@@ -178,14 +171,13 @@ impl Place {
     }
 
     /// Drive at up to `speed`, stopping at `stop_at` if there is one.
-    #[inline]
     fn drive(&mut self, speed: f64, stop_at: Option<f64>) {
         let cap = Limits { top_speed: speed, crossing_speed: speed, ..self.limits };
-        self.order = Order { limits: self.limits.capped_by(cap), deadline: None, stop_at };
+        self.order =
+            Order { limits: self.limits.capped_by(cap), deadline: None, stop_at, is_given: true };
     }
 
     /// Keep an appointment, starting from `state`.
-    #[inline]
     fn keep(&mut self, appointment: &Appointment, state: &Motion) {
         let limits = appointment.limits.map_or(self.limits, |cap| self.limits.capped_by(cap));
         let mut speed = appointment.speed.lesser(limits.crossing_speed);
@@ -195,11 +187,10 @@ impl Place {
             speed = (2.0 * limits.acceleration * run_up.greater(0.0)).sqrt();
         }
         let deadline = Some(Deadline { time: appointment.time, speed });
-        self.order = Order { limits, deadline, stop_at: None };
+        self.order = Order { limits, deadline, stop_at: None, is_given: true };
     }
 
     /// Past the line there is nothing left to wait for, and the movement's limit applies.
-    #[inline]
     pub fn cross(&mut self, approach: (f64, f64)) {
         let order = &mut self.order;
         let wanted = if order.deadline.is_some() { self.limits } else { order.limits };
@@ -209,14 +200,12 @@ impl Place {
     }
 
     /// Whether it stops at its gate unless it claims the next stage.
-    #[inline]
     pub fn is_gated(&self) -> bool {
         let is_assured = self.permit == Permit::Assured && self.movement.is_some();
         self.is_short_of(Stage::Cleared) && !is_assured
     }
 
     /// Whether a claim could take it past its gate.
-    #[inline]
     pub fn can_claim(&self) -> bool {
         let is_due = self.stage != Stage::Admitted && self.order.stop_at.is_none();
         is_due && self.movement.is_some() && self.is_gated()
@@ -235,7 +224,7 @@ pub(crate) struct Steering {
 impl Steering {
     #[inline(always)]
     pub fn at(place: &Place) -> Self {
-        let Order { limits, deadline, stop_at } = place.order;
+        let Order { limits, deadline, stop_at, .. } = place.order;
         let told = stop_at.map(|position| place.line + position);
         let gate = place.line + place.gate;
         Steering {
@@ -250,7 +239,6 @@ impl Steering {
     }
 
     /// Braking curves are parallel, so of two lines to slow for only one can bind first.
-    #[inline]
     pub fn and_then(self, place: &Place) -> Self {
         let beyond = Steering::at(place);
         let (near, far) = (self.aim, beyond.aim);

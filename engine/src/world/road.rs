@@ -67,7 +67,6 @@ impl Road {
         Handle { lane: usize::from(lane_at_junction), ticket, place }
     }
 
-    #[inline]
     pub fn trip(&self, slot: Slot) -> &Trip {
         &self.journeys[slot].trip
     }
@@ -101,21 +100,18 @@ impl Road {
     }
 
     /// A lane's places with their vehicles, front to back.
-    #[inline]
     pub fn queue(&self, lane: usize) -> impl DoubleEndedIterator<Item = (PlaceId, &Car, &Place)> {
         let places = self.lanes[lane].order.iter().map(|&id| (id, &self.places[id]));
         places.map(|(id, place)| (id, &self.cars[place.slot], place))
     }
 
     /// A vehicle's state now, from the line of one of its places.
-    #[inline]
     pub fn state_at(&self, id: PlaceId) -> Motion {
         let (car, place) = self.at(id);
         car.motion.at(self.now).shifted(-place.line)
     }
 
     /// A vehicle's dealings by radio with the manager of a place, until it commits to crossing.
-    #[inline]
     pub fn call_at(&self, id: PlaceId) -> Option<&Call> {
         let place = &self.places[id];
         let call = self.journeys[place.slot].call.as_deref();
@@ -129,21 +125,18 @@ impl Road {
 
     /// The room that a vehicle takes when it stands, less the length that is `outside` the lane.
     /// It is never none, so a lane with no room taken is vacant.
-    #[inline]
     pub fn room_for(&self, body: &Body, outside: f64) -> u64 {
         let space = self.tuning.coupling_ratio * (body.length + body.min_gap);
         ((space - outside) * ROOM_PER_METRE).max(1.0) as i64 as u64
     }
 
     /// Whether `body` could stand wholly in the lane, behind all that may yet stand there.
-    #[inline]
     pub fn has_room(&self, lane: usize, body: &Body) -> bool {
         let needed = self.lanes[lane].room_taken + self.room_for(body, 0.0);
         needed as i64 as f64 <= self.map.lanes[lane].length * ROOM_PER_METRE
     }
 
     /// Makes an arrival the first of those that wait outside its lane.
-    #[inline]
     pub fn add_car(&mut self, trip: Trip) -> Slot {
         let lane = trip.lane;
         let slot = self.free_slots.pop().unwrap_or(Slot::new(self.cars.len()));
@@ -157,7 +150,6 @@ impl Road {
     }
 
     /// Frees the slot of a vehicle that has left its last place.
-    #[inline]
     pub fn remove_car(&mut self, slot: Slot) {
         let (car, never) = (&mut self.cars[slot], f64::INFINITY);
         (car.drive_due, car.task_due, car.landmark_at) = (never, never, never);
@@ -195,7 +187,6 @@ impl Road {
 
     /// Takes a vehicle out of its first place or its last. The place can be read until the next is
     /// inserted, and its follower is the caller's to rouse.
-    #[inline]
     pub fn remove(&mut self, id: PlaceId) {
         let place = &mut self.places[id];
         let state = &mut self.lanes[place.lane];
@@ -239,7 +230,6 @@ impl Road {
     }
 
     /// Moves a place to `stage`, with its next gate at `gate`.
-    #[inline]
     pub fn set_stage(&mut self, id: PlaceId, stage: Stage, gate: f64) {
         let place = &mut self.places[id];
         let (before, lane, movement) =
@@ -257,14 +247,12 @@ impl Road {
         self.note_change(id);
     }
 
-    #[inline]
     fn drop_holder(&mut self, id: PlaceId) {
         let junction = self.places[id].junction as usize;
         self.junctions[junction].holders.retain(|&(holder, _)| holder != id);
     }
 
     /// Changes what a place takes of its lane's room.
-    #[inline]
     pub fn set_room(&mut self, id: PlaceId, room: u64) {
         let place = &mut self.places[id];
         let (before, lane) = (std::mem::replace(&mut place.room, room), place.lane);

@@ -23,13 +23,11 @@ pub(crate) struct Trip {
 
 impl Trip {
     /// Its state on arrival.
-    #[inline]
     pub fn start(&self) -> Motion {
         Motion { time: self.time, position: self.position, speed: self.speed, acceleration: 0.0 }
     }
 
     /// What it may do where the road allows these speeds, before a line and past it.
-    #[inline]
     pub fn limits(&self, model: &Model, before: f64, past: f64) -> Limits {
         let class = &model.classes[self.class];
         Limits {
@@ -60,7 +58,6 @@ impl Journey {
     }
 
     /// The same as a new one, with the memory of the last.
-    #[inline]
     pub fn begin(&mut self, trip: Trip) {
         (self.trip, self.call, self.entry) = (trip, None, None);
         self.passages.clear();

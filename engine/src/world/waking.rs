@@ -33,21 +33,18 @@ impl Road {
     }
 
     /// Has a vehicle choose its motion again at this instant.
-    #[inline]
     pub fn rouse(&mut self, slot: Slot) {
         self.cars[slot].drive_due = self.now;
         self.list(slot);
     }
 
     /// Has a vehicle attend to its task at this instant.
-    #[inline]
     pub fn rouse_task(&mut self, slot: Slot) {
         self.cars[slot].task_due = self.now;
         self.list(slot);
     }
 
     /// Has a driver take up the orders, limits and gates of its places, and finds its next landmark.
-    #[inline]
     pub fn steer(&mut self, slot: Slot) {
         let Some(first) = self.cars[slot].first else { return };
         let mut place = &self.places[first];
@@ -90,7 +87,6 @@ impl Road {
     }
 
     /// Has the task of `watcher` go on when `watch` next comes about.
-    #[inline]
     pub fn watch(&mut self, watcher: Slot, watch: Watch) {
         match watch {
             Watch::Nothing => {}
@@ -157,7 +153,6 @@ impl Road {
     }
 }
 
-#[inline]
 fn enrol(watchers: &mut Vec<Slot>, watcher: Slot) {
     if !watchers.contains(&watcher) {
         watchers.push(watcher);
