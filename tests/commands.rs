@@ -304,3 +304,18 @@ fn policies_and_the_schema_list_every_option_with_its_default() {
     assert!(offsets.map(|offset| offset.to_string().contains("green-wave")).eq([true; 3]));
     assert_eq!(schema["properties"]["demand"]["additionalProperties"], false);
 }
+
+#[test]
+fn check_says_which_clearance_applies_to_each_kind_of_signal() {
+    for kind in ["signal", "actuated", "max-pressure", "hybrid"] {
+        let options =
+            [("", "wait"), ("clearance = 'timed'", "timed"), ("turn_on_red = true", "timed")];
+        for (option, clearance) in options {
+            let desk = Desk::with_scenario("");
+            desk.write("signal.toml", &format!("[[policy]]\nkind = '{kind}'\n{option}"));
+            let said = desk.ok("check signal.toml");
+            let lines: Vec<_> = said.lines().filter(|line| line.contains("clearance \"")).collect();
+            assert!(lines.len() == 1 && lines[0].contains(&format!("\"{clearance}\"")), "{said}");
+        }
+    }
+}

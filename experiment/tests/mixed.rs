@@ -6,10 +6,11 @@ use std::sync::{Arc, Mutex};
 
 use common::{assert_near, mean, mean_of, run, run_all, run_all_with, vehicles_at};
 use junctura_engine::{
-    Appointment, Decisions, Directive, Event, MovementSet, Note, Plan, Policy, Radio, Records,
-    SegmentRecord, Timer, Vehicle, View, ViolationKind,
+    Appointment, Decisions, Directive, Event, EventKind, MovementSet, Note, Plan, Policy, Radio,
+    Records, SegmentRecord, Timer, Vehicle, View, ViolationKind,
 };
-use junctura_experiment::Registry;
+use junctura_experiment::{Experiment, Registry};
+use junctura_scenarios::Scenario;
 
 const STUDY: &str = include_str!("../../scenarios/examples/mixed.toml");
 const SHARED_LANE: &str = "vehicle.preset = 'human'\nbranch.north.lanes = ['LTR']\n";
@@ -224,4 +225,17 @@ fn hybrid_keeps_up_with_actuated_where_it_cannot_tell_a_humans_turn() {
         ['east-left', 'west-left']]";
     let (ratio, _) = ratios(&shared, lights);
     assert!(ratio < 1.03, "{ratio}");
+}
+
+#[test]
+fn hybrid_sets_itself_few_timers_however_long_vehicles_wait_for_a_gap() {
+    let busy = site(0.5).replace("rate = 450", "rate = 800");
+    let scenario = format!("{busy}[[policy]]\nkind = 'hybrid'\nyellow = 3\nall_red = 1");
+    let registry = Registry::builtin();
+    let experiment = Experiment::new(Scenario::parse(&scenario, &[]).unwrap(), &registry);
+    let mut simulation = experiment.simulation(experiment.runs().next().unwrap()).unwrap();
+    let steps = std::iter::from_fn(|| simulation.step(&mut ()));
+    let looks = steps.filter(|step| step.kind == EventKind::Schedule).count() as u64;
+    // To look four times a second would be four and a half times a vehicle.
+    assert!(looks < 2 * simulation.exited(), "{looks} looks for {}", simulation.exited());
 }

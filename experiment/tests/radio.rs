@@ -2,8 +2,13 @@
 
 mod common;
 
+use std::collections::VecDeque;
+
 use common::{mean_of, refusal, run, run_all};
-use junctura_engine::Records;
+use junctura_engine::{
+    Arrival, Branch, Decisions, Directive, Event, Handle, Policy, Radio, Records, Simulation, Stop,
+    Timer, View,
+};
 use junctura_experiment::{Experiment, Registry, Run};
 use junctura_scenarios::Scenario;
 
@@ -97,4 +102,43 @@ fn losses_are_seeded_and_a_fork_has_the_same() {
 fn a_channel_that_delivers_nothing_is_refused_where_there_are_no_lights() {
     let cause = refusal("channel.loss = 1\n[[policy]]\nkind = 'platoon'", &[]);
     assert!(cause.contains("channel.loss") && cause.contains("no message"), "{cause}");
+}
+
+/// Lets one vehicle go each time that its timer fires, which is every five seconds.
+struct Metered(Timer, VecDeque<Handle>);
+
+impl Policy for Metered {
+    fn on_event(&mut self, event: Event<'_>, view: &View<'_>, decisions: &mut Decisions) {
+        match event {
+            Event::Entered(vehicle) => self.1.push_back(vehicle.handle),
+            Event::Start | Event::Timer(_) => {
+                assert_eq!(view.now() % 5.0, 0.0, "it was woken by a timer that is not its own");
+                self.1.pop_front().inspect(|&vehicle| decisions.direct(vehicle, Directive::Go));
+                decisions.wake(self.0, view.now() + 5.0);
+            }
+            _ => {}
+        }
+    }
+
+    fn radio(&self) -> Radio {
+        Radio::Relayed
+    }
+}
+
+#[test]
+fn a_policy_given_straight_to_the_engine_is_relayed_whatever_timer_it_uses() {
+    let run_with = |timer| {
+        let scenario = "channel = { delay = '300 ms', loss = 0.3 }";
+        let model = Scenario::parse(scenario, &[]).unwrap().point(0).unwrap().model_of(0);
+        let arrival = |id: u64| Arrival::new(id, 1.5 * id as f64, Branch::ALL[id as usize % 4]);
+        let demand = Box::new((0..40).map(arrival).collect::<Vec<_>>().into_iter());
+        let policy = Box::new(Metered(timer, VecDeque::new()));
+        let mut records = Records::default();
+        let outcome =
+            Simulation::new(model, policy, demand, Stop::default()).unwrap().run(&mut records);
+        assert_eq!((outcome.exited, outcome.violations), (40, 0));
+        assert!(records.vehicles.iter().all(|vehicle| vehicle.group.is_some()), "each was booked");
+        records.vehicles
+    };
+    assert_eq!(run_with(Timer::Other(u16::MAX)), run_with(Timer::Other(0)));
 }

@@ -11,12 +11,13 @@ import shutil
 import statistics
 import subprocess
 import tempfile
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import sumo_peer
 from sumo_peer import Usage
 
+MIXED = Path(__file__).resolve().parents[2] / "scenarios/examples/mixed.toml"
 LIGHT = 300
 POLICIES = {
     "signal": "policy.kind = 'signal'",
@@ -135,6 +136,28 @@ def against_sumo(bench: Bench) -> dict[str, Result]:
     return light
 
 
+def against_build(bench: Bench, other: Bench) -> None:
+    """Each ratio is the median over pairs run back to back, so that the machine's drift cancels."""
+    rows = []
+    for policy in ("signal", "hd", "platoon"):
+        scenario = bench.scenario(policy, LIGHT, 400_000)
+        ratios = (bench.once(scenario).cpu / other.once(scenario).cpu for _ in range(bench.tries))
+        rows.append(f"{policy} | {statistics.median(ratios):.2f}")
+    table(f"policy | × the time of {other.binary.name}", rows)
+
+
+def hybrid_ratio(bench: Bench) -> float:
+    """The time of `hybrid` over that of `actuated`, in the example at half automated."""
+    site = MIXED.read_text().partition("[[policy]]")[0].replace("replications = 10", "")
+    site = site.replace('duration = "1 h"', f"duration = {180_000 * bench.scale}\nautomated = 0.5")
+    hybrid, actuated = (
+        f"{site}[[policy]]\nkind = '{kind}'\nyellow = 3\nall_red = 1"
+        for kind in ("hybrid", "actuated")
+    )
+    pairs = (bench.once(hybrid).cpu / bench.once(actuated).cpu for _ in range(bench.tries))
+    return statistics.median(pairs)
+
+
 def overload(bench: Bench, light: dict[str, Result]) -> None:
     # SUMO slows as its backlog grows, so a short run is the kinder one.
     peers = {rate: bench.sumo(rate, 0.25, 0.1) for rate in sorted(set(OVERLOAD.values()))}
@@ -165,6 +188,7 @@ def scaling(bench: Bench) -> None:
             f"{policy}, 4 million vehicles against 0.4 million | {ratio:.1f} × the time;"
             f" {long.peak_mib:.0f} MiB against {short.peak_mib:.0f} MiB"
         )
+    rows.append(f"hybrid, at half automated | {hybrid_ratio(bench):.1f} × the time of actuated")
     sweep = (
         f"replications = {max(2, round(100 * bench.scale))}\n"
         "sweep = { 'demand.rate' = [100, 200, 300, 400, 500] }"
@@ -185,10 +209,13 @@ def main() -> None:
     parser.add_argument("binary", nargs="?", type=Path, default=Path("target/release/junctura"))
     parser.add_argument("--tries", type=int, default=3, help="how often to run each case")
     parser.add_argument("--scale", type=float, default=1, help="multiplies the size of every case")
+    parser.add_argument("--beside", type=Path, nargs="*", default=[], help="other builds to time")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         bench = Bench(arguments.binary.resolve(), Path(folder), arguments.tries, arguments.scale)
         light = against_sumo(bench)
+        for other in arguments.beside:
+            against_build(bench, replace(bench, binary=other.resolve()))
         overload(bench, light)
         scaling(bench)
 

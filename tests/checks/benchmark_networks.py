@@ -5,8 +5,10 @@ Prints Markdown tables.
 """
 
 import argparse
+import csv
 import shutil
 import statistics
+import subprocess
 import tempfile
 from pathlib import Path
 
@@ -23,12 +25,14 @@ policy.kind = 'max-pressure'
 """
 # Hours of demand that give each size of grid about the same number of crossings.
 GRID_HOURS = {4: 48, 32: 1}
+# Enough replications of the small network that starting and reading it do not count.
+REPLICATIONS = {"cologne8": 40, "tempe": 1}
 
 
-def run(binary: Path, scenario: Path, folder: Path, *options: str) -> Usage:
+def run(binary: Path, scenario: Path, folder: Path, *options: str, replications: int = 1) -> Usage:
     shutil.rmtree(folder / "out", ignore_errors=True)
     command: list[str | Path] = [binary, "run", scenario, "--out", "out", "--jobs", "1"]
-    return sumo_peer.measure([*command, "--set", "replications=1", *options], folder)
+    return sumo_peer.measure([*command, "--set", f"replications={replications}", *options], folder)
 
 
 def median_time(binary: Path, scenario: Path, folder: Path, accuracy: str) -> float:
@@ -55,6 +59,19 @@ def against_sumo(binary: Path, source: Path, names: list[str], folder: Path) -> 
     )
 
 
+def cost_of_events(binary: Path, source: Path, scale: float, folder: Path) -> None:
+    rows = []
+    for name, replications in REPLICATIONS.items():
+        scenario = public_networks.import_network(binary, source, name, folder / "events")
+        options = ["--policy", "signal"] + ["--set", f"stop.time={3600 * scale}"] * (scale < 1)
+        usage = run(binary, scenario, folder, *options, replications=replications)
+        export: list[str | Path] = [binary, "export", folder / "out", "--table", "runs"]
+        runs = subprocess.check_output(export, text=True, stderr=subprocess.DEVNULL)
+        events = sum(int(row["events"]) for row in csv.DictReader(runs.splitlines()))
+        rows.append(f"{name} | {events:,} | {usage.cpu:.1f} | {1e6 * usage.cpu / events:.2f}")
+    table("network | events | s | µs an event", rows)
+
+
 def grids(binary: Path, scale: float, folder: Path) -> None:
     usages = {}
     for size, hours in GRID_HOURS.items():
@@ -79,11 +96,12 @@ def main() -> None:
     parser.add_argument("binary", type=Path)
     parser.add_argument("source", type=Path, help="the folder that holds the networks")
     parser.add_argument("--networks", nargs="*", default=NETWORKS, choices=NETWORKS)
-    parser.add_argument("--scale", type=float, default=1, help="multiplies the grids' demand")
+    parser.add_argument("--scale", type=float, default=1, help="shortens the grids and Tempe")
     arguments = parser.parse_args()
     binary = arguments.binary.resolve()
     with tempfile.TemporaryDirectory() as folder:
         against_sumo(binary, arguments.source.resolve(), arguments.networks, Path(folder))
+        cost_of_events(binary, arguments.source.resolve(), arguments.scale, Path(folder))
         grids(binary, arguments.scale, Path(folder))
 
 

@@ -1,5 +1,6 @@
 //! Whole runs on networks that are built by hand.
 
+mod one_junction;
 mod policies;
 mod town;
 
