@@ -201,6 +201,9 @@ pub(crate) fn recall_assumptions(store: &Store) {
 fn stored_scenario(store: &Store) -> Result<Scenario, ScenarioError> {
     let mut scenario = Scenario::load(&store.scenario_dir().join(SCENARIO_FILE), &[])?;
     scenario.order_sweep_as(&store.manifest().keys);
+    if store.manifest().model_version == 1 {
+        scenario.keep_first_drivers();
+    }
     Ok(scenario)
 }
 

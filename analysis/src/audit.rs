@@ -11,7 +11,7 @@ use crate::parquet::Column;
 use crate::store::Scan;
 use crate::{Departure, Resimulator, Stay, Store, Table};
 
-const VEHICLE_COLUMNS: [&str; 28] = [
+const VEHICLE_COLUMNS: [&str; 29] = [
     "run",
     "vehicle",
     "branch",
@@ -40,8 +40,9 @@ const VEHICLE_COLUMNS: [&str; 28] = [
     "reaction_time",
     "by_rule",
     "automated",
+    "control_delay",
 ];
-const CROSSING_COLUMNS: [&str; 12] = [
+const CROSSING_COLUMNS: [&str; 13] = [
     "run",
     "vehicle",
     "junction",
@@ -54,6 +55,7 @@ const CROSSING_COLUMNS: [&str; 12] = [
     "delay",
     "stops",
     "waiting_time",
+    "control_delay",
 ];
 // Format 1 has no `junction`, so that comes last.
 const BUBBLE_COLUMNS: [&str; 3] = ["run", "bubble", "junction"];
@@ -208,7 +210,12 @@ fn vehicles_of(run: u64, scan: &mut Scan) -> Result<Vec<Vehicle>> {
 
 /// Those from `stops` on, which format 1 does not have.
 fn add_later_columns(vehicle: &mut Vehicle, columns: &[Column], row: usize) {
-    let [figures @ .., speed_factor, reaction_time, by_rule, automated] = columns else { return };
+    let Some((figures, [speed_factor, reaction_time, by_rule, automated, control_delay @ ..])) =
+        columns.split_first_chunk::<5>()
+    else {
+        return;
+    };
+    vehicle.control_delay = control_delay.first().and_then(|column| column.float(row));
     let sums = vehicle.sums.insert(Sums::default());
     [sums.stops, sums.waiting_time, sums.litres, sums.co2, sums.distance] =
         std::array::from_fn(|column| figures[column].number(row));
@@ -229,6 +236,7 @@ fn crossings_of(run: u64, scan: &mut Scan, model: &Model) -> Result<BTreeMap<u64
         it.group = group.count(row);
         [it.approach_time, it.approach_speed, it.exit_time, it.delay, it.stops, it.waiting_time] =
             std::array::from_fn(|column| figures[column].number(row).unwrap_or(f64::NAN));
+        it.control_delay = figures.get(6).map(|column| column.float(row).unwrap_or(f64::NAN));
         all.entry(vehicle.count(row).unwrap_or(u64::MAX)).or_default().push(it);
     }
     Ok(all)

@@ -6,7 +6,7 @@ use serde_json::Value;
 use crate::Manifest;
 use crate::parquet::Kind::{self, Flag, Float, Int, Text};
 use crate::parquet::Schema;
-use crate::version::FIRST_FORMAT;
+use crate::version::{CONTROL_DELAY_FORMAT, FIRST_FORMAT};
 
 /// A table of results, stored as `DIR/<name>/*.parquet`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -62,7 +62,7 @@ impl Table {
         }
     }
 
-    /// The columns that format 2 added come last, so that a row in format 1 ends before them.
+    /// The columns that each format added come last, so that an older row ends before them.
     pub(crate) fn schema(self, manifest: &Manifest, format: u64) -> Schema {
         let own = |columns: Columns| columns.iter().map(|&(name, kind)| (name.to_owned(), kind));
         let (first, added): (Columns, Columns) = match self {
@@ -82,6 +82,9 @@ impl Table {
             schema.extend(own(RUN_KEYS).chain(manifest.keys.iter().enumerate().map(swept)));
         }
         schema.extend(own(first).chain(own(if format == FIRST_FORMAT { &[] } else { added })));
+        if matches!(self, Table::Vehicles | Table::Crossings) && format >= CONTROL_DELAY_FORMAT {
+            schema.extend(own(&[("control_delay", Float)]));
+        }
         schema
     }
 }

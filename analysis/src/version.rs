@@ -1,9 +1,11 @@
 //! The versions that a results folder records.
 
 /// The version of the folder's layout and tables.
-pub(crate) const FORMAT: u64 = 2;
+pub(crate) const FORMAT: u64 = 3;
 /// The format without checksums, assumptions or the later tables and columns.
 pub(crate) const FIRST_FORMAT: u64 = 1;
+/// The first format with `control_delay`.
+pub(crate) const CONTROL_DELAY_FORMAT: u64 = 3;
 
 /// The version of the simulation's rules. A release raises it if a scenario that an earlier one ran
 /// gives other rows.

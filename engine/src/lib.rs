@@ -31,6 +31,7 @@ pub use model::arrival::{Arrival, Temperament};
 pub use model::channel::{Channel, Radio};
 pub use model::error::{OptionError, SetupError};
 pub use model::ground::Point;
+pub use model::habits::Habits;
 pub use model::layout::{
     Branch, Footprint, Lane, LaneId, Layout, Movement, MovementSet, Side, Turn, Zones,
 };

@@ -9,13 +9,13 @@ use toml::{Table, Value};
 use crate::cache::Last;
 use crate::demand::{self, Arrivals, Request, Source, Tables, with_drivers};
 use crate::error::{Fault, within};
-use crate::fleet::{Roster, classes};
+use crate::fleet::{Roster, classes, habits};
 use crate::intersection::traffic::Traffic;
 use crate::intersection::{layout, reserved};
 use crate::network::{self, Road};
 use crate::random::{Family, Seed};
 use crate::reading::{Folder, keys};
-use crate::schema::{DemandKind, File};
+use crate::schema::{DemandKind, File, Following};
 use crate::{Assignment, Site, channel, limits};
 
 /// A `[[policy]]` table. Its options are for the policy itself to read.
@@ -78,12 +78,15 @@ pub(crate) struct Reading {
     pub keeps_every_class: bool,
     /// Whether other points have other shares of automated vehicles.
     pub sweeps_automation: bool,
+    /// The law of humans whose class names none.
+    pub following: Following,
 }
 
 impl Point {
     pub(crate) fn new(file: File, inputs: &Inputs, reading: Reading) -> Result<Self, Fault> {
         let stop = stop_rule(&file)?;
-        let fleet = classes::resolve(&file)?;
+        let mut model = constants(&file)?;
+        let fleet = classes::resolve(&file, reading.following, model.coupling_ratio)?;
         let demanded = || demand::turns_in_grid(&file);
         let road = network::resolve(&file, &fleet, &inputs.folder, &inputs.road, demanded)?;
         let possible = match &road {
@@ -107,7 +110,6 @@ impl Point {
             },
         );
 
-        let mut model = constants(&file)?;
         model.classes.clone_from(&roster.classes);
         let mut warnings = classes::warnings(&file, &fleet);
         let (traffic, sites) = if let Some(road) = &road {
@@ -136,7 +138,9 @@ impl Point {
         if !reading.sweeps_automation {
             warnings.extend(roster.idle_sudden_stops(&fleet));
             warnings.extend(reserved::idle_lanes(&model));
+            warnings.extend(habits::idle_keys(&file, &model));
         }
+        warnings.extend(habits::flow_out_of_reach(&model));
         let radio = model.channel.iter();
         warnings.extend(radio.flat_map(|it| channel::warnings(it, &stop, source.end())));
         let mut assignment_runs = file.demand.assignment_runs()?;

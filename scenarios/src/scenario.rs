@@ -12,7 +12,7 @@ use crate::reading::document::Document;
 use crate::reading::keys::{self, is_within};
 use crate::reading::slips;
 use crate::reading::sweep::{Sweep, Swept};
-use crate::schema::File;
+use crate::schema::{File, Following};
 use crate::{Point, PolicyEntry, ScenarioError, find_name, limits, unknown_name};
 
 /// A scenario that has been read, and checked at its first point.
@@ -28,6 +28,7 @@ pub struct Scenario {
     policies: Vec<String>,
     baseline: usize,
     clock_start: f64,
+    following: Following,
 }
 
 /// A scenario that stands alone: overrides applied, defaults written out and its files named anew.
@@ -78,6 +79,7 @@ impl Scenario {
             policies: Vec::new(),
             baseline: 0,
             clock_start: 0.0,
+            following: Following::default(),
         };
         scenario.read_first_point(sweep.as_ref()).map_err(|fault| scenario.place(0, fault))?;
         Ok(scenario)
@@ -137,7 +139,7 @@ impl Scenario {
         let table = self.table_at(index)?;
         let slips = slips::bare_speeds::<Value>(&table);
         let sweeps_automation = self.sweep.values(0).any(|(key, _)| key == "demand.automated");
-        let reading = Reading { keeps_every_class, sweeps_automation };
+        let reading = Reading { keeps_every_class, sweeps_automation, following: self.following };
         let mut point = Point::new(read_file(&table)?, &self.inputs, reading)?;
         point.warnings.extend(slips);
         Ok(point)
@@ -155,6 +157,11 @@ impl Scenario {
             }
             known[place].clone_into(kind);
         }
+    }
+
+    /// Has humans whose class names no law follow the paper's, as they did in the first model.
+    pub fn keep_first_drivers(&mut self) {
+        self.following = Following::SafeDistance;
     }
 
     /// The scenario at a point of its sweep, counted from 0.

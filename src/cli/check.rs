@@ -1,6 +1,6 @@
 //! `junctura check`.
 
-use junctura_engine::{Layout, Network, VehicleClass};
+use junctura_engine::{Habits, Model, Network, VehicleClass};
 use junctura_scenarios::{Control, Point, Site};
 
 use super::failure::Failure;
@@ -52,7 +52,8 @@ pub(super) fn check(arguments: &ScenarioArguments, registry: &Registry) -> Resul
         lines.extend(describe_network(network, point.sites()));
     } else {
         lines.push("\nMovements".into());
-        lines.extend((0..layout.movements().len()).map(|index| describe_movement(layout, index)));
+        let movements = 0..layout.movements().len();
+        lines.extend(movements.map(|index| describe_movement(&point.model, index)));
     }
     lines.push("\nVehicles".into());
     lines.extend(
@@ -135,7 +136,13 @@ fn describe_policy(
     Ok(lines)
 }
 
-fn describe_movement(layout: &Layout, index: usize) -> String {
+fn describe_movement(model: &Model, index: usize) -> String {
+    let layout = &model.layout;
+    let mut classes = model.classes.iter().enumerate();
+    let flow = classes.find_map(|(class, it)| {
+        let flow = 3600.0 * it.habits?.car_equivalent / model.saturation_headway(class, index)?;
+        Some(format!("; saturation flow {flow:.0} cars/h"))
+    });
     let movement = &layout.movements()[index];
     let lane = &layout.lanes()[movement.lane];
     let rivals: std::collections::BTreeSet<String> =
@@ -143,7 +150,7 @@ fn describe_movement(layout: &Layout, index: usize) -> String {
     let bay = lane.bay.map_or(String::new(), |bay| format!(" (a bay of {bay:.0} m)"));
     let reserved = if lane.automated { " (automated vehicles only)" } else { "" };
     format!(
-        "  {}: lane {}{bay}{reserved}, {:.0} m at {:.2} m/s, then {:.1} m across at {:.2} m/s\n    \
+        "  {}: lane {}{bay}{reserved}, {:.0} m at {:.2} m/s, then {:.1} m across at {:.2} m/s{}\n    \
          conflicts with {}",
         layout.movement_name(index),
         movement.lane,
@@ -151,6 +158,7 @@ fn describe_movement(layout: &Layout, index: usize) -> String {
         lane.speed_limit,
         movement.length,
         movement.speed_limit,
+        flow.unwrap_or_default(),
         if rivals.is_empty() { "nothing".into() } else { Vec::from_iter(rivals).join(", ") },
     )
 }
@@ -171,7 +179,7 @@ fn percent(share: f64) -> f64 {
 fn describe_class(class: &VehicleClass, share: f64) -> String {
     format!(
         "  {} ({}%, {}): {} m long, accelerates at {} and brakes at {} m/s², minimum gap {} m, \
-         reaction time {} s{}",
+         reaction time {} s{}{}",
         class.name,
         percent(share),
         if class.automated { "automated" } else { "human" },
@@ -181,5 +189,20 @@ fn describe_class(class: &VehicleClass, share: f64) -> String {
         class.min_gap,
         class.reaction_time,
         if class.varies { "; its drivers differ" } else { "" },
+        class.habits.map_or(String::new(), describe_habits),
+    )
+}
+
+fn describe_habits(habits: Habits) -> String {
+    let flow = match habits.saturation_headway {
+        Some(headway) => {
+            format!("a saturation flow of {:.0} veh/h", 3600.0 / (headway * habits.car_equivalent))
+        }
+        None => "a lag from its reaction time".into(),
+    };
+    format!(
+        "\n    follows Newell's law, with {flow} and a start-up lost time of {} s; in comfort it \
+         accelerates at {:.2} and brakes at {:.2} m/s²; at a stop sign it slows to {} m/s",
+        habits.start_up_lost_time, habits.acceleration, habits.braking, habits.rolling_speed
     )
 }

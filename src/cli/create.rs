@@ -34,6 +34,9 @@ pub(super) struct Import {
     /// Who drives [default: human in a network, automated at one intersection]
     #[arg(long, value_name = "KIND")]
     drivers: Option<Drivers>,
+    /// Have human drivers vary as the source's do, so that replications differ
+    #[arg(long)]
+    noise: bool,
     /// Take the busiest hour of the counts, and apply its peak-hour factor
     #[arg(long)]
     peak_hour: bool,
@@ -57,7 +60,8 @@ impl Import {
     fn options(&self) -> ImportOptions {
         let mut options = ImportOptions::default();
         options.node.clone_from(&self.node);
-        (options.network, options.peak_hour) = (self.network, self.peak_hour);
+        (options.network, options.peak_hour, options.noise) =
+            (self.network, self.peak_hour, self.noise);
         options.drivers = self.drivers.map(|drivers| match drivers {
             Drivers::Human => junctura_import::Drivers::Human,
             Drivers::Automated => junctura_import::Drivers::Automated,

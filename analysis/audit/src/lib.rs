@@ -30,6 +30,7 @@ pub fn check(model: &Model, run: &Run) -> Vec<Finding> {
         rules::continuity::check(trip, run.end_time, &mut findings);
         rules::limits::check(trip, &mut findings);
         rules::figures::check(trip, model.time_weight, roads.is_single, &mut findings);
+        rules::control_delay::check(trip, &mut findings);
         rules::route::check(trip, &mut findings);
         if !roads.is_single {
             rules::crossings::check(trip, &mut findings);

@@ -6,7 +6,12 @@ use crate::trip::Trip;
 
 /// The least time from its arrival to each of `marks`, which ascend and end where the trip does.
 pub(crate) fn times(trip: &Trip<'_>, marks: &[f64]) -> Vec<f64> {
-    let (start, Some(&end)) = (trip.row.arrival_position, marks.last()) else { return Vec::new() };
+    run(trip, (trip.row.arrival_position, trip.row.arrival_speed), marks).0
+}
+
+/// The same from any position and speed, and the speed at the last mark.
+pub(crate) fn run(trip: &Trip<'_>, (start, speed): (f64, f64), marks: &[f64]) -> (Vec<f64>, f64) {
+    let Some(&end) = marks.last() else { return (Vec::new(), speed) };
     let limits: Vec<_> = trip.limits().collect();
     let edges = limits.iter().flat_map(|(stretch, _)| [stretch.start, stretch.end]);
     let mut cuts: Vec<f64> = edges.chain(marks.iter().copied()).chain([start]).collect();
@@ -22,14 +27,14 @@ pub(crate) fn times(trip: &Trip<'_>, marks: &[f64]) -> Vec<f64> {
         }
     }
     // The most at each cut from which every later limit can be kept.
-    let (gain, loss) = (2.0 * trip.class.acceleration, 2.0 * trip.class.braking);
+    let (gain, loss) = (2.0 * trip.rates.0, 2.0 * trip.rates.1);
     let mut allowed = vec![f64::INFINITY; cuts.len()];
     for piece in (0..caps.len()).rev() {
         allowed[piece] =
             caps[piece].min(allowed[piece + 1] + loss * (cuts[piece + 1] - cuts[piece]));
     }
 
-    let (mut square, mut elapsed) = (trip.row.arrival_speed.powi(2), vec![0.0]);
+    let (mut square, mut elapsed) = (speed.powi(2), vec![0.0]);
     for (piece, &cap) in caps.iter().enumerate() {
         let length = cuts[piece + 1] - cuts[piece];
         let bounds = [
@@ -41,7 +46,7 @@ pub(crate) fn times(trip: &Trip<'_>, marks: &[f64]) -> Vec<f64> {
         square = top_speed(&bounds, length).powi(2);
     }
     let time_to = |&mark: &f64| elapsed.get(cuts.partition_point(|&cut| cut < mark)).copied();
-    marks.iter().map(|mark| time_to(mark).unwrap_or(f64::NAN)).collect()
+    (marks.iter().map(|mark| time_to(mark).unwrap_or(f64::NAN)).collect(), square.sqrt())
 }
 
 /// A bound on the square of the speed.

@@ -9,6 +9,9 @@ pub struct Model {
     pub(crate) network: Option<Network>,
     pub(crate) classes: Vec<Class>,
     pub(crate) time_weight: f64,
+    /// Only a class with habits needs it.
+    #[serde(default)]
+    pub(crate) coupling_ratio: f64,
 }
 
 impl Model {
@@ -114,6 +117,15 @@ pub(crate) struct Class {
     #[serde(default)]
     pub automated: bool,
     pub build: Option<String>,
+    /// Those of humans who follow Newell's law.
+    pub habits: Option<Habits>,
+}
+
+/// The comfortable rates.
+#[derive(Clone, Copy, Debug, Deserialize)]
+pub(crate) struct Habits {
+    pub acceleration: f64,
+    pub braking: f64,
 }
 
 /// The branches' names, in the order of their numbers from 1.

@@ -60,6 +60,8 @@ pub struct Vehicle {
     pub exit_time: Option<f64>,
     pub exit_speed: Option<f64>,
     pub delay: Option<f64>,
+    /// `None` in a format that does not have it, too.
+    pub control_delay: Option<f64>,
     pub fuel: Option<f64>,
     pub cost: Option<f64>,
     /// `None` in a format that does not have them.
@@ -114,6 +116,8 @@ pub struct Crossing {
     pub approach_speed: f64,
     pub exit_time: f64,
     pub delay: f64,
+    /// `None` in a format that does not have it.
+    pub control_delay: Option<f64>,
     pub stops: f64,
     pub waiting_time: f64,
     pub by_rule: bool,

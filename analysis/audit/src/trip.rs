@@ -13,8 +13,10 @@ pub(crate) struct Trip<'a> {
     pub crossings: &'a [Crossing],
     pub class: &'a Class,
     pub class_index: usize,
-    /// Its driver's own.
+    /// What the safe distance allows for: its driver's own, or none under Newell's law.
     pub reaction_time: f64,
+    /// The acceleration and the braking that it would use alone.
+    pub rates: (f64, f64),
     /// The links that it took, in order. None, in a network, if it never entered.
     pub legs: Vec<Leg<'a>>,
 }
@@ -69,10 +71,14 @@ impl Trip<'_> {
         segment.map_or(self.row.arrival_position, |segment| segment.position_at(time))
     }
 
+    /// Its own limit where the road has this one.
+    pub fn own_limit(&self, limit: f64) -> f64 {
+        self.class.top_speed.min(self.row.speed_factor.unwrap_or(1.0) * limit)
+    }
+
     /// The stretches of its front's positions that have a speed limit, each with the vehicle's own.
     pub fn limits(&self) -> impl Iterator<Item = (Range<f64>, f64)> {
-        let factor = self.row.speed_factor.unwrap_or(1.0);
-        let own = move |limit: f64| self.class.top_speed.min(factor * limit);
+        let own = move |limit: f64| self.own_limit(limit);
         let starts = std::iter::once(f64::NEG_INFINITY).chain(self.legs.iter().map(|leg| leg.line));
         self.legs.iter().zip(starts).flat_map(move |(leg, start)| {
             let across = leg.path.map(|path| (leg.line..path.exit, own(path.movement.speed_limit)));
@@ -126,7 +132,13 @@ fn trip<'a>(
         crossings: run.crossings.get(&row.vehicle).map_or(&[], Vec::as_slice),
         class,
         class_index,
-        reaction_time: row.reaction_time.unwrap_or(class.reaction_time),
+        reaction_time: class
+            .habits
+            .map_or(row.reaction_time.unwrap_or(class.reaction_time), |_| 0.0),
+        rates: class.habits.map_or((class.acceleration, class.braking), |it| {
+            let firmest = class.braking / model.coupling_ratio;
+            (it.acceleration.min(class.acceleration), it.braking.min(firmest))
+        }),
         legs: legs
             .ok_or((Rule::Route, "it takes a link or a movement that its lane does not have"))?,
     })

@@ -42,8 +42,9 @@ impl Service<'_> {
         // The summary's notes are at the top of the page.
         let said = self.site.by_movement.summary.notes();
         let notes = self.site.by_movement.notes().into_iter().filter(|note| !said.contains(note));
-        let meaning = "LOS is the Highway Capacity Manual's level of service, and v/c is volume to \
-                       capacity. Queues are of a row's worst lane.";
+        let meaning = "Control delay includes regaining speed beyond the line. LOS is the Highway \
+                       Capacity Manual's level of service, and v/c is volume to capacity. Queues \
+                       are of a row's worst lane.";
         let notes = std::iter::once(meaning.to_owned()).chain(notes);
         tables + &notes.map(|note| remark("hint", &note)).collect::<String>()
     }
@@ -67,7 +68,7 @@ impl Service<'_> {
         let mut lost: HashMap<&str, f64> = HashMap::new();
         for &policy in &self.selection.policies {
             for (name, rows) in by_junction(&self.site.by_junction, policy) {
-                let delay = rows[0].delay.map_or(0.0, |delay| delay.mean);
+                let delay = rows[0].graded_delay().map_or(0.0, |delay| delay.mean);
                 *lost.entry(name).or_default() += rows[0].volume * delay;
             }
         }
@@ -85,12 +86,14 @@ impl Service<'_> {
             let name = &network.junctions[index].name;
             let cell = |total: &HashMap<&str, &[ServiceRow]>| {
                 let row = &total.get(&name[..])?[0];
-                Some(format!("{:.1} {}", row.delay?.mean.max(0.0), row.level_of_service?))
+                Some(format!("{:.1} {}", row.graded_delay()?.mean.max(0.0), row.level_of_service?))
             };
             let cells = totals.iter().map(|total| cell(total).unwrap_or_else(|| "-".into()));
             std::iter::once(name.clone()).chain(cells).collect()
         };
-        let heading = |&policy: &usize| (self.manifest.policies[policy].clone(), "delay (s), LOS");
+        let is_control = self.site.by_junction.rows.iter().any(|row| row.control_delay.is_some());
+        let unit = if is_control { "control delay (s), LOS" } else { "delay (s), LOS" };
+        let heading = |&policy: &usize| (self.manifest.policies[policy].clone(), unit);
         let mut ranking: TextTable = self.site.by_junction.table(&[], self.units);
         ranking.columns.truncate(1);
         ranking.columns.extend(policies.iter().map(heading));

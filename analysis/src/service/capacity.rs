@@ -88,6 +88,7 @@ pub(super) struct Evidence {
     irregular: f64,
     /// Those that crossed under a rule or from a stop, and so one at a time.
     one_by_one: f64,
+    by_rule: f64,
     booked: f64,
 }
 
@@ -102,6 +103,7 @@ impl Evidence {
     ) {
         for passage in passages.iter().filter(|passage| passage.crossed.is_some()) {
             self.vehicles += 1.0;
+            self.by_rule += f64::from(passage.by_rule);
             self.booked += f64::from(passage.is_booked);
             self.irregular += f64::from(is_irregular(passage));
             self.one_by_one += f64::from(passage.by_rule || passage.stops > Some(0));
@@ -154,7 +156,8 @@ impl Evidence {
         let has_lights = !self.greens.is_empty();
         let served = if has_lights && !is_saturated && self.irregular <= NEGLIGIBLE * self.vehicles
         {
-            let discharge = discharges.of(model, layout, &self.sample)?;
+            let by_rule = 2.0 * self.by_rule > self.vehicles;
+            let discharge = discharges.of(model, layout, &self.sample, by_rule)?;
             self.greens.iter().map(|&green| discharge.vehicles(green)).sum()
         } else {
             // A manager that forms batches serves a long queue faster than a short one.

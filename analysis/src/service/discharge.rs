@@ -3,44 +3,54 @@
 use std::collections::{BTreeMap, HashMap};
 
 use junctura_engine::{
-    Arrival, Branch, Decisions, Directive, Event, Lane, Layout, Model, Movement, Policy, Records,
-    Simulation, Stop, Timer, Turn, View, Zones,
+    Arrival, Branch, Layout, Model, SegmentRecord, Temperament, Turn, VehicleClass,
 };
+
+use super::trial::{self, GREEN, lane_alone};
 
 /// The vehicles in each trial's queue.
 const QUEUE: usize = 80;
 const TRIALS: usize = 4;
-/// When the light turns green, in s, by which time all stand.
-const GREEN: f64 = 3000.0;
 
 /// A vehicle's class, and its movement.
 pub(super) type Kind = (usize, usize);
 
-/// The mean passage of the line by each place in the queue.
-pub(super) struct Discharge {
-    /// Since the start of green.
-    times: Vec<f64>,
-    /// For how long before it crosses a vehicle can no longer stop.
-    past_stopping: Vec<f64>,
-}
+/// For each trial and each place in its queue, how long a green must be for that vehicle to cross.
+pub(super) struct Discharge(Vec<Vec<f64>>);
 
 /// Each trial that has been made, by its lane and queue in words. Many lanes are alike.
 #[derive(Default)]
-pub(super) struct Discharges(HashMap<String, Option<Discharge>>);
+pub(super) struct Discharges {
+    known: HashMap<String, Option<Discharge>>,
+    /// By class, some of the drivers of a class whose drivers differ.
+    drivers: Vec<Vec<Temperament>>,
+}
 
 impl Discharges {
-    /// `sample` is the traffic of one lane of `layout`. `None` if it is empty, or a trial fails.
-    pub fn of(&mut self, model: &Model, layout: &Layout, sample: &[Kind]) -> Option<&Discharge> {
-        let alone = lane_alone(model, layout, layout.movements()[sample.first()?.1].lane)?;
+    /// Takes the drivers of later trials from these.
+    pub fn use_drivers(&mut self, mut drivers: Vec<Vec<Temperament>>) {
+        drivers.iter_mut().for_each(|class| class.truncate(QUEUE * TRIALS));
+        if drivers != self.drivers {
+            (self.drivers, self.known) = (drivers, HashMap::new());
+        }
+    }
+
+    /// `sample` is the traffic of one lane of `layout`, which crossed `by_rule` or by directives.
+    /// `None` if it is empty, or a trial fails.
+    pub fn of(
+        &mut self,
+        model: &Model,
+        layout: &Layout,
+        sample: &[Kind],
+        by_rule: bool,
+    ) -> Option<&Discharge> {
+        let alone = lane_alone(model, layout, layout.movements()[sample.first()?.1].lane, QUEUE)?;
         let turning = |&(class, movement): &Kind| (class, layout.movements()[movement].turn);
         let own: Vec<(usize, Turn)> = sample.iter().map(turning).collect();
         // A network has too many lanes to try each one's own order.
-        let (queue, trials) = match model.network {
-            Some(_) => (evenly_mixed(&own), 1),
-            None => (own, TRIALS),
-        };
-        let known = self.0.entry(format!("{alone:?} {queue:?} {trials}"));
-        known.or_insert_with(|| Discharge::measure(&alone, &queue, trials)).as_ref()
+        let queue = if model.network.is_some() { evenly_mixed(&own) } else { own };
+        let known = self.known.entry(format!("{alone:?} {queue:?} {by_rule}"));
+        known.or_insert_with(|| Discharge::measure(&alone, &queue, &self.drivers, by_rule)).as_ref()
     }
 }
 
@@ -59,71 +69,77 @@ fn evenly_mixed(sample: &[(usize, Turn)]) -> Vec<(usize, Turn)> {
 }
 
 impl Discharge {
-    fn measure(alone: &Model, sample: &[(usize, Turn)], trials: usize) -> Option<Self> {
-        let (mut times, mut past_stopping) = (vec![0.0; QUEUE], vec![0.0; QUEUE]);
-        let mut kinds = sample.iter().cycle();
-        for _ in 0..trials {
-            let arrival = |(number, &(class, turn)): (u64, &(usize, Turn))| {
-                let mut arrival = Arrival::new(number, 0.0, Branch::North);
-                (arrival.class, arrival.turn) = (class, turn);
+    fn measure(
+        alone: &Model,
+        sample: &[(usize, Turn)],
+        drivers: &[Vec<Temperament>],
+        by_rule: bool,
+    ) -> Option<Self> {
+        let is_uniform = sample.iter().all(|kind| *kind == sample[0] && drivers[kind.0].is_empty());
+        let trial = |trial: usize| {
+            let arrival = |place: usize| {
+                // Each trial starts elsewhere in the sample, so that other kinds lead.
+                let nth = trial * (QUEUE + 1) + place;
+                let mut arrival = Arrival::new(place as u64, 0.0, Branch::North);
+                (arrival.class, arrival.turn) = sample[nth % sample.len()];
+                let own = &drivers[arrival.class];
+                arrival.temperament = own.get(nth % own.len().max(1)).copied().unwrap_or_default();
                 arrival
             };
-            let queue: Vec<Arrival> = (0..QUEUE as u64).zip(&mut kinds).map(arrival).collect();
-            let (mut records, mut stop) = (Records::default(), Stop::default());
-            stop.stall_after = 2.0 * GREEN;
-            Simulation::new(alone.clone(), Box::new(OneGreen), Box::new(queue.into_iter()), stop)
-                .ok()?
-                .run(&mut records);
-            for place in 0..QUEUE {
-                let record = records.vehicles.iter().find(|it| it.vehicle == place as u64)?;
-                let braking = alone.classes[record.class].braking;
-                times[place] += (record.approach_time? - GREEN) / trials as f64;
-                past_stopping[place] += record.approach_speed? / (2.0 * braking) / trials as f64;
+            let queue: Vec<Arrival> = (0..QUEUE).map(arrival).collect();
+            let mut greens = vec![f64::INFINITY; QUEUE];
+            for segment in trial::run(alone, queue.clone(), by_rule)?.segments {
+                let place = segment.vehicle as usize;
+                let class = &alone.classes[queue[place].class];
+                let time = committing_time(&segment, stopping(alone, class, by_rule));
+                greens[place] = greens[place].min(time - GREEN);
             }
-        }
-        Some(Discharge { times, past_stopping })
+            greens.iter().all(|green| green.is_finite()).then_some(greens)
+        };
+        (0..if is_uniform { 1 } else { TRIALS }).map(trial).collect::<Option<_>>().map(Discharge)
     }
 
     /// How many vehicles a green of this length lets go, with those too near to stop at its end.
     pub fn vehicles(&self, green: f64) -> f64 {
-        let committed = |place: usize| self.times[place] - self.past_stopping[place];
-        let gone = (0..QUEUE).take_while(|&place| committed(place) <= green).count();
-        let (last, middle) = (QUEUE - 1, QUEUE / 2);
-        let headway = (self.times[last] - self.times[middle]) / (last - middle) as f64;
-        let beyond = if gone == QUEUE { (green - committed(last)) / headway } else { 0.0 };
-        gone as f64 + beyond
+        let served = |greens: &Vec<f64>| {
+            let gone = greens.iter().take_while(|&&needed| needed <= green).count();
+            let (last, middle) = (QUEUE - 1, QUEUE / 2);
+            let headway = (greens[last] - greens[middle]) / (last - middle) as f64;
+            gone as f64 + if gone == QUEUE { (green - greens[last]) / headway } else { 0.0 }
+        };
+        self.0.iter().map(served).sum::<f64>() / self.0.len() as f64
     }
 }
 
-/// One lane with its turns, long enough for the whole queue, and leading nowhere.
-fn lane_alone(model: &Model, layout: &Layout, lane: usize) -> Option<Model> {
-    let spacings = model.classes.iter().map(|class| class.length + class.min_gap);
-    let room = QUEUE as f64 * model.coupling_ratio * spacings.fold(0.0, f64::max);
-    let (own, zones) = (&layout.lanes()[lane], Zones { staging: room, mid: 150.0, exit: 150.0 });
-    let mut paths: Vec<Movement> = Vec::new();
-    for path in layout.movements_from(lane).iter().map(|index| &layout.movements()[index]) {
-        if paths.iter().all(|known| known.turn != path.turn) {
-            paths.push(Movement::new(0, path.turn, path.length, path.speed_limit));
-        }
+/// The braking with which a vehicle would stop for a yellow, and how far short of the line. Under a
+/// rule it stops only if it can do so as usual, and under directives if it can at all.
+fn stopping(model: &Model, class: &VehicleClass, by_rule: bool) -> (f64, f64) {
+    if !by_rule {
+        return (class.braking, 0.0);
     }
-    let lanes = vec![Lane::new(Branch::North, 0, zones, own.speed_limit)];
-    let mut alone = model.at_junction(0);
-    alone.layout = Layout::new(lanes, paths, layout.footprint().clone(), |_, _| false).ok()?;
-    Some(alone)
+    let usual = class.braking / model.coupling_ratio;
+    let braking = class.habits.map_or(usual, |habits| habits.braking.min(usual));
+    (braking, (model.coupling_ratio - 1.0) * class.length)
 }
 
-struct OneGreen;
-
-impl Policy for OneGreen {
-    fn on_event(&mut self, event: Event<'_>, view: &View<'_>, decisions: &mut Decisions) {
-        match event {
-            Event::Start => decisions.wake(Timer::Signal, GREEN),
-            Event::Timer(_) => {
-                view.lane(0).for_each(|vehicle| decisions.direct(vehicle.handle, Directive::Go));
-            }
-            _ => {}
-        }
-    }
+/// The first time on green and in a segment at which its vehicle would no longer stop; infinity if
+/// there is none.
+fn committing_time(segment: &SegmentRecord, (braking, short): (f64, f64)) -> f64 {
+    /// A vehicle that stands where it stops is this near, in m, to being past stopping.
+    const ROUNDING: f64 = 1e-3;
+    let SegmentRecord { start_time, end_time, position, speed, acceleration, .. } = *segment;
+    let room = -short - position - speed * speed / (2.0 * braking);
+    // Its stopping point moves on this many times as far as it does.
+    let gearing = 1.0 + acceleration / braking;
+    let distance = room / gearing;
+    let time = if room <= ROUNDING {
+        start_time.max(GREEN)
+    } else {
+        start_time
+            + 2.0 * distance / (speed + (speed * speed + 2.0 * acceleration * distance).sqrt())
+    };
+    let is_within = (GREEN..=end_time).contains(&time) && (room <= ROUNDING || gearing > 0.0);
+    if is_within { time } else { f64::INFINITY }
 }
 
 #[cfg(test)]

@@ -10,6 +10,7 @@ mod render;
 mod rows;
 mod tally;
 mod traffic;
+mod trial;
 
 use junctura_engine::Model;
 
@@ -48,8 +49,13 @@ impl Store {
         resimulator: &dyn Resimulator,
     ) -> Result<[ServiceTable; N]> {
         let (summary, finished) = (self.summary(None)?, self.finished());
-        let empty =
-            |grouping| ServiceTable { summary: summary.clone(), grouping, rows: Vec::new() };
+        let format = self.format();
+        let empty = |grouping| ServiceTable {
+            summary: summary.clone(),
+            grouping,
+            rows: Vec::new(),
+            format,
+        };
         let (mut tables, mut discharges) = (groupings.map(empty), Discharges::default());
         for case in summary.rows.iter().filter(|row| point.is_none_or(|point| point == row.point)) {
             let (point, policy) = (case.point, case.policy);
@@ -63,6 +69,9 @@ impl Store {
             let lone_name = self.lone_junction(first, &model)?;
             for run in runs {
                 let traffic = Traffic::read(self, run, &model)?;
+                if run == first {
+                    discharges.use_drivers(traffic.drivers.clone());
+                }
                 let lights = self.lights_by_junction(run, 0.0..=f64::INFINITY, &model)?;
                 for (index, tally) in tallies.iter_mut().enumerate() {
                     tally.add_run(&traffic, index, &lights[index]);

@@ -85,7 +85,7 @@ impl ServiceTable {
         let figures = [
             ("control", ""),
             ("volume", "veh/h"),
-            ("delay", "s"),
+            (if self.has_control_delay() { "control delay" } else { "delay" }, "s"),
             ("LOS", ""),
             ("v/c", ""),
             ("mean queue", "veh"),
@@ -98,7 +98,7 @@ impl ServiceTable {
             let figures = [
                 if row.signalised { "signal" } else { "no signal" }.into(),
                 format!("{:.0}", row.volume),
-                or_dash(row.delay.map(|delay| match delay.margin {
+                or_dash(row.graded_delay().map(|delay| match delay.margin {
                     Some(margin) => format!("{:.1} ± {margin:.1}", delay.mean.max(0.0)),
                     None => format!("{:.1}", delay.mean.max(0.0)),
                 })),
@@ -118,6 +118,11 @@ impl ServiceTable {
             labels: self.labels().len() + 1,
             rows: rows.iter().map(cells).collect(),
         }
+    }
+
+    /// The summaries of older formats stay as they were.
+    fn has_control_delay(&self) -> bool {
+        self.format >= version::CONTROL_DELAY_FORMAT
     }
 
     fn caption(&self, row: &ServiceRow) -> String {
@@ -160,6 +165,8 @@ impl ServiceTable {
             &length,
             "stops",
         ];
+        let added = ["control_delay", "control_delay_ci95"].into_iter();
+        let figures = figures.into_iter().chain(added.filter(|_| self.has_control_delay()));
         let keys = self.summary.manifest.keys.iter().map(String::as_str).chain(["policy"]);
         keys.chain(self.labels()).chain(figures).map(String::from).collect()
     }
@@ -182,6 +189,10 @@ impl ServiceTable {
             (row.queue_p95_length / units.length().1).into(),
             row.stops.into(),
         ]);
+        if self.has_control_delay() {
+            values.push(row.control_delay.map(|delay| delay.mean).into());
+            values.push(row.control_delay.and_then(|delay| delay.margin).into());
+        }
         values
     }
 }

@@ -47,7 +47,9 @@ pub struct ServiceRow {
     pub volume: f64,
     /// The mean delay, s.
     pub delay: Option<Estimate>,
-    /// `A` to `F`, by the Highway Capacity Manual's thresholds.
+    /// The mean control delay, s; `None` in formats 1 and 2.
+    pub control_delay: Option<Estimate>,
+    /// `A` to `F`, by the Highway Capacity Manual's thresholds for [`ServiceRow::graded_delay`].
     pub level_of_service: Option<char>,
     /// For a movement, that of its lanes in vehicles an hour, other turns that share them included.
     pub capacity: Option<f64>,
@@ -63,6 +65,13 @@ pub struct ServiceRow {
     pub stops: Option<f64>,
 }
 
+impl ServiceRow {
+    /// The control delay, or the plain delay in a format that has none.
+    pub fn graded_delay(&self) -> Option<Estimate> {
+        self.control_delay.or(self.delay)
+    }
+}
+
 /// The figures that a traffic engineer reports.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -73,6 +82,8 @@ pub struct ServiceTable {
     pub grouping: Grouping,
     /// Those that had traffic, by point, policy, junction, branch and turn.
     pub rows: Vec<ServiceRow>,
+    /// That of the folder.
+    pub(super) format: u64,
 }
 
 /// The Highway Capacity Manual's level of service for a mean delay in seconds.

@@ -23,6 +23,8 @@ struct Sums {
     volume: f64,
     exited: f64,
     delay: f64,
+    /// NaN in a format that does not have it.
+    control_delay: f64,
     /// Those whose stops are recorded.
     counted: f64,
     stops: f64,
@@ -61,6 +63,7 @@ impl<'a> Tally<'a> {
             sums.volume += f64::from(passage.is_measured) / hours;
             if let Some(delay) = passage.measured_delay() {
                 (sums.exited, sums.delay) = (sums.exited + 1.0, sums.delay + delay);
+                sums.control_delay += passage.control_delay.unwrap_or(f64::NAN);
                 sums.counted += f64::from(passage.stops.is_some());
                 sums.stops += passage.stops.unwrap_or(0) as f64;
             }
@@ -144,10 +147,12 @@ impl<'a> Tally<'a> {
         let movements = self.movements(branch, turn);
         let ratios = self.runs.iter().map(|run| {
             let sum = |of: fn(&Sums) -> f64| movements.iter().map(|it| of(&run[it])).sum::<f64>();
-            [sum(|it| it.delay) / sum(|it| it.exited), sum(|it| it.stops) / sum(|it| it.counted)]
+            let exited = sum(|it| it.exited);
+            let stops = sum(|it| it.stops) / sum(|it| it.counted);
+            [sum(|it| it.delay) / exited, sum(|it| it.control_delay) / exited, stops]
         });
-        let [delay, stops] = [0, 1].map(|which| {
-            let values = ratios.clone().map(|both| both[which]).filter(|value| value.is_finite());
+        let [delay, control_delay, stops] = [0, 1, 2].map(|which| {
+            let values = ratios.clone().map(|all| all[which]).filter(|value| value.is_finite());
             Estimate::of(&values.collect::<Vec<_>>())
         });
         let loads = movements.iter().filter_map(|movement| self.load(movement, capacities));
@@ -157,7 +162,8 @@ impl<'a> Tally<'a> {
         let load = loads.max_by(|a, b| a.0.total_cmp(&b.0)).filter(|_| is_telling);
         // The Manual gives F to a movement over capacity, and judges the rest by delay alone.
         let is_over = turn.is_some() && load.is_some_and(|(ratio, _)| ratio > 1.0);
-        let level = delay.map(|delay| level_of_service(delay.mean, self.signalised));
+        let level =
+            control_delay.or(delay).map(|delay| level_of_service(delay.mean, self.signalised));
         let worst = |of: &dyn Fn(&Lane) -> f64| {
             self.lanes_of(movements).map(|lane| of(&self.lanes[lane])).fold(0.0, f64::max)
         };
@@ -170,6 +176,7 @@ impl<'a> Tally<'a> {
             signalised: self.signalised,
             volume: self.volume(movements),
             delay,
+            control_delay,
             level_of_service: if is_over { Some('F') } else { level },
             capacity: turn.and(load).map(|(_, capacity)| capacity),
             volume_to_capacity: load.map(|(ratio, _)| ratio),

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
-use junctura_engine::Model;
+use junctura_engine::{Model, Temperament};
 
 use crate::classes::class_of;
 use crate::error::Result;
@@ -26,6 +26,8 @@ pub(super) struct Passage {
     /// When it crossed the line, and when it left the junction; `None` if it never left.
     pub crossed: Option<(f64, f64)>,
     pub stops: Option<u64>,
+    /// `None` in a format that does not have it.
+    pub control_delay: Option<f64>,
     pub by_rule: bool,
     /// Whether a manager gave it a window.
     pub is_booked: bool,
@@ -43,6 +45,8 @@ pub(super) struct Traffic {
     /// The time in which the measured vehicles arrived.
     pub period: Range<f64>,
     pub end_time: f64,
+    /// By class, its drivers if they differ.
+    pub drivers: Vec<Vec<Temperament>>,
 }
 
 impl Traffic {
@@ -56,8 +60,29 @@ impl Traffic {
             Some(_) => crossings(store, run, model, &trips.into_iter().collect())?,
             None => vec![trips.into_iter().map(|(_, trip)| trip).collect()],
         };
-        Ok(Traffic { junctions, period, end_time: store.end_time(run)? })
+        let (end_time, drivers) = (store.end_time(run)?, drivers(store, run, model)?);
+        Ok(Traffic { junctions, period, end_time, drivers })
     }
+}
+
+fn drivers(store: &Store, run: u64, model: &Model) -> Result<Vec<Vec<Temperament>>> {
+    let mut drivers = vec![Vec::new(); model.classes.len()];
+    if !model.classes.iter().any(|class| class.varies) {
+        return Ok(drivers);
+    }
+    let columns = ["class", "automated", "speed_factor", "reaction_time"];
+    let mut scan = store.scan(Table::Vehicles, &columns, Some(run))?;
+    while let Some(([class, automated, speed, reaction], row)) = scan.next()? {
+        let class = class_of(model, class, Some(automated), row);
+        if let Some(class) = class.filter(|&class| model.classes[class].varies) {
+            let mut driver = Temperament::default();
+            let factor = reaction.float(row).map(|own| own / model.classes[class].reaction_time);
+            driver.speed = speed.float(row).unwrap_or(1.0);
+            driver.reaction = factor.filter(|it| it.is_normal()).unwrap_or(1.0);
+            drivers[class].push(driver);
+        }
+    }
+    Ok(drivers)
 }
 
 /// Each vehicle's whole trip. In a network, only its class and arrival mean anything.
@@ -77,6 +102,7 @@ fn trips(store: &Store, run: u64, model: &Model, warmup: f64) -> Result<Vec<(u64
         "stops",
         "by_rule",
         "automated",
+        "control_delay",
     ];
     let (mut scan, mut trips) = (store.scan(Table::Vehicles, &columns, Some(run))?, Vec::new());
     while let Some(([vehicle, lane, turn, class, group, figures @ ..], row)) = scan.next()? {
@@ -85,9 +111,9 @@ fn trips(store: &Store, run: u64, model: &Model, warmup: f64) -> Result<Vec<(u64
         let movement = (model.layout.movements().iter())
             .position(|it| Some(it.lane) == lane.index(row) && it.turn.name() == turn.text(row));
         let movement = movement.or(model.network.as_ref().map(|_| 0));
-        // Format 1 has none of the last three columns.
-        let (stops, by_rule, automated) = match figures {
-            [.., stops, by_rule, automated] if !store.is_first_format() => {
+        // Format 1 has none of the last four columns, and format 2 lacks the last.
+        let (stops, by_rule, automated) = match &figures[6..] {
+            [stops, by_rule, automated, ..] => {
                 (stops.count(row), by_rule.is_set(row), Some(automated))
             }
             _ => (None, false, None),
@@ -110,6 +136,7 @@ fn trips(store: &Store, run: u64, model: &Model, warmup: f64) -> Result<Vec<(u64
             due,
             crossed,
             stops,
+            control_delay: figures.get(9).and_then(|column| column.float(row)),
             by_rule,
             is_booked,
         };
@@ -134,6 +161,7 @@ fn crossings(
         "approach_time",
         "exit_time",
         "delay",
+        "control_delay",
     ];
     let (names, mut junctions) = (JunctionNames::new(model), vec![Vec::new(); model.junctions()]);
     let mut scan = store.scan(Table::Crossings, &columns, Some(run))?;
@@ -149,6 +177,7 @@ fn crossings(
                 due: exit? - delay?,
                 crossed: approach.zip(exit),
                 stops: stops.count(row),
+                control_delay: times.get(3).and_then(|column| column.float(row)),
                 by_rule: by_rule.is_set(row),
                 is_booked: group.count(row).is_some(),
                 ..*trips.get(&vehicle.count(row)?)?

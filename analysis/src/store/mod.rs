@@ -101,6 +101,10 @@ impl Store {
         self.shared.contents.format == FIRST_FORMAT
     }
 
+    pub(crate) fn format(&self) -> u64 {
+        self.shared.contents.format
+    }
+
     /// One of the files given to [`Store::create`]; `None` if it was given no such file.
     pub(crate) fn scenario_file(&self, name: &str) -> Result<Option<Vec<u8>>> {
         let Shared { folder, contents, .. } = &*self.shared;

@@ -84,7 +84,8 @@ impl<'a> RunSink<'a> {
                 .float(record.delay)
                 .count(record.stops.map(u64::from))
                 .float(record.waiting_time)
-                .flag(record.by_rule);
+                .flag(record.by_rule)
+                .float(record.control_delay);
         });
     }
 
@@ -208,7 +209,8 @@ impl Sink for RunSink<'_> {
                 .float(record.reaction_time)
                 .float(record.gap_factor)
                 .optional_text(self.vehicle_names.get(record.vehicle as usize).map(String::as_str))
-                .flag(record.automated);
+                .flag(record.automated)
+                .float(record.control_delay);
         });
     }
 
@@ -236,7 +238,8 @@ impl Sink for RunSink<'_> {
                 .float(record.delay)
                 .count(u64::from(record.stops))
                 .float(record.waiting_time)
-                .flag(record.by_rule);
+                .flag(record.by_rule)
+                .float(record.control_delay);
         });
     }
 

@@ -19,7 +19,8 @@ pub(super) struct Size {
 impl Size {
     pub fn of(class: &VehicleClass, reaction_factor: f64) -> Self {
         let VehicleClass { length, min_gap, reaction_time, braking, .. } = *class;
-        let reaction_time = reaction_time * reaction_factor;
+        // A driver with habits must be able to stop if it brakes at once.
+        let reaction_time = class.habits.map_or(reaction_time * reaction_factor, |_| 0.0);
         Size { length, min_gap, reaction_time, braking, stop: 0.5 / braking }
     }
 }

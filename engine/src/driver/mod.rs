@@ -1,13 +1,20 @@
 //! The local vehicle controller: the switching rule over its aim, its leaders and a stopping point.
 
 mod following;
+mod guard;
+mod launch;
+mod newell;
 pub(crate) mod plan;
 pub(crate) mod run_out;
+mod shadow;
 mod spacing;
 mod stopping;
 mod uncoupled;
 
 use following::Pair;
+pub(crate) use launch::{Launch, Starter};
+pub(crate) use newell::{Attention, Sight};
+pub(crate) use shadow::{Brakes, Shadow};
 pub(crate) use spacing::{Body, Spacing};
 use stopping::Barrier;
 pub(crate) use uncoupled::{Aim, Deadline};
@@ -135,6 +142,8 @@ struct Lowest {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Driver {
     length: f64,
+    /// Over the coupling ratio, this is the braking with which it stops at a line.
+    stopping: f64,
     pub aim: Aim,
     pub stop_at: Option<f64>,
     bond: Bond,
@@ -143,8 +152,8 @@ pub(crate) struct Driver {
 }
 
 impl Driver {
-    pub fn new(aim: Aim, stop_at: Option<f64>, length: f64) -> Self {
-        Driver { length, aim, stop_at, bond: Bond::NONE, alone_until: 0.0 }
+    pub fn new(aim: Aim, stopping: f64, length: f64) -> Self {
+        Driver { length, stopping, aim, stop_at: None, bond: Bond::NONE, alone_until: 0.0 }
     }
 
     /// The ratio held before a plan says nothing about the one after it.
@@ -299,7 +308,7 @@ impl Driver {
         self.stop_at.map(|position| Barrier {
             position,
             vehicle_length: self.length,
-            braking: self.aim.limits.braking,
+            braking: self.stopping,
             coupling_ratio: tuning.coupling_ratio,
         })
     }
@@ -330,7 +339,8 @@ mod tests {
         let state = Motion { position: -104.8, speed, acceleration: 0.0, ..motion };
         let limits = Limits { braking: class.braking, ..model.limits(0, 0) };
         let aim = Aim { limits, line: 0.0, deadline: None };
-        let mut driver = Driver::new(aim, Some(0.0), class.length);
+        let mut driver = Driver::new(aim, class.braking, class.length);
+        driver.stop_at = Some(0.0);
         driver.choose(state, &mut [Leader::new(0, motion, spacing)], &Tuning::of(&model))
     }
 

@@ -29,6 +29,14 @@ impl Barrier {
         })
     }
 
+    /// The same for a driver who has braking in reserve, and needs it if told late to stop.
+    pub fn firm_cap(&self, state: &Motion) -> Option<f64> {
+        let cap = self.cap(state)?;
+        let (squared, room) = (state.speed * state.speed, self.position - state.position);
+        let would_overrun = squared > -2.0 * cap * room && state.speed > 0.0;
+        Some(if would_overrun { -0.5 * squared / room.greater(0.0) } else { cap })
+    }
+
     /// Whether the vehicle is coupled to the barrier, or all but.
     pub fn is_near(&self, state: &Motion) -> bool {
         self.margin(state).value <= tolerance::DECISION

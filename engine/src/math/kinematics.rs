@@ -39,10 +39,34 @@ impl Motion {
         self.speed <= tolerance::SPEED && self.acceleration <= 0.0
     }
 
+    /// The same motion, without what rounding leaves of its speed or braking at rest.
+    #[inline]
+    pub fn settled(self) -> Motion {
+        if self.is_still() { Motion { speed: 0.0, acceleration: 0.0, ..self } } else { self }
+    }
+
+    /// Where it stands, or will if it brakes on; infinity if it does neither.
+    #[inline]
+    pub fn resting_place(&self) -> f64 {
+        if self.acceleration < 0.0 {
+            self.position - 0.5 * self.speed * self.speed / self.acceleration
+        } else if self.is_still() {
+            self.position
+        } else {
+            f64::INFINITY
+        }
+    }
+
     /// Position against time since `self.time`.
     #[inline]
     pub fn path(&self) -> Quadratic {
         Quadratic::new(self.position, self.speed, 0.5 * self.acceleration)
+    }
+
+    /// Where braking would stop it, against time, given the stopping distance per squared speed.
+    #[inline]
+    pub fn reach(&self, stop: f64) -> Quadratic {
+        self.path() + Quadratic::square(self.speed, self.acceleration) * stop
     }
 
     /// When it passes `position`; infinity if never. Coming to rest there is not passing it.

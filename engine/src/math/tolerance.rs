@@ -12,6 +12,9 @@ pub(crate) const POSITION: f64 = 1e-6;
 /// Speeds this close, in m/s, are the same speed, and one is snapped to the other.
 pub(crate) const SPEED: f64 = 1e-6;
 
+/// A follower whose speed is this close, in m/s, to that of its shadow is keeping pace with it.
+pub(crate) const PACE: f64 = 1e-5;
+
 /// A phase of a plan shorter than this, in s, is over.
 pub(crate) const TIME: f64 = 1e-7;
 

@@ -12,8 +12,20 @@ pub(crate) struct Passage {
     /// The vehicle's top speed on the link before it, and across it.
     pub link_speed: f64,
     pub crossing_speed: f64,
+    pub exit_speed: f64,
+    /// What its turn costs a lone vehicle, if a stop sign would have had it slow all the same.
+    pub slowing_for_turn: f64,
     /// Its delay is known only once the whole way is.
     pub record: CrossingRecord,
+}
+
+/// Where a trip ends, and what holds after its last junction.
+#[derive(Clone, Copy)]
+pub(crate) struct Goal {
+    pub end: f64,
+    pub limits: Limits,
+    /// Whether the vehicle would drive on from there, and so regain its speed.
+    pub runs_on: bool,
 }
 
 /// A stretch with one speed limit. It starts where the one before ends.
@@ -26,6 +38,15 @@ struct Stretch {
     ends_at_exit: bool,
 }
 
+impl Stretch {
+    /// The time and the final speed of the fastest run to its end.
+    #[inline]
+    fn fastest(&self, position: f64, speed: f64, rates: Limits) -> (f64, f64) {
+        let limits = Limits { top_speed: self.limit, crossing_speed: self.end_speed, ..rates };
+        limits.fastest(self.end - position, speed)
+    }
+}
+
 /// Works out delays. It is kept from trip to trip to spare an allocation.
 #[derive(Clone, Default)]
 pub(crate) struct FreeFlow {
@@ -33,31 +54,54 @@ pub(crate) struct FreeFlow {
 }
 
 impl FreeFlow {
-    /// Gives each passage its delay, and returns the least time to `end`. The trip starts at a
-    /// time, a position and a speed, and `beyond` holds after the last junction.
+    /// Gives each passage its delays. Returns the least time to the goal, and what regaining speed
+    /// after the last junction would add to a delay beyond it. The trip starts at a time, a position
+    /// and a speed.
     pub fn measure(
         &mut self,
         (start_time, mut position, mut speed): (f64, f64, f64),
         passages: &mut [Passage],
-        end: f64,
-        beyond: Limits,
-    ) -> f64 {
-        self.cut(passages, end, beyond.top_speed);
-        self.cap_end_speeds(beyond.braking);
-        let mut records = passages.iter_mut().map(|passage| &mut passage.record);
+        goal: Goal,
+    ) -> (f64, f64) {
+        self.cut(passages, goal.end, goal.limits.top_speed);
+        self.cap_end_speeds(goal.limits.braking);
+        let mut passages = passages.iter_mut();
         let (mut time, mut last_exit, mut last_time) = (0.0, start_time, 0.0);
-        for &Stretch { end, limit, end_speed, ends_at_exit } in &self.stretches {
-            if end > position {
-                let limits = Limits { top_speed: limit, crossing_speed: end_speed, ..beyond };
-                let (span, speed_then) = limits.fastest(end - position, speed);
-                (position, speed, time) = (end, speed_then, time + span);
+        let mut regaining = 0.0;
+        for (index, stretch) in self.stretches.iter().enumerate() {
+            if stretch.end > position {
+                let (span, speed_then) = stretch.fastest(position, speed, goal.limits);
+                (position, speed, time) = (stretch.end, speed_then, time + span);
             }
-            if ends_at_exit && let Some(record) = records.next() {
-                record.delay = delay(record.exit_time - last_exit, time - last_time);
-                (last_exit, last_time) = (record.exit_time, time);
+            if stretch.ends_at_exit
+                && let Some(Passage { record, exit_speed, slowing_for_turn, .. }) = passages.next()
+            {
+                let (taken, fastest) = (record.exit_time - last_exit, time - last_time);
+                let own = self.regaining(index + 1, position, [*exit_speed, speed], goal);
+                record.delay = delay(taken, fastest);
+                record.control_delay = delay(taken + own - regaining + *slowing_for_turn, fastest);
+                (last_exit, last_time, regaining) = (record.exit_time, time, own);
             }
         }
-        time
+        (time, if goal.runs_on { regaining } else { 0.0 })
+    }
+
+    /// How much longer the rest of the way takes from the first of two speeds than from the second.
+    #[inline]
+    fn regaining(&self, from: usize, mut position: f64, mut speeds: [f64; 2], goal: Goal) -> f64 {
+        let mut lost = 0.0;
+        for stretch in &self.stretches[from..] {
+            if (speeds[0] - speeds[1]).abs() <= tolerance::SPEED {
+                return lost;
+            }
+            if stretch.end > position {
+                let [slow, free] = speeds.map(|it| stretch.fastest(position, it, goal.limits));
+                (position, speeds, lost) = (stretch.end, [slow.1, free.1], lost + slow.0 - free.0);
+            }
+        }
+        let Limits { top_speed, acceleration, .. } = goal.limits;
+        let [slow, free] = speeds.map(|speed| (top_speed - speed) * (top_speed - speed));
+        lost + if goal.runs_on { (slow - free) / (2.0 * acceleration * top_speed) } else { 0.0 }
     }
 
     /// Cuts the way at every line and exit. On a short link a vehicle is in two junctions at once.
@@ -90,6 +134,14 @@ impl FreeFlow {
     }
 }
 
+/// The time lost in slowing to the crossing speed, holding it for `distance`, and regaining the
+/// lower of the speeds before and `beyond`.
+pub(crate) fn turning_loss(limits: Limits, beyond: f64, distance: f64) -> f64 {
+    let (fast, slow) = (limits.top_speed.lesser(beyond), limits.crossing_speed);
+    let changing = (fast - slow) * (fast - slow) / (2.0 * fast);
+    changing / limits.braking + changing / limits.acceleration + distance / slow - distance / fast
+}
+
 /// How much longer than `fastest` something took, apart from rounding.
 pub(crate) fn delay(duration: f64, fastest: f64) -> f64 {
     let delay = duration - fastest;
@@ -113,18 +165,42 @@ mod tests {
             approach_speed: 0.0,
             exit_time,
             delay: f64::NAN,
+            control_delay: f64::NAN,
             stops: 0,
             waiting_time: 0.0,
             halt_time: None,
             by_rule: false,
         };
-        Passage { line, exit, link_speed: 20.0, crossing_speed, record }
+        Passage {
+            line,
+            exit,
+            link_speed: 20.0,
+            crossing_speed,
+            exit_speed: crossing_speed,
+            slowing_for_turn: 0.0,
+            record,
+        }
+    }
+
+    fn measure(start: (f64, f64, f64), passages: &mut [Passage], end: f64) -> (f64, f64) {
+        FreeFlow::default().measure(start, passages, Goal { end, limits: TURNING, runs_on: true })
+    }
+
+    #[test]
+    fn regaining_speed_is_charged_to_the_junction_that_took_it() {
+        // It leaves the first 3 s late at 10 m/s, and loses 1.25 s more on the way back to 20 m/s.
+        let first = Passage { exit_speed: 10.0, ..passage([0.0, 20.0], 20.0, 9.0) };
+        let mut passages = [first, passage([200.0, 220.0], 20.0, 20.25)];
+        let (_, regaining) = measure((0.0, -100.0, 20.0), &mut passages, 220.0);
+        let delays = passages.map(|it| (it.record.delay, it.record.control_delay));
+        assert_eq!((delays, regaining), ([(3.0, 4.25), (1.25, 0.0)], 0.0));
+        assert_eq!(measure((0.0, -100.0, 20.0), &mut [first], 20.0), (6.0, 1.25));
     }
 
     #[test]
     fn one_junction_takes_the_time_of_the_closed_form() {
         let mut passages = [passage([0.0, 16.0], 10.0, 20.0)];
-        let whole = FreeFlow::default().measure((0.0, -205.0, 10.0), &mut passages, 16.0, TURNING);
+        let (whole, _) = measure((0.0, -205.0, 10.0), &mut passages, 16.0);
         assert!((whole - TURNING.fastest_trip(205.0, 10.0, 16.0)).abs() < 1e-12);
         assert_eq!(passages[0].record.delay, 20.0 - whole);
     }
@@ -133,7 +209,7 @@ mod tests {
     fn a_slow_turn_just_past_a_fast_junction_is_braked_for_before_both() {
         // 4.1 s over 82 m, 2 s braking over 30 m, 2 s across, and 5 s to regain the limit.
         let mut passages = [passage([0.0, 14.0], 20.0, 6.3), passage([12.0, 32.0], 10.0, 9.1)];
-        let whole = FreeFlow::default().measure((0.0, -100.0, 20.0), &mut passages, 107.0, TURNING);
+        let (whole, _) = measure((0.0, -100.0, 20.0), &mut passages, 107.0);
         assert!(passages[0].record.delay == 0.0 && (passages[1].record.delay - 1.0).abs() < 1e-12);
         assert!((whole - 13.1).abs() < 1e-12);
     }

@@ -48,6 +48,9 @@ pub struct VehicleRecord {
     pub exit_speed: Option<f64>,
     /// Time from arrival to exit, less that of the fastest lone trip.
     pub delay: Option<f64>,
+    /// The same, with what regaining speed beyond the exit would add, and any slowing for a turn
+    /// at a stop sign.
+    pub control_delay: Option<f64>,
     /// The integral of |acceleration| from entry to exit, plus the speed lost to enter.
     pub fuel: Option<f64>,
     /// Time weight × (exit time − arrival time) + fuel.
@@ -98,6 +101,9 @@ pub struct CrossingRecord {
     pub exit_time: f64,
     /// The time taken, less what the fastest lone trip takes over the same stretch.
     pub delay: f64,
+    /// The same, with what regaining speed beyond this junction adds, and without what regaining it
+    /// beyond the one before did. At a stop sign, slowing for a turn counts too.
+    pub control_delay: f64,
     /// How often its speed fell to 0.1 m/s.
     pub stops: u32,
     /// How long it spent at or below 0.1 m/s.

@@ -150,12 +150,16 @@ pub struct Movement {
     /// The lane that it leads into, if the road goes on. Movements that share one merge there.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub exit: Option<LaneId>,
+    /// The time, s, between cars with [`Habits`](crate::Habits) that leave a queue by it, in place
+    /// of their own.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub saturation_headway: Option<f64>,
 }
 
 impl Movement {
     /// A movement with these properties.
     pub fn new(lane: usize, turn: Turn, length: f64, speed_limit: f64) -> Self {
-        Movement { lane, turn, length, speed_limit, exit: None }
+        Movement { lane, turn, length, speed_limit, exit: None, saturation_headway: None }
     }
 }
 
@@ -389,9 +393,10 @@ impl Layout {
             SetupError::unless(
                 positive(movement.length)
                     && positive(movement.speed_limit)
+                    && movement.saturation_headway.is_none_or(positive)
                     && lane.is_some_and(|lane| movement.speed_limit <= lane.speed_limit),
-                "a movement needs a lane, a positive length, and a positive speed limit no higher \
-                 than the lane's",
+                "a movement needs a lane, a positive length and headway, and a positive speed limit \
+                 no higher than the lane's",
             )
         })
     }

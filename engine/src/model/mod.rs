@@ -5,6 +5,7 @@ pub(crate) mod channel;
 pub(crate) mod error;
 mod geometry;
 pub(crate) mod ground;
+pub(crate) mod habits;
 pub(crate) mod layout;
 pub(crate) mod meeting;
 pub(crate) mod network;
@@ -13,7 +14,7 @@ pub(crate) mod stop;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Channel, Layout, Limits, Network, OptionError, SetupError};
+use crate::{Channel, Habits, Layout, Limits, Network, OptionError, SetupError};
 
 /// Which of the fuel model's vehicles a class is.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -43,7 +44,8 @@ pub struct VehicleClass {
     pub braking: f64,
     /// The space kept to the leader's rear even at rest.
     pub min_gap: f64,
-    /// The time allowed for in the safe distance before braking starts.
+    /// The time allowed for in the safe distance before braking starts. A driver with
+    /// [`Habits`] asks for that distance only when it changes lanes or merges.
     pub reaction_time: f64,
     /// Whether it can keep an appointment or follow a plan.
     pub automated: bool,
@@ -53,6 +55,9 @@ pub struct VehicleClass {
     /// Whether its drivers differ, each by a [`Temperament`](crate::Temperament).
     #[serde(default)]
     pub varies: bool,
+    /// How its humans drive, if they follow Newell's law. Without these it follows the paper's.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub habits: Option<Habits>,
 }
 
 impl VehicleClass {
@@ -69,6 +74,7 @@ impl VehicleClass {
             automated: true,
             build: Build::Car,
             varies: false,
+            habits: None,
         }
     }
 
@@ -77,6 +83,7 @@ impl VehicleClass {
             .iter()
             .all(|x| x.is_finite() && *x > 0.0)
             && [self.min_gap, self.reaction_time].iter().all(|x| x.is_finite() && *x >= 0.0)
+            && self.habits.is_none_or(|habits| habits.is_valid() && !self.automated)
     }
 }
 
@@ -165,6 +172,16 @@ impl Model {
             acceleration: class.acceleration,
             braking: class.braking,
         }
+    }
+
+    /// The acceleration and the braking that a class uses when nothing presses it.
+    #[inline]
+    pub(crate) fn usual_rates(&self, class: &VehicleClass) -> (f64, f64) {
+        let Some(habits) = &class.habits else { return (class.acceleration, class.braking) };
+        (
+            habits.acceleration.min(class.acceleration),
+            habits.braking.min(class.braking / self.coupling_ratio),
+        )
     }
 
     /// The tightest limits of any class on any movement from `lane`.

@@ -90,6 +90,7 @@ pub enum Event<'a> {
     /// A vehicle passed its lane's [detector](Decisions::detect_at), or entered beyond it.
     Detected(&'a Vehicle),
     /// A vehicle came to rest at the point it was told to stop at, rather than behind its leader.
+    /// At a [stop sign](Decisions::post_stop_signs), a human may only have slowed to a roll.
     Halted(&'a Vehicle),
     /// A vehicle's front crossed the stop line.
     Approached(&'a Vehicle),
@@ -170,6 +171,7 @@ pub(crate) enum Decision {
     Warn(usize, Clash),
     Wake(Timer, f64),
     DetectAt(usize, f64),
+    PostStopSigns,
     Note(Note),
     Rule(usize, Option<Rule>),
     Book(Box<Offer>),
@@ -285,7 +287,14 @@ impl Decisions {
         self.list.push(Decision::DetectAt(lane, position));
     }
 
-    /// Adds a note to the results.
+    /// Says that every lane has a stop sign, which bears on control delay. A human who rolls through
+    /// such signs is then reported as [`Event::Halted`] once it has slowed to its rolling speed for
+    /// the line, and again if it comes to rest.
+    pub fn post_stop_signs(&mut self) {
+        self.list.push(Decision::PostStopSigns);
+    }
+
+    /// Adds a note to the results. Lights tell standing humans that a green has begun.
     #[inline]
     pub fn note(&mut self, note: Note) {
         self.list.push(Decision::Note(note));

@@ -65,7 +65,7 @@ impl Vehicle {
             arrival_time: place.arrival.0,
             arrival_speed: place.arrival.1,
             exit_position: place.exit_position,
-            limits: place.limits,
+            limits: Limits { braking: car.body.braking, ..place.limits },
             automated: car.is_automated,
             is_committed: place.stage >= Stage::Inside,
         };

@@ -1,10 +1,10 @@
 //! Which lane an arrival takes, when and how fast it can enter, and its place there.
 
 use super::Wait;
-use crate::driver::{Leader, Spacing};
+use crate::driver::{Leader, Shadow, Spacing, later};
 use crate::math::{Motion, Pick, tolerance};
 use crate::world::{
-    Hold, Itinerary, Order, Permit, Place, PlaceId, Road, Slot, Stage, Trip, Watch,
+    Ahead, Hold, Itinerary, Order, Permit, Place, PlaceId, Road, Slot, Stage, Trip, Watch,
 };
 use crate::{Arrival, Route};
 
@@ -40,10 +40,11 @@ impl Road {
         }
         let entry_ratio = if placed_in.is_some() { 1.0 } else { self.tuning.coupling_ratio };
         let mut speed = speed.lesser(top_speed);
-        if !self.is_as_given(arrival, lane) {
+        if class.habits.is_some() || !self.is_as_given(arrival, lane) {
             let gate = if position < link.first_gate { link.first_gate } else { 0.0 };
-            let room = (gate - position) / self.tuning.coupling_ratio;
-            speed = speed.lesser((2.0 * class.braking * room).sqrt());
+            let (_, usual) = self.map.model().usual_rates(class);
+            let braking = usual.lesser(class.braking / self.tuning.coupling_ratio);
+            speed = speed.lesser((2.0 * braking * (gate - position)).sqrt());
         }
         Ok(Trip {
             vehicle: arrival.vehicle,
@@ -140,6 +141,9 @@ impl Road {
         let (order, link) = (&self.lanes[lane].order, self.map.link_of(lane));
         let index = if link.is_fed { self.index_at(lane, trip.position) } else { order.len() };
         let speed = match order[..index].last() {
+            Some(&leader) if self.cars[slot].has_habits && trip.entry_ratio > 1.0 => {
+                self.entry_speed_on_shadow(leader, slot)?
+            }
             Some(&leader) => self.entry_speed_behind(leader, slot)?,
             None => trip.speed,
         };
@@ -178,6 +182,23 @@ impl Road {
             return Ok(trip.speed);
         }
         Ok(spacing.highest_speed(speed, distance).lesser(trip.speed))
+    }
+
+    /// The same for a human with habits, who enters once its leader's shadow has passed.
+    fn entry_speed_on_shadow(&self, leader: PlaceId, slot: Slot) -> Result<f64, Wait> {
+        let (place, trip) = (&self.places[leader], self.trip(slot));
+        let ahead = Ahead { slot: place.slot, offset: -place.line };
+        let sight = self.sight(slot, ahead, self.humans[slot].lag);
+        let Shadow { motion: shadow, until } = sight.shadow;
+        let room = shadow.position - trip.position;
+        if room < -tolerance::POSITION {
+            let passing = shadow.time_passing(trip.position).greater(later(self.now, 0.0));
+            return Err(Wait::passing(leader, passing.lesser(until)));
+        }
+        let braking = self.cars[slot].driver.aim.limits.braking;
+        let spare = if room > tolerance::CLEARANCE { 2.0 * braking * room } else { 0.0 };
+        let safe = sight.leader.map_or(f64::INFINITY, |it| it.highest_guarded_speed(trip.position));
+        Ok((shadow.speed * shadow.speed + spare).sqrt().lesser(safe).lesser(trip.speed))
     }
 
     /// Checks that `follower` would be safe behind an arrival in `state`, or waits for it to pass.

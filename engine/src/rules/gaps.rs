@@ -38,8 +38,10 @@ enum Sighting {
 impl Road {
     pub(super) fn check_gap(&self, slot: Slot, hop: &Hop, rule: &Rule) -> Result<(), Wait> {
         let (car, junction) = (&self.cars[slot], &self.map.junctions[hop.junction]);
-        let (state, limits) =
-            (car.motion.at(self.now), self.limits_on(slot, hop.junction, hop.way.movement));
+        let state = car.motion.at(self.now);
+        let acceleration = junction.model.classes[car.class as usize].acceleration;
+        let limits =
+            Limits { acceleration, ..self.limits_on(slot, hop.junction, hop.way.movement) };
         let to_line = hop.line - state.position;
         let from_rest = to_line.lesser((self.tuning.coupling_ratio - 1.0) * car.body.length);
         let meetings = junction.model.layout.meetings(hop.way.movement).iter();
@@ -47,7 +49,13 @@ impl Road {
             let beyond = meeting.own[1] + car.body.length;
             let own_clearance = least_time(limits, state.speed, to_line, beyond);
             // A critical gap is that of a standing start. One that rolls up leaves the same margin.
+            // A human with habits never takes less than the gap, and from a queue takes just that.
             let head_start = least_time(limits, 0.0, from_rest, beyond) - own_clearance;
+            let head_start = match car.has_habits {
+                true if car.task.is_following_up => 0.0,
+                true => head_start.lesser(0.0),
+                false => head_start,
+            };
             let search = Search {
                 seeker: slot,
                 junction: hop.junction,

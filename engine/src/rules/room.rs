@@ -37,7 +37,7 @@ impl Road {
             if needed > first_gate {
                 break;
             }
-            let shortfall = reach(&self.state_at(id), &car.body) - needed;
+            let shortfall = self.state_at(id).reach(car.body.stop) - needed;
             if shortfall.value >= 0.0 {
                 return Ok(());
             }
@@ -80,7 +80,7 @@ impl Road {
         };
         let behind =
             self.queue(lane).skip(index).map(|(_, car, _)| self.moving_space(lane, &car.body));
-        let shortfall = reach(state, body) - (end + behind.sum::<f64>());
+        let shortfall = state.reach(body.stop) - (end + behind.sum::<f64>());
         if shortfall.value >= 0.0 { Ok(()) } else { Err(self.until_made_up(lane, shortfall)) }
     }
 
@@ -99,9 +99,4 @@ impl Road {
         let until = later(self.now, (shortfall - tolerance::CLEARANCE).first_rise());
         Wait { hold: Hold::Blocked, until, watch: Watch::Traffic(lane) }
     }
-}
-
-/// Where full braking would stop a vehicle, against time.
-fn reach(state: &Motion, body: &Body) -> Quadratic {
-    state.path() + Quadratic::square(state.speed, state.acceleration) * body.stop
 }

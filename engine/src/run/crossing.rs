@@ -28,6 +28,9 @@ impl Simulation {
         let road = &mut self.road;
         if hop.rule.is_some_and(|rule| rule.follow_up > 0.0) {
             road.lanes[hop.lane].last_gap_taken = road.now;
+            if road.map.has_habits && hop.rule.is_some_and(|rule| !rule.stops_first) {
+                road.look_for_gap_behind(id);
+            }
         }
         // With room beyond, it is sure to get wholly out of the lanes that it is in.
         let gets_out = hop.way.exit.is_none_or(|exit| road.has_room(exit, &road.cars[slot].body));
@@ -46,9 +49,16 @@ impl Simulation {
     /// Settles on whose word a vehicle crosses, as others begin to keep out of its way.
     pub(super) fn commit(&mut self, id: PlaceId, hop: &Hop) {
         let place = &mut self.road.places[id];
-        if place.permit == Permit::None && hop.rule.is_some() {
-            let on_red = self.road.junctions[hop.junction].is_red(hop.way.movement);
-            place.permit = Permit::Rule { on_red };
+        if let (Permit::None, Some(rule)) = (place.permit, hop.rule) {
+            let lights = &self.road.junctions[hop.junction];
+            let at_stop_sign = rule.stops_first && lights.not_red.is_none();
+            place.permit = Permit::Rule { on_red: lights.is_red(hop.way.movement), at_stop_sign };
+        }
+        let car = &self.road.cars[place.slot];
+        if car.has_habits && hop.rule.is_some_and(|rule| rule.stops_first || !rule.foes.is_empty())
+        {
+            let class = &self.road.map.model().classes[car.class as usize];
+            place.order.limits.acceleration = class.acceleration;
         }
         if place.permit.is_by_rule() {
             self.audit.hold_to_zones(id);

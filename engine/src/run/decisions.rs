@@ -83,9 +83,15 @@ impl Simulation {
                     .iter()
                     .for_each(|&id| road.steer(road.places[id].slot));
             }
+            Decision::PostStopSigns => road.junctions[junction].has_stop_signs = true,
             Decision::Note(note) => {
                 if let Note::Lights { green, yellow, .. } = note {
-                    road.junctions[junction].not_red = Some(green.union(yellow));
+                    let lights = &mut road.junctions[junction];
+                    lights.not_red = Some(green.union(yellow));
+                    let begun = green.without(std::mem::replace(&mut lights.green, green));
+                    if road.map.has_habits && !begun.is_empty() {
+                        road.show_green(junction, begun);
+                    }
                 }
                 sink.note_at(junction, road.now, &note);
             }

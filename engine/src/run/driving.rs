@@ -1,9 +1,9 @@
 //! Having vehicles choose their motion again, and passing each change back to those who follow.
 
 use super::Simulation;
-use crate::driver::{Choice, Leader};
-use crate::math::{Motion, Pick, tolerance};
-use crate::world::{Ahead, Landmark, Permit, Slot};
+use crate::driver::Choice;
+use crate::math::{Motion, Pick};
+use crate::world::{Landmark, Permit, Slot};
 use crate::{Event, EventKind, Handle, Mode, Sink};
 
 impl Simulation {
@@ -72,6 +72,7 @@ impl Simulation {
         let tuning = if car.is_automated { &road.tuning } else { &road.human_tuning };
         let choice = match (place.next, car.lets_in, place.ahead) {
             _ if car.planned.is_some() => road.cars[slot].keep_to_plan(current),
+            _ if car.has_habits => self.decide_by_habit(slot, current),
             (None, None, None) => road.cars[slot].decide(current, &mut [], tuning),
             (None, None, Some(ahead)) => {
                 let leader = road.cars[ahead.slot].leading(&car.body, place.offset, now);
@@ -88,26 +89,29 @@ impl Simulation {
     fn decide_among_leaders(&mut self, slot: Slot, current: Motion) -> Option<Choice> {
         let (road, leaders) = (&mut self.road, &mut self.scratch.leaders);
         let car = &road.cars[slot];
-        let aheads = road.places_of(slot).filter_map(|(_, place)| {
-            place.ahead.map(|ahead| Ahead { slot: ahead.slot, offset: place.offset })
-        });
         leaders.clear();
-        for ahead in aheads.chain(car.lets_in) {
-            let leader = road.cars[ahead.slot].leading(&car.body, ahead.offset, road.now);
-            // One vehicle is often ahead in both of the lanes that a car is in.
-            let is_same = |known: &Leader| {
-                known.vehicle == leader.vehicle
-                    && (known.motion.position - leader.motion.position).abs() <= tolerance::POSITION
-            };
-            if !leaders.iter().any(is_same) {
-                leaders.push(leader);
-            }
-        }
+        road.each_ahead(slot, |ahead| {
+            leaders.push(road.cars[ahead.slot].leading(&car.body, ahead.offset, road.now));
+        });
         let tuning = if car.is_automated { &road.tuning } else { &road.human_tuning };
         match &mut leaders[..] {
             &mut [only] => road.cars[slot].decide(current, &mut [only], tuning),
             leaders => road.cars[slot].decide(current, leaders, tuning),
         }
+    }
+
+    #[inline(never)]
+    fn decide_by_habit(&mut self, slot: Slot, current: Motion) -> Option<Choice> {
+        let (road, sights) = (&mut self.road, &mut self.scratch.sights);
+        if road.cars[slot].begins_asking(&current, &road.tuning) {
+            return None;
+        }
+        road.settle_lag(slot, &current, sights);
+        let (car, attention) = (&mut road.cars[slot], &mut road.humans[slot].attention);
+        let choice =
+            car.driver.choose_by_habit(current, sights, attention, car.brakes(), &road.tuning);
+        car.drive_due = choice.until;
+        Some(choice)
     }
 
     /// Starts a new segment, unless the choice only restates the current one.
@@ -133,15 +137,22 @@ impl Simulation {
         }
         self.audit.segment(slot, choice.motion, &self.road.map);
         if has_changed {
+            if let Some(human) = self.road.humans.get_mut(slot.index()) {
+                human.trail.add(choice.motion);
+            }
             self.pass_on_change(slot);
         }
     }
 
     /// A policy hears of a halt at its own stopping point, or at the line of a closed movement.
     #[inline(never)]
-    fn note_halt(&mut self, slot: Slot) {
+    pub(super) fn note_halt(&mut self, slot: Slot) {
         let (Some(hop), place) = (self.road.hop(slot), self.road.last(slot)) else { return };
-        if place.order.stop_at.is_some() || (place.permit == Permit::None && hop.rule.is_none()) {
+        let is_told =
+            place.order.stop_at.is_some() || (place.permit == Permit::None && hop.rule.is_none());
+        // One that is slow to start on green stands at a line that it has claimed.
+        let car = &self.road.cars[slot];
+        if is_told && car.driver.is_at_barrier(&car.motion.at(self.road.now), &self.road.tuning) {
             self.scratch.halted.push((hop.junction, self.road.handle(self.road.last_id(slot))));
         }
     }
@@ -156,8 +167,10 @@ impl Simulation {
         next.inspect(|&first| road.places[first].is_disturbed |= is_braking);
         while let Some(place) = next.map(|id| &road.places[id]) {
             next = place.next;
-            if let Some(follower) = place.behind {
-                road.stir(follower.slot);
+            match place.behind.map(|it| it.slot) {
+                Some(follower) if road.cars[follower].has_habits => road.stir_human(follower, slot),
+                Some(follower) => road.stir(follower),
+                None => {}
             }
         }
         road.wake_vehicle_watchers(slot);

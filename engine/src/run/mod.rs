@@ -22,7 +22,7 @@ pub use queue::EventKind;
 use queue::{EventQueue, Source};
 
 use crate::audit::Audit;
-use crate::driver::Leader;
+use crate::driver::{Leader, Sight};
 use crate::math::Pick;
 use crate::measure::free_flow::FreeFlow;
 use crate::policy::relay::Relay;
@@ -95,6 +95,7 @@ struct Scratch {
     halted: Vec<(usize, Handle)>,
     /// Those of the vehicle that is choosing.
     leaders: Vec<Leader>,
+    sights: Vec<Sight>,
     free_flow: FreeFlow,
     /// The timer that is firing, with its junction, until it is set again.
     spent_timer: Option<(usize, Timer)>,

@@ -1,8 +1,8 @@
 //! The records made of a trip: its stays, its crossings and the trip as a whole.
 
 use super::Simulation;
-use crate::measure::free_flow::{Passage, delay};
-use crate::world::{Map, PlaceId, Slot, Trip};
+use crate::measure::free_flow::{Goal, Passage, delay, turning_loss};
+use crate::world::{Map, Permit, PlaceId, Slot, Trip};
 use crate::{CrossingRecord, Sink, StayRecord, VehicleRecord};
 
 const LITRES_A_MILLILITRE: f64 = 1e-3;
@@ -17,6 +17,14 @@ impl Simulation {
         else {
             return;
         };
+        let has_stop_sign = matches!(place.permit, Permit::Rule { at_stop_sign: true, .. })
+            || road.junctions[place.junction as usize].has_stop_signs;
+        let slowing_for_turn = if has_stop_sign {
+            let beyond = place.next.map_or(place.limits, |next| road.places[next].limits);
+            turning_loss(place.limits, beyond.top_speed, place.exit_position)
+        } else {
+            0.0
+        };
         let car = &mut road.cars[place.slot];
         let halts = car.meter.take_part(&car.motion, road.now);
         road.journeys[place.slot].passages.push(Passage {
@@ -24,6 +32,8 @@ impl Simulation {
             exit: place.line + place.exit_position,
             link_speed: place.limits.top_speed,
             crossing_speed: place.limits.crossing_speed,
+            exit_speed: car.motion.at(road.now).speed,
+            slowing_for_turn,
             record: CrossingRecord {
                 vehicle: car.vehicle,
                 junction: place.junction as usize,
@@ -33,6 +43,7 @@ impl Simulation {
                 approach_speed,
                 exit_time: road.now,
                 delay: 0.0,
+                control_delay: 0.0,
                 stops: halts.stops,
                 waiting_time: halts.waiting_time,
                 halt_time: halts.first,
@@ -67,8 +78,9 @@ impl Simulation {
         let (trip, end, rear) =
             (&journey.trip, car.motion.at(now), &road.places[car.first.unwrap_or(last)]);
         let start = (trip.time, trip.position, trip.speed);
-        let fastest =
-            self.scratch.free_flow.measure(start, &mut journey.passages, end.position, rear.limits);
+        let goal = Goal { end: end.position, limits: rear.limits, runs_on: rear.ends_at.is_none() };
+        let (fastest, regaining) =
+            self.scratch.free_flow.measure(start, &mut journey.passages, goal);
         let crossings = || journey.passages.iter().map(|passage| &passage.record);
         if road.map.is_network() {
             crossings().for_each(|crossing| sink.crossing(crossing));
@@ -88,6 +100,8 @@ impl Simulation {
             let (duration, litres) = (now - trip.time, car.meter.millilitres * LITRES_A_MILLILITRE);
             (record.exit_time, record.exit_speed) = (Some(now), Some(end.speed));
             record.delay = Some(delay(duration, fastest));
+            let slowing: f64 = journey.passages.iter().map(|it| it.slowing_for_turn).sum();
+            record.control_delay = Some(delay(duration + regaining + slowing, fastest));
             record.fuel = Some(car.meter.fuel);
             record.cost = Some(road.map.model().time_weight * duration + car.meter.fuel);
             record.stops = Some(crossings().map(|it| it.stops).sum::<u32>() + halts.stops);
@@ -153,6 +167,7 @@ fn arrival_record(trip: &Trip, first: Option<&CrossingRecord>, map: &Map) -> Veh
         exit_time: None,
         exit_speed: None,
         delay: None,
+        control_delay: None,
         fuel: None,
         cost: None,
         stops: None,

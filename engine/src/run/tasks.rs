@@ -2,6 +2,7 @@
 
 use super::Simulation;
 use crate::Sink;
+use crate::driver::later;
 use crate::math::{Pick, tolerance};
 use crate::rules::{Hop, Wait};
 use crate::world::{Hold, Place, Slot, Stage};
@@ -101,6 +102,9 @@ impl Simulation {
         let car = &mut self.road.cars[slot];
         car.task.has_stopped |= car.motion.at(self.road.now).speed <= tolerance::SPEED;
         let Some(hop) = self.road.hop(slot) else { return };
+        if self.road.cars[slot].has_habits && !self.road.cars[slot].task.has_stopped {
+            self.slow_to_a_roll(slot, &hop);
+        }
         if self.road.last(slot).stage == Stage::Outside {
             return self.try_admission(slot, &hop);
         }
@@ -117,6 +121,27 @@ impl Simulation {
                     _ => {}
                 }
             }
+        }
+    }
+
+    /// Has a human who is braking for a stop sign count it as obeyed once it is only rolling.
+    fn slow_to_a_roll(&mut self, slot: Slot, hop: &Hop) {
+        let road = &mut self.road;
+        let has_signs = road.junctions[hop.junction].has_stop_signs;
+        let habits = road.habits(slot).filter(|_| hop.rule.map_or(has_signs, |it| it.stops_first));
+        let Some(rolling_speed) = habits.map(|habits| habits.rolling_speed) else { return };
+        let car = &mut road.cars[slot];
+        let state = car.motion.at(road.now);
+        if !car.driver.is_at_barrier(&state, &road.tuning) {
+            return;
+        }
+        if state.speed <= rolling_speed + tolerance::SPEED {
+            car.task.has_stopped = true;
+            road.note_change(road.last_id(slot));
+            self.note_halt(slot);
+        } else if state.acceleration < 0.0 {
+            let until = later(road.now, (rolling_speed - state.speed) / state.acceleration);
+            self.wait(slot, Wait::until(until, Hold::Closed));
         }
     }
 

@@ -44,6 +44,9 @@ impl Simulation {
         car.meter.enter(now, car.motion.speed - opening.speed);
         (car.motion.time, car.motion.speed) = (now, opening.speed);
         journey.entry = Some((now, opening.speed));
+        if let Some(human) = road.humans.get_mut(slot.index()) {
+            human.trail.begin(car.motion);
+        }
         self.audit.enter(slot, &journey.trip, car.motion, road.map.model());
         road.lanes[lane].entering = None;
         if let Some(trip) = road.lanes[lane].backlog.pop_front() {
@@ -65,6 +68,9 @@ impl Simulation {
         }
         self.record_passage(id);
         self.emit_trip(slot, true, sink);
+        if self.road.map.has_habits && self.road.places[id].approach.is_some() {
+            self.road.hand_on_trail(id);
+        }
         self.leave_place(id, sink);
         self.road.remove_car(slot);
         self.totals.exited += 1;

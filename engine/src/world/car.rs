@@ -1,7 +1,7 @@
 //! What events read and change of one vehicle. The rest is in its [`Journey`](super::Journey).
 
 use super::{PlaceId, Slot, Trip};
-use crate::driver::{Aim, Body, Choice, Driver, Leader, Spacing, Tuning, later};
+use crate::driver::{Aim, Body, Brakes, Choice, Driver, Leader, Spacing, Tuning, later};
 use crate::math::{Motion, Pick, tolerance};
 use crate::measure::meter::Meter;
 use crate::{Mode, Model, Plan, Rule, SegmentRecord, VehicleId};
@@ -38,6 +38,8 @@ pub(crate) struct Task {
     pub is_asking: bool,
     /// Whether one behind needs its room, so that it does not wait until it can see.
     pub is_hurried: bool,
+    /// Whether it is queued close behind one that has taken a gap.
+    pub is_following_up: bool,
     pub has_stopped: bool,
     /// Whether another lane may be better.
     pub wants_lane: bool,
@@ -105,6 +107,8 @@ pub(crate) struct Car {
     /// Whether it will look for a better lane when it first slows behind a leader.
     pub may_look_again: bool,
     pub is_automated: bool,
+    /// Whether it follows Newell's law.
+    pub has_habits: bool,
     /// Whether its driver is braking without cause.
     pub is_braking: bool,
     /// The vehicle in the next lane that it is letting in.
@@ -121,6 +125,7 @@ impl Car {
     pub fn new(trip: &Trip, model: &Model) -> Car {
         let (class, never) = (&model.classes[trip.class], f64::INFINITY);
         let (body, limits) = (Body::of(class), trip.limits(model, trip.speed, trip.speed));
+        let stopping = class.habits.map_or(body.braking, |_| model.coupling_ratio * limits.braking);
         Car {
             motion: trip.start(),
             vehicle: trip.vehicle,
@@ -140,14 +145,19 @@ impl Car {
             may_ask: false,
             may_look_again: false,
             is_automated: class.automated,
+            has_habits: class.habits.is_some(),
             is_braking: false,
             lets_in: None,
             planned: None,
-            driver: Driver::new(Aim { limits, line: 0.0, deadline: None }, None, body.length),
+            driver: Driver::new(Aim { limits, line: 0.0, deadline: None }, stopping, body.length),
             meter: Meter::new(class.build, trip.speed),
             task: Task::default(),
             class: trip.class as u32,
         }
+    }
+
+    pub fn brakes(&self) -> Brakes {
+        Brakes { comfortable: self.driver.aim.limits.braking, greatest: self.body.braking }
     }
 
     /// The plan that takes it across the junction of one of its places.
@@ -201,8 +211,7 @@ impl Car {
             self.drive_due = until;
             return None;
         }
-        if self.may_ask && self.driver.is_at_barrier(&state, tuning) && !self.task.is_asking {
-            (self.task.is_asking, self.task_due, self.drive_due) = (true, state.time, state.time);
+        if self.begins_asking(&state, tuning) {
             return None;
         }
         let choice = self.driver.choose(state, leaders, tuning);
@@ -210,7 +219,18 @@ impl Car {
         Some(choice)
     }
 
-    /// The same for one that is on a plan, and so heeds nobody.
+    /// Has it ask to go on before it chooses, if it has just come to where it would have to brake.
+    #[inline(always)]
+    pub fn begins_asking(&mut self, state: &Motion, tuning: &Tuning) -> bool {
+        let begins =
+            self.may_ask && self.driver.is_at_barrier(state, tuning) && !self.task.is_asking;
+        if begins {
+            (self.task.is_asking, self.task_due, self.drive_due) = (true, state.time, state.time);
+        }
+        begins
+    }
+
+    /// As [`Car::decide`], for one that is on a plan, and so heeds nobody.
     pub fn keep_to_plan(&mut self, mut state: Motion) -> Option<Choice> {
         let planned = self.planned.as_deref_mut().filter(|_| self.drive_due <= state.time)?;
         let (motion, until) = planned.plan.motion_at(state.time, &mut planned.cursor);

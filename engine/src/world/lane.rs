@@ -68,6 +68,10 @@ pub(crate) struct JunctionState {
     pub holders: Vec<(PlaceId, u32)>,
     /// The movements with green or yellow, if the policy has noted any lights.
     pub not_red: Option<MovementSet>,
+    /// Those with green.
+    pub green: MovementSet,
+    /// Whether a driver who rolls through stop signs counts as having halted here.
+    pub has_stop_signs: bool,
     /// How many vehicles have gone on a booked plan. Each is a bubble of one in the results.
     pub bookings_kept: u64,
 }

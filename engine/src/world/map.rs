@@ -135,6 +135,8 @@ pub(crate) struct Map {
     pub junction_names: Vec<String>,
     /// Whether any junction sends messages.
     pub has_radio: bool,
+    /// Whether any class follows Newell's law.
+    pub has_habits: bool,
 }
 
 impl Map {
@@ -148,6 +150,7 @@ impl Map {
             links: network.links.iter().map(|_| LinkMap::default()).collect(),
             junctions: Vec::new(),
             has_radio: false,
+            has_habits: model.classes.iter().any(|class| class.habits.is_some()),
             link_names: named.clone().flat_map(|it| &it.links).map(|it| it.name.clone()).collect(),
             junction_names: named.flat_map(|it| &it.junctions).map(|it| it.name.clone()).collect(),
         };

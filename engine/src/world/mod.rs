@@ -2,6 +2,7 @@
 
 mod call;
 mod car;
+mod human;
 mod itinerary;
 mod lane;
 mod map;
@@ -9,11 +10,13 @@ mod names;
 mod offer;
 mod place;
 mod road;
+mod trail;
 mod trip;
 mod waking;
 
 pub(crate) use call::{Booking, Call, Word};
 pub(crate) use car::{Ahead, Car, Hold, Landmark, Planned};
+use human::Human;
 pub(crate) use itinerary::Itinerary;
 pub(crate) use lane::{Forecast, LaneState};
 pub(crate) use map::{JunctionMap, Map, Way};
@@ -22,5 +25,6 @@ pub(crate) use names::{PlaceId, Slot, store};
 pub use offer::Offer;
 pub(crate) use place::{Order, Permit, Place, Stage, Steering};
 pub(crate) use road::Road;
+use trail::Trail;
 pub(crate) use trip::{Journey, Trip};
 pub(crate) use waking::Watch;

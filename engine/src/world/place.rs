@@ -36,8 +36,8 @@ pub(crate) enum Permit {
     Directive,
     /// Its policy's, and it claims only at the line: it has been timed, or there is nothing to check.
     Assured,
-    /// That of its movement's rule, which may have let it go on red.
-    Rule { on_red: bool },
+    /// That of its movement's rule, which may have let it go on red, or have been a stop sign.
+    Rule { on_red: bool, at_stop_sign: bool },
     /// That of a booking, at a junction where others may go by rules.
     Booking { among_rules: bool },
 }
@@ -49,7 +49,7 @@ impl Permit {
     }
 
     pub fn may_pass_red(self) -> bool {
-        matches!(self, Permit::Rule { on_red: true } | Permit::Booking { .. })
+        matches!(self, Permit::Rule { on_red: true, .. } | Permit::Booking { .. })
     }
 }
 
@@ -63,7 +63,7 @@ pub(crate) struct Neighbour {
 /// How a policy has told a vehicle to drive. Positions are from the line.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Order {
-    limits: Limits,
+    pub limits: Limits,
     pub deadline: Option<Deadline>,
     pub stop_at: Option<f64>,
     pub is_given: bool,
@@ -254,7 +254,10 @@ impl Steering {
         let limits = Limits {
             top_speed,
             crossing_speed: binding.limits.crossing_speed.lesser(top_speed),
-            acceleration: near.limits.acceleration.lesser(far.limits.acceleration),
+            acceleration: match far.deadline {
+                Some(_) => near.limits.acceleration.lesser(far.limits.acceleration),
+                None => near.limits.acceleration,
+            },
             braking: near.limits.braking,
         };
         let stop_at = [self.stop_at, beyond.stop_at].into_iter().flatten().reduce(f64::lesser);

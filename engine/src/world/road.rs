@@ -5,9 +5,12 @@ use std::sync::Arc;
 use super::itinerary::TurnRoutes;
 use super::lane::JunctionState;
 use super::place::Neighbour;
-use super::{Call, Car, Handle, Journey, LaneState, Map, Place, PlaceId, Slot, Stage, Trip, store};
+use super::{
+    Ahead, Call, Car, Handle, Human, Journey, LaneState, Map, Place, PlaceId, Slot, Stage, Trip,
+    store,
+};
 use crate::driver::{Body, Tuning};
-use crate::math::Motion;
+use crate::math::{Motion, tolerance};
 
 /// Room is counted in whole micrometres, so that taking it and giving it back leaves no error.
 const ROOM_PER_METRE: f64 = 1e6;
@@ -24,6 +27,8 @@ pub(crate) struct Road {
     /// Both by slot.
     pub cars: Vec<Car>,
     pub journeys: Vec<Journey>,
+    /// By slot too, but empty unless some class has habits.
+    pub humans: Vec<Human>,
     pub places: Vec<Place>,
     /// The vehicles to attend to at this instant, in the order that they were roused.
     pub listed: Vec<Slot>,
@@ -44,6 +49,7 @@ impl Road {
             junctions: vec![JunctionState::default(); map.junctions.len()],
             cars: Vec::new(),
             journeys: Vec::new(),
+            humans: Vec::new(),
             places: Vec::new(),
             listed: Vec::new(),
             free_slots: Vec::new(),
@@ -91,6 +97,22 @@ impl Road {
             next = place.next;
             Some((id, place))
         })
+    }
+
+    /// Visits each vehicle that one follows. It is often the same in two lanes, and comes once.
+    #[inline(always)]
+    pub fn each_ahead(&self, slot: Slot, mut visit: impl FnMut(Ahead)) {
+        let mut last: Option<Ahead> = None;
+        for (_, place) in self.places_of(slot) {
+            let Some(Neighbour { slot, .. }) = place.ahead else { continue };
+            let is_same = |it: Ahead| {
+                it.slot == slot && (it.offset - place.offset).abs() <= tolerance::POSITION
+            };
+            if !last.is_some_and(is_same) {
+                visit(*last.insert(Ahead { slot, offset: place.offset }));
+            }
+        }
+        self.cars[slot].lets_in.into_iter().for_each(visit);
     }
 
     /// A place, with its vehicle.
@@ -146,6 +168,9 @@ impl Road {
             None => self.journeys.push(Journey::new(trip)),
         }
         self.lanes[lane].entering = Some(slot);
+        if self.map.has_habits {
+            self.add_human(slot);
+        }
         slot
     }
 
@@ -181,6 +206,9 @@ impl Road {
             self.link_up(Some(id), behind);
             behind.inspect(|&follower| self.rouse(self.places[follower].slot));
         }
+        if self.cars[slot].has_habits && self.cars[slot].first == Some(id) {
+            self.move_human(id);
+        }
         self.wake_lane(lane);
         id
     }
@@ -209,6 +237,9 @@ impl Road {
         }
         if next.is_none() {
             self.cars[slot].last = before;
+        }
+        if let (true, Some(rear)) = (self.cars[slot].has_habits, next) {
+            self.move_human(rear);
         }
         self.free_places.push(id);
         self.note_change(id);

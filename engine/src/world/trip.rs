@@ -27,14 +27,15 @@ impl Trip {
         Motion { time: self.time, position: self.position, speed: self.speed, acceleration: 0.0 }
     }
 
-    /// What it may do where the road allows these speeds, before a line and past it.
+    /// What it does at most, unless pressed, where the road allows these speeds, before a line and past it.
     pub fn limits(&self, model: &Model, before: f64, past: f64) -> Limits {
         let class = &model.classes[self.class];
+        let (acceleration, braking) = model.usual_rates(class);
         Limits {
             top_speed: class.top_speed.lesser(before * self.temperament.speed),
             crossing_speed: class.top_speed.lesser(past * self.temperament.speed),
-            acceleration: class.acceleration,
-            braking: class.braking,
+            acceleration,
+            braking,
         }
     }
 }

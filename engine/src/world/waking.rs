@@ -58,6 +58,7 @@ impl Road {
         let (car, (mut aim, stop_at)) = (&mut self.cars[slot], steering.finish());
         if car.is_braking {
             (aim.limits.top_speed, aim.limits.crossing_speed) = (0.0, 0.0);
+            aim.limits.braking = car.body.braking;
         }
         let may_ask = place.can_claim();
         let has_changed = aim != car.driver.aim || stop_at != car.driver.stop_at;

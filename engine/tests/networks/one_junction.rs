@@ -11,7 +11,7 @@ use crate::town::{pick, random};
 
 /// Each branch has a lane for left turns, which may be a bay, and one to go straight on.
 fn layout(bay: Option<f64>) -> Layout {
-    let zones = Zones::new(70.0, 70.0, 70.0);
+    let zones = Zones { staging: 70.0, mid: 70.0, exit: 70.0 };
     let (mut lanes, mut movements) = (Vec::new(), Vec::new());
     for branch in Branch::ALL {
         for (rank, (turn, speed_limit)) in

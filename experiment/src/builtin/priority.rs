@@ -1,7 +1,7 @@
 //! The options of a junction with no signal.
 
-use junctura_engine::{Branch, OptionError};
-use junctura_priority::{Priority, RightOfWay, major_road};
+use junctura_engine::{Branch, Layout, OptionError, Rule, Turn};
+use junctura_priority::{Priority, RightOfWay, Terms, major_road};
 use junctura_scenarios::{OneOrMany, unknown_name};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -69,6 +69,22 @@ impl PriorityOptions {
             (Order::Listed, _) => RightOfWay::Listed,
         };
         let layout = &context.model.layout;
-        Priority::new(layout, &right_of_way, &terms(layout, self.movement.as_deref())?)
+        let mut terms = terms(layout, self.movement.as_deref())?;
+        if context.model.classes.iter().any(|class| class.habits.is_some()) {
+            let usual = Priority::new(layout, &right_of_way, &terms)?;
+            wait_inside_for_oncoming(layout, usual.rules(), &mut terms);
+        }
+        Priority::new(layout, &right_of_way, &terms)
+    }
+}
+
+/// From the line, a human could not clear oncoming traffic within the Manual's critical gap.
+fn wait_inside_for_oncoming(layout: &Layout, rules: &[Rule], terms: &mut Vec<Terms>) {
+    terms.resize(rules.len(), Terms::default());
+    for (movement, (rule, terms)) in rules.iter().zip(terms).enumerate() {
+        let oncoming = layout.branch_of(movement).exit_for(Turn::Through);
+        if !rule.stops_first && rule.foes.iter().all(|foe| layout.branch_of(foe) == oncoming) {
+            terms.waits_inside.get_or_insert(true);
+        }
     }
 }

@@ -79,10 +79,11 @@ pub(super) fn classes(draw: &mut Draw, rare: &mut Draw, lines: &mut Vec<String>)
         let spread = |name| format!(", {name}_spread = {}", rare.edgy(0.0, 0.3));
         let spreads = ["speed", "reaction", "gap"].map(spread).concat();
         let spreads = if varies { spreads.as_str() } else { "" };
+        let habits = if human { habits(rare, acceleration, braking) } else { String::new() };
         lines.push(format!(
             "class.c{class} = {{ length = {}, top_speed = {}, acceleration = {acceleration}, \
              braking = {braking}, min_gap = {}, reaction_time = {reaction_time}, automated = {}, \
-             share = {}{spreads} }}",
+             share = {}{spreads}{habits} }}",
             draw.usually(4.0, 0.5, 25.0),
             draw.usually(70.0, 3.0, 40.0),
             draw.usually(0.0, 0.0, 5.0),
@@ -94,6 +95,26 @@ pub(super) fn classes(draw: &mut Draw, rare: &mut Draw, lines: &mut Vec<String>)
         weakest = (weakest.0.min(acceleration), weakest.1.min(braking));
     }
     weakest
+}
+
+/// The keys that make most humans follow Newell's law, each after a comma.
+fn habits(draw: &mut Draw, acceleration: f64, braking: f64) -> String {
+    /// No coupling ratio is higher, so no comfortable braking is refused.
+    const HIGHEST_RATIO: f64 = 5.0;
+    if draw.chance(0.25) {
+        return String::new();
+    }
+    let keys = [
+        ("saturation_flow", draw.usually(1900.0, 300.0, 4000.0)),
+        ("start_up_lost_time", draw.edgy(0.0, 10.0)),
+        ("comfortable_acceleration", draw.edgy(0.1, acceleration)),
+        ("comfortable_braking", draw.edgy(0.1, braking / HIGHEST_RATIO)),
+        ("rolling_speed", draw.edgy(0.0, 6.0)),
+    ];
+    let given = keys.into_iter().filter(|_| draw.chance(0.4));
+    given.fold(", following = 'newell'".into(), |all, (key, value)| {
+        format!("{all}, {key} = {value}")
+    })
 }
 
 /// Adds the legs and lanes, and returns the movements.

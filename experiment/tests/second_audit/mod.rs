@@ -62,7 +62,8 @@ fn row(record: &VehicleRecord, model: &Model) -> Vehicle {
     (row.exit_time, row.exit_speed) = (record.exit_time, record.exit_speed);
     (row.delay, row.fuel, row.cost) = (record.delay, record.fuel, record.cost);
     (row.speed_factor, row.reaction_time) = (Some(record.speed_factor), Some(record.reaction_time));
-    (row.by_rule, row.group) = (record.by_rule, record.group);
+    (row.by_rule, row.group, row.control_delay) =
+        (record.by_rule, record.group, record.control_delay);
     let sums = row.sums.insert(Sums::default());
     (sums.stops, sums.waiting_time) = (record.stops.map(f64::from), record.waiting_time);
     (sums.litres, sums.co2, sums.distance) = (record.litres, record.co2, record.distance);
@@ -79,7 +80,7 @@ fn stay(record: &StayRecord) -> Stay {
 
 fn crossing(record: &CrossingRecord) -> Crossing {
     let mut row = Crossing::default();
-    row.group = record.group;
+    (row.group, row.control_delay) = (record.group, Some(record.control_delay));
     (row.junction, row.path, row.by_rule) = (record.junction, record.movement, record.by_rule);
     (row.approach_time, row.approach_speed) = (record.approach_time, record.approach_speed);
     (row.exit_time, row.delay) = (record.exit_time, record.delay);

@@ -1,6 +1,7 @@
 //! First-come reservations and the all-way stop.
 
 mod all_way_stop;
+mod courtesy;
 mod fcfs;
 mod ledger;
 

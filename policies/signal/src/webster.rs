@@ -200,16 +200,19 @@ fn harders_headway(rule: &Rule, flow: f64) -> f64 {
     headway.min(LONGEST)
 }
 
-/// The mean time between vehicles of a discharging queue, which passes the line at about three
-/// quarters of the lane's limit.
+/// The mean time between vehicles of a discharging queue. Those that keep the safe distance pass
+/// the line at about three quarters of the lane's limit.
 fn discharge_headway(model: &Model, movement: usize, shares: &[f64]) -> f64 {
     let classes = || model.classes.iter().enumerate().zip(shares);
     let headways = classes().flat_map(|((_, leader), leader_share)| {
         classes().map(move |((index, class), share)| {
             let limits = model.limits(index, movement);
             let speed = limits.crossing_speed.min(0.75 * limits.top_speed);
-            leader_share * share * model.coupling_ratio * class.safe_distance(speed, leader, speed)
-                / speed
+            let at_safe_distance =
+                model.coupling_ratio * class.safe_distance(speed, leader, speed) / speed;
+            leader_share
+                * share
+                * model.saturation_headway(index, movement).unwrap_or(at_safe_distance)
         })
     });
     headways.sum()

@@ -45,17 +45,26 @@ pub fn import(files: &[PathBuf], node: Option<&str>) -> Result<Import, ImportErr
 /// # Errors
 /// As [`import`]; or if the options do not suit the files, a road dangles, or a trip has no route.
 pub fn import_with(files: &[PathBuf], options: &ImportOptions) -> Result<Import, ImportError> {
+    if options.noise && options.drivers == Some(Drivers::Automated) {
+        return Err(ImportError::Files(
+            "--noise is for human drivers, not automated ones".to_owned(),
+        ));
+    }
+    let usual = if options.network || options.noise { Drivers::Human } else { Drivers::Automated };
+    let drivers = options.drivers.unwrap_or(usual);
     if options.network {
         if options.node.is_some() {
             return Err(ImportError::Node("give --node or --network, not both".to_owned()));
         }
         let mut map = formats::read_map(files, options)?;
         map.fit()?;
-        return output::of_map(map, options.drivers.unwrap_or(Drivers::Human));
+        map.fleet.is_noisy = options.noise;
+        return output::of_map(map, drivers);
     }
     let mut site = formats::read_site(files, options)?;
-    site.drivers = options.drivers.unwrap_or(Drivers::Automated);
+    site.drivers = drivers;
     site.fit()?;
+    site.fleet.is_noisy = options.noise;
     output::note_drivers(&site.fleet, site.drivers, &mut site.notes);
     let demand_file = output::demand_file(&site);
     Ok(Import {

@@ -22,4 +22,6 @@ pub struct ImportOptions {
     pub drivers: Option<Drivers>,
     /// Whether to take only the busiest hour of counts, at the rate of its busiest quarter.
     pub peak_hour: bool,
+    /// Whether drivers vary as the source's do. They are then human, at one intersection too.
+    pub noise: bool,
 }

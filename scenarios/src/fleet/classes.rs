@@ -3,21 +3,22 @@
 use junctura_engine::{Build, VehicleClass};
 
 use super::Spread;
+use super::habits::{self, SAFE_DISTANCE_REACTION, Tables};
 use crate::error::{Fault, within};
-use crate::schema::{File, Preset, VehicleSection};
+use crate::schema::{File, Following, Preset, VehicleSection};
 use crate::{find_name, limits, unknown_name};
 
 /// From this length on, in m, a vehicle is a truck unless it says otherwise.
 const TRUCK_LENGTH: f64 = 7.5;
 /// The widest spread of drivers, which keeps every factor above 0.4.
 const WIDEST_SPREAD: f64 = 0.3;
-/// In s.
-pub(crate) const HUMAN_REACTION_TIME: f64 = 1.7;
 
 /// The classes as they are listed, each with its share and the spread of its drivers.
 #[derive(Debug, Default)]
 pub(crate) struct Fleet {
     pub classes: Vec<VehicleClass>,
+    /// Each as it is with human drivers.
+    pub with_humans: Vec<VehicleClass>,
     /// They sum to 1.
     pub shares: Vec<f64>,
     pub spreads: Vec<Spread>,
@@ -49,33 +50,36 @@ impl Fleet {
     fn add(
         &mut self,
         mut class: VehicleClass,
-        section: &VehicleSection,
-        base: &VehicleSection,
-        table: &str,
+        tables: Tables<'_>,
+        usual: Following,
+        coupling_ratio: f64,
     ) -> Result<(), Fault> {
         let read = |key: &str, most: f64, given: fn(&VehicleSection) -> Option<f64>| {
-            let table = if given(section).is_some() { table } else { "vehicle" };
-            let value = given(section).or(given(base)).unwrap_or(0.0);
-            within(&format!("{table}.{key}"), value, 0.0, most, "")
+            Ok::<_, Fault>(tables.number(key, (0.0, most, ""), given)?.unwrap_or(0.0))
         };
+        let factor = tables.number("speed_factor", (0.2, 2.0, ""), |it| it.speed_factor)?;
         let spread = Spread {
             speed: read("speed_spread", WIDEST_SPREAD, |it| it.speed_spread)?,
             reaction: read("reaction_spread", WIDEST_SPREAD, |it| it.reaction_spread)?,
             gap: read("gap_spread", WIDEST_SPREAD, |it| it.gap_spread)?,
+            speeding: factor.map_or(0.0, |factor| factor - 1.0),
             sudden_stops: read("sudden_stops", 1.0, |it| it.sudden_stops)?,
         };
         let by_length = if class.length >= TRUCK_LENGTH { Build::Truck } else { Build::Car };
-        class.build = section.build.or(base.build).unwrap_or(by_length);
-        class.varies = [spread.speed, spread.reaction, spread.gap] != [0.0; 3];
-        let share = section.share.unwrap_or(1.0);
-        self.shares.push(within(&format!("{table}.share"), share, 0.0, 1e9, "")?);
-        self.classes.push(class);
+        class.build = tables.get(|it| it.build).unwrap_or(by_length);
+        class.varies = [spread.speed, spread.reaction, spread.gap, spread.speeding] != [0.0; 4];
+        let share = tables.own.share.unwrap_or(1.0);
+        self.shares.push(within(&format!("{}.share", tables.name), share, 0.0, 1e9, "")?);
+        let with_humans = habits::with_humans(&class, tables, usual, coupling_ratio)?;
+        self.classes.push(if class.automated { class } else { with_humans.clone() });
+        self.with_humans.push(with_humans);
         self.spreads.push(spread);
         Ok(())
     }
 }
 
-pub(crate) fn resolve(file: &File) -> Result<Fleet, Fault> {
+/// `usual` is the law of humans whose class names none.
+pub(crate) fn resolve(file: &File, usual: Following, ratio: f64) -> Result<Fleet, Fault> {
     if file.vehicle.share.is_some() {
         return Err(Fault::new("vehicle.share", "a share belongs in a [class.NAME] table"));
     }
@@ -85,17 +89,18 @@ pub(crate) fn resolve(file: &File) -> Result<Fleet, Fault> {
             format!("there may be at most {} classes", limits::CLASSES),
         ));
     }
-    let base = apply(&file.vehicle, VehicleClass::paper(), "vehicle")?;
+    let base = apply(&file.vehicle, VehicleClass::paper(), "vehicle", ratio)?;
     let (mut fleet, nothing) = (Fleet::default(), VehicleSection::default());
     if file.class.is_empty() {
-        fleet.add(base.clone(), &file.vehicle, &nothing, "vehicle")?;
+        let tables = Tables { own: &file.vehicle, base: &nothing, name: "vehicle" };
+        fleet.add(base.clone(), tables, usual, ratio)?;
     }
     for (name, section) in &file.class {
         let table = format!("class.{name}");
-        let mut class = apply(section, base.clone(), &table)?;
+        let mut class = apply(section, base.clone(), &table, ratio)?;
         class.name.clone_from(name);
         let inherited = if section.preset.is_some() { &nothing } else { &file.vehicle };
-        fleet.add(class, section, inherited, &table)?;
+        fleet.add(class, Tables { own: section, base: inherited, name: &table }, usual, ratio)?;
     }
     let total: f64 = fleet.shares.iter().sum();
     if total == 0.0 {
@@ -179,15 +184,19 @@ fn unused_keys(file: &File) -> Vec<String> {
     given(&file.vehicle).keys().filter(is_replaced).map(warning).collect()
 }
 
-/// Set so that a queue discharges at a measured signal's rate; see `docs/validation.md`.
 fn human() -> VehicleClass {
     let mut class = VehicleClass::paper();
-    (class.length, class.min_gap, class.reaction_time) = (4.5, 2.0, HUMAN_REACTION_TIME);
+    (class.length, class.min_gap, class.reaction_time) = (4.5, 2.0, SAFE_DISTANCE_REACTION);
     (class.acceleration, class.braking, class.automated) = (2.0, 4.5, false);
     class
 }
 
-fn apply(section: &VehicleSection, base: VehicleClass, table: &str) -> Result<VehicleClass, Fault> {
+fn apply(
+    section: &VehicleSection,
+    base: VehicleClass,
+    table: &str,
+    coupling_ratio: f64,
+) -> Result<VehicleClass, Fault> {
     let mut class = match section.preset {
         None => base,
         Some(Preset::Paper) => VehicleClass::paper(),
@@ -222,6 +231,15 @@ fn apply(section: &VehicleSection, base: VehicleClass, table: &str) -> Result<Ve
         if let Some(value) = given {
             *field = within(&format!("{table}.{name}"), value, low, high, unit)?;
         }
+    }
+    if let Some(spacing) = section.jam_spacing {
+        let (key, least) = (format!("{table}.jam_spacing"), coupling_ratio * class.length);
+        if section.min_gap.is_some() {
+            return Err(Fault::new(key, "give this or `min_gap`, not both"));
+        }
+        let unit = "m, from `model.coupling_ratio` times the length";
+        let spacing = within(&key, spacing.0, (1e3 * least).round() / 1e3, least + 20.0, unit)?;
+        class.min_gap = (spacing / coupling_ratio - class.length).max(0.0);
     }
     class.automated = section.automated.unwrap_or(class.automated);
     Ok(class)

@@ -1,6 +1,7 @@
 //! The classes of vehicle, and who drives them.
 
 pub(crate) mod classes;
+pub(crate) mod habits;
 mod roster;
 mod spread;
 

@@ -5,7 +5,6 @@
 
 use junctura_engine::{Layout, Network, VehicleClass, VehicleId};
 
-use super::classes::HUMAN_REACTION_TIME;
 use super::{Fleet, Spread};
 use crate::intersection::reserved;
 use crate::intersection::traffic::Traffic;
@@ -46,8 +45,9 @@ impl Roster {
                 }
                 None => twins.human = Some(roster.add(class.clone(), share, spread)),
                 Some(part) => {
-                    twins.human = (part < 1.0)
-                        .then(|| roster.add(human_twin(class), share * (1.0 - part), spread));
+                    twins.human = (part < 1.0).then(|| {
+                        roster.add(fleet.with_humans[index].clone(), share * (1.0 - part), spread)
+                    });
                     twins.automated = (part > 0.0).then(|| {
                         roster.add(automated_twin(class), share * part, Spread::default())
                     });
@@ -122,28 +122,25 @@ impl Roster {
     pub fn assumptions(&self, fleet: &Fleet) -> Vec<String> {
         let sentence = |(listed, twins): (&VehicleClass, &Twins)| {
             let human = &self.classes[twins.human.filter(|_| listed.automated)?];
+            let drivers = match human.habits.and_then(|habits| habits.saturation_headway) {
+                Some(headway) => format!("a saturation flow of {:.0} cars/h", 3600.0 / headway),
+                None => format!("a reaction time of {} s", human.reaction_time),
+            };
             Some(format!(
                 "class `{}` is automated as it is listed, so the part that `demand.automated` \
-                 leaves has human drivers with a reaction time of {} s, and is otherwise the same; \
+                 leaves has human drivers with {drivers}, and is otherwise the same; \
                  `preset = \"human\"` gives a human's gap and acceleration too",
-                human.name, human.reaction_time
+                human.name
             ))
         };
         fleet.classes.iter().zip(&self.twins).filter_map(sentence).collect()
     }
 }
 
-fn human_twin(listed: &VehicleClass) -> VehicleClass {
-    let mut class = listed.clone();
-    if listed.automated && listed.reaction_time == 0.0 {
-        class.reaction_time = HUMAN_REACTION_TIME;
-    }
-    class.automated = false;
-    class
-}
-
 fn automated_twin(listed: &VehicleClass) -> VehicleClass {
     let mut class = listed.clone();
     (class.automated, class.reaction_time, class.varies) = (true, 0.0, false);
+    // Its passengers like no more acceleration than a driver does.
+    class.acceleration = class.habits.take().map_or(class.acceleration, |it| it.acceleration);
     class
 }

@@ -15,6 +15,8 @@ pub(crate) struct Spread {
     pub speed: f64,
     pub reaction: f64,
     pub gap: f64,
+    /// How far the mean factor on speed limits is above 1.
+    pub speeding: f64,
     /// The share who brake without cause.
     pub sudden_stops: f64,
 }
@@ -22,7 +24,7 @@ pub(crate) struct Spread {
 impl Spread {
     /// The factor on speed limits of the fastest driver.
     pub fn fastest(&self) -> f64 {
-        1.0 + CUT_OFF * self.speed
+        (1.0 + self.speeding) * (1.0 + CUT_OFF * self.speed)
     }
 
     /// It depends only on the seed and the vehicle's number.
@@ -31,6 +33,7 @@ impl Spread {
         let (mut factors, mut stops) = (draws(Family::Drivers), draws(Family::SuddenStops));
         let mut temperament = Temperament::default();
         temperament.speed += self.speed * truncated_normal(&mut factors);
+        temperament.speed *= 1.0 + self.speeding;
         temperament.reaction += self.reaction * truncated_normal(&mut factors);
         temperament.gap += self.gap * truncated_normal(&mut factors);
         temperament.brakes_after =

@@ -6,6 +6,7 @@ use junctura_engine::{
 
 use super::geometry;
 use crate::error::{Fault, within};
+use crate::fleet::habits::headway;
 use crate::schema::names::Named;
 use crate::schema::quantity::TextOr;
 use crate::schema::{BranchSection, Conflicts, File, Intersection, LaneSection};
@@ -19,6 +20,7 @@ struct ListedLane {
     turns: Vec<Turn>,
     bay: Option<f64>,
     automated: bool,
+    saturation_headway: Option<f64>,
 }
 
 /// The turns that each branch could make: those that its lanes allow or, if it lists none, all that
@@ -38,24 +40,24 @@ pub(crate) fn possible_turns(file: &File) -> Result<TurnTable, Fault> {
 /// Builds the layout. A branch that lists no lanes gets one, for its `demanded` turns.
 pub(crate) fn resolve(file: &File, demanded: &TurnTable) -> Result<Layout, Fault> {
     let site = &file.intersection;
-    let mut lanes: Vec<(Lane, Vec<Turn>)> = Vec::new();
+    let mut lanes: Vec<(Lane, ListedLane)> = Vec::new();
     for branch in legs(file)? {
         let mut listed = match listed_lanes(file, branch)? {
             Some(listed) => listed,
             None => {
                 let turns = default_lane(file, branch, demanded[branch.index()]);
-                vec![ListedLane { turns, bay: None, automated: false }]
+                vec![ListedLane { turns, bay: None, automated: false, saturation_headway: None }]
             }
         };
         if site.traffic == Side::Left {
             listed.reverse();
         }
         let (zones, limit) = zones_and_limit(site, section(file, branch), branch)?;
-        for (rank, ListedLane { turns, bay, automated }) in listed.into_iter().enumerate() {
+        for (rank, listed) in listed.into_iter().enumerate() {
             let mut lane = Lane::new(branch, rank, zones, limit);
-            lane.bay = bay.filter(|&bay| bay < lane.length());
-            lane.automated = automated;
-            lanes.push((lane, turns));
+            lane.bay = listed.bay.filter(|&bay| bay < lane.length());
+            lane.automated = listed.automated;
+            lanes.push((lane, listed));
         }
     }
     let lane_width = within("intersection.lane_width", site.lane_width.0, 1.0, 10.0, "m")?;
@@ -68,9 +70,11 @@ pub(crate) fn resolve(file: &File, demanded: &TurnTable) -> Result<Layout, Fault
     );
 
     let mut movements = Vec::new();
-    for (index, (lane, turns)) in lanes.iter().enumerate() {
-        for &turn in turns {
-            movements.push(movement(index, lane, turn, section(file, lane.branch), &footprint)?);
+    for (index, (lane, listed)) in lanes.iter().enumerate() {
+        for &turn in &listed.turns {
+            let mut movement = movement(index, lane, turn, section(file, lane.branch), &footprint)?;
+            movement.saturation_headway = movement.saturation_headway.or(listed.saturation_headway);
+            movements.push(movement);
         }
     }
     with_conflicts(site, lanes.into_iter().map(|(lane, _)| lane).collect(), movements, footprint)
@@ -124,9 +128,11 @@ fn listed_lanes(file: &File, branch: Branch) -> Result<Option<Vec<ListedLane>>, 
         return Err(fault(format!("a branch may have at most {} lanes", limits::LANES)));
     }
     let read = |lane: &TextOr<LaneSection>| {
-        let (text, bay, automated) = match lane {
-            TextOr::Text(text) => (text, None, false),
-            TextOr::Table(lane) => (&lane.turns, lane.bay, lane.automated == Some(true)),
+        let (text, bay, automated, flow) = match lane {
+            TextOr::Text(text) => (text, None, false, None),
+            TextOr::Table(it) => {
+                (&it.turns, it.bay, it.automated == Some(true), it.saturation_flow)
+            }
         };
         let turns = lane_turns(text).map_err(fault)?;
         if let Some(&turn) = turns.iter().find(|&&turn| !is_leg(file, branch.exit_for(turn))) {
@@ -135,7 +141,8 @@ fn listed_lanes(file: &File, branch: Branch) -> Result<Option<Vec<ListedLane>>, 
         }
         let key = format!("branch.{}.lanes", branch.name());
         let bay = bay.map(|bay| within(&key, bay.0, 1.0, 6000.0, "m for a bay")).transpose()?;
-        Ok(ListedLane { turns, bay, automated })
+        let saturation_headway = flow.map(|flow| headway(&key, flow)).transpose()?;
+        Ok(ListedLane { turns, bay, automated, saturation_headway })
     };
     let lanes = lanes.iter().map(read).collect::<Result<Vec<_>, _>>()?;
     if !lanes.is_empty() && lanes.iter().all(|lane| lane.bay.is_some()) {
@@ -202,6 +209,7 @@ fn movement(
     footprint: &Footprint,
 ) -> Result<Movement, Fault> {
     let (mut length, mut limit) = geometry::path(lane, turn, footprint);
+    let mut saturation_headway = None;
     if let Some(given) = section.and_then(|section| {
         [section.u_turn, section.left, section.through, section.right][turn.index()]
     }) {
@@ -211,8 +219,12 @@ fn movement(
             .map_or(Ok(length), |length| within(&key("length"), length.0, 1.0, 400.0, "m"))?;
         limit =
             given.speed_limit.map_or(Ok(limit), |limit| speed_limit(&key("speed_limit"), limit))?;
+        saturation_headway =
+            given.saturation_flow.map(|flow| headway(&key("saturation_flow"), flow)).transpose()?;
     }
-    Ok(Movement::new(index, turn, length, limit.min(lane.speed_limit)))
+    let mut movement = Movement::new(index, turn, length, limit.min(lane.speed_limit));
+    movement.saturation_headway = saturation_headway;
+    Ok(movement)
 }
 
 fn with_conflicts(

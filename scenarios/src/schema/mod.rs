@@ -267,6 +267,8 @@ pub(crate) struct LaneSection {
     pub bay: Option<Metres>,
     /// Whether it is reserved for automated vehicles.
     pub automated: Option<bool>,
+    /// veh/h of cars with human drivers that leave a queue in it, whatever their turn.
+    pub saturation_flow: Option<Rate>,
 }
 
 /// One turn's path across the intersection; by default, from the geometry.
@@ -275,6 +277,8 @@ pub(crate) struct LaneSection {
 pub(crate) struct PathSection {
     pub length: Option<Metres>,
     pub speed_limit: Option<Speed>,
+    /// veh/h of cars with human drivers that leave a queue by it, in each lane.
+    pub saturation_flow: Option<Rate>,
 }
 
 #[derive(Clone, Debug, Default, Deserialize, Serialize, JsonSchema)]
@@ -292,16 +296,33 @@ pub(crate) struct VehicleSection {
     pub braking: Option<Acceleration>,
     /// The space kept to the leader even at rest.
     pub min_gap: Option<Metres>,
-    /// The time allowed for in the safe distance before braking starts.
+    /// Front to front in a standing queue of this class. Give this or `min_gap`.
+    pub jam_spacing: Option<Metres>,
+    /// The time allowed for in the safe distance before braking starts. A human who is given no
+    /// `saturation_flow` follows `model.coupling_ratio` times this behind.
     pub reaction_time: Option<Seconds>,
+    /// The law that its humans follow; "newell" in the `human` preset.
+    pub following: Option<Following>,
+    /// Humans: veh/h that leave a queue in a through lane; 1,900 by default, and half for trucks.
+    pub saturation_flow: Option<Rate>,
+    /// Humans: the time that the first few in a queue lose on green; 2 s by default.
+    pub start_up_lost_time: Option<Seconds>,
+    /// Humans: their acceleration unless they are taking a gap.
+    pub comfortable_acceleration: Option<Acceleration>,
+    /// Humans: their braking unless they need more.
+    pub comfortable_braking: Option<Acceleration>,
+    /// Humans: how fast they roll through a stop sign if the way is clear; 0 for a full stop.
+    pub rolling_speed: Option<Speed>,
     /// Whether it can keep an appointment or follow a plan.
     pub automated: Option<bool>,
     /// Which of the fuel model's vehicles it is; by default a truck from 7.5 m long.
     #[schemars(with = "Option<String>", extend("enum" = ["car", "truck"]))]
     pub build: Option<Build>,
-    /// How much drivers' desired speeds differ: a standard deviation as a share of the limit.
+    /// The mean of drivers' desired speeds, as a share of the limit; 1 by default.
+    pub speed_factor: Option<f64>,
+    /// How much drivers' desired speeds differ: a standard deviation as a share of the mean.
     pub speed_spread: Option<f64>,
-    /// The same for their reaction times.
+    /// The same for their reaction times, lags and start-up lost times.
     pub reaction_spread: Option<f64>,
     /// The same for their critical gaps.
     pub gap_spread: Option<f64>,
@@ -318,6 +339,16 @@ pub(crate) enum Preset {
     Paper,
     /// A car with a human driver.
     Human,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Following {
+    /// The leader's trajectory, a lag later and a jam spacing back.
+    #[default]
+    Newell,
+    /// The paper's law, with a reaction time.
+    SafeDistance,
 }
 
 #[derive(Clone, Debug, Default, Deserialize, Serialize, JsonSchema)]

@@ -3,6 +3,7 @@
 pub mod accounting;
 pub mod conflicts;
 pub mod continuity;
+pub mod control_delay;
 pub mod crossings;
 pub mod distance;
 pub mod figures;

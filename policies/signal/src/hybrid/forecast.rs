@@ -16,7 +16,7 @@ use crate::Actuated;
 const HORIZON: f64 = 40.0;
 /// The least time, in s, that is expected between two greens.
 const USUAL_CLEARANCE: f64 = 2.0;
-/// The headway in a queue, in s, over and above a driver's reaction time.
+/// The headway in a queue that keeps the safe distance, in s, over and above the reaction time.
 const HEADWAY: f64 = 0.2;
 /// An automated vehicle that leads no human is expected to get a booking yet, and so to be in
 /// nobody's way, until it is this near, in s, to deciding.
@@ -225,10 +225,12 @@ impl Queue {
     /// Gives the next user its times, under a green from `green` on.
     fn serve(&mut self, green: f64, view: &View<'_>) {
         let (user, model) = (&mut self.users[self.served], view.model());
-        let Vehicle { time, class, is_committed, .. } = user.vehicle;
+        let Vehicle { time, class, movement, is_committed, .. } = user.vehicle;
         let notice = deciding_time(&user.vehicle, model);
         let earliest = user.vehicle.earliest_approach();
-        let in_turn = self.last_approach + model.classes[class].reaction_time + HEADWAY;
+        let headway = model.saturation_headway(class, movement);
+        let in_turn =
+            self.last_approach + headway.unwrap_or(model.classes[class].reaction_time + HEADWAY);
         user.approach = earliest.max(in_turn).max(green);
         user.decision = if is_committed { time } else { green.max(user.approach - notice) };
         user.exit = user.approach + user.crossing_time(user.approach > earliest + notice);

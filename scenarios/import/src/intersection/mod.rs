@@ -6,6 +6,7 @@ mod demand;
 mod fit;
 pub(crate) mod lanes;
 
+use std::collections::BTreeMap;
 use std::fmt;
 
 use junctura_engine::{Branch, Side, Turn};
@@ -66,6 +67,8 @@ pub(crate) struct Road {
     pub speed_limit: Option<f64>,
     /// For each lane that is a bay, the turn that it is for and its length.
     pub bays: Vec<(Turn, f64)>,
+    /// The saturation flow, in cars an hour, of each lane that is meant for a turn.
+    pub flows: BTreeMap<Turn, f64>,
 }
 
 impl Road {

@@ -78,6 +78,8 @@ pub(crate) struct Lane {
     pub shape: Vec<Point>,
     /// How far before the link's end it opens, m.
     pub bay: Option<f64>,
+    /// Of human drivers, in cars an hour.
+    pub saturation_flow: Option<f64>,
     /// `None` lets every class in.
     pub access: Option<Access>,
 }

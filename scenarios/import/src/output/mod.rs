@@ -1,6 +1,7 @@
 //! Writes a fitted site or map as a scenario, the files beside it and a report.
 
 mod classes;
+mod drivers;
 mod import;
 mod network;
 mod network_demand;
@@ -12,7 +13,7 @@ mod table;
 
 use std::fmt::Display;
 
-pub(crate) use classes::note_drivers;
+pub(crate) use drivers::note_drivers;
 pub use import::Import;
 pub(crate) use network_scenario::of_map;
 pub(crate) use report::report;

@@ -129,6 +129,7 @@ fn lane(map: &Map, link: &Link, rank: usize, lane: &Lane) -> Vec<String> {
     let name = lane.name.as_ref().filter(|&name| *name != format!("{}_{rank}", link.name));
     let mut keys = Vec::from_iter(name.map(|name| format!("name = {}", quoted(name))));
     keys.extend(lane.bay.map(|bay| format!("bay = {}", hundredths(bay))));
+    keys.extend(lane.saturation_flow.map(|flow| format!("saturation_flow = {flow}")));
     if let Some(access) = lane.access.filter(|&access| map.bars_some(access)) {
         let classes = map.fleet.classes.iter().zip(&map.access);
         let allowed = classes.filter(|(_, own)| *own & access != 0).map(|(class, _)| &class.name);

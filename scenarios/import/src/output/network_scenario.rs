@@ -13,7 +13,11 @@ use crate::{Drivers, Import, ImportError, limits};
 const NETWORK_FILE: &str = "network.toml";
 
 pub(crate) fn of_map(mut map: Map, drivers: Drivers) -> Result<Import, ImportError> {
-    classes::note_drivers(&map.fleet, drivers, &mut map.notes);
+    super::drivers::note_drivers(&map.fleet, drivers, &mut map.notes);
+    if drivers == Drivers::Automated {
+        let lanes = map.links.iter_mut().flat_map(|link| &mut link.lanes);
+        lanes.for_each(|lane| lane.saturation_flow = None);
+    }
     let origin = map.demand.origin;
     let clock = map.clock.or((origin != 0.0).then_some(origin));
     let mut lanes = map.links.iter().flat_map(|link| &link.lanes);

@@ -1,6 +1,6 @@
 //! The scenario file.
 
-use junctura_engine::Side;
+use junctura_engine::{Side, Turn};
 
 use super::policies::{Options, table};
 use super::{
@@ -46,7 +46,7 @@ fn branches(site: &Site) -> impl Iterator<Item = Vec<String>> {
             format!("  # {}", one_line(&road.name))
         };
         let mut lines = vec![format!("[branch.{}]{name}", branch.name())];
-        lines.push(format!("lanes = {}", lane_list(road, site.side)));
+        lines.push(format!("lanes = {}", lane_list(road, site)));
         if !road.lanes.is_empty() {
             lines.extend(
                 road.length
@@ -58,10 +58,17 @@ fn branches(site: &Site) -> impl Iterator<Item = Vec<String>> {
     })
 }
 
-fn lane_list(road: &Road, side: Side) -> String {
+fn lane_list(road: &Road, site: &Site) -> String {
     list(road.lanes.iter().zip(road.bay_lengths()).map(|(lane, bay)| {
-        let turns = quoted(lanes::letters(lane, side));
-        bay.map_or(turns.clone(), |bay| format!("{{ turns = {turns}, bay = {} }}", hundredths(bay)))
+        let turns = quoted(lanes::letters(lane, site.side));
+        // A shared lane belongs to the through group, if it has a part in that.
+        let mut owners = lane.get(&Turn::Through).into_iter().chain(lane);
+        let flow =
+            owners.find_map(|turn| road.flows.get(turn)).filter(|_| site.drivers == Drivers::Human);
+        let bay = bay.map(|bay| format!(", bay = {}", hundredths(bay)));
+        let keys: String =
+            bay.into_iter().chain(flow.map(|it| format!(", saturation_flow = {it}"))).collect();
+        if keys.is_empty() { turns } else { format!("{{ turns = {turns}{keys} }}") }
     }))
 }
 

@@ -19,6 +19,18 @@ pub(crate) struct Body {
     pub min_gap: f64,
     /// The time that its driver keeps to the vehicle ahead, if the source has a driver model.
     pub headway: Option<f64>,
+    /// `None` if the source's model has none.
+    pub noise: Option<Noise>,
+}
+
+/// How SUMO's drivers of one type vary.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Noise {
+    /// How much they dawdle, from 0 to 1.
+    pub sigma: f64,
+    /// The mean of their factors on speed limits, if that is given, and the standard deviation.
+    pub speed_factor: Option<f64>,
+    pub speed_deviation: f64,
 }
 
 impl Body {
@@ -30,6 +42,7 @@ impl Body {
         braking: 4.0,
         min_gap: 0.0,
         headway: None,
+        noise: None,
     };
     /// For sources that say a vehicle is heavy, and no more.
     pub const HEAVY: Body = Body { length: 12.0, acceleration: 1.3, braking: 3.0, ..Body::DEFAULT };
@@ -45,14 +58,12 @@ impl Body {
         ]
     }
 
-    /// The body whose driver, keeping [`COUPLING_RATIO`] safe distances, follows as the source's
+    /// The body whose driver, keeping [`COUPLING_RATIO`] in hand, stands and brakes as the source's
     /// does. `docs/validation.md` gives the rule.
     pub fn matched(self) -> Body {
-        let Some(headway) = self.headway else { return self };
         Body {
             braking: self.braking * COUPLING_RATIO,
             min_gap: ((self.length + self.min_gap) / COUPLING_RATIO - self.length).max(0.0),
-            headway: Some(headway / COUPLING_RATIO),
             ..self
         }
     }
@@ -65,6 +76,7 @@ impl Body {
             braking: self.braking.clamp(1.0, 10.0),
             min_gap: self.min_gap.clamp(0.0, 10.0),
             headway: self.headway.map(|time| time.clamp(0.0, 5.0)),
+            ..self
         }
     }
 
@@ -89,6 +101,8 @@ pub(crate) struct Class {
 #[derive(Debug, Default)]
 pub(crate) struct Fleet {
     pub classes: Vec<Class>,
+    /// Whether its drivers are to differ.
+    pub is_noisy: bool,
     places: HashMap<String, usize>,
 }
 
@@ -124,7 +138,8 @@ impl Fleet {
     /// Keeps the commonest classes, with plausible values and safe names, given how many vehicles
     /// each has. Returns the new place of each old class.
     pub fn fit(&mut self, vehicles: &[f64], notes: &mut Notes) -> Vec<usize> {
-        let old = std::mem::take(self).classes;
+        let old = std::mem::take(&mut self.classes);
+        self.places.clear();
         let weight = |class: usize| vehicles[class] + old[class].share;
         let mut used: Vec<usize> = (0..old.len()).filter(|&class| weight(class) > 0.0).collect();
         used.sort_by(|&a, &b| weight(b).total_cmp(&weight(a)));

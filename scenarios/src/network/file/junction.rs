@@ -47,7 +47,7 @@ pub(super) fn build(
     let movement = |path: &Path<'_>| {
         let lane = inbound.iter().take_while(|&&id| id != path.from).count();
         let mut movement = Movement::new(lane, path.turn, path.length, path.speed_limit);
-        movement.exit = Some(path.to);
+        (movement.exit, movement.saturation_headway) = (Some(path.to), path.saturation_headway);
         movement
     };
     let movements = paths.iter().map(movement).collect();

@@ -7,6 +7,7 @@ use junctura_engine::{Branch, Link, LinkLane, Point, Side, Turn};
 use super::schema::{ControlKind, JunctionEntry, LaneEntry, Lanes, LinkEntry, NetworkFile, Shape};
 use super::shape;
 use crate::error::{Fault, within};
+use crate::fleet::habits::headway;
 use crate::intersection::geometry;
 use crate::intersection::layout::{lane_turns, speed_limit};
 use crate::limits::{COORDINATE, JUNCTION_SIZE, LANE_WIDTHS, SHORTEST_LINK};
@@ -39,6 +40,8 @@ pub(super) struct MapLink {
     pub ends: [usize; 2],
     /// Each lane's turns, where it names them.
     pub turns: Vec<Option<Vec<Turn>>>,
+    /// Each lane's saturation headway, where it has its own.
+    pub headways: Vec<Option<f64>>,
     pub branch: Option<Branch>,
     pub is_ring: bool,
 }
@@ -167,10 +170,19 @@ impl<'a> Map<'a> {
         let (lanes, turns) = lanes(entry, &name, classes).map_err(|cause| {
             Fault::new(format!("{key}.lanes"), format!("link `{name}` {cause}"))
         })?;
+        let headways = headways(entry, &key)?;
         self.nodes[ends[0]].outbound.push(self.links.len());
         self.nodes[ends[1]].inbound.push(self.links.len());
         let (link, branch) = (Link::new(name, 0.0, limit, lanes), entry.branch.map(|it| it.0));
-        self.links.push(MapLink { link, key, ends, turns, branch, is_ring: entry.roundabout });
+        self.links.push(MapLink {
+            link,
+            key,
+            ends,
+            turns,
+            headways,
+            branch,
+            is_ring: entry.roundabout,
+        });
         Ok(())
     }
 
@@ -243,6 +255,18 @@ fn reversed(entry: &LinkEntry) -> LinkEntry {
         branch: None,
         ..*entry
     }
+}
+
+/// Empty if the link gives only a number of lanes.
+fn headways(entry: &LinkEntry, key: &str) -> Result<Vec<Option<f64>>, Fault> {
+    let Some(Lanes::Listed(lanes)) = &entry.lanes else { return Ok(Vec::new()) };
+    let read = |lane: &TextOr<LaneEntry>| match lane {
+        TextOr::Table(LaneEntry { saturation_flow: Some(flow), .. }) => {
+            headway(&format!("{key}.lanes"), *flow).map(Some)
+        }
+        _ => Ok(None),
+    };
+    lanes.iter().map(read).collect()
 }
 
 type LanesAndTurns = (Vec<LinkLane>, Vec<Option<Vec<Turn>>>);

@@ -7,6 +7,7 @@ use super::links::Map;
 use super::schema::ConnectionEntry;
 use super::shape;
 use crate::error::{Fault, within};
+use crate::fleet::habits::headway;
 use crate::intersection::{geometry, layout};
 use crate::limits;
 
@@ -26,6 +27,7 @@ pub(super) struct Path<'a> {
     pub shape: Vec<Point>,
     pub length: f64,
     pub speed_limit: f64,
+    pub saturation_headway: Option<f64>,
 }
 
 impl<'a> Path<'a> {
@@ -55,7 +57,13 @@ impl<'a> Path<'a> {
             (None, bend) if bend < SLIGHT_BEND => f64::INFINITY,
             (None, bend) => geometry::turning_speed(length / bend.to_radians()),
         };
+        let own = entry.saturation_flow.map(|flow| headway(&part("saturation_flow"), flow));
         Ok(Path {
+            saturation_headway: own.transpose()?.or(before
+                .headways
+                .get(from.rank)
+                .copied()
+                .flatten()),
             turn: entry.turn.map_or_else(|| turn_between(before, after), |turn| turn.0),
             shape: shape::with_length(drawn, before.headings()[1], length),
             speed_limit: limit.min(before.link.speed_limit).min(after.link.speed_limit),

@@ -7,7 +7,7 @@ use serde::de::{self, Deserializer};
 use crate::limits::COORDINATE;
 use crate::schema::names::Named;
 use crate::schema::quantity::TextOr;
-use crate::{Metres, Seconds, Speed};
+use crate::{Metres, Rate, Seconds, Speed};
 
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields, expecting = "a table")]
@@ -83,6 +83,7 @@ pub(super) struct LaneEntry {
     pub bay: Option<Metres>,
     pub allow: Option<Vec<String>>,
     pub automated: Option<bool>,
+    pub saturation_flow: Option<Rate>,
     pub shape: Option<Shape>,
 }
 
@@ -99,6 +100,7 @@ pub(super) struct ConnectionEntry {
     pub shape: Option<Shape>,
     pub length: Option<Metres>,
     pub speed_limit: Option<Speed>,
+    pub saturation_flow: Option<Rate>,
     pub meets: Option<Vec<usize>>,
     pub yields: Option<Vec<usize>>,
     pub stop: Option<bool>,

@@ -261,6 +261,7 @@ impl FlowEntry {
             min_gap,
             // CityFlow's headway includes the gap at rest, and ours is on top of it.
             headway: Some((headway_time - min_gap / max_speed).max(0.0)),
+            noise: None,
         };
         let key = [length, max_speed, usual_pos_acc, usual_neg_acc, min_gap, headway_time];
         let number = types.len() + 1;

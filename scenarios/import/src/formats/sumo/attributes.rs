@@ -39,7 +39,7 @@ const DISTRIBUTION: Vocabulary = Vocabulary {
 /// Each driver model has attributes of its own, so only those that resemble ours are listed.
 const TYPE: Vocabulary = Vocabulary {
     read: "id refId vClass length minGap maxSpeed desiredMaxSpeed accel decel probability scale \
-           tau",
+           tau sigma speedFactor speedDev",
     unused: "ccAccel ccDecel minGapLat maxSpeedLat xi",
     is_complete: false,
 };

@@ -138,7 +138,8 @@ impl<'e, 'a> Index<'e, 'a> {
             link.length = link.length.max(measure(lane, "length")?);
             let name = Some(lane.get("id").unwrap_or(&key).to_owned());
             self.lanes.insert(key, LaneId { link: map.links.len(), rank: link.lanes.len() });
-            link.lanes.push(Lane { name, shape: shape_of(lane)?, bay: None, access: Some(access) });
+            let (shape, access) = (shape_of(lane)?, Some(access));
+            link.lanes.push(Lane { name, shape, access, ..Lane::default() });
         }
         map.links.extend((!link.lanes.is_empty()).then_some(link));
         Ok(())

@@ -55,7 +55,7 @@ pub(crate) fn read(mut sources: Vec<Source>, node: Option<&str>) -> Result<Site,
             .approximate("Vehicles with no number for departSpeed arrive at the speed limit.");
     }
     traffic.deliver(&graph, &junction, &mut site)?;
-    site.notes.ignore("Drivers' noise (sigma, speedFactor), and departure lanes and positions.");
+    site.notes.ignore("Departure lanes and positions.");
     Ok(site)
 }
 
@@ -87,10 +87,7 @@ pub(crate) fn read_map(mut sources: Vec<Source>) -> Result<Map, ImportError> {
              the lane's mean speed, and early versions start them at rest.",
         );
     }
-    map.notes.ignore(
-        "Drivers' noise (sigma, speedFactor), their models of lane changing, departLane, \
-         arrivalLane and arrivalSpeed.",
-    );
+    map.notes.ignore("Drivers' models of lane changing, departLane, arrivalLane and arrivalSpeed.");
     Ok(map)
 }
 

@@ -2,13 +2,23 @@
 
 use junctura_input::{InputError, excerpt};
 
-use super::xml::Element;
+use super::xml::{Element, non_negative};
 use crate::graph::VehicleType;
-use crate::traffic::{Access, Body};
+use crate::traffic::{Access, Body, Noise};
 
 const fn body(length: f64, km_per_hour: f64, acceleration: f64, braking: f64) -> Body {
     let top_speed = km_per_hour / 3.6;
-    Body { length, top_speed, acceleration, braking, min_gap: 2.5, headway: Some(1.0) }
+    let noise = Some(Noise { sigma: 0.5, speed_factor: None, speed_deviation: 0.1 });
+    Body { length, top_speed, acceleration, braking, min_gap: 2.5, headway: Some(1.0), noise }
+}
+
+/// SUMO's default `speedDev` for a vehicle class.
+fn speed_deviation(class: &str) -> f64 {
+    match class {
+        "truck" | "trailer" | "coach" | "delivery" | "taxi" => 0.05,
+        "emergency" => 0.0,
+        _ => 0.1,
+    }
 }
 
 pub(super) const CAR: Body = body(5.0, 200.0, 2.6, 4.5);
@@ -93,7 +103,9 @@ pub(super) fn lane_access(lane: &Element<'_>) -> Access {
 
 /// A type with all the defaults of a vehicle class.
 pub(super) fn default_type(id: &str, class_name: &str) -> Option<VehicleType> {
-    class(class_name).map(|(access, body)| VehicleType { name: id.to_owned(), body, access })
+    let (access, mut body) = class(class_name)?;
+    body.noise.get_or_insert_default().speed_deviation = speed_deviation(class_name);
+    Some(VehicleType { name: id.to_owned(), body, access })
 }
 
 /// The type that `element` defines. What it leaves out comes from `base`, or else from its class.
@@ -116,6 +128,7 @@ pub(super) fn vehicle_type(
         body.acceleration = part.positive("accel")?.unwrap_or(body.acceleration);
         body.braking = part.positive("decel")?.unwrap_or(body.braking);
         body.headway = part.non_negative("tau")?.or(body.headway);
+        read_noise(part, body.noise.get_or_insert_default())?;
     }
     body.length = element.positive("length")?.unwrap_or(body.length);
     body.min_gap = element.non_negative("minGap")?.unwrap_or(body.min_gap);
@@ -124,4 +137,28 @@ pub(super) fn vehicle_type(
         .positive("desiredMaxSpeed")?
         .map_or(body.top_speed, |desired| desired.min(body.top_speed));
     Ok(vehicle_type)
+}
+
+fn read_noise(element: &Element<'_>, noise: &mut Noise) -> Result<(), InputError> {
+    const FACTOR: &str = "a positive number, or a distribution such as normc(1,0.1,0.2,2)";
+    noise.sigma = element.non_negative("sigma")?.map_or(noise.sigma, |sigma| sigma.min(1.0));
+    if let Some((mean, deviation)) = element.parsed("speedFactor", FACTOR, speed_factor)? {
+        noise.speed_factor = Some(mean);
+        noise.speed_deviation = deviation.unwrap_or(noise.speed_deviation);
+    }
+    noise.speed_deviation = element.non_negative("speedDev")?.unwrap_or(noise.speed_deviation);
+    Ok(())
+}
+
+/// The mean, and the deviation if it is a distribution. Its cut-offs are not kept.
+fn speed_factor(text: &str) -> Option<(f64, Option<f64>)> {
+    let number = |text: &str| non_negative(text.trim());
+    let (mean, deviation) = match text.trim().strip_suffix(')').and_then(|it| it.split_once('(')) {
+        Some(("norm" | "normc", values)) => {
+            let mut values = values.split(',');
+            (number(values.next()?)?, Some(number(values.next()?)?))
+        }
+        _ => (number(text)?, None),
+    };
+    (mean > 0.0).then_some((mean, deviation))
 }

@@ -15,6 +15,9 @@ const MOST_COLUMNS: usize = 100;
 /// The lowest peak-hour factor that there can be.
 const LOWEST_FACTOR: f64 = 0.25;
 
+/// The least and the most saturation flow that a scenario takes, veh/h.
+const LANE_FLOWS: (f64, f64) = (300.0, 4000.0);
+
 /// A column of the `[Lanes]` section that the node uses: one turn from one approach.
 pub(super) struct Group {
     pub column: usize,
@@ -30,6 +33,8 @@ pub(super) struct Group {
     /// In veh/h.
     pub volume: f64,
     heavy_share: f64,
+    /// That of all its lanes on a protected green, with its trucks, in veh/h.
+    saturation_flow: Option<f64>,
     pub sign: Sign,
 }
 
@@ -110,6 +115,7 @@ impl Group {
             storage: storage.filter(|&length| length >= 1.0).map(|length| (bays, length)),
             volume,
             heavy_share: amount("heavyvehicles", 100.0)?.unwrap_or(0.0) / 100.0,
+            saturation_flow: amount("satflow", 1e5)?.filter(|&flow| flow > 0.0),
             sign: match amount("signcontrol", 9.0)?.unwrap_or(0.0) as u8 {
                 0 => Sign::Free,
                 1 => Sign::Stop,
@@ -120,6 +126,12 @@ impl Group {
 
     fn is_live(&self) -> bool {
         self.lanes > 0 || self.volume > 0.0
+    }
+
+    /// The saturation flow of one of its lanes in cars an hour, of which a truck counts as two.
+    pub fn lane_flow(&self) -> Option<f64> {
+        let flow = self.saturation_flow.filter(|_| self.lanes > 0)? / self.lanes as f64;
+        Some((flow * (1.0 + self.heavy_share)).round().clamp(LANE_FLOWS.0, LANE_FLOWS.1))
     }
 
     /// The bay that its lane at this place, from the left, is.
@@ -168,10 +180,16 @@ fn sharers<'a>(
 
 /// Gives the fleet cars and trucks, if the groups have heavy vehicles.
 pub(super) fn add_classes<'a>(
-    groups: impl Iterator<Item = &'a Group>,
+    groups: impl Iterator<Item = &'a Group> + Clone,
     fleet: &mut Fleet,
     notes: &mut Notes,
 ) {
+    if groups.clone().any(|group| group.lane_flow().is_some()) {
+        notes.approximate(
+            "Human drivers take each lane group's SatFlow, shared evenly among its lanes. Their \
+             start-up lost time is 2 s, whatever LostTime says.",
+        );
+    }
     let (all, heavy) = groups.fold((0.0, 0.0), |(all, heavy), group| {
         (all + group.volume, heavy + group.volume * group.heavy_share)
     });

@@ -115,8 +115,11 @@ impl Reader<'_> {
             }
             neighbours.insert(approach, from);
             let painted = painted_lanes(groups, approach);
-            let mut lanes: Vec<Lane> =
-                painted.iter().map(|own| Lane { bay: own.bay, ..Lane::default() }).collect();
+            let lane = |own: &Painted| {
+                let saturation_flow = groups[own.owner].lane_flow();
+                Lane { bay: own.bay, saturation_flow, ..Lane::default() }
+            };
+            let mut lanes: Vec<Lane> = painted.iter().map(lane).collect();
             if groups.is_empty() {
                 let count = records.amount("lanes", column, 20.0)?.unwrap_or(0.0);
                 lanes.resize(count as usize, Lane::default());

@@ -93,7 +93,9 @@ fn road(
     };
     for painted in painted_lanes(groups, approach) {
         let lane: Lane = painted.groups.iter().map(|&group| movements[group].turn).collect();
-        road.bays.extend(painted.bay.map(|bay| (movements[painted.owner].turn, bay)));
+        let turn = movements[painted.owner].turn;
+        road.bays.extend(painted.bay.map(|bay| (turn, bay)));
+        road.flows.extend(groups[painted.owner].lane_flow().map(|flow| (turn, flow)));
         road.lanes.push(lane);
     }
     Ok(road)
