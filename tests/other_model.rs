@@ -21,7 +21,7 @@ fn a_new_folder_records_its_model() {
     let desk = Desk::with_scenario("demand.duration = 30");
     desk.ok("run s.toml --out r");
     let manifest: Value = serde_json::from_str(&desk.read("r/junctura.json")).unwrap();
-    assert_eq!([&manifest["format"], &manifest["model_version"]], [2, 2]);
+    assert_eq!([&manifest["format"], &manifest["model_version"]], [3, 2]);
 }
 
 #[test]
@@ -136,11 +136,12 @@ fn released(folder: &str) -> Desk {
     desk
 }
 
-/// The same with its scenario altered, and with that scenario's results in `new`.
+/// The same with its scenario altered, and with that scenario's results in `new`, under the
+/// drivers of its time.
 fn departing(folder: &str) -> Desk {
     let desk = released(folder);
     slow_down(&desk);
-    desk.ok(&format!("run {SCENARIO} --out new --jobs 1"));
+    desk.ok(&format!("run {SCENARIO} --out new --jobs 1 --set vehicle.following=safe-distance"));
     desk
 }
 

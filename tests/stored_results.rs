@@ -26,6 +26,9 @@ const TABLES: [&str; 7] =
 const FCD_PERIOD: u32 = 14;
 /// A run of [`WHOLE`] stalls on purpose, so that the violations table has a row.
 const UNSAFE: i32 = 3;
+/// Between the times that a run keeps, the paper's law may take other steps. `docs/results.md` puts
+/// the difference within this, in m, m/s or s.
+const SLACK: f64 = 0.1;
 const DEPARTS: &str = "departs from the stored";
 
 type Row = BTreeMap<String, String>;
@@ -162,7 +165,7 @@ fn a_class_with_no_share_is_kept_for_a_folder_that_was_made_with_it() {
 }
 
 /// Requires an XML export to say in both its outputs that it departs, or else to have the rows of
-/// `expected` but for rounding.
+/// `expected` but for [`SLACK`].
 #[track_caller]
 fn assert_near_or_departs(reply: &Reply, actual: &[Row], expected: &[Row], what: &str) {
     assert!(!actual.is_empty(), "{what}");
@@ -179,7 +182,7 @@ fn assert_near_or_departs(reply: &Reply, actual: &[Row], expected: &[Row], what:
         for (column, value) in wanted.iter().filter(|(column, _)| *column != "acceleration") {
             let found = &actual[&key(wanted)][column];
             let numbers = found.parse::<f64>().ok().zip(value.parse::<f64>().ok());
-            let is_near = numbers.map_or(found == value, |(a, b)| (a - b).abs() <= 0.02);
+            let is_near = numbers.map_or(found == value, |(a, b)| (a - b).abs() <= SLACK);
             assert!(is_near, "{what}: `{column}` is {found} for {wanted:?}");
         }
     }

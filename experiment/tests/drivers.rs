@@ -112,9 +112,9 @@ fn the_papers_generator_leaves_each_kind_its_own_room() {
     for vehicle in vehicles {
         assert_eq!(vehicle.entry_time, Some(vehicle.arrival_time));
         assert_eq!(vehicle.entry_speed, Some(vehicle.arrival_speed));
-        assert_eq!(vehicle.reaction_time, if vehicle.automated { 0.0 } else { 1.7 });
+        assert_eq!(vehicle.reaction_time, if vehicle.automated { 0.0 } else { 1.1 });
     }
-    assert!(point(scenario).assumptions[0].contains("a reaction time of 1.7 s"));
+    assert!(point(scenario).assumptions[0].contains("a saturation flow of 1900"));
     assert!(point("demand.automated = 1").assumptions.is_empty());
 }
 

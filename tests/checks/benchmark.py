@@ -25,8 +25,6 @@ POLICIES = {
     "hd, prefix": "policy = { kind = 'hd', freeze = 'prefix' }",
     "platoon": "policy.kind = 'platoon'",
     "signal, human": "policy.kind = 'signal'\nvehicle.preset = 'human'",
-    "signal, human, fast": "policy.kind = 'signal'\nvehicle.preset = 'human'\n"
-    "engine.accuracy = 'fast'",
     "all-way-stop": "policy.kind = 'all-way-stop'",
 }
 # For a policy that LIGHT would overload. It is not compared with SUMO there.

@@ -23,6 +23,12 @@ intersection.conflicts = 'geometry'
 demand = {{ rate = 300, duration = {duration}, turns = {{ left = 1, through = 8, right = 1 }} }}
 policy.kind = 'max-pressure'
 """
+HUMAN_GRID = """network = { kind = 'grid', rows = 8, columns = 8, spacing = 400 }
+vehicle.preset = 'human'
+intersection.conflicts = 'geometry'
+demand.rate = 300
+policy = { kind = 'signal', green = 27, yellow = 3 }
+"""
 # Hours of demand that give each size of grid about the same number of crossings.
 GRID_HOURS = {4: 48, 32: 1}
 # Enough replications of the small network that starting and reading it do not count.
@@ -35,28 +41,38 @@ def run(binary: Path, scenario: Path, folder: Path, *options: str, replications:
     return sumo_peer.measure([*command, "--set", f"replications={replications}", *options], folder)
 
 
-def median_time(binary: Path, scenario: Path, folder: Path, accuracy: str) -> float:
-    options = ["--policy", "signal", "--set", f"engine.accuracy={accuracy}"]
-    return statistics.median(run(binary, scenario, folder, *options).cpu for _ in range(5))
+def median_time(binary: Path, scenario: Path, folder: Path, replications: int) -> float:
+    """That of one replication."""
+    tries = (
+        run(binary, scenario, folder, "--policy", "signal", replications=replications)
+        for _ in range(5)
+    )
+    return statistics.median(usage.cpu for usage in tries) / replications
 
 
 def against_sumo(binary: Path, source: Path, names: list[str], folder: Path) -> None:
     rows = []
     for name in names:
         scenario = public_networks.import_network(binary, source, name, folder)
-        standard, fast = (median_time(binary, scenario, folder, it) for it in ("standard", "fast"))
+        lone, each = (median_time(binary, scenario, folder, count) for count in (1, 20))
         coarse, _ = public_networks.run_sumo(source, name, 1, folder)
         fine, trip_time = public_networks.run_sumo(source, name, 0.1, folder)
         rows.append(
-            f"{name} | {standard:.3f}, {fast:.3f} | {coarse.cpu:.2f} | {fine.cpu:.1f}"
-            f" | {coarse.cpu / standard:.0f}, {coarse.cpu / fast:.0f}"
-            f" | {fine.cpu / standard:.0f}, {fine.cpu / fast:.0f} | {trip_time:.1f}"
+            f"{name} | {lone:.3f}, {each:.3f} | {coarse.cpu:.2f} | {fine.cpu:.1f}"
+            f" | {coarse.cpu / lone:.0f}, {coarse.cpu / each:.0f}"
+            f" | {fine.cpu / lone:.0f}, {fine.cpu / each:.0f} | {trip_time:.1f}"
         )
     table(
-        "network | junctura at standard and fast, s | SUMO at 1 s, s | at 0.1 s, s | × 1 s step"
+        "network | junctura, one run and each of 20, s | SUMO at 1 s, s | at 0.1 s, s | × 1 s step"
         " | × 0.1 s step | SUMO's mean trip at 0.1 s, s",
         rows,
     )
+
+
+def human_grid(binary: Path, folder: Path) -> None:
+    (folder / "grid.toml").write_text(HUMAN_GRID)
+    seconds = median_time(binary, folder / "grid.toml", folder, 1)
+    table("grid | s", [f"8 × 8 fixed signals, an hour of human drivers | {seconds:.3f}"])
 
 
 def cost_of_events(binary: Path, source: Path, scale: float, folder: Path) -> None:
@@ -101,6 +117,7 @@ def main() -> None:
     binary = arguments.binary.resolve()
     with tempfile.TemporaryDirectory() as folder:
         against_sumo(binary, arguments.source.resolve(), arguments.networks, Path(folder))
+        human_grid(binary, Path(folder))
         cost_of_events(binary, arguments.source.resolve(), arguments.scale, Path(folder))
         grids(binary, arguments.scale, Path(folder))
 

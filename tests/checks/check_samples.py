@@ -96,6 +96,22 @@ def check_hangzhou_hour(binary: Path, arrivals: Path) -> None:
             sys.exit(f"it should be 827 vehicles at {HANGZHOU_COSTS[policy]}")
 
 
+def check_short_greens(binary: Path, samples: Path) -> None:
+    """In SUMO as it ships, Cologne's own greens of 29 s beat greens of 7 s by far."""
+    network, delays = (samples / "cologne1.net.xml").read_text(encoding="utf-8"), {}
+    for green in (29, 7):
+        with tempfile.TemporaryDirectory() as name:
+            folder = Path(name)
+            text = network.replace('duration="29"', f'duration="{green}"')
+            (folder / "net.xml").write_text(text, encoding="utf-8")
+            files: list[str | Path] = ["net.xml", samples / "cologne1.rou.xml"]
+            sumo_peer.measure([binary, "import", *files, "--noise", "--out", "."], folder)
+            delays[green] = run(binary, folder)[0].filter(policy="signal")["mean_delay"][0]
+        print(f"cologne1 with noise and greens of {green} s: mean delay {delays[green]:.1f} s")
+    if delays[7] < 1.5 * delays[29]:
+        sys.exit("the short greens should lose by far")
+
+
 def read_utdf(path: Path) -> Utdf:
     sections: Utdf = defaultdict(lambda: defaultdict(dict))
     section, headings = "", list[str]()
@@ -185,6 +201,7 @@ def check_every_node(binary: Path, path: Path) -> None:
 def main() -> None:
     binary, folder = (Path(argument).resolve() for argument in sys.argv[1:3])
     check_hangzhou_hour(binary, folder / "hangzhou_kn-hz_0700_arrivals.csv")
+    check_short_greens(binary, folder)
     for names, options, expected in SAMPLES:
         check_import(binary, [folder / name for name in names], options, expected)
     for path in sys.argv[3:]:

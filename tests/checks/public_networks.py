@@ -20,11 +20,11 @@ FILES = {
 QUIET = [*sumo_peer.OFFLINE, "--no-step-log", "--no-warnings"]
 
 
-def import_network(binary: Path, source: Path, name: str, folder: Path) -> Path:
+def import_network(binary: Path, source: Path, name: str, folder: Path, *options: str) -> Path:
     """Returns the scenario file."""
     files = [source / file for file in FILES[name]]
     command: list[str | Path] = [binary, "import", *files, "--network", "--out", folder / name]
-    subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
+    subprocess.run([*command, *options], check=True, stdout=subprocess.DEVNULL)
     return folder / name / "scenario.toml"
 
 

@@ -7,7 +7,7 @@ import argparse
 import subprocess
 import sys
 import tempfile
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import polars
@@ -16,7 +16,10 @@ import public_networks
 
 # Trips, and their mean time in SUMO 1.28 with no noise at a 0.1 s step. The benchmark prints these.
 SUMO = {"cologne8": (2046, 96.6), "grid4x4": (1473, 190.7), "ingolstadt21-routed": (4283, 241.2)}
-TOLERANCE = 0.10
+TOLERANCE = 0.05
+# The same as SUMO ships: with its drivers' noise, at a 1 s step.
+NOISY_SUMO = {"cologne8": 115.9, "grid4x4": 204.1, "ingolstadt21-routed": 312.9}
+NOISY_TOLERANCE = 0.10
 LONGEST_ASSIGNED_TRIP = 270
 CITYFLOW_TRIPS = {"hangzhou4x4": 2983, "jinan3x4": 6295}
 
@@ -33,12 +36,15 @@ class Trial:
     binary: Path
     source: Path
     folder: Path
+    import_options: tuple[str, ...] = ()
 
     def run(self, name: str, policy: str, *options: str) -> Trips:
         """Fails if either audit finds anything."""
         scenario, out = self.folder / name / "scenario.toml", self.folder / f"{name}-{policy}"
         if not scenario.exists():
-            public_networks.import_network(self.binary, self.source, name, self.folder)
+            public_networks.import_network(
+                self.binary, self.source, name, self.folder, *self.import_options
+            )
         only = ["--policy", policy, "--set", "replications=1", "--trajectories"]
         self.call("run", scenario, "--out", out, *only, *options)
         self.call("audit", out)
@@ -66,6 +72,16 @@ def against_sumo(trial: Trial) -> None:
         require(abs(difference) <= TOLERANCE, f"{name} is too far from SUMO")
 
 
+def against_noisy_sumo(quiet: Trial) -> None:
+    trial = replace(quiet, folder=quiet.folder / "noisy", import_options=("--noise",))
+    for name, sumo_time in NOISY_SUMO.items():
+        trips = trial.run(name, "signal")
+        difference = trips.mean_time / sumo_time - 1
+        print(f"{name}, with noise: {trips.mean_time:.1f} s against {sumo_time} ({difference:+.1%})")
+        require(trips.count == trips.ended, f"{name} did not run to empty")
+        require(abs(difference) <= NOISY_TOLERANCE, f"{name} is too far from SUMO as it ships")
+
+
 def assignment(trial: Trial) -> None:
     trips = trial.run("ingolstadt21", "signal", "--set", "demand.assign=true")
     print(f"ingolstadt21, with assigned routes: {trips.mean_time:.1f} s")
@@ -88,6 +104,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         trial = Trial(arguments.binary.resolve(), arguments.source.resolve(), Path(folder))
         against_sumo(trial)
+        against_noisy_sumo(trial)
         assignment(trial)
         max_pressure(trial)
 

@@ -20,7 +20,7 @@ fn a_missing_garbled_or_newer_manifest_is_named_as_such() {
         fs::write(&path, text).unwrap();
         Store::open(dir.path()).err().unwrap()
     };
-    assert!(matches!(open_with(r#"{"format": 3}"#), StoreError::NewerFormat { found: 3, .. }));
+    assert!(matches!(open_with(r#"{"format": 99}"#), StoreError::NewerFormat { found: 99, .. }));
     for garbled in [
         &text[..40],
         &text.replace("crc32", "other"),

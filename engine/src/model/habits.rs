@@ -35,7 +35,7 @@ pub struct Habits {
     pub car_equivalent: f64,
     /// How much longer than at their saturation headways the first few take to leave on green.
     pub start_up_lost_time: f64,
-    /// The acceleration that it uses unless it is taking a gap.
+    /// The acceleration that it uses unless it hurries into a gap.
     pub acceleration: f64,
     /// The braking that it uses unless it needs more. It is held to the class's greatest over the
     /// coupling ratio.
@@ -63,9 +63,8 @@ impl Habits {
         let headway = self.saturation_headway.unwrap_or(1.0);
         let positive = [headway, self.car_equivalent, self.acceleration, self.braking];
         positive.iter().all(|it| it.is_finite() && *it > 0.0)
-            && [self.start_up_lost_time, self.rolling_speed]
-                .iter()
-                .all(|it| it.is_finite() && *it >= 0.0)
+            && self.start_up_lost_time.is_finite()
+            && (0.0..f64::INFINITY).contains(&self.rolling_speed)
     }
 }
 

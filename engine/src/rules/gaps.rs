@@ -37,9 +37,33 @@ enum Sighting {
 
 impl Road {
     pub(super) fn check_gap(&self, slot: Slot, hop: &Hop, rule: &Rule) -> Result<(), Wait> {
+        self.check_gap_at(self.greatest_acceleration(slot), slot, hop, rule)
+    }
+
+    pub fn greatest_acceleration(&self, slot: Slot) -> f64 {
+        self.map.model().classes[self.cars[slot].class as usize].acceleration
+    }
+
+    /// Whether a human who sets off past a sign or across its foes needs its greatest acceleration:
+    /// for the gap, or for the follow-up time of one that is close behind.
+    pub fn must_hurry(&self, id: PlaceId, hop: &Hop) -> bool {
+        let Some(rule) = hop.rule.filter(|rule| rule.stops_first || !rule.foes.is_empty()) else {
+            return false;
+        };
+        let Place { slot, limits, .. } = self.places[id];
+        self.queued_behind(id).is_some()
+            || self.check_gap_at(limits.acceleration, slot, hop, &rule).is_err()
+    }
+
+    fn check_gap_at(
+        &self,
+        acceleration: f64,
+        slot: Slot,
+        hop: &Hop,
+        rule: &Rule,
+    ) -> Result<(), Wait> {
         let (car, junction) = (&self.cars[slot], &self.map.junctions[hop.junction]);
         let state = car.motion.at(self.now);
-        let acceleration = junction.model.classes[car.class as usize].acceleration;
         let limits =
             Limits { acceleration, ..self.limits_on(slot, hop.junction, hop.way.movement) };
         let to_line = hop.line - state.position;

@@ -54,14 +54,12 @@ impl Simulation {
             let at_stop_sign = rule.stops_first && lights.not_red.is_none();
             place.permit = Permit::Rule { on_red: lights.is_red(hop.way.movement), at_stop_sign };
         }
-        let car = &self.road.cars[place.slot];
-        if car.has_habits && hop.rule.is_some_and(|rule| rule.stops_first || !rule.foes.is_empty())
-        {
-            let class = &self.road.map.model().classes[car.class as usize];
-            place.order.limits.acceleration = class.acceleration;
-        }
+        let slot = place.slot;
         if place.permit.is_by_rule() {
             self.audit.hold_to_zones(id);
+        }
+        if self.road.cars[slot].has_habits && self.road.must_hurry(id, hop) {
+            self.road.places[id].order.limits.acceleration = self.road.greatest_acceleration(slot);
         }
     }
 

@@ -229,14 +229,21 @@ impl Road {
     /// Has a human who is queued close behind one that takes a gap look for its own from now on. It
     /// would reach the place where it must brake too late to keep a short follow-up time.
     pub fn look_for_gap_behind(&mut self, id: PlaceId) {
-        let Some(next) = self.places[id].behind else { return };
-        let (car, place) = self.at(next.place);
-        let reach = SEEING_PLACES * self.jam_spacing(&car.body, &car.body);
-        if car.has_habits && place.can_claim() && self.state_at(next.place).position > -reach {
-            let task = &mut self.cars[next.slot].task;
+        let Some((car, place)) = self.queued_behind(id).map(|next| self.at(next)) else { return };
+        if car.has_habits && place.can_claim() {
+            let slot = place.slot;
+            let task = &mut self.cars[slot].task;
             (task.is_asking, task.is_following_up) = (true, true);
-            self.rouse_task(next.slot);
+            self.rouse_task(slot);
         }
+    }
+
+    /// The next place in a lane, if that is near enough to the line to see past it.
+    pub fn queued_behind(&self, id: PlaceId) -> Option<PlaceId> {
+        let next = self.places[id].behind?;
+        let body = &self.cars[next.slot].body;
+        let reach = SEEING_PLACES * self.jam_spacing(body, body);
+        (self.state_at(next.place).position > -reach).then_some(next.place)
     }
 
     /// Has the humans who stand first in their lanes take their time over a new green.

@@ -62,7 +62,9 @@ fn its_trips_are_the_same_with_routes_or_with_turns_and_with_or_without_bays() {
         assert_eq!((outcome.exited, outcome.violations), (100, 0), "seed {seed}");
         assert_eq!(alone.vehicles, in_network.vehicles, "seed {seed}");
         assert_eq!(alone.segments, in_network.segments, "seed {seed}");
-        let crossing_delays = in_network.crossings.iter().map(|crossing| crossing.delay);
-        assert!(crossing_delays.eq(alone.vehicles.iter().filter_map(|trip| trip.delay)));
+        assert_eq!(in_network.crossings.len(), 100);
+        for (crossing, trip) in in_network.crossings.iter().zip(&alone.vehicles) {
+            assert!((crossing.delay - trip.delay.unwrap()).abs() < 1e-9, "seed {seed}");
+        }
     }
 }

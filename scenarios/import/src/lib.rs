@@ -58,7 +58,9 @@ pub fn import_with(files: &[PathBuf], options: &ImportOptions) -> Result<Import,
         }
         let mut map = formats::read_map(files, options)?;
         map.fit()?;
-        map.fleet.is_noisy = options.noise;
+        if options.noise {
+            map.add_noise();
+        }
         return output::of_map(map, drivers);
     }
     let mut site = formats::read_site(files, options)?;

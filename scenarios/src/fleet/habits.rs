@@ -77,7 +77,7 @@ pub(super) fn with_humans(
         set_flow(&mut habits, &class, tables, is_told)?;
         set_rates(&mut habits, &mut class, tables, coupling_ratio)?;
         let lost = |it: &VehicleSection| Some(it.start_up_lost_time?.0);
-        let lost = tables.number("start_up_lost_time", (0.0, 10.0, "s"), lost)?;
+        let lost = tables.number("start_up_lost_time", (-3.0, 10.0, "s"), lost)?;
         let rolling =
             tables.number("rolling_speed", (0.0, 6.0, "m/s"), |it| Some(it.rolling_speed?.0))?;
         habits.start_up_lost_time = lost.unwrap_or(habits.start_up_lost_time);

@@ -120,6 +120,19 @@ impl Map {
         Map { title: format!("The network in {file}"), format, ..Map::default() }
     }
 
+    /// Has its drivers differ. Those who dawdle need longer gaps, and follow up more slowly.
+    pub fn add_noise(&mut self) {
+        /// The share by which they do, over their `sigma`.
+        const HESITATION: f64 = 0.5;
+        self.fleet.is_noisy = true;
+        let factor = 1.0 + HESITATION * self.fleet.median_sigma();
+        let paths = self.nodes.iter_mut().flat_map(|node| &mut node.paths);
+        for manner in paths.filter_map(|path| path.manner.as_mut()) {
+            manner.critical_gap *= factor;
+            manner.follow_up *= factor;
+        }
+    }
+
     /// Whether a lane with this access is closed to any class.
     pub fn bars_some(&self, access: Access) -> bool {
         self.access.iter().any(|class| class & access == 0)

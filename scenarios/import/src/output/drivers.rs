@@ -23,9 +23,6 @@ const USUAL_SPREADS: [&str; 3] =
 pub(super) fn common_keys(fleet: &Fleet) -> Vec<String> {
     let mut lines = vec!["preset = \"human\"".to_owned()];
     if has_model(fleet) {
-        lines.push(
-            "start_up_lost_time = 0  # as in the source; real drivers lose about 2 s".to_owned(),
-        );
         lines.push("rolling_speed = 0  # they stop fully at a stop sign".to_owned());
     }
     if fleet.is_noisy && !has_noise(fleet) {
@@ -40,6 +37,7 @@ pub(super) fn class_keys(body: &Body, is_noisy: bool) -> Vec<String> {
         return Vec::new();
     };
     let (mut speed_factor, mut keys) = (noise.speed_factor.unwrap_or(1.0), Vec::new());
+    let lost_time = start_up_lost_time(body.acceleration, lag);
     if is_noisy && noise.sigma > 0.0 {
         // Each second, SUMO takes up to `sigma` times a second's acceleration off the speed.
         let dawdling = 0.5 * noise.sigma * body.acceleration;
@@ -56,7 +54,15 @@ pub(super) fn class_keys(body: &Body, is_noisy: bool) -> Vec<String> {
     }
     keys.extend((speed_factor != 1.0).then_some(("speed_factor", speed_factor.clamp(0.2, 2.0))));
     keys.insert(0, ("reaction_time", (lag / COUPLING_RATIO).clamp(0.0, 5.0)));
-    keys.into_iter().map(|(key, value)| format!("{key} = {}", tidy(value))).collect()
+    let lines = keys.into_iter().map(|(key, value)| format!("{key} = {}", tidy(value)));
+    let lost =
+        format!("start_up_lost_time = {lost_time:.1}  # the source's; real drivers lose 2 s");
+    lines.chain([lost]).collect()
+}
+
+/// That of a queue of SUMO's drivers, who all start to move as soon as the first does.
+fn start_up_lost_time(acceleration: f64, tau: f64) -> f64 {
+    (0.4 * TOWN_SPEED / acceleration - 2.0 * tau - 0.35).clamp(-3.0, 10.0)
 }
 
 fn has_model(fleet: &Fleet) -> bool {
@@ -87,7 +93,8 @@ pub(crate) fn note_drivers(fleet: &Fleet, drivers: Drivers, notes: &mut Notes) {
         }
         (true, true) => notes.approximate(
             "Each driver's speed and lag are drawn once. The dawdling of `sigma` becomes its mean \
-             effect at a 1 s step: less acceleration, speed and saturation flow.",
+             effect at a 1 s step: less acceleration, speed and saturation flow, and in a network \
+             longer gaps.",
         ),
     }
 }

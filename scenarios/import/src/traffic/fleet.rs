@@ -126,6 +126,14 @@ impl Fleet {
         self.class(&name, if is_heavy(&name) { Body::HEAVY } else { Body::DEFAULT })
     }
 
+    /// How much the middle one of its classes dawdles; 0 if none has noise.
+    pub fn median_sigma(&self) -> f64 {
+        let noises = self.classes.iter().filter_map(|class| class.body.noise);
+        let mut sigmas = Vec::from_iter(noises.map(|noise| noise.sigma));
+        sigmas.sort_by(f64::total_cmp);
+        sigmas.get(sigmas.len() / 2).copied().unwrap_or(0.0)
+    }
+
     /// The least value that any class has.
     pub fn weakest(&self, value: fn(&Body) -> f64) -> f64 {
         self.classes

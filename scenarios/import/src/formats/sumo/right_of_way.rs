@@ -17,6 +17,8 @@ const ZIPPER_SIGHT: f64 = 100.0;
 const LONGEST_SIGHT: f64 = 1000.0;
 /// SUMO's default `jmTimegapMinor`: the time to spare between leaving and a foe's coming, s.
 const TIME_TO_SPARE: f64 = 1.0;
+/// The time between SUMO's default cars that leave a queue to give way, with no foe in sight, s.
+const FOLLOW_UP: f64 = 2.0;
 
 /// A connection that the map has as a path.
 pub(super) struct Crossing<'e, 'a> {
@@ -117,7 +119,7 @@ impl Crossing<'_, '_> {
             sight: self.connection.positive("visibility")?.unwrap_or(usual).min(LONGEST_SIGHT),
             waits_inside: request.get("cont") == Some("1"),
             critical_gap: from_rest(self.last_stretch + CAR.length) + TIME_TO_SPARE,
-            follow_up: from_rest(CAR.length + CAR.min_gap),
+            follow_up: FOLLOW_UP,
         })
     }
 }
