@@ -41,6 +41,13 @@ impl Sight {
         Chase::new(&self.shadow.motion, self.rests_at, state, brakes)
     }
 
+    /// How long `motion` is sure to be unaffected, whatever the leader does.
+    #[inline(always)]
+    fn time_out_of_reach(&self, motion: &Motion, brakes: Brakes) -> f64 {
+        let is_free = self.cap.acceleration == f64::INFINITY;
+        if is_free { self.chase(motion, brakes).time_out_of_reach() } else { 0.0 }
+    }
+
     /// How long `motion`, which is within the cap, stays so.
     #[inline(always)]
     fn lasts(&self, motion: &Motion, brakes: Brakes) -> f64 {
@@ -62,6 +69,8 @@ impl Sight {
 pub(crate) struct Attention {
     /// It does not set off before this time.
     pub ready_at: f64,
+    /// Nothing that its leaders do can concern it before this time.
+    pub clear_until: f64,
     /// The leader that set its acceleration, and one on whose shadow it is.
     held_by: Option<VehicleId>,
     pub copies: Option<VehicleId>,
@@ -103,9 +112,12 @@ impl Driver {
             self.alone_until = self.alone_until.lesser(attention.ready_at);
         }
         let mut until = self.alone_until;
+        attention.clear_until = f64::INFINITY;
         for sight in sights {
             let due = later(state.time, sight.lasts(&motion, brakes));
-            until = due.lesser(sight.shadow.until).lesser(until);
+            let clear_until = state.time + sight.time_out_of_reach(&motion, brakes);
+            until = due.lesser(sight.shadow.until.greater(clear_until)).lesser(until);
+            attention.clear_until = attention.clear_until.lesser(clear_until);
         }
         Choice { motion, mode, until }
     }

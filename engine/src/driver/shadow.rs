@@ -131,6 +131,15 @@ impl Chase {
         (reach - (room_to_rest + leeway)).first_rise()
     }
 
+    /// Until comfortable braking would just stop the follower where the shadow is now. A shadow
+    /// never moves back, so nothing that the leader does can matter before that.
+    #[inline(always)]
+    pub fn time_out_of_reach(&self) -> f64 {
+        let reach = Motion { position: 0.0, ..self.own }.reach(0.5 / self.brakes.comfortable);
+        let margin = reach * -1.0 + (self.gap - LEAST_MOVE);
+        if margin.value > 0.0 { margin.first_fall() } else { 0.0 }
+    }
+
     #[inline(always)]
     fn stop(&self, is_held: bool) -> Cap {
         let (room, speed) = (self.room_to_rest, self.own.speed);

@@ -57,7 +57,7 @@ impl Rule {
     }
 
     pub(crate) fn is_valid(&self) -> bool {
-        [self.critical_gap, self.follow_up].iter().all(|time| time.is_finite() && *time >= 0.0)
-            && self.sight >= 0.0
+        let times = 0.0..f64::INFINITY;
+        times.contains(&self.critical_gap) && times.contains(&self.follow_up) && self.sight >= 0.0
     }
 }

@@ -184,6 +184,9 @@ impl Simulation {
         let road = &mut self.road;
         for lane in road.map.junctions[junction].lanes.clone() {
             road.wake_lane(lane);
+            if road.lanes[lane].uncleared == 0 {
+                continue;
+            }
             let first = road.queue(lane).find(|(.., place)| place.is_short_of(Stage::Cleared));
             let asking = first.filter(|(_, car, _)| car.task.is_asking);
             let Some((_, car, &Place { slot, movement, .. })) = asking else { continue };

@@ -123,14 +123,16 @@ impl Road {
 
     /// Has a human hear that `leader` has changed its motion. One that stands, or copies a leader
     /// who can surprise it with nothing, need not choose again before the change reaches the shadow.
+    /// One that is far behind need not before it has come near.
     #[inline(always)]
     pub fn stir_human(&mut self, slot: Slot, leader: Slot) {
         let (car, human, leader) = (&self.cars[slot], &self.humans[slot], &self.cars[leader]);
         let is_routine = human.attention.copies == Some(leader.vehicle)
             && leader.motion.acceleration >= -car.brakes().comfortable - tolerance::PACE
             && leader.body.braking <= car.body.braking;
-        let due = self.now + human.lag;
-        if !(is_routine || car.motion.is_still()) {
+        let delay = if is_routine || car.motion.is_still() { human.lag } else { 0.0 };
+        let due = human.attention.clear_until.greater(self.now + delay);
+        if due <= self.now {
             self.stir(slot);
         } else if due < car.drive_due {
             self.cars[slot].drive_due = due;
@@ -249,6 +251,9 @@ impl Road {
     /// Has the humans who stand first in their lanes take their time over a new green.
     pub fn show_green(&mut self, junction: usize, movements: MovementSet) {
         for lane in self.map.junctions[junction].lanes.clone() {
+            if self.lanes[lane].order.is_empty() {
+                continue;
+            }
             let first = self.queue(lane).find(|(.., place)| place.is_short_of(Stage::Inside));
             let Some((_, car, &Place { slot, movement: Some(movement), since, .. })) = first else {
                 continue;
