@@ -52,7 +52,10 @@ fn audit_planted_by(
 #[test]
 fn faults_in_stored_vehicles_and_runs_are_found_with_or_without_trajectories() {
     type Fault = fn(&mut Records, &mut Outcome);
-    let faults: [(&str, Fault); 6] = [
+    let faults: [(&str, Fault); 7] = [
+        ("`control_delay`", |records, _| {
+            *records.vehicles[9].control_delay.as_mut().unwrap() += 0.001
+        }),
         ("`delay`", |records, _| *records.vehicles[9].delay.as_mut().unwrap() += 0.001),
         ("`fuel`", |records, _| *records.vehicles[9].fuel.as_mut().unwrap() += 0.001),
         ("`exit_time`", |records, _| *records.vehicles[9].exit_time.as_mut().unwrap() += 0.001),

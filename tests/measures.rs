@@ -81,7 +81,7 @@ fn check_capacity(policy: &str, turn: &str, rate: u32, foe: &str) {
     for dir in ["r", "over"] {
         let table = desk.ok(&format!("summary {dir} --by movement --format csv"));
         let capacity = figure(&table, &format!("north-{turn}"), "capacity");
-        assert_near(capacity, flow(&desk, "over", turn), 0.1);
+        assert_near(capacity, flow(&desk, "over", turn), 0.05);
     }
 }
 
@@ -89,6 +89,35 @@ fn check_capacity(policy: &str, turn: &str, rate: u32, foe: &str) {
 fn the_capacity_of_a_protected_movement_is_its_flow_under_overload() {
     check_capacity(TWO_PHASES, "right", 300, "east");
     check_capacity(&TWO_PHASES.replace("vehicle.preset = 'human'", ""), "through", 1500, "east");
+}
+
+#[test]
+fn the_capacity_of_a_lane_in_a_network_is_its_flow_under_overload() {
+    let road = "network = { rows = 2, columns = 1, spacing = 600 }\nstop.time = 3600";
+    let desk =
+        Desk::with_scenario(&format!("{road}\ndemand.rate = [500, 300, 0, 0]\n{TWO_PHASES}"));
+    desk.write("over.toml", desk.read("s.toml").replace("[500,", "[2000,"));
+    let [light, over] = ["s", "over"].map(|name| {
+        desk.ok(&format!("run {name}.toml --out {name}"));
+        desk.ok(&format!("summary {name} --by movement --format csv"))
+    });
+    for table in [&light, &over] {
+        let served = figure(&over, "north-through", "volume");
+        assert_near(figure(table, "north-through", "capacity"), served, 0.05);
+    }
+}
+
+#[test]
+fn level_of_service_is_graded_from_control_delay() {
+    let desk = Desk::with_scenario(
+        "vehicle = { preset = 'human', rolling_speed = 0 }\nintersection.speed_limit = '85 km/h'\n\
+         demand.rate = [60, 0, 0, 0]\npolicy = { kind = 'all-way-stop', pause = 1 }",
+    );
+    desk.ok("run s.toml --out r");
+    let table = desk.ok("summary r --by movement --format csv");
+    assert!(numbers(&table, "mean_delay")[0] < 10.0, "{table}");
+    assert!(numbers(&table, "control_delay")[0] > 10.0, "{table}");
+    assert_eq!(csv_column(&table, "los"), ["B"]);
 }
 
 #[test]

@@ -42,7 +42,7 @@ fn crossings_add_up_to_trips_and_to_the_table_by_junction() {
     assert!(desk.ok("run s.toml --out r").contains("trip time"));
     let [vehicles, crossings, phases] =
         ["vehicles", "crossings", "phases"].map(|it| desk.ok(&format!("export r --table {it}")));
-    for column in ["delay", "stops", "waiting_time"] {
+    for column in ["delay", "control_delay", "stops", "waiting_time"] {
         assert!((sum(&crossings, column) / sum(&vehicles, column) - 1.0).abs() < 1e-9, "{column}");
     }
     assert!(csv_column(&vehicles, "branch").iter().all(String::is_empty));

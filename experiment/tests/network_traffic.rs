@@ -172,6 +172,61 @@ fn vehicles_take_the_shorter_of_two_queues() {
 }
 
 #[test]
+fn opposing_u_turns_do_not_lock_a_pair_of_short_links() {
+    let (_folder, road) = network(
+        "{ name = 'w', at = [-200, 0] }, { name = 'e', at = [230, 0] },
+         { name = 'a', at = [0, 0], connections = [{ from = 'w-a', to = 'a-b' },
+           { from = 'b-a', to = 'a-w' }, { from = 'b-a', to = 'a-b' }] },
+         { name = 'b', at = [30, 0], connections = [{ from = 'e-b', to = 'b-a' },
+           { from = 'a-b', to = 'b-e' }, { from = 'a-b', to = 'b-a' }] }",
+        "{ from = 'w', to = 'a', two_way = true }, { from = 'b', to = 'e', two_way = true },
+         { from = 'a', to = 'b', length = 11, two_way = true }",
+    );
+    let demand = flows(
+        "{ route = ['w-a', 'a-b', 'b-a', 'a-w'], count = 20, end = 200, spacing = 'even' },
+         { route = ['e-b', 'b-a', 'a-b', 'b-e'], count = 20, end = 200, spacing = 'even' }",
+    );
+    let records = run(&format!("vehicle.preset = 'human'\n{road}{demand}"), "kind = 'signal'");
+    assert_eq!(records.vehicles.iter().filter(|it| it.exit_time.is_some()).count(), 40);
+}
+
+#[test]
+fn a_queue_from_the_mouth_of_a_full_bay_leaves_the_junction_behind_it_clear() {
+    let (_folder, road) = network(
+        "{ name = 'w', at = [-300, 0] }, { name = 'a', at = [0, 0], major = ['w-a'] },
+         { name = 'b', at = [120, 0], control = 'signal' }, { name = 'e', at = [400, 0] },
+         { name = 'l', at = [120, 200] }, { name = 'n', at = [0, 200] }, { name = 's', at = [0, -200] }",
+        "{ from = 'w', to = 'a' }, { from = 'b', to = 'e' }, { from = 'b', to = 'l' },
+         { from = 'a', to = 'b', lanes = [{ turns = 'L', bay = 60 }, 'T'] },
+         { from = 'n', to = 'a' }, { from = 'a', to = 's' }",
+    );
+    let demand = flows(
+        "{ route = ['w-a', 'a-b', 'b-l'], count = 22, end = 88, spacing = 'even' },
+         { route = ['n-a', 'a-s'], count = 1, begin = 90, end = 91 }",
+    );
+    let records = run(&format!("vehicle.preset = 'human'\n{road}{demand}"), LONG_RED);
+    assert!(records.vehicles.last().unwrap().exit_time.unwrap() < 130.0);
+}
+
+#[test]
+fn a_left_turn_from_a_major_link_has_tanners_capacity() {
+    let (_folder, road) = network(
+        "{ name = 'w', at = [-300, 0] }, { name = 'a', at = [0, 0], major = ['w-a', 'e-a'] },
+         { name = 'e', at = [300, 0] }, { name = 's', at = [0, -300] }",
+        "{ from = 'w', to = 'a', two_way = true }, { from = 'e', to = 'a', two_way = true },
+         { from = 's', to = 'a', two_way = true }",
+    );
+    let demand = flows(
+        "{ route = ['w-a', 'a-e'], rate = 600, end = 18000 },
+         { route = ['e-a', 'a-s'], rate = 1500, end = 18000 }",
+    );
+    let scenario = format!("vehicle.preset = 'human'\nstop.time = 18000\n{road}{demand}");
+    let crossings = run(&scenario, "kind = 'signal'").crossings.len() as f64 / 5.0;
+    let tanner = 987.0 * (1.0 - 600.0 / 1900.0) * f64::exp(600.0 / 1900.0);
+    assert!(((crossings - 600.0) / tanner - 1.0).abs() < 0.1, "{crossings} against {tanner}");
+}
+
+#[test]
 fn gridlock_ends_the_run_and_names_its_ring() {
     let corner = |name: &str, x: i32, y: i32| {
         format!(

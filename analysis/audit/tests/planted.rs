@@ -25,7 +25,9 @@ fn model(north_path_limit: f64) -> Model {
         "movements": [path(NORTH, north_path_limit), path(EAST, 10.0)],
         "conflicts": [[EAST], [NORTH]],
     });
-    let classes = [class("car", 4, 0), class("human", 4, 1), class("nimble", 8, 1)];
+    let mut newell = class("newell", 2, 1);
+    newell["habits"] = json!({ "acceleration": 2, "braking": 1.5 });
+    let classes = [class("car", 4, 0), class("human", 4, 1), class("nimble", 8, 1), newell];
     serde_json::from_value(json!({ "layout": layout, "classes": classes, "time_weight": 1 }))
         .unwrap()
 }
@@ -77,7 +79,8 @@ fn an_overlap_of_a_millisecond_is_a_conflict() {
 #[test]
 fn a_centimetre_under_the_safe_distance_is_found() {
     // 4 m; 4 + 10 m to react; and 4 + 2 + 2 m, the gap being least when the speeds meet at 2 m/s.
-    for (class, headway) in [("car", 0.4), ("human", 1.4), ("nimble", 0.8)] {
+    // A driver with habits has no time to react, and needs 4 + 12.5 m for its weaker brakes.
+    for (class, headway) in [("car", 0.4), ("human", 1.4), ("nimble", 0.8), ("newell", 1.65)] {
         assert_eq!(broken(&pair(NORTH, class, headway)), [], "{class}");
         assert_eq!(broken(&pair(NORTH, class, headway - 0.001)), [Rule::Distance], "{class}");
     }

@@ -58,18 +58,7 @@ impl Road {
         Err(Wait::on(Watch::Lane(place.lane), Hold::Passing))
     }
 
-    /// A vehicle that stands with its tail in the junction holds up its lane, whichever way that
-    /// goes.
-    pub(super) fn check_leader_can_leave(&self, slot: Slot, hop: &Hop) -> Result<(), Wait> {
-        let ahead = self.last(slot).ahead.map(|it| &self.places[it.place]);
-        let may_stand = ahead.is_some_and(|place| place.room > 0 && place.movement.is_some());
-        if may_stand && !self.meets(hop).is_empty() {
-            return Err(Wait::on(Watch::Lane(hop.lane), Hold::Full));
-        }
-        Ok(())
-    }
-
-    fn meets(&self, hop: &Hop) -> MovementSet {
+    pub(super) fn meets(&self, hop: &Hop) -> MovementSet {
         self.map.junctions[hop.junction].meets[hop.way.movement]
     }
 
@@ -108,16 +97,24 @@ impl Road {
         if self.places_of(slot).any(|(_, place)| place.lane == exit) {
             return Err(Wait::on(Watch::Lane(exit), Hold::Passing));
         }
-        if self.has_room(exit, &car.body) || car.task.expected_in == Some(exit as u32) {
+        if car.task.expected_in == Some(exit as u32) {
             return Ok(0);
         }
-        if self.lanes[exit].room_taken > 0 {
+        let has_room = self.has_room(exit, &car.body);
+        if !has_room && self.lanes[exit].room_taken > 0 {
             return Err(Wait::on(Watch::Lane(exit), Hold::Full));
+        }
+        self.check_ring_stays_open(slot, exit, hop.leg + 1)?;
+        if has_room {
+            if !self.meets(hop).is_empty() {
+                self.check_standing_room(slot, exit)?;
+            }
+            return Ok(0);
         }
         // A link that is shorter than the vehicle is entered on its own only if there is no other
         // way on, or if the vehicle's tail would be in nobody's way.
         let Some(next) = self.open_hop_after(slot, hop) else { return Ok(0) };
-        match self.examine(slot, &next) {
+        match self.check_leader_can_leave(slot, &next).and_then(|()| self.examine(slot, &next)) {
             Ok(hops) => Ok(hops),
             Err(_) if self.meets(hop).is_empty() => Ok(0),
             Err(wait) if wait.hold == Hold::Full => Err(wait),

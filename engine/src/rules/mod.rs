@@ -6,6 +6,7 @@ pub(crate) mod claims;
 pub(crate) mod entry;
 mod gaps;
 pub(crate) mod gridlock;
+mod keep_clear;
 pub(crate) mod lane_choice;
 pub(crate) mod rehearsal;
 mod room;

@@ -32,6 +32,10 @@ impl Simulation {
         if would_overfill || !self.has_reached(slot, from) {
             return false;
         }
+        if let Err(wait) = self.road.check_ring_stays_open(slot, lane, self.road.last(slot).leg) {
+            self.wait(slot, wait);
+            return false;
+        }
         match self.road.find_gap(slot, lane, ratio) {
             Ok(index) => {
                 let (leg, line) = self.quit_lane(slot, sink);

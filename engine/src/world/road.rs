@@ -154,7 +154,11 @@ impl Road {
 
     /// Whether `body` could stand wholly in the lane, behind all that may yet stand there.
     pub fn has_room(&self, lane: usize, body: &Body) -> bool {
-        let needed = self.lanes[lane].room_taken + self.room_for(body, 0.0);
+        self.has_room_for(lane, self.room_for(body, 0.0))
+    }
+
+    pub fn has_room_for(&self, lane: usize, room: u64) -> bool {
+        let needed = self.lanes[lane].room_taken + room;
         needed as i64 as f64 <= self.map.lanes[lane].length * ROOM_PER_METRE
     }
 

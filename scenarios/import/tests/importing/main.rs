@@ -3,6 +3,7 @@
 mod cases;
 mod cityflow;
 mod counts;
+mod drivers;
 mod fuzz;
 mod layouts;
 mod networks;

@@ -148,7 +148,11 @@ impl Ranking<'_> {
         };
         let gap = time("critical_gap", entry.critical_gap, gap)?;
         let mut rule = Rule::give_way(foes, gap, time("follow_up", entry.follow_up, follow_up)?);
-        (rule.stops_first, rule.waits_inside) = (stops_first, entry.waits_inside);
+        // The Manual's gap from a major road is for a driver who has moved up to the oncoming lane.
+        let has_major_gap = entry.critical_gap.is_none() && !self.is_minor(path);
+        let moves_up = has_major_gap && !stops_first && !foes.is_empty();
+        (rule.stops_first, rule.waits_inside) =
+            (stops_first, entry.waits_inside.unwrap_or(moves_up));
         if let Some(sight) = entry.sight {
             rule.sight = within(&key("sight"), sight.0, 0.0, crate::limits::LINK_LENGTH, "m")?;
         }

@@ -105,8 +105,7 @@ pub(super) struct ConnectionEntry {
     pub yields: Option<Vec<usize>>,
     pub stop: Option<bool>,
     pub sight: Option<Metres>,
-    #[serde(default)]
-    pub waits_inside: bool,
+    pub waits_inside: Option<bool>,
     pub critical_gap: Option<Seconds>,
     pub follow_up: Option<Seconds>,
 }
