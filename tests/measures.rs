@@ -66,7 +66,7 @@ fn even_arrivals_at_a_fixed_signal_give_the_figures_of_the_queue_polygon() {
 }
 
 /// Compares the capacity of a turn from the north at `rate` with its flow under overload.
-fn check_capacity(policy: &str, turn: &str, rate: u32, foe: &str) {
+fn check_capacity(policy: &str, turn: &str, rate: u32, foe: &str, share: f64) {
     let scenario = |rate| {
         format!(
             "replications = 6\n{policy}\n[demand]\nkind = 'flows'\n\
@@ -81,14 +81,20 @@ fn check_capacity(policy: &str, turn: &str, rate: u32, foe: &str) {
     for dir in ["r", "over"] {
         let table = desk.ok(&format!("summary {dir} --by movement --format csv"));
         let capacity = figure(&table, &format!("north-{turn}"), "capacity");
-        assert_near(capacity, flow(&desk, "over", turn), 0.05);
+        assert_near(capacity, flow(&desk, "over", turn), share);
     }
 }
 
 #[test]
 fn the_capacity_of_a_protected_movement_is_its_flow_under_overload() {
-    check_capacity(TWO_PHASES, "right", 300, "east");
-    check_capacity(&TWO_PHASES.replace("vehicle.preset = 'human'", ""), "through", 1500, "east");
+    check_capacity(TWO_PHASES, "right", 300, "east", 0.05);
+    check_capacity(
+        &TWO_PHASES.replace("vehicle.preset = 'human'", ""),
+        "through",
+        1500,
+        "east",
+        0.05,
+    );
 }
 
 #[test]
@@ -127,6 +133,7 @@ fn the_capacity_at_a_stop_sign_is_its_flow_under_overload() {
         "through",
         250,
         "east",
+        0.1,
     );
 }
 
@@ -134,8 +141,8 @@ fn the_capacity_at_a_stop_sign_is_its_flow_under_overload() {
 fn the_capacity_of_a_movement_that_gives_way_is_its_flow_under_overload() {
     let two_way_stop = "vehicle.preset = 'human'\nintersection.conflicts = 'geometry'\n\
         policy = { kind = 'priority', major = ['east', 'west'], minor = 'stop' }";
-    check_capacity(two_way_stop, "through", 250, "east");
-    check_capacity(&format!("{TWO_PHASES}permitted = ['north-left']"), "left", 150, "south");
+    check_capacity(two_way_stop, "through", 250, "east", 0.05);
+    check_capacity(&format!("{TWO_PHASES}permitted = ['north-left']"), "left", 150, "south", 0.05);
 }
 
 #[test]

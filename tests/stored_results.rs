@@ -27,7 +27,7 @@ const FCD_PERIOD: u32 = 14;
 /// A run of [`WHOLE`] stalls on purpose, so that the violations table has a row.
 const UNSAFE: i32 = 3;
 /// Between the times that a run keeps, the paper's law may take other steps. `docs/results.md` puts
-/// the difference within this, in m, m/s or s.
+/// the difference within this, in m or m/s.
 const SLACK: f64 = 0.1;
 const DEPARTS: &str = "departs from the stored";
 
@@ -178,8 +178,9 @@ fn assert_near_or_departs(reply: &Reply, actual: &[Row], expected: &[Row], what:
     let key = |row: &Row| (row.get("time").cloned(), row["id"].clone());
     let actual: BTreeMap<_, _> = actual.iter().map(|row| (key(row), row)).collect();
     for wanted in expected {
-        // That jumps at the end of a segment, on either side of which a step may fall.
-        for (column, value) in wanted.iter().filter(|(column, _)| *column != "acceleration") {
+        // These hang on where the steps fall, which a run need not keep.
+        let is_kept = |column: &str| !["acceleration", "waitingTime"].contains(&column);
+        for (column, value) in wanted.iter().filter(|(column, _)| is_kept(column)) {
             let found = &actual[&key(wanted)][column];
             let numbers = found.parse::<f64>().ok().zip(value.parse::<f64>().ok());
             let is_near = numbers.map_or(found == value, |(a, b)| (a - b).abs() <= SLACK);

@@ -178,7 +178,12 @@ impl Evidence {
 /// The time for which a vehicle was first in a queue that it had joined before: from when the one
 /// ahead left, or else from the start of a green, until it left.
 fn wait_for_turn(ahead: &Passage, own: &Passage, cycles: &[Cycle]) -> Option<Range<f64>> {
-    let ((_, ahead_left), (_, left)) = (ahead.crossed?, own.crossed?);
+    let ((ahead_crossed, ahead_left), (_, left)) = (ahead.crossed?, own.crossed?);
+    // At a sign, one that was due any later was still rolling up, and not waiting. Formats with no
+    // control delay keep the figures that they were released with.
+    if cycles.is_empty() && own.control_delay.is_some() && own.due > ahead_crossed {
+        return None;
+    }
     let next_green = cycles.get(cycles.partition_point(|cycle| cycle.start < own.due));
     let start = if own.due <= ahead_left { ahead_left } else { next_green?.start };
     (start < left).then_some(start..left)

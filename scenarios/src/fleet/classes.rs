@@ -89,6 +89,8 @@ pub(crate) fn resolve(file: &File, usual: Following, ratio: f64) -> Result<Fleet
             format!("there may be at most {} classes", limits::CLASSES),
         ));
     }
+    // Unlike other keys, this also reaches a class that names its own preset.
+    let usual = file.vehicle.following.unwrap_or(usual);
     let base = apply(&file.vehicle, VehicleClass::paper(), "vehicle", ratio)?;
     let (mut fleet, nothing) = (Fleet::default(), VehicleSection::default());
     if file.class.is_empty() {
@@ -178,7 +180,8 @@ fn unused_keys(file: &File) -> Vec<String> {
     let given = |section: &VehicleSection| toml::Table::try_from(section).unwrap_or_default();
     let classes: Vec<toml::Table> = file.class.values().map(given).collect();
     let is_replaced = |key: &&String| {
-        classes.iter().all(|class| class.contains_key(*key) || class.contains_key("preset"))
+        let is_reset = |class: &toml::Table| class.contains_key("preset") && *key != "following";
+        classes.iter().all(|class| class.contains_key(*key) || is_reset(class))
     };
     let warning = |key| format!("`vehicle.{key}` has no effect, because every class sets its own");
     given(&file.vehicle).keys().filter(is_replaced).map(warning).collect()
