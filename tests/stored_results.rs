@@ -48,6 +48,26 @@ fn format_1_opens_whole() {
 }
 
 #[test]
+fn format_3_opens_whole() {
+    let (folder, desk) = ("format-3", desk_with("format-3"));
+    for table in ["runs", "vehicles", "crossings"] {
+        assert_holds(&exported(&desk, "r", table), &released(folder, table), table);
+    }
+    for (by, name) in [("", "summary"), (" --by movement", "movements")] {
+        let rows = csv_rows(&desk.ok(&format!("summary r --format csv{by}")));
+        let mut expected = released(folder, name);
+        // A later model may simulate another capacity.
+        for row in &mut expected {
+            row.retain(|column, _| !column.ends_with("capacity") && column != "los");
+        }
+        assert_holds(&rounded(rows), &rounded(expected), name);
+    }
+    assert!(desk.ok("audit r").contains("no finding"));
+    assert!(!desk.expect(0, "report r").err.contains("Not replayed"));
+    assert!(desk.ok("export r --format fcd").contains("<vehicle "));
+}
+
+#[test]
 fn the_summary_is_what_the_release_gave() {
     for folder in [REPLAYED, FORMAT_2].concat() {
         let desk = desk_with(folder);
