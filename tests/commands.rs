@@ -312,7 +312,7 @@ fn check_says_which_clearance_applies_to_each_kind_of_signal() {
             [("", "wait"), ("clearance = 'timed'", "timed"), ("turn_on_red = true", "timed")];
         for (option, clearance) in options {
             let desk = Desk::with_scenario("");
-            desk.write("signal.toml", &format!("[[policy]]\nkind = '{kind}'\n{option}"));
+            desk.write("signal.toml", format!("[[policy]]\nkind = '{kind}'\n{option}"));
             let said = desk.ok("check signal.toml");
             let lines: Vec<_> = said.lines().filter(|line| line.contains("clearance \"")).collect();
             assert!(lines.len() == 1 && lines[0].contains(&format!("\"{clearance}\"")), "{said}");

@@ -119,6 +119,17 @@ fn actuated_gaps_out_or_reaches_its_maximum() {
 }
 
 #[test]
+fn actuated_holds_no_arrow_for_a_vehicle_that_is_behind_one_with_red() {
+    let demand =
+        vehicles_at(&[(0.0, "north", "left"), (3.0, "north", "through"), (6.0, "north", "left")]);
+    let policy = "kind = 'actuated'\nphases = [['north-left'], ['north-through']]\nyellow = 3\n\
+        closed = ['east', 'south', 'west']";
+    let records = run(&format!("{demand}\nbranch.north.lanes = ['LT']"), policy);
+    let delay = records.vehicles[1].delay.unwrap();
+    assert!(delay < 10.0, "{delay} s, of a longest green of 30 s");
+}
+
+#[test]
 fn max_pressure_keeps_its_beat_through_an_empty_road() {
     // The car comes within range at 107.9 s.
     let changes =

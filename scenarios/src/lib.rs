@@ -8,7 +8,8 @@
 //! 1. `limits`, `error`, `random` and `cache`;
 //! 2. `reading`: TOML as text and as a tree, with overrides and sweeps;
 //! 3. `schema`: the tables and values as they are written;
-//! 4. `intersection`, `fleet`, `network`, `demand` and `channel`: from those to the engine's types;
+//! 4. `saturation`, `intersection`, `fleet`, `network`, `demand` and `channel`: from those to the
+//!    engine's types;
 //! 5. `point`, and then `scenario`.
 
 mod cache;
@@ -24,6 +25,7 @@ mod network;
 mod point;
 mod random;
 mod reading;
+mod saturation;
 mod scenario;
 mod schema;
 

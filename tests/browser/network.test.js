@@ -168,7 +168,7 @@ test("a map has each link's delay, and a click on it leads to that junction's ta
         shown
           .slice(0, expected.length)
           .map(([movement, , delay, level]) => [movement, delay, level]),
-        expected.map((row) => [row.movement, Math.max(0, +row.mean_delay).toFixed(1), row.los]),
+        expected.map((row) => [row.movement, Math.max(0, +row.control_delay).toFixed(1), row.los]),
       );
     }
   });

@@ -45,7 +45,9 @@ def main() -> None:
     if budgets.keys() != counts.keys():
         sys.exit(f"{BUDGETS} does not name the scenarios beside it; run this with --update")
     for name, used in counts.items():
-        print(f"{name}: {used / 1e6:,.0f} million instructions, {used / budgets[name]:.1%} of budget")
+        print(
+            f"{name}: {used / 1e6:,.0f} million instructions, {used / budgets[name]:.1%} of budget"
+        )
     over = [name for name, used in counts.items() if used > (1 + SLACK) * budgets[name]]
     if over:
         sys.exit(f"Over budget by more than {SLACK:.0%}: {', '.join(over)}")

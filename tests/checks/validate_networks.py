@@ -77,7 +77,9 @@ def against_noisy_sumo(quiet: Trial) -> None:
     for name, sumo_time in NOISY_SUMO.items():
         trips = trial.run(name, "signal")
         difference = trips.mean_time / sumo_time - 1
-        print(f"{name}, with noise: {trips.mean_time:.1f} s against {sumo_time} ({difference:+.1%})")
+        print(
+            f"{name}, with noise: {trips.mean_time:.1f} s against {sumo_time} ({difference:+.1%})"
+        )
         require(trips.count == trips.ended, f"{name} did not run to empty")
         require(abs(difference) <= NOISY_TOLERANCE, f"{name} is too far from SUMO as it ships")
 

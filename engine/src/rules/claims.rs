@@ -106,7 +106,7 @@ impl Road {
         }
         self.check_ring_stays_open(slot, exit, hop.leg + 1)?;
         if has_room {
-            if !self.meets(hop).is_empty() {
+            if self.map.lanes[exit].can_be_left && !self.meets(hop).is_empty() {
                 self.check_standing_room(slot, exit)?;
             }
             return Ok(0);

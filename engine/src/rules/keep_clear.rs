@@ -27,8 +27,8 @@ impl Road {
         }
     }
 
-    /// A lane's room counts from its line. But a queue may stand further back, as at the mouth of a
-    /// full bay, and the vehicle must fit behind that too.
+    /// A lane's room counts from its line. But where vehicles change lanes, a queue may stand further
+    /// back, as at the mouth of a full bay. The vehicle must fit behind that too.
     pub(super) fn check_standing_room(&self, slot: Slot, exit: usize) -> Result<(), Wait> {
         let (ratio, length) = (self.tuning.coupling_ratio, self.map.lanes[exit].length);
         let mut needed = self.cars[slot].body.length;

@@ -10,6 +10,7 @@ mod names;
 mod offer;
 mod place;
 mod road;
+mod shadowing;
 mod trail;
 mod trip;
 mod waking;

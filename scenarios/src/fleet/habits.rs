@@ -2,8 +2,8 @@
 
 use junctura_engine::{Build, Habits, Layout, Model, Turn, VehicleClass};
 
-use crate::Rate;
 use crate::error::{Fault, within};
+use crate::saturation::headway;
 use crate::schema::{File, Following, Preset, VehicleSection};
 
 /// That of a human under the paper's law, s.
@@ -16,8 +16,6 @@ const NEWELL_REACTION: f64 = 1.1;
 const HURRIED_ACCELERATION: f64 = 3.0;
 /// The Highway Capacity Manual's.
 const CARS_TO_A_TRUCK: f64 = 2.0;
-/// veh/h.
-const SATURATION_FLOWS: [f64; 2] = [300.0, 4000.0];
 
 /// A class's table, and the one that gives what it leaves out.
 #[derive(Clone, Copy)]
@@ -44,12 +42,6 @@ impl Tables<'_> {
         let check = |value| within(&format!("{table}.{key}"), value, least, most, unit);
         self.get(read).map(check).transpose()
     }
-}
-
-/// The time between vehicles at a saturation flow.
-pub(crate) fn headway(key: &str, flow: Rate) -> Result<f64, Fault> {
-    let [least, most] = SATURATION_FLOWS;
-    Ok(3600.0 / within(key, flow.0, least, most, "veh/h")?)
 }
 
 /// The class with human drivers. `usual` is the law of the `human` preset.

@@ -6,7 +6,7 @@ use junctura_engine::{
 
 use super::geometry;
 use crate::error::{Fault, within};
-use crate::fleet::habits::headway;
+use crate::saturation::headway;
 use crate::schema::names::Named;
 use crate::schema::quantity::TextOr;
 use crate::schema::{BranchSection, Conflicts, File, Intersection, LaneSection};

@@ -7,10 +7,10 @@ use junctura_engine::{Branch, Link, LinkLane, Point, Side, Turn};
 use super::schema::{ControlKind, JunctionEntry, LaneEntry, Lanes, LinkEntry, NetworkFile, Shape};
 use super::shape;
 use crate::error::{Fault, within};
-use crate::fleet::habits::headway;
 use crate::intersection::geometry;
 use crate::intersection::layout::{lane_turns, speed_limit};
 use crate::limits::{COORDINATE, JUNCTION_SIZE, LANE_WIDTHS, SHORTEST_LINK};
+use crate::saturation::headway;
 use crate::schema::quantity::TextOr;
 use crate::{Speed, find_name, limits, unknown_name};
 

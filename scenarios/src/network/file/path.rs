@@ -7,9 +7,9 @@ use super::links::Map;
 use super::schema::ConnectionEntry;
 use super::shape;
 use crate::error::{Fault, within};
-use crate::fleet::habits::headway;
 use crate::intersection::{geometry, layout};
 use crate::limits;
+use crate::saturation::headway;
 
 /// In m.
 const SHORTEST_PATH: f64 = 0.1;
