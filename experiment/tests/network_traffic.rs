@@ -209,6 +209,29 @@ fn a_queue_from_the_mouth_of_a_full_bay_leaves_the_junction_behind_it_clear() {
 }
 
 #[test]
+fn two_that_need_the_bays_beyond_each_others_lanes_get_through_a_full_link() {
+    let (_folder, road) = network(
+        "{ name = 'w', at = [-300, 0] }, { name = 'b', at = [150, 0] }, { name = 'e', at = [400, 0] },
+         { name = 'v', at = [-300, -50] }, { name = 'l', at = [150, 200] }, { name = 'r', at = [150, -200] },
+         { name = 'a', at = [0, 0], connections = [{ from = 'w-a', to = 'a-b', to_lane = 1, meets = [] },
+           { from = 'v-a', to = 'a-b', to_lane = 2, length = 10 }] }",
+        "{ from = 'w', to = 'a' }, { from = 'v', to = 'a' }, { from = 'b', to = 'l' },
+         { from = 'b', to = 'r' }, { from = 'b', to = 'e', lanes = 2 },
+         { from = 'a', to = 'b', length = 121, lanes = [{ turns = 'L', bay = 62 }, 'T', 'T', { turns = 'R', bay = 56 }] }",
+    );
+    let demand = flows(
+        "{ route = ['w-a', 'a-b', 'b-r'], rate = 1500, end = 600 },
+         { route = ['v-a', 'a-b', 'b-l'], rate = 1500, end = 600 }",
+    );
+    let scenario = format!("replications = 5\nvehicle.preset = 'human'\n{road}{demand}");
+    for (outcome, _) in
+        run_all_with(&Registry::builtin(), &format!("{scenario}policy.kind = 'signal'"))
+    {
+        assert_eq!((outcome.exited, outcome.violations), (outcome.arrived, 0));
+    }
+}
+
+#[test]
 fn a_left_turn_from_a_major_link_has_tanners_capacity() {
     let (_folder, road) = network(
         "{ name = 'w', at = [-300, 0] }, { name = 'a', at = [0, 0], major = ['w-a', 'e-a'] },

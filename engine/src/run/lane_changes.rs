@@ -79,8 +79,26 @@ impl Simulation {
         let heads = self.road.locked_heads(lanes);
         let watch = if heads.is_some() { Watch::Traffic } else { Watch::Lane };
         lanes.into_iter().for_each(|lane| self.road.watch(slot, watch(lane)));
-        let exchange = heads.and_then(|heads| self.road.find_exchange(lanes, heads));
+        let Some(heads) = heads else { return false };
+        let exchange = self.road.find_exchange(lanes, heads);
+        if exchange.is_none() {
+            self.draw_ahead(lanes, heads);
+        }
         exchange.map(|it| self.exchange(it, sink)).is_some()
+    }
+
+    /// Two that wait for each other's lanes at the mouths of different bays may be too staggered to
+    /// change over. The one in front then moves up towards the line, and changes ahead of the other.
+    fn draw_ahead(&mut self, lanes: [usize; 2], heads: [usize; 2]) {
+        let road = &mut self.road;
+        let [one, other] = [0, 1].map(|side| road.lanes[lanes[side]].order[heads[side]]);
+        let is_ahead = road.state_at(one).position > road.state_at(other).position;
+        let front = &mut road.places[if is_ahead { one } else { other }];
+        if front.gate < 0.0 {
+            front.gate = 0.0;
+            let slot = front.slot;
+            road.steer(slot);
+        }
     }
 
     /// Says whether it has a helper.
