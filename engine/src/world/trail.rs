@@ -4,10 +4,10 @@ use crate::Limits;
 use crate::driver::Shadow;
 use crate::math::Motion;
 
-/// Pieces that ended this long ago, in s, are beyond any driver's lag.
+/// Pieces that ended this long ago, in s, are forgotten. Only very weak brakes make a lag as long.
 const MEMORY: f64 = 60.0;
 
-/// In time order. The first stands for all time before it, too.
+/// In time order. Before the first, the vehicle is taken to have held its speed.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Trail(Vec<Motion>);
 
@@ -53,6 +53,11 @@ impl Trail {
         while index > 0 && self.0[index].time + lag > now {
             (index, until) = (index - 1, self.0[index].time + lag);
         }
-        Shadow { until, ..Shadow::of(&self.0[index], now, lag, offset) }
+        let mut piece = self.0[index];
+        // Carried back past what is remembered, a piece that speeds up would be going backwards.
+        if piece.time + lag > now && piece.acceleration != 0.0 {
+            (piece.acceleration, until) = (0.0, piece.time + lag);
+        }
+        Shadow { until, ..Shadow::of(&piece, now, lag, offset) }
     }
 }
