@@ -137,6 +137,7 @@ impl Road {
 
     /// The opening for the first arrival that waits outside a lane.
     pub fn find_opening(&self, lane: usize, slot: Slot) -> Result<Opening, Wait> {
+        self.check_ring_stays_open(slot, lane, 0)?;
         let (trip, body) = (self.trip(slot), &self.cars[slot].body);
         let (order, link) = (&self.lanes[lane].order, self.map.link_of(lane));
         let index = if link.is_fed { self.index_at(lane, trip.position) } else { order.len() };

@@ -30,19 +30,18 @@ impl Road {
     /// A lane's room counts from its line. But where vehicles change lanes, a queue may stand further
     /// back, as at the mouth of a full bay. The vehicle must fit behind that too.
     pub(super) fn check_standing_room(&self, slot: Slot, exit: usize) -> Result<(), Wait> {
-        let (ratio, length) = (self.tuning.coupling_ratio, self.map.lanes[exit].length);
-        let mut needed = self.cars[slot].body.length;
-        let mut gap = self.cars[slot].body.min_gap;
+        let (length, mut behind) = (self.map.lanes[exit].length, &self.cars[slot].body);
+        let mut needed = behind.length;
         for &id in self.lanes[exit].order.iter().rev() {
             let (body, state) = (&self.at(id).0.body, self.state_at(id));
-            needed += ratio * (body.length + gap);
+            needed += self.jam_spacing(body, behind);
             if state.position + length >= needed - tolerance::DECISION {
                 break;
             }
             if state.is_still() && state.position + length > 0.0 {
                 return Err(Wait::on(Watch::VehicleOrLane(id), Hold::Full));
             }
-            gap = body.min_gap;
+            behind = body;
         }
         Ok(())
     }
@@ -60,7 +59,8 @@ impl Road {
         if length > LONGEST_RING || self.has_room_for(entered, 2 * self.room_for(body, 0.0)) {
             return Ok(());
         }
-        let (mut lane, mut head) = (entered, self.head_of(entered).unwrap_or((slot, leg)));
+        let head_of = |lane| self.first_staying(lane).map(|place| (place.slot, place.leg));
+        let (mut lane, mut head) = (entered, head_of(entered).unwrap_or((slot, leg)));
         let mut last_full = None;
         for _ in 0..MOST_LANES {
             let Some(next) = self.lane_after(lane, head) else { break };
@@ -73,17 +73,11 @@ impl Road {
                 break;
             }
             // A lane that is too short to stand on, and empty, is passed on the way to the next.
-            let occupant = self.head_of(next);
+            let occupant = head_of(next);
             last_full = last_full.or(occupant.map(|_| next));
             (lane, head) = (next, occupant.unwrap_or((head.0, head.1 + 1)));
         }
         Ok(())
-    }
-
-    /// The first vehicle that is not sure to get out of a lane, with its leg there.
-    fn head_of(&self, lane: usize) -> Option<(Slot, usize)> {
-        let (.., place) = self.queue(lane).find(|(.., it)| it.room > 0 && it.ends_at.is_none())?;
-        Some((place.slot, place.leg))
     }
 
     /// Where a vehicle goes from the link of `lane`, by that lane or else the first that leads on.

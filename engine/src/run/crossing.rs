@@ -26,9 +26,9 @@ impl Simulation {
             self.plan_sudden_stop(slot);
         }
         let road = &mut self.road;
-        if hop.rule.is_some_and(|rule| rule.follow_up > 0.0) {
+        if let Some(rule) = hop.rule.filter(|rule| rule.follow_up > 0.0) {
             road.lanes[hop.lane].last_gap_taken = road.now;
-            if road.map.has_habits && hop.rule.is_some_and(|rule| !rule.stops_first) {
+            if road.map.has_habits && !rule.stops_first {
                 road.look_for_gap_behind(id);
             }
         }

@@ -149,10 +149,9 @@ impl Simulation {
     /// it would have to brake. A link with room for one would otherwise pass only one at a time.
     fn hurry(&mut self, lane: usize) {
         let road = &mut self.road;
-        let staying = road.queue(lane).find(|(.., at)| at.room > 0 && at.ends_at.is_none());
-        let Some((_, car, &Place { slot, .. })) = staying else { return };
+        let Some(&Place { slot, .. }) = road.first_staying(lane) else { return };
         let must_stop = || road.hop(slot).and_then(|hop| hop.rule).is_some_and(|it| it.stops_first);
-        if !car.task.is_hurried && road.last(slot).can_claim() && !must_stop() {
+        if !road.cars[slot].task.is_hurried && road.last(slot).can_claim() && !must_stop() {
             let task = &mut road.cars[slot].task;
             (task.is_asking, task.is_hurried) = (true, true);
             road.rouse_task(slot);

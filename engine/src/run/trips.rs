@@ -35,8 +35,7 @@ impl Simulation {
     /// Has the first arrival that waits outside a lane enter, or wait for what is in its way.
     pub(super) fn try_entry(&mut self, slot: Slot, sink: &mut dyn Sink) {
         let (lane, now) = (self.road.cars[slot].lane as usize, self.road.now);
-        let is_open = self.road.check_ring_stays_open(slot, lane, 0);
-        let opening = match is_open.and_then(|()| self.road.find_opening(lane, slot)) {
+        let opening = match self.road.find_opening(lane, slot) {
             Ok(opening) => opening,
             Err(wait) => return self.wait(slot, wait),
         };

@@ -148,8 +148,19 @@ impl Road {
     /// The room that a vehicle takes when it stands, less the length that is `outside` the lane.
     /// It is never none, so a lane with no room taken is vacant.
     pub fn room_for(&self, body: &Body, outside: f64) -> u64 {
-        let space = self.tuning.coupling_ratio * (body.length + body.min_gap);
+        let space = self.jam_spacing(body, body);
         ((space - outside) * ROOM_PER_METRE).max(1.0) as i64 as u64
+    }
+
+    /// Front to front, in a standing queue.
+    pub fn jam_spacing(&self, leader: &Body, follower: &Body) -> f64 {
+        self.tuning.coupling_ratio * (leader.length + follower.min_gap)
+    }
+
+    /// The place of the first vehicle that is not sure to get out of a lane.
+    pub fn first_staying(&self, lane: usize) -> Option<&Place> {
+        let mut places = self.queue(lane).map(|(.., place)| place);
+        places.find(|place| place.room > 0 && place.ends_at.is_none())
     }
 
     /// Whether `body` could stand wholly in the lane, behind all that may yet stand there.

@@ -5,7 +5,7 @@
 
 use super::human::Departed;
 use super::{Ahead, Human, Place, PlaceId, Road, Slot, Stage};
-use crate::driver::{Attention, Body, Launch, Shadow, Sight, Spacing, Starter};
+use crate::driver::{Attention, Launch, Shadow, Sight, Spacing, Starter};
 use crate::math::{Motion, Pick, tolerance};
 use crate::model::habits::Spacings;
 use crate::{Habits, Limits, Mode, MovementSet};
@@ -145,10 +145,6 @@ impl Road {
         self.rouse(follower);
     }
 
-    fn jam_spacing(&self, leader: &Body, follower: &Body) -> f64 {
-        self.tuning.coupling_ratio * (leader.length + follower.min_gap)
-    }
-
     /// Has a human who has come to rest at `position` take its place in the queue's launch.
     fn join_queue(&mut self, slot: Slot, position: f64) {
         if self.humans[slot]
@@ -228,9 +224,6 @@ impl Road {
     /// Has the humans who stand first in their lanes take their time over a new green.
     pub fn show_green(&mut self, junction: usize, movements: MovementSet) {
         for lane in self.map.junctions[junction].lanes.clone() {
-            if self.lanes[lane].order.is_empty() {
-                continue;
-            }
             let first = self.queue(lane).find(|(.., place)| place.is_short_of(Stage::Inside));
             let Some((_, car, &Place { slot, movement: Some(movement), since, .. })) = first else {
                 continue;

@@ -118,10 +118,7 @@ impl Actuated {
             ));
         }
         OptionError::check_range("gap", gap, 0.1..=60.0)?;
-        let movements_of = |lane: usize| {
-            let all = model.layout.movements().iter().enumerate();
-            all.filter(|(_, it)| it.lane == lane).map(|(index, _)| index).collect()
-        };
+        let movements_of = |lane| model.layout.movements_from(lane);
         Ok(Actuated {
             min_greens,
             max_greens,
