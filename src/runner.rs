@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 
 use junctura_analysis::{Store, Writer};
 use junctura_engine::Simulation;
-use junctura_experiment::Experiment;
+use junctura_experiment::{Experiment, Run};
 use junctura_scenarios::Point;
 
 use crate::stored::{RunError, run_numbered};
@@ -124,7 +124,7 @@ impl<'a> Job<'a> {
                 Some((index, point)) if index == run.point => point,
                 _ => self.experiment.scenario().point(run.point)?,
             };
-            self.simulate(self.experiment.simulation_at(&point, run)?, &point, number, writer)?;
+            self.simulate(run, &point, number, writer)?;
             last_point = Some((run.point, point));
         }
         Ok(())
@@ -132,14 +132,16 @@ impl<'a> Job<'a> {
 
     fn simulate(
         &self,
-        mut simulation: Simulation,
+        run: Run,
         point: &Point,
         number: u64,
         writer: &mut Writer,
     ) -> Result<(), RunError> {
+        let mut simulation = self.experiment.simulation_at(point, run)?;
+        let model = self.experiment.model(point, run)?;
         let first_site = point.sites().first().map(|site| site.name.as_str());
         let mut sink =
-            writer.begin(number, &point.model).naming(point.trip_names()).crossing_at(first_site);
+            writer.begin(number, &model).naming(point.trip_names()).crossing_at(first_site);
         let mut counted = 0;
         while (0..EVENTS_PER_LOOK).all(|_| simulation.step(&mut sink).is_some()) {
             if self.progress.is_stopped() || sink.has_failed() {

@@ -1,5 +1,6 @@
 //! Between an experiment and its results folder.
 
+use std::borrow::Cow;
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -59,8 +60,8 @@ impl Prepared {
             manifest.shared_arrivals &= point.expected_vehicles().is_some();
             manifest.network |= point.model.network.is_some();
             add_assumptions(&mut manifest.assumptions, warmups.len(), point);
+            models.add(experiment, point);
             warmups.push(point.warmup);
-            models.add(&point.model);
         })?;
         describe(experiment.scenario(), &warmups, &mut manifest);
 
@@ -94,16 +95,32 @@ struct Models {
     /// Each distinct model as JSON, with its index.
     distinct: BTreeMap<String, usize>,
     points: Vec<usize>,
+    /// The point, the policy and the model of each policy that has a road of its own.
+    own_roads: Vec<[usize; 3]>,
 }
 
 impl Models {
-    fn add(&mut self, model: &Model) {
+    fn add(&mut self, experiment: &Experiment<'_>, point: &Point) {
+        let (model, index) = (&point.model, self.points.len());
         if self.points.is_empty() && model.network.is_none() {
             self.first = serde_json::to_vec_pretty(model).ok();
         }
+        let usual = self.place(model);
+        self.points.push(usual);
+        for policy in 0..point.policies.len() {
+            if let Ok(Cow::Owned(own)) =
+                experiment.model(point, Run { point: index as u64, replication: 0, policy })
+            {
+                let own = self.place(&own);
+                self.own_roads.push([index, policy, own]);
+            }
+        }
+    }
+
+    fn place(&mut self, model: &Model) -> usize {
         let json = serde_json::to_string(&without_shapes(model)).unwrap_or_default();
         let next = self.distinct.len();
-        self.points.push(*self.distinct.entry(json).or_insert(next));
+        *self.distinct.entry(json).or_insert(next)
     }
 
     fn files(self) -> impl Iterator<Item = (String, Vec<u8>)> {
@@ -112,7 +129,9 @@ impl Models {
             models[index] = json;
         }
         let (models, points) = (models.join(",\n"), serde_json::json!(self.points));
-        let all = format!("{{\"points\":{points},\"models\":[\n{models}\n]}}\n");
+        let own_roads = (!self.own_roads.is_empty()).then(|| serde_json::json!(self.own_roads));
+        let own_roads = own_roads.map_or(String::new(), |list| format!("\"own_roads\":{list},"));
+        let all = format!("{{\"points\":{points},{own_roads}\"models\":[\n{models}\n]}}\n");
         let first = self.first.map(|json| (MODEL_FILE.into(), json));
         first.into_iter().chain([(Store::MODELS_FILE.into(), all.into_bytes())])
     }
@@ -261,7 +280,8 @@ impl<'a> StoredRuns<'a> {
 
 impl Resimulator for StoredRuns<'_> {
     fn model(&self, run: u64) -> Result<Model, String> {
-        Ok(self.find(run)?.1.model.clone())
+        let (run, point) = self.find(run)?;
+        self.experiment.model(&point, run).map(Cow::into_owned).map_err(|error| error.to_string())
     }
 
     fn simulate(&self, run: u64, until: Option<f64>, sink: &mut dyn Sink) -> Result<(), String> {
@@ -280,7 +300,8 @@ impl Resimulator for StoredRuns<'_> {
         let (run, point) = self.find(number).map_err(failed)?;
         let simulation = self.experiment.simulation_at(&point, run);
         let simulation = simulation.map_err(|error| failed(error.to_string()))?;
-        let mut sink = writer.begin(number, &point.model).naming(point.trip_names());
+        let model = self.model(number).map_err(failed)?;
+        let mut sink = writer.begin(number, &model).naming(point.trip_names());
         let outcome = simulation.run(&mut sink);
         sink.finish(&outcome)
     }

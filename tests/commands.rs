@@ -299,7 +299,7 @@ fn policies_and_the_schema_list_every_option_with_its_default() {
     let schema: serde_json::Value = serde_json::from_str(&desk.ok("schema")).unwrap();
     let policies = schema["properties"]["policy"]["items"]["oneOf"].as_array().unwrap();
     let hd = policies.iter().find(|policy| policy["properties"]["kind"]["const"] == "hd").unwrap();
-    assert_eq!((policies.len(), &hd["properties"]["max_bubbles"]["default"]), (11, &8.into()));
+    assert_eq!((policies.len(), &hd["properties"]["max_bubbles"]["default"]), (12, &8.into()));
     let offsets = policies.iter().filter_map(|policy| policy["properties"].get("offset"));
     assert!(offsets.map(|offset| offset.to_string().contains("green-wave")).eq([true; 3]));
     assert_eq!(schema["properties"]["demand"]["additionalProperties"], false);

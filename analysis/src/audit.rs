@@ -9,7 +9,7 @@ use serde::Deserialize;
 use crate::error::{Result, StoreError};
 use crate::parquet::Column;
 use crate::store::Scan;
-use crate::{Departure, Resimulator, Stay, Store, Table};
+use crate::{Departure, Resimulator, RunKey, Stay, Store, Table};
 
 const VEHICLE_COLUMNS: [&str; 29] = [
     "run",
@@ -68,6 +68,16 @@ const SEGMENT_COLUMNS: [&str; 7] =
 struct Models {
     models: Vec<Model>,
     points: Vec<usize>,
+    /// The point, the policy and the model of each policy that has a road of its own.
+    #[serde(default)]
+    own_roads: Vec<[usize; 3]>,
+}
+
+impl Models {
+    fn of(&self, RunKey { point, policy, .. }: RunKey) -> Option<&Model> {
+        let own = self.own_roads.iter().find(|own| own[..2] == [point, policy]);
+        self.models.get(*own.map(|[.., model]| model).or(self.points.get(point))?)
+    }
 }
 
 impl Store {
@@ -126,8 +136,8 @@ impl Store {
         // Every table has its runs in the same order.
         while let Some((number, mut run)) = next_run(&mut runs)? {
             let key = self.manifest().key(number);
-            let point = key.ok_or_else(|| runs.damaged("its run numbers are wrong"))?.point;
-            run.warmup = self.manifest().warmup_at(point);
+            let key = key.ok_or_else(|| runs.damaged("its run numbers are wrong"))?;
+            run.warmup = self.manifest().warmup_at(key.point);
             run.vehicles = vehicles_of(number, &mut vehicles)?;
             Motion { segments: run.segments, stays: run.stays } = if self.has_trajectories() {
                 motion_of(number, &mut segments, &mut stays)?
@@ -137,7 +147,7 @@ impl Store {
                 simulate(number, resimulator)?
             };
             let stored = stored_models.as_ref();
-            let model = match stored.and_then(|all| all.models.get(*all.points.get(point)?)) {
+            let model = match stored.and_then(|all| all.of(key)) {
                 Some(model) => model,
                 None => &self.rebuilt_model(number, resimulator)?,
             };

@@ -68,7 +68,7 @@ impl Store {
         while let Some(([time, green, yellow, junction @ ..], row)) = scan.next()? {
             let Some(time) = time.float(row).filter(|time| time <= window.end()) else { break };
             let name = junction.first().map_or("", |junction| junction.text(row));
-            let Some(junction) = junctions.find(name) else {
+            let Some(junction) = junctions.find(name).filter(|&it| it < all.len()) else {
                 return Err(scan.damaged("a junction is not in the scenario"));
             };
             let [green, yellow] = [green.text(row), yellow.text(row)].map(|names| {

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 
-use junctura_engine::{Layout, Model, Network};
+use junctura_engine::{Junction, Layout, Model, Network};
 
 /// The network that the model's stays refer to.
 pub(crate) fn network_of(model: &Model) -> Cow<'_, Network> {
@@ -15,17 +15,31 @@ pub(crate) fn layout_at(model: &Model, junction: usize) -> &Layout {
     model.network.as_ref().map_or(&model.layout, |network| &network.junctions[junction].layout)
 }
 
+/// The network whose junctions `crossings` name, unless results show the road as one junction.
+#[inline]
+pub(crate) fn crossed_network(model: &Model) -> Option<&Network> {
+    model.network.as_ref().filter(|_| !model.is_one_junction())
+}
+
+/// One of [`Network::shown_junctions`], by its place among them.
+#[inline]
+pub(crate) fn shown_junction(network: &Network, index: usize) -> &Junction {
+    let outline = || &network.roundabouts[index - network.junctions.len()].outline;
+    network.junctions.get(index).unwrap_or_else(outline)
+}
+
 /// Finds junctions by their stored names. That of a single intersection is empty.
 pub(crate) struct JunctionNames<'a>(HashMap<&'a str, usize>);
 
 impl<'a> JunctionNames<'a> {
     pub fn new(model: &'a Model) -> Self {
         JunctionNames(match &model.network {
-            Some(network) => network.junctions.iter().map(|it| &it.name[..]).zip(0..).collect(),
+            Some(network) => network.shown_junctions().map(|it| &it.name[..]).zip(0..).collect(),
             None => HashMap::from([("", 0)]),
         })
     }
 
+    /// Its place among the [`Network::shown_junctions`].
     pub fn find(&self, name: &str) -> Option<usize> {
         self.0.get(name).copied()
     }

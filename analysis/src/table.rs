@@ -6,7 +6,7 @@ use serde_json::Value;
 use crate::Manifest;
 use crate::parquet::Kind::{self, Flag, Float, Int, Text};
 use crate::parquet::Schema;
-use crate::version::{CONTROL_DELAY_FORMAT, FIRST_FORMAT};
+use crate::version::{FIRST_FORMAT, THIRD_FORMAT};
 
 /// A table of results, stored as `DIR/<name>/*.parquet`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -82,10 +82,21 @@ impl Table {
             schema.extend(own(RUN_KEYS).chain(manifest.keys.iter().enumerate().map(swept)));
         }
         schema.extend(own(first).chain(own(if format == FIRST_FORMAT { &[] } else { added })));
-        if matches!(self, Table::Vehicles | Table::Crossings) && format >= CONTROL_DELAY_FORMAT {
-            schema.extend(own(&[("control_delay", Float)]));
+        if format >= THIRD_FORMAT {
+            schema.extend(own(self.added_in_third_format()));
         }
         schema
+    }
+
+    fn added_in_third_format(self) -> Columns {
+        match self {
+            Table::Runs => &[("gridlock_time", Float)],
+            Table::Vehicles => &[("control_delay", Float)],
+            Table::Crossings => {
+                &[("control_delay", Float), ("queue_head", Text), ("spillback_delay", Float)]
+            }
+            _ => &[],
+        }
     }
 }
 
@@ -98,7 +109,8 @@ fn swept_kind(manifest: &Manifest, key: usize) -> Kind {
 }
 
 pub(crate) fn is_run_column(name: &str) -> bool {
-    RUN_KEYS.iter().chain(RUN_MEASURES).chain(RUN_ADDED).any(|&(column, _)| column == name)
+    let all = [RUN_KEYS, RUN_MEASURES, RUN_ADDED, Table::Runs.added_in_third_format()];
+    all.into_iter().flatten().any(|&(column, _)| column == name)
 }
 
 type Columns = &'static [(&'static str, Kind)];

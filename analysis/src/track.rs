@@ -274,7 +274,7 @@ impl Assembly<'_> {
         let movement = movements.position(|m| {
             Some(m.lane as u64) == lane.count(row) && m.turn.name() == turn.text(row)
         });
-        let movement = if self.model.network.is_some() { Some(0) } else { movement };
+        let movement = if self.model.is_one_junction() { movement } else { Some(0) };
         let class = class_of(&self.model, class, added.get(2), row);
         let (Some(movement), Some(class)) = (movement, class) else {
             return Err(self

@@ -1,9 +1,10 @@
 //! A scenario together with the policies it names.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use junctura_engine::{Demand, Outcome, Policy, Records, Simulation};
+use junctura_engine::{Demand, Model, Outcome, Policy, Records, Simulation};
 use junctura_scenarios::{
     Assignment, Point, Resolved, Scenario, ScenarioError, find_name, unknown_name,
 };
@@ -150,11 +151,15 @@ impl<'a> Experiment<'a> {
         &self,
         point: &Point,
         run: Run,
-        demand: Box<dyn Demand>,
+        mut demand: Box<dyn Demand>,
     ) -> Result<Simulation, ScenarioError> {
         let (staffed, mut model) = (self.staff(point, run)?, point.model_of(run.replication));
         model.layout = staffed.layout.unwrap_or(model.layout);
         let road = if model.network.is_some() { "network" } else { "intersection" };
+        if let Some(ring) = staffed.roundabout {
+            demand = ring.routed(demand);
+            (model.layout, model.network) = (ring.model.layout, ring.model.network);
+        }
         Simulation::with_policies(model, staffed.policies, demand, point.stop)
             .map_err(|error| self.scenario.error(run.point, road, "", &error.to_string()))
     }
@@ -195,14 +200,37 @@ impl<'a> Experiment<'a> {
         Ok(self.staff(point, run)?.policies)
     }
 
+    /// The road and the vehicles of a run. They are the point's, unless its policy is a roundabout.
+    ///
+    /// # Errors
+    /// As for [`Experiment::policy`].
+    pub fn model<'p>(&self, point: &'p Point, run: Run) -> Result<Cow<'p, Model>, ScenarioError> {
+        let entry = point.policies.get(run.policy).filter(|_| point.model.network.is_none());
+        let staffed = match entry.is_some_and(junctions::names_roundabout) {
+            true => self.with_builder(point, run, |builder| builder.roundabout())?,
+            false => None,
+        };
+        let ring = staffed.and_then(|staffed| staffed.roundabout);
+        Ok(ring.map_or(Cow::Borrowed(&point.model), |ring| Cow::Owned(ring.model)))
+    }
+
     fn staff(&self, point: &Point, run: Run) -> Result<Staffed, ScenarioError> {
+        self.with_builder(point, run, |builder| builder.staff())
+    }
+
+    fn with_builder<T>(
+        &self,
+        point: &Point,
+        run: Run,
+        build: impl FnOnce(Builder<'_>) -> Result<T, Misfit>,
+    ) -> Result<T, ScenarioError> {
         let table = format!("policy.{}", run.policy);
         let error = |key: &str, cause: &str| self.scenario.error(run.point, key, &table, cause);
         let entry = point.policies.get(run.policy);
         let entry = entry.ok_or_else(|| error(&table, "there is no such policy"))?;
         let (registry, seed) = (self.registry, point.policy_seed(run.replication));
         Choices::new(registry, entry, point.sites())
-            .and_then(|choices| Builder { point, registry, choices, seed }.staff())
+            .and_then(|choices| build(Builder { point, registry, choices, seed }))
             .map_err(|Misfit { key, cause }| match key.strip_prefix('/') {
                 Some(key) => error(key, &format!("for `{}`, {cause}", entry.name)),
                 None => error(format!("{table}.{key}").trim_end_matches('.'), &cause),

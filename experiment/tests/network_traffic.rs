@@ -129,7 +129,7 @@ fn a_bay_that_overflows_blocks_its_lane_at_a_lone_intersection() {
 
 #[test]
 fn two_streams_that_each_need_the_others_lane_get_through_a_short_weave() {
-    for length in [1.0, 8.0, 25.0] {
+    for length in [1.0, 8.0, 25.0, 70.0] {
         let (_folder, road) = network(
             "{ name = 'p', at = [-200, 40] }, { name = 'q', at = [-200, -40] },
              { name = 'a', at = [0, 0], connections = [
@@ -150,8 +150,9 @@ fn two_streams_that_each_need_the_others_lane_get_through_a_short_weave() {
         let classes = "class = { car = { share = 4 }, bus = { length = 12, share = 1 } }";
         let records = run(&format!("{road}{demand}{classes}"), "kind = 'signal'");
         assert_eq!(records.vehicles.iter().filter(|it| it.exit_time.is_some()).count(), 80);
-        let weaving = records.stays.iter().filter(|stay| stay.link == 2);
-        assert!(weaving.count() >= 160, "each vehicle must have been in both lanes");
+        // Where the link is too short to change on, the lane is taken in the junction before it.
+        let weaving = records.stays.iter().filter(|stay| stay.link == 2).count();
+        assert!(if length < 60.0 { weaving == 80 } else { weaving >= 160 }, "{length}: {weaving}");
     }
 }
 

@@ -4,6 +4,7 @@
 //! With `JUNCTURA_SOAK_SECONDS`, each seed then runs again with more and more vehicles, until a run
 //! takes about that long. Those runs have only the engine's audit, since the second is the slower.
 
+mod full_ring;
 mod random_radio;
 mod random_rules;
 mod second_audit;
@@ -95,7 +96,7 @@ fn random_network_policy(seed: u64, road: &str) -> String {
 enum Ending {
     Drained(Outcome),
     Refused,
-    /// Links filled up in a ring, which the run named.
+    /// Links filled up in a ring, which the run named. A lock with room on its ring is a failure.
     Gridlock,
 }
 
@@ -103,7 +104,12 @@ fn check_with_one_audit(registry: &Registry, scenario: &str) -> Result<Ending, S
     let checked = catch_unwind(AssertUnwindSafe(|| check_scenario(registry, scenario)));
     Ok(match checked.map_err(|_| "it panicked")? {
         Err(Fault::Refused(_)) => Ending::Refused,
-        Err(Fault::Violated(found)) if found.detail.contains("gridlock") => Ending::Gridlock,
+        Err(Fault::Violated(found)) if found.detail.contains("gridlock") => {
+            match full_ring::link_with_room(registry, scenario, &found.detail) {
+                Some(link) => return Err(format!("`{link}` is not full, in {}", found.detail)),
+                None => Ending::Gridlock,
+            }
+        }
         checked => Ending::Drained(checked.map_err(|fault| fault.to_string())?),
     })
 }
@@ -175,6 +181,7 @@ fn soak(name: &str, usual_seeds: &str, draw: impl Fn(u64, u64, &str) -> String) 
     let count = last - first;
     println!("{count} {name}: {refused} refused, {locked} in gridlock, {crossings} crossings");
     assert!(failures.is_empty(), "{} seeds failed: {failures:?}", failures.len());
+    assert!(locked == 0 || name.ends_with("networks"), "a lone junction has no blocks to fill");
     // The longer an overload lasts, the likelier a network is to lock.
     let idle = refused + if seconds == 0.0 { locked } else { 0 };
     assert!(idle <= count.div_ceil(10), "too few drained for the test to mean much");
@@ -193,6 +200,18 @@ fn random_rules_are_safe_and_drain() {
     soak("rules", "0..600", |seed, size, _| {
         let road = random_scenario(seed, size);
         format!("{road}\n\n{}\n", random_rules::random_policy(seed, &road))
+    });
+}
+
+#[test]
+fn random_roundabouts_are_safe_and_drain() {
+    soak("roundabouts", "0..300", |seed, size, _| {
+        let is_suited = |road: &String| !road.contains("kind = 'paper'");
+        let mut roads = (0..).map(|draw: u64| random_scenario(seed ^ draw << 40, size));
+        let designs =
+            ["", "diameter = 15", "diameter = 90", "lanes = 2", "lanes = 2\ndiameter = 30"];
+        let design = designs[seed as usize % designs.len()];
+        format!("{}\n\n[[policy]]\nkind = 'roundabout'\n{design}\n", roads.find(is_suited).unwrap())
     });
 }
 

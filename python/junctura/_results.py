@@ -125,11 +125,15 @@ class Results:
         *,
         baseline: str | None = None,
         units: Literal["si", "us"] | None = None,
+        period: float | str | None = None,
     ) -> Summary:
-        """The paired comparison of the policies, or with `by` the engineer's table."""
-        flags = {"by": by, "baseline": baseline, "units": units}
+        """The paired comparison of the policies, or with `by` the engineer's table.
+
+        `period`, such as `"15 min"`, gives that table a row for each period.
+        """
+        flags = {"by": by, "baseline": baseline, "units": units, "period": period}
         _, rows, notes, _ = self._parts.command("summary", self.path, format="csv", **flags)
-        names = {"policy": pl.String, "junction": pl.String}
+        names = dict.fromkeys(["policy", "junction", "queue_head", "period"], pl.String)
         types = {name: names[name] for name in rows.split("\n")[0].split(",") if name in names}
         frame = pl.read_csv(io.StringIO(rows), infer_schema_length=None, schema_overrides=types)
         summary = Summary(frame)

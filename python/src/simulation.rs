@@ -25,7 +25,7 @@ impl Simulation {
     pub fn new(run: engine::Simulation, point: &Point, fault: Arc<Fault>) -> Self {
         let mut tally = Tally::default();
         tally.warmup = point.warmup;
-        Simulation { run, junctions: point.model.junctions(), tally, fault }
+        Simulation { junctions: run.junctions(), run, tally, fault }
     }
 
     fn junction(&self, junction: usize) -> PyResult<usize> {

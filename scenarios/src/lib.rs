@@ -33,6 +33,9 @@ pub use demand::Assignment;
 pub use error::{ScenarioError, unknown_name};
 pub use intersection::traffic::Traffic;
 pub use network::{Control, Site};
+// For the built-in policy. They are no part of the released interface.
+#[doc(hidden)]
+pub use network::{LoneRoundabout, RingDesign};
 pub use point::{Point, PolicyEntry};
 pub use reading::keys::{read_table, read_table_ref};
 pub use reading::loose::find_name;

@@ -89,9 +89,13 @@ fn describe_network(network: &Network, sites: &[Site]) -> [String; 2] {
         0 => String::new(),
         count => format!(", reserved for automated vehicles {count}"),
     };
+    let rings = match network.roundabouts.len() {
+        0 => String::new(),
+        count => format!("; roundabouts among those: {count}"),
+    };
     [
         format!(
-            "  junctions: {} (signals {signals}, all-way stops {stops}, right of way {})",
+            "  junctions: {} (signals {signals}, all-way stops {stops}, right of way {}){rings}",
             sites.len(),
             sites.len() - signals - stops
         ),

@@ -11,6 +11,11 @@ const DAY: f64 = 86_400.0;
 /// The keys that can set the time of day at which a run starts.
 const CLOCK_KEYS: [&str; 3] = ["clock", "demand", "demand.start"];
 
+/// Reads a length of time, such as `900` or `15 min`.
+pub(in crate::cli) fn duration(text: &str) -> Result<f64, QuantityError> {
+    parse_quantity(text, Dimension::Time)
+}
+
 /// A moment of a run, as the user wrote it.
 #[derive(Clone, Debug)]
 pub(in crate::cli) struct Moment {
@@ -22,7 +27,7 @@ impl std::str::FromStr for Moment {
     type Err = QuantityError;
 
     fn from_str(text: &str) -> Result<Self, QuantityError> {
-        Ok(Moment { text: text.to_owned(), seconds: parse_quantity(text, Dimension::Time)? })
+        Ok(Moment { text: text.to_owned(), seconds: duration(text)? })
     }
 }
 

@@ -26,6 +26,9 @@ pub(super) struct Arguments {
     /// With --by: metres or feet for the length of a queue [default: si]
     #[arg(long, value_enum, requires = "by")]
     units: Option<UnitsName>,
+    /// With --by: a row for each period of this length, such as "15 min"
+    #[arg(long, value_name = "TIME", requires = "by", value_parser = super::clock::duration)]
+    period: Option<f64>,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -61,7 +64,11 @@ pub(super) fn summary(arguments: &Arguments, registry: &Registry) -> Result<(), 
         Some(GroupingName::Junction) => Grouping::Junction,
     };
     let units = Units::from(arguments.units.unwrap_or_default());
-    let table = store.service_table(grouping, None, &StoredRuns::new(&store, registry)?)?;
+    let runs = StoredRuns::new(&store, registry)?;
+    let table = match arguments.period {
+        Some(length) => store.service_table_by_period(grouping, length, &runs)?,
+        None => store.service_table(grouping, None, &runs)?,
+    };
     print_with_notes(&table.render(format, units), &table.notes(), format)?;
     fail_if_unsafe(&store, &table.summary)
 }

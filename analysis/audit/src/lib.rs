@@ -32,8 +32,8 @@ pub fn check(model: &Model, run: &Run) -> Vec<Finding> {
         rules::figures::check(trip, model.time_weight, roads.is_single, &mut findings);
         rules::control_delay::check(trip, &mut findings);
         rules::route::check(trip, &mut findings);
-        if !roads.is_single {
-            rules::crossings::check(trip, &mut findings);
+        if roads.has_crossings() {
+            rules::crossings::check(trip, &roads, &mut findings);
         }
     }
     rules::distance::check(&trips, run, &mut findings);

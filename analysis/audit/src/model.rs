@@ -15,9 +15,11 @@ pub struct Model {
 }
 
 impl Model {
-    /// The names of a network's junctions, in order.
+    /// The names of a network's junctions in order, and then those of its roundabouts.
     pub fn junction_names(&self) -> impl Iterator<Item = &str> {
-        self.network.iter().flat_map(|network| &network.junctions).map(|it| it.name.as_str())
+        let junctions = self.network.iter().flat_map(|network| &network.junctions);
+        let roundabouts = self.network.iter().flat_map(|network| &network.roundabouts);
+        junctions.chain(roundabouts.map(|it| &it.outline)).map(|it| it.name.as_str())
     }
 }
 
@@ -25,6 +27,16 @@ impl Model {
 pub(crate) struct Network {
     pub links: Vec<Link>,
     pub junctions: Vec<Junction>,
+    #[serde(default)]
+    pub roundabouts: Vec<Roundabout>,
+}
+
+/// Junctions that a vehicle has one row of crossings for, or none if they are the whole road.
+#[derive(Clone, Debug, Deserialize)]
+pub(crate) struct Roundabout {
+    pub outline: Junction,
+    /// For each movement of the outline, the junction at which it leaves.
+    pub leaves_at: Vec<usize>,
 }
 
 #[derive(Clone, Debug, Deserialize)]
@@ -33,6 +45,8 @@ pub(crate) struct Link {
     pub length: f64,
     pub speed_limit: f64,
     pub lanes: Vec<LinkLane>,
+    #[serde(default)]
+    pub is_ring: bool,
 }
 
 #[derive(Clone, Debug, Deserialize)]
@@ -77,6 +91,8 @@ pub(crate) struct Meeting {
     pub other: usize,
     pub own: [f64; 2],
     pub others: [f64; 2],
+    #[serde(default)]
+    pub kind: String,
 }
 
 #[derive(Clone, Debug, Deserialize)]

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use crate::Model;
-use crate::model::{Junction, LaneId, Layout, Link, LinkLane, Movement, Network};
+use crate::model::{Junction, LaneId, Layout, Link, LinkLane, Movement, Network, Roundabout};
 
 pub(crate) struct Roads<'a> {
     pub network: Cow<'a, Network>,
@@ -27,6 +27,16 @@ impl<'a> Roads<'a> {
         Roads { network, is_single: model.network.is_none(), ends_at }
     }
 
+    /// Whether trips have rows of crossings. At a lone roundabout, which has no name, they do not.
+    pub fn has_crossings(&self) -> bool {
+        !self.is_single && self.network.roundabouts.iter().all(|it| !it.outline.name.is_empty())
+    }
+
+    /// The roundabout that a row of crossings names, if it does.
+    pub fn roundabout(&self, junction: usize) -> Option<&Roundabout> {
+        self.network.roundabouts.get(junction.checked_sub(self.network.junctions.len())?)
+    }
+
     /// The junction that a lane ends at, and its movement of this index, if that starts there.
     pub fn movement_from(&self, lane: LaneId, index: usize) -> Option<(usize, &Movement)> {
         let at = (*self.ends_at.get(lane.link)?)?;
@@ -45,7 +55,7 @@ fn single(layout: &Layout) -> Network {
         let link = shared.unwrap_or_else(|| {
             let (name, speed_limit) = (lane.branch.clone(), lane.speed_limit);
             let length = lane.zones.map_or(f64::INFINITY, |it| it.staging + it.mid + it.exit);
-            links.push(Link { name, length, speed_limit, lanes: Vec::new() });
+            links.push(Link { name, length, speed_limit, lanes: Vec::new(), is_ring: false });
             links.len() - 1
         });
         inbound.push(LaneId { link, rank: links[link].lanes.len() });
@@ -56,5 +66,5 @@ fn single(layout: &Layout) -> Network {
         });
     }
     let junction = Junction { name: String::new(), layout: layout.clone(), inbound };
-    Network { links, junctions: vec![junction] }
+    Network { links, junctions: vec![junction], roundabouts: Vec::new() }
 }

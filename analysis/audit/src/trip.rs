@@ -10,7 +10,8 @@ use crate::{Crossing, Model, Rule, Run, Segment, Stay, Vehicle, slack};
 pub(crate) struct Trip<'a> {
     pub row: &'a Vehicle,
     pub segments: &'a [Segment],
-    pub crossings: &'a [Crossing],
+    /// Each row of crossings, with the legs whose junctions it covers.
+    pub crossings: Vec<(&'a Crossing, Range<usize>)>,
     pub class: &'a Class,
     pub class_index: usize,
     /// What the safe distance allows for: its driver's own, or none under Newell's law.
@@ -126,10 +127,16 @@ fn trip<'a>(
     let legs =
         stays.chunk_by(|a, b| a.link == b.link && (a.line - b.line).abs() <= slack::POSITION);
     let legs = legs.map(|stays| leg(roads, stays, class)).collect::<Option<_>>();
+    let legs: Vec<Leg<'_>> =
+        legs.ok_or((Rule::Route, "it takes a link or a movement that its lane does not have"))?;
     Ok(Trip {
         row,
         segments,
-        crossings: run.crossings.get(&row.vehicle).map_or(&[], Vec::as_slice),
+        crossings: covering(
+            run.crossings.get(&row.vehicle).map_or(&[], Vec::as_slice),
+            &legs,
+            roads,
+        ),
         class,
         class_index,
         reaction_time: class
@@ -139,9 +146,24 @@ fn trip<'a>(
             let firmest = class.braking / model.coupling_ratio;
             (it.acceleration.min(class.acceleration), it.braking.min(firmest))
         }),
-        legs: legs
-            .ok_or((Rule::Route, "it takes a link or a movement that its lane does not have"))?,
+        legs,
     })
+}
+
+/// The row of a roundabout covers its entry, and each link of the ring after that.
+fn covering<'a>(
+    rows: &'a [Crossing],
+    legs: &[Leg<'_>],
+    roads: &Roads<'_>,
+) -> Vec<(&'a Crossing, Range<usize>)> {
+    let mut next = 0;
+    let cover = |row: &'a Crossing| {
+        let round = legs.iter().skip(next + 1).take_while(|leg| leg.link.is_ring);
+        let own = next..next + 1 + roads.roundabout(row.junction).map_or(0, |_| round.count());
+        next = own.end;
+        (row, own)
+    };
+    rows.iter().map(cover).collect()
 }
 
 /// Whether a vehicle gave up its place in a lane before it got there, as when a light changes.

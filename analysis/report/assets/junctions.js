@@ -7,7 +7,8 @@ import { junctionNear } from "./network.js";
 
 /**
  * @typedef {{columns: [name: string, unit: string][], captions: string[],
- *   junctions: {index: number, whole: boolean, tables: [isSignal: boolean, rows: string][]}[]
+ *   junctions: {index: number, whole: boolean,
+ *     tables: [isSignal: boolean, rows: string, remarks: string][]}[]
  * }} ServiceData
  *   The junctions that had traffic, the most delayed first, each with a table for each caption.
  *   Rows are parted by semicolons, and their cells by commas.
@@ -43,7 +44,7 @@ export class JunctionTables {
     this.service = service;
     this.listed = service.junctions.map(({ index }) => index);
     /** @type {(index: number) => string} */
-    const name = (index) => network.junctions[index].name;
+    const name = (index) => network.places[index].name;
     const { compare } = new Intl.Collator("en", { numeric: true });
     const byName = this.listed.toSorted((a, b) => compare(name(a), name(b)));
     this.#choice.append(...byName.map((index) => new Option(name(index), `${index}`)));
@@ -78,22 +79,21 @@ export class JunctionTables {
     const { columns, captions, junctions } = this.service;
     const { whole, tables } = junctions[this.listed.indexOf(index)];
     this.#choice.value = `${index}`;
-    const parts = tables.map(([isSignal, rows], nth) => {
+    const parts = tables.map(([isSignal, rows, remarks], nth) => {
       if (!rows) return make("p", "hint", `${captions[nth]}: no traffic.`);
       const caption = make(
         "summary",
         "",
         `${captions[nth]} (${isSignal ? "signal" : "no signal"})`,
       );
-      return Object.assign(make("details", "", caption, serviceTable(columns, rows)), {
-        open: true,
-      });
+      const content = [serviceTable(columns, rows), remarks && make("p", "hint", remarks)];
+      return Object.assign(make("details", "", caption, ...content), { open: true });
     });
     const cut =
       "To keep the page small, this junction has only its total. " +
       "junctura summary --by movement gives the rest.";
     const hint = whole ? "" : make("p", "hint", cut);
-    const heading = make("h3", "printed", this.network.junctions[index].name);
+    const heading = make("h3", "printed", this.network.places[index].name);
     find(document, "#junction-tables", HTMLElement).replaceChildren(heading, hint, ...parts);
   }
 

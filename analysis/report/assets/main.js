@@ -63,7 +63,7 @@ function start() {
   if (tables) {
     const link = find(document, "#junction-replay", HTMLElement);
     link.hidden = !player;
-    link.addEventListener("click", () => player?.visit(tables.network.junctions[tables.chosen].at));
+    link.addEventListener("click", () => player?.visit(tables.network.places[tables.chosen].at));
   }
   if (!player) return;
   linkViolations(player);

@@ -27,8 +27,8 @@ import { along, step } from "./network.js";
  * @typedef {{green: number[], yellow: number[]}} Lights
  * @typedef {[stop: number[], giveWay: number[]]} Signs
  * @typedef {{since: number | null, window: [number, number] | null}} Group
- * @typedef {{policy: string, run: number, endTime: number, lights: Change[][], aspects: Lights[],
- *   signs: Signs[], groups: Record<string, Group>, tracks: Track[]}} Take
+ * @typedef {{policy: string, run: number, road: number, endTime: number, lights: Change[][],
+ *   aspects: Lights[], signs: Signs[], groups: Record<string, Group>, tracks: Track[]}} Take
  *   `lights` and `signs` are by junction, and a change of the lights is to one of `aspects`.
  * @typedef {{label: string, start: number, end: number, road: number, takes: Take[],
  *   area: [middle: Point, radius: number] | null}} Scene
@@ -156,15 +156,16 @@ export function vehiclesAt(road, take, time) {
 /**
  * The time in the first half of a scene at which most vehicles are near the end of their trips,
  * or in a network are on the road at all.
- * @type {(scene: Scene, road: Road | Network) => number}
+ * @type {(scene: Scene, roads: ReplayData["roads"]) => number}
  */
-export function busiestTime({ start, end, takes }, road) {
+export function busiestTime({ start, end, takes }, roads) {
   const [SAMPLES, NEAR] = [24, 60];
   const times = Array.from({ length: SAMPLES }, (_, nth) => {
     return start + ((end - start) * (nth + 1)) / SAMPLES / 2;
   });
   /** @type {(take: Take, time: number) => number} */
   const count = (take, time) => {
+    const road = roads[take.road];
     if (!("links" in road))
       return vehiclesAt(road, take, time).filter((it) => it.position > -NEAR).length;
     return take.tracks.filter(({ segments, until }) => segments[0][0] <= time && time < until)

@@ -8,13 +8,16 @@
  * @typedef {[name: string, at: Point, form: number, inbound: LaneId[]]} PackedJunction
  * @typedef {[link: number, rank: number]} LaneId
  * @typedef {Roadway & {links: PackedLink[], junctions: PackedJunction[],
+ *   roundabouts: [name: string, at: Point, radius: number][],
  *   forms: Movement[][]}} PackedNetwork A form's paths are from the middle of its junction.
  * @typedef {[west: number, south: number, east: number, north: number]} Box
  * @typedef {{name: string, length: number, limit: number, junction: number | null, box: Box,
  *   lanes: {shape: Point[], bay: number | null, reserved: boolean}[]}} Link
  * @typedef {{name: string, at: Point, movements: Movement[], inbound: LaneId[],
  *   box: Box}} Junction
- * @typedef {Roadway & {links: Link[], junctions: Junction[], box: Box}} Network
+ * @typedef {{name: string, at: Point, box: Box}} Place
+ * @typedef {Roadway & {links: Link[], junctions: Junction[], places: Place[], box: Box}} Network
+ *   Its `places` are the junctions, and then each roundabout as one.
  */
 
 /** @type {(from: Point, to: Point) => number} */
@@ -71,7 +74,7 @@ export function alongside(line, aside) {
 }
 
 /** @type {(packed: PackedNetwork) => Network} */
-export function unpack({ links, junctions, forms, ...roadway }) {
+export function unpack({ links, junctions, roundabouts, forms, ...roadway }) {
   const allLinks = links.map(([name, length, limit, junction, lanes]) => {
     const box = boxAround(lanes.flatMap(([shape]) => shape));
     const allLanes = lanes.map(([shape, bay, reserved = false]) => ({ shape, bay, reserved }));
@@ -88,21 +91,25 @@ export function unpack({ links, junctions, forms, ...roadway }) {
     [box[2], box[3]],
   ];
   const box = boxAround([...allLinks, ...allJunctions].flatMap(corners));
-  return { ...roadway, links: allLinks, junctions: allJunctions, box };
+  const rings = roundabouts.map(([name, at, radius]) => {
+    return { name, at, box: boxAround([step(at, [1, 1], -radius), step(at, [1, 1], radius)]) };
+  });
+  const places = [...allJunctions, ...rings];
+  return { ...roadway, links: allLinks, junctions: allJunctions, places, box };
 }
 
 /**
- * The nearest to `point` of some junctions, if it is within `reach` of it.
+ * The nearest to `point` of some places, if it is within `reach` of it.
  * @param {Network} network
  * @param {number[]} among
  * @param {Point} point
  * @param {number} reach
  */
-export function junctionNear({ junctions }, among, point, reach) {
+export function junctionNear({ places }, among, point, reach) {
   /** @type {(index: number) => number} */
-  const distance = (index) => apart(junctions[index].at, point);
+  const distance = (index) => apart(places[index].at, point);
   /** @type {(index: number) => number} */
-  const radius = (index) => (junctions[index].box[2] - junctions[index].box[0]) / 2;
+  const radius = (index) => (places[index].box[2] - places[index].box[0]) / 2;
   const near = among.filter((index) => distance(index) <= reach + radius(index));
   return near.sort((a, b) => distance(a) - distance(b)).at(0);
 }

@@ -62,13 +62,14 @@ export class Panel {
     }
   }
 
-  /** @param {Shot} shot */
-  draw(shot) {
-    const { scene, road, camera } = shot;
+  /** @param {Omit<Shot, "road">} view */
+  draw(view) {
+    const take = view.scene.takes[this.choice.selectedIndex];
+    const shot = { ...view, road: this.data.roads[take.road] };
+    const { road, camera } = shot;
     const context = this.canvas.getContext("2d");
     const { x: left, y: top, width, height } = this.canvas.getBoundingClientRect();
     if (!context || width === 0) return;
-    const take = scene.takes[this.choice.selectedIndex];
     const time = Math.min(shot.time, take.endTime);
     const all = vehiclesAt(road, take, time);
     const vehicles = shot.time <= take.endTime ? all : all.filter(({ opacity }) => opacity === 1);

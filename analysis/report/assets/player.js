@@ -104,7 +104,7 @@ export class Player {
     find(document, "#player", HTMLElement).classList.toggle("network", "links" in road);
     find(document, "#colour [value=group]", HTMLOptionElement).disabled = "links" in road;
     Object.assign(this.#scrubber, { min: start, max: end });
-    const moment = time ?? busiestTime(this.#scene, road);
+    const moment = time ?? busiestTime(this.#scene, this.data.roads);
     if ("links" in road) this.#frameNetwork(road, moment);
     else this.#frameIntersection(road);
     this.#showKey();
@@ -158,7 +158,7 @@ export class Player {
     const { takes, area } = this.#scene;
     const marked = takes
       .filter(({ run }) => run === this.#marked?.run)
-      .flatMap((take) => vehiclesAt(network, take, time))
+      .flatMap((take) => vehiclesAt(this.data.roads[take.road], take, time))
       .find(({ track }) => this.#marked?.vehicles.includes(track.vehicle));
     if (marked) this.#camera.look(marked.front, VISITING);
     else if (area) this.#camera.look(area[0], Math.min(area[1], DISTRICT));
@@ -208,7 +208,7 @@ export class Player {
     const time = this.#scrubber.valueAsNumber;
     find(document, "#clock", HTMLOutputElement).value = `${time.toFixed(1)} s`;
     const looks = { colouring: this.#colour.value, showsDelay: this.#delay.checked };
-    const view = { scene: this.#scene, road: this.#road, camera: this.#camera };
+    const view = { scene: this.#scene, camera: this.#camera };
     for (const panel of this.#panels) panel.draw({ ...view, ...looks, time, marked: this.#marked });
   }
 

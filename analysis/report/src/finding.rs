@@ -4,7 +4,7 @@ use junctura_analysis::{Manifest, Measure, Summary, SummaryRow};
 
 use crate::describe_channel;
 use crate::selection::Selection;
-use crate::site::Site;
+use crate::site::{Site, named_junctions};
 use crate::sweep::SHARE_KEY;
 
 pub(crate) fn counted(count: u64, noun: &str) -> String {
@@ -106,10 +106,10 @@ fn caution(row: &SummaryRow) -> Option<&'static str> {
 /// The road, who is driving and the channel, at the point shown in detail.
 pub(crate) fn setting(site: &Site, summary: &Summary) -> String {
     let model = &site.model;
-    let road = match &model.network {
+    let road = match site.network() {
         Some(network) => format!(
             "A network of {} and {:.1} km of one-way links.",
-            counted(network.junctions.len() as u64, "junction"),
+            counted(named_junctions(network).len() as u64, "junction"),
             network.links.iter().map(|link| link.length).sum::<f64>() / 1000.0
         ),
         None => {

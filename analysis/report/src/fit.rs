@@ -3,7 +3,7 @@
 use junctura_analysis::Track;
 use junctura_engine::{Network, Point};
 
-use crate::scene::Scene;
+use crate::scene::{Scene, Take};
 use crate::shape::distance;
 use crate::way::visits_in_view;
 
@@ -75,9 +75,13 @@ impl Scene {
     }
 
     fn estimated_bytes(&self) -> usize {
-        let tracks = self.takes.iter().flat_map(|take| &take.tracks);
-        let changes: usize = self.takes.iter().flat_map(|take| &take.lights).map(Vec::len).sum();
-        match &self.model.network {
+        self.takes.iter().map(|take| self.bytes_of(take)).sum()
+    }
+
+    fn bytes_of(&self, take: &Take) -> usize {
+        let (tracks, changes) =
+            (take.tracks.iter(), take.lights.iter().map(Vec::len).sum::<usize>());
+        match &self.model_of(take).network {
             Some(network) => {
                 LIGHT_CHANGE_BYTES * changes
                     + tracks.map(|track| bytes_in_network(network, track)).sum::<usize>()

@@ -56,7 +56,8 @@ pub fn report(
     let violations = store.violations(None, page::LISTED_VIOLATIONS)?;
     let selection = Selection::new(store, &summary, options, violations.first())?;
     // Where the model cannot be rebuilt, the replay's warning says why.
-    let model = selection.runs.first().and_then(|&(_, run)| resimulator.model(run).ok());
+    let model =
+        site::main_model(selection.runs.iter().filter_map(|&(_, run)| resimulator.model(run).ok()));
     let named_route = model.as_ref().map(|it| named_route(it, options)).transpose()?.flatten();
     let site = model.map(|it| Site::gather(store, &selection, it, resimulator)).transpose()?;
 

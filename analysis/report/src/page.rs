@@ -113,7 +113,7 @@ impl Contents<'_> {
     }
 
     fn is_network(&self) -> bool {
-        self.site.is_some_and(|site| site.model.network.is_some())
+        self.site.is_some_and(|site| site.network().is_some())
     }
 
     fn lead(&self) -> String {
@@ -271,7 +271,7 @@ impl Contents<'_> {
 
     fn by_lane(&self, scene: &Scene) -> String {
         let (layout, single) = (&scene.model.layout, Network::single(&scene.model.layout));
-        let tracks = scene.takes.iter().flat_map(|take| &take.tracks);
+        let tracks = scene.takes_on_its_road().flat_map(|take| &take.tracks);
         let spells: Vec<_> = tracks.flat_map(|track| lane_spells(&single, track)).collect();
         let traffic = |&lane: &usize| spells.iter().filter(|(own, _)| *own == lane).count();
         let busiest = (0..layout.lanes().len()).rev().max_by_key(traffic);
@@ -294,8 +294,14 @@ impl Contents<'_> {
             " disabled"
         };
         let Scene { start, end, .. } = scene;
+        let left_out = match scene.takes_on_its_road().count() < scene.takes.len() {
+            true => {
+                " A roundabout has other lanes, so it has diagrams only in a report of its own."
+            }
+            false => "",
+        };
         format!(
-            r#"<p class="hint">A line is a vehicle's front bumper, over the replay's window.
+            r#"<p class="hint">A line is a vehicle's front bumper, over the replay's window.{left_out}
 <span class="on-screen">Click a diagram to go to that moment.</span></p>
 <div class="controls"><label>Lane <select id="lane">{}</select></label>
 <label>Colour <select id="diagram-colour"><option value="mode">control mode</option>

@@ -11,6 +11,7 @@ use junctura_engine::{Model, Point};
 
 use crate::Options;
 use crate::selection::Selection;
+use crate::site::main_model;
 
 /// In seconds: the default windows, the longest, and how much is shown each side of a violation.
 const WINDOW: f64 = 150.0;
@@ -39,6 +40,8 @@ pub(crate) struct Take {
     pub run: u64,
     /// Set if this is a new run, and not the stored one.
     pub departure: Option<Departure>,
+    /// Its road, if that is not the scene's: a roundabout in place of the intersection.
+    pub own_model: Option<Model>,
     pub end_time: f64,
     pub tracks: Vec<Track>,
     /// By junction, as are the signs.
@@ -178,13 +181,12 @@ impl Scenes {
         window: RangeInclusive<f64>,
         resimulator: &dyn Resimulator,
     ) -> Result<Option<Scene>, StoreError> {
-        let (mut model, mut takes) = (None, Vec::new());
+        let mut takes = Vec::new();
         for &(policy, run) in runs {
             let own_model =
                 resimulator.model(run).map_err(|cause| StoreError::Resimulation { run, cause });
-            match own_model.and_then(|own| {
-                Take::new(store, policy, run, &window, model.insert(own), resimulator)
-            }) {
+            match own_model.and_then(|own| Take::new(store, policy, run, &window, own, resimulator))
+            {
                 Ok(take) => {
                     self.note(take.departure.as_ref());
                     takes.push(take);
@@ -196,7 +198,10 @@ impl Scenes {
             }
         }
         let (start, end) = window.into_inner();
-        let model = model.filter(|_| !takes.is_empty());
+        let model = main_model(takes.iter().filter_map(|take| take.own_model.as_ref())).cloned();
+        for take in &mut takes {
+            take.own_model.take_if(|own| Some(&*own) == model.as_ref());
+        }
         Ok(model.map(|model| Scene { model, start, end, area: None, takes }))
     }
 }
@@ -251,7 +256,7 @@ impl Take {
         policy: usize,
         run: u64,
         window: &RangeInclusive<f64>,
-        model: &Model,
+        model: Model,
         resimulator: &dyn Resimulator,
     ) -> Result<Self, StoreError> {
         let rerun = store.rerun(&[run], resimulator)?;
@@ -274,10 +279,20 @@ impl Take {
                 note(bubble, time, start.zip(end).map(Into::into));
             })?;
         }
-        let lights = store.lights_by_junction(run, window.clone(), model)?;
+        let lights = store.lights_by_junction(run, window.clone(), &model)?;
         let (end_time, signs) = (store.end_time(run)?, resimulator.signs(run));
         let departure = store.departures().first().cloned();
-        Ok(Take { policy, run, departure, end_time, tracks, lights, signs, groups })
+        Ok(Take {
+            policy,
+            run,
+            departure,
+            own_model: Some(model),
+            end_time,
+            tracks,
+            lights,
+            signs,
+            groups,
+        })
     }
 
     /// Its policy's name, for a heading.
@@ -295,12 +310,21 @@ impl Take {
 }
 
 impl Scene {
+    pub fn model_of<'a>(&'a self, take: &'a Take) -> &'a Model {
+        take.own_model.as_ref().unwrap_or(&self.model)
+    }
+
+    /// Those that ran on the scene's own road, and so can share its diagrams.
+    pub fn takes_on_its_road(&self) -> impl Iterator<Item = &Take> {
+        self.takes.iter().filter(|take| take.own_model.is_none())
+    }
+
     /// Where the vehicle at fault was, if the scene has it.
     fn place_of(&self, violation: &StoredViolation) -> Option<Point> {
         let take = self.takes.iter().find(|take| take.run == violation.run)?;
         let track = take.tracks.iter().find(|track| Some(track.vehicle) == violation.vehicle)?;
         let segment = track.segments.iter().rfind(|it| it.start_time <= violation.time)?;
         let (position, _) = segment.at(violation.time.min(segment.end_time));
-        Some(Ground::new(&self.model).place(track, violation.time, position)?.point)
+        Some(Ground::new(self.model_of(take)).place(track, violation.time, position)?.point)
     }
 }

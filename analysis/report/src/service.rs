@@ -13,6 +13,11 @@ use crate::site::{Site, rows_of};
 /// Bytes of the page given to junctions' movements and branches. The most delayed come first.
 const DETAIL_BYTES: usize = 2_500_000;
 const RANKED_JUNCTIONS: usize = 10;
+/// For each policy: how many heads of queues are listed, and how many junctions that each holds up.
+const RANKED_HEADS: usize = 5;
+const NAMED_VICTIMS: usize = 4;
+/// A junction that causes less delay than this at others, in vehicle-hours, is not listed.
+const LEAST_CAUSED: f64 = 0.05;
 /// With more policies than this, only the first's table is open.
 const MOST_OPEN: usize = 3;
 const JUNCTION_PICKER: &str = include_str!("../assets/junction.html");
@@ -30,13 +35,22 @@ fn by_junction(table: &ServiceTable, policy: usize) -> HashMap<&str, &[ServiceRo
     groups.map(|rows| (rows[0].junction.as_deref().unwrap_or_default(), rows)).collect()
 }
 
+/// What a queue from another junction does to a branch, if it is much.
+fn spillback(row: &ServiceRow) -> Option<String> {
+    let (branch, head, delay) =
+        (row.branch?.name(), row.queue_head.as_ref()?, row.spillback_delay?);
+    Some(format!(
+        "From the {branch}, {delay:.1} s a vehicle is lost to a queue that begins at {head}."
+    ))
+}
+
 impl Service<'_> {
     pub fn html(&self) -> String {
         if self.site.by_movement.rows.is_empty() {
             return String::new();
         }
-        let tables = match &self.site.model.network {
-            Some(network) => self.ranking(network) + JUNCTION_PICKER,
+        let tables = match self.site.network() {
+            Some(network) => self.ranking(network) + &self.queue_heads() + JUNCTION_PICKER,
             None => self.intersection(),
         };
         // The summary's notes are at the top of the page.
@@ -44,7 +58,8 @@ impl Service<'_> {
         let notes = self.site.by_movement.notes().into_iter().filter(|note| !said.contains(note));
         let meaning = "Control delay includes regaining speed beyond the line. LOS is the Highway \
                        Capacity Manual's level of service, and v/c is volume to capacity. Queues \
-                       are of a row's worst lane.";
+                       are of a row's worst lane. Served is what got through while the demand \
+                       lasted.";
         let notes = std::iter::once(meaning.to_owned()).chain(notes);
         tables + &notes.map(|note| remark("hint", &note)).collect::<String>()
     }
@@ -64,7 +79,8 @@ impl Service<'_> {
     }
 
     /// The junctions that had traffic, by the time lost there under all the policies drawn.
-    fn most_delayed(&self, network: &Network) -> Vec<usize> {
+    /// Each has its place among [`Network::shown_junctions`].
+    fn most_delayed<'n>(&self, network: &'n Network) -> Vec<(usize, &'n str)> {
         let mut lost: HashMap<&str, f64> = HashMap::new();
         for &policy in &self.selection.policies {
             for (name, rows) in by_junction(&self.site.by_junction, policy) {
@@ -72,24 +88,23 @@ impl Service<'_> {
                 *lost.entry(name).or_default() += rows[0].volume * delay;
             }
         }
-        let loss = |index: usize| Some((index, *lost.get(&network.junctions[index].name[..])?));
-        let mut order: Vec<_> = (0..network.junctions.len()).filter_map(loss).collect();
-        order.sort_by(|a, b| b.1.total_cmp(&a.1));
-        order.into_iter().map(|(index, _)| index).collect()
+        let names = network.shown_junctions().map(|junction| &junction.name[..]).enumerate();
+        let mut order: Vec<_> = names.filter(|(_, name)| lost.contains_key(name)).collect();
+        order.sort_by(|a, b| lost[b.1].total_cmp(&lost[a.1]));
+        order
     }
 
     fn ranking(&self, network: &Network) -> String {
         let policies = &self.selection.policies;
         let totals: Vec<_> =
             policies.iter().map(|&policy| by_junction(&self.site.by_junction, policy)).collect();
-        let line = |index: usize| {
-            let name = &network.junctions[index].name;
+        let line = |(_, name): (usize, &str)| {
             let cell = |total: &HashMap<&str, &[ServiceRow]>| {
-                let row = &total.get(&name[..])?[0];
+                let row = &total.get(name)?[0];
                 Some(format!("{:.1} {}", row.graded_delay()?.mean.max(0.0), row.level_of_service?))
             };
             let cells = totals.iter().map(|total| cell(total).unwrap_or_else(|| "-".into()));
-            std::iter::once(name.clone()).chain(cells).collect()
+            std::iter::once(name.to_owned()).chain(cells).collect()
         };
         let is_control = self.site.by_junction.rows.iter().any(|row| row.control_delay.is_some());
         let unit = if is_control { "control delay (s), LOS" } else { "delay (s), LOS" };
@@ -104,9 +119,59 @@ impl Service<'_> {
         folded("The junctions where most time is lost", true, &content)
     }
 
+    /// The junctions whose queues cost most at others, under each policy that has any.
+    fn queue_heads(&self) -> String {
+        let mut heads: TextTable = self.site.by_junction.table(&[], self.units);
+        let columns = [
+            ("policy", ""),
+            ("junction", ""),
+            ("holds up", ""),
+            ("its own LOS", ""),
+            ("delay caused upstream", "veh-h"),
+        ];
+        heads.columns = columns.map(|(name, unit)| (name.to_owned(), unit)).into();
+        heads.labels = 3;
+        heads.rows =
+            self.selection.policies.iter().flat_map(|&it| self.queue_heads_under(it)).collect();
+        if heads.rows.is_empty() {
+            return String::new();
+        }
+        let meaning = "These junctions' queues reach back into others, which may grade worse through \
+                       no fault of their own. Mend these first.";
+        folded("Where queues begin", true, &(table(&heads) + &remark("hint", meaning)))
+    }
+
+    fn queue_heads_under(&self, policy: usize) -> Vec<Vec<String>> {
+        let mut victims: HashMap<&str, Vec<&str>> = HashMap::new();
+        for row in rows_of(&self.site.by_branch, policy) {
+            if let Some((head, own)) = row.queue_head.as_deref().zip(row.junction.as_deref()) {
+                victims.entry(head).or_default().push(own);
+            }
+        }
+        let caused = |row: &ServiceRow| row.delay_caused.unwrap_or_default();
+        let mut rows: Vec<&ServiceRow> = rows_of(&self.site.by_junction, policy).iter().collect();
+        rows.sort_by(|a, b| caused(b).total_cmp(&caused(a)));
+        let line = |row: &ServiceRow| {
+            let mut held =
+                victims.remove(row.junction.as_deref()?).filter(|_| caused(row) >= LEAST_CAUSED)?;
+            held.dedup();
+            let more =
+                held.len().checked_sub(NAMED_VICTIMS + 1).map(|it| format!(" and {} more", it + 1));
+            held.truncate(NAMED_VICTIMS);
+            Some(vec![
+                self.manifest.policies[policy].clone(),
+                row.junction.clone()?,
+                held.join(", ") + &more.unwrap_or_default(),
+                row.level_of_service.map_or("-".into(), String::from),
+                format!("{:.1}", caused(row)),
+            ])
+        };
+        rows.into_iter().filter_map(line).take(RANKED_HEADS).collect()
+    }
+
     /// A network's tables, as `assets/junctions.js` describes them.
     pub fn data(&self) -> Option<Value> {
-        let network = self.site.model.network.as_ref()?;
+        let network = self.site.network()?;
         let Site { by_movement, by_branch, by_junction: whole, .. } = self.site;
         let policies = &self.selection.policies;
         let split = |&policy: &usize| {
@@ -114,8 +179,8 @@ impl Service<'_> {
         };
         let (cases, mut bytes) = (policies.iter().map(split).collect::<Vec<_>>(), 0);
         let mut junctions = Vec::new();
-        for index in self.most_delayed(network) {
-            let (name, is_whole) = (&network.junctions[index].name[..], bytes < DETAIL_BYTES);
+        for (index, name) in self.most_delayed(network) {
+            let is_whole = bytes < DETAIL_BYTES;
             let mut tables = Vec::new();
             for case in &cases {
                 let parts = if is_whole { &case[..] } else { &case[2..] };
@@ -125,7 +190,9 @@ impl Service<'_> {
                 let text = lines.collect::<Vec<_>>().join(";");
                 bytes += text.len();
                 let is_signal = case[2].1.get(name).is_some_and(|rows| rows[0].signalised);
-                tables.push(json!([is_signal, text]));
+                let spillbacks = case[1].1.get(name).copied().unwrap_or_default().iter();
+                let remarks: Vec<String> = spillbacks.filter_map(spillback).collect();
+                tables.push(json!([is_signal, text, remarks.join(" ")]));
             }
             junctions.push(json!({ "index": index, "whole": is_whole, "tables": tables }));
         }

@@ -1,9 +1,12 @@
 //! The road at the sweep point that is shown in detail, and what was measured on each part of it.
 
+use std::borrow::Borrow;
+use std::collections::HashSet;
+
 use junctura_analysis::{
     Grouping, Resimulator, ServiceRow, ServiceTable, Store, StoreError, Table,
 };
-use junctura_engine::Model;
+use junctura_engine::{Junction, Model, Network};
 
 use crate::selection::Selection;
 
@@ -41,7 +44,24 @@ pub(crate) struct Site {
     pub loadings: Vec<Loading>,
 }
 
+/// Of the models of one point's runs, the scenario's own, unless all are of roundabouts in its place.
+pub(crate) fn main_model<M: Borrow<Model>>(models: impl Iterator<Item = M>) -> Option<M> {
+    let mut first = None;
+    for model in models {
+        if model.borrow().network.is_none() || !model.borrow().is_one_junction() {
+            return Some(model);
+        }
+        first.get_or_insert(model);
+    }
+    first
+}
+
 impl Site {
+    /// Its network, unless results show the road as one junction.
+    pub fn network(&self) -> Option<&Network> {
+        self.model.network.as_ref().filter(|_| !self.model.is_one_junction())
+    }
+
     pub fn gather(
         store: &Store,
         selection: &Selection,
@@ -52,7 +72,7 @@ impl Site {
         let [by_movement, by_branch, by_junction] =
             store.service_tables(groupings, Some(selection.point), resimulator)?;
         let mut loadings = Vec::new();
-        if let Some(network) = &model.network {
+        if let Some(network) = model.network.as_ref().filter(|_| !model.is_one_junction()) {
             for &policy in &selection.policies {
                 let links = vec![LinkTraffic::default(); network.links.len()];
                 let mut loading = Loading { policy, runs: 0, links };
@@ -99,4 +119,12 @@ impl Loading {
 pub(crate) fn rows_of(table: &ServiceTable, policy: usize) -> &[ServiceRow] {
     let mut cases = table.rows.chunk_by(|a, b| a.policy == b.policy);
     cases.find(|rows| rows[0].policy == policy).unwrap_or_default()
+}
+
+/// The junctions as a reader counts them: a roundabout is one.
+pub(crate) fn named_junctions(network: &Network) -> Vec<&Junction> {
+    let on_rings: HashSet<&usize> =
+        network.roundabouts.iter().flat_map(|it| &it.junctions).collect();
+    let all = network.shown_junctions().enumerate();
+    all.filter(|(index, _)| !on_rings.contains(index)).map(|(_, junction)| junction).collect()
 }

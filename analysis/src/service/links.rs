@@ -27,7 +27,7 @@ impl Store {
         let network = network_of(model);
         let mut sums = vec![(0, 0.0); network.links.len()];
         for (passages, junction) in
-            Traffic::read(self, run, model)?.junctions.iter().zip(&network.junctions)
+            Traffic::read(self, run, model)?.junctions.iter().zip(network.shown_junctions())
         {
             for passage in passages {
                 let Some(delay) = passage.measured_delay() else { continue };

@@ -8,20 +8,25 @@ mod links;
 mod queue;
 mod render;
 mod rows;
+mod sheet;
 mod tally;
 mod traffic;
 mod trial;
 
+use std::ops::Range;
+
 use junctura_engine::Model;
 
-use crate::error::Result;
-use crate::roads::layout_at;
+use crate::error::{Result, StoreError};
+use crate::version::THIRD_FORMAT;
 use crate::{Resimulator, RunKey, Store, Table};
 use discharge::Discharges;
 pub use links::LinkDelay;
 pub use rows::{Grouping, ServiceRow, ServiceTable, Units};
-use tally::Tally;
+use sheet::Sheet;
 use traffic::Traffic;
+
+const MOST_PERIODS: f64 = 1000.0;
 
 impl Store {
     /// The figures of each movement, branch or junction, at one sweep point or at all.
@@ -48,6 +53,30 @@ impl Store {
         point: Option<usize>,
         resimulator: &dyn Resimulator,
     ) -> Result<[ServiceTable; N]> {
+        self.tables_by(groupings, None, point, resimulator)
+    }
+
+    /// As [`Store::service_table`], with a row for each period of `length` seconds from time 0. A
+    /// vehicle belongs to the period in which its trip began.
+    ///
+    /// # Errors
+    /// As for [`Store::service_table`], or if there would be too many periods.
+    pub fn service_table_by_period(
+        &self,
+        grouping: Grouping,
+        length: f64,
+        resimulator: &dyn Resimulator,
+    ) -> Result<ServiceTable> {
+        self.tables_by([grouping], Some(length), None, resimulator).map(|[table]| table)
+    }
+
+    fn tables_by<const N: usize>(
+        &self,
+        groupings: [Grouping; N],
+        length: Option<f64>,
+        point: Option<usize>,
+        resimulator: &dyn Resimulator,
+    ) -> Result<[ServiceTable; N]> {
         let (summary, finished) = (self.summary(None)?, self.finished());
         let format = self.format();
         let empty = |grouping| ServiceTable {
@@ -64,39 +93,48 @@ impl Store {
             let runs: Vec<u64> = runs.filter(|run| finished.binary_search(run).is_ok()).collect();
             let Some(&first) = runs.first() else { continue };
             let model = self.model(first, resimulator)?;
-            let mut tallies: Vec<Tally> =
-                (0..model.junctions()).map(|index| Tally::new(layout_at(&model, index))).collect();
-            let lone_name = self.lone_junction(first, &model)?;
+            let periods = length.map(|length| self.periods(&runs, length, &model)).transpose()?;
+            let mut sheets = Sheet::all(&model, periods, self.lone_junction(first, &model)?);
             for run in runs {
-                let traffic = Traffic::read(self, run, &model)?;
+                let mut traffic = Traffic::read(self, run, &model)?;
                 if run == first {
                     discharges.use_drivers(traffic.drivers.clone());
                 }
                 let lights = self.lights_by_junction(run, 0.0..=f64::INFINITY, &model)?;
-                for (index, tally) in tallies.iter_mut().enumerate() {
-                    tally.add_run(&traffic, index, &lights[index]);
-                }
+                sheets.iter_mut().for_each(|sheet| sheet.add_run(&mut traffic, &lights));
             }
-            for (index, tally) in tallies.iter().enumerate() {
-                let name = model.network.as_ref().map(|network| &network.junctions[index].name);
-                let place = |row| ServiceRow {
-                    point,
-                    policy,
-                    junction: name.or(lone_name.as_ref()).cloned(),
-                    ..row
-                };
-                for ServiceTable { grouping, rows, .. } in &mut tables {
-                    let own = tally.rows(*grouping, &model, &mut discharges);
-                    rows.extend(own.into_iter().map(place));
-                }
+            for table in &mut tables {
+                let rows = sheet::rows(&sheets, table.grouping, &mut discharges).into_iter();
+                let rows = rows
+                    .map(|row| if format < THIRD_FORMAT { row.without_spillback() } else { row });
+                table.rows.extend(rows.map(|row| ServiceRow { point, policy, ..row }));
             }
         }
         Ok(tables)
     }
 
+    /// Those from the start of the demand until the last vehicle of these runs was served.
+    fn periods(&self, runs: &[u64], length: f64, model: &Model) -> Result<Vec<Range<f64>>> {
+        let (mut start, mut end) = (f64::INFINITY, 0.0_f64);
+        for &run in runs {
+            let traffic = Traffic::read(self, run, model)?;
+            (start, end) = (start.min(traffic.period.start), end.max(traffic.last_service()));
+        }
+        let (first, last) = ((start / length).floor(), (end / length).floor());
+        if !(length > 0.0 && length.is_finite() && last - first < MOST_PERIODS) {
+            let cause = format!(
+                "the period must be positive, and long enough to part {:.0} s into at most {MOST_PERIODS}",
+                end - start
+            );
+            return Err(StoreError::Request(cause));
+        }
+        let period = |nth: u64| start.max(nth as f64 * length)..(nth + 1) as f64 * length;
+        Ok((first as u64..=last as u64).map(period).collect())
+    }
+
     /// The name of a grid's only junction. Its model is a plain intersection's, but it has crossings.
     fn lone_junction(&self, run: u64, model: &Model) -> Result<Option<String>> {
-        if model.network.is_some() {
+        if !model.is_one_junction() {
             return Ok(None);
         }
         let mut crossings = self.scan(Table::Crossings, &["junction"], Some(run))?;

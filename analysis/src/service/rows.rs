@@ -43,8 +43,18 @@ pub struct ServiceRow {
     pub turn: Option<Turn>,
     /// Whether the junction showed lights.
     pub signalised: bool,
-    /// Vehicles an hour.
+    /// In a table by period, when the trips that it covers began, s.
+    pub period: Option<[f64; 2]>,
+    /// The demand, in vehicles an hour.
     pub volume: f64,
+    /// The vehicles an hour that got through while that demand lasted.
+    pub served: f64,
+    /// In a network, the part of the mean delay that queues from other junctions caused, s.
+    pub spillback_delay: Option<f64>,
+    /// The junction that caused most of that, if it is over a tenth of the delay.
+    pub queue_head: Option<String>,
+    /// For a junction of a network, the delay that its queues caused at others, in vehicle-hours a run.
+    pub delay_caused: Option<f64>,
     /// The mean delay, s.
     pub delay: Option<Estimate>,
     /// The mean control delay, s; `None` in formats 1 and 2.
@@ -66,6 +76,11 @@ pub struct ServiceRow {
 }
 
 impl ServiceRow {
+    /// For a format that does not record it.
+    pub(super) fn without_spillback(self) -> Self {
+        ServiceRow { spillback_delay: None, delay_caused: None, ..self }
+    }
+
     /// The control delay, or the plain delay in a format that has none.
     pub fn graded_delay(&self) -> Option<Estimate> {
         self.control_delay.or(self.delay)
@@ -80,7 +95,7 @@ pub struct ServiceTable {
     pub summary: Summary,
     /// What a row covers.
     pub grouping: Grouping,
-    /// Those that had traffic, by point, policy, junction, branch and turn.
+    /// Those that had traffic, by point, policy, junction, branch, turn and period.
     pub rows: Vec<ServiceRow>,
     /// That of the folder.
     pub(super) format: u64,

@@ -1,5 +1,7 @@
 //! One junction's figures, gathered over the runs of one policy at one sweep point.
 
+use std::collections::BTreeMap;
+
 use junctura_engine::{Branch, Layout, Model, MovementSet, Turn};
 
 use super::capacity::{Cycle, Evidence, gave_way};
@@ -7,6 +9,7 @@ use super::discharge::Discharges;
 use super::queue::Queues;
 use super::rows::{Grouping, ServiceRow, level_of_service};
 use super::traffic::{Passage, Traffic};
+use crate::roads::{crossed_network, shown_junction};
 use crate::{Estimate, Lights};
 
 pub(super) struct Tally<'a> {
@@ -15,12 +18,17 @@ pub(super) struct Tally<'a> {
     /// For each run, each movement's sums.
     runs: Vec<Vec<Sums>>,
     lanes: Vec<Lane>,
+    /// For each movement, the delay in all runs that each other junction's queue caused.
+    spillbacks: Vec<BTreeMap<usize, f64>>,
 }
 
 /// Over measured vehicles.
 #[derive(Clone, Copy, Default)]
 struct Sums {
     volume: f64,
+    /// Of any that left within the period, measured or not.
+    served: f64,
+    spillback: f64,
     exited: f64,
     delay: f64,
     /// NaN in a format that does not have it.
@@ -50,7 +58,8 @@ impl Lane {
 impl<'a> Tally<'a> {
     pub fn new(layout: &'a Layout) -> Self {
         let lanes = vec![Lane::default(); layout.lanes().len()];
-        Tally { layout, signalised: false, runs: Vec::new(), lanes }
+        let spillbacks = vec![BTreeMap::new(); layout.movements().len()];
+        Tally { layout, signalised: false, runs: Vec::new(), lanes, spillbacks }
     }
 
     pub fn add_run(&mut self, traffic: &Traffic, junction: usize, lights: &[Lights]) {
@@ -61,6 +70,13 @@ impl<'a> Tally<'a> {
             by_lane[self.layout.movements()[passage.movement].lane].push(*passage);
             let sums = &mut sums[passage.movement];
             sums.volume += f64::from(passage.is_measured) / hours;
+            sums.served +=
+                f64::from(passage.served_at().is_some_and(|it| traffic.period.contains(&it)))
+                    / hours;
+            if let Some((head, delay)) = passage.spillback.filter(|_| passage.is_measured) {
+                sums.spillback += delay;
+                *self.spillbacks[passage.movement].entry(head).or_default() += delay;
+            }
             if let Some(delay) = passage.measured_delay() {
                 (sums.exited, sums.delay) = (sums.exited + 1.0, sums.delay + delay);
                 sums.control_delay += passage.control_delay.unwrap_or(f64::NAN);
@@ -114,6 +130,31 @@ impl<'a> Tally<'a> {
         }
     }
 
+    /// Each junction whose queue held up traffic here, with the delay that it caused in a run, s.
+    pub fn spillbacks(&self) -> impl Iterator<Item = (usize, f64)> {
+        self.spillbacks
+            .iter()
+            .flatten()
+            .map(|(&head, delay)| (head, delay / self.runs.len() as f64))
+    }
+
+    /// The junction that caused most of the delay of these movements, unless it is only a little.
+    fn queue_head(&self, movements: MovementSet) -> Option<usize> {
+        /// Less than this share of the delay is no queue's doing.
+        const NOTICEABLE: f64 = 0.1;
+        let mut caused = BTreeMap::<usize, f64>::new();
+        for (&head, delay) in movements.iter().flat_map(|it| &self.spillbacks[it]) {
+            *caused.entry(head).or_default() += delay;
+        }
+        let is_noticeable =
+            caused.values().sum::<f64>() > NOTICEABLE * self.total(movements, |it| it.delay);
+        caused
+            .into_iter()
+            .max_by(|a, b| a.1.total_cmp(&b.1))
+            .filter(|_| is_noticeable)
+            .map(|(head, _)| head)
+    }
+
     /// The rows that had traffic. The caller says whose they are.
     pub fn rows(
         &self,
@@ -134,7 +175,7 @@ impl<'a> Tally<'a> {
         };
         let rows =
             keys.into_iter().map(|(branch, turn)| self.row(branch, turn, &capacities, model));
-        rows.filter(|row| row.volume > 0.0).collect()
+        rows.filter(|row| row.volume > 0.0 || row.served > 0.0).collect()
     }
 
     fn row(
@@ -174,7 +215,18 @@ impl<'a> Tally<'a> {
             branch,
             turn,
             signalised: self.signalised,
+            period: None,
             volume: self.volume(movements),
+            served: self.total(movements, |it| it.served) / self.runs.len() as f64,
+            spillback_delay: crossed_network(model).map(|_| {
+                self.total(movements, |it| it.spillback)
+                    / self.total(movements, |it| it.exited).max(1.0)
+            }),
+            queue_head: self
+                .queue_head(movements)
+                .zip(model.network.as_ref())
+                .map(|(head, network)| shown_junction(network, head).name.clone()),
+            delay_caused: None,
             delay,
             control_delay,
             level_of_service: if is_over { Some('F') } else { level },
@@ -192,7 +244,7 @@ impl<'a> Tally<'a> {
         let fits = |&index: &usize| {
             branch.is_none_or(|branch| branch == self.layout.branch_of(index))
                 && turn.is_none_or(|turn| turn == self.layout.movements()[index].turn)
-                && self.runs.iter().any(|run| run[index].volume > 0.0)
+                && self.runs.iter().any(|run| run[index].volume > 0.0 || run[index].served > 0.0)
         };
         (0..self.layout.movements().len()).filter(fits).collect()
     }
@@ -205,8 +257,12 @@ impl<'a> Tally<'a> {
     }
 
     fn volume(&self, movements: MovementSet) -> f64 {
-        let all = self.runs.iter().flat_map(|run| movements.iter().map(|it| run[it].volume));
-        all.sum::<f64>() / self.runs.len() as f64
+        self.total(movements, |it| it.volume) / self.runs.len() as f64
+    }
+
+    /// Over all runs.
+    fn total(&self, movements: MovementSet, of: fn(&Sums) -> f64) -> f64 {
+        self.runs.iter().flat_map(|run| movements.iter().map(|it| of(&run[it]))).sum()
     }
 
     /// The volume to capacity, and the capacity, of the lanes that make a movement's turn.

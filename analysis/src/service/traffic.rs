@@ -3,11 +3,11 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
-use junctura_engine::{Model, Temperament};
+use junctura_engine::{Model, Network, Temperament};
 
 use crate::classes::class_of;
 use crate::error::Result;
-use crate::roads::{JunctionNames, layout_at};
+use crate::roads::{JunctionNames, crossed_network, shown_junction};
 use crate::{Store, Table};
 
 const UNKNOWN: &str = "a vehicle's junction, movement or class is not in the scenario";
@@ -31,16 +31,31 @@ pub(super) struct Passage {
     pub by_rule: bool,
     /// Whether a manager gave it a window.
     pub is_booked: bool,
+    /// Its trip's delay when it left the junction.
+    pub lateness: f64,
+    /// The junction whose queue held it up, with the delay that is put down to that.
+    pub spillback: Option<(usize, f64)>,
 }
 
 impl Passage {
+    /// When it left, on the clock of the arrivals: that of its trip, and all its delay so far.
+    pub fn served_at(&self) -> Option<f64> {
+        self.crossed.map(|_| self.arrival + self.lateness.max(0.0))
+    }
+
+    /// The same, over once it has entered. The time round a ring is no part of the entry's queue.
+    fn into_roundabout(self) -> Passage {
+        let Some((line, exit)) = self.crossed else { return self };
+        Passage { due: self.due - (exit - line), crossed: Some((line, line)), ..self }
+    }
+
     pub fn measured_delay(&self) -> Option<f64> {
         self.crossed.filter(|_| self.is_measured).map(|(_, exit)| exit - self.due)
     }
 }
 
 pub(super) struct Traffic {
-    /// Each junction's passages.
+    /// The passages of each of the [`Network::shown_junctions`].
     pub junctions: Vec<Vec<Passage>>,
     /// The time in which the measured vehicles arrived.
     pub period: Range<f64>,
@@ -56,12 +71,30 @@ impl Traffic {
         let trips = trips(store, run, model, warmup)?;
         let measured = trips.iter().filter(|(_, trip)| trip.is_measured);
         let period = period(measured.map(|(_, trip)| trip.arrival), warmup);
-        let junctions = match model.network {
-            Some(_) => crossings(store, run, model, &trips.into_iter().collect())?,
+        let mut junctions = match crossed_network(model) {
+            Some(network) => crossings(store, run, (model, network), trips.into_iter().collect())?,
             None => vec![trips.into_iter().map(|(_, trip)| trip).collect()],
         };
+        let rings = model.network.as_ref().map_or(0, |network| network.roundabouts.len());
+        let into_rings = junctions.iter_mut().rev().take(rings).flatten();
+        into_rings.for_each(|passage| *passage = passage.into_roundabout());
         let (end_time, drivers) = (store.end_time(run)?, drivers(store, run, model)?);
         Ok(Traffic { junctions, period, end_time, drivers })
+    }
+
+    /// When the last vehicle was served, or came.
+    pub fn last_service(&self) -> f64 {
+        let times = self.junctions.iter().flatten().map(|it| it.served_at().unwrap_or(it.arrival));
+        times.fold(self.period.start, f64::max)
+    }
+
+    /// Measures only those whose trips began within `period`.
+    pub fn narrow_to(&mut self, period: Range<f64>) {
+        self.junctions
+            .iter_mut()
+            .flatten()
+            .for_each(|it| it.is_measured = period.contains(&it.arrival));
+        self.period = period;
     }
 }
 
@@ -110,7 +143,7 @@ fn trips(store: &Store, run: u64, model: &Model, warmup: f64) -> Result<Vec<(u64
             std::array::from_fn(|column| figures[column].float(row));
         let movement = (model.layout.movements().iter())
             .position(|it| Some(it.lane) == lane.index(row) && it.turn.name() == turn.text(row));
-        let movement = movement.or(model.network.as_ref().map(|_| 0));
+        let movement = movement.or(crossed_network(model).map(|_| 0));
         // Format 1 has none of the last four columns, and format 2 lacks the last.
         let (stops, by_rule, automated) = match &figures[6..] {
             [stops, by_rule, automated, ..] => {
@@ -139,6 +172,8 @@ fn trips(store: &Store, run: u64, model: &Model, warmup: f64) -> Result<Vec<(u64
             control_delay: figures.get(9).and_then(|column| column.float(row)),
             by_rule,
             is_booked,
+            lateness: delay.unwrap_or_default(),
+            spillback: None,
         };
         trips.push((vehicle.count(row).unwrap_or_default(), trip));
     }
@@ -148,8 +183,8 @@ fn trips(store: &Store, run: u64, model: &Model, warmup: f64) -> Result<Vec<(u64
 fn crossings(
     store: &Store,
     run: u64,
-    model: &Model,
-    trips: &HashMap<u64, Passage>,
+    (model, network): (&Model, &Network),
+    mut trips: HashMap<u64, Passage>,
 ) -> Result<Vec<Vec<Passage>>> {
     let columns = [
         "vehicle",
@@ -162,17 +197,28 @@ fn crossings(
         "exit_time",
         "delay",
         "control_delay",
+        "queue_head",
+        "spillback_delay",
     ];
-    let (names, mut junctions) = (JunctionNames::new(model), vec![Vec::new(); model.junctions()]);
+    let (names, mut junctions) =
+        (JunctionNames::new(model), vec![Vec::new(); network.shown_junctions().count()]);
+    trips.values_mut().for_each(|trip| trip.lateness = 0.0);
     let mut scan = store.scan(Table::Crossings, &columns, Some(run))?;
     while let Some(([vehicle, junction, path, stops, by_rule, group, times @ ..], row)) =
         scan.next()?
     {
-        let passage = || {
+        let mut passage = || {
             let junction = names.find(junction.text(row))?;
-            let paths = layout_at(model, junction).movements().len();
+            let paths = shown_junction(network, junction).layout.movements().len();
             let [approach, exit, delay] = std::array::from_fn(|column| times[column].float(row));
+            let trip = trips.get_mut(&vehicle.count(row)?)?;
+            trip.lateness += delay?;
+            let spillback = || {
+                let delay = times.get(5)?.float(row)?;
+                Some((names.find(times[4].text(row))?, delay))
+            };
             let passage = Passage {
+                spillback: spillback(),
                 movement: path.index(row).filter(|&path| path < paths)?,
                 due: exit? - delay?,
                 crossed: approach.zip(exit),
@@ -180,7 +226,7 @@ fn crossings(
                 control_delay: times.get(3).and_then(|column| column.float(row)),
                 by_rule: by_rule.is_set(row),
                 is_booked: group.count(row).is_some(),
-                ..*trips.get(&vehicle.count(row)?)?
+                ..*trip
             };
             Some((junction, passage))
         };

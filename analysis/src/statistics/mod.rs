@@ -8,6 +8,7 @@ mod service;
 use junctura_engine::{Branch, CrossingRecord, Model, Outcome, StayRecord, VehicleRecord};
 
 use crate::parquet::Row;
+use crate::roads::crossed_network;
 use growth::QueueHistory;
 use junctions::Junctions;
 pub(crate) use junctions::PLACE_SEPARATOR;
@@ -46,7 +47,7 @@ pub(crate) struct RunStatistics {
 
 impl RunStatistics {
     pub fn new(warmup: f64, model: &Model) -> Self {
-        let junctions = model.network.as_ref().map(Junctions::new);
+        let junctions = crossed_network(model).map(Junctions::new);
         RunStatistics { warmup, junctions, ..Default::default() }
     }
 
@@ -177,7 +178,7 @@ impl RunStatistics {
             .float(self.cost.mean())
             .float(self.cost.standard_deviation());
         for (count, total) in self.branches {
-            row.float(mean(total, count).filter(|_| model.network.is_none()));
+            row.float(mean(total, count).filter(|_| model.is_one_junction()));
         }
         let growing = open_demand && self.queues.keeps_growing();
         let overloaded = growing || (open_demand && standing);
@@ -192,6 +193,7 @@ impl RunStatistics {
         for (count, total) in self.drivers {
             row.float(mean(total, count));
         }
+        row.float(outcome.gridlock_time);
     }
 }
 

@@ -8,6 +8,7 @@ mod contents;
 mod durable;
 mod folder;
 mod index;
+mod roundabouts;
 mod scan;
 mod setup;
 mod shared;

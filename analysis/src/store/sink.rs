@@ -10,10 +10,11 @@ use rustc_hash::FxHashMap;
 use serde_json::Value;
 
 use super::Writer;
+use super::roundabouts::Joiner;
 use crate::error::{Result, StoreError};
 use crate::movement_names::movement_names;
 use crate::parquet::{Cell, Kind, Row};
-use crate::roads::{layout_at, network_of};
+use crate::roads::{crossed_network, layout_at, network_of, shown_junction};
 use crate::statistics::RunStatistics;
 use crate::{Table, value_text};
 
@@ -31,6 +32,7 @@ pub struct RunSink<'a> {
     vehicle_names: &'a [String],
     /// The name of a lone intersection that stands for a grid of one, and so has crossings.
     lone_junction: Option<&'a str>,
+    joiner: Option<Joiner<'a>>,
 }
 
 impl<'a> RunSink<'a> {
@@ -48,6 +50,7 @@ impl<'a> RunSink<'a> {
             light_keys: FxHashMap::default(),
             vehicle_names: &[],
             lone_junction: None,
+            joiner: crossed_network(model).and_then(Joiner::new),
             writer,
         }
     }
@@ -61,7 +64,7 @@ impl<'a> RunSink<'a> {
     /// Stores a lone intersection's trips as crossings too, of a junction with this name.
     #[must_use]
     pub fn crossing_at(self, junction: Option<&'a str>) -> Self {
-        RunSink { lone_junction: junction.filter(|_| self.model.network.is_none()), ..self }
+        RunSink { lone_junction: junction.filter(|_| self.model.is_one_junction()), ..self }
     }
 
     #[cold]
@@ -85,7 +88,42 @@ impl<'a> RunSink<'a> {
                 .count(record.stops.map(u64::from))
                 .float(record.waiting_time)
                 .flag(record.by_rule)
+                .float(record.control_delay)
+                .count(None)
+                .count(None);
+        });
+    }
+
+    fn add_crossing(&mut self, network: &Network, record: &CrossingRecord) {
+        let junction = shown_junction(network, record.junction);
+        let (layout, path) = (&junction.layout, &junction.layout.movements()[record.movement]);
+        let (branch, link) = (layout.branch_of(record.movement), junction.inbound[path.lane].link);
+        let movement = branch.index() * Turn::ALL.len() + path.turn.index();
+        self.writer.add_row(Table::Crossings, |row| {
+            row.count(self.run)
+                .count(record.vehicle)
+                .keyed_text(record.junction, || &junction.name)
+                .keyed_text(link, || &network.links[link].name)
+                .count(u64::from(branch.number()))
+                .keyed_text(path.turn.index(), || path.turn.name())
+                .keyed_text(movement, || layout.movement_name(record.movement))
+                .count(path.lane as u64)
+                .count(record.movement as u64)
+                .count(record.group)
+                .float(record.approach_time)
+                .float(record.approach_speed)
+                .float(record.exit_time)
+                .float(record.delay)
+                .count(u64::from(record.stops))
+                .float(record.waiting_time)
+                .flag(record.by_rule)
                 .float(record.control_delay);
+            match record.queue_head {
+                Some(head) => row
+                    .keyed_text(head, || &shown_junction(network, head).name)
+                    .float(record.spillback_share * record.delay),
+                None => row.count(None).count(None),
+            };
         });
     }
 
@@ -170,13 +208,16 @@ fn put_swept(row: &mut Row<'_>, value: &Value) {
 
 impl Sink for RunSink<'_> {
     fn vehicle(&mut self, record: &VehicleRecord) {
+        if let (Some(joiner), Some(network)) = (&mut self.joiner, &self.model.network) {
+            joiner.finish().iter().for_each(|it| self.add_crossing(network, it));
+        }
         self.statistics.add(record, self.model);
         if let (Some(junction), Some(_)) = (self.lone_junction, record.exit_time) {
             self.add_lone_crossing(junction, record);
         }
         self.writer.add_row(Table::Vehicles, |row| {
             // A trip through a network has these for each of its crossings.
-            let is_single = self.model.network.is_none();
+            let is_single = self.model.is_one_junction();
             row.count(self.run).count(record.vehicle);
             match is_single {
                 true => row
@@ -215,32 +256,13 @@ impl Sink for RunSink<'_> {
     }
 
     fn crossing(&mut self, record: &CrossingRecord) {
-        let Some(network) = &self.model.network else { return };
-        let junction = &network.junctions[record.junction];
-        let (layout, path) = (&junction.layout, &junction.layout.movements()[record.movement]);
-        let (branch, link) = (layout.branch_of(record.movement), junction.inbound[path.lane].link);
-        let movement = branch.index() * Turn::ALL.len() + path.turn.index();
-        self.statistics.add_crossing(record, path.lane);
-        self.writer.add_row(Table::Crossings, |row| {
-            row.count(self.run)
-                .count(record.vehicle)
-                .keyed_text(record.junction, || &junction.name)
-                .keyed_text(link, || &network.links[link].name)
-                .count(u64::from(branch.number()))
-                .keyed_text(path.turn.index(), || path.turn.name())
-                .keyed_text(movement, || layout.movement_name(record.movement))
-                .count(path.lane as u64)
-                .count(record.movement as u64)
-                .count(record.group)
-                .float(record.approach_time)
-                .float(record.approach_speed)
-                .float(record.exit_time)
-                .float(record.delay)
-                .count(u64::from(record.stops))
-                .float(record.waiting_time)
-                .flag(record.by_rule)
-                .float(record.control_delay);
-        });
+        let Some(network) = crossed_network(self.model) else { return };
+        let lane = network.junctions[record.junction].layout.movements()[record.movement].lane;
+        self.statistics.add_crossing(record, lane);
+        match self.joiner.as_mut().map(|joiner| joiner.add(*record)) {
+            Some(ready) => ready.iter().for_each(|it| self.add_crossing(network, it)),
+            None => self.add_crossing(network, record),
+        }
     }
 
     fn stay(&mut self, record: &StayRecord) {

@@ -5,7 +5,7 @@ use super::findings::slack;
 use super::track::{Stay, Track};
 use crate::math::Motion;
 use crate::world::{Map, PlaceId};
-use crate::{Meeting, ViolationKind};
+use crate::{Meeting, MeetingKind, ViolationKind};
 
 impl Audit {
     /// If two vehicles overlap in the intersection, one is inside when the other leaves, so it is
@@ -56,7 +56,8 @@ impl Audit {
 
 /// When two tracks were first in a zone together under their current motions, if they were.
 fn overlap([one, other]: [(&Track, &Stay); 2], meeting: &Meeting, now: f64) -> Option<f64> {
-    if !(one.1.by_rule || other.1.by_rule) {
+    // Two that zip are in one lane's order, and are held to the safe distance there.
+    if !(one.1.by_rule || other.1.by_rule) || meeting.kind == MeetingKind::Zip {
         return None;
     }
     let span = |(track, stay): (&Track, &Stay), [start, end]: [f64; 2]| {

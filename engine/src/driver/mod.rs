@@ -24,6 +24,9 @@ use crate::math::Pick;
 use crate::math::tolerance;
 use crate::{Accuracy, Mode, Model, VehicleId};
 
+/// How long a follower that is [damped](Tuning::is_damped) keeps its lower acceleration, s.
+const HELD_BACK_FOR: f64 = 0.2;
+
 /// The constants of safe following.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Tuning {
@@ -35,13 +38,26 @@ pub(crate) struct Tuning {
     speed_slack: f64,
     /// Steps aim no lower than this ratio, since at exactly 1 they would have no room to stray.
     lowest_ratio: f64,
+    /// Set while a change of motion runs round and round a ring of followers. Until it has died
+    /// out, none of them takes a higher acceleration.
+    pub is_damped: bool,
 }
 
 impl Tuning {
-    const STANDARD: Tuning =
-        Tuning { coupling_ratio: 0.0, slack: 0.04, speed_slack: 0.015, lowest_ratio: 1.01 };
-    const FINE: Tuning =
-        Tuning { coupling_ratio: 0.0, slack: 0.002, speed_slack: 0.0005, lowest_ratio: 1.002 };
+    const STANDARD: Tuning = Tuning {
+        coupling_ratio: 0.0,
+        slack: 0.04,
+        speed_slack: 0.015,
+        lowest_ratio: 1.01,
+        is_damped: false,
+    };
+    const FINE: Tuning = Tuning {
+        coupling_ratio: 0.0,
+        slack: 0.002,
+        speed_slack: 0.0005,
+        lowest_ratio: 1.002,
+        is_damped: false,
+    };
 
     /// From about 0.6 m, mean delay at a signal strays by more than 1%.
     const FAST_SLACK: f64 = 0.35;
@@ -200,6 +216,12 @@ impl Driver {
         let mut lowest = Lowest { acceleration: wanted, mode: Mode::Free, speed: state.speed };
         let followed = self.heed_leaders(&state, leaders, &mut lowest, tuning);
 
+        let is_held_back =
+            tuning.is_damped && followed.is_some() && state.acceleration < lowest.acceleration;
+        if is_held_back {
+            lowest.acceleration = state.acceleration;
+        }
+
         let mut motion = Motion { speed: lowest.speed, ..state };
         let distant_barrier = self.heed_barrier(&motion, &mut lowest, tuning);
         let hardest = if motion.speed == 0.0 { 0.0 } else { -self.aim.limits.braking };
@@ -211,6 +233,9 @@ impl Driver {
 
         let followed = followed.filter(|_| lowest.mode == Mode::Following);
         let mut until = self.alone_until;
+        if is_held_back {
+            until = until.lesser(later(state.time, HELD_BACK_FOR));
+        }
         for (index, leader) in leaders.iter().enumerate() {
             let span = if followed == Some(index) {
                 leader.safe_for

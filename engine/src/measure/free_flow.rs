@@ -170,6 +170,8 @@ mod tests {
             waiting_time: 0.0,
             halt_time: None,
             by_rule: false,
+            queue_head: None,
+            spillback_share: 0.0,
         };
         Passage {
             line,

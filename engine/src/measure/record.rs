@@ -10,7 +10,8 @@ pub type VehicleId = u64;
 /// One arrival, emitted when it exits or when the run ends. What has not happened is `None`.
 ///
 /// In a network, its times and sums cover the whole trip. Its branch, turn, lane, movement and
-/// approach are those of its first junction, and mean nothing if it has none.
+/// approach are those of its first junction, and mean nothing if it has none. At a lone roundabout
+/// they are those of its outline.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct VehicleRecord {
@@ -112,6 +113,10 @@ pub struct CrossingRecord {
     pub halt_time: Option<f64>,
     /// Whether it crossed under a [`Rule`](crate::Rule), and so is held to conflict zones.
     pub by_rule: bool,
+    /// The junction further on whose queue held up its lane, if one did.
+    pub queue_head: Option<usize>,
+    /// The share of its delay that is put down to that queue.
+    pub spillback_share: f64,
 }
 
 /// A vehicle's time in one lane, emitted when it ends, for vehicles that may change lanes.
@@ -330,6 +335,8 @@ pub struct Outcome {
     pub crossings: u64,
     /// How many vehicles crossed the line against a red light, because they could not stop for it.
     pub red_crossings: u64,
+    /// If it ended in gridlock, when the ring of vehicles last moved.
+    pub gridlock_time: Option<f64>,
 }
 
 /// Takes a run's records as they are made. Every method does nothing unless overridden.

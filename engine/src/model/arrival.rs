@@ -56,6 +56,9 @@ pub struct Arrival {
     /// The lane in which the source has already found it a safe place. It then needs a safety
     /// ratio of only 1 to enter. By default it takes the emptiest lane for its turn.
     pub placed_in: Option<usize>,
+    /// In a network, the rank of the lane that it starts in, or the nearest that it may. By default
+    /// it takes the best for its route.
+    pub rank: Option<usize>,
     /// How its driver differs from the class.
     pub temperament: Temperament,
 }
@@ -72,6 +75,7 @@ impl Arrival {
             position: None,
             speed: None,
             placed_in: None,
+            rank: None,
             temperament: Temperament::default(),
         }
     }

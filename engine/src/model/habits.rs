@@ -42,6 +42,10 @@ pub struct Habits {
     pub braking: f64,
     /// The speed at which it counts a stop sign as obeyed; 0 for a full stop.
     pub rolling_speed: f64,
+    /// Whether it goes as soon as its turn comes at an all-way stop. Real drivers take longer the
+    /// more branches have traffic.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_prompt: bool,
 }
 
 impl Default for Habits {
@@ -54,6 +58,7 @@ impl Default for Habits {
             acceleration: 2.0,
             braking: 3.4,
             rolling_speed: 2.5,
+            is_prompt: false,
         }
     }
 }

@@ -154,12 +154,16 @@ pub struct Movement {
     /// of their own.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub saturation_headway: Option<f64>,
+    /// Whether its vehicles enter the junction even if they could not leave it.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub may_block: bool,
 }
 
 impl Movement {
     /// A movement with these properties.
     pub fn new(lane: usize, turn: Turn, length: f64, speed_limit: f64) -> Self {
-        Movement { lane, turn, length, speed_limit, exit: None, saturation_headway: None }
+        let (exit, saturation_headway) = (None, None);
+        Movement { lane, turn, length, speed_limit, exit, saturation_headway, may_block: false }
     }
 }
 

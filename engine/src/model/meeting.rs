@@ -16,6 +16,9 @@ pub enum MeetingKind {
     Merge,
     /// They are kept apart over their whole lengths.
     Whole,
+    /// They lead into a link's only lane. Under rules, one that decides to cross follows the last
+    /// that did, at a safe distance from where the paths end, and need not wait for it to leave.
+    Zip,
 }
 
 /// A conflict zone, as one movement sees it.
@@ -71,7 +74,7 @@ impl Trace {
             (near as f64 + share * (far as f64 - near as f64)) / last_piece as f64 * self.length
         };
         let end = match kind {
-            MeetingKind::Merge => self.length,
+            MeetingKind::Merge | MeetingKind::Zip => self.length,
             _ => edge(last, (last + 1).min(last_piece)),
         };
         [edge(first, first.saturating_sub(1)), end]

@@ -9,6 +9,7 @@ pub(crate) mod habits;
 pub(crate) mod layout;
 pub(crate) mod meeting;
 pub(crate) mod network;
+pub(crate) mod roundabout;
 pub(crate) mod rule;
 pub(crate) mod stop;
 
@@ -114,7 +115,7 @@ pub enum Accuracy {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Model {
-    /// The intersection; in a network, the first.
+    /// The intersection; in a network, the first, or the outline of a lone roundabout.
     pub layout: Layout,
     /// The whole road, if it is more than one intersection. A policy's model has none.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -149,6 +150,13 @@ impl Model {
     /// How many junctions there are, each with a policy of its own.
     pub fn junctions(&self) -> usize {
         self.network.as_ref().map_or(1, |network| network.junctions.len())
+    }
+
+    /// Whether results show the road as one junction: an intersection, or a network that is only a
+    /// roundabout with no name. Then `layout` is that junction's.
+    #[inline]
+    pub fn is_one_junction(&self) -> bool {
+        self.network.as_ref().is_none_or(|network| network.lone_roundabout().is_some())
     }
 
     /// The model that one junction's policy sees.

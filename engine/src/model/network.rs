@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::math::tolerance;
-use crate::{LaneId, Layout, Point, SetupError, Turn};
+use crate::{LaneId, Layout, MeetingKind, Point, Roundabout, SetupError, Turn};
 
 /// A road that runs one way, from one junction or the outside to the next stop line or a dead end.
 ///
@@ -19,12 +19,15 @@ pub struct Link {
     pub speed_limit: f64,
     /// Its lanes by rank, from 0 beside the centre line.
     pub lanes: Vec<LinkLane>,
+    /// Whether it is part of a roundabout's ring, round which vehicles only follow one another.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_ring: bool,
 }
 
 impl Link {
     /// A link with these properties.
     pub fn new(name: String, length: f64, speed_limit: f64, lanes: Vec<LinkLane>) -> Self {
-        Link { name, length, speed_limit, lanes }
+        Link { name, length, speed_limit, lanes, is_ring: false }
     }
 }
 
@@ -67,6 +70,10 @@ pub struct Junction {
     pub position: Point,
     /// Each movement's path on the ground. Motion does not depend on it.
     pub paths: Vec<Vec<Point>>,
+    /// The signal controller that it shares with other junctions. Their policies can
+    /// [tell each other their calls](crate::Decisions::share_calls).
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub controller: Option<String>,
 }
 
 impl Junction {
@@ -78,7 +85,7 @@ impl Junction {
         position: Point,
         paths: Vec<Vec<Point>>,
     ) -> Self {
-        Junction { name, layout, inbound, position, paths }
+        Junction { name, layout, inbound, position, paths, controller: None }
     }
 }
 
@@ -90,12 +97,15 @@ pub struct Network {
     pub links: Vec<Link>,
     /// A junction is known everywhere by its index here.
     pub junctions: Vec<Junction>,
+    /// The rings of junctions that results show as one.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub roundabouts: Vec<Roundabout>,
 }
 
 impl Network {
     /// A network of these parts.
     pub fn new(links: Vec<Link>, junctions: Vec<Junction>) -> Self {
-        Network { links, junctions }
+        Network { links, junctions, roundabouts: Vec::new() }
     }
 
     /// One intersection as a network. A branch that has a turn bay is one link; otherwise vehicles
@@ -119,12 +129,23 @@ impl Network {
             });
         }
         let junction = Junction::new(String::new(), layout.clone(), inbound, [0.0; 2], vec![]);
-        Network { links, junctions: vec![junction] }
+        Network::new(links, vec![junction])
+    }
+
+    /// The junctions that results name: the network's own, and then each roundabout as one.
+    pub fn shown_junctions(&self) -> impl Iterator<Item = &Junction> {
+        self.junctions.iter().chain(self.roundabouts.iter().map(|it| &it.outline))
+    }
+
+    #[inline]
+    pub(crate) fn lone_roundabout(&self) -> Option<&Roundabout> {
+        self.roundabouts.first().filter(|it| it.outline.name.is_empty())
     }
 
     pub(crate) fn validate(&self) -> Result<(), SetupError> {
         SetupError::unless(!self.junctions.is_empty(), "a network needs a junction")?;
         self.links.iter().try_for_each(validate_link)?;
+        self.roundabouts.iter().try_for_each(|it| it.validate(self))?;
         let mut ends_at = vec![None; self.links.len()];
         for (index, junction) in self.junctions.iter().enumerate() {
             junction.layout.validate()?;
@@ -143,7 +164,7 @@ impl Network {
         Some((link, link.lanes.get(id.rank)?))
     }
 
-    fn validate_inbound(&self, junction: &Junction) -> Result<(), SetupError> {
+    pub(super) fn validate_inbound(&self, junction: &Junction) -> Result<(), SetupError> {
         let (lanes, inbound) = (junction.layout.lanes(), &junction.inbound);
         let fits = |(index, &id): (usize, &LaneId)| {
             let lane = &lanes[index];
@@ -167,6 +188,14 @@ impl Network {
                 })
             })
         };
+        let (layout, exit) = (&junction.layout, |it: usize| junction.layout.movements()[it].exit);
+        let is_only_lane = |id| self.lane(id).is_some_and(|(link, _)| link.lanes.len() == 1);
+        for own in 0..layout.movements().len() {
+            let mut zips = layout.meetings(own).iter().filter(|it| it.kind == MeetingKind::Zip);
+            let is_sound =
+                zips.all(|it| exit(it.other) == exit(own) && exit(own).is_some_and(is_only_lane));
+            SetupError::unless(is_sound, "paths that zip must lead into a link's only lane")?;
+        }
         SetupError::unless(
             junction.layout.movements().iter().all(fits),
             "a movement must lead to a lane that is no bay, and be no faster than its link",

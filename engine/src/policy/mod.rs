@@ -110,7 +110,13 @@ pub enum Event<'a> {
     /// A vehicle will not go on any booking that it has been sent: it has said so, its time has
     /// passed, or one ahead of it has been released.
     Released(&'a Vehicle),
+    /// Another junction of its controller has [shared its calls](Decisions::share_calls). These are
+    /// the calls at all the others together.
+    Calls(Calls),
 }
+
+/// A bit for each thing that traffic may call for. Policies that share them agree on their meaning.
+pub type Calls = u128;
 
 /// A policy's timers. Each has at most one pending time. Within an instant they fire in the order
 /// listed here, after exits and spawns and before approaches.
@@ -172,6 +178,7 @@ pub(crate) enum Decision {
     Wake(Timer, f64),
     DetectAt(usize, f64),
     PostStopSigns,
+    ShareCalls(Calls),
     Note(Note),
     Rule(usize, Option<Rule>),
     Book(Box<Offer>),
@@ -292,6 +299,12 @@ impl Decisions {
     /// the line, and again if it comes to rest.
     pub fn post_stop_signs(&mut self) {
         self.list.push(Decision::PostStopSigns);
+    }
+
+    /// Replaces this junction's calls, and tells the others of its
+    /// [controller](crate::Junction::controller) at once.
+    pub fn share_calls(&mut self, calls: Calls) {
+        self.list.push(Decision::ShareCalls(calls));
     }
 
     /// Adds a note to the results. Lights tell standing humans that a green has begun.

@@ -176,6 +176,12 @@ impl<'a> View<'a> {
         place.is_some_and(|place| self.road.cars[self.road.places[place].slot].task.is_asking)
     }
 
+    /// Whether other junctions have the same [controller](crate::Junction::controller).
+    #[inline]
+    pub fn shares_controller(&self) -> bool {
+        !self.map.peers.is_empty()
+    }
+
     /// The time to allow for a message to reach a vehicle: 0 unless the policy uses the radio.
     #[inline]
     pub fn lag(&self) -> f64 {

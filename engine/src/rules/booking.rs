@@ -4,6 +4,7 @@
 //! who is visibly crossing without one. Keeping booked vehicles apart is up to the manager.
 
 use super::claims::Holders;
+use super::keep_clear::Need;
 use super::rehearsal::{Leaders, Trial};
 use super::{Hop, Wait};
 use crate::driver::Spacing;
@@ -41,10 +42,7 @@ impl Road {
             return Commitment::Missed;
         }
         let holders = if is_assured { Holders::Unbooked } else { Holders::All };
-        match self
-            .check_leader_can_leave(slot, hop)
-            .and_then(|()| self.check_way(slot, hop, holders))
-        {
+        match self.check_way(slot, hop, holders, Need::NONE) {
             Ok(1) if is_assured => Commitment::Assured(plan),
             Ok(_) if is_assured => Commitment::Missed,
             Ok(junctions) => Commitment::Loose(junctions),

@@ -4,11 +4,12 @@
 //! a clear path and a safe distance to the last vehicle beyond, so safety never rests on a
 //! prediction. Claims are made in each lane's order, and their order is that of the exit lane.
 
+use super::keep_clear::Need;
 use super::{Hop, Wait};
 use crate::driver::Leader;
 use crate::math::{Motion, tolerance};
 use crate::world::{Hold, Permit, PlaceId, Road, Slot, Stage, Watch};
-use crate::{MovementSet, Rule};
+use crate::{MeetingKind, MovementSet, Rule};
 
 /// A waiting place nearer the line than this, in m, is not worth moving up to.
 const LEAST_MOVE_UP: f64 = 1.5;
@@ -33,14 +34,13 @@ impl Road {
         if must_stop || (hop.rule.is_none() && self.last(slot).permit == Permit::None) {
             return Err(Wait::on(Watch::Nothing, Hold::Closed));
         }
-        self.check_leader_can_leave(slot, hop)?;
         if let Some(rule) = hop.rule.filter(|_| !car.task.is_hurried) {
             let (in_sight, state) = (hop.line - rule.sight, car.motion.at(self.now));
             if state.position < in_sight - tolerance::POSITION && !state.is_still() {
                 return Err(Wait::until(car.time_reaching(in_sight, self.now), Hold::Passing));
             }
         }
-        self.examine(slot, hop)
+        self.examine(slot, hop, Need::NONE)
     }
 
     /// Checks that no vehicle before this one in its lane is short of `stage`.
@@ -62,8 +62,8 @@ impl Road {
         self.map.junctions[hop.junction].meets[hop.way.movement]
     }
 
-    fn examine(&self, slot: Slot, hop: &Hop) -> Result<usize, Wait> {
-        let junctions = self.check_way(slot, hop, Holders::All)?;
+    pub(super) fn examine(&self, slot: Slot, hop: &Hop, need: Need) -> Result<usize, Wait> {
+        let junctions = self.check_way(slot, hop, Holders::All, need)?;
         if let Some(rule) = hop.rule.filter(|rule| !rule.foes.is_empty() || rule.follow_up > 0.0) {
             let follow_up_ends = self.lanes[hop.lane].last_gap_taken + rule.follow_up;
             if self.now < follow_up_ends {
@@ -75,65 +75,31 @@ impl Road {
     }
 
     /// Checks all that safety needs, and says how many junctions the vehicle must claim together.
-    pub(super) fn check_way(&self, slot: Slot, hop: &Hop, holders: Holders) -> Result<usize, Wait> {
-        let further = self.check_room(slot, hop)?;
+    pub(super) fn check_way(
+        &self,
+        slot: Slot,
+        hop: &Hop,
+        holders: Holders,
+        need: Need,
+    ) -> Result<usize, Wait> {
+        let further = self.check_room(slot, hop, need)?;
+        self.check_can_zip(slot, hop)?;
         self.check_zones(hop, holders)?;
         self.check_distance_beyond(slot, hop)?;
         Ok(1 + further)
     }
 
-    /// The lane beyond a vehicle's last place if that is full, or one after a link that is too
-    /// short to stand on.
-    pub fn full_beyond(&self, slot: Slot) -> Option<usize> {
-        let wait = self.check_room(slot, &self.hop(slot)?).err()?;
-        self.lane_watched(wait.watch).filter(|_| wait.hold == Hold::Full)
-    }
-
-    /// Checks that the vehicle can leave the junction, and says how many more it must claim with it
-    /// because the links between are too short to stand on.
-    fn check_room(&self, slot: Slot, hop: &Hop) -> Result<usize, Wait> {
-        let car = &self.cars[slot];
-        let Some(exit) = hop.way.exit else { return Ok(0) };
-        if self.places_of(slot).any(|(_, place)| place.lane == exit) {
-            return Err(Wait::on(Watch::Lane(exit), Hold::Passing));
-        }
-        if car.task.expected_in == Some(exit as u32) {
-            return Ok(0);
-        }
-        let has_room = self.has_room(exit, &car.body);
-        if !has_room && self.lanes[exit].room_taken > 0 {
-            return Err(Wait::on(Watch::Lane(exit), Hold::Full));
-        }
-        self.check_ring_stays_open(slot, exit, hop.leg + 1)?;
-        if has_room {
-            if self.map.lanes[exit].can_be_left && !self.meets(hop).is_empty() {
-                self.check_standing_room(slot, exit)?;
+    /// One that merges by following must first have finished a plan, which heeds no leader.
+    #[inline]
+    fn check_can_zip(&self, slot: Slot, hop: &Hop) -> Result<(), Wait> {
+        let Some(planned) = &self.cars[slot].planned else { return Ok(()) };
+        let meetings = self.map.layout(hop.junction).meetings(hop.way.movement);
+        match meetings.iter().any(|it| it.kind == MeetingKind::Zip) {
+            true => {
+                Err(Wait::until(planned.exit_time.max(self.now) + tolerance::PAUSE, Hold::Passing))
             }
-            return Ok(0);
+            false => Ok(()),
         }
-        // A link that is shorter than the vehicle is entered on its own only if there is no other
-        // way on, or if the vehicle's tail would be in nobody's way.
-        let Some(next) = self.open_hop_after(slot, hop) else { return Ok(0) };
-        match self.check_leader_can_leave(slot, &next).and_then(|()| self.examine(slot, &next)) {
-            Ok(hops) => Ok(hops),
-            Err(_) if self.meets(hop).is_empty() => Ok(0),
-            Err(wait) if wait.hold == Hold::Full => Err(wait),
-            Err(wait) => Err(Wait { hold: Hold::Blocked, ..wait }),
-        }
-    }
-
-    /// The crossing after `hop`, if its rule would let the vehicle through without stopping.
-    fn open_hop_after(&self, slot: Slot, hop: &Hop) -> Option<Hop> {
-        let (lane, leg, itinerary) = (hop.way.exit?, hop.leg + 1, &self.trip(slot).itinerary);
-        let way = *itinerary.way(lane, leg, &self.map)?;
-        let (junction, _) = self.map.lanes[lane].stop_line?;
-        let rule = *self.junctions[junction].rule(way.movement).filter(|it| !it.stops_first)?;
-        let first_leg = self.places[self.cars[slot].first?].leg;
-        let is_behind = |link| (first_leg..=leg).any(|earlier| itinerary.link(earlier) == link);
-        let comes_round = way.exit.is_some_and(|exit| is_behind(self.map.lanes[exit].link));
-        let is_open = self.lanes[lane].uncleared == 0 && !self.map.link_of(lane).is_managed;
-        let next = Hop { lane, junction, leg, line: self.line_after(hop), way, rule: Some(rule) };
-        (is_open && !comes_round).then_some(next)
     }
 
     /// Checks that `holders` have left the zones that they share with this one. The last to have
@@ -164,17 +130,36 @@ impl Road {
         let clear = place.line + meeting.others[1] + other.body.length;
         let motion = other.motion.at(self.now);
         let has_left = motion.position >= clear - tolerance::POSITION;
-        if !matters || stands_aside || is_trusted || has_left {
+        let follows = meeting.kind == MeetingKind::Zip
+            && !is_waiting
+            && hop.rule.is_some()
+            && matches!(holders, Holders::All);
+        if !matters || stands_aside || is_trusted || has_left || follows {
             return Ok(());
         }
         let hold = if is_waiting || motion.is_still() { Hold::Blocked } else { Hold::Passing };
         Err(Wait { hold, ..Wait::passing(id, other.time_reaching(clear, self.now)) })
     }
 
+    /// Checks the distance to the last vehicle in the lane that it takes beyond, and to any that has
+    /// yet to leave the junction for a lane that it moves across.
     fn check_distance_beyond(&self, slot: Slot, hop: &Hop) -> Result<(), Wait> {
-        let Some(&id) = hop.way.exit.and_then(|exit| self.lanes[exit].order.last()) else {
-            return Ok(());
-        };
+        let Some(exit) = hop.way.exit else { return Ok(()) };
+        let link = self.map.link_of(exit);
+        if link.is_tight {
+            let usual = self.map.lanes[hop.lane].way(hop.way.movement).exit.unwrap_or(exit);
+            let [from, to] = [usual, exit].map(|lane| self.map.lanes[lane].rank);
+            for &lane in &link.lanes[from.min(to)..=from.max(to)] {
+                if lane != exit && self.is_awaited(lane) {
+                    self.check_distance_into(lane, slot, hop)?;
+                }
+            }
+        }
+        self.check_distance_into(exit, slot, hop)
+    }
+
+    fn check_distance_into(&self, lane: usize, slot: Slot, hop: &Hop) -> Result<(), Wait> {
+        let Some(&id) = self.lanes[lane].order.last() else { return Ok(()) };
         let ((last, beyond), car) = (self.at(id), &self.cars[slot]);
         let offset = self.line_after(hop) - beyond.line;
         let follows_already = self.places_of(slot).any(|(_, place)| {

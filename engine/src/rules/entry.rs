@@ -23,7 +23,7 @@ impl Road {
             return Err("its temperament has a factor that is not positive");
         }
         let (itinerary, placed_in) = self.itinerary_of(arrival, route)?;
-        let lane = placed_in.or_else(|| self.starting_lane(&itinerary));
+        let lane = placed_in.or_else(|| self.starting_lane(&itinerary, arrival.rank));
         let lane = lane.ok_or("no lanes that are open to its class lead along its route")?;
         let link = self.map.link_of(lane);
 
@@ -115,6 +115,7 @@ impl Road {
             lane,
             junction: own.stop_line.map_or(u32::MAX, |(junction, _)| junction as u32),
             movement: way.map(|way| way.movement),
+            exit: way.and_then(|way| trip.itinerary.exit_of(way, leg, map)).map(|it| it as u32),
             ends_at,
             approach: None,
             exit_position: way.map_or(0.0, |way| way.length) + car.body.length,
@@ -132,12 +133,13 @@ impl Road {
             leg,
             since: self.now,
             group: None,
+            holdups: self.lanes[lane].holdups,
         }
     }
 
     /// The opening for the first arrival that waits outside a lane.
     pub fn find_opening(&self, lane: usize, slot: Slot) -> Result<Opening, Wait> {
-        self.check_ring_stays_open(slot, lane, 0)?;
+        self.check_ring_stays_open(slot, (lane, 0), None)?;
         let (trip, body) = (self.trip(slot), &self.cars[slot].body);
         let (order, link) = (&self.lanes[lane].order, self.map.link_of(lane));
         let index = if link.is_fed { self.index_at(lane, trip.position) } else { order.len() };

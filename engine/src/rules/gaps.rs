@@ -6,7 +6,7 @@
 use super::{Hop, Wait};
 use crate::math::Pick;
 use crate::world::{Hold, Place, PlaceId, Road, Slot, Stage, Watch};
-use crate::{Limits, Meeting, Rule};
+use crate::{Limits, Meeting, MeetingKind, Rule};
 
 /// How many junctions upstream a foe is looked for.
 const DEEPEST: usize = 4;
@@ -86,7 +86,7 @@ impl Road {
                 lane: junction.lane_of(meeting.other),
                 meeting,
                 gap: rule.critical_gap * self.trip(slot).temperament.gap - head_start,
-                own_clearance,
+                own_clearance: if meeting.kind == MeetingKind::Zip { 0.0 } else { own_clearance },
             };
             if let Some(foe) = self.find_foe(&search, search.lane, 0.0, 0) {
                 return Err(Wait::on(Watch::VehicleOrLane(foe), Hold::Gap(self.places[foe].slot)));
@@ -176,7 +176,7 @@ impl Road {
             Some(rule) => !rule.stops_first || car.task.has_stopped,
             None => place.is_let_go(),
         };
-        let is_stuck = matches!(car.task.hold, Some(Hold::Blocked | Hold::Full));
+        let is_stuck = matches!(car.task.hold, Some(Hold::Blocked | Hold::Full | Hold::Ring));
         has_leave && !is_stuck && !(is_still && (car.lets_in.is_some() || self.is_penned(place)))
     }
 
@@ -196,7 +196,7 @@ impl Road {
         let itinerary = &self.trip(place.slot).itinerary;
         let first = (place.lane, self.map.lanes[place.lane].way(movement));
         let last = (1..=depth).try_fold(first, |(_, way), step| {
-            let lane = way.exit?;
+            let lane = itinerary.exit_of(way, place.leg + step - 1, &self.map)?;
             Some((lane, itinerary.way(lane, place.leg + step, &self.map)?))
         });
         last.is_some_and(|(lane, way)| lane == search.lane && way.movement == search.meeting.other)

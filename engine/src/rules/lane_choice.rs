@@ -15,22 +15,29 @@ const RELUCTANCE: f32 = 0.3;
 const LAST_RESORT: f32 = 1e6;
 /// How far, in m, a vehicle that must change lanes is sure to get past the start of the one it
 /// needs.
-const FOOTHOLD: f64 = 0.05;
+pub(super) const FOOTHOLD: f64 = 0.05;
 
 /// The front vehicles of two lanes, which can only get past each other by all changing at once.
 /// For each of the two: the lane, and the range of its order that moves.
 pub(crate) type Exchange = [(usize, Range<usize>); 2];
 
 impl Road {
-    /// The best lane to start a trip in.
-    pub(super) fn starting_lane(&self, itinerary: &Itinerary) -> Option<usize> {
+    /// The best lane to start a trip in, or the nearest to a rank that is `wanted`.
+    pub(super) fn starting_lane(
+        &self,
+        itinerary: &Itinerary,
+        wanted: Option<usize>,
+    ) -> Option<usize> {
         let (mut best, mut lowest) = (None, f32::INFINITY);
         for (rank, &lane) in self.map.links[itinerary.link(0)].lanes.iter().enumerate() {
             let cost = match itinerary.staying(0, rank) {
                 cost if cost.is_finite() || !self.map.lanes[lane].can_be_left => cost,
                 _ => itinerary.arriving(0, rank) + LAST_RESORT,
             };
-            let cost = cost + QUEUE_COST * self.lanes[lane].load() as f32;
+            let cost = match wanted {
+                Some(wanted) if cost.is_finite() => rank.abs_diff(wanted) as f32,
+                _ => cost + QUEUE_COST * self.lanes[lane].load() as f32,
+            };
             if cost < lowest && !self.map.lanes[lane].is_bay {
                 (best, lowest) = (Some(lane), cost);
             }
@@ -125,8 +132,14 @@ impl Road {
         gate.lesser(0.0).greater(mouth + stops_short + FOOTHOLD.lesser(-0.5 * mouth))
     }
 
+    /// Where in `lane` a vehicle can come in now, unless that would close a ring.
+    pub fn check_change(&self, slot: Slot, lane: usize, ratio: f64) -> Result<usize, Wait> {
+        self.check_ring_stays_open(slot, (lane, self.last(slot).leg), None)?;
+        self.find_gap(slot, lane, ratio)
+    }
+
     /// Where in `lane` a vehicle can come in now, with `ratio` safe distances ahead and behind.
-    pub fn find_gap(&self, slot: Slot, lane: usize, ratio: f64) -> Result<usize, Wait> {
+    fn find_gap(&self, slot: Slot, lane: usize, ratio: f64) -> Result<usize, Wait> {
         let (own, car) = (self.last_id(slot), &self.cars[slot]);
         let state = self.state_at(own);
         let (index, order) = (self.index_at(lane, state.position), &self.lanes[lane].order);

@@ -9,6 +9,7 @@ pub(crate) mod gridlock;
 mod keep_clear;
 pub(crate) mod lane_choice;
 pub(crate) mod rehearsal;
+mod rings;
 mod room;
 mod wait;
 

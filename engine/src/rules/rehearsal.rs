@@ -255,7 +255,7 @@ impl<'a> Rehearsal<'a> {
 impl<'a> Beyond<'a> {
     fn of(road: &'a Road, car: &Car, place: &Place, known: Leaders) -> Option<Self> {
         let way = road.map.lanes[place.lane].way(place.movement?);
-        let exit = way.exit?;
+        let exit = place.exit? as usize;
         let link = road.map.link_of(exit);
         let end = place.line + way.length + link.length;
         let LaneState { forecast, booked, .. } = &road.lanes[exit];

@@ -1,10 +1,10 @@
 //! The room beyond a manager, where vehicles come on plans that nothing may disturb.
 
-use super::Wait;
+use super::{Hop, Wait};
 use crate::driver::run_out::moving_space;
 use crate::driver::{Body, later};
 use crate::math::{Motion, Quadratic, tolerance};
-use crate::world::{Car, Hold, Place, Road, Stage, Watch};
+use crate::world::{Car, Hold, Place, Road, Slot, Stage, Watch};
 
 impl Road {
     /// Whether a vehicle that has yet to leave the junction before is counting on the lane's room.
@@ -21,6 +21,12 @@ impl Road {
             Stage::Admitted | Stage::Approaching => self.map.links[place.link].is_managed,
             Stage::Inside | Stage::Cleared => true,
         }
+    }
+
+    /// Checks that a vehicle may enter a manager's zones.
+    pub fn check_admission(&self, slot: Slot, hop: &Hop) -> Result<(), Wait> {
+        self.check_turn(slot, Stage::Admitted)?;
+        hop.way.exit.map_or(Ok(()), |exit| self.check_room_for_plan(exit, &self.cars[slot].body))
     }
 
     /// Checks that one more vehicle can be planned into a lane, with nothing there to make it or

@@ -34,6 +34,7 @@ pub(crate) struct Hop {
     pub leg: usize,
     /// In the vehicle's positions.
     pub line: f64,
+    /// With the lane that the vehicle takes beyond.
     pub way: Way,
     /// `None` if it goes by a directive.
     pub rule: Option<Rule>,
@@ -51,7 +52,7 @@ impl Road {
             Permit::Rule { .. } => self.cars[slot].task.kept_rule.as_deref().copied(),
             _ => None,
         };
-        let way = *lane.way(movement);
+        let way = lane.way(movement).into_lane(place.exit.map(|it| it as usize));
         Some(Hop { lane: place.lane, junction, leg: place.leg, line: place.line, way, rule })
     }
 

@@ -3,13 +3,15 @@
 use super::Simulation;
 use super::queue::Source;
 use crate::math::{Pick, tolerance};
-use crate::rules::gridlock;
+use crate::rules::gridlock::{self, Gridlock};
 use crate::{EventKind, Stop, ViolationKind};
 
 /// This many steps without an arrival or an exit must take at least [`LEAST_TIME`], or the run is
 /// spinning. An event is a step, and so is each vehicle that it concerns.
 const MOST_STEPS: u32 = 2_000_000;
 const LEAST_TIME: f64 = 100.0;
+/// A network is searched for gridlock this often, in s.
+const LOOK_EVERY: f64 = 60.0;
 
 #[derive(Clone, Default)]
 pub(super) struct Clock {
@@ -18,6 +20,8 @@ pub(super) struct Clock {
     horizon: f64,
     /// The last exit, or the last arrival to an empty road.
     last_progress: f64,
+    /// When to search for gridlock next.
+    next_look: f64,
     steps: u32,
     steps_since: f64,
     pub has_started: bool,
@@ -26,8 +30,9 @@ pub(super) struct Clock {
 }
 
 impl Clock {
-    pub fn new(stop: Stop) -> Self {
-        Clock { stop, ..Clock::default() }
+    pub fn new(stop: Stop, is_network: bool) -> Self {
+        let next_look = if is_network { LOOK_EVERY } else { f64::INFINITY };
+        Clock { stop, next_look, ..Clock::default() }
     }
 }
 
@@ -36,12 +41,36 @@ impl Simulation {
     #[inline(always)]
     pub(super) fn advance(&mut self) -> Option<(EventKind, Source)> {
         let (time, kind, source) = self.queue.first();
-        if time > self.clock.horizon {
-            self.end();
+        if time > self.clock.horizon && !self.goes_on_until(time) {
             return None;
         }
         self.road.now = time;
         self.take_step().then_some((kind, source))
+    }
+
+    /// Looks for gridlock as often as is due before an event at `time`, and ends the run if it finds
+    /// one or is over by then.
+    #[cold]
+    fn goes_on_until(&mut self, time: f64) -> bool {
+        let (until, is_live) = (time.lesser(self.last_time()), self.clock.horizon >= 0.0);
+        while is_live && self.clock.next_look < until {
+            let look = self.clock.next_look;
+            if let Some(found) = gridlock::lasting(&self.road, look) {
+                self.road.now = look;
+                self.report_gridlock(found);
+                (self.clock.has_ended, self.clock.horizon) = (true, f64::NEG_INFINITY);
+                return false;
+            }
+            // Nothing new can be found until the next event.
+            let is_settled = look > self.road.now + gridlock::CLOSED_FOR;
+            self.clock.next_look = if is_settled { until } else { look + LOOK_EVERY };
+        }
+        if is_live && time <= self.last_time() {
+            self.find_horizon();
+            return true;
+        }
+        self.end();
+        false
     }
 
     /// Says whether the run may go on.
@@ -74,7 +103,8 @@ impl Simulation {
 
     pub(super) fn find_horizon(&mut self) {
         let is_live = self.is_occupied() || self.queue.has_demand();
-        self.clock.horizon = if is_live { self.last_time() } else { f64::NEG_INFINITY };
+        self.clock.horizon =
+            if is_live { self.last_time().lesser(self.clock.next_look) } else { f64::NEG_INFINITY };
     }
 
     fn is_occupied(&self) -> bool {
@@ -118,14 +148,18 @@ impl Simulation {
     }
 
     fn stall(&mut self, cause: &str) {
-        let detail = match gridlock::ring(&self.road) {
-            Some(ring) => format!("{cause}; {ring}"),
-            None => format!("{cause}{}", gridlock::describe_lanes(&self.road)),
-        };
-        self.report_stall(detail);
+        match gridlock::any(&self.road) {
+            Some(found) => self.report_gridlock(found),
+            None => self.report_stall(format!("{cause}{}", gridlock::describe_lanes(&self.road))),
+        }
     }
 
-    pub(super) fn report_stall(&mut self, detail: String) {
+    pub(super) fn report_gridlock(&mut self, found: Gridlock) {
+        self.totals.gridlock_time = Some(found.time);
+        self.report_stall(found.description);
+    }
+
+    fn report_stall(&mut self, detail: String) {
         let first = self.road.lanes.iter().find_map(|lane| lane.order.first());
         let first = first.map(|&place| self.road.at(place).0.vehicle);
         self.report_fault(ViolationKind::Stall, first, detail);

@@ -32,18 +32,12 @@ impl Simulation {
                 road.look_for_gap_behind(id);
             }
         }
-        // With room beyond, it is sure to get wholly out of the lanes that it is in.
-        let gets_out = hop.way.exit.is_none_or(|exit| road.has_room(exit, &road.cars[slot].body));
-        let mut next = road.cars[slot].first.filter(|_| gets_out);
-        while let Some(place) = next {
-            road.set_room(place, 0);
-            next = road.places[place].next;
-        }
         road.set_stage(id, Stage::Cleared, 0.0);
         if let Some(exit) = hop.way.exit {
             let (back, line) = ((exit, road.lanes[exit].order.len()), road.line_after(hop));
             self.take_place(slot, back, hop.leg + 1, line, sink);
         }
+        self.road.free_room_behind(slot);
     }
 
     /// Settles on whose word a vehicle crosses, as others begin to keep out of its way.

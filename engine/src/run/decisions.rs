@@ -5,8 +5,8 @@ use crate::math::{Pick, tolerance};
 use crate::policy::Decision;
 use crate::world::{Hold, Permit, Place, PlaceId, Planned, Stage, Word};
 use crate::{
-    Directive, Event, Expected, MovementSet, Note, Plan, Rule, Sink, Vehicle, VehicleId, View,
-    ViolationKind,
+    Calls, Directive, Event, Expected, MovementSet, Note, Plan, Rule, Sink, Vehicle, VehicleId,
+    View, ViolationKind,
 };
 
 impl Simulation {
@@ -83,6 +83,7 @@ impl Simulation {
                     .iter()
                     .for_each(|&id| road.steer(road.places[id].slot));
             }
+            Decision::ShareCalls(calls) => self.share_calls(junction, calls, sink),
             Decision::PostStopSigns => road.junctions[junction].has_stop_signs = true,
             Decision::Note(note) => {
                 if let Note::Lights { green, yellow, .. } = note {
@@ -98,6 +99,17 @@ impl Simulation {
             Decision::Rule(..) | Decision::Invalid(_) => {}
         }
         Some(())
+    }
+
+    /// Tells each other junction of a controller the calls at all the rest.
+    #[cold]
+    fn share_calls(&mut self, junction: usize, calls: Calls, sink: &mut dyn Sink) {
+        self.road.junctions[junction].calls = calls;
+        let map = self.road.map.clone();
+        for &peer in &map.junctions[junction].peers {
+            let others = map.junctions[peer].peers.iter().map(|&it| self.road.junctions[it].calls);
+            self.tell_policy(peer, Event::Calls(others.fold(0, |all, calls| all | calls)), sink);
+        }
     }
 
     fn direct(&mut self, junction: usize, id: PlaceId, directive: Directive, sink: &mut dyn Sink) {
@@ -163,7 +175,7 @@ impl Simulation {
             place.permit = permit;
             let task = &mut self.road.cars[slot].task;
             if std::mem::take(&mut task.is_asking) {
-                task.hold = None;
+                self.road.end_hold(slot);
                 self.road.rouse(slot);
             }
             self.road.note_change(id);
@@ -191,7 +203,7 @@ impl Simulation {
             let asking = first.filter(|(_, car, _)| car.task.is_asking);
             let Some((_, car, &Place { slot, movement, .. })) = asking else { continue };
             if movement.is_some_and(|movement| changed.contains(movement)) {
-                road.cars[slot].task.hold = None;
+                road.end_hold(slot);
                 road.rouse_task(slot);
             } else if matches!(car.task.hold, Some(Hold::Gap(_))) {
                 road.rouse_task(slot);

@@ -6,6 +6,9 @@ use crate::math::{Motion, Pick};
 use crate::world::{Landmark, Permit, Slot};
 use crate::{Event, EventKind, Handle, Mode, Sink};
 
+/// An event that concerns vehicles this many times over is going round a ring of them.
+const CIRCLING: usize = 4096;
+
 impl Simulation {
     /// Attends to every vehicle that an event concerns, and to those that they concern in turn.
     #[inline(never)]
@@ -15,6 +18,9 @@ impl Simulation {
             if let Some(&slot) = self.road.listed.get(done) {
                 self.attend(slot, sink);
                 done += 1;
+                if done == CIRCLING {
+                    self.damp_followers(true);
+                }
                 if !self.take_step() {
                     break;
                 }
@@ -25,6 +31,14 @@ impl Simulation {
             }
         }
         self.road.listed.clear();
+        if done >= CIRCLING {
+            self.damp_followers(false);
+        }
+    }
+
+    #[cold]
+    fn damp_followers(&mut self, is_damped: bool) {
+        (self.road.tuning.is_damped, self.road.human_tuning.is_damped) = (is_damped, is_damped);
     }
 
     #[inline(never)]

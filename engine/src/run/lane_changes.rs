@@ -4,7 +4,7 @@ use super::Simulation;
 use crate::Sink;
 use crate::rules::Wait;
 use crate::rules::lane_choice::Exchange;
-use crate::world::{Ahead, Place, Slot, Watch};
+use crate::world::{Ahead, Hold, Place, Slot, Watch};
 
 /// A vehicle that must change lanes asks to be let in from this far, in m, before its last chance.
 const ASKING_DISTANCE: f64 = 100.0;
@@ -32,15 +32,15 @@ impl Simulation {
         if would_overfill || !self.has_reached(slot, from) {
             return false;
         }
-        if let Err(wait) = self.road.check_ring_stays_open(slot, lane, self.road.last(slot).leg) {
-            self.wait(slot, wait);
-            return false;
-        }
-        match self.road.find_gap(slot, lane, ratio) {
+        match self.road.check_change(slot, lane, ratio) {
             Ok(index) => {
                 let (leg, line) = self.quit_lane(slot, sink);
                 self.take_place(slot, (lane, index), leg, line, sink);
                 true
+            }
+            Err(wait) if wait.hold == Hold::Ring => {
+                self.wait(slot, wait);
+                false
             }
             Err(wait) => self.wait_for_gap(slot, lane, wait, sink),
         }

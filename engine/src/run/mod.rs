@@ -146,9 +146,10 @@ impl Simulation {
             queue: EventQueue::new(),
             agenda: Agenda::default(),
             policies: policies.into_iter().zip(&map.junctions).map(relayed).collect(),
+            clock: Clock::new(stop, map.is_network()),
             road: Road::new(map),
             demand,
-            clock: Clock::new(stop),
+
             totals: Outcome::default(),
             scratch: Scratch::default(),
         })
@@ -165,6 +166,11 @@ impl Simulation {
     /// If there is no such junction.
     pub fn view_at(&self, junction: usize) -> View<'_> {
         View::new(&self.road, junction)
+    }
+
+    /// How many junctions it has, each with a policy.
+    pub fn junctions(&self) -> usize {
+        self.road.junctions.len()
     }
 
     /// How many vehicles have exited so far.
@@ -206,9 +212,9 @@ impl Simulation {
     /// Ends the run where it stands, and emits the vehicles that have not exited.
     pub fn finish(mut self, sink: &mut dyn Sink) -> Outcome {
         if !self.clock.has_stalled
-            && let Some(ring) = gridlock::gridlock(&self.road)
+            && let Some(found) = gridlock::lasting(&self.road, self.road.now)
         {
-            self.report_stall(ring);
+            self.report_gridlock(found);
         }
         let waiting = self.emit_unfinished(sink);
         self.audit.finish(self.road.now, self.totals.arrived, waiting, &self.road.map);

@@ -22,7 +22,10 @@ impl Simulation {
         if leg == 0 {
             road.journeys[slot].trip.lane = lane;
         }
-        let (car, can_change) = (&mut road.cars[slot], road.map.lanes[lane].can_be_left);
+        // Nobody overtakes on a roundabout.
+        let keeps_lane = road.map.links[link].is_ring && !road.places[id].must_change_lanes();
+        let (car, can_change) =
+            (&mut road.cars[slot], road.map.lanes[lane].can_be_left && !keeps_lane);
         car.may_look_again = can_change;
         if can_change || ends_at.is_some() {
             car.task.wants_lane = can_change;
@@ -43,6 +46,11 @@ impl Simulation {
         self.audit.join(id, &road.places[id], road.now, &road.map);
         road.cars[slot].drive_due = road.now;
         road.steer(slot);
+        // One who was first at a closed line would not hear of it opening.
+        if let Some(behind) = road.places[id].behind.filter(|it| road.cars[it.slot].task.is_asking)
+        {
+            road.rouse_task(behind.slot);
+        }
         id
     }
 

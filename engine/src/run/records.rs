@@ -3,7 +3,7 @@
 use super::Simulation;
 use crate::measure::free_flow::{Goal, Passage, delay, turning_loss};
 use crate::world::{Map, Permit, PlaceId, Slot, Trip};
-use crate::{CrossingRecord, Sink, StayRecord, VehicleRecord};
+use crate::{CrossingRecord, LaneId, Roundabout, Sink, StayRecord, VehicleRecord};
 
 const LITRES_A_MILLILITRE: f64 = 1e-3;
 
@@ -25,6 +25,9 @@ impl Simulation {
         } else {
             0.0
         };
+        let spillback = road.spillback(place);
+        let is_mostly = |&(_, share): &(usize, f64)| share > 0.5;
+        road.lanes[place.lane].queue_head = spillback.filter(is_mostly).map(|it| it.0 as u32);
         let car = &mut road.cars[place.slot];
         let halts = car.meter.take_part(&car.motion, road.now);
         road.journeys[place.slot].passages.push(Passage {
@@ -48,6 +51,8 @@ impl Simulation {
                 waiting_time: halts.waiting_time,
                 halt_time: halts.first,
                 by_rule: place.permit.is_by_rule(),
+                queue_head: spillback.map(|(junction, _)| junction),
+                spillback_share: spillback.map_or(0.0, |(_, share)| share),
             },
         });
     }
@@ -142,12 +147,28 @@ fn first_movement(trip: &Trip, map: &Map) -> (usize, usize) {
     lanes.find_map(way).unwrap_or_default()
 }
 
+/// A trip's movement in the outline of a lone roundabout.
+#[cold]
+fn way_round(roundabout: &Roundabout, trip: &Trip, map: &Map) -> Option<usize> {
+    let (entry, last) = (&map.lanes[trip.lane], &map.links[trip.itinerary.last_link()]);
+    let lane = LaneId { link: entry.link, rank: entry.rank };
+    roundabout.movements(lane, map.lanes[last.lanes[0]].junction()?).next()
+}
+
 /// The record of a trip, as far as its arrival and its first crossing settle it.
 #[inline(always)]
 fn arrival_record(trip: &Trip, first: Option<&CrossingRecord>, map: &Map) -> VehicleRecord {
-    let (junction, index) =
-        first.map_or_else(|| first_movement(trip, map), |it| (it.junction, it.movement));
-    let (layout, class) = (map.layout(junction), &map.model().classes[trip.class]);
+    let (layout, index) = match &map.lone_roundabout {
+        Some(roundabout) => {
+            (&roundabout.outline.layout, way_round(roundabout, trip, map).unwrap_or(0))
+        }
+        None => {
+            let (junction, index) =
+                first.map_or_else(|| first_movement(trip, map), |it| (it.junction, it.movement));
+            (map.layout(junction), index)
+        }
+    };
+    let class = &map.model().classes[trip.class];
     let movement = &layout.movements()[index];
     VehicleRecord {
         vehicle: trip.vehicle,

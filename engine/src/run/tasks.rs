@@ -13,6 +13,10 @@ impl Simulation {
     pub(super) fn run_task(&mut self, slot: Slot, sink: &mut dyn Sink) {
         let car = &mut self.road.cars[slot];
         (car.task_due, car.has_task) = (f64::INFINITY, false);
+        if car.may_overhang {
+            self.road.free_room_behind(slot);
+        }
+        let car = &self.road.cars[slot];
         let Some(place) = car.last.map(|last| &self.road.places[last]) else {
             return self.try_entry(slot, sink);
         };
@@ -51,7 +55,10 @@ impl Simulation {
 
     /// Those who give way to this vehicle care why it is held, so they hear when that changes.
     pub(super) fn hold(&mut self, slot: Slot, wait: Wait) {
-        if self.road.cars[slot].task.hold.replace(wait.hold) != Some(wait.hold) {
+        if self.road.cars[slot].task.hold != Some(wait.hold) {
+            self.road.end_hold(slot);
+            let task = &mut self.road.cars[slot].task;
+            (task.hold, task.held_since) = (Some(wait.hold), self.road.now);
             self.road.note_change(self.road.last_id(slot));
         }
         self.wait(slot, wait);
@@ -116,7 +123,7 @@ impl Simulation {
             Err(wait) => {
                 self.hold(slot, wait);
                 match (wait.hold, self.road.lane_watched(wait.watch)) {
-                    (Hold::Full, Some(lane)) => self.hurry(lane),
+                    (Hold::Full | Hold::Ring, Some(lane)) => self.hurry(lane),
                     (Hold::Gap(_) | Hold::Passing, _) => self.try_moving_inside(slot, &hop),
                     _ => {}
                 }
@@ -149,7 +156,7 @@ impl Simulation {
     /// it would have to brake. A link with room for one would otherwise pass only one at a time.
     fn hurry(&mut self, lane: usize) {
         let road = &mut self.road;
-        let Some(&Place { slot, .. }) = road.first_staying(lane) else { return };
+        let Some(&Place { slot, .. }) = road.head_of(lane) else { return };
         let must_stop = || road.hop(slot).and_then(|hop| hop.rule).is_some_and(|it| it.stops_first);
         if !road.cars[slot].task.is_hurried && road.last(slot).can_claim() && !must_stop() {
             let task = &mut road.cars[slot].task;
@@ -159,9 +166,7 @@ impl Simulation {
     }
 
     fn try_admission(&mut self, slot: Slot, hop: &Hop) {
-        let (road, body) = (&self.road, &self.road.cars[slot].body);
-        let has_room = |()| hop.way.exit.map_or(Ok(()), |it| road.check_room_for_plan(it, body));
-        if let Err(wait) = road.check_turn(slot, Stage::Admitted).and_then(has_room) {
+        if let Err(wait) = self.road.check_admission(slot, hop) {
             return self.hold(slot, wait);
         }
         self.drop_task(slot);
@@ -182,7 +187,7 @@ impl Simulation {
         // It goes on asking, so as to take a gap without first slowing for its waiting place.
         let own = &mut self.road.cars[slot].task;
         (own.kept_rule, own.is_asking) = (hop.rule.map(Box::new), true);
-        (own.hold, own.has_stopped) = (task.hold, task.has_stopped);
+        (own.hold, own.held_since, own.has_stopped) = (task.hold, self.road.now, task.has_stopped);
     }
 
     /// Moves a vehicle's last place on to `stage`, with its next gate at `gate`.
@@ -201,6 +206,7 @@ impl Simulation {
     /// Ends all that a vehicle was trying to do at its last place, and any help that it gave or
     /// got.
     pub(super) fn drop_task(&mut self, slot: Slot) {
+        self.road.end_hold(slot);
         self.dismiss_helper(slot);
         if let Some(helped) = self.road.cars[slot].lets_in {
             self.dismiss_helper(helped.slot);

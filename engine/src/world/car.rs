@@ -25,10 +25,18 @@ pub(crate) enum Hold {
     Blocked,
     /// There is no room beyond, because of those in the lane that it waits on.
     Full,
+    /// It leaves the room beyond to those in a ring of lanes, which it would close.
+    Ring,
     /// It waits for something that is sure to pass.
     Passing,
     /// It gives way to this vehicle.
     Gap(Slot),
+}
+
+impl Hold {
+    pub fn is_for_room(self) -> bool {
+        matches!(self, Hold::Full | Hold::Ring)
+    }
 }
 
 /// What a vehicle is trying to do at its last place, apart from driving.
@@ -44,6 +52,7 @@ pub(crate) struct Task {
     /// Whether another lane may be better.
     pub wants_lane: bool,
     pub hold: Option<Hold>,
+    pub held_since: f64,
     /// The lane that it last waited on.
     pub waits_on: Option<u32>,
     /// The lane in which room is kept for it.
@@ -111,6 +120,10 @@ pub(crate) struct Car {
     pub has_habits: bool,
     /// Whether its driver is braking without cause.
     pub is_braking: bool,
+    /// Whether it is not yet sure to get out of all the junctions that it has claimed.
+    pub may_overhang: bool,
+    /// If so, the position that it is sure to reach.
+    pub sure_of: f64,
     /// The vehicle in the next lane that it is letting in.
     pub lets_in: Option<Ahead>,
     pub planned: Option<Box<Planned>>,
@@ -147,6 +160,8 @@ impl Car {
             is_automated: class.automated,
             has_habits: class.habits.is_some(),
             is_braking: false,
+            may_overhang: false,
+            sure_of: 0.0,
             lets_in: None,
             planned: None,
             driver: Driver::new(Aim { limits, line: 0.0, deadline: None }, stopping, body.length),

@@ -7,6 +7,10 @@ use crate::{Arrival, Branch, RouteEnd, Turn};
 
 /// A lane change costs 1 on a link of this length, in m, and more on a shorter one.
 const EASY_LENGTH: f64 = 50.0;
+/// What it costs on a roundabout, where drivers who go far round expect to change.
+const RING_CHANGE: f32 = 0.4;
+/// What it costs to enter one in a lane that is meant for other exits.
+const AGAINST_MARKINGS: f32 = 2.5;
 /// A cost counts half when it lies this many metres further on.
 const FORESIGHT: f64 = 200.0;
 /// A vehicle waits to change lanes now if staying would cost this much more.
@@ -49,8 +53,12 @@ impl Itinerary {
             |index| Costs { link: links[index / stride] as u32, staying, arriving, way: None };
         let mut costs: Arc<[Costs]> = (0..links.len() * stride).map(barred).collect();
         let mut beyond: &[Costs] = &[];
-        for leg in Arc::make_mut(&mut costs).chunks_mut(stride).rev() {
+        for (index, leg) in Arc::make_mut(&mut costs).chunks_mut(stride).enumerate().rev() {
             cost_leg(leg, beyond, end, class, map);
+            let is_ring = |link: &&usize| map.links[**link].is_ring;
+            if is_ring(&&links[index]) && !links[..index].last().is_some_and(|it| is_ring(&it)) {
+                keep_to_markings(leg, links[index..].iter().take_while(is_ring).count(), map);
+            }
             beyond = leg;
         }
         Ok(Itinerary { costs, stride: stride as u32, legs: links.len() as u32, end })
@@ -62,6 +70,10 @@ impl Itinerary {
 
     pub fn link(&self, leg: usize) -> usize {
         self.costs(leg, 0).link as usize
+    }
+
+    pub fn last_link(&self) -> usize {
+        self.link(self.legs as usize - 1)
     }
 
     /// Where the trip ends, if that is on the link of this leg.
@@ -81,11 +93,40 @@ impl Itinerary {
     }
 
     /// The way on from a lane. `None` if the trip ends there, or the vehicle must change lanes.
+    #[inline]
     pub fn way<'a>(&self, lane: usize, leg: usize, map: &'a Map) -> Option<&'a Way> {
         let lane = &map.lanes[lane];
         let Costs { staying, arriving, way, .. } = self.costs(leg, lane.rank);
         let is_worth_leaving = lane.can_be_left && staying - arriving >= WORTH_WAITING;
         way.filter(|_| !is_worth_leaving).map(|way| &lane.ways[usize::from(way)])
+    }
+
+    /// The lane that a vehicle takes as it leaves a junction by `way`, at the end of `leg`. On a
+    /// tight link that is the best of those that it can reach, if the way's own does not lead on.
+    #[inline]
+    pub fn exit_of(&self, way: &Way, leg: usize, map: &Map) -> Option<usize> {
+        let exit = way.exit?;
+        let must_change = map.link_of(exit).is_tight
+            && self.ends_on(leg + 1).is_none()
+            && self.way(exit, leg + 1, map).is_none();
+        Some(if must_change { self.lane_towards_best(exit, leg + 1, map) } else { exit })
+    }
+
+    /// Goes sideways from `lane` for as long as that brings the best lane nearer, but not into a bay.
+    fn lane_towards_best(&self, mut lane: usize, leg: usize, map: &Map) -> usize {
+        let lanes = &map.link_of(lane).lanes;
+        while self.way(lane, leg, map).is_none() {
+            let (rank, cost) = (map.lanes[lane].rank, |rank| self.arriving(leg, rank));
+            let beside =
+                [rank.wrapping_sub(1), rank + 1].into_iter().filter(|&it| it < lanes.len());
+            match beside.min_by(|&a, &b| cost(a).total_cmp(&cost(b))) {
+                Some(best) if cost(best) < cost(rank) && !map.lanes[lanes[best]].is_bay => {
+                    lane = lanes[best]
+                }
+                _ => break,
+            }
+        }
+        lane
     }
 }
 
@@ -132,12 +173,25 @@ fn cost_leg(costs: &mut [Costs], beyond: &[Costs], end: RouteEnd, class: usize, 
     if link.lanes.len() == 1 {
         return;
     }
-    let change = (EASY_LENGTH / link.length.max(1.0)) as f32;
+    let change =
+        if link.is_ring { RING_CHANGE } else { (EASY_LENGTH / link.length.max(1.0)) as f32 };
     for rank in (0..link.lanes.len()).filter(is_open) {
         let inwards = (0..rank).rev().take_while(is_open);
         let reachable = inwards.chain((rank..link.lanes.len()).take_while(is_open));
         let via = |other: usize| costs[other].staying + change * rank.abs_diff(other) as f32;
         costs[rank].arriving = reachable.map(via).fold(f32::INFINITY, f32::min);
+    }
+}
+
+/// Onto a roundabout, the outer lane is for the first exits and the inner one for the last.
+fn keep_to_markings(costs: &mut [Costs], exit: usize, map: &Map) {
+    let outer = map.links[costs[0].link as usize].lanes.len() - 1;
+    for (rank, costs) in costs.iter_mut().enumerate() {
+        let is_wrong = if rank == outer { exit > 2 && outer > 0 } else { exit == 1 };
+        if is_wrong {
+            (costs.staying, costs.arriving) =
+                (costs.staying + AGAINST_MARKINGS, costs.arriving + AGAINST_MARKINGS);
+        }
     }
 }
 

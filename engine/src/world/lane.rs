@@ -2,9 +2,9 @@
 
 use std::collections::VecDeque;
 
-use super::{PlaceId, Slot, Trip};
+use super::{Holdups, PlaceId, Slot, Trip};
 use crate::driver::Body;
-use crate::{MovementSet, Plan, Rule, VehicleId};
+use crate::{Calls, MovementSet, Plan, Rule, VehicleId};
 
 /// The last plan made that leads into a lane, in that lane's positions.
 #[derive(Clone)]
@@ -42,6 +42,11 @@ pub(crate) struct LaneState {
     /// The plan of the last booking sent that leads here. Later offers are made behind it, though
     /// its vehicle may not go.
     pub booked: Option<Box<Forecast>>,
+    pub holdups: Holdups,
+    /// The lane of another junction that last held up its front vehicle.
+    pub blocked_by: Option<u32>,
+    /// The junction that heads its queue, if that is not its own.
+    pub queue_head: Option<u32>,
 }
 
 impl LaneState {
@@ -74,6 +79,8 @@ pub(crate) struct JunctionState {
     pub has_stop_signs: bool,
     /// How many vehicles have gone on a booked plan. Each is a bubble of one in the results.
     pub bookings_kept: u64,
+    /// What its policy last shared with the others of its controller.
+    pub calls: Calls,
 }
 
 impl JunctionState {

@@ -1,12 +1,19 @@
 //! The network in the form that the engine looks things up in. Nothing here changes during a run.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use crate::driver::run_out::run_out;
-use crate::{LaneId, Layout, LinkLane, Model, MovementSet, Network, Radio, Turn, VehicleClass};
+use crate::{
+    LaneId, Layout, LinkLane, MeetingKind, Model, MovementSet, Network, Radio, Roundabout, Turn,
+    VehicleClass,
+};
 
 /// Whether a junction's policy needs its zones, and how it reaches vehicles.
 pub(crate) type Needs = (bool, Radio);
+
+/// A link shorter than this, in m, leaves no time to find a gap in the next lane.
+const TIGHT_LENGTH: f64 = 60.0;
 
 /// A movement, seen from the lane that it leaves.
 #[derive(Clone, Copy, Debug)]
@@ -17,6 +24,16 @@ pub(crate) struct Way {
     pub speed_limit: f64,
     /// The lane that it leads into; `None` is out of the network.
     pub exit: Option<usize>,
+    /// Whether a vehicle enters it only if it is sure to get out of the junction.
+    pub keeps_clear: bool,
+}
+
+impl Way {
+    /// The same for a vehicle that takes `exit` beyond. One that moves across lanes would stand in them.
+    #[inline(always)]
+    pub fn into_lane(self, exit: Option<usize>) -> Way {
+        Way { exit, keeps_clear: self.keeps_clear || exit != self.exit, ..self }
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -45,6 +62,11 @@ impl LaneMap {
         self.classes.as_ref().is_none_or(|classes| classes.contains(&class))
     }
 
+    /// The junction at its end.
+    pub fn junction(&self) -> Option<usize> {
+        self.stop_line.map(|(junction, _)| junction)
+    }
+
     pub fn way(&self, movement: usize) -> &Way {
         self.ways.iter().find(|way| way.movement == movement).unwrap_or(&self.ways[0])
     }
@@ -56,6 +78,9 @@ pub(crate) struct LinkMap {
     pub speed_limit: f64,
     /// By rank.
     pub lanes: Vec<usize>,
+    pub is_ring: bool,
+    /// Whether a vehicle that needs another of its lanes takes that one inside the junction before.
+    pub is_tight: bool,
     /// Whether a junction leads into it.
     pub is_fed: bool,
     /// Whether the policy at its end needs its zones.
@@ -83,6 +108,8 @@ pub(crate) struct JunctionMap {
     /// Whether messages are sent, and whether a relay sends them for the policy.
     pub has_radio: bool,
     pub is_relayed: bool,
+    /// The other junctions of its signal controller.
+    pub peers: Vec<usize>,
     /// The time to allow for a message.
     pub lag: f64,
 }
@@ -104,6 +131,7 @@ impl JunctionMap {
             needs_zones,
             has_radio,
             is_relayed,
+            peers: Vec::new(),
             lag: channel.filter(|_| has_radio).map_or(0.0, |channel| channel.allowance()),
             model,
             lanes,
@@ -133,6 +161,8 @@ pub(crate) struct Map {
     /// The names of links and junctions; empty for a lone intersection.
     pub link_names: Vec<String>,
     pub junction_names: Vec<String>,
+    /// If the whole road is a roundabout.
+    pub lone_roundabout: Option<Roundabout>,
     /// Whether any junction sends messages.
     pub has_radio: bool,
     /// Whether any class follows Newell's law.
@@ -149,6 +179,7 @@ impl Map {
             lanes: Vec::new(),
             links: network.links.iter().map(|_| LinkMap::default()).collect(),
             junctions: Vec::new(),
+            lone_roundabout: network.lone_roundabout().cloned(),
             has_radio: false,
             has_habits: model.classes.iter().any(|class| class.habits.is_some()),
             link_names: named.clone().flat_map(|it| &it.links).map(|it| it.name.clone()).collect(),
@@ -158,6 +189,7 @@ impl Map {
         for (index, junction) in network.junctions.iter().enumerate() {
             map.add_junction(model.at_junction(index), &junction.inbound, needs[index]);
         }
+        map.find_peers(network);
         (0..map.junctions.len()).for_each(|junction| map.mark_zones(junction));
         (0..map.links.len()).for_each(|link| map.finish_link(link));
         map
@@ -166,7 +198,8 @@ impl Map {
     fn number_lanes(&mut self, network: &Network, classes: &[VehicleClass]) {
         const UNNUMBERED: usize = usize::MAX;
         for (own, link) in self.links.iter_mut().zip(&network.links) {
-            (own.length, own.speed_limit) = (link.length, link.speed_limit);
+            (own.length, own.speed_limit, own.is_ring) =
+                (link.length, link.speed_limit, link.is_ring);
             own.lanes = vec![UNNUMBERED; link.lanes.len()];
         }
         let inbound =
@@ -205,7 +238,14 @@ impl Map {
         for (movement, path) in model.layout.movements().iter().enumerate() {
             let exit = path.exit.filter(|_| self.is_network()).map(|id| self.lane(id));
             let (turn, length, speed_limit) = (path.turn, path.length, path.speed_limit);
-            let way = Way { movement, turn, length, speed_limit, exit };
+            let is_ring = |lane: usize| self.link_of(lane).is_ring;
+            // One that leaves a ring of one lane crosses nobody who is on it.
+            let own = self.link_of(first + path.lane);
+            let circulates = own.is_ring && (own.lanes.len() == 1 || exit.is_some_and(is_ring));
+            let is_alone =
+                model.layout.meetings(movement).iter().all(|it| it.kind == MeetingKind::Zip);
+            let keeps_clear = !(path.may_block || circulates || is_alone);
+            let way = Way { movement, turn, length, speed_limit, exit, keeps_clear };
             self.lanes[first + path.lane].ways.push(way);
             if let Some(exit) = exit {
                 has_exits = true;
@@ -222,6 +262,21 @@ impl Map {
         junction.lanes.clone().for_each(|lane| self.lanes[lane].knows_at_once = knows_at_once);
         self.has_radio |= junction.has_radio;
         self.junctions.push(junction);
+    }
+
+    fn find_peers(&mut self, network: &Network) {
+        let mut controlled: BTreeMap<&str, Vec<usize>> = BTreeMap::new();
+        for (index, junction) in network.junctions.iter().enumerate() {
+            if let Some(controller) = &junction.controller {
+                controlled.entry(controller).or_default().push(index);
+            }
+        }
+        for members in controlled.values() {
+            for &own in members {
+                self.junctions[own].peers =
+                    members.iter().copied().filter(|&it| it != own).collect();
+            }
+        }
     }
 
     /// Vehicles must be in their lanes before a manager's zones, so its bays run the whole link.
@@ -245,6 +300,7 @@ impl Map {
         own.first_gate = bays.map(|bay| bay.opens).fold(own.zones_start.unwrap_or(0.0), f64::min);
         let can_be_left = own.lanes.len() > 1 && (!own.is_managed || own.zones_start.is_some());
         own.lanes.iter().for_each(|&lane| self.lanes[lane].can_be_left = can_be_left);
+        own.is_tight = can_be_left && own.length < TIGHT_LENGTH && own.run_out.is_none();
     }
 
     fn lane(&self, id: LaneId) -> usize {

@@ -7,7 +7,7 @@
 //! Every crossing goes the same way. The vehicle stops at its gate unless it claims the next
 //! [`Stage`], and its [`Permit`] says on whose word it may.
 
-use super::{PlaceId, Slot};
+use super::{Holdups, PlaceId, Slot};
 use crate::driver::{Aim, Deadline};
 use crate::math::{Motion, Pick, tolerance};
 use crate::{Appointment, Directive, Limits};
@@ -105,6 +105,8 @@ pub(crate) struct Place {
     pub junction: u32,
     /// `None` if the trip ends here, or the vehicle must change lanes.
     pub movement: Option<usize>,
+    /// The lane that it takes beyond the junction.
+    pub exit: Option<u32>,
     /// Where the trip ends, from the line, if it does so here.
     pub ends_at: Option<f64>,
     /// Time and speed when it crossed the line.
@@ -125,6 +127,8 @@ pub(crate) struct Place {
     pub leg: usize,
     pub since: f64,
     pub group: Option<u64>,
+    /// Those of the lane when it came.
+    pub holdups: Holdups,
 }
 
 impl Place {
@@ -139,6 +143,11 @@ impl Place {
 
     pub fn must_change_lanes(&self) -> bool {
         self.movement.is_none() && self.ends_at.is_none()
+    }
+
+    /// Whether the vehicle has claimed this junction, but is not sure to get out of it.
+    pub fn may_overhang(&self) -> bool {
+        self.stage == Stage::Cleared && self.room > 0
     }
 
     /// Whether its policy has told it to go.

@@ -9,11 +9,8 @@ use super::{
     Ahead, Call, Car, Handle, Human, Journey, LaneState, Map, Place, PlaceId, Slot, Stage, Trip,
     store,
 };
-use crate::driver::{Body, Tuning};
+use crate::driver::Tuning;
 use crate::math::{Motion, tolerance};
-
-/// Room is counted in whole micrometres, so that taking it and giving it back leaves no error.
-const ROOM_PER_METRE: f64 = 1e6;
 
 #[derive(Clone)]
 pub(crate) struct Road {
@@ -145,34 +142,6 @@ impl Road {
         self.journeys[self.places[id].slot].call.as_deref_mut()
     }
 
-    /// The room that a vehicle takes when it stands, less the length that is `outside` the lane.
-    /// It is never none, so a lane with no room taken is vacant.
-    pub fn room_for(&self, body: &Body, outside: f64) -> u64 {
-        let space = self.jam_spacing(body, body);
-        ((space - outside) * ROOM_PER_METRE).max(1.0) as i64 as u64
-    }
-
-    /// Front to front, in a standing queue.
-    pub fn jam_spacing(&self, leader: &Body, follower: &Body) -> f64 {
-        self.tuning.coupling_ratio * (leader.length + follower.min_gap)
-    }
-
-    /// The place of the first vehicle that is not sure to get out of a lane.
-    pub fn first_staying(&self, lane: usize) -> Option<&Place> {
-        let mut places = self.queue(lane).map(|(.., place)| place);
-        places.find(|place| place.room > 0 && place.ends_at.is_none())
-    }
-
-    /// Whether `body` could stand wholly in the lane, behind all that may yet stand there.
-    pub fn has_room(&self, lane: usize, body: &Body) -> bool {
-        self.has_room_for(lane, self.room_for(body, 0.0))
-    }
-
-    pub fn has_room_for(&self, lane: usize, room: u64) -> bool {
-        let needed = self.lanes[lane].room_taken + room;
-        needed as i64 as f64 <= self.map.lanes[lane].length * ROOM_PER_METRE
-    }
-
     /// Makes an arrival the first of those that wait outside its lane.
     pub fn add_car(&mut self, trip: Trip) -> Slot {
         let lane = trip.lane;
@@ -193,7 +162,8 @@ impl Road {
     pub fn remove_car(&mut self, slot: Slot) {
         let (car, never) = (&mut self.cars[slot], f64::INFINITY);
         (car.drive_due, car.task_due, car.landmark_at) = (never, never, never);
-        (car.is_stirred, car.has_task, car.task.hold) = (false, false, None);
+        (car.is_stirred, car.has_task, car.may_overhang) = (false, false, false);
+        car.task.hold = None;
         self.free_slots.push(slot);
         self.list(slot);
     }
@@ -296,29 +266,5 @@ impl Road {
     fn drop_holder(&mut self, id: PlaceId) {
         let junction = self.places[id].junction as usize;
         self.junctions[junction].holders.retain(|&(holder, _)| holder != id);
-    }
-
-    /// Changes what a place takes of its lane's room.
-    pub fn set_room(&mut self, id: PlaceId, room: u64) {
-        let place = &mut self.places[id];
-        let (before, lane) = (std::mem::replace(&mut place.room, room), place.lane);
-        self.lanes[lane].room_taken = self.lanes[lane].room_taken + room - before;
-        if room < before {
-            self.wake_lane(lane);
-        }
-    }
-
-    /// Keeps room in `lane` for a vehicle that has no place there yet.
-    pub fn expect_in(&mut self, lane: usize, slot: Slot) {
-        self.lanes[lane].room_taken += self.room_for(&self.cars[slot].body, 0.0);
-        self.lanes[lane].expected.push(slot);
-        self.cars[slot].task.expected_in = Some(lane as u32);
-    }
-
-    /// Gives that room back.
-    pub fn expect_no_longer(&mut self, lane: usize, slot: Slot) {
-        self.lanes[lane].room_taken -= self.room_for(&self.cars[slot].body, 0.0);
-        self.lanes[lane].expected.retain(|&other| other != slot);
-        self.wake_lane(lane);
     }
 }

@@ -7,6 +7,7 @@ mod nema;
 mod phasing;
 mod priority;
 mod program;
+pub(crate) mod roundabout;
 mod signal;
 pub(crate) mod steered;
 
@@ -46,6 +47,7 @@ impl Registry {
             .with_policy("program", program::ProgramOptions::build)
             .with_policy("nema", nema::NemaOptions::build)
             .with_policy("priority", priority::PriorityOptions::build)
+            .with_policy(roundabout::Roundabout::KIND, roundabout::RoundaboutOptions::build)
             .with_policy("platoon", |options: PlatoonOptions, context| {
                 Platoon::new(context.model, options.max_wait.map(|time| time.0))
             })

@@ -15,7 +15,7 @@ const RING_RADIUS: f64 = 18.0;
 /// A valid scenario of about `vehicles` trips on a network, without policies, and the text of the
 /// network file that it expects at `path`. A grid reads no file, and its text is empty.
 ///
-/// Files have very short links, lane drops, bays, roundabouts, every kind of control, and trips
+/// Files have very short links, lane drops, zippers, bays, stubs of turn lanes, roundabouts, every kind of control, and trips
 /// that start and end along links. Which network a seed gives may change between releases.
 pub fn random_network(seed: u64, vehicles: u64, path: &str) -> (String, String) {
     let mut draw = Draw::new(seed);
@@ -74,6 +74,8 @@ struct Town {
     keeps_left: bool,
     junctions: String,
     links: String,
+    /// The junctions at which every turn can be made.
+    crossroads: Vec<String>,
     /// For each edge of the network, the link that comes from it and the one that leads to it.
     edges: Vec<[Stretch; 2]>,
     /// Pairs of links, of which the first leads only to the second.
@@ -89,17 +91,20 @@ impl Town {
         let (rows, columns) = (draw.0.random_range(1..=2), draw.0.random_range(1..=3));
         let place = |index: usize| [(index % columns) as f64, -((index / columns) as f64)];
         let gates: Vec<[Node; 4]> = (0..rows * columns)
-            .map(|index| {
-                town.crossroads(draw, &format!("j{index}"), place(index).map(|it| PITCH * it))
-            })
+            .map(|index| town.centre(draw, &format!("j{index}"), place(index).map(|it| PITCH * it)))
             .collect();
+        let closed_sides: Vec<Option<usize>> =
+            gates.iter().map(|_| draw.chance(0.3).then(|| draw.0.random_range(0..4))).collect();
+        for (own, closed) in gates.iter().zip(&closed_sides) {
+            town.crossroads
+                .extend((closed.is_none() && own[0].0 == own[1].0).then(|| own[0].0.clone()));
+        }
         for (index, own) in gates.iter().enumerate() {
             let (row, column) = (index / columns, index % columns);
             let is_outer = [row == 0, column + 1 == columns, row + 1 == rows, column == 0];
-            let closed = draw.chance(0.3).then(|| draw.0.random_range(0..4));
             for (side, (name, [east, north])) in SIDES.into_iter().enumerate() {
                 let (gate, [x, y]) = (&own[side], own[side].1);
-                if is_outer[side] && closed != Some(side) {
+                if is_outer[side] && closed_sides[index] != Some(side) {
                     let at = [x + 0.5 * PITCH * east, y + 0.5 * PITCH * north];
                     let edge = town.junction(format!("j{index}{name}"), at, "");
                     let ways = [town.road(draw, &edge, gate), town.road(draw, gate, &edge)];
@@ -122,7 +127,7 @@ impl Town {
     }
 
     /// Adds a junction or a roundabout, and returns where a road from each side joins it.
-    fn crossroads(&mut self, draw: &mut Draw, name: &str, [x, y]: [f64; 2]) -> [Node; 4] {
+    fn centre(&mut self, draw: &mut Draw, name: &str, [x, y]: [f64; 2]) -> [Node; 4] {
         if draw.chance(0.8) {
             let control = draw.one_of(&[
                 ", control = 'signal'",
@@ -132,6 +137,9 @@ impl Town {
                 ", control = 'right-before-left'",
                 ", minor = 'stop'",
                 ", minor = 'yield'",
+                ", control = 'roundabout', lanes = 1",
+                ", control = 'roundabout', diameter = 20, lanes = 1",
+                ", control = 'roundabout'",
             ]);
             let node = self.junction(name.into(), [x, y], control);
             return SIDES.map(|_| node.clone());
@@ -157,12 +165,24 @@ impl Town {
             let at = [0, 1].map(|axis| from.1[axis] + share * (to.1[axis] - from.1[axis]));
             let end = match piece == pieces {
                 true => to.0.clone(),
-                false => self.junction(format!("{}_{}_{piece}", from.0, to.0), at, "").0,
+                false => {
+                    let keys = draw.one_of(&["", "", ", control = 'zipper'"]);
+                    self.junction(format!("{}_{}_{piece}", from.0, to.0), at, keys).0
+                }
             };
             let is_tiny = pieces > 1 && draw.chance(0.3);
-            let length = if is_tiny { draw.edgy(0.2, 5.0) } else { draw.edgy(25.0, 400.0) };
+            let is_stub = piece > 1 && self.crossroads.contains(&end) && draw.chance(0.5);
+            let length = match (is_tiny, is_stub) {
+                (true, _) => draw.edgy(0.2, 5.0),
+                (_, true) => draw.edgy(3.0, 25.0),
+                _ => draw.edgy(25.0, 400.0),
+            };
             let mut lanes = vec!["{}".to_owned(); draw.0.random_range(1..=3)];
-            if piece == pieces && !is_tiny && draw.chance(0.3) {
+            if is_stub {
+                // The road fans out into a lane for each turn, just before the junction.
+                let turns = if self.keeps_left { ["R", "T", "L"] } else { ["L", "T", "R"] };
+                lanes = turns.map(|turn| format!("'{turn}'")).into();
+            } else if piece == pieces && !is_tiny && draw.chance(0.3) {
                 lanes.insert(0, format!("{{ bay = {} }}", draw.edgy(0.3, 0.9) * length));
             }
             let (lanes, limit) = (lanes.join(", "), draw.usually(50.0 / 3.6, 4.0, 25.0));

@@ -7,10 +7,11 @@ mod right_of_way;
 
 use choice::Choice;
 pub(crate) use choice::{Choices, Misfit, with_defaults};
-use junctura_engine::{Lane, Layout, Model, Policy, Zones};
-use junctura_scenarios::{Control, Point, Traffic};
+use junctura_engine::{Lane, Layout, Model, Policy, Rule, Zones};
+use junctura_scenarios::{Control, LoneRoundabout, Point, PolicyEntry, Traffic, find_name};
 use right_of_way::RightOfWay;
 
+use crate::builtin::roundabout::Roundabout;
 use crate::{Context, Registry};
 
 /// No policy can be short of room in zones this long, in m.
@@ -19,10 +20,13 @@ const ROOMY: f64 = 2000.0;
 const MOST_NAMED: usize = 12;
 
 /// One run's policies, with the road that they run on.
+#[derive(Default)]
 pub(crate) struct Staffed {
     pub policies: Vec<Box<dyn Policy>>,
     /// The intersection that a policy runs on, if not the scenario's.
     pub layout: Option<Layout>,
+    /// The ring that takes its place.
+    pub roundabout: Option<LoneRoundabout>,
     pub assumptions: Vec<String>,
     pub warnings: Vec<String>,
 }
@@ -71,7 +75,41 @@ impl Builder<'_> {
         self.build(choice, junction, (&model, &self.point.sites()[junction].traffic))
     }
 
+    /// The ring that the policy puts in place of a lone intersection, if it does.
+    pub fn roundabout(&self) -> Result<Option<Staffed>, Misfit> {
+        let (point, choice) = (self.point, self.choices.at(0));
+        if point.model.network.is_some()
+            || self.registry.policies.spelling(&choice.kind) != Some(Roundabout::KIND)
+        {
+            return Ok(None);
+        }
+        let mut policy = self.build(choice, 0, (&point.model, &point.traffic))?;
+        let Some(&mut Roundabout(design)) = policy.as_any().and_then(|it| it.downcast_mut()) else {
+            return Ok(None);
+        };
+        let ring = LoneRoundabout::new(&point.model, design)
+            .map_err(|cause| Misfit::new("diameter", cause))?;
+        let at_junction =
+            |rules: &Vec<Rule>| Box::new(RightOfWay(rules.clone())) as Box<dyn Policy>;
+        let lanes = if design.lanes == 1 { "one lane" } else { "two lanes" };
+        let assumption = format!(
+            "`{}` is a ring {} m across, with {lanes} round it and at each entry, whatever \
+             lanes the branches have; its delay is measured from a lone trip round the ring, so \
+             slowing for the curves is not in it",
+            self.choices.name, design.diameter
+        );
+        Ok(Some(Staffed {
+            policies: ring.rules.iter().map(at_junction).collect(),
+            roundabout: Some(ring),
+            assumptions: vec![assumption],
+            ..Staffed::default()
+        }))
+    }
+
     fn lone(&self) -> Result<Staffed, Misfit> {
+        if let Some(staffed) = self.roundabout()? {
+            return Ok(staffed);
+        }
         let (point, choice) = (self.point, self.choices.at(0));
         let mut policy = self.build(choice, 0, (&point.model, &point.traffic))?;
         let (mut layout, mut assumptions) = (None, Vec::new());
@@ -86,7 +124,7 @@ impl Builder<'_> {
                 self.choices.name
             ));
         }
-        Ok(Staffed { policies: vec![policy], layout, assumptions, warnings: Vec::new() })
+        Ok(Staffed { policies: vec![policy], layout, assumptions, ..Staffed::default() })
     }
 
     fn network(&self) -> Result<Staffed, Misfit> {
@@ -120,7 +158,7 @@ impl Builder<'_> {
         }
         let assumptions = Vec::from_iter(self.describe(running.len(), &refusals));
         let warnings = if running.is_empty() { assumptions.clone() } else { Vec::new() };
-        Ok(Staffed { policies, layout: None, assumptions, warnings })
+        Ok(Staffed { policies, assumptions, warnings, ..Staffed::default() })
     }
 
     fn attempt(&self, choice: &Choice, junction: usize) -> Result<Box<dyn Policy>, Refusal> {
@@ -199,6 +237,14 @@ impl Builder<'_> {
             names.join(", ")
         ))
     }
+}
+
+/// Whether a policy's table, or that of its only junction, has the kind of a roundabout.
+pub(crate) fn names_roundabout(entry: &PolicyEntry) -> bool {
+    let tables = entry.options.get("junction").and_then(|it| it.as_table()).into_iter().flatten();
+    let mut kinds =
+        tables.filter_map(|(_, table)| table.get("kind")?.as_str()).chain([entry.kind.as_str()]);
+    kinds.any(|kind| find_name(kind, [Roundabout::KIND]).is_some())
 }
 
 /// The same layout standing alone, with each lane changed.

@@ -10,7 +10,8 @@ use junctura_scenarios::Scenario;
 /// What it finds in the scenario's first run.
 pub fn findings(registry: &Registry, scenario: &str) -> Vec<Finding> {
     let experiment = Experiment::new(Scenario::parse(scenario, &[]).unwrap(), registry);
-    let model = experiment.scenario().point(0).unwrap().model;
+    let point = experiment.scenario().point(0).unwrap();
+    let model = experiment.model(&point, Run::default()).unwrap();
     let (outcome, records) = experiment.run(Run::default()).unwrap();
 
     let mut run = junctura_audit::Run::default();
@@ -26,7 +27,7 @@ pub fn findings(registry: &Registry, scenario: &str) -> Vec<Finding> {
     for record in &records.stays {
         run.stays.entry(record.vehicle).or_default().push(stay(record));
     }
-    for record in &records.crossings {
+    for record in records.crossings.iter().filter(|_| !model.is_one_junction()) {
         run.crossings.entry(record.vehicle).or_default().push(crossing(record));
     }
     run.windows = windows(&records);

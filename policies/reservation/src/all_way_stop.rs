@@ -85,12 +85,18 @@ impl AllWayStop {
 
     fn stop_of(&self, vehicle: &Vehicle, view: &View<'_>) -> Stopped {
         let &Vehicle { handle, lane, movement, time, class, .. } = vehicle;
-        let (mut ready_at, has_habits) =
-            (time + self.pause, view.model().classes[class].habits.is_some());
-        if has_habits {
+        let (mut ready_at, habits) = (time + self.pause, view.model().classes[class].habits);
+        if habits.is_some_and(|habits| !habits.is_prompt) {
             ready_at = ready_at.max(courtesy::ready_at(vehicle, self.departures[lane], view));
         }
-        Stopped { handle, lane, movement, ready_at, has_habits, was_released: false }
+        Stopped {
+            handle,
+            lane,
+            movement,
+            ready_at,
+            has_habits: habits.is_some(),
+            was_released: false,
+        }
     }
 
     /// To pause, a vehicle must be at rest.

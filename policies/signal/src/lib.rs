@@ -17,6 +17,7 @@ mod nema;
 mod phases;
 mod program;
 mod sequencer;
+mod shared;
 mod timetable;
 mod timing;
 mod webster;

@@ -5,6 +5,7 @@ use junctura_priority::Terms;
 
 use crate::detectors::Detectors;
 use crate::heads::Heads;
+use crate::shared::SharedCalls;
 use crate::timing::{check_starts, in_plan, next_in_step};
 use crate::{OFFSETS, Sequencer, Stage, Timetable, Timing};
 
@@ -24,11 +25,15 @@ pub struct Program {
     handover: Handover,
     /// Only a program with an actuated stage has any.
     detectors: Option<Detectors>,
+    /// The calls on the stages of all its plans, if other junctions share its controller.
+    shared: Option<Box<SharedCalls>>,
     /// The phases that the stages were made from, if they were.
     source: Option<(Sequencer, Vec<Vec<f64>>)>,
     plan: usize,
     stage: usize,
     since: f64,
+    /// When it must look again.
+    due: f64,
 }
 
 impl Program {
@@ -77,20 +82,60 @@ impl Program {
             OptionError::check_range("offset", plan.offset, OFFSETS).map_err(in_plan(index))?;
         }
         let (stage, since) = plans[0].stage_at(0.0);
-        Ok(Program { heads, plans, handover, detectors: None, source: None, plan: 0, stage, since })
+        Ok(Program {
+            heads,
+            plans,
+            handover,
+            detectors: None,
+            shared: None,
+            source: None,
+            plan: 0,
+            stage,
+            since,
+            due: 0.0,
+        })
     }
 
     /// When the stage will end, if the detectors stay as they are.
     fn end(&self, now: f64) -> f64 {
         let stage = &self.plans[self.plan].stages[self.stage];
-        let occupied = self.detectors.as_ref().map_or(MovementSet::EMPTY, Detectors::occupied);
+
         if self.heads.hold(!stage.aspects.yellow.is_empty()) {
             f64::INFINITY
-        } else if occupied.intersection(stage.aspects.green()).is_empty() {
-            now.max(self.since + stage.min_duration)
-        } else {
+        } else if self.is_extended(stage) {
             now.max(self.since + stage.max_duration)
+        } else {
+            now.max(self.since + stage.min_duration)
         }
+    }
+
+    fn occupied(&self) -> MovementSet {
+        self.detectors.as_ref().map_or(MovementSet::EMPTY, Detectors::occupied)
+    }
+
+    /// Whether a vehicle with green in the present `stage` is on a detector.
+    fn is_extended(&self, stage: &Stage) -> bool {
+        match &self.shared {
+            None => !self.occupied().intersection(stage.aspects.green()).is_empty(),
+            Some(shared) => {
+                let earlier = self.plans[..self.plan].iter().map(|plan| plan.stages.len());
+                shared.is_called(earlier.sum::<usize>() + self.stage)
+            }
+        }
+    }
+
+    /// Says whether the controller's calls have changed.
+    fn share_calls(
+        &mut self,
+        event: Event<'_>,
+        view: &View<'_>,
+        decisions: &mut Decisions,
+    ) -> bool {
+        if self.due <= view.now() {
+            self.review(view, decisions);
+        }
+        let (occupied, now) = (self.occupied(), view.now());
+        self.shared.as_mut().is_some_and(|shared| shared.update(event, occupied, now, decisions))
     }
 
     fn plan_at(&self, time: f64) -> usize {
@@ -122,13 +167,22 @@ impl Program {
         }
         let stage = &self.plans[self.plan].stages[self.stage];
         self.heads.show(stage.phase.unwrap_or(self.stage), stage.aspects, view, decisions);
-        decisions.wake(Timer::Signal, self.end(now).min(switch));
+        self.due = self.end(now).min(switch);
+        decisions.wake(Timer::Signal, self.due);
     }
 }
 
 impl Policy for Program {
     fn on_event(&mut self, event: Event<'_>, view: &View<'_>, decisions: &mut Decisions) {
-        let detected = self.detectors.as_mut().is_some_and(|all| all.on_event(event, decisions));
+        let mut detected =
+            self.detectors.as_mut().is_some_and(|all| all.on_event(event, decisions));
+        if matches!(event, Event::Start) && self.detectors.is_some() && view.shares_controller() {
+            let stages = self.plans.iter().flat_map(|plan| &plan.stages);
+            self.shared = Some(Box::new(SharedCalls::new(stages.map(|it| it.aspects.green()))));
+        }
+        if self.shared.is_some() && (detected || matches!(event, Event::Calls(_))) {
+            detected = self.share_calls(event, view, decisions);
+        }
         let emptied = self.heads.on_event(event, decisions);
         if detected || emptied || matches!(event, Event::Start | Event::Timer(Timer::Signal)) {
             self.review(view, decisions);

@@ -12,6 +12,7 @@
 //! 4. `graph`: the edges and departures of SUMO and CityFlow, routed and made into either;
 //! 5. `formats` and `output`: the readers and the writers.
 
+mod capacity;
 mod error;
 mod formats;
 mod graph;

@@ -35,6 +35,7 @@ impl Names<'_> {
             ("to", flow.to.is_some()),
             ("via", flow.via.is_some()),
             ("position", flow.position.is_some()),
+            ("lane", flow.lane.is_some()),
             ("end_position", flow.end_position.is_some()),
         ];
         if let Some((name, _)) = network_keys.iter().find(|(_, is_given)| *is_given) {
@@ -73,6 +74,7 @@ impl Names<'_> {
                 branch: row.branch,
                 itinerary: None,
                 position: None,
+                rank: None,
                 periods: vec![period],
                 class: self.fleet.class_named(row.class.as_deref())?,
                 speed: None,
@@ -148,6 +150,7 @@ pub(super) fn flow_stream(
         branch: Branch::North,
         itinerary: None,
         position: None,
+        rank: None,
         periods: vec![Period { begin, end, pattern, turns: only(Turn::Through) }],
         class: class.map_err(|cause| Fault::new(key("class"), cause))?,
         speed: flow.speed.map(|speed| speed.0),

@@ -79,7 +79,7 @@ pub(super) fn stream(
         return Err(Fault::new("demand.turns", cause));
     }
     let speed = section.speed.map(|speed| speed.0);
-    Ok(Stream { branch, itinerary: None, position: None, periods, class: None, speed })
+    Ok(Stream { branch, itinerary: None, position: None, rank: None, periods, class: None, speed })
 }
 
 /// A value for each branch, and whether each was given its own.

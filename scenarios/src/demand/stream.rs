@@ -63,6 +63,8 @@ pub(crate) struct Stream {
     pub branch: Branch,
     pub itinerary: Option<Itinerary>,
     pub position: Option<f64>,
+    /// The lane that they start in, on a link.
+    pub rank: Option<usize>,
     /// In time order.
     pub periods: Vec<Period>,
     pub class: Option<usize>,
@@ -243,6 +245,7 @@ impl Demand for Merged {
         arrival.turn = Turn::ALL[cursor.turns.pick(&stream.periods[cursor.period].turns)];
         arrival.class = stream.class.unwrap_or_else(|| cursor.classes.pick(shares));
         (arrival.position, arrival.speed) = (stream.position, stream.speed);
+        arrival.rank = stream.rank;
         self.last = (stream.itinerary, Some(next.0.1));
         self.next_vehicle += 1;
         match cursor.advance(stream) {

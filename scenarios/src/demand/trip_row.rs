@@ -17,10 +17,11 @@ pub(crate) struct TripRow {
     pub position: Option<f64>,
     pub speed: Option<f64>,
     pub end_position: Option<f64>,
+    pub lane: Option<usize>,
 }
 
 impl TripRow {
-    pub const COLUMNS: [Column; 10] = [
+    pub const COLUMNS: [Column; 11] = [
         Column::required(&["time", "arrivaltime", "depart"]).of(Dimension::Time),
         Column::optional(&["route", "links"]),
         Column::optional(&["from", "origin"]),
@@ -31,10 +32,11 @@ impl TripRow {
         Column::optional(&["position", "pos"]).of(Dimension::Length),
         Column::optional(&["speed"]).of(Dimension::Speed),
         Column::optional(&["endposition"]).of(Dimension::Length),
+        Column::optional(&["lane"]),
     ];
 
     pub fn all_in(sheet: &Sheet) -> Result<Vec<Self>, InputError> {
-        let [time, route, from, to, via, id, class, position, speed, end_position] =
+        let [time, route, from, to, via, id, class, position, speed, end_position, lane] =
             std::array::from_fn(|place| place);
         let (table, mut trips) =
             (Table::open(sheet, &Self::COLUMNS)?.at_most(limits::TRIPS)?, Vec::new());
@@ -44,6 +46,9 @@ impl TripRow {
         }
         table.for_each(|record| {
             let text = |column| record.text(column).map(str::to_owned);
+            let rank = |text: &str| {
+                text.parse().map_err(|_| record.error(lane, "a lane is a whole number from 0"))
+            };
             record.required(time)?;
             trips.push(TripRow {
                 line: record.line(),
@@ -57,6 +62,7 @@ impl TripRow {
                 position: record.measure(position, Dimension::Length)?,
                 speed: record.measure(speed, Dimension::Speed)?,
                 end_position: record.measure(end_position, Dimension::Length)?,
+                lane: record.text(lane).map(rank).transpose()?,
             });
             Ok(())
         })?;

@@ -74,6 +74,7 @@ pub(super) fn with_humans(
             tables.number("rolling_speed", (0.0, 6.0, "m/s"), |it| Some(it.rolling_speed?.0))?;
         habits.start_up_lost_time = lost.unwrap_or(habits.start_up_lost_time);
         habits.rolling_speed = rolling.unwrap_or(habits.rolling_speed);
+        habits.is_prompt = tables.get(|it| it.courtesy) == Some(false);
         class.habits = Some(habits);
     }
     Ok(class)
@@ -137,6 +138,7 @@ fn habit_key(section: &VehicleSection) -> Option<&'static str> {
         ("comfortable_acceleration", section.comfortable_acceleration.is_some()),
         ("comfortable_braking", section.comfortable_braking.is_some()),
         ("rolling_speed", section.rolling_speed.is_some()),
+        ("courtesy", section.courtesy.is_some()),
     ];
     keys.into_iter().find_map(|(key, is_given)| is_given.then_some(key))
 }

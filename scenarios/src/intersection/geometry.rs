@@ -9,6 +9,11 @@ const SIDEWAYS: f64 = 5.5;
 /// No vehicle turns more tightly than this, in m.
 const LEAST_RADIUS: f64 = 3.0;
 
+/// The turn across oncoming traffic, and the one along the kerb.
+pub(crate) fn far_and_near(side: Side) -> [Turn; 2] {
+    if side == Side::Right { [Turn::Left, Turn::Right] } else { [Turn::Right, Turn::Left] }
+}
+
 /// The size that fits `lanes` lanes each way, with room at the kerbs, and is at least the paper's.
 pub(crate) fn size_for(lanes: usize, lane_width: f64) -> f64 {
     (2.0 * lanes as f64 * lane_width + 6.0).max(12.0)

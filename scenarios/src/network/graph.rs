@@ -3,9 +3,12 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-use junctura_engine::{Branch, LinkLane, MovementSet, Network, Route, RouteEnd, Turn};
+use junctura_engine::{
+    Branch, Junction, LaneId, LinkLane, MovementSet, Network, Roundabout, Route, RouteEnd, Turn,
+};
 use rustc_hash::FxHashMap;
 
+use super::roundabout::{Passage, Passages};
 use super::{Control, Search};
 use crate::unknown_name;
 
@@ -31,6 +34,8 @@ pub(crate) struct Step {
     pub time: f64,
     /// What is lost besides on an empty road, s.
     pub penalty: f64,
+    /// The links of a roundabout that it takes on the way.
+    pub via: Vec<usize>,
     classes: Classes,
 }
 
@@ -46,6 +51,7 @@ pub(crate) struct Graph {
     by_name: FxHashMap<String, usize>,
     /// Of each link.
     lengths: Vec<f64>,
+    widths: Vec<usize>,
     open_to: Vec<Classes>,
     /// In the order of the nodes that they start from.
     pub steps: Vec<Step>,
@@ -53,6 +59,7 @@ pub(crate) struct Graph {
     firsts: Vec<usize>,
     /// For each class, the first class that may use just the same lanes.
     alike: Vec<usize>,
+    has_rings: bool,
 }
 
 fn classes_of(lane: &LinkLane) -> Classes {
@@ -70,21 +77,28 @@ fn penalty(control: &Control, movement: usize) -> f64 {
 }
 
 impl Graph {
-    pub fn new(network: &Network, controls: &[Control]) -> Self {
+    /// The network's first `laid_out` roundabouts are one junction each to a route, as in their file.
+    pub fn new(network: &Network, controls: &[Control], laid_out: usize) -> Self {
         let links = &network.links;
         let any_lane = |lanes: &[LinkLane]| lanes.iter().map(classes_of).fold(0, |a, b| a | b);
         let mut graph = Graph {
             names: links.iter().map(|link| link.name.clone()).collect(),
             by_name: links.iter().map(|link| link.name.clone()).zip(0..).collect(),
             lengths: links.iter().map(|link| link.length).collect(),
+            widths: links.iter().map(|link| link.lanes.len()).collect(),
             open_to: links.iter().map(|link| any_lane(&link.lanes)).collect(),
             steps: Vec::new(),
             firsts: Vec::new(),
             alike: Vec::new(),
+            has_rings: laid_out > 0,
         };
-        for (junction, control) in controls.iter().enumerate() {
+        let rings = &network.roundabouts[..laid_out];
+        let plain = rings.first().map_or(controls.len(), |ring| ring.junctions[0]);
+        for (junction, control) in controls[..plain].iter().enumerate() {
             graph.add_junction(network, junction, control);
         }
+        let passages = Passages::new(network);
+        rings.iter().for_each(|ring| graph.add_roundabout(network, ring, &passages));
         graph.steps.sort_by_key(|step| step.from);
         let first = |node| graph.steps.partition_point(|step| step.from < node);
         graph.firsts = (0..=graph.names.len()).map(first).collect();
@@ -130,8 +144,37 @@ impl Graph {
                     movements,
                     time,
                     penalty: penalty(control, number),
+                    via: Vec::new(),
                     classes,
                 }),
+            }
+        }
+    }
+
+    fn add_roundabout(&mut self, network: &Network, ring: &Roundabout, passages: &Passages<'_>) {
+        let Junction { layout, inbound, .. } = &ring.outline;
+        for (lane, &LaneId { link: from, .. }) in
+            inbound.iter().enumerate().filter(|it| it.1.rank == 0)
+        {
+            let enters_at =
+                |&&at: &&usize| network.junctions[at].inbound.iter().any(|id| id.link == from);
+            let junction = ring.junctions.iter().find(enters_at).copied().unwrap_or_default();
+            for (movement, Passage { via, exit, time, .. }) in
+                layout.movements_from(lane).iter().zip(passages.from(from))
+            {
+                let Some(to) = exit.map(|id| id.link) else { continue };
+                self.steps.push(Step {
+                    from,
+                    to,
+                    junction,
+                    branch: layout.branch_of(movement),
+                    turn: layout.movements()[movement].turn,
+                    movements: MovementSet::EMPTY,
+                    time: time + network.links[to].length / network.links[to].speed_limit,
+                    penalty: YIELD_PENALTY,
+                    via,
+                    classes: self.open_to[from] & self.open_to[to],
+                });
             }
         }
     }
@@ -162,6 +205,18 @@ impl Graph {
         self.lengths.get(node).copied()
     }
 
+    /// The rank of the lane that a trip starts in, if its link has that lane.
+    pub fn checked_lane(&self, link: usize, rank: Option<usize>) -> Result<Option<usize>, String> {
+        match rank.filter(|&rank| rank >= self.widths[link]) {
+            Some(rank) => Err(format!(
+                "link `{}` has no lane {rank}; they count from 0 to {}",
+                self.names[link],
+                self.widths[link] - 1
+            )),
+            None => Ok(rank),
+        }
+    }
+
     pub fn is_open(&self, link: usize, class: usize) -> bool {
         self.open_to[link] >> class & 1 == 1
     }
@@ -185,7 +240,14 @@ impl Graph {
         let out = route.links.last().and_then(|&last| {
             self.steps_from(last).find(|&step| route.end == RouteEnd::Out(self.steps[step].turn))
         });
-        route.links.windows(2).filter_map(|pair| self.step_between(pair[0], pair[1])).chain(out)
+        let mut links = route.links.iter().copied();
+        let mut from = links.next();
+        let onward = links.filter_map(move |to| {
+            let step = self.step_between(from?, to)?;
+            from = Some(to);
+            Some(step)
+        });
+        onward.chain(out)
     }
 
     /// The route along these nodes. If the last is a link, it ends there at `end`.
@@ -195,7 +257,22 @@ impl Graph {
             _ => None,
         };
         nodes.truncate(nodes.len() - usize::from(out.is_some()));
+        if self.has_rings {
+            nodes = self.with_rings(&nodes);
+        }
         Route::new(nodes, out.map_or(RouteEnd::At(end), |it| RouteEnd::Out(self.steps[it].turn)))
+    }
+
+    /// The same links, with those of the roundabouts between.
+    fn with_rings(&self, links: &[usize]) -> Vec<usize> {
+        let mut all = links[..1].to_vec();
+        for pair in links.windows(2) {
+            all.extend(
+                self.step_between(pair[0], pair[1]).iter().flat_map(|&it| &self.steps[it].via),
+            );
+            all.push(pair[1]);
+        }
+        all
     }
 
     /// Begins a search for the fastest ways from a link.

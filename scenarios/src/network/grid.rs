@@ -4,6 +4,7 @@ use junctura_engine::{
     Branch, Junction, LaneId, Layout, Link, LinkLane, MeetingKind, Network, Point, Side, Turn,
 };
 
+use super::shape::outward;
 use super::zones::{SHARE_OF_LINK, fitted};
 use super::{Control, Graph, Road, check_meetings, meetings_in};
 use crate::error::{Fault, within};
@@ -29,11 +30,6 @@ pub(super) fn junction_name(row: usize, column: usize) -> String {
     let mut letters: Vec<char> = places.map(|it| char::from(b'A' + (it % LETTERS) as u8)).collect();
     letters.reverse();
     format!("{}{}", String::from_iter(letters), column + 1)
-}
-
-/// The direction from a junction's middle along a branch.
-fn outward(branch: Branch) -> Point {
-    [[0.0, 1.0], [1.0, 0.0], [0.0, -1.0], [-1.0, 0.0]][branch.index()]
 }
 
 fn opposite(branch: Branch) -> Branch {
@@ -102,7 +98,7 @@ impl Grid {
         let outer = approaches.filter(|&(at, branch)| self.neighbour(at, branch).is_none());
         let controls = vec![Control::Signal; all.len()];
         Ok(Road {
-            graph: Graph::new(&network, &controls),
+            graph: Graph::new(&network, &controls, 0),
             entries: outer.map(|(at, branch)| (plan.link_index(at, branch), branch)).collect(),
             assumptions: layout::unaudited_pairs(&pattern).into_iter().chain(plan.note()).collect(),
             network,

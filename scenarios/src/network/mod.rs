@@ -3,13 +3,16 @@
 mod file;
 mod graph;
 mod grid;
+mod roundabout;
 mod search;
+mod shape;
 mod zones;
 
 use std::sync::Arc;
 
 pub(crate) use graph::{Graph, Step};
 use junctura_engine::{Branch, Layout, Network, Rule};
+pub use roundabout::{LoneRoundabout, RingDesign};
 pub(crate) use search::Search;
 
 use crate::cache::Last;

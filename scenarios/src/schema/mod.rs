@@ -313,6 +313,8 @@ pub(crate) struct VehicleSection {
     pub comfortable_braking: Option<Acceleration>,
     /// Humans: how fast they roll through a stop sign if the way is clear; 0 for a full stop.
     pub rolling_speed: Option<Speed>,
+    /// Humans: whether they take longer over an all-way stop when others are there; true by default.
+    pub courtesy: Option<bool>,
     /// Whether it can keep an appointment or follow a plan.
     pub automated: Option<bool>,
     /// Which of the fuel model's vehicles it is; by default a truck from 7.5 m long.
@@ -456,7 +458,9 @@ pub(crate) struct FlowSection {
     pub via: Option<Vec<String>>,
     /// Where it starts: from its first link's start, or back from that link's end if negative.
     pub position: Option<Metres>,
-    /// Where it ends on its last link, counted likewise.
+    /// The lane that it starts in, from 0 beside the centre line; by default the best.
+    pub lane: Option<usize>,
+    /// Where it ends on its last link, counted as `position` is.
     pub end_position: Option<Metres>,
     /// Through by default.
     pub turn: Option<Named<Turn>>,

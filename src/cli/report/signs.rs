@@ -1,7 +1,9 @@
 //! Tells the report where the signs stand, which only the scenario and its policies know.
 
+use std::borrow::Cow;
+
 use junctura_analysis::{Resimulator, Signs, Store, StoreError, Writer};
-use junctura_engine::{Layout, Model, MovementSet, Rule, Sink};
+use junctura_engine::{Junction, Layout, Model, MovementSet, Network, Rule, Sink};
 use junctura_experiment::Experiment;
 use junctura_scenarios::{Control, Scenario, ScenarioError};
 
@@ -27,6 +29,9 @@ impl<'a> Signposted<'a> {
         let point = self.experiment.scenario().point(run.point).ok()?;
         let (model, entry) = (&point.model, &point.policies[run.policy]);
         let policies = self.experiment.policies(&point, run).ok()?;
+        if let Cow::Owned(own) = self.experiment.model(&point, run).ok()? {
+            return Some(give_way_to_ring(&own.network?));
+        }
         let at = |junction: usize| {
             let layout =
                 model.network.as_ref().map_or(&model.layout, |it| &it.junctions[junction].layout);
@@ -56,6 +61,15 @@ fn signs(count: usize, stops: impl Fn(usize) -> bool, yields: impl Fn(usize) -> 
 
 fn all_stop(layout: &Layout) -> Signs {
     signs(layout.movements().len(), |_| true, |_| false)
+}
+
+/// Each entry of a lone roundabout gives way.
+fn give_way_to_ring(network: &Network) -> Vec<Signs> {
+    let at = |Junction { layout, inbound, .. }: &Junction| {
+        let enters = |it: usize| !network.links[inbound[layout.movements()[it].lane].link].is_ring;
+        signs(layout.movements().len(), |_| false, enters)
+    };
+    network.junctions.iter().map(at).collect()
 }
 
 fn by_rules(rules: &[Rule]) -> Signs {

@@ -51,7 +51,9 @@ pub fn check(trips: &[Trip<'_>], roads: &Roads<'_>, out: &mut Findings) {
 fn clash(layout: &Layout, own: &Passage<'_>, other: &Passage<'_>) -> Option<String> {
     let (place, mine, theirs) = match layout.meetings.get(own.path.index) {
         Some(meetings) if own.path.by_rule || other.path.by_rule => {
-            let zone = meetings.iter().find(|meeting| meeting.other == other.path.index)?;
+            let zone = meetings.iter().find(|meeting| meeting.other == other.path.index);
+            // Two that zip are in one lane's order, and so are held to the safe distance.
+            let zone = zone.filter(|zone| zone.kind != "zip")?;
             ("a conflict zone", own.time_in(zone.own)?, other.time_in(zone.others)?)
         }
         _ if layout.conflicts.get(own.path.index)?.contains(&other.path.index) => {

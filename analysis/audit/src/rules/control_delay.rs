@@ -24,13 +24,15 @@ fn fault(trip: &Trip<'_>) -> Option<String> {
         Some(time + time_to_finish(trip, state, end)? - due)
     };
     // A lone intersection has no rows of crossings.
-    let whole = [(row.exit_time?, Some(stored))];
-    let crossings: Vec<_> =
-        trip.crossings.iter().map(|it| (it.exit_time, it.control_delay)).collect();
+    let whole = [(0, row.exit_time?, Some(stored))];
+    let crossings: Vec<_> = trip
+        .crossings
+        .iter()
+        .map(|(it, legs)| (legs.start, it.exit_time, it.control_delay))
+        .collect();
     let is_whole = crossings.is_empty();
     let (mut before, mut charged) = (0.0, 0.0);
-    for (leg, &(time, stored)) in if is_whole { &whole[..] } else { &crossings }.iter().enumerate()
-    {
+    for &(leg, time, stored) in if is_whole { &whole[..] } else { &crossings } {
         let (own, turn) = (lateness(time)? - before, turning_loss(trip, leg).unwrap_or(0.0));
         let differs = |expected| difference("control_delay", stored, Some(expected), slack::FIGURE);
         match (differs(own), differs(own + turn)) {

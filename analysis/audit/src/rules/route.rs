@@ -6,6 +6,9 @@ use crate::model::LaneId;
 use crate::trip::{Leg, Trip};
 use crate::{Rule, Stay, slack};
 
+/// A vehicle may leave a junction in any lane of a link that is shorter than this, in m.
+const TIGHT_LENGTH: f64 = 60.0;
+
 pub fn check(trip: &Trip<'_>, out: &mut Findings) {
     let Some((entry, end)) = trip.time_on_road() else { return };
     let fault = start(trip, entry)
@@ -75,7 +78,9 @@ fn across(trip: &Trip<'_>, from: &Leg<'_>, to: &Leg<'_>) -> Option<String> {
     let is_joined = match from.path {
         Some(path) => {
             let leads_there = |exit: LaneId| {
-                exit.link == first.link && first.rank.is_none_or(|rank| rank == exit.rank)
+                let is_tight = to.link.length < TIGHT_LENGTH;
+                exit.link == first.link
+                    && first.rank.is_none_or(|rank| rank == exit.rank || is_tight)
             };
             path.movement.exit.is_some_and(leads_there)
                 && (from.line + path.movement.length - link_start).abs() <= slack::POSITION

@@ -10,7 +10,7 @@ use super::scale::extent;
 use super::{Figure, slug};
 use crate::finding::counted;
 use crate::shape::{beside, simplified};
-use crate::site::{Loading, Site, rows_of};
+use crate::site::{Loading, Site, named_junctions, rows_of};
 
 const MARGIN: f64 = 16.0;
 const LEGEND_HEIGHT: f64 = 40.0;
@@ -20,7 +20,7 @@ const UNMEASURED: &str = "#cbd2d9";
 const MOST_NAMES: usize = 30;
 
 pub(crate) fn maps(manifest: &Manifest, site: &Site) -> Vec<Figure> {
-    let Some(network) = &site.model.network else { return Vec::new() };
+    let Some(network) = site.network() else { return Vec::new() };
     let frame = Frame::around(network);
     site.loadings.iter().map(|loading| map(manifest, site, network, &frame, loading)).collect()
 }
@@ -144,12 +144,13 @@ fn junctions(site: &Site, network: &Network, frame: &Frame, policy: usize) -> St
     let signals: std::collections::HashSet<_> =
         signals.filter_map(|row| row.junction.as_deref()).collect();
     let (mut dots, mut names) = (String::new(), String::new());
-    for junction in &network.junctions {
+    let named = named_junctions(network);
+    for junction in &named {
         let [x, y] = frame.place(junction.position);
         if signals.contains(&junction.name[..]) {
             dots += &format!("M{x:.1} {y:.1}h0");
         }
-        if network.junctions.len() <= MOST_NAMES {
+        if named.len() <= MOST_NAMES {
             names += &text(x + 8.0, y - 9.0, "start", MUTED, &shortened(&junction.name, 10));
         }
     }

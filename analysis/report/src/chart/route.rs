@@ -43,7 +43,7 @@ pub(crate) fn route_diagrams(
     route: &Route,
 ) -> RouteDiagrams {
     let passages: Vec<Vec<Passage>> =
-        scene.takes.iter().map(|take| passages(network, route, take)).collect();
+        scene.takes_on_its_road().map(|take| passages(network, route, take)).collect();
     let window = scene.start..affordable_end(&passages).min(scene.end).max(scene.start + 1.0);
     let figure = |(take, passages): (&Take, &Vec<Passage>)| {
         let policy = &manifest.policies[take.policy];
@@ -61,7 +61,7 @@ pub(crate) fn route_diagrams(
             caption: caption.to_owned() + &ended.unwrap_or_default(),
         }
     };
-    let figures = scene.takes.iter().zip(&passages).map(figure).collect();
+    let figures = scene.takes_on_its_road().zip(&passages).map(figure).collect();
     let links = route.legs.iter().map(|leg| network.links[leg.link].name.clone()).collect();
     RouteDiagrams { window, figures, links }
 }

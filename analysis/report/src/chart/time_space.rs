@@ -33,7 +33,10 @@ pub(crate) fn time_space(manifest: &Manifest, scene: &Scene) -> Vec<Diagram> {
             by_group: (!take.groups.is_empty()).then(|| draw(true)),
         }
     };
-    lanes.flat_map(|lane| scene.takes.iter().map(move |take| (lane, take))).map(diagram).collect()
+    lanes
+        .flat_map(|lane| scene.takes_on_its_road().map(move |take| (lane, take)))
+        .map(diagram)
+        .collect()
 }
 
 /// Such as `north` for a branch's only lane, or `north 2 (through, right)`, counting from the

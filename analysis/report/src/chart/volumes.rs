@@ -27,7 +27,7 @@ const LABELS: [(f64, f64, &str); 4] = [
 
 /// At the baseline's volumes, or else those of the first policy that has any.
 pub(crate) fn volumes(site: &Site, baseline: usize) -> Option<Figure> {
-    let first = site.by_movement.rows.first().filter(|_| site.model.network.is_none())?;
+    let first = site.by_movement.rows.first().filter(|_| site.network().is_none())?;
     let rows = match rows_of(&site.by_movement, baseline) {
         [] => rows_of(&site.by_movement, first.policy),
         rows => rows,

@@ -23,7 +23,7 @@ pub(crate) fn data(manifest: &Manifest, site: Option<&Site>, scenes: &Scenes) ->
         let named = |it: &Loading| (manifest.policies[it.policy].clone(), link_delays(it));
         delays.extend(site.loadings.iter().map(named));
     }
-    let scene = |one: &Scene| scene(manifest, one, roads.place(road::road(&one.model)));
+    let scene = |one: &Scene| scene(manifest, one, &mut roads);
     let scenes: Value = scenes.all().map(scene).collect();
     json!({
         "roads": roads.values,
@@ -40,7 +40,14 @@ fn link_delays(loading: &Loading) -> Value {
     delays.map(|delay| delay.map(|delay| (10.0 * delay).round() / 10.0)).collect()
 }
 
-fn scene(manifest: &Manifest, scene: &Scene, road: usize) -> Value {
+fn scene(manifest: &Manifest, scene: &Scene, roads: &mut Distinct) -> Value {
+    let road = roads.place(road::road(&scene.model));
+    let on_its_road = |one: &Take| {
+        let mut data = take(manifest, scene, one);
+        data["road"] =
+            one.own_model.as_ref().map_or(road, |own| roads.place(road::road(own))).into();
+        data
+    };
     let key = scene.takes.first().and_then(|take| manifest.key(take.run));
     json!({
         "label": key.map(|key| describe(manifest, key.point, key.replication)),
@@ -48,7 +55,7 @@ fn scene(manifest: &Manifest, scene: &Scene, road: usize) -> Value {
         "end": scene.end,
         "road": road,
         "area": scene.area,
-        "takes": scene.takes.iter().map(|one| take(manifest, scene, one)).collect::<Value>(),
+        "takes": scene.takes.iter().map(on_its_road).collect::<Value>(),
     })
 }
 
@@ -63,7 +70,7 @@ fn take(manifest: &Manifest, scene: &Scene, take: &Take) -> Value {
         let window = group.window.map(|window| window.map(round));
         (number.to_string(), json!({ "since": group.since.map(round), "window": window }))
     });
-    let tracks: Value = match &scene.model.network {
+    let tracks: Value = match &scene.model_of(take).network {
         Some(network) => take.tracks.iter().map(|it| track_in_network(network, it)).collect(),
         None => {
             let single = Network::single(&scene.model.layout);

@@ -1,12 +1,14 @@
 //! A road's shape, as `assets/motion.js` describes it.
 
 use junctura_analysis::Geometry;
-use junctura_engine::{Branch, Junction, Layout, Link, Model, Network, Point, Side, Turn};
+use junctura_engine::{
+    Branch, Junction, Layout, Link, Model, Network, Point, Roundabout, Side, Turn,
+};
 use serde_json::{Value, json};
 
 use super::compact::{Distinct, round};
 use crate::route::link_ends;
-use crate::shape::simplified;
+use crate::shape::{distance, simplified};
 
 /// How far a network's shapes may be from the true ones, m.
 const TOLERANCE: f64 = 0.05;
@@ -93,7 +95,14 @@ fn network(network: &Network) -> Value {
         json!([name, position.map(round), forms.place(movements.collect()), inbound])
     };
     let junctions: Value = network.junctions.iter().map(junction).collect();
+    let roundabout = |ring: &Roundabout| {
+        let Junction { name, position, .. } = &ring.outline;
+        let reaches =
+            ring.junctions.iter().map(|&it| distance(network.junctions[it].position, *position));
+        json!([name, position.map(round), round(reaches.fold(0.0, f64::max))])
+    };
     json!({
+        "roundabouts": network.roundabouts.iter().map(roundabout).collect::<Value>(),
         "links": network.links.iter().zip(link_ends(network)).map(link).collect::<Value>(),
         "junctions": junctions,
         "forms": forms.values,

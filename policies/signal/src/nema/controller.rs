@@ -7,6 +7,7 @@ use super::schedule::Schedule;
 use super::settings::USUAL_MAX_GREEN;
 use super::{NemaPhase, NemaSettings};
 use crate::detectors::Detectors;
+use crate::shared::SharedCalls;
 use crate::timing::next_in_step;
 use crate::{Aspects, ROUNDING, Recall};
 
@@ -34,6 +35,25 @@ struct Ring {
 struct Inputs<'a> {
     now: f64,
     detectors: &'a Detectors,
+    /// The calls on each phase, which stand in for the detectors if it runs several junctions.
+    shared: Option<&'a SharedCalls>,
+}
+
+impl Inputs<'_> {
+    /// Whether any of these movements of `phase` has a vehicle on a detector.
+    fn is_occupied(self, phase: usize, movements: MovementSet) -> bool {
+        match self.shared {
+            None => !movements.intersection(self.detectors.occupied()).is_empty(),
+            Some(shared) => shared.is_called(phase),
+        }
+    }
+
+    fn empty_since(self, phase: usize, movements: MovementSet) -> f64 {
+        match self.shared {
+            None => self.detectors.empty_since(movements),
+            Some(shared) => shared.empty_since(phase),
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -79,12 +99,13 @@ impl Controller {
         };
         for ring in 0..controller.states.len() {
             let last = controller.rings.groups[controller.group][ring].last().copied();
-            let phase = controller.entry(ring, Inputs { now: start, detectors }).or(last);
+            let phase =
+                controller.entry(ring, Inputs { now: start, detectors, shared: None }).or(last);
             controller.states[ring] = Ring { phase, since: start, ..Ring::default() };
         }
         let mut now = start;
         while now < 0.0 {
-            now = controller.review(now, detectors);
+            now = controller.review(now, detectors, None);
         }
         controller
     }
@@ -105,8 +126,8 @@ impl Controller {
     }
 
     /// Does all that is due, and says when to look again if the detectors stay as they are.
-    pub fn review(&mut self, now: f64, detectors: &Detectors) -> f64 {
-        let inputs = Inputs { now, detectors };
+    pub fn review(&mut self, now: f64, detectors: &Detectors, shared: Option<&SharedCalls>) -> f64 {
+        let inputs = Inputs { now, detectors, shared };
         loop {
             self.finish_changes(now);
             self.aspects = self.aspects_at(now);
@@ -180,7 +201,7 @@ impl Controller {
             .union(permitted.without(self.aspects.green()));
         recall != Recall::None
             || self.rings.coordinated.contains(&phase)
-            || !gaining.intersection(inputs.detectors.occupied()).is_empty()
+            || inputs.is_occupied(phase, gaining)
     }
 
     fn is_waiting(&self, phase: usize, inputs: Inputs<'_>) -> bool {
@@ -227,7 +248,7 @@ impl Controller {
                 end = end.min(since + self.max_green(phase));
             } else {
                 let own = settings.movements().without(self.free);
-                let gap_out = inputs.detectors.empty_since(own) + settings.passage;
+                let gap_out = inputs.empty_since(phase, own) + settings.passage;
                 let max_out = opposed_since.unwrap_or(f64::INFINITY) + self.max_green(phase);
                 end = end.min(gap_out).min(max_out);
             }
@@ -304,9 +325,7 @@ impl Controller {
     fn entry(&self, ring: usize, inputs: Inputs<'_>) -> Option<usize> {
         let mut phases = self.rings.groups[self.group][ring].iter().copied();
         let is_in_use = |phase: usize| {
-            let on_detectors =
-                self.phases[phase].movements().intersection(inputs.detectors.occupied());
-            self.is_on(phase) && !on_detectors.is_empty()
+            self.is_on(phase) && inputs.is_occupied(phase, self.phases[phase].movements())
         };
         let called =
             phases.clone().find(|&phase| self.is_called(phase, inputs) || is_in_use(phase));

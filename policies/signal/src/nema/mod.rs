@@ -15,6 +15,7 @@ use junctura_priority::paths_met;
 use crate::Aspects;
 use crate::detectors::Detectors;
 use crate::heads::Heads;
+use crate::shared::SharedCalls;
 use controller::Controller;
 use rings::Rings;
 
@@ -23,6 +24,10 @@ use rings::Rings;
 pub struct Nema {
     controller: Controller,
     detectors: Detectors,
+    /// Set if other junctions share the controller.
+    shared: Option<Box<SharedCalls>>,
+    /// When it must look again.
+    due: f64,
     heads: Heads,
     turn_on_red: MovementSet,
     closed: MovementSet,
@@ -58,7 +63,28 @@ impl Nema {
         });
         let schedules = schedule::schedules(&settings, &rings)?;
         let controller = Controller::new(settings, rings, schedules, &detectors);
-        Ok(Nema { controller, detectors, heads, turn_on_red, closed })
+        Ok(Nema { controller, detectors, shared: None, due: 0.0, heads, turn_on_red, closed })
+    }
+
+    fn review(&mut self, view: &View<'_>, decisions: &mut Decisions) {
+        self.due = self.controller.review(view.now(), &self.detectors, self.shared.as_deref());
+        let aspects = self.controller.aspects.turning_on_red(self.turn_on_red);
+        self.heads.show(self.controller.leading_phase(), aspects, view, decisions);
+        decisions.wake(Timer::Signal, self.due);
+    }
+
+    /// Says whether the controller's calls have changed.
+    fn share_calls(
+        &mut self,
+        event: Event<'_>,
+        view: &View<'_>,
+        decisions: &mut Decisions,
+    ) -> bool {
+        if self.due <= view.now() {
+            self.review(view, decisions);
+        }
+        let (occupied, now) = (self.detectors.occupied(), view.now());
+        self.shared.as_mut().is_some_and(|shared| shared.update(event, occupied, now, decisions))
     }
 
     /// The protected movements of `phase` that give way to others that are protected with them.
@@ -118,12 +144,17 @@ impl Policy for Nema {
     fn on_event(&mut self, event: Event<'_>, view: &View<'_>, decisions: &mut Decisions) {
         let before = self.detectors.occupied();
         self.detectors.on_event(event, decisions);
-        let is_due = matches!(event, Event::Start | Event::Timer(Timer::Signal));
-        if is_due || self.detectors.occupied() != before {
-            let next_look = self.controller.review(view.now(), &self.detectors);
-            let aspects = self.controller.aspects.turning_on_red(self.turn_on_red);
-            self.heads.show(self.controller.leading_phase(), aspects, view, decisions);
-            decisions.wake(Timer::Signal, next_look);
+        let mut has_changed = self.detectors.occupied() != before;
+        if matches!(event, Event::Start) && view.shares_controller() {
+            let Controller { phases, free, .. } = &self.controller;
+            let served = phases.iter().map(|phase| phase.movements().without(*free));
+            self.shared = Some(Box::new(SharedCalls::new(served)));
+        }
+        if self.shared.is_some() && (has_changed || matches!(event, Event::Calls(_))) {
+            has_changed = self.share_calls(event, view, decisions);
+        }
+        if has_changed || matches!(event, Event::Start | Event::Timer(Timer::Signal)) {
+            self.review(view, decisions);
         }
     }
 

@@ -7,10 +7,10 @@ use junctura_input::excerpt;
 use super::dealer::{DEALT_OUT, Dealer, total_weight};
 use super::routing::{Driver, Route, routes};
 use super::traffic::{MOST_VEHICLES, NOT_MOTOR_VEHICLES};
-use super::{Departure, Graph, Numbering, Routing, Schedule, Traffic};
+use super::{DepartLane, Departure, Graph, Numbering, Routing, Schedule, Traffic};
 use crate::ImportError;
 use crate::network::{Journey, Map, Stream, Trip, Way};
-use crate::traffic::Amount;
+use crate::traffic::{Access, Amount};
 
 /// The room that SUMO leaves behind a vehicle that starts at the base of an edge, m.
 const BASE_MARGIN: f64 = 0.1;
@@ -179,8 +179,12 @@ impl<'a> Planner<'a> {
         if own.access == 0 {
             return Ok(None);
         }
+        let way = self.way(itinerary, driver, departure.routing)?;
+        let first_edge = self.routes[&(itinerary, driver)].iter().flatten().next();
+        let lanes = first_edge.map_or(&[][..], |&edge| &self.graph.edges[edge].lanes);
         Ok(Some(Journey {
-            way: self.way(itinerary, driver, departure.routing)?,
+            way,
+            lane: rank_of(departure.lane, lanes, own.access)?,
             class: Some(self.classes[kind]),
             position: departure.position.or(Some(own.body.length + BASE_MARGIN)),
             speed: departure.speed.or(departure.starts_at_rest.then_some(0.0)),
@@ -217,6 +221,26 @@ impl<'a> Planner<'a> {
         let between = stops[1..stops.len() - 1].iter();
         let via = between.filter_map(|stop| route.iter().find(|edge| stop.contains(edge)));
         let passed = route.first().into_iter().chain(via).chain(route.last());
-        passed.map(link).collect::<Result<_, _>>().map(Way::Ends)
+        let ends = passed.map(link).collect::<Result<_, _>>()?;
+        Ok(Way::Ends(ends, route.iter().filter_map(|&edge| self.links[edge]).collect()))
     }
+}
+
+/// The rank of a starting lane, if there is a choice. `lanes` are the edge's, from the kerb, and
+/// those that are closed to all motor traffic have no rank.
+fn rank_of(lane: DepartLane, lanes: &[Access], access: Access) -> Result<Option<usize>, String> {
+    let is_open = |&index: &usize| lanes.get(index).is_some_and(|lane| lane & access != 0);
+    let index = match lane {
+        DepartLane::Best => None,
+        DepartLane::First => (0..lanes.len()).find(is_open),
+        DepartLane::Index(index) if is_open(&index) => Some(index),
+        DepartLane::Index(index) => {
+            return Err(format!(
+                "has departLane {index}, but its first edge has no such lane for it"
+            ));
+        }
+    };
+    let has_choice = (0..lanes.len()).filter(is_open).count() > 1;
+    let rank = |index: usize| lanes[index + 1..].iter().filter(|&&lane| lane != 0).count();
+    Ok(index.filter(|_| has_choice).map(rank))
 }

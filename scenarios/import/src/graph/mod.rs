@@ -15,7 +15,9 @@ use crate::traffic::Access;
 
 pub(crate) use junction::Junction;
 pub(crate) use routing::{Itinerary, Metric};
-pub(crate) use traffic::{Departure, Numbering, Routing, Schedule, Traffic, VehicleType};
+pub(crate) use traffic::{
+    DepartLane, Departure, Numbering, Routing, Schedule, Traffic, VehicleType,
+};
 
 /// One direction of a road between two nodes.
 #[derive(Debug)]

@@ -92,9 +92,21 @@ pub(crate) struct Departure {
     /// Whether, with no speed stated, the source starts it at rest.
     pub starts_at_rest: bool,
     pub routing: Routing,
+    pub lane: DepartLane,
     /// Where its front starts on its first edge; by default, a vehicle's length along.
     pub position: Option<f64>,
     pub end_position: Option<f64>,
+}
+
+/// The lane that a departure starts in.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum DepartLane {
+    /// The one that suits its route and has most room.
+    Best,
+    /// The nearest to the kerb that it may use.
+    First,
+    /// The edge's lane with this index, from the kerb.
+    Index(usize),
 }
 
 /// What the stops of a departure's itineraries are.

@@ -1,6 +1,7 @@
 //! What controls a site, and the phases of the signals that are compared with it.
 
 use junctura_engine::{Branch, Side, Turn};
+use junctura_scenarios::RingDesign;
 
 use super::{DEFAULT_SPEED_LIMIT, Movement, Road, Site};
 use crate::Drivers;
@@ -33,6 +34,7 @@ pub(crate) enum Control {
     },
     RightBeforeLeft,
     AllWayStop,
+    Roundabout(RingDesign),
 }
 
 impl Site {
@@ -143,14 +145,14 @@ fn is_across(turn: Turn, side: Side) -> bool {
     turn == Turn::UTurn || turn == if side == Side::Right { Turn::Left } else { Turn::Right }
 }
 
-fn gives_way(own: Movement, other: Movement, side: Side) -> bool {
+pub(super) fn gives_way(own: Movement, other: Movement, side: Side) -> bool {
     let rank = |it: Movement| (it.turn != Turn::Through, is_across(it.turn, side), it);
     conflict(own, other, side) && rank(own) > rank(other)
 }
 
 /// Whether two movements merge or cross. Entries and exits are points on a circle, and paths are
 /// chords.
-fn conflict(first: Movement, second: Movement, side: Side) -> bool {
+pub(super) fn conflict(first: Movement, second: Movement, side: Side) -> bool {
     let flip = usize::from(side == Side::Left);
     let chord = |movement: Movement| {
         (2 * movement.branch.index() + flip, 2 * movement.exit().index() + 1 - flip)

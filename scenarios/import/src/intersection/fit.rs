@@ -4,7 +4,7 @@ use junctura_engine::{Branch, Turn};
 
 use super::{DEFAULT_LENGTH, DEFAULT_SPEED_LIMIT, Movement, Road, Site, lanes};
 use crate::limits::{RATE, VEHICLES};
-use crate::traffic::{Amount, Body, LANE_CAPACITY, LONGEST_RUN, origin_for};
+use crate::traffic::{Amount, Body, LONGEST_RUN, origin_for};
 use crate::{Drivers, ImportError};
 
 /// More road than this only adds free-flow time, m.
@@ -28,8 +28,8 @@ impl Site {
         self.fit_roads();
         self.fit_speeds();
         self.check_positions()?;
-        self.warn_of_volumes();
         self.fit_control();
+        self.warn_of_volumes();
         Ok(())
     }
 
@@ -233,28 +233,6 @@ impl Site {
             }
         }
         Ok(())
-    }
-
-    fn warn_of_volumes(&mut self) {
-        for ((branch, road), peaks) in
-            Branch::ALL.into_iter().zip(&self.roads).zip(self.demand.peak_rates())
-        {
-            for (turn, peak) in Turn::ALL.into_iter().zip(peaks) {
-                let lanes = road
-                    .iter()
-                    .flat_map(|road| &road.lanes)
-                    .filter(|lane| lane.contains(&turn))
-                    .count();
-                if peak > LANE_CAPACITY * lanes as f64 {
-                    self.notes.warn(format!(
-                        "{} has {peak:.0} veh/h in {lanes} lane(s), which is implausible: a real \
-                         lane carries at most about {LANE_CAPACITY}. It is imported as it stands; \
-                         check the source.",
-                        Movement { branch, turn }
-                    ));
-                }
-            }
-        }
     }
 }
 

@@ -5,6 +5,7 @@ mod control;
 mod demand;
 mod fit;
 pub(crate) mod lanes;
+mod loads;
 
 use std::collections::BTreeMap;
 use std::fmt;

@@ -7,8 +7,8 @@ use crate::traffic::Amount;
 pub(crate) enum Way {
     /// Every link in order.
     Route(Vec<usize>),
-    /// The first link, any to pass, and the last.
-    Ends(Vec<usize>),
+    /// The first link, any to pass, and the last; and then the route that is fastest on empty roads.
+    Ends(Vec<usize>, Vec<usize>),
     /// The first link. From there it follows the splits.
     From(usize),
 }
@@ -19,6 +19,8 @@ pub(crate) struct Journey {
     pub way: Way,
     /// A place in the fleet; `None` draws from the mix.
     pub class: Option<usize>,
+    /// The rank of the lane that it starts in; by default the best for its route.
+    pub lane: Option<usize>,
     pub position: Option<f64>,
     pub speed: Option<f64>,
     pub end_position: Option<f64>,
@@ -74,7 +76,7 @@ impl Demand {
     pub fn has_open_trips(&self) -> bool {
         let streams = self.streams.iter().map(|stream| &stream.journey);
         let mut journeys = self.trips.iter().map(|trip| &trip.journey).chain(streams);
-        journeys.any(|journey| matches!(journey.way, Way::Ends(_)))
+        journeys.any(|journey| matches!(journey.way, Way::Ends(..)))
     }
 
     /// The first and last moments of traffic.
@@ -105,7 +107,7 @@ impl Way {
     /// Its first link, and its last if that is known.
     pub fn ends(&self) -> (usize, Option<usize>) {
         match self {
-            Way::Route(links) | Way::Ends(links) => (links[0], links.last().copied()),
+            Way::Route(links) | Way::Ends(links, _) => (links[0], links.last().copied()),
             Way::From(link) => (*link, None),
         }
     }

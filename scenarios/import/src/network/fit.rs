@@ -1,6 +1,6 @@
 //! Checks a map against what a scenario accepts, and notes what has to change.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use junctura_input::excerpt;
 
@@ -22,6 +22,8 @@ impl Map {
         self.fit_fleet();
         self.fit_journeys();
         self.fit_plans();
+        self.fit_controllers();
+        self.warn_of_overloads();
         Ok(())
     }
 
@@ -153,6 +155,24 @@ impl Map {
                 notes.approximate("Departure speeds above the limit are lowered to it.");
             }
             journey.speed = journey.speed.filter(|&speed| speed < highest - 0.01);
+        }
+    }
+
+    /// Keeps the name of a signal only where several junctions run its plan.
+    fn fit_controllers(&mut self) {
+        let mut sharers: BTreeMap<String, usize> = BTreeMap::new();
+        for node in self.nodes.iter().filter(|node| node.plan().is_some()) {
+            node.controller.iter().for_each(|name| *sharers.entry(name.clone()).or_default() += 1);
+        }
+        for node in &mut self.nodes {
+            let has_plan = node.plan().is_some();
+            node.controller.take_if(|name| !has_plan || sharers[name] == 1);
+        }
+        if sharers.values().any(|&count| count > 1) {
+            self.notes.approximate(
+                "Junctions under one controller change together under `signal`. Under `actuated` \
+                 and `max-pressure`, each decides alone.",
+            );
         }
     }
 

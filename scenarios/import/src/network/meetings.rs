@@ -29,7 +29,7 @@ impl Map {
     }
 
     /// Where a lane starts (0) or ends (1), in degrees clockwise about that node.
-    fn angle(&self, lane: LaneId, end: usize) -> f64 {
+    pub(super) fn angle(&self, lane: LaneId, end: usize) -> f64 {
         let link = &self.links[lane.link];
         let mut line: Vec<Point> = match link.shape.is_empty() {
             true => link.ends.map(|node| self.nodes[node].at).to_vec(),

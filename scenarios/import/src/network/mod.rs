@@ -2,9 +2,11 @@
 
 mod demand;
 mod fit;
+mod loads;
 mod meetings;
 
 use junctura_engine::{Side, Turn};
+use junctura_scenarios::RingDesign;
 
 use crate::ImportError;
 use crate::notes::Notes;
@@ -40,6 +42,8 @@ pub(crate) struct Node {
     /// The distance across, m.
     pub size: Option<f64>,
     pub control: Control,
+    /// The name of its signal, which other nodes may share.
+    pub controller: Option<String>,
     /// A signal knows them by their place.
     pub paths: Vec<Path>,
 }
@@ -55,6 +59,10 @@ pub(crate) enum Control {
     Major(Vec<usize>),
     RightBeforeLeft,
     AllWayStop,
+    /// As `Listed`, but those that merge take turns.
+    Zipper,
+    /// Its paths say only which turns there are.
+    Roundabout(RingDesign),
     Signal(Option<Plan>),
 }
 
@@ -102,6 +110,8 @@ pub(crate) struct Path {
     pub meets: Movements,
     pub yields: Movements,
     pub has_stop_sign: bool,
+    /// Whether drivers enter it with no room to leave it.
+    pub may_block: bool,
     /// How its drivers give way, if the source says.
     pub manner: Option<Manner>,
 }

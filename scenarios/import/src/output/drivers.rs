@@ -24,6 +24,7 @@ pub(super) fn common_keys(fleet: &Fleet) -> Vec<String> {
     let mut lines = vec!["preset = \"human\"".to_owned()];
     if has_model(fleet) {
         lines.push("rolling_speed = 0  # they stop fully at a stop sign".to_owned());
+        lines.push("courtesy = false  # and go as soon as it is their turn".to_owned());
     }
     if fleet.is_noisy && !has_noise(fleet) {
         lines.extend(USUAL_SPREADS.map(String::from));

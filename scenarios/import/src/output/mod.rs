@@ -13,6 +13,8 @@ mod table;
 
 use std::fmt::Display;
 
+use junctura_scenarios::RingDesign;
+
 pub(crate) use drivers::note_drivers;
 pub use import::Import;
 pub(crate) use network_scenario::of_map;
@@ -52,6 +54,11 @@ fn speed(value: f64) -> String {
 /// To the hundredth, as lengths and signal times are given.
 fn hundredths(value: f64) -> f64 {
     (value * 100.0).round() / 100.0 + 0.0
+}
+
+/// The keys that a roundabout has as a junction and as a policy.
+fn ring_design(design: RingDesign) -> [String; 2] {
+    [format!("diameter = {}", hundredths(design.diameter)), format!("lanes = {}", design.lanes)]
 }
 
 /// Any text as a TOML string.

@@ -2,7 +2,9 @@
 
 use junctura_engine::Side;
 
-use super::{document, hundredths, inline_table, list, long_list, quoted, quoted_list, tidy};
+use super::{
+    document, hundredths, inline_table, list, long_list, quoted, quoted_list, ring_design, tidy,
+};
 use crate::limits::LANE_WIDTHS;
 use crate::network::{Control, Lane, Link, Map, Node, Path, Point, distance};
 
@@ -27,9 +29,16 @@ pub(super) fn file(map: &Map) -> String {
 fn junction(map: &Map, node: &Node) -> Vec<String> {
     let mut lines = vec!["[[junction]]".to_owned(), format!("name = {}", quoted(&node.name))];
     lines.push(format!("at = {}", list(node.at.map(hundredths))));
+    if let Control::Roundabout(design) = node.control {
+        lines.push("control = \"roundabout\"".to_owned());
+        lines.extend(ring_design(design));
+        return lines;
+    }
+    lines.extend(node.controller.as_ref().map(|name| format!("controller = {}", quoted(name))));
     lines.extend(node.size.map(|size| format!("size = {}", hundredths(size))));
     lines.extend(match &node.control {
-        Control::Unmarked | Control::Listed => None,
+        Control::Unmarked | Control::Listed | Control::Roundabout(_) => None,
+        Control::Zipper => Some("control = \"zipper\"".to_owned()),
         Control::Major(links) => {
             Some(format!("major = {}", quoted_list(links.iter().map(|&own| &map.links[own].name))))
         }
@@ -61,6 +70,7 @@ fn connection(map: &Map, node: &Node, place: usize) -> String {
         keys.extend(path.has_stop_sign.then(|| "stop = true".to_owned()));
         keys.extend(manner(path));
     }
+    keys.extend(path.may_block.then(|| "keep_clear = false".to_owned()));
     keys.extend(shape(&path.shape));
     inline_table(&keys)
 }
@@ -76,7 +86,7 @@ fn right_of_way(node: &Node, place: usize) -> Vec<String> {
         !is_named && theirs.to != path.to && theirs.from != path.from
     };
     let meets: Vec<&usize> = path.meets.iter().filter(is_new).collect();
-    let is_listed = matches!(node.control, Control::Listed);
+    let is_listed = matches!(node.control, Control::Listed | Control::Zipper);
     let mut keys = Vec::new();
     if place == 0 || !meets.is_empty() {
         keys.push(format!("meets = {}", list(meets)));

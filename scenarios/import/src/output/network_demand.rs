@@ -37,7 +37,7 @@ fn flow(map: &Map, stream: &Stream) -> String {
     let mut keys = match &journey.way {
         Way::Route(links) => vec![format!("route = {}", names(links))],
         Way::From(link) => vec![format!("from = {}", name(*link))],
-        Way::Ends(links) => {
+        Way::Ends(links, _) => {
             let (last, via) = (links[links.len() - 1], &links[1..links.len() - 1]);
             let mut keys = vec![format!("from = {}, to = {}", name(links[0]), name(last))];
             keys.extend((!via.is_empty()).then(|| format!("via = {}", names(via))));
@@ -53,6 +53,7 @@ fn flow(map: &Map, stream: &Stream) -> String {
         Amount::Rate(rate) => format!("rate = {}", tidy(rate)),
     });
     let measures = [
+        ("lane", journey.lane.map(|rank| rank as f64)),
         ("position", journey.position),
         ("speed", journey.speed),
         ("end_position", journey.end_position),
@@ -80,14 +81,15 @@ pub(super) fn trips(map: &Map) -> String {
         (!names.is_empty()).then(|| cell(&names.join(" ")))
     };
     let of_ends = |trip: &Trip, part: fn(&[usize]) -> &[usize]| match &trip.journey.way {
-        Way::Ends(links) => names(part(links)),
+        Way::Ends(links, _) => names(part(links)),
         _ => None,
     };
     let number = |value: f64| tidy(value).to_string();
-    let columns: [Column<'_, Trip>; 10] = [
+    let columns: [Column<'_, Trip>; 11] = [
         ("time", &|trip| Some(number(trip.time))),
         ("id", &|trip| Some(cell(&trip.id))),
         ("class", &|trip| class(map, &trip.journey).map(cell)),
+        ("lane", &|trip| trip.journey.lane.map(|rank| rank.to_string())),
         ("position", &|trip| trip.journey.position.filter(|&own| own > 0.0).map(number)),
         ("speed", &|trip| trip.journey.speed.map(number)),
         ("end_position", &|trip| trip.journey.end_position.map(number)),

@@ -63,7 +63,8 @@ fn policies(map: &Map) -> Vec<Vec<String>> {
         let head = vec![format!("[policy.junction.{}]", quoted(&node.name))];
         let terms = terms(node, &phasing, &options);
         let section = |lines| [head.clone(), lines, terms.clone()].concat();
-        own.push(section(options.plan(plan)));
+        let own_kind = (plan.kind() != kind).then(|| format!("kind = \"{}\"", plan.kind()));
+        own.push(section(own_kind.into_iter().chain(options.plan(plan)).collect()));
         actuated.push(section(options.actuated(&phasing)));
         pressure.push(section(options.phasing(&phasing)));
     }

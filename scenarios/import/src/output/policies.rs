@@ -78,6 +78,9 @@ impl Options<'_> {
             lines.push(format!("offset = {}", tidy(controller.offset)));
             lines.push("reference = \"cycle\"".to_owned());
             lines.push(format!("coordinated = {}", list(&controller.coordinated)));
+            lines.extend(
+                controller.has_floating_force_offs.then(|| "force_off = \"floating\"".to_owned()),
+            );
         }
         lines.extend(self.set("free", &controller.free));
         lines.extend(self.set("turn_on_red", &controller.turn_on_red));

@@ -5,7 +5,7 @@ use junctura_engine::{Side, Turn};
 use super::policies::{Options, table};
 use super::{
     classes, document, heading, hundredths, list, one_line, origin_remark, quoted, quoted_list,
-    speed, tidy,
+    ring_design, speed, tidy,
 };
 use crate::Drivers;
 use crate::intersection::{Control, Flow, Movement, Road, Site, lanes};
@@ -148,6 +148,9 @@ fn signs(site: &Site) -> Option<Vec<String>> {
     match &site.control {
         Control::Unknown | Control::Signal(_) => return None,
         Control::AllWayStop => return Some(table("all-way-stop", "all-way-stop")),
+        Control::Roundabout(design) => {
+            return Some([table("roundabout", "roundabout"), ring_design(*design).into()].concat());
+        }
         Control::RightBeforeLeft => {
             let first =
                 if site.side == Side::Right { "right-before-left" } else { "left-before-right" };

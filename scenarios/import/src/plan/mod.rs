@@ -48,6 +48,21 @@ impl Plan {
         }
     }
 
+    /// The share of the time in which a movement has green.
+    pub fn green_share(&self, movement: usize) -> f64 {
+        match self {
+            Plan::Program(program) => program.green_share(movement),
+            Plan::Rings(controller) => controller.green_share(movement),
+        }
+    }
+
+    pub fn turns_on_red(&self, movement: usize) -> bool {
+        match self {
+            Plan::Program(program) => program.turns_on_red(movement),
+            Plan::Rings(controller) => controller.turn_on_red.contains(&movement),
+        }
+    }
+
     /// The same phases, for a policy that times them itself. `clash` says whether the first of two
     /// movements must give way to the second if both have green.
     pub fn phasing(&self, all: &Movements, clash: impl Fn(usize, usize) -> bool) -> Phasing {

@@ -102,6 +102,28 @@ impl Program {
         stages.flat_map(|stage| &stage.going() | &stage.showing(Light::AfterStop)).collect()
     }
 
+    /// Under the timetable that gives it most, if its own stages run to their maximum and the others
+    /// to their minimum.
+    pub(super) fn green_share(&self, movement: usize) -> f64 {
+        let share = |timetable: &Timetable| {
+            let (mut green, mut cycle) = (0.0, 0.0);
+            for stage in timetable.running() {
+                let fixed = (stage.duration, stage.duration);
+                let (least, most) = stage.range.filter(|_| timetable.is_actuated).unwrap_or(fixed);
+                let goes = stage.lights.get(&movement).is_some_and(|&it| it <= Light::Permitted);
+                green += if goes { most } else { 0.0 };
+                cycle += if goes { most } else { least };
+            }
+            green / cycle
+        };
+        self.timetables.iter().map(share).fold(0.0, f64::max)
+    }
+
+    pub(super) fn turns_on_red(&self, movement: usize) -> bool {
+        let mut stages = self.timetables.iter().flat_map(|timetable| &timetable.stages);
+        stages.any(|stage| stage.lights.get(&movement) == Some(&Light::AfterStop))
+    }
+
     /// The greens of the first timetable, each with the clearance that follows it there.
     pub(super) fn phasing(&self) -> Phasing {
         let mut stages = self.timetables[0].running();

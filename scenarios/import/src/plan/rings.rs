@@ -1,4 +1,4 @@
-//! A ring-and-barrier controller, as UTDF describes it.
+//! A ring-and-barrier controller, as UTDF and SUMO's NEMA programs describe it.
 
 use std::collections::BTreeSet;
 
@@ -49,6 +49,8 @@ pub(crate) struct Controller {
     /// A time at which the rings start.
     pub offset: f64,
     pub coordinated: Vec<u8>,
+    /// Whether a phase that starts early is still held to its split.
+    pub has_floating_force_offs: bool,
 }
 
 impl RingPhase {
@@ -102,6 +104,23 @@ impl Controller {
             self.free = &self.free - &(&phase.protected | &phase.permitted);
         }
         self.turn_on_red = &(&self.turn_on_red & all) - &self.free;
+    }
+
+    /// If all phases take their splits.
+    pub(super) fn green_share(&self, movement: usize) -> f64 {
+        let (starts, cycle) = self.starts();
+        let serves =
+            |it: &RingPhase| it.protected.contains(&movement) || it.permitted.contains(&movement);
+        let timed = self.phases.iter().zip(starts).filter(|(phase, _)| serves(phase));
+        let mut greens: Vec<_> =
+            timed.map(|(phase, start)| (start, start + phase.green())).collect();
+        greens.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let (mut total, mut until) = (0.0, 0.0_f64);
+        for (start, end) in greens {
+            total += (end - start.max(until)).max(0.0);
+            until = until.max(end);
+        }
+        if self.free.contains(&movement) { 1.0 } else { total / cycle }
     }
 
     /// A phase for each set of the rings' phases that run together.

@@ -192,8 +192,10 @@ impl Observer {
         let mut by_step = vec![Tally::default(); graph.steps.len()];
         let mut by_slice = vec![by_step.clone(); slices.count];
         for taken in taken {
-            let delays = self.delays.get(&taken.vehicle).into_iter().flatten();
-            for (step, &delay) in graph.steps_of(&taken.route).zip(delays) {
+            let mut delays = self.delays.get(&taken.vehicle).into_iter().flatten().copied();
+            for step in graph.steps_of(&taken.route) {
+                let crossed = delays.by_ref().take(1 + graph.steps[step].via.len());
+                let Some(delay) = crossed.reduce(|sum, delay| sum + delay) else { break };
                 by_link[graph.steps[step].from].add(delay);
                 by_step[step].add(delay);
                 by_slice[slices.at(taken.time)][step].add(delay);

@@ -70,6 +70,7 @@ fn from_outside(
             branch,
             itinerary: Some(Itinerary { link, journey: planned.journey }),
             position: None,
+            rank: None,
             periods: periods.map(|it| Period { turns: only(Turn::Through), ..it }).collect(),
             class: None,
             speed,
@@ -112,7 +113,8 @@ fn place_flow(
             class: stream.class,
         })?;
         let itinerary = Some(Itinerary { link: planned.link, journey: planned.journey });
-        Ok(Stream { itinerary, position: planned.position, ..stream.clone() })
+        let rank = road.graph.checked_lane(planned.link, flow.lane)?;
+        Ok(Stream { itinerary, position: planned.position, rank, ..stream.clone() })
     };
     firsts.into_iter().map(place).collect()
 }

@@ -31,6 +31,7 @@ impl TripRow {
         let mut arrival = Arrival::new(number, time_since(self.time, start)?, Branch::North);
         (arrival.position, arrival.speed) = (planned.position, checked_speed(self.speed)?);
         arrival.class = class.unwrap_or(0);
+        arrival.rank = planner.graph.checked_lane(planned.link, self.lane)?;
         let itinerary = Some(Itinerary { link: planned.link, journey: planned.journey });
         Ok(Listed { arrival, has_class: class.is_some(), itinerary })
     }

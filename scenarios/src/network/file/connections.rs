@@ -3,19 +3,15 @@
 use junctura_engine::{Side, Turn};
 
 use super::links::{Map, MapLink};
-use super::schema::ConnectionEntry;
-use super::shape;
+use super::schema::{ConnectionEntry, ControlKind};
 use crate::error::Fault;
+use crate::intersection::geometry::far_and_near;
+use crate::network::shape;
 use crate::schema::names::Named;
 
 /// In degrees: a path that bends less goes through, and one that bends more turns back.
 const WIDEST_THROUGH: f64 = 40.0;
 const NARROWEST_U_TURN: f64 = 160.0;
-
-/// The turn across oncoming traffic, and the one along the kerb.
-pub(super) fn far_and_near(side: Side) -> [Turn; 2] {
-    if side == Side::Right { [Turn::Left, Turn::Right] } else { [Turn::Right, Turn::Left] }
-}
 
 /// In degrees to the left.
 pub(super) fn bend(from: &MapLink, to: &MapLink) -> f64 {
@@ -33,7 +29,8 @@ pub(super) fn turn_between(from: &MapLink, to: &MapLink) -> Turn {
 }
 
 pub(super) fn derive(map: &Map<'_>, node: usize) -> Result<Vec<ConnectionEntry>, Fault> {
-    let mut connections = Vec::new();
+    let (mut connections, zips) =
+        (Vec::new(), map.nodes[node].entry.control == ControlKind::Zipper);
     for from in map.nodes[node].inbound.iter().map(|&link| &map.links[link]) {
         let exits = map.nodes[node].outbound.iter().map(|&link| &map.links[link]);
         let exits: Vec<(&MapLink, Turn)> = exits.map(|to| (to, turn_between(from, to))).collect();
@@ -55,7 +52,7 @@ pub(super) fn derive(map: &Map<'_>, node: usize) -> Result<Vec<ConnectionEntry>,
                 None => serves_by_default(from, rank, turn, map.side, &has),
             };
             let ranks: Vec<usize> = (0..from.turns.len()).filter(serves).collect();
-            connections.extend(side_by_side(from, &ranks, to, turn, map.side));
+            connections.extend(side_by_side(from, &ranks, to, turn, (map.side, zips)));
         }
     }
     Ok(connections)
@@ -84,13 +81,13 @@ fn serves_by_default(
 }
 
 /// Lanes keep their order, against the kerb if they turn that way. Where the next link has too
-/// few, those that name their turns merge inside the junction, and the others end at the line.
+/// few, those that name their turns or that zip merge inside the junction, and the others end there.
 fn side_by_side(
     from: &MapLink,
     ranks: &[usize],
     to: &MapLink,
     turn: Turn,
-    side: Side,
+    (side, zips): (Side, bool),
 ) -> Vec<ConnectionEntry> {
     let lanes = &to.link.lanes;
     let mut open: Vec<usize> = (0..lanes.len()).filter(|&it| lanes[it].bay.is_none()).collect();
@@ -100,7 +97,7 @@ fn side_by_side(
         ranks.reverse();
     }
     let kept = ranks.iter().enumerate();
-    let kept = kept.filter(|&(nth, &rank)| nth < open.len() || from.turns[rank].is_some());
+    let kept = kept.filter(|&(nth, &rank)| nth < open.len() || zips || from.turns[rank].is_some());
     // A lane that may hold humans leads into the nearest that is not reserved.
     let next_lane = |lane: usize, usual: usize| {
         let fit =

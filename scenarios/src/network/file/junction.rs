@@ -1,17 +1,17 @@
 //! From one junction of the file to its layout.
 
 use junctura_engine::{
-    Branch, Footprint, Junction, Lane, LaneId, Layout, MeetingKind, Movement, MovementSet, Point,
-    Zones,
+    Footprint, Junction, Lane, LaneId, Layout, MeetingKind, Movement, MovementSet, Point, Zones,
 };
 
 use super::links::Map;
 use super::path::Path;
-use super::{connections, right_of_way, shape};
+use super::schema::ControlKind;
+use super::{connections, right_of_way};
 use crate::error::Fault;
 use crate::limits;
-use crate::network::Control;
 use crate::network::zones::{SHARE_OF_LINK, fitted};
+use crate::network::{Control, shape};
 
 pub(super) fn build(
     map: &Map<'_>,
@@ -43,20 +43,22 @@ pub(super) fn build(
     let meets = meetings(&paths)?;
     let control = right_of_way::control(map, index, &paths, &meets)?;
 
-    let (inbound, lanes) = lanes(map, &paths, zones);
+    let (inbound, lanes) = lanes(map, paths.iter().map(|path| path.from).collect(), zones);
     let movement = |path: &Path<'_>| {
         let lane = inbound.iter().take_while(|&&id| id != path.from).count();
         let mut movement = Movement::new(lane, path.turn, path.length, path.speed_limit);
         (movement.exit, movement.saturation_headway) = (Some(path.to), path.saturation_headway);
+        movement.may_block = path.entry.keep_clear == Some(false);
         movement
     };
     let movements = paths.iter().map(movement).collect();
     let kind = |a: usize, b: usize| {
-        let merges = paths[a].to == paths[b].to;
-        meets[a].contains(b).then_some(if merges {
-            MeetingKind::Merge
-        } else {
-            MeetingKind::Crossing
+        let exit = &map.links[paths[a].to.link].link;
+        let zips = exit.is_ring || node.entry.control == ControlKind::Zipper;
+        meets[a].contains(b).then_some(match paths[a].to == paths[b].to {
+            true if zips && exit.lanes.len() == 1 && control != Control::Signal => MeetingKind::Zip,
+            true => MeetingKind::Merge,
+            false => MeetingKind::Crossing,
         })
     };
     let shapes: Vec<Vec<Point>> = paths.iter().map(|path| path.shape.clone()).collect();
@@ -64,7 +66,9 @@ pub(super) fn build(
     let layout = Layout::new(lanes, movements, footprint, |a, b| meets[a].contains(b))
         .map_err(|error| Fault::new(key, error.to_string()))?
         .with_meetings(&shapes, kind);
-    Ok((Junction::new(node.entry.name.clone(), layout, inbound, node.at, shapes), control))
+    let mut junction = Junction::new(node.entry.name.clone(), layout, inbound, node.at, shapes);
+    junction.controller.clone_from(&node.entry.controller);
+    Ok((junction, control))
 }
 
 /// For each path, those from other lanes that it meets.
@@ -87,14 +91,15 @@ fn meetings(paths: &[Path<'_>]) -> Result<Vec<MovementSet>, Fault> {
     Ok((0..count).map(|a| (0..count).filter(|&b| meet(a, b)).collect()).collect())
 }
 
-/// The lanes that have a path, branch by branch.
-fn lanes(map: &Map<'_>, paths: &[Path<'_>], zones: Zones) -> (Vec<LaneId>, Vec<Lane>) {
-    let mut links: Vec<usize> = paths.iter().map(|path| path.from.link).collect();
+/// These inbound lanes, once each and branch by branch.
+pub(super) fn lanes(map: &Map<'_>, mut ids: Vec<LaneId>, zones: Zones) -> (Vec<LaneId>, Vec<Lane>) {
+    let mut links: Vec<usize> = ids.iter().map(|id| id.link).collect();
     links.sort_unstable();
     links.dedup();
-    let branches = branches(map, &links);
+    let heading = |&link: &usize| (map.links[link].headings()[1], map.links[link].branch);
+    let branches = shape::branches(&Vec::from_iter(links.iter().map(heading)));
     let branch_of = |id: LaneId| branches[links.partition_point(|&link| link < id.link)];
-    let mut ids: Vec<LaneId> = paths.iter().map(|path| path.from).collect();
+
     ids.sort_unstable_by_key(|&id| (branch_of(id), id));
     ids.dedup();
     let lane = |&id: &LaneId| {
@@ -106,20 +111,4 @@ fn lanes(map: &Map<'_>, paths: &[Path<'_>], zones: Zones) -> (Vec<LaneId>, Vec<L
     };
     let lanes = ids.iter().map(lane).collect();
     (ids, lanes)
-}
-
-/// The side that each link enters from, with the compass turned a little if that tells them apart.
-fn branches(map: &Map<'_>, links: &[usize]) -> Vec<Branch> {
-    const TURNS_OF_COMPASS: [f64; 7] = [0.0, 10.0, -10.0, 20.0, -20.0, 35.0, -35.0];
-    const SOUTHBOUND: Point = [0.0, -1.0];
-    let with_compass = |turned: f64| {
-        let branch = |&link: &usize| {
-            let clockwise = turned - shape::angle(SOUTHBOUND, map.links[link].headings()[1]);
-            let nearest = Branch::ALL[(clockwise / 90.0).round().rem_euclid(4.0) as usize];
-            map.links[link].branch.unwrap_or(nearest)
-        };
-        links.iter().map(branch).collect::<Vec<Branch>>()
-    };
-    let unused = |all: &Vec<Branch>| Branch::ALL.iter().filter(|it| !all.contains(it)).count();
-    TURNS_OF_COMPASS.into_iter().map(with_compass).min_by_key(unused).unwrap_or_default()
 }

@@ -5,14 +5,14 @@ use std::collections::HashMap;
 use junctura_engine::{Branch, Link, LinkLane, Point, Side, Turn};
 
 use super::schema::{ControlKind, JunctionEntry, LaneEntry, Lanes, LinkEntry, NetworkFile, Shape};
-use super::shape;
 use crate::error::{Fault, within};
 use crate::intersection::geometry;
 use crate::intersection::layout::{lane_turns, speed_limit};
 use crate::limits::{COORDINATE, JUNCTION_SIZE, LANE_WIDTHS, SHORTEST_LINK};
+use crate::network::{RingDesign, shape};
 use crate::saturation::headway;
 use crate::schema::quantity::TextOr;
-use crate::{Speed, find_name, limits, unknown_name};
+use crate::{Metres, Speed, find_name, limits, unknown_name};
 
 const DEFAULT_SPEED_LIMIT: Speed = Speed(50.0 / 3.6);
 /// In m.
@@ -30,6 +30,8 @@ pub(super) struct Node<'a> {
     pub outbound: Vec<usize>,
     /// Whether nothing crosses it.
     pub is_edge: bool,
+    /// If it is a roundabout.
+    pub ring: Option<RingDesign>,
 }
 
 pub(super) struct MapLink {
@@ -43,7 +45,6 @@ pub(super) struct MapLink {
     /// Each lane's saturation headway, where it has its own.
     pub headways: Vec<Option<f64>>,
     pub branch: Option<Branch>,
-    pub is_ring: bool,
 }
 
 impl MapLink {
@@ -113,7 +114,14 @@ impl<'a> Map<'a> {
                 node.entry.name
             )
         };
-        self.nodes.iter().filter(is_idle).map(warning).collect()
+        let controllers = self.nodes.iter().filter_map(|node| node.entry.controller.as_ref());
+        let is_alone =
+            |name: &&String| controllers.clone().filter(|other| other == name).count() == 1;
+        let alone = controllers.clone().filter(is_alone);
+        let alone = alone.map(|name| {
+            format!("only one junction has the controller `{name}`, so it has no effect")
+        });
+        self.nodes.iter().filter(is_idle).map(warning).chain(alone).collect()
     }
 
     fn add_nodes(
@@ -132,7 +140,15 @@ impl<'a> Map<'a> {
                 within(&key("at"), it, -COORDINATE, COORDINATE, "m").map(drop)
             })?;
             let (inbound, outbound) = (Vec::new(), Vec::new());
-            self.nodes.push(Node { entry, at, size: 0.0, inbound, outbound, is_edge: true });
+            self.nodes.push(Node {
+                entry,
+                at,
+                size: 0.0,
+                inbound,
+                outbound,
+                is_edge: true,
+                ring: None,
+            });
         }
         Ok(by_name)
     }
@@ -173,16 +189,9 @@ impl<'a> Map<'a> {
         let headways = headways(entry, &key)?;
         self.nodes[ends[0]].outbound.push(self.links.len());
         self.nodes[ends[1]].inbound.push(self.links.len());
-        let (link, branch) = (Link::new(name, 0.0, limit, lanes), entry.branch.map(|it| it.0));
-        self.links.push(MapLink {
-            link,
-            key,
-            ends,
-            turns,
-            headways,
-            branch,
-            is_ring: entry.roundabout,
-        });
+        let (mut link, branch) = (Link::new(name, 0.0, limit, lanes), entry.branch.map(|it| it.0));
+        link.is_ring = entry.roundabout;
+        self.links.push(MapLink { link, key, ends, turns, headways, branch });
         Ok(())
     }
 
@@ -205,7 +214,8 @@ impl<'a> Map<'a> {
             inbound.clone().map(|it| it.ends[0]).chain(outbound.clone().map(|it| it.ends[1]));
         let is_joint = far_ends.collect::<std::collections::BTreeSet<_>>().len() <= 2;
         let widest = inbound.chain(outbound).map(|it| it.link.lanes.len()).max().unwrap_or(1);
-        let size = match node.entry.size {
+        let ring = super::roundabout::design(index, node, links)?;
+        let size = match ring.map(|it| Metres(it.diameter)).or(node.entry.size) {
             Some(size) => {
                 within(&format!("junction.{index}.size"), size.0, 0.0, JUNCTION_SIZE, "m")?
             }
@@ -213,7 +223,8 @@ impl<'a> Map<'a> {
             None if is_joint => JOINT_SIZE,
             None => geometry::size_for(widest, self.lane_width),
         };
-        (self.nodes[index].is_edge, self.nodes[index].size) = (is_edge, size);
+        let node = &mut self.nodes[index];
+        (node.is_edge, node.size, node.ring) = (is_edge, size, ring);
         Ok(())
     }
 

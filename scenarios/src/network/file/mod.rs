@@ -5,8 +5,8 @@ mod junction;
 mod links;
 mod path;
 mod right_of_way;
+mod roundabout;
 mod schema;
-mod shape;
 
 use std::path::Path;
 
@@ -14,7 +14,8 @@ use junctura_engine::{Network, Zones};
 use links::Map;
 use schema::NetworkFile;
 
-use super::{Graph, Road, check_meetings, meetings_in};
+use super::roundabout::{Ring, add_drawn};
+use super::{Control, Graph, Road, check_meetings, meetings_in};
 use crate::error::Fault;
 use crate::intersection::layout;
 use crate::reading::document::Document;
@@ -64,25 +65,40 @@ fn open(path: &Path) -> Result<Document, ScenarioError> {
 fn build(file: &NetworkFile, zones: Zones, classes: &[&str]) -> Result<Road, Fault> {
     let map = Map::new(file, classes)?;
     let (mut junctions, mut controls, mut entries) = (Vec::new(), Vec::new(), Vec::new());
-    let mut meetings = 0;
-    for node in (0..map.nodes.len()).filter(|&node| !map.nodes[node].is_edge) {
-        let (junction, control) = junction::build(&map, node, zones)?;
+    let (mut meetings, mut rings) = (0, Vec::<(usize, Ring)>::new());
+    for (index, node) in map.nodes.iter().enumerate().filter(|(_, node)| !node.is_edge) {
+        if let Some(design) = node.ring {
+            rings.push((index, roundabout::ring(&map, node, design, zones)));
+            continue;
+        }
+        let (junction, control) = junction::build(&map, index, zones)?;
         meetings += meetings_in(&junction.layout);
         check_meetings("", meetings)?;
-        for (id, lane) in junction.inbound.iter().zip(junction.layout.lanes()) {
-            entries.extend(map.is_entry(id.link).then_some((id.link, lane.branch)));
-        }
         junctions.push(junction);
         controls.push(control);
     }
-    if junctions.is_empty() {
+    let warnings = map.warnings();
+    let from_outside: Vec<bool> = (0..map.links.len()).map(|link| map.is_entry(link)).collect();
+    let mut network = Network::new(map.links.into_iter().map(|it| it.link).collect(), junctions);
+    let drawn = network.junctions.len();
+    for (index, ring) in &rings {
+        let rules = ring
+            .add_to(&mut network)
+            .map_err(|cause| Fault::new(format!("junction.{index}"), cause))?;
+        controls.extend(rules.into_iter().map(Control::RightOfWay));
+    }
+    add_drawn(&mut network, drawn, |junction| controls[junction] == Control::Signal);
+    if network.junctions.is_empty() {
         return Err(Fault::new("", "no junction has a link that leads on to another"));
+    }
+    for junction in &network.junctions {
+        let lanes = junction.inbound.iter().zip(junction.layout.lanes());
+        let outer = lanes.filter(|(id, _)| from_outside.get(id.link) == Some(&true));
+        entries.extend(outer.map(|(id, lane)| (id.link, lane.branch)));
     }
     entries.sort_unstable();
     entries.dedup();
-    let warnings = map.warnings();
-    let network = Network::new(map.links.into_iter().map(|it| it.link).collect(), junctions);
-    let graph = Graph::new(&network, &controls);
+    let graph = Graph::new(&network, &controls, rings.len());
     Ok(Road { network, graph, controls, entries, is_grid: false, assumptions: vec![], warnings })
 }
 

@@ -5,10 +5,10 @@ use junctura_engine::{LaneId, MovementSet, Point, Turn};
 use super::connections::{bend, turn_between};
 use super::links::Map;
 use super::schema::ConnectionEntry;
-use super::shape;
 use crate::error::{Fault, within};
 use crate::intersection::{geometry, layout};
 use crate::limits;
+use crate::network::shape;
 use crate::saturation::headway;
 
 /// In m.

@@ -2,21 +2,21 @@
 
 use junctura_engine::{MovementSet, Rule, Side, Turn};
 
-use super::connections::far_and_near;
 use super::links::Map;
 use super::path::Path;
 use super::schema::{ControlKind, Sign};
-use super::shape;
 use crate::Seconds;
 use crate::error::{Fault, within};
-use crate::network::Control;
+use crate::intersection::geometry::far_and_near;
+use crate::network::shape;
+use crate::network::{Control, roundabout};
 
 /// The Highway Capacity Manual's base critical gaps and follow-up times on a two-lane road, in s.
 const FROM_MAJOR: [f64; 2] = [4.1, 2.2];
 const NEAR_TURN_FROM_MINOR: [f64; 2] = [6.2, 3.3];
 const THROUGH_FROM_MINOR: [f64; 2] = [6.5, 4.0];
 const FAR_TURN_FROM_MINOR: [f64; 2] = [7.1, 3.5];
-const INTO_ROUNDABOUT: [f64; 2] = [5.0, 2.6];
+
 /// Headings that differ by an angle in this range, in degrees, come from each other's side.
 const SIDEWAYS: std::ops::Range<f64> = 20.0..160.0;
 
@@ -30,8 +30,10 @@ pub(super) fn control(
     let listed = paths.iter().map(|path| path.others("yields", &path.entry.yields, paths.len()));
     let listed = listed.collect::<Result<Vec<_>, _>>()?;
     let is_listed = paths.iter().any(|path| path.entry.yields.is_some());
+    let is_zipper = map.nodes[node].entry.control == ControlKind::Zipper;
     let rule = |own: usize| {
         let yields_to = |&other: &usize| match is_listed {
+            _ if is_zipper && paths[own].to == paths[other].to => false,
             // Two that each yield to the other, as at a zip merge, go in the order they come.
             true => listed[own].contains(other) && !listed[other].contains(own),
             false => ranking.gives_way(own, other),
@@ -42,7 +44,7 @@ pub(super) fn control(
     Ok(match map.nodes[node].entry.control {
         ControlKind::Signal => Control::Signal,
         ControlKind::AllWayStop => Control::AllWayStop,
-        ControlKind::Priority | ControlKind::RightBeforeLeft => Control::RightOfWay(rules),
+        _ => Control::RightOfWay(rules),
     })
 }
 
@@ -62,7 +64,7 @@ fn major_links(
         return links.map_err(|cause| Fault::new(format!("junction.{index}.major"), cause));
     }
     let ring: Vec<usize> =
-        node.inbound.iter().copied().filter(|&it| map.links[it].is_ring).collect();
+        node.inbound.iter().copied().filter(|&it| map.links[it].link.is_ring).collect();
     if !ring.is_empty() || node.entry.control == ControlKind::RightBeforeLeft {
         return Ok(ring);
     }
@@ -126,10 +128,13 @@ impl Ranking<'_> {
     }
 
     fn gaps(&self, path: &Path<'_>) -> [f64; 2] {
-        let has_ring = self.major.iter().any(|&link| self.map.links[link].is_ring);
+        let ring = self.major.iter().map(|&link| &self.map.links[link].link).find(|it| it.is_ring);
+        if let Some(ring) = ring.filter(|_| self.is_minor(path)) {
+            return roundabout::entry_gaps(ring.lanes.len(), path.to.rank);
+        }
         match path.turn {
             _ if !self.is_minor(path) => FROM_MAJOR,
-            _ if has_ring => INTO_ROUNDABOUT,
+
             Turn::Through => THROUGH_FROM_MINOR,
             turn if turn == far_and_near(self.map.side)[1] => NEAR_TURN_FROM_MINOR,
             _ => FAR_TURN_FROM_MINOR,

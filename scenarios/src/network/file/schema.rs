@@ -30,6 +30,9 @@ pub(super) struct JunctionEntry {
     #[serde(default)]
     pub minor: Sign,
     pub size: Option<Metres>,
+    pub diameter: Option<Metres>,
+    pub lanes: Option<usize>,
+    pub controller: Option<String>,
     pub connections: Option<Vec<ConnectionEntry>>,
 }
 
@@ -42,6 +45,8 @@ pub(super) enum ControlKind {
     AllWayStop,
     #[serde(alias = "left-before-right")]
     RightBeforeLeft,
+    Roundabout,
+    Zipper,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Deserialize)]
@@ -106,6 +111,7 @@ pub(super) struct ConnectionEntry {
     pub stop: Option<bool>,
     pub sight: Option<Metres>,
     pub waits_inside: Option<bool>,
+    pub keep_clear: Option<bool>,
     pub critical_gap: Option<Seconds>,
     pub follow_up: Option<Seconds>,
 }

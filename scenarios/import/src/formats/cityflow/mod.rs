@@ -12,8 +12,8 @@ use serde::de::DeserializeOwned;
 use super::source::{Source, add_source};
 use super::spelling::meant;
 use crate::graph::{
-    Departure, Edge, Graph, Junction, Link, Metric, Numbering, Routing, Schedule, Traffic,
-    VehicleType,
+    DepartLane, Departure, Edge, Graph, Junction, Link, Metric, Numbering, Routing, Schedule,
+    Traffic, VehicleType,
 };
 use crate::intersection::{Control, Site};
 use crate::network::{Map, distance};
@@ -280,6 +280,7 @@ impl FlowEntry {
             id: format!("flow_{}", traffic.departures.len()),
             starts_at_rest: true,
             routing: Routing::WithGaps,
+            lane: DepartLane::Best,
             position: Some(0.0),
             end_position: None,
             schedule: self.schedule()?,

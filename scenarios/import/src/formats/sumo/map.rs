@@ -65,12 +65,6 @@ pub(super) fn draw(
             &mut map.notes,
         )?;
     }
-    let signals = named("connection").filter_map(|own| Some((own.get("tl")?, own.get("from")?)));
-    let ends: HashMap<&str, usize> =
-        map.links.iter().map(|own| (&*own.name, own.ends[1])).collect();
-    let controlled =
-        signals.filter_map(|(signal, edge)| Some((signal, *ends.get(edge)?))).collect();
-    right_of_way::keep_in_step(&controlled, map);
     Ok(())
 }
 

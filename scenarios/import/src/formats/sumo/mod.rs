@@ -4,6 +4,7 @@ mod attributes;
 mod configuration;
 mod inside;
 mod map;
+mod nema;
 mod net;
 mod right_of_way;
 mod routes;
@@ -87,7 +88,7 @@ pub(crate) fn read_map(mut sources: Vec<Source>) -> Result<Map, ImportError> {
              the lane's mean speed, and early versions start them at rest.",
         );
     }
-    map.notes.ignore("Drivers' models of lane changing, departLane, arrivalLane and arrivalSpeed.");
+    map.notes.ignore("Drivers' models of lane changing, arrivalLane and arrivalSpeed.");
     Ok(map)
 }
 

@@ -1,15 +1,13 @@
 //! Who goes first at each junction of a network: its requests, signs and signal.
 
-use std::collections::{BTreeMap, BTreeSet};
-
 use junctura_input::{InputError, excerpt};
 
 use super::signals::{Head, Programs};
 use super::types::CAR;
 use super::xml::Element;
-use crate::network::{Control, Manner, Map, Node};
+use crate::network::{Control, Manner, Node};
 use crate::notes::Notes;
-use crate::plan::{Light, Movements, Plan};
+use crate::plan::{Light, Movements};
 
 /// SUMO's default `visibility`, and that at a zipper, m.
 const SIGHT: f64 = 4.5;
@@ -54,10 +52,10 @@ pub(super) fn settle(
         if !path.yields.is_empty() || !["M", "O"].contains(&state) {
             path.manner = Some(crossing.manner(request, state, notes)?);
         }
-        if crossing.connection.get("keepClear").is_some_and(|flag| ["0", "false"].contains(&flag)) {
-            notes.ignore("keepClear=\"false\": no vehicle enters a junction that it cannot leave.");
-        }
+        let keeps_clear = crossing.connection.get("keepClear");
+        path.may_block = keeps_clear.is_some_and(|flag| ["0", "false"].contains(&flag));
     }
+    node.controller = signal.map(str::to_owned);
     if signal.is_some_and(|signal| signals.clone().any(|other| other != signal)) {
         let name = excerpt(&node.name);
         notes.warn(format!("Junction {name} has two signals; the second's links only give way."));
@@ -68,6 +66,10 @@ pub(super) fn settle(
         }
         (None, Some("allway_stop")) => Control::AllWayStop,
         (None, Some("right_before_left")) => Control::RightBeforeLeft,
+        (None, Some("zipper")) => {
+            zip(node);
+            Control::Zipper
+        }
         (None, Some("rail_crossing")) => {
             notes.ignore("The barriers of level crossings.");
             Control::Listed
@@ -124,22 +126,11 @@ impl Crossing<'_, '_> {
     }
 }
 
-/// Each node runs its own policy, so those under one signal stay in step only by the clock.
-/// `controlled` pairs each signal with its nodes.
-pub(super) fn keep_in_step(controlled: &BTreeSet<(&str, usize)>, map: &mut Map) {
-    let mut nodes_of: BTreeMap<&str, Vec<usize>> = BTreeMap::new();
-    controlled.iter().for_each(|&(signal, node)| nodes_of.entry(signal).or_default().push(node));
-    for node in nodes_of.into_values().filter(|nodes| nodes.len() > 1).flatten() {
-        let Control::Signal(Some(Plan::Program(program))) = &mut map.nodes[node].control else {
-            continue;
-        };
-        map.notes.approximate(
-            "Junctions under one light keep in step under `signal`. Under `actuated` and \
-             `max-pressure`, each decides alone.",
-        );
-        for timetable in program.timetables.iter_mut().filter(|own| own.is_actuated) {
-            timetable.is_actuated = false;
-            map.notes.warn("An actuated light over several junctions runs its fixed durations.");
-        }
+/// Those that a zipper merges give way to nobody in it: they go in turn.
+fn zip(node: &mut Node) {
+    let exits: Vec<_> = node.paths.iter().map(|path| path.to).collect();
+    for path in &mut node.paths {
+        path.yields.retain(|&other| exits[other] != path.to);
+        path.manner = path.manner.filter(|_| !path.yields.is_empty());
     }
 }

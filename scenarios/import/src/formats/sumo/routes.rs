@@ -9,7 +9,7 @@ use super::scaling::{self, Scaling};
 use super::schedule::{Window, flow_schedule};
 use super::types::{BUILT_IN, default_type, vehicle_type};
 use super::xml::{Element, non_negative};
-use crate::graph::{Departure, Graph, Itinerary, Routing, Schedule, Traffic};
+use crate::graph::{DepartLane, Departure, Graph, Itinerary, Routing, Schedule, Traffic};
 use crate::notes::Notes;
 
 /// The types or the routes that have an id: the place of each one's mix, and its own probability.
@@ -210,11 +210,25 @@ impl<'a> Routes<'a> {
             speed: speed.flatten(),
             starts_at_rest: false,
             routing: if lists_edges(element) { Routing::Given } else { Routing::Open },
+            lane: self.depart_lane(element)?,
             position: self.position(element, "departPos", "base"),
             end_position: self.position(element, "arrivalPos", "max"),
         };
         self.traffic.departures.push(departure);
         Ok(())
+    }
+
+    fn depart_lane(&mut self, element: &Element<'_>) -> Result<DepartLane, InputError> {
+        let read = |text: &str| match text {
+            "first" => Some(DepartLane::First),
+            "best" | "best_prob" | "free" | "allowed" | "random" => Some(DepartLane::Best),
+            index => index.parse().ok().map(DepartLane::Index),
+        };
+        if let Some(word @ ("free" | "allowed" | "random")) = element.get("departLane") {
+            self.notes.approximate(format!("departLane \"{word}\" is taken as \"best\"."));
+        }
+        let lane = element.parsed("departLane", "a lane's index, or a word such as best", read)?;
+        Ok(lane.unwrap_or(DepartLane::Best))
     }
 
     /// A position in metres, if that is what the attribute holds.

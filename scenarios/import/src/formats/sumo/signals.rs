@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use junctura_input::{InputError, excerpt};
 
+use super::nema::Rings;
 use super::xml::{Element, non_negative, seconds};
 use crate::graph::{Junction, Link, Precedence};
 use crate::intersection::Control;
@@ -39,6 +40,8 @@ struct Logic {
     offset: Option<f64>,
     gap: Option<f64>,
     phases: Vec<Phase>,
+    /// What a program of the type NEMA has in place of stages.
+    rings: Option<Rings>,
 }
 
 /// A `WAUT`: the programs of a day.
@@ -132,6 +135,12 @@ impl Programs {
                 excerpt(&running[0].1.id)
             ));
         }
+        if let Some((_, logic)) = running.iter().find(|(_, logic)| logic.rings.is_some()) {
+            if running.len() > 1 {
+                notes.warn("A WAUT with a NEMA program is not applied; that program runs all day.");
+            }
+            return Some(Plan::Rings(logic.rings.as_ref()?.controller(logic.offset, heads, notes)));
+        }
         let timetable = |&(from, logic): &(f64, &Logic)| logic.timetable(from, heads, notes);
         let timetables: Vec<Timetable> = running.iter().map(timetable).collect::<Option<_>>()?;
         let gap = running.iter().find_map(|(_, logic)| logic.gap);
@@ -187,6 +196,9 @@ impl Logic {
                 .and_then(|gap| non_negative(gap.get("value")?))
                 .map(|gap| gap.clamp(GAPS.0, GAPS.1)),
             phases: phases.collect::<Result<_, _>>()?,
+            rings: (element.get("type") == Some("NEMA") && count > 0)
+                .then(|| Rings::read(element))
+                .transpose()?,
         })
     }
 
@@ -196,9 +208,8 @@ impl Logic {
         heads: &[(usize, Head)],
         notes: &mut Notes,
     ) -> Option<Timetable> {
-        // A NEMA program lists the phases of two rings, not stages that follow one another.
-        if self.kind == "NEMA" || self.phases.is_empty() {
-            notes.warn("A program of the type NEMA, or with no phase, is not read.");
+        if self.phases.is_empty() {
+            notes.warn("A program with no phase is not read.");
             return None;
         }
         let is_actuated = self.kind != "static";
@@ -234,19 +245,23 @@ impl Phase {
     }
 
     fn stage(&self, heads: &[(usize, Head)]) -> Stage {
-        let light = |head: Head| match head {
-            Head::Always(light) => Some(light),
-            Head::At(place) => match self.state.as_bytes().get(place)? {
-                b'G' | b'O' => Some(Light::Green),
-                b'g' | b'o' => Some(Light::Permitted),
-                b's' => Some(Light::AfterStop),
-                b'y' | b'Y' => Some(Light::Yellow),
-                _ => None,
-            },
-        };
-        let shown = heads.iter().filter_map(|&(movement, head)| Some((movement, light(head)?)));
-        let mut stage = Stage::new(self.duration, shown);
+        let mut stage = Stage::new(self.duration, lights(&self.state, heads));
         (stage.range, stage.next) = (self.range, self.next.first().copied());
         stage
     }
+}
+
+/// The movements that a phase's `state` does not show red, each with its light.
+pub(super) fn lights(state: &str, heads: &[(usize, Head)]) -> impl Iterator<Item = (usize, Light)> {
+    let light = |head: Head| match head {
+        Head::Always(light) => Some(light),
+        Head::At(place) => match state.as_bytes().get(place)? {
+            b'G' | b'O' => Some(Light::Green),
+            b'g' | b'o' => Some(Light::Permitted),
+            b's' => Some(Light::AfterStop),
+            b'y' | b'Y' => Some(Light::Yellow),
+            _ => None,
+        },
+    };
+    heads.iter().filter_map(move |&(movement, head)| Some((movement, light(head)?)))
 }

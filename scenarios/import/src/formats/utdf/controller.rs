@@ -23,20 +23,17 @@ const CYCLES: std::ops::RangeInclusive<f64> = 1.0..=7200.0;
 const LONGEST_DETECTOR: f64 = 1000.0;
 const HOUR: f64 = 3600.0;
 
-/// The node that holds the plan for `node`, and all the nodes that share it.
-fn owner<'a>(file: &'a File<'_>, node: &str) -> Option<(&'a str, Vec<String>)> {
+/// The node that holds the plan for `node`. Several may share one.
+pub(super) fn owner<'a>(file: &'a File<'_>, node: &str) -> Option<&'a str> {
     let plans = &file.sections.plans;
     let column = plans.column("data")?;
-    let sharers = |owner: &str| -> Vec<String> {
+    let shares = |owner: &&String| {
         let records = plans.of(owner, file.sheet);
         let listed = (0..MOST_NODES).filter_map(|own| records.text(&format!("node{own}"), column));
-        let listed = listed.map(node_id).filter(|node| node != "0");
-        BTreeSet::from_iter(listed.chain([owner.to_owned()])).into_iter().collect()
+        listed.map(node_id).any(|sharer| sharer == node && sharer != "0")
     };
     let own = plans.nodes.iter().find(|&owner| owner == node);
-    let shares = |owner: &&String| sharers(owner).iter().any(|sharer| sharer == node);
-    let owner = own.or_else(|| plans.nodes.iter().find(shares))?;
-    Some((owner, sharers(owner)))
+    own.or_else(|| plans.nodes.iter().find(shares)).map(String::as_str)
 }
 
 /// The node's plan, if it has one. `movements` are those of each of its groups.
@@ -47,7 +44,7 @@ pub(super) fn read(
     movements: &[Movements],
     notes: &mut Notes,
 ) -> Result<Option<Controller>, InputError> {
-    let Some((owner, sharers)) = owner(file, node) else { return Ok(None) };
+    let Some(owner) = owner(file, node) else { return Ok(None) };
     let plan = file.sections.plans.of(owner, file.sheet);
     let cycle = plan.under("cyclelength", "data")?.filter(|cycle| CYCLES.contains(cycle));
     let Some(cycle) = cycle else { return Ok(None) };
@@ -72,10 +69,7 @@ pub(super) fn read(
              take the time that others leave. In the field its cycle would shorten instead.",
         );
     }
-    if sharers.len() > 1 {
-        notes.approximate("Nodes that share a controller run its full splits, to stay in step.");
-    }
-    if kind == PRETIMED || sharers.len() > 1 {
+    if kind == PRETIMED {
         for phase in &mut controller.phases {
             phase.recall = Recall::Max;
             phase.max_green = Some(phase.green().clamp(phase.min_green, GREENS.1));

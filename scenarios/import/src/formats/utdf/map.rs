@@ -6,15 +6,14 @@ use junctura_engine::Turn;
 use junctura_input::{InputError, Sheet, excerpt};
 
 use super::balance::{Volumes, balance};
-use super::controller;
 use super::file::{EXTERNAL, File, ROUNDABOUT, SIGNALISED};
 use super::groups::{self, Group, Painted, Sign, painted_lanes};
 use super::records::{NODE, node_id};
+use super::{controller, roundabout};
 use crate::ImportError;
 use crate::intersection::compass::Approach;
 use crate::network::{Control, Lane, LaneId, Link, Map, Node, Path, distance};
 use crate::plan::{Movements, Plan};
-use crate::traffic::LANE_CAPACITY;
 
 /// Synchro's defaults of 12 ft and 30 mph, in m and m/s.
 const LANE_WIDTH: f64 = 3.6576;
@@ -65,7 +64,7 @@ pub(crate) fn read_map(sheet: &Sheet, name: &str, is_peak: bool) -> Result<Map, 
     }
     let nodes = 0..reader.map.nodes.len();
     nodes.clone().try_for_each(|node| reader.add_links(node))?;
-    reader.trim_links();
+    reader.trim_links()?;
     nodes.into_iter().try_for_each(|node| reader.add_junction(node))?;
 
     let Reader { mut map, groups, volumes, .. } = reader;
@@ -150,7 +149,7 @@ impl Reader<'_> {
     }
 
     /// Sizes each junction for its widest road, and takes the junctions off the links.
-    fn trim_links(&mut self) {
+    fn trim_links(&mut self) -> Result<(), InputError> {
         for (node, neighbours) in self.neighbours.iter().enumerate() {
             let link = |ends| self.links.get(&ends).map(|&link| &self.map.links[link]);
             let lanes = |ends| link(ends).map_or(0, |link| link.lanes.len());
@@ -164,7 +163,16 @@ impl Reader<'_> {
             };
             let roads = neighbours.values().flat_map(|&other| [[other, node], [node, other]]);
             let shortest = roads.filter_map(link).map(|link| link.length).reduce(f64::min);
-            self.map.nodes[node].size = Some(size.min(MOST_TAKEN * shortest.unwrap_or(0.0)));
+            let room = MOST_TAKEN * shortest.unwrap_or(0.0);
+            let is_wide = self.inbound[node].iter().any(|own| self.open_lanes(own.link).len() > 1);
+            let Map { nodes, notes, .. } = &mut self.map;
+            nodes[node].size = Some(size.min(room));
+            if self.kinds[node] == ROUNDABOUT && !self.groups[node].is_empty() {
+                let design =
+                    roundabout::design(self.file, &nodes[node].name, is_wide, room, notes)?;
+                nodes[node].size = Some(design.diameter.min(room));
+                nodes[node].control = Control::Roundabout(design);
+            }
         }
         for link in &mut self.map.links {
             let sizes = link.ends.map(|node| self.map.nodes[node].size.unwrap_or(0.0));
@@ -173,6 +181,7 @@ impl Reader<'_> {
                 lane.bay = lane.bay.filter(|&bay| bay < link.length);
             }
         }
+        Ok(())
     }
 
     fn add_junction(&mut self, node: usize) -> Result<(), ImportError> {
@@ -188,12 +197,14 @@ impl Reader<'_> {
             movements.push(self.add_group(node, group)?);
         }
         let (name, groups) = (self.map.nodes[node].name.clone(), &self.groups[node]);
-        self.map.nodes[node].control = if self.kinds[node] == SIGNALISED {
+        if self.kinds[node] == SIGNALISED {
+            self.map.nodes[node].controller =
+                controller::owner(self.file, &name).map(str::to_owned);
             let plan = controller::read(self.file, &name, groups, &movements, &mut self.map.notes)?;
-            Control::Signal(plan.map(Plan::Rings))
-        } else {
-            self.signs(node)
-        };
+            self.map.nodes[node].control = Control::Signal(plan.map(Plan::Rings));
+        } else if self.kinds[node] != ROUNDABOUT {
+            self.map.nodes[node].control = self.signs(node);
+        }
         Ok(())
     }
 
@@ -279,16 +290,6 @@ impl Reader<'_> {
             let path = Path { from, to, turn: Some(group.turn), ..Path::default() };
             paths.extend(known.is_none().then_some(path));
         }
-        if group.volume > LANE_CAPACITY * movements.len() as f64 {
-            self.map.notes.warn(format!(
-                "At node {}, the {} {} has {:.0} veh/h, far more than its lanes carry. It is \
-                 imported as it stands; check the source.",
-                excerpt(&self.map.nodes[node].name),
-                group.approach.heading(),
-                group.turn.name(),
-                group.volume
-            ));
-        }
         if group.volume > 0.0 {
             *self.volumes.entry([inbound.link, to]).or_default() += group.volume;
         }
@@ -296,11 +297,6 @@ impl Reader<'_> {
     }
 
     fn signs(&mut self, node: usize) -> Control {
-        if self.kinds[node] == ROUNDABOUT {
-            let name = excerpt(&self.map.nodes[node].name);
-            self.map.notes.warn(format!("The roundabout {name} is an all-way stop, with no ring."));
-            return Control::AllWayStop;
-        }
         let sign = |own: &Inbound| (own.link, groups::sign(&self.groups[node], own.approach));
         let signs: BTreeMap<usize, Sign> = self.inbound[node].iter().map(sign).collect();
         if signs.values().all(|&sign| sign == Sign::Stop) {

@@ -6,6 +6,7 @@ mod file;
 mod groups;
 mod map;
 mod records;
+mod roundabout;
 mod site;
 
 use junctura_input::{InputError, Sheet};

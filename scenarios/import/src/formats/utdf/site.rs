@@ -5,10 +5,10 @@ use std::collections::BTreeMap;
 use junctura_engine::Branch;
 use junctura_input::{InputError, Sheet};
 
-use super::controller;
 use super::file::{File, ROUNDABOUT, SIGNALISED};
 use super::groups::{self, Group, Sign, painted_lanes};
 use super::records::{NODE, node_id};
+use super::{controller, roundabout};
 use crate::ImportError;
 use crate::intersection::compass::{self, Approach, movement_code};
 use crate::intersection::{Control, Flow, Lane, Movement, Road, Site};
@@ -43,8 +43,14 @@ pub(crate) fn read(
     let kind = file.sections.nodes.of(node, sheet).under(NODE, "type")?;
     let has_signs = groups.iter().any(|group| group.sign != Sign::Free);
     site.control = if kind == Some(ROUNDABOUT) {
-        site.notes.warn("The roundabout is an all-way stop, with no ring.");
-        Control::AllWayStop
+        let is_wide = site.legs().any(|(_, road)| road.lanes.len() > road.bays.len() + 1);
+        Control::Roundabout(roundabout::design(
+            &file,
+            node,
+            is_wide,
+            f64::INFINITY,
+            &mut site.notes,
+        )?)
     } else if kind.map_or(has_signs, |kind| kind != SIGNALISED) {
         signs(&groups, &legs, &mut site.notes)
     } else {

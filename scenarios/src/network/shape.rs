@@ -1,6 +1,6 @@
 //! Lines on the ground. Angles use `libm`, which gives the same bits on every platform.
 
-use junctura_engine::Point;
+use junctura_engine::{Branch, Point};
 
 /// Points nearer than this, in m, give no direction.
 const TINY: f64 = 1e-3;
@@ -14,11 +14,11 @@ pub(super) fn length(line: &[Point]) -> f64 {
     line.windows(2).map(|pair| distance(pair[0], pair[1])).sum()
 }
 
-fn moved(from: Point, heading: Point, by: f64) -> Point {
+pub(super) fn moved(from: Point, heading: Point, by: f64) -> Point {
     [from[0] + by * heading[0], from[1] + by * heading[1]]
 }
 
-fn direction(from: Point, to: Point) -> Option<Point> {
+pub(super) fn direction(from: Point, to: Point) -> Option<Point> {
     let length = distance(from, to);
     (length > TINY).then(|| [(to[0] - from[0]) / length, (to[1] - from[1]) / length])
 }
@@ -95,4 +95,25 @@ pub(super) fn cross(one: &[Point], other: &[Point]) -> bool {
     };
     let parts = |a: &[Point], b: &[Point]| is_left(a, b[0]) != is_left(a, b[1]);
     one.windows(2).any(|a| other.windows(2).any(|b| parts(a, b) && parts(b, a)))
+}
+
+/// The side that traffic with each heading enters from, with the compass turned a little if that
+/// tells them apart. A branch that is given is kept.
+pub(super) fn branches(headings: &[(Point, Option<Branch>)]) -> Vec<Branch> {
+    const TURNS_OF_COMPASS: [f64; 7] = [0.0, 10.0, -10.0, 20.0, -20.0, 35.0, -35.0];
+    const SOUTHBOUND: Point = [0.0, -1.0];
+    let with_compass = |turned: f64| {
+        let branch = |&(heading, given): &(Point, Option<Branch>)| {
+            let clockwise = turned - angle(SOUTHBOUND, heading);
+            given.unwrap_or(Branch::ALL[(clockwise / 90.0).round().rem_euclid(4.0) as usize])
+        };
+        headings.iter().map(branch).collect::<Vec<Branch>>()
+    };
+    let unused = |all: &Vec<Branch>| Branch::ALL.iter().filter(|it| !all.contains(it)).count();
+    TURNS_OF_COMPASS.into_iter().map(with_compass).min_by_key(unused).unwrap_or_default()
+}
+
+/// The direction from a junction's middle along a branch.
+pub(super) fn outward(branch: Branch) -> Point {
+    [[0.0, 1.0], [1.0, 0.0], [0.0, -1.0], [-1.0, 0.0]][branch.index()]
 }

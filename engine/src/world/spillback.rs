@@ -1,0 +1,52 @@
+//! How much of a lane's delay is the doing of a queue from another junction, and of which.
+
+use super::{Hold, Place, Road, Slot};
+
+/// For how long in all, in s, a lane's front vehicles have been held, by cause.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Holdups {
+    from_beyond: f64,
+    closed: f64,
+    giving_way: f64,
+}
+
+impl Road {
+    /// Ends a vehicle's hold, and counts it to its lane.
+    pub fn end_hold(&mut self, slot: Slot) {
+        let task = &mut self.cars[slot].task;
+        let Some(hold) = task.hold.take() else { return };
+        let (time, awaited) = (self.now - task.held_since, task.waits_on);
+        let lane = self.last(slot).lane;
+        let junction_of = |lane: usize| self.map.lanes[lane].junction();
+        let elsewhere = awaited.filter(|&it| junction_of(it as usize) != junction_of(lane));
+        let lane = &mut self.lanes[lane];
+        match (hold, elsewhere) {
+            (Hold::Full | Hold::Ring, _) | (Hold::Blocked, Some(_)) if time > 0.0 => {
+                lane.holdups.from_beyond += time;
+                lane.blocked_by = elsewhere.or(lane.blocked_by);
+            }
+            (Hold::Closed, _) => lane.holdups.closed += time,
+            (Hold::Gap(_) | Hold::Blocked, _) => lane.holdups.giving_way += time,
+            _ => {}
+        }
+    }
+
+    /// The junction whose queue held up a vehicle that is leaving this place, with the share of its
+    /// delay that is put down to that.
+    ///
+    /// Where lights or a stop sign meter the lane, it is the share of the open time that was lost.
+    /// Elsewhere, it is the share of all the time for which the lane was held.
+    pub fn spillback(&self, place: &Place) -> Option<(usize, f64)> {
+        let lane = &self.lanes[place.lane];
+        let blocker = lane.blocked_by? as usize;
+        let (now, then) = (lane.holdups, place.holdups);
+        let (lost, closed) = (now.from_beyond - then.from_beyond, now.closed - then.closed);
+        let whole = match closed > 0.0 {
+            true => self.now - place.since - closed,
+            false => lost + now.giving_way - then.giving_way,
+        };
+        let further = self.lanes[blocker].queue_head.map(|it| it as usize);
+        let head = further.or(self.map.lanes[blocker].junction())?;
+        (lost > 0.0 && Some(head) != place.junction()).then(|| (head, lost / whole.max(lost)))
+    }
+}
