@@ -2,25 +2,12 @@
 
 mod common;
 
-use common::{mean_of, run, run_all_with};
+use common::{flows, mean_of, network, run, run_all_with};
 use junctura_engine::{Records, ViolationKind};
 use junctura_experiment::steering::{Environment, Settings};
 use junctura_experiment::{Experiment, Registry, Run};
 use junctura_scenarios::Scenario;
 use tempfile::TempDir;
-
-/// A scenario's `[network]`, for a file of these junctions and links.
-fn network(junctions: &str, links: &str) -> (TempDir, String) {
-    let folder = TempDir::new().unwrap();
-    let path = folder.path().join("network.toml");
-    std::fs::write(&path, format!("junction = [{junctions}]\nlink = [{links}]")).unwrap();
-    let path = toml::Value::from(path.to_str().unwrap());
-    (folder, format!("network = {{ kind = 'file', path = {path} }}\n"))
-}
-
-fn flows(flows: &str) -> String {
-    format!("demand = {{ kind = 'flows', flow = [{flows}] }}\n")
-}
 
 /// A main road through a crossing at `a`, to a signal at `b` that is `gap` further on.
 fn crossing_before_a_signal(gap: f64) -> (TempDir, String) {

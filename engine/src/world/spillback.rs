@@ -35,7 +35,8 @@ impl Road {
     /// delay that is put down to that.
     ///
     /// Where lights or a stop sign meter the lane, it is the share of the open time that was lost.
-    /// Elsewhere, it is the share of all the time for which the lane was held.
+    /// Elsewhere, it is the share of all the time for which the lane was held. A queue passes through
+    /// a joint in the road with nobody held, and all the delay there is its doing.
     pub fn spillback(&self, place: &Place) -> Option<(usize, f64)> {
         let lane = &self.lanes[place.lane];
         let blocker = lane.blocked_by? as usize;
@@ -47,6 +48,19 @@ impl Road {
         };
         let further = self.lanes[blocker].queue_head.map(|it| it as usize);
         let head = further.or(self.map.lanes[blocker].junction())?;
-        (lost > 0.0 && Some(head) != place.junction()).then(|| (head, lost / whole.max(lost)))
+        let is_free = closed == 0.0 && now.giving_way == then.giving_way;
+        let share = match is_free && self.runs_on_into(place, blocker) {
+            true => 1.0,
+            false => lost / whole.max(lost),
+        };
+        (share > 0.0 && Some(head) != place.junction()).then_some((head, share))
+    }
+
+    /// Whether a place's junction is only a joint in the road, which is no narrower in `beyond`.
+    fn runs_on_into(&self, place: &Place, beyond: usize) -> bool {
+        let own = place.junction().zip(place.movement);
+        own.is_some_and(|(junction, movement)| {
+            self.map.junctions[junction].meets[movement].is_empty()
+        }) && self.map.link_of(beyond).lanes.len() >= self.map.links[place.link].lanes.len()
     }
 }

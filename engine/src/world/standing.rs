@@ -121,6 +121,9 @@ impl Road {
             } else if room > 0 {
                 self.set_room(id, room.min(self.room_for(&body, (sure_of - line).greater(0.0))));
                 may_overhang = true;
+                let beyond = self.places[id].next.map(|it| self.places[it].lane as u32);
+                let lane = &mut self.lanes[self.places[id].lane];
+                lane.blocked_by = beyond.or(lane.blocked_by);
             }
             next = self.places[id].next;
         }

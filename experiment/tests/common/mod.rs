@@ -4,6 +4,7 @@
 use junctura_engine::{Outcome, Records, VehicleRecord};
 use junctura_experiment::{Experiment, Registry, Run};
 use junctura_scenarios::Scenario;
+use tempfile::TempDir;
 
 /// Every run of a scenario, each with its vehicles sorted by number.
 pub fn run_all_with(registry: &Registry, scenario: &str) -> Vec<(Outcome, Records)> {
@@ -69,4 +70,17 @@ pub fn assert_near(actual: f64, expected: f64, tolerance: f64) {
         (actual - expected).abs() <= tolerance,
         "{actual} is not within {tolerance} of {expected}"
     );
+}
+
+/// A scenario's `[network]`, for a file of these junctions and links.
+pub fn network(junctions: &str, links: &str) -> (TempDir, String) {
+    let folder = TempDir::new().unwrap();
+    let path = folder.path().join("network.toml");
+    std::fs::write(&path, format!("junction = [{junctions}]\nlink = [{links}]")).unwrap();
+    let path = toml::Value::from(path.to_str().unwrap());
+    (folder, format!("network = {{ kind = 'file', path = {path} }}\n"))
+}
+
+pub fn flows(flows: &str) -> String {
+    format!("demand = {{ kind = 'flows', flow = [{flows}] }}\n")
 }

@@ -2,6 +2,7 @@
 
 mod cases;
 mod cityflow;
+mod controls;
 mod counts;
 mod drivers;
 mod fuzz;
