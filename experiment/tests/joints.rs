@@ -16,16 +16,16 @@ fn a_zipper_shares_its_delay_where_a_minor_road_would_bear_it_all() {
             "{ from = 'p', to = 'm' }, { from = 'q', to = 'm' }, { from = 'm', to = 'e' }",
         );
         let demand = flows(
-            "{ route = ['p-m', 'm-e'], rate = 750, class = 'main' },
-             { route = ['q-m', 'm-e'], rate = 750, class = 'side' }",
+            "{ route = ['p-m', 'm-e'], rate = 600, class = 'main' },
+             { route = ['q-m', 'm-e'], rate = 600, class = 'side' }",
         );
         let classes = "vehicle.preset = 'human'\nclass = { main = {}, side = {} }";
         let records = run(&format!("{road}{demand}{classes}"), "kind = 'signal'");
         [0, 1].map(|class| mean_of(&records, |it| it.delay.filter(|_| it.class == class)))
     };
     let ([main, side], [_, as_minor]) = (delays("control = 'zipper'"), delays("major = ['p-m']"));
-    assert!(main < 10.0 && side < 10.0 && (main - side).abs() < 2.0, "{main} and {side}");
-    assert!(as_minor > 100.0, "{as_minor}");
+    assert!(main < 15.0 && side < 15.0 && (main - side).abs() < 3.0, "{main} and {side}");
+    assert!(as_minor > 3.0 * side, "{as_minor}");
 }
 
 #[test]

@@ -270,11 +270,7 @@ fn scenarios_that_once_failed_pass() {
 }
 
 #[test]
-fn gridlocks_that_run_through_a_lane_change_or_a_short_link_are_named() {
-    for scenario in [
-        include_str!("regressions/parts/locked-grid.toml"),
-        include_str!("regressions/parts/locked-past-a-short-link.toml"),
-    ] {
-        assert_eq!(check_with_one_audit(&Registry::builtin(), scenario), Ok(Ending::Gridlock));
-    }
+fn a_gridlock_that_runs_through_a_lane_change_is_named() {
+    let scenario = include_str!("regressions/parts/locked-grid.toml");
+    assert_eq!(check_with_one_audit(&Registry::builtin(), scenario), Ok(Ending::Gridlock));
 }

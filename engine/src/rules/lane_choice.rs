@@ -7,12 +7,13 @@ use crate::driver::{Leader, Spacing, later};
 use crate::math::{Pick, tolerance};
 use crate::world::{Itinerary, PlaceId, Road, Slot};
 
-/// What each vehicle ahead in a lane counts for, in the costs of an [`Itinerary`].
-const QUEUE_COST: f32 = 0.25;
+/// What each vehicle ahead in a lane counts for, in the costs of an [`Itinerary`]. It is little,
+/// since one who takes a shorter queue and must then cut back in holds up both lanes.
+const QUEUE_COST: f32 = 0.04;
 /// What a lane change that is not needed must gain.
-const RELUCTANCE: f32 = 0.3;
+const RELUCTANCE: f32 = 1.2 * QUEUE_COST;
 /// The cost of starting in a lane that does not lead on, which is done only if none does.
-const LAST_RESORT: f32 = 1e6;
+const LAST_RESORT: f32 = 1e4;
 /// How far, in m, a vehicle that must change lanes is sure to get past the start of the one it
 /// needs.
 pub(super) const FOOTHOLD: f64 = 0.05;

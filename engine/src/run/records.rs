@@ -25,6 +25,8 @@ impl Simulation {
         } else {
             0.0
         };
+        road.count_standing_inside(id, approach_time);
+        let place = &road.places[id];
         let spillback = road.spillback(place);
         let is_mostly = |&(_, share): &(usize, f64)| share > 0.5;
         road.lanes[place.lane].queue_head = spillback.filter(is_mostly).map(|it| it.0 as u32);

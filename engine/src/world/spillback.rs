@@ -1,6 +1,6 @@
 //! How much of a lane's delay is the doing of a queue from another junction, and of which.
 
-use super::{Hold, Place, Road, Slot};
+use super::{Hold, Place, PlaceId, Road, Slot};
 
 /// For how long in all, in s, a lane's front vehicles have been held, by cause.
 #[derive(Clone, Copy, Debug, Default)]
@@ -28,6 +28,19 @@ impl Road {
             (Hold::Closed, _) => lane.holdups.closed += time,
             (Hold::Gap(_) | Hold::Blocked, _) => lane.holdups.giving_way += time,
             _ => {}
+        }
+    }
+
+    /// Counts the time that a vehicle, now leaving a junction, stood in it for lack of room beyond.
+    /// Where drivers need not keep clear, nobody is held at the line for that.
+    pub fn count_standing_inside(&mut self, id: PlaceId, approach_time: f64) {
+        /// Anyone who is free to go crosses at this speed at the least, m/s.
+        const FROM_REST: f64 = 2.0;
+        let Place { lane, movement, exit_position, .. } = self.places[id];
+        let stood = self.now - approach_time - exit_position / FROM_REST;
+        let mut ways = self.map.lanes[lane].ways.iter();
+        if stood > 0.0 && ways.any(|way| Some(way.movement) == movement && !way.keeps_clear) {
+            self.lanes[lane].holdups.from_beyond += stood;
         }
     }
 

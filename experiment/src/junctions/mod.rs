@@ -75,12 +75,14 @@ impl Builder<'_> {
         self.build(choice, junction, (&model, &self.point.sites()[junction].traffic))
     }
 
+    fn is_roundabout(&self, choice: &Choice) -> bool {
+        self.registry.policies.spelling(&choice.kind) == Some(Roundabout::KIND)
+    }
+
     /// The ring that the policy puts in place of a lone intersection, if it does.
     pub fn roundabout(&self) -> Result<Option<Staffed>, Misfit> {
         let (point, choice) = (self.point, self.choices.at(0));
-        if point.model.network.is_some()
-            || self.registry.policies.spelling(&choice.kind) != Some(Roundabout::KIND)
-        {
+        if point.model.network.is_some() || !self.is_roundabout(choice) {
             return Ok(None);
         }
         let mut policy = self.build(choice, 0, (&point.model, &point.traffic))?;
@@ -168,6 +170,7 @@ impl Builder<'_> {
                 return room.map(|()| policy).map_err(Refusal::Cramped);
             }
             Ok(policy) => return Ok(policy),
+            Err(misfit) if self.is_roundabout(choice) => return Err(Refusal::Other(misfit)),
             Err(misfit) => misfit,
         };
         let mut model = self.point.model.at_junction(junction);

@@ -18,7 +18,7 @@ const ALL_WAY_HEADWAY: f64 = 3.9;
 /// For a ring of one lane and of two: an entry lane's capacity with none circulating, veh/h, and how
 /// fast it falls with each vehicle an hour that does.
 const RING_CURVES: [(f64, f64); 2] = [(1380.0, 1.02e-3), (1420.0, 0.85e-3)];
-const MOST_LISTED: usize = 12;
+const MOST_LISTED: usize = 50;
 
 /// What holds a lane's traffic back. Flows are in veh/h.
 pub(crate) enum Restraint<'a> {

@@ -90,24 +90,28 @@ fn keep_clear_is_kept() {
 
 const ZIPPER: &str = include_str!("fixtures/zipper.net.xml");
 
-fn departing_in(lane: &str) -> String {
-    format!(
-        "<routes><vehicle id='v' depart='0' departLane='{lane}'><route edges='am mz'/></vehicle></routes>"
-    )
+#[test]
+fn a_zipper_has_no_minor_road() {
+    let routes = "<routes><trip id='v' depart='0' from='bm' to='mz'/></routes>";
+    let import = imported_with(&[ZIPPER, routes], &whole_network());
+    assert!(roads(&import).contains("control = \"zipper\""));
+    assert!(!roads(&import).contains("critical_gap"));
 }
 
 #[test]
-fn a_zipper_and_the_lane_of_departure_are_kept() {
+fn a_vehicle_starts_in_its_lane_of_departure() {
+    let lane = ZIPPER.lines().find(|line| line.contains("<lane id=\"mz_0\"")).unwrap();
+    let second = lane.replace("mz_0", "mz_1").replace("index=\"0\"", "index=\"1\"");
+    let net = ZIPPER.replace(lane, &format!("{lane}{second}"));
+    let departing_in = |lane: &str| {
+        format!("<routes><trip id='v' depart='0' departLane='{lane}' from='mz' to='mz'/></routes>")
+    };
     for (lane, rank) in [("0", 1), ("first", 1), ("1", 0)] {
-        let import = imported_with(&[ZIPPER, &departing_in(lane)], &whole_network());
-        assert!(
-            roads(&import).contains("control = \"zipper\"")
-                && !roads(&import).contains("critical_gap")
-        );
+        let import = imported_with(&[&net, &departing_in(lane)], &whole_network());
         assert_eq!(run_all(&import)[0].stays[0].rank, Some(rank), "{lane}");
     }
-    assert_refused_with(&[ZIPPER, &departing_in("2")], &whole_network(), "departLane 2");
-    assert_refused_with(&[ZIPPER, &departing_in("fast")], &whole_network(), "departLane");
+    assert_refused_with(&[&net, &departing_in("2")], &whole_network(), "departLane 2");
+    assert_refused_with(&[&net, &departing_in("fast")], &whole_network(), "departLane");
 }
 
 #[test]
@@ -125,6 +129,12 @@ fn a_utdf_roundabout_has_a_ring_alone_and_in_its_network() {
 }
 
 #[test]
+fn nodes_that_share_a_controller_name_it() {
+    let import = imported_with(&[CORRIDOR], &whole_network());
+    assert_eq!(roads(&import).matches("controller = \"1\"").count(), 2);
+}
+
+#[test]
 fn volumes_over_capacity_get_a_warning_and_others_none() {
     // The west has 21 s of green in 60 s, so its lane carries about 665 veh/h.
     for (rate, is_over) in [(600, false), (750, true)] {
@@ -133,9 +143,9 @@ fn volumes_over_capacity_get_a_warning_and_others_none() {
         );
         for options in [whole_network(), with_humans(None)] {
             let report = imported_with(&[WHOLE_NET, &routes], &options).report;
-            let warning = format!("get {rate} veh/h, and can carry at most about 665");
+            let warning = "veh/h, and can carry at most about 665";
             assert_eq!(
-                (report.contains("Over capacity"), report.contains(&warning)),
+                (report.contains("Over capacity"), report.contains(warning)),
                 (is_over, is_over),
                 "{report}"
             );

@@ -51,7 +51,7 @@ fn a_network_runs_past_the_configurations_end() {
 #[test]
 fn an_implausible_volume_is_a_warning() {
     let import = network(&[&CORRIDOR.replace(",40,260,", ",40,2600,")]);
-    assert_has(&import.report, &["At node \"1\", the eastbound through has 2600 veh/h"]);
+    assert_has(&import.report, &["from \"10-1\" to \"1-2\" at junction \"1\" get 2620 veh/h"]);
 }
 
 #[test]

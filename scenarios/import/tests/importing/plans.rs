@@ -97,9 +97,10 @@ fn utdf_rings_keep_their_order_splits_and_offset() {
     assert_has(&import.scenario, &parts);
     assert_eq!(policies(&import), ["signal", "actuated", "max-pressure"]);
     run_all(&import);
+    let pretimed = CORRIDOR.replace("Control Type,1,3", "Control Type,1,0");
     // Node 2 has no plan of its own, and shares that of node 1.
     for node in ["1", "2"] {
-        let import = imported(&[CORRIDOR], Some(node));
+        let import = imported(&[&pretimed], Some(node));
         let greens = greens(&import, "west-through");
         assert!(greens[1..].iter().all(|time| time % 80.0 == 17.0), "{greens:?}");
         assert!(greens.len() >= 45);
