@@ -218,3 +218,35 @@ test("a network's names stay text", async () => {
     );
   });
 });
+
+test("a roundabout is one junction in the picker, and its replay opens on the ring", async () => {
+  const ends = { n: [0, 200], e: [200, 0], s: [0, -200], w: [-200, 0] };
+  const roads = Object.entries(ends).map(
+    ([name, at]) => `[[junction]]\nname = "${name}"\nat = [${at}]
+      [[link]]\nfrom = "${name}"\nto = "mill"\ntwo_way = true`,
+  );
+  const ring = `[[junction]]\nname = "mill"\nat = [0, 0]\ncontrol = "roundabout"`;
+  writeFileSync(join(scratch, "ring-roads.toml"), [ring, ...roads].join("\n"));
+  const scenario = `
+    network = { kind = "file", path = "ring-roads.toml" }
+    demand = { rate = 300, duration = 300 }
+    policy.kind = "signal"`;
+  await withReport("ring", { scenario }, async (page) => {
+    assert.deepEqual(await page.locator("#junction option").allInnerTexts(), ["mill"]);
+    assert.match(await page.innerText("#junction-tables"), /north-left/);
+    await page.click("#junction-replay");
+    assert.equal(Math.round(await radius(page)), 110);
+  });
+});
+
+test("a roundabout is replayed on its own road, beside the intersection that it replaces", async () => {
+  const scenario = `
+    demand = { rate = 400, duration = 200 }
+    policy = [{ kind = "signal" }, { kind = "roundabout" }]`;
+  await withReport("lone-ring", { scenario }, async (page) => {
+    const { roads, scenes } = JSON.parse((await page.textContent("#replay-data")) ?? "");
+    const isRing = (/** @type {{road: number}} */ take) => "links" in roads[take.road];
+    assert.deepEqual(scenes[0].takes.map(isRing), [false, true]);
+    assert.match(await page.locator(".counts").nth(1).innerText(), /[1-9]\d* on the road/);
+  });
+});

@@ -15,6 +15,10 @@ FILES = {
     "ingolstadt21": ["ingolstadt21/ingolstadt21.sumocfg"],
     "hangzhou4x4": ["hangzhou4x4/roadnet_4_4.json", "hangzhou4x4/anon_4_4_hangzhou_real.json"],
     "jinan3x4": ["jinan3x4/roadnet_3_4.json", "jinan3x4/anon_3_4_jinan_real.json"],
+    "acosta": [
+        f"bologna-acosta/acosta{part}.xml"
+        for part in ("_buslanes.net", ".rou", "_vtypes.add", "_tls.add")
+    ],
     "tempe": ["tempe/UTDF.csv"],
 }
 QUIET = [*sumo_peer.OFFLINE, "--no-step-log", "--no-warnings"]

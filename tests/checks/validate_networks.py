@@ -20,6 +20,8 @@ TOLERANCE = 0.05
 # The same as SUMO ships: with its drivers' noise, at a 1 s step.
 NOISY_SUMO = {"cologne8": 115.9, "grid4x4": 204.1, "ingolstadt21-routed": 312.9}
 NOISY_TOLERANCE = 0.10
+# Without its buses and with no noise. It runs near capacity, where small differences grow.
+ACOSTA_TRIPS, ACOSTA_SUMO, ACOSTA_TOLERANCE = 8622, 249.6, 0.15
 LONGEST_ASSIGNED_TRIP = 270
 CITYFLOW_TRIPS = {"hangzhou4x4": 2983, "jinan3x4": 6295}
 
@@ -84,6 +86,14 @@ def against_noisy_sumo(quiet: Trial) -> None:
         require(abs(difference) <= NOISY_TOLERANCE, f"{name} is too far from SUMO as it ships")
 
 
+def near_capacity(trial: Trial) -> None:
+    trips = trial.run("acosta", "signal")
+    difference = trips.mean_time / ACOSTA_SUMO - 1
+    print(f"acosta: {trips.mean_time:.1f} s against SUMO's {ACOSTA_SUMO} ({difference:+.1%})")
+    require(trips.count == trips.ended == ACOSTA_TRIPS, f"acosta: {trips}")
+    require(abs(difference) <= ACOSTA_TOLERANCE, "acosta is too far from SUMO")
+
+
 def assignment(trial: Trial) -> None:
     trips = trial.run("ingolstadt21", "signal", "--set", "demand.assign=true")
     print(f"ingolstadt21, with assigned routes: {trips.mean_time:.1f} s")
@@ -107,6 +117,7 @@ def main() -> None:
         trial = Trial(arguments.binary.resolve(), arguments.source.resolve(), Path(folder))
         against_sumo(trial)
         against_noisy_sumo(trial)
+        near_capacity(trial)
         assignment(trial)
         max_pressure(trial)
 

@@ -57,7 +57,9 @@ function pavedPart({ lanes, length }, rank) {
 function pavedPaths({ at, movements }) {
   return movements.map(({ path, leaves }) => {
     const [before, last] = path.slice(-2);
-    const beyond = leaves && last ? [step(last, headingOf(before, last), STUB)] : [];
+    // Only grids and lone roundabouts have such ways out, and their roads keep to the compass.
+    const [east, north] = leaves && last ? headingOf(before, last).map(Math.round) : [];
+    const beyond = leaves && last ? [step(last, [east, north], STUB)] : [];
     return [...path, ...beyond].map((point) => step(at, point, 1));
   });
 }

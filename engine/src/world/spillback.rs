@@ -2,6 +2,9 @@
 
 use super::{Hold, Place, PlaceId, Road, Slot};
 
+/// One that crosses a line under this share of the speed that it could have is in a queue.
+const QUEUED: f64 = 0.5;
+
 /// For how long in all, in s, a lane's front vehicles have been held, by cause.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Holdups {
@@ -52,7 +55,11 @@ impl Road {
     /// a joint in the road with nobody held, and all the delay there is its doing.
     pub fn spillback(&self, place: &Place) -> Option<(usize, f64)> {
         let lane = &self.lanes[place.lane];
-        let blocker = lane.blocked_by? as usize;
+        // A queue that creeps reaches back without ever filling the lane beyond.
+        let is_queued =
+            place.approach.is_some_and(|(_, speed)| speed < QUEUED * place.limits.crossing_speed);
+        let beyond = place.next.filter(|_| is_queued).map(|id| self.places[id].lane);
+        let blocker = lane.blocked_by.map(|it| it as usize).or(beyond)?;
         let (now, then) = (lane.holdups, place.holdups);
         let (lost, closed) = (now.from_beyond - then.from_beyond, now.closed - then.closed);
         let whole = match closed > 0.0 {
@@ -61,7 +68,7 @@ impl Road {
         };
         let further = self.lanes[blocker].queue_head.map(|it| it as usize);
         let head = further.or(self.map.lanes[blocker].junction())?;
-        let is_free = closed == 0.0 && now.giving_way == then.giving_way;
+        let is_free = now.closed == 0.0 && now.giving_way == 0.0;
         let share = match is_free && self.runs_on_into(place, blocker) {
             true => 1.0,
             false => lost / whole.max(lost),
