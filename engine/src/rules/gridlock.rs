@@ -173,7 +173,12 @@ impl Search<'_> {
             Some(Wait { hold: Hold::Closed, .. }) => {
                 // A signal may give it no green because the lane beyond is full.
                 let mut awaited = Vec::from_iter(road.full_beyond(slot).and_then(ahead_in));
-                awaited.extend(let_go_beside(road, place).filter(|_| self.blames_policies));
+                if self.blames_policies {
+                    // A manager may be waiting for room to book it into.
+                    let booked_into = road.cars[slot].task.waits_on.filter(|_| road.map.has_radio);
+                    awaited.extend(booked_into.and_then(|lane| ahead_in(lane as usize)));
+                    awaited.extend(let_go_beside(road, place));
+                }
                 awaited
             }
             Some(Wait { watch: Watch::Vehicle(id) | Watch::VehicleOrLane(id), .. }) => {
@@ -191,7 +196,9 @@ impl Search<'_> {
 /// waiting for them.
 fn let_go_beside(road: &Road, place: &Place) -> impl Iterator<Item = Slot> {
     let lanes = place.junction().into_iter().flat_map(|at| road.map.junctions[at].lanes.clone());
-    let fronts = lanes.filter_map(|lane| Some(road.queue(lane).next()?.2));
+    let fronts = lanes
+        .filter_map(|lane| Some(road.queue(lane).next()?.2))
+        .filter(|it| it.movement.is_some());
     let lacks_room = |slot: Slot| road.cars[slot].task.hold.is_some_and(Hold::is_for_room);
     fronts
         .filter(move |it| it.stage >= Stage::Cleared || it.is_let_go() || lacks_room(it.slot))

@@ -11,7 +11,17 @@ pub(crate) struct Wait {
     pub watch: Watch,
 }
 
+/// One who lacks room looks again after this long, in s.
+const RETRY: f64 = 15.0;
+
 impl Wait {
+    /// The same, but not for ever if it is for room. Whether a ring stays open, or may move as one,
+    /// depends on more lanes than a vehicle can watch.
+    pub fn or_retry(self, now: f64) -> Self {
+        let until = if self.hold.is_for_room() { now + RETRY } else { f64::INFINITY };
+        Wait { until: self.until.min(until), ..self }
+    }
+
     pub fn until(until: f64, hold: Hold) -> Self {
         Wait { hold, until, watch: Watch::Nothing }
     }

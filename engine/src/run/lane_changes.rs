@@ -39,7 +39,7 @@ impl Simulation {
                 true
             }
             Err(wait) if wait.hold == Hold::Ring => {
-                self.wait(slot, wait);
+                self.wait(slot, wait.or_retry(self.road.now));
                 false
             }
             Err(wait) => self.wait_for_gap(slot, lane, wait, sink),

@@ -121,7 +121,7 @@ impl Simulation {
         match self.road.examine_claim(slot, &hop) {
             Ok(junctions) => self.claim(slot, &hop, junctions, sink),
             Err(wait) => {
-                self.hold(slot, wait);
+                self.hold(slot, wait.or_retry(self.road.now));
                 match (wait.hold, self.road.lane_watched(wait.watch)) {
                     (Hold::Full | Hold::Ring, Some(lane)) => self.hurry(lane),
                     (Hold::Gap(_) | Hold::Passing, _) => self.try_moving_inside(slot, &hop),

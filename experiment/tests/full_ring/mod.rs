@@ -17,6 +17,9 @@ pub fn link_with_room(registry: &Registry, scenario: &str, description: &str) ->
     let (outcome, records) = experiment.run(Run::default()).unwrap();
     let standing = standing(&model, &records, outcome.end_time);
     let longest = model.classes.iter().map(|it| it.length + it.min_gap).fold(0.0, f64::max);
+    // A manager keeps the room to stop in free, beyond its junction.
+    let has_manager = records.stays.iter().any(|stay| stay.managed);
+    let weakest = model.classes.iter().map(|it| it.braking).fold(f64::INFINITY, f64::min);
     let links = model.network.as_ref().unwrap().links.iter().enumerate();
     let names: Vec<&str> = description.split(": ").last().unwrap().split(", ").collect();
     // Where a junction's control waits for the first vehicle on a link, nobody waits for its room.
@@ -28,7 +31,8 @@ pub fn link_with_room(registry: &Registry, scenario: &str, description: &str) ->
         let lanes = (0..link.lanes.len()).map(|rank| standing.get(&(index, rank)));
         let lanes: Vec<&[Span]> = lanes.map(|spans| spans.map_or(&[][..], Vec::as_slice)).collect();
         let is_managed = records.stays.iter().any(|stay| stay.link == index && stay.managed);
-        !is_full(link, &lanes, model.coupling_ratio * longest, is_managed)
+        let run_out = if has_manager { link.speed_limit.powi(2) / (2.0 * weakest) } else { 0.0 };
+        !is_full(link.length - run_out, &lanes, model.coupling_ratio * longest, is_managed)
     };
     ring.find(has_room).map(|(_, link)| link.name.clone())
 }
@@ -52,17 +56,17 @@ fn standing(model: &Model, records: &Records, end: f64) -> BTreeMap<(usize, usiz
     standing
 }
 
-/// Whether one queue, in whichever lanes, runs from the line back to the start of the link, with no
+/// Whether one queue, in whichever lanes, runs from the line back over `length`, with no
 /// hole in which two vehicles that take `room` each could stand. A manager keeps its zones
-/// empty while the exit is full, so there the queue begins further back.
-fn is_full(link: &Link, lanes: &[&[Span]], room: f64, is_managed: bool) -> bool {
+/// empty while the exit is full, so there it need only reach that far back.
+fn is_full(length: f64, lanes: &[&[Span]], room: f64, is_managed: bool) -> bool {
     let mut spans = lanes.concat();
     spans.sort_by(|a, b| b[0].total_cmp(&a[0]));
-    let mut reach = spans.first().filter(|_| is_managed).map_or(0.0, |first| first[0]);
+    let mut reach = 0.0_f64;
     for [front, rear] in spans {
-        if reach - front < 2.0 * room {
+        if is_managed || reach - front < 2.0 * room {
             reach = reach.min(rear);
         }
     }
-    link.length + reach < 2.0 * room
+    length + reach < 2.0 * room
 }
