@@ -36,8 +36,7 @@ pub use model::layout::{
     Branch, Footprint, Lane, LaneId, Layout, Movement, MovementSet, Side, Turn, Zones,
 };
 pub use model::meeting::{Meeting, MeetingKind};
-pub use model::network::{Junction, Link, LinkLane, Network, Route, RouteEnd};
-pub use model::roundabout::Roundabout;
+pub use model::network::{Calls, Junction, Link, LinkLane, Network, Roundabout, Route, RouteEnd};
 pub use model::rule::Rule;
 pub use model::stop::Stop;
 pub use model::{Accuracy, Build, Model, VehicleClass};
@@ -46,6 +45,6 @@ pub use policy::handover::{Clash, Expected};
 pub use policy::vehicle::{Occupancy, Vehicle};
 pub use policy::view::View;
 pub use policy::windows::Windows;
-pub use policy::{Calls, Decisions, Event, Policy, Promise, Timer};
+pub use policy::{Decisions, Event, Policy, Promise, Timer};
 pub use run::{EventKind, Parked, Simulation, Step};
 pub use world::{Handle, Offer};

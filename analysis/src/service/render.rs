@@ -23,6 +23,9 @@ impl ServiceRow {
     }
 }
 
+/// A column for programs: its name, and what a row has in it.
+type Column = (&'static str, fn(&ServiceRow) -> Value);
+
 /// A column's name, its unit, and what a row has in it.
 type Figure = (&'static str, &'static str, Box<dyn Fn(&ServiceRow) -> String>);
 
@@ -176,8 +179,8 @@ impl ServiceTable {
     }
 
     /// The columns that were added after the first, each with its value. They come last.
-    fn later_columns(&self) -> Vec<(&'static str, fn(&ServiceRow) -> Value)> {
-        let mut columns: Vec<(_, fn(&ServiceRow) -> Value)> = Vec::new();
+    fn later_columns(&self) -> Vec<Column> {
+        let mut columns: Vec<Column> = Vec::new();
         if self.is_third_format() {
             columns.push(("control_delay", |row| row.control_delay.map(|it| it.mean).into()));
             columns.push(("control_delay_ci95", |row| {

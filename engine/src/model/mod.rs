@@ -9,7 +9,6 @@ pub(crate) mod habits;
 pub(crate) mod layout;
 pub(crate) mod meeting;
 pub(crate) mod network;
-pub(crate) mod roundabout;
 pub(crate) mod rule;
 pub(crate) mod stop;
 

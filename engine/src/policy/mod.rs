@@ -9,7 +9,9 @@ pub(crate) mod windows;
 
 use std::any::Any;
 
-use crate::{Clash, Directive, Expected, Handle, Layout, Note, Offer, Radio, Rule, Vehicle, View};
+use crate::{
+    Calls, Clash, Directive, Expected, Handle, Layout, Note, Offer, Radio, Rule, Vehicle, View,
+};
 
 /// Decides who may use the intersection, and when.
 ///
@@ -114,9 +116,6 @@ pub enum Event<'a> {
     /// the calls at all the others together.
     Calls(Calls),
 }
-
-/// A bit for each thing that traffic may call for. Policies that share them agree on their meaning.
-pub type Calls = u128;
 
 /// A policy's timers. Each has at most one pending time. Within an instant they fire in the order
 /// listed here, after exits and spawns and before approaches.

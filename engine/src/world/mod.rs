@@ -2,6 +2,7 @@
 
 mod call;
 mod car;
+mod holdups;
 mod human;
 mod itinerary;
 mod lane;
@@ -19,6 +20,7 @@ mod waking;
 
 pub(crate) use call::{Booking, Call, Word};
 pub(crate) use car::{Ahead, Car, Hold, Landmark, Planned};
+use holdups::Holdups;
 use human::Human;
 pub(crate) use itinerary::Itinerary;
 pub(crate) use lane::{Forecast, LaneState};
@@ -28,7 +30,6 @@ pub(crate) use names::{PlaceId, Slot, store};
 pub use offer::Offer;
 pub(crate) use place::{Order, Permit, Place, Stage, Steering};
 pub(crate) use road::Road;
-use spillback::Holdups;
 use trail::Trail;
 pub(crate) use trip::{Journey, Trip};
 pub(crate) use waking::Watch;

@@ -5,14 +5,6 @@ use super::{Hold, Place, PlaceId, Road, Slot};
 /// One that crosses a line under this share of the speed that it could have is in a queue.
 const QUEUED: f64 = 0.5;
 
-/// For how long in all, in s, a lane's front vehicles have been held, by cause.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Holdups {
-    from_beyond: f64,
-    closed: f64,
-    giving_way: f64,
-}
-
 impl Road {
     /// Ends a vehicle's hold, and counts it to its lane.
     pub fn end_hold(&mut self, slot: Slot) {

@@ -4,7 +4,9 @@ use std::collections::HashMap;
 
 use junctura_engine::{Branch, Link, LinkLane, Point, Side, Turn};
 
-use super::schema::{ControlKind, JunctionEntry, LaneEntry, Lanes, LinkEntry, NetworkFile, Shape};
+use super::schema::{
+    ControlKind, JunctionEntry, LaneEntry, Lanes, LinkEntry, NetworkFile, Shape, Sign,
+};
 use crate::error::{Fault, within};
 use crate::intersection::geometry;
 use crate::intersection::layout::{lane_turns, speed_limit};
@@ -214,7 +216,7 @@ impl<'a> Map<'a> {
             inbound.clone().map(|it| it.ends[0]).chain(outbound.clone().map(|it| it.ends[1]));
         let is_joint = far_ends.collect::<std::collections::BTreeSet<_>>().len() <= 2;
         let widest = inbound.chain(outbound).map(|it| it.link.lanes.len()).max().unwrap_or(1);
-        let ring = super::roundabout::design(index, node, links)?;
+        let ring = ring_design(index, node, links)?;
         let size = match ring.map(|it| Metres(it.diameter)).or(node.entry.size) {
             Some(size) => {
                 within(&format!("junction.{index}.size"), size.0, 0.0, JUNCTION_SIZE, "m")?
@@ -311,4 +313,37 @@ fn lanes(entry: &LinkEntry, link: &str, classes: &[&str]) -> Result<LanesAndTurn
         Ok((lane, turns.map_err(|cause| format!("has a wrong lane: {cause}"))?))
     };
     entries.into_iter().enumerate().map(read).collect()
+}
+
+/// The ring of a junction that is a roundabout. By default it has two lanes if a road into it does.
+fn ring_design(
+    index: usize,
+    node: &Node<'_>,
+    links: &[MapLink],
+) -> Result<Option<RingDesign>, Fault> {
+    let (entry, key) = (node.entry, |name: &str| format!("junction.{index}.{name}"));
+    let is_roundabout = entry.control == ControlKind::Roundabout;
+    let for_rings = [("diameter", entry.diameter.is_some()), ("lanes", entry.lanes.is_some())];
+    let for_others = [
+        ("size", entry.size.is_some()),
+        ("major", entry.major.is_some()),
+        ("minor", entry.minor == Sign::Stop),
+        ("connections", entry.connections.is_some()),
+    ];
+    let (unused, cause) = match is_roundabout {
+        true => (&for_others[..], "a roundabout has only `diameter` and `lanes`"),
+        false => (&for_rings[..], "this key needs `control = \"roundabout\"`"),
+    };
+    if let Some((name, _)) = unused.iter().find(|(_, is_given)| *is_given) {
+        return Err(Fault::new(key(name), cause));
+    }
+    let is_wide = node.inbound.iter().any(|&link| whole_lanes(&links[link]).count() > 1);
+    let lanes = entry.lanes.unwrap_or(if is_wide { 2 } else { 1 });
+    let design = is_roundabout.then(|| RingDesign::new(entry.diameter.map(|it| it.0), lanes));
+    design.transpose().map_err(|error| Fault::new(key(&error.option), error.cause))
+}
+
+/// The ranks of the lanes that are no bays.
+pub(super) fn whole_lanes(link: &MapLink) -> impl Iterator<Item = usize> {
+    (0..link.link.lanes.len()).filter(|&rank| link.link.lanes[rank].bay.is_none())
 }

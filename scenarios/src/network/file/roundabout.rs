@@ -3,44 +3,9 @@
 use junctura_engine::{Footprint, LaneId, Zones};
 
 use super::junction;
-use super::links::{Map, MapLink, Node};
-use super::schema::{ControlKind, Sign};
-use crate::error::Fault;
+use super::links::{Map, Node, whole_lanes};
 use crate::network::RingDesign;
 use crate::network::roundabout::{Entry, Exit, Ring};
-
-/// The ring of a junction that is a roundabout. By default it has two lanes if a road into it does.
-pub(super) fn design(
-    index: usize,
-    node: &Node<'_>,
-    links: &[MapLink],
-) -> Result<Option<RingDesign>, Fault> {
-    let (entry, key) = (node.entry, |name: &str| format!("junction.{index}.{name}"));
-    let is_roundabout = entry.control == ControlKind::Roundabout;
-    let for_rings = [("diameter", entry.diameter.is_some()), ("lanes", entry.lanes.is_some())];
-    let for_others = [
-        ("size", entry.size.is_some()),
-        ("major", entry.major.is_some()),
-        ("minor", entry.minor == Sign::Stop),
-        ("connections", entry.connections.is_some()),
-    ];
-    let (unused, cause) = match is_roundabout {
-        true => (&for_others[..], "a roundabout has only `diameter` and `lanes`"),
-        false => (&for_rings[..], "this key needs `control = \"roundabout\"`"),
-    };
-    if let Some((name, _)) = unused.iter().find(|(_, is_given)| *is_given) {
-        return Err(Fault::new(key(name), cause));
-    }
-    let is_wide = node.inbound.iter().any(|&link| whole_lanes(&links[link]).count() > 1);
-    let lanes = entry.lanes.unwrap_or(if is_wide { 2 } else { 1 });
-    let design = is_roundabout.then(|| RingDesign::new(entry.diameter.map(|it| it.0), lanes));
-    design.transpose().map_err(|error| Fault::new(key(&error.option), error.cause))
-}
-
-/// The ranks of the lanes that are no bays.
-fn whole_lanes(link: &MapLink) -> impl Iterator<Item = usize> {
-    (0..link.link.lanes.len()).filter(|&rank| link.link.lanes[rank].bay.is_none())
-}
 
 pub(super) fn ring(map: &Map<'_>, node: &Node<'_>, design: RingDesign, zones: Zones) -> Ring {
     let of_link =

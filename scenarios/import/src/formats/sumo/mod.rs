@@ -2,6 +2,7 @@
 
 mod attributes;
 mod configuration;
+mod heads;
 mod inside;
 mod map;
 mod nema;

@@ -2,7 +2,7 @@
 
 use junctura_input::InputError;
 
-use super::signals::{Head, lights};
+use super::heads::{Head, lights};
 use super::xml::{Element, non_negative};
 use crate::notes::Notes;
 use crate::plan::{Controller, GREENS, LONGEST_CLEARANCE, Light, Recall, RingPhase, Stage};

@@ -2,7 +2,8 @@
 
 use junctura_input::{InputError, excerpt};
 
-use super::signals::{Head, Programs};
+use super::heads::Head;
+use super::signals::Programs;
 use super::types::CAR;
 use super::xml::Element;
 use crate::network::{Control, Manner, Node};

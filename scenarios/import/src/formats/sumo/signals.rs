@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use junctura_input::{InputError, excerpt};
 
+use super::heads::{Head, lights};
 use super::nema::Rings;
 use super::xml::{Element, non_negative, seconds};
 use crate::graph::{Junction, Link, Precedence};
@@ -16,15 +17,6 @@ use crate::traffic::LONGEST_RUN;
 const OFF: &str = "off";
 /// The gaps that a policy takes, s.
 const GAPS: (f64, f64) = (0.1, 60.0);
-
-/// What decides a movement's light.
-#[derive(Clone, Copy)]
-pub(super) enum Head {
-    /// The letter at this place in each phase's state.
-    At(usize),
-    /// The signal does not control it.
-    Always(Light),
-}
 
 struct Phase {
     duration: f64,
@@ -249,19 +241,4 @@ impl Phase {
         (stage.range, stage.next) = (self.range, self.next.first().copied());
         stage
     }
-}
-
-/// The movements that a phase's `state` does not show red, each with its light.
-pub(super) fn lights(state: &str, heads: &[(usize, Head)]) -> impl Iterator<Item = (usize, Light)> {
-    let light = |head: Head| match head {
-        Head::Always(light) => Some(light),
-        Head::At(place) => match state.as_bytes().get(place)? {
-            b'G' | b'O' => Some(Light::Green),
-            b'g' | b'o' => Some(Light::Permitted),
-            b's' => Some(Light::AfterStop),
-            b'y' | b'Y' => Some(Light::Yellow),
-            _ => None,
-        },
-    };
-    heads.iter().filter_map(move |&(movement, head)| Some((movement, light(head)?)))
 }
