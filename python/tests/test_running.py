@@ -58,6 +58,7 @@ def test_the_summary_and_the_report_show_in_a_notebook():
     results = junctura.run(SHORT | {"title": "<b>"})
     assert results.summary()["mean_delay"][0] == pytest.approx(results.runs["mean_delay"][0])
     assert results.summary("branch").height == 4
+    assert results.summary("junction", period="30 s")["period_start"][:2].to_list() == [0, 30]
     assert "&lt;b&gt;" in results._repr_html_()
     assert "shape" in results.summary().select("policy")._repr_html_()
     assert results.report()._repr_html_().startswith("<iframe")
