@@ -167,7 +167,7 @@ test("a map has each link's delay, and a click on it leads to that junction's ta
       assert.deepEqual(
         shown
           .slice(0, expected.length)
-          .map(([movement, , delay, level]) => [movement, delay, level]),
+          .map(([movement, , , delay, level]) => [movement, delay, level]),
         expected.map((row) => [row.movement, Math.max(0, +row.control_delay).toFixed(1), row.los]),
       );
     }

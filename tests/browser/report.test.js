@@ -240,8 +240,8 @@ test("the engineer's table is the summary's, in the units asked for", async () =
       const shown = await cellsOf(page.locator("#service table").nth(nth));
       assert.ok(expected.length >= 4);
       expected.forEach((row, line) => {
-        assert.deepEqual([shown[line][0], shown[line][4]], [row[by], row.los]);
-        assert.ok(Math.abs(Number(shown[line][8]) - Number(row.queue_p95_ft)) <= 0.5);
+        assert.deepEqual([shown[line][0], shown[line][5]], [row[by], row.los]);
+        assert.ok(Math.abs(Number(shown[line][9]) - Number(row.queue_p95_ft)) <= 0.5);
       });
     }
   });
