@@ -15,12 +15,6 @@ pub(crate) fn layout_at(model: &Model, junction: usize) -> &Layout {
     model.network.as_ref().map_or(&model.layout, |network| &network.junctions[junction].layout)
 }
 
-/// The network whose junctions `crossings` name, unless results show the road as one junction.
-#[inline]
-pub(crate) fn crossed_network(model: &Model) -> Option<&Network> {
-    model.network.as_ref().filter(|_| !model.is_one_junction())
-}
-
 /// One of [`Network::shown_junctions`], by its place among them.
 #[inline]
 pub(crate) fn shown_junction(network: &Network, index: usize) -> &Junction {

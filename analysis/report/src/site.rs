@@ -59,7 +59,7 @@ pub(crate) fn main_model<M: Borrow<Model>>(models: impl Iterator<Item = M>) -> O
 impl Site {
     /// Its network, unless results show the road as one junction.
     pub fn network(&self) -> Option<&Network> {
-        self.model.network.as_ref().filter(|_| !self.model.is_one_junction())
+        self.model.shown_network()
     }
 
     pub fn gather(
@@ -72,7 +72,7 @@ impl Site {
         let [by_movement, by_branch, by_junction] =
             store.service_tables(groupings, Some(selection.point), resimulator)?;
         let mut loadings = Vec::new();
-        if let Some(network) = model.network.as_ref().filter(|_| !model.is_one_junction()) {
+        if let Some(network) = model.shown_network() {
             for &policy in &selection.policies {
                 let links = vec![LinkTraffic::default(); network.links.len()];
                 let mut loading = Loading { policy, runs: 0, links };

@@ -9,7 +9,6 @@ use super::rows::{Grouping, ServiceRow};
 use super::tally::Tally;
 use super::traffic::Traffic;
 use crate::Lights;
-use crate::roads::crossed_network;
 
 const HOUR: f64 = 3600.0;
 
@@ -28,7 +27,7 @@ impl<'a> Sheet<'a> {
         periods: Option<Vec<Range<f64>>>,
         lone_name: Option<String>,
     ) -> Vec<Self> {
-        let tallies = || match crossed_network(model) {
+        let tallies = || match model.shown_network() {
             Some(network) => network
                 .shown_junctions()
                 .map(|it| (Some(it.name.clone()), Tally::new(&it.layout)))

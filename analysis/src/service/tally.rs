@@ -9,7 +9,7 @@ use super::discharge::Discharges;
 use super::queue::Queues;
 use super::rows::{Grouping, ServiceRow, level_of_service};
 use super::traffic::{Passage, Traffic};
-use crate::roads::{crossed_network, shown_junction};
+use crate::roads::shown_junction;
 use crate::{Estimate, Lights};
 
 pub(super) struct Tally<'a> {
@@ -218,7 +218,7 @@ impl<'a> Tally<'a> {
             period: None,
             volume: self.volume(movements),
             served: self.total(movements, |it| it.served) / self.runs.len() as f64,
-            spillback_delay: crossed_network(model).map(|_| {
+            spillback_delay: model.shown_network().map(|_| {
                 self.total(movements, |it| it.spillback)
                     / self.total(movements, |it| it.exited).max(1.0)
             }),

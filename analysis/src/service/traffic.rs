@@ -7,7 +7,7 @@ use junctura_engine::{Model, Network, Temperament};
 
 use crate::classes::class_of;
 use crate::error::Result;
-use crate::roads::{JunctionNames, crossed_network, shown_junction};
+use crate::roads::{JunctionNames, shown_junction};
 use crate::{Store, Table};
 
 const UNKNOWN: &str = "a vehicle's junction, movement or class is not in the scenario";
@@ -71,7 +71,7 @@ impl Traffic {
         let trips = trips(store, run, model, warmup)?;
         let measured = trips.iter().filter(|(_, trip)| trip.is_measured);
         let period = period(measured.map(|(_, trip)| trip.arrival), warmup);
-        let mut junctions = match crossed_network(model) {
+        let mut junctions = match model.shown_network() {
             Some(network) => crossings(store, run, (model, network), trips.into_iter().collect())?,
             None => vec![trips.into_iter().map(|(_, trip)| trip).collect()],
         };
@@ -143,7 +143,7 @@ fn trips(store: &Store, run: u64, model: &Model, warmup: f64) -> Result<Vec<(u64
             std::array::from_fn(|column| figures[column].float(row));
         let movement = (model.layout.movements().iter())
             .position(|it| Some(it.lane) == lane.index(row) && it.turn.name() == turn.text(row));
-        let movement = movement.or(crossed_network(model).map(|_| 0));
+        let movement = movement.or(model.shown_network().map(|_| 0));
         // Format 1 has none of the last four columns, and format 2 lacks the last.
         let (stops, by_rule, automated) = match &figures[6..] {
             [stops, by_rule, automated, ..] => {

@@ -8,7 +8,6 @@ mod service;
 use junctura_engine::{Branch, CrossingRecord, Model, Outcome, StayRecord, VehicleRecord};
 
 use crate::parquet::Row;
-use crate::roads::crossed_network;
 use growth::QueueHistory;
 use junctions::Junctions;
 pub(crate) use junctions::PLACE_SEPARATOR;
@@ -47,7 +46,7 @@ pub(crate) struct RunStatistics {
 
 impl RunStatistics {
     pub fn new(warmup: f64, model: &Model) -> Self {
-        let junctions = crossed_network(model).map(Junctions::new);
+        let junctions = model.shown_network().map(Junctions::new);
         RunStatistics { warmup, junctions, ..Default::default() }
     }
 

@@ -14,7 +14,7 @@ use super::roundabouts::Joiner;
 use crate::error::{Result, StoreError};
 use crate::movement_names::movement_names;
 use crate::parquet::{Cell, Kind, Row};
-use crate::roads::{crossed_network, layout_at, network_of, shown_junction};
+use crate::roads::{layout_at, network_of, shown_junction};
 use crate::statistics::RunStatistics;
 use crate::{Table, value_text};
 
@@ -50,7 +50,7 @@ impl<'a> RunSink<'a> {
             light_keys: FxHashMap::default(),
             vehicle_names: &[],
             lone_junction: None,
-            joiner: crossed_network(model).and_then(Joiner::new),
+            joiner: model.shown_network().and_then(Joiner::new),
             writer,
         }
     }
@@ -256,7 +256,7 @@ impl Sink for RunSink<'_> {
     }
 
     fn crossing(&mut self, record: &CrossingRecord) {
-        let Some(network) = crossed_network(self.model) else { return };
+        let Some(network) = self.model.shown_network() else { return };
         let lane = network.junctions[record.junction].layout.movements()[record.movement].lane;
         self.statistics.add_crossing(record, lane);
         match self.joiner.as_mut().map(|joiner| joiner.add(*record)) {

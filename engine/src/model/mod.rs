@@ -158,6 +158,12 @@ impl Model {
         self.network.as_ref().is_none_or(|network| network.lone_roundabout().is_some())
     }
 
+    /// The network whose junctions results name, unless they show the road as one junction.
+    #[inline]
+    pub fn shown_network(&self) -> Option<&Network> {
+        self.network.as_ref().filter(|_| !self.is_one_junction())
+    }
+
     /// The model that one junction's policy sees.
     ///
     /// # Panics

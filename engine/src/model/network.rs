@@ -164,7 +164,7 @@ impl Network {
         Some((link, link.lanes.get(id.rank)?))
     }
 
-    pub(super) fn validate_inbound(&self, junction: &Junction) -> Result<(), SetupError> {
+    fn validate_inbound(&self, junction: &Junction) -> Result<(), SetupError> {
         let (lanes, inbound) = (junction.layout.lanes(), &junction.inbound);
         let fits = |(index, &id): (usize, &LaneId)| {
             let lane = &lanes[index];

@@ -92,7 +92,7 @@ impl Road {
 
     /// A vehicle that is sure to get this far will not stand before the line with a claim.
     fn past_line(&self, slot: Slot, hop: &Hop) -> f64 {
-        hop.line + (self.tuning.coupling_ratio - 1.0) * self.cars[slot].body.length + FOOTHOLD
+        hop.line + self.stops_short(&self.cars[slot].body) + FOOTHOLD
     }
 
     fn need(&self, slot: Slot, hop: &Hop, earlier: Need) -> Need {

@@ -129,7 +129,7 @@ impl Road {
         let needs_bay = wanted().all(|rank| self.map.lanes[lanes[rank]].is_bay);
         let gate = if needs_bay { (mouth + ratio * car.body.length).greater(reach) } else { 0.0 };
         // A vehicle stops short of its gate, so on a very short link that lies past the line.
-        let stops_short = (ratio - 1.0) * car.body.length;
+        let stops_short = self.stops_short(&car.body);
         gate.lesser(0.0).greater(mouth + stops_short + FOOTHOLD.lesser(-0.5 * mouth))
     }
 

@@ -94,12 +94,12 @@ impl Road {
         if !self.map.link_of(entered).is_ring || self.map.link_of(from).is_ring {
             return Ok(());
         }
-        let space = |slot: Slot| self.jam_spacing(&self.cars[slot].body, &self.cars[slot].body);
         let stranded = |slot: Slot| {
-            let stops_short = (self.tuning.coupling_ratio - 1.0) * self.cars[slot].body.length;
-            f64::max(space(slot) / 2.0, 2.0 * stops_short + FOOTHOLD)
+            let stops_short = self.stops_short(&self.cars[slot].body);
+            f64::max(self.space_of(slot) / 2.0, 2.0 * stops_short + FOOTHOLD)
         };
-        let (mut free, mut most_stranded, mut first_used) = (-space(slot), stranded(slot), None);
+        let (mut free, mut most_stranded, mut first_used) =
+            (-self.space_of(slot), stranded(slot), None);
         let (mut lane, mut vehicles) = (entered, 1);
         for lines in 1..=MOST_LANES {
             let Some((next, across)) = self.next_on_ring(lane) else { break };
@@ -107,7 +107,7 @@ impl Road {
             for (.., place) in
                 self.queue(lane).filter(|(_, car, place)| self.stays_on_ring(car, place))
             {
-                free -= space(place.slot);
+                free -= self.space_of(place.slot);
                 most_stranded = most_stranded.max(stranded(place.slot));
                 first_used.get_or_insert(lane);
                 vehicles += 1;
@@ -231,11 +231,10 @@ impl Road {
     /// Whether a vehicle could not stand beyond `way`, were `newcomer` in the lane there too.
     fn lacks_room(&self, way: &Way, slot: Slot, newcomer: Option<Slot>) -> bool {
         let Some(exit) = way.exit else { return false };
-        let space = |slot: Slot| self.jam_spacing(&self.cars[slot].body, &self.cars[slot].body);
         let free =
             self.map.lanes[exit].length + self.room_ends(exit, &self.cars[slot].body).min(0.0);
         let on_path = if way.keeps_clear { 0.0 } else { way.length };
-        free + on_path < space(slot) + newcomer.map_or(0.0, space)
+        free + on_path < self.space_of(slot) + newcomer.map_or(0.0, |it| self.space_of(it))
     }
 
     /// How a vehicle goes on from a link: by its lane, or else by the first that leads on.

@@ -25,11 +25,9 @@ impl Simulation {
         } else {
             0.0
         };
-        road.count_standing_inside(id, approach_time);
+        let spillback =
+            road.map.is_network().then(|| road.settle_spillback(id, approach_time)).flatten();
         let place = &road.places[id];
-        let spillback = road.spillback(place);
-        let is_mostly = |&(_, share): &(usize, f64)| share > 0.5;
-        road.lanes[place.lane].queue_head = spillback.filter(is_mostly).map(|it| it.0 as u32);
         let car = &mut road.cars[place.slot];
         let halts = car.meter.take_part(&car.motion, road.now);
         road.journeys[place.slot].passages.push(Passage {

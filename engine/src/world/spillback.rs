@@ -26,9 +26,20 @@ impl Road {
         }
     }
 
+    /// The [spillback](Road::spillback) of a vehicle that is leaving a junction. Its lane keeps the head
+    /// of the queue, for those further back.
+    pub fn settle_spillback(&mut self, id: PlaceId, approach_time: f64) -> Option<(usize, f64)> {
+        self.count_standing_inside(id, approach_time);
+        let spillback = self.spillback(&self.places[id]);
+        let is_mostly = |&(_, share): &(usize, f64)| share > 0.5;
+        self.lanes[self.places[id].lane].queue_head =
+            spillback.filter(is_mostly).map(|it| it.0 as u32);
+        spillback
+    }
+
     /// Counts the time that a vehicle, now leaving a junction, stood in it for lack of room beyond.
     /// Where drivers need not keep clear, nobody is held at the line for that.
-    pub fn count_standing_inside(&mut self, id: PlaceId, approach_time: f64) {
+    fn count_standing_inside(&mut self, id: PlaceId, approach_time: f64) {
         /// Anyone who is free to go crosses at this speed at the least, m/s.
         const FROM_REST: f64 = 2.0;
         let Place { lane, movement, exit_position, .. } = self.places[id];
@@ -45,7 +56,7 @@ impl Road {
     /// Where lights or a stop sign meter the lane, it is the share of the open time that was lost.
     /// Elsewhere, it is the share of all the time for which the lane was held. A queue passes through
     /// a joint in the road with nobody held, and all the delay there is its doing.
-    pub fn spillback(&self, place: &Place) -> Option<(usize, f64)> {
+    fn spillback(&self, place: &Place) -> Option<(usize, f64)> {
         let lane = &self.lanes[place.lane];
         // A queue that creeps reaches back without ever filling the lane beyond.
         let is_queued =

@@ -23,8 +23,19 @@ impl Road {
         self.tuning.coupling_ratio * (leader.length + follower.min_gap)
     }
 
+    /// How far short of a line or a gate a vehicle stops.
+    pub fn stops_short(&self, body: &Body) -> f64 {
+        (self.tuning.coupling_ratio - 1.0) * body.length
+    }
+
+    /// The road that a vehicle takes in a standing queue of its own kind.
+    pub fn space_of(&self, slot: Slot) -> f64 {
+        let body = &self.cars[slot].body;
+        self.jam_spacing(body, body)
+    }
+
     /// The place of the first vehicle that is not sure to get out of a lane.
-    pub fn first_staying(&self, lane: usize) -> Option<&Place> {
+    fn first_staying(&self, lane: usize) -> Option<&Place> {
         let mut places = self.queue(lane).map(|(.., place)| place);
         places.find(|place| place.room > 0 && place.ends_at.is_none())
     }
@@ -113,7 +124,7 @@ impl Road {
         let sure_of = leader.map_or(in_queue, |(position, _)| position.lesser(in_queue));
         let (body, mut next, mut may_overhang) =
             (self.cars[slot].body, self.cars[slot].first, false);
-        let stops_short = (self.tuning.coupling_ratio - 1.0) * body.length;
+        let stops_short = self.stops_short(&body);
         while let Some(id) = next.filter(|&id| self.places[id].stage == Stage::Cleared) {
             let Place { line, exit_position, room, .. } = self.places[id];
             if sure_of - stops_short >= line + exit_position - tolerance::POSITION {

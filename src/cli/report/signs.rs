@@ -28,10 +28,10 @@ impl<'a> Signposted<'a> {
         let run = run_numbered(self.store.manifest(), run)?;
         let point = self.experiment.scenario().point(run.point).ok()?;
         let (model, entry) = (&point.model, &point.policies[run.policy]);
-        let policies = self.experiment.policies(&point, run).ok()?;
         if let Cow::Owned(own) = self.experiment.model(&point, run).ok()? {
             return Some(give_way_to_ring(&own.network?));
         }
+        let policies = self.experiment.policies(&point, run).ok()?;
         let at = |junction: usize| {
             let layout =
                 model.network.as_ref().map_or(&model.layout, |it| &it.junctions[junction].layout);

@@ -16,6 +16,8 @@ pub(crate) type Movements = BTreeSet<usize>;
 pub(crate) const GREENS: (f64, f64) = (0.5, 600.0);
 /// The longest yellow or all-red that a policy takes, s.
 pub(crate) const LONGEST_CLEARANCE: f64 = 60.0;
+/// The longest detector that a policy takes, m.
+pub(crate) const LONGEST_DETECTOR: f64 = 1000.0;
 
 #[derive(Clone, Debug)]
 pub(crate) enum Plan {

@@ -117,9 +117,9 @@ impl<'a> Map<'a> {
             )
         };
         let controllers = self.nodes.iter().filter_map(|node| node.entry.controller.as_ref());
-        let is_alone =
-            |name: &&String| controllers.clone().filter(|other| other == name).count() == 1;
-        let alone = controllers.clone().filter(is_alone);
+        let mut members = HashMap::<&String, usize>::new();
+        controllers.clone().for_each(|name| *members.entry(name).or_default() += 1);
+        let alone = controllers.filter(|name| members[name] == 1);
         let alone = alone.map(|name| {
             format!("only one junction has the controller `{name}`, so it has no effect")
         });

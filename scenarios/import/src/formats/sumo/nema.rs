@@ -3,14 +3,15 @@
 use junctura_input::InputError;
 
 use super::heads::{Head, lights};
-use super::xml::{Element, non_negative};
+use super::xml::{Element, is_true, non_negative};
 use crate::notes::Notes;
-use crate::plan::{Controller, GREENS, LONGEST_CLEARANCE, Light, Recall, RingPhase, Stage};
+use crate::plan::{
+    Controller, GREENS, LONGEST_CLEARANCE, LONGEST_DETECTOR, Light, Recall, RingPhase, Stage,
+};
 
 /// SUMO's defaults for `total-cycle-length`, s, and `detector-length`, m.
 const CYCLE: f64 = 60.0;
 const DETECTOR: f64 = 20.0;
-const LONGEST_DETECTOR: f64 = 1000.0;
 
 pub(super) struct Rings {
     /// In the order of a [`Controller`]'s, with no movements yet, and each with its `state`.
@@ -56,7 +57,7 @@ impl Params<'_, '_> {
 
     fn is_set(&self, key: &str) -> bool {
         let value = self.find(&[key]).and_then(|param| param.get("value"));
-        value.is_some_and(|flag| ["true", "1", "yes", "on"].contains(&&*flag.to_lowercase()))
+        value.is_some_and(is_true)
     }
 }
 

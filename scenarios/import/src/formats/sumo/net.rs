@@ -8,7 +8,7 @@ use junctura_input::{InputError, excerpt};
 use super::inside::{Entrance, Inside};
 use super::signals::Programs;
 use super::types::lane_access;
-use super::xml::{Document, Element};
+use super::xml::{Document, Element, is_true};
 use crate::formats::source::Source;
 use crate::graph::{Edge, Graph, Link, Precedence};
 
@@ -21,9 +21,7 @@ pub(super) struct Net {
 impl Net {
     pub fn read(source: &Source) -> Result<Self, InputError> {
         let (root, mut document) = Document::open(source)?;
-        let is_lefthand = root
-            .get("lefthand")
-            .is_some_and(|flag| ["true", "1", "yes", "on"].contains(&&*flag.to_lowercase()));
+        let is_lefthand = root.get("lefthand").is_some_and(is_true);
         let side = if is_lefthand { Side::Left } else { Side::Right };
         let mut net = Net { graph: Graph::default(), side, programs: Programs::default() };
         // Paths inside junctions, crossings and walking areas are edges too, but not roads.

@@ -235,3 +235,8 @@ pub(super) fn seconds(text: &str) -> Option<f64> {
         parts.iter().zip([1.0, 60.0, 3600.0, 86_400.0]).map(|(part, unit)| part * unit).sum();
     ([1, 3, 4].contains(&parts.len()) && total.is_finite()).then_some(total)
 }
+
+/// Whether a flag is one of the words that SUMO takes for true.
+pub(super) fn is_true(flag: &str) -> bool {
+    ["true", "1", "yes", "on"].contains(&&*flag.to_lowercase())
+}

@@ -9,7 +9,9 @@ use super::file::File;
 use super::groups::{Group, painted_lanes};
 use super::records::{Records, node_id, phase_number};
 use crate::notes::Notes;
-use crate::plan::{Controller, GREENS, LONGEST_CLEARANCE, Movements, Recall, RingPhase};
+use crate::plan::{
+    Controller, GREENS, LONGEST_CLEARANCE, LONGEST_DETECTOR, Movements, Recall, RingPhase,
+};
 
 /// Values of `Control Type`.
 const PRETIMED: f64 = 0.0;
@@ -20,7 +22,6 @@ const MOST_PHASES: usize = 64;
 const MOST_NODES: usize = 8;
 /// The cycles that a controller takes, s.
 const CYCLES: std::ops::RangeInclusive<f64> = 1.0..=7200.0;
-const LONGEST_DETECTOR: f64 = 1000.0;
 const HOUR: f64 = 3600.0;
 
 /// The node that holds the plan for `node`. Several may share one.
