@@ -29,7 +29,9 @@ pub use batch::Batch;
 pub use junctura_analysis as analysis;
 /// The simulation, and the interface that policies implement.
 pub use junctura_engine as engine;
-pub use junctura_experiment::{Context, Experiment, Options, Registry, Run, conformance, steering};
+pub use junctura_experiment::{
+    Context, Experiment, Options, Reach, Registry, Run, conformance, steering,
+};
 /// The traits behind HD's clusterers, schedulers and fuel models.
 pub use junctura_hd as hd;
 /// Exact bookings of the intersection, for policies that plan trajectories.

@@ -137,11 +137,14 @@ impl<'a> Job<'a> {
         number: u64,
         writer: &mut Writer,
     ) -> Result<(), RunError> {
-        let mut simulation = self.experiment.simulation_at(point, run)?;
+        let (mut simulation, reach) = self.experiment.start(point, run)?;
         let model = self.experiment.model(point, run)?;
         let first_site = point.sites().first().map(|site| site.name.as_str());
-        let mut sink =
-            writer.begin(number, &model).naming(point.trip_names()).crossing_at(first_site);
+        let mut sink = writer
+            .begin(number, &model)
+            .naming(point.trip_names())
+            .crossing_at(first_site)
+            .managing(reach.managed, reach.fallbacks);
         let mut counted = 0;
         while (0..EVENTS_PER_LOOK).all(|_| simulation.step(&mut sink).is_some()) {
             if self.progress.is_stopped() || sink.has_failed() {

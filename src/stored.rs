@@ -298,10 +298,13 @@ impl Resimulator for StoredRuns<'_> {
     fn record(&self, number: u64, writer: &mut Writer) -> Result<(), StoreError> {
         let failed = |cause| StoreError::Resimulation { run: number, cause };
         let (run, point) = self.find(number).map_err(failed)?;
-        let simulation = self.experiment.simulation_at(&point, run);
-        let simulation = simulation.map_err(|error| failed(error.to_string()))?;
+        let (simulation, reach) =
+            self.experiment.start(&point, run).map_err(|error| failed(error.to_string()))?;
         let model = self.model(number).map_err(failed)?;
-        let mut sink = writer.begin(number, &model).naming(point.trip_names());
+        let mut sink = writer
+            .begin(number, &model)
+            .naming(point.trip_names())
+            .managing(reach.managed, reach.fallbacks);
         let outcome = simulation.run(&mut sink);
         sink.finish(&outcome)
     }

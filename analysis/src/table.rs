@@ -90,8 +90,14 @@ impl Table {
 
     fn added_in_third_format(self) -> Columns {
         match self {
-            Table::Runs => &[("gridlock_time", Float)],
-            Table::Vehicles => &[("control_delay", Float)],
+            Table::Runs => &[
+                ("gridlock_time", Float),
+                ("mean_delay_all", Float),
+                ("mean_time_on_road", Float),
+                ("managed_junctions", Int),
+                ("fallback_junctions", Int),
+            ],
+            Table::Vehicles => &[("control_delay", Float), ("delay_so_far", Float)],
             Table::Crossings => {
                 &[("control_delay", Float), ("queue_head", Text), ("spillback_delay", Float)]
             }

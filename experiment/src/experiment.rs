@@ -4,13 +4,14 @@ use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use junctura_engine::{Demand, Model, Outcome, Policy, Records, Simulation};
+use junctura_engine::{Demand, Model, Outcome, Policy, Radio, Records, Simulation};
 use junctura_scenarios::{
     Assignment, Point, Resolved, Scenario, ScenarioError, find_name, unknown_name,
 };
 
 use crate::Registry;
-use crate::junctions::{self, Builder, Choices, Misfit, Staffed};
+use crate::junctions::{self, Builder, Choices, Misfit, Reach, Staffed};
+use crate::registry::IdleOptions;
 
 /// Runs come point by point, so only the assignments of the latest few points are kept.
 const KEPT_ASSIGNMENTS: usize = 64;
@@ -81,10 +82,17 @@ impl<'a> Experiment<'a> {
     pub fn check(&self, mut inspect: impl FnMut(&Point)) -> Result<(), ScenarioError> {
         for index in 0..self.scenario.points() {
             let mut point = self.scenario.point(index)?;
+            let mut uses_radio = false;
             for policy in 0..point.policies.len() {
                 let staffed = self.staff(&point, Run { point: index, replication: 0, policy })?;
+                uses_radio |= staffed.policies.iter().any(|it| it.radio() != Radio::Unused);
                 point.assumptions.extend(staffed.assumptions);
-                point.warnings.extend(staffed.warnings);
+                point
+                    .warnings
+                    .extend(staffed.warnings.into_iter().filter(|_| self.includes(policy)));
+            }
+            if !uses_radio && point.model.channel.as_ref().is_some_and(|it| !it.is_perfect()) {
+                point.warnings.push("[channel] has NO effect: no policy uses the radio".into());
             }
             let routes = self.describe_routes(&point, index)?;
             point.assumptions.extend(routes);
@@ -143,6 +151,14 @@ impl<'a> Experiment<'a> {
     /// # Errors
     /// If the run's values are not valid.
     pub fn simulation_at(&self, point: &Point, run: Run) -> Result<Simulation, ScenarioError> {
+        Ok(self.start(point, run)?.0)
+    }
+
+    /// The same, with how much of the road its policy runs.
+    ///
+    /// # Errors
+    /// If the run's values are not valid.
+    pub fn start(&self, point: &Point, run: Run) -> Result<(Simulation, Reach), ScenarioError> {
         let routes = self.assignment(point, run.point)?;
         self.simulation_of(point, run, point.demand_on(routes.as_ref(), run.replication))
     }
@@ -152,7 +168,7 @@ impl<'a> Experiment<'a> {
         point: &Point,
         run: Run,
         mut demand: Box<dyn Demand>,
-    ) -> Result<Simulation, ScenarioError> {
+    ) -> Result<(Simulation, Reach), ScenarioError> {
         let (staffed, mut model) = (self.staff(point, run)?, point.model_of(run.replication));
         model.layout = staffed.layout.unwrap_or(model.layout);
         let road = if model.network.is_some() { "network" } else { "intersection" };
@@ -161,6 +177,7 @@ impl<'a> Experiment<'a> {
             (model.layout, model.network) = (ring.model.layout, ring.model.network);
         }
         Simulation::with_policies(model, staffed.policies, demand, point.stop)
+            .map(|simulation| (simulation, staffed.reach))
             .map_err(|error| self.scenario.error(run.point, road, "", &error.to_string()))
     }
 
@@ -177,7 +194,7 @@ impl<'a> Experiment<'a> {
         let baseline = Run { point: index, replication: 0, policy: self.scenario.baseline() };
         let assign = || {
             point.assign(|demand, sink| {
-                self.simulation_of(point, baseline, demand)?.run(sink);
+                self.simulation_of(point, baseline, demand)?.0.run(sink);
                 Ok(())
             })
         };
@@ -229,8 +246,9 @@ impl<'a> Experiment<'a> {
         let entry = point.policies.get(run.policy);
         let entry = entry.ok_or_else(|| error(&table, "there is no such policy"))?;
         let (registry, seed) = (self.registry, point.policy_seed(run.replication));
-        Choices::new(registry, entry, point.sites())
-            .and_then(|choices| build(Builder { point, registry, choices, seed }))
+        let idle_options = IdleOptions::default();
+        Choices::new(registry, entry, &point.policies, point.sites())
+            .and_then(|choices| build(Builder { point, registry, choices, seed, idle_options }))
             .map_err(|Misfit { key, cause }| match key.strip_prefix('/') {
                 Some(key) => error(key, &format!("for `{}`, {cause}", entry.name)),
                 None => error(format!("{table}.{key}").trim_end_matches('.'), &cause),

@@ -16,5 +16,6 @@ mod registry;
 pub mod steering;
 
 pub use experiment::{Experiment, Run};
+pub use junctions::Reach;
 pub use kind::{Description, OptionDescription, Options};
 pub use registry::{Context, Registry};

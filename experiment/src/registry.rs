@@ -1,5 +1,7 @@
 //! The names that scenarios may use.
 
+use std::sync::{Mutex, PoisonError};
+
 use junctura_engine::{Model, OptionError, Policy};
 use junctura_hd::{Clusterer, FuelModel, Scheduler};
 use junctura_scenarios::Traffic;
@@ -25,6 +27,31 @@ pub struct Context<'a> {
     /// For any random draws; it differs by replication and by junction.
     pub seed: u64,
     pub(crate) registry: &'a Registry,
+    pub(crate) idle_options: &'a IdleOptions,
+}
+
+/// The options that a policy was given and has no use for, each with the reason.
+#[derive(Default)]
+pub(crate) struct IdleOptions(Mutex<Vec<(&'static str, &'static str)>>);
+
+impl IdleOptions {
+    /// Adds those of `options` that are given.
+    pub fn add(&self, options: &[(&'static str, bool)], reason: &'static str) {
+        let mut all = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        for &(option, is_given) in options {
+            if is_given && !all.contains(&(option, reason)) {
+                all.push((option, reason));
+            }
+        }
+    }
+
+    pub fn warnings(&self, policy: &str) -> Vec<String> {
+        let all = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let warning = |(option, reason): &(&str, &str)| {
+            format!("`{option}` has NO effect on `{policy}`: {reason}")
+        };
+        all.iter().map(warning).collect()
+    }
 }
 
 type Build<T> = Box<dyn Fn(&Table, &Context<'_>) -> Result<Box<T>, OptionError> + Send + Sync>;

@@ -119,14 +119,28 @@ fn actuated_gaps_out_or_reaches_its_maximum() {
 }
 
 #[test]
-fn actuated_holds_no_arrow_for_a_vehicle_that_is_behind_one_with_red() {
+fn no_signal_holds_an_arrow_for_a_vehicle_that_is_behind_one_with_red() {
     let demand =
         vehicles_at(&[(0.0, "north", "left"), (3.0, "north", "through"), (6.0, "north", "left")]);
-    let policy = "kind = 'actuated'\nphases = [['north-left'], ['north-through']]\nyellow = 3\n\
-        closed = ['east', 'south', 'west']";
-    let records = run(&format!("{demand}\nbranch.north.lanes = ['LT']"), policy);
-    let delay = records.vehicles[1].delay.unwrap();
-    assert!(delay < 10.0, "{delay} s, of a longest green of 30 s");
+    let closed = "closed = ['east', 'south', 'west']";
+    let policies = [
+        format!(
+            "kind = 'actuated'\nphases = [['north-left'], ['north-through']]\nyellow = 3\n{closed}"
+        ),
+        format!(
+            "kind = 'nema'\nrings = [[[1], [2]]]\n{closed}\nphase = [\
+             {{ number = 1, movements = ['north-left'], passage = 1, detector = 40 }},\
+             {{ number = 2, movements = ['north-through'], detector = 40 }}]"
+        ),
+        "kind = 'program'\nstage = [{ duration = 30, min_duration = 14, green = ['north-left'] },\
+         { duration = 3, yellow = ['north-left'] }, { duration = 5, green = ['north-through'] }]"
+            .into(),
+    ];
+    for policy in policies {
+        let records = run(&format!("{demand}\nbranch.north.lanes = ['LT']"), &policy);
+        let delay = records.vehicles[1].delay.unwrap();
+        assert!(delay < 12.0, "{delay} s, of a longest green of 30 s: {policy}");
+    }
 }
 
 #[test]

@@ -73,7 +73,7 @@ pub(crate) fn warnings(channel: &Channel, stop: &Stop, last_arrival: f64) -> Vec
     let late = outages().find(|[begin, _]| *begin >= last_arrival).map(|[begin, _]| {
         format!(
             "the outage from {begin} s begins after arrivals end, at {last_arrival:.0} s; its \
-             times count from the start of the run"
+             times count from the start of the run, or from `clock`"
         )
     });
     long.into_iter().chain(late).collect()

@@ -168,6 +168,11 @@ impl Point {
         })
     }
 
+    /// A time by which arrivals have ended.
+    pub(crate) fn last_arrival(&self) -> f64 {
+        self.source.end().min(self.stop.time.unwrap_or(f64::INFINITY))
+    }
+
     /// The network's junctions, in the order of the model's; none without a `[network]`.
     pub fn sites(&self) -> &[Site] {
         &self.sites

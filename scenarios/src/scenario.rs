@@ -10,6 +10,7 @@ use crate::point::{self, Inputs, Reading};
 use crate::random::Seed;
 use crate::reading::document::Document;
 use crate::reading::keys::{self, is_within};
+use crate::reading::moments::{self, Moment};
 use crate::reading::slips;
 use crate::reading::sweep::{Sweep, Swept};
 use crate::schema::{File, Following};
@@ -123,25 +124,31 @@ impl Scenario {
         Ok(())
     }
 
-    fn table_at(&self, point: u64) -> Result<Cow<'_, Table>, Fault> {
+    /// The table at a point, with its times of day as times into the run, and all its moments.
+    fn table_at(&self, point: u64) -> Result<(Cow<'_, Table>, Vec<Moment>), Fault> {
         let mut table = Cow::Borrowed(&self.base);
         if !self.sweep.keys.is_empty() {
             self.sweep.apply(point, table.to_mut())?;
         }
-        Ok(table)
+        let moments = moments::moments(&table);
+        for moment in moments.iter().filter(|moment| moment.is_on_the_clock()) {
+            moment.write_into(table.to_mut());
+        }
+        Ok((table, moments))
     }
 
     fn file_at(&self, point: u64) -> Result<File, Fault> {
-        read_file(&*self.table_at(point)?)
+        read_file(&self.table_at(point)?.0)
     }
 
     fn point_at(&self, index: u64, keeps_every_class: bool) -> Result<Point, Fault> {
-        let table = self.table_at(index)?;
+        let (table, moments) = self.table_at(index)?;
         let slips = slips::bare_speeds::<Value>(&table);
         let sweeps_automation = self.sweep.values(0).any(|(key, _)| key == "demand.automated");
         let reading = Reading { keeps_every_class, sweeps_automation, following: self.following };
         let mut point = Point::new(read_file(&table)?, &self.inputs, reading)?;
         point.warnings.extend(slips);
+        point.warnings.extend(moments::warnings(&moments, point.last_arrival()));
         Ok(point)
     }
 

@@ -1,7 +1,7 @@
 //! Times on the command line: a span since the run began, or a time on the scenario's clock.
 
 use junctura_analysis::Store;
-use junctura_input::{Dimension, QuantityError, parse_quantity};
+use junctura_input::{Dimension, QuantityError, is_clock_time, parse_quantity};
 
 use super::failure::Failure;
 use super::output::warn;
@@ -34,7 +34,7 @@ impl std::str::FromStr for Moment {
 impl Moment {
     /// The seconds since the stored runs began. `run` is the one meant, if the user chose one.
     pub fn since_start(&self, store: &Store, run: Option<u64>) -> Result<f64, Failure> {
-        if !self.is_clock_time() {
+        if !is_clock_time(&self.text) {
             return Ok(self.seconds);
         }
         if store.manifest().keys.iter().any(|key| CLOCK_KEYS.contains(&key.as_str())) {
@@ -54,12 +54,6 @@ impl Moment {
             ));
             self.seconds
         }))
-    }
-
-    /// Whether it is like `07:30` or `7 pm`, and not like `450` or `20 min`.
-    fn is_clock_time(&self) -> bool {
-        let letters: String = self.text.chars().filter(char::is_ascii_alphabetic).collect();
-        self.text.contains(':') || ["am", "pm"].contains(&letters.to_lowercase().as_str())
     }
 }
 
@@ -99,7 +93,6 @@ mod tests {
 
     #[test]
     fn only_a_colon_or_a_half_of_the_day_makes_a_clock_time() {
-        let is_clock_time = |text: &str| text.parse::<Moment>().unwrap().is_clock_time();
         assert!(["07:00", "7:00:30", "7 AM", "7:15 pm"].into_iter().all(is_clock_time));
         assert!(!["420", "20 min", "7 h", "500 ms"].into_iter().any(is_clock_time));
     }

@@ -4,7 +4,7 @@ use junctura_analysis::{Manifest, StoredViolation, Summary, Units, markup_text};
 use junctura_engine::Network;
 
 use crate::chart::{Diagram, Figure, RouteDiagrams, lane_name};
-use crate::finding::{counted, finding, setting};
+use crate::finding::{counted, setting};
 use crate::html::{element, figure, figures, folded, remark, script_data, table};
 use crate::replay;
 use crate::scene::{Scene, Scenes};
@@ -117,7 +117,8 @@ impl Contents<'_> {
     }
 
     fn lead(&self) -> String {
-        let finding = finding(self.summary, self.selection).map(|it| element("p", "finding", &it));
+        let finding = self.summary.verdict(self.selection.point);
+        let finding = finding.map(|words| element("p", "finding", &words));
         let setting = self.site.map(|site| element("p", "setting", &setting(site, self.summary)));
         finding.into_iter().chain(setting).collect()
     }

@@ -43,8 +43,8 @@ impl ServiceTable {
         let title = self.summary.manifest.title.as_deref();
         let values = self.rows.iter().map(|row| self.values(row, units));
         match format {
-            Format::Table => terminal_page(title, &self.tables(units), &self.notes()),
-            Format::Markdown => markdown_page(title, &self.tables(units), &self.notes()),
+            Format::Table => terminal_page([title, None], &self.tables(units), &self.notes()),
+            Format::Markdown => markdown_page([title, None], &self.tables(units), &self.notes()),
             Format::Csv => csv_text(self.names(units), values),
             Format::Json => {
                 let head = [("title", json!(title)), ("notes", json!(self.notes()))];
@@ -216,7 +216,7 @@ impl ServiceTable {
         if !manifest.keys.is_empty() {
             caption += &format!(" at {}", manifest.describe_point(row.point));
         }
-        caption + if manifest.replications > 1 { ", with 95% intervals" } else { "" }
+        caption + if self.summary.has_intervals() { ", with 95% intervals" } else { "" }
     }
 
     /// The columns that say which row it is.

@@ -38,8 +38,11 @@ pub(crate) struct RunStatistics {
     held_since: Option<f64>,
     queues: QueueHistory,
     service: Service,
-    /// The measured vehicles' total time from entry to exit.
+    /// The measured vehicles' total time from arrival to exit, and from entry to exit.
     trip_time: f64,
+    time_on_road: f64,
+    /// The count and total delay of the unfinished that arrived after the warm-up.
+    unfinished: (u64, f64),
     /// In a network, this stands in for `service`.
     junctions: Option<Junctions>,
 }
@@ -85,13 +88,18 @@ impl RunStatistics {
             self.delays.add(delay);
             self.max_delay = Some(self.max_delay.map_or(delay, |max| max.max(delay)));
             self.fuel += fuel;
-            self.trip_time += exit - record.entry_time.unwrap_or(arrival);
+            self.trip_time += exit - arrival;
+            self.time_on_road += exit - record.entry_time.unwrap_or(arrival);
             self.cost.add(cost);
         }
     }
 
-    /// Even one that arrived in the warm-up counts, since it is starved throughout what follows.
+    /// In the worst wait, even one that arrived in the warm-up counts, since it is starved
+    /// throughout what follows.
     fn add_unfinished(&mut self, record: &VehicleRecord, model: &Model) {
+        if let Some(delay) = record.delay_so_far.filter(|_| record.arrival_time >= self.warmup) {
+            self.unfinished = (self.unfinished.0 + 1, self.unfinished.1 + delay);
+        }
         if let Some(junctions) = &mut self.junctions {
             junctions.unfinished.push(record.arrival_time);
             return self.add_wait_outside(record);
@@ -146,7 +154,8 @@ impl RunStatistics {
         (junctions.was_overloaded(), joined(&junctions.starved_places(network), PLACE_SEPARATOR))
     }
 
-    /// Fills the runs table's columns from `arrived` on. Only open demand can outgrow the road.
+    /// Fills the runs table's columns from `arrived` to `mean_time_on_road`. Only open demand can
+    /// outgrow the road.
     pub fn finish(
         mut self,
         outcome: &Outcome,
@@ -157,6 +166,7 @@ impl RunStatistics {
         let (standing, starved) = self.judge_service(outcome.end_time, model);
         let measured = self.cost.count;
         let mean = |total: f64, count: u64| (count > 0).then(|| total / count as f64);
+        let delay: f64 = self.branches.iter().map(|(_, total)| total).sum();
         let minutes = (outcome.end_time - self.warmup) / 60.0;
         let waits = [
             self.max_delay,
@@ -169,7 +179,7 @@ impl RunStatistics {
             .count(measured)
             .float(outcome.end_time)
             .float((minutes > 0.0).then(|| self.exits as f64 / minutes))
-            .float(mean(self.branches.iter().map(|(_, total)| total).sum(), measured))
+            .float(mean(delay, measured))
             .float(self.delays.quantile(0.95).zip(self.max_delay).map(|(p95, max)| p95.min(max)))
             .float(self.max_delay)
             .float(waits.into_iter().flatten().reduce(f64::max))
@@ -192,7 +202,9 @@ impl RunStatistics {
         for (count, total) in self.drivers {
             row.float(mean(total, count));
         }
-        row.float(outcome.gridlock_time);
+        row.float(outcome.gridlock_time)
+            .float(mean(delay + self.unfinished.1, measured + self.unfinished.0))
+            .float(mean(self.time_on_road, measured));
     }
 }
 

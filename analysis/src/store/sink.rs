@@ -33,6 +33,8 @@ pub struct RunSink<'a> {
     /// The name of a lone intersection that stands for a grid of one, and so has crossings.
     lone_junction: Option<&'a str>,
     joiner: Option<Joiner<'a>>,
+    /// How many junctions run the policy's own kind, and how many its fallback.
+    junctions: Option<[u64; 2]>,
 }
 
 impl<'a> RunSink<'a> {
@@ -50,6 +52,7 @@ impl<'a> RunSink<'a> {
             light_keys: FxHashMap::default(),
             vehicle_names: &[],
             lone_junction: None,
+            junctions: None,
             joiner: model.shown_network().and_then(Joiner::new),
             writer,
         }
@@ -65,6 +68,12 @@ impl<'a> RunSink<'a> {
     #[must_use]
     pub fn crossing_at(self, junction: Option<&'a str>) -> Self {
         RunSink { lone_junction: junction.filter(|_| self.model.is_one_junction()), ..self }
+    }
+
+    /// Stores at how many junctions the policy's own kind runs, and at how many its fallback.
+    #[must_use]
+    pub fn managing(self, managed: usize, fallbacks: usize) -> Self {
+        RunSink { junctions: Some([managed as u64, fallbacks as u64]), ..self }
     }
 
     #[cold]
@@ -151,6 +160,7 @@ impl<'a> RunSink<'a> {
                 .count(key.point as u64);
             manifest.points[key.point].iter().for_each(|value| put_swept(row, value));
             self.statistics.finish(outcome, self.model, manifest.shared_arrivals, row);
+            row.count(self.junctions.map(|it| it[0])).count(self.junctions.map(|it| it[1]));
         });
         self.writer.end_run(run)
     }
@@ -251,7 +261,8 @@ impl Sink for RunSink<'_> {
                 .float(record.gap_factor)
                 .optional_text(self.vehicle_names.get(record.vehicle as usize).map(String::as_str))
                 .flag(record.automated)
-                .float(record.control_delay);
+                .float(record.control_delay)
+                .float(record.delay_so_far);
         });
     }
 

@@ -21,19 +21,20 @@ pub(super) fn rows(store: &Store, baseline: usize) -> Result<Vec<SummaryRow>> {
         &SUMMED,
         &GREATEST,
         &LEAST,
-        &Measure::BY_DRIVER.map(Measure::column),
+        &Measure::ADDED.map(Measure::column),
     ]
     .concat();
     let (keys, mut averaged) = read(store, &names)?;
     if keys.is_empty() {
         return Ok(Vec::new());
     }
-    let by_driver = averaged.split_off(names.len() - Measure::BY_DRIVER.len());
+    let added = averaged.split_off(names.len() - Measure::ADDED.len());
     let others = averaged.split_off(Measure::STORED.len());
     let [throughputs, end_times] =
         [Measure::Throughput, Measure::EndTime].map(|measure| &averaged[measure as usize]);
     averaged.push(window::common_throughput(store, &keys, end_times, throughputs)?);
-    averaged.extend(by_driver);
+    averaged.extend(added);
+    fill_delay_of_all(&mut averaged);
     let partners: Vec<_> = keys
         .iter()
         .map(|&key| {
@@ -50,6 +51,15 @@ pub(super) fn rows(store: &Store, baseline: usize) -> Result<Vec<SummaryRow>> {
     }
     group(&keys, &averaged, &others)
         .map_err(|error| StoreError::Request(format!("cannot summarise the runs: {error}")))
+}
+
+/// Where a format lacks it, it is the mean delay of a run that left none unfinished.
+fn fill_delay_of_all(averaged: &mut [Values]) {
+    for run in 0..averaged[0].len() {
+        let of = |measure: Measure| averaged[measure as usize][run];
+        let whole = of(Measure::MeanDelay).filter(|_| of(Measure::Unfinished) == Some(0.0));
+        averaged[Measure::MeanDelayAll as usize][run] = of(Measure::MeanDelayAll).or(whole);
+    }
 }
 
 fn order(key: RunKey) -> (usize, usize, u64) {
@@ -110,10 +120,16 @@ fn group(keys: &[RunKey], averaged: &[Values], others: &[Values]) -> PolarsResul
         let members = start..start + group.len();
         start = members.end;
         let count = |column: usize| averaged[column][members.clone()].iter().flatten().count();
+        let is_constant = |column: usize| {
+            averaged[column][members.clone()].windows(2).all(|pair| pair[0] == pair[1])
+        };
+        let mut own = Measure::STORED.iter().map(|&measure| measure as usize);
+        let is_repeated = count(Measure::MeanDelay as usize) > 1 && own.all(is_constant);
         let estimate = |column: usize| {
             let count = count(column);
             let critical = *critical_values.entry(count).or_insert_with(|| critical_value(count));
             let margin = critical
+                .filter(|_| !(is_repeated && is_constant(column)))
                 .zip(deviations[column][index])
                 .map(|(t, sd)| t * sd / (count as f64).sqrt());
             Some(Estimate { mean: means[column][index]?, margin })
@@ -139,6 +155,11 @@ fn group(keys: &[RunKey], averaged: &[Values], others: &[Values]) -> PolarsResul
             red_crossings: None,
             starved_places: Default::default(),
             trip_time: None,
+            managed_junctions: None,
+            fallback_junctions: None,
+            rank: None,
+            is_repeated,
+            faults: Vec::new(),
             means,
             differences,
         }

@@ -1,10 +1,14 @@
-//! What format 2 adds to a summary: overload, starving, crossings on red and trip times.
+//! What later formats add to a summary: overload, starving, crossings on red, trip times and
+//! fallbacks.
+
+use std::collections::BTreeMap;
 
 use junctura_engine::{Branch, ViolationKind};
 
 use super::{Estimate, SummaryRow};
 use crate::error::Result;
 use crate::statistics::PLACE_SEPARATOR;
+use crate::version::THIRD_FORMAT;
 use crate::{Store, StoredViolation, Table};
 
 /// Fills in those fields of `rows`, unless the folder's format lacks the columns.
@@ -13,15 +17,10 @@ pub(super) fn add(store: &Store, rows: &mut [SummaryRow]) -> Result<()> {
         return Ok(());
     }
     rows.iter_mut().for_each(|row| row.overloaded_runs = 0);
-    let columns = ["run", "overloaded", "starved", "red_crossings", "mean_trip_time"];
-    let mut trip_times = vec![Vec::new(); rows.len()];
+    let columns = ["run", "overloaded", "starved", "red_crossings"];
     let mut scan = store.scan(Table::Runs, &columns, None)?;
-    while let Some(([run, overloaded, starved, on_red, trip_time], at)) = scan.next()? {
-        let place = run.count(at).and_then(|run| store.manifest().key(run)).and_then(|key| {
-            rows.binary_search_by_key(&(key.point, key.policy), |row| (row.point, row.policy)).ok()
-        });
-        let Some(place) = place else { continue };
-        trip_times[place].extend(trip_time.float(at));
+    while let Some(([run, overloaded, starved, on_red], at)) = scan.next()? {
+        let Some(place) = place_of(store, rows, run.count(at)) else { continue };
         let row = &mut rows[place];
         row.overloaded_runs += overloaded.count(at).unwrap_or(0);
         *row.red_crossings.get_or_insert(0) += on_red.count(at).unwrap_or(0);
@@ -34,12 +33,60 @@ pub(super) fn add(store: &Store, rows: &mut [SummaryRow]) -> Result<()> {
             *runs += u64::from(starved.text(at).split(' ').any(|name| name == branch.name()));
         }
     }
+    if store.format() >= THIRD_FORMAT {
+        add_junctions(store, rows)?;
+    }
+    add_trip_times(store, rows)
+}
+
+fn place_of(store: &Store, rows: &[SummaryRow], run: Option<u64>) -> Option<usize> {
+    SummaryRow::place(rows, store.manifest().key(run?)?)
+}
+
+fn add_junctions(store: &Store, rows: &mut [SummaryRow]) -> Result<()> {
+    let columns = ["run", "managed_junctions", "fallback_junctions"];
+    let mut scan = store.scan(Table::Runs, &columns, None)?;
+    while let Some(([run, managed, fallbacks], at)) = scan.next()? {
+        let Some(place) = place_of(store, rows, run.count(at)) else { continue };
+        rows[place].managed_junctions = managed.count(at);
+        rows[place].fallback_junctions = fallbacks.count(at);
+    }
+    Ok(())
+}
+
+fn add_trip_times(store: &Store, rows: &mut [SummaryRow]) -> Result<()> {
+    let waits = (store.format() < THIRD_FORMAT).then(|| waits_to_enter(store)).transpose()?;
+    let waits = waits.unwrap_or_default();
+    let mut trip_times = vec![Vec::new(); rows.len()];
+    let mut scan = store.scan(Table::Runs, &["run", "mean_trip_time", "measured"], None)?;
+    while let Some(([run, time, measured], at)) = scan.next()? {
+        let Some(place) = place_of(store, rows, run.count(at)) else { continue };
+        let wait = waits.get(&run.count(at)).zip(measured.number(at)).map(|(all, n)| all / n);
+        trip_times[place].extend(time.float(at).map(|time| time + wait.unwrap_or(0.0)));
+    }
     for (row, mut times) in rows.iter_mut().zip(trip_times) {
         // The sum must not depend on how runs fell into files.
         times.sort_by(f64::total_cmp);
         row.trip_time = Estimate::of(&times);
     }
     Ok(())
+}
+
+/// The total wait to enter of each run's measured vehicles, which format 2's trip time leaves out.
+fn waits_to_enter(store: &Store) -> Result<BTreeMap<Option<u64>, f64>> {
+    let (manifest, mut waits) = (store.manifest(), BTreeMap::new());
+    let columns = ["run", "arrival_time", "entry_time", "exit_time"];
+    let mut scan = store.scan(Table::Vehicles, &columns, None)?;
+    while let Some(([run, arrival, entry, exit], at)) = scan.next()? {
+        let key = run.count(at).and_then(|run| manifest.key(run));
+        if let (Some(key), Some(arrival), Some(entry), Some(_)) =
+            (key, arrival.float(at), entry.float(at), exit.float(at))
+            && arrival >= manifest.warmup_at(key.point)
+        {
+            *waits.entry(run.count(at)).or_default() += entry - arrival;
+        }
+    }
+    Ok(waits)
 }
 
 pub(super) fn stalls(store: &Store, rows: &[SummaryRow]) -> Result<Vec<StoredViolation>> {

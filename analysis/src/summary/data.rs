@@ -35,6 +35,9 @@ const LAST: [&str; 10] = [
     "mean_trip_time_ci95",
 ];
 
+/// The fields that follow those of the measures that later formats added.
+const STANDING: [&str; 4] = ["rank", "faults", "managed_junctions", "fallback_junctions"];
+
 fn stored_and_compared() -> impl Iterator<Item = Measure> {
     Measure::STORED.into_iter().filter(|measure| Measure::COMPARED.contains(measure))
 }
@@ -44,13 +47,13 @@ fn names(summary: &Summary) -> Vec<String> {
     let differences = stored_and_compared().map(|measure| format!("{}_diff", measure.column()));
     let with_margin = |name: String| [name.clone(), name + "_ci95"];
     let estimates = means.chain(differences).flat_map(with_margin);
-    let by_driver =
-        Measure::BY_DRIVER.map(|it| [it.column().into(), format!("{}_diff", it.column())]);
+    let added = Measure::ADDED.map(|it| [it.column().into(), format!("{}_diff", it.column())]);
     let keys = summary.manifest.keys.iter().cloned();
     keys.chain(["policy"].into_iter().chain(TOTALS).map(String::from))
         .chain(estimates)
         .chain(LAST.map(String::from))
-        .chain(by_driver.into_iter().flatten().flat_map(with_margin))
+        .chain(added.into_iter().flatten().flat_map(with_margin))
+        .chain(STANDING.map(String::from))
         .collect()
 }
 
@@ -69,7 +72,13 @@ fn values(summary: &Summary, row: &SummaryRow) -> Vec<Value> {
     let means = Measure::STORED.map(|measure| row.mean(measure));
     let estimates =
         means.into_iter().chain(stored_and_compared().map(|measure| row.difference(measure)));
-    let by_driver = Measure::BY_DRIVER.map(|measure| [row.mean(measure), row.difference(measure)]);
+    let added = Measure::ADDED.map(|measure| [row.mean(measure), row.difference(measure)]);
+    let standing: [Value; STANDING.len()] = [
+        row.rank.into(),
+        joined(row.faults.iter().map(|fault| fault.name()), ", "),
+        row.managed_junctions.into(),
+        row.fallback_junctions.into(),
+    ];
     let (point, policy) =
         (&summary.manifest.points[row.point], summary.manifest.policies[row.policy].as_str());
     point
@@ -79,7 +88,8 @@ fn values(summary: &Summary, row: &SummaryRow) -> Vec<Value> {
         .chain(totals)
         .chain(estimates.flat_map(mean_and_margin))
         .chain(last_values(summary, row))
-        .chain(by_driver.into_iter().flatten().flat_map(mean_and_margin))
+        .chain(added.into_iter().flatten().flat_map(mean_and_margin))
+        .chain(standing)
         .collect()
 }
 
@@ -159,6 +169,7 @@ pub(super) fn json(summary: &Summary) -> String {
         ("paired", json!(manifest.shared_arrivals)),
         ("total_runs", json!(manifest.total_runs())),
         ("missing_runs", json!(summary.missing_runs())),
+        ("verdict", json!(summary.overall_verdict())),
         ("notes", json!(summary.notes())),
     ];
     json_text(&head, &names(summary), summary.rows.iter().map(|row| values(summary, row)))

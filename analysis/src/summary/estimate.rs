@@ -10,7 +10,8 @@ use statrs::distribution::{ContinuousCDF, StudentsT};
 pub struct Estimate {
     /// The mean.
     pub mean: f64,
-    /// Half the width of its Student-t 95% interval; `None` with one replication.
+    /// Half the width of its Student-t 95% interval; `None` with one replication, or if they are
+    /// all the same because nothing is random.
     pub margin: Option<f64>,
 }
 
@@ -20,8 +21,9 @@ impl Estimate {
         let count = values.len() as f64;
         let mean = (count > 0.0).then(|| values.iter().sum::<f64>() / count)?;
         let squares: f64 = values.iter().map(|value| (value - mean).powi(2)).sum();
-        let margin =
-            critical_value(values.len()).map(|t| t * (squares / (count - 1.0) / count).sqrt());
+        let varies = values.iter().any(|&value| value != values[0]);
+        let critical = critical_value(values.len()).filter(|_| varies);
+        let margin = critical.map(|t| t * (squares / (count - 1.0) / count).sqrt());
         Some(Estimate { mean, margin })
     }
 }

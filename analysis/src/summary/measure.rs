@@ -23,6 +23,9 @@ pub enum Measure {
     HumanDelay,
     /// The same of automated vehicles.
     AutomatedDelay,
+    /// The mean delay of every arrival, an unfinished one's up to the run's end. Before format 3,
+    /// only a run that left none unfinished has it.
+    MeanDelayAll,
 }
 
 impl Measure {
@@ -32,6 +35,10 @@ impl Measure {
 
     /// Mean delay by the kind of driver.
     pub(super) const BY_DRIVER: [Measure; 2] = [Self::HumanDelay, Self::AutomatedDelay];
+
+    /// Those that later formats added to the runs table, in its order.
+    pub(super) const ADDED: [Measure; 3] =
+        [Self::HumanDelay, Self::AutomatedDelay, Self::MeanDelayAll];
 
     /// Those that the runs table has in every format.
     pub(super) const STORED: [Measure; 12] = {
@@ -43,7 +50,7 @@ impl Measure {
     };
 
     /// Those that are also compared with the baseline.
-    pub(super) const COMPARED: [Measure; 8] = {
+    pub(super) const COMPARED: [Measure; 9] = {
         use Measure::*;
         [
             Throughput,
@@ -54,6 +61,7 @@ impl Measure {
             CommonThroughput,
             HumanDelay,
             AutomatedDelay,
+            MeanDelayAll,
         ]
     };
 
@@ -75,6 +83,7 @@ impl Measure {
             Measure::CommonThroughput => "common_throughput",
             Measure::HumanDelay => "mean_delay_human",
             Measure::AutomatedDelay => "mean_delay_automated",
+            Measure::MeanDelayAll => "mean_delay_all",
         }
     }
 }

@@ -6,8 +6,10 @@ mod data;
 mod estimate;
 mod measure;
 mod notes;
+mod ranking;
 mod rows;
 mod tables;
+mod verdict;
 mod window;
 
 use crate::error::Result;
@@ -59,6 +61,8 @@ impl Store {
         let mut rows = aggregate::rows(self, baseline)?;
         cautions::add(self, &mut rows)?;
         let stalls = cautions::stalls(self, &rows)?;
-        Ok(Summary { rows, manifest, baseline, stalls })
+        let mut summary = Summary { rows, manifest, baseline, stalls };
+        ranking::rank(&mut summary);
+        Ok(summary)
     }
 }

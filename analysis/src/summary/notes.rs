@@ -4,9 +4,10 @@ use std::collections::BTreeSet;
 
 use junctura_engine::Branch;
 
-use super::{Summary, SummaryRow};
+use super::ranking::GRIDLOCK;
+use super::{Measure, Summary, SummaryRow};
 use crate::statistics::STARVING_HOLD;
-use crate::text::printable;
+use crate::text::{counted, printable};
 
 impl Summary {
     /// What a reader must know before trusting the figures, a sentence or two each.
@@ -20,6 +21,9 @@ impl Summary {
             self.crossed_on_red(),
             self.unmeasured(),
             self.unfinished(),
+            self.repeated(),
+            self.alike_policies(),
+            self.alike_points(),
             self.unpaired(),
             self.warm_up(),
             self.unrecorded(),
@@ -71,7 +75,6 @@ impl Summary {
     }
 
     fn stalled(&self) -> Option<String> {
-        const GRIDLOCK: &str = "gridlock: ";
         let locked: Vec<_> = self.stalls.iter().filter(|it| it.detail.contains(GRIDLOCK)).collect();
         let (kind, count, first) = match locked.first() {
             Some(&first) => ("Gridlock", locked.len(), first),
@@ -149,10 +152,47 @@ impl Summary {
 
     fn unfinished(&self) -> Option<String> {
         let vehicles = self.any("vehicle", |row| row.arrived.saturating_sub(row.exited))?;
+        let counts = match self.compared_delay() {
+            Measure::MeanDelayAll => "the delay of all and the worst wait",
+            _ => "the worst wait",
+        };
         Some(format!(
-            "Unfinished: {vehicles} in all. They count in the worst wait, but not in delay, fuel \
-             or cost."
+            "Unfinished: {vehicles} in all. They count in {counts}, but not in delay, fuel or cost."
         ))
+    }
+
+    fn repeated(&self) -> Option<String> {
+        let repeats = |&(policy, _): &(usize, &String)| {
+            self.rows.iter().any(|row| row.policy == policy && row.is_repeated)
+        };
+        let names = self.manifest.policies.iter().enumerate().filter(repeats);
+        let names = names.map(|(_, name)| printable(name)).reduce(|all, it| all + ", " + &it)?;
+        Some(format!(
+            "No interval: the replications are identical under {names}, because nothing in them is \
+             random. For an interval, let drivers differ (import with `--noise`, or set \
+             `vehicle.speed_spread`), or use random arrivals."
+        ))
+    }
+
+    fn alike_policies(&self) -> Option<String> {
+        let running = || self.rows.iter().filter(|row| row.managed_junctions != Some(0));
+        let of = |policy: usize| running().filter(move |row| row.policy == policy);
+        let names = &self.manifest.policies;
+        let mut pairs = (0..names.len()).flat_map(|b| (0..b).map(move |a| (a, b)));
+        let (a, b) = pairs.find(|&(a, b)| are_alike(of(a), of(b)))?;
+        Some(printable(&format!(
+            "No effect: {} and {} gave identical results, so whatever sets them apart did nothing.",
+            names[a], names[b]
+        )))
+    }
+
+    fn alike_points(&self) -> Option<String> {
+        let points: Vec<_> = self.rows.chunk_by(|a, b| a.point == b.point).collect();
+        let (first, rest) = points.split_first().filter(|(_, rest)| !rest.is_empty())?;
+        rest.iter().all(|other| are_alike(first.iter(), other.iter())).then(|| {
+            let keys = printable(&self.manifest.keys.join(", "));
+            format!("No effect: every point of the sweep over {keys} gave identical results.")
+        })
     }
 
     fn unpaired(&self) -> Option<String> {
@@ -191,6 +231,15 @@ impl Summary {
     }
 }
 
+/// Whether two lists of rows have the same figures. Those with no delay would whatever was set.
+fn are_alike<'a>(
+    one: impl Iterator<Item = &'a SummaryRow> + Clone,
+    other: impl Iterator<Item = &'a SummaryRow>,
+) -> bool {
+    let has_delay = |row: &SummaryRow| row.mean(Measure::MeanDelay).is_some_and(|it| it.mean > 0.0);
+    one.clone().map(|row| &row.means).eq(other.map(|row| &row.means)) && one.clone().any(has_delay)
+}
+
 fn starved_note(cases: Vec<String>) -> Option<String> {
     (!cases.is_empty()).then(|| {
         format!(
@@ -199,8 +248,4 @@ fn starved_note(cases: Vec<String>) -> Option<String> {
             cases.join("; ")
         )
     })
-}
-
-fn counted(count: u64, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

@@ -47,7 +47,7 @@ impl Summary {
         let unfinished = |row: &SummaryRow| {
             format!("{:.1}", row.mean(Measure::Unfinished).map_or(0.0, |e| e.mean))
         };
-        let intervals = if self.manifest.replications > 1 { ", with 95% intervals" } else { "" };
+        let intervals = if self.has_intervals() { ", with 95% intervals" } else { "" };
         let performance: [Figure<'_>; 8] = [
             ("runs", "", &|row| row.runs.to_string()),
             ("throughput", "veh/min", &mean(Measure::Throughput)),
@@ -95,6 +95,12 @@ impl Summary {
         let others = rows.iter().filter(|row| has_baseline && row.policy != self.baseline);
         let trip_time = |row: &SummaryRow| or_dash(row.trip_time.map(|time| time.to_string()));
         let (mut performance, mut fairness) = (performance.to_vec(), &fairness[..]);
+        let (mut differences, of_all) = (differences.to_vec(), Measure::MeanDelayAll);
+        let (delay_of_all, change_of_all) = (mean(of_all), change(of_all));
+        if self.compared_delay() == of_all {
+            performance.insert(3, ("delay of all", "s", &delay_of_all));
+            differences.insert(2, ("delay of all", "s", &change_of_all));
+        }
         if self.manifest.network {
             performance.insert(2, ("trip time", "s", &trip_time));
             fairness = &fairness[Measure::BRANCH_DELAYS.len()..];
@@ -127,8 +133,9 @@ impl Summary {
             .chain(["policy"])
             .map(|name| (name.to_owned(), ""));
         let cells = |row: &SummaryRow| {
-            let policy = manifest.policies[row.policy].clone()
-                + if row.overloaded_runs > 0 { " *" } else { "" };
+            let overload = if row.overloaded_runs > 0 { " *" } else { "" };
+            let mark = row.mark().map_or(String::new(), |words| format!(" ({words})"));
+            let policy = format!("{}{overload}{mark}", manifest.policies[row.policy]);
             let point = manifest.points[row.point].iter().map(value_text);
             point.chain([policy]).chain(figures.iter().map(|(_, _, figure)| figure(row))).collect()
         };
@@ -155,11 +162,15 @@ pub(super) fn terminal(summary: &Summary) -> String {
              all."
         ));
     }
-    terminal_page(summary.manifest.title.as_deref(), &summary.tables(shown), &notes)
+    let (title, verdict) = (summary.manifest.title.as_deref(), summary.overall_verdict());
+    terminal_page([title, verdict.as_deref()], &summary.tables(shown), &notes)
 }
 
-pub(crate) fn terminal_page(title: Option<&str>, tables: &[TextTable], notes: &[String]) -> String {
-    let title = title.into_iter().map(|title| printable(title) + "\n");
+/// A page's title and its verdict, if it has them.
+pub(crate) type Head<'a> = [Option<&'a str>; 2];
+
+pub(crate) fn terminal_page(head: Head<'_>, tables: &[TextTable], notes: &[String]) -> String {
+    let title = head.into_iter().flatten().map(|title| printable(title) + "\n");
     let notes = (!notes.is_empty()).then(|| notes.join("\n") + "\n");
     title.chain(tables.iter().map(aligned)).chain(notes).collect::<Vec<_>>().join("\n")
 }
@@ -196,14 +207,19 @@ fn aligned(table: &TextTable) -> String {
 }
 
 pub(super) fn markdown(summary: &Summary) -> String {
-    let title = summary.manifest.title.as_deref();
-    markdown_page(title, &summary.tables(&summary.rows), &summary.notes())
+    let (title, verdict) = (summary.manifest.title.as_deref(), summary.overall_verdict());
+    markdown_page([title, verdict.as_deref()], &summary.tables(&summary.rows), &summary.notes())
 }
 
-pub(crate) fn markdown_page(title: Option<&str>, tables: &[TextTable], notes: &[String]) -> String {
+pub(crate) fn markdown_page(
+    [title, verdict]: Head<'_>,
+    tables: &[TextTable],
+    notes: &[String],
+) -> String {
     let line = |cells: Vec<String>| format!("| {} |\n", cells.join(" | "));
     let mut blocks: Vec<String> =
         title.iter().map(|title| format!("# {}\n", markdown_text(title))).collect();
+    blocks.extend(verdict.map(|words| markdown_text(words) + "\n"));
     for table in tables {
         let heading =
             |(name, unit): &(String, &str)| markdown_text(format!("{name} {unit}").trim_end());

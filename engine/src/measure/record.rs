@@ -52,6 +52,9 @@ pub struct VehicleRecord {
     /// The same, with what regaining speed beyond the exit would add, and any slowing for a turn
     /// at a stop sign.
     pub control_delay: Option<f64>,
+    /// If it had not exited: the time from its arrival to the run's end, less the least in which it
+    /// could have come as far.
+    pub delay_so_far: Option<f64>,
     /// The integral of |acceleration| from entry to exit, plus the speed lost to enter.
     pub fuel: Option<f64>,
     /// Time weight × (exit time − arrival time) + fuel.

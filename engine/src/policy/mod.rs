@@ -306,6 +306,12 @@ impl Decisions {
         self.list.push(Decision::ShareCalls(calls));
     }
 
+    /// Reports that a part of the policy gave an answer which makes no sense. It is a violation, as
+    /// such a decision is.
+    pub fn report_fault(&mut self, cause: &'static str) {
+        self.list.push(Decision::Invalid(cause));
+    }
+
     /// Adds a note to the results. Lights tell standing humans that a green has begun.
     #[inline]
     pub fn note(&mut self, note: Note) {

@@ -114,6 +114,8 @@ impl Simulation {
             record.waiting_time = Some(waited + halts.waiting_time);
             (record.litres, record.co2) = (Some(litres), Some(litres * car.meter.carbon()));
             record.distance = Some(end.position - trip.position);
+        } else {
+            record.delay_so_far = Some(delay(now - trip.time, fastest));
         }
         sink.vehicle(&record);
     }
@@ -131,7 +133,9 @@ impl Simulation {
             let state = &self.road.lanes[lane];
             let first = state.entering.map(|slot| self.road.trip(slot));
             for trip in first.into_iter().chain(&state.backlog) {
-                sink.vehicle(&arrival_record(trip, None, &self.road.map));
+                let delay_so_far = Some(self.road.now - trip.time);
+                let record = arrival_record(trip, None, &self.road.map);
+                sink.vehicle(&VehicleRecord { delay_so_far, ..record });
             }
         }
         self.road.lanes.iter().map(|lane| lane.waiting() as u64).sum()
@@ -189,6 +193,7 @@ fn arrival_record(trip: &Trip, first: Option<&CrossingRecord>, map: &Map) -> Veh
         exit_speed: None,
         delay: None,
         control_delay: None,
+        delay_so_far: None,
         fuel: None,
         cost: None,
         stops: None,

@@ -167,6 +167,9 @@ fn build(options: HdOptions, context: &Context<'_>) -> Result<Hd, OptionError> {
     if config.adaptive {
         options.refuse_parts()?;
     }
+    let is_alone = context.model.layout.movements().iter().all(|it| it.exit.is_none());
+    let given = [("hand_over", options.hand_over == Some(true) && is_alone)];
+    context.idle_options.add(&given, "there is no next junction");
     config.nominal_speed = options.nominal_speed.map(|speed| speed.0);
     (config.period, config.recluster) = (options.period.0, options.recluster);
     (config.max_new_bubbles, config.max_bubbles) = (options.max_new_bubbles, options.max_bubbles);

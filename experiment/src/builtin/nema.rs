@@ -77,7 +77,7 @@ struct PhaseOptions {
 #[derive(Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 struct PlanOptions {
-    /// When it takes over, from the start of the run.
+    /// When it takes over: a time into the run, or a time of day.
     from: Seconds,
     /// Its cycle.
     cycle: Seconds,
@@ -188,6 +188,11 @@ impl NemaOptions {
             }
             None => NemaPhase::standard(layout),
         };
+        let is_idle = |it: &PhaseOptions| {
+            it.pedestrian.is_some() && it.recall != Some(RecallOption::Pedestrian)
+        };
+        let given = [("pedestrian", self.phase.iter().flatten().any(is_idle))];
+        context.idle_options.add(&given, "it is for a phase with `recall = \"pedestrian\"`");
         settings.plans = self.plans(&settings.phases)?;
         settings.free = named(layout, "free", &self.free)?;
         settings.closed = named(layout, "closed", &self.closed)?;

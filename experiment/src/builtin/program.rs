@@ -59,7 +59,7 @@ struct StageOptions {
 #[derive(Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 struct PlanOptions {
-    /// When it takes over, from the start of the run.
+    /// When it takes over: a time into the run, or a time of day.
     from: Seconds,
     /// Its stages.
     stage: Vec<StageOptions>,
@@ -98,6 +98,11 @@ impl ProgramOptions {
             let stages = stages(layout, &format!("plan.{index}.stage"), &plan.stage)?;
             plans.push(Timetable::new(plan.from.0, plan.offset.0, stages));
         }
+        let later = self.plan.iter().flatten().flat_map(|plan| &plan.stage);
+        let mut all = self.stage.iter().flatten().chain(later);
+        let is_fixed = all.all(|it| it.min_duration.is_none() && it.max_duration.is_none());
+        let has_gap = self.gap != ProgramOptions::default().gap;
+        context.idle_options.add(&[("gap", has_gap && is_fixed)], "no stage is actuated");
         Program::new(context.model, plans, self.gap.0, &terms(layout, self.movement.as_deref())?)
     }
 }

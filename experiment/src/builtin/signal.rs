@@ -88,7 +88,7 @@ enum RecallOption {
 #[derive(Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 struct PlanOptions {
-    /// When it takes over, from the start of the run.
+    /// When it takes over: a time into the run, or a time of day.
     from: Seconds,
     /// One green for all phases, or a list with one each.
     green: Option<OneOrMany<Seconds>>,
@@ -115,6 +115,14 @@ impl SignalOptions {
         context: &Context<'a>,
     ) -> Result<Option<(Webster, &'a [f64])>, OptionError> {
         if matches!(self.timing, Method::Fixed) {
+            let usual = Webster::default();
+            let given = [
+                ("saturation_flow", self.saturation_flow.is_some()),
+                ("lost_time", self.lost_time.is_some()),
+                ("min_green", self.min_green.0 != usual.min_green),
+                ("max_cycle", self.max_cycle.0 != usual.max_cycle),
+            ];
+            context.idle_options.add(&given, "it is for `timing = \"webster\"`");
             return Ok(None);
         }
         if self.green.is_some() {

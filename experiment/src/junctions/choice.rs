@@ -8,12 +8,16 @@ use junctura_scenarios::{PolicyEntry, Site, find_name, unknown_name};
 use toml::{Table, Value};
 
 use crate::Registry;
+use crate::builtin::greens::SIGNAL_KINDS;
 
 const JUNCTION: &str = "junction";
 const FALLBACK: &str = "fallback";
 pub(super) const OFFSET: &str = "offset";
 const GREEN_WAVE: &str = "green-wave";
-const DEFAULT_FALLBACK: &str = "actuated";
+/// The name that an import gives the site's own control.
+const SITE_CONTROL: &str = "signal";
+/// The fallback of a scenario that does not say what the site's own control is.
+const LAST_RESORT: &str = "actuated";
 
 /// A fault in a `[[policy]]` table.
 #[derive(Clone)]
@@ -83,19 +87,29 @@ pub(crate) fn with_defaults(registry: &Registry, entry: &PolicyEntry) -> Option<
     Some(options)
 }
 
+/// What runs where a policy does not fit.
+pub(super) enum Fallback {
+    /// What another of the scenario's policies, by its place, runs there.
+    Policy(usize),
+    Kind(Choice),
+}
+
 /// What one `[[policy]]` table chooses for each junction.
 pub(crate) struct Choices<'a> {
     pub(super) name: &'a str,
-    own: Choice,
+    pub(super) own: Choice,
     named: BTreeMap<usize, Choice>,
-    pub(super) fallback: Choice,
+    pub(super) fallback: Fallback,
+    pub(super) has_own_fallback: bool,
 }
 
 impl<'a> Choices<'a> {
-    /// Reads every option, so that a wrong one is an error wherever the policy comes to run.
+    /// Reads every option, so that a wrong one is an error wherever the policy comes to run. It may
+    /// fall back on any of the scenario's `policies`.
     pub fn new(
         registry: &Registry,
         entry: &'a PolicyEntry,
+        policies: &[PolicyEntry],
         sites: &[Site],
     ) -> Result<Self, Misfit> {
         let (own, mut rest) = split(registry, entry);
@@ -103,7 +117,8 @@ impl<'a> Choices<'a> {
             name: &entry.name,
             own: Choice::new(&entry.kind, own, String::new()),
             named: BTreeMap::new(),
-            fallback: fallback(rest.remove(FALLBACK))?,
+            has_own_fallback: rest.contains_key(FALLBACK),
+            fallback: fallback(rest.remove(FALLBACK), entry, policies)?,
         };
         match rest.remove(JUNCTION) {
             None => {}
@@ -117,7 +132,11 @@ impl<'a> Choices<'a> {
             }
             Some(_) => return Err(Misfit::new(JUNCTION, "write [policy.junction.NAME] tables")),
         }
-        for choice in [&choices.own, &choices.fallback].into_iter().chain(choices.named.values()) {
+        let fallback = match &choices.fallback {
+            Fallback::Kind(choice) => Some(choice),
+            Fallback::Policy(_) => None,
+        };
+        for choice in [&choices.own].into_iter().chain(fallback).chain(choices.named.values()) {
             let read = registry.policies.read(&choice.kind, &choice.options);
             read.map_err(|error| choices.blame(choice, error))?;
         }
@@ -163,6 +182,14 @@ impl<'a> Choices<'a> {
         self.named.get(&junction).unwrap_or(&self.own)
     }
 
+    /// The policy's own options that none of these junctions takes, since each has its own.
+    pub(super) fn overridden(&self, junctions: &[usize]) -> impl Iterator<Item = &String> {
+        let takes = |junction: &usize, key: &String| {
+            self.named.get(junction).is_none_or(|choice| choice.inherited.contains(key))
+        };
+        self.own.options.keys().filter(move |key| !junctions.iter().any(|it| takes(it, key)))
+    }
+
     /// Places an error at the table that gave the option.
     pub(super) fn blame(&self, choice: &Choice, error: OptionError) -> Misfit {
         let option = error.option.split('.').next().unwrap_or_default();
@@ -181,13 +208,28 @@ fn take_kind(options: &mut Table, key: &str) -> Result<Option<String>, Misfit> {
     }
 }
 
-fn fallback(given: Option<Value>) -> Result<Choice, Misfit> {
-    let (kind, options) = match given {
-        None => (None, Table::new()),
-        Some(Value::String(kind)) => (Some(kind), Table::new()),
-        Some(Value::Table(mut options)) => (take_kind(&mut options, FALLBACK)?, options),
-        Some(_) => return Err(Misfit::new(FALLBACK, "expected a kind, or a table with a `kind`")),
+fn fallback(
+    given: Option<Value>,
+    entry: &PolicyEntry,
+    policies: &[PolicyEntry],
+) -> Result<Fallback, Misfit> {
+    let named = |name: &str| policies.iter().position(|policy| policy.name == name);
+    let is_signal = |policy: &PolicyEntry| find_name(&policy.kind, SIGNAL_KINDS).is_some();
+    let (policy, kind, options) = match given {
+        None => {
+            let own_control = named(SITE_CONTROL).or_else(|| policies.iter().position(is_signal));
+            (own_control, None, Table::new())
+        }
+        Some(Value::String(name)) => (named(&name), Some(name), Table::new()),
+        Some(Value::Table(mut options)) => (None, take_kind(&mut options, FALLBACK)?, options),
+        Some(_) => {
+            let cause = "expected a policy's name, a kind, or a table with a `kind`";
+            return Err(Misfit::new(FALLBACK, cause));
+        }
     };
-    let kind = kind.unwrap_or_else(|| DEFAULT_FALLBACK.into());
-    Ok(Choice { kind, options, table: format!("{FALLBACK}."), ..Choice::default() })
+    if let Some(policy) = policy.filter(|&place| policies[place].name != entry.name) {
+        return Ok(Fallback::Policy(policy));
+    }
+    let (kind, table) = (kind.unwrap_or_else(|| LAST_RESORT.into()), format!("{FALLBACK}."));
+    Ok(Fallback::Kind(Choice { kind, options, table, ..Choice::default() }))
 }

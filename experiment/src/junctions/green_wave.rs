@@ -142,6 +142,17 @@ impl Demand for Nothing {
     }
 }
 
+/// A ring-and-barrier controller skips the phases that an empty road does not call.
+fn fully_called(choice: &Choice) -> Choice {
+    let mut choice = choice.clone();
+    let phases = choice.options.get_mut("phase").and_then(|it| it.as_array_mut());
+    for phase in phases.into_iter().flatten().filter_map(|it| it.as_table_mut()) {
+        phase.insert("recall".into(), "max".into());
+        phase.remove("pedestrian");
+    }
+    choice
+}
+
 fn watch(builder: &Builder<'_>, choice: &Choice, junction: usize) -> Result<Timing, Misfit> {
     let fault =
         |cause: String| Misfit::new(OFFSET, cause).at(&builder.point.sites()[junction].name);
@@ -149,9 +160,14 @@ fn watch(builder: &Builder<'_>, choice: &Choice, junction: usize) -> Result<Timi
     model.layout = super::with_lanes(&model.layout, |lane| lane.bay = None)?;
     let (mut stop, mut records) = (Stop::default(), Records::default());
     stop.time = Some(WATCHED);
-    Simulation::new(model, builder.build_at(choice, junction)?, Box::new(Nothing), stop)
-        .map_err(|error| fault(error.to_string()))?
-        .run(&mut records);
+    Simulation::new(
+        model,
+        builder.build_at(&fully_called(choice), junction)?,
+        Box::new(Nothing),
+        stop,
+    )
+    .map_err(|error| fault(error.to_string()))?
+    .run(&mut records);
     let lights = records.notes.iter().filter_map(|&(time, note)| match note {
         Note::Lights { green, .. } => Some((time, note, green)),
         _ => None,

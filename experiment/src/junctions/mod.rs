@@ -2,22 +2,33 @@
 
 mod choice;
 mod green_wave;
+mod network;
 mod radio;
 mod right_of_way;
 
 use choice::Choice;
 pub(crate) use choice::{Choices, Misfit, with_defaults};
-use junctura_engine::{Lane, Layout, Model, Policy, Rule, Zones};
-use junctura_scenarios::{Control, LoneRoundabout, Point, PolicyEntry, Traffic, find_name};
+use junctura_engine::{Lane, Layout, Model, Policy, Rule};
+use junctura_scenarios::{LoneRoundabout, Point, PolicyEntry, Traffic, find_name};
 use right_of_way::RightOfWay;
 
 use crate::builtin::roundabout::Roundabout;
+use crate::registry::IdleOptions;
 use crate::{Context, Registry};
 
-/// No policy can be short of room in zones this long, in m.
-const ROOMY: f64 = 2000.0;
-/// An assumption names this many junctions, and counts the rest.
-const MOST_NAMED: usize = 12;
+/// How much of a road a policy runs.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Reach {
+    /// The junctions that run the policy's own kind.
+    pub managed: usize,
+    /// Those where it does not fit, and its fallback runs.
+    pub fallbacks: usize,
+}
+
+impl Reach {
+    const LONE: Reach = Reach { managed: 1, fallbacks: 0 };
+}
 
 /// One run's policies, with the road that they run on.
 #[derive(Default)]
@@ -27,6 +38,7 @@ pub(crate) struct Staffed {
     pub layout: Option<Layout>,
     /// The ring that takes its place.
     pub roundabout: Option<LoneRoundabout>,
+    pub reach: Reach,
     pub assumptions: Vec<String>,
     pub warnings: Vec<String>,
 }
@@ -37,13 +49,7 @@ pub(crate) struct Builder<'a> {
     pub registry: &'a Registry,
     pub choices: Choices<'a>,
     pub seed: u64,
-}
-
-/// Why a policy does not run at a junction.
-enum Refusal {
-    /// It would, were the links longer.
-    Cramped(String),
-    Other(Misfit),
+    pub idle_options: IdleOptions,
 }
 
 impl Builder<'_> {
@@ -55,6 +61,7 @@ impl Builder<'_> {
         let radio::Notes { assumption, warning } = notes.transpose()?.unwrap_or_default();
         staffed.assumptions.extend(assumption);
         staffed.warnings.extend(warning);
+        staffed.warnings.extend(self.idle_options.warnings(self.choices.name));
         Ok(staffed)
     }
 
@@ -65,7 +72,8 @@ impl Builder<'_> {
         (model, traffic): (&Model, &Traffic),
     ) -> Result<Box<dyn Policy>, Misfit> {
         let seed = self.seed.wrapping_add(junction as u64);
-        let context = Context { model, traffic, seed, registry: self.registry };
+        let (registry, idle_options) = (self.registry, &self.idle_options);
+        let context = Context { model, traffic, seed, registry, idle_options };
         let policy = self.registry.policies.build(&choice.kind, &choice.options, &context);
         policy.map_err(|error| self.choices.blame(choice, error))
     }
@@ -103,12 +111,18 @@ impl Builder<'_> {
         Ok(Some(Staffed {
             policies: ring.rules.iter().map(at_junction).collect(),
             roundabout: Some(ring),
+            reach: Reach::LONE,
             assumptions: vec![assumption],
             ..Staffed::default()
         }))
     }
 
     fn lone(&self) -> Result<Staffed, Misfit> {
+        let given = [
+            ("fallback", self.choices.has_own_fallback),
+            ("offset = \"green-wave\"", self.choices.at(0).is_in_wave),
+        ];
+        self.idle_options.add(&given, "there is only one junction");
         if let Some(staffed) = self.roundabout()? {
             return Ok(staffed);
         }
@@ -126,119 +140,8 @@ impl Builder<'_> {
                 self.choices.name
             ));
         }
-        Ok(Staffed { policies: vec![policy], layout, assumptions, ..Staffed::default() })
-    }
-
-    fn network(&self) -> Result<Staffed, Misfit> {
-        let sites = self.point.sites();
-        let (mut policies, mut refusals) = (Vec::<Box<dyn Policy>>::new(), Vec::new());
-        for (junction, site) in sites.iter().enumerate() {
-            let is_named = self.choices.names(junction);
-            policies.push(match &site.control {
-                Control::RightOfWay(rules) if !is_named => Box::new(RightOfWay(rules.clone())),
-                Control::AllWayStop if !is_named => {
-                    self.build_at(&Choice::of_kind("all-way-stop"), junction)?
-                }
-                _ => match self.attempt(self.choices.at(junction), junction) {
-                    Ok(policy) => policy,
-                    Err(Refusal::Other(misfit)) if is_named => return Err(misfit.at(&site.name)),
-                    Err(refusal) => {
-                        refusals.push((junction, refusal));
-                        self.fall_back(junction)?
-                    }
-                },
-            });
-        }
-        let is_signal = |&junction: &usize| sites[junction].control == Control::Signal;
-        let signals = (0..sites.len()).filter(is_signal);
-        self.refuse_if_wrong_everywhere(signals.filter(|&it| !self.choices.names(it)), &refusals)?;
-        let fell_back = |junction: &usize| refusals.iter().any(|(at, _)| at == junction);
-        let tried = (0..sites.len()).filter(|it| is_signal(it) || self.choices.names(*it));
-        let running: Vec<usize> = tried.filter(|it| !fell_back(it)).collect();
-        for (junction, choice) in green_wave::coordinate(self, &running)? {
-            policies[junction] = self.build_at(&choice, junction)?;
-        }
-        let assumptions = Vec::from_iter(self.describe(running.len(), &refusals));
-        let warnings = if running.is_empty() { assumptions.clone() } else { Vec::new() };
-        Ok(Staffed { policies, assumptions, warnings, ..Staffed::default() })
-    }
-
-    fn attempt(&self, choice: &Choice, junction: usize) -> Result<Box<dyn Policy>, Refusal> {
-        let misfit = match self.build_at(choice, junction) {
-            Ok(policy) if policy.needs_zones() => {
-                let room = self.point.model.room_for_zones(junction);
-                return room.map(|()| policy).map_err(Refusal::Cramped);
-            }
-            Ok(policy) => return Ok(policy),
-            Err(misfit) if self.is_roundabout(choice) => return Err(Refusal::Other(misfit)),
-            Err(misfit) => misfit,
-        };
-        let mut model = self.point.model.at_junction(junction);
-        let zones = Zones { staging: ROOMY, mid: ROOMY, exit: ROOMY };
-        model.layout =
-            with_lanes(&model.layout, |lane| lane.zones = zones).map_err(Refusal::Other)?;
-        let mut traffic = self.point.sites()[junction].traffic.clone();
-        traffic.nearest_arrivals.fill(-3.0 * ROOMY);
-        Err(match self.build(choice, junction, (&model, &traffic)) {
-            Ok(_) => Refusal::Cramped(misfit.cause),
-            Err(misfit) => Refusal::Other(misfit),
-        })
-    }
-
-    fn fall_back(&self, junction: usize) -> Result<Box<dyn Policy>, Misfit> {
-        self.attempt(&self.choices.fallback, junction)
-            .map_err(|refusal| match refusal {
-                Refusal::Cramped(cause) => Misfit::new("fallback", cause),
-                Refusal::Other(misfit) => misfit,
-            })
-            .map_err(|misfit| misfit.at(&self.point.sites()[junction].name))
-    }
-
-    /// Options that suit no junction, however roomy, are wrong.
-    fn refuse_if_wrong_everywhere(
-        &self,
-        mut junctions: impl Iterator<Item = usize>,
-        refusals: &[(usize, Refusal)],
-    ) -> Result<(), Misfit> {
-        let misfit_at = |junction: usize| match refusals.iter().find(|(at, _)| *at == junction) {
-            Some((_, Refusal::Other(misfit))) => Some(misfit),
-            _ => None,
-        };
-        let Some(first) = junctions.next() else { return Ok(()) };
-        match misfit_at(first) {
-            Some(misfit) if junctions.all(|junction| misfit_at(junction).is_some()) => {
-                Err(misfit.clone().at(&self.point.sites()[first].name))
-            }
-            _ => Ok(()),
-        }
-    }
-
-    fn describe(&self, running: usize, refusals: &[(usize, Refusal)]) -> Option<String> {
-        let (name, fallback) = (self.choices.name, &self.choices.fallback.kind);
-        let site = |junction: usize| self.point.sites()[junction].name.as_str();
-        let Some((first, refusal)) = refusals.first() else {
-            let idle = format!("`{name}` runs at NO junction, because none has a signal");
-            return (running == 0).then_some(idle);
-        };
-        let why = match refusal {
-            Refusal::Cramped(cause) | Refusal::Other(Misfit { cause, .. }) => cause,
-        };
-        let (count, first) = (refusals.len(), site(*first));
-        if running == 0 {
-            return Some(format!(
-                "`{name}` runs at NO junction, so its results are those of `{fallback}`; at \
-                 {first}, {why}"
-            ));
-        }
-        let names: Vec<&str> = refusals.iter().take(MOST_NAMED).map(|it| site(it.0)).collect();
-        let rest = count - names.len();
-        let rest = if rest > 0 { format!(" and {rest} more") } else { String::new() };
-        Some(format!(
-            "`{name}` falls back to `{fallback}` at {count} of {} junctions ({}{rest}); at \
-             {first}, {why}",
-            count + running,
-            names.join(", ")
-        ))
+        let (policies, reach) = (vec![policy], Reach::LONE);
+        Ok(Staffed { policies, layout, reach, assumptions, ..Staffed::default() })
     }
 }
 

@@ -11,7 +11,8 @@ pub trait Clusterer {
     /// Pushes onto `starts`, in ascending order, the index at which each bubble after the first
     /// begins. `positions` runs from the front of the lane to its back and is never empty.
     ///
-    /// At most `cap` bubbles may result. Starts past the cap, or out of order, are ignored.
+    /// At most `cap` bubbles may result. A start that is past the cap, out of order or beyond the
+    /// last vehicle is left out, and HD reports it as a violation.
     fn split(&mut self, positions: &[f64], cap: usize, starts: &mut Vec<usize>);
 
     /// The lowest cap under which it can keep to its own rule with this many vehicles. A policy

@@ -1,7 +1,7 @@
 //! HD's settings, and the preconditions of its guarantee.
 
 use junctura_clustering::{Clusterer, KMeans};
-use junctura_engine::{Branch, Model, OptionError};
+use junctura_engine::{Branch, Decisions, Model, OptionError};
 
 use crate::{DynamicProgram, FuelModel, LaneBounds, LinearFuel, Scheduler};
 
@@ -89,6 +89,36 @@ impl Config {
     pub(crate) fn fork(&self) -> Option<Self> {
         let (clusterer, scheduler) = (self.clusterer.fork()?, self.scheduler.fork()?);
         Some(Config { clusterer, scheduler, fuel: self.fuel.fork()?, ..*self })
+    }
+
+    /// Has the clusterer split a lane, and leaves in `starts` only those that can be used.
+    pub(crate) fn split(
+        &mut self,
+        positions: &[f64],
+        cap: usize,
+        starts: &mut Vec<usize>,
+        decisions: &mut Decisions,
+    ) {
+        starts.clear();
+        if positions.len() < 2 {
+            return;
+        }
+        let cap = cap.min(positions.len());
+        self.clusterer.split(positions, cap, starts);
+        let mut last = 0;
+        starts.retain(|&start| {
+            if start < last || start > positions.len() {
+                decisions.report_fault("the clusterer's starts are out of order or out of range");
+            }
+            // A start at either end of the lane, or twice at one place, begins no bubble.
+            let is_new = last < start && start < positions.len();
+            last = if is_new { start } else { last };
+            is_new
+        });
+        if starts.len() >= cap {
+            decisions.report_fault("the clusterer made more bubbles than its cap allows");
+            starts.truncate(cap - 1);
+        }
     }
 
     /// Refuses a setting that would have no effect with the others.

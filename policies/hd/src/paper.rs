@@ -152,26 +152,15 @@ impl PaperManager {
         let Lane { unclustered, bounds, .. } = &mut self.lanes[lane];
         positions.clear();
         exits.clear();
-        starts.clear();
         unclustered.retain(|&handle| {
             let Some(vehicle) = view.vehicle(handle) else { return false };
             positions.push(vehicle.position);
             exits.push(vehicle.exit_position);
             true
         });
-        if positions.len() > 1 {
-            self.config.clusterer.split(
-                positions,
-                self.new_bubble_cap.min(positions.len()),
-                starts,
-            );
-            starts.truncate(self.new_bubble_cap - 1);
-        }
+        self.config.split(positions, self.new_bubble_cap, starts, decisions);
         let mut from = 0;
-        for &end in starts.iter().chain([&positions.len()]) {
-            if end <= from || end > positions.len() {
-                continue;
-            }
+        for &end in starts.iter().chain([&positions.len()]).filter(|&&end| end > 0) {
             let (id, size) = (self.next_bubble, end - from);
             let mut members = member_lists.pop().unwrap_or_default();
             members.clear();

@@ -47,8 +47,6 @@ pub struct Actuated {
     detectors: Detectors,
     /// The movements that have a vehicle waiting or coming.
     calls: MovementSet,
-    /// For each lane, its movements.
-    lanes: Vec<MovementSet>,
     /// When, during this green, another phase first had a call.
     opposed_since: Option<f64>,
 }
@@ -118,7 +116,6 @@ impl Actuated {
             ));
         }
         OptionError::check_range("gap", gap, 0.1..=60.0)?;
-        let movements_of = |lane| model.layout.movements_from(lane);
         Ok(Actuated {
             min_greens,
             max_greens,
@@ -127,7 +124,6 @@ impl Actuated {
             always_green: MovementSet::EMPTY,
             detectors: Detectors::new(model, |_, lane| gap * lane.speed_limit),
             calls: MovementSet::EMPTY,
-            lanes: (0..model.layout.lanes().len()).map(movements_of).collect(),
             opposed_since: None,
             lights,
         })
@@ -147,23 +143,6 @@ impl Actuated {
     fn is_extended(&self, phase: usize) -> bool {
         let own = self.lights.phases().sets()[phase].without(self.always_green);
         self.recalls[phase] == Recall::Max || !own.intersection(self.calls).is_empty()
-    }
-
-    /// The movements whose green is of no use, since the first vehicle in their lane has red.
-    fn stuck_on_green(&self, view: &View<'_>) -> MovementSet {
-        let green = self.lights.phases().sets()[self.lights.phase()];
-        let mut stuck = MovementSet::EMPTY;
-        for (lane, &own) in self.lanes.iter().enumerate() {
-            let (served, unserved) = (own.intersection(green), own.without(green));
-            let first = || view.lane(lane).find(|vehicle| !vehicle.inside);
-            if !served.is_empty()
-                && !unserved.is_empty()
-                && first().is_some_and(|vehicle| unserved.contains(vehicle.movement))
-            {
-                stuck = stuck.union(served);
-            }
-        }
-        stuck
     }
 
     /// Ends the green if it is time to, or sets the timer for when it may be.
@@ -228,7 +207,8 @@ impl Policy for Actuated {
         let began = self.lights.on_event(event, view, decisions);
         let detected = self.detectors.on_event(event, decisions);
         if began || detected || matches!(event, Event::Timer(_)) {
-            self.calls = self.detectors.occupied().without(self.stuck_on_green(view));
+            let green = self.lights.phases().sets()[self.lights.phase()];
+            self.calls = self.detectors.occupied().without(self.detectors.stuck(green, view));
             self.review(view, decisions);
         }
     }

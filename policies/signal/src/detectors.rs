@@ -1,6 +1,6 @@
 //! Presence detectors that end at the stop line, one to a lane.
 
-use junctura_engine::{Decisions, Event, Lane, Model, MovementSet, Vehicle, VehicleId};
+use junctura_engine::{Decisions, Event, Lane, Model, MovementSet, Vehicle, VehicleId, View};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Detectors {
@@ -11,6 +11,8 @@ pub(crate) struct Detectors {
     occupied: MovementSet,
     /// For each movement, when a vehicle last left its detector.
     vacated: Vec<f64>,
+    /// Each lane that has several movements, with those.
+    shared_lanes: Vec<(usize, MovementSet)>,
 }
 
 impl Detectors {
@@ -20,7 +22,9 @@ impl Detectors {
         let longest = model.classes.iter().map(|class| class.length).fold(0.0, f64::max);
         let start = |(index, lane)| -length(index, lane).max(model.coupling_ratio * longest);
         let movements = model.layout.movements().len();
+        let lanes = (0..model.layout.lanes().len()).map(|it| (it, model.layout.movements_from(it)));
         Detectors {
+            shared_lanes: lanes.filter(|(_, own)| own.iter().nth(1).is_some()).collect(),
             starts: model.layout.lanes().iter().enumerate().map(start).collect(),
             present: vec![Vec::new(); movements],
             occupied: MovementSet::EMPTY,
@@ -31,6 +35,22 @@ impl Detectors {
     /// The movements with a vehicle on a detector.
     pub fn occupied(&self) -> MovementSet {
         self.occupied
+    }
+
+    /// The movements whose `green` is of no use, since the first vehicle in their lane has red.
+    pub fn stuck(&self, green: MovementSet, view: &View<'_>) -> MovementSet {
+        let mut stuck = MovementSet::EMPTY;
+        for &(lane, own) in &self.shared_lanes {
+            let (served, unserved) = (own.intersection(green), own.without(green));
+            let first = || view.lane(lane).find(|vehicle| !vehicle.inside);
+            if !served.is_empty()
+                && !unserved.is_empty()
+                && first().is_some_and(|vehicle| unserved.contains(vehicle.movement))
+            {
+                stuck = stuck.union(served);
+            }
+        }
+        stuck
     }
 
     /// When the last vehicle of `movements` left its detector; infinity if one is still there.

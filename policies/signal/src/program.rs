@@ -97,12 +97,11 @@ impl Program {
     }
 
     /// When the stage will end, if the detectors stay as they are.
-    fn end(&self, now: f64) -> f64 {
-        let stage = &self.plans[self.plan].stages[self.stage];
-
+    fn end(&self, view: &View<'_>) -> f64 {
+        let (now, stage) = (view.now(), &self.plans[self.plan].stages[self.stage]);
         if self.heads.hold(!stage.aspects.yellow.is_empty()) {
             f64::INFINITY
-        } else if self.is_extended(stage) {
+        } else if self.is_extended(stage, view) {
             now.max(self.since + stage.max_duration)
         } else {
             now.max(self.since + stage.min_duration)
@@ -113,11 +112,16 @@ impl Program {
         self.detectors.as_ref().map_or(MovementSet::EMPTY, Detectors::occupied)
     }
 
-    /// Whether a vehicle with green in the present `stage` is on a detector.
-    fn is_extended(&self, stage: &Stage) -> bool {
-        match &self.shared {
-            None => !self.occupied().intersection(stage.aspects.green()).is_empty(),
-            Some(shared) => {
+    /// Whether a vehicle with green in the present `stage` is on a detector, and can reach the line.
+    fn is_extended(&self, stage: &Stage, view: &View<'_>) -> bool {
+        match (&self.shared, &self.detectors) {
+            (_, None) => false,
+            (None, Some(detectors)) => {
+                let green = stage.aspects.green();
+                let present = detectors.occupied().intersection(green);
+                !present.is_empty() && !present.without(detectors.stuck(green, view)).is_empty()
+            }
+            (Some(shared), _) => {
                 let earlier = self.plans[..self.plan].iter().map(|plan| plan.stages.len());
                 shared.is_called(earlier.sum::<usize>() + self.stage)
             }
@@ -160,14 +164,14 @@ impl Program {
             }
             switch = self.plans.get(due + 1).map_or(switch, |plan| plan.from);
         }
-        while self.end(now) <= now {
+        while self.end(view) <= now {
             self.begin_next_stage(now);
             let green = self.plans[self.plan].stages[self.stage].aspects.green();
             self.heads.end_green(green, view, decisions);
         }
         let stage = &self.plans[self.plan].stages[self.stage];
         self.heads.show(stage.phase.unwrap_or(self.stage), stage.aspects, view, decisions);
-        self.due = self.end(now).min(switch);
+        self.due = self.end(view).min(switch);
         decisions.wake(Timer::Signal, self.due);
     }
 }

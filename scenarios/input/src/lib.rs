@@ -22,7 +22,7 @@ pub use demand::{ArrivalRow, CountRow};
 pub use error::InputError;
 pub use file::{Contents, read_text, read_text_within};
 pub use names::{excerpt, nearest, parse_branch, parse_turn};
-pub use quantity::{Dimension, QuantityError, parse_quantity};
+pub use quantity::{Dimension, QuantityError, is_clock_time, parse_quantity};
 pub use sheet::{Row, Rows, Sheet};
 pub use table::{Column, Record, Table};
 pub use text::{DecodeError, decode};

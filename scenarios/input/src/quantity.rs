@@ -182,3 +182,9 @@ fn clock(text: &str) -> Option<f64> {
         .contains(&seconds)
         .then(|| f64::from(hours) * 3600.0 + f64::from(minutes) * 60.0 + seconds)
 }
+
+/// Whether a time is written like `07:30` or `7 pm`, and not like `450` or `20 min`.
+pub fn is_clock_time(text: &str) -> bool {
+    let letters: String = text.chars().filter(char::is_ascii_alphabetic).collect();
+    text.contains(':') || ["am", "pm"].contains(&letters.to_lowercase().as_str())
+}

@@ -4,6 +4,7 @@ pub(crate) mod document;
 mod folder;
 pub(crate) mod keys;
 pub(crate) mod loose;
+pub(crate) mod moments;
 pub(crate) mod node;
 pub(crate) mod slips;
 pub(crate) mod sweep;

@@ -154,7 +154,7 @@ impl Default for ChannelSection {
 #[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a table, such as { begin = 600, end = 660 }")]
 pub(crate) struct OutageSection {
-    /// From the start of the run.
+    /// A time into the run, or a time of day.
     pub begin: Seconds,
     /// Give this or a duration.
     pub end: Option<Seconds>,

@@ -44,6 +44,7 @@ fn bars(summary: &Summary, selection: &Selection, quantity: &Quantity) -> Figure
     let policies: Vec<usize> = selection.policies.iter().rev().copied().collect();
     let names: Vec<&str> =
         policies.iter().map(|&policy| summary.manifest.policies[policy].as_str()).collect();
+    let mark = |policy: usize| row(summary, selection.point, policy)?.mark();
     let is_overloaded = |policy: usize| {
         row(summary, selection.point, policy).is_some_and(|row| row.overloaded_runs > 0)
     };
@@ -78,7 +79,8 @@ fn bars(summary: &Summary, selection: &Selection, quantity: &Quantity) -> Figure
             plot.whisker((low, place), (high.min(reach), place));
         }
         let decimals = usize::from(estimate.mean < 100.0) + usize::from(estimate.mean < 10.0);
-        let words = format!("{:.decimals$}", estimate.mean);
+        let dagger = if mark(*policy).is_some() { " †" } else { "" };
+        let words = format!("{:.decimals$}{dagger}", estimate.mean);
         plot.overlay +=
             &text(plot.x(high.min(reach)) + 6.0, plot.y(place) + 4.0, "start", INK, &words);
         numbers.add(&[&summary.manifest.policies[*policy]], &columns(estimate));
@@ -88,6 +90,9 @@ fn bars(summary: &Summary, selection: &Selection, quantity: &Quantity) -> Figure
     caption += quantity.note();
     for &policy in selection.policies.iter().filter(|&&policy| is_overloaded(policy)) {
         caption += &format!(" Under {} a run was overloaded.", summary.manifest.policies[policy]);
+    }
+    for (policy, words) in selection.policies.iter().filter_map(|&it| Some((it, mark(it)?))) {
+        caption += &format!(" † {}: {words}.", summary.manifest.policies[policy]);
     }
     if reach < all {
         caption += " What is far longer than the rest is cut short.";
@@ -100,6 +105,7 @@ struct Sample {
     place: usize,
     estimate: Estimate,
     overloaded: bool,
+    mark: Option<String>,
 }
 
 fn lines(summary: &Summary, selection: &Selection, quantity: &Quantity, index: usize) -> Figure {
@@ -110,7 +116,8 @@ fn lines(summary: &Summary, selection: &Selection, quantity: &Quantity, index: u
         let place = places[nth];
         let row = row(summary, sweep.moved(selection.point, &[(index, place)])?, policy)?;
         let x = dimension.numbers.as_ref().map_or(nth as f64, |numbers| numbers[place]);
-        Some(Sample { x, place, estimate: row.mean(measure)?, overloaded: row.overloaded_runs > 0 })
+        let (overloaded, mark) = (row.overloaded_runs > 0, row.mark());
+        Some(Sample { x, place, estimate: row.mean(measure)?, overloaded, mark })
     };
     let series_of = |measure: Measure| -> Vec<Vec<Sample>> {
         let line =
@@ -147,10 +154,12 @@ fn lines(summary: &Summary, selection: &Selection, quantity: &Quantity, index: u
     let typical = means.get(means.len() / 4).copied().unwrap_or(most);
     // Only delay and cost run away under overload.
     let y = match quantity.kin()[0] {
-        Measure::MeanDelay | Measure::MeanCost if is_flattened => {
+        Measure::MeanDelay | Measure::MeanDelayAll | Measure::MeanCost if is_flattened => {
             Scale::logarithmic(&quantity.axis(), least, most)
         }
-        Measure::MeanDelay | Measure::MeanCost if most > OUTLIER * typical => {
+        Measure::MeanDelay | Measure::MeanDelayAll | Measure::MeanCost
+            if most > OUTLIER * typical =>
+        {
             Scale::for_magnitudes(&quantity.axis(), (least, most))
         }
         _ => Scale::from_zero(&quantity.axis(), most),
@@ -169,12 +178,13 @@ fn lines(summary: &Summary, selection: &Selection, quantity: &Quantity, index: u
             samples.iter().map(|s| (s.x, bounds(s.estimate).0, bounds(s.estimate).1)).collect();
         plot.band(&spans, style(nth).colour);
         plot.line(samples.iter().map(|sample| (sample.x, sample.estimate.mean)), style(nth), 1.8);
-        for Sample { x, place, estimate, overloaded } in samples.iter().filter(|_| marked) {
+        for Sample { x, place, estimate, overloaded, mark } in samples.iter().filter(|_| marked) {
+            let mark = mark.as_ref().map_or(String::new(), |words| format!(" ({words})"));
             plot.point(
                 (*x, estimate.mean),
                 style(nth),
                 *overloaded,
-                &format!("{name} at {}: {estimate}", dimension.labels[*place]),
+                &format!("{name} at {}: {estimate}{mark}", dimension.labels[*place]),
             );
         }
     }
@@ -185,6 +195,13 @@ fn lines(summary: &Summary, selection: &Selection, quantity: &Quantity, index: u
     caption += &dimension.followers_note();
     if marked && series.iter().flatten().any(|sample| sample.overloaded) {
         caption += " A hollow marker had an overloaded run.";
+    }
+    for (samples, (name, _)) in series.iter().zip(&legend) {
+        let mut marked = samples.iter().filter_map(|it| Some((it.place, it.mark.as_ref()?)));
+        if let Some((place, words)) = marked.next() {
+            let more = if marked.next().is_some() { ", and marked at other values" } else { "" };
+            caption += &format!(" At {}, {name}: {words}{more}.", dimension.labels[place]);
+        }
     }
     if places.len() < dimension.labels.len() {
         caption += &format!(" Sampled: {} of {} values.", places.len(), dimension.labels.len());

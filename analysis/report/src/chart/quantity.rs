@@ -26,6 +26,7 @@ impl Quantity {
     pub fn note(&self) -> &'static str {
         match self.measure {
             Measure::CommonThroughput => " Counted until the first policy's run ended.",
+            Measure::MeanDelayAll => " An unfinished vehicle counts up to the run's end.",
             _ => "",
         }
     }
@@ -40,9 +41,12 @@ pub(super) fn quantities(summary: &Summary) -> Vec<Quantity> {
         && summary.rows.iter().all(|row| row.exited == count.saturating_mul(row.runs))
         && summary.rows.iter().any(|row| row.arrived > row.exited);
     let mut all = vec![
-        quantity(Measure::MeanDelay, "delay", "Mean delay", "s"),
+        match summary.compared_delay() {
+            Measure::MeanDelay => quantity(Measure::MeanDelay, "delay", "Mean delay", "s"),
+            of_all => quantity(of_all, "delay", "Mean delay of all arrivals", "s"),
+        },
         quantity(Measure::MeanCost, "cost", "Cost per vehicle", "m/s"),
-        quantity(Measure::CommonThroughput, "throughput", "Throughput", "veh/min"),
+        quantity(Measure::CommonThroughput, "throughput", "Common throughput", "veh/min"),
         match stopped_by_count {
             true => quantity(Measure::EndTime, "time", &format!("Time for {count} vehicles"), "s"),
             false => quantity(Measure::MeanFuel, "fuel", "Fuel per vehicle", "m/s"),
@@ -79,6 +83,7 @@ pub(super) const MARGIN_COLUMN: &str = "half the 95% interval";
 pub(super) fn intervals_note(summary: &Summary, marks: &str) -> String {
     match summary.manifest.replications {
         1 => "One replication.".into(),
+        _ if !summary.has_intervals() => "No intervals, since no replications differ.".into(),
         count => format!("Means of {count} replications; {marks} are 95% intervals."),
     }
 }

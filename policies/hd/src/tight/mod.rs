@@ -138,7 +138,7 @@ impl TightManager {
         fresh.iter_mut().for_each(|bubble| _ = bubble.look(view));
         let cap = if self.config.adaptive { MOST_LISTED } else { self.config.max_bubbles };
         if !self.config.adaptive {
-            fresh = self.cluster(&fresh);
+            fresh = self.cluster(&fresh, decisions);
         }
         for round in fresh.chunks(cap) {
             let surplus = (self.listed.len() + round.len()).saturating_sub(cap);
@@ -177,17 +177,13 @@ impl TightManager {
     }
 
     /// Has the clusterer group each lane's single vehicles, and lists the bubbles nearest first.
-    fn cluster(&mut self, singles: &[Bubble]) -> Vec<Bubble> {
+    fn cluster(&mut self, singles: &[Bubble], decisions: &mut Decisions) -> Vec<Bubble> {
         let mut bubbles: Vec<Bubble> = Vec::new();
         for lane in 0..self.site.model.layout.lanes().len() {
             let own = || singles.iter().filter(|single| single.lane() == lane);
             let positions: Vec<f64> = own().map(|single| -single.distance()).collect();
             let mut starts = Vec::new();
-            if positions.len() > 1 {
-                let cap = self.new_bubble_cap.min(positions.len());
-                self.config.clusterer.split(&positions, cap, &mut starts);
-                starts.truncate(cap - 1);
-            }
+            self.config.split(&positions, self.new_bubble_cap, &mut starts, decisions);
             for (place, single) in own().enumerate() {
                 match bubbles.last_mut().filter(|_| place > 0 && !starts.contains(&place)) {
                     Some(last) => *last = last.joined(single),

@@ -63,6 +63,8 @@ pub(super) struct Controller {
     pub schedules: Vec<Schedule>,
     pub free: MovementSet,
     pub aspects: Aspects,
+    /// The movements whose green is of no use, since the first vehicle in their lane has red.
+    pub stuck: MovementSet,
     floating_force_offs: bool,
     states: Vec<Ring>,
     /// The group that is being served, or that the rings are crossing to.
@@ -89,6 +91,7 @@ impl Controller {
             phases: settings.phases,
             free: settings.free,
             aspects: Aspects::default(),
+            stuck: MovementSet::EMPTY,
             floating_force_offs: settings.floating_force_offs,
             states: vec![Ring::default(); rings.groups[0].len()],
             group: rings.groups.iter().position(|group| !group.concat().is_empty()).unwrap_or(0),
@@ -247,7 +250,7 @@ impl Controller {
             if settings.recall == Recall::Max {
                 end = end.min(since + self.max_green(phase));
             } else {
-                let own = settings.movements().without(self.free);
+                let own = settings.movements().without(self.free).without(self.stuck);
                 let gap_out = inputs.empty_since(phase, own) + settings.passage;
                 let max_out = opposed_since.unwrap_or(f64::INFINITY) + self.max_green(phase);
                 end = end.min(gap_out).min(max_out);

@@ -67,10 +67,22 @@ impl Nema {
     }
 
     fn review(&mut self, view: &View<'_>, decisions: &mut Decisions) {
+        self.note_stuck(view);
         self.due = self.controller.review(view.now(), &self.detectors, self.shared.as_deref());
+        // A green that has just begun may be one that nobody can reach.
+        while self.note_stuck(view) {
+            self.due = self.controller.review(view.now(), &self.detectors, self.shared.as_deref());
+        }
         let aspects = self.controller.aspects.turning_on_red(self.turn_on_red);
         self.heads.show(self.controller.leading_phase(), aspects, view, decisions);
         decisions.wake(Timer::Signal, self.due);
+    }
+
+    /// Says whether that has changed.
+    fn note_stuck(&mut self, view: &View<'_>) -> bool {
+        let aspects = self.controller.aspects.turning_on_red(self.turn_on_red);
+        let stuck = self.detectors.stuck(aspects.green().union(aspects.after_stop), view);
+        std::mem::replace(&mut self.controller.stuck, stuck) != stuck
     }
 
     /// Says whether the controller's calls have changed.
@@ -143,7 +155,7 @@ fn check_crossings(
 impl Policy for Nema {
     fn on_event(&mut self, event: Event<'_>, view: &View<'_>, decisions: &mut Decisions) {
         let before = self.detectors.occupied();
-        self.detectors.on_event(event, decisions);
+        let is_detection = self.detectors.on_event(event, decisions);
         let mut has_changed = self.detectors.occupied() != before;
         if matches!(event, Event::Start) && view.shares_controller() {
             let Controller { phases, free, .. } = &self.controller;
@@ -153,7 +165,8 @@ impl Policy for Nema {
         if self.shared.is_some() && (has_changed || matches!(event, Event::Calls(_))) {
             has_changed = self.share_calls(event, view, decisions);
         }
-        if has_changed || matches!(event, Event::Start | Event::Timer(Timer::Signal)) {
+        let is_due = matches!(event, Event::Start | Event::Timer(Timer::Signal));
+        if has_changed || is_due || (is_detection && self.note_stuck(view)) {
             self.review(view, decisions);
         }
     }

@@ -50,7 +50,7 @@ fn mebibytes(text: &str) -> usize {
 
 fn policies(map: &Map) -> Vec<Vec<String>> {
     let planned = || map.nodes.iter().filter_map(|node| Some((node, node.plan()?)));
-    let kind = planned().next().map_or("program", |(_, plan)| plan.kind());
+    let kind = planned().next().map_or("priority", |(_, plan)| plan.kind());
     let mut own = vec![table(kind, "signal")];
     let [mut actuated, mut pressure] =
         ["actuated", "max-pressure"].map(|own| vec![table(own, own)]);
