@@ -39,7 +39,7 @@ fn attribute<'a>(element: &'a str, name: &str) -> &'a str {
 #[test]
 fn crossings_add_up_to_trips_and_to_the_table_by_junction() {
     let desk = Desk::with_scenario(GRID);
-    assert!(desk.ok("run s.toml --out r").contains("trip time"));
+    assert!(desk.ok("run s.toml --out r").contains("travel time"));
     let [vehicles, crossings, phases] =
         ["vehicles", "crossings", "phases"].map(|it| desk.ok(&format!("export r --table {it}")));
     for column in ["delay", "control_delay", "stops", "waiting_time"] {

@@ -121,6 +121,8 @@ fn a_gridlock_ends_the_run_and_has_its_time() {
             .err
             .contains("gridlock: each of these waits on the next")
     );
+    let summary = desk.expect(3, "summary r").out;
+    assert!(summary.starts_with("Under signal, traffic locked") && summary.contains("(locked"));
     let runs = desk.ok("export r --table runs");
     let (locked, ended) = (numbers(&runs, "gridlock_time")[0], numbers(&runs, "end_time")[0]);
     assert!(locked > 0.0 && (180.0..=660.0).contains(&(ended - locked)), "{locked} and {ended}");

@@ -117,9 +117,9 @@ fn identical_replications_get_no_interval() {
 }
 
 #[test]
-fn trip_time_counts_the_wait_to_enter_as_delay_does() {
+fn travel_time_counts_the_wait_to_enter_as_delay_does() {
     let desk = ran("demand = { rate = 3000, duration = 200 }\npolicy.kind = 'all-way-stop'");
-    let [trip, on_road, delay] = ["mean_trip_time", "mean_time_on_road", "mean_delay"]
+    let [trip, on_road, delay] = ["mean_travel_time", "mean_trip_time", "mean_delay"]
         .map(|name| numbers(desk.run_column("r", name))[0]);
     assert!(
         (trip - delay - 13.56).abs() < 1e-6 && on_road < trip - 10.0,
@@ -142,7 +142,7 @@ fn a_time_of_day_counts_from_the_clock() {
 #[test]
 fn a_setting_with_no_effect_gets_a_warning() {
     let signal = |options: &str| format!("policy = {{ kind = 'signal', {options} }}");
-    let own = "junction = { A1 = { green = 20, offset = 1 }, B1 = { green = 20, offset = 2 } }";
+    let own = "junction = { A1 = { green = 20, offset = 1 }, A2 = { green = 20, offset = 2 } }";
     let cases = [
         (signal("plan = [{ from = '07:00', green = 30 }]"), "`policy.0.plan.0.from` is 25200 s"),
         (

@@ -93,7 +93,7 @@ impl Table {
             Table::Runs => &[
                 ("gridlock_time", Float),
                 ("mean_delay_all", Float),
-                ("mean_time_on_road", Float),
+                ("mean_travel_time", Float),
                 ("managed_junctions", Int),
                 ("fallback_junctions", Int),
             ],

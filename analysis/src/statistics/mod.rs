@@ -39,8 +39,8 @@ pub(crate) struct RunStatistics {
     queues: QueueHistory,
     service: Service,
     /// The measured vehicles' total time from arrival to exit, and from entry to exit.
+    travel_time: f64,
     trip_time: f64,
-    time_on_road: f64,
     /// The count and total delay of the unfinished that arrived after the warm-up.
     unfinished: (u64, f64),
     /// In a network, this stands in for `service`.
@@ -88,8 +88,8 @@ impl RunStatistics {
             self.delays.add(delay);
             self.max_delay = Some(self.max_delay.map_or(delay, |max| max.max(delay)));
             self.fuel += fuel;
-            self.trip_time += exit - arrival;
-            self.time_on_road += exit - record.entry_time.unwrap_or(arrival);
+            self.travel_time += exit - arrival;
+            self.trip_time += exit - record.entry_time.unwrap_or(arrival);
             self.cost.add(cost);
         }
     }
@@ -154,7 +154,7 @@ impl RunStatistics {
         (junctions.was_overloaded(), joined(&junctions.starved_places(network), PLACE_SEPARATOR))
     }
 
-    /// Fills the runs table's columns from `arrived` to `mean_time_on_road`. Only open demand can
+    /// Fills the runs table's columns from `arrived` to `mean_travel_time`. Only open demand can
     /// outgrow the road.
     pub fn finish(
         mut self,
@@ -204,7 +204,7 @@ impl RunStatistics {
         }
         row.float(outcome.gridlock_time)
             .float(mean(delay + self.unfinished.1, measured + self.unfinished.0))
-            .float(mean(self.time_on_road, measured));
+            .float(mean(self.travel_time, measured));
     }
 }
 

@@ -155,6 +155,7 @@ fn group(keys: &[RunKey], averaged: &[Values], others: &[Values]) -> PolarsResul
             red_crossings: None,
             starved_places: Default::default(),
             trip_time: None,
+            travel_time: None,
             managed_junctions: None,
             fallback_junctions: None,
             rank: None,

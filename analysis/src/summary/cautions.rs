@@ -56,23 +56,25 @@ fn add_junctions(store: &Store, rows: &mut [SummaryRow]) -> Result<()> {
 
 fn add_trip_times(store: &Store, rows: &mut [SummaryRow]) -> Result<()> {
     let waits = (store.format() < THIRD_FORMAT).then(|| waits_to_enter(store)).transpose()?;
-    let waits = waits.unwrap_or_default();
-    let mut trip_times = vec![Vec::new(); rows.len()];
-    let mut scan = store.scan(Table::Runs, &["run", "mean_trip_time", "measured"], None)?;
-    while let Some(([run, time, measured], at)) = scan.next()? {
+    let mut times = vec![[Vec::new(), Vec::new()]; rows.len()];
+    let columns = ["run", "measured", "mean_trip_time", "mean_travel_time"];
+    let mut scan = store.scan(Table::Runs, &columns, None)?;
+    while let Some(([run, measured, trip, stored @ ..], at)) = scan.next()? {
         let Some(place) = place_of(store, rows, run.count(at)) else { continue };
-        let wait = waits.get(&run.count(at)).zip(measured.number(at)).map(|(all, n)| all / n);
-        trip_times[place].extend(time.float(at).map(|time| time + wait.unwrap_or(0.0)));
+        let wait = || Some(waits.as_ref()?.get(&run.count(at))? / measured.number(at)?);
+        let travel = stored.first().and_then(|column| column.float(at));
+        times[place][0].extend(trip.float(at));
+        times[place][1].extend(travel.or_else(|| Some(trip.float(at)? + wait()?)));
     }
-    for (row, mut times) in rows.iter_mut().zip(trip_times) {
+    for (row, mut times) in rows.iter_mut().zip(times) {
         // The sum must not depend on how runs fell into files.
-        times.sort_by(f64::total_cmp);
-        row.trip_time = Estimate::of(&times);
+        times.iter_mut().for_each(|times| times.sort_by(f64::total_cmp));
+        [row.trip_time, row.travel_time] = times.map(|times| Estimate::of(&times));
     }
     Ok(())
 }
 
-/// The total wait to enter of each run's measured vehicles, which format 2's trip time leaves out.
+/// The total wait to enter of each run's measured vehicles, since format 2 has no travel time.
 fn waits_to_enter(store: &Store) -> Result<BTreeMap<Option<u64>, f64>> {
     let (manifest, mut waits) = (store.manifest(), BTreeMap::new());
     let columns = ["run", "arrival_time", "entry_time", "exit_time"];

@@ -36,7 +36,14 @@ const LAST: [&str; 10] = [
 ];
 
 /// The fields that follow those of the measures that later formats added.
-const STANDING: [&str; 4] = ["rank", "faults", "managed_junctions", "fallback_junctions"];
+const STANDING: [&str; 6] = [
+    "mean_travel_time",
+    "mean_travel_time_ci95",
+    "rank",
+    "faults",
+    "managed_junctions",
+    "fallback_junctions",
+];
 
 fn stored_and_compared() -> impl Iterator<Item = Measure> {
     Measure::STORED.into_iter().filter(|measure| Measure::COMPARED.contains(measure))
@@ -73,7 +80,10 @@ fn values(summary: &Summary, row: &SummaryRow) -> Vec<Value> {
     let estimates =
         means.into_iter().chain(stored_and_compared().map(|measure| row.difference(measure)));
     let added = Measure::ADDED.map(|measure| [row.mean(measure), row.difference(measure)]);
+    let [travel_time, travel_time_margin] = mean_and_margin(row.travel_time);
     let standing: [Value; STANDING.len()] = [
+        travel_time,
+        travel_time_margin,
         row.rank.into(),
         joined(row.faults.iter().map(|fault| fault.name()), ", "),
         row.managed_junctions.into(),

@@ -64,8 +64,10 @@ pub struct SummaryRow {
     pub red_crossings: Option<u64>,
     /// In a network, the branches that were starved in any run, as in `east at B2`.
     pub starved_places: BTreeSet<String>,
-    /// The mean time from arrival to exit; `None` in format 1.
+    /// The mean time from entry to exit; `None` in format 1.
     pub trip_time: Option<Estimate>,
+    /// The same from arrival, which like delay includes any wait to enter.
+    pub travel_time: Option<Estimate>,
     /// How many junctions ran the policy's own kind; `None` before format 3.
     pub managed_junctions: Option<u64>,
     /// How many ran its fallback instead; `None` before format 3.

@@ -93,7 +93,7 @@ impl Summary {
         };
         let has_baseline = self.rows.iter().any(|row| row.policy == self.baseline);
         let others = rows.iter().filter(|row| has_baseline && row.policy != self.baseline);
-        let trip_time = |row: &SummaryRow| or_dash(row.trip_time.map(|time| time.to_string()));
+        let travel_time = |row: &SummaryRow| or_dash(row.travel_time.map(|time| time.to_string()));
         let (mut performance, mut fairness) = (performance.to_vec(), &fairness[..]);
         let (mut differences, of_all) = (differences.to_vec(), Measure::MeanDelayAll);
         let (delay_of_all, change_of_all) = (mean(of_all), change(of_all));
@@ -102,7 +102,7 @@ impl Summary {
             differences.insert(2, ("delay of all", "s", &change_of_all));
         }
         if self.manifest.network {
-            performance.insert(2, ("trip time", "s", &trip_time));
+            performance.insert(2, ("travel time", "s", &travel_time));
             fairness = &fairness[Measure::BRANCH_DELAYS.len()..];
         }
         let (by_driver, compared) = match others.clone().next() {

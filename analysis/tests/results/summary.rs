@@ -179,5 +179,7 @@ fn violations_are_listed_by_run() {
     let listed = store.violations(None, 2).unwrap();
     assert_eq!(listed.iter().map(|violation| violation.run).collect::<Vec<_>>(), [1, 2]);
     assert_eq!(listed[0].to_string(), format!("run 1: {}", bench.records(1).violations[0]));
-    assert_eq!(store.summary(None).unwrap().violations(), 3);
+    let summary = store.summary(None).unwrap();
+    assert_eq!(summary.violations(), 3);
+    assert!(summary.rows.iter().all(|row| row.rank.is_none() && row.mark().is_some()));
 }
