@@ -37,6 +37,7 @@ pub use model::layout::{
 };
 pub use model::meeting::{Meeting, MeetingKind};
 pub use model::network::{Calls, Junction, Link, LinkLane, Network, Roundabout, Route, RouteEnd};
+pub use model::promise::Promise;
 pub use model::rule::Rule;
 pub use model::stop::Stop;
 pub use model::{Accuracy, Build, Model, VehicleClass};
@@ -45,6 +46,6 @@ pub use policy::handover::{Clash, Expected};
 pub use policy::vehicle::{Occupancy, Vehicle};
 pub use policy::view::View;
 pub use policy::windows::Windows;
-pub use policy::{Decisions, Event, Policy, Promise, Timer};
+pub use policy::{Decisions, Event, Policy, Timer};
 pub use run::{EventKind, Parked, Simulation, Step};
 pub use world::{Handle, Offer};

@@ -11,10 +11,15 @@ use toml::Table;
 use crate::kind::{Description, Kinds, Options, read_options};
 
 /// The keys that every `[[policy]]` table takes besides its `kind`, with their types.
-const SHARED_KEYS: [(&str, &[&str], &str); 3] = [
+const SHARED_KEYS: [(&str, &[&str], &str); 4] = [
     ("name", &["string"], "Its name in the results; by default its kind."),
     ("junction", &["object"], "In a network: other options, or another kind, by junction."),
     ("fallback", &["string", "object"], "In a network: what runs where this policy does not fit."),
+    (
+        "manage",
+        &["string"],
+        "In a network: \"signals\", or \"all\" the junctions where paths meet.",
+    ),
 ];
 
 /// What a policy, or a part of one, is built for.

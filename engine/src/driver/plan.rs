@@ -35,12 +35,14 @@ pub struct Appointment {
     pub speed: f64,
     /// Speeds and an acceleration to stay within on the way, if tighter than the vehicle's own.
     pub limits: Option<Limits>,
+    /// Whether its speed is already one that the vehicle can have at its time.
+    pub(crate) is_fitted: bool,
 }
 
 impl Appointment {
     /// Cross at `time`, at `speed` or more.
     pub fn new(time: f64, speed: f64) -> Self {
-        Appointment { time, speed, limits: None }
+        Appointment { time, speed, limits: None, is_fitted: false }
     }
 
     /// The same, within `limits`.
@@ -83,6 +85,12 @@ impl Plan {
     /// How fast it passes `position`; 0 if it never does.
     pub(crate) fn speed_at(&self, position: f64) -> f64 {
         self.time_at(position).map_or(0.0, |time| self.motion_at(time, &mut 0).0.at(time).speed)
+    }
+
+    /// Its least speed between two positions.
+    pub(crate) fn least_speed(&self, from: f64, to: f64) -> f64 {
+        let between = self.motions.iter().filter(|it| (from..to).contains(&it.position));
+        between.map(|it| it.speed).fold(self.speed_at(from).min(self.speed_at(to)), f64::min)
     }
 
     /// When it is first on the move.

@@ -13,6 +13,19 @@ pub(crate) fn run_out(model: &Model, speed_limit: f64) -> f64 {
     longest(model) + model.coupling_ratio * model.classes.iter().map(stopping).fold(0.0, f64::max)
 }
 
+/// The length in which any vehicle can hear of a time, stop, and regain its speed.
+pub(crate) fn sight(model: &Model, speed_limit: f64) -> f64 {
+    /// In s.
+    const NOTICE: f64 = 1.0;
+    let notice = NOTICE + model.channel.as_ref().map_or(0.0, |it| 2.0 * it.allowance());
+    let needed = |class: &VehicleClass| {
+        let speed = class.top_speed.min(speed_limit);
+        let changing = model.coupling_ratio / class.braking + 1.0 / class.acceleration;
+        speed * (notice + 0.5 * speed * changing)
+    };
+    model.classes.iter().map(needed).fold(0.0, f64::max)
+}
+
 /// The most length of lane that a vehicle takes up, in a stream at any speed up to `speed`.
 pub(crate) fn moving_space(model: &Model, body: &Body, speed: f64) -> f64 {
     let hardest = model.classes.iter().map(|class| class.braking).fold(0.0, f64::max);
@@ -21,7 +34,8 @@ pub(crate) fn moving_space(model: &Model, body: &Body, speed: f64) -> f64 {
 }
 
 impl Model {
-    /// Whether a policy that [needs its zones](crate::Policy::needs_zones) can run at a junction.
+    /// Whether a policy that [needs its zones](crate::Policy::needs_zones) can have them to itself at a
+    /// junction. If not, it runs there as [on a street](crate::Policy::is_street_ready).
     ///
     /// Each link that leaves the junction needs a stretch to stop in and then room for a queue. So
     /// does each that comes from another junction, before the zones begin.

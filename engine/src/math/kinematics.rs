@@ -137,6 +137,19 @@ impl Limits {
             + Limits { top_speed: self.crossing_speed, ..*self }.fastest(beyond, speed_at_line).0
     }
 
+    /// The highest speed at which a vehicle can reach the line if it must take `duration` over it.
+    pub(crate) fn speed_after(&self, duration: f64, distance: f64, speed: f64) -> f64 {
+        let Limits { acceleration: a, braking: b, .. } = *self;
+        let from_rest = (2.0 * a * (distance - self.stopping_distance(speed)).greater(0.0)).sqrt();
+        // Otherwise it has no time to stop. It brakes, and speeds up for the rest of the way.
+        let spare = distance - speed * duration + 0.5 * b * duration * duration;
+        let rising = (2.0 * spare.greater(0.0) / (a + b)).sqrt();
+        let has_time_to_stop = duration >= speed / b + from_rest / a;
+        let at_line =
+            if has_time_to_stop { from_rest } else { speed - b * duration + (a + b) * rising };
+        at_line.greater(0.0).lesser(self.fastest(distance, speed).1)
+    }
+
     /// The time and the final speed of the fastest run over `distance`.
     #[inline]
     pub(crate) fn fastest(&self, distance: f64, speed: f64) -> (f64, f64) {

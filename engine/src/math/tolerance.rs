@@ -18,6 +18,9 @@ pub(crate) const PACE: f64 = 1e-5;
 /// A phase of a plan shorter than this, in s, is over.
 pub(crate) const TIME: f64 = 1e-7;
 
+/// A plan that is this near, in s, to a promised time keeps it.
+pub(crate) const ON_TIME: f64 = 1e-5;
+
 /// A change of speed or acceleration below this is recomputation noise, and starts no new segment.
 pub(crate) const NOISE: f64 = 1e-10;
 

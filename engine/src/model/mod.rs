@@ -9,6 +9,7 @@ pub(crate) mod habits;
 pub(crate) mod layout;
 pub(crate) mod meeting;
 pub(crate) mod network;
+pub(crate) mod promise;
 pub(crate) mod rule;
 pub(crate) mod stop;
 
@@ -130,6 +131,10 @@ pub struct Model {
     /// The radio between automated vehicles and managers; by default it is perfect.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub channel: Option<Channel>,
+    /// In a policy's model: whether its junction is on a street, where vehicles may come from
+    /// nearby and find the way out full. See [`Policy::is_street_ready`](crate::Policy::is_street_ready).
+    #[serde(skip)]
+    pub on_street: bool,
 }
 
 impl Model {
@@ -143,6 +148,7 @@ impl Model {
             time_weight: 1.0,
             accuracy: Accuracy::Standard,
             channel: None,
+            on_street: false,
         }
     }
 

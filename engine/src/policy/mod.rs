@@ -10,7 +10,8 @@ pub(crate) mod windows;
 use std::any::Any;
 
 use crate::{
-    Calls, Clash, Directive, Expected, Handle, Layout, Note, Offer, Radio, Rule, Vehicle, View,
+    Calls, Clash, Directive, Expected, Handle, Layout, Note, Offer, Promise, Radio, Rule, Vehicle,
+    View,
 };
 
 /// Decides who may use the intersection, and when.
@@ -51,10 +52,23 @@ pub trait Policy {
     ///
     /// In a network, such a policy is shown a vehicle only from where its zones begin, once that
     /// vehicle is in its lane for good and has room kept for it beyond the junction. All is then
-    /// as at a lone intersection. Any other policy sees whole links, and must expect
+    /// as at a lone intersection. Where the links are too short for that, it runs as
+    /// [on a street](Policy::is_street_ready). Any other policy sees whole links, and must expect
     /// [`Event::Withdrawn`], and vehicles that enter in the middle of a lane or before its start.
     fn needs_zones(&self) -> bool {
         true
+    }
+
+    /// Whether a policy that needs its zones is written for an open street, and so is to run as on
+    /// one even where there is room for them.
+    ///
+    /// On a street, a time or a plan is a *turn*. A vehicle aims for it, but crosses only once the
+    /// rivals due before it are sure to be out of its conflict zones, and there is room beyond. A
+    /// promise is audited if the vehicle can be sure of keeping it when it decides to cross. A
+    /// policy that is ready must expect vehicles to enter ahead of others, [`Event::Withdrawn`]
+    /// and [`Event::Released`].
+    fn is_street_ready(&self) -> bool {
+        false
     }
 
     /// How it reaches automated vehicles, and so whether the model's channel affects it.
@@ -101,7 +115,8 @@ pub enum Event<'a> {
     /// A timer set with [`Decisions::wake`] is due.
     Timer(Timer),
     /// A vehicle left its lane before the line, for another or at the end of its trip. A policy
-    /// that [needs its zones](Policy::needs_zones) never hears of this.
+    /// that [needs its zones](Policy::needs_zones) never hears of this, unless it is
+    /// [ready for streets](Policy::is_street_ready).
     Withdrawn(&'a Vehicle),
     /// The junction before has [handed a vehicle over](Decisions::hand_over).
     Expected(&'a Expected),
@@ -110,7 +125,8 @@ pub enum Event<'a> {
     /// An automated vehicle's request has come by radio, so that it can be booked.
     Heard(&'a Vehicle),
     /// A vehicle will not go on any booking that it has been sent: it has said so, its time has
-    /// passed, or one ahead of it has been released.
+    /// passed, or one ahead of it has been released. On a street: it cannot keep its turn, because
+    /// one ahead is late or has come in. It goes when it can unless it is given another.
     Released(&'a Vehicle),
     /// Another junction of its controller has [shared its calls](Decisions::share_calls). These are
     /// the calls at all the others together.
@@ -130,42 +146,6 @@ pub enum Timer {
     Signal,
     /// For anything else, lowest number first.
     Other(u16),
-}
-
-/// A policy's claim about one vehicle, for the audit to check. It does not affect motion.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Promise {
-    /// It crosses the line no earlier than this.
-    pub not_before: f64,
-    /// It crosses the line no later than this.
-    pub approach_by: f64,
-    /// It has exited by this time.
-    pub exit_by: f64,
-    /// It is never slower than this in the intersection.
-    pub least_speed: f64,
-}
-
-impl Promise {
-    /// The vehicle is in the intersection only between `start` and `end`.
-    pub fn window(start: f64, end: f64) -> Self {
-        Promise { not_before: start, approach_by: end, exit_by: end, least_speed: 0.0 }
-    }
-
-    /// And it crosses the line at the very start of the window.
-    pub fn on_time(self) -> Self {
-        Promise { approach_by: self.not_before, ..self }
-    }
-
-    /// And it crosses at `speed` or more.
-    pub fn at_least(self, speed: f64) -> Self {
-        Promise { least_speed: speed, ..self }
-    }
-
-    fn is_valid(&self) -> bool {
-        let values = [self.not_before, self.approach_by, self.exit_by, self.least_speed];
-        !values.into_iter().any(f64::is_nan)
-    }
 }
 
 pub(crate) enum Decision {

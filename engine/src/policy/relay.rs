@@ -3,7 +3,7 @@
 //! It sends the policy's directives on as advice. When a vehicle's time comes near, it books what
 //! the policy wished if that is free, and otherwise the next gap. A booked window is given to no
 //! other vehicle until it has passed, or is known to be void. The event loop treats it as it does
-//! any policy that books for itself.
+//! any policy that books for itself, but a vehicle stays in its bubble if it can keep its promise.
 
 use std::any::Any;
 use std::collections::VecDeque;
@@ -11,8 +11,8 @@ use std::collections::VecDeque;
 use self::Progress::{Booked, Heard, Sensed, Shown};
 use super::Decision;
 use crate::{
-    Appointment, Decisions, Directive, Event, Handle, Note, Offer, Policy, Radio, Timer, Vehicle,
-    View, Windows,
+    Appointment, Decisions, Directive, Event, Handle, Offer, Policy, Radio, Timer, Vehicle, View,
+    Windows,
 };
 
 /// A vehicle is to have its booking this long, in s, before it would have to brake for the line.
@@ -44,6 +44,7 @@ struct Client {
     /// Whether it passed the detector before the policy was shown it.
     was_detected: bool,
     wish: Option<Wish>,
+    bubble: Option<u64>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -100,7 +101,13 @@ impl Books {
     fn note(&mut self, event: Event<'_>, now: f64) -> Option<()> {
         match event {
             Event::Entered(&Vehicle { handle, lane, .. }) => {
-                let client = Client { handle, progress: Sensed, was_detected: false, wish: None };
+                let client = Client {
+                    handle,
+                    progress: Sensed,
+                    was_detected: false,
+                    wish: None,
+                    bubble: None,
+                };
                 self.lanes[lane].push_back(client);
             }
             Event::Heard(vehicle) => self.client(vehicle.handle)?.progress = Heard,
@@ -129,17 +136,17 @@ impl Books {
         Some(())
     }
 
-    /// Goes through the policy's decisions `from` an index on. The windows that vehicles keep are
-    /// the relay's, so the policy's own are not recorded.
+    /// Goes through the policy's decisions `from` an index on.
     fn take_over(&mut self, from: usize, view: &View<'_>, list: &mut Vec<Decision>) {
         const BOOKS: &str = "a relayed policy leaves booking to its relay";
         for decision in list.split_off(from) {
             match decision {
                 Decision::Direct(handle, wish) => list.extend(self.take_wish(handle, wish, view)),
                 Decision::Wake(REVIEW, time) if !time.is_nan() => self.policy_timer = time,
-                Decision::Promise(..)
-                | Decision::Group(..)
-                | Decision::Note(Note::Bubble { .. } | Note::Schedule { .. }) => {}
+                Decision::Group(handle, bubble) => {
+                    self.client(handle).into_iter().for_each(|it| it.bubble = Some(bubble));
+                    list.push(decision);
+                }
                 Decision::Book(..) | Decision::Withdraw(_) => list.push(Decision::Invalid(BOOKS)),
                 decision => list.push(decision),
             }
@@ -163,7 +170,16 @@ impl Books {
     fn book_next(&mut self, view: &View<'_>) -> Result<Offer, f64> {
         let mut next_due = self.policy_timer;
         self.windows.release(|_, end| end <= view.now());
-        for client in self.lanes.iter_mut().filter_map(|lane| first_short_of(Booked, lane)) {
+        for lane in &mut self.lanes {
+            let Some(place) = lane.iter().position(|it| it.progress < Booked) else { continue };
+            // A bubble is booked whole, so that no rival's booking can split it.
+            let ahead = place.checked_sub(1).and_then(|ahead| lane[ahead].bubble);
+            let client = &mut lane[place];
+            if let Some(wish) =
+                client.wish.as_mut().filter(|_| ahead.is_some() && ahead == client.bubble)
+            {
+                wish.due = wish.due.min(view.now());
+            }
             let wished = client.wish.as_ref().zip(view.vehicle(client.handle));
             let Some((wish, vehicle)) = wished else { continue };
             match wish.book(&vehicle, &mut self.windows, view) {

@@ -1,5 +1,6 @@
 //! What a policy or a demand may see of the road.
 
+use crate::math::Motion;
 use crate::rules::rehearsal::{Leaders, Trial};
 use crate::world::{JunctionMap, Road};
 use crate::{Appointment, Directive, Handle, Layout, Model, Occupancy, Offer, Plan, Vehicle};
@@ -56,7 +57,9 @@ impl<'a> View<'a> {
         lane: usize,
     ) -> impl DoubleEndedIterator<Item = Vehicle> + ExactSizeIterator + use<'a> {
         let (road, lane) = (self.road, &self.road.lanes[self.map.lane(lane)]);
-        lane.order[..lane.announced].iter().map(
+        let is_street = self.map.zoning.is_street();
+        let known = if is_street { &lane.shown[..] } else { &lane.order[..lane.announced] };
+        known.iter().map(
             #[inline(always)]
             move |&place| Vehicle::of(road, place),
         )
@@ -128,15 +131,36 @@ impl<'a> View<'a> {
         Some(Vehicle::of(self.road, self.road.locate(self.junction, handle)?))
     }
 
+    /// A vehicle as it will be once it has driven flat out through any slower road that is still
+    /// before this junction, such as a turn at the last. Its earliest approach allows for that.
+    pub fn vehicle_past_slower_roads(&self, handle: Handle) -> Option<Vehicle> {
+        let id = self.road.locate(self.junction, handle)?;
+        let Motion { time, position, speed, .. } = self.road.state_past_slower_roads(id);
+        Some(Vehicle { time, position, speed: speed.max(0.0), ..Vehicle::of(self.road, id) })
+    }
+
+    /// Whether a lane's first vehicle stands for want of room beyond, or of another lane, so that
+    /// no turn would move those in it.
+    ///
+    /// # Panics
+    /// If the layout has no such lane.
+    pub fn is_held_up(&self, lane: usize) -> bool {
+        self.road.is_held_up(self.map.lane(lane))
+    }
+
     /// The trajectory that a vehicle would drive if given `directive` now, safe following included.
     /// Following it is safe for as long as the vehicles ahead keep their plans. In a network it
     /// also keeps behind the vehicle last planned into the lane beyond.
     ///
     /// `None` unless it is automated and every vehicle ahead in the lane is already following a
     /// plan, or if the directive is itself a plan or is not valid. Under a relay, it takes the
-    /// directive up after [`View::lag`], and those ahead are taken to keep their bookings.
+    /// directive up after [`View::lag`], and those ahead are taken to keep their bookings. On a
+    /// street it is an estimate from the line on, whatever those ahead are doing.
     pub fn rehearse(&self, vehicle: Handle, directive: &Directive) -> Option<Plan> {
         let place = self.road.locate(self.junction, vehicle)?;
+        if self.map.zoning.is_street() {
+            return self.road.expected_plan(place, directive, self.lag());
+        }
         let leaders = if self.map.is_relayed { Leaders::Booked } else { Leaders::Planned };
         let trial = Trial { directive: Some(directive), start: self.now() + self.lag(), leaders };
         let is_automated = self.road.cars[self.road.places[place].slot].is_automated;

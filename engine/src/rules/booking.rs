@@ -52,7 +52,7 @@ impl Road {
 
     /// Whether nothing could make a vehicle brake before `plan` has taken it out of the junction.
     /// No vehicle can stop short of where full braking would stop it now.
-    fn is_assured(&self, slot: Slot, hop: &Hop, plan: &Plan) -> bool {
+    pub(super) fn is_assured(&self, slot: Slot, hop: &Hop, plan: &Plan) -> bool {
         let (car, place) = self.at(self.last_id(slot));
         let exit_speed = plan.speed_at(place.exit_position);
         let reach = place.exit_position

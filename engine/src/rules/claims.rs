@@ -40,6 +40,9 @@ impl Road {
                 return Err(Wait::until(car.time_reaching(in_sight, self.now), Hold::Passing));
             }
         }
+        if self.goes_in_turn(hop) {
+            return self.examine_turn(slot, hop);
+        }
         self.examine(slot, hop, Need::NONE)
     }
 
@@ -84,7 +87,7 @@ impl Road {
     ) -> Result<usize, Wait> {
         let further = self.check_room(slot, hop, need)?;
         self.check_can_zip(slot, hop)?;
-        self.check_zones(hop, holders)?;
+        self.check_zones(slot, hop, holders)?;
         self.check_distance_beyond(slot, hop)?;
         Ok(1 + further)
     }
@@ -104,13 +107,17 @@ impl Road {
 
     /// Checks that `holders` have left the zones that they share with this one. The last to have
     /// claimed is likely to be the last to leave, so it is looked at first.
-    fn check_zones(&self, hop: &Hop, holders: Holders) -> Result<(), Wait> {
+    fn check_zones(&self, slot: Slot, hop: &Hop, holders: Holders) -> Result<(), Wait> {
         let state = &self.junctions[hop.junction];
+        let mut met =
+            state.holders.iter().rev().filter(|it| self.meets(hop).contains(it.1 as usize));
+        if self.goes_in_turn(hop) {
+            return met.try_for_each(|&(id, _)| self.check_will_have_left(slot, hop, id));
+        }
         if state.rules.is_empty() {
             return Ok(());
         }
-        let met = state.holders.iter().filter(|it| self.meets(hop).contains(it.1 as usize));
-        met.rev().try_for_each(|&(id, _)| self.check_holder(hop, id, holders))
+        met.try_for_each(|&(id, _)| self.check_holder(hop, id, holders))
     }
 
     /// Two that both go by directives are their policy's affair.
@@ -189,7 +196,7 @@ impl Road {
             position >= LEAST_MOVE_UP
                 && self.check_turn(slot, Stage::Cleared).is_ok()
                 && hop.way.exit.is_none_or(|exit| self.has_room(exit, &self.cars[slot].body))
-                && self.check_zones(hop, Holders::Except(rule.foes)).is_ok()
+                && self.check_zones(slot, hop, Holders::Except(rule.foes)).is_ok()
         })
     }
 }

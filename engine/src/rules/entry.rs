@@ -96,7 +96,9 @@ impl Road {
         let (way, ends_at) = (trip.itinerary.way(lane, leg, map), trip.itinerary.ends_on(leg));
         let crossing_limit = way.map_or(link.speed_limit, |way| way.speed_limit);
         let limits = trip.limits(map.model(), link.speed_limit, crossing_limit);
-        let is_outside = link.zones_start.is_some() || (link.is_managed && ends_at.is_some());
+        let is_outside = link.zones_start.is_some()
+            || link.sight.is_some()
+            || (link.is_managed && ends_at.is_some());
         let may_stand = ends_at.is_none() || self.lanes[lane].room_taken > 0;
         Place {
             slot,

@@ -161,7 +161,9 @@ impl Search<'_> {
             Some(_) if place.order.stop_at.is_some() => {
                 Some(Wait::on(Watch::Nothing, Hold::Closed))
             }
-            Some(hop) if place.stage == Stage::Outside => road.check_admission(slot, &hop).err(),
+            Some(hop) if place.stage == Stage::Outside && road.map.links[place.link].is_managed => {
+                road.check_admission(slot, &hop).err()
+            }
             Some(hop) if place.stage < Stage::Cleared => road.examine_claim(slot, &hop).err(),
             Some(_) => None,
         };

@@ -6,7 +6,7 @@
 use super::lane_choice::FOOTHOLD;
 use super::{Hop, Wait};
 use crate::math::tolerance;
-use crate::world::{Hold, Road, Slot, Watch};
+use crate::world::{Hold, Road, Slot, Watch, Zoning};
 
 /// How far a vehicle must be sure to get, for the junctions that it is about to claim.
 #[derive(Clone, Copy)]
@@ -120,7 +120,8 @@ impl Road {
         let first_leg = self.places[self.cars[slot].first?].leg;
         let is_behind = |link| (first_leg..=leg).any(|earlier| itinerary.link(earlier) == link);
         let comes_round = way.exit.is_some_and(|exit| is_behind(self.map.lanes[exit].link));
-        let is_open = self.lanes[lane].uncleared == 0 && !self.map.link_of(lane).is_managed;
+        let is_open =
+            self.lanes[lane].uncleared == 0 && self.map.junctions[junction].zoning == Zoning::None;
         let next = Hop { lane, junction, leg, line: self.line_after(hop), way, rule: Some(rule) };
         (is_open && !comes_round).then_some(next)
     }

@@ -11,6 +11,7 @@ pub(crate) mod lane_choice;
 pub(crate) mod rehearsal;
 mod rings;
 mod room;
+pub(crate) mod street;
 mod wait;
 
 pub(crate) use wait::{Hop, Wait};

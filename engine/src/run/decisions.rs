@@ -3,7 +3,7 @@
 use super::Simulation;
 use crate::math::{Pick, tolerance};
 use crate::policy::Decision;
-use crate::world::{Hold, Permit, Place, PlaceId, Planned, Stage, Word};
+use crate::world::{Hold, Permit, Place, PlaceId, Planned, Stage, Word, Zoning};
 use crate::{
     Calls, Directive, Event, Expected, MovementSet, Note, Plan, Rule, Sink, Vehicle, VehicleId,
     View, ViolationKind,
@@ -59,10 +59,20 @@ impl Simulation {
                 self.send(self.road.locate(junction, offer.handle)?, Word::Booking(offer))
             }
             Decision::Withdraw(it) => self.send(self.road.locate(junction, it)?, Word::Withdrawal),
-            Decision::Promise(handle, promise) => self.audit.promise(place(handle)?, promise),
+            Decision::Promise(handle, promise) => {
+                let (id, own) = (place(handle)?, &road.map.junctions[junction]);
+                match own.is_relayed || own.zoning.is_street() {
+                    true if road.places[id].stage >= Stage::Inside => {}
+                    true => road.turn_mut(id).promise = Some(promise),
+                    false => self.audit.promise(id, promise),
+                }
+            }
             Decision::Group(handle, group) => {
                 let id = place(handle)?;
-                road.places[id].group = Some(group);
+                let is_settled = matches!(road.places[id].permit, Permit::Booking { .. });
+                if !is_settled || road.map.junctions[junction].zoning == Zoning::None {
+                    road.places[id].group = Some(group);
+                }
             }
             Decision::HandOver(handle, time, speed) => {
                 let (next, expected) = Expected::of(road, (junction, handle), (time, speed))?;
@@ -119,8 +129,9 @@ impl Simulation {
         let must_claim = own.needs_claims || !self.road.junctions[junction].rules.is_empty();
         let obeyed = match directive {
             _ if is_timing && !is_automated => Err("a human driver takes no appointment or plan"),
+            _ if own.zoning.is_street() => return self.give_turn(junction, id, directive),
             _ if own.has_radio && is_automated => return self.send(id, Word::Advice(directive)),
-            _ if is_timing && !own.needs_zones && self.road.map.is_network() => {
+            _ if is_timing && own.zoning == Zoning::None && self.road.map.is_network() => {
                 Err("in a network, only a policy that needs its zones gives times")
             }
             Directive::Follow(plan) => self.follow_plan(id, plan),
@@ -165,12 +176,18 @@ impl Simulation {
 
     /// What a new directive means for a vehicle's claim.
     fn give_permit(&mut self, id: PlaceId, permit: Permit, sink: &mut dyn Sink) {
-        let Place { slot, stage, order, .. } = self.road.places[id];
+        let Place { stage, order, .. } = self.road.places[id];
         let is_recalled = stage == Stage::Cleared && order.stop_at.is_some();
         if is_recalled && Vehicle::of(&self.road, id).can_stop() {
             self.revoke_claims(id, sink);
         }
+        self.set_permit(id, permit);
+    }
+
+    #[inline(always)]
+    pub(super) fn set_permit(&mut self, id: PlaceId, permit: Permit) {
         let place = &mut self.road.places[id];
+        let slot = place.slot;
         if place.stage < Stage::Inside {
             place.permit = permit;
             let task = &mut self.road.cars[slot].task;

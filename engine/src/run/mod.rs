@@ -12,6 +12,7 @@ mod places;
 mod queue;
 mod radio;
 mod records;
+mod street;
 mod tasks;
 mod trips;
 
@@ -27,9 +28,9 @@ use crate::math::Pick;
 use crate::measure::free_flow::FreeFlow;
 use crate::policy::relay::Relay;
 use crate::rules::gridlock;
-use crate::world::{JunctionMap, Map, Road};
+use crate::world::{JunctionMap, Map, Road, Zoning};
 use crate::{
-    Decisions, Demand, Event, Handle, Model, Outcome, Policy, SetupError, Sink, Stop, Timer,
+    Decisions, Demand, Event, Handle, Model, Outcome, Policy, Radio, SetupError, Sink, Stop, Timer,
     VehicleId, View, ViolationKind,
 };
 
@@ -118,8 +119,8 @@ impl Simulation {
     /// Sets up a run at time 0, with a policy for each junction in order.
     ///
     /// # Errors
-    /// If the model or the stop rule is not valid, or a policy [needs zones](Policy::needs_zones)
-    /// for which there is no [room](Model::room_for_zones).
+    /// If the model or the stop rule is not valid, or a policy that books for itself
+    /// [needs zones](Policy::needs_zones) for which there is no [room](Model::room_for_zones).
     pub fn with_policies(
         model: Model,
         policies: Vec<Box<dyn Policy>>,
@@ -129,15 +130,14 @@ impl Simulation {
         model.validate()?;
         stop.validate()?;
         SetupError::unless(policies.len() == model.junctions(), "each junction needs one policy")?;
-        SetupError::unless(
-            (0..policies.len())
-                .all(|at| !policies[at].needs_zones() || model.room_for_zones(at).is_ok()),
-            "a junction's links are too short for its policy's zones",
-        )?;
-        let needs: Vec<_> = policies.iter().map(|it| (it.needs_zones(), it.radio())).collect();
+        let needs = |(at, policy): (usize, &Box<dyn Policy>)| {
+            Ok((zoning(&**policy, &model, at)?, policy.radio()))
+        };
+        let needs = policies.iter().enumerate().map(needs).collect::<Result<Vec<_>, _>>()?;
         let map = Map::new(&model, &needs);
+        let mut junctions = map.junctions.iter().zip(&needs);
         SetupError::unless(
-            !map.junctions.iter().any(|it| it.is_relayed)
+            !junctions.any(|(it, &(_, radio))| it.has_radio && radio == Radio::Relayed)
                 || model.classes.iter().all(|it| it.automated),
             "a relayed policy needs every vehicle to be automated",
         )?;
@@ -264,6 +264,19 @@ impl Simulation {
     fn hand_on_violations(&mut self, sink: &mut dyn Sink) {
         self.audit.findings.fresh.drain(..).for_each(|violation| sink.violation(&violation));
     }
+}
+
+fn zoning(policy: &dyn Policy, model: &Model, junction: usize) -> Result<Zoning, SetupError> {
+    let is_ready = policy.is_street_ready() && model.network.is_some();
+    if !policy.needs_zones() {
+        return Ok(Zoning::None);
+    }
+    if !is_ready && model.room_for_zones(junction).is_ok() {
+        return Ok(Zoning::Kept);
+    }
+    let cause = "a junction's links are too short for its policy's zones";
+    SetupError::unless(policy.radio() != Radio::Direct, cause)?;
+    Ok(Zoning::Street { is_ready })
 }
 
 /// Puts a policy that was written for a perfect channel behind a relay, if the channel is not.

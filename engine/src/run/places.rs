@@ -2,7 +2,7 @@
 
 use super::Simulation;
 use crate::math::Pick;
-use crate::world::{Place, PlaceId, Slot, Stage};
+use crate::world::{Place, PlaceId, Slot, Stage, Zoning};
 use crate::{Event, Mode, Sink, Vehicle};
 
 impl Simulation {
@@ -30,6 +30,12 @@ impl Simulation {
         if can_change || ends_at.is_some() {
             car.task.wants_lane = can_change;
             road.rouse_task(slot);
+        }
+        if road.map.has_streets {
+            let link = &road.map.links[link];
+            if link.sight.is_some() || link.is_in_sight {
+                road.rouse_task(slot);
+            }
         }
         if stage == Stage::Approaching {
             if road.map.links[link].is_managed {
@@ -80,8 +86,12 @@ impl Simulation {
         behind.inspect(|follower| self.lose_leader(follower.slot, slot, ahead.is_some()));
         if let Some(junction) = known {
             let vehicle = Vehicle { handle, ..Vehicle::of(&self.road, id) };
-            let event =
-                if vehicle.inside { Event::Exited(&vehicle) } else { Event::Withdrawn(&vehicle) };
+            // A policy that does not know of streets waits to hear that each vehicle has exited.
+            let expects_exit = || self.road.map.junctions[junction].zoning == Zoning::UNREADY;
+            let event = match vehicle.inside || expects_exit() {
+                true => Event::Exited(&vehicle),
+                false => Event::Withdrawn(&vehicle),
+            };
             self.tell_policy(junction, event, sink);
         }
     }

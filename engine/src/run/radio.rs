@@ -2,7 +2,7 @@
 
 use super::Simulation;
 use super::agenda::{Action, Content, Message};
-use crate::world::{Booking, Call, Order, Place, PlaceId, Slot, Word};
+use crate::world::{Booking, Call, Order, Place, PlaceId, Slot, Stage, Word};
 use crate::{Directive, Event, Offer, Sink, Vehicle};
 
 impl Simulation {
@@ -50,6 +50,10 @@ impl Simulation {
         let held = call.held.as_ref().filter(|held| held.number == number);
         let is_settled = call.sent.as_ref().is_some_and(|sent| sent.number <= number);
         match (content, held) {
+            (Content::Request, _) if self.road.places[id].stage == Stage::Outside => {
+                self.road.places[id].is_known = true;
+                self.road.rouse_task(slot);
+            }
             (Content::Request, _) => {
                 self.road.places[id].is_known = true;
                 self.report(id, |vehicle| Event::Heard(vehicle), sink);
@@ -71,6 +75,7 @@ impl Simulation {
     }
 
     fn receive(&mut self, slot: Slot, number: u64, word: Word) {
+        let is_on_street = self.road.map.links[self.road.last(slot).link].sight.is_some();
         let Some(call) = &mut self.road.journeys[slot].call else { return };
         call.last_received = number;
         match word {
@@ -78,6 +83,9 @@ impl Simulation {
                 let start = offer.start;
                 call.held = Some(Booking { number, offer: *offer });
                 self.post(slot, start, number, Content::Start);
+            }
+            Word::Advice(directive) if is_on_street => {
+                self.take_turn(self.road.last_id(slot), &directive);
             }
             Word::Advice(directive) => {
                 if call.held.is_some() {

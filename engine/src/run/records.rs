@@ -10,6 +10,9 @@ const LITRES_A_MILLILITRE: f64 = 1e-3;
 impl Simulation {
     /// Notes that a vehicle leaves the junction of a place, if it was in it.
     pub(super) fn record_passage(&mut self, id: PlaceId) {
+        if self.road.map.has_streets {
+            self.settle_group(id);
+        }
         let road = &mut self.road;
         let place = &road.places[id];
         let (Some(movement), Some((approach_time, approach_speed))) =

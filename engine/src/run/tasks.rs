@@ -29,6 +29,9 @@ impl Simulation {
         if car.task.wants_lane && self.try_lane_change(slot, sink) {
             return;
         }
+        if self.road.map.has_streets {
+            self.approach_street(slot, sink);
+        }
         if self.road.cars[slot].task.is_asking && self.road.last(slot).can_claim() {
             self.try_claim(slot, sink);
         }
@@ -119,6 +122,9 @@ impl Simulation {
             return;
         }
         match self.road.examine_claim(slot, &hop) {
+            Ok(junctions) if self.road.goes_in_turn(&hop) => {
+                self.go_in_turn(slot, &hop, junctions, sink);
+            }
             Ok(junctions) => self.claim(slot, &hop, junctions, sink),
             Err(wait) => {
                 self.hold(slot, wait.or_retry(self.road.now));
@@ -166,6 +172,10 @@ impl Simulation {
     }
 
     fn try_admission(&mut self, slot: Slot, hop: &Hop) {
+        // On a street this is the line, at which it waits until its manager has been shown it.
+        if !self.road.map.link_of(hop.lane).is_managed {
+            return self.hold(slot, Wait::until(f64::INFINITY, Hold::Closed));
+        }
         if let Err(wait) = self.road.check_admission(slot, hop) {
             return self.hold(slot, wait);
         }

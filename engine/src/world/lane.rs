@@ -36,6 +36,8 @@ pub(crate) struct LaneState {
     /// Vehicles that have room kept here, and no place yet.
     pub expected: Vec<Slot>,
     pub backlog: VecDeque<Trip>,
+    /// On a street, the places that are known to the policy, which need not be the front ones.
+    pub shown: Vec<PlaceId>,
     /// When a vehicle last went from here under a rule with a follow-up time.
     pub last_gap_taken: f64,
     pub forecast: Option<Box<Forecast>>,

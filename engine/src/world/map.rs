@@ -3,14 +3,35 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use crate::driver::run_out::run_out;
+use crate::driver::run_out::{run_out, sight};
 use crate::{
     LaneId, Layout, LinkLane, MeetingKind, Model, MovementSet, Network, Radio, Roundabout, Turn,
     VehicleClass,
 };
 
-/// Whether a junction's policy needs its zones, and how it reaches vehicles.
-pub(crate) type Needs = (bool, Radio);
+/// What a junction's policy has of the road before it, and how it reaches vehicles.
+pub(crate) type Needs = (Zoning, Radio);
+
+/// What a policy has of the road before its junction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Zoning {
+    /// It sees whole links, and gives no times.
+    None,
+    /// It has its zones to itself, and room is kept beyond them.
+    Kept,
+    /// It gives times on an open street, and each vehicle makes sure of its way at the line. One
+    /// that is not `ready` for that is shown vehicles only in their lane's order.
+    Street { is_ready: bool },
+}
+
+impl Zoning {
+    pub const UNREADY: Zoning = Zoning::Street { is_ready: false };
+
+    #[inline]
+    pub fn is_street(self) -> bool {
+        matches!(self, Zoning::Street { .. })
+    }
+}
 
 /// A link shorter than this, in m, leaves no time to find a gap in the next lane.
 const TIGHT_LENGTH: f64 = 60.0;
@@ -90,6 +111,11 @@ pub(crate) struct LinkMap {
     /// If the policy at its start needs its zones: the position before which nothing may make a
     /// vehicle brake, since those behind it may be on plans.
     pub run_out: Option<f64>,
+    /// If it ends at a manager on a street: the position, perhaps before its start, from which
+    /// that is shown vehicles.
+    pub sight: Option<f64>,
+    /// Whether such a manager's sight may reach back over its end.
+    pub is_in_sight: bool,
     /// The first place where a vehicle may have to stop though nothing is ahead of it.
     pub first_gate: f64,
 }
@@ -104,7 +130,7 @@ pub(crate) struct JunctionMap {
     pub meets: Vec<MovementSet>,
     /// Whether a directive is not enough to cross: there is a road beyond, or a radio.
     pub needs_claims: bool,
-    pub needs_zones: bool,
+    pub zoning: Zoning,
     /// Whether messages are sent, and whether a relay sends them for the policy.
     pub has_radio: bool,
     pub is_relayed: bool,
@@ -115,20 +141,17 @@ pub(crate) struct JunctionMap {
 }
 
 impl JunctionMap {
-    fn new(
-        model: Model,
-        lanes: Range<usize>,
-        has_exits: bool,
-        (needs_zones, radio): Needs,
-    ) -> Self {
+    fn new(mut model: Model, lanes: Range<usize>, has_exits: bool, (zoning, radio): Needs) -> Self {
+        model.on_street = zoning.is_street();
         let channel = model.channel.as_ref().filter(|channel| !channel.is_perfect());
-        let is_relayed = radio == Radio::Relayed && channel.is_some();
-        let has_radio = is_relayed || radio == Radio::Direct;
+        let is_delayed = radio == Radio::Relayed && channel.is_some();
+        let (is_relayed, has_radio) =
+            (is_delayed && !zoning.is_street(), is_delayed || radio == Radio::Direct);
         let meets = |movement| model.layout.meetings(movement).iter().map(|it| it.other).collect();
         JunctionMap {
             meets: (0..model.layout.movements().len()).map(meets).collect(),
             needs_claims: has_exits || has_radio,
-            needs_zones,
+            zoning,
             has_radio,
             is_relayed,
             peers: Vec::new(),
@@ -165,6 +188,8 @@ pub(crate) struct Map {
     pub lone_roundabout: Option<Roundabout>,
     /// Whether any junction sends messages.
     pub has_radio: bool,
+    /// Whether any manager is on a street.
+    pub has_streets: bool,
     /// Whether any class follows Newell's law.
     pub has_habits: bool,
 }
@@ -181,6 +206,7 @@ impl Map {
             junctions: Vec::new(),
             lone_roundabout: network.lone_roundabout().cloned(),
             has_radio: false,
+            has_streets: needs.iter().any(|(zoning, _)| zoning.is_street()),
             has_habits: model.classes.iter().any(|class| class.habits.is_some()),
             link_names: named.clone().flat_map(|it| &it.links).map(|it| it.name.clone()).collect(),
             junction_names: named.flat_map(|it| &it.junctions).map(|it| it.name.clone()).collect(),
@@ -191,6 +217,7 @@ impl Map {
         }
         map.find_peers(network);
         (0..map.junctions.len()).for_each(|junction| map.mark_zones(junction));
+        (0..map.junctions.len()).for_each(|junction| map.mark_sight(junction));
         (0..map.links.len()).for_each(|link| map.finish_link(link));
         map
     }
@@ -252,7 +279,7 @@ impl Map {
                 self.lanes[exit].feeders.push((first + path.lane, movement, length));
                 let link = &mut self.links[self.lanes[exit].link];
                 link.is_fed = true;
-                if let (true, _) = needs {
+                if let (Zoning::Kept, _) = needs {
                     link.run_out = Some(run_out(&model, link.speed_limit) - link.length);
                 }
             }
@@ -281,7 +308,8 @@ impl Map {
 
     /// Vehicles must be in their lanes before a manager's zones, so its bays run the whole link.
     fn mark_zones(&mut self, junction: usize) {
-        let JunctionMap { model, lanes, needs_zones: true, .. } = &self.junctions[junction] else {
+        let JunctionMap { model, lanes, zoning: Zoning::Kept, .. } = &self.junctions[junction]
+        else {
             return;
         };
         for (lane, zones) in lanes.clone().zip(model.layout.lanes()) {
@@ -291,6 +319,35 @@ impl Map {
             if link.is_fed || zones.length() < link.length - crate::math::tolerance::DECISION {
                 link.zones_start = Some(link.zones_start.unwrap_or(0.0).min(-zones.length()));
             }
+        }
+    }
+
+    /// A manager on a street sees as far as its zones, or as a vehicle needs to keep any time.
+    fn mark_sight(&mut self, junction: usize) {
+        let own = &self.junctions[junction];
+        let lanes = own.lanes.clone().zip(own.model.layout.lanes());
+        let reach = |(lane, it): (usize, &crate::Lane)| {
+            (lane, it.length().max(sight(&own.model, it.speed_limit)))
+        };
+        let mut open: Vec<_> = lanes.filter(|_| own.zoning.is_street()).map(reach).collect();
+        for &(lane, distance) in &open {
+            self.links[self.lanes[lane].link].sight = Some(-distance);
+        }
+        let mut reached = BTreeMap::new();
+        while let Some((lane, distance)) = open.pop() {
+            let link = self.link_of(lane);
+            let feeders = link.lanes.iter().flat_map(|&lane| &self.lanes[lane].feeders);
+            for &(feeder, _, length) in feeders {
+                let left = distance - link.length - length;
+                let known = reached.entry(self.lanes[feeder].link).or_insert(0.0);
+                if left > *known {
+                    *known = left;
+                    open.push((feeder, left));
+                }
+            }
+        }
+        for (link, _) in reached.into_iter().filter(|&(_, left)| left > 0.0) {
+            self.links[link].is_in_sight = true;
         }
     }
 

@@ -15,7 +15,8 @@ use crate::{Appointment, Directive, Limits};
 /// How far a vehicle has come with a lane's junction, in order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Stage {
-    /// It must stop before the zones of a policy that needs them.
+    /// A policy that needs its zones has yet to be shown it. Except on a street, it must stop
+    /// before them.
     Outside,
     /// It has room kept beyond the junction, and may enter the zones.
     Admitted,
@@ -191,7 +192,8 @@ impl Place {
         let limits = appointment.limits.map_or(self.limits, |cap| self.limits.capped_by(cap));
         let mut speed = appointment.speed.lesser(limits.crossing_speed);
         let run_up = self.line - state.position - limits.stopping_distance(state.speed);
-        if 2.0 * limits.acceleration * (run_up + tolerance::POSITION) < speed * speed {
+        let is_short = 2.0 * limits.acceleration * (run_up + tolerance::POSITION) < speed * speed;
+        if is_short && !appointment.is_fitted {
             // Too near to wait and then regain the speed. Being slow is better than being early.
             speed = (2.0 * limits.acceleration * run_up.greater(0.0)).sqrt();
         }

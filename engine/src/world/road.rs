@@ -7,7 +7,7 @@ use super::lane::JunctionState;
 use super::place::Neighbour;
 use super::{
     Ahead, Call, Car, Handle, Human, Journey, LaneState, Map, Place, PlaceId, Slot, Stage, Trip,
-    store,
+    Turn, store,
 };
 use crate::driver::Tuning;
 use crate::math::{Motion, tolerance};
@@ -27,6 +27,8 @@ pub(crate) struct Road {
     /// By slot too, but empty unless some class has habits.
     pub humans: Vec<Human>,
     pub places: Vec<Place>,
+    /// By place too, as far as any has been given a turn.
+    pub turns: Vec<Turn>,
     /// The vehicles to attend to at this instant, in the order that they were roused.
     pub listed: Vec<Slot>,
     free_slots: Vec<Slot>,
@@ -48,6 +50,7 @@ impl Road {
             journeys: Vec::new(),
             humans: Vec::new(),
             places: Vec::new(),
+            turns: Vec::new(),
             listed: Vec::new(),
             free_slots: Vec::new(),
             free_places: Vec::new(),
@@ -206,6 +209,9 @@ impl Road {
         let index = state.index_of(id);
         state.order.remove(index);
         state.announced -= usize::from(index < state.announced);
+        if !state.shown.is_empty() {
+            state.shown.retain(|&other| other != id);
+        }
         state.crossed -= usize::from(place.approach.is_some());
         state.uncleared -= usize::from(place.is_short_of(Stage::Cleared));
         state.room_taken -= place.room;

@@ -1,7 +1,7 @@
 //! The options of `hd` and of its parts.
 
 use junctura_clustering::{FixedSize, GapThreshold, KMeans, Lloyd};
-use junctura_engine::OptionError;
+use junctura_engine::{OptionError, Policy};
 use junctura_hd::{
     Bound, BranchAndBound, Config, DynamicProgram, FirstCome, Freeze, Hd, LinearFuel,
 };
@@ -183,7 +183,9 @@ fn build(options: HdOptions, context: &Context<'_>) -> Result<Hd, OptionError> {
         options.scheduler.build("scheduler", &context.registry.schedulers, context)?;
     config.fuel = options.fuel.build("fuel", &context.registry.fuel_models, context)?;
     let policy = Hd::new(context.model, config)?;
-    refuse_late_arrivals(options.period.0, context)?;
+    if !policy.is_street_ready() {
+        refuse_late_arrivals(options.period.0, context)?;
+    }
     Ok(policy)
 }
 

@@ -1,5 +1,6 @@
-//! The keys of a `[[policy]]` table that are not the policy's own: `junction`, `fallback`, and an
-//! `offset` of `"green-wave"`. A policy that has an option of one of the first two names keeps it.
+//! The keys of a `[[policy]]` table that are not the policy's own: `junction`, `fallback`, `manage`,
+//! and an `offset` of `"green-wave"`. A policy that has an option of one of the first three names
+//! keeps it.
 
 use std::collections::BTreeMap;
 
@@ -12,6 +13,7 @@ use crate::builtin::greens::SIGNAL_KINDS;
 
 const JUNCTION: &str = "junction";
 const FALLBACK: &str = "fallback";
+const MANAGE: &str = "manage";
 pub(super) const OFFSET: &str = "offset";
 const GREEN_WAVE: &str = "green-wave";
 /// The name that an import gives the site's own control.
@@ -69,10 +71,11 @@ fn is_green_wave(options: &Table) -> bool {
     offset.is_some_and(|offset| find_name(offset, [GREEN_WAVE]).is_some())
 }
 
-/// Parts a policy's own options from its `junction` and `fallback`.
+/// Parts a policy's own options from those that every table takes.
 fn split(registry: &Registry, entry: &PolicyEntry) -> (Table, Table) {
     let is_own = |key: &str| {
-        ![JUNCTION, FALLBACK].contains(&key) || registry.policies.has_option(&entry.kind, key)
+        ![JUNCTION, FALLBACK, MANAGE].contains(&key)
+            || registry.policies.has_option(&entry.kind, key)
     };
     entry.options.clone().into_iter().partition(|(key, _)| is_own(key))
 }
@@ -101,6 +104,8 @@ pub(crate) struct Choices<'a> {
     named: BTreeMap<usize, Choice>,
     pub(super) fallback: Fallback,
     pub(super) has_own_fallback: bool,
+    /// Whether it also takes over the junctions that have no signal.
+    pub(super) manages_all: bool,
 }
 
 impl<'a> Choices<'a> {
@@ -117,6 +122,7 @@ impl<'a> Choices<'a> {
             name: &entry.name,
             own: Choice::new(&entry.kind, own, String::new()),
             named: BTreeMap::new(),
+            manages_all: manages_all(rest.remove(MANAGE))?,
             has_own_fallback: rest.contains_key(FALLBACK),
             fallback: fallback(rest.remove(FALLBACK), entry, policies)?,
         };
@@ -198,6 +204,14 @@ impl<'a> Choices<'a> {
         }
         Misfit::new(format!("{}{}", choice.table, error.option), error.cause)
     }
+}
+
+fn manages_all(given: Option<Value>) -> Result<bool, Misfit> {
+    const VALUES: [&str; 2] = ["signals", "all"];
+    let Some(given) = given else { return Ok(false) };
+    let place = given.as_str().and_then(|text| find_name(text, VALUES));
+    let wrong = || Misfit::new(MANAGE, "expected \"signals\" or \"all\"");
+    Ok(VALUES[place.ok_or_else(wrong)?] == "all")
 }
 
 fn take_kind(options: &mut Table, key: &str) -> Result<Option<String>, Misfit> {

@@ -120,6 +120,7 @@ impl Builder<'_> {
     fn lone(&self) -> Result<Staffed, Misfit> {
         let given = [
             ("fallback", self.choices.has_own_fallback),
+            ("manage", self.choices.manages_all),
             ("offset = \"green-wave\"", self.choices.at(0).is_in_wave),
         ];
         self.idle_options.add(&given, "there is only one junction");

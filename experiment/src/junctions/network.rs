@@ -1,6 +1,6 @@
 //! A policy for each junction of a network: the one chosen where it fits, and a fallback elsewhere.
 
-use junctura_engine::{Policy, Zones};
+use junctura_engine::{Junction, Policy, Radio, Zones};
 use junctura_scenarios::Control;
 
 use super::choice::{Choice, Choices, Fallback, Misfit, OFFSET};
@@ -26,51 +26,73 @@ enum Refusal {
 impl Builder<'_> {
     pub(super) fn network(&self) -> Result<Staffed, Misfit> {
         let sites = self.point.sites();
-        let (mut policies, mut refusals) = (Vec::<Option<Box<dyn Policy>>>::new(), Vec::new());
+        let (mut policies, mut running, mut refusals) = (Vec::new(), Vec::new(), Vec::new());
         for (junction, site) in sites.iter().enumerate() {
             let is_named = self.choices.names(junction);
-            policies.push(match &site.control {
-                Control::RightOfWay(rules) if !is_named => {
-                    Some(Box::new(RightOfWay(rules.clone())))
+            let is_owed = is_named || site.control == Control::Signal;
+            let attempt = || self.attempt(self.choices.at(junction), junction);
+            policies.push(match (is_owed || self.takes_over(junction)).then(attempt) {
+                Some(Ok(policy)) => {
+                    running.push(junction);
+                    Some(policy)
                 }
-                Control::AllWayStop if !is_named => {
-                    Some(self.build_at(&Choice::of_kind(ALL_WAY_STOP), junction)?)
+                Some(Err(Refusal::Other(misfit))) if is_named => return Err(misfit.at(&site.name)),
+                Some(Err(refusal)) => {
+                    refusals.push((junction, refusal));
+                    None
                 }
-                _ => match self.attempt(self.choices.at(junction), junction) {
-                    Ok(policy) => Some(policy),
-                    Err(Refusal::Other(misfit)) if is_named => return Err(misfit.at(&site.name)),
-                    Err(refusal) => {
-                        refusals.push((junction, refusal));
-                        None
-                    }
-                },
+                None => Some(self.signs_at(junction)?),
             });
         }
         let is_signal = |&junction: &usize| sites[junction].control == Control::Signal;
         let signals = (0..sites.len()).filter(is_signal);
         self.refuse_if_wrong_everywhere(signals.filter(|&it| !self.choices.names(it)), &refusals)?;
-        let tried = (0..sites.len()).filter(|it| is_signal(it) || self.choices.names(*it));
-        let running: Vec<usize> = tried.filter(|&it| policies[it].is_some()).collect();
         for (junction, choice) in green_wave::coordinate(self, &running)? {
             policies[junction] = Some(self.build_at(&choice, junction)?);
         }
-        let reach = Reach { managed: self.managed(&running), fallbacks: refusals.len() };
+        let reach = Reach {
+            managed: self.managed(&running, refusals.is_empty()),
+            fallbacks: refusals.len(),
+        };
         let running_count = running.len().max(reach.managed);
-        let assumptions = Vec::from_iter(self.describe(running_count, &refusals));
+        let mut assumptions = Vec::from_iter(self.describe(running_count, &refusals));
         let warnings =
             if running.is_empty() { assumptions.clone() } else { self.overridden(&running) };
+        assumptions.extend(self.describe_streets(&policies));
         let policies = self.fall_back(policies)?;
         Ok(Staffed { policies, reach, assumptions, warnings, ..Staffed::default() })
     }
 
+    /// Whether the policy is asked to run a junction that has no signal. One where no paths meet
+    /// needs nothing, and a roundabout is left to work as one.
+    fn takes_over(&self, junction: usize) -> bool {
+        let network = self.point.model.network.as_ref().filter(|_| self.choices.manages_all);
+        network.is_some_and(|network| {
+            let Junction { layout, inbound, .. } = &network.junctions[junction];
+            (0..layout.movements().len()).any(|movement| !layout.meetings(movement).is_empty())
+                && !inbound.iter().any(|lane| network.links[lane.link].is_ring)
+        })
+    }
+
+    /// What a junction's own signs do.
+    fn signs_at(&self, junction: usize) -> Result<Box<dyn Policy>, Misfit> {
+        match &self.point.sites()[junction].control {
+            Control::RightOfWay(rules) => Ok(Box::new(RightOfWay(rules.clone()))),
+            _ => self.build_at(&Choice::of_kind(ALL_WAY_STOP), junction),
+        }
+    }
+
     /// How many junctions run the policy's own kind. Where there is no signal to take over, that may
     /// be what the signs already do.
-    fn managed(&self, running: &[usize]) -> usize {
+    fn managed(&self, running: &[usize], is_whole: bool) -> usize {
         let (own, sites) = (&self.choices.own, self.point.sites());
         let spelling = |choice: &Choice| self.registry.policies.spelling(&choice.kind);
         let is_own = |&&junction: &&usize| spelling(self.choices.at(junction)) == spelling(own);
         if sites.iter().any(|site| site.control == Control::Signal) || !running.is_empty() {
-            return running.iter().filter(is_own).count();
+            // A policy may be no more than the kinds that it gives its junctions.
+            let is_all_named = running.iter().all(|&junction| self.choices.names(junction));
+            let count = running.iter().filter(is_own).count();
+            return if count == 0 && is_all_named && is_whole { running.len() } else { count };
         }
         let kind_of = |control: &Control| match control {
             Control::AllWayStop => ALL_WAY_STOP,
@@ -102,20 +124,26 @@ impl Builder<'_> {
     }
 
     fn attempt(&self, choice: &Choice, junction: usize) -> Result<Box<dyn Policy>, Refusal> {
-        let misfit = match self.build_at(choice, junction) {
-            Ok(policy) if policy.needs_zones() => {
-                let room = self.point.model.room_for_zones(junction);
-                return room.map(|()| policy).map_err(Refusal::Cramped);
+        let site = &self.point.sites()[junction];
+        let room = || self.point.model.room_for_zones(junction);
+        let usual = (!site.on_street).then(|| self.build_at(choice, junction).ok()).flatten();
+        if let Some(policy) = usual.filter(|it| !it.needs_zones() || room().is_ok()) {
+            return Ok(policy);
+        }
+        let mut model = self.point.model.at_junction(junction);
+        model.on_street = true;
+        let misfit = match self.build(choice, junction, (&model, &site.traffic)) {
+            Ok(policy) if policy.needs_zones() && policy.radio() == Radio::Direct => {
+                return room().map(|()| policy).map_err(Refusal::Cramped);
             }
             Ok(policy) => return Ok(policy),
             Err(misfit) if self.is_roundabout(choice) => return Err(Refusal::Other(misfit)),
             Err(misfit) => misfit,
         };
-        let mut model = self.point.model.at_junction(junction);
         let zones = Zones { staging: ROOMY, mid: ROOMY, exit: ROOMY };
         model.layout =
             with_lanes(&model.layout, |lane| lane.zones = zones).map_err(Refusal::Other)?;
-        let mut traffic = self.point.sites()[junction].traffic.clone();
+        let mut traffic = site.traffic.clone();
         traffic.nearest_arrivals.fill(-3.0 * ROOMY);
         Err(match self.build(choice, junction, (&model, &traffic)) {
             Ok(_) => Refusal::Cramped(misfit.cause),
@@ -182,6 +210,22 @@ impl Builder<'_> {
             }
             _ => Ok(()),
         }
+    }
+
+    fn describe_streets(&self, policies: &[Option<Box<dyn Policy>>]) -> Option<String> {
+        let is_on_street = |(junction, policy): &(usize, &dyn Policy)| {
+            let is_cramped = || self.point.model.room_for_zones(*junction).is_err();
+            policy.needs_zones() && (policy.is_street_ready() || is_cramped())
+        };
+        let own = policies.iter().enumerate().filter_map(|(at, it)| Some((at, it.as_deref()?)));
+        let count = own.filter(is_on_street).count();
+        (count > 0).then(|| {
+            format!(
+                "at {count} junction(s) `{}` runs as on a street: its times are turns, and vehicles \
+                 are kept apart by conflict zones, and not by the table",
+                self.choices.name
+            )
+        })
     }
 
     fn describe(&self, running: usize, refusals: &[(usize, Refusal)]) -> Option<String> {

@@ -85,6 +85,11 @@ impl Config {
         Config { bound: Bound::Tight, adaptive: true, hand_over: true, ..Config::default() }
     }
 
+    /// Whether it fits itself to the room that a street gives, and so has no preconditions there.
+    pub(crate) fn takes_to_street(&self, model: &Model) -> bool {
+        model.on_street && self.adaptive && self.privacy == 0.0
+    }
+
     /// A copy, if each part has one.
     pub(crate) fn fork(&self) -> Option<Self> {
         let (clusterer, scheduler) = (self.clusterer.fork()?, self.scheduler.fork()?);
@@ -154,6 +159,9 @@ impl Config {
                 return Err(OptionError::new("nominal_speed", cause));
             }
             OptionError::check_range("nominal_speed", speed, 0.5..=limit)?;
+        }
+        if self.takes_to_street(model) {
+            return Ok(Vec::new());
         }
         let check = |index: usize| {
             let (lane, branch) = (&lanes[index], lanes[index].branch.name());

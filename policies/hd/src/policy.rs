@@ -36,6 +36,10 @@ impl Policy for Hd {
         self.manager.constants()
     }
 
+    fn is_street_ready(&self) -> bool {
+        self.manager.is_street_ready()
+    }
+
     fn radio(&self) -> Radio {
         Radio::Relayed
     }

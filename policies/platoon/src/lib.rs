@@ -10,8 +10,8 @@ mod turns;
 use std::collections::VecDeque;
 
 use junctura_engine::{
-    Decisions, Directive, Event, Handle, Model, Note, OptionError, Policy, Radio, Timer, Vehicle,
-    View,
+    Decisions, Directive, Event, Handle, Limits, Model, Note, OptionError, Policy, Radio, Timer,
+    Vehicle, View,
 };
 use junctura_reservation::{Booking, Ledger};
 use turns::{Head, WaitBound};
@@ -58,6 +58,7 @@ pub struct Platoon {
     lead_time: f64,
     platoons: u64,
     timer_is_set: bool,
+    on_street: bool,
 }
 
 impl Platoon {
@@ -72,31 +73,58 @@ impl Platoon {
         let trips = model.layout.movements().iter().enumerate().flat_map(|(index, movement)| {
             (0..model.classes.len()).map(move |class| {
                 let limits = model.limits(class, index);
-                limits.fastest_approach(lanes[movement.lane].length(), limits.top_speed)
+                let (lane, speed) = (lanes[movement.lane].length(), limits.top_speed);
+                // On a street it is booked just before it would have to brake for its holding point.
+                let holding =
+                    run_up(limits) + model.coupling_ratio * limits.stopping_distance(speed);
+                limits.fastest_approach(if model.on_street { holding } else { lane }, speed)
             })
         });
         Ok(Platoon {
             ledger: Ledger::new(&model.layout),
             lanes: lanes.iter().map(|_| Lane::default()).collect(),
             bound: WaitBound::new(model, max_wait)?,
-            lead_time: trips.fold(f64::INFINITY, f64::min),
+            lead_time: trips
+                .reduce(if model.on_street { f64::max } else { f64::min })
+                .unwrap_or(0.0),
+            on_street: model.on_street,
             platoons: 0,
             timer_is_set: false,
         })
     }
 
     fn admit(&mut self, vehicle: &Vehicle, view: &View<'_>) {
+        let ahead =
+            self.on_street.then(|| view.vehicle_past_slower_roads(vehicle.handle)).flatten();
+        let ready = ahead.as_ref().unwrap_or(vehicle).earliest_approach();
         let lane = &mut self.lanes[vehicle.lane];
         let (handle, movement, class) = (vehicle.handle, vehicle.movement, vehicle.class);
-        lane.waiting.push_back(Waiting {
-            handle,
-            movement,
-            class,
-            ready: vehicle.earliest_approach(),
-        });
+        lane.waiting.push_back(Waiting { handle, movement, class, ready });
         if lane.head.is_none() {
             lane.update_head(vehicle.lane, view.model());
         }
+    }
+
+    /// Has a vehicle booked now, or wait for its turn.
+    fn take_on(&mut self, vehicle: &Vehicle, view: &View<'_>, decisions: &mut Decisions) {
+        // A booking that it could not use would hold up others. It is released when its lane moves.
+        let lane = &self.lanes[vehicle.lane];
+        if self.on_street && lane.waiting.is_empty() && view.is_held_up(vehicle.lane) {
+            return decisions.direct(vehicle.handle, Directive::Go);
+        }
+        self.admit(vehicle, view);
+        if self.serve(view, decisions) != Some(vehicle.handle) {
+            decisions.direct(vehicle.handle, Directive::StopAt(holding_point(vehicle)));
+        }
+    }
+
+    /// On a street, forgets a vehicle that is not to be booked as it was. Says whether it was waiting.
+    fn forget(&mut self, vehicle: &Vehicle, view: &View<'_>) -> bool {
+        let lane = &mut self.lanes[vehicle.lane];
+        let place = lane.waiting.iter().position(|it| it.handle == vehicle.handle);
+        place.and_then(|place| lane.waiting.remove(place));
+        lane.update_head(vehicle.lane, view.model());
+        place.is_some()
     }
 
     /// The head that could cross first, and when. Of equals, the one that has waited longest.
@@ -196,21 +224,35 @@ impl Lane {
     }
 }
 
+fn run_up(limits: Limits) -> f64 {
+    limits.crossing_speed.powi(2) / (2.0 * limits.acceleration)
+}
+
 /// Where a vehicle waits for its booking: far enough back to cross at full speed from rest, or as
 /// far back as it can still stop.
 fn holding_point(vehicle: &Vehicle) -> f64 {
-    let run_up = vehicle.limits.crossing_speed.powi(2) / (2.0 * vehicle.limits.acceleration);
-    (-run_up).max(vehicle.position + vehicle.limits.stopping_distance(vehicle.speed)).min(0.0)
+    (-run_up(vehicle.limits))
+        .max(vehicle.position + vehicle.limits.stopping_distance(vehicle.speed))
+        .min(0.0)
 }
 
 impl Policy for Platoon {
     fn on_event(&mut self, event: Event<'_>, view: &View<'_>, decisions: &mut Decisions) {
         match event {
-            Event::Entered(vehicle) => {
-                self.admit(vehicle, view);
-                if self.serve(view, decisions) != Some(vehicle.handle) {
-                    decisions.direct(vehicle.handle, Directive::StopAt(holding_point(vehicle)));
+            Event::Entered(vehicle) => self.take_on(vehicle, view, decisions),
+            Event::Released(vehicle) | Event::Withdrawn(vehicle) => {
+                if !self.forget(vehicle, view) {
+                    self.ledger.cancel(vehicle.handle);
+                    self.lanes[vehicle.lane].tail = None;
                 }
+                match event {
+                    Event::Released(_) => self.take_on(vehicle, view, decisions),
+                    _ => _ = self.serve(view, decisions),
+                }
+            }
+            // It may have gone on an earlier turn, before it heard that it was to wait.
+            Event::Approached(vehicle) if self.on_street && self.forget(vehicle, view) => {
+                self.serve(view, decisions);
             }
             Event::Timer(_) => {
                 self.timer_is_set = false;
@@ -225,6 +267,10 @@ impl Policy for Platoon {
             "books {:.2} s ahead; no lane waits more than {:.1} s for its turn",
             self.lead_time, self.bound.max_wait
         )]
+    }
+
+    fn is_street_ready(&self) -> bool {
+        self.on_street
     }
 
     fn radio(&self) -> Radio {

@@ -1,6 +1,8 @@
 //! First-come, first-served reservations.
 
-use junctura_engine::{Decisions, Event, Model, Note, OptionError, Policy, Radio, View};
+use junctura_engine::{
+    Decisions, Directive, Event, Model, Note, OptionError, Policy, Radio, Vehicle, View,
+};
 
 use crate::Ledger;
 
@@ -8,6 +10,7 @@ use crate::Ledger;
 #[derive(Clone)]
 pub struct Fcfs {
     ledger: Ledger,
+    on_street: bool,
 }
 
 impl Fcfs {
@@ -17,25 +20,38 @@ impl Fcfs {
     /// If a class is not automated.
     pub fn new(model: &Model) -> Result<Self, OptionError> {
         model.require_automated()?;
-        Ok(Fcfs { ledger: Ledger::new(&model.layout) })
+        Ok(Fcfs { ledger: Ledger::new(&model.layout), on_street: model.on_street })
+    }
+
+    fn book(&mut self, vehicle: &Vehicle, view: &View<'_>, decisions: &mut Decisions) {
+        // A booking that it could not use would hold up others. It is released when its lane moves.
+        if self.on_street && view.is_held_up(vehicle.lane) {
+            return decisions.direct(vehicle.handle, Directive::Go);
+        }
+        let Some(booking) = self.ledger.quote(vehicle, view) else { return };
+        let (window_start, window_end) = (booking.approach_time, booking.exit_time);
+        decisions.group(vehicle.handle, vehicle.id);
+        let (bubble, lane) = (vehicle.id, vehicle.lane);
+        decisions.note(Note::Schedule { bubble, lane, window_start, window_end });
+        self.ledger.confirm(vehicle, booking, view, decisions);
     }
 }
 
 impl Policy for Fcfs {
     fn on_event(&mut self, event: Event<'_>, view: &View<'_>, decisions: &mut Decisions) {
-        if let Event::Entered(vehicle) = event
-            && let Some(booking) = self.ledger.quote(vehicle, view)
-        {
-            let (window_start, window_end) = (booking.approach_time, booking.exit_time);
-            decisions.group(vehicle.handle, vehicle.id);
-            decisions.note(Note::Schedule {
-                bubble: vehicle.id,
-                lane: vehicle.lane,
-                window_start,
-                window_end,
-            });
-            self.ledger.confirm(vehicle, booking, view, decisions);
+        match event {
+            Event::Entered(vehicle) => self.book(vehicle, view, decisions),
+            Event::Withdrawn(vehicle) => self.ledger.cancel(vehicle.handle),
+            Event::Released(vehicle) => {
+                self.ledger.cancel(vehicle.handle);
+                self.book(vehicle, view, decisions);
+            }
+            _ => {}
         }
+    }
+
+    fn is_street_ready(&self) -> bool {
+        self.on_street
     }
 
     fn radio(&self) -> Radio {

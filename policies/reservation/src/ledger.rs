@@ -1,8 +1,14 @@
 //! Booking the intersection for exactly the time that a planned trajectory is in it.
 
 use junctura_engine::{
-    Appointment, Decisions, Directive, Layout, MovementSet, Plan, Promise, Vehicle, View, Windows,
+    Appointment, Decisions, Directive, Handle, Layout, MovementSet, Plan, Promise, Vehicle, View,
+    Windows,
 };
+
+use crate::turns::Turns;
+
+/// On a street, a vehicle may exit this much later than foreseen, in s, and keep its window.
+const LEEWAY: f64 = 0.5;
 
 /// A trajectory that fits after every booking made so far, with its time in the intersection.
 #[derive(Clone, Debug)]
@@ -15,24 +21,32 @@ pub struct Booking {
     plan: Plan,
 }
 
-/// When each movement may next enter the intersection. Bookings are final and only ever go last.
+/// When each movement may next enter the intersection. Bookings only ever go last.
+///
+/// On a [street](junctura_engine::Policy::is_street_ready), a booking keeps a rival only out of the
+/// conflict zone that they share, and may be cancelled.
 #[derive(Clone, Debug)]
 pub struct Ledger {
     /// For each movement, the time up to its last booked exit.
     windows: Windows<usize>,
     conflicts: Vec<MovementSet>,
+    /// On a street, this takes the place of those.
+    turns: Turns,
 }
 
 impl Ledger {
     /// An empty ledger.
     pub fn new(layout: &Layout) -> Self {
         let conflicts = (0..layout.movements().len()).map(|it| layout.conflicts(it)).collect();
-        Ledger { windows: Windows::default(), conflicts }
+        Ledger { windows: Windows::default(), conflicts, turns: Turns::default() }
     }
 
     /// When every booked vehicle that conflicts with `movement` will have exited.
     #[inline]
     pub fn free_from(&self, movement: usize) -> f64 {
+        if let Some(time) = self.turns.free_from(movement) {
+            return time;
+        }
         let always = [f64::NEG_INFINITY, f64::INFINITY];
         self.windows.end_of_clashes(movement, self.conflicts[movement], always).unwrap_or(0.0)
     }
@@ -47,9 +61,10 @@ impl Ledger {
             Directive::Arrive(Appointment::new(free_from, vehicle.limits.crossing_speed))
         };
         let plan = view.rehearse(vehicle.handle, &directive)?;
+        let leeway = if view.model().on_street { LEEWAY } else { 0.0 };
         Some(Booking {
             approach_time: plan.time_at(0.0)?,
-            exit_time: plan.time_at(vehicle.exit_position)?,
+            exit_time: plan.time_at(vehicle.exit_position)? + leeway,
             plan,
         })
     }
@@ -62,13 +77,21 @@ impl Ledger {
         view: &View<'_>,
         decisions: &mut Decisions,
     ) {
-        let (movement, end) = (vehicle.movement, booking.exit_time + 2.0 * view.slack());
-        self.windows.release(|&holder, earlier| holder == movement && earlier <= end);
-        self.windows.reserve(movement, movement, self.conflicts[movement], [0.0, end]);
-        decisions.promise(
-            vehicle.handle,
-            Promise::window(booking.approach_time, booking.exit_time).on_time(),
-        );
+        let mut promise = Promise::window(booking.approach_time, booking.exit_time);
+        if view.model().on_street {
+            self.turns.add(vehicle, &booking.plan, view);
+        } else {
+            let (movement, end) = (vehicle.movement, booking.exit_time + 2.0 * view.slack());
+            self.windows.release(|&holder, earlier| holder == movement && earlier <= end);
+            self.windows.reserve(movement, movement, self.conflicts[movement], [0.0, end]);
+            promise = promise.on_time();
+        }
+        decisions.promise(vehicle.handle, promise);
         decisions.direct(vehicle.handle, Directive::Follow(booking.plan));
+    }
+
+    /// On a street, gives up the booking of a vehicle that has been released or withdrawn.
+    pub fn cancel(&mut self, vehicle: Handle) {
+        self.turns.cancel(vehicle);
     }
 }

@@ -4,6 +4,7 @@ mod all_way_stop;
 mod courtesy;
 mod fcfs;
 mod ledger;
+mod turns;
 
 pub use all_way_stop::AllWayStop;
 pub use fcfs::Fcfs;

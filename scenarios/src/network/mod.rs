@@ -46,6 +46,8 @@ pub struct Site {
     pub control: Control,
     /// The demand there in outline, on the routes that are fastest when the road is empty.
     pub traffic: Traffic,
+    /// Whether it is on real streets, from a network file, and not in a grid.
+    pub on_street: bool,
 }
 
 /// A network, ready for demand.
@@ -90,7 +92,12 @@ pub(crate) fn resolve(
 
 /// The only junction of a grid of one, which policies may name as they would in a larger grid.
 pub(crate) fn lone_site(traffic: &Traffic) -> Site {
-    Site { name: grid::junction_name(0, 0), control: Control::Signal, traffic: traffic.clone() }
+    Site {
+        name: grid::junction_name(0, 0),
+        control: Control::Signal,
+        traffic: traffic.clone(),
+        on_street: false,
+    }
 }
 
 /// How many pairs of movements meet.

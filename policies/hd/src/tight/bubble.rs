@@ -8,11 +8,15 @@ use junctura_engine::{
 
 use super::pace::TOP_GEAR;
 use super::site::{PaceId, Site};
+use super::street;
 use super::timetable::{Mark, Offer, Report, Slot};
 use crate::Request;
 
 /// A time that moves by less than this, in s, has only been recomputed.
 const SAME_TIME: f64 = 1e-7;
+
+/// On a street, a bubble is frozen once it has been open to change for this long, in s.
+const LONGEST_OPEN: f64 = 30.0;
 
 /// Rounds what vehicles disclose up to a multiple of this length, in m, unless it is 0.
 #[derive(Clone, Copy, Debug)]
@@ -78,7 +82,10 @@ impl Bubble {
     }
 
     /// Has its vehicles look where they are. Says whether they could still take any later slot.
-    pub fn look(&mut self, view: &View<'_>) -> bool {
+    pub fn look(&mut self, site: &Site, view: &View<'_>) -> bool {
+        if site.model.on_street {
+            return self.look_on_street(view);
+        }
         let exit_zone = view.layout().lanes()[self.lane()].zones.exit;
         self.members.iter_mut().all(|member| {
             view.vehicle(member.vehicle.handle).is_some_and(|vehicle| {
@@ -86,6 +93,33 @@ impl Bubble {
                 vehicle.position <= -exit_zone
             })
         })
+    }
+
+    /// The same on a street, where a time may change until its vehicle has decided to cross, or
+    /// has missed it.
+    fn look_on_street(&mut self, view: &View<'_>) -> bool {
+        let is_fresh = view.now() < self.formed + LONGEST_OPEN;
+        let looks = |member: &mut Member| {
+            view.vehicle_past_slower_roads(member.vehicle.handle).is_some_and(|vehicle| {
+                member.vehicle = vehicle;
+                !vehicle.is_committed && member.appointment.is_none_or(|it| it.0 > view.now())
+            })
+        };
+        self.members.iter_mut().all(looks) && is_fresh
+    }
+
+    /// Takes a vehicle out, if it is a member, and says whether any is left.
+    pub fn lose(&mut self, vehicle: Handle) -> bool {
+        if let Some(place) = self.members.iter().position(|it| it.vehicle.handle == vehicle) {
+            self.members.remove(place);
+            self.number = None;
+        }
+        !self.members.is_empty()
+    }
+
+    /// Has its vehicles go when they can.
+    pub fn let_go(&self, decisions: &mut Decisions) {
+        self.handles().for_each(|member| decisions.direct(member, Directive::Go));
     }
 
     pub fn report(&self, site: &Site) -> Report {
@@ -115,6 +149,10 @@ impl Bubble {
 
             let exit = time + site.pace(pace).slowest.exit_time;
             offer.earliest = offer.earliest.max(self.earliest(member, pace, site) - time);
+            if site.model.on_street && gear > 0 {
+                let latest = member.latest(pace, site) - time;
+                offer.latest = Some(offer.latest.map_or(latest, |others| others.min(latest)));
+            }
             offer.occupancy = offer.occupancy.max(exit);
             offer.mean_exit += exit / self.members.len() as f64;
             let own = self.clashes.iter().filter(|clash| clash.vehicle == member.vehicle.handle);
@@ -151,7 +189,7 @@ impl Bubble {
             has_changed |= member.appoint(slot.time + mark.time, mark.pace, site, decisions);
         }
         if has_changed {
-            let (window_start, window_end) = (slot.time, slot.time + occupancy);
+            let (window_start, window_end) = (slot.time, slot.time + occupancy + site.leeway());
             decisions.note(Note::Schedule { bubble, lane: self.lane(), window_start, window_end });
         }
         has_changed
@@ -195,6 +233,13 @@ impl Bubble {
 }
 
 impl Member {
+    /// An appointment that it is keeping still counts as within reach.
+    fn latest(&self, pace: PaceId, site: &Site) -> f64 {
+        let latest = street::latest_at(site.pace(pace).nominal_speed(), &self.vehicle);
+        let kept = self.appointment.filter(|&(_, kept)| kept == pace);
+        kept.map_or(latest, |(time, _)| time.max(latest))
+    }
+
     /// Says whether the appointment is new.
     fn appoint(&mut self, time: f64, id: PaceId, site: &Site, decisions: &mut Decisions) -> bool {
         if self.appointment.is_some_and(|old| old.1 == id && (old.0 - time).abs() <= SAME_TIME) {
@@ -202,10 +247,14 @@ impl Member {
         }
         self.appointment = Some((time, id));
         let (handle, pace) = (self.vehicle.handle, site.pace(id));
-        let appointment = Appointment::new(time, pace.nominal_speed()).within(pace.limits);
-        decisions.direct(handle, Directive::Arrive(appointment));
-        let window = Promise::window(time, time + pace.slowest.exit_time);
-        decisions.promise(handle, window.on_time().at_least(pace.nominal_speed()));
+        let window = Promise::window(time, time + pace.slowest.exit_time + site.leeway());
+        let (speed, promise) = match site.model.on_street {
+            true => (pace.limits.crossing_speed, window),
+            false => (pace.nominal_speed(), window.on_time().at_least(pace.nominal_speed())),
+        };
+        decisions
+            .direct(handle, Directive::Arrive(Appointment::new(time, speed).within(pace.limits)));
+        decisions.promise(handle, promise);
         true
     }
 }

@@ -1,6 +1,6 @@
 //! The time at the line that one vehicle needs behind another. `docs/hd.md` has the argument.
 
-use junctura_engine::Model;
+use junctura_engine::{Model, Offer};
 
 use super::pace::{Pace, Passage};
 
@@ -21,7 +21,10 @@ pub(super) fn headway(model: &Model, leader: &Pace, follower: &Pace) -> f64 {
     let movements = model.layout.movements();
     let (ahead, behind) = (&movements[leader.movement], &movements[follower.movement]);
     let exit_time = leader.slowest.exit_time;
-    let mut headway = exit_time + CLEARANCE;
+    // A relay books each vehicle with some slack either side, which must not push the next one back.
+    let is_relayed = model.channel.as_ref().is_some_and(|channel| !channel.is_perfect());
+    let slack = if is_relayed { 2.0 * Offer::SLACK + CLEARANCE } else { 0.0 };
+    let mut headway = exit_time + CLEARANCE + slack;
     if ahead.lane == behind.lane {
         let on_time = pair.lag_before_line();
         headway =

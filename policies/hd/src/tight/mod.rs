@@ -7,13 +7,15 @@ mod headway;
 mod pace;
 mod search;
 mod site;
+mod street;
 mod timetable;
 
 use bubble::{Bubble, Grain};
 use expected::Expectations;
 use forecast::Forecast;
 use junctura_engine::{
-    Decisions, Directive, Event, Model, MovementSet, OptionError, Policy, Timer, Vehicle, View,
+    Decisions, Directive, Event, Handle, Model, MovementSet, OptionError, Policy, Timer, Vehicle,
+    View,
 };
 use search::Search;
 use site::Site;
@@ -67,10 +69,13 @@ impl TightManager {
         let slower =
             |a: &LaneBounds, b: &LaneBounds| a.longest_headway.total_cmp(&b.longest_headway);
         let slowest_lane = config.bounds(model)?.into_iter().max_by(slower);
-        let site = Site::new(model, config.nominal_speed);
+        let mut own = model.clone();
+        own.on_street = config.takes_to_street(model);
+        let site = Site::new(&own, config.nominal_speed);
         Ok(TightManager {
             new_bubble_cap: if config.adaptive { 0 } else { config.new_bubble_cap(model)? },
             hands_over: config.hand_over
+                && !own.on_street
                 && model.layout.movements().iter().any(|it| it.exit.is_some()),
             expectations: Expectations::default(),
             config,
@@ -90,14 +95,15 @@ impl TightManager {
 
     fn admit(&mut self, vehicle: &Vehicle, lag: f64, decisions: &mut Decisions) {
         let bubble = Bubble::of(vehicle, Grain(self.config.privacy), lag);
-        self.forecast.count(vehicle.movement, vehicle.class, vehicle.time);
         let (now, period) = (vehicle.time, self.config.period);
-        let tick = if self.config.adaptive {
+        let gathered = || self.last_tick + period.min(GATHERING * self.forecast.rate());
+        let tick = if self.site.model.on_street {
+            gathered().min(now + 0.5 * street::time_in_hand(vehicle))
+        } else if self.config.adaptive {
             decisions.direct(vehicle.handle, Directive::Go);
             let lane = &self.site.model.layout.lanes()[vehicle.lane];
             let to_exit_zone = bubble.distance() - self.config.privacy - lane.zones.exit;
-            let period = period.min(GATHERING * self.forecast.rate());
-            (self.last_tick + period).min(now + 0.5 * to_exit_zone / lane.speed_limit)
+            gathered().min(now + 0.5 * to_exit_zone / lane.speed_limit)
         } else {
             decisions.direct(vehicle.handle, Directive::Cruise(vehicle.arrival_speed));
             let before = (now / period).floor();
@@ -105,6 +111,20 @@ impl TightManager {
         };
         self.entered.push(bubble);
         self.wake_by(tick.max(now), decisions);
+    }
+
+    /// Takes a vehicle out of any bubble that is not frozen.
+    fn forget(&mut self, vehicle: Handle) {
+        self.entered.retain_mut(|bubble| bubble.lose(vehicle));
+        self.listed.retain_mut(|listed| listed.bubble.lose(vehicle));
+    }
+
+    /// A slot for a lane that cannot move would only hold up others. Its vehicles go when they can,
+    /// and are then released.
+    fn pass_over_held_lanes(&mut self, view: &View<'_>, decisions: &mut Decisions) {
+        self.listed.retain(|listed| !view.is_held_up(listed.bubble.lane()));
+        let held = self.entered.extract_if(.., |bubble| view.is_held_up(bubble.lane()));
+        held.for_each(|bubble| bubble.let_go(decisions));
     }
 
     fn wake_by(&mut self, time: f64, decisions: &mut Decisions) {
@@ -118,7 +138,12 @@ impl TightManager {
     fn tick(&mut self, view: &View<'_>, decisions: &mut Decisions) {
         let now = view.now();
         (self.last_tick, self.next_tick) = (now, f64::INFINITY);
-        let is_open: Vec<bool> = self.listed.iter_mut().map(|it| it.bubble.look(view)).collect();
+        if self.site.model.on_street {
+            self.pass_over_held_lanes(view, decisions);
+        }
+        let site = &self.site;
+        let is_open: Vec<bool> =
+            self.listed.iter_mut().map(|it| it.bubble.look(site, view)).collect();
         self.freeze(|place| !is_open[place], decisions);
         self.frozen.advance_to(now, &self.site);
         if self.hands_over {
@@ -135,7 +160,7 @@ impl TightManager {
         }
 
         let mut fresh = std::mem::take(&mut self.entered);
-        fresh.iter_mut().for_each(|bubble| _ = bubble.look(view));
+        fresh.iter_mut().for_each(|bubble| _ = bubble.look(&self.site, view));
         let cap = if self.config.adaptive { MOST_LISTED } else { self.config.max_bubbles };
         if !self.config.adaptive {
             fresh = self.cluster(&fresh, decisions);
@@ -285,10 +310,18 @@ fn reports(list: &[Listed]) -> Vec<&Report> {
 impl Policy for TightManager {
     fn on_event(&mut self, event: Event<'_>, view: &View<'_>, decisions: &mut Decisions) {
         match event {
-            Event::Entered(vehicle) => self.admit(vehicle, view.lag(), decisions),
+            Event::Entered(vehicle) => {
+                self.forecast.count(vehicle.movement, vehicle.class, vehicle.time);
+                self.admit(vehicle, view.lag(), decisions);
+            }
+            Event::Withdrawn(vehicle) => self.forget(vehicle.handle),
+            Event::Released(vehicle) => {
+                self.forget(vehicle.handle);
+                self.admit(vehicle, view.lag(), decisions);
+            }
             Event::Timer(Timer::ClusterTick) => self.tick(view, decisions),
             Event::Timer(Timer::Schedule) => self.schedule(view, decisions),
-            Event::Expected(word) if self.config.hand_over => {
+            Event::Expected(word) if self.config.hand_over && !self.site.model.on_street => {
                 self.expectations.answer(word, view.now(), &self.site, decisions);
             }
             Event::Clash(clash) => {
@@ -303,6 +336,10 @@ impl Policy for TightManager {
         let movements = (0..self.site.movements()).map(|movement| self.site.describe(movement));
         let paper = self.slowest_lane.map(|lane| format!("the paper's bound would give: {lane}"));
         movements.chain(paper).collect()
+    }
+
+    fn is_street_ready(&self) -> bool {
+        self.site.model.on_street
     }
 
     fn fork(&self) -> Option<Box<dyn Policy>> {

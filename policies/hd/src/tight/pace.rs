@@ -5,6 +5,9 @@ use junctura_engine::{Limits, Model, VehicleClass};
 /// The speed caps that a bubble can be given, as shares of its lane's limit, slowest first. One
 /// that has to wait anyway loses nothing by a cap, and its vehicles can then follow more closely.
 pub(super) const GEARS: [f64; 4] = [0.35, 0.5, 0.72, 1.0];
+/// On a street, a gear caps nothing. It is the share of its crossing speed that a bubble has the room
+/// to be doing at the line. The lowest is a standing start, for which there is always room.
+const STREET_GEARS: [f64; GEARS.len()] = [0.15, 0.5, 0.75, 1.0];
 pub(super) const TOP_GEAR: usize = GEARS.len() - 1;
 
 #[derive(Clone, Debug)]
@@ -28,10 +31,14 @@ impl Pace {
         let (own, path) = (model.limits(class, movement), &model.layout.movements()[movement]);
         let (lane, class) = (&model.layout.lanes()[path.lane], model.classes[class].clone());
         let mut limits = own;
-        limits.top_speed = own.top_speed.min(GEARS[gear] * lane.speed_limit);
-        limits.crossing_speed = own.crossing_speed.min(limits.top_speed);
-        let run_up = lane.zones.exit - own.stopping_distance(own.top_speed);
-        let nominal = nominal.min((2.0 * own.acceleration * run_up).sqrt());
+        let nominal = if model.on_street {
+            STREET_GEARS[gear] * nominal.min(own.crossing_speed)
+        } else {
+            limits.top_speed = own.top_speed.min(GEARS[gear] * lane.speed_limit);
+            limits.crossing_speed = own.crossing_speed.min(limits.top_speed);
+            let run_up = lane.zones.exit - own.stopping_distance(own.top_speed);
+            nominal.min((2.0 * own.acceleration * run_up).sqrt())
+        };
 
         // No movement is faster than the link that it leads into.
         let link = path.exit.map(|exit| exit.link);
@@ -111,6 +118,11 @@ impl Passage {
         }
         let (further, speed) = self.beyond.at(time - self.exit_time);
         (self.exit_position + further, speed)
+    }
+
+    /// When it is at a position inside the junction.
+    pub fn time_to(&self, position: f64) -> f64 {
+        self.inside.time_to(position)
     }
 
     pub fn exit_speed(&self) -> f64 {

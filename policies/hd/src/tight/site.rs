@@ -6,6 +6,7 @@ use junctura_engine::{Model, MovementSet};
 
 use super::headway::{drift, headway};
 use super::pace::{GEARS, Pace, TOP_GEAR};
+use super::street;
 
 /// Names a [`Pace`].
 pub(super) type PaceId = usize;
@@ -47,7 +48,9 @@ impl Site {
             let path = &movements[own];
             let merging = (0..movements.len())
                 .filter(|&other| path.exit.is_some() && movements[other].exit == path.exit);
-            layout.conflicts(own).union(layout.movements_from(path.lane)).union(merging.collect())
+            let met = || layout.meetings(own).iter().map(|zone| zone.other).collect();
+            let rivals = if model.on_street { met() } else { layout.conflicts(own) };
+            rivals.union(layout.movements_from(path.lane)).union(merging.collect())
         };
         let ties: Vec<MovementSet> = (0..movements.len()).map(ties_of).collect();
         Site {
@@ -67,6 +70,11 @@ impl Site {
     #[inline]
     pub fn pace(&self, id: PaceId) -> &Pace {
         &self.paces[id]
+    }
+
+    /// How much longer than foreseen a window lasts.
+    pub fn leeway(&self) -> f64 {
+        if self.model.on_street { street::LEEWAY } else { 0.0 }
     }
 
     pub fn movements(&self) -> usize {
@@ -118,6 +126,9 @@ impl Site {
     #[cold]
     fn work_out(&self, leader: &Pace, follower: &Pace) -> Spacing {
         let shares_lane = self.lane_of(leader.movement) == self.lane_of(follower.movement);
+        if self.model.on_street {
+            return Spacing { headway: street::headway(&self.model, leader, follower), drift: 0.0 };
+        }
         Spacing {
             headway: headway(&self.model, leader, follower),
             drift: if shares_lane { drift(leader, follower) } else { 0.0 },

@@ -24,6 +24,8 @@ pub(super) struct Mark {
 pub(super) struct Offer {
     /// The soonest that its lead can approach with all the others on time.
     pub earliest: f64,
+    /// On a street, the latest with all of them at this gear's speed.
+    pub latest: Option<f64>,
     /// The first vehicle of each movement and class, and the last of each movement.
     pub firsts: Vec<Mark>,
     pub lasts: Vec<Mark>,
@@ -118,7 +120,8 @@ impl Frontier {
             }
             let start = |first: &Mark| self.release(first.movement, first.pace, site) - first.time;
             let time = offer.firsts.iter().map(start).fold(offer.earliest, f64::max);
-            if time + passing <= least + SAME_GEAR {
+            let has_room = offer.latest.is_none_or(|latest| time <= latest + SAME_GEAR);
+            if has_room && time + passing <= least + SAME_GEAR {
                 (best, least) = (Slot { time, gear }, time + passing);
             }
         }

@@ -29,6 +29,10 @@ pub(crate) fn of_map(mut map: Map, drivers: Drivers) -> Result<Import, ImportErr
     sections.extend(classes::tables(&map.fleet, drivers, names_classes));
     sections.push(network_demand::table(&map));
     sections.extend(policies(&map));
+    if drivers == Drivers::Automated {
+        let best = [table("hd", "hd-best"), vec!["preset = \"best\"".to_owned()]].concat();
+        sections.extend([best, table("platoon", "platoon")]);
+    }
 
     let (scenario, network) = (document(&sections), network::file(&map));
     map.within(

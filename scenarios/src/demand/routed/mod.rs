@@ -54,7 +54,12 @@ impl Journeys {
                 nearest_arrivals: junction.layout.lanes().iter().map(|it| -it.length()).collect(),
                 period: None,
             };
-            Site { name: junction.name.clone(), control: road.controls[index].clone(), traffic }
+            Site {
+                name: junction.name.clone(),
+                control: road.controls[index].clone(),
+                traffic,
+                on_street: !road.is_grid,
+            }
         };
         Ok(turns.iter().enumerate().map(site).collect())
     }
