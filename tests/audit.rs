@@ -2,28 +2,38 @@
 
 mod common;
 
+use std::cell::RefCell;
 use std::path::Path;
 
 use common::{Desk, copy_folder};
 use junctura::analysis::{Options, Store};
-use junctura::engine::{Outcome, Records, Sink};
+use junctura::engine::{Outcome, Records, Sink, VehicleRecord};
 use junctura::{Experiment, Registry, Run, Scenario};
 
 const ONE_RUN: &str = "demand = { rate = 600, duration = 90 }\npolicy.kind = 'signal'";
+/// Long enough to be audited in many parts, and with a branch that stands for nearly all of it.
+const STARVED: &str = "demand = { rate = [1800, 2, 1800, 0], duration = 11000 }
+    engine.stall_after = 20000
+    intersection.conflicts = 'geometry'
+    [policy]
+    kind = 'priority'
+    major = ['north', 'south']
+    movement = [{ name = 'east-through', critical_gap = 20 }]";
 
 /// Stores the run of [`ONE_RUN`] with a fault in it and sound checksums, and audits it.
 fn audit_planted(flags: &str, status: i32, fault: impl Fn(&mut Records, &mut Outcome)) -> String {
-    audit_planted_by(None, flags, status, fault)
+    audit_planted_by(ONE_RUN, None, flags, status, fault)
 }
 
-/// The same, in a folder that may claim another model.
+/// The same for any scenario, in a folder that may claim another model.
 fn audit_planted_by(
+    scenario: &str,
     model_version: Option<u64>,
     flags: &str,
     status: i32,
     fault: impl Fn(&mut Records, &mut Outcome),
 ) -> String {
-    let desk = Desk::with_scenario(ONE_RUN);
+    let desk = Desk::with_scenario(scenario);
     desk.ok(&format!("run s.toml --out sound{flags}"));
     let sound = Store::open(&desk.path("sound")).unwrap();
     let files = ["scenario.toml", Store::MODELS_FILE]
@@ -32,7 +42,7 @@ fn audit_planted_by(
     options.trajectories = sound.has_trajectories();
 
     let registry = Registry::builtin();
-    let experiment = Experiment::new(Scenario::parse(ONE_RUN, &[]).unwrap(), &registry);
+    let experiment = Experiment::new(Scenario::parse(scenario, &[]).unwrap(), &registry);
     let model = experiment.scenario().point(0).unwrap().model;
     let (mut outcome, mut records) = experiment.run(Run::default()).unwrap();
     fault(&mut records, &mut outcome);
@@ -74,11 +84,11 @@ fn faults_in_stored_vehicles_and_runs_are_found_with_or_without_trajectories() {
 
 #[test]
 fn under_another_model_other_times_are_no_finding_but_rows_that_disagree_are() {
-    let said = audit_planted_by(Some(1), "", 0, |records, _| {
+    let said = audit_planted_by(ONE_RUN, Some(1), "", 0, |records, _| {
         *records.vehicles[9].approach_time.as_mut().unwrap() -= 0.0015;
     });
     assert!(said.contains("no finding") && said.contains("times of 1 of"), "{said}");
-    let said = audit_planted_by(Some(1), "", 3, |_, outcome| outcome.arrived += 1);
+    let said = audit_planted_by(ONE_RUN, Some(1), "", 3, |_, outcome| outcome.arrived += 1);
     assert!(said.contains("`arrived`") && !said.contains("departs"), "{said}");
 }
 
@@ -86,6 +96,30 @@ fn under_another_model_other_times_are_no_finding_but_rows_that_disagree_are() {
 fn faults_in_stored_segments_are_found() {
     let said = audit_planted(" --trajectories", 3, |records, _| records.segments[20].speed = 30.0);
     assert!(said.contains("limits, vehicle") && said.contains("continuity, vehicle"), "{said}");
+}
+
+#[test]
+fn a_long_run_is_audited_from_end_to_end_and_so_are_vehicles_that_stand_throughout() {
+    for flags in ["", " --trajectories"] {
+        assert!(audit_planted_by(STARVED, None, flags, 0, |_, _| {}).contains("no finding"));
+        let slowed = RefCell::new(Vec::new());
+        let said = audit_planted_by(STARVED, None, flags, 3, |records, _| {
+            let rows = &mut records.vehicles;
+            let second_to_stand =
+                (0..rows.len()).filter(|&it| rows[it].delay > Some(3600.0)).nth(1);
+            for index in (1..=20).map(|step| 511 * step).chain(second_to_stand) {
+                // A driver who is this slow to react is too near any leader.
+                rows[index].reaction_time = 1000.0;
+                slowed.borrow_mut().push((rows[index].vehicle, rows[index].arrival_time));
+            }
+        });
+        assert_eq!(said.matches("distance, vehicle").count(), 21, "{said}");
+        for (vehicle, arrival) in slowed.take() {
+            let (_, rest) = said.split_once(&format!("distance, vehicle {vehicle}: at ")).unwrap();
+            let time: f64 = rest.split(' ').next().unwrap().parse().unwrap();
+            assert!((time - arrival).abs() < 60.0, "{vehicle} came at {arrival}: {said}");
+        }
+    }
 }
 
 #[test]

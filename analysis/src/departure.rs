@@ -11,8 +11,8 @@ pub(crate) const SAME_TIME: f64 = 1e-6;
 pub(crate) const COMPARED: [&str; 5] =
     ["vehicle", "entry_time", "approach_time", "exit_time", "delay"];
 
-/// The compared columns of a run, by vehicle.
-pub(crate) type Times = HashMap<u64, [Option<f64>; COMPARED.len() - 1]>;
+/// A vehicle's number, and the rest of those columns.
+pub(crate) type Times = (u64, [Option<f64>; COMPARED.len() - 1]);
 
 /// A run that this release's model does not simulate as it was stored. It displays as a sentence.
 #[derive(Clone, Debug, PartialEq)]
@@ -30,29 +30,44 @@ pub struct Departure {
 }
 
 impl Departure {
+    /// Compares the rows of the stored run with those of the new one, as `next` gives one of each.
     /// `None` if every vehicle keeps its times.
-    pub(crate) fn between(
+    pub(crate) fn between<E>(
         run: u64,
-        [stored, new]: &[Times; 2],
+        mut next: impl FnMut() -> Result<[Option<Times>; 2], E>,
         stored_model: u64,
         stored_end: f64,
-    ) -> Option<Self> {
-        let added = new.keys().filter(|vehicle| !stored.contains_key(vehicle)).count();
-        let (mut differing, mut largest_gap) = (added, 0.0_f64);
-        for (vehicle, before) in stored {
-            let Some(after) = new.get(vehicle) else {
-                differing += 1;
-                continue;
-            };
-            let pairs = || before.iter().zip(after);
-            let gap = pairs().filter_map(|(a, b)| Some(((*a)? - (*b)?).abs())).fold(0.0, f64::max);
-            differing += usize::from(gap > SAME_TIME || pairs().any(|(a, b)| a.xor(*b).is_some()));
-            largest_gap = largest_gap.max(gap);
+    ) -> Result<Option<Self>, E> {
+        let mut it = Departure {
+            run,
+            stored_end,
+            stored_model,
+            vehicles: 0,
+            differing: 0,
+            largest_gap: 0.0,
+        };
+        // Both are in the order of exit, so few wait for their other halves.
+        let mut waiting = [HashMap::new(), HashMap::new()];
+        while let rows @ ([Some(_), _] | [_, Some(_)]) = next()? {
+            for (side, row) in rows.into_iter().enumerate() {
+                let Some((vehicle, times)) = row else { continue };
+                match waiting[1 - side].remove(&vehicle) {
+                    Some(other) => it.compare(times, other),
+                    None => _ = waiting[side].insert(vehicle, times),
+                }
+            }
         }
-        let vehicles = stored.len() + added;
-        let departure =
-            Departure { run, stored_end, stored_model, vehicles, differing, largest_gap };
-        (differing > 0).then_some(departure)
+        let unmatched = waiting[0].len() + waiting[1].len();
+        (it.vehicles, it.differing) = (it.vehicles + unmatched, it.differing + unmatched);
+        Ok((it.differing > 0).then_some(it))
+    }
+
+    fn compare<const N: usize>(&mut self, one: [Option<f64>; N], other: [Option<f64>; N]) {
+        let pairs = || one.into_iter().zip(other);
+        let gap = pairs().filter_map(|(a, b)| Some((a? - b?).abs())).fold(0.0, f64::max);
+        self.vehicles += 1;
+        self.differing += usize::from(gap > SAME_TIME || pairs().any(|(a, b)| a.xor(b).is_some()));
+        self.largest_gap = self.largest_gap.max(gap);
     }
 }
 
@@ -77,10 +92,10 @@ mod tests {
     use super::*;
 
     fn said(stored: &[Option<f64>], new: &[Option<f64>]) -> Option<String> {
-        let times = |exits: &[Option<f64>]| -> Times {
-            (0..).zip(exits.iter().map(|&exit| [Some(0.0), None, exit, None])).collect()
-        };
-        Departure::between(0, &[stored, new].map(times), 1, 0.0).map(|it| it.to_string())
+        let times = |(vehicle, &exit)| (vehicle, [Some(0.0), None, exit, None]);
+        let mut rows = [stored, new].map(|exits| (0..).zip(exits).map(times));
+        let next = || Ok::<_, ()>(rows.each_mut().map(Iterator::next));
+        Departure::between(0, next, 1, 0.0).unwrap().map(|it| it.to_string())
     }
 
     #[test]

@@ -5,6 +5,7 @@
 
 use crate::departure::{COMPARED, Departure, Times};
 use crate::error::{Result, StoreError};
+use crate::store::Scan;
 use crate::{Manifest, Options, Resimulator, Store, Table, version};
 
 impl Store {
@@ -37,15 +38,15 @@ impl Store {
     }
 
     fn departure(&self, run: u64, new: &Store) -> Result<Option<Departure>> {
-        let times = [self.times(run)?, new.times(run)?];
-        Ok(Departure::between(run, &times, self.manifest().model_version, self.end_time(run)?))
+        let [stored, new] = [self, new].map(|it| it.scan(Table::Vehicles, &COMPARED, Some(run)));
+        let (mut stored, mut new) = (stored?, new?);
+        let next = || Ok([next_times(&mut stored)?, next_times(&mut new)?]);
+        Departure::between(run, next, self.manifest().model_version, self.end_time(run)?)
     }
+}
 
-    fn times(&self, run: u64) -> Result<Times> {
-        let mut all = Times::new();
-        self.numbers(Table::Vehicles, run, COMPARED, |[vehicle, times @ ..]| {
-            all.insert(vehicle.unwrap_or_default() as u64, times);
-        })?;
-        Ok(all)
-    }
+fn next_times(scan: &mut Scan) -> Result<Option<Times>> {
+    let Some(([vehicle, times @ ..], row)) = scan.next()? else { return Ok(None) };
+    let times = std::array::from_fn(|column| times[column].float(row));
+    Ok(Some((vehicle.count(row).unwrap_or_default(), times)))
 }

@@ -86,8 +86,9 @@ impl Findings {
         self.list.push(Finding { rule, vehicle: None, detail });
     }
 
-    pub fn into_list(self) -> Vec<Finding> {
-        self.list
+    /// Those since the last time.
+    pub fn take(&mut self) -> Vec<Finding> {
+        std::mem::take(&mut self.list)
     }
 }
 

@@ -15,3 +15,5 @@ pub const WINDOW: f64 = 1e-4;
 pub const RATIO: f64 = 1e-6;
 /// Of a stored time, delay, fuel, cost or mean, in its own unit.
 pub const FIGURE: f64 = 1e-6;
+/// Of a long sum, as a share of it.
+pub const SUM: f64 = 1e-9;

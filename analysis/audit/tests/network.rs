@@ -1,6 +1,9 @@
 //! The rules for zones, drivers and networks each find a fault planted in a run worked out by hand.
 
-use junctura_audit::{Crossing, Model, Rule, Run, Segment, Stay, Sums, Vehicle, check};
+mod parts;
+
+use junctura_audit::{Crossing, Model, Rule, Run, Segment, Stay, Sums, Vehicle};
+use parts::check;
 use serde_json::{Value, json};
 
 /// From `west` or `south`, across junction A to the 2 m link `short`, and across B to `east`. A

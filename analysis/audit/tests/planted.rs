@@ -1,6 +1,9 @@
 //! Each rule finds a fault planted in a run that was worked out by hand.
 
-use junctura_audit::{Model, Rule, Run, Segment, Vehicle, check};
+mod parts;
+
+use junctura_audit::{Audit, Model, Rule, Run, Segment, Vehicle};
+use parts::check;
 use serde_json::json;
 
 const NORTH: usize = 0;
@@ -204,4 +207,28 @@ fn a_vehicle_outside_its_bubbles_window_is_found() {
     assert_eq!(given([10.0, 11.6]), []);
     assert_eq!(given([10.001, 11.6]), [Rule::Window]);
     assert_eq!(given([10.0, 11.599]), [Rule::Window]);
+}
+
+#[test]
+fn a_bubble_that_is_long_over_takes_no_new_window_or_vehicle() {
+    let model = model(10.0);
+    let member = |vehicle: u64, time: f64| {
+        let mut part = Run::default();
+        add_cruiser(&mut part, NORTH, "car", time);
+        (part.vehicles[0].vehicle, part.vehicles[0].group) = (vehicle, Some(7));
+        part.segments = part.segments.into_values().map(|own| (vehicle, own)).collect();
+        part
+    };
+    let after_its_end = |is_bubble: bool, has_window: bool, last: Run| {
+        let mut audit = Audit::new(&model, &pair(EAST, "car", 5.0), true);
+        is_bubble.then(|| audit.add_bubble(0, 7));
+        audit.add_window(0, 7, 0.0, [10.0, 11.6]);
+        assert_eq!(audit.add(member(0, 0.0), 15.0), []);
+        has_window.then(|| audit.add_window(0, 7, 15.0, [25.0, 26.6]));
+        Vec::from_iter(audit.finish(last).iter().map(|finding| finding.rule))
+    };
+    assert_eq!(after_its_end(true, false, Run::default()), []);
+    assert_eq!(after_its_end(true, true, Run::default()), [Rule::Window]);
+    assert_eq!(after_its_end(true, false, member(1, 15.0)), [Rule::Window]);
+    assert_eq!(after_its_end(false, true, member(1, 16.0)), []);
 }

@@ -24,7 +24,8 @@ impl Passage<'_> {
     }
 }
 
-pub fn check(trips: &[Trip<'_>], roads: &Roads<'_>, out: &mut Findings) {
+/// Checks those that enter a junction during `period`, against those that are in it.
+pub fn check(trips: &[Trip<'_>], roads: &Roads<'_>, period: &Range<f64>, out: &mut Findings) {
     let mut junctions: Vec<Vec<Passage<'_>>> = Vec::new();
     junctions.resize_with(roads.network.junctions.len(), Vec::new);
     for (trip, leg) in trips.iter().flat_map(|trip| trip.legs.iter().map(move |leg| (trip, leg))) {
@@ -37,7 +38,8 @@ pub fn check(trips: &[Trip<'_>], roads: &Roads<'_>, out: &mut Findings) {
         let mut inside: Vec<&Passage<'_>> = Vec::new();
         for passage in &passages {
             inside.retain(|earlier| earlier.time.end > passage.time.start);
-            let clash = inside.iter().find_map(|earlier| clash(&junction.layout, passage, earlier));
+            let mut others = inside.iter().filter(|_| period.contains(&passage.time.start));
+            let clash = others.find_map(|earlier| clash(&junction.layout, passage, earlier));
             if let Some(detail) = clash {
                 let place = if roads.is_single { "" } else { " at " };
                 let detail = format!("{detail}{place}{}", junction.name.escape_debug());

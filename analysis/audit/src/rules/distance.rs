@@ -1,6 +1,7 @@
 //! A follower keeps the safe distance of `docs/model.md` at every instant.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use crate::finding::Findings;
 use crate::model::{Class, LaneId};
@@ -30,32 +31,54 @@ impl Occupant<'_> {
     }
 }
 
-pub fn check(trips: &[Trip<'_>], run: &Run, out: &mut Findings) {
-    let lanes = occupants(trips);
-    let lowest = lanes.values().map(|lane| check_lane(lane, out)).fold(f64::INFINITY, f64::min);
+pub struct Distances {
+    /// The lowest ratio so far.
+    lowest: f64,
+    pub has_stays: bool,
+}
 
-    let (mut expected, slack) = (lowest.is_finite().then_some(lowest), slack::RATIO * lowest.abs());
-    if let (false, Some(&Some(stored))) = (run.stays.is_empty(), run.totals.get("min_safety_ratio"))
-    {
-        // The engine also counts a pair from the decision to cross, and so may find less.
-        expected = Some(stored.min(lowest));
-    }
-    if let Some(detail) = run.difference("min_safety_ratio", expected, slack) {
-        out.of_run(Rule::Means, detail);
+impl Default for Distances {
+    fn default() -> Self {
+        Distances { lowest: f64::INFINITY, has_stays: false }
     }
 }
 
-/// Each lane's vehicles. One counts from when its front is on the lane or on its way across the
-/// junction before, until its rear has left the junction after.
-fn occupants<'a>(trips: &'a [Trip<'a>]) -> BTreeMap<LaneId, Vec<Occupant<'a>>> {
+impl Distances {
+    pub fn check(&mut self, trips: &[Trip<'_>], period: &Range<f64>, out: &mut Findings) {
+        let lanes = occupants(trips, period);
+        self.lowest = lanes.values().map(|lane| check_lane(lane, out)).fold(self.lowest, f64::min);
+    }
+
+    pub fn finish(&self, run: &Run, out: &mut Findings) {
+        let lowest = self.lowest;
+        let mut expected = lowest.is_finite().then_some(lowest);
+        if let (true, Some(&Some(stored))) = (self.has_stays, run.totals.get("min_safety_ratio")) {
+            // The engine also counts a pair from the decision to cross, and so may find less.
+            expected = Some(stored.min(lowest));
+        }
+        let slack = slack::RATIO * lowest.abs();
+        if let Some(detail) = run.difference("min_safety_ratio", expected, slack) {
+            out.of_run(Rule::Means, detail);
+        }
+    }
+}
+
+/// Each lane's vehicles during `period`. One counts from when its front is on the lane or on its way
+/// across the junction before, until its rear has left the junction after.
+fn occupants<'a>(
+    trips: &'a [Trip<'a>],
+    period: &Range<f64>,
+) -> BTreeMap<LaneId, Vec<Occupant<'a>>> {
     let mut lanes = BTreeMap::<_, Vec<_>>::new();
     for trip in trips {
         let mut on_its_way = trip.time_on_road().map(|(entry, _)| entry);
         for leg in &trip.legs {
             let Some(earliest) = on_its_way else { break };
             for stay in &leg.stays {
-                let (line, from, until) = (leg.line, stay.start_time.max(earliest), stay.end_time);
-                if let Some(rank) = stay.rank.filter(|_| from < until) {
+                let (line, from) = (leg.line, stay.start_time.max(earliest).max(period.start));
+                if let Some(rank) = stay.rank.filter(|_| from < stay.end_time && from < period.end)
+                {
+                    let until = stay.end_time.min(period.end);
                     let lane = lanes.entry(LaneId { link: stay.link, rank }).or_default();
                     lane.push(Occupant { trip, line, from, until });
                 }

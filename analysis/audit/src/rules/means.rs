@@ -1,73 +1,112 @@
 //! What is stored of a run follows from its vehicles.
 
+use super::percentile::Percentile;
 use crate::finding::Findings;
 use crate::model::BRANCHES;
 use crate::{Rule, Run, Vehicle, slack};
 
-/// Of more vehicles than this, the stored percentile comes from a histogram.
-const EXACT_PERCENTILE_UP_TO: usize = 100_000;
-/// The histogram's error: this share of the value, or this many seconds.
-const HISTOGRAM_ERROR: (f64, f64) = (5e-4, 1e-3);
-/// The rounding of a long sum, as a share of it.
-const SUM_ERROR: f64 = 1e-9;
+pub struct Means {
+    warmup: f64,
+    /// After the warm-up.
+    exits: usize,
+    measured: usize,
+    delay: Moments,
+    max_delay: Option<f64>,
+    p95_delay: Percentile,
+    fuel: Moments,
+    cost: Moments,
+    trip_time: Moments,
+    by_branch: [Moments; BRANCHES.len()],
+    /// Of humans, and of automated vehicles. `None` if a row does not say which it is.
+    by_driver: Option<[Moments; 2]>,
+}
 
-pub fn check(run: &Run, out: &mut Findings) {
-    let is_measured = |row: &&Vehicle| row.exit_time.is_some() && row.arrival_time >= run.warmup;
-    let measured: Vec<&Vehicle> = run.vehicles.iter().filter(is_measured).collect();
-    let values = |value: &dyn Fn(&Vehicle) -> Option<f64>| -> Vec<f64> {
-        measured.iter().filter_map(|row| value(row)).collect()
-    };
-    let (mut delays, costs) = (values(&|row| row.delay), values(&|row| row.cost));
-    delays.sort_by(f64::total_cmp);
+impl Means {
+    pub fn new(run: &Run) -> Self {
+        Means {
+            warmup: run.warmup,
+            exits: 0,
+            measured: 0,
+            delay: Moments::default(),
+            max_delay: None,
+            p95_delay: Percentile::new(run),
+            fuel: Moments::default(),
+            cost: Moments::default(),
+            trip_time: Moments::default(),
+            by_branch: Default::default(),
+            by_driver: Some(Default::default()),
+        }
+    }
 
-    let mut compare = |column: &str, expected: Option<f64>, error: f64| {
-        let slack = slack::FIGURE + error + SUM_ERROR * expected.unwrap_or(0.0).abs();
-        if let Some(detail) = run.difference(column, expected, slack) {
+    pub fn add(&mut self, row: &Vehicle) {
+        self.exits += usize::from(row.exit_time >= Some(self.warmup));
+        self.by_driver.take_if(|_| row.automated.is_none());
+        let Some(exit) = row.exit_time.filter(|_| row.arrival_time >= self.warmup) else { return };
+        self.measured += 1;
+        self.fuel.add(row.fuel);
+        self.cost.add(row.cost);
+        self.trip_time.add(row.entry_time.map(|entry| exit - entry));
+        self.delay.add(row.delay);
+        self.max_delay = self.max_delay.into_iter().chain(row.delay).max_by(f64::total_cmp);
+        row.delay.into_iter().for_each(|delay| self.p95_delay.add(delay));
+        if let Some(own) = self.by_branch.get_mut(row.branch.wrapping_sub(1)) {
+            own.add(row.delay);
+        }
+        if let Some((both, automated)) = self.by_driver.as_mut().zip(row.automated) {
+            both[usize::from(automated)].add(row.delay);
+        }
+    }
+
+    pub fn finish(self, run: &Run, out: &mut Findings) {
+        let mut compare = |column: &str, expected: Option<f64>| {
+            let slack = slack::FIGURE + slack::SUM * expected.unwrap_or(0.0).abs();
+            if let Some(detail) = run.difference(column, expected, slack) {
+                out.of_run(Rule::Means, detail);
+            }
+        };
+        let minutes = (run.end_time - run.warmup) / 60.0;
+        compare("measured", Some(self.measured as f64));
+        compare("throughput", (minutes > 0.0).then(|| self.exits as f64 / minutes));
+        compare("mean_delay", self.delay.mean());
+        compare("max_delay", self.max_delay);
+        compare("mean_fuel", self.fuel.mean());
+        compare("mean_cost", self.cost.mean());
+        compare("mean_trip_time", self.trip_time.mean());
+        compare("sd_cost", self.cost.standard_deviation());
+        for (name, own) in BRANCHES.iter().zip(&self.by_branch) {
+            compare(&format!("mean_delay_{name}"), own.mean());
+        }
+        for (name, own) in ["human", "automated"].iter().zip(self.by_driver.iter().flatten()) {
+            compare(&format!("mean_delay_{name}"), own.mean());
+        }
+        if let Some(detail) = self.p95_delay.fault(run) {
             out.of_run(Rule::Means, detail);
         }
-    };
-    compare("measured", Some(measured.len() as f64), 0.0);
-    compare("throughput", throughput(run), 0.0);
-    compare("mean_delay", mean(&delays), 0.0);
-    compare("max_delay", delays.last().copied(), 0.0);
-    compare("mean_fuel", mean(&values(&|row| row.fuel)), 0.0);
-    compare("mean_cost", mean(&costs), 0.0);
-    compare("mean_trip_time", mean(&values(&|row| Some(row.exit_time? - row.entry_time?))), 0.0);
-    compare("sd_cost", standard_deviation(&costs), 0.0);
-    for (number, name) in (1..).zip(BRANCHES) {
-        let own = values(&|row| row.delay.filter(|_| row.branch == number));
-        compare(&format!("mean_delay_{name}"), mean(&own), 0.0);
     }
-    if run.vehicles.iter().all(|row| row.automated.is_some()) {
-        for (automated, column) in [(false, "mean_delay_human"), (true, "mean_delay_automated")] {
-            let own = values(&|row| row.delay.filter(|_| row.automated == Some(automated)));
-            compare(column, mean(&own), 0.0);
-        }
+}
+
+/// A mean and the squares about it, by Welford's method.
+#[derive(Default)]
+struct Moments {
+    count: f64,
+    mean: f64,
+    squares: f64,
+}
+
+impl Moments {
+    fn add(&mut self, value: Option<f64>) {
+        let Some(value) = value else { return };
+        let step = value - self.mean;
+        self.count += 1.0;
+        self.mean += step / self.count;
+        self.squares += step * (value - self.mean);
     }
-    let p95 = quantile(&delays, 0.95);
-    let (share, least) = HISTOGRAM_ERROR;
-    let estimated = p95.filter(|_| delays.len() > EXACT_PERCENTILE_UP_TO);
-    compare("p95_delay", p95, estimated.map_or(0.0, |p95| (share * p95).max(least)));
-}
 
-/// Exits a minute, after the warm-up.
-fn throughput(run: &Run) -> Option<f64> {
-    let exits = run.vehicles.iter().filter(|row| row.exit_time >= Some(run.warmup)).count();
-    (run.end_time > run.warmup).then(|| 60.0 * exits as f64 / (run.end_time - run.warmup))
-}
+    fn mean(&self) -> Option<f64> {
+        (self.count > 0.0).then_some(self.mean)
+    }
 
-fn mean(values: &[f64]) -> Option<f64> {
-    (!values.is_empty()).then(|| values.iter().sum::<f64>() / values.len() as f64)
-}
-
-fn standard_deviation(values: &[f64]) -> Option<f64> {
-    let mean = mean(values).filter(|_| values.len() > 1)?;
-    let squares: f64 = values.iter().map(|value| (value - mean).powi(2)).sum();
-    Some((squares / (values.len() - 1) as f64).sqrt())
-}
-
-fn quantile(sorted: &[f64], share: f64) -> Option<f64> {
-    let rank = share * sorted.len().checked_sub(1)? as f64;
-    let (below, above) = (sorted[rank.floor() as usize], sorted[rank.ceil() as usize]);
-    Some(below + rank.fract() * (above - below))
+    fn standard_deviation(&self) -> Option<f64> {
+        (self.count > 1.0).then(|| (self.squares / (self.count - 1.0)).sqrt())
+    }
 }

@@ -9,5 +9,6 @@ pub mod distance;
 pub mod figures;
 pub mod limits;
 pub mod means;
+mod percentile;
 pub mod route;
 pub mod windows;
