@@ -182,7 +182,8 @@ class Episode:
         if steering.native.assigns_routes():
             overrides["demand.assign"] = False
         source, results = steering.source.setting(overrides), Results(out, Parts())
-        if not overwrite and (results.path / "junctura.json").exists():
+        marks = [results.path / name for name in ("junctura.json", "runs/schema.parquet")]
+        if not overwrite and any(mark.exists() for mark in marks):
             raise ScenarioError(f"{out} already has results; pass overwrite=True to replace them")
         with source.plain_errors():
             host = Parts({"agent": agent}).host()

@@ -14,13 +14,14 @@ const TRAILER: u64 = 8;
 const FOOTER_CHECKSUM: usize = 8;
 const BODY_CHECKSUM: usize = 4;
 
-/// Slips both checksums into a finished file.
-pub(super) fn add_checksums(file: &mut File) -> io::Result<()> {
+/// Slips both checksums into a finished file, and returns the body's.
+pub(super) fn add_checksums(file: &mut File) -> io::Result<u32> {
     let footer = tail(file, 0)?.ok_or(ErrorKind::UnexpectedEof)?;
     let body = file.metadata()?.len() - footer.len() as u64;
     let of_body = crc32(file, body)?;
     file.seek(SeekFrom::Start(body))?;
-    file.write_all(&[&of_body[..], &fnv1a(&footer), &footer].concat())
+    file.write_all(&[&of_body[..], &fnv1a(&footer), &footer].concat())?;
+    Ok(u32::from_le_bytes(of_body))
 }
 
 /// The footer with its trailer; `None` if it is not as it was written. polars-parquet panics on
@@ -31,13 +32,12 @@ pub(super) fn checked_footer(file: &mut File) -> io::Result<Option<Vec<u8>>> {
     Ok((stored == fnv1a(&footer)).then_some(footer))
 }
 
-/// Whether all that comes before the footer is as it was written.
-pub(super) fn body_is_sound(file: &mut File) -> io::Result<bool> {
-    let Some(rest) = tail(file, (BODY_CHECKSUM + FOOTER_CHECKSUM) as u64)? else {
-        return Ok(false);
-    };
+/// The checksum of all that comes before the footer; `None` if that is not as it was written.
+pub(super) fn checked_body(file: &mut File) -> io::Result<Option<u32>> {
+    let Some(rest) = tail(file, (BODY_CHECKSUM + FOOTER_CHECKSUM) as u64)? else { return Ok(None) };
     let body = file.metadata()?.len().saturating_sub(rest.len() as u64);
-    Ok(rest.starts_with(&crc32(file, body)?))
+    let found = crc32(file, body)?;
+    Ok(rest.starts_with(&found).then(|| u32::from_le_bytes(found)))
 }
 
 /// Of the file's first `length` bytes.
@@ -67,7 +67,7 @@ fn tail(file: &mut File, lead: u64) -> io::Result<Option<Vec<u8>>> {
     Ok(Some(bytes).filter(|bytes| bytes.len() as u64 >= lead + TRAILER))
 }
 
-fn fnv1a(bytes: &[u8]) -> [u8; FOOTER_CHECKSUM] {
+pub(crate) fn fnv1a(bytes: &[u8]) -> [u8; FOOTER_CHECKSUM] {
     let step = |hash: u64, &byte: &u8| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
     bytes.iter().fold(0xcbf2_9ce4_8422_2325, step).to_le_bytes()
 }

@@ -15,9 +15,10 @@ mod read;
 mod rows;
 mod write;
 
+pub(crate) use checksum::fnv1a;
 pub(crate) use read::FileReader;
 pub(crate) use rows::{Cell, Column, Kind, Row, Rows, Schema};
-pub(crate) use write::FileWriter;
+pub(crate) use write::{FileWriter, Note};
 
 /// Rows in a full row group. Buffers of this many rows bound the memory that a writer needs.
 pub(crate) const GROUP_ROWS: usize = 1 << 15;

@@ -9,7 +9,7 @@ use polars_parquet::parquet::metadata::FileMetadata;
 use polars_parquet::parquet::page::Page;
 use polars_parquet::parquet::read::{PageReader, decompress, deserialize_metadata};
 
-use super::checksum::{self, body_is_sound, checked_footer};
+use super::checksum::{self, checked_body, checked_footer};
 use super::write::physical_type;
 use super::{Column, GROUP_ROWS, Kind, Schema, page};
 use crate::error::{Result, StoreError, WRONG_CHECKSUM};
@@ -49,12 +49,18 @@ impl FileReader {
         Ok(FileReader { path: path.into(), file, length, metadata, columns })
     }
 
-    /// Opens a file and reads all of it against its checksum, if it has one.
-    pub fn verified(path: &Path) -> Result<Self> {
-        let mut reader = Self::open(path, &vec![("run".into(), Kind::Int)])?;
-        let is_sound = reader.note(checksum::KEY).is_none()
-            || body_is_sound(&mut reader.file).map_err(StoreError::io("read", path))?;
-        if is_sound { Ok(reader) } else { Err(StoreError::damaged(path, WRONG_CHECKSUM)) }
+    /// Opens a file of any table, to read its `run` column.
+    pub fn of_any_table(path: &Path) -> Result<Self> {
+        Self::open(path, &vec![("run".into(), Kind::Int)])
+    }
+
+    /// Reads all of it against its checksum, if it has one, and returns that.
+    pub fn verify(&mut self) -> Result<Option<u32>> {
+        if self.note(checksum::KEY).is_none() {
+            return Ok(None);
+        }
+        let found = checked_body(&mut self.file).map_err(StoreError::io("read", &self.path))?;
+        found.map(Some).ok_or_else(|| StoreError::damaged(&self.path, WRONG_CHECKSUM))
     }
 
     pub fn path(&self) -> &Path {

@@ -21,6 +21,9 @@ use super::rows::Buffer;
 use super::{Kind, Rows, Schema, page};
 use crate::error::{Result, StoreError};
 
+/// A key and its value, in a file's footer.
+pub(crate) type Note = (&'static str, String);
+
 pub(crate) struct FileWriter {
     path: PathBuf,
     framing: framing::FileWriter<Output>,
@@ -64,9 +67,9 @@ impl FileWriter {
         }
     }
 
-    /// Writes the footer, with an optional key and value in it.
-    pub fn finish(mut self, note: Option<(&str, String)>) -> Result<()> {
-        let notes = note.into_iter().chain([(checksum::KEY, "crc32".into())]);
+    /// Writes the footer, with some keys and values in it, and returns the checksum of the rows.
+    pub fn finish(mut self, notes: Vec<Note>) -> Result<u32> {
+        let notes = notes.into_iter().chain([(checksum::KEY, "crc32".into())]);
         let notes = notes.map(|(key, value)| KeyValue { key: key.into(), value: Some(value) });
         if let Err(error) = self.framing.end(Some(notes.collect())) {
             return Err(self.failure(error));

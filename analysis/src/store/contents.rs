@@ -6,17 +6,23 @@ use std::path::{Component, Path};
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Result, StoreError, WRONG_CHECKSUM};
-use crate::parquet::Schema;
+use crate::parquet::{Schema, fnv1a};
 use crate::table::is_run_column;
 use crate::version::{FIRST_FORMAT, FORMAT};
 use crate::{Manifest, Table};
 
 /// The start of the file's last field, which holds the CRC-32 of every byte before it.
 const SEAL: &str = ",\"crc32\":";
+/// In a manifest with no checksum to show that it is ours. Each takes up to 200 bytes to read.
+const MOST_UNSEALED_VALUES: usize = 8_000_000;
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct Contents {
     pub format: u64,
+    /// What its Parquet files name as their folder. It follows from the rest, so folders of one
+    /// experiment have the same. Formats 1 and 2 have none.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub id: Option<String>,
     pub total_runs: u64,
     pub trajectories: bool,
     /// The names of the files under `scenario/`.
@@ -31,14 +37,17 @@ pub(super) struct Contents {
 impl Contents {
     pub fn new(manifest: &Manifest, files: &[(String, Vec<u8>)], trajectories: bool) -> Self {
         let checksum = |(name, bytes): &(String, Vec<u8>)| (name.clone(), crc32fast::hash(bytes));
-        Contents {
+        let contents = Contents {
             format: FORMAT,
+            id: None,
             total_runs: manifest.total_runs(),
             trajectories,
             files: files.iter().map(|(name, _)| name.clone()).collect(),
             checksums: files.iter().map(checksum).collect(),
             manifest: manifest.clone(),
-        }
+        };
+        let hash = u64::from_le_bytes(fnv1a(&serde_json::to_vec(&contents).unwrap_or_default()));
+        Contents { id: Some(format!("{hash:016x}")), ..contents }
     }
 
     /// The tables that the folder has.
@@ -87,6 +96,11 @@ impl Contents {
         }
         if parts.is_none() && format != FIRST_FORMAT {
             return Err(damaged(&"its checksum is missing"));
+        }
+        let mut values = text.match_indices([',', '[', '{']);
+        if parts.is_none() && values.nth(MOST_UNSEALED_VALUES).is_some() {
+            let cause = format!("it has more than the limit of {MOST_UNSEALED_VALUES} values");
+            return Err(damaged(&cause));
         }
         let contents: Contents = serde_json::from_str(text).map_err(|error| damaged(&error))?;
         if contents.total_runs != contents.manifest.total_runs()

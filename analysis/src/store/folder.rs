@@ -8,13 +8,18 @@ use super::contents::Contents;
 use super::durable::sync_folder;
 use crate::Table;
 use crate::error::{Result, StoreError, WRONG_CHECKSUM};
+use crate::parquet::FileReader;
 
 const MANIFEST: &str = "junctura.json";
 /// Holds the lock and the files still being written.
 const WORK: &str = ".junctura";
+/// Within that, holds the files of other folders that were found among the tables.
+const SET_ASIDE: &str = "set-aside";
 const SCENARIO: &str = "scenario";
 /// A file without rows, so that a table can be opened before it has any.
 const SCHEMA_FILE: &str = "schema.parquet";
+/// Far more than the manifest of the largest sweep.
+const MOST_MANIFEST_BYTES: u64 = 1 << 30;
 
 /// One of a batch's files. A batch is named for its lowest run, which no other batch has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -67,10 +72,28 @@ impl Folder {
         Ok(parts)
     }
 
-    /// The manifest file's contents; `None` if there is no such file.
+    /// The manifest file's contents; `None` if there are no results.
     pub fn contents(&self) -> Result<Option<Contents>> {
         let path = self.manifest();
-        read(&path)?.map(|bytes| Contents::parse(&bytes, &path)).transpose()
+        let damaged = |cause: &str| StoreError::DamagedManifest {
+            path: self.manifest(),
+            cause: cause.into(),
+        };
+        if path.metadata().is_ok_and(|file| file.len() > MOST_MANIFEST_BYTES) {
+            return Err(damaged("it is larger than the limit of 1 GiB"));
+        }
+        // The manifest is a folder's first file, so looking for it last cannot mistake a folder
+        // that is just being made for one that has lost it.
+        let has_tables = self.has_tables();
+        match read(&path)? {
+            None if has_tables => Err(damaged("it is missing")),
+            bytes => bytes.map(|bytes| Contents::parse(&bytes, &path)).transpose(),
+        }
+    }
+
+    /// Whether junctura made tables here. No other program's footer has its checksum.
+    fn has_tables(&self) -> bool {
+        FileReader::of_any_table(&self.schema_file(Table::Runs)).is_ok()
     }
 
     /// A file under `scenario/`, checked against its checksum if it has one.
@@ -91,7 +114,7 @@ impl Folder {
         // The manifest is a folder's first file, so looking for it last cannot mistake another
         // shard's new files for someone's own.
         match example {
-            Some(example) if !self.manifest().exists() => {
+            Some(example) if !self.manifest().exists() && !self.has_tables() => {
                 Err(StoreError::Unrelated { dir: self.0.clone(), example })
             }
             _ => Ok(()),
@@ -131,6 +154,17 @@ impl Folder {
         let alive = open_lock(&dir.path().join("alive"))?;
         alive.lock().map_err(StoreError::io("lock", dir.path()))?;
         Ok(Staging { _alive: alive, dir })
+    }
+
+    /// Moves a file out of its table, to a name that nothing has. The caller holds the lock.
+    pub fn set_aside(&self, table: Table, part: Part) -> Result<()> {
+        let dir = self.0.join(WORK).join(SET_ASIDE).join(table.name());
+        fs::create_dir_all(&dir).map_err(StoreError::io("create", &dir))?;
+        let (path, mut name) = (self.part(table, part), part.file_name());
+        while dir.join(&name).exists() {
+            name.insert(0, '_');
+        }
+        fs::rename(&path, dir.join(name)).map_err(StoreError::io("move", &path))
     }
 
     /// Deletes junctura's own files, except the manifest. `runs` goes first, so that being killed

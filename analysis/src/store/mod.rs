@@ -4,16 +4,19 @@
 //! renamed into place under the folder's lock, its `runs` file last. That file is the commit: a
 //! batch without it is ignored by readers and deleted by the next writer.
 
+mod batch;
 mod contents;
 mod durable;
 mod folder;
 mod index;
+mod origin;
 mod roundabouts;
 mod scan;
 mod setup;
 mod shared;
 mod sink;
 mod stream;
+mod unmarked;
 mod writer;
 
 use std::collections::BTreeMap;
@@ -25,7 +28,6 @@ use junctura_engine::Model;
 use tempfile::TempDir;
 
 use crate::error::{Result, StoreError};
-use crate::parquet::FileReader;
 use crate::version::FIRST_FORMAT;
 use crate::{Departure, Manifest, Table};
 use contents::Contents;
@@ -52,7 +54,7 @@ struct Rerun {
 }
 
 impl Store {
-    /// Opens existing results for reading, and reads every file against its checksum.
+    /// Opens existing results for reading, and checks that every file is whole and in its place.
     ///
     /// # Errors
     /// If there are none, or they are damaged or of a later format.
@@ -60,11 +62,9 @@ impl Store {
         let folder = Folder(dir.into());
         let contents = folder.contents()?.ok_or_else(|| StoreError::NoResults(dir.into()))?;
         let mut index = Index::default();
-        index.refresh(&folder, contents.total_runs)?;
+        index.refresh(&folder, &contents)?;
         let store = Store::new(folder, contents, index, None);
-        if !store.is_first_format() {
-            store.verify()?;
-        }
+        store.verify()?;
         Ok(store)
     }
 
@@ -82,7 +82,7 @@ impl Store {
     /// # Errors
     /// If their rows of `runs` are damaged.
     pub fn refresh(&self) -> Result<()> {
-        self.shared.index().refresh(&self.shared.folder, self.shared.contents.total_runs)
+        self.shared.index().refresh(&self.shared.folder, &self.shared.contents)
     }
 
     /// Gives the summary of a folder in format 1, which does not store [`Manifest::assumptions`],
@@ -115,16 +115,16 @@ impl Store {
 
     fn verify(&self) -> Result<()> {
         let Shared { folder, contents, .. } = &*self.shared;
-        for name in &contents.files {
-            folder.scenario_file(contents, name)?;
-        }
-        for table in contents.tables() {
-            FileReader::verified(&folder.schema_file(table))?;
-            for path in self.shared.index().files(folder, table, None) {
-                FileReader::verified(&path)?;
+        // Format 1 has no checksums for these, and opens without them.
+        if !self.is_first_format() {
+            for name in &contents.files {
+                folder.scenario_file(contents, name)?;
             }
+            contents
+                .tables()
+                .try_for_each(|table| setup::verify_schema(folder, contents, table))?;
         }
-        Ok(())
+        self.shared.index().verify(folder, contents)
     }
 
     fn new(folder: Folder, contents: Contents, index: Index, staging: Option<Staging>) -> Store {

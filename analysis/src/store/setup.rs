@@ -8,6 +8,7 @@ use super::contents::{Contents, fault_of, stays_inside};
 use super::durable::{Move, put_in_place, sync_staged};
 use super::folder::{Folder, Staging};
 use super::index::Index;
+use super::origin::{self, FOREIGN, open_own};
 use crate::error::{Result, StoreError};
 use crate::parquet::{FileReader, FileWriter};
 use crate::{Manifest, Table};
@@ -78,18 +79,31 @@ impl Store {
         repair.stage_scenario(&contents, files)?;
         repair.stage_schemas(&contents)?;
         repair.publish()?;
-        let index = Index::recover(&folder, contents.total_runs)?;
+        let index = Index::recover(&folder, &contents)?;
         Ok(Store::new(folder, contents, index, Some(staging)))
     }
 }
 
-/// The spare copy of a manifest that is damaged, or else the error in reading the manifest.
+/// The spare copy of a manifest that is damaged or missing, or else the error in reading it.
 fn spare_contents(folder: &Folder, error: StoreError) -> Result<Contents> {
-    let spare = || {
-        let file = FileReader::verified(&folder.schema_file(Table::Runs)).ok()?;
-        Contents::parse(file.note(SPARE_KEY)?.as_bytes(), file.path()).ok()
-    };
+    let spare = || spare_in(&FileReader::of_any_table(&folder.schema_file(Table::Runs)).ok()?);
     matches!(error, StoreError::DamagedManifest { .. }).then(spare).flatten().ok_or(error)
+}
+
+fn spare_in(file: &FileReader) -> Option<Contents> {
+    Contents::parse(file.note(SPARE_KEY)?.as_bytes(), file.path()).ok()
+}
+
+/// Checks a table's file without rows.
+pub(super) fn verify_schema(folder: &Folder, contents: &Contents, table: Table) -> Result<()> {
+    let mut file = open_own(contents, table, &folder.schema_file(table))?;
+    file.verify()?;
+    // In format 2, nothing but the spare manifest names the folder.
+    let spare = contents.id.is_none().then(|| spare_in(&file)).flatten();
+    if spare.is_some_and(|it| it.manifest.fingerprint != contents.manifest.fingerprint) {
+        return Err(StoreError::damaged(file.path(), FOREIGN));
+    }
+    Ok(())
 }
 
 fn resumable(dir: &Path, stored: Contents, wanted: &Contents) -> Result<Contents> {
@@ -164,11 +178,13 @@ impl Repair<'_> {
 
     fn stage_schemas(&mut self, contents: &Contents) -> Result<()> {
         for table in contents.tables() {
-            let path = self.folder.schema_file(table);
-            if is_damaged(FileReader::verified(&path))? {
-                let spare = (table == Table::Runs).then(|| contents.sealed()).transpose()?;
-                FileWriter::create(&self.stage(path), &contents.schema(table))?
-                    .finish(spare.map(|text| (SPARE_KEY, text)))?;
+            if is_damaged(verify_schema(self.folder, contents, table))? {
+                let mut notes = origin::notes(contents, table);
+                if table == Table::Runs {
+                    notes.push((SPARE_KEY, contents.sealed()?));
+                }
+                let staged = self.stage(self.folder.schema_file(table));
+                FileWriter::create(&staged, &contents.schema(table))?.finish(notes)?;
             }
         }
         Ok(())

@@ -4,10 +4,11 @@ use std::path::PathBuf;
 use std::sync::atomic::Ordering;
 
 use super::folder::remove;
+use super::origin;
 use super::shared::Shared;
 use crate::Table;
 use crate::error::{Result, StoreError};
-use crate::parquet::{FileReader, FileWriter, GROUP_ROWS, Rows, Schema};
+use crate::parquet::{FileReader, FileWriter, GROUP_ROWS, Note, Rows, Schema};
 use crate::version::FIRST_FORMAT;
 
 /// A file's footer is held in memory until it ends, so a long run goes on in a new file.
@@ -20,13 +21,15 @@ pub(super) struct Stream {
     open: Option<FileWriter>,
     /// The batch's files so far, the open one last.
     staged: Vec<PathBuf>,
+    /// Those of the ones that are finished.
+    checksums: Vec<u32>,
 }
 
 impl Stream {
     pub fn new(table: Table, shared: &Shared) -> Self {
         let schema = shared.contents.schema(table);
         let rows = Rows::new(&schema, shared.contents.format != FIRST_FORMAT);
-        Stream { table, rows, schema, open: None, staged: Vec::new() }
+        Stream { table, rows, schema, open: None, staged: Vec::new(), checksums: Vec::new() }
     }
 
     #[inline]
@@ -43,7 +46,7 @@ impl Stream {
         self.rows.clear();
         let file = written?;
         if file.groups() == GROUPS_PER_FILE {
-            return file.finish(None);
+            return self.finish(shared, file, Vec::new());
         }
         self.open = Some(file);
         Ok(())
@@ -62,16 +65,23 @@ impl Stream {
         FileWriter::create(&path, &self.schema)
     }
 
-    /// Completes the files, and gives their paths. `note` goes in the last one's footer.
-    pub fn seal(&mut self, shared: &Shared, note: Option<(&str, String)>) -> Result<&[PathBuf]> {
+    fn finish(&mut self, shared: &Shared, file: FileWriter, mut notes: Vec<Note>) -> Result<()> {
+        notes.extend(origin::notes(&shared.contents, self.table));
+        self.checksums.push(file.finish(notes)?);
+        Ok(())
+    }
+
+    /// Completes the files, and gives their paths and checksums. `notes` go in the last one's footer.
+    pub fn seal(&mut self, shared: &Shared, notes: Vec<Note>) -> Result<(&[PathBuf], &[u32])> {
         self.spill(shared)?;
-        self.open.take().map_or(Ok(()), |file| file.finish(note))?;
-        Ok(&self.staged)
+        self.open.take().map_or(Ok(()), |file| self.finish(shared, file, notes))?;
+        Ok((&self.staged, &self.checksums))
     }
 
     /// Drops the rows of all runs but the sorted `runs`, by writing the rest again. It is rare.
     pub fn retain(&mut self, shared: &Shared, runs: &[u64]) -> Result<()> {
-        self.seal(shared, None)?;
+        self.seal(shared, Vec::new())?;
+        self.checksums.clear();
         for path in std::mem::take(&mut self.staged) {
             let mut file = FileReader::open(&path, &self.schema)?;
             for group in 0..file.groups() {
@@ -100,6 +110,7 @@ impl Stream {
     pub fn reset(&mut self) {
         self.rows.clear();
         self.open = None;
+        self.checksums.clear();
         // What cannot be deleted now goes with the staging folder.
         self.staged.drain(..).for_each(|path| drop(remove(&path)));
     }

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use super::batch::Batch;
 use super::durable::{Move, put_in_place, sync_staged};
 use super::folder::{Part, remove};
-use super::index::{PARTS_KEY, PartCounts};
 use super::shared::Shared;
 use super::stream::Stream;
 use crate::Table;
@@ -107,19 +107,18 @@ impl Writer {
     fn publish(&mut self) -> Result<()> {
         let shared = &*self.shared;
         self.runs.sort_unstable();
-        while let Some(&batch) = self.runs.first() {
+        while let Some(&first) = self.runs.first() {
             if self.stray_rows {
                 self.streams.iter_mut().try_for_each(|stream| stream.retain(shared, &self.runs))?;
             }
-            let (mut moves, mut counts) = (Vec::new(), PartCounts::new());
+            let (mut moves, mut batch) = (Vec::new(), Batch::new(first));
             // In reverse, so that the runs file is sealed, and then renamed, last.
             for stream in self.streams.iter_mut().rev() {
                 let table = stream.table;
-                let note = (table == Table::Runs)
-                    .then(|| (PARTS_KEY, serde_json::json!(counts).to_string()));
-                let staged = stream.seal(shared, note)?;
-                counts.insert(table.name().into(), staged.len());
-                let target = |index| shared.folder.part(table, Part { batch, index });
+                let notes = if table == Table::Runs { batch.notes() } else { Vec::new() };
+                let (staged, checksums) = stream.seal(shared, notes)?;
+                batch.add(table, checksums);
+                let target = |index| shared.folder.part(table, Part { batch: first, index });
                 moves.extend(
                     staged
                         .iter()
@@ -131,7 +130,7 @@ impl Writer {
 
             let mut index = shared.index();
             let _lock = shared.folder.lock()?;
-            index.refresh(&shared.folder, shared.contents.total_runs)?;
+            index.refresh(&shared.folder, &shared.contents)?;
             if self.runs.iter().any(|&run| index.contains(run)) {
                 // Another process has done some of these runs. Its rows are the same as ours.
                 self.runs.retain(|&run| !index.contains(run));
@@ -139,9 +138,9 @@ impl Writer {
                 continue;
             }
             // A shard killed while committing may have left rows of these very runs.
-            index.remove_uncommitted(&shared.folder)?;
+            index.remove_uncommitted(&shared.folder, &shared.contents)?;
             put_batch_in_place(&moves)?;
-            index.insert(batch, &self.runs, counts);
+            index.insert(batch, &self.runs);
             break;
         }
         Ok(())
