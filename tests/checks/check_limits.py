@@ -84,6 +84,22 @@ def past(files: Callable[[], Files], refusal: str) -> Trial:
     return Trial(files, [CHECK], refusal)
 
 
+def network_of(unit: str, refusal: str, start: str = "", mebibytes: int = 60) -> Trial:
+    return past(lambda: on_network(make.packed(start, unit, mebibytes), ""), refusal)
+
+
+def numbered(line: str, count: int) -> str:
+    return "".join(line.format(f"{number:x}") for number in range(count))
+
+
+def manifest_of(start: str, unit: str, end: str, refusal: str) -> Trial:
+    return Trial(
+        lambda: {"junctura.json": start + unit * (200 * MIB // len(unit)) + end},
+        ["summary ."],
+        refusal,
+    )
+
+
 def short_trips(count: int) -> str:
     return "time,route\n" + "0,0_0-1_0 1_0-2_0\n" * count
 
@@ -120,6 +136,37 @@ NETWORKS = {
     ),
     "a network file of 1 GiB": past(lambda: on_network(make.packed("", " ", 1024), ""), "64 MiB"),
     "a scenario of 1 GiB": past(lambda: {"s.toml": make.packed("", " ", 1024)}, "16 MiB"),
+}
+DEEP_KEY = "{}" + ".a" * 70 + "=1\n"
+NONSENSE = {
+    "a network file of lines of numbers": network_of("1\n", "line 1:"),
+    "a network file of one line of numbers": network_of("1 ", "24000000"),
+    "a network file of blank lines": network_of("\n", "24000000"),
+    "a network file of fewer numbers": network_of("1\n", "line 1:", mebibytes=22),
+    "a network file of empty tables": network_of("[[link]]\n", "2000000"),
+    "a network file of dotted keys": past(
+        lambda: on_network(numbered(DEEP_KEY, 400_000), ""), "2000000"
+    ),
+    "a network file of 6 million keys": past(
+        lambda: on_network(numbered("{}=1\n", 5_999_000), ""), "line 1:"
+    ),
+    "a network file of 2 million tables, and numbers": past(
+        lambda: on_network(f"a = [{'{a=1},' * 1_999_000}{'1,' * 4_000_000}]", ""), "line 1:"
+    ),
+    "a scenario file of numbers": past(lambda: {"s.toml": make.packed("", "1\n", 16)}, "line 1:"),
+    "a scenario file of one list": past(
+        lambda: {"s.toml": make.packed("a = [", "1,", 16, "]")}, "line 1:"
+    ),
+    "a scenario file of dotted keys": past(
+        lambda: {"s.toml": numbered(DEEP_KEY, 110_000)}, "2000000"
+    ),
+    "a scenario file of 2 million tables, and numbers": past(
+        lambda: {"s.toml": f"z = [{'1,' * 6_000_000}]\n" + numbered(DEEP_KEY, 28_500)}, "line 1:"
+    ),
+    "a manifest file of numbers": manifest_of("", "1\n", "", "line 1"),
+    "a manifest file of lists": manifest_of('{"format":1,"points":[', "[1],", "[]]}", "8000000"),
+    "a JSON file of numbers": one(lambda: make.packed('{"roads":[', "1,", 60, "1]}"), "line 1"),
+    "a JSON file of blank lines": one(lambda: make.packed("{", "\n", 60), "line"),
 }
 IMPORTS = {
     "SUMO, 10,000 junctions": Trial(lambda: pair(make.sumo(100)), [IMPORT_NETWORK, CHECK_IMPORT]),
@@ -214,7 +261,7 @@ NESTING = {
     "xlsx nested a million deep": one(lambda: make.xlsx([b"<a>" * MIB, b"</a>" * MIB])),
     "gzip within gzip": one(lambda: gzip.compress(make.packed(HEAD, " ", 1)), "gzip"),
 }
-TRIALS = NETWORKS | IMPORTS | ARCHIVES | WORKBOOKS | NESTING
+TRIALS = NETWORKS | NONSENSE | IMPORTS | ARCHIVES | WORKBOOKS | NESTING
 
 
 def write_files(title: str, folder: Path) -> None:

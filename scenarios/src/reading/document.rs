@@ -6,6 +6,7 @@ use toml::de::{DeTable, DeValue};
 use toml::{Table, Value};
 
 use super::keys::{self, is_within};
+use super::size::{Excess, excess};
 use super::sweep::{TOGETHER, tidy};
 use crate::{ScenarioError, limits};
 
@@ -26,7 +27,14 @@ impl Document {
 
     /// The text's values, as they are written.
     pub fn parsed(&self) -> Result<DeTable<'_>, ScenarioError> {
+        self.check_size()?;
         Ok(DeTable::parse(&self.text).map_err(|error| self.syntax_error(&error))?.into_inner())
+    }
+
+    fn check_size(&self) -> Result<(), ScenarioError> {
+        let Some(Excess { offset, cause, opening }) = excess(&self.text) else { return Ok(()) };
+        DeTable::parse(&self.text[..opening]).map_err(|error| self.syntax_error(&error))?;
+        Err(self.error_at(Some(offset..offset), cause))
     }
 
     /// A scenario.
@@ -39,6 +47,7 @@ impl Document {
             );
             return Err(document.error_at(None, cause));
         }
+        document.check_size()?;
         document.table = document.text.parse().map_err(|error| document.syntax_error(&error))?;
         let table = &mut document.table;
         let policies = table.entry("policy").or_insert_with(|| {

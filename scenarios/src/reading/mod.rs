@@ -6,6 +6,7 @@ pub(crate) mod keys;
 pub(crate) mod loose;
 pub(crate) mod moments;
 pub(crate) mod node;
+mod size;
 pub(crate) mod slips;
 pub(crate) mod sweep;
 

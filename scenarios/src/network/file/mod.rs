@@ -52,12 +52,14 @@ pub(super) fn read(
 
 fn open(path: &Path) -> Result<Document, ScenarioError> {
     let text = junctura_input::read_text_within(path, limits::NETWORK_BYTES as u64)?;
-    let values = text.bytes().filter(|byte| matches!(byte, b',' | b'=')).count();
+    let excess = text.match_indices([',', '=']).nth(limits::NETWORK_VALUES).map(|(at, _)| at..at);
     let document = Document::plain(path.display().to_string(), text);
-    if values > limits::NETWORK_VALUES {
-        let cause =
-            format!("the file has more than the limit of {} values", limits::NETWORK_VALUES);
-        return Err(document.error_at(None, cause));
+    if excess.is_some() {
+        let cause = format!(
+            "by here the file has more than the limit of {} values",
+            limits::NETWORK_VALUES
+        );
+        return Err(document.error_at(excess, cause));
     }
     Ok(document)
 }
