@@ -69,6 +69,9 @@ impl Batch {
 
     /// Checks that each of its files is whole, and is the one that was written there.
     pub fn verify(&self, folder: &Folder, contents: &Contents) -> Result<()> {
+        let runs_file = folder.part(Table::Runs, Part { batch: self.number, index: 0 });
+        let arrivals = contents.id.is_none().then(|| unmarked::arrivals(contents, &runs_file));
+        let arrivals = arrivals.transpose()?;
         let of_table = |table| self.parts(table).map(move |part| (table, part));
         let parts: Vec<_> = contents.tables().flat_map(of_table).collect();
         for &(table, part) in &parts {
@@ -79,6 +82,6 @@ impl Batch {
                 return Err(StoreError::damaged(&path, "it belongs to another batch of runs"));
             }
         }
-        if contents.id.is_some() { Ok(()) } else { unmarked::check_batch(folder, contents, &parts) }
+        arrivals.map_or(Ok(()), |runs| unmarked::check_rows(folder, &parts, &runs))
     }
 }

@@ -12,18 +12,15 @@ use crate::parquet::Kind::{Int, Text};
 
 const MISFIT: &str = "its rows do not fit the others, so a file of its batch is from elsewhere";
 
-/// Holds a batch's runs to the manifest, and the rows of its other files to those runs.
-pub(super) fn check_batch(
-    folder: &Folder,
-    contents: &Contents,
-    parts: &[(Table, Part)],
-) -> Result<()> {
+/// How many vehicles each run has, unless it has violations, one of which may be a lost vehicle.
+pub(super) type Arrivals = BTreeMap<u64, Option<u64>>;
+
+/// Holds the rows of a batch's files to its runs.
+pub(super) fn check_rows(folder: &Folder, parts: &[(Table, Part)], runs: &Arrivals) -> Result<()> {
     let of = |table| {
         parts.iter().filter(move |it| it.0 == table).map(|&(table, part)| folder.part(table, part))
     };
-    let Some(runs_file) = of(Table::Runs).next() else { return Ok(()) };
-    let runs = arrivals(contents, &runs_file)?;
-    for table in contents.tables() {
+    for table in Table::ALL.iter().copied() {
         let mut scan = Scan::new(of(table).collect(), vec![("run".into(), Int)], None);
         let mut rows: BTreeMap<u64, u64> = runs.keys().map(|&run| (run, 0)).collect();
         while let Some(([run], row)) = scan.next()? {
@@ -34,14 +31,15 @@ pub(super) fn check_batch(
         }
         let fits = |(run, count): (&u64, &u64)| runs[run].is_none_or(|arrived| arrived == *count);
         if table == Table::Vehicles && !rows.iter().all(fits) {
-            return Err(StoreError::damaged(&of(table).next().unwrap_or(runs_file), MISFIT));
+            let path = of(table).chain(of(Table::Runs)).next().unwrap_or_default();
+            return Err(StoreError::damaged(&path, MISFIT));
         }
     }
     Ok(())
 }
 
-/// How many vehicles each run has, unless it has violations, one of which may be a lost vehicle.
-fn arrivals(contents: &Contents, path: &Path) -> Result<BTreeMap<u64, Option<u64>>> {
+/// Reads a batch's `runs` file, and holds it to the manifest.
+pub(super) fn arrivals(contents: &Contents, path: &Path) -> Result<Arrivals> {
     let counts =
         ["run", "replication", "point", "arrived", "violations"].map(|it| (it.into(), Int));
     let schema = counts.into_iter().chain([("policy".into(), Text)]).collect();
