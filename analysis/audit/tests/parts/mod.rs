@@ -27,6 +27,7 @@ fn in_parts(model: &Model, run: &Run, cut: f64) -> Vec<Finding> {
         part.segments = BTreeMap::from_iter(rest.segments.remove_entry(&row.vehicle));
         part.stays = BTreeMap::from_iter(rest.stays.remove_entry(&row.vehicle));
         part.crossings = BTreeMap::from_iter(rest.crossings.remove_entry(&row.vehicle));
+        part.vehicles.extend(rest.vehicles.extract_if(.., |twin| twin.vehicle == row.vehicle));
         part.vehicles.push(row);
         let entries = rest.segments.values().flatten().map(|segment| segment.start_time);
         found.extend(audit.add(part, entries.fold(cut, f64::min)));
