@@ -16,10 +16,10 @@ pub(crate) const CLASSES: usize = 64;
 pub const LANES: usize = 8;
 /// Of the scenario file itself.
 pub const BYTES: usize = 16 << 20;
-/// In any TOML file: words, marks, runs of spaces and line ends. Each takes 48 bytes to read.
+/// In any TOML file: words, marks, runs of spaces and line ends. Each takes about 100 bytes to read.
 pub(crate) const TOKENS: usize = 24_000_000;
-/// In any TOML file: tables and lists. Each takes about 500 bytes to read.
-pub(crate) const TABLES: usize = 2_000_000;
+/// How many more of those a table or a list counts as.
+pub(crate) const TOKENS_A_TABLE: usize = 10;
 /// Keys in a sweep.
 pub(crate) const SWEPT_KEYS: usize = 1000;
 /// Of all its keys.

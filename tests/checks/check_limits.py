@@ -143,29 +143,36 @@ NONSENSE = {
     "a network file of one line of numbers": network_of("1 ", "24000000"),
     "a network file of blank lines": network_of("\n", "24000000"),
     "a network file of fewer numbers": network_of("1\n", "line 1:", mebibytes=22),
-    "a network file of empty tables": network_of("[[link]]\n", "2000000"),
+    "a network file of empty tables": network_of("[[link]]\n", "24000000"),
     "a network file of dotted keys": past(
-        lambda: on_network(numbered(DEEP_KEY, 400_000), ""), "2000000"
+        lambda: on_network(numbered(DEEP_KEY, 400_000), ""), "24000000"
     ),
     "a network file of 6 million keys": past(
         lambda: on_network(numbered("{}=1\n", 5_999_000), ""), "line 1:"
     ),
-    "a network file of 2 million tables, and numbers": past(
-        lambda: on_network(f"a = [{'{a=1},' * 1_999_000}{'1,' * 4_000_000}]", ""), "line 1:"
+    "a network file of a million tables, and numbers": past(
+        lambda: on_network(numbered(DEEP_KEY, 14_000) + f"z = [{'1,' * 6_000_000}]", ""), "line 1:"
     ),
     "a scenario file of numbers": past(lambda: {"s.toml": make.packed("", "1\n", 16)}, "line 1:"),
     "a scenario file of one list": past(
         lambda: {"s.toml": make.packed("a = [", "1,", 16, "]")}, "line 1:"
     ),
     "a scenario file of dotted keys": past(
-        lambda: {"s.toml": numbered(DEEP_KEY, 110_000)}, "2000000"
+        lambda: {"s.toml": numbered(DEEP_KEY, 110_000)}, "24000000"
     ),
-    "a scenario file of 2 million tables, and numbers": past(
-        lambda: {"s.toml": f"z = [{'1,' * 6_000_000}]\n" + numbered(DEEP_KEY, 28_500)}, "line 1:"
+    "a scenario file of a million tables, and numbers": past(
+        lambda: {"s.toml": numbered(DEEP_KEY, 14_000) + f"z = [{'1,' * 6_000_000}]"}, "line 1:"
+    ),
+    "a scenario file of 2 million tables": past(
+        lambda: {"s.toml": numbered(DEEP_KEY, 28_000)}, "line 1:"
     ),
     "a manifest file of numbers": manifest_of("", "1\n", "", "line 1"),
     "a manifest file of lists": manifest_of('{"format":1,"points":[', "[1],", "[]]}", "8000000"),
-    "a JSON file of numbers": one(lambda: make.packed('{"roads":[', "1,", 60, "1]}"), "line 1"),
+    "a JSON file of numbers": Trial(
+        lambda: {"a": make.packed('{"roads":[', "1,", 60, "1]}"), "b": make.cityflow(2)[1]},
+        [IMPORT_NETWORK],
+        "line 1",
+    ),
     "a JSON file of blank lines": one(lambda: make.packed("{", "\n", 60), "line"),
 }
 IMPORTS = {

@@ -3,12 +3,12 @@
 use toml_parser::Source;
 use toml_parser::lexer::TokenKind;
 
-use crate::limits::{TABLES, TOKENS};
+use crate::limits::{TOKENS, TOKENS_A_TABLE};
 
 /// How much of a text that is too large is worth parsing, to see whether it is TOML at all.
 const OPENING_BYTES: usize = 1 << 16;
 
-/// Where a text passes a limit.
+/// Where a text passes the limit.
 pub(super) struct Excess {
     pub offset: usize,
     pub cause: String,
@@ -24,13 +24,13 @@ pub(super) fn excess(text: &str) -> Option<Excess> {
         if token.kind() == TokenKind::Newline && tables.depth == 0 && offset < OPENING_BYTES {
             opening = token.span().end();
         }
-        let (limit, what) = match (count > TOKENS, tables.count > TABLES) {
-            (true, _) => (TOKENS, "words, marks, spaces and line ends"),
-            (_, true) => (TABLES, "tables and lists"),
-            _ => continue,
-        };
-        let cause = format!("by here the file has more than the limit of {limit} {what}");
-        return Some(Excess { offset, cause, opening });
+        if count + TOKENS_A_TABLE * tables.count > TOKENS {
+            let cause = format!(
+                "by here the file has more than the limit of {TOKENS} words, marks, spaces and line \
+                 ends, counting {TOKENS_A_TABLE} more for each table or list"
+            );
+            return Some(Excess { offset, cause, opening });
+        }
     }
     None
 }
@@ -101,7 +101,7 @@ mod tests {
         assert!(excess(&"\n".repeat(TOKENS)).is_none());
         for (text, words) in [
             ("\n".repeat(TOKENS + 2), ["n.toml, line 24000002", "limit of 24000000 words"]),
-            ("[[a]]\n".repeat(TABLES + 1), ["n.toml, line 2000001", "limit of 2000000 tables"]),
+            ("[[a]]\n".repeat(2_000_000), ["n.toml, line 1500001", "for each table"]),
             ("12\n".repeat(TOKENS), ["n.toml, line 1:", "expected `=`"]),
         ] {
             let said = refusal(text);
