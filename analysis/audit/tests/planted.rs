@@ -182,6 +182,7 @@ fn every_total_of_a_run_is_checked() {
         ("mean_fuel", 0.0),
         ("mean_cost", 11.6),
         ("sd_cost", 0.0),
+        ("mean_travel_time", 11.6),
     ];
     for (column, value) in totals {
         let stored = |value| broken_after(|run| run.totals = [(column.into(), value)].into());

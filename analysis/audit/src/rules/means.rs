@@ -16,6 +16,7 @@ pub struct Means {
     fuel: Moments,
     cost: Moments,
     trip_time: Moments,
+    travel_time: Moments,
     by_branch: [Moments; BRANCHES.len()],
     /// Of humans, and of automated vehicles. `None` if a row does not say which it is.
     by_driver: Option<[Moments; 2]>,
@@ -33,6 +34,7 @@ impl Means {
             fuel: Moments::default(),
             cost: Moments::default(),
             trip_time: Moments::default(),
+            travel_time: Moments::default(),
             by_branch: Default::default(),
             by_driver: Some(Default::default()),
         }
@@ -46,6 +48,7 @@ impl Means {
         self.fuel.add(row.fuel);
         self.cost.add(row.cost);
         self.trip_time.add(row.entry_time.map(|entry| exit - entry));
+        self.travel_time.add(Some(exit - row.arrival_time));
         self.delay.add(row.delay);
         self.max_delay = self.max_delay.into_iter().chain(row.delay).max_by(f64::total_cmp);
         row.delay.into_iter().for_each(|delay| self.p95_delay.add(delay));
@@ -72,6 +75,7 @@ impl Means {
         compare("mean_fuel", self.fuel.mean());
         compare("mean_cost", self.cost.mean());
         compare("mean_trip_time", self.trip_time.mean());
+        compare("mean_travel_time", self.travel_time.mean());
         compare("sd_cost", self.cost.standard_deviation());
         for (name, own) in BRANCHES.iter().zip(&self.by_branch) {
             compare(&format!("mean_delay_{name}"), own.mean());
