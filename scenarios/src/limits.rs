@@ -18,6 +18,8 @@ pub const LANES: usize = 8;
 pub const BYTES: usize = 16 << 20;
 /// In any TOML file: words, marks, runs of spaces and line ends. Each takes about 100 bytes to read.
 pub(crate) const TOKENS: usize = 24_000_000;
+/// In a scenario, whose values are held while its text is read again to place an error.
+pub(crate) const SCENARIO_TOKENS: usize = TOKENS / 2;
 /// How many more of those a table or a list counts as.
 pub(crate) const TOKENS_A_TABLE: usize = 10;
 /// Keys in a sweep.

@@ -155,16 +155,16 @@ NONSENSE = {
     ),
     "a scenario file of numbers": past(lambda: {"s.toml": make.packed("", "1\n", 16)}, "line 1:"),
     "a scenario file of one list": past(
-        lambda: {"s.toml": make.packed("a = [", "1,", 16, "]")}, "line 1:"
+        lambda: {"s.toml": make.packed("a = [", "1,", 16, "]")}, "12000000"
     ),
     "a scenario file of dotted keys": past(
-        lambda: {"s.toml": numbered(DEEP_KEY, 110_000)}, "24000000"
+        lambda: {"s.toml": numbered(DEEP_KEY, 110_000)}, "12000000"
     ),
-    "a scenario file of a million tables, and numbers": past(
-        lambda: {"s.toml": numbered(DEEP_KEY, 14_000) + f"z = [{'1,' * 6_000_000}]"}, "line 1:"
+    "a scenario file of many tables, and numbers": past(
+        lambda: {"s.toml": numbered(DEEP_KEY, 4000) + f"z = [{'1,' * 4_300_000}]"}, "line 1:"
     ),
-    "a scenario file of 2 million tables": past(
-        lambda: {"s.toml": numbered(DEEP_KEY, 28_000)}, "line 1:"
+    "a scenario file of a million tables": past(
+        lambda: {"s.toml": numbered(DEEP_KEY, 14_000)}, "line 1:"
     ),
     "a manifest file of numbers": manifest_of("", "1\n", "", "line 1"),
     "a manifest file of lists": manifest_of('{"format":1,"points":[', "[1],", "[]]}", "8000000"),

@@ -27,12 +27,14 @@ impl Document {
 
     /// The text's values, as they are written.
     pub fn parsed(&self) -> Result<DeTable<'_>, ScenarioError> {
-        self.check_size()?;
+        self.check_size(limits::TOKENS)?;
         Ok(DeTable::parse(&self.text).map_err(|error| self.syntax_error(&error))?.into_inner())
     }
 
-    fn check_size(&self) -> Result<(), ScenarioError> {
-        let Some(Excess { offset, cause, opening }) = excess(&self.text) else { return Ok(()) };
+    fn check_size(&self, limit: usize) -> Result<(), ScenarioError> {
+        let Some(Excess { offset, cause, opening }) = excess(&self.text, limit) else {
+            return Ok(());
+        };
         DeTable::parse(&self.text[..opening]).map_err(|error| self.syntax_error(&error))?;
         Err(self.error_at(Some(offset..offset), cause))
     }
@@ -47,7 +49,7 @@ impl Document {
             );
             return Err(document.error_at(None, cause));
         }
-        document.check_size()?;
+        document.check_size(limits::SCENARIO_TOKENS)?;
         document.table = document.text.parse().map_err(|error| document.syntax_error(&error))?;
         let table = &mut document.table;
         let policies = table.entry("policy").or_insert_with(|| {

@@ -3,7 +3,7 @@
 use toml_parser::Source;
 use toml_parser::lexer::TokenKind;
 
-use crate::limits::{TOKENS, TOKENS_A_TABLE};
+use crate::limits::TOKENS_A_TABLE;
 
 /// How much of a text that is too large is worth parsing, to see whether it is TOML at all.
 const OPENING_BYTES: usize = 1 << 16;
@@ -16,7 +16,7 @@ pub(super) struct Excess {
     pub opening: usize,
 }
 
-pub(super) fn excess(text: &str) -> Option<Excess> {
+pub(super) fn excess(text: &str, limit: usize) -> Option<Excess> {
     let (mut tables, mut opening) = (Tables::default(), 0);
     for (count, token) in Source::new(text).lex().enumerate() {
         let offset = token.span().start();
@@ -24,9 +24,9 @@ pub(super) fn excess(text: &str) -> Option<Excess> {
         if token.kind() == TokenKind::Newline && tables.depth == 0 && offset < OPENING_BYTES {
             opening = token.span().end();
         }
-        if count + TOKENS_A_TABLE * tables.count > TOKENS {
+        if count + TOKENS_A_TABLE * tables.count > limit {
             let cause = format!(
-                "by here the file has more than the limit of {TOKENS} words, marks, spaces and line \
+                "by here the file has more than the limit of {limit} words, marks, spaces and line \
                  ends, counting {TOKENS_A_TABLE} more for each table or list"
             );
             return Some(Excess { offset, cause, opening });
@@ -76,6 +76,7 @@ impl Tables {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::limits::TOKENS;
     use crate::reading::document::Document;
 
     fn refusal(text: String) -> String {
@@ -98,7 +99,7 @@ mod tests {
 
     #[test]
     fn a_text_past_a_limit_is_refused_there_or_at_an_earlier_fault() {
-        assert!(excess(&"\n".repeat(TOKENS)).is_none());
+        assert!(excess(&"\n".repeat(TOKENS), TOKENS).is_none());
         for (text, words) in [
             ("\n".repeat(TOKENS + 2), ["n.toml, line 24000002", "limit of 24000000 words"]),
             ("[[a]]\n".repeat(2_000_000), ["n.toml, line 1500001", "for each table"]),
