@@ -254,3 +254,34 @@ fn bad_controllers_are_refused_by_name() {
         assert!(error.contains(words), "{error}");
     }
 }
+
+#[test]
+fn a_protected_left_is_cleared_before_it_is_permitted() {
+    // The two arrows end together, or either ends first.
+    for (east, west) in [(10.0, 10.0), (10.0, 12.0), (13.0, 10.0)] {
+        let phase = |keys: String| format!("{{ {keys}, yellow = 4, all_red = 2, recall = 'max' }}");
+        let through = |number: u8, side: &str| {
+            format!(
+                "number = {number}, movements = ['{side}-through', '{side}-right'], \
+                 permitted = ['{side}-left'], max_green = 20"
+            )
+        };
+        let phases = [
+            format!("number = 1, movements = ['east-left'], max_green = {east}"),
+            format!("number = 5, movements = ['west-left'], max_green = {west}"),
+            through(2, "west"),
+            through(6, "east"),
+            through(4, "north"),
+            through(8, "south"),
+        ];
+        let policy = format!("kind = 'nema'\nphase = [{}]", phases.map(phase).join(", "));
+        let lights = Lights::shown(&busy(100, 60), &policy);
+        for (left, own, opposite) in [("east-left", east, west), ("west-left", west, east)] {
+            let greens = lights.greens(left);
+            assert_eq!((greens[0], greens[1].0), ((0.0, own), opposite + 6.0), "{left}");
+            // The other ring may permit it before its yellow has run out.
+            let yellow_end = f64::min(own + 4.0, opposite + 6.0);
+            assert_eq!(lights.yellows(left)[0], (own, yellow_end), "{left}");
+        }
+    }
+}

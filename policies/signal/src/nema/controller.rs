@@ -166,10 +166,11 @@ impl Controller {
 
     fn aspects_at(&self, now: f64) -> Aspects {
         let mut lit = Aspects { permitted: self.free, ..Aspects::default() };
-        let mut coming = MovementSet::EMPTY;
+        let mut coming = Aspects::default();
         for state in &self.states {
             if let Some(next) = state.change.and_then(|change| change.next) {
-                coming = coming.union(self.phases[next].movements());
+                coming.protected = coming.protected.union(self.phases[next].protected);
+                coming.permitted = coming.permitted.union(self.phases[next].permitted);
             }
             let Some(phase) = state.phase.map(|phase| &self.phases[phase]) else { continue };
             match state.change {
@@ -183,10 +184,12 @@ impl Controller {
                 }
             }
         }
-        // An overlap keeps the green that it has until its next phase comes on.
-        let held = coming.without(lit.green());
-        lit.protected = lit.protected.union(self.aspects.protected.intersection(held));
-        lit.permitted = lit.permitted.union(self.aspects.permitted.intersection(held));
+        // An overlap keeps the green that it has until its next phase comes on. But one that is to
+        // give way there must first be cleared, or it would still have right of way as foes start.
+        let protected = self.aspects.protected.intersection(coming.protected).without(lit.green());
+        let permitted = self.aspects.permitted.intersection(coming.green()).without(lit.green());
+        lit.protected = lit.protected.union(protected);
+        lit.permitted = lit.permitted.union(permitted);
         lit.permitted = lit.permitted.without(lit.protected);
         lit.yellow = lit.yellow.without(lit.green());
         lit
