@@ -312,3 +312,52 @@ fn a_table_of_trips_may_give_its_units_in_any_usual_way() {
         assert_near(run(&keys, "kind = 'actuated'").vehicles[0].arrival_speed, 5.0, 1e-9);
     }
 }
+
+/// A road of two links through a signal. The second has these further keys.
+fn two_links(keys: &str) -> String {
+    format!(
+        "speed_limit = 20
+        junction = [
+          {{ name = 'a', at = [0, 0] }}, {{ name = 'c', at = [1000, 0] }},
+          {{ name = 'b', at = [500, 0], control = 'signal', size = 20 }},
+        ]
+        link = [
+          {{ from = 'a', to = 'b', length = 500 }}, {{ from = 'b', to = 'c', length = 500, {keys} }},
+        ]"
+    )
+}
+
+const CAR_AND_TRUCK: &str = "class = { car = {}, truck = { length = 10, braking = 4 } }\n";
+const CAR_THEN_TRUCK: &str = "time,class,route\n0,car,a-b b-c\n100,truck,a-b b-c\n";
+
+#[test]
+fn a_class_keeps_to_its_own_limit_from_the_line_before_its_link() {
+    let (_folder, keys) = files(&two_links("class_limits = { truck = 10 }"), CAR_THEN_TRUCK);
+    let always_green = "kind = 'program'\nstage = [{ duration = 1000, green = ['west'] }]";
+    let records = run(&format!("{keys}{CAR_AND_TRUCK}"), always_green);
+    // The truck brakes for 2.5 s over the last 37.5 m to the line, and goes 520 m at 10 m/s.
+    let expected = [1020.0 / 20.0, 462.5 / 20.0 + 2.5 + 52.0];
+    assert_eq!(records.vehicles.len(), 2);
+    for (vehicle, time) in records.vehicles.iter().zip(expected) {
+        assert_near(vehicle.exit_time.unwrap() - vehicle.arrival_time, time, 1e-6);
+        assert_near(vehicle.delay.unwrap(), 0.0, 1e-6);
+    }
+}
+
+#[test]
+fn a_limit_by_class_that_cannot_hold_is_named() {
+    let scenario = |keys: &str| {
+        let (folder, keys) = files(&two_links(keys), CAR_THEN_TRUCK);
+        (folder, format!("{keys}{CAR_AND_TRUCK}[[policy]]\nkind = 'fcfs'"))
+    };
+    let (_folder, too_high) = scenario("class_limits = { truck = 20.5 }");
+    assert!(refusal(&too_high, &[]).contains("may not be above the link's `speed_limit`"));
+    for (keys, warning) in [
+        ("class_limits = { truk = 10 }", "`link.1.class_limits.truk` has no effect"),
+        ("class_limits = { truck = 10 }", "link `b-c` has speed limits by class"),
+    ] {
+        let (_folder, text) = scenario(keys);
+        let warnings = checked(&text, |point| point.warnings.join("\n"));
+        assert!(warnings.contains(warning), "{warnings}");
+    }
+}

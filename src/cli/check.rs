@@ -89,6 +89,10 @@ fn describe_network(network: &Network, sites: &[Site]) -> [String; 2] {
         0 => String::new(),
         count => format!(", reserved for automated vehicles {count}"),
     };
+    let by_class = match network.links.iter().filter(|it| !it.class_limits.is_empty()).count() {
+        0 => String::new(),
+        count => format!("; with limits by class: {count}"),
+    };
     let rings = match network.roundabouts.len() {
         0 => String::new(),
         count => format!("; roundabouts among those: {count}"),
@@ -100,7 +104,7 @@ fn describe_network(network: &Network, sites: &[Site]) -> [String; 2] {
             sites.len() - signals - stops
         ),
         format!(
-            "  links: {}, from {:.1} to {:.0} m long, {:.1} km in all (lanes {}, turn bays {}{reserved})",
+            "  links: {}, from {:.1} to {:.0} m long, {:.1} km in all (lanes {}, turn bays {}{reserved}){by_class}",
             network.links.len(),
             lengths.clone().fold(f64::INFINITY, f64::min),
             lengths.clone().fold(0.0, f64::max),

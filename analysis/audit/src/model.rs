@@ -44,6 +44,9 @@ pub(crate) struct Link {
     pub name: String,
     pub length: f64,
     pub speed_limit: f64,
+    /// Lower ones, which also hold on the paths to and from it.
+    #[serde(default)]
+    pub class_limits: Vec<(usize, f64)>,
     pub lanes: Vec<LinkLane>,
     #[serde(default)]
     pub is_ring: bool,

@@ -55,7 +55,8 @@ fn single(layout: &Layout) -> Network {
         let link = shared.unwrap_or_else(|| {
             let (name, speed_limit) = (lane.branch.clone(), lane.speed_limit);
             let length = lane.zones.map_or(f64::INFINITY, |it| it.staging + it.mid + it.exit);
-            links.push(Link { name, length, speed_limit, lanes: Vec::new(), is_ring: false });
+            let (class_limits, lanes) = Default::default();
+            links.push(Link { name, length, speed_limit, class_limits, lanes, is_ring: false });
             links.len() - 1
         });
         inbound.push(LaneId { link, rank: links[link].lanes.len() });

@@ -25,6 +25,8 @@ pub(crate) struct Trip<'a> {
 /// A vehicle's way along one link, and across the junction at its end.
 pub(crate) struct Leg<'a> {
     pub link: &'a Link,
+    /// The link's, for the vehicle's class.
+    pub speed_limit: f64,
     /// The position of the link's end.
     pub line: f64,
     /// At least one, in order.
@@ -37,6 +39,8 @@ pub(crate) struct Path<'a> {
     pub junction: usize,
     pub index: usize,
     pub movement: &'a Movement,
+    /// The movement's, for the vehicle's class.
+    pub speed_limit: f64,
     pub by_rule: bool,
     /// Where the vehicle's front is when its rear leaves the junction.
     pub exit: f64,
@@ -82,8 +86,8 @@ impl Trip<'_> {
         let own = move |limit: f64| self.own_limit(limit);
         let starts = std::iter::once(f64::NEG_INFINITY).chain(self.legs.iter().map(|leg| leg.line));
         self.legs.iter().zip(starts).flat_map(move |(leg, start)| {
-            let across = leg.path.map(|path| (leg.line..path.exit, own(path.movement.speed_limit)));
-            std::iter::once((start..leg.line, own(leg.link.speed_limit))).chain(across)
+            let across = leg.path.map(|path| (leg.line..path.exit, own(path.speed_limit)));
+            std::iter::once((start..leg.line, own(leg.speed_limit))).chain(across)
         })
     }
 }
@@ -126,7 +130,7 @@ fn trip<'a>(
     stays.sort_by(|a, b| a.start_time.total_cmp(&b.start_time).then(a.line.total_cmp(&b.line)));
     let legs =
         stays.chunk_by(|a, b| a.link == b.link && (a.line - b.line).abs() <= slack::POSITION);
-    let legs = legs.map(|stays| leg(roads, stays, class)).collect::<Option<_>>();
+    let legs = legs.map(|stays| leg(roads, stays, (class_index, class))).collect::<Option<_>>();
     let legs: Vec<Leg<'_>> =
         legs.ok_or((Rule::Route, "it takes a link or a movement that its lane does not have"))?;
     Ok(Trip {
@@ -194,15 +198,32 @@ fn only_stay(roads: &Roads<'_>, row: &Vehicle, segments: &[Segment]) -> Option<S
     })
 }
 
-fn leg<'a>(roads: &'a Roads<'a>, stays: &[Stay], class: &Class) -> Option<Leg<'a>> {
+fn leg<'a>(
+    roads: &'a Roads<'a>,
+    stays: &[Stay],
+    (number, class): (usize, &Class),
+) -> Option<Leg<'a>> {
     let Stay { link, rank, line, path, by_rule, .. } = *stays.last()?;
+    let capped = |limit: f64, link: usize| {
+        let listed = roads.network.links.get(link).into_iter().flat_map(|it| &it.class_limits);
+        listed.filter(|it| it.0 == number).fold(limit, |lowest, it| lowest.min(it.1))
+    };
     let path = match path {
         Some(index) => {
             let (junction, movement) = roads.movement_from(LaneId { link, rank: rank? }, index)?;
             let exit = line + movement.length + class.length;
-            Some(Path { junction, index, movement, by_rule, exit })
+            let ends = movement.exit.map(|it| it.link).into_iter().chain([link]);
+            let speed_limit = ends.fold(movement.speed_limit, capped);
+            Some(Path { junction, index, movement, speed_limit, by_rule, exit })
         }
         None => None,
     };
-    Some(Leg { link: roads.network.links.get(link)?, line, stays: stays.to_vec(), path })
+    let own = roads.network.links.get(link)?;
+    Some(Leg {
+        link: own,
+        speed_limit: capped(own.speed_limit, link),
+        line,
+        stays: stays.to_vec(),
+        path,
+    })
 }

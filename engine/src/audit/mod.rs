@@ -63,8 +63,9 @@ impl Audit {
         let Place { slot, lane, link, line, .. } = *place;
         let [ahead, behind] = [place.ahead, place.behind].map(|it| it.map(|it| it.place));
         behind.inspect(|&follower| self.check_front(follower, now));
-        let (track, link) = (&self.tracks[slot], &map.links[link]);
+        let track = &self.tracks[slot];
         let way = place.movement.map(|movement| map.lanes[lane].way(movement));
+        let (before, past) = map.speed_limits(track.class as usize, link, way);
         let stay = || Stay {
             track: slot,
             next: None,
@@ -77,8 +78,8 @@ impl Audit {
             line_time: None,
             path: way.map(|way| (place.junction, way.movement as u32)),
             path_length: way.map_or(f64::NAN, |way| way.length),
-            lane_limit: track.limit(link.speed_limit),
-            path_limit: way.map_or(0.0, |way| track.limit(way.speed_limit)),
+            lane_limit: track.limit(before),
+            path_limit: way.map_or(0.0, |_| track.limit(past)),
             slowest_inside: f64::INFINITY,
             promise: None,
         };

@@ -49,6 +49,7 @@ pub(super) struct Track {
     pub next_line: f64,
     /// The stay of its rear; none once it has gone.
     pub first: Option<PlaceId>,
+    pub class: u32,
     pub faults: Faults,
     top_speed: f64,
     speed_factor: f64,
@@ -64,6 +65,7 @@ impl Track {
             speed_limit: 0.0,
             next_line: 0.0,
             first: None,
+            class: trip.class as u32,
             faults: Faults::of(trip.vehicle),
             top_speed: class.top_speed,
             speed_factor: trip.temperament.speed,

@@ -41,13 +41,20 @@ impl Model {
     /// does each that comes from another junction, before the zones begin.
     ///
     /// # Errors
-    /// Names the first link that is too short, and what it needs.
+    /// Names the first link that is too short, and what it needs, or that has limits by class.
     ///
     /// # Panics
     /// If the network has no such junction.
     pub fn room_for_zones(&self, junction: usize) -> Result<(), String> {
         let Some(network) = &self.network else { return Ok(()) };
         let junction = &network.junctions[junction];
+        // A manager plans from its layout, which has one limit for all.
+        let exits = junction.layout.movements().iter().filter_map(|movement| movement.exit);
+        let lanes = junction.inbound.iter().copied().chain(exits.clone());
+        let mut links = lanes.map(|id| &network.links[id.link]);
+        if let Some(link) = links.find(|link| !link.class_limits.is_empty()) {
+            return Err(format!("link `{}` has speed limits by class", link.name));
+        }
         for (&id, lane) in junction.inbound.iter().zip(junction.layout.lanes()) {
             if lane.length() < self.coupling_ratio * longest(self) {
                 let name = &network.links[id.link].name;
@@ -56,7 +63,7 @@ impl Model {
             let has_room = self.has_room(network, id, lane.length(), "before the zones");
             has_room.or_else(|cause| if is_fed(network, id.link) { Err(cause) } else { Ok(()) })?;
         }
-        for id in junction.layout.movements().iter().filter_map(|movement| movement.exit) {
+        for id in exits {
             let bays = network.links[id.link].lanes.iter().filter_map(|lane| lane.bay);
             self.has_room(network, id, bays.fold(0.0, f64::max), "to stop in")?;
         }

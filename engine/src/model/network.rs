@@ -17,6 +17,10 @@ pub struct Link {
     pub length: f64,
     /// The speed limit of all its lanes, m/s.
     pub speed_limit: f64,
+    /// The classes that have a lower limit, each with that. It also holds on the paths to and from
+    /// the link.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub class_limits: Vec<(usize, f64)>,
     /// Its lanes by rank, from 0 beside the centre line.
     pub lanes: Vec<LinkLane>,
     /// Whether it is part of a roundabout's ring, round which vehicles only follow one another.
@@ -27,7 +31,7 @@ pub struct Link {
 impl Link {
     /// A link with these properties.
     pub fn new(name: String, length: f64, speed_limit: f64, lanes: Vec<LinkLane>) -> Self {
-        Link { name, length, speed_limit, lanes, is_ring: false }
+        Link { name, length, speed_limit, class_limits: Vec::new(), lanes, is_ring: false }
     }
 }
 
@@ -208,6 +212,10 @@ fn validate_link(link: &Link) -> Result<(), SetupError> {
     SetupError::unless(
         positive(link.length) && positive(link.speed_limit),
         "a link's length and speed limit must be positive",
+    )?;
+    SetupError::unless(
+        link.class_limits.iter().all(|&(_, limit)| positive(limit) && limit <= link.speed_limit),
+        "a class's limit on a link must be positive, and no higher than the link's",
     )?;
     SetupError::unless(
         link.lanes.iter().any(|lane| lane.bay.is_none())

@@ -43,7 +43,8 @@ impl Expected {
             lanes.find_map(|&lane| Some((lane, trip.itinerary.way(lane, hop.leg + 1, map)?)))?;
         let (junction, _) = map.lanes[lane].stop_line?;
 
-        let limits = trip.limits(map.model(), link.speed_limit, link.speed_limit);
+        let limit = link.limit_for(trip.class);
+        let limits = trip.limits(map.model(), limit, limit);
         let length = road.cars[slot].body.length;
         let distance = link.zones_start.map_or(0.0, |start| link.length + start - length);
         let travel_time = limits.fastest_approach(distance.max(0.0), speed.min(limits.top_speed));

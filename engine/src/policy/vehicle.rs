@@ -82,8 +82,9 @@ impl Vehicle {
         let lane = &road.map.lanes[place.lane];
         let way = if self.inside { lane.way(self.movement) } else { &lane.ways[0] };
         let top_speed = road.map.model().classes[self.class].top_speed;
-        self.limits.top_speed = top_speed.lesser(road.map.links[place.link].speed_limit);
-        self.limits.crossing_speed = top_speed.lesser(way.speed_limit);
+        let (before, past) = road.map.speed_limits(self.class, place.link, Some(way));
+        self.limits.top_speed = top_speed.lesser(before);
+        self.limits.crossing_speed = top_speed.lesser(past);
         self.movement = way.movement;
         self.exit_position = way.length + road.cars[place.slot].body.length;
         (self.automated, self.arrival_speed) = (false, self.limits.top_speed);

@@ -30,7 +30,8 @@ impl Road {
         // On a link that others come onto, it starts with its whole length on the link.
         let start = if link.is_fed { class.length.lesser(0.5 * link.length) } else { 0.0 };
         let mut position = arrival.position.unwrap_or(start - link.length);
-        let top_speed = class.top_speed.lesser(link.speed_limit * arrival.temperament.speed);
+        let limit = link.limit_for(arrival.class);
+        let top_speed = class.top_speed.lesser(limit * arrival.temperament.speed);
         let speed = arrival.speed.unwrap_or(top_speed);
         if !(position.is_finite() && position < 0.0 && speed >= 0.0) {
             return Err("its position is not before the line, or its speed is negative");
@@ -94,8 +95,8 @@ impl Road {
         let (map, trip, car) = (&*self.map, self.trip(slot), &self.cars[slot]);
         let (own, link) = (&map.lanes[lane], map.link_of(lane));
         let (way, ends_at) = (trip.itinerary.way(lane, leg, map), trip.itinerary.ends_on(leg));
-        let crossing_limit = way.map_or(link.speed_limit, |way| way.speed_limit);
-        let limits = trip.limits(map.model(), link.speed_limit, crossing_limit);
+        let (before, past) = map.speed_limits(trip.class, own.link, way);
+        let limits = trip.limits(map.model(), before, past);
         let is_outside = link.zones_start.is_some()
             || link.sight.is_some()
             || (link.is_managed && ends_at.is_some());

@@ -96,10 +96,10 @@ impl Road {
     }
 
     fn limits_on(&self, slot: Slot, junction: usize, movement: usize) -> Limits {
-        let layout = self.map.layout(junction);
-        let movement = &layout.movements()[movement];
-        let lane_limit = layout.lanes()[movement.lane].speed_limit;
-        self.trip(slot).limits(self.map.model(), lane_limit, movement.speed_limit)
+        let (trip, lane) = (self.trip(slot), self.map.junctions[junction].lane_of(movement));
+        let lane = &self.map.lanes[lane];
+        let (before, past) = self.map.speed_limits(trip.class, lane.link, Some(lane.way(movement)));
+        trip.limits(self.map.model(), before, past)
     }
 
     /// The first foe that is too near. `lane` ends `distance` before the foes' line,

@@ -270,8 +270,9 @@ impl<'a> Beyond<'a> {
             cursor: 0,
             exit_time: f64::INFINITY,
         });
-        let limits =
-            road.trip(place.slot).limits(road.map.model(), link.speed_limit, link.speed_limit);
+        let trip = road.trip(place.slot);
+        let limit = link.limit_for(trip.class);
+        let limits = trip.limits(road.map.model(), limit, limit);
         Some(Beyond { end, limits, lead })
     }
 }

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use crate::driver::run_out::{run_out, sight};
+use crate::math::Pick;
 use crate::{
     LaneId, Layout, LinkLane, MeetingKind, Model, MovementSet, Network, Radio, Roundabout, Turn,
     VehicleClass,
@@ -97,6 +98,7 @@ impl LaneMap {
 pub(crate) struct LinkMap {
     pub length: f64,
     pub speed_limit: f64,
+    class_limits: Box<[(usize, f64)]>,
     /// By rank.
     pub lanes: Vec<usize>,
     pub is_ring: bool,
@@ -118,6 +120,14 @@ pub(crate) struct LinkMap {
     pub is_in_sight: bool,
     /// The first place where a vehicle may have to stop though nothing is ahead of it.
     pub first_gate: f64,
+}
+
+impl LinkMap {
+    #[inline]
+    pub fn limit_for(&self, class: usize) -> f64 {
+        let own = self.class_limits.iter().find(|(listed, _)| *listed == class);
+        own.map_or(self.speed_limit, |&(_, limit)| limit)
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -192,6 +202,7 @@ pub(crate) struct Map {
     pub has_streets: bool,
     /// Whether any class follows Newell's law.
     pub has_habits: bool,
+    has_class_limits: bool,
 }
 
 impl Map {
@@ -208,6 +219,7 @@ impl Map {
             has_radio: false,
             has_streets: needs.iter().any(|(zoning, _)| zoning.is_street()),
             has_habits: model.classes.iter().any(|class| class.habits.is_some()),
+            has_class_limits: network.links.iter().any(|link| !link.class_limits.is_empty()),
             link_names: named.clone().flat_map(|it| &it.links).map(|it| it.name.clone()).collect(),
             junction_names: named.flat_map(|it| &it.junctions).map(|it| it.name.clone()).collect(),
         };
@@ -227,6 +239,7 @@ impl Map {
         for (own, link) in self.links.iter_mut().zip(&network.links) {
             (own.length, own.speed_limit, own.is_ring) =
                 (link.length, link.speed_limit, link.is_ring);
+            own.class_limits = link.class_limits.as_slice().into();
             own.lanes = vec![UNNUMBERED; link.lanes.len()];
         }
         let inbound =
@@ -376,6 +389,19 @@ impl Map {
 
     pub fn link_of(&self, lane: usize) -> &LinkMap {
         &self.links[self.lanes[lane].link]
+    }
+
+    /// The road's limits for a class: on a link, and past its line by `way`, if there is one.
+    #[inline(always)]
+    pub fn speed_limits(&self, class: usize, link: usize, way: Option<&Way>) -> (f64, f64) {
+        let link = &self.links[link];
+        let across = way.map_or(link.speed_limit, |way| way.speed_limit);
+        if !self.has_class_limits {
+            return (link.speed_limit, across);
+        }
+        let (before, exit) = (link.limit_for(class), way.and_then(|way| way.exit));
+        let beyond = exit.map_or(before, |exit| self.link_of(exit).limit_for(class));
+        (before, across.lesser(before).lesser(beyond))
     }
 
     /// The vehicles and constants, which are the same at every junction.

@@ -32,8 +32,8 @@ impl Road {
     fn spacings(&self, slot: Slot, lane: usize, movement: Option<usize>) -> Spacings {
         let (own, trip) = (&self.map.lanes[lane], self.trip(slot));
         let model = &self.map.junctions[own.stop_line.map_or(0, |(junction, _)| junction)].model;
-        let limit =
-            movement.map_or(self.map.link_of(lane).speed_limit, |it| own.way(it).speed_limit);
+        let (_, limit) =
+            self.map.speed_limits(trip.class, own.link, movement.map(|it| own.way(it)));
         let usual = model.spacings(trip.class, movement, limit);
         Spacings { lag: usual.lag * trip.temperament.reaction, ..usual }
     }

@@ -15,8 +15,9 @@ const RING_RADIUS: f64 = 18.0;
 /// A valid scenario of about `vehicles` trips on a network, without policies, and the text of the
 /// network file that it expects at `path`. A grid reads no file, and its text is empty.
 ///
-/// Files have very short links, lane drops, zippers, bays, stubs of turn lanes, roundabouts, every kind of control, and trips
-/// that start and end along links. Which network a seed gives may change between releases.
+/// Files have very short links, lane drops, zippers, bays, stubs of turn lanes, limits by class,
+/// roundabouts, every kind of control, and trips that start and end along links.
+/// Which network a seed gives may change between releases.
 pub fn random_network(seed: u64, vehicles: u64, path: &str) -> (String, String) {
     let mut draw = Draw::new(seed);
     let mut lines = vec![format!("seed = {}", seed >> 1), "engine.stall_after = '1 d'".into()];
@@ -33,7 +34,7 @@ pub fn random_network(seed: u64, vehicles: u64, path: &str) -> (String, String) 
         grid(&mut draw, vehicles as f64, rate, &mut lines);
         return (lines.join("\n"), String::new());
     }
-    let town = Town::new(&mut draw);
+    let town = Town::new(&mut draw, Draw::new(seed.rotate_left(32) ^ 1));
     lines.push(format!("network = {{ kind = 'file', path = {} }}", toml::Value::from(path)));
     town.demand(&mut draw, vehicles as f64, rate, &mut lines);
     let side = if town.keeps_left { "left" } else { "right" };
@@ -80,14 +81,17 @@ struct Town {
     edges: Vec<[Stretch; 2]>,
     /// Pairs of links, of which the first leads only to the second.
     joints: Vec<[Stretch; 2]>,
+    /// Draws the limits by class, in a town that has them.
+    restrictions: Option<Draw>,
 }
 
 /// A junction's name and place.
 type Node = (String, [f64; 2]);
 
 impl Town {
-    fn new(draw: &mut Draw) -> Self {
-        let mut town = Town { keeps_left: draw.chance(0.2), ..Town::default() };
+    fn new(draw: &mut Draw, mut rare: Draw) -> Self {
+        let restrictions = rare.chance(0.2).then_some(rare);
+        let mut town = Town { keeps_left: draw.chance(0.2), restrictions, ..Town::default() };
         let (rows, columns) = (draw.0.random_range(1..=2), draw.0.random_range(1..=3));
         let place = |index: usize| [(index % columns) as f64, -((index / columns) as f64)];
         let gates: Vec<[Node; 4]> = (0..rows * columns)
@@ -186,16 +190,24 @@ impl Town {
                 lanes.insert(0, format!("{{ bay = {} }}", draw.edgy(0.3, 0.9) * length));
             }
             let (lanes, limit) = (lanes.join(", "), draw.usually(50.0 / 3.6, 4.0, 25.0));
+            let by_class = self.class_limits(limit);
             let _ = writeln!(
                 self.links,
                 "  {{ from = '{start}', to = '{end}', length = {length}, speed_limit = {limit}, \
-                 lanes = [{lanes}] }},"
+                 lanes = [{lanes}]{by_class} }},"
             );
             stretches.push((format!("{start}-{end}"), length));
             start = end;
         }
         self.joints.extend(stretches.windows(2).map(|pair| [pair[0].clone(), pair[1].clone()]));
         [stretches[0].clone(), stretches[stretches.len() - 1].clone()]
+    }
+
+    /// The key that gives a class a limit below `limit`, after a comma, or nothing.
+    fn class_limits(&mut self, limit: f64) -> String {
+        let Some(draw) = &mut self.restrictions else { return String::new() };
+        let (class, own) = (draw.one_of(&["car", "c0", "c1"]), draw.edgy(0.3, 0.99) * limit);
+        format!(", class_limits = {{ {class} = {own} }}")
     }
 
     fn demand(&self, draw: &mut Draw, vehicles: f64, rate: f64, lines: &mut Vec<String>) {

@@ -90,12 +90,16 @@ impl Roster {
         }
     }
 
-    /// The network with its lanes open to the model's classes, in place of the listed ones.
+    /// The network with its lanes and limits for the model's classes, in place of the listed ones.
     pub fn fitted(&self, network: &Network) -> Network {
         let mut network = network.clone();
         let lanes = network.links.iter_mut().flat_map(|link| &mut link.lanes);
         for classes in lanes.filter_map(|lane| lane.classes.as_mut()) {
             *classes = classes.iter().flat_map(|&listed| self.twins_of(listed)).collect();
+        }
+        for link in &mut network.links {
+            let twins = |&(listed, limit): &_| self.twins_of(listed).map(move |it| (it, limit));
+            link.class_limits = link.class_limits.iter().flat_map(twins).collect();
         }
         network
     }

@@ -43,6 +43,7 @@ fn inspect(number: f64, path: &[Part<'_>], warnings: &mut Vec<String>) {
         [.., Part::Key("left" | "right" | "u-turn"), Part::Key("speed_limit")] => TURNING_SPEED,
         [.., Part::Key("top_speed")] if number != PRESET_TOP_SPEED => TOP_SPEED,
         [.., Part::Key("speed_limit" | "speed" | "nominal_speed")] => ROAD_SPEED,
+        [.., Part::Key("class_limits"), Part::Key(_)] => ROAD_SPEED,
         _ => return,
     };
     if number < least || number.fract() != 0.0 || warnings.len() == MOST_NAMED {

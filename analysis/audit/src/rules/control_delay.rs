@@ -54,7 +54,7 @@ fn fault(trip: &Trip<'_>) -> Option<String> {
 /// junction would then lose in regaining its speed.
 fn time_to_finish(trip: &Trip<'_>, from: (f64, f64), end: f64) -> Option<f64> {
     let ((times, speed), last) = (lone::run(trip, from, &[end]), trip.legs.last()?);
-    let limit = trip.own_limit(last.link.speed_limit);
+    let limit = trip.own_limit(last.speed_limit);
     let regaining =
         last.path.map_or(0.0, |_| (limit - speed).powi(2) / (2.0 * trip.rates.0 * limit));
     Some(times.first()? + regaining)
@@ -64,8 +64,8 @@ fn time_to_finish(trip: &Trip<'_>, from: (f64, f64), end: f64) -> Option<f64> {
 fn turning_loss(trip: &Trip<'_>, index: usize) -> Option<f64> {
     let leg = trip.legs.get(index)?;
     let (path, beyond) = (leg.path?, trip.legs.get(index + 1).unwrap_or(leg));
-    let fast = trip.own_limit(leg.link.speed_limit.min(beyond.link.speed_limit));
-    let slow = trip.own_limit(path.movement.speed_limit);
+    let fast = trip.own_limit(leg.speed_limit.min(beyond.speed_limit));
+    let slow = trip.own_limit(path.speed_limit);
     let changing = |rate: f64| (fast - slow).powi(2) / (2.0 * rate * fast);
     Some(
         changing(trip.rates.0)

@@ -1,6 +1,6 @@
 //! The file's junctions and links, checked and placed on the ground.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use junctura_engine::{Branch, Link, LinkLane, Point, Side, Turn};
 
@@ -62,6 +62,8 @@ pub(super) struct Map<'a> {
     pub side: Side,
     pub lane_width: f64,
     by_name: HashMap<String, usize>,
+    /// A warning of the first limit for a class that the scenario lacks.
+    unknown_class: Option<String>,
 }
 
 impl<'a> Map<'a> {
@@ -77,6 +79,7 @@ impl<'a> Map<'a> {
             side: file.traffic,
             lane_width: within("lane_width", lane_width, LANE_WIDTHS.0, LANE_WIDTHS.1, "m")?,
             by_name: HashMap::new(),
+            unknown_class: None,
         };
         let nodes = map.add_nodes(&file.junction)?;
         let limit = speed_limit("speed_limit", file.speed_limit.unwrap_or(DEFAULT_SPEED_LIMIT))?;
@@ -103,7 +106,7 @@ impl<'a> Map<'a> {
         self.nodes[self.links[link].ends[0]].is_edge
     }
 
-    /// Names the junctions that are given a control, but have nothing to control.
+    /// Names what has no effect, such as the control of a junction that nothing crosses.
     pub fn warnings(&self) -> Vec<String> {
         let is_idle = |node: &&Node<'_>| {
             node.is_edge
@@ -123,7 +126,8 @@ impl<'a> Map<'a> {
         let alone = alone.map(|name| {
             format!("only one junction has the controller `{name}`, so it has no effect")
         });
-        self.nodes.iter().filter(is_idle).map(warning).chain(alone).collect()
+        let idle = self.nodes.iter().filter(is_idle).map(warning);
+        idle.chain(alone).chain(self.unknown_class.clone()).collect()
     }
 
     fn add_nodes(
@@ -193,8 +197,39 @@ impl<'a> Map<'a> {
         self.nodes[ends[1]].inbound.push(self.links.len());
         let (mut link, branch) = (Link::new(name, 0.0, limit, lanes), entry.branch.map(|it| it.0));
         link.is_ring = entry.roundabout;
+        link.class_limits = self.class_limits(entry, &key, limit, classes)?;
         self.links.push(MapLink { link, key, ends, turns, headways, branch });
         Ok(())
+    }
+
+    /// Those below the link's own `limit`.
+    fn class_limits(
+        &mut self,
+        entry: &LinkEntry,
+        key: &str,
+        limit: f64,
+        classes: &[&str],
+    ) -> Result<Vec<(usize, f64)>, Fault> {
+        let mut limits = BTreeMap::new();
+        for (name, &given) in &entry.class_limits {
+            let key = format!("{key}.class_limits.{name}");
+            let own = speed_limit(&key, given)?;
+            if own > limit {
+                let cause = format!("it may not be above the link's `speed_limit`, {limit:.2} m/s");
+                return Err(Fault::new(key, cause));
+            }
+            let Some(class) = find_name(name, classes.iter().copied()) else {
+                self.unknown_class.get_or_insert_with(|| {
+                    let cause = unknown_name("class", name, classes.iter().copied());
+                    format!("`{key}` has no effect: {cause}")
+                });
+                continue;
+            };
+            if limits.insert(class, own).is_some() {
+                return Err(Fault::new(key, "this class is named twice"));
+            }
+        }
+        Ok(limits.into_iter().filter(|&(_, own)| own < limit).collect())
     }
 
     fn size_up(&mut self, index: usize) -> Result<(), Fault> {
@@ -266,6 +301,7 @@ fn reversed(entry: &LinkEntry) -> LinkEntry {
         lanes: entry.lanes.as_ref().map(count).map(Lanes::Count),
         shape: entry.shape.as_ref().map(|shape| Shape(shape.0.iter().copied().rev().collect())),
         branch: None,
+        class_limits: entry.class_limits.clone(),
         ..*entry
     }
 }

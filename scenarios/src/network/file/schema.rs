@@ -1,5 +1,7 @@
 //! The network file as it is written; `docs/networks.md` gives each key's meaning.
 
+use std::collections::BTreeMap;
+
 use junctura_engine::{Branch, Point, Side, Turn};
 use serde::Deserialize;
 use serde::de::{self, Deserializer};
@@ -65,6 +67,8 @@ pub(super) struct LinkEntry {
     pub name: Option<String>,
     pub length: Option<Metres>,
     pub speed_limit: Option<Speed>,
+    #[serde(default)]
+    pub class_limits: BTreeMap<String, Speed>,
     pub lanes: Option<Lanes>,
     pub shape: Option<Shape>,
     pub branch: Option<Named<Branch>>,
