@@ -136,10 +136,11 @@ def import_files(
     peak_hour: bool = False,
     overwrite: bool = False,
     noise: bool = False,
+    ignore_route_errors: bool = False,
 ) -> Imported:
     """Makes `out/scenario.toml` from SUMO, CityFlow, UTDF or count files, as the command does."""
     flags = {"node": node, "network": network, "drivers": drivers, "peak_hour": peak_hour}
-    flags["noise"] = noise
+    flags |= {"noise": noise, "ignore_route_errors": ignore_route_errors}
     paths = [os.fspath(file) for file in files]
     done = Parts().command("import", *paths, out=os.fspath(out), overwrite=overwrite, **flags)
     return Imported(Path(out) / "scenario.toml", done[1])

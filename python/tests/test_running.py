@@ -84,6 +84,17 @@ def test_an_import_runs(tmp_path):
     assert junctura.run(site, only="signal").runs["exited"][0] > 0
 
 
+def test_an_import_can_leave_out_trips_with_no_route(tmp_path):
+    fixtures = ROOT / "scenarios/import/tests/importing/cases/sumo-next-phase"
+    lost = tmp_path / "lost.rou.xml"
+    lost.write_text("<routes><trip id='x' depart='0' from='south_out' to='north_in'/></routes>")
+    files = (fixtures / "site.net.xml", fixtures / "site.rou.xml", lost)
+    with pytest.raises(junctura.ScenarioError, match="has no way"):
+        junctura.import_files(*files, out=tmp_path, network=True)
+    site = junctura.import_files(*files, out=tmp_path, network=True, ignore_route_errors=True)
+    assert "Vehicles with no route: 1." in site.report
+
+
 def test_ctrl_c_keeps_finished_runs_and_other_threads_run_meanwhile(tmp_path):
     def interrupt():
         while len(list((tmp_path / "runs").glob("*.parquet"))) < 2:

@@ -40,6 +40,9 @@ pub(super) struct Import {
     /// Take the busiest hour of the counts, and apply its peak-hour factor
     #[arg(long)]
     peak_hour: bool,
+    /// Leave out trips that have no route, with a warning
+    #[arg(long)]
+    ignore_route_errors: bool,
     /// The folder to write scenario.toml into
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
@@ -62,6 +65,7 @@ impl Import {
         options.node.clone_from(&self.node);
         (options.network, options.peak_hour, options.noise) =
             (self.network, self.peak_hour, self.noise);
+        options.ignore_route_errors = self.ignore_route_errors;
         options.drivers = self.drivers.map(|drivers| match drivers {
             Drivers::Human => junctura_import::Drivers::Human,
             Drivers::Automated => junctura_import::Drivers::Automated,

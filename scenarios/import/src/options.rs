@@ -24,4 +24,7 @@ pub struct ImportOptions {
     pub peak_hour: bool,
     /// Whether drivers vary as the source's do. They are then human, at one intersection too.
     pub noise: bool,
+    /// Whether a network's trips that have no route are left out with a warning, and are no error.
+    /// At one intersection they always are.
+    pub ignore_route_errors: bool,
 }

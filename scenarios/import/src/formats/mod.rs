@@ -67,12 +67,12 @@ pub(crate) fn read_site(files: &[PathBuf], options: &ImportOptions) -> Result<Si
 pub(crate) fn read_map(files: &[PathBuf], options: &ImportOptions) -> Result<Map, ImportError> {
     match open(files)? {
         Files::Table(sheets, path) if sheets.len() == 1 && utdf::is_in(&sheets[0])? => {
-            utdf::read_map(&sheets[0], &file_name(path), options.peak_hour)
+            utdf::read_map(&sheets[0], &file_name(path), options)
         }
         Files::Table(_, path) => Err(InputError::new(path, NOT_A_NETWORK).into()),
         _ if options.peak_hour => Err(ImportError::no_peak_hour()),
-        Files::Sumo(sources) => sumo::read_map(sources),
-        Files::CityFlow(sources) => cityflow::read_map(sources),
+        Files::Sumo(sources) => sumo::read_map(sources, options),
+        Files::CityFlow(sources) => cityflow::read_map(sources, options),
     }
 }
 

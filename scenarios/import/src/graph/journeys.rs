@@ -46,9 +46,7 @@ impl Traffic {
         let kinds = self.trip_kinds(graph);
         let mut planner = Planner::new(self, graph, &kinds, map);
         for (departure, &(_, driver)) in self.departures.iter().zip(&kinds) {
-            planner.add(departure, driver, map).map_err(|cause| {
-                map.error(format!("vehicle or flow {} {cause}", excerpt(&departure.id)))
-            })?;
+            planner.add(departure, driver, map)?;
         }
         Ok(())
     }
@@ -61,7 +59,10 @@ impl Traffic {
         for place in BTreeSet::from_iter(used) {
             let own = &self.types[place];
             let values = own.body.values().map(|(_, value)| value.to_bits());
-            let key = (values, own.body.headway.map(f64::to_bits), own.access);
+            let noise = own.body.noise.filter(|_| map.fleet.is_noisy).unwrap_or_default();
+            let driver = [own.body.speed_factor(), noise.sigma, noise.speed_deviation];
+            let headway = own.body.headway.map(f64::to_bits);
+            let key = (values, headway, driver.map(f64::to_bits), own.access);
             if known.contains_key(&key) {
                 map.notes.approximate("Types that drive alike are one class, named for the first.");
             }
@@ -105,7 +106,12 @@ impl<'a> Planner<'a> {
         }
     }
 
-    fn add(&mut self, departure: &Departure, driver: Driver, map: &mut Map) -> Result<(), String> {
+    fn add(
+        &mut self,
+        departure: &Departure,
+        driver: Driver,
+        map: &mut Map,
+    ) -> Result<(), ImportError> {
         let Schedule { begin, end, amount } = departure.schedule;
         let Amount::Even(count) = amount else { return self.add_streams(departure, driver, map) };
         let routes = &self.traffic.route_mixes[departure.routes];
@@ -122,10 +128,8 @@ impl<'a> Planner<'a> {
                 Numbering::Always => format!("{}_{number}", departure.id),
             };
             let time = begin + (end - begin) * number as f64 / count as f64;
-            match self.journey(departure, (route, driver), kind)? {
-                Some(journey) => map.demand.trips.push(Trip { id, time, journey }),
-                None => map.notes.skip(NOT_MOTOR_VEHICLES, 1),
-            }
+            let journey = self.kept_journey(departure, (route, driver), (kind, 1), map)?;
+            map.demand.trips.extend(journey.map(|journey| Trip { id, time, journey }));
         }
         Ok(())
     }
@@ -136,7 +140,7 @@ impl<'a> Planner<'a> {
         departure: &Departure,
         driver: Driver,
         map: &mut Map,
-    ) -> Result<(), String> {
+    ) -> Result<(), ImportError> {
         let Schedule { begin, end, amount } = departure.schedule;
         let routes = &self.traffic.route_mixes[departure.routes];
         let types = &self.traffic.type_mixes[departure.types];
@@ -156,40 +160,56 @@ impl<'a> Planner<'a> {
                 if vehicles == 0.0 {
                     continue;
                 }
-                match self.journey(departure, (route, driver), kind)? {
-                    Some(journey) => {
-                        map.demand.streams.push(Stream { begin, end, amount, journey })
-                    }
-                    None => map.notes.skip(NOT_MOTOR_VEHICLES, vehicles.round() as u64),
-                }
+                let vehicles = (kind, vehicles.round() as u64);
+                let journey = self.kept_journey(departure, (route, driver), vehicles, map)?;
+                map.demand.streams.extend(journey.map(|journey| Stream {
+                    begin,
+                    end,
+                    amount,
+                    journey,
+                }));
             }
         }
         map.notes.approximate("The vehicles of random flows are numbered, and lose the flow's id.");
         Ok(())
     }
 
-    /// `None` for what is not a motor vehicle.
+    /// The journey of some vehicles of one type, or `None` if they are left out, with a note.
+    fn kept_journey(
+        &self,
+        departure: &Departure,
+        route: (usize, Driver),
+        (kind, vehicles): (usize, u64),
+        map: &mut Map,
+    ) -> Result<Option<Journey>, ImportError> {
+        if self.traffic.types[kind].access == 0 {
+            map.notes.skip(NOT_MOTOR_VEHICLES, vehicles);
+            return Ok(None);
+        }
+        self.journey(departure, route, kind).map(Some).or_else(|cause| {
+            let cause = format!("vehicle or flow {} {cause}", excerpt(&departure.id));
+            map.route_error(&cause, vehicles).map(|()| None)
+        })
+    }
+
     fn journey(
         &self,
         departure: &Departure,
         (itinerary, driver): (usize, Driver),
         kind: usize,
-    ) -> Result<Option<Journey>, String> {
+    ) -> Result<Journey, String> {
         let own = &self.traffic.types[kind];
-        if own.access == 0 {
-            return Ok(None);
-        }
         let way = self.way(itinerary, driver, departure.routing)?;
         let first_edge = self.routes[&(itinerary, driver)].iter().flatten().next();
         let lanes = first_edge.map_or(&[][..], |&edge| &self.graph.edges[edge].lanes);
-        Ok(Some(Journey {
+        Ok(Journey {
             way,
             lane: rank_of(departure.lane, lanes, own.access)?,
             class: Some(self.classes[kind]),
             position: departure.position.or(Some(own.body.length + BASE_MARGIN)),
             speed: departure.speed.or(departure.starts_at_rest.then_some(0.0)),
             end_position: departure.end_position,
-        }))
+        })
     }
 
     fn way(&self, itinerary: usize, driver: Driver, routing: Routing) -> Result<Way, String> {

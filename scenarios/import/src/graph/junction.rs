@@ -171,6 +171,10 @@ impl<'a> Junction<'a> {
                 "Sidewalks, and cycle, bus or dead-end lanes",
                 (edge.lanes.len() - lanes.len()) as u64,
             );
+            if edge.limits.differ(!0) {
+                site.notes
+                    .approximate("All lanes and classes of a branch take cars' highest limit.");
+            }
             if !road.lanes.is_empty() {
                 site.notes.approximate(format!(
                     "Parallel roads from the {} are joined into one.",

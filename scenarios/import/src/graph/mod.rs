@@ -11,7 +11,7 @@ use std::collections::HashMap;
 
 use junctura_engine::Turn;
 
-use crate::traffic::Access;
+use crate::traffic::{Access, SpeedLimits};
 
 pub(crate) use junction::Junction;
 pub(crate) use routing::{Itinerary, Metric};
@@ -30,11 +30,23 @@ pub(crate) struct Edge {
     pub length: f64,
     /// How much of the length lies inside the junctions at its ends.
     pub overlap: f64,
+    /// That of cars.
     pub speed_limit: f64,
+    /// Those of each kind of vehicle, if the source tells them apart.
+    pub limits: SpeedLimits,
     /// Points along it, with x to the east and y to the north.
     pub shape: Vec<[f64; 2]>,
     pub lanes: Vec<Access>,
     pub links: Vec<Link>,
+}
+
+impl Edge {
+    /// A road with a lower limit would take a router for ever, m/s.
+    pub const LOWEST_LIMIT: f64 = 0.1;
+
+    pub fn limit_for(&self, access: Access) -> f64 {
+        self.limits.highest(access).map_or(self.speed_limit, |own| own.max(Self::LOWEST_LIMIT))
+    }
 }
 
 /// A way from one lane of an edge onto another edge.

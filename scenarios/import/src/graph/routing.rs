@@ -29,11 +29,12 @@ pub(crate) enum Metric {
 pub(crate) struct Driver {
     pub access: Access,
     pub top_speed: OrderedFloat<f64>,
+    pub speed_factor: OrderedFloat<f64>,
 }
 
 impl Driver {
     pub fn time_on(self, edge: &Edge) -> f64 {
-        edge.length / edge.speed_limit.min(*self.top_speed)
+        edge.length / (edge.limit_for(self.access) * *self.speed_factor).min(*self.top_speed)
     }
 
     /// The links from `edge` that are open to this driver.

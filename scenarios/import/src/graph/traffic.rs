@@ -145,6 +145,8 @@ pub(crate) struct Traffic {
     pub route_mixes: Vec<Mix<usize>>,
     pub(super) itineraries: Vec<Itinerary>,
     single_routes: HashMap<Itinerary, usize>,
+    /// The mix that stands for another, given the bits of a speed factor.
+    factored_mixes: HashMap<(usize, u64), usize>,
 }
 
 impl Traffic {
@@ -185,6 +187,23 @@ impl Traffic {
         self.type_mixes.len() - 1
     }
 
+    /// The same mix of types, with drivers who all keep to this share of a limit.
+    pub fn with_speed_factor(&mut self, mix: usize, factor: f64) -> usize {
+        *self.factored_mixes.entry((mix, factor.to_bits())).or_insert_with(|| {
+            let mut members = self.type_mixes[mix].clone();
+            for (place, _) in &mut members {
+                let mut own = self.types[*place].clone();
+                let noise = own.body.noise.get_or_insert_default();
+                (noise.speed_factor, noise.speed_deviation) = (Some(factor), 0.0);
+                own.name = format!("{} {:.0}", own.name, 100.0 * factor);
+                *place = self.types.len();
+                self.types.push(own);
+            }
+            self.type_mixes.push(members);
+            self.type_mixes.len() - 1
+        })
+    }
+
     /// Gives the site the traffic that crosses the junction.
     pub fn deliver(
         &self,
@@ -218,13 +237,15 @@ impl Traffic {
     /// of any of them and is as fast as the fastest.
     pub(super) fn trip_kinds(&self, graph: &Graph) -> Vec<TripKind> {
         // Top speeds above every limit are all alike, and can share their searches.
-        let highest_limit = graph.edges.iter().map(|edge| edge.speed_limit).fold(0.0, f64::max);
+        let highest_limit = graph.edges.iter().map(|edge| edge.limit_for(!0)).fold(0.0, f64::max);
         let driver = |mix: &Mix<usize>| {
             let types = || mix.iter().map(|&(place, _)| &self.types[place]);
             let top_speed = types().map(|member| member.body.top_speed).fold(0.0, f64::max);
+            let factor = types().map(|member| member.body.speed_factor()).fold(0.0, f64::max);
             Driver {
                 access: types().fold(0, |access, member| access | member.access),
-                top_speed: top_speed.min(highest_limit).into(),
+                top_speed: top_speed.min(highest_limit * factor).into(),
+                speed_factor: factor.into(),
             }
         };
         let drivers: Vec<Driver> = self.type_mixes.iter().map(driver).collect();

@@ -10,16 +10,18 @@ use crate::limits::{
     self, CONNECTIONS, COORDINATE, LINK_LANES, LINK_LENGTH, PATH_LENGTH, RATE, SHORTEST_LINK,
     SPEED_LIMITS, VEHICLES,
 };
+use crate::notes::Notes;
 use crate::traffic::{LONGEST_RUN, origin_for};
 
 impl Map {
     pub fn fit(&mut self) -> Result<(), ImportError> {
         self.check_roads()?;
         self.within("trips", self.demand.trips.len(), limits::TRIPS)?;
-        self.fit_limits();
         self.fit_times()?;
         self.check_ids()?;
         self.fit_fleet();
+        self.fit_limits();
+        self.fit_class_limits();
         self.fit_journeys();
         self.fit_plans();
         self.fit_controllers();
@@ -79,14 +81,39 @@ impl Map {
         Ok(())
     }
 
+    /// A link's limit is the highest that any class has on it.
     fn fit_limits(&mut self) {
+        for link in &mut self.links {
+            let limits = self.access.iter().filter_map(|&class| link.limits.highest(class));
+            link.speed_limit = limits.reduce(f64::max).unwrap_or(link.speed_limit);
+        }
         let paths = self.nodes.iter_mut().flat_map(|node| &mut node.paths);
         let of_paths = paths.filter_map(|path| path.speed_limit.as_mut());
         for limit in self.links.iter_mut().map(|link| &mut link.speed_limit).chain(of_paths) {
-            if !(SPEED_LIMITS.0..=SPEED_LIMITS.1).contains(limit) {
-                *limit = limit.clamp(SPEED_LIMITS.0, SPEED_LIMITS.1);
-                self.notes.approximate("Speed limits are kept between 1 and 45 m/s.");
+            *limit = within_range(*limit, &mut self.notes);
+        }
+    }
+
+    fn fit_class_limits(&mut self) {
+        for link in &mut self.links {
+            for (class, &access) in self.access.iter().enumerate() {
+                let Some(limit) = link.limits.highest(access) else { continue };
+                if link.limits.differ(access) {
+                    self.notes.approximate(
+                        "Where the lanes that a class may use have different limits, it takes the \
+                         highest on them all.",
+                    );
+                }
+                let limit = within_range(limit, &mut self.notes);
+                link.class_limits.extend((limit < link.speed_limit).then_some((class, limit)));
             }
+        }
+        let has_any = self.links.iter().any(|link| !link.class_limits.is_empty());
+        if has_any && self.demand.has_open_trips() {
+            self.notes.approximate(
+                "Trips that name only their ends are routed by each link's highest limit, whatever \
+                 their class.",
+            );
         }
     }
 
@@ -148,13 +175,17 @@ impl Map {
             let start = journey.position.filter(|_| last == Some(first)).unwrap_or(0.0);
             journey.end_position = end.filter(|&end| end > start);
 
-            let class = journey.class.map(|class| &fleet.classes[class]);
-            let limit = links[first].speed_limit;
-            let highest = class.map_or(limit, |class| limit.min(class.body.top_speed));
+            let Link { speed_limit, class_limits, .. } = &links[first];
+            let own = class_limits.iter().find(|(class, _)| Some(*class) == journey.class);
+            let limit = own.map_or(*speed_limit, |&(_, limit)| limit);
+            let body = journey.class.map(|class| fleet.classes[class].body);
+            let highest = body.map_or(limit, |it| (limit * it.speed_factor()).min(it.top_speed));
             if journey.speed.is_some_and(|speed| speed > highest + 0.01) {
                 notes.approximate("Departure speeds above the limit are lowered to it.");
             }
-            journey.speed = journey.speed.filter(|&speed| speed < highest - 0.01);
+            // Automated vehicles have no speed factor, so a speed below the limit is kept for them.
+            let usual = body.map_or(limit, |it| highest.max(limit.min(it.top_speed)));
+            journey.speed = journey.speed.filter(|&speed| speed < usual - 0.01);
         }
     }
 
@@ -199,6 +230,13 @@ impl Map {
             }
         }
     }
+}
+
+fn within_range(limit: f64, notes: &mut Notes) -> f64 {
+    if !(SPEED_LIMITS.0..=SPEED_LIMITS.1).contains(&limit) {
+        notes.approximate("Speed limits are kept between 1 and 45 m/s.");
+    }
+    limit.clamp(SPEED_LIMITS.0, SPEED_LIMITS.1)
 }
 
 fn check_link(link: &Link) -> Result<(), String> {

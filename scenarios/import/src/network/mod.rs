@@ -8,10 +8,10 @@ mod meetings;
 use junctura_engine::{Side, Turn};
 use junctura_scenarios::RingDesign;
 
-use crate::ImportError;
 use crate::notes::Notes;
 use crate::plan::{Movements, Plan};
-use crate::traffic::{Access, Fleet};
+use crate::traffic::{Access, Fleet, SpeedLimits};
+use crate::{ImportError, ImportOptions};
 pub(crate) use demand::{Demand, Journey, Split, Stream, Trip, Way};
 
 /// Metres east and north.
@@ -32,6 +32,8 @@ pub(crate) struct Map {
     pub demand: Demand,
     /// The time of day at time 0, s.
     pub clock: Option<f64>,
+    /// Whether trips with no route are left out, and are no error.
+    pub ignores_route_errors: bool,
     pub notes: Notes,
 }
 
@@ -73,6 +75,10 @@ pub(crate) struct Link {
     pub ends: [usize; 2],
     pub length: f64,
     pub speed_limit: f64,
+    /// Those of each kind of vehicle, if the source tells them apart.
+    pub limits: SpeedLimits,
+    /// Once it is fitted, the classes whose limit is below `speed_limit`.
+    pub class_limits: Vec<(usize, f64)>,
     /// Its centre line, unless that is straight or its lanes have shapes.
     pub shape: Vec<Point>,
     /// From the centre line out.
@@ -92,7 +98,7 @@ pub(crate) struct Lane {
     pub access: Option<Access>,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct LaneId {
     pub link: usize,
     pub rank: usize,
@@ -126,15 +132,30 @@ pub(crate) struct Manner {
 }
 
 impl Map {
-    pub fn new(file: &str, format: &'static str) -> Self {
-        Map { title: format!("The network in {file}"), format, ..Map::default() }
+    pub fn new(file: &str, format: &'static str, options: &ImportOptions) -> Self {
+        let mut map = Map { title: format!("The network in {file}"), format, ..Map::default() };
+        (map.ignores_route_errors, map.fleet.is_noisy) =
+            (options.ignore_route_errors, options.noise);
+        map
     }
 
-    /// Has its drivers differ. Those who dawdle need longer gaps, and follow up more slowly.
+    /// Refuses traffic that has no route, or else notes that it is left out.
+    pub fn route_error(&mut self, cause: &str, vehicles: u64) -> Result<(), ImportError> {
+        const NO_ROUTE: &str = "Vehicles with no route";
+        if !self.ignores_route_errors {
+            return Err(self.error(format!("{cause}; --ignore-route-errors leaves such trips out")));
+        }
+        if !self.notes.skipped.contains_key(NO_ROUTE) {
+            self.notes.warn(format!("Trips with no route are left out. The first: {cause}."));
+        }
+        self.notes.skip(NO_ROUTE, vehicles);
+        Ok(())
+    }
+
+    /// Drivers who dawdle need longer gaps, and follow up more slowly.
     pub fn add_noise(&mut self) {
         /// The share by which they do, over their `sigma`.
         const HESITATION: f64 = 0.5;
-        self.fleet.is_noisy = true;
         let factor = 1.0 + HESITATION * self.fleet.median_sigma();
         let paths = self.nodes.iter_mut().flat_map(|node| &mut node.paths);
         for manner in paths.filter_map(|path| path.manner.as_mut()) {

@@ -37,7 +37,7 @@ pub(super) fn class_keys(body: &Body, is_noisy: bool) -> Vec<String> {
     let (Some(mut lag), noise) = (body.headway, body.noise.unwrap_or_default()) else {
         return Vec::new();
     };
-    let (mut speed_factor, mut keys) = (noise.speed_factor.unwrap_or(1.0), Vec::new());
+    let (mut speed_factor, mut keys) = (body.speed_factor(), Vec::new());
     let lost_time = start_up_lost_time(body.acceleration, lag);
     if is_noisy && noise.sigma > 0.0 {
         // Each second, SUMO takes up to `sigma` times a second's acceleration off the speed.
@@ -50,7 +50,7 @@ pub(super) fn class_keys(body: &Body, is_noisy: bool) -> Vec<String> {
         keys.push(("reaction_spread", LAG_SPREAD * noise.sigma));
     }
     if is_noisy && noise.speed_deviation > 0.0 {
-        let spread = noise.speed_deviation / noise.speed_factor.unwrap_or(1.0);
+        let spread = noise.speed_deviation / body.speed_factor();
         keys.push(("speed_spread", spread.min(WIDEST_SPREAD)));
     }
     keys.extend((speed_factor != 1.0).then_some(("speed_factor", speed_factor.clamp(0.2, 2.0))));

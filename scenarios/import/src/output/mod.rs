@@ -47,7 +47,15 @@ fn speed(value: f64) -> String {
         .find(|(_, n)| tidy(*n).fract() == 0.0);
     match in_unit.filter(|_| value.fract() != 0.0) {
         Some((unit, number)) => format!("\"{} {unit}\"", tidy(number)),
-        None => format!("{}  # {:.0} km/h", tidy(value), value * 3.6),
+        None => format!("{}  # {:.0} km/h", metres_a_second(value), value * 3.6),
+    }
+}
+
+/// A whole number gets its unit, since a scenario warns that a bare one may be meant in km/h.
+fn metres_a_second(value: f64) -> String {
+    match tidy(value) {
+        whole if whole.fract() == 0.0 && whole > 0.0 => format!("\"{whole} m/s\""),
+        other => other.to_string(),
     }
 }
 

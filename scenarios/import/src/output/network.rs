@@ -3,7 +3,8 @@
 use junctura_engine::Side;
 
 use super::{
-    document, hundredths, inline_table, list, long_list, quoted, quoted_list, ring_design, tidy,
+    document, hundredths, inline_table, list, long_list, metres_a_second, quoted, quoted_list,
+    ring_design,
 };
 use crate::limits::LANE_WIDTHS;
 use crate::network::{Control, Lane, Link, Map, Node, Path, Point, distance};
@@ -64,7 +65,7 @@ fn connection(map: &Map, node: &Node, place: usize) -> String {
     }
     keys.extend(path.turn.map(|turn| format!("turn = \"{}\"", turn.name())));
     keys.extend(path.length.map(|length| format!("length = {}", hundredths(length))));
-    keys.extend(path.speed_limit.map(|limit| format!("speed_limit = {}", tidy(limit))));
+    keys.extend(path.speed_limit.map(|limit| format!("speed_limit = {}", metres_a_second(limit))));
     keys.extend(right_of_way(node, place));
     if !matches!(node.control, Control::Signal(_) | Control::AllWayStop) {
         keys.extend(path.has_stop_sign.then(|| "stop = true".to_owned()));
@@ -118,8 +119,15 @@ fn link(map: &Map, link: &Link) -> Vec<String> {
         format!("from = {from}"),
         format!("to = {to}"),
         format!("length = {}", hundredths(link.length)),
-        format!("speed_limit = {}", tidy(link.speed_limit)),
+        format!("speed_limit = {}", metres_a_second(link.speed_limit)),
     ];
+    if !link.class_limits.is_empty() {
+        let limit = |&(class, limit): &(usize, f64)| {
+            format!("{} = {}", quoted(&map.fleet.classes[class].name), metres_a_second(limit))
+        };
+        let limits = Vec::from_iter(link.class_limits.iter().map(limit));
+        lines.push(format!("class_limits = {}", inline_table(&limits)));
+    }
     lines.extend(link.is_ring.then(|| "roundabout = true".to_owned()));
     lines.extend(shape(&link.shape));
     let lanes = link.lanes.iter().enumerate().map(|(rank, own)| lane(map, link, rank, own));

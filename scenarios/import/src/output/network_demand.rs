@@ -1,7 +1,9 @@
 //! A network's `[demand]` table, and its file of trips.
 
 use super::table::{Column, csv};
-use super::{hundredths, inline_table, long_list, origin_remark, quoted, quoted_list, tidy};
+use super::{
+    hundredths, inline_table, long_list, metres_a_second, origin_remark, quoted, quoted_list, tidy,
+};
 use crate::network::{Journey, Map, Split, Stream, Trip, Way};
 use crate::traffic::Amount;
 
@@ -55,11 +57,11 @@ fn flow(map: &Map, stream: &Stream) -> String {
     let measures = [
         ("lane", journey.lane.map(|rank| rank as f64)),
         ("position", journey.position),
-        ("speed", journey.speed),
         ("end_position", journey.end_position),
     ];
     let measure = |(key, value): (&str, Option<f64>)| Some(format!("{key} = {}", tidy(value?)));
     keys.extend(measures.into_iter().filter_map(measure));
+    keys.extend(journey.speed.map(|speed| format!("speed = {}", metres_a_second(speed))));
     inline_table(&keys)
 }
 

@@ -4,8 +4,8 @@ use junctura_engine::{Side, Turn};
 
 use super::policies::{Options, table};
 use super::{
-    classes, document, heading, hundredths, list, one_line, origin_remark, quoted, quoted_list,
-    ring_design, speed, tidy,
+    classes, document, heading, hundredths, list, metres_a_second, one_line, origin_remark, quoted,
+    quoted_list, ring_design, speed, tidy,
 };
 use crate::Drivers;
 use crate::intersection::{Control, Flow, Movement, Road, Site, lanes};
@@ -113,7 +113,7 @@ fn flow(site: &Site, flow: &Flow) -> Vec<String> {
         Amount::Counted(count) => format!("count = {count}"),
         Amount::Rate(rate) => format!("rate = {}", tidy(rate)),
     });
-    keys.extend(flow.speed.map(|speed| format!("speed = {}", tidy(speed))));
+    keys.extend(flow.speed.map(|speed| format!("speed = {}", metres_a_second(speed))));
     keys
 }
 

@@ -58,6 +58,11 @@ impl Body {
         ]
     }
 
+    /// The mean share of a limit that its drivers keep to.
+    pub fn speed_factor(&self) -> f64 {
+        self.noise.and_then(|noise| noise.speed_factor).unwrap_or(1.0)
+    }
+
     /// The body whose driver, keeping [`COUPLING_RATIO`] in hand, stands and brakes as the source's
     /// does. `docs/validation.md` gives the rule.
     pub fn matched(self) -> Body {
@@ -69,6 +74,7 @@ impl Body {
     }
 
     fn plausible(self) -> Body {
+        let factor = |noise: Noise| noise.speed_factor.map(|factor| factor.clamp(0.2, 2.0));
         Body {
             length: self.length.clamp(1.0, 30.0),
             top_speed: self.top_speed.clamp(2.0, 70.0),
@@ -76,16 +82,15 @@ impl Body {
             braking: self.braking.clamp(1.0, 10.0),
             min_gap: self.min_gap.clamp(0.0, 10.0),
             headway: self.headway.map(|time| time.clamp(0.0, 5.0)),
-            ..self
+            noise: self.noise.map(|noise| Noise { speed_factor: factor(noise), ..noise }),
         }
     }
 
     fn difference(&self, other: &Body) -> f64 {
-        self.values()
-            .iter()
-            .zip(other.values())
-            .map(|((_, a), (_, b))| (a - b).abs() / (a + b + 1.0))
-            .sum()
+        let values = |body: &Body| {
+            body.values().map(|(_, value)| value).into_iter().chain([body.speed_factor()])
+        };
+        values(self).zip(values(other)).map(|(a, b)| (a - b).abs() / (a + b + 1.0)).sum()
     }
 }
 
@@ -156,6 +161,14 @@ impl Fleet {
                 "{} vehicle types are merged into the {MOST_CLASSES} commonest.",
                 used.len()
             ));
+            // A rare bus is worth more than one more speed factor for the commonest car.
+            let mut commonest = HashMap::new();
+            let is_new = |&class: &usize| {
+                let (body, factor) = (&old[class].body, old[class].body.speed_factor());
+                *commonest.entry(body.values().map(|it| it.1.to_bits())).or_insert(factor) == factor
+            };
+            let (firsts, others): (Vec<_>, Vec<_>) = used.into_iter().partition(is_new);
+            used = [firsts, others].concat();
         }
         let mut places = vec![0; old.len()];
         for class in used {

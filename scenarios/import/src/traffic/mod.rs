@@ -5,7 +5,7 @@ mod amount;
 mod fleet;
 mod period;
 
-pub(crate) use access::{Access, CARS};
+pub(crate) use access::{Access, CARS, SpeedLimits};
 pub(crate) use amount::{Amount, HOUR, LANE_CAPACITY};
 pub(crate) use fleet::{Body, COUPLING_RATIO, Fleet, Noise, is_heavy};
 pub(crate) use period::{LONGEST_RUN, origin_for};

@@ -6,7 +6,7 @@ fn a_flow_includes_its_end_time() {
     assert_eq!(legs(&import), ["east 1 0 0 0 L T", "south 0 0 60 0 L R", "west 0 11 0 0 T R"]);
     assert_has(
         &import.scenario,
-        &["legs = [\"east\", \"south\", \"west\"]", "end = 110, count = 11", "speed = 4"],
+        &["legs = [\"east\", \"south\", \"west\"]", "end = 110, count = 11", "speed = \"4 m/s\""],
     );
     assert_has(
         &import.report,

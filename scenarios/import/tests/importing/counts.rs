@@ -167,7 +167,7 @@ fn arrivals_keep_their_order_and_get_room() {
         import.files[0].1,
         "time,branch,turn,class,position\n10,north,left,type_1_1,-250\n5,west,through,truck,\n"
     );
-    assert_has(&import.scenario, &["speed_limit = 20", "[class.truck]"]);
+    assert_has(&import.scenario, &["speed_limit = \"20 m/s\"", "[class.truck]"]);
     assert_has(&import.report, &["The column \"plate\""]);
 }
 

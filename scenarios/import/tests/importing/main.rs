@@ -7,6 +7,8 @@ mod counts;
 mod drivers;
 mod fuzz;
 mod layouts;
+mod limits;
+mod names;
 mod networks;
 mod plans;
 mod routing;

@@ -131,3 +131,49 @@ fn faults_are_named() {
     refused(&[WHOLE_NET, &MIXED_TRAFFIC.replace("'b'", "'c.1'")], "two vehicles have the id");
     refused(&[WIDE], "import this file without --network");
 }
+
+#[test]
+fn trips_with_no_route_can_be_left_out() {
+    let mut lenient = whole_network();
+    lenient.ignore_route_errors = true;
+    let lost = "<routes><trip id='back' depart='25201' from='south_out' to='north_in'/>
+        <vehicle id='gap' depart='25202'><route edges='north_in south_in'/></vehicle>
+        <flow id='f' begin='25200' end='25300' probability='0.1' from='east_out' to='west_in'/>
+        </routes>";
+    let hint = "\"back\" has no way from \"south_out\" to \"north_in\"; --ignore-route-errors";
+    assert_refused_with(&[WHOLE_NET, MIXED_TRAFFIC, lost], &whole_network(), hint);
+    let setting = "<configuration><ignore-route-errors value='true'/></configuration>";
+    let import = imported_with(&[WHOLE_NET, MIXED_TRAFFIC, lost], &lenient);
+    assert_eq!(import, network(&[WHOLE_NET, MIXED_TRAFFIC, lost, setting]));
+    assert_eq!(
+        file(&import, "trips.csv"),
+        file(&network(&[WHOLE_NET, MIXED_TRAFFIC]), "trips.csv")
+    );
+    assert_has(&import.report, &["The first: vehicle or flow \"back\"", "with no route: 12."]);
+
+    let flows = CITY_FLOWS.replace("[\"Win\", \"Eout\"]", "[\"Eout\", \"Win\"]");
+    assert_refused_with(&[CITY_ROADS, &flows], &whole_network(), "has no way");
+    let import = imported_with(&[CITY_ROADS, &flows], &lenient);
+    assert_has(&import.report, &["trips      62", "with no route: 11."]);
+
+    // 20 turn right and 280 go straight on, onto a link with no lanes.
+    let import = imported_with(&[&CORRIDOR.replace("Lanes,14,,,1,", "")], &lenient);
+    assert_has(&import.report, &["at node \"3\", the northbound right", "with no route: 300."]);
+    run_all(&import);
+}
+
+#[test]
+fn a_repeated_lane_link_is_one() {
+    let link = "{\"startLaneIndex\": 0, \"endLaneIndex\": 0}";
+    let twice = network(&[&CITY_ROADS.replace(link, &format!("{link}, {link}")), CITY_FLOWS]);
+    let once = network(&[CITY_ROADS, CITY_FLOWS]);
+    assert_eq!((&twice.scenario, &twice.files), (&once.scenario, &once.files));
+    assert_has(&twice.report, &["Lane links between the same two lanes are one"]);
+
+    // A seventh road link repeats the first, and has green in the first stage.
+    let first = CITY_ROADS.lines().nth(2).unwrap().trim_end_matches(',');
+    let roads = CITY_ROADS.replace("], \"trafficLight", &format!(", {first}], \"trafficLight"));
+    let repeated = network(&[&roads.replace("[3, 5]", "[3, 5, 6]"), CITY_FLOWS]);
+    let plain = network(&[&CITY_ROADS.replace("[3, 5]", "[0, 3, 5]"), CITY_FLOWS]);
+    assert_eq!((&repeated.scenario, &repeated.files), (&plain.scenario, &plain.files));
+}

@@ -47,7 +47,10 @@ fn flows_keep_their_spacing() {
         ("end='1:00:00' period='exp(0.1)'", "\"through\", rate = 360 }"),
         ("end='3600' probability='0.05'", "\"through\", rate = 180 }"),
         ("period='exp(0.5)' number='50'", "end = 100, count = 50 }"),
-        ("period='3600' departSpeed='3'", "end = 86400, count = 24, spacing = \"even\", speed = 3"),
+        (
+            "period='3600' departSpeed='3'",
+            "end = 86400, count = 24, spacing = \"even\", speed = \"3 m/s\"",
+        ),
     ] {
         assert_has(&imported(&[NET, &flow(attributes)], None).scenario, &[written]);
     }

@@ -99,7 +99,7 @@ pub fn greens(import: &Import, movement: &str) -> Vec<f64> {
     times
 }
 
-/// An import whose scenario is valid.
+/// An import whose scenario is valid, and gets no warning.
 #[track_caller]
 pub fn imported(texts: &[&str], node: Option<&str>) -> Import {
     imported_with(texts, &at_node(node))
@@ -108,7 +108,8 @@ pub fn imported(texts: &[&str], node: Option<&str>) -> Import {
 #[track_caller]
 pub fn imported_with(texts: &[&str], options: &ImportOptions) -> Import {
     let import = try_with(texts, options).unwrap_or_else(|error| panic!("{error}"));
-    load(&import).unwrap_or_else(|error| panic!("{error}\n{}", import.scenario));
+    let point = load(&import).unwrap_or_else(|error| panic!("{error}\n{}", import.scenario));
+    assert_eq!(point.warnings, [""; 0], "{}", import.scenario);
     import
 }
 

@@ -1,4 +1,4 @@
-use crate::support::{UTDF, assert_has, assert_refused, imported, legs, load};
+use crate::support::{CORRIDOR, UTDF, assert_has, assert_refused, imported, legs, load};
 
 #[test]
 fn volumes_and_shared_lanes_are_exact() {
@@ -67,4 +67,37 @@ fn faults_are_named_and_placed() {
     );
     assert_refused(&[&UTDF.replace(",300,", ",300000,")], Some("1"), "the limit is 100000 veh/h");
     assert_refused(&[&UTDF[..UTDF.find("[Lanes]").unwrap()]], None, "no [Lanes] section");
+}
+
+#[test]
+fn a_renamed_heading_is_named_as_the_cause() {
+    for (old, new, cause) in [
+        ("RECORDNAME,DATA", "RECORDNAME,VALUE", "line 3: [Network] has no heading DATA"),
+        ("RECORDNAME,", "Record,", "line 3: [Network] has no heading RECORDNAME"),
+        ("INTID,TYPE", "ID,TYPE", "line 10: [Nodes] has no heading INTID; its headings are \"ID,"),
+        ("TYPE,X,Y", "TYPE,East,Y", "[Nodes] has no heading X"),
+        ("RECORDNAME,INTID,NB,", "RECORDNAME,Node,NB,", "[Links] has no heading INTID"),
+        (",EB,WB", ",Main,WB", "line 23: [Links] has figures under the unknown heading \"MAIN\""),
+        ("RECORDNAME,INTID,NBL", "Name,INTID,NBL", "[Lanes] has no heading RECORDNAME"),
+        (",EBT,", ",Ahead,", "unknown heading \"AHEAD\"; expected a movement such as NBL"),
+        ("Volume,", "Volumes,", "[Lanes] has no record named Volume"),
+        ("INTID,DATA", "INTID,VALUE", "[Timeplans] has no heading DATA"),
+        (",D2,", ",P2,", "[Phases] has figures under the unknown heading \"P2\""),
+    ] {
+        assert_refused(&[&CORRIDOR.replace(old, new)], Some("1"), cause);
+    }
+    let untitled = CORRIDOR.replace("[Lanes]", "").replace("INTID,NBL", "Node,NBL");
+    assert_refused(&[&untitled], Some("1"), "[Lanes] has no heading INTID");
+}
+
+#[test]
+fn columns_may_be_added_and_moved() {
+    let moved = CORRIDOR.replace(
+        "RECORDNAME,DATA\nUTDFVERSION,8\nMetric,1\nScenarioTime,4:30 PM",
+        "DATA,RECORDNAME\n1,Metric\n4:30 PM,ScenarioTime",
+    );
+    assert_ne!(moved, CORRIDOR);
+    assert_eq!(imported(&[&moved], Some("1")), imported(&[CORRIDOR], Some("1")));
+    let remarks = CORRIDOR.replace(",WBT\n", ",WBT,Notes\n").replace(",30,170", ",30,170,May");
+    assert_eq!(imported(&[&remarks], Some("1")), imported(&[CORRIDOR], Some("1")));
 }

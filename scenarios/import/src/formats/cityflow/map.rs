@@ -10,10 +10,13 @@ use super::schema::{Intersection, RoadLink, Roadnet, line};
 use crate::graph::Graph;
 use crate::limits::JUNCTION_SIZE;
 use crate::network::{Control, Lane, LaneId, Link, Map, Node, Path, distance};
+use crate::notes::Notes;
 use crate::plan::{Light, Plan, Program, Stage, Timetable};
 
 /// CityFlow's `turnSpeed`, which no vehicle exceeds in a turn, m/s.
 const TURN_SPEED: f64 = 8.3333;
+const REPEATED: &str = "Lane links between the same two lanes are one, with the first one's path. \
+                        It has green when any of them does.";
 
 /// Gives the map its nodes, and a link for each of the graph's edges.
 pub(super) fn draw(roadnet: &Roadnet, graph: &Graph, map: &mut Map) -> Result<(), String> {
@@ -23,7 +26,7 @@ pub(super) fn draw(roadnet: &Roadnet, graph: &Graph, map: &mut Map) -> Result<()
         if places.insert(node.id.as_str(), map.nodes.len()).is_some() {
             return Err(fault("the id is used twice".to_owned()));
         }
-        map.nodes.push(node.node(graph).map_err(fault)?);
+        map.nodes.push(node.node(graph, &mut map.notes).map_err(fault)?);
     }
     for (road, edge) in roadnet.roads.iter().zip(&graph.edges) {
         let node = |id: &str| {
@@ -31,9 +34,6 @@ pub(super) fn draw(roadnet: &Roadnet, graph: &Graph, map: &mut Map) -> Result<()
             let dangles = || format!("road {road} dangles: there is no intersection {name}");
             places.get(id).copied().ok_or_else(dangles)
         };
-        if road.lanes.iter().any(|lane| lane.max_speed != edge.speed_limit) {
-            map.notes.approximate("Lanes of one road with different limits take the highest.");
-        }
         map.links.push(Link {
             name: edge.id.clone(),
             ends: [node(&edge.from)?, node(&edge.to)?],
@@ -41,7 +41,8 @@ pub(super) fn draw(roadnet: &Roadnet, graph: &Graph, map: &mut Map) -> Result<()
             speed_limit: edge.speed_limit,
             shape: edge.shape.clone(),
             lanes: vec![Lane::default(); road.lanes.len()],
-            is_ring: false,
+            limits: edge.limits.clone(),
+            ..Link::default()
         });
     }
     let mut widths = roadnet.roads.iter().flat_map(|road| &road.lanes).filter_map(|own| own.width);
@@ -58,7 +59,7 @@ pub(super) fn draw(roadnet: &Roadnet, graph: &Graph, map: &mut Map) -> Result<()
 }
 
 impl Intersection {
-    fn node(&self, graph: &Graph) -> Result<Node, String> {
+    fn node(&self, graph: &Graph, notes: &mut Notes) -> Result<Node, String> {
         let point = self.point.as_ref().ok_or("`point` is missing")?;
         let mut node = Node { name: self.id.clone(), at: [point.x, point.y], ..Node::default() };
         if self.is_boundary {
@@ -67,11 +68,16 @@ impl Intersection {
         if !(0.0..=JUNCTION_SIZE / 2.0).contains(&self.width) {
             return Err(format!("`width` must be from 0 to {} m", JUNCTION_SIZE / 2.0));
         }
-        let mut heads = Vec::new();
+        let (mut heads, mut known) = (Vec::new(), HashMap::new());
         for (place, link) in self.road_links.iter().enumerate() {
             for path in link.paths(graph).map_err(|cause| format!("road link {place}: {cause}"))? {
-                heads.push((node.paths.len(), place));
-                node.paths.push(path);
+                let movement = *known.entry((path.from, path.to)).or_insert(node.paths.len());
+                heads.push((movement, place));
+                if movement == node.paths.len() {
+                    node.paths.push(path);
+                } else {
+                    notes.approximate(REPEATED);
+                }
             }
         }
         node.size = Some(2.0 * self.width);

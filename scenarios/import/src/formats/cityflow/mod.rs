@@ -18,8 +18,8 @@ use crate::graph::{
 use crate::intersection::{Control, Site};
 use crate::network::{Map, distance};
 use crate::notes::Notes;
-use crate::traffic::{Body, CARS};
-use crate::{ImportError, limits};
+use crate::traffic::{Body, CARS, SpeedLimits};
+use crate::{ImportError, ImportOptions, limits};
 use schema::{FlowEntry, LaneLink, Outline, RoadLink, Roadnet, VehicleEntry, line};
 
 /// Far beyond any real time, in s, and small enough that sums of times are finite.
@@ -44,12 +44,15 @@ pub(crate) fn read(mut sources: Vec<Source>, node: Option<&str>) -> Result<Site,
     Ok(site)
 }
 
-pub(crate) fn read_map(mut sources: Vec<Source>) -> Result<Map, ImportError> {
+pub(crate) fn read_map(
+    mut sources: Vec<Source>,
+    options: &ImportOptions,
+) -> Result<Map, ImportError> {
     let (source, flow_files) = find_files(&mut sources)?;
     let roadnet: Roadnet = parse(source)?;
     let fault = |cause| InputError::new(&source.path, cause);
     let graph = roadnet.graph().map_err(fault)?;
-    let mut map = Map::new(&source.name(), "CityFlow");
+    let mut map = Map::new(&source.name(), "CityFlow", options);
     map::draw(&roadnet, &graph, &mut map).map_err(fault)?;
     map.check_roads()?;
     map.find_meetings();
@@ -158,7 +161,8 @@ impl Roadnet {
             let (id, from, to) =
                 (road.id.clone(), road.start_intersection.clone(), road.end_intersection.clone());
             let overlap = [&from, &to].iter().filter_map(|id| widths.get(id.as_str())).sum();
-            let lanes = vec![CARS; road.lanes.len()];
+            let (lanes, mut limits) = (vec![CARS; road.lanes.len()], SpeedLimits::default());
+            road.lanes.iter().for_each(|lane| limits.add(CARS, lane.max_speed));
             if !graph.add(Edge {
                 id,
                 name: None,
@@ -167,6 +171,7 @@ impl Roadnet {
                 length,
                 overlap,
                 speed_limit,
+                limits,
                 shape,
                 lanes,
                 links: Vec::new(),

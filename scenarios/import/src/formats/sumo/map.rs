@@ -6,6 +6,7 @@ use junctura_engine::Turn;
 use junctura_input::{InputError, excerpt};
 
 use super::net::shape;
+use super::restrictions::Restrictions;
 use super::right_of_way::{self, Crossing};
 use super::signals::Programs;
 use super::types::lane_access;
@@ -34,6 +35,7 @@ struct Index<'e, 'a> {
 pub(super) fn draw(
     source: &Source,
     programs: &Programs,
+    restrictions: &Restrictions,
     fleet: Access,
     map: &mut Map,
 ) -> Result<(), InputError> {
@@ -44,7 +46,7 @@ pub(super) fn draw(
     junctions().try_for_each(|junction| index.add_node(junction, map))?;
     let rings = named("roundabout").filter_map(|ring| ring.get("edges"));
     let rings: HashSet<&str> = rings.flat_map(str::split_whitespace).collect();
-    named("edge").try_for_each(|edge| index.add_edge(edge, &rings, map))?;
+    named("edge").try_for_each(|edge| index.add_edge(edge, &rings, restrictions, map))?;
     let incoming = junctions().filter_map(|junction| junction.get("incLanes"));
     let incoming: HashSet<&str> = incoming.flat_map(str::split_whitespace).collect();
     for connection in named("connection") {
@@ -100,6 +102,7 @@ impl<'e, 'a> Index<'e, 'a> {
         &mut self,
         edge: &'e Element<'a>,
         rings: &HashSet<&str>,
+        restrictions: &Restrictions,
         map: &mut Map,
     ) -> Result<(), InputError> {
         if edge.get("function").is_some_and(|function| function != "normal") {
@@ -116,7 +119,9 @@ impl<'e, 'a> Index<'e, 'a> {
         let (id, ends) = (edge.required("id")?, [node("from")?, node("to")?]);
         self.roads.insert(id);
         let is_ring = rings.contains(id);
-        let mut link = Link { name: id.to_owned(), ends, is_ring, ..Link::default() };
+        let limits = restrictions.limits_of(edge)?;
+        let (name, speed_limit) = (id.to_owned(), limits.highest(!0).unwrap_or_default());
+        let mut link = Link { name, ends, is_ring, speed_limit, limits, ..Link::default() };
         let lanes: Vec<_> = edge.named("lane").enumerate().collect();
         for (index, lane) in lanes.into_iter().rev() {
             let access = lane_access(lane);
@@ -124,11 +129,7 @@ impl<'e, 'a> Index<'e, 'a> {
                 map.notes.skip("Sidewalks, cycle lanes and tracks", 1);
                 continue;
             }
-            let (key, speed) = (format!("{id}_{index}"), measure(lane, "speed")?);
-            if !link.lanes.is_empty() && speed != link.speed_limit {
-                map.notes.approximate("Lanes of one edge with different limits take the highest.");
-            }
-            link.speed_limit = link.speed_limit.max(speed);
+            let key = format!("{id}_{index}");
             link.length = link.length.max(measure(lane, "length")?);
             let name = Some(lane.get("id").unwrap_or(&key).to_owned());
             self.lanes.insert(key, LaneId { link: map.links.len(), rank: link.lanes.len() });

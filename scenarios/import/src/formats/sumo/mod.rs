@@ -1,18 +1,21 @@
 //! SUMO's network, route, additional and configuration files.
 
-mod attributes;
 mod configuration;
 mod heads;
 mod inside;
 mod map;
 mod nema;
 mod net;
+mod restrictions;
 mod right_of_way;
 mod routes;
 mod scaling;
 mod schedule;
 mod signals;
+mod speed_factor;
+mod survey;
 mod types;
+mod vocabulary;
 mod xml;
 
 use std::collections::VecDeque;
@@ -25,12 +28,14 @@ use crate::graph::{Departure, Graph, Junction, Traffic};
 use crate::intersection::Site;
 use crate::network::Map;
 use crate::notes::Notes;
-use crate::{ImportError, limits};
+use crate::{ImportError, ImportOptions, limits};
 use configuration::Configuration;
 use net::Net;
+use restrictions::Restrictions;
 use routes::Routes;
 use schedule::Window;
 use signals::Programs;
+use survey::Survey;
 use xml::{Document, for_each_element};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -41,36 +46,39 @@ enum Kind {
     Configuration,
 }
 
-const UNREAD_SETTINGS: &str = "The configuration, except its files, begin, end and scale.";
-
 pub(crate) fn read(mut sources: Vec<Source>, node: Option<&str>) -> Result<Site, ImportError> {
     let files = Files::find(&mut sources)?;
-    let Net { graph, side, mut programs } = Net::read(files.net)?;
+    let mut survey = Survey::new(false);
+    let Net { graph, side, programs, .. } = files.read_net(&mut survey)?;
     let junction = Junction::choose(&graph, &files.net.name(), node)?;
     let mut site = Site::new(format!("Junction {} in {}", junction.id, files.net.name()), "SUMO");
     site.side = side;
     junction.lay_out(&mut site);
-    let traffic = files.read(&graph, files.window(), &mut programs, &mut site.notes)?;
+    let traffic = files.read_traffic(&graph, files.window(), &mut site.notes)?;
     site.control = programs.control(&junction, &mut site.notes);
     if traffic.departures.iter().any(|departure| departure.speed.is_none()) {
         site.notes
             .approximate("Vehicles with no number for departSpeed arrive at the speed limit.");
     }
     traffic.deliver(&graph, &junction, &mut site)?;
-    site.notes.ignore("Departure lanes and positions.");
+    survey.report(&mut site.notes);
     Ok(site)
 }
 
-pub(crate) fn read_map(mut sources: Vec<Source>) -> Result<Map, ImportError> {
+pub(crate) fn read_map(
+    mut sources: Vec<Source>,
+    options: &ImportOptions,
+) -> Result<Map, ImportError> {
     let files = Files::find(&mut sources)?;
     files.check_size()?;
-    let Net { graph, side, mut programs } = Net::read(files.net)?;
-    let mut map = Map::new(&files.net.name(), "SUMO");
+    let mut survey = Survey::new(true);
+    let Net { graph, side, programs, restrictions } = files.read_net(&mut survey)?;
+    let mut map = Map::new(&files.net.name(), "SUMO", options);
     map.side = side;
+    map.ignores_route_errors |= files.configuration.ignores_route_errors;
     // A network runs until it is empty, so no trip is too late.
     let window = files.window();
-    let traffic =
-        files.read(&graph, Window { end: None, ..window }, &mut programs, &mut map.notes)?;
+    let traffic = files.read_traffic(&graph, Window { end: None, ..window }, &mut map.notes)?;
     let after_end = |own: &Departure| Some(own.schedule.between(window.end?, f64::INFINITY));
     let late: f64 = traffic.departures.iter().filter_map(after_end).map(|it| it.vehicles()).sum();
     if late >= 0.5 {
@@ -81,7 +89,7 @@ pub(crate) fn read_map(mut sources: Vec<Source>) -> Result<Map, ImportError> {
     }
     let fleet = traffic.departures.iter().flat_map(|own| &traffic.type_mixes[own.types]);
     let fleet = fleet.fold(0, |access, &(place, _)| access | traffic.types[place].access);
-    map::draw(files.net, &programs, fleet, &mut map)?;
+    map::draw(files.net, &programs, &restrictions, fleet, &mut map)?;
     traffic.put_on(&graph, &mut map)?;
     if traffic.departures.iter().any(|departure| departure.speed.is_none()) {
         map.notes.approximate(
@@ -89,7 +97,8 @@ pub(crate) fn read_map(mut sources: Vec<Source>) -> Result<Map, ImportError> {
              the lane's mean speed, and early versions start them at rest.",
         );
     }
-    map.notes.ignore("Drivers' models of lane changing, arrivalLane and arrivalSpeed.");
+    map.notes.ignore("Drivers' models of lane changing.");
+    survey.report(&mut map.notes);
     Ok(map)
 }
 
@@ -98,13 +107,13 @@ struct Files<'a> {
     net: &'a Source,
     /// Route and additional files, in the order that SUMO loads them.
     others: Vec<&'a Source>,
-    configuration: Option<Configuration>,
+    configuration: Configuration,
 }
 
 impl<'a> Files<'a> {
     fn find(sources: &'a mut Vec<Source>) -> Result<Self, ImportError> {
         let configuration = only_configuration(sources)?;
-        let order = load_order(sources, configuration.as_ref().unwrap_or(&Default::default()))?;
+        let order = load_order(sources, &configuration)?;
         let sources: &'a [Source] = sources;
         let loaded = || order.iter().map(|&place| &sources[place]);
         let (networks, others) =
@@ -137,29 +146,35 @@ impl<'a> Files<'a> {
     }
 
     fn window(&self) -> Window {
-        self.configuration.as_ref().map_or_else(Window::default, |own| own.window)
+        self.configuration.window
     }
 
-    /// Reads the traffic that sets off within `kept`, and any further signal programs.
-    fn read(
+    /// Reads the network, with the limits and signal programs that other files add to it.
+    fn read_net(&self, survey: &mut Survey) -> Result<Net, InputError> {
+        let restrictions = Restrictions::read([self.net].iter().chain(&self.others).copied())?;
+        let mut net = Net::read(self.net, restrictions, survey)?;
+        for_each_element(&self.others, |element| {
+            survey.visit(element)?;
+            net.programs.read(element)
+        })?;
+        if self.configuration.has_signals_off {
+            net.programs = Programs::default();
+        }
+        Ok(net)
+    }
+
+    /// Reads the traffic that sets off within `kept`.
+    fn read_traffic(
         &self,
         graph: &Graph,
         kept: Window,
-        programs: &mut Programs,
         notes: &mut Notes,
     ) -> Result<Traffic, InputError> {
-        for_each_element(&self.others, |element| {
-            attributes::check(element, notes)?;
-            programs.read(element)
-        })?;
-        let scale = self.configuration.as_ref().and_then(|own| own.scale);
-        if self.configuration.is_some() {
-            notes.ignore(UNREAD_SETTINGS);
-        }
+        self.configuration.report(notes);
         // Unlike the programs, the traffic does not depend on the order of the files.
         let mut files = self.others.clone();
         files.sort_by_key(|source| source.name());
-        let mut routes = Routes::new(graph, scale.unwrap_or(1.0), kept, notes);
+        let mut routes = Routes::new(graph, self.configuration.scale.unwrap_or(1.0), kept, notes);
         // Three passes, because a file may use what a later file defines.
         for_each_element(&files, |element| routes.define(element))?;
         for_each_element(&files, |element| routes.define_derived(element))?;
@@ -168,10 +183,11 @@ impl<'a> Files<'a> {
     }
 }
 
-fn only_configuration(sources: &[Source]) -> Result<Option<Configuration>, ImportError> {
+/// With none, every option has its default.
+fn only_configuration(sources: &[Source]) -> Result<Configuration, ImportError> {
     match of_kind(sources.iter(), Kind::Configuration)?[..] {
-        [] => Ok(None),
-        [source] => Ok(Some(Configuration::read(source)?)),
+        [] => Ok(Configuration::default()),
+        [source] => Ok(Configuration::read(source)?),
         [first, second, ..] => Err(ImportError::Files(format!(
             "{} and {} are both configurations, each a simulation of its own; give one",
             first.path.display(),
@@ -227,8 +243,9 @@ fn of_kind<'a>(
         let (root, _) = Document::open(source)?;
         let kind = match root.name.as_str() {
             "net" => Kind::Network,
-            "routes" | "additional" | "add" | "additionals" | "flows" | "flowdefs" | "trips"
-            | "tripdefs" | "vTypes" | "tazs" | "tlLogics" | "shapes" | "detectors" => Kind::Demand,
+            "routes" | "route-alternatives" | "additional" | "add" | "additionals" | "flows"
+            | "flowdefs" | "trips" | "tripdefs" | "vTypes" | "tazs" | "tlLogics" | "shapes"
+            | "detectors" => Kind::Demand,
             "configuration" | "sumoConfiguration" => Kind::Configuration,
             "nodes" | "edges" | "connections" | "osm" => {
                 return Err(root.error(

@@ -6,34 +6,45 @@ use junctura_engine::{Side, Turn};
 use junctura_input::{InputError, excerpt};
 
 use super::inside::{Entrance, Inside};
+use super::restrictions::Restrictions;
 use super::signals::Programs;
+use super::survey::Survey;
 use super::types::lane_access;
 use super::xml::{Document, Element, is_true};
 use crate::formats::source::Source;
 use crate::graph::{Edge, Graph, Link, Precedence};
+use crate::traffic::CARS;
 
 pub(super) struct Net {
     pub graph: Graph,
     pub side: Side,
     pub programs: Programs,
+    pub restrictions: Restrictions,
 }
 
 impl Net {
-    pub fn read(source: &Source) -> Result<Self, InputError> {
+    pub fn read(
+        source: &Source,
+        restrictions: Restrictions,
+        survey: &mut Survey,
+    ) -> Result<Self, InputError> {
         let (root, mut document) = Document::open(source)?;
+        survey.visit(&root)?;
         let is_lefthand = root.get("lefthand").is_some_and(is_true);
         let side = if is_lefthand { Side::Left } else { Side::Right };
-        let mut net = Net { graph: Graph::default(), side, programs: Programs::default() };
+        let mut net =
+            Net { graph: Graph::default(), side, programs: Programs::default(), restrictions };
         // Paths inside junctions, crossings and walking areas are edges too, but not roads.
         let mut other_edges = HashSet::new();
         let (mut inside, mut entrances) = (Inside::default(), Vec::new());
         while let Some(element) = document.next_child()? {
+            survey.visit(&element)?;
             match element.name.as_str() {
                 "edge" if element.get("function").is_some_and(|function| function != "normal") => {
                     other_edges.insert(element.required("id")?.to_owned());
                     inside.add_edge(&element)?;
                 }
-                "edge" if !net.graph.add(edge(&element)?) => {
+                "edge" if !net.graph.add(edge(&element, &net.restrictions)?) => {
                     return Err(element.error("the id is used twice"));
                 }
                 "connection" if other_edges.contains(element.required("from")?) => {
@@ -58,7 +69,7 @@ pub(super) fn find_edge(graph: &Graph, id: &str, user: &Element<'_>) -> Result<u
     graph.find(id).ok_or_else(|| user.error(format!("the network has no edge {}", excerpt(id))))
 }
 
-fn edge(element: &Element<'_>) -> Result<Edge, InputError> {
+fn edge(element: &Element<'_>, restrictions: &Restrictions) -> Result<Edge, InputError> {
     let mut lanes = Vec::new();
     for lane in element.named("lane") {
         let speed = lane.non_negative("speed")?.ok_or_else(|| lane.missing("speed"))?;
@@ -67,6 +78,7 @@ fn edge(element: &Element<'_>) -> Result<Edge, InputError> {
     // The fastest lane for motor vehicles stands for the edge; a sidewalk may have another limit.
     let main = lanes.iter().max_by(|a, b| (a.1 != 0).cmp(&(b.1 != 0)).then(a.2.total_cmp(&b.2)));
     let &(main, _, speed) = main.ok_or_else(|| element.error("it has no lane"))?;
+    let limits = restrictions.limits_of(element)?;
     Ok(Edge {
         id: element.required("id")?.to_owned(),
         name: element.get("name").filter(|name| !name.is_empty()).map(str::to_owned),
@@ -74,7 +86,8 @@ fn edge(element: &Element<'_>) -> Result<Edge, InputError> {
         to: element.required("to")?.to_owned(),
         length: main.non_negative("length")?.ok_or_else(|| main.missing("length"))?.abs(),
         overlap: 0.0,
-        speed_limit: speed.max(0.1),
+        speed_limit: limits.highest(CARS).unwrap_or(speed).max(Edge::LOWEST_LIMIT),
+        limits,
         shape: main
             .parsed("shape", "two or more points such as 0,0 100,0", shape)?
             .ok_or_else(|| main.missing("shape"))?,

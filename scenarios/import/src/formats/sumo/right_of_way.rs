@@ -5,7 +5,7 @@ use junctura_input::{InputError, excerpt};
 use super::heads::Head;
 use super::signals::Programs;
 use super::types::CAR;
-use super::xml::Element;
+use super::xml::{Element, flag};
 use crate::network::{Control, Manner, Node};
 use crate::notes::Notes;
 use crate::plan::{Light, Movements};
@@ -39,6 +39,7 @@ pub(super) fn settle(
     let requests: Vec<_> = junction.named("request").collect();
     let signals = crossings.iter().filter_map(|own| own.connection.get("tl"));
     let signal = signals.clone().find(|signal| programs.is_on(signal));
+    let is_level_crossing = junction.get("type") == Some("rail_crossing");
     for (path, crossing) in node.paths.iter_mut().zip(crossings) {
         let Some(request) = requests.get(crossing.request) else {
             if requests.is_empty() {
@@ -47,14 +48,19 @@ pub(super) fn settle(
             return Err(junction.error("it has fewer requests than connections"));
         };
         path.meets = marked(request, "foes", crossings)?;
-        path.yields = marked(request, "response", crossings)?;
         let state = crossing.connection.get("state").unwrap_or("M");
+        // A major link's `response` is for a signal's `g`, or names those who may wait inside.
+        let is_major = ["M", "O"].contains(&state);
+        if !is_major || signal.is_some() {
+            path.yields = marked(request, "response", crossings)?;
+        }
         path.has_stop_sign = state == "s" && signal.is_none();
-        if !path.yields.is_empty() || !["M", "O"].contains(&state) {
+        // The road has green at a level crossing, so nobody slows to look.
+        if !path.yields.is_empty() || !(is_major || is_level_crossing) {
             path.manner = Some(crossing.manner(request, state, notes)?);
         }
         let keeps_clear = crossing.connection.get("keepClear");
-        path.may_block = keeps_clear.is_some_and(|flag| ["0", "false"].contains(&flag));
+        path.may_block = keeps_clear.and_then(flag) == Some(false);
     }
     node.controller = signal.map(str::to_owned);
     if signal.is_some_and(|signal| signals.clone().any(|other| other != signal)) {
@@ -72,7 +78,7 @@ pub(super) fn settle(
             Control::Zipper
         }
         (None, Some("rail_crossing")) => {
-            notes.ignore("The barriers of level crossings.");
+            notes.ignore("The barriers of level crossings, which stay open.");
             Control::Listed
         }
         (None, _) => Control::Listed,
@@ -120,7 +126,7 @@ impl Crossing<'_, '_> {
         let from_rest = |distance: f64| (2.0 * distance / CAR.acceleration).sqrt();
         Ok(Manner {
             sight: self.connection.positive("visibility")?.unwrap_or(usual).min(LONGEST_SIGHT),
-            waits_inside: request.get("cont") == Some("1"),
+            waits_inside: request.get("cont").and_then(flag) == Some(true),
             critical_gap: from_rest(self.last_stretch + CAR.length) + TIME_TO_SPARE,
             follow_up: FOLLOW_UP,
         })

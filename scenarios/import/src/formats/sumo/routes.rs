@@ -7,6 +7,7 @@ use junctura_input::{InputError, excerpt};
 use super::net::find_edge;
 use super::scaling::{self, Scaling};
 use super::schedule::{Window, flow_schedule};
+use super::speed_factor;
 use super::types::{BUILT_IN, default_type, vehicle_type};
 use super::xml::{Element, non_negative};
 use crate::graph::{DepartLane, Departure, Graph, Itinerary, Routing, Schedule, Traffic};
@@ -140,11 +141,9 @@ impl<'a> Routes<'a> {
         blend(&mut self.traffic.type_mixes, &members, element)
     }
 
-    /// Takes in vehicles, trips and flows, and notes whatever else is there.
+    /// Takes in vehicles, trips and flows, and notes what else would add or steer traffic.
     pub fn depart(&mut self, element: &Element<'_>, window: Window) -> Result<(), InputError> {
         match (element.name.as_str(), element.get("depart").or(element.get("begin"))) {
-            ("vType" | "vTypeDistribution" | "route" | "routeDistribution", _) => {}
-            ("taz" | "tlLogic" | "WAUT" | "wautJunction" | "include", _) => {}
             ("vehicle" | "trip" | "flow", Some("triggered" | "containerTriggered" | "split")) => {
                 self.notes.skip("Vehicles and flows that wait for a trigger", 1);
             }
@@ -166,10 +165,10 @@ impl<'a> Routes<'a> {
             ("person" | "personFlow" | "container" | "containerFlow", _) => {
                 self.notes.skip("Persons, containers and flows of them", 1);
             }
-            (name @ ("calibrator" | "rerouter" | "variableSpeedSign"), _) => {
+            (name @ ("calibrator" | "rerouter" | "variableSpeedSign" | "vaporizer"), _) => {
                 self.notes.warn(format!("A `{name}` changes SUMO's run, and is not applied."));
             }
-            (other, _) => self.notes.ignore(format!("Elements named {}.", excerpt(other))),
+            _ => {}
         }
         Ok(())
     }
@@ -187,9 +186,6 @@ impl<'a> Routes<'a> {
             |text: &str| non_negative(text).map(Some).or(keywords.contains(&text).then_some(None));
         let speed =
             element.parsed("departSpeed", "a speed from 0, or a word such as max", read_speed)?;
-        if element.named("stop").next().is_some() {
-            self.notes.ignore("The time that vehicles spend at stops.");
-        }
         let all = schedule.vehicles();
         let schedule =
             schedule.between(self.simulated.begin, self.simulated.end.unwrap_or(f64::INFINITY));
@@ -206,7 +202,7 @@ impl<'a> Routes<'a> {
             id: element.get("id").unwrap_or_default().to_owned(),
             schedule,
             routes,
-            types,
+            types: self.with_own_factor(types, element)?,
             speed: speed.flatten(),
             starts_at_rest: false,
             routing: if lists_edges(element) { Routing::Given } else { Routing::Open },
@@ -216,6 +212,16 @@ impl<'a> Routes<'a> {
         };
         self.traffic.departures.push(departure);
         Ok(())
+    }
+
+    /// The types of a vehicle, whose own `speedFactor` replaces theirs.
+    fn with_own_factor(&mut self, mix: usize, vehicle: &Element<'_>) -> Result<usize, InputError> {
+        let Some(given) = vehicle.positive("speedFactor")? else { return Ok(mix) };
+        let factor = speed_factor::rounded(given);
+        if factor != given {
+            self.notes.approximate("A vehicle's own speedFactor is rounded to a multiple of 0.05.");
+        }
+        Ok(self.traffic.with_speed_factor(mix, factor))
     }
 
     fn depart_lane(&mut self, element: &Element<'_>) -> Result<DepartLane, InputError> {
@@ -275,9 +281,6 @@ impl<'a> Routes<'a> {
         if let Some(id) = route.get("refId") {
             return Ok(look_up(&self.routes, id, route)?.0);
         }
-        if route.get("repeat").is_some() {
-            self.notes.ignore("Repeats of a route.");
-        }
         let stops = self.stops(route.required("edges")?.split_whitespace(), route)?;
         Ok(self.traffic.route(stops))
     }
@@ -312,7 +315,7 @@ impl<'a> Routes<'a> {
     /// What a trip must pass on its way.
     fn waypoints(&self, trip: &Element<'_>) -> Result<Itinerary, InputError> {
         let is_by_position = |name: &&str| name.ends_with("XY") || name.ends_with("LonLat");
-        if let Some(name) = trip.attribute_names().find(is_by_position) {
+        if let Some(name) = trip.attributes().map(|(name, _)| name).find(is_by_position) {
             let cause = format!("{} is not read; duarouter can make routes of it", excerpt(name));
             return Err(trip.error(cause));
         }

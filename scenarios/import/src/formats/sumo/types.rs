@@ -2,7 +2,8 @@
 
 use junctura_input::{InputError, excerpt};
 
-use super::xml::{Element, non_negative};
+use super::speed_factor;
+use super::xml::Element;
 use crate::graph::VehicleType;
 use crate::traffic::{Access, Body, Noise};
 
@@ -91,6 +92,11 @@ fn class(name: &str) -> Option<(Access, Body)> {
         .or_else(|| OTHER_CLASSES.contains(&name).then_some((0, CAR)))
 }
 
+/// The bit of a vehicle class that SUMO knows.
+pub(super) fn class_access(name: &str) -> Option<Access> {
+    class(name).map(|(access, _)| access)
+}
+
 /// Who may use a lane or a connection, from its `allow` or `disallow` list.
 pub(super) fn lane_access(lane: &Element<'_>) -> Access {
     let listed = |attribute| {
@@ -140,25 +146,12 @@ pub(super) fn vehicle_type(
 }
 
 fn read_noise(element: &Element<'_>, noise: &mut Noise) -> Result<(), InputError> {
-    const FACTOR: &str = "a positive number, or a distribution such as normc(1,0.1,0.2,2)";
     noise.sigma = element.non_negative("sigma")?.map_or(noise.sigma, |sigma| sigma.min(1.0));
-    if let Some((mean, deviation)) = element.parsed("speedFactor", FACTOR, speed_factor)? {
+    let factor = element.parsed("speedFactor", speed_factor::EXPECTED, speed_factor::parse)?;
+    if let Some((mean, deviation)) = factor {
         noise.speed_factor = Some(mean);
         noise.speed_deviation = deviation.unwrap_or(noise.speed_deviation);
     }
     noise.speed_deviation = element.non_negative("speedDev")?.unwrap_or(noise.speed_deviation);
     Ok(())
-}
-
-/// The mean, and the deviation if it is a distribution. Its cut-offs are not kept.
-fn speed_factor(text: &str) -> Option<(f64, Option<f64>)> {
-    let number = |text: &str| non_negative(text.trim());
-    let (mean, deviation) = match text.trim().strip_suffix(')').and_then(|it| it.split_once('(')) {
-        Some(("norm" | "normc", values)) => {
-            let mut values = values.split(',');
-            (number(values.next()?)?, Some(number(values.next()?)?))
-        }
-        _ => (number(text)?, None),
-    };
-    (mean > 0.0).then_some((mean, deviation))
 }

@@ -17,6 +17,8 @@ pub(super) struct Element<'a> {
     pub name: String,
     pub children: Vec<Element<'a>>,
     attributes: Vec<(String, String)>,
+    /// What is written between its tags, after any children.
+    text: Box<str>,
     path: &'a Path,
     line: usize,
 }
@@ -30,6 +32,8 @@ pub(super) struct Document<'a> {
     is_finished: bool,
     /// How many elements the caller has been given to hold at once.
     held: usize,
+    /// The text since the last tag.
+    text: String,
 }
 
 impl<'a> Document<'a> {
@@ -41,6 +45,7 @@ impl<'a> Document<'a> {
             counted: (0, 1),
             is_finished: false,
             held: 0,
+            text: String::new(),
         };
         document.reader.config_mut().expand_empty_elements = true;
         let root =
@@ -89,16 +94,19 @@ impl<'a> Document<'a> {
         while let Some(child) = self.next_whole(depth + 1)? {
             element.children.push(child);
         }
+        element.text = self.text.trim().into();
         Ok(Some(element))
     }
 
     /// The next element to open, or `None` if the current one closes first.
     fn next_start(&mut self) -> Result<Option<Element<'a>>, InputError> {
+        self.text.clear();
         loop {
             self.count_lines();
             match self.reader.read_event().map_err(|error| self.error(error))? {
                 Event::Start(start) => return self.element(&start).map(Some),
                 Event::End(_) => return Ok(None),
+                Event::Text(text) => self.text.push_str(&text),
                 Event::Eof if self.is_finished => return Ok(None),
                 Event::Eof => {
                     return Err(self.error("the file ends too soon; it may have been cut short"));
@@ -112,6 +120,10 @@ impl<'a> Document<'a> {
         let mut attributes = Vec::new();
         for attribute in start.attributes().take(MOST_ATTRIBUTES) {
             let attribute = attribute.map_err(|error| self.error(error))?;
+            // Those of XML itself, such as the schema's location, are none of SUMO's.
+            if attribute.key.prefix().is_some() || attribute.key.into_inner() == "xmlns" {
+                continue;
+            }
             let value = attribute
                 .normalized_value(XmlVersion::Implicit1_0)
                 .map_err(|error| self.error(error))?;
@@ -125,6 +137,7 @@ impl<'a> Document<'a> {
             name,
             children: Vec::new(),
             attributes,
+            text: Box::default(),
             path: &self.source.path,
             line: self.counted.1,
         })
@@ -153,8 +166,20 @@ impl<'a> Element<'a> {
         self.attributes.iter().find(|(name, _)| name == attribute).map(|(_, value)| value.as_str())
     }
 
-    pub fn attribute_names(&self) -> impl Iterator<Item = &str> {
-        self.attributes.iter().map(|(name, _)| name.as_str())
+    /// Each name with its value.
+    pub fn attributes(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.attributes.iter().map(|(name, value)| (name.as_str(), value.as_str()))
+    }
+
+    /// If it holds only text: the same element, with that as its one attribute.
+    pub fn with_text_as(&self, attribute: &str) -> Option<Element<'a>> {
+        (self.children.is_empty() && !self.text.is_empty()).then(|| Element {
+            name: self.name.clone(),
+            children: Vec::new(),
+            attributes: vec![(attribute.to_owned(), self.text.to_string())],
+            text: Box::default(),
+            ..*self
+        })
     }
 
     pub fn required(&self, attribute: &str) -> Result<&str, InputError> {
@@ -236,7 +261,15 @@ pub(super) fn seconds(text: &str) -> Option<f64> {
     ([1, 3, 4].contains(&parts.len()) && total.is_finite()).then_some(total)
 }
 
-/// Whether a flag is one of the words that SUMO takes for true.
-pub(super) fn is_true(flag: &str) -> bool {
-    ["true", "1", "yes", "on"].contains(&&*flag.to_lowercase())
+/// One of the words that SUMO takes for true or false.
+pub(super) fn flag(text: &str) -> Option<bool> {
+    match &*text.to_lowercase() {
+        "true" | "1" | "yes" | "on" | "x" | "t" => Some(true),
+        "false" | "0" | "no" | "off" | "-" | "f" => Some(false),
+        _ => None,
+    }
+}
+
+pub(super) fn is_true(text: &str) -> bool {
+    flag(text) == Some(true)
 }

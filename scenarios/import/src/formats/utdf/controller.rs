@@ -7,7 +7,8 @@ use junctura_input::{InputError, excerpt};
 
 use super::file::File;
 use super::groups::{Group, painted_lanes};
-use super::records::{Records, node_id, phase_number};
+use super::headings::phase_number;
+use super::records::{Records, node_id};
 use crate::notes::Notes;
 use crate::plan::{
     Controller, GREENS, LONGEST_CLEARANCE, LONGEST_DETECTOR, Movements, Recall, RingPhase,

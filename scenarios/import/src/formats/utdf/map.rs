@@ -10,10 +10,10 @@ use super::file::{EXTERNAL, File, ROUNDABOUT, SIGNALISED};
 use super::groups::{self, Group, Painted, Sign, painted_lanes};
 use super::records::{NODE, node_id};
 use super::{controller, roundabout};
-use crate::ImportError;
 use crate::intersection::compass::Approach;
 use crate::network::{Control, Lane, LaneId, Link, Map, Node, Path, distance};
 use crate::plan::{Movements, Plan};
+use crate::{ImportError, ImportOptions};
 
 /// Synchro's defaults of 12 ft and 30 mph, in m and m/s.
 const LANE_WIDTH: f64 = 3.6576;
@@ -45,9 +45,13 @@ struct Reader<'a> {
     volumes: Volumes,
 }
 
-pub(crate) fn read_map(sheet: &Sheet, name: &str, is_peak: bool) -> Result<Map, ImportError> {
-    let mut map = Map::new(name, "Synchro UTDF");
-    let file = File::read(sheet, is_peak, &mut map.notes)?;
+pub(crate) fn read_map(
+    sheet: &Sheet,
+    name: &str,
+    options: &ImportOptions,
+) -> Result<Map, ImportError> {
+    let mut map = Map::new(name, "Synchro UTDF", options);
+    let file = File::read(sheet, options.peak_hour, &mut map.notes)?;
     if file.sections.nodes.nodes.is_empty() {
         return Err(sheet.error("a network needs the [Nodes] section, with coordinates").into());
     }
@@ -250,16 +254,17 @@ impl Reader<'_> {
         let after = group.exit.and_then(|exit| self.neighbours[node].get(&exit));
         let exit = after.and_then(|&after| self.links.get(&[node, after]));
         let (Some(inbound), Some(&to)) = (inbound, exit) else {
-            if group.volume == 0.0 {
-                return Ok(Movements::new());
+            if group.volume > 0.0 {
+                let cause = format!(
+                    "at node {}, the {} {} has traffic, but no link with lanes to come or leave \
+                     by; check its Dest Node",
+                    excerpt(&self.map.nodes[node].name),
+                    group.approach.heading(),
+                    group.turn.name()
+                );
+                self.map.route_error(&cause, group.volume.round() as u64)?;
             }
-            return Err(self.map.error(format!(
-                "at node {}, the {} {} has traffic, but no link with lanes to come or leave by; \
-                 check its Dest Node",
-                excerpt(&self.map.nodes[node].name),
-                group.approach.heading(),
-                group.turn.name()
-            )));
+            return Ok(Movements::new());
         };
         let lanes = 0..inbound.painted.len();
         let is_unused_u_turn = group.turn == Turn::UTurn && group.lanes == 0 && group.volume == 0.0;

@@ -4,13 +4,15 @@ mod balance;
 mod controller;
 mod file;
 mod groups;
+mod headings;
 mod map;
 mod records;
 mod roundabout;
 mod site;
 
-use junctura_input::{InputError, Sheet};
+use junctura_input::{InputError, Row, Sheet};
 
+use headings::Kind;
 pub(crate) use map::read_map;
 use records::is_header;
 pub(crate) use site::read;
@@ -19,8 +21,9 @@ const ROWS_SEARCHED: usize = 30;
 
 pub(crate) fn is_in(sheet: &Sheet) -> Result<bool, InputError> {
     let mut rows = sheet.rows();
+    let is_sign = |row: &Row| is_header(row) || Kind::titled(row.cell(0)) == Some(Kind::Network);
     for _ in 0..ROWS_SEARCHED {
-        if rows.next_row()?.is_some_and(is_header) {
+        if rows.next_row()?.is_some_and(is_sign) {
             return Ok(true);
         }
     }

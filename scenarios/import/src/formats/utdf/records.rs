@@ -5,13 +5,16 @@ use std::collections::HashMap;
 
 use junctura_input::{InputError, Row, Sheet};
 
-use crate::intersection::compass::{Approach, movement_code};
+use super::headings::Kind;
 
 /// The name of the only record that a node has in `[Nodes]`.
 pub(super) const NODE: &str = "node";
 
 #[derive(Default)]
 pub(super) struct Section {
+    kind: Kind,
+    /// That of its headings.
+    line: usize,
     /// In lower case.
     headings: Vec<String>,
     /// By node, and then by the record's name in lower case with no spaces.
@@ -32,55 +35,78 @@ pub(super) struct Sections {
 }
 
 pub(super) fn is_header(row: &Row) -> bool {
-    row.cell(0).eq_ignore_ascii_case("RECORDNAME")
+    has_cell(row, "RECORDNAME")
+}
+
+fn has_cell(row: &Row, text: &str) -> bool {
+    row.cells().any(|cell| cell.eq_ignore_ascii_case(text))
 }
 
 impl Sections {
-    /// Sections are told by their headings, as older versions have no `[Lanes]` line above them.
+    /// A section is told by its title, or else by its headings, as older versions have no titles.
     pub fn read(sheet: &Sheet) -> Result<Self, InputError> {
         let (mut sections, mut rows) = (Sections::default(), sheet.rows());
-        let mut current: Option<&mut Section> = None;
+        // The section being read; or the title whose headings are to come, and its first other row.
+        let (mut current, mut titled, mut stray) = (None, None, None::<Row>);
         while let Some(row) = rows.next_row()? {
-            if is_header(row) || row.cell(0).eq_ignore_ascii_case("INTID") {
-                let headings: Vec<String> = row.cells().map(str::to_lowercase).collect();
-                current = sections.with_headings(&headings);
-                match &mut current {
-                    Some(section) if section.headings.is_empty() => section.headings = headings,
-                    Some(_) => {
-                        return Err(sheet.error("this section comes twice").at_line(row.line()));
-                    }
-                    None => {}
-                }
+            if is_header(row) || has_cell(row, "INTID") {
+                (current, stray) = (sections.open(titled.take(), row, sheet)?, None);
             } else if row.cell(0).starts_with('[') {
-                current = None;
-            } else if let Some(section) = current.as_mut().filter(|_| row.width() > 1) {
-                section.add(row, sheet)?;
+                sections.refuse_headless(titled, stray.take(), sheet)?;
+                (current, titled) = (None, Kind::titled(row.cell(0)));
+            } else if row.width() > 1 {
+                match current {
+                    Some(kind) => sections.of_kind(kind).add(row, sheet)?,
+                    None => stray = stray.or_else(|| Some(row.clone())),
+                }
             }
         }
+        sections.refuse_headless(titled, stray, sheet)?;
+        sections.lanes.check_has(&["Lanes", "Volume"], sheet)?;
         Ok(sections)
     }
 
-    fn with_headings(&mut self, headings: &[String]) -> Option<&mut Section> {
-        let has = |test: fn(&str) -> bool| headings.iter().any(|heading| test(heading));
-        if !has(|heading| heading == "intid") {
-            Some(&mut self.network)
-        } else if headings[0] == "intid" {
-            has(|heading| heading == "x").then_some(&mut self.nodes)
-        } else if has(|heading| movement_code(heading).is_some()) {
-            Some(&mut self.lanes)
-        } else if has(|heading| Approach::from_heading(heading).is_some()) {
-            Some(&mut self.links)
-        } else if has(|heading| phase_number(heading).is_some()) {
-            Some(&mut self.phases)
-        } else {
-            has(|heading| heading == "data").then_some(&mut self.plans)
+    /// Begins the section that has these headings, unless it is none that is read.
+    fn open(
+        &mut self,
+        titled: Option<Kind>,
+        row: &Row,
+        sheet: &Sheet,
+    ) -> Result<Option<Kind>, InputError> {
+        let headings: Vec<String> = row.cells().map(str::to_lowercase).collect();
+        let Some(kind) = titled.or_else(|| Kind::with_headings(&headings)) else { return Ok(None) };
+        let fault = |cause: String| sheet.error(cause).at_line(row.line());
+        kind.check_headings(&headings).map_err(fault)?;
+        let section = self.of_kind(kind);
+        if !section.headings.is_empty() {
+            return Err(fault("this section comes twice".to_owned()));
+        }
+        (section.kind, section.line, section.headings) = (kind, row.line(), headings);
+        Ok(Some(kind))
+    }
+
+    /// A titled section with rows and no headings has lost them, or had them renamed.
+    fn refuse_headless(
+        &mut self,
+        titled: Option<Kind>,
+        first_row: Option<Row>,
+        sheet: &Sheet,
+    ) -> Result<(), InputError> {
+        titled
+            .zip(first_row)
+            .map_or(Ok(()), |(kind, row)| self.open(Some(kind), &row, sheet).map(drop))
+    }
+
+    fn of_kind(&mut self, kind: Kind) -> &mut Section {
+        match kind {
+            Kind::Network => &mut self.network,
+            Kind::Nodes => &mut self.nodes,
+            Kind::Links => &mut self.links,
+            Kind::Lanes => &mut self.lanes,
+            Kind::Plans => &mut self.plans,
+            Kind::Phases => &mut self.phases,
         }
     }
-}
-
-/// The phase that a heading such as `d2` stands for.
-pub(super) fn phase_number(heading: &str) -> Option<u8> {
-    heading.strip_prefix('d')?.parse().ok()
 }
 
 /// A node's id, which a spreadsheet may have turned from `75` into `75.0`.
@@ -91,21 +117,41 @@ pub(super) fn node_id(text: &str) -> String {
 impl Section {
     fn add(&mut self, row: &Row, sheet: &Sheet) -> Result<(), InputError> {
         let node = self.column("intid").map(|column| node_id(row.cell(column))).unwrap_or_default();
+        let name = self.column("recordname").map_or(NODE, |column| row.cell(column));
         let records = self.rows.entry(node).or_insert_with_key(|node| {
             self.nodes.push(node.clone());
             HashMap::new()
         });
-        let name = if self.headings[0] == "intid" { NODE } else { row.cell(0) };
         let name: String = name.to_lowercase().split_whitespace().collect();
         let is_vital = [NODE, "volume", "lanes", "shared"].contains(&name.as_str());
         let fault = |cause: &str| Err(sheet.error(cause).at_line(row.line()));
         if is_vital && row.width() > self.headings.len() {
             return fault("the row has more cells than its section has headings");
         }
+        for (heading, cell) in self.headings.iter().zip(row.cells()) {
+            if let Err(cause) = self.kind.check_column(&name, heading)
+                && sheet.number(cell.trim_start_matches('*')).is_ok_and(|figure| figure != 0.0)
+            {
+                return Err(sheet.error(cause).at_line(self.line));
+            }
+        }
         if records.insert(name, row.clone()).is_some() && is_vital {
             return fault("this record comes twice for one node");
         }
         Ok(())
+    }
+
+    /// Without these records at any node, there would seem to be no lanes or no traffic.
+    fn check_has(&self, records: &[&str], sheet: &Sheet) -> Result<(), InputError> {
+        let is_missing =
+            |name: &&&str| self.rows.values().all(|own| !own.contains_key(&name.to_lowercase()));
+        match records.iter().find(is_missing).filter(|_| !self.rows.is_empty()) {
+            Some(name) => {
+                let cause = format!("{} has no record named {name}", self.kind.title());
+                Err(sheet.error(cause).at_line(self.line))
+            }
+            None => Ok(()),
+        }
     }
 
     pub fn column(&self, heading: &str) -> Option<usize> {
