@@ -62,6 +62,8 @@ pub struct Vehicle {
     pub delay: Option<f64>,
     /// `None` in a format that does not have it, too.
     pub control_delay: Option<f64>,
+    /// Likewise.
+    pub delay_so_far: Option<f64>,
     pub fuel: Option<f64>,
     pub cost: Option<f64>,
     /// `None` in a format that does not have them.

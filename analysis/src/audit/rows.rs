@@ -8,7 +8,7 @@ use junctura_audit::{Crossing, Segment, Sums, Vehicle};
 use crate::Stay;
 use crate::parquet::Column;
 
-pub(super) const VEHICLE_COLUMNS: [&str; 29] = [
+pub(super) const VEHICLE_COLUMNS: [&str; 30] = [
     "run",
     "vehicle",
     "branch",
@@ -38,6 +38,7 @@ pub(super) const VEHICLE_COLUMNS: [&str; 29] = [
     "by_rule",
     "automated",
     "control_delay",
+    "delay_so_far",
 ];
 pub(super) const CROSSING_COLUMNS: [&str; 13] = [
     "run",
@@ -100,12 +101,13 @@ pub(super) fn vehicle(columns: &[Column], row: usize) -> Option<Vehicle> {
 
 /// Those from `stops` on, which format 1 does not have.
 fn add_later_columns(vehicle: &mut Vehicle, columns: &[Column], row: usize) {
-    let Some((figures, [speed_factor, reaction_time, by_rule, automated, control_delay @ ..])) =
+    let Some((figures, [speed_factor, reaction_time, by_rule, automated, latest @ ..])) =
         columns.split_first_chunk::<5>()
     else {
         return;
     };
-    vehicle.control_delay = control_delay.first().and_then(|column| column.float(row));
+    [vehicle.control_delay, vehicle.delay_so_far] =
+        [0, 1].map(|place| latest.get(place).and_then(|column| column.float(row)));
     let sums = vehicle.sums.insert(Sums::default());
     [sums.stops, sums.waiting_time, sums.litres, sums.co2, sums.distance] =
         std::array::from_fn(|column| figures[column].number(row));

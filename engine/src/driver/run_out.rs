@@ -16,7 +16,7 @@ pub(crate) fn run_out(model: &Model, speed_limit: f64) -> f64 {
 /// The length in which any vehicle can hear of a time, stop, and regain its speed.
 pub(crate) fn sight(model: &Model, speed_limit: f64) -> f64 {
     /// In s.
-    const NOTICE: f64 = 1.0;
+    const NOTICE: f64 = 2.0;
     let notice = NOTICE + model.channel.as_ref().map_or(0.0, |it| 2.0 * it.allowance());
     let needed = |class: &VehicleClass| {
         let speed = class.top_speed.min(speed_limit);

@@ -72,8 +72,10 @@ impl Road {
         let is_clear_beyond = exit.is_none_or(|exit| {
             let line = self.line_after(hop) - hop.line;
             let last = self.lanes[exit].order.last();
-            self.tuning.coupling_ratio * reach <= line + self.map.link_of(exit).first_gate
-                && last.is_none_or(|&other| is_out_of_reach(other, line))
+            let link = self.map.link_of(exit);
+            let is_far = self.tuning.coupling_ratio * reach <= line + link.first_gate
+                && last.is_none_or(|&other| is_out_of_reach(other, line));
+            is_far || (link.run_out.is_some() && self.check_room_for_plan(exit, &car.body).is_ok())
         });
         car.first == car.last && is_clear_ahead && is_clear_beyond
     }

@@ -37,7 +37,7 @@ impl Road {
     pub fn check_room_for_plan(&self, lane: usize, body: &Body) -> Result<(), Wait> {
         let Some(mut needed) = self.run_out_end(lane) else { return Ok(()) };
         needed += self.moving_space(lane, body);
-        let first_gate = self.map.link_of(lane).first_gate;
+        let first_gate = self.map.link_of(lane).first_hold();
         for (id, car, place) in self.queue(lane).rev() {
             // However far this one gets, the next may be held at the gate.
             if needed > first_gate {
@@ -47,7 +47,8 @@ impl Road {
             if shortfall.value >= 0.0 {
                 return Ok(());
             }
-            if place.is_disturbed || self.is_fixed(place) {
+            let has_turn = self.turn(id).time.is_finite();
+            if place.is_disturbed || has_turn || self.is_fixed(place) {
                 return Err(self.until_made_up(lane, shortfall));
             }
             needed += self.moving_space(lane, &car.body);

@@ -93,11 +93,11 @@ impl Simulation {
         true
     }
 
-    /// The lane beyond a manager that has its zones, and a vehicle's plan as a forecast for it.
+    /// The lane beyond a manager that has room kept there, and a vehicle's plan as a forecast for it.
     /// The plan's positions count from the line.
     pub(super) fn forecast(&self, slot: Slot, plan: &Plan) -> Option<(usize, Box<Forecast>)> {
         let hop = self.road.hop(slot)?;
-        let exit = hop.way.exit.filter(|_| self.road.map.link_of(hop.lane).is_managed)?;
+        let exit = hop.way.exit.filter(|&exit| self.road.map.link_of(exit).run_out.is_some())?;
         let (car, plan) = (&self.road.cars[slot], plan.clone());
         let plan = plan.shifted(hop.line - self.road.line_after(&hop));
         Some((exit, Box::new(Forecast { vehicle: car.vehicle, body: car.body, plan })))

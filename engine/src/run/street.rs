@@ -153,6 +153,9 @@ impl Simulation {
         }
         self.road.places[id].permit = Permit::Booking { among_rules: true };
         self.claim(slot, hop, junctions, sink);
+        if let (None, Some(beyond)) = (&self.road.cars[slot].planned, self.road.places[id].next) {
+            self.road.places[beyond].is_disturbed = true;
+        }
         if is_late && self.is_street_ready(hop.junction) {
             self.release_behind(hop.junction, id, sink);
         }

@@ -110,7 +110,7 @@ pub(crate) struct LinkMap {
     pub is_managed: bool,
     /// Where those zones begin, if vehicles drive on the link before them.
     pub zones_start: Option<f64>,
-    /// If the policy at its start needs its zones: the position before which nothing may make a
+    /// If the policy at its start has room kept for its plans: the position before which nothing may make a
     /// vehicle brake, since those behind it may be on plans.
     pub run_out: Option<f64>,
     /// If it ends at a manager on a street: the position, perhaps before its start, from which
@@ -118,11 +118,18 @@ pub(crate) struct LinkMap {
     pub sight: Option<f64>,
     /// Whether such a manager's sight may reach back over its end.
     pub is_in_sight: bool,
+    /// The first position at which such a manager's word may make a vehicle brake.
+    pub first_advice: f64,
     /// The first place where a vehicle may have to stop though nothing is ahead of it.
     pub first_gate: f64,
 }
 
 impl LinkMap {
+    /// The first place where a vehicle may have to stop or wait though nothing is ahead of it.
+    pub fn first_hold(&self) -> f64 {
+        self.first_gate.lesser(self.first_advice)
+    }
+
     #[inline]
     pub fn limit_for(&self, class: usize) -> f64 {
         let own = self.class_limits.iter().find(|(listed, _)| *listed == class);
@@ -231,6 +238,7 @@ impl Map {
         (0..map.junctions.len()).for_each(|junction| map.mark_zones(junction));
         (0..map.junctions.len()).for_each(|junction| map.mark_sight(junction));
         (0..map.links.len()).for_each(|link| map.finish_link(link));
+        (0..map.junctions.len()).for_each(|junction| map.keep_run_outs(junction));
         map
     }
 
@@ -335,32 +343,41 @@ impl Map {
         }
     }
 
-    /// A manager on a street sees as far as its zones, or as a vehicle needs to keep any time.
+    /// A manager on a street sees as far back along each route as a vehicle needs to keep any time.
     fn mark_sight(&mut self, junction: usize) {
         let own = &self.junctions[junction];
-        let lanes = own.lanes.clone().zip(own.model.layout.lanes());
-        let reach = |(lane, it): (usize, &crate::Lane)| {
-            (lane, it.length().max(sight(&own.model, it.speed_limit)))
-        };
-        let mut open: Vec<_> = lanes.filter(|_| own.zoning.is_street()).map(reach).collect();
+        let reach = |lane: usize| (lane, sight(&own.model, self.link_of(lane).speed_limit));
+        let lanes = own.lanes.clone().filter(|_| own.zoning.is_street());
+        let mut open: Vec<(usize, f64)> = lanes.map(reach).collect();
         for &(lane, distance) in &open {
-            self.links[self.lanes[lane].link].sight = Some(-distance);
+            let link = &mut self.links[self.lanes[lane].link];
+            (link.sight, link.first_advice) =
+                (Some(-distance), link.first_advice.lesser(-distance));
         }
-        let mut reached = BTreeMap::new();
         while let Some((lane, distance)) = open.pop() {
-            let link = self.link_of(lane);
-            let feeders = link.lanes.iter().flat_map(|&lane| &self.lanes[lane].feeders);
-            for &(feeder, _, length) in feeders {
-                let left = distance - link.length - length;
-                let known = reached.entry(self.lanes[feeder].link).or_insert(0.0);
-                if left > *known {
-                    *known = left;
+            let LinkMap { lanes, length, .. } = self.link_of(lane).clone();
+            for &(feeder, _, across) in lanes.iter().flat_map(|&lane| &self.lanes[lane].feeders) {
+                let (left, link) =
+                    (distance - length - across, &mut self.links[self.lanes[feeder].link]);
+                if -left < link.first_advice {
+                    (link.is_in_sight, link.first_advice) = (true, -left);
                     open.push((feeder, left));
                 }
             }
         }
-        for (link, _) in reached.into_iter().filter(|&(_, left)| left > 0.0) {
-            self.links[link].is_in_sight = true;
+    }
+
+    /// Where a link that leaves a manager on a street is long enough, it has a run-out too, so that
+    /// vehicles can follow each other across on plans.
+    fn keep_run_outs(&mut self, junction: usize) {
+        let own = &self.junctions[junction];
+        let lanes = own.lanes.clone().filter(|_| own.zoning.is_street());
+        for exit in lanes.flat_map(|lane| &self.lanes[lane].ways).filter_map(|way| way.exit) {
+            let link = &mut self.links[self.lanes[exit].link];
+            let (needed, first_hold) = (run_out(&own.model, link.speed_limit), link.first_hold());
+            link.run_out =
+                (2.0 * needed - link.length <= first_hold).then_some(needed - link.length);
+            link.is_tight &= link.run_out.is_none();
         }
     }
 

@@ -11,6 +11,7 @@ pub struct Means {
     exits: usize,
     measured: usize,
     delay: Moments,
+    delay_of_all: Moments,
     max_delay: Option<f64>,
     p95_delay: Percentile,
     fuel: Moments,
@@ -29,6 +30,7 @@ impl Means {
             exits: 0,
             measured: 0,
             delay: Moments::default(),
+            delay_of_all: Moments::default(),
             max_delay: None,
             p95_delay: Percentile::new(run),
             fuel: Moments::default(),
@@ -43,6 +45,8 @@ impl Means {
     pub fn add(&mut self, row: &Vehicle) {
         self.exits += usize::from(row.exit_time >= Some(self.warmup));
         self.by_driver.take_if(|_| row.automated.is_none());
+        self.delay_of_all
+            .add(row.delay.or(row.delay_so_far).filter(|_| row.arrival_time >= self.warmup));
         let Some(exit) = row.exit_time.filter(|_| row.arrival_time >= self.warmup) else { return };
         self.measured += 1;
         self.fuel.add(row.fuel);
@@ -71,6 +75,7 @@ impl Means {
         compare("measured", Some(self.measured as f64));
         compare("throughput", (minutes > 0.0).then(|| self.exits as f64 / minutes));
         compare("mean_delay", self.delay.mean());
+        compare("mean_delay_all", self.delay_of_all.mean());
         compare("max_delay", self.max_delay);
         compare("mean_fuel", self.fuel.mean());
         compare("mean_cost", self.cost.mean());

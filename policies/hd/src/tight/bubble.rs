@@ -165,7 +165,9 @@ impl Bubble {
     fn earliest(&self, member: &Member, pace: PaceId, site: &Site) -> f64 {
         let Vehicle { time, position, speed, lane, .. } = member.vehicle;
         let distance = (-position - speed * self.lag).max(0.0);
-        let exact = time + self.lag + site.pace(pace).limits.fastest_approach(distance, speed);
+        let limits =
+            if site.model.on_street { member.vehicle.limits } else { site.pace(pace).limits };
+        let exact = time + self.lag + limits.fastest_approach(distance, speed);
         let disclosed = self.grain.time(exact, site.model.layout.lanes()[lane].speed_limit);
         // Rounding must not cost a vehicle the appointment that it is keeping.
         let kept = member.appointment.filter(|&(_, kept)| kept == pace);

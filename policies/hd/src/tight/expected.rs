@@ -34,7 +34,7 @@ impl Expectations {
 
         // Those behind it in its own lane already wait for it at the junction before.
         let is_rival = |other: &&Coming| {
-            site.tied_to(word.movement).contains(&other.word.movement)
+            site.tied_to(word.movement).contains(other.word.movement)
                 && (site.lane_of(other.word.movement) != lane || other.due < due)
         };
         for rival in self.coming.iter().filter(is_rival) {

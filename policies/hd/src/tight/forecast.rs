@@ -44,6 +44,8 @@ impl Forecast {
             (Mark { movement, pace, time, distance }, rate)
         };
         let busy = self.rates.iter().enumerate().filter(|&(_, &rate)| rate > 0.0);
+        // On a street, those to come appear too near the line for a schedule to make way for them.
+        let busy = busy.take(if site.model.on_street { 0 } else { usize::MAX });
         Outlook { streams: busy.map(stream).collect() }
     }
 }

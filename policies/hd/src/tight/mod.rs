@@ -81,7 +81,7 @@ impl TightManager {
             config,
             entered: Vec::new(),
             listed: Vec::new(),
-            frozen: Frontier::new(&site),
+            frozen: Frontier::default(),
             forecast: Forecast::new(&site),
             site,
             slowest_lane,
@@ -258,7 +258,8 @@ impl TightManager {
             let last = self.listed.len() - 1;
             improve(&mut self.listed, last, &search);
         }
-        for _ in 0..REVISITS.min(self.listed.len()) {
+        let revisits = if self.site.model.on_street { street::REVISITS } else { REVISITS };
+        for _ in 0..revisits.min(self.listed.len()) {
             self.revisits += 1;
             let place = self.revisits % self.listed.len();
             improve(&mut self.listed, place, &search);

@@ -17,8 +17,6 @@ pub(super) struct Site {
     paces: Vec<Pace>,
     /// For each movement, those that it conflicts, merges or shares a lane with, and itself.
     ties: Vec<MovementSet>,
-    /// The same as lists, which are quicker to go through.
-    tied: Vec<Vec<usize>>,
     /// Headway and drift, by follower and then leader. Few are ever needed, so each is worked out
     /// when first asked for.
     known: Vec<OnceCell<Row>>,
@@ -53,13 +51,7 @@ impl Site {
             rivals.union(layout.movements_from(path.lane)).union(merging.collect())
         };
         let ties: Vec<MovementSet> = (0..movements.len()).map(ties_of).collect();
-        Site {
-            model: model.clone(),
-            known: vec![OnceCell::new(); paces.len()],
-            paces,
-            tied: ties.iter().map(|&set| set.into()).collect(),
-            ties,
-        }
+        Site { model: model.clone(), known: vec![OnceCell::new(); paces.len()], paces, ties }
     }
 
     #[inline]
@@ -87,8 +79,8 @@ impl Site {
 
     /// The movements whose vehicles this one's must be timed against.
     #[inline]
-    pub fn tied_to(&self, movement: usize) -> &[usize] {
-        &self.tied[movement]
+    pub fn tied_to(&self, movement: usize) -> MovementSet {
+        self.ties[movement]
     }
 
     pub fn ties_of(&self, movements: MovementSet) -> MovementSet {

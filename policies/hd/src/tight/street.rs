@@ -10,6 +10,9 @@ const APART: f64 = 0.05;
 /// A vehicle may exit this much later than foreseen, in s, and keep its window.
 pub(super) const LEEWAY: f64 = 0.5;
 
+/// How many listed bubbles the search goes back to at a tick. Few are in sight.
+pub(super) const REVISITS: usize = 1;
+
 /// The time from `leader`'s appointment to `follower`'s with which neither is held up.
 pub(super) fn headway(model: &Model, leader: &Pace, follower: &Pace) -> f64 {
     let (layout, passage) = (&model.layout, &leader.slowest);
@@ -38,7 +41,9 @@ pub(super) fn latest_at(speed: f64, vehicle: &Vehicle) -> f64 {
     let (rising, falling) = (0.5 / limits.acceleration, 0.5 / limits.braking);
     let lacking = vehicle.speed.powi(2) * falling + speed * speed * rising - distance;
     let lowest = (lacking.max(0.0) / (rising + falling)).sqrt();
-    if lacking <= 0.0 {
+    if speed > limits.crossing_speed {
+        f64::NEG_INFINITY
+    } else if lacking <= 0.0 {
         f64::INFINITY
     } else if lowest > vehicle.speed + 1e-6 {
         f64::NEG_INFINITY

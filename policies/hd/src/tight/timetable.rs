@@ -68,24 +68,23 @@ pub(super) struct Slot {
 }
 
 /// The end of a schedule: the last vehicle of each movement.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Frontier {
-    lasts: Vec<Option<Mark>>,
+    lasts: Vec<Mark>,
 }
 
 impl Frontier {
-    pub fn new(site: &Site) -> Self {
-        Frontier { lasts: vec![None; site.movements()] }
-    }
-
     #[inline]
     pub fn copy_from(&mut self, other: &Frontier) {
-        self.lasts.copy_from_slice(&other.lasts);
+        self.lasts.clone_from(&other.lasts);
     }
 
     /// Notes that no vehicle is further from the line than it can drive by its appointment.
     pub fn advance_to(&mut self, now: f64, site: &Site) {
-        for last in self.lasts.iter_mut().flatten() {
+        if site.model.on_street {
+            self.lasts.retain(|last| last.time + site.pace(last.pace).slowest.exit_time > now);
+        }
+        for last in &mut self.lasts {
             let limit = site.model.layout.lanes()[site.lane_of(last.movement)].speed_limit;
             last.distance = last.distance.min(limit * (last.time - now).max(0.0));
         }
@@ -94,18 +93,17 @@ impl Frontier {
     /// The earliest appointment for one more vehicle.
     #[inline]
     pub fn release(&self, movement: usize, pace: PaceId, site: &Site) -> f64 {
-        let mut release = f64::NEG_INFINITY;
-        for &other in site.tied_to(movement) {
-            if let Some(last) = &self.lasts[other] {
-                release = last.release(pace, site).max(release);
-            }
-        }
-        release
+        let ties = site.tied_to(movement);
+        let tied = self.lasts.iter().filter(|last| ties.contains(last.movement));
+        tied.fold(f64::NEG_INFINITY, |release, last| last.release(pace, site).max(release))
     }
 
     #[inline]
     pub fn mark(&mut self, mark: Mark) {
-        self.lasts[mark.movement] = Some(mark);
+        match self.lasts.iter_mut().find(|last| last.movement == mark.movement) {
+            Some(last) => *last = mark,
+            None => self.lasts.push(mark),
+        }
     }
 
     /// The gear that gets a bubble through soonest, and the earliest time in it.
