@@ -41,7 +41,7 @@ fn search(name: &str, every: usize, least_share: f64, road: impl Fn(u64) -> Stri
         let scenario = format!("{}\n\n{}\n", road(seed), random_policy(seed));
         let fault = match check_scenario(&registry, &scenario) {
             Err(Fault::Refused(_)) => continue,
-            // Short links can lock under the signals that run where HD has no room.
+            // Short links can fill up and lock, which the soak tells from a deadlock.
             Err(Fault::Violated(it)) if it.kind == ViolationKind::Stall && name == NETWORK => {
                 continue;
             }

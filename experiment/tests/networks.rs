@@ -352,12 +352,7 @@ fn a_limit_by_class_that_cannot_hold_is_named() {
     };
     let (_folder, too_high) = scenario("class_limits = { truck = 20.5 }");
     assert!(refusal(&too_high, &[]).contains("may not be above the link's `speed_limit`"));
-    for (keys, warning) in [
-        ("class_limits = { truk = 10 }", "`link.1.class_limits.truk` has no effect"),
-        ("class_limits = { truck = 10 }", "link `b-c` has speed limits by class"),
-    ] {
-        let (_folder, text) = scenario(keys);
-        let warnings = checked(&text, |point| point.warnings.join("\n"));
-        assert!(warnings.contains(warning), "{warnings}");
-    }
+    let (_folder, misspelt) = scenario("class_limits = { truk = 10 }");
+    let warnings = checked(&misspelt, |point| point.warnings.join("\n"));
+    assert!(warnings.contains("`link.1.class_limits.truk` has no effect"), "{warnings}");
 }

@@ -225,6 +225,19 @@ fn random_networks_are_safe_and_drain_unless_they_lock() {
 }
 
 #[test]
+fn managers_on_random_networks_are_safe_and_drain_unless_they_lock() {
+    const MANAGERS: [&str; 4] =
+        ["'hd'\npreset = 'best'", "'platoon'", "'hd'\npreset = 'best'", "'fcfs'"];
+    soak("managed-networks", "0..400", |seed, size, path| {
+        let (road, network) = random_network(seed, size, path);
+        std::fs::write(path, network).unwrap();
+        let (road, kind) = (random_radio::all_automated(&road), MANAGERS[seed as usize / 2 % 4]);
+        let manage = if seed.is_multiple_of(3) { "all" } else { "signals" };
+        format!("{road}\n\n[[policy]]\nkind = {kind}\nmanage = '{manage}'\n")
+    });
+}
+
+#[test]
 fn random_mixed_traffic_is_safe_and_drains() {
     soak("mixed", "0..500", |seed, size, _| {
         let road = random_radio::with_mixed_drivers(seed, &random_scenario(seed, size));

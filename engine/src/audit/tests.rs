@@ -1,7 +1,7 @@
 //! The engine cannot be made to commit these faults, so the audit is fed them directly.
 
 use super::*;
-use crate::world::Road;
+use crate::world::{Road, Zoning};
 use crate::{Arrival, Branch, Radio};
 
 const CRUISING: Motion = Motion { time: 0.0, position: -100.0, speed: 10.0, acceleration: 0.0 };
@@ -23,7 +23,7 @@ fn join(audit: &mut Audit, slot: Slot, lane: usize, road: &mut Road) -> PlaceId 
 
 /// `fault` is given the stay of a vehicle that is cruising in the first lane.
 fn kinds_found(fault: impl Fn(&mut Audit, PlaceId, &mut Road)) -> Vec<ViolationKind> {
-    let mut road = Road::new(Map::new(&Model::paper(), &[(true, Radio::Unused)]));
+    let mut road = Road::new(Map::new(&Model::paper(), &[(Zoning::Kept, Radio::Unused)]));
     let mut audit = Audit::new(&road.map);
     let first = add(&mut audit, 0, CRUISING, &mut road);
     fault(&mut audit, first, &mut road);

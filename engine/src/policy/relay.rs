@@ -11,8 +11,8 @@ use std::collections::VecDeque;
 use self::Progress::{Booked, Heard, Sensed, Shown};
 use super::Decision;
 use crate::{
-    Appointment, Decisions, Directive, Event, Handle, Offer, Policy, Radio, Timer, Vehicle, View,
-    Windows,
+    Appointment, Decisions, Directive, Event, Handle, Note, Offer, Policy, Radio, Timer, Vehicle,
+    View, Windows,
 };
 
 /// A vehicle is to have its booking this long, in s, before it would have to brake for the line.
@@ -45,6 +45,8 @@ struct Client {
     was_detected: bool,
     wish: Option<Wish>,
     bubble: Option<u64>,
+    /// Whether any of its bubble has been booked, after which the bubble's window is final.
+    is_settled: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -97,6 +99,10 @@ impl Books {
         self.lanes.get_mut(handle.lane)?.iter_mut().find(|client| client.handle == handle)
     }
 
+    fn is_settled(&self, bubble: u64) -> bool {
+        self.lanes.iter().flatten().any(|it| it.is_settled && it.bubble == Some(bubble))
+    }
+
     /// Keeps the books, and gives `None` if the policy is to hear of the event.
     fn note(&mut self, event: Event<'_>, now: f64) -> Option<()> {
         match event {
@@ -107,6 +113,7 @@ impl Books {
                     was_detected: false,
                     wish: None,
                     bubble: None,
+                    is_settled: false,
                 };
                 self.lanes[lane].push_back(client);
             }
@@ -143,6 +150,9 @@ impl Books {
             match decision {
                 Decision::Direct(handle, wish) => list.extend(self.take_wish(handle, wish, view)),
                 Decision::Wake(REVIEW, time) if !time.is_nan() => self.policy_timer = time,
+                Decision::Group(handle, _) | Decision::Promise(handle, _)
+                    if self.client(handle).is_some_and(|client| client.is_settled) => {}
+                Decision::Note(Note::Schedule { bubble, .. }) if self.is_settled(bubble) => {}
                 Decision::Group(handle, bubble) => {
                     self.client(handle).into_iter().for_each(|it| it.bubble = Some(bubble));
                     list.push(decision);
@@ -185,6 +195,10 @@ impl Books {
             match wish.book(&vehicle, &mut self.windows, view) {
                 Ok(offer) => {
                     client.progress = Booked;
+                    let bubble = client.bubble;
+                    let members =
+                        lane.iter_mut().filter(|it| bubble.is_some() && it.bubble == bubble);
+                    members.for_each(|member| member.is_settled = true);
                     return Ok(offer);
                 }
                 Err(time) => next_due = next_due.min(time),

@@ -207,6 +207,16 @@ impl Road {
         None
     }
 
+    /// Junctions that are too close to stop between are crossed on one turn. This is the time of
+    /// that turn, if the vehicle at a place has had it at the junction before.
+    pub fn turn_to_keep(&self, id: PlaceId) -> Option<f64> {
+        let place = &self.places[id];
+        let is_joined = self.map.lanes[place.lane].length < self.space_of(place.slot);
+        let mut places = self.places_of(place.slot).filter(|_| is_joined);
+        let (before, _) = places.find(|(_, before)| before.next == Some(id))?;
+        Some(self.turn(before).time).filter(|time| time.is_finite())
+    }
+
     /// The places behind `id` whose vehicles a manager knows of, and have yet to claim.
     pub fn shown_behind(&self, id: PlaceId) -> Vec<PlaceId> {
         let behind = self.lanes[self.places[id].lane].shown.iter().skip_while(|&&it| it != id);

@@ -70,6 +70,9 @@ impl Simulation {
         let index = ahead.filter(|(.., place)| place.stage >= Stage::Approaching).count();
         road.lanes[lane].shown.insert(index, id);
         self.tell_policy(junction, Event::Entered(&Vehicle::of(&self.road, id)), sink);
+        if self.road.turn_to_keep(id).is_some() {
+            self.take_turn(id, &Directive::Go);
+        }
         if is_ready {
             self.release_behind(junction, id, sink);
         } else {
@@ -114,6 +117,7 @@ impl Simulation {
         let (road, (car, place)) = (&self.road, self.road.at(id));
         let (earliest, vehicle) = (road.earliest_approach(id), car.vehicle);
         let (directive, time) = match *directive {
+            _ if let Some(time) = road.turn_to_keep(id) => (Directive::Go, time),
             Directive::Arrive(it) if it.is_valid() => {
                 (Directive::Arrive(road.fitted(id, it)), it.time)
             }
@@ -144,7 +148,8 @@ impl Simulation {
         sink: &mut dyn Sink,
     ) {
         let id = self.road.last_id(slot);
-        let is_late = self.road.earliest_approach(id) > self.road.turn(id).time + LATE;
+        let is_late = self.road.earliest_approach(id) > self.road.turn(id).time + LATE
+            && self.road.turn_to_keep(id).is_none();
         if let Some(plan) = self.road.assured_plan(slot, hop).filter(|_| junctions == 1) {
             self.audit_promise(id, &plan);
             if let Err(cause) = self.follow_plan(id, plan) {

@@ -193,7 +193,9 @@ impl Place {
         let mut speed = appointment.speed.lesser(limits.crossing_speed);
         let run_up = self.line - state.position - limits.stopping_distance(state.speed);
         let is_short = 2.0 * limits.acceleration * (run_up + tolerance::POSITION) < speed * speed;
-        if is_short && !appointment.is_fitted {
+        // A booking repeats the appointment that a vehicle is keeping, and may do so near the line.
+        let is_kept = |it: Deadline| it.time == appointment.time && it.speed == speed;
+        if is_short && !appointment.is_fitted && !self.order.deadline.is_some_and(is_kept) {
             // Too near to wait and then regain the speed. Being slow is better than being early.
             speed = (2.0 * limits.acceleration * run_up.greater(0.0)).sqrt();
         }

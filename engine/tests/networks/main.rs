@@ -39,16 +39,13 @@ fn random_policy(
 ) -> Box<dyn Policy> {
     let ruled = |rule, green| Box::new(Ruled { rule, green, axis: junction % 2 });
     let is_roomy = model.network.iter().flat_map(|it| &it.links).all(|link| link.length > 20.0);
-    let has_room = model.room_for_zones(junction).is_ok();
     match random.random_range(0..6) {
-        _ if plans && has_room && random.random_bool(0.7) => {
-            Box::new(Planner { free_from: vec![0.0; 64] })
-        }
+        _ if plans && random.random_bool(0.7) => Box::new(Planner { free_from: vec![0.0; 64] }),
         0 => ruled(policies::courteous, None),
         1 | 2 => ruled(policies::two_way_stop, None),
         // It waits for those inside, so it locks if they have to wait across a short link.
         3 if is_roomy => {
-            Box::new(LaneByLane { needs_zones: has_room && random.random(), ..Default::default() })
+            Box::new(LaneByLane { needs_zones: random.random(), ..Default::default() })
         }
         _ => ruled(policies::signal, Some(pick(random, &[8.0, 30.0]))),
     }

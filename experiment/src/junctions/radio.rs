@@ -22,7 +22,7 @@ pub(super) fn notes(
     }
     let assumption = is_relayed.then(|| {
         format!(
-            "`{name}` runs through a relay, which books each vehicle singly; where vehicles are \
+            "`{name}` runs through a relay, which passes its word on by radio; where vehicles are \
              is sensed at the roadside, and not sent by radio"
         )
     });

@@ -17,6 +17,7 @@ use junctura_engine::{
     Decisions, Directive, Event, Handle, Model, MovementSet, OptionError, Policy, Timer, Vehicle,
     View,
 };
+use pace::TOP_GEAR;
 use search::Search;
 use site::Site;
 use timetable::{Frontier, Mark, Report};
@@ -297,6 +298,17 @@ fn improve(list: &mut Vec<Listed>, from: usize, search: &Search<'_>) {
     list.insert(place, moved);
 
     let Some(ahead) = list[..place].iter().rposition(|it| it.bubble.lane() == lane) else { return };
+    // On a street, joining is tried only for those that already cross one after the other.
+    let ties = search.site.ties_of(list[place].report.movements);
+    let comes_between = |other: &Listed| !ties.intersection(other.report.movements).is_empty();
+    let is_parted = || {
+        let [first, second] = [ahead, place].map(|it| &list[it].report.offers[TOP_GEAR]);
+        let gone = list[ahead].booked.iter().map(|last| last.time).fold(first.earliest, f64::max);
+        second.earliest > gone + street::CLOSE || list[ahead + 1..place].iter().any(comes_between)
+    };
+    if search.site.model.on_street && is_parted() {
+        return;
+    }
     let joined = Listed::new(list[ahead].bubble.joined(&list[place].bubble), search.site);
     if let Some(kept) = search.place_for_joined(&reports(list), [ahead, place], &joined.report) {
         list[kept] = joined;

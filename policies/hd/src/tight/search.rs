@@ -13,6 +13,9 @@ const JOINING: f64 = 3.0;
 /// ...and less as the mean wait grows, down to nothing at this wait, in s.
 const QUEUEING: f64 = 6.0;
 
+/// On a street a bubble is soon across, so two are joined unless that loses more than this, in s.
+const STREET_JOINING: f64 = 0.05;
+
 /// Prices orders of bubbles at one tick.
 pub(super) struct Search<'a> {
     pub site: &'a Site,
@@ -71,7 +74,10 @@ impl Search<'_> {
             self.cost(others.map(|(place, &report)| if place == kept { joined } else { report }))
         };
         let (early, late) = (cost_at(ahead, behind), cost_at(behind, ahead));
-        let needed = (JOINING * (1.0 - self.mean_wait / QUEUEING)).max(-SAVING);
+        let needed = match self.site.model.on_street {
+            true => -STREET_JOINING,
+            false => (JOINING * (1.0 - self.mean_wait / QUEUEING)).max(-SAVING),
+        };
         let is_better = early.min(late) + needed < self.cost(order.iter().copied());
         is_better.then_some(if early <= late { ahead } else { behind })
     }

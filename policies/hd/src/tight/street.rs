@@ -13,6 +13,9 @@ pub(super) const LEEWAY: f64 = 0.5;
 /// How many listed bubbles the search goes back to at a tick. Few are in sight.
 pub(super) const REVISITS: usize = 1;
 
+/// A vehicle that could cross within this long, in s, of a bubble's last may join it.
+pub(super) const CLOSE: f64 = 2.0;
+
 /// The time from `leader`'s appointment to `follower`'s with which neither is held up.
 pub(super) fn headway(model: &Model, leader: &Pace, follower: &Pace) -> f64 {
     let (layout, passage) = (&model.layout, &leader.slowest);
