@@ -150,7 +150,9 @@ fn without_shapes(model: &Model) -> Model {
 }
 
 /// The resolved scenario, and then its inputs.
-fn scenario_files(experiment: &Experiment<'_>) -> Result<Vec<(String, Vec<u8>)>, RunError> {
+pub(crate) fn scenario_files(
+    experiment: &Experiment<'_>,
+) -> Result<Vec<(String, Vec<u8>)>, RunError> {
     let resolved = experiment.resolve()?;
     let mut files = vec![(SCENARIO_FILE.to_owned(), resolved.text.into_bytes())];
     for (name, path) in resolved.files {
@@ -164,7 +166,7 @@ fn scenario_files(experiment: &Experiment<'_>) -> Result<Vec<(String, Vec<u8>)>,
 }
 
 /// The model is part of it so that a release that knows nothing of models refuses to resume too.
-fn fingerprint(model_version: u64, files: &[(String, Vec<u8>)]) -> String {
+pub(crate) fn fingerprint(model_version: u64, files: &[(String, Vec<u8>)]) -> String {
     let start = Sha256::new_with_prefix(model_version.to_le_bytes());
     let digest = files.iter().fold(start, |digest, (_, bytes)| {
         digest.chain_update((bytes.len() as u64).to_le_bytes()).chain_update(bytes)
@@ -264,7 +266,11 @@ impl<'a> StoredRuns<'a> {
         })
     }
 
-    fn find(&self, number: u64) -> Result<(Run, Rc<Point>), String> {
+    pub fn experiment(&self) -> &Experiment<'a> {
+        &self.experiment
+    }
+
+    pub fn find(&self, number: u64) -> Result<(Run, Rc<Point>), String> {
         let run = run_numbered(self.store.manifest(), number);
         let run = run.ok_or_else(|| format!("there is no run {number}"))?;
         let point = match self.last_point.take() {

@@ -235,7 +235,7 @@ impl<'a> Experiment<'a> {
         self.with_builder(point, run, |builder| builder.staff())
     }
 
-    fn with_builder<T>(
+    pub(crate) fn with_builder<T>(
         &self,
         point: &Point,
         run: Run,

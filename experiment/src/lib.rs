@@ -4,7 +4,7 @@
 //! run has been checked against a registry. This crate writes no files and has no threads.
 //!
 //! Each module uses only those before it: `kind`, `registry`, `agent`, `builtin`, `junctions`,
-//! `experiment`, and then `steering` and `conformance`.
+//! `experiment`, and then `signals`, `steering` and `conformance`.
 
 mod agent;
 mod builtin;
@@ -13,6 +13,8 @@ mod experiment;
 mod junctions;
 mod kind;
 mod registry;
+#[doc(hidden)]
+pub mod signals;
 pub mod steering;
 
 pub use experiment::{Experiment, Run};

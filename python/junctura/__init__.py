@@ -32,6 +32,7 @@ from ._simulation import Simulation
 
 if TYPE_CHECKING:
     from ._network_env import NetworkEnv
+    from ._optimise import Optimised, optimise
     from ._results import Results, Summary, open
     from ._run import Imported, Interrupted, import_files, run
     from ._signal_env import SignalEnv
@@ -40,6 +41,7 @@ else:
     # These need polars or Gymnasium, for which the command should not have to wait.
     _LAZY = {
         "_network_env": ["NetworkEnv"],
+        "_optimise": ["Optimised", "optimise"],
         "_results": ["Results", "Summary", "open"],
         "_run": ["Imported", "Interrupted", "import_files", "run"],
         "_signal_env": ["SignalEnv"],
@@ -59,8 +61,8 @@ else:
 __all__ = [
     "AgentPolicy", "Booking", "Clusterer", "Context", "Decisions", "Directive", "Event",
     "Imported", "Interrupted", "JuncturaWarning", "Lane", "Layout", "Ledger", "Model", "Movement",
-    "NetworkEnv", "Offer", "OptionError", "Plan", "Policy", "Problem", "Reading", "Request",
-    "Results", "Rule", "SafetyWarning", "ScenarioError", "Scheduler", "Sequencer", "SignalEnv",
-    "SignalVectorEnv", "Simulation", "StorageError", "Summary", "Vehicle", "VehicleClass", "View",
-    "__version__", "import_files", "open", "run",
+    "NetworkEnv", "Offer", "Optimised", "OptionError", "Plan", "Policy", "Problem", "Reading",
+    "Request", "Results", "Rule", "SafetyWarning", "ScenarioError", "Scheduler", "Sequencer",
+    "SignalEnv", "SignalVectorEnv", "Simulation", "StorageError", "Summary", "Vehicle",
+    "VehicleClass", "View", "__version__", "import_files", "open", "optimise", "run",
 ]  # fmt: skip

@@ -100,7 +100,9 @@ class Parts:
         line = [str(words[0])]
         for name, value in flags.items():
             flag = "--" + name.replace("_", "-")
-            if value is not None and value is not False:
+            if isinstance(value, list):
+                line += [f"{flag}={item}" for item in value]
+            elif value is not None and value is not False:
                 line.append(flag if value is True else f"{flag}={value}")
         done = self.host().command([*line, "--", *map(str, words[1:])])
         if failure := {1: StorageError, 2: ScenarioError}.get(done[0]):

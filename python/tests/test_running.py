@@ -106,3 +106,16 @@ def test_ctrl_c_keeps_finished_runs_and_other_threads_run_meanwhile(tmp_path):
         junctura.run(SHORT, out=tmp_path, set={"replications": 500_000}, jobs=1)
     assert 0 < raised.value.results.runs.height < 500_000
     assert junctura.open(tmp_path).runs.equals(raised.value.results.runs)
+
+
+def test_optimise_finds_a_better_plan_and_takes_bounds_as_pairs(tmp_path):
+    path = tmp_path / "scenario.toml"
+    path.write_text(TEXT + "green = 40\n")
+    found = junctura.optimise(path, "signal", tmp_path / "a", runs=60)
+    delay = dict(found.results.runs.group_by("policy").mean()["policy", "mean_delay"].iter_rows())
+    assert delay["optimised"] < 0.5 * delay["signal"]
+    assert junctura.run(found, only="optimised").runs.height == 10
+    tuned = junctura.optimise(path, "signal", tmp_path / "b", runs=30, tune={"green": (4, 20)})
+    assert 'policy."signal".green=' in tuned.report
+    with pytest.raises(junctura.ScenarioError, match="signal"):
+        junctura.optimise(path, "sgnal", tmp_path / "c")

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use junctura_engine::{Demand, Model, Sink, Stop};
+use junctura_engine::{Branch, Demand, Model, Sink, Stop};
 use toml::{Table, Value};
 
 use crate::cache::Last;
@@ -51,6 +51,8 @@ pub struct Point {
     source: Source,
     roster: Arc<Roster>,
     sites: Arc<[Site]>,
+    /// By link, or at a lone junction by branch.
+    streets: Arc<[Option<String>]>,
     /// The most runs that an assignment of routes may take, if there is to be one.
     assignment_runs: Option<usize>,
 }
@@ -152,7 +154,11 @@ impl Point {
             None => layout::unaudited_pairs(&model.layout),
         };
         assumptions.extend(roster.assumptions(&fleet));
+        let of_branch = |branch| file.branch.iter().find(|it| it.0.0 == branch)?.1.street.clone();
+        let streets =
+            road.map_or_else(|| Branch::ALL.map(of_branch).into(), |it| it.streets.clone());
         Ok(Point {
+            streets,
             assumptions,
             model,
             stop,
@@ -176,6 +182,17 @@ impl Point {
     /// The network's junctions, in the order of the model's; none without a `[network]`.
     pub fn sites(&self) -> &[Site] {
         &self.sites
+    }
+
+    /// The name of the street that comes into a junction by a branch, if it has one.
+    pub fn street(&self, junction: usize, branch: Branch) -> Option<&str> {
+        let Some(network) = &self.model.network else {
+            return self.streets[branch.index()].as_deref();
+        };
+        let junction = network.junctions.get(junction)?;
+        let lanes = junction.layout.lanes().iter().zip(&junction.inbound);
+        let mut own = lanes.filter(|(lane, _)| lane.branch == branch);
+        own.find_map(|(_, id)| self.streets.get(id.link)?.as_deref())
     }
 
     /// The ids that a file of trips gives its vehicles, by their numbers. Any others have none.

@@ -7,6 +7,7 @@ mod create;
 mod export;
 mod failure;
 mod files;
+mod optimise;
 mod output;
 mod policies;
 mod report;
@@ -14,6 +15,7 @@ mod run;
 mod scenario;
 mod summary;
 mod units;
+mod workbook;
 
 use std::ffi::OsString;
 use std::process::ExitCode;
@@ -38,6 +40,9 @@ struct Arguments {
 enum Command {
     /// Run a scenario, or what is still missing of it, and print the summary
     Run(run::Arguments),
+    /// Search for better signal timings, or for the best values of named keys
+    #[command(alias = "optimize")]
+    Optimise(optimise::Arguments),
     /// Summarise stored results again, by policy, movement, branch or junction
     Summary(summary::Arguments),
     /// Write one HTML file with the comparison, time-space diagrams and a replay
@@ -101,6 +106,7 @@ fn parse(arguments: impl IntoIterator<Item = OsString>) -> Result<Command, clap:
 fn execute(command: Command, registry: &Registry) -> Result<(), Failure> {
     match command {
         Command::Run(arguments) => run::run(&arguments, registry),
+        Command::Optimise(arguments) => optimise::optimise(&arguments, registry),
         Command::Summary(arguments) => summary::summary(&arguments, registry),
         Command::Report(arguments) => report::report(&arguments, registry),
         Command::Export(arguments) => export::export(&arguments, registry),

@@ -13,7 +13,7 @@ use super::files::{protect, write_text};
 use super::output::{print, remark, warn};
 use super::units::UnitsName;
 use crate::Registry;
-use signs::Signposted;
+pub(super) use signs::Signposted;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -46,6 +46,9 @@ pub(super) struct Arguments {
     /// busiest long route]
     #[arg(long, value_name = "NAME,...", value_delimiter = ',', allow_hyphen_values = true)]
     route: Vec<String>,
+    /// Also draw each signal's timing diagram, and the bands along the route
+    #[arg(long)]
+    timings: bool,
     /// Metres or feet for the length of a queue
     #[arg(long, value_enum, default_value = "si")]
     units: UnitsName,
@@ -70,7 +73,7 @@ pub(super) fn report(arguments: &Arguments, registry: &Registry) -> Result<(), F
     (options.run, options.point, options.replication) =
         (arguments.run, arguments.point, arguments.replication);
     (options.policies, options.baseline) = (arguments.policies.clone(), arguments.baseline.clone());
-    options.route = arguments.route.clone();
+    (options.route, options.timings) = (arguments.route.clone(), arguments.timings);
     options.units = Units::from(arguments.units);
     let seconds = |moment: &Moment| moment.since_start(&store, arguments.run);
     options.from = arguments.from.as_ref().map(seconds).transpose()?;

@@ -5,12 +5,15 @@ use std::path::PathBuf;
 use junctura_analysis::{Format, Grouping, Store, Summary, Units};
 
 use super::failure::Failure;
+use super::files::protect;
 use super::output::{print, remark};
 use super::units::UnitsName;
+use super::workbook;
 use crate::Registry;
 use crate::stored::{StoredRuns, recall_assumptions};
 
 #[derive(clap::Args)]
+#[command(group = clap::ArgGroup::new("tables").args(["by", "xlsx"]).multiple(true))]
 pub(super) struct Arguments {
     /// The results folder
     dir: PathBuf,
@@ -23,12 +26,18 @@ pub(super) struct Arguments {
     /// Give volume, delay, level of service, queues and stops for each of these instead
     #[arg(long, value_enum, conflicts_with = "baseline")]
     by: Option<GroupingName>,
-    /// With --by: metres or feet for the length of a queue [default: si]
-    #[arg(long, value_enum, requires = "by")]
+    /// With --by or --xlsx: metres or feet for the length of a queue [default: si]
+    #[arg(long, value_enum, requires = "tables")]
     units: Option<UnitsName>,
     /// With --by: a row for each period of this length, such as "15 min"
     #[arg(long, value_name = "TIME", requires = "by", value_parser = super::clock::duration)]
     period: Option<f64>,
+    /// Also write a workbook of the timings and levels of service
+    #[arg(long, value_name = "FILE")]
+    xlsx: Option<PathBuf>,
+    /// With --xlsx: replace the file if it exists
+    #[arg(long, visible_alias = "force", requires = "xlsx")]
+    overwrite: bool,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -57,13 +66,18 @@ pub(super) fn summary(arguments: &Arguments, registry: &Registry) -> Result<(), 
         FormatName::Markdown => Format::Markdown,
     };
     let store = Store::open(&arguments.dir)?;
+    let units = Units::from(arguments.units.unwrap_or_default());
+    if let Some(path) = &arguments.xlsx {
+        protect(path, |_| arguments.overwrite)?;
+        workbook::write(path, &store, &StoredRuns::new(&store, registry)?, units)?;
+        remark(&format!("The workbook is {}", path.display()));
+    }
     let grouping = match arguments.by {
         None => return print_summary(&store, arguments.baseline.as_deref(), format),
         Some(GroupingName::Movement) => Grouping::Movement,
         Some(GroupingName::Branch) => Grouping::Branch,
         Some(GroupingName::Junction) => Grouping::Junction,
     };
-    let units = Units::from(arguments.units.unwrap_or_default());
     let runs = StoredRuns::new(&store, registry)?;
     let table = match arguments.period {
         Some(length) => store.service_table_by_period(grouping, length, &runs)?,

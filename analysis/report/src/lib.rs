@@ -66,9 +66,13 @@ pub fn report(
         let network = scene.model.network.as_ref()?;
         let route = named_route.or_else(|| Route::busiest(network, &scene.takes[0].tracks))?;
         let diagrams = chart::route_diagrams(&summary.manifest, scene, network, &route);
-        Some((diagrams, route.middle(network)))
+        Some((diagrams, (route.middle(network), route)))
     });
-    let (route, middle) = in_network.unzip();
+    let (route, way) = in_network.unzip();
+    let (middle, way) = way.unzip();
+    let timed = scenes.main.as_ref().filter(|_| options.timings);
+    let timings =
+        timed.map_or(Vec::new(), |it| chart::timings(&summary.manifest, it, way.as_ref()));
     scenes.fit_main(middle.flatten());
     scenes.add_clips(store, &violations, resimulator)?;
 
@@ -88,6 +92,8 @@ pub fn report(
         scenes: &scenes,
         site: site.as_ref(),
         units: options.units,
+        headline: options.headline.as_deref(),
+        timings: &timings,
         plans: &plans,
         comparison: &comparison,
         detail: &detail,
@@ -102,8 +108,13 @@ pub fn report(
         .flatten()
         .chain(route.into_iter().flat_map(|route| route.figures));
     let file = |Figure { name, svg, .. }| (format!("{name}.svg"), svg);
-    let charts =
-        [plans, comparison, detail].into_iter().flatten().chain(diagrams).map(file).collect();
+    let charts = [plans, comparison, detail]
+        .into_iter()
+        .chain(timings)
+        .flatten()
+        .chain(diagrams)
+        .map(file)
+        .collect();
     Ok(Report { html, charts, warnings: scenes.warnings })
 }
 

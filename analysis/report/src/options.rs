@@ -26,4 +26,8 @@ pub struct Options {
     /// In a network, links or junctions that the time-space diagrams' route passes, in order. By
     /// default, it is the busiest long route.
     pub route: Vec<String>,
+    /// Whether to draw the signals' timing diagrams, and the bands along the route.
+    pub timings: bool,
+    /// What the page says first, in place of the comparison's verdict.
+    pub headline: Option<String>,
 }

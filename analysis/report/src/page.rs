@@ -44,6 +44,9 @@ pub(crate) struct Contents<'a> {
     pub scenes: &'a Scenes,
     pub site: Option<&'a Site>,
     pub units: Units,
+    pub headline: Option<&'a str>,
+    /// Each group has a figure for each policy.
+    pub timings: &'a [Vec<Figure>],
     /// An intersection's volumes, or a network's maps.
     pub plans: &'a [Figure],
     pub comparison: &'a [Figure],
@@ -61,6 +64,7 @@ impl Contents<'_> {
             ("violations", "Violations", self.violations()),
             ("site", if self.is_network() { "Map" } else { "Site" }, self.plans()),
             ("summary", "Summary", self.tables()),
+            ("timings", "Timings", self.timings.iter().map(|group| figures(group)).collect()),
             ("comparison", "Comparison", self.comparison()),
             ("service", "Level of service", service.as_ref().map_or(String::new(), Service::html)),
             ("replay", "Replay", self.replay()),
@@ -117,7 +121,8 @@ impl Contents<'_> {
     }
 
     fn lead(&self) -> String {
-        let finding = self.summary.verdict(self.selection.point);
+        let verdict = || self.summary.verdict(self.selection.point);
+        let finding = self.headline.map(str::to_owned).or_else(verdict);
         let finding = finding.map(|words| element("p", "finding", &words));
         let setting = self.site.map(|site| element("p", "setting", &setting(site, self.summary)));
         finding.into_iter().chain(setting).collect()

@@ -17,7 +17,8 @@ pub struct Estimate {
 
 impl Estimate {
     /// Of one value from each replication; `None` if there is none.
-    pub(crate) fn of(values: &[f64]) -> Option<Estimate> {
+    #[doc(hidden)]
+    pub fn of(values: &[f64]) -> Option<Estimate> {
         let count = values.len() as f64;
         let mean = (count > 0.0).then(|| values.iter().sum::<f64>() / count)?;
         let squares: f64 = values.iter().map(|value| (value - mean).powi(2)).sum();

@@ -16,6 +16,7 @@ use junctura_reservation::{AllWayStop, Fcfs};
 use junctura_scenarios::Seconds;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+pub use signal::FixedTiming;
 
 use crate::Registry;
 

@@ -71,6 +71,8 @@ struct PhaseOptions {
     dual_entry: Option<bool>,
     /// Its share of the cycle; by default its maximum green, yellow and all-red.
     split: Option<Seconds>,
+    /// The least split that `optimise` may give it, as for pedestrians who seldom call.
+    min_split: Option<Seconds>,
 }
 
 /// A later timing.
@@ -133,6 +135,7 @@ impl PhaseOptions {
             Some(RecallOption::Min | RecallOption::Pedestrian) => Recall::Min,
             Some(RecallOption::Max) => Recall::Max,
         };
+        OptionError::check_range(&key("min_split"), or(self.min_split, 0.0), 0.0..=7200.0)?;
         let walk =
             OptionError::check_range(&key("pedestrian"), or(self.pedestrian, 0.0), 0.0..=600.0)?;
         if self.recall == Some(RecallOption::Pedestrian) && walk > phase.min_green {

@@ -43,6 +43,8 @@ struct StageOptions {
     min_duration: Option<Seconds>,
     /// The most it lasts, if it is actuated.
     max_duration: Option<Seconds>,
+    /// The least that `optimise` may give it; by default 5 s.
+    min_green: Option<Seconds>,
     /// The movements with green.
     green: Option<Names>,
     /// Those with green that give way.
@@ -73,6 +75,8 @@ fn stages(layout: &Layout, key: &str, given: &[StageOptions]) -> Result<Vec<Stag
         let set = |name: &str, names: &Option<Names>| {
             named(layout, &format!("{key}.{index}.{name}"), names)
         };
+        let least = options.min_green.unwrap_or_default().0;
+        OptionError::check_range(&format!("{key}.{index}.min_green"), least, 0.0..=1e7)?;
         let mut aspects = Aspects::default();
         aspects.protected = set("green", &options.green)?;
         aspects.permitted = set("permitted", &options.permitted)?;

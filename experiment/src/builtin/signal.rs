@@ -1,15 +1,18 @@
 //! The options of the three signals that run a list of phases.
 
-use junctura_engine::{OptionError, Policy};
+use junctura_engine::{MovementSet, OptionError, Policy};
 use junctura_scenarios::{Metres, OneOrMany, Rate, Seconds};
 use junctura_signal::{
-    Actuated, FixedTime, Hybrid, MaxPressure, Program, Recall, Sequencer, Timing, Webster,
+    Actuated, Clearance, FixedTime, Hybrid, MaxPressure, Phases, Program, Recall, Sequencer,
+    Timing, Webster,
 };
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+use toml::Table;
 
 use super::movements::{MovementOptions, Names, TurnOnRed};
 use super::phasing::{ClearanceOption, Lights, Shared, seconds, signal_options};
+use crate::kind::read_options;
 use crate::{Context, Registry};
 
 signal_options! {
@@ -140,7 +143,11 @@ impl SignalOptions {
         Ok(Some((webster, flows)))
     }
 
-    fn timed(&self, lights: Sequencer, context: &Context<'_>) -> Result<Program, OptionError> {
+    fn timings(
+        &self,
+        lights: &Sequencer,
+        context: &Context<'_>,
+    ) -> Result<Vec<Timing>, OptionError> {
         let (green, cycle, offset) = (self.green.clone(), self.cycle, self.offset);
         let first = PlanOptions { from: Seconds(0.0), green, cycle, offset };
         let plans = std::iter::once(&first).chain(self.plan.iter().flatten());
@@ -148,31 +155,79 @@ impl SignalOptions {
         if let Some((webster, flows)) = self.webster(context)? {
             let (model, shares) = (context.model, &context.traffic.shares);
             for timing in timings.iter_mut().filter(|timing| timing.greens.is_none()) {
-                let greens = webster.timed_greens(model, &lights, timing.cycle, flows, shares)?;
+                let greens = webster.timed_greens(model, lights, timing.cycle, flows, shares)?;
                 timing.greens = Some(greens);
             }
         }
-        Program::fixed_time(lights, &timings)
+        Ok(timings)
     }
 
-    fn build(self, context: &Context<'_>) -> Result<Box<dyn Policy>, OptionError> {
-        const PAPER_GREEN: f64 = 10.0;
+    fn lights(&self, context: &Context<'_>) -> Result<Lights, OptionError> {
         let own = [
             ("`cycle`", self.cycle.is_some()),
             ("`offset`", self.offset.is_some()),
             ("`plan`", self.plan.is_some()),
         ];
-        let (phases, clearance) = match self.shared().lights(&context.model.layout, &own)? {
-            Lights::Timed(lights) => return Ok(Box::new(self.timed(*lights, context)?)),
-            Lights::Waiting(phases, clearance) => (phases, clearance),
-        };
-        let greens = match self.webster(context)? {
+        self.shared().lights(&context.model.layout, &own)
+    }
+
+    fn waiting_greens(
+        &self,
+        phases: &Phases,
+        clearance: Clearance,
+        context: &Context<'_>,
+    ) -> Result<Vec<f64>, OptionError> {
+        const PAPER_GREEN: f64 = 10.0;
+        match self.webster(context)? {
             Some((webster, flows)) => {
-                webster.greens(context.model, &phases, clearance, flows, &context.traffic.shares)?
+                webster.greens(context.model, phases, clearance, flows, &context.traffic.shares)
             }
-            None => self.green.as_ref().map_or(vec![PAPER_GREEN], seconds),
+            None => Ok(self.green.as_ref().map_or(vec![PAPER_GREEN], seconds)),
+        }
+    }
+
+    fn build(self, context: &Context<'_>) -> Result<Box<dyn Policy>, OptionError> {
+        match self.lights(context)? {
+            Lights::Timed(lights) => {
+                let timings = self.timings(&lights, context)?;
+                Ok(Box::new(Program::fixed_time(*lights, &timings)?))
+            }
+            Lights::Waiting(phases, clearance) => {
+                let greens = self.waiting_greens(&phases, clearance, context)?;
+                Ok(Box::new(FixedTime::new(phases, clearance, &greens)?))
+            }
+        }
+    }
+}
+
+/// What the options of a `signal` come to, until any later plan.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct FixedTiming {
+    /// The movements of each phase.
+    pub phases: Vec<MovementSet>,
+    /// Each one's green, s.
+    pub greens: Vec<f64>,
+    /// Each one's yellow and all-red together, if the signal keeps to the clock.
+    pub clearances: Option<Vec<f64>>,
+}
+
+impl FixedTiming {
+    pub(crate) fn of(options: &Table, context: &Context<'_>) -> Result<Self, OptionError> {
+        let options: SignalOptions = read_options(options)?;
+        let (phases, greens, clearances) = match options.lights(context)? {
+            Lights::Waiting(phases, clearance) => {
+                let greens = options.waiting_greens(&phases, clearance, context)?;
+                (phases, greens, None)
+            }
+            Lights::Timed(lights) => {
+                let greens = options.timings(&lights, context)?[0].greens(&lights)?;
+                let clearances = (0..greens.len()).map(|phase| lights.clearance(phase)).collect();
+                (lights.phases().clone(), greens, Some(clearances))
+            }
         };
-        Ok(Box::new(FixedTime::new(phases, clearance, &greens)?))
+        let greens = greens.into_iter().cycle().take(phases.sets().len()).collect();
+        Ok(FixedTiming { phases: phases.sets().to_vec(), greens, clearances })
     }
 }
 

@@ -1,6 +1,7 @@
 //! From one `[[policy]]` table to a policy for each junction.
 
 mod choice;
+mod chosen;
 mod green_wave;
 mod network;
 mod radio;
@@ -8,6 +9,7 @@ mod right_of_way;
 
 use choice::Choice;
 pub(crate) use choice::{Choices, Misfit, with_defaults};
+pub use chosen::Chosen;
 use junctura_engine::{Lane, Layout, Model, Policy, Rule};
 use junctura_scenarios::{LoneRoundabout, Point, PolicyEntry, Traffic, find_name};
 use right_of_way::RightOfWay;

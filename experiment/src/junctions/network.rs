@@ -65,7 +65,7 @@ impl Builder<'_> {
 
     /// Whether the policy is asked to run a junction that has no signal. One where no paths meet
     /// needs nothing, and a roundabout is left to work as one.
-    fn takes_over(&self, junction: usize) -> bool {
+    pub(super) fn takes_over(&self, junction: usize) -> bool {
         let network = self.point.model.network.as_ref().filter(|_| self.choices.manages_all);
         network.is_some_and(|network| {
             let Junction { layout, inbound, .. } = &network.junctions[junction];

@@ -23,7 +23,10 @@ pub struct Timing {
 
 impl Timing {
     /// Each phase's green.
-    pub(crate) fn greens(&self, lights: &Sequencer) -> Result<Vec<f64>, OptionError> {
+    ///
+    /// # Errors
+    /// If a value is out of range, or the cycle disagrees with the greens.
+    pub fn greens(&self, lights: &Sequencer) -> Result<Vec<f64>, OptionError> {
         let count = lights.phases().sets().len();
         let clearances: f64 = (0..count).map(|phase| lights.clearance(phase)).sum();
         let spread = |greens: &[f64]| lights.phases().spread("green", greens);

@@ -10,10 +10,14 @@
 //! 2. `plan` and `traffic`: signal plans, and vehicles wherever they drive;
 //! 3. `intersection` and `network`: a `Site` and a `Map`, and their fitting;
 //! 4. `graph`: the edges and departures of SUMO and CityFlow, routed and made into either;
-//! 5. `formats` and `output`: the readers and the writers.
+//! 5. `formats` and `output`: the readers and the writers;
+//! 6. `export`: new timings, in the source's own form.
 
 mod capacity;
 mod error;
+// For the optimiser. It is no part of the released interface.
+#[doc(hidden)]
+pub mod export;
 mod formats;
 mod graph;
 mod intersection;
@@ -72,7 +76,7 @@ pub fn import_with(files: &[PathBuf], options: &ImportOptions) -> Result<Import,
     let demand_file = output::demand_file(&site);
     Ok(Import {
         scenario: output::scenario(&site, demand_file.as_ref().map(|(name, _)| name.as_str())),
-        files: demand_file.into_iter().collect(),
+        files: demand_file.into_iter().chain(output::source_of_site(&site)).collect(),
         report: output::report(&site),
     })
 }

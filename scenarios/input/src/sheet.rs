@@ -1,6 +1,7 @@
 //! The one reader of delimited text: finds the separator and yields rows of trimmed cells.
 
 use std::cell::OnceCell;
+use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::io::{Read, Take};
 use std::path::{Path, PathBuf};
@@ -52,6 +53,28 @@ impl Sheet {
         builder.has_headers(false).flexible(true).delimiter(self.separator);
         let reader = builder.from_reader(self.text.as_bytes().take(0));
         Rows { sheet: self, reader, row: Row::default() }
+    }
+
+    /// Its text, as it was read.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// Its text with some cells, by line and column, replaced by numbers to the hundredth.
+    pub fn with_numbers(&self, numbers: &BTreeMap<(usize, usize), f64>) -> String {
+        let separator = char::from(self.separator).to_string();
+        let mark =
+            if self.is_decimal(Mark::Comma) == Some(true) && separator != "," { "," } else { "." };
+        let edited = |(line, text): (usize, &str)| {
+            let own = text.trim_end_matches(['\r', '\n']);
+            let mut cells: Vec<String> = own.split(&separator).map(str::to_owned).collect();
+            for (&(_, column), number) in numbers.range((line, 0)..(line + 1, 0)) {
+                cells.resize(cells.len().max(column + 1), String::new());
+                cells[column] = ((number * 100.0).round() / 100.0).to_string().replace('.', mark);
+            }
+            cells.join(&separator) + &text[own.len()..]
+        };
+        (1..).zip(self.text.split_inclusive('\n')).map(edited).collect()
     }
 
     /// Whether more than `rows` lines with something on them follow this one.

@@ -103,6 +103,7 @@ impl Grid {
             assumptions: layout::unaudited_pairs(&pattern).into_iter().chain(plan.note()).collect(),
             network,
             controls,
+            streets: Default::default(),
             is_grid: true,
             warnings: Vec::new(),
         })

@@ -58,6 +58,8 @@ pub(crate) struct Road {
     pub controls: Vec<Control>,
     /// The links that enter from outside, each with the side of its junction.
     pub entries: Vec<(usize, Branch)>,
+    /// The street that each of a file's links is part of.
+    pub streets: Arc<[Option<String>]>,
     pub is_grid: bool,
     pub assumptions: Vec<String>,
     pub warnings: Vec<String>,

@@ -244,6 +244,8 @@ pub(crate) enum Conflicts {
 #[derive(Clone, Debug, Default, Deserialize, Serialize, JsonSchema)]
 #[serde(default, deny_unknown_fields, expecting = "a table")]
 pub(crate) struct BranchSection {
+    /// The name of its street, for the workbook.
+    pub street: Option<String>,
     /// The turns (U, L, T, R) of each lane, from the driver's left to right. A turn bay or a
     /// reserved lane is a table: { turns = "L", bay = 40 }, or { turns = "T", automated = true }.
     pub lanes: Option<Vec<TextOr<LaneSection>>>,

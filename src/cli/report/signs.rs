@@ -11,7 +11,7 @@ use crate::Registry;
 use crate::stored::{StoredRuns, run_numbered};
 
 /// Stored runs, with their signs.
-pub(super) struct Signposted<'a> {
+pub(crate) struct Signposted<'a> {
     runs: StoredRuns<'a>,
     store: &'a Store,
     experiment: Experiment<'a>,

@@ -11,6 +11,7 @@ mod quantity;
 mod route;
 mod scale;
 mod time_space;
+mod timings;
 mod volumes;
 
 use junctura_analysis::{Summary, SummaryRow};
@@ -20,6 +21,7 @@ pub(crate) use detail::detail;
 pub(crate) use map::maps;
 pub(crate) use route::{RouteDiagrams, route_diagrams};
 pub(crate) use time_space::{Diagram, lane_name, time_space};
+pub(crate) use timings::timings;
 pub(crate) use volumes::volumes;
 
 /// A chart with the words that go under it, which are not escaped.

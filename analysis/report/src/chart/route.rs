@@ -147,7 +147,13 @@ fn draw(
 }
 
 /// Red is thicker than green, so that colour is not the only sign.
-fn draw_lights(plot: &mut Plot, take: &Take, junction: usize, leg: &Leg, window: &Range<f64>) {
+pub(super) fn draw_lights(
+    plot: &mut Plot,
+    take: &Take,
+    junction: usize,
+    leg: &Leg,
+    window: &Range<f64>,
+) {
     for (aspect, time) in aspects(&take.lights[junction], leg.movements, take.end_time) {
         let (colour, width) = match aspect {
             Aspect::Green => (GREEN, 2.0),

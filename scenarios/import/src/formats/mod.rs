@@ -12,6 +12,7 @@ use std::path::{Path, PathBuf};
 
 use junctura_input::{ArrivalRow, Contents, InputError, Sheet, Table, excerpt};
 use source::{Source, file_name, place_of};
+pub(crate) use utdf::Rewriter;
 
 use crate::intersection::Site;
 use crate::network::Map;

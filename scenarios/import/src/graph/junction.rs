@@ -182,6 +182,7 @@ impl<'a> Junction<'a> {
                 ));
             }
             if lanes.len() > road.lanes.len() {
+                road.street.clone_from(&edge.name);
                 road.name = edge
                     .name
                     .as_ref()

@@ -63,6 +63,7 @@ impl fmt::Display for Movement {
 pub(crate) struct Road {
     /// What the source calls it.
     pub name: String,
+    pub street: Option<String>,
     pub lanes: Vec<Lane>,
     pub length: Option<f64>,
     pub speed_limit: Option<f64>,
@@ -104,6 +105,8 @@ pub(crate) struct Site {
     pub demand: Demand,
     pub drivers: Drivers,
     pub control: Control,
+    /// Its node and the text of its source, if that is UTDF.
+    pub utdf: Option<(String, String)>,
     /// The phases of the signals that time themselves, unless they are the default ones.
     pub phasing: Option<Phasing>,
     /// The time of day at the source's time 0, s, if it is not midnight.
@@ -113,9 +116,22 @@ pub(crate) struct Site {
 
 impl Site {
     pub fn new(title: String, format: &'static str) -> Self {
-        let (roads, fleet, demand, control, phasing, clock, notes) = Default::default();
+        let (roads, fleet, demand, control, phasing, clock, utdf, notes) = Default::default();
         let (side, drivers) = (Side::Right, Drivers::Automated);
-        Site { title, format, side, roads, fleet, demand, drivers, control, phasing, clock, notes }
+        Site {
+            title,
+            format,
+            side,
+            roads,
+            fleet,
+            demand,
+            drivers,
+            control,
+            phasing,
+            clock,
+            utdf,
+            notes,
+        }
     }
 
     pub fn error(&self, cause: impl Into<String>) -> ImportError {

@@ -34,6 +34,8 @@ pub(crate) struct Map {
     pub clock: Option<f64>,
     /// Whether trips with no route are left out, and are no error.
     pub ignores_route_errors: bool,
+    /// The text of its source, if that is UTDF.
+    pub utdf: Option<String>,
     pub notes: Notes,
 }
 
@@ -71,6 +73,7 @@ pub(crate) enum Control {
 #[derive(Debug, Default)]
 pub(crate) struct Link {
     pub name: String,
+    pub street: Option<String>,
     /// The nodes at its start and its end.
     pub ends: [usize; 2],
     pub length: f64,

@@ -6,7 +6,7 @@
 pub struct Import {
     /// The scenario, as TOML.
     pub scenario: String,
-    /// The name and text of each file that the scenario expects beside it.
+    /// The name and text of each file that goes beside the scenario.
     pub files: Vec<(String, String)>,
     /// For the user: the totals read, and what was approximated or ignored.
     pub report: String,

@@ -9,6 +9,7 @@ mod network_scenario;
 mod policies;
 mod report;
 mod scenario;
+mod source;
 mod table;
 
 use std::fmt::Display;
@@ -20,10 +21,12 @@ pub use import::Import;
 pub(crate) use network_scenario::of_map;
 pub(crate) use report::report;
 pub(crate) use scenario::scenario;
+pub use source::SOURCE_PLANS;
+pub(crate) use source::source_of_site;
 pub(crate) use table::demand_file;
 
 /// A number without the noise of binary fractions.
-fn tidy(value: f64) -> f64 {
+pub(crate) fn tidy(value: f64) -> f64 {
     (value * 1e6).round() / 1e6 + 0.0
 }
 

@@ -121,6 +121,7 @@ fn link(map: &Map, link: &Link) -> Vec<String> {
         format!("length = {}", hundredths(link.length)),
         format!("speed_limit = {}", metres_a_second(link.speed_limit)),
     ];
+    lines.extend(link.street.as_ref().map(|street| format!("street = {}", quoted(street))));
     if !link.class_limits.is_empty() {
         let limit = |&(class, limit): &(usize, f64)| {
             format!("{} = {}", quoted(&map.fleet.classes[class].name), metres_a_second(limit))

@@ -45,6 +45,7 @@ pub(crate) fn of_map(mut map: Map, drivers: Drivers) -> Result<Import, ImportErr
     if !map.demand.trips.is_empty() {
         files.push((network_demand::TRIPS_FILE.to_owned(), network_demand::trips(&map)));
     }
+    files.extend(super::source::of_map(&map));
     Ok(Import { scenario, files, report: report(&map, drivers) })
 }
 

@@ -53,11 +53,13 @@ impl Options<'_> {
         lines
     }
 
-    fn stage(&self, stage: &Stage, is_actuated: bool) -> String {
+    pub fn stage(&self, stage: &Stage, is_actuated: bool) -> String {
         let mut keys = vec![format!("duration = {}", tidy(stage.duration))];
         if let Some((least, most)) = stage.range.filter(|_| is_actuated) {
             keys.push(format!("min_duration = {}, max_duration = {}", tidy(least), tidy(most)));
         }
+        let least = stage.least.filter(|&least| !is_actuated && least > USUAL_RANGE.0);
+        keys.extend(least.map(|least| format!("min_green = {}", tidy(least))));
         let lights = [
             ("green", Light::Green),
             ("permitted", Light::Permitted),
@@ -95,6 +97,7 @@ impl Options<'_> {
         keys.extend(self.set("permitted", &phase.permitted));
         let measures = [
             ("split", has_split.then_some(phase.split)),
+            ("min_split", phase.min_split.filter(|_| has_split)),
             ("min_green", Some(phase.min_green)),
             ("max_green", phase.max_green),
             ("passage", phase.passage),

@@ -46,6 +46,7 @@ fn branches(site: &Site) -> impl Iterator<Item = Vec<String>> {
             format!("  # {}", one_line(&road.name))
         };
         let mut lines = vec![format!("[branch.{}]{name}", branch.name())];
+        lines.extend(road.street.as_ref().map(|street| format!("street = {}", quoted(street))));
         lines.push(format!("lanes = {}", lane_list(road, site)));
         if !road.lanes.is_empty() {
             lines.extend(

@@ -23,6 +23,10 @@ pub(crate) struct Stage {
     /// Its shortest and longest duration, were it actuated.
     pub range: Option<(f64, f64)>,
     pub next: Option<usize>,
+    /// The shortest that it may be made.
+    pub least: Option<f64>,
+    /// As SUMO writes its lights.
+    pub state: String,
     lights: BTreeMap<usize, Light>,
 }
 
@@ -42,6 +46,8 @@ pub(crate) struct Program {
     /// At least one, in order of time.
     pub timetables: Vec<Timetable>,
     pub gap: Option<f64>,
+    /// Its signal's name in SUMO.
+    pub id: Option<String>,
 }
 
 impl Stage {

@@ -26,6 +26,8 @@ pub(crate) struct RingPhase {
     pub protected: Movements,
     pub permitted: Movements,
     pub split: f64,
+    /// What its pedestrians need, if that is more than the least green.
+    pub min_split: Option<f64>,
     pub min_green: f64,
     pub max_green: Option<f64>,
     pub passage: Option<f64>,

@@ -47,6 +47,7 @@ pub(super) struct MapLink {
     /// Each lane's saturation headway, where it has its own.
     pub headways: Vec<Option<f64>>,
     pub branch: Option<Branch>,
+    pub street: Option<String>,
 }
 
 impl MapLink {
@@ -198,7 +199,8 @@ impl<'a> Map<'a> {
         let (mut link, branch) = (Link::new(name, 0.0, limit, lanes), entry.branch.map(|it| it.0));
         link.is_ring = entry.roundabout;
         link.class_limits = self.class_limits(entry, &key, limit, classes)?;
-        self.links.push(MapLink { link, key, ends, turns, headways, branch });
+        let street = entry.street.clone();
+        self.links.push(MapLink { link, key, ends, turns, headways, branch, street });
         Ok(())
     }
 
@@ -298,6 +300,7 @@ fn reversed(entry: &LinkEntry) -> LinkEntry {
         from: entry.to.clone(),
         to: entry.from.clone(),
         name: None,
+        street: entry.street.clone(),
         lanes: entry.lanes.as_ref().map(count).map(Lanes::Count),
         shape: entry.shape.as_ref().map(|shape| Shape(shape.0.iter().copied().rev().collect())),
         branch: None,

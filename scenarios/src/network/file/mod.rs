@@ -80,6 +80,7 @@ fn build(file: &NetworkFile, zones: Zones, classes: &[&str]) -> Result<Road, Fau
         controls.push(control);
     }
     let warnings = map.warnings();
+    let streets = map.links.iter().map(|link| link.street.clone()).collect();
     let from_outside: Vec<bool> = (0..map.links.len()).map(|link| map.is_entry(link)).collect();
     let mut network = Network::new(map.links.into_iter().map(|it| it.link).collect(), junctions);
     let drawn = network.junctions.len();
@@ -101,7 +102,16 @@ fn build(file: &NetworkFile, zones: Zones, classes: &[&str]) -> Result<Road, Fau
     entries.sort_unstable();
     entries.dedup();
     let graph = Graph::new(&network, &controls, rings.len());
-    Ok(Road { network, graph, controls, entries, is_grid: false, assumptions: vec![], warnings })
+    Ok(Road {
+        network,
+        graph,
+        controls,
+        entries,
+        streets,
+        is_grid: false,
+        assumptions: vec![],
+        warnings,
+    })
 }
 
 /// A network file has its own lanes and limits, and takes only the zones from the scenario.

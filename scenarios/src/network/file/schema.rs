@@ -65,6 +65,7 @@ pub(super) struct LinkEntry {
     pub from: String,
     pub to: String,
     pub name: Option<String>,
+    pub street: Option<String>,
     pub length: Option<Metres>,
     pub speed_limit: Option<Speed>,
     #[serde(default)]

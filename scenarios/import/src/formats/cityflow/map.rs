@@ -106,7 +106,7 @@ impl Intersection {
         });
         let timetable =
             Timetable { offset: Some(0.0), stages: stages.collect(), ..Timetable::default() };
-        Some(Plan::Program(Program { timetables: vec![timetable], gap: None }))
+        Some(Plan::Program(Program { timetables: vec![timetable], gap: None, id: None }))
     }
 }
 

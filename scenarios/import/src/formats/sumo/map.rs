@@ -122,6 +122,7 @@ impl<'e, 'a> Index<'e, 'a> {
         let limits = restrictions.limits_of(edge)?;
         let (name, speed_limit) = (id.to_owned(), limits.highest(!0).unwrap_or_default());
         let mut link = Link { name, ends, is_ring, speed_limit, limits, ..Link::default() };
+        link.street = edge.get("name").filter(|name| !name.is_empty()).map(str::to_owned);
         let lanes: Vec<_> = edge.named("lane").enumerate().collect();
         for (index, lane) in lanes.into_iter().rev() {
             let access = lane_access(lane);

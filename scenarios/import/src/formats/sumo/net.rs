@@ -49,6 +49,9 @@ impl Net {
                 }
                 "connection" if other_edges.contains(element.required("from")?) => {
                     inside.add_connection(&element)?;
+                    if other_edges.contains(element.required("to")?) {
+                        net.programs.add_crossing(&element);
+                    }
                 }
                 "connection" if !other_edges.contains(element.required("to")?) => {
                     let link = connect(&element, &mut net.graph)?;

@@ -50,6 +50,8 @@ pub(super) struct Programs {
     switches: HashMap<String, Switches>,
     /// The id of each signal's switches.
     switched: HashMap<String, String>,
+    /// The places in each signal's states that are for pedestrians.
+    crossings: HashMap<String, Vec<usize>>,
 }
 
 impl Programs {
@@ -76,6 +78,14 @@ impl Programs {
             _ => {}
         }
         Ok(())
+    }
+
+    /// Takes a connection from a walking area to a crossing.
+    pub fn add_crossing(&mut self, connection: &Element<'_>) {
+        let place = connection.get("linkIndex").and_then(|place| place.parse().ok());
+        if let Some((signal, place)) = connection.get("tl").zip(place) {
+            self.crossings.entry(signal.to_owned()).or_default().push(place);
+        }
     }
 
     fn add_logic(&mut self, element: &Element<'_>) -> Result<(), InputError> {
@@ -133,10 +143,13 @@ impl Programs {
             }
             return Some(Plan::Rings(logic.rings.as_ref()?.controller(logic.offset, heads, notes)));
         }
-        let timetable = |&(from, logic): &(f64, &Logic)| logic.timetable(from, heads, notes);
+        let crossings = self.crossings.get(signal).map_or(&[][..], Vec::as_slice);
+        let timetable =
+            |&(from, logic): &(f64, &Logic)| logic.timetable(from, heads, crossings, notes);
         let timetables: Vec<Timetable> = running.iter().map(timetable).collect::<Option<_>>()?;
         let gap = running.iter().find_map(|(_, logic)| logic.gap);
-        (!timetables.is_empty()).then_some(Plan::Program(Program { timetables, gap }))
+        let id = Some(signal.to_owned());
+        (!timetables.is_empty()).then_some(Plan::Program(Program { timetables, gap, id }))
     }
 }
 
@@ -198,6 +211,7 @@ impl Logic {
         &self,
         from: f64,
         heads: &[(usize, Head)],
+        crossings: &[usize],
         notes: &mut Notes,
     ) -> Option<Timetable> {
         if self.phases.is_empty() {
@@ -214,7 +228,7 @@ impl Logic {
                 notes.warn("An actuated phase with a choice of `next` always takes the first.");
             }
         }
-        let stages = self.phases.iter().map(|phase| phase.stage(heads)).collect();
+        let stages = self.phases.iter().map(|phase| phase.stage(heads, crossings)).collect();
         Some(Timetable { from, offset: self.offset, is_actuated, stages })
     }
 }
@@ -236,9 +250,12 @@ impl Phase {
         Ok(Phase { duration, state, range, next: next.unwrap_or_default() })
     }
 
-    fn stage(&self, heads: &[(usize, Head)]) -> Stage {
+    fn stage(&self, heads: &[(usize, Head)], crossings: &[usize]) -> Stage {
         let mut stage = Stage::new(self.duration, lights(&self.state, heads));
         (stage.range, stage.next) = (self.range, self.next.first().copied());
+        let walks = |&place: &usize| matches!(self.state.as_bytes().get(place), Some(b'G' | b'g'));
+        let walk = crossings.iter().any(walks).then_some(stage.duration);
+        (stage.least, stage.state) = (walk.or(self.range.map(|it| it.0)), self.state.clone());
         stage
     }
 }

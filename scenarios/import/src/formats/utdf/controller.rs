@@ -15,8 +15,8 @@ use crate::plan::{
 };
 
 /// Values of `Control Type`.
-const PRETIMED: f64 = 0.0;
-const COORDINATED: f64 = 3.0;
+pub(super) const PRETIMED: f64 = 0.0;
+pub(super) const COORDINATED: f64 = 3.0;
 /// The phase of a movement that the signal does not control.
 const UNCONTROLLED: f64 = -1.0;
 const MOST_PHASES: usize = 64;
@@ -106,7 +106,7 @@ fn timed(records: Records<'_>, cycle: f64, notes: &mut Notes) -> Result<Controll
 }
 
 /// Phases 1 to 4 are the first ring and 5 to 8 the second, with a barrier after each pair.
-fn standard_place(number: u8) -> u16 {
+pub(super) fn standard_place(number: u8) -> u16 {
     let index = u16::from(number.saturating_sub(1));
     100 * (index / 8 * 2 + index % 4 / 2 + 1) + 10 * (index % 8 / 4 + 1) + index % 2 + 1
 }
@@ -137,6 +137,7 @@ fn read_times(
 
     let walk =
         amount("walk", GREENS.1)?.unwrap_or(0.0) + amount("dontwalk", GREENS.1)?.unwrap_or(0.0);
+    phase.min_split = (walk > phase.min_green).then_some(walk + phase.yellow + phase.all_red);
     let calls = amount("pedcalls", 1e5)?.unwrap_or(0.0) * cycle / HOUR;
     if calls > 0.0 {
         notes.approximate(
@@ -156,7 +157,7 @@ fn read_times(
 }
 
 /// The reference phases: `206` is 2 and 6. They must be able to run together.
-fn coordinated(phases: &[RingPhase], reference: u16) -> Vec<u8> {
+pub(super) fn coordinated(phases: &[RingPhase], reference: u16) -> Vec<u8> {
     let find = |number: u16| phases.iter().find(|phase| u16::from(phase.number) == number);
     let mut named = [reference / 100, reference % 100].into_iter().filter_map(find);
     let first = named.next().unwrap_or(&phases[0]);

@@ -56,6 +56,7 @@ pub(crate) fn read_map(
         return Err(sheet.error("a network needs the [Nodes] section, with coordinates").into());
     }
     (map.clock, map.lane_width) = (file.clock(), Some(LANE_WIDTH));
+    map.utdf = Some(sheet.text().to_owned());
     let (places, kinds, groups, neighbours, inbound, links, volumes) = Default::default();
     let mut reader =
         Reader { file: &file, map, places, kinds, groups, neighbours, inbound, links, volumes };
@@ -140,6 +141,7 @@ impl Reader<'_> {
             inbound.push(Inbound { link: self.map.links.len(), approach, painted });
             self.map.links.push(Link {
                 name: format!("{before}-{name}"),
+                street: street.name.map(str::to_owned),
                 ends: [from, node],
                 length: street.length.unwrap_or(straight),
                 speed_limit: street.speed_limit.unwrap_or(USUAL_SPEED_LIMIT),

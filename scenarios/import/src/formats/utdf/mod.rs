@@ -7,6 +7,7 @@ mod groups;
 mod headings;
 mod map;
 mod records;
+mod rewrite;
 mod roundabout;
 mod site;
 
@@ -15,6 +16,7 @@ use junctura_input::{InputError, Row, Sheet};
 use headings::Kind;
 pub(crate) use map::read_map;
 use records::is_header;
+pub(crate) use rewrite::Rewriter;
 pub(crate) use site::read;
 
 const ROWS_SEARCHED: usize = 30;

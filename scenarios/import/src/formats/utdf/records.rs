@@ -185,6 +185,11 @@ impl<'a> Records<'a> {
         Some(self.rows?.get(record)?.cell(column)).filter(|cell| !cell.is_empty())
     }
 
+    /// The line and the column of a cell, if the node has that record.
+    pub fn place(&self, record: &str, column: usize) -> Option<(usize, usize)> {
+        Some((self.rows?.get(record)?.line(), column))
+    }
+
     pub fn number(&self, record: &str, column: usize) -> Result<Option<f64>, InputError> {
         let Some(cell) = self.text(record, column) else { return Ok(None) };
         // Synchro marks a value that the user has overridden with a star.

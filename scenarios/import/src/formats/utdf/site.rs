@@ -27,6 +27,7 @@ pub(crate) fn read(
     let node = choose_node(&file, name, asked)?;
     let mut site = Site::new(format!("Node {node} in {name}"), "Synchro UTDF");
     (site.notes, site.clock) = (notes, file.clock());
+    site.utdf = Some((node.to_owned(), sheet.text().to_owned()));
     let groups = groups::groups(&file, node)?;
     let turns = groups.iter().map(|group| (group.approach, group.exit, group.turn));
     let legs = compass::orient(turns, &mut site)?;
@@ -93,6 +94,7 @@ fn road(
     let heading = approach.heading();
     let mut road = Road {
         name: street.name.map_or(heading.clone(), |street| format!("{street}, {heading}")),
+        street: street.name.map(str::to_owned),
         length: street.length,
         speed_limit: street.speed_limit,
         ..Road::default()
