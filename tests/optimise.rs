@@ -55,7 +55,8 @@ fn two_phases_come_within_two_per_cent_of_an_exhaustive_search() {
         let (sum, count) = delays.fold((0.0, 0.0), |(sum, count), it| (sum + it, count + 1.0));
         sum / count
     };
-    let all = (10..=44).step_by(2).flat_map(|main| (5..=17).map(move |side| [main, side].map(f64::from)));
+    let all =
+        (10..=44).step_by(2).flat_map(|main| (5..=17).map(move |side| [main, side].map(f64::from)));
     let best = all.map(|it| (delay(&it, 0..12), it)).min_by(|a, b| a.0.total_cmp(&b.0)).unwrap().1;
     let found = numbers(&policy(&desk, "o/scenario.toml", "optimised")["green"]);
     let [found, best] = [&found[..], &best].map(|greens| delay(greens, 100..200));
@@ -65,7 +66,7 @@ fn two_phases_come_within_two_per_cent_of_an_exhaustive_search() {
 #[test]
 fn a_corridor_gets_one_cycle_and_keeps_its_clearances_and_what_is_fixed() {
     let desk = Desk::with_scenario(CORRIDOR);
-    let said = desk.ok(&format!("{OPTIMISE} --out o --runs 300 --cycle 50..70 --fix C0"));
+    let said = desk.ok(&format!("{OPTIMISE} --out o --runs 300 --cycle 50..70 --fix A3"));
     assert!(said.contains("falls by") && said.contains('±'), "{said}");
     let [old, new] = ["signal", "optimised"].map(|name| policy(&desk, "o/scenario.toml", name));
     assert_eq!(numbers(&old["green"]), [25.0, 25.0, 7.0]);
@@ -76,13 +77,13 @@ fn a_corridor_gets_one_cycle_and_keeps_its_clearances_and_what_is_fixed() {
         assert!(greens[0] >= 5.0 && greens[1] >= 5.0 && greens[2] >= 7.0, "{greens:?}");
         greens.iter().sum::<f64>() + 11.0
     };
-    assert!(cycle("A0") == cycle("B0") && (50.0..=70.0).contains(&cycle("A0")));
-    assert_eq!(new["junction"]["C0"]["green"], old["green"]);
+    assert!(cycle("A1") == cycle("A2") && (50.0..=70.0).contains(&cycle("A1")));
+    assert_eq!(new["junction"]["A3"]["green"], old["green"]);
     let delays = stored_delays(&desk, "o/results");
     assert!(delays[1] < 0.8 * delays[0], "{delays:?}");
     assert!(said.contains(&format!("from {:.1} to {:.1}", delays[0], delays[1])), "{said}");
     let report = desk.read("o/report.html");
-    assert!(report.contains("optimised, the bands") && report.contains("optimised at B0"));
+    assert!(report.contains("optimised, the bands") && report.contains("optimised at A2"));
 }
 
 #[test]
@@ -97,7 +98,9 @@ fn the_result_is_the_same_on_any_threads_and_after_a_kill() {
         assert_eq!(desk.read(&format!("{dir}/scenario.toml")), desk.read("one/scenario.toml"));
         assert_eq!(desk.read(&format!("{dir}/search.journal")), journal);
     }
-    assert!(desk.expect(2, &format!("{OPTIMISE} --out one --runs 90")).err.contains("another search"));
+    assert!(
+        desk.expect(2, &format!("{OPTIMISE} --out one --runs 90")).err.contains("another search")
+    );
     desk.write("one/scenario.toml", "# mine");
     assert!(desk.expect(2, &format!("{OPTIMISE} --out one --runs 80")).err.contains("edited"));
     assert_eq!(desk.read("one/scenario.toml"), "# mine");
@@ -125,7 +128,9 @@ fn starving_a_branch_does_not_pay_when_the_run_is_cut_short() {
 #[test]
 fn an_actuated_signal_gets_longer_greens_but_no_shorter_leasts() {
     let actuated = "kind = 'actuated'\nmin_green = 6\nmax_green = 7";
-    let desk = Desk::with_scenario(&TWO_PHASES.replace("kind = 'signal'", actuated).replace("green = [20, 40]", ""));
+    let desk = Desk::with_scenario(
+        &TWO_PHASES.replace("kind = 'signal'", actuated).replace("green = [20, 40]", ""),
+    );
     desk.ok("optimise s.toml --policy actuated --out o --runs 200");
     let new = policy(&desk, "o/scenario.toml", "optimised");
     assert!(numbers(&new["min_green"]).iter().all(|&least| least >= 6.0));
@@ -134,7 +139,9 @@ fn an_actuated_signal_gets_longer_greens_but_no_shorter_leasts() {
 
 #[test]
 fn named_keys_are_tuned_within_their_bounds() {
-    let desk = Desk::with_scenario("demand = { rate = 300, duration = 200 }\n[[policy]]\nkind = 'hd'\nnominal_speed = 4");
+    let desk = Desk::with_scenario(
+        "demand = { rate = 300, duration = 200 }\n[[policy]]\nkind = 'hd'\nnominal_speed = 4",
+    );
     desk.ok("optimise s.toml --policy hd --out o --runs 40 --tune nominal_speed=4..12 --tune max_bubbles=8..10");
     let new = policy(&desk, "o/scenario.toml", "optimised");
     assert!((8.0..=12.0).contains(&number(&new["nominal_speed"])), "{new}");
@@ -147,10 +154,14 @@ fn a_saturation_flow_is_recovered_from_the_counts_that_it_gave() {
     let desk = Desk::with_scenario(&TWO_PHASES.replace("700", "1200"));
     desk.ok("run s.toml --out truth --set vehicle.saturation_flow=1500");
     let vehicles = desk.ok("export truth --table vehicles");
-    let rows = csv_column(&vehicles, "branch").into_iter().zip(csv_column(&vehicles, "approach_time"));
-    let count = rows.filter(|(branch, time)| branch == "1" && time.parse::<f64>().unwrap() < 900.0).count();
+    let rows =
+        csv_column(&vehicles, "branch").into_iter().zip(csv_column(&vehicles, "approach_time"));
+    let count =
+        rows.filter(|(branch, time)| branch == "1" && time.parse::<f64>().unwrap() < 900.0).count();
     desk.write("seen.csv", format!("movement,end,count\nSBT,15 min,{count}\n"));
-    desk.ok(&format!("{OPTIMISE} --out o --runs 60 --observed seen.csv --tune vehicle.saturation_flow=1200..2000"));
+    desk.ok(&format!(
+        "{OPTIMISE} --out o --runs 60 --observed seen.csv --tune vehicle.saturation_flow=1200..2000"
+    ));
     let scenario: Table = desk.read("o/scenario.toml").parse().unwrap();
     let flow = number(&scenario["vehicle"]["saturation_flow"]);
     assert!((flow - 1500.0).abs() < 100.0, "{flow}");
@@ -159,7 +170,7 @@ fn a_saturation_flow_is_recovered_from_the_counts_that_it_gave() {
 #[test]
 fn bad_requests_are_named_and_write_nothing() {
     let desk = Desk::with_scenario(&format!("{CORRIDOR}[[policy]]\nkind = 'max-pressure'"));
-    desk.write("seen.csv", "junction,movement,count\nA0,NBT,many\n");
+    desk.write("seen.csv", "junction,movement,count\nA1,NBT,many\n");
     for (words, cause) in [
         ("--policy signl", "signal"),
         ("--policy max-pressure", "--tune"),
@@ -185,11 +196,13 @@ fn a_utdf_copy_imports_again_to_the_same_plan_and_keeps_the_pedestrians_time() {
     let said = desk.ok("optimise a/scenario.toml --policy signal --out o --runs 100");
     assert!(said.contains("falls by"), "{said}");
     desk.ok("import o/UTDF.csv --drivers human --out b");
-    let [new, again] = [("o", "optimised"), ("b", "signal")].map(|(dir, name)| policy(&desk, &format!("{dir}/scenario.toml"), name));
+    let [new, again] = [("o", "optimised"), ("b", "signal")]
+        .map(|(dir, name)| policy(&desk, &format!("{dir}/scenario.toml"), name));
     for key in ["rings", "cycle", "offset", "phase"] {
         assert_eq!(new[key], again[key], "{key}");
     }
-    let fourth = new["phase"].as_array().unwrap().iter().find(|it| number(&it["number"]) == 4.0).unwrap();
+    let fourth =
+        new["phase"].as_array().unwrap().iter().find(|it| number(&it["number"]) == 4.0).unwrap();
     assert!(number(&fourth["split"]) >= 7.0 + 15.0 + 5.0, "{fourth}");
     assert_eq!(desk.read("o/UTDF.csv").lines().count(), desk.read("in.csv").lines().count());
 
@@ -201,7 +214,10 @@ fn a_utdf_copy_imports_again_to_the_same_plan_and_keeps_the_pedestrians_time() {
             book.by_name(name).unwrap().read_to_string(&mut text).map(|_| text).unwrap()
         };
         let words = part("xl/sharedStrings.xml");
-        assert!(["<t>=Main St</t>", "<t>NBT</t>", "<t>EBL</t>"].iter().all(|it| words.contains(it)), "{words}");
+        assert!(
+            ["<t>=Main St</t>", "<t>NBT</t>", "<t>EBL</t>"].iter().all(|it| words.contains(it)),
+            "{words}"
+        );
         assert!(!part("xl/worksheets/sheet1.xml").contains("<f>"));
     }
     assert!(desk.expect(2, "summary o/results --xlsx t.xlsx").err.contains("--overwrite"));
@@ -216,12 +232,17 @@ fn plans_for_sumo_have_its_ids_and_states_and_import_again_to_the_same_lights() 
     desk.ok("import net.xml rou.xml --network --noise --out a");
     desk.ok("optimise a/scenario.toml --policy signal --out o --runs 100");
     let plans = desk.read("o/plans.add.xml");
-    assert!(plans.contains("id=\"lights &amp; co\"") && plans.contains("duration=\"4\" state=\"ry\""), "{plans}");
+    assert!(
+        plans.contains("id=\"lights &amp; co\"") && plans.contains("duration=\"4\" state=\"ry\""),
+        "{plans}"
+    );
     desk.ok("import net.xml rou.xml o/plans.add.xml --network --noise --out b");
-    let [new, again] = [("o", "optimised"), ("b", "signal")].map(|(dir, name)| policy(&desk, &format!("{dir}/scenario.toml"), name));
+    let [new, again] = [("o", "optimised"), ("b", "signal")]
+        .map(|(dir, name)| policy(&desk, &format!("{dir}/scenario.toml"), name));
     let times = |policy: &Table| {
         let own = &policy["junction"]["x"];
-        let stages = own["stage"].as_array().unwrap().iter().map(|stage| number(&stage["duration"]));
+        let stages =
+            own["stage"].as_array().unwrap().iter().map(|stage| number(&stage["duration"]));
         (own.get("offset").map_or(0.0, number), Vec::from_iter(stages))
     };
     assert_eq!(times(&new), times(&again));

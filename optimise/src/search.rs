@@ -74,18 +74,15 @@ impl<'a, 'b> Search<'a, 'b> {
     /// The best candidate found, and the number of runs made.
     pub fn run(mut self, present: &Candidate) -> Result<(Candidate, usize)> {
         self.set_budget(present)?;
-        let (budget, mut racers) = (self.progress.budget, self.best_starts()?);
-        let mut done = 0.0;
+        let (budget, racers) = (self.progress.budget, self.best_starts()?);
+        let (mut values, mut done) = (self.judge(racers[..1].to_vec())?, 0.0);
         if racers.len() > 1 {
-            let (rounds, mut ends) =
-                ((RACE_SHARE * budget as f64) as usize / (2 * PAIRS), Vec::new());
+            let rounds = (RACE_SHARE * budget as f64) as usize / (2 * PAIRS);
             done = 2.0 * RACE_SHARE;
-            for mut values in racers {
-                ends.push(self.descend(&mut values, rounds, [0.0, done])?);
-            }
-            racers = ends;
+            let race = |mut start: Vec<f64>| self.descend(&mut start, rounds, [0.0, done]);
+            let ends = racers.into_iter().map(race).collect::<Result<_>>()?;
+            values = self.judge(ends)?;
         }
-        let mut values = self.judge(racers)?;
         for stage in 0..STAGES {
             let left = STAGES - stage;
             let runs = budget.saturating_sub(self.progress.runs) / left;

@@ -146,7 +146,7 @@ impl<'a> Study<'a> {
         let scores = self.bench.scores(&Vec::from_iter(trials), journal)?;
         let (aim, unit) = match (&self.bench.observed, &self.bench.request.aim) {
             (Some(_), _) => ("error against the observations".to_owned(), "per cent"),
-            (None, aim) => (format!("aim, {aim},"), aim.unit()),
+            (None, aim) => (format!("aim ({aim})"), aim.unit()),
         };
         let (before, after) = scores.split_at(count as usize);
         Verdict::new(before, after, aim, unit).ok_or(OptimiseError::Interrupted)

@@ -26,7 +26,9 @@ TIMED_RUNS = 5
 
 def prepare(binary: Path, source: Path, name: str, folder: Path) -> Path:
     """Imports a city, and adds a `hybrid` with the options of its `actuated`, and `fcfs`."""
-    scenario = public_networks.import_network(binary, source, name, folder, "--drivers", "automated")
+    scenario = public_networks.import_network(
+        binary, source, name, folder, "--drivers", "automated"
+    )
     text = scenario.read_text(encoding="utf-8")
     actuated = next(table for table in text.split("[[policy]]") if 'kind = "actuated"' in table)
     more = f'\n[[policy]]{actuated.replace("actuated", "hybrid")}\n[[policy]]\nkind = "fcfs"\n'

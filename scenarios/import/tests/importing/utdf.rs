@@ -46,7 +46,7 @@ fn the_only_node_with_traffic_needs_no_name() {
         .filter(|line| !line.starts_with("Volume,2"))
         .flat_map(|line| [line, "\r\n"])
         .collect();
-    assert_eq!(imported(&[&one_node], None), imported(&[UTDF], Some("1")));
+    assert_eq!(imported(&[&one_node], None).scenario, imported(&[UTDF], Some("1")).scenario);
 }
 
 #[test]
@@ -97,7 +97,11 @@ fn columns_may_be_added_and_moved() {
         "DATA,RECORDNAME\n1,Metric\n4:30 PM,ScenarioTime",
     );
     assert_ne!(moved, CORRIDOR);
-    assert_eq!(imported(&[&moved], Some("1")), imported(&[CORRIDOR], Some("1")));
+    let read = |text: &str| {
+        let import = imported(&[text], Some("1"));
+        (import.scenario, import.report)
+    };
+    assert_eq!(read(&moved), read(CORRIDOR));
     let remarks = CORRIDOR.replace(",WBT\n", ",WBT,Notes\n").replace(",30,170", ",30,170,May");
-    assert_eq!(imported(&[&remarks], Some("1")), imported(&[CORRIDOR], Some("1")));
+    assert_eq!(read(&remarks), read(CORRIDOR));
 }
