@@ -130,10 +130,14 @@ impl Simulation {
         model.validate()?;
         stop.validate()?;
         SetupError::unless(policies.len() == model.junctions(), "each junction needs one policy")?;
-        let needs = |(at, policy): (usize, &Box<dyn Policy>)| {
-            Ok((zoning(&**policy, &model, at)?, policy.radio()))
-        };
-        let needs = policies.iter().enumerate().map(needs).collect::<Result<Vec<_>, _>>()?;
+        let needs =
+            |(at, policy): (usize, &dyn Policy)| Ok((zoning(policy, &model, at)?, policy.radio()));
+        let needs = policies
+            .iter()
+            .map(Box::as_ref)
+            .enumerate()
+            .map(needs)
+            .collect::<Result<Vec<_>, _>>()?;
         let map = Map::new(&model, &needs);
         let mut junctions = map.junctions.iter().zip(&needs);
         SetupError::unless(

@@ -48,7 +48,10 @@ impl Simulation {
             return;
         }
         if self.road.map.junctions[junction].has_radio && !is_known {
-            return self.road.call_at(id).is_none().then(|| self.open_call(id)).unwrap_or_default();
+            if self.road.call_at(id).is_none() {
+                self.open_call(id);
+            }
+            return;
         }
         if !self.is_street_ready(junction)
             && let Err(wait) = self.road.check_turn(slot, Stage::Approaching)

@@ -1,5 +1,6 @@
 //! The state of the road: lanes, vehicles, their places in the lanes, and their routes.
 
+mod approach;
 mod call;
 mod car;
 mod holdups;
