@@ -3,12 +3,20 @@
 use std::path::Path;
 
 use junctura_engine::MovementSet;
-use junctura_input::{Dimension, InputError, Row, Sheet, excerpt, parse_quantity, read_text};
+use junctura_input::{Column, Dimension, InputError, Record, Sheet, Table, read_text};
 use junctura_scenarios::{Point, find_name, movements_named, unknown_name};
 
 use crate::trips::{Passage, Trips, layout_at};
 
-const COLUMNS: [&str; 7] = ["junction", "movement", "begin", "end", "count", "travel_time", "from"];
+const COLUMNS: [Column; 7] = [
+    Column::optional(&["junction", "intersection", "node"]),
+    Column::required(&["movement"]),
+    Column::optional(&["begin", "start"]).of(Dimension::Time),
+    Column::optional(&["end"]).of(Dimension::Time),
+    Column::optional(&["count", "vehicles"]),
+    Column::optional(&["traveltime"]).of(Dimension::Time),
+    Column::optional(&["from"]),
+];
 
 /// The vehicles that crossed a line by some movements, within a period.
 struct Observation {
@@ -26,20 +34,11 @@ pub(crate) struct Observed(Vec<Observation>);
 impl Observed {
     pub fn read(path: &Path, point: &Point) -> Result<Self, InputError> {
         let sheet = Sheet::new(path, read_text(path)?);
-        let (mut rows, mut all) = (sheet.rows(), Vec::new());
-        let mut headings = Vec::new();
-        for heading in rows.next_row()?.iter().flat_map(|row| row.cells()) {
-            let unknown = || sheet.error(unknown_name("column", heading, COLUMNS));
-            let name = COLUMNS[find_name(heading, COLUMNS).ok_or_else(unknown)?];
-            if headings.contains(&name) {
-                return Err(sheet.error(format!("there are two columns `{name}`")));
-            }
-            headings.push(name);
-        }
-        while let Some(row) = rows.next_row()? {
-            let cells = Cells { sheet: &sheet, headings: &headings, row, point };
-            all.push(cells.observation().map_err(|cause| sheet.error(cause).at_line(row.line()))?);
-        }
+        let mut all = Vec::new();
+        Table::open(&sheet, &COLUMNS)?.for_each(|record| {
+            all.push(Observation::read(record, &sheet, point)?);
+            Ok(())
+        })?;
         if all.is_empty() {
             return Err(sheet.error("it has no observation"));
         }
@@ -55,6 +54,33 @@ impl Observed {
 }
 
 impl Observation {
+    fn read(record: Record<'_>, sheet: &Sheet, point: &Point) -> Result<Self, InputError> {
+        let [junction, movement, begin, end, count, travel_time, from] =
+            std::array::from_fn(|it| it);
+        let place = match junction_in(record, junction, point)? {
+            None if point.model.network.is_some() => {
+                return Err(record.error(junction, "name the junction"));
+            }
+            place => place.unwrap_or(0),
+        };
+        let movements = movements_named(layout_at(&point.model, place), record.required(movement)?);
+        let vehicles = record.text(count).map(|cell| sheet.count(cell)).transpose();
+        let own = Observation {
+            junction: place,
+            movements: movements.map_err(|cause| record.error(movement, cause))?,
+            period: time_in(record, begin)?.unwrap_or(0.0)
+                ..time_in(record, end)?.unwrap_or(f64::INFINITY),
+            count: vehicles.map_err(|cause| record.error(count, cause))?.map(|it| it as f64),
+            travel_time: time_in(record, travel_time)?,
+            from: junction_in(record, from, point)?,
+        };
+        match own.count.or(own.travel_time) {
+            None => Err(record.error(count, "give a `count` or a `travel_time`")),
+            _ if own.period.is_empty() => Err(record.error(end, "it must be after `begin`")),
+            _ => Ok(own),
+        }
+    }
+
     fn errors(&self, trips: &Trips, passages: &[Passage]) -> impl Iterator<Item = f64> {
         let (mut count, mut times) = (0.0, Vec::new());
         for trip in passages.chunk_by(|a, b| a.vehicle == b.vehicle) {
@@ -83,67 +109,25 @@ impl Observation {
     }
 }
 
-struct Cells<'a> {
-    sheet: &'a Sheet,
-    headings: &'a [&'static str],
-    row: &'a Row,
-    point: &'a Point,
+fn junction_in(
+    record: Record<'_>,
+    column: usize,
+    point: &Point,
+) -> Result<Option<usize>, InputError> {
+    let names = point.sites().iter().map(|site| site.name.as_str());
+    let unknown = |name| record.error(column, unknown_name("junction", name, names.clone()));
+    record
+        .text(column)
+        .map(|it| find_name(it, names.clone()).ok_or_else(|| unknown(it)))
+        .transpose()
 }
 
-impl Cells<'_> {
-    fn observation(&self) -> Result<Observation, String> {
-        if self.row.cells().skip(self.headings.len()).any(|cell| !cell.is_empty()) {
-            return Err("the row has more cells than there are headings".into());
-        }
-        let junction = match self.junction("junction")? {
-            None if self.point.model.network.is_some() => return Err("name its `junction`".into()),
-            junction => junction.unwrap_or(0),
-        };
-        let name = self.text("movement").ok_or("name its `movement`, such as NBL or north-left")?;
-        let period = self.time("begin")?.unwrap_or(0.0)..self.time("end")?.unwrap_or(f64::INFINITY);
-        let count = self.text("count").map(|cell| self.sheet.count(cell)).transpose()?;
-        let observation = Observation {
-            junction,
-            movements: movements_named(layout_at(&self.point.model, junction), name)?,
-            count: count.map(|count| count as f64),
-            travel_time: self.time("travel_time")?,
-            from: self.junction("from")?,
-            period,
-        };
-        match observation {
-            Observation { count: None, travel_time: None, .. } => {
-                Err("give a `count` or a `travel_time`".into())
-            }
-            _ if observation.period.is_empty() => Err("`end` must be after `begin`".into()),
-            _ => Ok(observation),
-        }
+/// A time of day is refused, since it would be taken for so many hours into the run.
+fn time_in(record: Record<'_>, column: usize) -> Result<Option<f64>, InputError> {
+    let time = record.measure(column, Dimension::Time)?;
+    if time.is_some_and(|time| time < 0.0) || record.text(column).is_some_and(|it| it.contains(':'))
+    {
+        return Err(record.error(column, "expected a length of time, such as 90 or 15 min"));
     }
-
-    fn text(&self, column: &str) -> Option<&str> {
-        let place = self.headings.iter().position(|&heading| heading == column)?;
-        Some(self.row.cell(place)).filter(|cell| !cell.is_empty())
-    }
-
-    fn junction(&self, column: &str) -> Result<Option<usize>, String> {
-        let names = self.point.sites().iter().map(|site| site.name.as_str());
-        let find = |name| {
-            find_name(name, names.clone())
-                .ok_or_else(|| unknown_name("junction", name, names.clone()))
-        };
-        self.text(column).map(find).transpose()
-    }
-
-    /// A time of day is refused, since it would be taken for so many hours into the run.
-    fn time(&self, column: &str) -> Result<Option<f64>, String> {
-        let Some(cell) = self.text(column) else { return Ok(None) };
-        let with_unit =
-            || parse_quantity(cell, Dimension::Time).ok().filter(|_| !cell.contains(':'));
-        match self.sheet.number(cell).ok().or_else(with_unit) {
-            Some(time) if time >= 0.0 => Ok(Some(time)),
-            _ => Err(format!(
-                "`{column}` must be a time such as 90 or 15 min, not {}",
-                excerpt(cell)
-            )),
-        }
-    }
+    Ok(time)
 }

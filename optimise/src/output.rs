@@ -24,6 +24,8 @@ pub struct Output {
     pub old_name: String,
     /// Whether it has a new policy. Keys outside the policy change the scenario itself.
     pub has_new_policy: bool,
+    /// Overrides that leave out the other policies, unless these two depend on them.
+    pub without_others: Vec<String>,
 }
 
 /// The scenario with a candidate's changes: to a copy of the policy, or to the rest.
@@ -51,7 +53,18 @@ pub(crate) fn output(
     }
     let old_name = policies[policy].get("name").and_then(Value::as_str).unwrap_or(name).to_owned();
     let scenario = policies.iter().fold(table.to_string(), |text, it| text + &policy_text(it));
-    Ok(Output { scenario, files, old_name, has_new_policy })
+    let mut compared = vec![policies[policy].clone()];
+    compared.extend(policies.pop().filter(|_| has_new_policy));
+    let assigns_routes =
+        table.get("demand").is_some_and(|it| it.get("assign") == Some(&true.into()));
+    let without_others = match assigns_routes || compared[0].contains_key("fallback") {
+        true => Vec::new(),
+        false => vec![
+            format!("policy={}", Value::from(compared)),
+            format!("baseline={}", Value::from(&*old_name)),
+        ],
+    };
+    Ok(Output { scenario, files, old_name, has_new_policy, without_others })
 }
 
 fn resolved(scenario: &Scenario) -> Result<(Table, Vec<(String, PathBuf)>), ScenarioError> {

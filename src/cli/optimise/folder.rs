@@ -67,7 +67,7 @@ impl<'a> Folder<'a> {
         let journal = self.path(JOURNAL);
         let names = [SCENARIO, "inputs", RESULTS, REPORT, WORKBOOK].into_iter().chain(EXPORTS);
         let taken = names.map(|name| self.path(name)).find(|path| path.exists());
-        if let Some(path) = taken.filter(|_| !overwrite && !self.is_unfinished()) {
+        if let Some(path) = taken.filter(|_| !overwrite && !self.has_journal()) {
             let path = path.display();
             return Err(Failure::Input(format!(
                 "{path} already exists; pass --overwrite to replace it"
@@ -87,7 +87,7 @@ impl<'a> Folder<'a> {
     }
 
     /// A folder with a journal is a search's own, and the journal says which.
-    fn is_unfinished(&self) -> bool {
+    fn has_journal(&self) -> bool {
         self.path(JOURNAL).exists()
     }
 
@@ -118,7 +118,8 @@ impl<'a> Folder<'a> {
         write_text(&scenario, &output.scenario)?;
         let mut names = vec![output.old_name.clone()];
         names.extend(output.has_new_policy.then(|| OPTIMISED.to_owned()));
-        let experiment = Experiment::new(Scenario::load(&scenario, &[])?, self.registry);
+        let overrides = Vec::from_iter(output.without_others.iter().map(String::as_str));
+        let experiment = Experiment::new(Scenario::load(&scenario, &overrides)?, self.registry);
         let experiment = experiment.only(&names).map_err(Failure::Input)?;
         let mut written = vec![scenario];
         written.extend(self.export(&experiment, finding)?);

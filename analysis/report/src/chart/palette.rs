@@ -4,9 +4,9 @@ pub(crate) const INK: &str = "#1f2933";
 pub(crate) const MUTED: &str = "#616e7c";
 pub(crate) const GRID: &str = "#e4e7eb";
 
-const BLUE: &str = "#0072b2";
+pub(crate) const BLUE: &str = "#0072b2";
 const SKY: &str = "#56b4e9";
-const PURPLE: &str = "#cc79a7";
+pub(crate) const PURPLE: &str = "#cc79a7";
 pub(crate) const GREEN: &str = "#009e73";
 const ORANGE: &str = "#e69f00";
 pub(crate) const PALE_GREEN: &str = "#8fd9bf";

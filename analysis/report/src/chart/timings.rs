@@ -5,7 +5,7 @@ use std::ops::Range;
 use junctura_analysis::Manifest;
 use junctura_engine::{Layout, MovementSet, Network, Turn};
 
-use super::palette::{GREEN, INK, VERMILION, YELLOW, style};
+use super::palette::{BLUE, GREEN, INK, PURPLE, VERMILION, YELLOW};
 use super::plot::{Key, Plot, shortened, text};
 use super::route::draw_lights;
 use super::scale::Scale;
@@ -130,29 +130,36 @@ impl Way {
         };
         [Some(route), back.as_ref()].into_iter().flatten().map(way).collect()
     }
+}
 
-    /// The times at which a vehicle can pass the first signal, and then meet only greens.
-    fn bands(&self, take: &Take, window: &Range<f64>) -> Vec<Range<f64>> {
-        let shown = |it: &Stop| aspects(&take.lights[it.junction], it.leg.movements, window.end);
-        let shown: Vec<_> = self.0.iter().map(shown).collect();
-        let is_free = |start: f64| {
-            let is_green =
-                |it: &(Aspect, Range<f64>), time| it.0 == Aspect::Green && it.1.contains(&time);
-            self.0
-                .iter()
-                .zip(&shown)
-                .all(|(stop, all)| all.iter().any(|it| is_green(it, start + stop.time)))
-        };
-        let starts = (0..).map(|nth| window.start + RESOLUTION * f64::from(nth));
-        let mut bands: Vec<Range<f64>> = Vec::new();
-        for start in starts.take_while(|it| window.contains(it)).filter(|&it| is_free(it)) {
-            match bands.last_mut() {
-                Some(last) if start - last.end < 0.5 * RESOLUTION => last.end = start + RESOLUTION,
-                _ => bands.push(start..start + RESOLUTION),
-            }
+/// The times at which a vehicle can pass the first of some signals, and then meet only greens.
+fn free_times(stops: &[Stop], take: &Take, window: &Range<f64>) -> Vec<Range<f64>> {
+    let shown = |it: &Stop| aspects(&take.lights[it.junction], it.leg.movements, window.end);
+    let shown: Vec<_> = stops.iter().map(shown).collect();
+    let is_free = |start: f64| {
+        stops.iter().zip(&shown).all(|(stop, aspects)| {
+            let time = start + stop.time - stops[0].time;
+            aspects.iter().any(|(aspect, span)| *aspect == Aspect::Green && span.contains(&time))
+        })
+    };
+    let starts = (0..).map(|nth| window.start + RESOLUTION * f64::from(nth));
+    let mut bands: Vec<Range<f64>> = Vec::new();
+    for start in starts.take_while(|it| window.contains(it)).filter(|&it| is_free(it)) {
+        match bands.last_mut() {
+            Some(last) if start - last.end < 0.5 * RESOLUTION => last.end = start + RESOLUTION,
+            _ => bands.push(start..start + RESOLUTION),
         }
-        bands
     }
+    bands
+}
+
+fn draw_band(plot: &mut Plot, stops: &[Stop], band: &Range<f64>, (colour, opacity): (&str, f64)) {
+    let corner = |stop: &Stop, start: f64| {
+        format!("{:.1} {:.1}", plot.x(start + stop.time - stops[0].time), plot.y(stop.leg.line))
+    };
+    let (out, back) = (stops.iter().map(|it| corner(it, band.start)), stops.iter().rev());
+    let outline = Vec::from_iter(out.chain(back.map(|it| corner(it, band.end)))).join(" ");
+    plot.marks += &format!(r#"<path d="M{outline}z" fill="{colour}" opacity="{opacity}"/>"#);
 }
 
 /// A route between two names may turn in at the first. A band is for those that come straight on.
@@ -172,28 +179,25 @@ fn bands(
     take: &Take,
     (network, ways): (&Network, &[Way]),
 ) -> Figure {
-    const DIRECTIONS: [&str; 2] = ["along the route", "against it"];
+    const DIRECTIONS: [(&str, &str); 2] = [("along the route", BLUE), ("against it", PURPLE)];
     let (window, stops) = (scene.start..scene.end.min(take.end_time), &ways[0].0);
     let (first, last) = (stops[0].leg.line, stops[stops.len() - 1].leg.line);
     let room = 0.06 * (last - first);
     let y = Scale::linear("Distance along the route (m)", first - room, last + room);
-    let keys = (0..ways.len()).map(|it| (DIRECTIONS[it], Key::Swatch(style(it).colour.into())));
+    let keys =
+        DIRECTIONS[..ways.len()].iter().map(|&(name, colour)| (name, Key::Swatch(colour.into())));
     let x = Scale::linear(take.time_title(), window.start, window.end);
     let mut plot = Plot::new(x.without_grid(), y.without_grid(), &Vec::from_iter(keys));
     let mut widths = Vec::new();
-    for (direction, way) in ways.iter().enumerate() {
-        let bands = way.bands(take, &window);
-        for band in &bands {
-            let corner = |stop: &Stop, time: f64| {
-                format!("{:.1} {:.1}", plot.x(time + stop.time), plot.y(stop.leg.line))
-            };
-            let (out, back) = (way.0.iter().map(|it| corner(it, band.start)), way.0.iter().rev());
-            let outline = Vec::from_iter(out.chain(back.map(|it| corner(it, band.end)))).join(" ");
-            let colour = style(direction).colour;
-            plot.marks += &format!(r#"<path d="M{outline}z" fill="{colour}" opacity="0.3"/>"#);
+    for (Way(stops), (direction, colour)) in ways.iter().zip(DIRECTIONS) {
+        for pair in stops.windows(2) {
+            let bands = free_times(pair, take, &window);
+            bands.iter().for_each(|band| draw_band(&mut plot, pair, band, (colour, 0.16)));
         }
+        let bands = free_times(stops, take, &window);
+        bands.iter().for_each(|band| draw_band(&mut plot, stops, band, (colour, 0.5)));
         let widest = bands.iter().map(|band| band.end - band.start).fold(0.0, f64::max);
-        widths.push(format!("{widest:.0} s {}", DIRECTIONS[direction]));
+        widths.push(format!("{widest:.0} s {direction}"));
     }
     for Stop { junction, leg, .. } in stops {
         draw_lights(&mut plot, take, *junction, leg, &window);
@@ -203,8 +207,8 @@ fn bands(
     let policy = &manifest.policies[take.policy];
     let title = format!("{}, the bands", take.label(policy));
     let caption = format!(
-        "A vehicle in a band meets only greens at the speed limit. The widest is {}. The bars are the \
-         lights along the route.",
+        "A vehicle at the limit meets green at the next signal in a pale band, and at every signal \
+         in a dark one. The widest of those is {}. The bars are the lights along the route.",
         widths.join(", and ")
     );
     Figure {
