@@ -112,7 +112,8 @@ def test_optimise_finds_a_better_plan_and_takes_bounds_as_pairs(tmp_path):
     path = tmp_path / "scenario.toml"
     path.write_text(TEXT + "green = 40\n")
     found = junctura.optimise(path, "signal", tmp_path / "a", runs=60)
-    delay = dict(found.results.runs.group_by("policy").mean()["policy", "mean_delay"].iter_rows())
+    delays = found.results.runs.select("policy", "mean_delay")
+    delay = dict(delays.group_by("policy").mean().iter_rows())
     assert delay["optimised"] < 0.5 * delay["signal"]
     assert junctura.run(found, only="optimised").runs.height == 10
     tuned = junctura.optimise(path, "signal", tmp_path / "b", runs=30, tune={"green": (4, 20)})
