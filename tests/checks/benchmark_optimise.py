@@ -68,7 +68,7 @@ def city(binary: Path, networks: Path, name: str, folder: Path, options: list[st
 
 
 def import_file(binary: Path, source: Path, out: Path, *options: str) -> Path:
-    command: list[str | Path] = [binary, "import", source, "--drivers", "human", "--out", out]
+    command: list[str | Path] = [binary, "import", source, "--out", out]
     subprocess.run([*command, *options], check=True, capture_output=True)
     return out / "scenario.toml"
 
@@ -84,9 +84,11 @@ def plan(scenario: Path, name: str) -> dict[str, Any]:
 
 def sites(binary: Path, samples: Path, folder: Path, options: list[str]) -> list[str]:
     counts, utdf = samples / "udot_7204_turnmovements.csv", samples / "bullhead_sr95_UTDF.csv"
-    utah = import_file(binary, counts, folder / "utah", "--peak-hour")
-    out, seconds = optimise(binary, utah, options)
-    faults = row("Utah, from Webster's timing", own_delays(out), None, seconds)
+    faults = []
+    for drivers in ("automated", "human"):
+        utah = import_file(binary, counts, folder / drivers, "--peak-hour", "--drivers", drivers)
+        out, seconds = optimise(binary, utah, options)
+        faults += row(f"Utah, {drivers}", own_delays(out), None, seconds)
     # Its first junction has far more traffic than it can serve, so no gain is asked for.
     corridor = import_file(binary, utdf, folder / "bullhead", "--network")
     out, seconds = optimise(binary, corridor, options)
