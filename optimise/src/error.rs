@@ -24,9 +24,6 @@ pub enum OptimiseError {
     /// Its threads cannot be started.
     #[error(transparent)]
     Threads(#[from] rayon::ThreadPoolBuildError),
-    /// Whoever watched it asked it to stop.
-    #[error("interrupted; the same command goes on from here")]
-    Interrupted,
 }
 
 pub(crate) type Result<T> = std::result::Result<T, OptimiseError>;

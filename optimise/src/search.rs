@@ -7,7 +7,7 @@
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use crate::error::{OptimiseError, Result};
+use crate::error::Result;
 use crate::journal::{Journal, Score};
 use crate::space::{Candidate, Gene, Space};
 use crate::trials::{Bench, Trial};
@@ -45,8 +45,8 @@ pub struct Progress {
     pub best: Option<f64>,
 }
 
-/// Hears of a search's progress, and says whether it is to go on.
-pub type Watcher<'a> = &'a (dyn Fn(Progress) -> bool + Sync);
+/// Hears of a search's progress.
+pub type Watcher<'a> = &'a (dyn Fn(Progress) + Sync);
 
 pub(crate) struct Search<'a, 'b> {
     bench: &'a mut Bench<'b>,
@@ -200,7 +200,8 @@ impl<'a, 'b> Search<'a, 'b> {
     fn scores(&mut self, trials: &[Trial<'_>]) -> Result<Vec<Score>> {
         let scores = self.bench.scores(trials, self.journal)?;
         self.progress.runs += trials.len();
-        if (self.watcher)(self.progress) { Ok(scores) } else { Err(OptimiseError::Interrupted) }
+        (self.watcher)(self.progress);
+        Ok(scores)
     }
 }
 

@@ -5,7 +5,7 @@ use std::num::NonZeroUsize;
 use junctura_experiment::{Experiment, Registry, Run};
 use junctura_scenarios::{find_name, unknown_name};
 
-use crate::error::{OptimiseError, Result, refuse};
+use crate::error::{Result, refuse};
 use crate::journal::Journal;
 use crate::observed::Observed;
 use crate::output::{Output, output};
@@ -106,7 +106,7 @@ impl<'a> Study<'a> {
     /// Searches, and confirms the winner. The result is the same with any number of threads.
     ///
     /// # Errors
-    /// If the journal cannot be written, or `watcher` stops it.
+    /// If the journal cannot be written.
     pub fn run(
         mut self,
         journal: &mut Journal,
@@ -149,6 +149,6 @@ impl<'a> Study<'a> {
             (None, aim) => (format!("aim ({aim})"), aim.unit()),
         };
         let (before, after) = scores.split_at(count as usize);
-        Verdict::new(before, after, aim, unit).ok_or(OptimiseError::Interrupted)
+        Verdict::new(before, after, aim, unit).map_or_else(|| refuse("there is no replication"), Ok)
     }
 }

@@ -78,7 +78,6 @@ impl From<OptimiseError> for Failure {
     fn from(error: OptimiseError) -> Self {
         match error {
             OptimiseError::Scenario(error) => error.into(),
-            OptimiseError::Interrupted => Failure::Interrupted(error.to_string()),
             _ => Failure::new(
                 matches!(error, OptimiseError::Journal(..) | OptimiseError::Threads(_)),
                 &error,
@@ -143,7 +142,7 @@ impl Display {
         Display { bar, last_remark: Mutex::new(Instant::now()) }
     }
 
-    fn show(&self, Progress { runs, budget, present, best, .. }: Progress) -> bool {
+    fn show(&self, Progress { runs, budget, present, best, .. }: Progress) {
         let figure = |value: Option<f64>| value.map_or("-".into(), |value| format!("{value:.3}"));
         let words = format!(
             "{runs} of {budget} runs; at present {}, best so far {}",
@@ -158,6 +157,5 @@ impl Display {
         self.bar.set_length(budget as u64);
         self.bar.set_position(runs as u64);
         self.bar.set_message(words);
-        true
     }
 }
