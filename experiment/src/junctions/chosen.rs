@@ -1,6 +1,5 @@
 //! The kind and the options that a policy comes to at each junction.
 
-use junctura_scenarios::Control;
 use toml::Table;
 
 use super::{Builder, Misfit, green_wave};
@@ -24,12 +23,7 @@ pub struct Chosen {
 impl Builder<'_> {
     pub fn chosen(&self) -> Result<Vec<Chosen>, Misfit> {
         let sites = self.point.sites();
-        let is_given = |&junction: &usize| {
-            self.point.model.network.is_none()
-                || sites[junction].control == Control::Signal
-                || self.choices.names(junction)
-                || self.takes_over(junction)
-        };
+        let is_given = |&it: &usize| self.point.model.network.is_none() || self.is_given(it);
         let given: Vec<usize> = (0..sites.len().max(1)).filter(is_given).collect();
         let waved = green_wave::coordinate(self, &given)?;
         let at = |junction: usize| {

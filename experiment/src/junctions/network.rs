@@ -29,9 +29,8 @@ impl Builder<'_> {
         let (mut policies, mut running, mut refusals) = (Vec::new(), Vec::new(), Vec::new());
         for (junction, site) in sites.iter().enumerate() {
             let is_named = self.choices.names(junction);
-            let is_owed = is_named || site.control == Control::Signal;
             let attempt = || self.attempt(self.choices.at(junction), junction);
-            policies.push(match (is_owed || self.takes_over(junction)).then(attempt) {
+            policies.push(match self.is_given(junction).then(attempt) {
                 Some(Ok(policy)) => {
                     running.push(junction);
                     Some(policy)
@@ -63,9 +62,16 @@ impl Builder<'_> {
         Ok(Staffed { policies, reach, assumptions, warnings, ..Staffed::default() })
     }
 
+    /// Whether a junction of a network is the policy's to run, and not left to its signs.
+    pub(super) fn is_given(&self, junction: usize) -> bool {
+        self.choices.names(junction)
+            || self.point.sites()[junction].control == Control::Signal
+            || self.takes_over(junction)
+    }
+
     /// Whether the policy is asked to run a junction that has no signal. One where no paths meet
     /// needs nothing, and a roundabout is left to work as one.
-    pub(super) fn takes_over(&self, junction: usize) -> bool {
+    fn takes_over(&self, junction: usize) -> bool {
         let network = self.point.model.network.as_ref().filter(|_| self.choices.manages_all);
         network.is_some_and(|network| {
             let Junction { layout, inbound, .. } = &network.junctions[junction];
