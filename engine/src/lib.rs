@@ -24,11 +24,12 @@ pub use driver::plan::{Appointment, Directive, Plan};
 pub use math::Limits;
 pub use math::tolerance::MAX_TIME;
 pub use measure::record::{
-    CrossingRecord, Mode, Note, Outcome, Records, SegmentRecord, Sink, StayRecord, VehicleId,
-    VehicleRecord, Violation, ViolationKind,
+    CrossingRecord, Mode, Note, Outcome, PedestrianRecord, Records, SegmentRecord, Sink,
+    StayRecord, StopRecord, VehicleId, VehicleRecord, Violation, ViolationKind,
 };
 pub use model::arrival::{Arrival, Temperament};
 pub use model::channel::{Channel, Radio};
+pub use model::crosswalk::{Crosswalk, CrosswalkZone, Pedestrian};
 pub use model::error::{OptionError, SetupError};
 pub use model::ground::Point;
 pub use model::habits::Habits;
@@ -40,10 +41,11 @@ pub use model::network::{Calls, Junction, Link, LinkLane, Network, Roundabout, R
 pub use model::promise::Promise;
 pub use model::rule::Rule;
 pub use model::stop::Stop;
+pub use model::transit::{BusStop, StopCall};
 pub use model::{Accuracy, Build, Model, VehicleClass};
 pub use policy::demand::Demand;
 pub use policy::handover::{Clash, Expected};
-pub use policy::vehicle::{Occupancy, Vehicle};
+pub use policy::vehicle::{Occupancy, People, Vehicle};
 pub use policy::view::View;
 pub use policy::windows::Windows;
 pub use policy::{Decisions, Event, Policy, Timer};

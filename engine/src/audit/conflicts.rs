@@ -29,6 +29,9 @@ impl Audit {
     /// Checks a stay against those in its zones, over the time since either last changed its
     /// motion. That is done whenever either changes or leaves, so no moment is missed.
     pub(super) fn check_zones(&mut self, id: PlaceId, now: f64, map: &Map) {
+        if map.has_crosswalks {
+            self.check_crosswalks(id, now, map);
+        }
         let own = &self.stays[id];
         let Some((junction, movement)) = own.path else { return };
         let clash = self.inside[junction as usize].iter().find_map(|&(rival, rival_movement)| {
@@ -71,6 +74,6 @@ fn overlap([one, other]: [(&Track, &Stay); 2], meeting: &Meeting, now: f64) -> O
 }
 
 /// When a motion is first at or past `position`.
-fn time_at(motion: &Motion, position: f64) -> f64 {
+pub(super) fn time_at(motion: &Motion, position: f64) -> f64 {
     if motion.position >= position { motion.time } else { motion.time_passing(position) }
 }

@@ -5,6 +5,7 @@
 //! untold, or is not at the line when told, is a violation.
 
 mod conflicts;
+mod crosswalks;
 mod findings;
 mod separation;
 #[cfg(test)]
@@ -26,8 +27,10 @@ pub(crate) struct Audit {
     stays: Vec<Stay>,
     /// For each junction, the stays that are past its lines, with their movements.
     inside: Vec<Vec<(PlaceId, u32)>>,
-    /// Whether any vehicle has crossed under a rule.
-    has_rules: bool,
+    /// For each junction, the people whom a stay there has yet to be checked against.
+    walks: Vec<Vec<crosswalks::Walk>>,
+    /// Whether any vehicle has crossed under a rule, or there are crosswalks.
+    has_zones: bool,
     lowest_ratio: f64,
     exits: u64,
     pub findings: Findings,
@@ -39,7 +42,8 @@ impl Audit {
             tracks: Vec::new(),
             stays: Vec::new(),
             inside: vec![Vec::new(); map.junctions.len()],
-            has_rules: false,
+            walks: vec![Vec::new(); map.junctions.len()],
+            has_zones: map.has_crosswalks,
             lowest_ratio: f64::INFINITY,
             exits: 0,
             findings: Findings::default(),
@@ -136,7 +140,7 @@ impl Audit {
 
     /// A vehicle crosses under a rule, so it may share the intersection but no conflict zone.
     pub fn hold_to_zones(&mut self, id: PlaceId) {
-        (self.stays[id].by_rule, self.has_rules) = (true, true);
+        (self.stays[id].by_rule, self.has_zones) = (true, true);
     }
 
     /// A vehicle starts a new segment.
@@ -216,7 +220,7 @@ impl Audit {
         while let Some(id) = next.filter(|&id| self.stays[id].line_time.is_some()) {
             let stay = &mut self.stays[id];
             (stay.slowest_inside, next) = (stay.slowest_inside.lesser(slowest), stay.next);
-            if self.has_rules {
+            if self.has_zones {
                 self.check_zones(id, now, map);
             }
         }

@@ -41,7 +41,8 @@ impl Model {
     /// does each that comes from another junction, before the zones begin.
     ///
     /// # Errors
-    /// Names the first link that is too short, and what it needs, or that has limits by class.
+    /// Names the first link that is too short, and what it needs, or that has limits by class or
+    /// a bus stop.
     ///
     /// # Panics
     /// If the network has no such junction.
@@ -52,6 +53,9 @@ impl Model {
         let exits = junction.layout.movements().iter().filter_map(|movement| movement.exit);
         let lanes = junction.inbound.iter().copied().chain(exits.clone());
         let mut links = lanes.map(|id| &network.links[id.link]);
+        if let Some(link) = links.clone().find(|link| !link.stops.is_empty()) {
+            return Err(format!("link `{}` has a bus stop", link.name));
+        }
         if let Some(link) = links.find(|link| !link.class_limits.is_empty()) {
             return Err(format!("link `{}` has speed limits by class", link.name));
         }

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::{Branch, Layout, MovementSet, Turn};
+use crate::{Branch, Layout, MovementSet, Pedestrian, Turn};
 
 /// A vehicle's number within its run, from 0.
 pub type VehicleId = u64;
@@ -47,7 +47,7 @@ pub struct VehicleRecord {
     pub exit_time: Option<f64>,
     /// How fast it left.
     pub exit_speed: Option<f64>,
-    /// Time from arrival to exit, less that of the fastest lone trip.
+    /// Time from arrival to exit, less that of the fastest lone trip and its `dwell`.
     pub delay: Option<f64>,
     /// The same, with what regaining speed beyond the exit would add, and any slowing for a turn
     /// at a stop sign.
@@ -61,7 +61,7 @@ pub struct VehicleRecord {
     pub cost: Option<f64>,
     /// How often its speed fell to 0.1 m/s, on the road.
     pub stops: Option<u32>,
-    /// How long it spent at or below 0.1 m/s, on the road.
+    /// How long it spent at or below 0.1 m/s, on the road, apart from its `dwell`.
     pub waiting_time: Option<f64>,
     /// When it first stopped.
     pub halt_time: Option<f64>,
@@ -81,6 +81,42 @@ pub struct VehicleRecord {
     pub gap_factor: f64,
     /// Whether it is automated.
     pub automated: bool,
+    /// Its bus line, as an index into [`Network::lines`](crate::Network::lines).
+    pub line: Option<usize>,
+    /// How long it stood at bus stops.
+    pub dwell: f64,
+}
+
+/// One person at one crosswalk, emitted once they are across or when the run ends.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct PedestrianRecord {
+    /// Who came, where and when.
+    pub pedestrian: Pedestrian,
+    /// When they stepped off the kerb.
+    pub start_time: Option<f64>,
+    /// When they reached the other.
+    pub end_time: Option<f64>,
+    /// How long they waited, up to the run's end if they never set off.
+    pub delay: f64,
+}
+
+/// One vehicle's call at a bus stop, emitted with the vehicle's own record.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct StopRecord {
+    /// Whose it is.
+    pub vehicle: VehicleId,
+    /// An index into [`Network::links`](crate::Network::links).
+    pub link: usize,
+    /// An index into that link's [`stops`](crate::Link::stops).
+    pub stop: usize,
+    /// When it came to rest there.
+    pub arrival_time: f64,
+    /// When it was ready to leave, or the run ended.
+    pub departure_time: f64,
+    /// When its timetable has it leave.
+    pub scheduled_time: Option<f64>,
 }
 
 /// One vehicle's passage of one junction in a network, emitted with the vehicle's own record.
@@ -137,7 +173,7 @@ pub struct StayRecord {
     /// [`Network::single`](crate::Network::single).
     pub link: usize,
     /// The lane's rank. `None` is the verge, where a trip that ends in a manager's zones finishes
-    /// out of everyone's way.
+    /// out of everyone's way, and where a bus stands in a bay.
     pub rank: Option<usize>,
     /// The position of the link's end in this vehicle's segments.
     pub line: f64,
@@ -211,7 +247,8 @@ pub enum ViolationKind {
     Acceleration,
     /// A trajectory jumped in time, position or speed.
     Discontinuity,
-    /// Vehicles on conflicting movements were in the intersection together.
+    /// Vehicles on conflicting movements were in the intersection together, or a vehicle was on the
+    /// stretch of a crosswalk where someone was.
     Conflict,
     /// A vehicle broke the [`Promise`](crate::Promise) its policy made for it.
     Promise,
@@ -361,6 +398,12 @@ pub trait Sink {
     fn crossing(&mut self, record: &CrossingRecord) {}
     /// Takes a finished stay in a lane.
     fn stay(&mut self, record: &StayRecord) {}
+
+    /// Takes the record of a person at a crosswalk.
+    fn pedestrian(&mut self, record: &PedestrianRecord) {}
+
+    /// Takes the record of a call at a bus stop.
+    fn bus_stop(&mut self, record: &StopRecord) {}
 }
 
 /// Discards every record.
@@ -384,6 +427,10 @@ pub struct Records {
     pub crossings: Vec<CrossingRecord>,
     /// Stays in the order they ended.
     pub stays: Vec<StayRecord>,
+    /// People in the order they were across, then those who were not.
+    pub pedestrians: Vec<PedestrianRecord>,
+    /// Calls at bus stops, trip by trip in the order of `vehicles`.
+    pub bus_stops: Vec<StopRecord>,
 }
 
 impl Sink for Records {
@@ -414,5 +461,13 @@ impl Sink for Records {
 
     fn stay(&mut self, record: &StayRecord) {
         self.stays.push(*record);
+    }
+
+    fn pedestrian(&mut self, record: &PedestrianRecord) {
+        self.pedestrians.push(*record);
+    }
+
+    fn bus_stop(&mut self, record: &StopRecord) {
+        self.bus_stops.push(*record);
     }
 }

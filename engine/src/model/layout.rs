@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::meeting::Trace;
-use crate::{Meeting, MeetingKind, Point, SetupError};
+use crate::{Crosswalk, Meeting, MeetingKind, Point, SetupError};
 
 /// A leg of the intersection, named for the side its traffic enters from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -285,6 +285,8 @@ pub struct Layout {
     #[serde(default)]
     meetings: Vec<Vec<Meeting>>,
     footprint: Footprint,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    crosswalks: Vec<Crosswalk>,
 }
 
 impl Layout {
@@ -306,7 +308,8 @@ impl Layout {
         let all = 0..movements.len();
         let conflicts =
             all.clone().map(|a| all.clone().filter(|&b| clash(a, b)).collect()).collect();
-        let mut layout = Layout { lanes, movements, conflicts, meetings: Vec::new(), footprint };
+        let (meetings, crosswalks) = (Vec::new(), Vec::new());
+        let mut layout = Layout { lanes, movements, conflicts, meetings, footprint, crosswalks };
         layout.validate()?;
         let whole = |movement: usize| [0.0, layout.movements[movement].length];
         let meetings = |own: usize| {
@@ -348,6 +351,12 @@ impl Layout {
         self
     }
 
+    /// The same with these crosswalks, in place of any that it had.
+    #[must_use]
+    pub fn with_crosswalks(self, crosswalks: Vec<Crosswalk>) -> Self {
+        Layout { crosswalks, ..self }
+    }
+
     /// The paper's layout: four single lanes, no turns, one branch at a time.
     pub fn paper() -> Self {
         let (size, speed_limit) = (12.0, 60.0 / 3.6);
@@ -360,6 +369,7 @@ impl Layout {
             conflicts: (0..4).map(|a| (0..4).filter(|&b| b != a).collect()).collect(),
             meetings: Vec::new(),
             footprint: Footprint::new(size, 3.0, Side::Right),
+            crosswalks: Vec::new(),
         };
         let paths = layout.paths();
         layout.with_meetings(&paths, |a, b| (a % 2 != b % 2).then_some(MeetingKind::Crossing))
@@ -380,6 +390,11 @@ impl Layout {
         SetupError::unless(
             self.meetings.iter().flatten().all(|meeting| meeting.other < count),
             "the conflict zones do not match the movements",
+        )?;
+        SetupError::unless(
+            self.crosswalks.len() <= Crosswalk::MOST
+                && self.crosswalks.iter().all(|crosswalk| crosswalk.is_valid(count)),
+            "there are too many crosswalks, or one does not match the movements",
         )?;
         for (index, lane) in self.lanes.iter().enumerate() {
             let Zones { staging, mid, exit } = lane.zones;
@@ -456,6 +471,17 @@ impl Layout {
     /// A name such as `north-left`, shared by the lanes that make the same turn.
     pub fn movement_name(&self, movement: usize) -> String {
         format!("{}-{}", self.branch_of(movement).name(), self.movements[movement].turn.name())
+    }
+
+    /// The pedestrian crossings. One is known everywhere by its index here.
+    #[inline]
+    pub fn crosswalks(&self) -> &[Crosswalk] {
+        &self.crosswalks
+    }
+
+    /// The movements that pass over a crosswalk.
+    pub fn movements_over(&self, crosswalk: usize) -> MovementSet {
+        self.crosswalks[crosswalk].zones.iter().map(|zone| zone.movement).collect()
     }
 
     /// The shape on the ground.

@@ -2,6 +2,7 @@
 
 pub(crate) mod arrival;
 pub(crate) mod channel;
+pub(crate) mod crosswalk;
 pub(crate) mod error;
 mod geometry;
 pub(crate) mod ground;
@@ -12,6 +13,7 @@ pub(crate) mod network;
 pub(crate) mod promise;
 pub(crate) mod rule;
 pub(crate) mod stop;
+pub(crate) mod transit;
 
 use serde::{Deserialize, Serialize};
 
@@ -59,6 +61,17 @@ pub struct VehicleClass {
     /// How its humans drive, if they follow Newell's law. Without these it follows the paper's.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub habits: Option<Habits>,
+    /// How many people it carries, its driver included.
+    #[serde(default = "one_person", skip_serializing_if = "is_one_person")]
+    pub occupancy: f64,
+}
+
+fn one_person() -> f64 {
+    1.0
+}
+
+fn is_one_person(occupancy: &f64) -> bool {
+    *occupancy == one_person()
 }
 
 impl VehicleClass {
@@ -76,11 +89,12 @@ impl VehicleClass {
             build: Build::Car,
             varies: false,
             habits: None,
+            occupancy: one_person(),
         }
     }
 
     fn is_valid(&self) -> bool {
-        [self.length, self.top_speed, self.acceleration, self.braking]
+        [self.length, self.top_speed, self.acceleration, self.braking, self.occupancy]
             .iter()
             .all(|x| x.is_finite() && *x > 0.0)
             && [self.min_gap, self.reaction_time].iter().all(|x| x.is_finite() && *x >= 0.0)
@@ -170,13 +184,29 @@ impl Model {
         self.network.as_ref().filter(|_| !self.is_one_junction())
     }
 
+    /// The layout of a junction. After the network's own come its roundabouts, each as one.
+    ///
+    /// # Panics
+    /// If the network has no such junction.
+    pub fn layout_at(&self, junction: usize) -> &Layout {
+        let Some(network) = &self.network else { return &self.layout };
+        match junction.checked_sub(network.junctions.len()) {
+            Some(ring) => &network.roundabouts[ring].outline.layout,
+            None => &network.junctions[junction].layout,
+        }
+    }
+
+    /// Whether any junction has a crosswalk.
+    pub fn has_crosswalks(&self) -> bool {
+        (0..self.junctions()).any(|junction| !self.layout_at(junction).crosswalks().is_empty())
+    }
+
     /// The model that one junction's policy sees.
     ///
     /// # Panics
     /// If the network has no such junction.
     pub fn at_junction(&self, junction: usize) -> Model {
-        let layout =
-            self.network.as_ref().map_or(&self.layout, |it| &it.junctions[junction].layout);
+        let layout = self.layout_at(junction);
         let (classes, channel) = (self.classes.clone(), self.channel.clone());
         Model { layout: layout.clone(), network: None, classes, channel, ..*self }
     }

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::math::tolerance;
-use crate::{LaneId, Layout, MeetingKind, Movement, Point, SetupError, Turn};
+use crate::{BusStop, LaneId, Layout, MeetingKind, Movement, Point, SetupError, StopCall, Turn};
 
 /// A road that runs one way, from one junction or the outside to the next stop line or a dead end.
 ///
@@ -26,12 +26,16 @@ pub struct Link {
     /// Whether it is part of a roundabout's ring, round which vehicles only follow one another.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub is_ring: bool,
+    /// Its bus stops.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub stops: Vec<BusStop>,
 }
 
 impl Link {
     /// A link with these properties.
     pub fn new(name: String, length: f64, speed_limit: f64, lanes: Vec<LinkLane>) -> Self {
-        Link { name, length, speed_limit, class_limits: Vec::new(), lanes, is_ring: false }
+        let (class_limits, stops) = (Vec::new(), Vec::new());
+        Link { name, length, speed_limit, class_limits, lanes, is_ring: false, stops }
     }
 }
 
@@ -104,12 +108,15 @@ pub struct Network {
     /// The rings of junctions that results show as one.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub roundabouts: Vec<Roundabout>,
+    /// The names of the bus lines.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub lines: Vec<String>,
 }
 
 impl Network {
     /// A network of these parts.
     pub fn new(links: Vec<Link>, junctions: Vec<Junction>) -> Self {
-        Network { links, junctions, roundabouts: Vec::new() }
+        Network { links, junctions, roundabouts: Vec::new(), lines: Vec::new() }
     }
 
     /// One intersection as a network. A branch that has a turn bay is one link; otherwise vehicles
@@ -217,6 +224,12 @@ fn validate_link(link: &Link) -> Result<(), SetupError> {
         link.class_limits.iter().all(|&(_, limit)| positive(limit) && limit <= link.speed_limit),
         "a class's limit on a link must be positive, and no higher than the link's",
     )?;
+    let is_on_link = |stop: &BusStop| {
+        stop.rank < link.lanes.len()
+            && (-link.length..=0.0).contains(&stop.position)
+            && stop.length >= 0.0
+    };
+    SetupError::unless(link.stops.iter().all(is_on_link), "a bus stop is not on its link")?;
     SetupError::unless(
         link.lanes.iter().any(|lane| lane.bay.is_none())
             && link.lanes.iter().all(|lane| lane.bay.is_none_or(positive)),
@@ -232,12 +245,16 @@ pub struct Route {
     pub links: Vec<usize>,
     /// What it does on the last.
     pub end: RouteEnd,
+    /// Its calls at bus stops, in order.
+    pub calls: Vec<StopCall>,
+    /// The bus line that it is, as an index into [`Network::lines`].
+    pub line: Option<usize>,
 }
 
 impl Route {
     /// A route along these links.
     pub fn new(links: Vec<usize>, end: RouteEnd) -> Self {
-        Route { links, end }
+        Route { links, end, calls: Vec::new(), line: None }
     }
 }
 

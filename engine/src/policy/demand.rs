@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::{Arrival, Route, View};
+use crate::{Arrival, Pedestrian, Route, View};
 
 /// A source of arrivals, in time order.
 pub trait Demand {
@@ -14,6 +14,11 @@ pub trait Demand {
 
     /// The route of the arrival just spawned. In a network, every arrival needs one.
     fn route(&mut self) -> Option<Arc<Route>> {
+        None
+    }
+
+    /// The next person to come to a crosswalk, in time order; `None` once all have.
+    fn next_pedestrian(&mut self) -> Option<Pedestrian> {
         None
     }
 

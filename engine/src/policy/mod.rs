@@ -71,6 +71,15 @@ pub trait Policy {
         false
     }
 
+    /// Whether it allows for the layout's [crosswalks](crate::Layout::crosswalks).
+    ///
+    /// If not, people have right of way on them, and a policy that needs its zones runs
+    /// [as on a street](Policy::is_street_ready), so that every vehicle can stop for them. One that
+    /// does allow for them, and gives times in zones of its own, must keep those clear of people.
+    fn serves_pedestrians(&self) -> bool {
+        false
+    }
+
     /// How it reaches automated vehicles, and so whether the model's channel affects it.
     fn radio(&self) -> Radio {
         Radio::Unused
@@ -131,6 +140,8 @@ pub enum Event<'a> {
     /// Another junction of its controller has [shared its calls](Decisions::share_calls). These are
     /// the calls at all the others together.
     Calls(Calls),
+    /// Someone has come to this [crosswalk](View::people), and the policy has not let them go.
+    Button(usize),
 }
 
 /// A policy's timers. Each has at most one pending time. Within an instant they fire in the order
@@ -162,6 +173,8 @@ pub(crate) enum Decision {
     Rule(usize, Option<Rule>),
     Book(Box<Offer>),
     Withdraw(Handle),
+    /// A crosswalk, and the time by which those who set off must be across.
+    Walk(usize, f64),
     /// The policy is told of this timer as soon as the decisions before have been applied.
     Resume(Timer),
     /// One that makes no sense, and why.
@@ -189,6 +202,10 @@ impl Decision {
             Decision::Note(note) => {
                 (note.fits(layout), "a note names a lane or movement that the layout does not have")
             }
+            Decision::Walk(crosswalk, time) => (
+                crosswalk < layout.crosswalks().len() && !time.is_nan(),
+                "a walk is for no crosswalk, or has a time that is not a number",
+            ),
             Decision::Invalid(cause) => (false, cause),
             _ => return None,
         };
@@ -223,6 +240,17 @@ impl Decisions {
     #[inline]
     pub fn close(&mut self, movement: usize) {
         self.list.push(Decision::Rule(movement, None));
+    }
+
+    /// Lets people set off over a crosswalk if they would be across by a time, which may be infinite.
+    /// Vehicles that have yet to decide to cross give way to them. At first, all may set off.
+    pub fn let_walk(&mut self, crosswalk: usize, across_by: f64) {
+        self.list.push(Decision::Walk(crosswalk, across_by));
+    }
+
+    /// Has people wait at a crosswalk. Those who have set off go on.
+    pub fn stop_walking(&mut self, crosswalk: usize) {
+        self.let_walk(crosswalk, f64::NEG_INFINITY);
     }
 
     /// Sends a vehicle a booking, on which it may cross whatever its movement's rule. It may or may

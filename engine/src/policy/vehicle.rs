@@ -1,4 +1,4 @@
-//! What a policy is shown of a vehicle, and of a lane.
+//! What a policy is shown of a vehicle, of a lane and of a crosswalk.
 
 use crate::math::{Motion, Pick, tolerance};
 use crate::measure::meter::STANDING;
@@ -18,7 +18,8 @@ pub struct Vehicle {
     /// Its movement, as an index into [`Layout::movements`](crate::Layout::movements). For one
     /// that will leave its lane before the line, this is the lane's first.
     pub movement: usize,
-    /// Whether it is waiting to change to another lane, because its own does not lead its way.
+    /// Whether it is waiting to change to another lane, because its own does not lead its way. So
+    /// is a bus that has a stop to call at in this link; it enters its lane anew when it leaves that.
     pub must_change_lanes: bool,
     /// Its class, as an index into [`Model::classes`](crate::Model::classes).
     pub class: usize,
@@ -144,6 +145,33 @@ impl Occupancy {
             }
         }
         sums
+    }
+}
+
+/// The people at one crosswalk.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct People {
+    /// How many are at its kerbs.
+    pub waiting: usize,
+    /// When the first of those came.
+    pub waiting_since: Option<f64>,
+    /// How many are on it.
+    pub walking: usize,
+    /// When the last of those will be across.
+    pub across_at: Option<f64>,
+}
+
+impl People {
+    pub(super) fn of(road: &Road, junction: usize, index: usize) -> Self {
+        let state = &road.junctions[junction].crosswalks[index];
+        let crosswalk = &road.map.layout(junction).crosswalks()[index];
+        People {
+            waiting: state.waiting.len(),
+            waiting_since: state.waiting.first().map(|person| person.time),
+            walking: state.walking.len(),
+            across_at: state.walking.iter().map(|walker| walker.end(crosswalk)).reduce(f64::max),
+        }
     }
 }
 

@@ -3,7 +3,9 @@
 use crate::math::Motion;
 use crate::rules::rehearsal::{Leaders, Trial};
 use crate::world::{JunctionMap, Road};
-use crate::{Appointment, Directive, Handle, Layout, Model, Occupancy, Offer, Plan, Vehicle};
+use crate::{
+    Appointment, Directive, Handle, Layout, Model, Occupancy, Offer, People, Plan, Vehicle,
+};
 
 /// One junction's road at this instant. Vehicles that have yet to arrive cannot be seen.
 ///
@@ -87,6 +89,14 @@ impl<'a> View<'a> {
     #[inline]
     pub fn occupancy(&self, lane: usize) -> Occupancy {
         Occupancy::of(self.road, self.map.lane(lane))
+    }
+
+    /// The people at a crosswalk.
+    ///
+    /// # Panics
+    /// If the layout has no such crosswalk.
+    pub fn people(&self, crosswalk: usize) -> People {
+        People::of(self.road, self.junction, crosswalk)
     }
 
     /// How many vehicles are in the lanes that the junction leads into; 0 at a lone intersection.

@@ -89,6 +89,9 @@ impl Road {
         self.check_can_zip(slot, hop)?;
         self.check_zones(slot, hop, holders)?;
         self.check_distance_beyond(slot, hop)?;
+        if self.map.has_crosswalks {
+            self.check_crosswalks(slot, hop, f64::INFINITY)?;
+        }
         Ok(1 + further)
     }
 
@@ -197,6 +200,7 @@ impl Road {
                 && self.check_turn(slot, Stage::Cleared).is_ok()
                 && hop.way.exit.is_none_or(|exit| self.has_room(exit, &self.cars[slot].body))
                 && self.check_zones(slot, hop, Holders::Except(rule.foes)).is_ok()
+                && (!self.map.has_crosswalks || self.check_crosswalks(slot, hop, position).is_ok())
         })
     }
 }

@@ -1,10 +1,12 @@
 //! Which lane an arrival takes, when and how fast it can enter, and its place there.
 
+use std::sync::Arc;
+
 use super::Wait;
 use crate::driver::{Leader, Shadow, Spacing, later};
 use crate::math::{Motion, Pick, tolerance};
 use crate::world::{
-    Ahead, Hold, Itinerary, Order, Permit, Place, PlaceId, Road, Slot, Stage, Trip, Watch,
+    Ahead, Hold, Itinerary, Order, Permit, Place, PlaceId, Road, Service, Slot, Stage, Trip, Watch,
 };
 use crate::{Arrival, Route};
 
@@ -16,14 +18,25 @@ pub(crate) struct Opening {
 
 impl Road {
     /// An arrival's trip, or why it has none.
-    pub fn admit(&self, arrival: &Arrival, route: Option<&Route>) -> Result<Trip, &'static str> {
+    pub fn admit(
+        &self,
+        arrival: &Arrival,
+        route: Option<&Arc<Route>>,
+    ) -> Result<Trip, &'static str> {
         let classes = &self.map.model().classes;
         let class = classes.get(arrival.class).ok_or("the model does not have its class")?;
         if !arrival.temperament.is_valid() {
             return Err("its temperament has a factor that is not positive");
         }
-        let (itinerary, placed_in) = self.itinerary_of(arrival, route)?;
-        let lane = placed_in.or_else(|| self.starting_lane(&itinerary, arrival.rank));
+        let (itinerary, placed_in) = self.itinerary_of(arrival, route.map(Arc::as_ref))?;
+        let (mut service, mut first_stop) = (None, None);
+        if let Some(route) = route.filter(|_| self.map.is_network()) {
+            service = Service::of(route, &self.map)?;
+            let call = route.calls.first().filter(|call| call.leg == 0);
+            first_stop = call.map(|call| &self.map.links[route.links[0]].stops[call.stop]);
+        }
+        let rank = arrival.rank.or(first_stop.map(|stop| stop.rank));
+        let lane = placed_in.or_else(|| self.starting_lane(&itinerary, rank));
         let lane = lane.ok_or("no lanes that are open to its class lead along its route")?;
         let link = self.map.link_of(lane);
 
@@ -43,6 +56,7 @@ impl Road {
         let mut speed = speed.lesser(top_speed);
         if class.habits.is_some() || !self.is_as_given(arrival, lane) {
             let gate = if position < link.first_gate { link.first_gate } else { 0.0 };
+            let gate = first_stop.map_or(gate, |stop| stop.position.clamp(position, gate));
             let (_, usual) = self.map.model().usual_rates(class);
             let braking = usual.lesser(class.braking / self.tuning.coupling_ratio);
             speed = speed.lesser((2.0 * braking * (gate - position)).sqrt());
@@ -57,6 +71,7 @@ impl Road {
             position,
             speed,
             entry_ratio,
+            service,
         })
     }
 
@@ -79,7 +94,7 @@ impl Road {
         route: Option<&Route>,
     ) -> Result<(Itinerary, Option<usize>), &'static str> {
         let Some(turns) = self.turn_routes.of(arrival) else {
-            let Route { links, end } = route.ok_or("it has no route")?;
+            let Route { links, end, .. } = route.ok_or("it has no route")?;
             return Ok((Itinerary::new(links, *end, arrival.class, &self.map)?, None));
         };
         let allowed =
@@ -94,7 +109,14 @@ impl Road {
     pub fn new_place(&self, slot: Slot, lane: usize, leg: usize, line: f64) -> Place {
         let (map, trip, car) = (&*self.map, self.trip(slot), &self.cars[slot]);
         let (own, link) = (&map.lanes[lane], map.link_of(lane));
-        let (way, ends_at) = (trip.itinerary.way(lane, leg, map), trip.itinerary.ends_on(leg));
+        let (mut way, mut ends_at) =
+            (trip.itinerary.way(lane, leg, map), trip.itinerary.ends_on(leg));
+        if trip.call_on(leg).is_some() {
+            // It has no way on until it has been served, and then takes its place again.
+            (way, ends_at) = (None, None);
+        } else if trip.service.is_some() {
+            ends_at = ends_at.map(|end| end.greater(car.motion.at(self.now).position - line));
+        }
         let (before, past) = map.speed_limits(trip.class, own.link, way);
         let limits = trip.limits(map.model(), before, past);
         let is_outside = link.zones_start.is_some()

@@ -176,7 +176,8 @@ impl Road {
             Some(rule) => !rule.stops_first || car.task.has_stopped,
             None => place.is_let_go(),
         };
-        let is_stuck = matches!(car.task.hold, Some(Hold::Blocked | Hold::Full | Hold::Ring));
+        let is_stuck = matches!(car.task.hold, Some(Hold::Blocked | Hold::Full | Hold::Ring))
+            || (is_still && car.task.hold == Some(Hold::People));
         has_leave && !is_stuck && !(is_still && (car.lets_in.is_some() || self.is_penned(place)))
     }
 

@@ -31,7 +31,8 @@ pub(crate) fn describe_lanes(road: &Road) -> String {
             road.lanes[lane].load() - 1,
         ))
     });
-    fronts.take(MOST_LANES).collect()
+    let people = (road.people > 0).then(|| format!("; {} people wait at crosswalks", road.people));
+    fronts.take(MOST_LANES).chain(people).collect()
 }
 
 /// Vehicles that each stand waiting for the next.

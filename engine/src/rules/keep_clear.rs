@@ -68,7 +68,9 @@ impl Road {
             .filter(|_| !hop.way.keeps_clear && !self.has_room(exit, &car.body));
         let blocking = need.blocking.filter(|_| line < need.position).or(own);
         self.check_ring_stays_open(slot, (exit, hop.leg + 1), blocking)?;
-        if self.map.lanes[exit].can_be_left && hop.way.keeps_clear {
+        let may_queue_short = self.map.lanes[exit].can_be_left
+            || (self.map.has_stops && !self.map.link_of(exit).stops.is_empty());
+        if may_queue_short && hop.way.keeps_clear {
             self.check_standing_room(slot, exit)?;
         }
         Ok(0)
@@ -113,7 +115,8 @@ impl Road {
     /// The crossing after `hop`, if its rule would let the vehicle through without stopping.
     fn open_hop_after(&self, slot: Slot, hop: &Hop) -> Option<Hop> {
         let (lane, leg, itinerary) = (hop.way.exit?, hop.leg + 1, &self.trip(slot).itinerary);
-        let way = itinerary.way(lane, leg, &self.map)?;
+        let way = itinerary.way(lane, leg, &self.map);
+        let way = way.filter(|_| self.trip(slot).call_on(leg).is_none())?;
         let way = way.into_lane(itinerary.exit_of(way, leg, &self.map));
         let junction = self.map.lanes[lane].junction()?;
         let rule = *self.junctions[junction].rule(way.movement).filter(|it| !it.stops_first)?;
@@ -127,7 +130,7 @@ impl Road {
     }
 
     /// A lane's room counts from its line. But where vehicles change lanes, a queue may stand further
-    /// back, as at the mouth of a full bay. The vehicle must fit behind that too.
+    /// back, as at the mouth of a full bay, and so it may at a bus stop. The vehicle must fit behind that too.
     fn check_standing_room(&self, slot: Slot, exit: usize) -> Result<(), Wait> {
         let (length, mut behind) = (self.map.lanes[exit].length, &self.cars[slot].body);
         let mut needed = behind.length;

@@ -48,6 +48,11 @@ impl Road {
 
     /// The lane beside a vehicle's own that lies towards the best one, unless its own is the best.
     pub fn next_lane(&self, slot: Slot) -> Option<usize> {
+        if self.map.has_stops
+            && let Some(lane) = self.lane_for_stops(slot)
+        {
+            return lane;
+        }
         let (place, trip) = (self.last(slot), self.trip(slot));
         let (lanes, own) = (&self.map.links[place.link].lanes, self.map.lanes[place.lane].rank);
         let is_open = |rank: &usize| self.map.lanes[lanes[*rank]].allows(trip.class);
@@ -115,6 +120,9 @@ impl Road {
     /// waits at its mouth, if it can still stop there, and so blocks its lane while the bay is
     /// full.
     pub fn last_chance(&self, slot: Slot, lane: usize, leg: usize, line: f64) -> f64 {
+        if let Some(call) = self.trip(slot).call_on(leg) {
+            return self.gate_at_stop(slot, &self.map.link_of(lane).stops[call.stop], lane, line);
+        }
         let (lanes, own) = (&self.map.link_of(lane).lanes, self.map.lanes[lane].rank);
         let way = |rank: usize| self.trip(slot).itinerary.way(lanes[rank], leg, &self.map);
         let wanted = || (0..lanes.len()).filter(|&rank| way(rank).is_some());
@@ -228,6 +236,7 @@ impl Road {
             member(side, index).map(|id| self.at(id)).is_some_and(|(car, place)| {
                 self.map.lanes[lanes[1 - side]].allows(car.class as usize)
                     && car.planned.is_none()
+                    && !self.is_dwelling(place.slot)
                     && car.motion.at(self.now).position
                         >= self.change_from(place.slot, lanes[1 - side])
             })

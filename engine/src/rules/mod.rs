@@ -2,7 +2,9 @@
 //! waiting for? Nothing here changes anything.
 
 pub(crate) mod booking;
+mod bus_stops;
 pub(crate) mod claims;
+pub(crate) mod crosswalks;
 pub(crate) mod entry;
 mod gaps;
 pub(crate) mod gridlock;

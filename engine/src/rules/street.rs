@@ -18,7 +18,7 @@ const IN_HAND: f64 = 1.0;
 /// One that is this late, in s, and not at the line, is no longer waited for.
 const GRACE: f64 = 1.0;
 /// A wait for a rival to be sure of leaving is closed in on by halves, down to this, in s.
-const FINEST_LOOK: f64 = 0.05;
+pub(super) const FINEST_LOOK: f64 = 0.05;
 
 impl Road {
     /// Whether a crossing is on a manager's word, on a street.
@@ -111,7 +111,7 @@ impl Road {
     }
 
     /// A time before which nothing could bring a vehicle `beyond` its line.
-    fn soonest_at(&self, slot: Slot, hop: &Hop, beyond: f64) -> f64 {
+    pub(super) fn soonest_at(&self, slot: Slot, hop: &Hop, beyond: f64) -> f64 {
         let (car, own) = (&self.cars[slot], self.last(slot).limits);
         let top_speed = self.places_of(slot).map(|it| it.1.limits.top_speed).fold(0.0, f64::max);
         let (acceleration, braking) = (self.greatest_acceleration(slot), car.body.braking);

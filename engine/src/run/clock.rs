@@ -20,6 +20,8 @@ pub(super) struct Clock {
     horizon: f64,
     /// The last exit, or the last arrival to an empty road.
     last_progress: f64,
+    /// Until when a bus stands at a stop, which is no stall.
+    excused_until: f64,
     /// When to search for gridlock next.
     next_look: f64,
     steps: u32,
@@ -33,6 +35,10 @@ impl Clock {
     pub fn new(stop: Stop, is_network: bool) -> Self {
         let next_look = if is_network { LOOK_EVERY } else { f64::INFINITY };
         Clock { stop, next_look, ..Clock::default() }
+    }
+
+    pub fn excuse_until(&mut self, time: f64) {
+        self.excused_until = self.excused_until.max(time);
     }
 }
 
@@ -101,14 +107,22 @@ impl Simulation {
         self.find_horizon();
     }
 
+    /// A person is about to come to the road.
+    pub(super) fn note_newcomer(&mut self) {
+        if !self.is_occupied() {
+            self.clock.last_progress = self.road.now;
+        }
+    }
+
     pub(super) fn find_horizon(&mut self) {
-        let is_live = self.is_occupied() || self.queue.has_demand();
+        let is_live =
+            self.is_occupied() || self.queue.has_demand() || self.road.next_pedestrian.is_some();
         self.clock.horizon =
             if is_live { self.last_time().lesser(self.clock.next_look) } else { f64::NEG_INFINITY };
     }
 
     fn is_occupied(&self) -> bool {
-        self.totals.arrived > self.totals.exited
+        self.totals.arrived > self.totals.exited || self.road.people > 0
     }
 
     /// When the run will end unless a vehicle exits first; minus infinity if it has.
@@ -121,8 +135,12 @@ impl Simulation {
     }
 
     fn stall_time(&self) -> f64 {
-        let Clock { stop, last_progress, .. } = self.clock;
-        if self.is_occupied() { last_progress + stop.stall_after } else { f64::INFINITY }
+        let Clock { stop, last_progress, excused_until, .. } = self.clock;
+        if self.is_occupied() {
+            last_progress.greater(excused_until) + stop.stall_after
+        } else {
+            f64::INFINITY
+        }
     }
 
     /// Whether the run goes on until `time` with nothing to handle before its other timers.

@@ -93,6 +93,10 @@ impl Simulation {
                     .iter()
                     .for_each(|&id| road.steer(road.places[id].slot));
             }
+            Decision::Walk(crosswalk, across_by) => {
+                road.junctions[junction].crosswalks[crosswalk].across_by = across_by;
+                self.review_crosswalk(junction, crosswalk, sink);
+            }
             Decision::ShareCalls(calls) => self.share_calls(junction, calls, sink),
             Decision::PostStopSigns => road.junctions[junction].has_stop_signs = true,
             Decision::Note(note) => {

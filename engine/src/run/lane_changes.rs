@@ -27,8 +27,12 @@ impl Simulation {
             self.road.cars[slot].task.wants_lane = false;
             return false;
         };
-        let from = road.change_from(slot, lane);
+        let past_bus = road.map.has_stops.then(|| road.past_bus(slot, lane)).flatten();
+        let from = road.change_from(slot, lane).max(past_bus.unwrap_or(f64::NEG_INFINITY));
         let would_overfill = !must && !road.has_room(lane, &car.body) && road.is_awaited(lane);
+        if past_bus.is_some() {
+            self.road.watch(slot, Watch::Lane(lane));
+        }
         if would_overfill || !self.has_reached(slot, from) {
             return false;
         }
@@ -56,7 +60,7 @@ impl Simulation {
     }
 
     /// Takes a vehicle out of its last lane, and returns that one's leg and line.
-    fn quit_lane(&mut self, slot: Slot, sink: &mut dyn Sink) -> (usize, f64) {
+    pub(super) fn quit_lane(&mut self, slot: Slot, sink: &mut dyn Sink) -> (usize, f64) {
         let Place { leg, line, .. } = *self.road.last(slot);
         self.drop_task(slot);
         self.leave_place(self.road.last_id(slot), sink);

@@ -2,12 +2,14 @@
 
 mod agenda;
 mod booking;
+mod bus_stops;
 mod clock;
 mod crossing;
 mod decisions;
 mod driving;
 mod lane_changes;
 mod outside;
+mod people;
 mod places;
 mod queue;
 mod radio;
@@ -221,6 +223,7 @@ impl Simulation {
             self.report_gridlock(found);
         }
         let waiting = self.emit_unfinished(sink);
+        self.emit_people(sink);
         self.audit.finish(self.road.now, self.totals.arrived, waiting, &self.road.map);
         self.hand_on_violations(sink);
         Outcome {
@@ -237,12 +240,19 @@ impl Simulation {
         for junction in 0..self.policies.len() {
             self.tell_policy(junction, Event::Start, sink);
         }
+        self.queue_pedestrian();
         self.queue_demand();
     }
 
     fn fire(&mut self, junction: usize, timer: Timer, sink: &mut dyn Sink) {
-        if junction == self.policies.len() {
-            return self.run_agenda(sink);
+        if let Some(past_the_last) = junction.checked_sub(self.policies.len()) {
+            return match (past_the_last, timer) {
+                (0, people::NEXT_PERSON) => self.spawn_pedestrian(sink),
+                (1.., Timer::Other(it)) => {
+                    self.review_crosswalk(past_the_last - 1, it.into(), sink)
+                }
+                _ => self.run_agenda(sink),
+            };
         }
         // Most timers are set again at once, which spares taking them out first.
         self.scratch.spent_timer = Some((junction, timer));
@@ -275,7 +285,11 @@ fn zoning(policy: &dyn Policy, model: &Model, junction: usize) -> Result<Zoning,
     if !policy.needs_zones() {
         return Ok(Zoning::None);
     }
-    if !is_ready && model.room_for_zones(junction).is_ok() {
+    // A booking is taken up only after a look at the crosswalks, and a time is not.
+    let minds_people = policy.serves_pedestrians()
+        || policy.radio() == Radio::Direct
+        || model.layout_at(junction).crosswalks().is_empty();
+    if !is_ready && minds_people && model.room_for_zones(junction).is_ok() {
         return Ok(Zoning::Kept);
     }
     let cause = "a junction's links are too short for its policy's zones";

@@ -74,6 +74,7 @@ impl Simulation {
     pub fn with_demand(mut self, demand: Box<dyn Demand>) -> Self {
         self.demand = demand;
         if self.clock.has_started {
+            self.queue_pedestrian();
             self.queue_demand();
         }
         self

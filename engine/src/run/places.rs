@@ -31,6 +31,12 @@ impl Simulation {
             car.task.wants_lane = can_change;
             road.rouse_task(slot);
         }
+        if road.map.has_stops
+            && let Some(service) = &mut road.journeys[slot].trip.service
+        {
+            service.bay_of = None;
+            road.rouse_task(slot);
+        }
         if road.map.has_streets {
             let link = &road.map.links[link];
             if link.sight.is_some() || link.is_in_sight {

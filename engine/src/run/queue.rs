@@ -26,7 +26,8 @@ pub enum EventKind {
     Schedule = 4,
     /// [`Timer::Signal`] is due.
     Signal = 5,
-    /// A [`Timer::Other`] is due, a message by radio arrives, or a driver brakes without cause.
+    /// A [`Timer::Other`] is due, a message by radio arrives, a driver brakes without cause, or
+    /// something happens at a crosswalk.
     OtherTimer = 6,
     /// A vehicle passes a detector.
     Detection = 7,

@@ -1,9 +1,10 @@
 //! The records made of a trip: its stays, its crossings and the trip as a whole.
 
 use super::Simulation;
+use crate::math::Pick;
 use crate::measure::free_flow::{Goal, Passage, delay, turning_loss};
-use crate::world::{Map, Permit, PlaceId, Slot, Trip};
-use crate::{CrossingRecord, LaneId, Roundabout, Sink, StayRecord, VehicleRecord};
+use crate::world::{Map, Permit, PlaceId, Service, Slot, Trip};
+use crate::{CrossingRecord, LaneId, Roundabout, Sink, StayRecord, StopRecord, VehicleRecord};
 
 const LITRES_A_MILLILITRE: f64 = 1e-3;
 
@@ -89,6 +90,11 @@ impl Simulation {
         let goal = Goal { end: end.position, limits: rear.limits, runs_on: rear.ends_at.is_none() };
         let (fastest, regaining) =
             self.scratch.free_flow.measure(start, &mut journey.passages, goal);
+        let [dwell, last_dwell] = match &trip.service {
+            Some(service) => emit_calls(service, &mut journey.passages, now, sink),
+            None => [0.0; 2],
+        };
+        let fastest = fastest + dwell;
         let crossings = || journey.passages.iter().map(|passage| &passage.record);
         if road.map.is_network() {
             crossings().for_each(|crossing| sink.crossing(crossing));
@@ -97,6 +103,7 @@ impl Simulation {
         let (mut record, halts) =
             (arrival_record(trip, crossings().next(), &road.map), car.meter.part());
         (record.entry_time, record.entry_speed) = journey.entry.unzip();
+        record.dwell = dwell;
         let approach;
         (record.group, record.by_rule, approach) = match crossings().next() {
             Some(it) => (it.group, it.by_rule, Some((it.approach_time, it.approach_speed))),
@@ -114,7 +121,7 @@ impl Simulation {
             record.cost = Some(road.map.model().time_weight * duration + car.meter.fuel);
             record.stops = Some(crossings().map(|it| it.stops).sum::<u32>() + halts.stops);
             let waited = crossings().fold(0.0, |sum, crossing| sum + crossing.waiting_time);
-            record.waiting_time = Some(waited + halts.waiting_time);
+            record.waiting_time = Some(waited + (halts.waiting_time - last_dwell).greater(0.0));
             (record.litres, record.co2) = (Some(litres), Some(litres * car.meter.carbon()));
             record.distance = Some(end.position - trip.position);
         } else {
@@ -143,6 +150,28 @@ impl Simulation {
         }
         self.road.lanes.iter().map(|lane| lane.waiting() as u64).sum()
     }
+}
+
+/// Emits a bus's calls, and takes its time at them out of its crossings' delays. Returns that time
+/// in all, and since its last junction.
+#[cold]
+fn emit_calls(
+    service: &Service,
+    passages: &mut [Passage],
+    now: f64,
+    sink: &mut dyn Sink,
+) -> [f64; 2] {
+    for call in &service.made {
+        sink.bus_stop(&StopRecord { departure_time: call.departure_time.min(now), ..*call });
+    }
+    let mut since = 0.0;
+    for Passage { record, .. } in passages {
+        let dwell = service.dwell_between(since, record.exit_time);
+        record.delay = delay(record.delay, dwell);
+        record.control_delay = delay(record.control_delay, dwell);
+        (record.waiting_time, since) = ((record.waiting_time - dwell).max(0.0), record.exit_time);
+    }
+    [0.0, since].map(|from| service.dwell_between(from, now))
 }
 
 /// The first junction of a trip that has yet to cross it, and the movement that it is bound for.
@@ -210,5 +239,7 @@ fn arrival_record(trip: &Trip, first: Option<&CrossingRecord>, map: &Map) -> Veh
         reaction_time: class.reaction_time * trip.temperament.reaction,
         gap_factor: trip.temperament.gap,
         automated: class.automated,
+        line: trip.service.as_ref().and_then(|service| service.route.line),
+        dwell: 0.0,
     }
 }

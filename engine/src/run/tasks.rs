@@ -20,13 +20,21 @@ impl Simulation {
         let Some(place) = car.last.map(|last| &self.road.places[last]) else {
             return self.try_entry(slot, sink);
         };
+        let (has_stops, stage) = (self.road.map.has_stops, place.stage);
         if place.ends_at.is_some() {
-            return self.head_for_end(slot, sink);
+            // Only a bus in its way makes it change lanes.
+            if !(has_stops && car.task.wants_lane && self.try_lane_change(slot, sink)) {
+                self.head_for_end(slot, sink);
+            }
+            return;
         }
-        if place.stage == Stage::Admitted {
+        if stage == Stage::Admitted {
             return self.head_for_zones(slot, sink);
         }
-        if car.task.wants_lane && self.try_lane_change(slot, sink) {
+        if has_stops && self.call_at_stop(slot, sink) {
+            return;
+        }
+        if self.road.cars[slot].task.wants_lane && self.try_lane_change(slot, sink) {
             return;
         }
         if self.road.map.has_streets {
@@ -81,8 +89,9 @@ impl Simulation {
         }
     }
 
-    /// A manager cannot plan round a vehicle that will not cross, so that one takes to the verge.
-    fn pull_off(&mut self, slot: Slot, sink: &mut dyn Sink) {
+    /// Takes a vehicle to the verge: a bus to its bay, or one that a manager could not plan round
+    /// because it will not cross.
+    pub(super) fn pull_off(&mut self, slot: Slot, sink: &mut dyn Sink) {
         let (place, lane) = (self.road.last(slot).clone(), self.road.map.verge());
         self.drop_task(slot);
         self.leave_place(self.road.last_id(slot), sink);
@@ -130,7 +139,9 @@ impl Simulation {
                 self.hold(slot, wait.or_retry(self.road.now));
                 match (wait.hold, self.road.lane_watched(wait.watch)) {
                     (Hold::Full | Hold::Ring, Some(lane)) => self.hurry(lane),
-                    (Hold::Gap(_) | Hold::Passing, _) => self.try_moving_inside(slot, &hop),
+                    (Hold::Gap(_) | Hold::People | Hold::Passing, _) => {
+                        self.try_moving_inside(slot, &hop)
+                    }
                     _ => {}
                 }
             }

@@ -10,7 +10,7 @@ impl Simulation {
         let route = arrival.and_then(|_| self.demand.route());
         self.queue_demand();
         let Some(arrival) = arrival else { return };
-        match self.road.admit(&arrival, route.as_deref()) {
+        match self.road.admit(&arrival, route.as_ref()) {
             Ok(trip) => self.arrive(trip, sink),
             Err(cause) => {
                 let detail = format!("the arrival cannot enter: {cause}");

@@ -31,6 +31,8 @@ pub(crate) enum Hold {
     Passing,
     /// It gives way to this vehicle.
     Gap(Slot),
+    /// It gives way to people on foot.
+    People,
 }
 
 impl Hold {

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use super::{Holdups, PlaceId, Slot, Trip};
+use super::{CrosswalkState, Holdups, PlaceId, Slot, Trip};
 use crate::driver::Body;
 use crate::{Calls, MovementSet, Plan, Rule, VehicleId};
 
@@ -83,6 +83,7 @@ pub(crate) struct JunctionState {
     pub bookings_kept: u64,
     /// What its policy last shared with the others of its controller.
     pub calls: Calls,
+    pub crosswalks: Vec<CrosswalkState>,
 }
 
 impl JunctionState {

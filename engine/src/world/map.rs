@@ -6,8 +6,8 @@ use std::ops::Range;
 use crate::driver::run_out::{run_out, sight};
 use crate::math::Pick;
 use crate::{
-    LaneId, Layout, LinkLane, MeetingKind, Model, MovementSet, Network, Radio, Roundabout, Turn,
-    VehicleClass,
+    BusStop, LaneId, Layout, LinkLane, MeetingKind, Model, MovementSet, Network, Radio, Roundabout,
+    Turn, VehicleClass,
 };
 
 /// What a junction's policy has of the road before it, and how it reaches vehicles.
@@ -122,6 +122,7 @@ pub(crate) struct LinkMap {
     pub first_advice: f64,
     /// The first place where a vehicle may have to stop though nothing is ahead of it.
     pub first_gate: f64,
+    pub stops: Box<[BusStop]>,
 }
 
 impl LinkMap {
@@ -145,7 +146,7 @@ pub(crate) struct JunctionMap {
     pub lanes: Range<usize>,
     /// For each movement, those that it shares a conflict zone with.
     pub meets: Vec<MovementSet>,
-    /// Whether a directive is not enough to cross: there is a road beyond, or a radio.
+    /// Whether a directive is not enough to cross: there is a road beyond, a radio or a crosswalk.
     pub needs_claims: bool,
     pub zoning: Zoning,
     /// Whether messages are sent, and whether a relay sends them for the policy.
@@ -167,7 +168,7 @@ impl JunctionMap {
         let meets = |movement| model.layout.meetings(movement).iter().map(|it| it.other).collect();
         JunctionMap {
             meets: (0..model.layout.movements().len()).map(meets).collect(),
-            needs_claims: has_exits || has_radio,
+            needs_claims: has_exits || has_radio || !model.layout.crosswalks().is_empty(),
             zoning,
             has_radio,
             is_relayed,
@@ -209,6 +210,8 @@ pub(crate) struct Map {
     pub has_streets: bool,
     /// Whether any class follows Newell's law.
     pub has_habits: bool,
+    pub has_crosswalks: bool,
+    pub has_stops: bool,
     has_class_limits: bool,
 }
 
@@ -226,6 +229,8 @@ impl Map {
             has_radio: false,
             has_streets: needs.iter().any(|(zoning, _)| zoning.is_street()),
             has_habits: model.classes.iter().any(|class| class.habits.is_some()),
+            has_crosswalks: model.has_crosswalks(),
+            has_stops: network.links.iter().any(|link| !link.stops.is_empty()),
             has_class_limits: network.links.iter().any(|link| !link.class_limits.is_empty()),
             link_names: named.clone().flat_map(|it| &it.links).map(|it| it.name.clone()).collect(),
             junction_names: named.flat_map(|it| &it.junctions).map(|it| it.name.clone()).collect(),
@@ -248,6 +253,7 @@ impl Map {
             (own.length, own.speed_limit, own.is_ring) =
                 (link.length, link.speed_limit, link.is_ring);
             own.class_limits = link.class_limits.as_slice().into();
+            own.stops = link.stops.as_slice().into();
             own.lanes = vec![UNNUMBERED; link.lanes.len()];
         }
         let inbound =
@@ -283,6 +289,8 @@ impl Map {
             self.lanes[lane].stop_line = Some((self.junctions.len(), index));
         }
         let mut has_exits = false;
+        let zones = model.layout.crosswalks().iter().flat_map(|crosswalk| &crosswalk.zones);
+        let meets_people: MovementSet = zones.map(|zone| zone.movement).collect();
         for (movement, path) in model.layout.movements().iter().enumerate() {
             let exit = path.exit.filter(|_| self.is_network()).map(|id| self.lane(id));
             let (turn, length, speed_limit) = (path.turn, path.length, path.speed_limit);
@@ -290,8 +298,8 @@ impl Map {
             // One that leaves a ring of one lane crosses nobody who is on it.
             let own = self.link_of(first + path.lane);
             let circulates = own.is_ring && (own.lanes.len() == 1 || exit.is_some_and(is_ring));
-            let is_alone =
-                model.layout.meetings(movement).iter().all(|it| it.kind == MeetingKind::Zip);
+            let is_alone = !meets_people.contains(movement)
+                && model.layout.meetings(movement).iter().all(|it| it.kind == MeetingKind::Zip);
             let keeps_clear = !(path.may_block || circulates || is_alone);
             let way = Way { movement, turn, length, speed_limit, exit, keeps_clear };
             self.lanes[first + path.lane].ways.push(way);
@@ -384,7 +392,8 @@ impl Map {
     fn finish_link(&mut self, link: usize) {
         let own = &mut self.links[link];
         let bays = own.lanes.iter().map(|&lane| &self.lanes[lane]).filter(|lane| lane.is_bay);
-        own.first_gate = bays.map(|bay| bay.opens).fold(own.zones_start.unwrap_or(0.0), f64::min);
+        let gates = bays.map(|bay| bay.opens).chain(own.stops.iter().map(|stop| stop.position));
+        own.first_gate = gates.fold(own.zones_start.unwrap_or(0.0), f64::min);
         let can_be_left = own.lanes.len() > 1 && (!own.is_managed || own.zones_start.is_some());
         own.lanes.iter().for_each(|&lane| self.lanes[lane].can_be_left = can_be_left);
         own.is_tight = can_be_left && own.length < TIGHT_LENGTH && own.run_out.is_none();
@@ -399,7 +408,7 @@ impl Map {
         !self.junction_names.is_empty()
     }
 
-    /// Where trips that end in a manager's zones finish, out of everyone's way.
+    /// Out of everyone's way: where trips that end in a manager's zones finish, and bus bays are.
     pub fn verge(&self) -> usize {
         self.lanes.len() - 1
     }

@@ -104,7 +104,7 @@ pub(crate) struct Place {
     pub lane: usize,
     /// The lane's junction, or a number that none has.
     pub junction: u32,
-    /// `None` if the trip ends here, or the vehicle must change lanes.
+    /// `None` if the trip ends here, or the vehicle must first change lanes or call at a stop.
     pub movement: Option<usize>,
     /// The lane that it takes beyond the junction.
     pub exit: Option<u32>,

@@ -6,9 +6,10 @@ use super::itinerary::TurnRoutes;
 use super::lane::JunctionState;
 use super::place::Neighbour;
 use super::{
-    Ahead, Call, Car, Handle, Human, Journey, LaneState, Map, Place, PlaceId, Slot, Stage, Trip,
-    Turn, store,
+    Ahead, Call, Car, CrosswalkState, Handle, Human, Journey, JunctionMap, LaneState, Map, Place,
+    PlaceId, Slot, Stage, Trip, Turn, store,
 };
+use crate::Pedestrian;
 use crate::driver::Tuning;
 use crate::math::{Motion, tolerance};
 
@@ -31,6 +32,9 @@ pub(crate) struct Road {
     pub turns: Vec<Turn>,
     /// The vehicles to attend to at this instant, in the order that they were roused.
     pub listed: Vec<Slot>,
+    /// The next person to come, and how many are waiting or walking.
+    pub next_pedestrian: Option<Pedestrian>,
+    pub people: usize,
     free_slots: Vec<Slot>,
     free_places: Vec<PlaceId>,
     last_ticket: u64,
@@ -39,19 +43,25 @@ pub(crate) struct Road {
 impl Road {
     pub fn new(map: Map) -> Self {
         let empty = LaneState { last_gap_taken: f64::NEG_INFINITY, ..LaneState::default() };
+        let at_start = |junction: &JunctionMap| JunctionState {
+            crosswalks: vec![CrosswalkState::default(); junction.model.layout.crosswalks().len()],
+            ..JunctionState::default()
+        };
         Road {
             turn_routes: TurnRoutes::new(&map).into(),
             now: 0.0,
             tuning: Tuning::of(map.model()),
             human_tuning: Tuning::for_humans(map.model()),
             lanes: vec![empty; map.lanes.len()],
-            junctions: vec![JunctionState::default(); map.junctions.len()],
+            junctions: map.junctions.iter().map(at_start).collect(),
             cars: Vec::new(),
             journeys: Vec::new(),
             humans: Vec::new(),
             places: Vec::new(),
             turns: Vec::new(),
             listed: Vec::new(),
+            next_pedestrian: None,
+            people: 0,
             free_slots: Vec::new(),
             free_places: Vec::new(),
             last_ticket: 0,

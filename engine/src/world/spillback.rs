@@ -21,7 +21,7 @@ impl Road {
                 lane.blocked_by = elsewhere.or(lane.blocked_by);
             }
             (Hold::Closed, _) => lane.holdups.closed += time,
-            (Hold::Gap(_) | Hold::Blocked, _) => lane.holdups.giving_way += time,
+            (Hold::Gap(_) | Hold::People | Hold::Blocked, _) => lane.holdups.giving_way += time,
             _ => {}
         }
     }

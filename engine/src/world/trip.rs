@@ -1,9 +1,11 @@
 //! An arrival, and what is gathered along its way.
 
+use std::sync::Arc;
+
 use super::{Call, Itinerary, Slot};
 use crate::math::{Motion, Pick};
 use crate::measure::free_flow::Passage;
-use crate::{Limits, Model, Temperament, VehicleId};
+use crate::{Limits, Model, Route, StopRecord, Temperament, VehicleId};
 
 /// An arrival, with its defaults filled in.
 #[derive(Clone, Debug)]
@@ -19,6 +21,19 @@ pub(crate) struct Trip {
     pub speed: f64,
     /// The safety ratio it needs in order to enter.
     pub entry_ratio: f64,
+    pub service: Option<Box<Service>>,
+}
+
+/// What a bus has besides.
+#[derive(Clone, Debug)]
+pub(crate) struct Service {
+    pub route: Arc<Route>,
+    /// The calls that it has begun. The last may end in the future.
+    pub made: Vec<StopRecord>,
+    /// Whether it has yet to end the last of those.
+    pub is_dwelling: bool,
+    /// While it is in a bay, the lane that it left.
+    pub bay_of: Option<usize>,
 }
 
 impl Trip {
