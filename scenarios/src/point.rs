@@ -7,7 +7,7 @@ use junctura_engine::{Branch, Demand, Model, Sink, Stop};
 use toml::{Table, Value};
 
 use crate::cache::Last;
-use crate::demand::{self, Arrivals, Request, Source, Tables, with_drivers};
+use crate::demand::{self, Arrivals, People, Request, Source, Tables, with_drivers};
 use crate::error::{Fault, within};
 use crate::fleet::{Roster, classes, habits};
 use crate::intersection::traffic::Traffic;
@@ -15,7 +15,7 @@ use crate::intersection::{layout, reserved};
 use crate::network::{self, Road};
 use crate::random::{Family, Seed};
 use crate::reading::{Folder, keys};
-use crate::schema::{DemandKind, File, Following};
+use crate::schema::{DemandKind, File, Following, NetworkKind};
 use crate::{Assignment, Site, channel, limits};
 
 /// A `[[policy]]` table. Its options are for the policy itself to read.
@@ -49,6 +49,7 @@ pub struct Point {
     pub assumptions: Vec<String>,
     seed: u64,
     source: Source,
+    people: People,
     roster: Arc<Roster>,
     sites: Arc<[Site]>,
     /// By link, or at a lone junction by branch.
@@ -115,7 +116,6 @@ impl Point {
         model.classes.clone_from(&roster.classes);
         let mut warnings = classes::warnings(&file, &fleet);
         let (traffic, sites) = if let Some(road) = &road {
-            model.layout = road.network.junctions[0].layout.clone();
             model.network = Some(roster.fitted(&road.network));
             warnings.extend(road.warnings.iter().cloned());
             let mut sites = source.sites();
@@ -135,6 +135,13 @@ impl Point {
             source.check_humans(&model, &fleet, file.demand.assign == Some(true))?;
         }
 
+        let is_grid = file.network.as_ref().is_some_and(|it| it.kind == NetworkKind::Grid);
+        let people = People::new(&request, &mut model, is_grid, source.end())?;
+        warnings.extend(people.warnings.iter().cloned());
+        if let Some(network) = &mut model.network {
+            network.lines = source.lines().to_vec();
+            model.layout = network.junctions[0].layout.clone();
+        }
         let warmup = warmup(&file, &source, &stop)?;
         warnings.extend(source.warnings(warmup));
         if !reading.sweeps_automation {
@@ -168,6 +175,7 @@ impl Point {
             warnings,
             seed: file.seed,
             source,
+            people,
             roster: Arc::new(roster),
             sites,
             assignment_runs,
@@ -209,7 +217,12 @@ impl Point {
     /// The same, on the routes of this point's assignment if there is one.
     pub fn demand_on(&self, routes: Option<&Assignment>, replication: u64) -> Box<dyn Demand> {
         let seed = Seed::new(self.seed, replication);
-        with_drivers(self.source.start(&self.model, &self.roster, seed, routes), &self.roster, seed)
+        self.peopled(self.source.start(&self.model, &self.roster, seed, routes), seed)
+    }
+
+    /// Gives arrivals their drivers, and adds the people on foot.
+    fn peopled(&self, arrivals: Box<dyn Demand>, seed: Seed) -> Box<dyn Demand> {
+        self.people.beside(with_drivers(arrivals, &self.roster, seed), seed)
     }
 
     /// Whether the scenario asks for its routes to be assigned.
@@ -228,9 +241,7 @@ impl Point {
     ) -> Result<Option<Assignment>, E> {
         let Some(most_runs) = self.assignment_runs else { return Ok(None) };
         let seed = Seed::new(self.seed, 0);
-        self.source.assign(seed, most_runs, |demand, sink| {
-            run(with_drivers(demand, &self.roster, seed), sink)
-        })
+        self.source.assign(seed, most_runs, |demand, sink| run(self.peopled(demand, seed), sink))
     }
 
     /// The model of one replication: its channel has a seed of its own, the same under any policy.

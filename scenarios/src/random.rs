@@ -22,6 +22,7 @@ pub(crate) enum Family {
     Automation = 4,
     Channel = 5,
     SuddenStops = 6,
+    Pedestrians = 7,
 }
 
 /// Names a family of streams.

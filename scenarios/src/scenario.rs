@@ -288,6 +288,8 @@ impl Scenario {
             *name = format!("inputs/{}.{extension}", index + 1);
             files.extend((index == files.len()).then(|| (name.clone(), path)));
         };
+        let people = file.demand.pedestrians.iter_mut().flatten();
+        people.filter_map(|table| table.path.as_mut()).for_each(|name| rename(name, "csv"));
         let network = file.network.as_mut().and_then(|network| network.path.as_mut());
         for (table, extension, own) in
             [("demand", "csv", file.demand.path.as_mut()), ("network", "toml", network)]
@@ -296,7 +298,7 @@ impl Scenario {
             for Swept { key, values, .. } in &mut sweep.keys {
                 for value in values {
                     let path = match keys::split(key).as_slice() {
-                        [first, last] if first == table && last == "path" => Some(value),
+                        [first, .., last] if first == table && last == "path" => Some(value),
                         [whole] if whole == table => value.get_mut("path"),
                         _ => None,
                     };

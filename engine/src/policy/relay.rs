@@ -280,10 +280,6 @@ impl<P: Policy + ?Sized + 'static> Policy for Relay<P> {
         decisions.list.push(Decision::Resume(REVIEW));
     }
 
-    fn serves_pedestrians(&self) -> bool {
-        self.policy.serves_pedestrians()
-    }
-
     fn radio(&self) -> Radio {
         Radio::Direct
     }

@@ -1,4 +1,4 @@
-//! Who may go where a path passes over a crosswalk. `docs/pedestrians.md` has the argument.
+//! Who may go where a path passes over a crosswalk. `docs/guides/pedestrians.md` has the argument.
 //!
 //! A vehicle claims only if all who are walking will have passed before it could be there. A person
 //! sets off only if every vehicle that has claimed is sure to have passed before they are there.

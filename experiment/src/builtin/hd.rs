@@ -52,6 +52,11 @@ struct HdOptions {
     scheduler: Part,
     /// A fuel model, given in the same way.
     fuel: Part,
+    /// Whether a vehicle's time counts once for each person of its class's `occupancy`; true by default.
+    weigh_occupancy: Option<bool>,
+    /// The longest run of bookings before people at a crosswalk have their next window; 60 s by
+    /// default.
+    max_pedestrian_wait: Option<Seconds>,
 }
 
 impl Default for HdOptions {
@@ -72,6 +77,8 @@ impl Default for HdOptions {
             clusterer: Part("k-means".into()),
             scheduler: Part("dynamic-program".into()),
             fuel: Part("linear".into()),
+            weigh_occupancy: None,
+            max_pedestrian_wait: None,
         }
     }
 }
@@ -170,6 +177,9 @@ fn build(options: HdOptions, context: &Context<'_>) -> Result<Hd, OptionError> {
     let is_alone = context.model.layout.movements().iter().all(|it| it.exit.is_none());
     let given = [("hand_over", options.hand_over == Some(true) && is_alone)];
     context.idle_options.add(&given, "there is no next junction");
+    config.weighs_occupancy = options.weigh_occupancy.unwrap_or(config.weighs_occupancy);
+    config.max_pedestrian_wait =
+        options.max_pedestrian_wait.map_or(config.max_pedestrian_wait, |time| time.0);
     config.nominal_speed = options.nominal_speed.map(|speed| speed.0);
     (config.period, config.recluster) = (options.period.0, options.recluster);
     (config.max_new_bubbles, config.max_bubbles) = (options.max_new_bubbles, options.max_bubbles);

@@ -7,6 +7,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::movements::{MovementOptions, Names, TurnOnRed, named, terms, turns_on_red};
+use super::people::{CrosswalkOptions, PriorityOptions, walk_timings};
 use crate::Context;
 
 /// A ring-and-barrier (NEMA) controller, free or coordinated.
@@ -39,6 +40,10 @@ pub(super) struct NemaOptions {
     plan: Option<Vec<PlanOptions>>,
     /// Gaps and right of way by movement: [{ name = "north-left", critical_gap = 5 }].
     movement: Option<Vec<MovementOptions>>,
+    /// Walk signals by crosswalk: [{ name = "east", walk = 7, clearance = 12, lead = 3 }].
+    crosswalk: Option<Vec<CrosswalkOptions>>,
+    /// Priority for buses: { classes = ["bus"], extension = 15, early_green = true }.
+    priority: Option<PriorityOptions>,
 }
 
 /// One phase.
@@ -201,6 +206,13 @@ impl NemaOptions {
         settings.closed = named(layout, "closed", &self.closed)?;
         settings.turn_on_red = turns_on_red(layout, self.turn_on_red.as_ref(), settings.closed)?;
         settings.terms = terms(layout, self.movement.as_deref())?;
+        settings.walks = walk_timings(layout, self.crosswalk.as_deref())?;
+        for number in settings.walks.iter_mut().flat_map(|timing| &mut timing.phases).flatten() {
+            let place = settings.phases.iter().position(|phase| phase.number as usize == *number);
+            let missing = || OptionError::new("crosswalk", format!("there is no phase {number}"));
+            *number = place.ok_or_else(missing)?;
+        }
+        settings.priority = self.priority.as_ref().map(|it| it.build(context.model)).transpose()?;
         settings.floating_force_offs = self.force_off == Some(ForceOff::Floating);
         settings.reference = match self.reference {
             None | Some(ReferenceOption::FirstGreen) => Reference::FirstGreen,

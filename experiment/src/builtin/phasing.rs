@@ -7,6 +7,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::movements::{MovementOptions, Names, TurnOnRed, named, permitted, terms, turns_on_red};
+use super::people::{CrosswalkOptions, walk_timings};
 
 /// Declares a signal's options: its own, with their defaults, and those that all signals share.
 /// Flattening a shared struct instead would cost errors their key.
@@ -36,10 +37,12 @@ macro_rules! signal_options {
             /// The movements that are in no phase on purpose.
             closed: Option<Names>,
             /// "wait" holds each green back until the intersection is empty; "timed" keeps to the
-            /// clock. By default it waits, unless another option needs the clock.
+            /// clock. By default it waits, unless another option or a crosswalk needs the clock.
             clearance: Option<ClearanceOption>,
             /// Gaps and right of way by movement: [{ name = "north-left", critical_gap = 5 }].
             movement: Option<Vec<MovementOptions>>,
+            /// Walk signals by crosswalk: [{ name = "east", walk = 7, clearance = 12, lead = 3 }].
+            crosswalk: Option<Vec<super::people::CrosswalkOptions>>,
         }
 
         impl Default for $name {
@@ -54,6 +57,7 @@ macro_rules! signal_options {
                     closed: None,
                     clearance: None,
                     movement: None,
+                    crosswalk: None,
                 }
             }
         }
@@ -69,6 +73,7 @@ macro_rules! signal_options {
                     closed: self.closed.as_ref(),
                     clearance: self.clearance,
                     movement: self.movement.as_deref(),
+                    crosswalk: self.crosswalk.as_deref(),
                 }
             }
         }
@@ -92,6 +97,7 @@ pub(super) struct Shared<'a> {
     pub closed: Option<&'a Names>,
     pub clearance: Option<ClearanceOption>,
     pub movement: Option<&'a [MovementOptions]>,
+    pub crosswalk: Option<&'a [CrosswalkOptions]>,
 }
 
 pub(super) enum Lights {
@@ -116,6 +122,8 @@ impl Shared<'_> {
             ("`turn_on_red`", self.turn_on_red.is_some()),
             ("`closed`", self.closed.is_some()),
             ("`movement`", self.movement.is_some()),
+            ("`crosswalk`", self.crosswalk.is_some()),
+            ("a crosswalk", !layout.crosswalks().is_empty()),
         ];
         match (self.clearance, shared.iter().chain(own).find(|(_, is_given)| *is_given)) {
             (Some(ClearanceOption::Wait), Some((what, _))) => {
@@ -154,6 +162,7 @@ impl Shared<'_> {
         phasing.yellow = self.yellow.map(seconds).or(usual_yellow.map(|time| vec![time]));
         phasing.all_red = Some(seconds(self.all_red));
         phasing.terms = terms(layout, self.movement)?;
+        phasing.walks = walk_timings(layout, self.crosswalk)?;
         Sequencer::new(layout, &phasing)
     }
 }

@@ -7,6 +7,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::movements::{MovementOptions, Names, named, terms};
+use super::people::{CrosswalkOptions, crosswalks_named, walk_timings};
 use crate::Context;
 
 /// A signal that shows stages one after another, as SUMO's programs do.
@@ -24,12 +25,14 @@ pub(super) struct ProgramOptions {
     plan: Option<Vec<PlanOptions>>,
     /// Gaps and right of way by movement: [{ name = "north-left", critical_gap = 5 }].
     movement: Option<Vec<MovementOptions>>,
+    /// Walk signals by crosswalk: [{ name = "east", walk = 7, clearance = 12, lead = 3 }].
+    crosswalk: Option<Vec<CrosswalkOptions>>,
 }
 
 impl Default for ProgramOptions {
     fn default() -> Self {
         let (offset, gap) = (Seconds(0.0), Seconds(3.0));
-        ProgramOptions { stage: None, offset, gap, plan: None, movement: None }
+        ProgramOptions { stage: None, offset, gap, plan: None, movement: None, crosswalk: None }
     }
 }
 
@@ -53,6 +56,8 @@ struct StageOptions {
     after_stop: Option<Names>,
     /// Those with yellow.
     yellow: Option<Names>,
+    /// The crosswalks that show walk. One that no stage names walks in those that suit it.
+    walk: Option<Names>,
     /// The stage that follows, from 0; by default the next in the list.
     next: Option<usize>,
 }
@@ -86,6 +91,10 @@ fn stages(layout: &Layout, key: &str, given: &[StageOptions]) -> Result<Vec<Stag
         stage.min_duration = options.min_duration.unwrap_or(options.duration).0;
         stage.max_duration = options.max_duration.unwrap_or(options.duration).0;
         stage.next = options.next;
+        if let Some(names) = &options.walk {
+            let named = crosswalks_named(layout, &format!("{key}.{index}.walk"), names)?;
+            stage.walk = named.into_iter().fold(0, |set, crosswalk| set | 1 << crosswalk);
+        }
         Ok(stage)
     };
     given.iter().enumerate().map(stage).collect()
@@ -107,6 +116,8 @@ impl ProgramOptions {
         let is_fixed = all.all(|it| it.min_duration.is_none() && it.max_duration.is_none());
         let has_gap = self.gap != ProgramOptions::default().gap;
         context.idle_options.add(&[("gap", has_gap && is_fixed)], "no stage is actuated");
-        Program::new(context.model, plans, self.gap.0, &terms(layout, self.movement.as_deref())?)
+        let terms = terms(layout, self.movement.as_deref())?;
+        let walks = walk_timings(layout, self.crosswalk.as_deref())?;
+        Program::with_walks(context.model, plans, self.gap.0, &terms, &walks)
     }
 }

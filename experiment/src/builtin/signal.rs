@@ -1,6 +1,6 @@
 //! The options of the three signals that run a list of phases.
 
-use junctura_engine::{MovementSet, OptionError, Policy};
+use junctura_engine::{Model, MovementSet, OptionError, Policy};
 use junctura_scenarios::{Metres, OneOrMany, Rate, Seconds};
 use junctura_signal::{
     Actuated, Clearance, FixedTime, Hybrid, MaxPressure, Phases, Program, Recall, Sequencer,
@@ -11,6 +11,7 @@ use serde::{Deserialize, Serialize};
 use toml::Table;
 
 use super::movements::{MovementOptions, Names, TurnOnRed};
+use super::people::PriorityOptions;
 use super::phasing::{ClearanceOption, Lights, Shared, seconds, signal_options};
 use crate::kind::read_options;
 use crate::{Context, Registry};
@@ -52,6 +53,8 @@ signal_options! {
         /// "min" calls a phase always, and "max" also holds it to its maximum; for all phases, or
         /// a list with one each. "none" by default.
         recall: Option<OneOrMany<RecallOption>> = None,
+        /// Priority for buses: { classes = ["bus"], extension = 15, early_green = true }.
+        priority: Option<PriorityOptions> = None,
     }
 }
 
@@ -250,23 +253,30 @@ impl ActuatedOptions {
             Lights::Waiting(..) => (shared.sequencer(&model.layout, Some(0.0))?, true),
         };
         let (least, most) = (seconds(&self.min_green), seconds(&self.max_green));
-        Hybrid::new(
-            Actuated::timed(model, lights, &least, &most, self.gap.0, &self.recalls())?,
-            waits,
-        )
+        let signal = Actuated::timed(model, lights, &least, &most, self.gap.0, &self.recalls())?;
+        Hybrid::new(self.prioritised(signal, model)?, waits)
+    }
+
+    fn prioritised(&self, signal: Actuated, model: &Model) -> Result<Actuated, OptionError> {
+        match &self.priority {
+            Some(priority) => signal.with_priority(priority.build(model)?),
+            None => Ok(signal),
+        }
     }
 
     fn build(self, context: &Context<'_>) -> Result<Actuated, OptionError> {
         let (model, gap) = (context.model, self.gap.0);
         let (least, most) = (seconds(&self.min_green), seconds(&self.max_green));
-        match self.shared().lights(&model.layout, &[("`recall`", self.recall.is_some())])? {
-            Lights::Waiting(phases, clearance) => {
-                Actuated::new(model, phases, clearance, &least, &most, gap)
-            }
-            Lights::Timed(lights) => {
-                Actuated::timed(model, *lights, &least, &most, gap, &self.recalls())
-            }
-        }
+        let signal =
+            match self.shared().lights(&model.layout, &[("`recall`", self.recall.is_some())])? {
+                Lights::Waiting(phases, clearance) => {
+                    Actuated::new(model, phases, clearance, &least, &most, gap)
+                }
+                Lights::Timed(lights) => {
+                    Actuated::timed(model, *lights, &least, &most, gap, &self.recalls())
+                }
+            };
+        self.prioritised(signal?, model)
     }
 }
 

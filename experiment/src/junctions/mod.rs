@@ -10,7 +10,7 @@ mod right_of_way;
 use choice::Choice;
 pub(crate) use choice::{Choices, Misfit, with_defaults};
 pub use chosen::Chosen;
-use junctura_engine::{Lane, Layout, Model, Policy, Rule};
+use junctura_engine::{Lane, Layout, Model, Policy, Radio, Rule};
 use junctura_scenarios::{LoneRoundabout, Point, PolicyEntry, Traffic, find_name};
 use right_of_way::RightOfWay;
 
@@ -62,9 +62,27 @@ impl Builder<'_> {
         let notes = channel.map(|it| radio::notes(it, self.choices.name, &staffed.policies));
         let radio::Notes { assumption, warning } = notes.transpose()?.unwrap_or_default();
         staffed.assumptions.extend(assumption);
+        staffed.assumptions.extend(self.safe_default(&staffed));
         staffed.warnings.extend(warning);
         staffed.warnings.extend(self.idle_options.warnings(self.choices.name));
         Ok(staffed)
+    }
+
+    /// Says what is done for people where the policy does not know of them.
+    fn safe_default(&self, staffed: &Staffed) -> Option<String> {
+        let model = Some(&self.point.model).filter(|_| staffed.roundabout.is_none())?;
+        let is_unaware = |&(junction, policy): &(usize, &Box<dyn Policy>)| {
+            !(policy.serves_pedestrians() || model.layout_at(junction).crosswalks().is_empty())
+        };
+        let (_, policy) = staffed.policies.iter().enumerate().find(is_unaware)?;
+        let street = match policy.needs_zones() && policy.radio() != Radio::Direct {
+            true => ", and it runs as on a street, where its times are only turns",
+            false => "",
+        };
+        Some(format!(
+            "`{}` does not know of pedestrians, so they have right of way at its crosswalks{street}",
+            self.choices.name
+        ))
     }
 
     fn build(
@@ -167,5 +185,6 @@ fn with_lanes(layout: &Layout, change: impl Fn(&mut Lane)) -> Result<Layout, Mis
     };
     Layout::new(lanes, movements, layout.footprint().clone(), conflict)
         .map(|changed| changed.with_meetings(&layout.paths(), meet))
+        .map(|changed| changed.with_crosswalks(layout.crosswalks().to_vec()))
         .map_err(|error| Misfit::new("", error.to_string()))
 }

@@ -17,6 +17,10 @@ impl Policy for RightOfWay {
         false
     }
 
+    fn serves_pedestrians(&self) -> bool {
+        true
+    }
+
     fn fork(&self) -> Option<Box<dyn Policy>> {
         Some(Box::new(self.clone()))
     }

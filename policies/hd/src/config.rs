@@ -2,6 +2,7 @@
 
 use junctura_clustering::{Clusterer, KMeans};
 use junctura_engine::{Branch, Decisions, Model, OptionError};
+use junctura_reservation::WalkWindows;
 
 use crate::{DynamicProgram, FuelModel, LaneBounds, LinearFuel, Scheduler};
 
@@ -57,6 +58,10 @@ pub struct Config {
     pub hand_over: bool,
     /// The length, in m, to which the positions that the manager learns are rounded; 0 is exact.
     pub privacy: f64,
+    /// Whether a vehicle's time counts once for each person that it carries.
+    pub weighs_occupancy: bool,
+    /// The longest run of bookings before people at a crosswalk have their next window, s.
+    pub max_pedestrian_wait: f64,
 }
 
 impl Default for Config {
@@ -75,6 +80,8 @@ impl Default for Config {
             adaptive: false,
             hand_over: false,
             privacy: 0.0,
+            weighs_occupancy: true,
+            max_pedestrian_wait: WalkWindows::USUAL_WAIT,
         }
     }
 }
@@ -88,6 +95,12 @@ impl Config {
     /// Whether it fits itself to the room that a street gives, and so has no preconditions there.
     pub(crate) fn takes_to_street(&self, model: &Model) -> bool {
         model.on_street && self.adaptive && self.privacy == 0.0
+    }
+
+    /// For each class, how many people count in its cost besides one; empty if none do in any.
+    pub(crate) fn passengers(&self, model: &Model) -> Vec<f64> {
+        let counts = self.weighs_occupancy && model.classes.iter().any(|it| it.occupancy != 1.0);
+        model.classes.iter().filter(|_| counts).map(|class| class.occupancy - 1.0).collect()
     }
 
     /// A copy, if each part has one.

@@ -5,6 +5,8 @@ use junctura_engine::{
     Timer, Vehicle, View,
 };
 
+use junctura_reservation::WalkWindows;
+
 use crate::schedule::{Problem, Timetable};
 use crate::{Config, Freeze, LaneBounds, Request};
 
@@ -48,6 +50,9 @@ pub(crate) struct PaperManager {
     /// The number of the next tick. Ticks with nothing to do are skipped.
     next_tick: f64,
     ticking: bool,
+    /// As [`Config::passengers`] gives them.
+    passengers: Vec<f64>,
+    walks: Option<Box<WalkWindows>>,
     scratch: Scratch,
 }
 
@@ -76,6 +81,8 @@ impl PaperManager {
         Ok(PaperManager {
             lanes: lanes.collect(),
             new_bubble_cap: config.new_bubble_cap(model)?,
+            passengers: config.passengers(model),
+            walks: WalkWindows::new(layout, config.max_pedestrian_wait)?,
             config,
             listed: Vec::new(),
             fresh: Vec::new(),
@@ -147,6 +154,25 @@ impl PaperManager {
         }
     }
 
+    /// A window for people follows the bubbles that have times, which then keep them.
+    #[inline(never)]
+    fn serve_people(&mut self, event: Event<'_>, view: &View<'_>, decisions: &mut Decisions) {
+        let Some(walks) = &mut self.walks else { return };
+        let lane_of = |movement: usize| view.layout().movements()[movement].lane;
+        let lanes = walks.movements().iter().map(lane_of).fold(0_u128, |set, it| set | 1 << it);
+        let passes = |lane: usize| lanes >> lane & 1 == 1;
+        let listed = self.listed.iter().filter(|bubble| passes(bubble.lane));
+        let listed = listed.map(|bubble| bubble.approach_time + bubble.occupancy);
+        let frozen =
+            (0..self.lanes.len()).filter(|&it| passes(it)).map(|it| self.lanes[it].free_from);
+        let booked_until = listed.chain(frozen).fold(0.0, f64::max);
+        if let Some(end) = walks.serve(event, booked_until, view, decisions) {
+            self.freeze(0..self.listed.len());
+            let held = self.lanes.iter_mut().enumerate().filter(|&(lane, _)| passes(lane));
+            held.for_each(|(_, lane)| lane.free_from = lane.free_from.max(end));
+        }
+    }
+
     fn cluster(&mut self, lane: usize, view: &View<'_>, decisions: &mut Decisions) {
         let Scratch { positions, exits, starts, member_lists, .. } = &mut self.scratch;
         let Lane { unclustered, bounds, .. } = &mut self.lanes[lane];
@@ -199,8 +225,10 @@ impl PaperManager {
 
     fn schedule_listed(&mut self, view: &View<'_>, decisions: &mut Decisions) {
         let Scratch { problem, order, timetable, .. } = &mut self.scratch;
-        let requests =
-            self.listed.iter().map(|bubble| request(bubble, &self.lanes[bubble.lane], view));
+        let requests = self
+            .listed
+            .iter()
+            .map(|bubble| request(bubble, &self.lanes[bubble.lane], &self.passengers, view));
         problem.reset(view.model().time_weight, requests, |lane| self.lanes[lane].conflicts);
         order.clear();
         if self.listed.len() > 1 {
@@ -217,7 +245,7 @@ impl PaperManager {
     }
 }
 
-fn request(bubble: &Bubble, lane: &Lane, view: &View<'_>) -> Request {
+fn request(bubble: &Bubble, lane: &Lane, passengers: &[f64], view: &View<'_>) -> Request {
     let mut request = Request::new(
         bubble.lane,
         bubble.members.len(),
@@ -236,6 +264,7 @@ fn request(bubble: &Bubble, lane: &Lane, view: &View<'_>) -> Request {
             request.earliest =
                 request.earliest.max(fastest - place as f64 * lane.bounds.nominal_headway);
         }
+        request.passengers += passengers.get(vehicle.class).unwrap_or(&0.0);
         if place == 0 {
             (request.distance, request.arrival_time) = (-vehicle.position, vehicle.arrival_time);
         }
@@ -272,18 +301,19 @@ impl Policy for PaperManager {
             Event::Timer(Timer::Schedule) => self.schedule(view, decisions),
             _ => {}
         }
+        if self.walks.is_some() {
+            self.serve_people(event, view, decisions);
+        }
     }
 
     fn constants(&self) -> Vec<String> {
-        let first = self.lanes[0].bounds;
-        if self.lanes.iter().all(|lane| lane.bounds == first) {
-            return vec![first.to_string()];
-        }
-        self.lanes
-            .iter()
-            .enumerate()
-            .map(|(index, lane)| format!("lane {index}: {}", lane.bounds))
-            .collect()
+        let (first, lanes) = (self.lanes[0].bounds, self.lanes.iter().enumerate());
+        let mut lines = match self.lanes.iter().all(|lane| lane.bounds == first) {
+            true => vec![first.to_string()],
+            false => lanes.map(|(index, lane)| format!("lane {index}: {}", lane.bounds)).collect(),
+        };
+        lines.extend(self.walks.iter().map(|walks| walks.describe()));
+        lines
     }
 
     fn fork(&self) -> Option<Box<dyn Policy>> {
@@ -292,6 +322,8 @@ impl Policy for PaperManager {
             lanes: self.lanes.clone(),
             listed: self.listed.clone(),
             fresh: self.fresh.clone(),
+            passengers: self.passengers.clone(),
+            walks: self.walks.clone(),
             scratch: Scratch::default(),
             ..*self
         }))

@@ -44,6 +44,10 @@ impl Policy for Hd {
         Radio::Relayed
     }
 
+    fn serves_pedestrians(&self) -> bool {
+        true
+    }
+
     fn fork(&self) -> Option<Box<dyn Policy>> {
         Some(Box::new(Hd { manager: self.manager.fork()? }))
     }

@@ -13,7 +13,7 @@ use junctura_engine::{
     Decisions, Directive, Event, Handle, Limits, Model, Note, OptionError, Policy, Radio, Timer,
     Vehicle, View,
 };
-use junctura_reservation::{Booking, Ledger};
+use junctura_reservation::{Booking, Ledger, WalkWindows};
 use turns::{Head, WaitBound};
 
 /// A booking this near its time, in s, is made now rather than by a timer of its own.
@@ -81,7 +81,7 @@ impl Platoon {
             })
         });
         Ok(Platoon {
-            ledger: Ledger::new(&model.layout),
+            ledger: Ledger::with_people(&model.layout, WalkWindows::USUAL_WAIT)?,
             lanes: lanes.iter().map(|_| Lane::default()).collect(),
             bound: WaitBound::new(model, max_wait)?,
             lead_time: trips
@@ -91,6 +91,14 @@ impl Platoon {
             platoons: 0,
             timer_is_set: false,
         })
+    }
+
+    /// The same with at most this long, in s, of bookings before people's next window; 60 s by default.
+    ///
+    /// # Errors
+    /// If that is out of range.
+    pub fn with_pedestrian_wait(self, model: &Model, max_wait: f64) -> Result<Self, OptionError> {
+        Ok(Platoon { ledger: Ledger::with_people(&model.layout, max_wait)?, ..self })
     }
 
     fn admit(&mut self, vehicle: &Vehicle, view: &View<'_>) {
@@ -254,19 +262,21 @@ impl Policy for Platoon {
             Event::Approached(vehicle) if self.on_street && self.forget(vehicle, view) => {
                 self.serve(view, decisions);
             }
-            Event::Timer(_) => {
+            Event::Timer(Timer::Schedule) => {
                 self.timer_is_set = false;
                 self.serve(view, decisions);
             }
             _ => {}
         }
+        self.ledger.serve_people(event, view, decisions);
     }
 
     fn constants(&self) -> Vec<String> {
-        vec![format!(
+        let own = format!(
             "books {:.2} s ahead; no lane waits more than {:.1} s for its turn",
             self.lead_time, self.bound.max_wait
-        )]
+        );
+        std::iter::once(own).chain(self.ledger.describe_people()).collect()
     }
 
     fn is_street_ready(&self) -> bool {
@@ -275,6 +285,10 @@ impl Policy for Platoon {
 
     fn radio(&self) -> Radio {
         Radio::Relayed
+    }
+
+    fn serves_pedestrians(&self) -> bool {
+        true
     }
 
     fn fork(&self) -> Option<Box<dyn Policy>> {

@@ -177,6 +177,10 @@ impl Policy for Priority {
         false
     }
 
+    fn serves_pedestrians(&self) -> bool {
+        true
+    }
+
     fn fork(&self) -> Option<Box<dyn Policy>> {
         Some(Box::new(self.clone()))
     }

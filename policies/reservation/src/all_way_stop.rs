@@ -200,6 +200,10 @@ impl Policy for AllWayStop {
         false
     }
 
+    fn serves_pedestrians(&self) -> bool {
+        true
+    }
+
     fn fork(&self) -> Option<Box<dyn Policy>> {
         Some(Box::new(self.clone()))
     }

@@ -4,7 +4,7 @@ use junctura_engine::{
     Decisions, Directive, Event, Model, Note, OptionError, Policy, Radio, Vehicle, View,
 };
 
-use crate::Ledger;
+use crate::{Ledger, WalkWindows};
 
 /// Books each vehicle, as it enters, for the earliest crossing after all earlier conflicting ones.
 #[derive(Clone)]
@@ -20,7 +20,16 @@ impl Fcfs {
     /// If a class is not automated.
     pub fn new(model: &Model) -> Result<Self, OptionError> {
         model.require_automated()?;
-        Ok(Fcfs { ledger: Ledger::new(&model.layout), on_street: model.on_street })
+        let ledger = Ledger::with_people(&model.layout, WalkWindows::USUAL_WAIT)?;
+        Ok(Fcfs { ledger, on_street: model.on_street })
+    }
+
+    /// The same with at most this long, in s, of bookings before people's next window; 60 s by default.
+    ///
+    /// # Errors
+    /// If that is out of range.
+    pub fn with_pedestrian_wait(self, model: &Model, max_wait: f64) -> Result<Self, OptionError> {
+        Ok(Fcfs { ledger: Ledger::with_people(&model.layout, max_wait)?, ..self })
     }
 
     fn book(&mut self, vehicle: &Vehicle, view: &View<'_>, decisions: &mut Decisions) {
@@ -48,6 +57,11 @@ impl Policy for Fcfs {
             }
             _ => {}
         }
+        self.ledger.serve_people(event, view, decisions);
+    }
+
+    fn constants(&self) -> Vec<String> {
+        Vec::from_iter(self.ledger.describe_people())
     }
 
     fn is_street_ready(&self) -> bool {
@@ -56,6 +70,10 @@ impl Policy for Fcfs {
 
     fn radio(&self) -> Radio {
         Radio::Relayed
+    }
+
+    fn serves_pedestrians(&self) -> bool {
+        true
     }
 
     fn fork(&self) -> Option<Box<dyn Policy>> {

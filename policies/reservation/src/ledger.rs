@@ -1,10 +1,11 @@
 //! Booking the intersection for exactly the time that a planned trajectory is in it.
 
 use junctura_engine::{
-    Appointment, Decisions, Directive, Handle, Layout, MovementSet, Plan, Promise, Vehicle, View,
-    Windows,
+    Appointment, Decisions, Directive, Event, Handle, Layout, MovementSet, OptionError, Plan,
+    Promise, Vehicle, View, Windows,
 };
 
+use crate::WalkWindows;
 use crate::turns::Turns;
 
 /// On a street, a vehicle may exit this much later than foreseen, in s, and keep its window.
@@ -32,18 +33,63 @@ pub struct Ledger {
     conflicts: Vec<MovementSet>,
     /// On a street, this takes the place of those.
     turns: Turns,
+    people: Option<People>,
+}
+
+#[derive(Clone, Debug)]
+struct People {
+    windows: Box<WalkWindows>,
+    /// When the last booked vehicle that passes over a crosswalk exits, and when the next may enter.
+    booked_until: f64,
+    held_until: f64,
 }
 
 impl Ledger {
     /// An empty ledger.
     pub fn new(layout: &Layout) -> Self {
         let conflicts = (0..layout.movements().len()).map(|it| layout.conflicts(it)).collect();
-        Ledger { windows: Windows::default(), conflicts, turns: Turns::default() }
+        Ledger { windows: Windows::default(), conflicts, turns: Turns::default(), people: None }
     }
 
-    /// When every booked vehicle that conflicts with `movement` will have exited.
+    /// One that books windows for people too, if the layout has crosswalks and it is passed every event
+    /// by [`Ledger::serve_people`]. At most `max_wait` of bookings come before the next window.
+    ///
+    /// # Errors
+    /// If `max_wait` is out of range.
+    pub fn with_people(layout: &Layout, max_wait: f64) -> Result<Self, OptionError> {
+        let windows = WalkWindows::new(layout, max_wait)?;
+        let people = windows.map(|windows| People { windows, booked_until: 0.0, held_until: 0.0 });
+        Ok(Ledger { people, ..Ledger::new(layout) })
+    }
+
+    /// Books, opens and closes people's windows. Call it after handling each event. It uses the timer
+    /// `Other(u16::MAX - 1)`.
+    #[inline]
+    pub fn serve_people(&mut self, event: Event<'_>, view: &View<'_>, decisions: &mut Decisions) {
+        if let Some(People { windows, booked_until, held_until }) = &mut self.people {
+            *held_until =
+                windows.serve(event, *booked_until, view, decisions).unwrap_or(*held_until);
+        }
+    }
+
+    /// What it does for people, if anything, as a line of [`constants`](junctura_engine::Policy::constants).
+    pub fn describe_people(&self) -> Option<String> {
+        self.people.as_ref().map(|people| people.windows.describe())
+    }
+
+    /// When every booked vehicle that conflicts with `movement` will have exited, and any people whom it
+    /// would meet are across.
     #[inline]
     pub fn free_from(&self, movement: usize) -> f64 {
+        let rivals_gone = self.rivals_gone(movement);
+        match &self.people {
+            Some(it) if it.windows.movements().contains(movement) => rivals_gone.max(it.held_until),
+            _ => rivals_gone,
+        }
+    }
+
+    #[inline]
+    fn rivals_gone(&self, movement: usize) -> f64 {
         if let Some(time) = self.turns.free_from(movement) {
             return time;
         }
@@ -85,6 +131,11 @@ impl Ledger {
             self.windows.release(|&holder, earlier| holder == movement && earlier <= end);
             self.windows.reserve(movement, movement, self.conflicts[movement], [0.0, end]);
             promise = promise.on_time();
+        }
+        if let Some(people) = &mut self.people
+            && people.windows.movements().contains(vehicle.movement)
+        {
+            people.booked_until = people.booked_until.max(booking.exit_time);
         }
         decisions.promise(vehicle.handle, promise);
         decisions.direct(vehicle.handle, Directive::Follow(booking.plan));

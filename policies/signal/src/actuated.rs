@@ -4,7 +4,8 @@ use junctura_engine::{Decisions, Event, Model, MovementSet, OptionError, Policy,
 use junctura_priority::Manoeuvre;
 
 use crate::detectors::Detectors;
-use crate::{Clearance, Phases, Sequencer};
+use crate::transit::Requests;
+use crate::{Clearance, Phases, Sequencer, TransitPriority};
 
 /// A call that a phase has whatever its detectors say.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -49,6 +50,7 @@ pub struct Actuated {
     calls: MovementSet,
     /// When, during this green, another phase first had a call.
     opposed_since: Option<f64>,
+    requests: Option<Box<Requests>>,
 }
 
 impl Actuated {
@@ -69,7 +71,7 @@ impl Actuated {
     }
 
     /// The same with lights that keep to the clock, and one recall for all phases or one each.
-    /// A phase with no vehicle green is always called.
+    /// A phase with no vehicle green is always called, unless it has crosswalks to call it.
     ///
     /// # Errors
     /// As for [`Actuated::new`].
@@ -83,8 +85,8 @@ impl Actuated {
     ) -> Result<Self, OptionError> {
         let sets = lights.phases().sets();
         let mut recalls = lights.phases().one_each("recall", recalls)?;
-        for (recall, set) in recalls.iter_mut().zip(sets) {
-            if set.is_empty() && *recall == Recall::None {
+        for ((recall, set), &walks) in recalls.iter_mut().zip(sets).zip(&lights.walks) {
+            if set.is_empty() && walks == 0 && *recall == Recall::None {
                 *recall = Recall::Min;
             }
         }
@@ -95,6 +97,14 @@ impl Actuated {
         let always_green = sets.iter().fold(lights.heads.all(), |all, &set| all.intersection(set));
         let signal = Actuated::of(model, lights, min_greens, max_greens, gap)?;
         Ok(Actuated { recalls, unprotected, always_green, ..signal })
+    }
+
+    /// The same with priority for buses.
+    ///
+    /// # Errors
+    /// If a time is out of range.
+    pub fn with_priority(self, priority: TransitPriority) -> Result<Self, OptionError> {
+        Ok(Actuated { requests: Some(Requests::new(priority)?), ..self })
     }
 
     fn of(
@@ -125,6 +135,7 @@ impl Actuated {
             detectors: Detectors::new(model, |_, lane| gap * lane.speed_limit),
             calls: MovementSet::EMPTY,
             opposed_since: None,
+            requests: None,
             lights,
         })
     }
@@ -132,10 +143,13 @@ impl Actuated {
     /// The first phase after `phase` that has a call.
     fn next_called(&self, phase: usize) -> Option<usize> {
         let sets = self.lights.phases().sets();
+        let calls = self.requests.as_ref().map_or(self.calls, |it| self.calls.union(it.movements));
         let is_called = |&next: &usize| {
             let newly_protected = self.unprotected[phase].without(self.unprotected[next]);
             let gaining = sets[next].without(sets[phase].without(newly_protected));
-            self.recalls[next] != Recall::None || !gaining.intersection(self.calls).is_empty()
+            self.recalls[next] != Recall::None
+                || !gaining.intersection(calls).is_empty()
+                || self.lights.is_called_by_people(next)
         };
         (1..sets.len()).map(|step| (phase + step) % sets.len()).find(is_called)
     }
@@ -145,19 +159,40 @@ impl Actuated {
         self.recalls[phase] == Recall::Max || !own.intersection(self.calls).is_empty()
     }
 
+    /// When the green of `phase` ends if the calls stay as they are, given its maximum.
+    fn green_end(&self, phase: usize, latest: f64) -> f64 {
+        let mut end = if self.is_extended(phase) { latest } else { f64::NEG_INFINITY };
+        if let Some(requests) = &self.requests {
+            let green = self.lights.phases().sets()[phase];
+            let sets = [green.without(self.always_green), requests.movements.without(green)];
+            end = requests.green_end(sets, [end, latest]);
+        }
+        end.max(self.lights.since() + self.min_greens[phase]).max(self.lights.walks_end())
+    }
+
+    /// Says whether the event has changed the requests for priority.
+    #[inline]
+    pub(crate) fn note_requests(
+        &mut self,
+        event: Event<'_>,
+        view: &View<'_>,
+        decisions: &mut Decisions,
+    ) -> bool {
+        self.requests.as_mut().is_some_and(|requests| requests.on_event(event, view, decisions))
+    }
+
     /// Ends the green if it is time to, or sets the timer for when it may be.
     fn review(&mut self, view: &View<'_>, decisions: &mut Decisions) {
         while self.lights.is_green() {
             let phase = self.lights.phase();
-            let Some(next) = self.next_called(phase) else {
+            let next = self.next_called(phase);
+            self.lights.recycle_walks(next.is_none(), view, decisions);
+            let Some(next) = next else {
                 self.opposed_since = None;
                 return;
             };
-            let mut end = self.lights.since() + self.min_greens[phase];
-            let opposed_since = *self.opposed_since.get_or_insert(view.now());
-            if self.is_extended(phase) {
-                end = end.max(opposed_since + self.max_greens[phase]);
-            }
+            let latest = *self.opposed_since.get_or_insert(view.now()) + self.max_greens[phase];
+            let end = self.green_end(phase, latest);
             if view.now() < end {
                 return decisions.wake(Timer::Signal, end);
             }
@@ -206,7 +241,8 @@ impl Policy for Actuated {
     fn on_event(&mut self, event: Event<'_>, view: &View<'_>, decisions: &mut Decisions) {
         let began = self.lights.on_event(event, view, decisions);
         let detected = self.detectors.on_event(event, decisions);
-        if began || detected || matches!(event, Event::Timer(_)) {
+        let requested = self.note_requests(event, view, decisions);
+        if began || detected || requested || matches!(event, Event::Timer(_) | Event::Button(_)) {
             let green = self.lights.phases().sets()[self.lights.phase()];
             self.calls = self.detectors.occupied().without(self.detectors.stuck(green, view));
             self.review(view, decisions);
@@ -214,14 +250,19 @@ impl Policy for Actuated {
     }
 
     fn constants(&self) -> Vec<String> {
-        self.lights.describe(|phase| {
+        let phases = self.lights.describe(|phase| {
             let (least, most) = (self.min_greens[phase], self.max_greens[phase]);
             format!("; green {least:.1} to {most:.1} s{}", self.recalls[phase].clause())
-        })
+        });
+        self.requests.iter().map(|requests| requests.describe()).chain(phases).collect()
     }
 
     fn needs_zones(&self) -> bool {
         false
+    }
+
+    fn serves_pedestrians(&self) -> bool {
+        !self.lights.heads.waits()
     }
 
     fn fork(&self) -> Option<Box<dyn Policy>> {

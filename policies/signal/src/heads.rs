@@ -5,7 +5,9 @@ use std::collections::BTreeSet;
 use junctura_engine::{Decisions, Event, Layout, MovementSet, Note, OptionError, Rule, View};
 use junctura_priority::{Manoeuvre, Terms, paths_met};
 
+use crate::Aspects;
 use crate::clearance::{Clearance, Runners};
+use crate::walks::WalkLights;
 
 /// The Highway Capacity Manual's critical gap and follow-up time, s, for a permitted turn.
 const PERMITTED_GAPS: (f64, f64) = (4.5, 2.5);
@@ -13,42 +15,6 @@ const PERMITTED_GAPS: (f64, f64) = (4.5, 2.5);
 const ON_RED_GAPS: (f64, f64) = (6.2, 3.3);
 /// How many changes of the lights are kept.
 const MOST_CHANGES: usize = 32;
-
-/// The lights at one instant. A movement in several sets takes the last, and one in none is red.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Aspects {
-    /// Green, with right of way.
-    pub protected: MovementSet,
-    /// Green, but giving way to the protected.
-    pub permitted: MovementSet,
-    /// Red, but free to go after stopping and giving way to all with green.
-    pub after_stop: MovementSet,
-    /// Those that can stop must.
-    pub yellow: MovementSet,
-}
-
-impl Aspects {
-    pub(crate) fn green(&self) -> MovementSet {
-        self.protected.union(self.permitted)
-    }
-
-    /// The same, with each movement in one set at most.
-    pub(crate) fn settled(self) -> Self {
-        let not_green = self.after_stop.union(self.yellow);
-        Aspects {
-            protected: self.protected.without(self.permitted).without(not_green),
-            permitted: self.permitted.without(not_green),
-            after_stop: self.after_stop.without(self.yellow),
-            yellow: self.yellow,
-        }
-    }
-
-    /// The same, with those of `turns` that are red free to go after stopping.
-    pub(crate) fn turning_on_red(self, turns: MovementSet) -> Self {
-        Aspects { after_stop: turns.without(self.green()).without(self.yellow), ..self }
-    }
-}
 
 #[derive(Clone, Debug)]
 struct Head {
@@ -78,6 +44,8 @@ pub(crate) struct Heads {
     shown: Option<Aspects>,
     noted: Option<Note>,
     changes: Vec<Change>,
+    /// If any crosswalk has a signal.
+    pub walks: Option<Box<WalkLights>>,
 }
 
 impl Heads {
@@ -100,12 +68,26 @@ impl Heads {
             }
         };
         let heads = (0..layout.movements().len()).map(head).collect();
-        Ok(Heads { heads, runners: None, shown: None, noted: None, changes: Vec::new() })
+        Ok(Heads {
+            heads,
+            runners: None,
+            shown: None,
+            noted: None,
+            changes: Vec::new(),
+            walks: None,
+        })
     }
 
     pub fn waiting(clearance: Clearance) -> Self {
         let runners = Some(Runners::new(clearance));
-        Heads { heads: Vec::new(), runners, shown: None, noted: None, changes: Vec::new() }
+        Heads {
+            heads: Vec::new(),
+            runners,
+            shown: None,
+            noted: None,
+            changes: Vec::new(),
+            walks: None,
+        }
     }
 
     pub fn waits(&self) -> bool {
@@ -116,6 +98,23 @@ impl Heads {
     #[inline]
     pub fn on_event(&mut self, event: Event<'_>, decisions: &mut Decisions) -> bool {
         self.runners.as_mut().is_some_and(|runners| runners.on_event(event, decisions))
+    }
+
+    /// Runs the walk signals, and says whether the event was for them.
+    #[inline]
+    pub fn run_walks(
+        &mut self,
+        event: Event<'_>,
+        view: &View<'_>,
+        decisions: &mut Decisions,
+    ) -> bool {
+        let Some(walks) = &mut self.walks else { return false };
+        let is_theirs = walks.on_event(event, view, decisions);
+        if is_theirs {
+            let (phase, aspects) = walks.asked();
+            self.show(phase, aspects, view, decisions);
+        }
+        is_theirs
     }
 
     /// Has lights that wait find out whom for, as all movements but `keeping` lose their green.
@@ -174,10 +173,13 @@ impl Heads {
     pub fn show(
         &mut self,
         phase: usize,
-        aspects: Aspects,
+        mut aspects: Aspects,
         view: &View<'_>,
         decisions: &mut Decisions,
     ) {
+        if let Some(walks) = &mut self.walks {
+            aspects = walks.led(phase, aspects, view.now());
+        }
         if let Some(runners) = &mut self.runners {
             runners.show(aspects.green(), view, decisions);
         } else if self.shown != Some(aspects) {

@@ -4,9 +4,11 @@
 //! and differ only in when a green ends and which comes next. Its lights keep to the clock and let
 //! turns give way, as those of any [`Program`] and of [`Nema`] do. Given a [`Clearance`] instead, as
 //! in the paper's [`FixedTime`], each green waits for the intersection to empty. [`Hybrid`] adds
-//! bookings for automated vehicles to [`Actuated`].
+//! bookings for automated vehicles to [`Actuated`]. Lights that keep to the clock show people a
+//! walk, by a [`WalkTiming`].
 
 mod actuated;
+mod aspects;
 mod clearance;
 mod detectors;
 mod fixed;
@@ -20,12 +22,14 @@ mod sequencer;
 mod shared;
 mod timetable;
 mod timing;
+mod transit;
+mod walks;
 mod webster;
 
 pub use actuated::{Actuated, Recall};
+pub use aspects::Aspects;
 pub use clearance::Clearance;
 pub use fixed::FixedTime;
-pub use heads::Aspects;
 pub use hybrid::Hybrid;
 pub use max_pressure::MaxPressure;
 pub use nema::{Coordination, Nema, NemaPhase, NemaSettings, Reference};
@@ -34,6 +38,8 @@ pub use program::Program;
 pub use sequencer::{Phasing, Sequencer};
 pub use timetable::{Stage, Timetable};
 pub use timing::Timing;
+pub use transit::TransitPriority;
+pub use walks::WalkTiming;
 pub use webster::Webster;
 
 use std::ops::RangeInclusive;

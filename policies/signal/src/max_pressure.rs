@@ -2,13 +2,18 @@
 
 use junctura_engine::{Decisions, Event, OptionError, Policy, Timer, Vehicle, View};
 
+use crate::walks::members;
 use crate::{Clearance, Phases, Sequencer};
+
+/// Someone who has waited this long, in s, at a crosswalk is served next.
+const LONGEST_WAIT: f64 = 60.0;
 
 /// After every interval of green, gives green to the phase with the most pressure.
 ///
 /// A lane's pressure is its queue (the vehicles within `range` of the line, and those waiting
 /// outside) less the queue beyond the junction. It counts for the phases that would let its first
-/// vehicle go. Only a phase with a queue is chosen, and a tie keeps the current one.
+/// vehicle go. Only a phase with a queue is chosen, and a tie keeps the current one. People who wait
+/// for a walk are a queue too.
 #[derive(Clone)]
 pub struct MaxPressure {
     lights: Sequencer,
@@ -106,19 +111,39 @@ impl MaxPressure {
             .min_by(|&a, &b| red_since[a].total_cmp(&red_since[b]))
     }
 
+    /// The crosswalks where people wait, and that do not walk in the present phase.
+    fn pressed(&self) -> impl Iterator<Item = usize> {
+        let walks = self.lights.heads.walks.as_ref();
+        walks
+            .into_iter()
+            .flat_map(|it| members(it.pressed() & !self.lights.walks[self.lights.phase()]))
+    }
+
+    /// The crosswalk where someone has waited longest, if that is too long.
+    fn overdue_crosswalk(&self, view: &View<'_>) -> Option<usize> {
+        let longest = self.max_red.as_ref().map_or(LONGEST_WAIT, |it| it.due_after);
+        let waits = self.pressed().filter_map(|it| Some((it, view.people(it).waiting_since?)));
+        let overdue = waits.filter(|&(_, since)| view.now() - since > longest);
+        overdue.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(crosswalk, _)| crosswalk)
+    }
+
     fn busiest_phase(&mut self, view: &View<'_>) -> usize {
         self.count_queues(view);
         let overdue = self.overdue(view.now());
+        let crosswalk = overdue.is_none().then(|| self.overdue_crosswalk(view)).flatten();
         let (current, sets) = (self.lights.phase(), self.lights.phases().sets());
         let with_pressure = |phase: usize| {
             let served = self.queues.iter().filter(|(movement, _)| sets[phase].contains(*movement));
-            Some((phase, served.map(|&(_, pressure)| pressure).reduce(|a, b| a + b)?))
+            let walking = self.pressed().filter(|&it| self.lights.walks_in(phase, it));
+            let people = walking.map(|it| view.people(it).waiting as f64);
+            Some((phase, served.map(|&(_, it)| it).chain(people).reduce(|a, b| a + b)?))
         };
         // The last of equals wins, so go backwards round the cycle to the current phase.
         (0..sets.len())
             .rev()
             .map(|step| (current + step) % sets.len())
             .filter(|&phase| overdue.is_none_or(|movement| sets[phase].contains(movement)))
+            .filter(|&phase| crosswalk.is_none_or(|it| self.lights.walks_in(phase, it)))
             .filter_map(with_pressure)
             .max_by(|a, b| a.1.total_cmp(&b.1))
             .map_or(current, |(phase, _)| phase)
@@ -127,7 +152,7 @@ impl MaxPressure {
 
 impl Policy for MaxPressure {
     fn on_event(&mut self, event: Event<'_>, view: &View<'_>, decisions: &mut Decisions) {
-        if self.idle && matches!(event, Event::Entered(_)) {
+        if self.idle && matches!(event, Event::Entered(_) | Event::Button(_)) {
             // Decisions resume on their old beat, so an arrival out of range does not time them.
             let beats = ((view.now() - self.lights.since()) / self.interval).ceil();
             decisions.wake(Timer::Signal, self.lights.since() + beats * self.interval);
@@ -136,7 +161,7 @@ impl Policy for MaxPressure {
         let is_due = self.lights.is_green() && matches!(event, Event::Timer(Timer::Signal));
         let mut green_goes_on = !is_due && self.lights.on_event(event, view, decisions);
         if is_due {
-            self.idle = view.vehicles().next().is_none();
+            self.idle = view.vehicles().next().is_none() && self.pressed().next().is_none();
             let next = self.busiest_phase(view);
             green_goes_on = if next == self.lights.phase() {
                 !self.idle
@@ -155,6 +180,10 @@ impl Policy for MaxPressure {
 
     fn needs_zones(&self) -> bool {
         false
+    }
+
+    fn serves_pedestrians(&self) -> bool {
+        !self.lights.heads.waits()
     }
 
     fn fork(&self) -> Option<Box<dyn Policy>> {

@@ -7,7 +7,11 @@ use crate::detectors::Detectors;
 use crate::heads::Heads;
 use crate::shared::SharedCalls;
 use crate::timing::{check_starts, in_plan, next_in_step};
-use crate::{OFFSETS, Sequencer, Stage, Timetable, Timing};
+use crate::walks::{Crosswalks, WalkLights, walking_with};
+use crate::{OFFSETS, Sequencer, Stage, Timetable, Timing, WalkTiming};
+
+/// A stage with no green is for people if it lasts this long, in s. A shorter one is an all-red.
+const LEAST_ALL_WALK: f64 = 7.0;
 
 /// How a later plan takes over.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -49,11 +53,30 @@ impl Program {
         gap: f64,
         terms: &[Terms],
     ) -> Result<Self, OptionError> {
-        let heads = Heads::new(&model.layout, terms)?;
+        Program::with_walks(model, plans, gap, terms, &[])
+    }
+
+    /// The same with an entry of `walks` for each crosswalk, or none.
+    ///
+    /// # Errors
+    /// As for [`Program::new`].
+    pub fn with_walks(
+        model: &Model,
+        mut plans: Vec<Timetable>,
+        gap: f64,
+        terms: &[Terms],
+        walks: &[WalkTiming],
+    ) -> Result<Self, OptionError> {
+        let mut heads = Heads::new(&model.layout, terms)?;
         OptionError::check_range("gap", gap, 0.1..=60.0)?;
-        for (index, plan) in plans.iter().enumerate() {
+        for (index, plan) in plans.iter_mut().enumerate() {
             plan.check(&heads).map_err(in_plan(index))?;
+            WalkLights::check(walks, plan.stages.len())?;
+            add_usual_walks(plan, model, walks);
         }
+        let served = Vec::from_iter(plans.iter().flat_map(|it| &it.stages).map(|stage| stage.walk));
+        heads.walks = WalkLights::new(&model.layout, walks, &served);
+        heads.walks.iter_mut().for_each(|walks| walks.pretime());
         let is_actuated = plans.iter().flat_map(|plan| &plan.stages).any(Stage::is_actuated);
         let detectors =
             is_actuated.then(|| Detectors::new(model, |_, lane| gap * lane.speed_limit));
@@ -65,10 +88,12 @@ impl Program {
     ///
     /// # Errors
     /// If a value is out of range, a cycle disagrees with its greens, or timings are out of order.
-    pub fn fixed_time(lights: Sequencer, timings: &[Timing]) -> Result<Self, OptionError> {
+    pub fn fixed_time(mut lights: Sequencer, timings: &[Timing]) -> Result<Self, OptionError> {
+        lights.heads.walks.iter_mut().for_each(|walks| walks.pretime());
         let (mut plans, mut all_greens) = (Vec::new(), Vec::new());
         for (index, timing) in timings.iter().enumerate() {
             let greens = timing.greens(&lights).map_err(in_plan(index))?;
+            check_leads(&lights, &greens)?;
             plans.push(timing.timetable(&lights, &greens));
             all_greens.push(greens);
         }
@@ -139,7 +164,9 @@ impl Program {
             self.review(view, decisions);
         }
         let (occupied, now) = (self.occupied(), view.now());
-        self.shared.as_mut().is_some_and(|shared| shared.update(event, occupied, now, decisions))
+        self.shared
+            .as_mut()
+            .is_some_and(|shared| shared.update(event, (occupied, 0), now, decisions))
     }
 
     fn plan_at(&self, time: f64) -> usize {
@@ -169,11 +196,47 @@ impl Program {
             let green = self.plans[self.plan].stages[self.stage].aspects.green();
             self.heads.end_green(green, view, decisions);
         }
-        let stage = &self.plans[self.plan].stages[self.stage];
+        let plan = &self.plans[self.plan];
+        if let Some(walks) = &mut self.heads.walks {
+            walks.serve(
+                |crosswalk| plan.service(crosswalk, self.stage, self.since),
+                view,
+                decisions,
+            );
+        }
+        let stage = &plan.stages[self.stage];
         self.heads.show(stage.phase.unwrap_or(self.stage), stage.aspects, view, decisions);
         self.due = self.end(view).min(switch);
         decisions.wake(Timer::Signal, self.due);
     }
+}
+
+/// Has each crosswalk that no stage of `plan` names walk in those that suit it.
+fn add_usual_walks(plan: &mut Timetable, model: &Model, timings: &[WalkTiming]) {
+    let count = model.layout.crosswalks().len() as u32;
+    let all = Crosswalks::MAX.checked_shr(Crosswalks::BITS - count).unwrap_or(0);
+    plan.exact_walks = plan.stages.iter().fold(0, |named, stage| named | stage.walk) & all;
+    let is_green = |stage: &Stage| {
+        stage.aspects.yellow.is_empty()
+            && (!stage.aspects.green().is_empty() || stage.min_duration >= LEAST_ALL_WALK)
+    };
+    let greens = Vec::from_iter(plan.stages.iter().map(|it| is_green(it).then_some(it.aspects)));
+    for (stage, usual) in plan.stages.iter_mut().zip(walking_with(&model.layout, &greens, timings))
+    {
+        stage.walk = (stage.walk & all) | (usual & !plan.exact_walks);
+    }
+}
+
+fn check_leads(lights: &Sequencer, greens: &[f64]) -> Result<(), OptionError> {
+    let Some(walks) = &lights.heads.walks else { return Ok(()) };
+    let is_swallowed = |&phase: &usize| {
+        !lights.phases().sets()[phase].is_empty()
+            && walks.lead(lights.walks[phase]) >= greens[phase]
+    };
+    (0..greens.len()).find(is_swallowed).map_or(Ok(()), |phase| {
+        let cause = format!("the `lead` takes all {} s of phase {phase}'s green", greens[phase]);
+        Err(OptionError::new("crosswalk", cause))
+    })
 }
 
 impl Policy for Program {
@@ -187,6 +250,7 @@ impl Policy for Program {
         if self.shared.is_some() && (detected || matches!(event, Event::Calls(_))) {
             detected = self.share_calls(event, view, decisions);
         }
+        self.heads.run_walks(event, view, decisions);
         let emptied = self.heads.on_event(event, decisions);
         if detected || emptied || matches!(event, Event::Start | Event::Timer(Timer::Signal)) {
             self.review(view, decisions);
@@ -208,6 +272,10 @@ impl Policy for Program {
 
     fn needs_zones(&self) -> bool {
         false
+    }
+
+    fn serves_pedestrians(&self) -> bool {
+        !self.heads.waits()
     }
 
     fn fork(&self) -> Option<Box<dyn Policy>> {

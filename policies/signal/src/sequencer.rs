@@ -4,13 +4,15 @@ use junctura_engine::{Decisions, Event, Layout, MovementSet, OptionError, Rule, 
 use junctura_priority::{Terms, paths_met};
 
 use crate::heads::Heads;
-use crate::{Aspects, CLEARANCES, Clearance, Phases, USUAL_YELLOW};
+use crate::walks::{Crosswalks, Service, WalkLights, walking_with};
+use crate::{Aspects, CLEARANCES, Clearance, Phases, USUAL_YELLOW, WalkTiming};
 
 /// The phases of a signal that keeps to the clock, and what comes between them.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Phasing {
-    /// The movements of each phase, which may be none. By default, the usual plan for the layout.
+    /// The movements of each phase, which may be none. By default, the usual plan for the layout,
+    /// and a phase for people alone if a crosswalk needs one.
     pub phases: Option<Vec<MovementSet>>,
     /// The movements that give way to any in their phase whose path they meet.
     pub permitted: MovementSet,
@@ -24,11 +26,15 @@ pub struct Phasing {
     pub all_red: Option<Vec<f64>>,
     /// An entry for each movement, or none.
     pub terms: Vec<Terms>,
+    /// An entry for each crosswalk, or none.
+    pub walks: Vec<WalkTiming>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Interval {
     Green,
+    /// Green still, until people have had their walk and clearance.
+    Clearing,
     Yellow,
     AllRed,
 }
@@ -37,7 +43,8 @@ enum Interval {
 ///
 /// A controller passes it every event, and calls [`Sequencer::change_to`] when it likes. The first
 /// phase is green at the start. [`Timer::Signal`] is the controller's during green, and the
-/// sequencer's otherwise.
+/// sequencer's otherwise. It shows people a walk in the phases that suit their crosswalks, and uses
+/// the timer `Other(u16::MAX - 1)` for that.
 ///
 /// ```
 /// use junctura_engine::{Decisions, Event, Policy, View};
@@ -75,6 +82,10 @@ pub struct Sequencer {
     until: f64,
     /// The interval that lasts, past its time, until it is released.
     held: Option<Interval>,
+    /// For each phase, the crosswalks that walk in it.
+    pub(crate) walks: Vec<Crosswalks>,
+    /// Whether someone who comes too late for a walk is given another in the same green.
+    recycles: bool,
 }
 
 impl Sequencer {
@@ -85,10 +96,10 @@ impl Sequencer {
     /// time is out of range.
     pub fn new(layout: &Layout, phasing: &Phasing) -> Result<Self, OptionError> {
         let Phasing { permitted, turn_on_red, closed, .. } = *phasing;
-        let heads = Heads::new(layout, &phasing.terms)?;
+        let mut heads = Heads::new(layout, &phasing.terms)?;
         let sets = match &phasing.phases {
             Some(sets) => sets.clone(),
-            None => usual_phases(layout, permitted, closed),
+            None => with_all_walk(layout, usual_phases(layout, permitted, closed), phasing),
         };
         if sets.is_empty() {
             return Err(OptionError::new("phases", "there must be at least one phase"));
@@ -98,6 +109,9 @@ impl Sequencer {
         for (number, set) in sets.iter().enumerate() {
             check_clear(layout, number, set.without(permitted))?;
         }
+        WalkLights::check(&phasing.walks, sets.len())?;
+        let walks = walking_with(layout, &greens(&sets, permitted), &phasing.walks);
+        heads.walks = WalkLights::new(layout, &phasing.walks, &walks);
         let phases = Phases::named(layout, sets);
         let times = |option: &str, given: &Option<Vec<f64>>, usual: f64| {
             phases.spread_within(option, given.as_deref().unwrap_or(&[usual]), &CLEARANCES)
@@ -108,6 +122,7 @@ impl Sequencer {
             permitted,
             turn_on_red,
             closed,
+            walks,
             ..Sequencer::of(heads, phases, yellows, all_reds)
         })
     }
@@ -122,6 +137,7 @@ impl Sequencer {
     fn of(heads: Heads, phases: Phases, yellows: Vec<f64>, all_reds: Vec<f64>) -> Self {
         Sequencer {
             heads,
+            walks: vec![0; phases.sets().len()],
             phases,
             permitted: MovementSet::EMPTY,
             turn_on_red: MovementSet::EMPTY,
@@ -134,6 +150,7 @@ impl Sequencer {
             since: 0.0,
             until: 0.0,
             held: None,
+            recycles: true,
         }
     }
 
@@ -165,6 +182,13 @@ impl Sequencer {
         self.yellows[phase] + self.all_reds[phase]
     }
 
+    /// Whether people at a crosswalk are given a walk in `phase`.
+    pub fn walks_in(&self, phase: usize, crosswalk: usize) -> bool {
+        self.walks
+            .get(phase)
+            .is_some_and(|set| set.checked_shr(crosswalk as u32).unwrap_or(0) & 1 == 1)
+    }
+
     /// Moves the lights on if their time has come, and says whether a green has just begun.
     #[inline]
     pub fn on_event(
@@ -173,26 +197,67 @@ impl Sequencer {
         view: &View<'_>,
         decisions: &mut Decisions,
     ) -> bool {
+        self.heads.run_walks(event, view, decisions);
         let is_due = matches!(event, Event::Start | Event::Timer(Timer::Signal));
         (self.heads.on_event(event, decisions) || is_due)
             && !self.is_green()
             && self.advance(view, decisions)
     }
 
-    /// Ends the green, and says whether that of `next` has begun at once. It does nothing during
-    /// a yellow or all-red, or if `next` is green already or is no phase.
+    /// Ends the green, once any walk and its clearance are over, and says whether that of `next` has
+    /// begun at once. It does nothing during a change, or if `next` is green already or is no phase.
     pub fn change_to(&mut self, next: usize, view: &View<'_>, decisions: &mut Decisions) -> bool {
         if !self.is_green() || next == self.phase || next >= self.phases.sets().len() {
             return false;
         }
+        (self.next, self.interval, self.until) = (next, Interval::Clearing, self.walks_end());
+        self.advance(view, decisions)
+    }
+
+    fn end_green(&mut self, view: &View<'_>, decisions: &mut Decisions) {
         let now = view.now();
-        (self.next, self.interval) = (next, Interval::Yellow);
-        (self.since, self.until) = (now, now + self.yellows[self.phase]);
-        if !self.needs_clearing(self.phase, next) {
+        (self.interval, self.since) = (Interval::Yellow, now);
+        self.until = now + self.yellows[self.phase];
+        if !self.needs_clearing(self.phase, self.next) {
             (self.interval, self.until) = (Interval::AllRed, now);
         }
-        self.heads.end_green(self.phases.sets()[next], view, decisions);
-        self.advance(view, decisions)
+        self.heads.end_green(self.phases.sets()[self.next], view, decisions);
+    }
+
+    /// When the walks of this green, and their clearances, will be over.
+    pub(crate) fn walks_end(&self) -> f64 {
+        let walks = self.heads.walks.as_ref();
+        walks.map_or(f64::NEG_INFINITY, |walks| walks.clear_at(self.walks[self.phase]))
+    }
+
+    /// Whether `next` would serve people who call, and whom the present phase does not.
+    pub(crate) fn is_called_by_people(&self, next: usize) -> bool {
+        let gaining = || self.walks[next] & !self.walks[self.phase];
+        self.heads.walks.as_ref().is_some_and(|walks| walks.calls() & gaining() != 0)
+    }
+
+    /// Says whether a green may have more than one walk, as it may while nothing else waits.
+    #[inline]
+    pub(crate) fn recycle_walks(
+        &mut self,
+        recycles: bool,
+        view: &View<'_>,
+        decisions: &mut Decisions,
+    ) {
+        if self.heads.walks.is_some() && std::mem::replace(&mut self.recycles, recycles) != recycles
+        {
+            self.serve_people(view, decisions);
+        }
+    }
+
+    #[inline]
+    fn serve_people(&mut self, view: &View<'_>, decisions: &mut Decisions) {
+        let (buffer, recycles) = (self.clearance(self.phase), self.recycles && self.is_green());
+        let Some(walks) = &mut self.heads.walks else { return };
+        let is_green = matches!(self.interval, Interval::Green | Interval::Clearing);
+        let service = Service { since: self.since, ends: None, buffer, recycles };
+        let served = if is_green { self.walks[self.phase] } else { 0 };
+        walks.serve(|crosswalk| (served >> crosswalk & 1 == 1).then_some(service), view, decisions);
     }
 
     /// Lights that wait have nothing to clear if no movement loses its green.
@@ -209,17 +274,23 @@ impl Sequencer {
                 && lights.held != Some(lights.interval)
                 && !lights.heads.hold(is_yellow)
         };
+        if self.interval == Interval::Clearing && now >= self.until {
+            self.end_green(view, decisions);
+        }
         if self.interval == Interval::Yellow && is_over(self) {
             self.interval = Interval::AllRed;
             (self.since, self.until) = (now, now + self.all_reds[self.phase]);
         }
         if is_over(self) {
+            // A crosswalk that walks in both phases begins anew, though no time comes between them.
+            self.serve_people(view, decisions);
             (self.interval, self.since, self.phase) = (Interval::Green, now, self.next);
         } else if now < self.until {
             decisions.wake(Timer::Signal, self.until);
         }
+        self.serve_people(view, decisions);
         let aspects = match self.interval {
-            Interval::Green => self.green(self.phase),
+            Interval::Green | Interval::Clearing => self.green(self.phase),
             Interval::Yellow => self.yellow(self.phase, self.next),
             Interval::AllRed => self.all_red(self.phase, self.next),
         };
@@ -249,6 +320,7 @@ impl Sequencer {
     pub(crate) fn coming_green(&self) -> (usize, f64) {
         match self.interval {
             Interval::Green => (self.phase, self.since),
+            Interval::Clearing => (self.next, self.until + self.clearance(self.phase)),
             Interval::Yellow => (self.next, self.until + self.all_reds[self.phase]),
             Interval::AllRed => (self.next, self.until),
         }
@@ -299,6 +371,9 @@ impl Sequencer {
         });
         let exceptions = [("on red", self.turn_on_red), ("never green", self.closed)];
         lines.extend(self.heads.lines(&exceptions));
+        let served = |(phase, &set)| (format!("phase {phase}"), set, self.clearance(phase));
+        let served: Vec<_> = self.walks.iter().enumerate().map(served).collect();
+        lines.extend(self.heads.walks.iter().flat_map(|walks| walks.describe(&served)));
         lines.push(self.heads.clearance_line());
         lines
     }
@@ -320,6 +395,29 @@ fn usual_phases(layout: &Layout, permitted: MovementSet, closed: MovementSet) ->
         })
     };
     phases.sets().iter().map(|set| set.without(closed)).filter(|set| !set.is_empty()).collect()
+}
+
+fn greens(sets: &[MovementSet], permitted: MovementSet) -> Vec<Option<Aspects>> {
+    let green = |set: &MovementSet| {
+        let (protected, permitted) = (set.without(permitted), set.intersection(permitted));
+        Some(Aspects { protected, permitted, ..Aspects::default() })
+    };
+    sets.iter().map(green).collect()
+}
+
+/// Adds a phase for people alone, if a crosswalk that is to have a signal could walk in no other.
+fn with_all_walk(
+    layout: &Layout,
+    mut sets: Vec<MovementSet>,
+    phasing: &Phasing,
+) -> Vec<MovementSet> {
+    let walks = walking_with(layout, &greens(&sets, phasing.permitted), &[]);
+    let is_unserved = |crosswalk: usize| {
+        walks.iter().all(|set| set >> crosswalk & 1 == 0)
+            && phasing.walks.get(crosswalk).is_none_or(|timing| timing.phases.is_none())
+    };
+    sets.extend((0..layout.crosswalks().len()).any(is_unserved).then_some(MovementSet::EMPTY));
+    sets
 }
 
 fn check_clear(layout: &Layout, number: usize, protected: MovementSet) -> Result<(), OptionError> {

@@ -37,19 +37,19 @@ impl SharedCalls {
         if self.is_called(group) { f64::INFINITY } else { self.vacated[group % BITS] }
     }
 
-    /// Takes in an event, after which these movements are `occupied` here. Says whether the
-    /// controller's calls have changed.
+    /// Takes in an event, after which these movements are `occupied` here and people call the groups
+    /// in `pressed`. Says whether the controller's calls have changed.
     pub fn update(
         &mut self,
         event: Event<'_>,
-        occupied: MovementSet,
+        (occupied, pressed): (MovementSet, Calls),
         now: f64,
         decisions: &mut Decisions,
     ) -> bool {
         let before = self.own | self.others;
         let called =
             (0..self.groups.len()).filter(|&it| !self.groups[it].intersection(occupied).is_empty());
-        let own = called.fold(0, |calls, group| calls | bit(group));
+        let own = called.fold(pressed, |calls, group| calls | bit(group));
         if own != self.own {
             self.own = own;
             decisions.share_calls(own);
@@ -66,6 +66,6 @@ impl SharedCalls {
 }
 
 /// Groups beyond the last bit share with earlier ones, which can only lengthen a green.
-fn bit(group: usize) -> Calls {
+pub(crate) fn bit(group: usize) -> Calls {
     1 << (group % BITS)
 }

@@ -4,6 +4,7 @@ use junctura_engine::OptionError;
 
 use crate::Aspects;
 use crate::heads::Heads;
+use crate::walks::{Crosswalks, Service, members};
 
 /// How long, in s, a stage may last.
 const DURATIONS: std::ops::RangeInclusive<f64> = 0.1..=1e7;
@@ -24,13 +25,15 @@ pub struct Stage {
     pub next: Option<usize>,
     /// The phase that the results give for it, if not its own place in the list.
     pub phase: Option<usize>,
+    /// The crosswalks that show walk, a bit each. One that no stage names walks where it suits.
+    pub walk: u64,
 }
 
 impl Stage {
     /// A stage of fixed length.
     pub fn new(aspects: Aspects, duration: f64) -> Self {
         let (min_duration, max_duration) = (duration, duration);
-        Stage { aspects, duration, min_duration, max_duration, next: None, phase: None }
+        Stage { aspects, duration, min_duration, max_duration, next: None, phase: None, walk: 0 }
     }
 
     pub(crate) fn is_actuated(&self) -> bool {
@@ -75,6 +78,8 @@ pub struct Timetable {
     pub(crate) from: f64,
     pub(crate) offset: f64,
     pub(crate) stages: Vec<Stage>,
+    /// The crosswalks whose stages are their walk alone, with any clearance in those that follow.
+    pub(crate) exact_walks: Crosswalks,
 }
 
 impl Timetable {
@@ -82,7 +87,7 @@ impl Timetable {
     /// `offset`, were every stage to last its `duration`.
     pub fn new(from: f64, offset: f64, mut stages: Vec<Stage>) -> Self {
         stages.iter_mut().for_each(|stage| stage.aspects = stage.aspects.settled());
-        Timetable { from, offset, stages }
+        Timetable { from, offset, stages, exact_walks: 0 }
     }
 
     pub(crate) fn cycle(&self) -> f64 {
@@ -103,6 +108,22 @@ impl Timetable {
 
     pub(crate) fn after(&self, stage: usize) -> usize {
         self.stages[stage].next.unwrap_or((stage + 1) % self.stages.len())
+    }
+
+    /// The green that a crosswalk has in a stage which began at `since`, and in those that follow.
+    pub(crate) fn service(&self, crosswalk: usize, stage: usize, since: f64) -> Option<Service> {
+        let walks = |stage: &&Stage| stage.walk >> crosswalk & 1 == 1;
+        let order = std::iter::successors(Some(stage), |&stage| Some(self.after(stage)));
+        let stages = order.take(self.stages.len() + 1).map(|stage| &self.stages[stage]);
+        let is_exact = self.exact_walks >> crosswalk & 1 == 1;
+        let length = |it: &Stage| if is_exact { it.max_duration } else { it.min_duration };
+        let green = stages.clone().take_while(walks).map(length).reduce(|a, b| a + b)?;
+        let mut after = stages.skip_while(walks).peekable();
+        let ends = Some(if after.peek().is_some() { since + green } else { f64::INFINITY });
+        let changing =
+            after.take_while(|it| !it.aspects.yellow.is_empty() || it.aspects.green().is_empty());
+        let buffer = if is_exact { f64::INFINITY } else { changing.map(length).sum() };
+        Some(Service { since, ends, buffer, recycles: true })
     }
 
     pub(crate) fn check(&self, heads: &Heads) -> Result<(), OptionError> {
@@ -127,6 +148,12 @@ impl Timetable {
             rest.without(stage.aspects.green()).without(stage.aspects.after_stop)
         });
         lines.extend(heads.lines(&[("never green", never)]));
+        let served = |(index, stage): (usize, &Stage)| {
+            let service = members(stage.walk).find_map(|it| self.service(it, index, 0.0));
+            (format!("stage {index}"), stage.walk, service.map_or(0.0, |it| it.buffer))
+        };
+        let served: Vec<_> = self.stages.iter().enumerate().map(served).collect();
+        lines.extend(heads.walks.iter().flat_map(|walks| walks.describe(&served)));
         lines
     }
 

@@ -61,16 +61,17 @@ impl Timing {
         for (phase, &green) in greens.iter().enumerate() {
             let next = (phase + 1) % greens.len();
             let parts = [
-                (lights.green(phase), green),
-                (lights.yellow(phase, next), lights.yellows[phase]),
-                (lights.all_red(phase, next), lights.all_reds[phase]),
+                (lights.green(phase), green, lights.walks[phase]),
+                (lights.yellow(phase, next), lights.yellows[phase], 0),
+                (lights.all_red(phase, next), lights.all_reds[phase], 0),
             ];
             // Lights that wait may hold a stage that has no time of its own.
             let parts =
                 parts.into_iter().take(if lights.needs_clearing(phase, next) { 3 } else { 1 });
-            for (aspects, duration) in parts.filter(|&(_, time)| time > 0.0 || lights.heads.waits())
+            for (aspects, duration, walk) in
+                parts.filter(|&(_, time, _)| time > 0.0 || lights.heads.waits())
             {
-                stages.push(Stage { phase: Some(phase), ..Stage::new(aspects, duration) });
+                stages.push(Stage { phase: Some(phase), walk, ..Stage::new(aspects, duration) });
             }
         }
         Timetable::new(self.from, self.offset, stages)

@@ -37,6 +37,9 @@ impl Names<'_> {
             ("position", flow.position.is_some()),
             ("lane", flow.lane.is_some()),
             ("end_position", flow.end_position.is_some()),
+            ("line", flow.line.is_some()),
+            ("stops", flow.stops.is_some()),
+            ("dwell", flow.dwell.is_some()),
         ];
         if let Some((name, _)) = network_keys.iter().find(|(_, is_given)| *is_given) {
             return Err(Fault::new(key(name), "this key needs a [network] of several junctions"));

@@ -98,11 +98,14 @@ impl Request<'_> {
         self.stop.time.is_some() || self.stop.vehicles.is_some()
     }
 
+    /// Whether its kind goes on for a [duration](Request::duration).
+    pub(super) fn has_duration(&self) -> bool {
+        matches!(self.section.kind, DemandKind::Poisson | DemandKind::Paper)
+    }
+
     /// Whether only a count of vehicles could end the run.
     fn is_endless(&self) -> bool {
-        self.section.duration.is_none()
-            && self.stop.time.is_none()
-            && matches!(self.section.kind, DemandKind::Poisson | DemandKind::Paper)
+        self.section.duration.is_none() && self.stop.time.is_none() && self.has_duration()
     }
 
     pub(super) fn duration(&self) -> f64 {

@@ -44,7 +44,7 @@ impl Source {
                 _ => Source::Open(Arc::new(Arrivals::at_one_intersection(request)?)),
             });
         };
-        let section = DemandSection { automated: None, ..section.clone() };
+        let section = DemandSection { automated: None, pedestrians: None, ..section.clone() };
         // The cached demand keeps its road alive, so no other road can have that address.
         let key = format!("{:?}", (Arc::as_ptr(road), section, stop, &fleet.shares));
         last.get(key, || Arrivals::in_network(request, road)).map(Source::Open)
@@ -67,6 +67,10 @@ impl Source {
 
     pub fn trip_names(&self) -> &[String] {
         self.routed().map_or(&[], |(_, journeys)| &journeys.trip_names)
+    }
+
+    pub fn lines(&self) -> &[String] {
+        self.routed().map_or(&[], |(_, journeys)| &journeys.lines)
     }
 
     /// Whether some trip names only its ends.

@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use junctura_input::{ArrivalRow, Column, CountRow, InputError, Sheet, Table, excerpt};
 
+use super::person_row::PersonRow;
 use super::trip_row::TripRow;
 use crate::ScenarioError;
 use crate::error::Fault;
@@ -37,6 +38,7 @@ pub(crate) struct Tables {
     arrivals: Cache<ArrivalRow>,
     counts: Cache<CountRow>,
     trips: Cache<TripRow>,
+    people: Cache<PersonRow>,
 }
 
 impl Tables {
@@ -54,6 +56,12 @@ impl Tables {
 
     pub fn counts(&self, name: &str) -> Result<Arc<Rows<CountRow>>, Fault> {
         self.read(&self.counts, name, &CountRow::COLUMNS, CountRow::all_in)
+    }
+
+    /// `key` is the one that names the file.
+    pub fn people(&self, key: &str, name: &str) -> Result<Arc<Rows<PersonRow>>, Fault> {
+        self.folder.existing(key, name)?;
+        self.read(&self.people, name, &PersonRow::COLUMNS, PersonRow::all_in)
     }
 
     fn read<T>(

@@ -18,10 +18,12 @@ pub(crate) struct TripRow {
     pub speed: Option<f64>,
     pub end_position: Option<f64>,
     pub lane: Option<usize>,
+    pub bus_line: Option<String>,
+    pub stops: Option<String>,
 }
 
 impl TripRow {
-    pub const COLUMNS: [Column; 11] = [
+    pub const COLUMNS: [Column; 13] = [
         Column::required(&["time", "arrivaltime", "depart"]).of(Dimension::Time),
         Column::optional(&["route", "links"]),
         Column::optional(&["from", "origin"]),
@@ -33,11 +35,26 @@ impl TripRow {
         Column::optional(&["speed"]).of(Dimension::Speed),
         Column::optional(&["endposition"]).of(Dimension::Length),
         Column::optional(&["lane"]),
+        Column::optional(&["line"]),
+        Column::optional(&["stops"]),
     ];
 
     pub fn all_in(sheet: &Sheet) -> Result<Vec<Self>, InputError> {
-        let [time, route, from, to, via, id, class, position, speed, end_position, lane] =
-            std::array::from_fn(|place| place);
+        let [
+            time,
+            route,
+            from,
+            to,
+            via,
+            id,
+            class,
+            position,
+            speed,
+            end_position,
+            lane,
+            line,
+            stops,
+        ] = std::array::from_fn(|place| place);
         let (table, mut trips) =
             (Table::open(sheet, &Self::COLUMNS)?.at_most(limits::TRIPS)?, Vec::new());
         if table.heading(route).or(table.heading(from)).is_none() {
@@ -63,6 +80,8 @@ impl TripRow {
                 speed: record.measure(speed, Dimension::Speed)?,
                 end_position: record.measure(end_position, Dimension::Length)?,
                 lane: record.text(lane).map(rank).transpose()?,
+                bus_line: text(line),
+                stops: text(stops),
             });
             Ok(())
         })?;

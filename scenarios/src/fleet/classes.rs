@@ -221,6 +221,7 @@ fn apply(
         ),
         ("braking", section.braking.map(|q| q.0), &mut class.braking, 0.1, 20.0, "m/s²"),
         ("min_gap", section.min_gap.map(|q| q.0), &mut class.min_gap, 0.0, 20.0, "m"),
+        ("occupancy", section.occupancy, &mut class.occupancy, 0.01, 2000.0, "people"),
         (
             "reaction_time",
             section.reaction_time.map(|q| q.0),

@@ -1,6 +1,6 @@
 //! A network as a graph of links, and the search for routes along it.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
 use junctura_engine::{
@@ -60,6 +60,8 @@ pub(crate) struct Graph {
     /// For each class, the first class that may use just the same lanes.
     alike: Vec<usize>,
     has_rings: bool,
+    /// By name: each bus stop's link, its place among that link's, and its position.
+    pub stops: BTreeMap<String, (usize, usize, f64)>,
 }
 
 fn classes_of(lane: &LinkLane) -> Classes {
@@ -77,6 +79,9 @@ fn penalty(control: &Control, movement: usize) -> f64 {
 }
 
 impl Graph {
+    /// Positions are written to about this, in m, and nothing starts nearer a stop line.
+    pub const ROUNDING: f64 = 0.01;
+
     /// The network's first `laid_out` roundabouts are one junction each to a route, as in their file.
     pub fn new(network: &Network, controls: &[Control], laid_out: usize) -> Self {
         let links = &network.links;
@@ -91,6 +96,7 @@ impl Graph {
             firsts: Vec::new(),
             alike: Vec::new(),
             has_rings: laid_out > 0,
+            stops: BTreeMap::new(),
         };
         let rings = &network.roundabouts[..laid_out];
         let plain = rings.first().map_or(controls.len(), |ring| ring.junctions[0]);
@@ -203,6 +209,19 @@ impl Graph {
     /// A link's length. An exit has none.
     pub fn length(&self, node: usize) -> Option<f64> {
         self.lengths.get(node).copied()
+    }
+
+    /// A position as scenarios write it, counted from a link's end as the engine does.
+    pub fn position_on(&self, link: usize, position: f64) -> Result<f64, String> {
+        let name = self.name(link);
+        let length =
+            self.length(link).ok_or_else(|| format!("the exit `{name}` has no positions"))?;
+        if position.abs() > length + Graph::ROUNDING {
+            return Err(format!(
+                "{position} m is not on link `{name}`, which is {length:.2} m long"
+            ));
+        }
+        Ok(if position < 0.0 { position.max(-length) } else { (position - length).min(0.0) })
     }
 
     /// The rank of the lane that a trip starts in, if its link has that lane.

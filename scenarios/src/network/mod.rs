@@ -1,5 +1,7 @@
 //! From the `[network]` table to junctions, links and the ways between them.
 
+mod bus_stops;
+pub(crate) mod crosswalk;
 mod file;
 mod graph;
 mod grid;
@@ -74,19 +76,28 @@ pub(crate) fn resolve(
     last: &Last<Road>,
     demanded: impl FnOnce() -> Result<TurnTable, Fault>,
 ) -> Result<Option<Arc<Road>>, Fault> {
-    let Some(section) = &file.network else { return Ok(None) };
+    let no_network = || match file.bus_stop.is_empty() {
+        true => Ok(None),
+        false => {
+            Err(Fault::new("bus_stop", "a stop is on a link, so it needs a [network] with links"))
+        }
+    };
+    let Some(section) = &file.network else { return no_network() };
     refuse_unused_keys(section)?;
     let names: Vec<&str> = fleet.classes.iter().map(|class| class.name.as_str()).collect();
-    let key = format!("{:?}", (section, &file.intersection, &file.branch, &names));
+    let key = format!("{:?}", (section, &file.intersection, &file.branch, &file.bus_stop, &names));
+    let with_stops = |road: Road| road.with_stops(&file.bus_stop);
     let road = match section.kind {
-        NetworkKind::File => last.get(key, || file::read(file, section, &names, folder))?,
+        NetworkKind::File => {
+            last.get(key, || with_stops(file::read(file, section, &names, folder)?))?
+        }
         NetworkKind::Grid => {
             let grid = grid::Grid::new(section)?;
             if grid.is_one_junction() {
-                return Ok(None);
+                return no_network();
             }
             let demanded = demanded()?;
-            last.get(format!("{key}{demanded:?}"), || grid.build(file, &demanded))?
+            last.get(format!("{key}{demanded:?}"), || with_stops(grid.build(file, &demanded)?))?
         }
     };
     Ok(Some(road))

@@ -77,7 +77,9 @@ impl<'a> Search<'a> {
         let is_beginning = match self.path[..] {
             [Key("policy"), .., Key("plan"), Index(_), Key("from")]
             | [Key("demand"), Key("steps"), Index(_), Key("time")] => true,
-            [Key("demand"), Key("flow"), Index(_), Key("begin" | "end")] if !self.has_start => {
+            [Key("demand"), Key("flow" | "pedestrians"), Index(_), Key("begin" | "end")]
+                if !self.has_start =>
+            {
                 false
             }
             [Key("channel"), Key("outages"), Index(_), Key("begin" | "end")]

@@ -1,6 +1,7 @@
 //! The scenario file as it is written. The comments here are the JSON Schema's descriptions.
 
 pub(crate) mod names;
+pub(crate) mod people;
 pub(crate) mod quantity;
 
 use std::collections::BTreeMap;
@@ -11,6 +12,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::{Acceleration, Metres, OneOrMany, Rate, Seconds, Speed};
 use names::Named;
+use people::{BusStopSection, CallSection, PedestrianSection};
 use quantity::TextOr;
 
 /// A junctura scenario. Every key has a default.
@@ -44,6 +46,9 @@ pub(crate) struct File {
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     #[schemars(with = "BTreeMap<String, BranchSection>")]
     pub branch: BTreeMap<Named<Branch>, BranchSection>,
+    /// In a network: where buses stop.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub bus_stop: Vec<BusStopSection>,
     /// The only class of vehicle, or the values that every class starts from.
     pub vehicle: VehicleSection,
     /// Classes of vehicle, by name.
@@ -78,6 +83,7 @@ impl Default for File {
             engine: EngineSection::default(),
             intersection: Intersection::default(),
             branch: BTreeMap::new(),
+            bus_stop: Vec::new(),
             vehicle: VehicleSection::default(),
             class: BTreeMap::new(),
             demand: DemandSection::default(),
@@ -332,6 +338,8 @@ pub(crate) struct VehicleSection {
     pub gap_spread: Option<f64>,
     /// The share, from 0 to 1, of its human drivers who brake to a stop without cause.
     pub sudden_stops: Option<f64>,
+    /// How many people it carries, its driver included; 1 by default.
+    pub occupancy: Option<f64>,
     /// A class's weight in the mix.
     pub share: Option<f64>,
 }
@@ -390,6 +398,8 @@ pub(crate) struct DemandSection {
     pub assign: Option<bool>,
     /// The most runs that this may take; 20 by default.
     pub assign_rounds: Option<usize>,
+    /// People on foot, at crosswalks.
+    pub pedestrians: Option<Vec<PedestrianSection>>,
 }
 
 #[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
@@ -478,6 +488,12 @@ pub(crate) struct FlowSection {
     pub count: Option<u64>,
     #[serde(default)]
     pub spacing: Spacing,
+    /// In a network: the bus line that it is, for the results.
+    pub line: Option<String>,
+    /// The bus stops that it calls at, in order: names, or { name = "a", dwell = 30, departure = 120 }.
+    pub stops: Option<Vec<TextOr<CallSection>>>,
+    /// How long it stands at each; 20 s by default.
+    pub dwell: Option<Seconds>,
     /// The arrival speed; by default the limit.
     pub speed: Option<Speed>,
 }

@@ -20,6 +20,8 @@ pub struct Request {
     pub top_speed: f64,
     /// When its lead vehicle arrived.
     pub arrival_time: f64,
+    /// How many people it carries besides one a vehicle, if their time is to count.
+    pub passengers: f64,
 }
 
 impl Request {
@@ -33,6 +35,7 @@ impl Request {
             occupancy,
             top_speed: 60.0 / 3.6,
             arrival_time: 0.0,
+            passengers: 0.0,
         }
     }
 }
@@ -143,8 +146,9 @@ impl Problem {
     #[inline]
     pub fn cost(&self, bubble: usize, time: f64, fuel: &(impl FuelModel + ?Sized)) -> f64 {
         let request = &self.requests[bubble];
-        f64::from(request.size as u32)
-            * (self.time_weight * time + fuel.fuel(request.distance / time, request))
+        let (size, waiting) = (f64::from(request.size as u32), self.time_weight * time);
+        size * (waiting + fuel.fuel(request.distance / time, request))
+            + request.passengers * waiting
     }
 
     /// The cost of an order, read as [`Scheduler::order`](super::Scheduler::order) describes.

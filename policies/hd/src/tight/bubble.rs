@@ -126,6 +126,8 @@ impl Bubble {
         let mut request = Request::new(self.lane(), self.members.len(), self.distance(), 0.0, 0.0);
         request.top_speed = site.model.layout.lanes()[self.lane()].speed_limit;
         request.arrival_time = self.formed;
+        let aboard = self.members.iter().filter_map(|it| site.passengers.get(it.vehicle.class));
+        request.passengers = aboard.fold(0.0, |sum, passengers| sum + passengers);
         Report {
             request,
             movements: self.members.iter().map(|member| member.vehicle.movement).collect(),
@@ -171,7 +173,8 @@ impl Bubble {
         let disclosed = self.grain.time(exact, site.model.layout.lanes()[lane].speed_limit);
         // Rounding must not cost a vehicle the appointment that it is keeping.
         let kept = member.appointment.filter(|&(_, kept)| kept == pace);
-        kept.map_or(disclosed, |(time, _)| time.min(disclosed))
+        let own = kept.map_or(disclosed, |(time, _)| time.min(disclosed));
+        if site.held.0.contains(member.vehicle.movement) { own.max(site.held.1) } else { own }
     }
 
     /// Gives each vehicle its appointment, and hands the bound to the audit. Says whether any

@@ -17,6 +17,7 @@ use junctura_engine::{
     Decisions, Directive, Event, Handle, Model, MovementSet, OptionError, Policy, Timer, Vehicle,
     View,
 };
+use junctura_reservation::WalkWindows;
 use pace::TOP_GEAR;
 use search::Search;
 use site::Site;
@@ -63,6 +64,7 @@ pub(crate) struct TightManager {
     /// Counts the listed bubbles that the search has gone back to, so that each has its turn.
     revisits: usize,
     numbers: u64,
+    walks: Option<Box<WalkWindows>>,
 }
 
 impl TightManager {
@@ -72,13 +74,15 @@ impl TightManager {
         let slowest_lane = config.bounds(model)?.into_iter().max_by(slower);
         let mut own = model.clone();
         own.on_street = config.takes_to_street(model);
-        let site = Site::new(&own, config.nominal_speed);
+        let mut site = Site::new(&own, config.nominal_speed);
+        site.passengers = config.passengers(model);
         Ok(TightManager {
             new_bubble_cap: if config.adaptive { 0 } else { config.new_bubble_cap(model)? },
             hands_over: config.hand_over
                 && !own.on_street
                 && model.layout.movements().iter().any(|it| it.exit.is_some()),
             expectations: Expectations::default(),
+            walks: WalkWindows::new(&model.layout, config.max_pedestrian_wait)?,
             config,
             entered: Vec::new(),
             listed: Vec::new(),
@@ -199,6 +203,19 @@ impl TightManager {
             if self.hands_over {
                 bubble.hand_over(&self.site, decisions);
             }
+        }
+    }
+
+    /// A window for people follows the bubbles that have times, which then keep them.
+    fn serve_people(&mut self, event: Event<'_>, view: &View<'_>, decisions: &mut Decisions) {
+        let Some(walks) = &mut self.walks else { return };
+        let marks = self.listed.iter().flat_map(|it| &it.booked).chain(self.frozen.lasts());
+        let exits = marks.filter(|mark| walks.movements().contains(mark.movement));
+        let exits = exits.map(|mark| mark.time + self.site.pace(mark.pace).slowest.exit_time);
+        let booked_until = exits.fold(0.0, f64::max) + self.site.leeway();
+        if let Some(end) = walks.serve(event, booked_until, view, decisions) {
+            self.site.held = (walks.movements(), end);
+            self.freeze(|_| true, decisions);
         }
     }
 
@@ -343,12 +360,13 @@ impl Policy for TightManager {
             }
             _ => {}
         }
+        self.serve_people(event, view, decisions);
     }
 
     fn constants(&self) -> Vec<String> {
         let movements = (0..self.site.movements()).map(|movement| self.site.describe(movement));
         let paper = self.slowest_lane.map(|lane| format!("the paper's bound would give: {lane}"));
-        movements.chain(paper).collect()
+        movements.chain(paper).chain(self.walks.iter().map(|walks| walks.describe())).collect()
     }
 
     fn is_street_ready(&self) -> bool {
@@ -364,6 +382,7 @@ impl Policy for TightManager {
             frozen: self.frozen.clone(),
             forecast: self.forecast.clone(),
             expectations: self.expectations.clone(),
+            walks: self.walks.clone(),
             ..*self
         }))
     }

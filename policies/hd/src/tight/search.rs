@@ -104,6 +104,7 @@ impl Search<'_> {
         // Of two that meet, the one that would lose less gives way.
         let lost = |&[from, until]: &[f64; 2]| (slot.time - from).min(until - slot.time).max(0.0);
         let further_on: f64 = offer.clashes.iter().map(lost).sum();
-        report.request.size as f64 * (slot.time - self.now + offer.mean_exit) + further_on
+        let people = report.request.size as f64 + report.request.passengers;
+        people * (slot.time - self.now + offer.mean_exit) + further_on
     }
 }

@@ -14,6 +14,10 @@ pub(super) type PaceId = usize;
 #[derive(Clone)]
 pub(super) struct Site {
     pub model: Model,
+    /// As [`Config::passengers`](crate::Config::passengers) gives them.
+    pub passengers: Vec<f64>,
+    /// The movements that pass over a crosswalk, and the end of people's last window.
+    pub held: (MovementSet, f64),
     paces: Vec<Pace>,
     /// For each movement, those that it conflicts, merges or shares a lane with, and itself.
     ties: Vec<MovementSet>,
@@ -51,7 +55,8 @@ impl Site {
             rivals.union(layout.movements_from(path.lane)).union(merging.collect())
         };
         let ties: Vec<MovementSet> = (0..movements.len()).map(ties_of).collect();
-        Site { model: model.clone(), known: vec![OnceCell::new(); paces.len()], paces, ties }
+        let (known, held) = (vec![OnceCell::new(); paces.len()], (MovementSet::EMPTY, 0.0));
+        Site { model: model.clone(), passengers: Vec::new(), held, known, paces, ties }
     }
 
     #[inline]

@@ -79,6 +79,10 @@ impl Frontier {
         self.lasts.clone_from(&other.lasts);
     }
 
+    pub fn lasts(&self) -> &[Mark] {
+        &self.lasts
+    }
+
     /// Notes that no vehicle is further from the line than it can drive by its appointment.
     pub fn advance_to(&mut self, now: f64, site: &Site) {
         if site.model.on_street {

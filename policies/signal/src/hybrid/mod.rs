@@ -87,7 +87,7 @@ impl Hybrid {
                 }
             }
             Event::Start | Event::Heard(_) | Event::Timer(Timer::Schedule) => {}
-            Event::Timer(_) => return Change::Calls(0..0),
+            Event::Timer(_) | Event::Button(_) => return Change::Calls(0..0),
             Event::Entered(vehicle) => {
                 self.expect(vehicle, view);
                 return Change::Nothing;
@@ -216,6 +216,18 @@ impl Hybrid {
         }
     }
 
+    /// When the crosswalks that a movement passes over will be clear, if nobody else sets off.
+    fn people_gone(&self, movement: usize, view: &View<'_>) -> f64 {
+        let (layout, walks) = (view.layout(), self.signal.lights.heads.walks.as_ref());
+        let passed = (0..layout.crosswalks().len())
+            .filter(|&it| layout.movements_over(it).contains(movement));
+        let clear_at = |crosswalk: usize| {
+            let shown = walks.map_or(0.0, |walks| walks.clear_at(1 << crosswalk));
+            shown.max(view.people(crosswalk).across_at.unwrap_or(0.0))
+        };
+        passed.map(clear_at).fold(0.0, f64::max)
+    }
+
     /// A user's first crossing that is in nobody's way, and that `leaders` cannot hold up. If there
     /// is none: when the first thing in its way will have gone.
     fn find_gap(
@@ -226,7 +238,8 @@ impl Hybrid {
     ) -> Result<(Offer, Booking), f64> {
         let vehicle = &user.vehicle;
         let latest = (vehicle.earliest_approach() + LONGEST_WAIT).min(user.approach + PATIENCE);
-        let leaders_gone = leaders.iter().map(|leader| leader.exit).fold(0.0, f64::max);
+        let people_gone = self.people_gone(vehicle.movement, view);
+        let leaders_gone = leaders.iter().map(|leader| leader.exit).fold(people_gone, f64::max);
         let (mut not_before, mut retry) = (0.0, f64::INFINITY);
         for _ in 0..TRIES {
             let offer = view.offer(vehicle.handle, not_before).ok_or(retry)?;
@@ -261,7 +274,9 @@ fn dawdles(vehicle: &Vehicle, booking: &Booking) -> bool {
 impl Policy for Hybrid {
     fn on_event(&mut self, event: Event<'_>, view: &View<'_>, decisions: &mut Decisions) {
         let timer = self.next_look;
+        let requested = self.signal.note_requests(event, view, decisions);
         let must_manage = match self.note(event, view) {
+            _ if requested => true,
             Change::Nothing => false,
             Change::Calls(lanes) => {
                 let is_timer = matches!(event, Event::Timer(_));
@@ -296,6 +311,10 @@ impl Policy for Hybrid {
 
     fn radio(&self) -> Radio {
         Radio::Direct
+    }
+
+    fn serves_pedestrians(&self) -> bool {
+        true
     }
 
     fn fork(&self) -> Option<Box<dyn Policy>> {

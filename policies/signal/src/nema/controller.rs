@@ -9,6 +9,8 @@ use super::{NemaPhase, NemaSettings};
 use crate::detectors::Detectors;
 use crate::shared::SharedCalls;
 use crate::timing::next_in_step;
+use crate::transit::Requests;
+use crate::walks::{Crosswalks, Service};
 use crate::{Aspects, ROUNDING, Recall};
 
 /// The end of a ring's phase, once it is decided.
@@ -56,6 +58,15 @@ impl Inputs<'_> {
     }
 }
 
+/// What the people at a phase's crosswalks ask of it.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Walks {
+    pub crosswalks: Crosswalks,
+    pub is_called: bool,
+    /// Its green lasts at least until then.
+    pub clear_at: f64,
+}
+
 #[derive(Clone, Debug)]
 pub(super) struct Controller {
     pub phases: Vec<NemaPhase>,
@@ -65,6 +76,9 @@ pub(super) struct Controller {
     pub aspects: Aspects,
     /// The movements whose green is of no use, since the first vehicle in their lane has red.
     pub stuck: MovementSet,
+    /// By phase; empty if no crosswalk has a signal.
+    pub walks: Vec<Walks>,
+    pub requests: Option<Box<Requests>>,
     floating_force_offs: bool,
     states: Vec<Ring>,
     /// The group that is being served, or that the rings are crossing to.
@@ -92,6 +106,8 @@ impl Controller {
             free: settings.free,
             aspects: Aspects::default(),
             stuck: MovementSet::EMPTY,
+            walks: Vec::new(),
+            requests: None,
             floating_force_offs: settings.floating_force_offs,
             states: vec![Ring::default(); rings.groups[0].len()],
             group: rings.groups.iter().position(|group| !group.concat().is_empty()).unwrap_or(0),
@@ -208,6 +224,11 @@ impl Controller {
         recall != Recall::None
             || self.rings.coordinated.contains(&phase)
             || inputs.is_occupied(phase, gaining)
+            || self.walks.get(phase).is_some_and(|walks| walks.is_called)
+            || self
+                .requests
+                .as_ref()
+                .is_some_and(|it| !it.movements.intersection(gaining).is_empty())
     }
 
     fn is_waiting(&self, phase: usize, inputs: Inputs<'_>) -> bool {
@@ -243,23 +264,47 @@ impl Controller {
         let Ring { phase, since, opposed_since, .. } = self.states[ring];
         let Some(phase) = phase else { return f64::NEG_INFINITY };
         let settings = &self.phases[phase];
-        let mut end = self.force_off(phase);
-        if !self.rings.coordinated.contains(&phase) {
+        let (mut latest, mut gap_out) = (self.force_off(phase), f64::INFINITY);
+        let is_coordinated = self.rings.coordinated.contains(&phase);
+        if !is_coordinated {
             if let Some(schedule) = self.schedules.get(self.schedule)
                 && self.floating_force_offs
             {
-                end = end.min(since + schedule.force_offs[phase] - schedule.starts[phase]);
+                latest = latest.min(since + schedule.force_offs[phase] - schedule.starts[phase]);
             }
             if settings.recall == Recall::Max {
-                end = end.min(since + self.max_green(phase));
+                latest = latest.min(since + self.max_green(phase));
             } else {
                 let own = settings.movements().without(self.free).without(self.stuck);
-                let gap_out = inputs.empty_since(phase, own) + settings.passage;
-                let max_out = opposed_since.unwrap_or(f64::INFINITY) + self.max_green(phase);
-                end = end.min(gap_out).min(max_out);
+                gap_out = inputs.empty_since(phase, own) + settings.passage;
+                latest = latest.min(opposed_since.unwrap_or(f64::INFINITY) + self.max_green(phase));
             }
         }
-        end.max(since + settings.min_green)
+        let mut end = latest.min(gap_out);
+        if let Some(requests) = &self.requests {
+            // To cut the coordinated phases short would lose the green wave.
+            let waiting = requests.movements.without(self.aspects.green());
+            let waiting = if is_coordinated { MovementSet::EMPTY } else { waiting };
+            end = requests
+                .green_end([settings.movements().without(self.free), waiting], [end, latest]);
+        }
+        let clear_at = self.walks.get(phase).map_or(since, |walks| walks.clear_at);
+        end.max(since + settings.min_green).max(clear_at)
+    }
+
+    /// The green that a crosswalk has now, if it has one.
+    pub fn service(&self, crosswalk: usize) -> Option<Service> {
+        self.states.iter().filter(|state| state.change.is_none()).find_map(|state| {
+            let phase =
+                state.phase.filter(|&it| self.walks[it].crosswalks >> crosswalk & 1 == 1)?;
+            let is_coordinated = self.rings.coordinated.contains(&phase);
+            Some(Service {
+                since: state.since,
+                ends: is_coordinated.then(|| self.force_off(phase)),
+                buffer: self.phases[phase].clearance(),
+                recycles: is_coordinated || state.opposed_since.is_none(),
+            })
+        })
     }
 
     fn clearance(&self, ring: usize) -> f64 {

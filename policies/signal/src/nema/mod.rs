@@ -15,8 +15,10 @@ use junctura_priority::paths_met;
 use crate::Aspects;
 use crate::detectors::Detectors;
 use crate::heads::Heads;
-use crate::shared::SharedCalls;
-use controller::Controller;
+use crate::shared::{SharedCalls, bit};
+use crate::transit::Requests;
+use crate::walks::{Crosswalks, WalkLights, walking_with};
+use controller::{Controller, Walks};
 use rings::Rings;
 
 /// Runs rings of phases side by side, which cross barriers together.
@@ -41,7 +43,7 @@ impl Nema {
     /// cycle, or through movements that cross could have green together.
     pub fn new(model: &Model, settings: NemaSettings) -> Result<Self, OptionError> {
         let layout = &model.layout;
-        let heads = Heads::new(layout, &settings.terms)?;
+        let mut heads = Heads::new(layout, &settings.terms)?;
         let NemaSettings { free, turn_on_red, closed, .. } = settings;
         for (index, phase) in settings.phases.iter().enumerate() {
             phase.check(index)?;
@@ -62,7 +64,14 @@ impl Nema {
             own.map(|phase| phase.detector).fold(0.0, f64::max)
         });
         let schedules = schedule::schedules(&settings, &rings)?;
-        let controller = Controller::new(settings, rings, schedules, &detectors);
+        WalkLights::check(&settings.walks, settings.phases.len())?;
+        let served = walks_of_phases(layout, &settings, &rings);
+        heads.walks = WalkLights::new(layout, &settings.walks, &served);
+        let requests = settings.priority.clone().map(Requests::new).transpose()?;
+        let mut controller = Controller::new(settings, rings, schedules, &detectors);
+        let idle = |crosswalks| Walks { crosswalks, is_called: false, clear_at: f64::NEG_INFINITY };
+        controller.walks = served.into_iter().filter(|_| heads.walks.is_some()).map(idle).collect();
+        controller.requests = requests;
         Ok(Nema { controller, detectors, shared: None, due: 0.0, heads, turn_on_red, closed })
     }
 
@@ -73,9 +82,36 @@ impl Nema {
         while self.note_stuck(view) {
             self.due = self.controller.review(view.now(), &self.detectors, self.shared.as_deref());
         }
+        while self.serve_people(view, decisions) {
+            self.due = self.controller.review(view.now(), &self.detectors, self.shared.as_deref());
+        }
         let aspects = self.controller.aspects.turning_on_red(self.turn_on_red);
         self.heads.show(self.controller.leading_phase(), aspects, view, decisions);
         decisions.wake(Timer::Signal, self.due);
+    }
+
+    /// Shows the walks of the phases that are green. Says whether what they ask of it has changed.
+    #[inline]
+    fn serve_people(&mut self, view: &View<'_>, decisions: &mut Decisions) -> bool {
+        let Some(lights) = &mut self.heads.walks else { return false };
+        lights.serve(|crosswalk| self.controller.service(crosswalk), view, decisions);
+        self.note_people()
+    }
+
+    /// Copies of a shared controller stay in step only if all go by the same calls, so there people
+    /// call as vehicles do, and hold no green.
+    fn note_people(&mut self) -> bool {
+        let Some(lights) = self.heads.walks.as_ref().filter(|_| self.shared.is_none()) else {
+            return false;
+        };
+        let mut has_changed = false;
+        for walks in &mut self.controller.walks {
+            let before = (walks.is_called, walks.clear_at);
+            walks.is_called = lights.calls() & walks.crosswalks != 0;
+            walks.clear_at = lights.clear_at(walks.crosswalks);
+            has_changed |= before != (walks.is_called, walks.clear_at);
+        }
+        has_changed
     }
 
     /// Says whether that has changed.
@@ -96,7 +132,14 @@ impl Nema {
             self.review(view, decisions);
         }
         let (occupied, now) = (self.detectors.occupied(), view.now());
-        self.shared.as_mut().is_some_and(|shared| shared.update(event, occupied, now, decisions))
+        let is_wanted = |walks: &Walks| {
+            self.heads.walks.as_ref().is_some_and(|it| {
+                it.pressed() & walks.crosswalks != 0 || it.clear_at(walks.crosswalks) > now
+            })
+        };
+        let phases = self.controller.walks.iter().enumerate().filter(|(_, it)| is_wanted(it));
+        let calls = (occupied, phases.fold(0, |calls, (phase, _)| calls | bit(phase)));
+        self.shared.as_mut().is_some_and(|shared| shared.update(event, calls, now, decisions))
     }
 
     /// The protected movements of `phase` that give way to others that are protected with them.
@@ -121,6 +164,23 @@ impl Nema {
         ];
         parts.concat()
     }
+}
+
+/// For each phase, the crosswalks that walk in it, whatever may be green beside it.
+fn walks_of_phases(layout: &Layout, settings: &NemaSettings, rings: &Rings) -> Vec<Crosswalks> {
+    let green = |phase: usize| {
+        let together = rings.beside(phase).chain([phase]).map(|it| &settings.phases[it]);
+        let (mut protected, mut permitted) = (MovementSet::EMPTY, settings.free);
+        for phase in together {
+            protected = protected.union(phase.protected.without(phase.permitted));
+            permitted = permitted.union(phase.permitted);
+        }
+        // A phase for people alone is no less so for the turns that are always green.
+        let is_for_people = protected.is_empty() && permitted == settings.free;
+        let permitted = if is_for_people { protected } else { permitted.without(protected) };
+        Some(Aspects { protected, permitted, ..Aspects::default() })
+    };
+    walking_with(layout, &Vec::from_iter((0..settings.phases.len()).map(green)), &settings.walks)
 }
 
 fn check_crossings(
@@ -161,7 +221,16 @@ impl Policy for Nema {
             let Controller { phases, free, .. } = &self.controller;
             let served = phases.iter().map(|phase| phase.movements().without(*free));
             self.shared = Some(Box::new(SharedCalls::new(served)));
+            self.controller.requests = None;
         }
+        let is_for_people = self.heads.run_walks(event, view, decisions);
+        if is_for_people {
+            self.note_people();
+        }
+        if let Some(requests) = &mut self.controller.requests {
+            has_changed |= requests.on_event(event, view, decisions);
+        }
+        has_changed |= is_for_people;
         if self.shared.is_some() && (has_changed || matches!(event, Event::Calls(_))) {
             has_changed = self.share_calls(event, view, decisions);
         }
@@ -180,12 +249,22 @@ impl Policy for Nema {
             ("on red", self.turn_on_red),
             ("never green", self.closed),
         ]));
+        let served = |(phase, walks): (&NemaPhase, &Walks)| {
+            (format!("phase {}", phase.number), walks.crosswalks, phase.clearance())
+        };
+        let served: Vec<_> = phases.iter().zip(&self.controller.walks).map(served).collect();
+        lines.extend(self.heads.walks.iter().flat_map(|walks| walks.describe(&served)));
+        lines.extend(self.controller.requests.iter().map(|requests| requests.describe()));
         lines.extend(schedules.iter().map(|schedule| schedule.describe(phases)));
         lines
     }
 
     fn needs_zones(&self) -> bool {
         false
+    }
+
+    fn serves_pedestrians(&self) -> bool {
+        true
     }
 
     fn fork(&self) -> Option<Box<dyn Policy>> {

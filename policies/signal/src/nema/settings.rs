@@ -3,7 +3,7 @@
 use junctura_engine::{Branch, Layout, MovementSet, OptionError};
 use junctura_priority::{Manoeuvre, Terms};
 
-use crate::{CLEARANCES, GREENS, Recall, USUAL_YELLOW};
+use crate::{CLEARANCES, GREENS, Recall, TransitPriority, USUAL_YELLOW, WalkTiming};
 
 /// The maximum green of a phase that has none and is not held to a cycle.
 pub(super) const USUAL_MAX_GREEN: f64 = 30.0;
@@ -170,4 +170,8 @@ pub struct NemaSettings {
     pub floating_force_offs: bool,
     /// An entry for each movement, or none.
     pub terms: Vec<Terms>,
+    /// An entry for each crosswalk, or none. Their phases are places in [`NemaSettings::phases`].
+    pub walks: Vec<WalkTiming>,
+    /// Priority for buses.
+    pub priority: Option<TransitPriority>,
 }

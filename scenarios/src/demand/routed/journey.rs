@@ -5,11 +5,10 @@ use std::sync::Arc;
 
 use junctura_engine::{Route, Turn};
 
+use super::calls::{self, Call};
 use crate::fleet::Fleet;
 use crate::network::{Graph, Search};
 
-/// Positions are written to about this, in m, and nothing starts nearer a stop line.
-const ROUNDING: f64 = 0.01;
 /// In m/s; the highest top speed of any class.
 const FASTEST: f64 = 100.0;
 /// Bounds the memory of the searches that are kept for later trips.
@@ -79,6 +78,8 @@ pub(super) struct Way<'a> {
     pub position: Option<f64>,
     pub end_position: Option<f64>,
     pub class: Option<usize>,
+    pub line: Option<&'a str>,
+    pub calls: Vec<Call<'a>>,
 }
 
 /// Where a way begins, with its place in the list of journeys.
@@ -93,23 +94,15 @@ pub(super) struct Planner<'a> {
     pub graph: &'a Graph,
     pub fleet: &'a Fleet,
     pub journeys: Vec<Journey>,
+    /// The names of the bus lines so far.
+    pub lines: Vec<String>,
     /// Searches made so far, by first link and class.
     searches: BTreeMap<(usize, usize), Search>,
 }
 
-/// A position as scenarios write it, counted from a link's end as the engine does.
-pub(super) fn from_end(graph: &Graph, link: usize, position: f64) -> Result<f64, String> {
-    let name = graph.name(link);
-    let length = graph.length(link).ok_or_else(|| format!("the exit `{name}` has no positions"))?;
-    if position.abs() > length + ROUNDING {
-        return Err(format!("{position} m is not on link `{name}`, which is {length:.2} m long"));
-    }
-    Ok(if position < 0.0 { position.max(-length) } else { (position - length).min(0.0) })
-}
-
 impl<'a> Planner<'a> {
     pub fn new(graph: &'a Graph, fleet: &'a Fleet) -> Self {
-        Planner { graph, fleet, journeys: Vec::new(), searches: BTreeMap::new() }
+        Planner { graph, fleet, journeys: Vec::new(), lines: Vec::new(), searches: BTreeMap::new() }
     }
 
     pub fn plan(&mut self, way: &Way<'_>) -> Result<Planned, String> {
@@ -118,9 +111,9 @@ impl<'a> Planner<'a> {
         let (link, last) = (nodes[0], nodes[nodes.len() - 1]);
         let length = graph.length(link);
         let length = length.ok_or_else(|| format!("`{}` is an exit", graph.name(link)))?;
-        let position = way.position.map(|it| from_end(graph, link, it)).transpose()?;
-        let position = position.map(|position| position.min(-ROUNDING));
-        let end = way.end_position.map_or(Ok(0.0), |it| from_end(graph, last, it))?;
+        let position = way.position.map(|it| graph.position_on(link, it)).transpose()?;
+        let position = position.map(|position| position.min(-Graph::ROUNDING));
+        let end = way.end_position.map_or(Ok(0.0), |it| graph.position_on(last, it))?;
         let ends_ahead = end > position.unwrap_or(-length);
         let classes = self.classes(way.class);
         if let Some(&class) = classes.iter().find(|&&class| !graph.is_open(link, class)) {
@@ -135,15 +128,43 @@ impl<'a> Planner<'a> {
         } else {
             Journey::Drawn(self.start(way, link)?)
         };
+        let journey = self.with_calls(journey, way)?;
         self.journeys.push(journey);
         Ok(Planned { link, position, journey: self.journeys.len() - 1 })
+    }
+
+    /// A bus keeps to its route, which no assignment changes.
+    fn with_calls(&mut self, journey: Journey, way: &Way<'_>) -> Result<Journey, String> {
+        let mut route = match &journey {
+            _ if way.line.is_none() && way.calls.is_empty() => return Ok(journey),
+            Journey::Given(route) => Route::clone(route),
+            Journey::Between(Ends { fastest, .. }) if fastest.len() == 1 => {
+                Route::clone(&fastest[0].1)
+            }
+            Journey::Between(_) => return Err("a bus needs a `class`, or a `route`".into()),
+            Journey::Drawn(_) => return Err("a bus needs a `route`, or a last link, `to`".into()),
+        };
+        route.calls = calls::along(self.graph, &route.links, &way.calls)?;
+        route.line = way.line.map(|name| {
+            self.lines.iter().position(|known| known == name).unwrap_or_else(|| {
+                self.lines.push(name.to_owned());
+                self.lines.len() - 1
+            })
+        });
+        Ok(Journey::Given(Arc::new(route)))
     }
 
     /// At least one.
     fn named_nodes(&self, way: &Way<'_>) -> Result<Vec<usize>, String> {
         let names: Vec<&str> = match (way.route.as_slice(), way.from) {
             ([], None) => return Err("give a `route`, or `from` and `to`".into()),
-            ([], Some(from)) => [from].into_iter().chain(way.via.clone()).chain(way.to).collect(),
+            ([], Some(from)) => {
+                let via = match way.via.is_empty() {
+                    true => calls::links(self.graph, &way.calls)?,
+                    false => way.via.clone(),
+                };
+                [from].into_iter().chain(via).chain(way.to).collect()
+            }
             (route @ [first, ..], from) => {
                 let agrees = from.is_none_or(|from| from == *first)
                     && way.to.is_none_or(|to| route.last() == Some(&to))

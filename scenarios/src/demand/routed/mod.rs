@@ -1,6 +1,7 @@
 //! Demand in a network, where every arrival has a route.
 
 mod assignment;
+mod calls;
 mod humans;
 mod journey;
 mod streams;
@@ -31,6 +32,8 @@ pub(crate) struct Journeys {
     turning: Turning,
     /// The source's names of listed trips, by vehicle number, if it has any.
     pub trip_names: Vec<String>,
+    /// The names of the bus lines.
+    pub lines: Vec<String>,
 }
 
 impl Journeys {

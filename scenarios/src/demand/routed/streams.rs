@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use junctura_engine::{Branch, Turn};
 
+use super::calls::Call;
 use super::journey::{Planner, Way, checked_speed};
 use super::turning::Turning;
 use super::{Journeys, trips};
@@ -49,7 +50,8 @@ pub(in crate::demand) fn resolve(
         streams.extend(placed.map_err(|cause| Fault::new(format!("demand.flow.{index}"), cause))?);
     }
     let turning = Turning::new(road, section, stages)?;
-    let journeys = Journeys { road: road.clone(), list: planner.journeys, turning, trip_names };
+    let Planner { journeys: list, lines, .. } = planner;
+    let journeys = Journeys { road: road.clone(), list, turning, trip_names, lines };
     let open = Open::new(streams, listed, &fleet.shares, request.scale()?);
     Ok((open, journeys, file.and_then(|file| file.warning.clone())))
 }
@@ -111,6 +113,8 @@ fn place_flow(
             position: flow.position.map(|position| position.0),
             end_position: flow.end_position.map(|position| position.0),
             class: stream.class,
+            line: flow.line.as_deref(),
+            calls: Call::all_of(flow)?,
         })?;
         let itinerary = Some(Itinerary { link: planned.link, journey: planned.journey });
         let rank = road.graph.checked_lane(planned.link, flow.lane)?;

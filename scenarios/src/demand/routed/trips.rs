@@ -2,6 +2,7 @@
 
 use junctura_engine::{Arrival, Branch};
 
+use super::calls::Call;
 use super::journey::{Planner, Way, checked_speed};
 use crate::demand::explicit::time_since;
 use crate::demand::stream::{Itinerary, Listed};
@@ -27,6 +28,11 @@ impl TripRow {
             position: self.position,
             end_position: self.end_position,
             class,
+            line: self.bus_line.as_deref(),
+            calls: links(self.stops.as_ref())
+                .into_iter()
+                .map(Call::parse)
+                .collect::<Result<_, _>>()?,
         })?;
         let mut arrival = Arrival::new(number, time_since(self.time, start)?, Branch::North);
         (arrival.position, arrival.speed) = (planned.position, checked_speed(self.speed)?);

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use junctura_engine::{Route, Turn};
 
-use super::journey::{Start, from_end};
+use super::journey::Start;
 use crate::demand::poisson::Stage;
 use crate::error::{Fault, within};
 use crate::network::{Graph, Road, Step};
@@ -188,6 +188,6 @@ fn read_split(graph: &Graph, entry: &SplitSection, key: &str) -> Result<(usize, 
     if end + onward.iter().sum::<f64>() == 0.0 {
         return Err(Fault::new(key, "give a weight to a next link in `to`, or to `end`"));
     }
-    let end_position = entry.end_position.map_or(Ok(0.0), |it| from_end(graph, link, it.0));
+    let end_position = entry.end_position.map_or(Ok(0.0), |it| graph.position_on(link, it.0));
     Ok((link, Split { onward, end, end_position: end_position.map_err(fault("end_position"))? }))
 }

@@ -253,6 +253,11 @@ impl<'a> Map<'a> {
             inbound.clone().map(|it| it.ends[0]).chain(outbound.clone().map(|it| it.ends[1]));
         let is_joint = far_ends.collect::<std::collections::BTreeSet<_>>().len() <= 2;
         let widest = inbound.chain(outbound).map(|it| it.link.lanes.len()).max().unwrap_or(1);
+        if is_edge && !node.entry.crosswalks.is_empty() {
+            let cause =
+                "no link leads on through this junction, so no traffic would pass over them";
+            return Err(Fault::new(format!("junction.{index}.crosswalks"), cause));
+        }
         let ring = ring_design(index, node, links)?;
         let size = match ring.map(|it| Metres(it.diameter)).or(node.entry.size) {
             Some(size) => {
@@ -368,6 +373,7 @@ fn ring_design(
         ("major", entry.major.is_some()),
         ("minor", entry.minor == Sign::Stop),
         ("connections", entry.connections.is_some()),
+        ("crosswalks", !entry.crosswalks.is_empty()),
     ];
     let (unused, cause) = match is_roundabout {
         true => (&for_others[..], "a roundabout has only `diameter` and `lanes`"),

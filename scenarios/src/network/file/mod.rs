@@ -1,6 +1,7 @@
 //! `kind = "file"`: a network of any shape, with what the file leaves out derived from its map.
 
 mod connections;
+mod crosswalks;
 mod junction;
 mod links;
 mod path;
@@ -73,7 +74,8 @@ fn build(file: &NetworkFile, zones: Zones, classes: &[&str]) -> Result<Road, Fau
             rings.push((index, roundabout::ring(&map, node, design, zones)));
             continue;
         }
-        let (junction, control) = junction::build(&map, index, zones)?;
+        let (mut junction, control) = junction::build(&map, index, zones)?;
+        crosswalks::add(&map, index, &mut junction)?;
         meetings += meetings_in(&junction.layout);
         check_meetings("", meetings)?;
         junctions.push(junction);

@@ -36,6 +36,17 @@ pub(super) struct JunctionEntry {
     pub lanes: Option<usize>,
     pub controller: Option<String>,
     pub connections: Option<Vec<ConnectionEntry>>,
+    #[serde(default)]
+    pub crosswalks: Vec<CrosswalkEntry>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields, expecting = "a table")]
+pub(super) struct CrosswalkEntry {
+    pub name: String,
+    pub links: Vec<String>,
+    pub width: Option<Metres>,
+    pub length: Option<Metres>,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Deserialize)]

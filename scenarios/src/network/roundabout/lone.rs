@@ -3,13 +3,13 @@
 use std::sync::Arc;
 
 use junctura_engine::{
-    Arrival, Branch, Demand, Footprint, Lane, Layout, Link, LinkLane, Model, Network, Point, Route,
-    RouteEnd, Rule, Side, View,
+    Arrival, Branch, Demand, Footprint, Lane, Layout, Link, LinkLane, Model, Network, Pedestrian,
+    Point, Route, RouteEnd, Rule, Side, View,
 };
 
 use super::{Entry, Exit, Passages, Ring, RingDesign};
 use crate::intersection::geometry::far_and_near;
-use crate::network::shape;
+use crate::network::{crosswalk, shape};
 
 /// By branch and turn.
 type Routes = [[Option<Arc<Route>>; 4]; 4];
@@ -21,6 +21,8 @@ pub struct LoneRoundabout {
     /// Those of each junction of the ring.
     pub rules: Vec<Vec<Rule>>,
     routes: Routes,
+    /// For each of the intersection's crosswalks, its junction on the ring and its place there.
+    crosswalks: Vec<(usize, usize)>,
 }
 
 impl LoneRoundabout {
@@ -39,15 +41,26 @@ impl LoneRoundabout {
         let ring =
             Ring { name: String::new(), middle: [0.0; 2], design, entries, exits, footprint };
         let rules = ring.add_to(&mut network)?;
+        let move_out = |crosswalk: &junctura_engine::Crosswalk| {
+            let (name, whole) = (&crosswalk.name, network.junctions.len());
+            let leg = Branch::ALL.into_iter().find(|leg| leg.name() == name);
+            let place = leg.and_then(|leg| crosswalk::over_side(&mut network, whole, leg));
+            place.ok_or_else(|| {
+                format!("people cross a ring where a leg enters it, and `{name}` does not")
+            })
+        };
+        let crosswalks =
+            plain.layout.crosswalks().iter().map(move_out).collect::<Result<_, _>>()?;
         let (mut model, routes) = (plain.clone(), routes(&network));
         model.layout = network.roundabouts[0].outline.layout.clone();
         model.network = Some(network);
-        Ok(LoneRoundabout { model, rules, routes })
+        Ok(LoneRoundabout { model, rules, routes, crosswalks })
     }
 
     /// Gives each arrival the route of its branch and turn.
     pub fn routed(&self, arrivals: Box<dyn Demand>) -> Box<dyn Demand> {
-        Box::new(Turning { arrivals, routes: self.routes.clone(), route: None })
+        let (routes, crosswalks) = (self.routes.clone(), self.crosswalks.clone());
+        Box::new(Turning { arrivals, routes, crosswalks, route: None })
     }
 }
 
@@ -120,6 +133,7 @@ fn routes(network: &Network) -> Routes {
 struct Turning {
     arrivals: Box<dyn Demand>,
     routes: Routes,
+    crosswalks: Vec<(usize, usize)>,
     /// That of the last arrival.
     route: Option<Arc<Route>>,
 }
@@ -139,10 +153,17 @@ impl Demand for Turning {
         self.route.clone()
     }
 
+    fn next_pedestrian(&mut self) -> Option<Pedestrian> {
+        let mut person = self.arrivals.next_pedestrian()?;
+        (person.junction, person.crosswalk) = self.crosswalks[person.crosswalk];
+        Some(person)
+    }
+
     fn fork(&self) -> Option<Box<dyn Demand>> {
         Some(Box::new(Turning {
             arrivals: self.arrivals.fork()?,
             routes: self.routes.clone(),
+            crosswalks: self.crosswalks.clone(),
             route: None,
         }))
     }
