@@ -59,6 +59,7 @@ impl Prepared {
             inspect(point);
             manifest.shared_arrivals &= point.expected_vehicles().is_some();
             manifest.network |= point.model.network.is_some();
+            manifest.people |= has_people(&point.model);
             add_assumptions(&mut manifest.assumptions, warmups.len(), point);
             models.add(experiment, point);
             warmups.push(point.warmup);
@@ -85,6 +86,14 @@ impl Prepared {
     pub fn create(self, dir: &Path, options: Options) -> Result<Store, StoreError> {
         Store::create(dir, &self.manifest, &self.files, options)
     }
+}
+
+/// Whether anyone is on foot, or counted as a passenger.
+fn has_people(model: &Model) -> bool {
+    let has_buses = model.network.as_ref().is_some_and(|network| {
+        !network.lines.is_empty() || network.links.iter().any(|link| !link.stops.is_empty())
+    });
+    has_buses || model.has_crosswalks() || model.classes.iter().any(|it| it.occupancy != 1.0)
 }
 
 /// The sweep points' models, each kept once, since most sweeps change only the demand or a policy.

@@ -40,7 +40,7 @@ pub use query::StoredViolation;
 pub use service::{Grouping, LinkDelay, ServiceRow, ServiceTable, Units};
 pub use stay::Stay;
 pub use store::{Options, RunSink, Store, Writer};
-pub use summary::{Estimate, Format, Measure, Summary, SummaryRow, TextTable};
+pub use summary::{Breakdown, Estimate, Format, Measure, Summary, SummaryRow, TextTable};
 pub use table::Table;
 pub use text::markup_text;
 pub use track::{Resimulator, Segment, Signs, Track};

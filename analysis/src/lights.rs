@@ -6,7 +6,7 @@ use junctura_engine::{Layout, Model, MovementSet};
 
 use crate::error::Result;
 use crate::movement_names::movements_named;
-use crate::roads::{JunctionNames, layout_at};
+use crate::roads::JunctionNames;
 use crate::{Store, Table};
 
 /// A row of the phases table. Movements that are neither green nor yellow are red.
@@ -72,7 +72,7 @@ impl Store {
                 return Err(scan.damaged("a junction is not in the scenario"));
             };
             let [green, yellow] = [green.text(row), yellow.text(row)].map(|names| {
-                let named = || movements_named(layout_at(model, junction), names);
+                let named = || movements_named(model.layout_at(junction), names);
                 *known[junction].entry(names.into()).or_insert_with(named)
             });
             if time <= *window.start() {

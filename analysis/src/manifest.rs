@@ -46,6 +46,10 @@ pub struct Manifest {
     /// Whether the road is a network, at any point.
     #[serde(default)]
     pub network: bool,
+    /// Whether there are crosswalks, buses or classes with an occupancy, at any point. Only then do the
+    /// results have the tables and columns for those.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub people: bool,
 }
 
 impl Default for Manifest {
@@ -66,6 +70,7 @@ impl Default for Manifest {
             points: vec![Vec::new()],
             assumptions: BTreeMap::new(),
             network: false,
+            people: false,
         }
     }
 }

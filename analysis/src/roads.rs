@@ -3,16 +3,11 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 
-use junctura_engine::{Junction, Layout, Model, Network};
+use junctura_engine::{Junction, Model, Network};
 
 /// The network that the model's stays refer to.
 pub(crate) fn network_of(model: &Model) -> Cow<'_, Network> {
     model.network.as_ref().map_or_else(|| Cow::Owned(Network::single(&model.layout)), Cow::Borrowed)
-}
-
-#[inline]
-pub(crate) fn layout_at(model: &Model, junction: usize) -> &Layout {
-    model.network.as_ref().map_or(&model.layout, |network| &network.junctions[junction].layout)
 }
 
 /// One of [`Network::shown_junctions`], by its place among them.

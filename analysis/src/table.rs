@@ -10,7 +10,7 @@ use crate::version::{FIRST_FORMAT, THIRD_FORMAT};
 
 /// A table of results, stored as `DIR/<name>/*.parquet`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
+#[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Table {
     /// A row for each policy, sweep point and replication.
@@ -31,6 +31,10 @@ pub enum Table {
     Crossings,
     /// A row for each stay in a lane, where vehicles change lanes; kept with the segments.
     Stays,
+    /// A row for each person at each crosswalk; only where the manifest has [people](Manifest::people).
+    Pedestrians,
+    /// A row for each call at a bus stop; likewise.
+    BusStops,
 }
 
 impl Table {
@@ -45,6 +49,8 @@ impl Table {
         Table::Violations,
         Table::Crossings,
         Table::Stays,
+        Table::Pedestrians,
+        Table::BusStops,
     ];
 
     /// The name of its folder.
@@ -59,6 +65,8 @@ impl Table {
             Table::Violations => "violations",
             Table::Crossings => "crossings",
             Table::Stays => "stays",
+            Table::Pedestrians => "pedestrians",
+            Table::BusStops => "bus_stops",
         }
     }
 
@@ -75,6 +83,8 @@ impl Table {
             Table::Violations => (VIOLATIONS, &[]),
             Table::Crossings => (CROSSINGS, &[]),
             Table::Stays => (STAYS, &[]),
+            Table::Pedestrians => (PEDESTRIANS, &[]),
+            Table::BusStops => (BUS_STOPS, &[]),
         };
         let mut schema = Schema::new();
         if self == Table::Runs {
@@ -85,7 +95,22 @@ impl Table {
         if format >= THIRD_FORMAT {
             schema.extend(own(self.added_in_third_format()));
         }
+        if manifest.people {
+            schema.extend(own(self.added_for_people()));
+        }
         schema
+    }
+
+    fn added_for_people(self) -> Columns {
+        match self {
+            Table::Runs => &[
+                ("pedestrians", Int),
+                ("mean_delay_pedestrian", Float),
+                ("mean_delay_person", Float),
+            ],
+            Table::Vehicles => &[("line", Text), ("dwell", Float)],
+            _ => &[],
+        }
     }
 
     fn added_in_third_format(self) -> Columns {
@@ -226,6 +251,29 @@ const STAYS: Columns = &[
     ("path", Int),
     ("by_rule", Flag),
     ("managed", Flag),
+];
+
+const PEDESTRIANS: Columns = &[
+    ("run", Int),
+    ("person", Int),
+    ("junction", Text),
+    ("crosswalk", Text),
+    ("reversed", Flag),
+    ("speed", Float),
+    ("arrival_time", Float),
+    ("start_time", Float),
+    ("end_time", Float),
+    ("delay", Float),
+];
+
+const BUS_STOPS: Columns = &[
+    ("run", Int),
+    ("vehicle", Int),
+    ("stop", Text),
+    ("link", Text),
+    ("arrival_time", Float),
+    ("departure_time", Float),
+    ("scheduled_time", Float),
 ];
 
 const SEGMENTS: Columns = &[

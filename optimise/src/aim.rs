@@ -7,7 +7,7 @@ use std::str::FromStr;
 use junctura_engine::{Model, VehicleRecord};
 use junctura_scenarios::{find_name, unknown_name};
 
-use crate::trips::{Trips, layout_at};
+use crate::trips::Trips;
 
 /// A movement with fewer vehicles is judged as if it had this many, since its mean is mostly chance.
 const FEWEST_JUDGED: f64 = 10.0;
@@ -133,7 +133,7 @@ fn mean_with_unfinished(trips: &Trips, measure: impl Fn(&VehicleRecord) -> Optio
 fn worst_movement(trips: &Trips, model: &Model) -> f64 {
     let mut totals = BTreeMap::<_, (f64, f64)>::new();
     let passed = trips.passages(model).into_iter().map(|it| {
-        let layout = layout_at(model, it.junction);
+        let layout = model.layout_at(it.junction);
         let turn = layout.movements()[it.movement].turn;
         (Some((it.junction, layout.branch_of(it.movement), turn)), it.delay)
     });

@@ -6,7 +6,7 @@ use junctura_engine::MovementSet;
 use junctura_input::{Column, Dimension, InputError, Record, Sheet, Table, read_text};
 use junctura_scenarios::{Point, find_name, movements_named, unknown_name};
 
-use crate::trips::{Passage, Trips, layout_at};
+use crate::trips::{Passage, Trips};
 
 const COLUMNS: [Column; 7] = [
     Column::optional(&["junction", "intersection", "node"]),
@@ -63,7 +63,7 @@ impl Observation {
             }
             place => place.unwrap_or(0),
         };
-        let movements = movements_named(layout_at(&point.model, place), record.required(movement)?);
+        let movements = movements_named(point.model.layout_at(place), record.required(movement)?);
         let vehicles = record.text(count).map(|cell| sheet.count(cell)).transpose();
         let own = Observation {
             junction: place,

@@ -1,6 +1,6 @@
 //! What a search keeps of one run.
 
-use junctura_engine::{CrossingRecord, Layout, Model, Sink, VehicleRecord};
+use junctura_engine::{CrossingRecord, Model, Sink, VehicleRecord};
 
 /// The vehicles that arrived after the warm-up, with their crossings.
 #[derive(Default)]
@@ -62,8 +62,4 @@ impl Trips {
             None => self.vehicles.iter().filter_map(of_vehicle).collect(),
         }
     }
-}
-
-pub(crate) fn layout_at(model: &Model, junction: usize) -> &Layout {
-    model.network.as_ref().map_or(&model.layout, |network| &network.junctions[junction].layout)
 }

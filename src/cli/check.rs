@@ -1,6 +1,8 @@
 //! `junctura check`.
 
-use junctura_engine::{Habits, Model, Network, VehicleClass};
+use std::collections::BTreeSet;
+
+use junctura_engine::{Crosswalk, Habits, Model, Network, VehicleClass};
 use junctura_scenarios::{Control, Point, Site};
 
 use super::failure::Failure;
@@ -55,6 +57,8 @@ pub(super) fn check(arguments: &ScenarioArguments, registry: &Registry) -> Resul
         let movements = 0..layout.movements().len();
         lines.extend(movements.map(|index| describe_movement(&point.model, index)));
     }
+    lines.extend(describe_crosswalks(&point.model));
+    lines.extend(point.model.network.as_ref().and_then(describe_buses));
     lines.push("\nVehicles".into());
     lines.extend(
         point
@@ -115,6 +119,36 @@ fn describe_network(network: &Network, sites: &[Site]) -> [String; 2] {
     ]
 }
 
+/// Each crosswalk of a lone junction, or how many a network has.
+fn describe_crosswalks(model: &Model) -> Option<String> {
+    let lines: Vec<String> = match &model.network {
+        _ if !model.has_crosswalks() => return None,
+        Some(network) => {
+            let counts = network.junctions.iter().map(|it| it.layout.crosswalks().len());
+            let junctions = counts.clone().filter(|&count| count > 0).count();
+            vec![format!("{} at {junctions} junctions", counts.sum::<usize>())]
+        }
+        None => {
+            let layout = &model.layout;
+            let describe = |(index, crosswalk): (usize, &Crosswalk)| {
+                let over = layout.movements_over(index);
+                let over: BTreeSet<_> = over.iter().map(|it| layout.movement_name(it)).collect();
+                let over = Vec::from_iter(over).join(", ");
+                format!("{}: {:.1} m long, crossed by {over}", crosswalk.name, crosswalk.length)
+            };
+            layout.crosswalks().iter().enumerate().map(describe).collect()
+        }
+    };
+    Some(format!("\nCrosswalks\n  {}", lines.join("\n  ")))
+}
+
+fn describe_buses(network: &Network) -> Option<String> {
+    let stops = network.links.iter().flat_map(|link| &link.stops);
+    let (all, bays) = (stops.clone().count(), stops.filter(|stop| stop.is_bay).count());
+    let lines = network.lines.len();
+    (all + lines > 0).then(|| format!("\nBuses\n  lines: {lines}; stops: {all} (in bays {bays})"))
+}
+
 /// What a policy derives; in a network, at the first few junctions where that differs.
 fn describe_policy(
     experiment: &Experiment<'_>,
@@ -153,7 +187,7 @@ fn describe_movement(model: &Model, index: usize) -> String {
     });
     let movement = &layout.movements()[index];
     let lane = &layout.lanes()[movement.lane];
-    let rivals: std::collections::BTreeSet<String> =
+    let rivals: BTreeSet<String> =
         layout.conflicts(index).iter().map(|rival| layout.movement_name(rival)).collect();
     let bay = lane.bay.map_or(String::new(), |bay| format!(" (a bay of {bay:.0} m)"));
     let reserved = if lane.automated { " (automated vehicles only)" } else { "" };
@@ -187,7 +221,7 @@ fn percent(share: f64) -> f64 {
 fn describe_class(class: &VehicleClass, share: f64) -> String {
     format!(
         "  {} ({}%, {}): {} m long, accelerates at {} and brakes at {} m/s², minimum gap {} m, \
-         reaction time {} s{}{}",
+         reaction time {} s{}{}{}",
         class.name,
         percent(share),
         if class.automated { "automated" } else { "human" },
@@ -196,6 +230,11 @@ fn describe_class(class: &VehicleClass, share: f64) -> String {
         class.braking,
         class.min_gap,
         class.reaction_time,
+        if class.occupancy == 1.0 {
+            String::new()
+        } else {
+            format!("; carries {}", class.occupancy)
+        },
         if class.varies { "; its drivers differ" } else { "" },
         class.habits.map_or(String::new(), describe_habits),
     )

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use junctura_analysis::{Format, Grouping, Store, Summary, Units};
+use junctura_analysis::{Breakdown, Format, Grouping, Store, Summary, Units};
 
 use super::failure::Failure;
 use super::files::protect;
@@ -47,6 +47,11 @@ enum GroupingName {
     Branch,
     #[value(alias = "intersection")]
     Junction,
+    /// People, their delay and its level of service
+    #[value(alias = "crossing")]
+    Crosswalk,
+    /// Each bus line's running time and its spread
+    Line,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -74,6 +79,11 @@ pub(super) fn summary(arguments: &Arguments, registry: &Registry) -> Result<(), 
     }
     let grouping = match arguments.by {
         None => return print_summary(&store, arguments.baseline.as_deref(), format),
+        Some(GroupingName::Crosswalk | GroupingName::Line) if arguments.period.is_some() => {
+            return Err(Failure::Input("--period is for movements, branches and junctions".into()));
+        }
+        Some(GroupingName::Crosswalk) => return print_people(&store, Breakdown::Crosswalk, format),
+        Some(GroupingName::Line) => return print_people(&store, Breakdown::Line, format),
         Some(GroupingName::Movement) => Grouping::Movement,
         Some(GroupingName::Branch) => Grouping::Branch,
         Some(GroupingName::Junction) => Grouping::Junction,
@@ -96,6 +106,18 @@ pub(super) fn print_summary(
     recall_assumptions(store);
     let summary = store.summary(baseline)?;
     print_with_notes(&summary.render(format), &summary.notes(), format)?;
+    fail_if_unsafe(store, &summary)
+}
+
+fn print_people(store: &Store, breakdown: Breakdown, format: Format) -> Result<(), Failure> {
+    let summary = store.summary(None)?;
+    let lacking = if breakdown == Breakdown::Line { "bus line" } else { "pedestrian" };
+    let none = || Failure::Input(format!("{} has no {lacking}", store.dir().display()));
+    print_with_notes(
+        &summary.render_by(breakdown, format).ok_or_else(none)?,
+        &summary.notes(),
+        format,
+    )?;
     fail_if_unsafe(store, &summary)
 }
 

@@ -3,10 +3,11 @@
 use crate::finding::Findings;
 use crate::roads::Roads;
 use crate::rules::accounting::Accounts;
+use crate::rules::crosswalks::Walks;
 use crate::rules::distance::Distances;
 use crate::rules::means::Means;
 use crate::rules::windows::Windows;
-use crate::{Finding, Model, Run, rules, slack, trip};
+use crate::{Finding, Model, Pedestrian, Run, rules, slack, trip};
 
 /// The audit of one run that is too long to hold whole.
 ///
@@ -24,6 +25,7 @@ pub struct Audit<'a> {
     accounts: Accounts,
     distances: Distances,
     windows: Windows,
+    walks: Walks,
     means: Means,
     findings: Findings,
 }
@@ -43,6 +45,7 @@ impl<'a> Audit<'a> {
             accounts: Accounts::default(),
             distances: Distances::default(),
             windows: Windows::default(),
+            walks: Walks::default(),
             means: Means::new(run),
             findings: Findings::default(),
         }
@@ -56,6 +59,11 @@ impl<'a> Audit<'a> {
     /// Takes the next row of `schedules`.
     pub fn add_window(&mut self, junction: usize, bubble: u64, time: f64, window: [f64; 2]) {
         self.windows.give(junction, bubble, time, window, &mut self.findings);
+    }
+
+    /// Takes a row of `pedestrians`, before any part whose horizon is after the person set off.
+    pub fn add_pedestrian(&mut self, row: &Pedestrian) {
+        self.walks.add(row, &self.roads, self.held.end_time, &mut self.findings);
     }
 
     /// Takes a part, and returns what has been found since the last. No vehicle of a later part
@@ -89,6 +97,7 @@ impl<'a> Audit<'a> {
     fn take(&mut self, mut part: Run) {
         let is_single = self.roads.is_single;
         part.end_time = self.held.end_time;
+        part.pedestrians.iter().for_each(|row| self.add_pedestrian(row));
         self.accounts.add(&part, is_single, &mut self.findings);
         self.windows.add(&part, is_single, &mut self.findings);
         part.vehicles.iter().for_each(|row| self.means.add(row));
@@ -109,6 +118,7 @@ impl<'a> Audit<'a> {
             rules::limits::check(trip, out);
             rules::figures::check(trip, self.model.time_weight, roads.is_single, out);
             rules::control_delay::check(trip, out);
+            rules::calls::check(trip, out);
             rules::route::check(trip, out);
             if roads.has_crossings() {
                 rules::crossings::check(trip, roads, out);
@@ -122,6 +132,7 @@ impl<'a> Audit<'a> {
         let trips = trip::assemble(self.model, &self.roads, &self.held, &mut self.findings);
         self.distances.check(&trips, &period, &mut self.findings);
         rules::conflicts::check(&trips, &self.roads, &period, &mut self.findings);
+        self.walks.check(&trips, &self.roads, until, &mut self.findings);
     }
 
     fn forget_before(&mut self, time: f64) {

@@ -15,7 +15,8 @@ pub enum Rule {
     Limits,
     /// A follower keeps the safe distance.
     Distance,
-    /// Vehicles on conflicting movements are never in the intersection, or a zone, together.
+    /// Vehicles on conflicting movements are never in the intersection, or a zone, together, and no
+    /// vehicle is on the stretch of a crosswalk where someone is.
     Conflict,
     /// A vehicle's stored times, speeds, delay, fuel and cost follow from its segments.
     Figures,

@@ -21,7 +21,7 @@ pub use audit::Audit;
 pub use finding::{Finding, Rule};
 pub use model::Model;
 pub use motion::Segment;
-pub use run::{Crossing, Run, Stay, Sums, Vehicle};
+pub use run::{Crossing, Pedestrian, Run, Stay, Sums, Vehicle};
 
 /// Checks one run against every rule. A rule is reported at most once for a vehicle.
 pub fn check(model: &Model, run: &Run) -> Vec<Finding> {

@@ -86,6 +86,23 @@ pub(crate) struct Layout {
     /// For each movement, the zones that it shares with others.
     #[serde(default)]
     pub meetings: Vec<Vec<Meeting>>,
+    #[serde(default)]
+    pub crosswalks: Vec<Crosswalk>,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+pub(crate) struct Crosswalk {
+    pub name: String,
+    pub length: f64,
+    pub zones: Vec<CrosswalkZone>,
+}
+
+/// A stretch of a path, in metres past its line, and the stretch of a crosswalk that it passes over.
+#[derive(Clone, Debug, Deserialize)]
+pub(crate) struct CrosswalkZone {
+    pub movement: usize,
+    pub path: [f64; 2],
+    pub across: [f64; 2],
 }
 
 /// The stretch of each of two paths, in metres past their lines, that is too near the other.

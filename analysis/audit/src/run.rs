@@ -22,6 +22,10 @@ pub struct Run {
     pub stays: BTreeMap<u64, Vec<Stay>>,
     /// Its rows of `crossings`, by vehicle, each vehicle's in order.
     pub crossings: BTreeMap<u64, Vec<Crossing>>,
+    /// The arrival and the departure of each row of `bus_stops`, by vehicle.
+    pub calls: BTreeMap<u64, Vec<[f64; 2]>>,
+    /// Its rows of `pedestrians`.
+    pub pedestrians: Vec<Pedestrian>,
     /// For each row of `bubbles`, by junction and number, the start and end of its last window in
     /// `schedules`, if it has one. A lone intersection is junction 0.
     pub windows: BTreeMap<(usize, u64), [f64; 2]>,
@@ -123,4 +127,21 @@ pub struct Crossing {
     pub stops: f64,
     pub waiting_time: f64,
     pub by_rule: bool,
+}
+
+/// A row of the `pedestrians` table. Start from [`Pedestrian::default`] and set the fields.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+#[allow(missing_docs)]
+pub struct Pedestrian {
+    pub person: u64,
+    /// The junction's place in [`Model::junction_names`](crate::Model::junction_names); 0 if it is alone.
+    pub junction: usize,
+    pub crosswalk: String,
+    pub reversed: bool,
+    pub speed: f64,
+    pub arrival_time: f64,
+    pub start_time: Option<f64>,
+    pub end_time: Option<f64>,
+    pub delay: f64,
 }

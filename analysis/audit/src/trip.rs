@@ -12,6 +12,8 @@ pub(crate) struct Trip<'a> {
     pub segments: &'a [Segment],
     /// Each row of crossings, with the legs whose junctions it covers.
     pub crossings: Vec<(&'a Crossing, Range<usize>)>,
+    /// When it came to each bus stop, and when it was ready to leave.
+    pub calls: &'a [[f64; 2]],
     pub class: &'a Class,
     pub class_index: usize,
     /// What the safe distance allows for: its driver's own, or none under Newell's law.
@@ -50,6 +52,13 @@ impl Trip<'_> {
     /// When its segments start and end; `None` if it has none.
     pub fn time_on_road(&self) -> Option<(f64, f64)> {
         Some((self.segments.first()?.start_time, self.segments.last()?.end_time))
+    }
+
+    /// How long it stood at bus stops between two times.
+    pub fn dwell(&self, from: f64, until: f64) -> f64 {
+        let within =
+            |[arrival, departure]: &[f64; 2]| (departure.min(until) - arrival.max(from)).max(0.0);
+        self.calls.iter().map(within).sum()
     }
 
     /// When its front is first clearly past `mark`.
@@ -141,6 +150,7 @@ fn trip<'a>(
             &legs,
             roads,
         ),
+        calls: run.calls.get(&row.vehicle).map_or(&[], Vec::as_slice),
         class,
         class_index,
         reaction_time: class

@@ -127,6 +127,7 @@ impl Join<'_, '_> {
         move_rows(vehicle, &mut pending.segments, &mut part.segments);
         move_rows(vehicle, &mut pending.stays, &mut part.stays);
         move_rows(vehicle, &mut pending.crossings, &mut part.crossings);
+        move_rows(vehicle, &mut pending.calls, &mut part.calls);
         part.vehicles.push(row);
         Ok(())
     }

@@ -3,7 +3,7 @@
 
 use std::collections::HashMap;
 
-use junctura_audit::{Crossing, Segment, Sums, Vehicle};
+use junctura_audit::{Crossing, Pedestrian, Segment, Sums, Vehicle};
 
 use crate::Stay;
 use crate::parquet::Column;
@@ -61,6 +61,8 @@ pub(super) const SCHEDULE_COLUMNS: [&str; 6] =
     ["run", "time", "bubble", "window_start", "window_end", "junction"];
 pub(super) const SEGMENT_COLUMNS: [&str; 7] =
     ["run", "vehicle", "start_time", "end_time", "position", "speed", "acceleration"];
+
+pub(super) const CALL_COLUMNS: [&str; 4] = ["run", "vehicle", "arrival_time", "departure_time"];
 
 /// Each junction's number, by its name.
 pub(super) type Junctions<'a> = HashMap<&'a str, usize>;
@@ -139,6 +141,25 @@ pub(super) fn segment(columns: &[Column], row: usize) -> Option<(u64, Segment)> 
     let [start, end, position, speed, acceleration] =
         std::array::from_fn(|column| figure(&figures[column], row));
     Some((number(vehicle, row), Segment::new(start, end, position, speed, acceleration)))
+}
+
+/// From all of its table's columns.
+pub(super) fn pedestrian(
+    columns: &[Column],
+    row: usize,
+    junctions: &Junctions<'_>,
+) -> Option<Pedestrian> {
+    let [_, person, at, crosswalk, reversed, speed, arrival, start, end, delay] = columns else {
+        return None;
+    };
+    let mut it = Pedestrian::default();
+    (it.person, it.junction) =
+        (number(person, row), junction(std::slice::from_ref(at), row, junctions));
+    (it.crosswalk, it.reversed) = (crosswalk.text(row).into(), reversed.is_set(row));
+    [it.speed, it.arrival_time, it.delay] =
+        [speed, arrival, delay].map(|column| figure(column, row));
+    (it.start_time, it.end_time) = (start.float(row), end.float(row));
+    Some(it)
 }
 
 pub(super) fn stay(stay: Stay) -> junctura_audit::Stay {

@@ -11,6 +11,8 @@ use crate::{Stay, Store, Table};
 /// Rows are read until this many in a row are later than is wanted, so that one with a wrong time
 /// does not hold back the rest.
 const LOOK_AHEAD: usize = 1024;
+/// The longest crosswalk at the slowest pace that a scenario allows, in s.
+const LONGEST_WALK: f64 = 1500.0;
 
 pub(super) struct Tables {
     vehicles: Scan,
@@ -19,6 +21,8 @@ pub(super) struct Tables {
     crossings: Cursor,
     bubbles: Cursor,
     schedules: Cursor,
+    pedestrians: Cursor,
+    calls: Cursor,
 }
 
 impl Tables {
@@ -34,6 +38,8 @@ impl Tables {
             crossings: cursor(Table::Crossings, &rows::CROSSING_COLUMNS)?,
             bubbles: cursor(Table::Bubbles, &rows::BUBBLE_COLUMNS)?,
             schedules: cursor(Table::Schedules, &rows::SCHEDULE_COLUMNS)?,
+            pedestrians: cursor(Table::Pedestrians, &[])?,
+            calls: cursor(Table::BusStops, &rows::CALL_COLUMNS)?,
         })
     }
 
@@ -41,7 +47,7 @@ impl Tables {
         Ok(self.vehicles.next_of(run)?.and_then(|(columns, row)| rows::vehicle(columns, row)))
     }
 
-    /// Adds the segments, stays and crossings of every trip that has ended by `until`, and some more.
+    /// Adds the segments, stays, calls and crossings of every trip that has ended by `until`, and some more.
     pub fn read_trips(
         &mut self,
         run: u64,
@@ -59,6 +65,12 @@ impl Tables {
             into.stays.entry(vehicle).or_default().push(rows::stay(stay));
             Some(stay.end_time)
         })?;
+        self.calls.read(run, until, |columns, row| {
+            let [_, vehicle, arrival, departure] = columns else { return None };
+            let times = [arrival, departure].map(|column| figure(column, row));
+            into.calls.entry(number(vehicle, row)).or_default().push(times);
+            Some(times[1])
+        })?;
         self.crossings.read(run, until, |columns, row| {
             let (vehicle, crossing) = rows::crossing(columns, row, junctions)?;
             into.crossings.entry(vehicle).or_default().push(crossing);
@@ -66,7 +78,7 @@ impl Tables {
         })
     }
 
-    /// Adds the bubbles and windows up to `until`, and some more.
+    /// Adds the bubbles, windows and people up to `until`, and some more.
     pub fn read_windows(
         &mut self,
         run: u64,
@@ -74,6 +86,12 @@ impl Tables {
         junctions: &Junctions<'_>,
         audit: &mut Audit<'_>,
     ) -> Result<()> {
+        // A person's row comes once they are across.
+        self.pedestrians.read(run, until + LONGEST_WALK, |columns, row| {
+            let person = rows::pedestrian(columns, row, junctions)?;
+            audit.add_pedestrian(&person);
+            person.end_time
+        })?;
         self.bubbles.read(run, until, |columns, row| {
             let [_, time, bubble, junction @ ..] = columns else { return None };
             audit.add_bubble(rows::junction(junction, row, junctions), number(bubble, row));
@@ -90,7 +108,15 @@ impl Tables {
 
     /// Fails if any row is left once every run has been read.
     pub fn refuse_the_rest(self) -> Result<()> {
-        let others = [self.segments, self.stays, self.crossings, self.bubbles, self.schedules];
+        let others = [
+            self.segments,
+            self.stays,
+            self.crossings,
+            self.bubbles,
+            self.schedules,
+            self.pedestrians,
+            self.calls,
+        ];
         for mut scan in [self.vehicles].into_iter().chain(others.map(|cursor| cursor.scan)) {
             if scan.next()?.is_some() {
                 return Err(scan.damaged("it has rows that belong to no run"));

@@ -2,6 +2,7 @@
 
 mod growth;
 mod junctions;
+mod people;
 mod quantile;
 mod service;
 
@@ -11,6 +12,7 @@ use crate::parquet::Row;
 use growth::QueueHistory;
 use junctions::Junctions;
 pub(crate) use junctions::PLACE_SEPARATOR;
+pub(crate) use people::PeopleStatistics;
 use quantile::Quantiles;
 pub(crate) use service::STARVING_HOLD;
 use service::Service;

@@ -56,6 +56,7 @@ impl Contents {
             Table::Segments => self.trajectories,
             Table::Crossings => self.format != FIRST_FORMAT,
             Table::Stays => self.trajectories && self.format != FIRST_FORMAT,
+            Table::Pedestrians | Table::BusStops => self.manifest.people,
             _ => true,
         })
     }

@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 
 use junctura_engine::{
-    CrossingRecord, Model, MovementSet, Network, Note, Outcome, SegmentRecord, Sink, StayRecord,
-    Turn, VehicleRecord, Violation,
+    CrossingRecord, Model, MovementSet, Network, Note, Outcome, Pedestrian, PedestrianRecord,
+    SegmentRecord, Sink, StayRecord, StopRecord, Turn, VehicleRecord, Violation,
 };
 use rustc_hash::FxHashMap;
 use serde_json::Value;
@@ -14,8 +14,8 @@ use super::roundabouts::Joiner;
 use crate::error::{Result, StoreError};
 use crate::movement_names::movement_names;
 use crate::parquet::{Cell, Kind, Row};
-use crate::roads::{layout_at, network_of, shown_junction};
-use crate::statistics::RunStatistics;
+use crate::roads::{network_of, shown_junction};
+use crate::statistics::{PeopleStatistics, RunStatistics};
 use crate::{Table, value_text};
 
 /// Takes one run's records. Nothing of the run is kept unless [`RunSink::finish`] is called.
@@ -25,6 +25,8 @@ pub struct RunSink<'a> {
     model: &'a Model,
     trajectories: bool,
     statistics: RunStatistics,
+    /// If the results have the tables and columns for people.
+    people: Option<PeopleStatistics>,
     /// The roads that stays refer to, if stays are stored.
     stays_on: Option<Cow<'a, Network>>,
     /// The sets of movements that each junction's lights have shown, since a signal repeats a few.
@@ -48,6 +50,7 @@ impl<'a> RunSink<'a> {
             model,
             trajectories: contents.trajectories,
             statistics: RunStatistics::new(warmup, model),
+            people: contents.manifest.people.then(|| PeopleStatistics::new(warmup)),
             stays_on: has_stays.then(|| network_of(model)),
             light_keys: FxHashMap::default(),
             vehicle_names: &[],
@@ -161,6 +164,7 @@ impl<'a> RunSink<'a> {
             manifest.points[key.point].iter().for_each(|value| put_swept(row, value));
             self.statistics.finish(outcome, self.model, manifest.shared_arrivals, row);
             row.count(self.junctions.map(|it| it[0])).count(self.junctions.map(|it| it[1]));
+            self.people.iter().for_each(|people| people.finish(row));
         });
         self.writer.end_run(run)
     }
@@ -176,7 +180,7 @@ impl<'a> RunSink<'a> {
             for set in sets {
                 let next = self.light_keys.len();
                 let key = *self.light_keys.entry((junction, set)).or_insert(next);
-                row.keyed_text(key, || movement_names(layout_at(self.model, junction), set));
+                row.keyed_text(key, || movement_names(self.model.layout_at(junction), set));
             }
             put_junction(row, self.model, junction);
         });
@@ -263,6 +267,12 @@ impl Sink for RunSink<'_> {
                 .flag(record.automated)
                 .float(record.control_delay)
                 .float(record.delay_so_far);
+            if let Some(people) = &mut self.people {
+                people.add_vehicle(record, self.model);
+                let lines = self.model.network.as_ref().map_or(&[][..], |it| &it.lines);
+                let line = record.line.and_then(|line| lines.get(line));
+                row.optional_text(line.map(String::as_str)).float(record.dwell);
+            }
         });
     }
 
@@ -294,6 +304,38 @@ impl Sink for RunSink<'_> {
         });
     }
 
+    fn pedestrian(&mut self, record: &PedestrianRecord) {
+        let Some(people) = &mut self.people else { return };
+        people.add_pedestrian(record);
+        let Pedestrian { person, time, junction, crosswalk, is_reversed, speed, .. } =
+            record.pedestrian;
+        self.writer.add_row(Table::Pedestrians, |row| {
+            row.count(self.run).count(person);
+            put_junction(row, self.model, junction);
+            row.text(&self.model.layout_at(junction).crosswalks()[crosswalk].name)
+                .flag(is_reversed)
+                .float(speed)
+                .float(time)
+                .float(record.start_time)
+                .float(record.end_time)
+                .float(record.delay);
+        });
+    }
+
+    fn bus_stop(&mut self, record: &StopRecord) {
+        let (Some(network), Some(_)) = (&self.model.network, &self.people) else { return };
+        let link = &network.links[record.link];
+        self.writer.add_row(Table::BusStops, |row| {
+            row.count(self.run)
+                .count(record.vehicle)
+                .text(&link.stops[record.stop].name)
+                .text(&link.name)
+                .float(record.arrival_time)
+                .float(record.departure_time)
+                .float(record.scheduled_time);
+        });
+    }
+
     fn segment(&mut self, record: &SegmentRecord) {
         if self.trajectories {
             self.add_segment(record);
@@ -312,7 +354,7 @@ impl Sink for RunSink<'_> {
     }
 
     fn note_at(&mut self, junction: usize, time: f64, note: &Note) {
-        let (model, lanes) = (self.model, layout_at(self.model, junction).lanes());
+        let (model, lanes) = (self.model, self.model.layout_at(junction).lanes());
         let branch = |lane: usize| lanes.get(lane).map(|lane| u64::from(lane.branch.number()));
         match *note {
             Note::Bubble { bubble, lane, lead, size } => {

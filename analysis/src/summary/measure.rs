@@ -26,6 +26,10 @@ pub enum Measure {
     /// The mean delay of every arrival, an unfinished one's up to the run's end. Before format 3,
     /// only a run that left none unfinished has it.
     MeanDelayAll,
+    /// The mean wait of people at crosswalks. Only results with [people](crate::Manifest::people) have it.
+    PedestrianDelay,
+    /// The mean delay of those, and of all who ride, by their classes' occupancy.
+    PersonDelay,
 }
 
 impl Measure {
@@ -37,8 +41,10 @@ impl Measure {
     pub(super) const BY_DRIVER: [Measure; 2] = [Self::HumanDelay, Self::AutomatedDelay];
 
     /// Those that later formats added to the runs table, in its order.
-    pub(super) const ADDED: [Measure; 3] =
-        [Self::HumanDelay, Self::AutomatedDelay, Self::MeanDelayAll];
+    pub(super) const ADDED: [Measure; 5] = {
+        use Measure::*;
+        [HumanDelay, AutomatedDelay, MeanDelayAll, PedestrianDelay, PersonDelay]
+    };
 
     /// Those that the runs table has in every format.
     pub(super) const STORED: [Measure; 12] = {
@@ -50,7 +56,7 @@ impl Measure {
     };
 
     /// Those that are also compared with the baseline.
-    pub(super) const COMPARED: [Measure; 9] = {
+    pub(super) const COMPARED: [Measure; 11] = {
         use Measure::*;
         [
             Throughput,
@@ -62,6 +68,8 @@ impl Measure {
             HumanDelay,
             AutomatedDelay,
             MeanDelayAll,
+            PedestrianDelay,
+            PersonDelay,
         ]
     };
 
@@ -84,6 +92,8 @@ impl Measure {
             Measure::HumanDelay => "mean_delay_human",
             Measure::AutomatedDelay => "mean_delay_automated",
             Measure::MeanDelayAll => "mean_delay_all",
+            Measure::PedestrianDelay => "mean_delay_pedestrian",
+            Measure::PersonDelay => "mean_delay_person",
         }
     }
 }

@@ -1,39 +1,31 @@
 //! The comparison of policies: means and intervals over replications.
 
 mod aggregate;
+mod breakdown;
 mod cautions;
 mod data;
 mod estimate;
+mod format;
 mod measure;
 mod notes;
+mod people;
 mod ranking;
 mod rows;
 mod tables;
+mod text_table;
 mod verdict;
 mod window;
 
 use crate::error::Result;
-use crate::{Manifest, Store};
+use crate::{Manifest, RunKey, Store};
+pub use breakdown::Breakdown;
 pub(crate) use data::{csv_text, json_text};
 pub use estimate::Estimate;
+pub use format::Format;
 pub use measure::Measure;
 pub use rows::{Summary, SummaryRow};
-pub use tables::TextTable;
-pub(crate) use tables::{markdown_page, or_dash, terminal_page};
-
-/// How [`Summary::render`] writes a summary.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Format {
-    /// Aligned tables for a terminal. A large sweep is cut short, and says so.
-    Table,
-    /// A line for each row. Of [`Summary::notes`] it has only the assumptions, in a column.
-    Csv,
-    /// One object, with an element of `rows` for each row.
-    Json,
-    /// The tables, in full.
-    Markdown,
-}
+pub use text_table::TextTable;
+pub(crate) use text_table::{markdown_page, or_dash, terminal_page};
 
 impl Summary {
     /// The summary as text that ends in a newline.
@@ -61,7 +53,13 @@ impl Store {
         let mut rows = aggregate::rows(self, baseline)?;
         cautions::add(self, &mut rows)?;
         let stalls = cautions::stalls(self, &rows)?;
-        let mut summary = Summary { rows, manifest, baseline, stalls };
+        let runs = |point, policy| {
+            let place = SummaryRow::place(&rows, RunKey { point, policy, replication: 0 });
+            place.map_or(0, |place| rows[place].runs)
+        };
+        let (crosswalks, lines) =
+            (Breakdown::Crosswalk.read(self, runs)?, Breakdown::Line.read(self, runs)?);
+        let mut summary = Summary { rows, manifest, baseline, stalls, crosswalks, lines };
         ranking::rank(&mut summary);
         Ok(summary)
     }

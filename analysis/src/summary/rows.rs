@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use super::breakdown::Part;
 use super::{Estimate, Measure};
 use crate::{Manifest, RunKey, StoredViolation};
 
@@ -130,6 +131,8 @@ pub struct Summary {
     pub rows: Vec<SummaryRow>,
     /// What ended each run that stopped making progress, in the order of the runs.
     pub(super) stalls: Vec<StoredViolation>,
+    pub(super) crosswalks: Vec<Part>,
+    pub(super) lines: Vec<Part>,
 }
 
 impl Summary {

@@ -1,31 +1,16 @@
 //! The summary for people: tables for a terminal or a Markdown page.
 
+use super::breakdown::{Breakdown, level_of_service};
+use super::text_table::{TextTable, markdown_page, or_dash, terminal_page};
 use super::{Estimate, Measure, Summary, SummaryRow};
-use crate::text::{markdown_text, printable};
 use crate::value_text;
 
 /// A terminal is shown whole sweep points up to about this many rows.
 const TERMINAL_ROWS: usize = 120;
-
-/// A table of the summary, as text that has not been escaped.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct TextTable {
-    /// What it shows.
-    pub caption: String,
-    /// Each column's name and unit.
-    pub columns: Vec<(String, &'static str)>,
-    /// How many of the first columns name the row, and are not figures.
-    pub labels: usize,
-    /// The cells.
-    pub rows: Vec<Vec<String>>,
-}
+/// With more rows than this, a table of crosswalks or of lines is left to [`Summary::render_by`].
+const MOST_PARTS: usize = 40;
 
 type Figure<'a> = (&'a str, &'static str, &'a dyn Fn(&SummaryRow) -> String);
-
-pub(crate) fn or_dash(text: Option<String>) -> String {
-    text.unwrap_or_else(|| "-".into())
-}
 
 fn plain(value: Option<f64>) -> String {
     or_dash(value.map(|mean| Estimate { mean, margin: None }.to_string()))
@@ -33,7 +18,7 @@ fn plain(value: Option<f64>) -> String {
 
 impl Summary {
     /// The tables of performance, differences from the baseline, delay by driver if both kinds
-    /// drive, and fairness and safety, for some of the summary's rows.
+    /// drive, people if there are any, and fairness and safety, for some of the summary's rows.
     pub fn tables(&self, rows: &[SummaryRow]) -> Vec<TextTable> {
         let mean = |measure| {
             move |row: &SummaryRow| or_dash(row.mean(measure).map(|estimate| estimate.to_string()))
@@ -114,9 +99,49 @@ impl Summary {
             self.table(format!("Means{intervals}"), &performance, rows.iter()),
             self.table(format!("{paired} from {baseline}{intervals}"), &differences, others),
             self.table(format!("Delay by driver{compared}{intervals}"), by_driver, mixed.iter()),
-            self.table(safety.into(), fairness, rows.iter()),
         ];
-        tables.into_iter().filter(|table| !table.rows.is_empty()).collect()
+        let last = self.table(safety.into(), fairness, rows.iter());
+        let tables = tables.into_iter().chain(self.people_tables(rows)).chain([last]);
+        tables.filter(|table| !table.rows.is_empty()).collect()
+    }
+
+    /// Delay by the person, and then by crosswalk and by bus line if there are few enough of each.
+    fn people_tables(&self, rows: &[SummaryRow]) -> Vec<TextTable> {
+        if !self.manifest.people {
+            return Vec::new();
+        }
+        let mean =
+            |measure| move |row: &SummaryRow| or_dash(row.mean(measure).map(|it| it.to_string()));
+        let change = |row: &SummaryRow| {
+            or_dash(row.difference(Measure::PersonDelay).map(|by| format!("{by:+}")))
+        };
+        let level = |row: &SummaryRow| {
+            or_dash(
+                row.mean(Measure::PedestrianDelay).map(|it| level_of_service(it.mean).to_string()),
+            )
+        };
+        let figures: [Figure<'_>; 5] = [
+            ("a vehicle", "delay, s", &mean(Measure::MeanDelayAll)),
+            ("a person", "delay, s", &mean(Measure::PersonDelay)),
+            ("a person", "difference, s", &change),
+            ("on foot", "delay, s", &mean(Measure::PedestrianDelay)),
+            ("on foot", "LOS", &level),
+        ];
+        let figures = &figures[..if self.crosswalks.is_empty() { 3 } else { 5 }];
+        let caption = format!(
+            "Delay by the person, and differences from {}",
+            self.manifest.policies[self.baseline]
+        );
+        let mut tables = vec![self.table(caption, figures, rows.iter())];
+        for breakdown in [Breakdown::Crosswalk, Breakdown::Line] {
+            let shown = self
+                .parts(breakdown)
+                .iter()
+                .filter(|it| rows.iter().any(|row| row.point == it.point));
+            let is_short = shown.clone().count() <= MOST_PARTS;
+            tables.extend(is_short.then(|| self.parts_table(breakdown, shown)));
+        }
+        tables
     }
 
     fn table<'a>(
@@ -166,72 +191,7 @@ pub(super) fn terminal(summary: &Summary) -> String {
     terminal_page([title, verdict.as_deref()], &summary.tables(shown), &notes)
 }
 
-/// A page's title and its verdict, if it has them.
-pub(crate) type Head<'a> = [Option<&'a str>; 2];
-
-pub(crate) fn terminal_page(head: Head<'_>, tables: &[TextTable], notes: &[String]) -> String {
-    let title = head.into_iter().flatten().map(|title| printable(title) + "\n");
-    let notes = (!notes.is_empty()).then(|| notes.join("\n") + "\n");
-    title.chain(tables.iter().map(aligned)).chain(notes).collect::<Vec<_>>().join("\n")
-}
-
-fn aligned(table: &TextTable) -> String {
-    let mut lines: Vec<Vec<String>> = vec![
-        table.columns.iter().map(|(name, _)| printable(name)).collect(),
-        table.columns.iter().map(|(_, unit)| (*unit).into()).collect(),
-    ];
-    lines.extend(table.rows.iter().map(|row| row.iter().map(|cell| printable(cell)).collect()));
-    for column in table.labels..table.columns.len() {
-        // Padding the margins to one width lines up the means.
-        let margin = |cell: &str| cell.split_once('±').map_or(0, |(_, margin)| margin.len());
-        let widest = lines.iter().map(|line| margin(&line[column])).max().unwrap_or(0);
-        for cell in lines.iter_mut().map(|line| &mut line[column]) {
-            *cell = cell.replace('±', &format!("±{}", " ".repeat(widest - margin(cell))));
-        }
-    }
-    let width =
-        |column: usize| lines.iter().map(|line| line[column].chars().count()).max().unwrap_or(0);
-    let widths: Vec<usize> = (0..table.columns.len()).map(width).collect();
-    lines.insert(2, widths.iter().map(|&width| "-".repeat(width)).collect());
-    let mut text = printable(&table.caption) + "\n";
-    for line in lines {
-        let pad = |(column, (cell, width)): (usize, (&String, &usize))| {
-            let room = " ".repeat(width - cell.chars().count());
-            if column < table.labels { format!("{cell}{room}") } else { room + cell }
-        };
-        text +=
-            line.iter().zip(&widths).enumerate().map(pad).collect::<Vec<_>>().join("  ").trim_end();
-        text += "\n";
-    }
-    text
-}
-
 pub(super) fn markdown(summary: &Summary) -> String {
     let (title, verdict) = (summary.manifest.title.as_deref(), summary.overall_verdict());
     markdown_page([title, verdict.as_deref()], &summary.tables(&summary.rows), &summary.notes())
-}
-
-pub(crate) fn markdown_page(
-    [title, verdict]: Head<'_>,
-    tables: &[TextTable],
-    notes: &[String],
-) -> String {
-    let line = |cells: Vec<String>| format!("| {} |\n", cells.join(" | "));
-    let mut blocks: Vec<String> =
-        title.iter().map(|title| format!("# {}\n", markdown_text(title))).collect();
-    blocks.extend(verdict.map(|words| markdown_text(words) + "\n"));
-    for table in tables {
-        let heading =
-            |(name, unit): &(String, &str)| markdown_text(format!("{name} {unit}").trim_end());
-        let alignment = |column| if column < table.labels { "---" } else { "---:" }.to_owned();
-        let mut text = format!("## {}\n\n", markdown_text(&table.caption));
-        text += &line(table.columns.iter().map(heading).collect());
-        text += &line((0..table.columns.len()).map(alignment).collect());
-        text.extend(
-            table.rows.iter().map(|row| line(row.iter().map(|cell| markdown_text(cell)).collect())),
-        );
-        blocks.push(text);
-    }
-    blocks.extend(notes.iter().map(|note| markdown_text(note) + "\n"));
-    blocks.join("\n")
 }

@@ -2,8 +2,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use junctura_audit::{Crossing, Finding, Segment, Stay, Sums, Vehicle};
-use junctura_engine::{CrossingRecord, Model, Note, Records, StayRecord, VehicleRecord};
+use junctura_audit::{Crossing, Finding, Pedestrian, Segment, Stay, Sums, Vehicle};
+use junctura_engine::{
+    CrossingRecord, Model, Note, PedestrianRecord, Records, StayRecord, VehicleRecord,
+};
 use junctura_experiment::{Experiment, Registry, Run};
 use junctura_scenarios::Scenario;
 
@@ -30,6 +32,10 @@ pub fn findings(registry: &Registry, scenario: &str) -> Vec<Finding> {
     for record in records.crossings.iter().filter(|_| !model.is_one_junction()) {
         run.crossings.entry(record.vehicle).or_default().push(crossing(record));
     }
+    for call in &records.bus_stops {
+        run.calls.entry(call.vehicle).or_default().push([call.arrival_time, call.departure_time]);
+    }
+    run.pedestrians = records.pedestrians.iter().map(|record| pedestrian(record, &model)).collect();
     run.windows = windows(&records);
     let stored_model = serde_json::to_string(&model).unwrap();
     junctura_audit::check(&serde_json::from_str(&stored_model).unwrap(), &run)
@@ -86,5 +92,14 @@ fn crossing(record: &CrossingRecord) -> Crossing {
     (row.approach_time, row.approach_speed) = (record.approach_time, record.approach_speed);
     (row.exit_time, row.delay) = (record.exit_time, record.delay);
     (row.stops, row.waiting_time) = (record.stops.into(), record.waiting_time);
+    row
+}
+
+fn pedestrian(record: &PedestrianRecord, model: &Model) -> Pedestrian {
+    let (mut row, person) = (Pedestrian::default(), record.pedestrian);
+    (row.person, row.junction, row.reversed) = (person.person, person.junction, person.is_reversed);
+    row.crosswalk.clone_from(&model.layout_at(person.junction).crosswalks()[person.crosswalk].name);
+    (row.speed, row.arrival_time, row.delay) = (person.speed, person.time, record.delay);
+    (row.start_time, row.end_time) = (record.start_time, record.end_time);
     row
 }

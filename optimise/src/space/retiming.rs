@@ -11,7 +11,6 @@ use super::{Candidate, Gene, Space, splits};
 use crate::error::{Result, refuse};
 use crate::request::Request;
 use crate::timing::{self, Mode, Phase, Signal, Timing};
-use crate::trips::layout_at;
 
 /// The longest cycle that is tried, s, unless the user or the present plan has a longer one.
 const LONGEST_CYCLE: f64 = 180.0;
@@ -184,7 +183,7 @@ impl Retiming {
         timing.phases.iter_mut().for_each(|phase| phase.green = 0.0);
         for (head, Chosen { junction, .. }) in self.signals[*place].junctions.iter().enumerate() {
             let traffic = point.sites().get(*junction).map_or(&point.traffic, |site| &site.traffic);
-            let (layout, all) = (layout_at(&self.model, *junction), &genome.present.phases);
+            let (layout, all) = (self.model.layout_at(*junction), &genome.present.phases);
             for phase in &mut timing.phases {
                 let mut lanes = vec![0.0; layout.lanes().len()];
                 for movement in phase.movements[head].iter() {
@@ -257,8 +256,7 @@ impl Retiming {
         let as_they_are = |it: &Signal| it.junctions.iter().map(|it| it.options.clone()).collect();
         let mut tables: Vec<Vec<Table>> = self.signals.iter().map(as_they_are).collect();
         for ((place, _), timing) in self.genomes.iter().zip(timings) {
-            let write =
-                |it: &Chosen| timing::write(it, layout_at(&self.model, it.junction), timing);
+            let write = |it: &Chosen| timing::write(it, self.model.layout_at(it.junction), timing);
             tables[*place] = self.signals[*place].junctions.iter().map(write).collect();
         }
         tables

@@ -16,8 +16,6 @@ use junctura_scenarios::{
 use serde::de::DeserializeOwned;
 use toml::{Table, Value};
 
-use crate::trips::layout_at;
-
 /// The least green, s, where none is given and the present green is no shorter.
 const USUAL_LEAST: f64 = 5.0;
 const USUAL_GAP: f64 = 3.0;
@@ -179,7 +177,7 @@ type Head<'a> = (&'a Table, &'a Layout);
 
 fn read(junctions: &[Chosen], point: &Point) -> Result<Timing, &'static str> {
     let heads: Vec<Head> =
-        junctions.iter().map(|it| (&it.options, layout_at(&point.model, it.junction))).collect();
+        junctions.iter().map(|it| (&it.options, point.model.layout_at(it.junction))).collect();
     if heads.iter().any(|(options, _)| options.contains_key("plan")) {
         return Err("its plan changes during the run");
     }

@@ -21,7 +21,7 @@ fn fault(trip: &Trip<'_>) -> Option<String> {
     let lateness = |time: f64| {
         let segment = trip.segments_from(time).first()?;
         let state = (segment.position_at(time).min(end), segment.speed_at(time).max(0.0));
-        Some(time + time_to_finish(trip, state, end)? - due)
+        Some(time + time_to_finish(trip, state, end)? - due - trip.dwell(0.0, time))
     };
     // A lone intersection has no rows of crossings.
     let whole = [(0, row.exit_time?, Some(stored))];

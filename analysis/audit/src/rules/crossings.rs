@@ -28,7 +28,12 @@ fn fault(trip: &Trip<'_>, roads: &Roads<'_>) -> Option<String> {
     let (mut since, mut delayed) = (trip.row.arrival_time, 0.0);
     for (row, legs) in &trip.crossings {
         let (index, (line, _)) = (legs.end - 1, paths[legs.start]);
-        let delay = row.exit_time - trip.row.arrival_time - alone[index] - delayed;
+        let delay = row.exit_time
+            - trip.row.arrival_time
+            - alone[index]
+            - delayed
+            - trip.dwell(0.0, row.exit_time);
+        let standing = row.waiting_time + trip.dwell(since, row.exit_time);
         // An unfinished trip does not show what its vehicle would have had to slow for.
         let expected = Some(if has_ended { delay } else { row.delay });
         let own = is_its_own(row, [paths[legs.start].1, paths[index].1], roads);
@@ -36,7 +41,7 @@ fn fault(trip: &Trip<'_>, roads: &Roads<'_>) -> Option<String> {
             .then(|| "`junction`, `path` or `by_rule` is not that of its stay".into())
             .or_else(|| misplaced(trip, row, line, marks[index]))
             .or_else(|| difference("delay", Some(row.delay), expected, slack::FIGURE))
-            .or_else(|| halts.fault(since, row.exit_time, [row.stops, row.waiting_time].map(Some)));
+            .or_else(|| halts.fault(since, row.exit_time, [row.stops, standing].map(Some)));
         if let Some(fault) = fault {
             return Some(format!("in its crossing at {:.3} s, {fault}", row.approach_time));
         }

@@ -48,7 +48,11 @@ fn exit(trip: &Trip<'_>, time_weight: f64) -> Option<String> {
     let figures = [
         ("exit_time", row.exit_time, last.map(|last| last.end_time)),
         ("exit_speed", row.exit_speed, last.map(|last| last.end_speed())),
-        ("delay", row.delay, duration.map(|duration| duration - fastest_trip(trip))),
+        (
+            "delay",
+            row.delay,
+            duration.map(|duration| duration - fastest_trip(trip) - trip.dwell(0.0, f64::INFINITY)),
+        ),
         ("fuel", row.fuel, fuel),
         ("cost", row.cost, cost),
     ];
@@ -63,7 +67,8 @@ fn sums(trip: &Trip<'_>) -> Option<String> {
     let engine = Engine::of(trip.class.build.as_deref());
     let litres: f64 = trip.segments.iter().map(|segment| engine.litres(segment)).sum();
     let distance = last.end_position() - trip.row.arrival_position;
-    (Halts::of(trip).fault(f64::NEG_INFINITY, f64::INFINITY, [stored.stops, stored.waiting_time]))
+    let standing = stored.waiting_time.map(|waited| waited + trip.dwell(0.0, f64::INFINITY));
+    (Halts::of(trip).fault(f64::NEG_INFINITY, f64::INFINITY, [stored.stops, standing]))
         .or_else(|| difference("litres", stored.litres, Some(litres), slack::FIGURE))
         .or_else(|| difference("co2", stored.co2, Some(engine.carbon * litres), slack::FIGURE))
         .or_else(|| difference("distance", stored.distance, Some(distance), slack::POSITION))

@@ -62,9 +62,12 @@ fn missing_lane(trip: &Trip<'_>, leg: &Leg<'_>, stay: &Stay) -> Option<String> {
 
 fn change(trip: &Trip<'_>, from: &Stay, to: &Stay) -> Option<String> {
     let time = to.start_time;
+    let stay = from.start_time - slack::FIGURE..=time + slack::FIGURE;
+    let has_called = trip.calls.iter().any(|[_, departure]| stay.contains(departure));
     let is_next = match (from.rank, to.rank) {
-        (Some(from), Some(to)) => from.abs_diff(to) == 1,
-        (from, _) => from.is_some(),
+        // A bus takes its place in its lane anew when it leaves a stop.
+        (Some(from), Some(to)) => from.abs_diff(to) == 1 || (from == to && has_called),
+        (from, _) => from.is_some() || has_called,
     };
     let is_sound = is_next
         && from.path.is_none()
