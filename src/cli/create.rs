@@ -43,6 +43,12 @@ pub(super) struct Import {
     /// Leave out trips that have no route, with a warning
     #[arg(long)]
     ignore_route_errors: bool,
+    /// Make up this many trips in an hour, for a network that has no demand
+    #[arg(long, value_name = "N", requires = "network")]
+    trips: Option<u64>,
+    /// The side of the road that an OpenStreetMap file's traffic keeps to [default: told from the map]
+    #[arg(long, value_name = "SIDE", requires = "network")]
+    traffic: Option<Side>,
     /// The folder to write scenario.toml into
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
@@ -59,6 +65,12 @@ enum Drivers {
     Automated,
 }
 
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Side {
+    Left,
+    Right,
+}
+
 impl Import {
     fn options(&self) -> ImportOptions {
         let mut options = ImportOptions::default();
@@ -66,6 +78,11 @@ impl Import {
         (options.network, options.peak_hour, options.noise) =
             (self.network, self.peak_hour, self.noise);
         options.ignore_route_errors = self.ignore_route_errors;
+        options.trips = self.trips;
+        options.side = self.traffic.map(|side| match side {
+            Side::Left => junctura_engine::Side::Left,
+            Side::Right => junctura_engine::Side::Right,
+        });
         options.drivers = self.drivers.map(|drivers| match drivers {
             Drivers::Human => junctura_import::Drivers::Human,
             Drivers::Automated => junctura_import::Drivers::Automated,

@@ -1,4 +1,4 @@
-//! Turns SUMO, CityFlow, UTDF and count files into scenarios.
+//! Turns SUMO, CityFlow, UTDF, OpenStreetMap and count files into scenarios.
 //!
 //! Each format's reader describes one intersection as a `Site`, or a whole network as a `Map`. That
 //! is then fitted to what the simulator can run, and written out with a report of what was read,
@@ -62,11 +62,17 @@ pub fn import_with(files: &[PathBuf], options: &ImportOptions) -> Result<Import,
             return Err(ImportError::Node("give --node or --network, not both".to_owned()));
         }
         let mut map = formats::read_map(files, options)?;
+        if let Some(count) = options.trips {
+            map.make_up_trips(count)?;
+        }
         map.fit()?;
         if options.noise {
             map.add_noise();
         }
         return output::of_map(map, drivers);
+    }
+    if options.trips.is_some() || options.side.is_some() {
+        return Err(ImportError::Files("--trips and --traffic need --network".to_owned()));
     }
     let mut site = formats::read_site(files, options)?;
     site.drivers = drivers;
@@ -76,7 +82,11 @@ pub fn import_with(files: &[PathBuf], options: &ImportOptions) -> Result<Import,
     let demand_file = output::demand_file(&site);
     Ok(Import {
         scenario: output::scenario(&site, demand_file.as_ref().map(|(name, _)| name.as_str())),
-        files: demand_file.into_iter().chain(output::source_of_site(&site)).collect(),
+        files: [demand_file, output::people_file(&site.demand.people)]
+            .into_iter()
+            .flatten()
+            .chain(output::source_of_site(&site))
+            .collect(),
         report: output::report(&site),
     })
 }

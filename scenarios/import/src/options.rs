@@ -1,5 +1,7 @@
 //! What the user asks of an import.
 
+use junctura_engine::Side;
+
 /// Who drives the vehicles of an import.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -27,4 +29,9 @@ pub struct ImportOptions {
     /// Whether a network's trips that have no route are left out with a warning, and are no error.
     /// At one intersection they always are.
     pub ignore_route_errors: bool,
+    /// For a network that has no demand: how many trips to make up, within an hour.
+    pub trips: Option<u64>,
+    /// For an OpenStreetMap file: the side of the road that traffic keeps to. By default it is told
+    /// from the map.
+    pub side: Option<Side>,
 }

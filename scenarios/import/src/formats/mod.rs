@@ -3,6 +3,7 @@
 mod arrivals;
 mod cityflow;
 mod counts;
+mod osm;
 mod source;
 mod spelling;
 mod sumo;
@@ -22,8 +23,7 @@ const NOT_RECOGNISED: &str = "the format is not recognised; expected SUMO XML, C
     Synchro UTDF, turning counts (headings such as NBL, NBT, NBR, or Left, Thru, Right below a row \
     of directions, or the columns time, approach, turn and count) or arrivals (the columns time \
     and branch)";
-const NOT_A_NETWORK: &str =
-    "a network needs SUMO XML, CityFlow JSON or Synchro UTDF; import this file without --network";
+const NOT_A_NETWORK: &str = "a network needs SUMO XML, CityFlow JSON, Synchro UTDF or OpenStreetMap XML; import this file without --network";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Syntax {
@@ -50,6 +50,8 @@ impl Syntax {
 /// A set of files of one syntax.
 enum Files<'a> {
     Sumo(Vec<Source>),
+    /// A map, and any of SUMO's files beside it.
+    Osm(Source, Vec<Source>),
     CityFlow(Vec<Source>),
     /// A text table, or the sheets of a workbook.
     Table(Vec<Sheet>, &'a Path),
@@ -60,6 +62,7 @@ pub(crate) fn read_site(files: &[PathBuf], options: &ImportOptions) -> Result<Si
     match open(files)? {
         Files::Table(sheets, path) => read_sheets(&sheets, path, node, options.peak_hour),
         _ if options.peak_hour => Err(ImportError::no_peak_hour()),
+        Files::Osm(map, _) => Err(osm::needs_network(&map)),
         Files::Sumo(sources) => sumo::read(sources, node),
         Files::CityFlow(sources) => cityflow::read(sources, node),
     }
@@ -67,13 +70,17 @@ pub(crate) fn read_site(files: &[PathBuf], options: &ImportOptions) -> Result<Si
 
 pub(crate) fn read_map(files: &[PathBuf], options: &ImportOptions) -> Result<Map, ImportError> {
     match open(files)? {
+        Files::Osm(map, others) if !options.peak_hour => osm::read_map(&map, others, options),
+        _ if options.side.is_some() => {
+            Err(ImportError::Files("--traffic is for OpenStreetMap files".to_owned()))
+        }
         Files::Table(sheets, path) if sheets.len() == 1 && utdf::is_in(&sheets[0])? => {
             utdf::read_map(&sheets[0], &file_name(path), options)
         }
         Files::Table(_, path) => Err(InputError::new(path, NOT_A_NETWORK).into()),
-        _ if options.peak_hour => Err(ImportError::no_peak_hour()),
-        Files::Sumo(sources) => sumo::read_map(sources, options),
-        Files::CityFlow(sources) => cityflow::read_map(sources, options),
+        Files::Sumo(sources) if !options.peak_hour => sumo::read_map(sources, options),
+        Files::CityFlow(sources) if !options.peak_hour => cityflow::read_map(sources, options),
+        _ => Err(ImportError::no_peak_hour()),
     }
 }
 
@@ -93,7 +100,10 @@ fn open(files: &[PathBuf]) -> Result<Files<'_>, ImportError> {
         }
     }
     Ok(match common_syntax(&sources)? {
-        Syntax::Xml => Files::Sumo(sources),
+        Syntax::Xml => match sources.iter().position(osm::is_in) {
+            Some(place) => Files::Osm(sources.remove(place), sources),
+            None => Files::Sumo(sources),
+        },
         Syntax::Json => Files::CityFlow(sources),
         Syntax::Table => {
             let Source { path, text } = sources.swap_remove(0);

@@ -7,9 +7,9 @@ use junctura_input::excerpt;
 use super::dealer::{DEALT_OUT, Dealer, total_weight};
 use super::routing::{Driver, Route, routes};
 use super::traffic::{MOST_VEHICLES, NOT_MOTOR_VEHICLES};
-use super::{DepartLane, Departure, Graph, Numbering, Routing, Schedule, Traffic};
+use super::{DepartLane, Departure, Graph, Halt, Numbering, Routing, Schedule, Traffic};
 use crate::ImportError;
-use crate::network::{Journey, Map, Stream, Trip, Way};
+use crate::network::{Call, Journey, LaneId, Map, Stop, Stream, Trip, Way};
 use crate::traffic::{Access, Amount};
 
 /// The room that SUMO leaves behind a vehicle that starts at the base of an edge, m.
@@ -22,6 +22,8 @@ struct Planner<'a> {
     graph: &'a Graph,
     /// The map's link for each edge; an edge that is closed to motor traffic has none.
     links: Vec<Option<usize>>,
+    /// The map's stop for each halt that is on a link.
+    stops: Vec<Option<usize>>,
     /// The map's class for each type.
     classes: Vec<usize>,
     /// The route of each itinerary, for each kind of driver that takes it.
@@ -98,6 +100,7 @@ impl<'a> Planner<'a> {
         Planner {
             traffic,
             graph,
+            stops: traffic.halts.iter().map(|halt| add_stop(halt, graph, &links, map)).collect(),
             links,
             classes: traffic.add_classes(map),
             routes: wanted.into_iter().zip(routes(graph, &trips)).collect(),
@@ -199,7 +202,14 @@ impl<'a> Planner<'a> {
         kind: usize,
     ) -> Result<Journey, String> {
         let own = &self.traffic.types[kind];
-        let way = self.way(itinerary, driver, departure.routing)?;
+        let on_map = |call: &Call| Some(Call { stop: self.stops[call.stop]?, ..*call });
+        let calls: Vec<Call> = departure.calls.iter().filter_map(on_map).collect();
+        let way = match self.way(itinerary, driver, departure.routing)? {
+            Way::Ends(_, route) if !calls.is_empty() || departure.line.is_some() => {
+                Way::Route(route)
+            }
+            way => way,
+        };
         let first_edge = self.routes[&(itinerary, driver)].iter().flatten().next();
         let lanes = first_edge.map_or(&[][..], |&edge| &self.graph.edges[edge].lanes);
         Ok(Journey {
@@ -209,6 +219,8 @@ impl<'a> Planner<'a> {
             position: departure.position.or(Some(own.body.length + BASE_MARGIN)),
             speed: departure.speed.or(departure.starts_at_rest.then_some(0.0)),
             end_position: departure.end_position,
+            line: departure.line.clone(),
+            calls,
         })
     }
 
@@ -261,6 +273,24 @@ fn rank_of(lane: DepartLane, lanes: &[Access], access: Access) -> Result<Option<
         }
     };
     let has_choice = (0..lanes.len()).filter(is_open).count() > 1;
-    let rank = |index: usize| lanes[index + 1..].iter().filter(|&&lane| lane != 0).count();
-    Ok(index.filter(|_| has_choice).map(rank))
+    Ok(index.filter(|_| has_choice).map(|index| rank_at(index, lanes)))
+}
+
+fn rank_at(index: usize, lanes: &[Access]) -> usize {
+    lanes[index + 1..].iter().filter(|&&lane| lane != 0).count()
+}
+
+/// Returns its place. One on a sidewalk or a track is in the nearest lane that has a rank.
+fn add_stop(halt: &Halt, graph: &Graph, links: &[Option<usize>], map: &mut Map) -> Option<usize> {
+    let (link, lanes) = (links[halt.edge]?, &graph.edges[halt.edge].lanes);
+    let rank = rank_at(halt.lane.unwrap_or(0), lanes).min(map.links[link].lanes.len() - 1);
+    let Halt { ref name, position, length, is_bay, .. } = *halt;
+    map.stops.push(Stop {
+        name: name.clone(),
+        lane: LaneId { link, rank },
+        position,
+        length,
+        is_bay,
+    });
+    Some(map.stops.len() - 1)
 }

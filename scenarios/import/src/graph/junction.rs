@@ -115,6 +115,11 @@ impl<'a> Junction<'a> {
         Some(Movement::between(*self.entries.get(&from)?, *self.exits.get(&to)?))
     }
 
+    /// The leg that an edge is part of, if it starts or ends here.
+    pub fn leg_of(&self, edge: usize) -> Option<Branch> {
+        self.entries.get(&edge).or(self.exits.get(&edge)).copied()
+    }
+
     /// Each link across it that an import keeps, with its movement.
     pub fn links(&self) -> impl Iterator<Item = (Movement, &'a Link)> {
         self.entries.keys().flat_map(move |&entry| {

@@ -16,7 +16,7 @@ use crate::traffic::{Access, SpeedLimits};
 pub(crate) use junction::Junction;
 pub(crate) use routing::{Itinerary, Metric};
 pub(crate) use traffic::{
-    DepartLane, Departure, Numbering, Routing, Schedule, Traffic, VehicleType,
+    DepartLane, Departure, Halt, Numbering, Routing, Schedule, Traffic, VehicleType,
 };
 
 /// One direction of a road between two nodes.

@@ -8,6 +8,7 @@ use super::routing::{Driver, routes};
 use super::{Graph, Itinerary, Junction};
 use crate::ImportError;
 use crate::intersection::{Flow, Movement, Site, Vehicle};
+use crate::network::Call;
 use crate::traffic::{Access, Amount, Body};
 
 /// More evenly spaced flows than this go into the table of vehicles, to keep the scenario short.
@@ -96,6 +97,20 @@ pub(crate) struct Departure {
     /// Where its front starts on its first edge; by default, a vehicle's length along.
     pub position: Option<f64>,
     pub end_position: Option<f64>,
+    pub line: Option<String>,
+    /// At places in [`Traffic::halts`].
+    pub calls: Vec<Call>,
+}
+
+/// A place where vehicles stop, on a lane that is counted from the kerb.
+#[derive(Clone, Debug)]
+pub(crate) struct Halt {
+    pub name: String,
+    pub edge: usize,
+    pub lane: Option<usize>,
+    pub position: f64,
+    pub length: f64,
+    pub is_bay: bool,
 }
 
 /// The lane that a departure starts in.
@@ -138,6 +153,7 @@ pub(crate) enum Numbering {
 pub(crate) struct Traffic {
     pub departures: Vec<Departure>,
     pub numbering: Numbering,
+    pub halts: Vec<Halt>,
     pub types: Vec<VehicleType>,
     /// Mixes of places in `types`.
     pub type_mixes: Vec<Mix<usize>>,
@@ -228,6 +244,9 @@ impl Traffic {
         };
         for (departure, kind) in self.departures.iter().zip(&kinds) {
             delivery.add(departure, &fates[kind])?;
+        }
+        if self.departures.iter().any(|departure| !departure.calls.is_empty()) {
+            site.notes.ignore("The time that vehicles spend at stops; --network reads it.");
         }
         site.demand.vehicles.sort_by(|a, b| a.time.total_cmp(&b.time));
         Ok(())

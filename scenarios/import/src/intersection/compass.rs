@@ -84,8 +84,18 @@ impl Approach {
         Approach((self.0 + 4) % 8)
     }
 
+    /// The side that a turn from here leaves by, if it is a square one.
+    pub fn exit_for(self, turn: Turn) -> Self {
+        Approach((self.0 + 2 * turn.index()) % 8)
+    }
+
     pub fn bearing(self) -> f64 {
         45.0 * self.0 as f64
+    }
+
+    /// The side, such as `northeast`.
+    pub fn name(self) -> &'static str {
+        POINTS[self.0].1
     }
 
     /// The direction of travel, such as `northbound`.

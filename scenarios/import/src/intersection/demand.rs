@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::Movement;
-use crate::traffic::{Amount, HOUR};
+use crate::traffic::{Amount, HOUR, People};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Vehicle {
@@ -35,6 +35,7 @@ impl Flow {
 pub(crate) struct Demand {
     pub vehicles: Vec<Vehicle>,
     pub flows: Vec<Flow>,
+    pub people: People,
     /// Whether the flows are the rows of a table of counts, and are to be written as one.
     pub is_table: bool,
     /// The time in the source that is time 0 here.

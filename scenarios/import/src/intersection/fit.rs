@@ -25,6 +25,7 @@ impl Site {
         self.check_rates()?;
         self.fit_lanes();
         self.fit_legs();
+        self.fit_people()?;
         self.fit_roads();
         self.fit_speeds();
         self.check_positions()?;
@@ -138,6 +139,19 @@ impl Site {
                 .filter(|road| road.is_none())
                 .for_each(|road| *road = Some(Road::default()));
         }
+    }
+
+    /// Only a leg that has lanes, or that a lane leads to, has a crosswalk.
+    fn fit_people(&mut self) -> Result<(), ImportError> {
+        let turns = self.legs().flat_map(|(branch, road)| {
+            road.lanes.iter().flatten().flat_map(move |&turn| [branch, branch.exit_for(turn)])
+        });
+        let used: Vec<&str> = turns.map(Branch::name).collect();
+        let people = &mut self.demand.people;
+        let all = people.count();
+        people.streams.retain(|stream| used.contains(&stream.crosswalk.as_str()));
+        self.notes.skip("People who cross a leg with no traffic", (all - people.count()) as u64);
+        people.fit(self.demand.origin, &mut self.notes).map_err(|cause| self.error(cause))
     }
 
     fn fit_roads(&mut self) {

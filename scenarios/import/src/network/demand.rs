@@ -1,6 +1,7 @@
 //! The traffic on a network.
 
-use crate::traffic::Amount;
+use super::Call;
+use crate::traffic::{Amount, People};
 
 /// Places in the map's links.
 #[derive(Clone, Debug)]
@@ -24,6 +25,16 @@ pub(crate) struct Journey {
     pub position: Option<f64>,
     pub speed: Option<f64>,
     pub end_position: Option<f64>,
+    pub line: Option<String>,
+    pub calls: Vec<Call>,
+}
+
+impl Journey {
+    /// From end to end of its way, by a vehicle of the mix.
+    pub fn new(way: Way) -> Self {
+        let (class, lane, position, speed, end_position, line, calls) = Default::default();
+        Journey { way, class, lane, position, speed, end_position, line, calls }
+    }
 }
 
 #[derive(Debug)]
@@ -56,6 +67,7 @@ pub(crate) struct Demand {
     pub trips: Vec<Trip>,
     pub streams: Vec<Stream>,
     pub splits: Vec<Split>,
+    pub people: People,
     /// The time in the source that is time 0 here.
     pub origin: f64,
 }

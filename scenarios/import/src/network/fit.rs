@@ -23,6 +23,8 @@ impl Map {
         self.fit_limits();
         self.fit_class_limits();
         self.fit_journeys();
+        self.fit_calls();
+        self.demand.people.fit(self.demand.origin, &mut self.notes).map_err(|it| self.error(it))?;
         self.fit_plans();
         self.fit_controllers();
         self.warn_of_overloads();
@@ -121,7 +123,10 @@ impl Map {
         self.demand.streams.retain(|stream| stream.vehicles() > 0.0);
         let ((first, last), vehicles) = (self.demand.period(), self.demand.vehicles());
         if vehicles == 0.0 {
-            return Err(self.error(format!("it has no motor traffic{}", self.notes.losses())));
+            let losses = self.notes.losses();
+            return Err(
+                self.error(format!("it has no motor traffic{losses}; --trips N makes some up"))
+            );
         }
         let mut streams = self.demand.streams.iter();
         let is_flood = streams.any(|own| own.vehicles() * 3600.0 > RATE * (own.end - own.begin));

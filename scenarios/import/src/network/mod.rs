@@ -3,7 +3,9 @@
 mod demand;
 mod fit;
 mod loads;
+mod made_up;
 mod meetings;
+mod stops;
 
 use junctura_engine::{Side, Turn};
 use junctura_scenarios::RingDesign;
@@ -13,6 +15,7 @@ use crate::plan::{Movements, Plan};
 use crate::traffic::{Access, Fleet, SpeedLimits};
 use crate::{ImportError, ImportOptions};
 pub(crate) use demand::{Demand, Journey, Split, Stream, Trip, Way};
+pub(crate) use stops::{Call, Stop};
 
 /// Metres east and north.
 pub(crate) type Point = [f64; 2];
@@ -26,6 +29,7 @@ pub(crate) struct Map {
     pub lane_width: Option<f64>,
     pub nodes: Vec<Node>,
     pub links: Vec<Link>,
+    pub stops: Vec<Stop>,
     pub fleet: Fleet,
     /// The lanes that each class may use. If it is empty, all may use any.
     pub access: Vec<Access>,
@@ -34,6 +38,8 @@ pub(crate) struct Map {
     pub clock: Option<f64>,
     /// Whether trips with no route are left out, and are no error.
     pub ignores_route_errors: bool,
+    /// Whether its signals' timings are the source's, and not guessed.
+    pub has_own_timings: bool,
     /// The text of its source, if that is UTDF.
     pub utdf: Option<String>,
     pub notes: Notes,
@@ -50,6 +56,16 @@ pub(crate) struct Node {
     pub controller: Option<String>,
     /// A signal knows them by their place.
     pub paths: Vec<Path>,
+    pub crosswalks: Vec<Crosswalk>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Crosswalk {
+    pub name: String,
+    /// The links that it lies across.
+    pub links: Vec<usize>,
+    pub length: Option<f64>,
+    pub width: Option<f64>,
 }
 
 #[derive(Debug, Default)]
@@ -137,6 +153,7 @@ pub(crate) struct Manner {
 impl Map {
     pub fn new(file: &str, format: &'static str, options: &ImportOptions) -> Self {
         let mut map = Map { title: format!("The network in {file}"), format, ..Map::default() };
+        map.has_own_timings = true;
         (map.ignores_route_errors, map.fleet.is_noisy) =
             (options.ignore_route_errors, options.noise);
         map
@@ -180,6 +197,11 @@ impl Map {
 impl Node {
     pub fn movements(&self) -> Movements {
         (0..self.paths.len()).collect()
+    }
+
+    /// Whether any of its paths comes or leaves by this link.
+    pub fn uses(&self, link: usize) -> bool {
+        self.paths.iter().any(|path| path.from.link == link || path.to.link == link)
     }
 
     pub fn plan(&self) -> Option<&Plan> {

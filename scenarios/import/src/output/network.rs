@@ -7,7 +7,7 @@ use super::{
     ring_design,
 };
 use crate::limits::LANE_WIDTHS;
-use crate::network::{Control, Lane, Link, Map, Node, Path, Point, distance};
+use crate::network::{Control, Crosswalk, Lane, Link, Map, Node, Path, Point, distance};
 
 /// A point is left out of a shape if that makes the way no more than this much shorter, m.
 const DETOUR: f64 = 2e-4;
@@ -47,6 +47,10 @@ fn junction(map: &Map, node: &Node) -> Vec<String> {
         Control::AllWayStop => Some("control = \"all-way-stop\"".to_owned()),
         Control::Signal(_) => Some("control = \"signal\"".to_owned()),
     });
+    if !node.crosswalks.is_empty() {
+        lines
+            .extend(long_list("crosswalks", node.crosswalks.iter().map(|own| crosswalk(map, own))));
+    }
     if node.paths.is_empty() {
         lines.push("connections = []".to_owned());
     } else {
@@ -54,6 +58,14 @@ fn junction(map: &Map, node: &Node) -> Vec<String> {
         lines.extend(long_list("connections", places.map(|place| connection(map, node, place))));
     }
     lines
+}
+
+fn crosswalk(map: &Map, crosswalk: &Crosswalk) -> String {
+    let links = quoted_list(crosswalk.links.iter().map(|&link| &map.links[link].name));
+    let mut keys = vec![format!("name = {}, links = {links}", quoted(&crosswalk.name))];
+    keys.extend(crosswalk.length.map(|length| format!("length = {}", hundredths(length))));
+    keys.extend(crosswalk.width.map(|width| format!("width = {}", hundredths(width))));
+    inline_table(&keys)
 }
 
 fn connection(map: &Map, node: &Node, place: usize) -> String {

@@ -1,10 +1,11 @@
 //! A network's `[demand]` table, and its file of trips.
 
-use super::table::{Column, csv};
+use super::table::{Column, cell, csv};
 use super::{
-    hundredths, inline_table, long_list, metres_a_second, origin_remark, quoted, quoted_list, tidy,
+    hundredths, inline_table, list, long_list, metres_a_second, origin_remark, quoted, quoted_list,
+    tidy,
 };
-use crate::network::{Journey, Map, Split, Stream, Trip, Way};
+use crate::network::{Call, Journey, Map, Split, Stop, Stream, Trip, Way};
 use crate::traffic::Amount;
 
 pub(super) const TRIPS_FILE: &str = "trips.csv";
@@ -24,6 +25,7 @@ pub(super) fn table(map: &Map) -> Vec<String> {
     if !demand.splits.is_empty() {
         lines.extend(long_list("split", demand.splits.iter().map(|own| split(map, own))));
     }
+    lines.extend(super::people::key(&demand.people));
     lines
 }
 
@@ -61,8 +63,38 @@ fn flow(map: &Map, stream: &Stream) -> String {
     ];
     let measure = |(key, value): (&str, Option<f64>)| Some(format!("{key} = {}", tidy(value?)));
     keys.extend(measures.into_iter().filter_map(measure));
+    keys.extend(journey.line.as_ref().map(|line| format!("line = {}", quoted(line))));
+    if !journey.calls.is_empty() {
+        keys.push(format!("stops = {}", list(journey.calls.iter().map(|own| call(map, own)))));
+    }
     keys.extend(journey.speed.map(|speed| format!("speed = {}", metres_a_second(speed))));
     inline_table(&keys)
+}
+
+fn call(map: &Map, call: &Call) -> String {
+    let name = quoted(&map.stops[call.stop].name);
+    let mut keys = vec![format!("name = {name}, dwell = {}", tidy(call.dwell))];
+    keys.extend(call.departure.map(|time| format!("departure = {}", tidy(time))));
+    inline_table(&keys)
+}
+
+/// A trip's calls, as one cell of the file.
+fn calls(map: &Map, calls: &[Call]) -> Option<String> {
+    let call = |call: &Call| {
+        let departure = call.departure.map_or(String::new(), |time| format!("|{}", tidy(time)));
+        format!("{}|{}{departure}", map.stops[call.stop].name, tidy(call.dwell))
+    };
+    (!calls.is_empty()).then(|| cell(&Vec::from_iter(calls.iter().map(call)).join(" ")))
+}
+
+pub(super) fn bus_stop(map: &Map, stop: &Stop) -> Vec<String> {
+    let mut lines = vec!["[[bus_stop]]".to_owned(), format!("name = {}", quoted(&stop.name))];
+    lines.push(format!("link = {}", quoted(&map.links[stop.lane.link].name)));
+    lines.push(format!("lane = {}", stop.lane.rank));
+    lines.push(format!("position = {}", tidy(stop.position)));
+    lines.push(format!("length = {}", hundredths(stop.length)));
+    lines.extend(stop.is_bay.then(|| "bay = true".to_owned()));
+    lines
 }
 
 fn split(map: &Map, split: &Split) -> String {
@@ -87,7 +119,7 @@ pub(super) fn trips(map: &Map) -> String {
         _ => None,
     };
     let number = |value: f64| tidy(value).to_string();
-    let columns: [Column<'_, Trip>; 11] = [
+    let columns: [Column<'_, Trip>; 13] = [
         ("time", &|trip| Some(number(trip.time))),
         ("id", &|trip| Some(cell(&trip.id))),
         ("class", &|trip| class(map, &trip.journey).map(cell)),
@@ -95,6 +127,8 @@ pub(super) fn trips(map: &Map) -> String {
         ("position", &|trip| trip.journey.position.filter(|&own| own > 0.0).map(number)),
         ("speed", &|trip| trip.journey.speed.map(number)),
         ("end_position", &|trip| trip.journey.end_position.map(number)),
+        ("line", &|trip| trip.journey.line.as_deref().map(cell)),
+        ("stops", &|trip| calls(map, &trip.journey.calls)),
         ("from", &|trip| of_ends(trip, |links| &links[..1])),
         ("via", &|trip| of_ends(trip, |links| &links[1..links.len() - 1])),
         ("to", &|trip| of_ends(trip, |links| &links[links.len() - 1..])),
@@ -103,14 +137,4 @@ pub(super) fn trips(map: &Map) -> String {
         }),
     ];
     csv(&map.demand.trips, &columns)
-}
-
-/// The source's text as one cell, whatever a reader takes the separator to be.
-fn cell(text: &str) -> String {
-    let text = super::one_line(text);
-    if text.contains([',', ';', '|', '"']) {
-        format!("\"{}\"", text.replace('"', "\"\""))
-    } else {
-        text
-    }
 }

@@ -27,6 +27,7 @@ pub(crate) fn of_map(mut map: Map, drivers: Drivers) -> Result<Import, ImportErr
     let path = format!("path = \"{NETWORK_FILE}\"");
     sections.push(vec!["[network]".to_owned(), "kind = \"file\"".to_owned(), path]);
     sections.extend(classes::tables(&map.fleet, drivers, names_classes));
+    sections.extend(map.stops.iter().map(|stop| network_demand::bus_stop(&map, stop)));
     sections.push(network_demand::table(&map));
     sections.extend(policies(&map));
     if drivers == Drivers::Automated {
@@ -45,6 +46,7 @@ pub(crate) fn of_map(mut map: Map, drivers: Drivers) -> Result<Import, ImportErr
     if !map.demand.trips.is_empty() {
         files.push((network_demand::TRIPS_FILE.to_owned(), network_demand::trips(&map)));
     }
+    files.extend(super::people_file(&map.demand.people));
     files.extend(super::source::of_map(&map));
     Ok(Import { scenario, files, report: report(&map, drivers) })
 }
@@ -120,6 +122,10 @@ fn report(map: &Map, drivers: Drivers) -> String {
         duration_remark(map.demand.period().1),
     ]);
     lines.extend(origin_remark(map.demand.origin));
+    lines.extend(super::people::remark(&map.demand.people));
+    lines.extend(
+        (!map.stops.is_empty()).then(|| format!("Vehicles call at {} stops.", map.stops.len())),
+    );
     if map.demand.has_open_trips() {
         lines.push(
             "Some trips name only their ends. Run with --set demand.assign=true for routes that \

@@ -1,9 +1,9 @@
 //! The options of signal policies.
 
-use super::{hundredths, inline_table, list, long_list, quoted_list, tidy};
+use super::{hundredths, inline_table, list, long_list, quoted, quoted_list, tidy};
 use crate::plan::{
     Controller, Light, Movements, Phase, Phasing, Plan, Program, Recall, RingPhase, Stage,
-    Timetable,
+    Timetable, Walk,
 };
 
 /// The range of an actuated green for which the source has none, s.
@@ -67,6 +67,9 @@ impl Options<'_> {
             ("yellow", Light::Yellow),
         ];
         keys.extend(lights.iter().filter_map(|&(key, light)| self.set(key, &stage.showing(light))));
+        keys.extend(
+            (!stage.walk.is_empty()).then(|| format!("walk = {}", quoted_list(&stage.walk))),
+        );
         keys.extend(stage.next.map(|next| format!("next = {next}")));
         inline_table(&keys)
     }
@@ -88,6 +91,9 @@ impl Options<'_> {
         lines.extend(self.set("turn_on_red", &controller.turn_on_red));
         let phase = |phase| self.ring_phase(phase, controller.cycle.is_some());
         lines.extend(long_list("phase", controller.phases.iter().map(phase)));
+        if !controller.walks.is_empty() {
+            lines.extend(long_list("crosswalk", controller.walks.iter().map(walk)));
+        }
         lines
     }
 
@@ -140,6 +146,14 @@ impl Options<'_> {
         lines.extend(phasing.gap.map(|gap| format!("gap = {gap}")));
         lines
     }
+}
+
+fn walk(walk: &Walk) -> String {
+    let mut keys = vec![format!("name = {}, phases = [{}]", quoted(&walk.crosswalk), walk.phase)];
+    let times = walk.times.map(|times| times.map(tidy));
+    keys.extend(times.map(|[walk, clearance]| format!("walk = {walk}, clearance = {clearance}")));
+    keys.extend(walk.has_recall.then(|| "recall = true".to_owned()));
+    inline_table(&keys)
 }
 
 /// A time for each phase. Even equal ones are a list, which keeps the lights to the clock.

@@ -17,6 +17,7 @@ pub(crate) fn report(site: &Site) -> String {
     lines.push(String::new());
     lines.push(duration_remark(site.demand.period().1));
     lines.extend(origin_remark(site.demand.origin));
+    lines.extend(super::people::remark(&site.demand.people));
     lines.extend(site.demand.peak_hour_factor.map(|factor| {
         format!(
             "This is the peak hour. Its factor is {factor:.3}, and the run divides these by it."

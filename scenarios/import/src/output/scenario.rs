@@ -97,6 +97,7 @@ fn demand(site: &Site, file: Option<&str>) -> Vec<String> {
         );
         lines.push("]".to_owned());
     }
+    lines.extend(super::people::key(&demand.people));
     lines
 }
 

@@ -54,3 +54,13 @@ pub(super) fn csv<T>(rows: &[T], columns: &[Column<'_, T>]) -> String {
     }
     text
 }
+
+/// The source's text as one cell, whatever a reader takes the separator to be.
+pub(super) fn cell(text: &str) -> String {
+    let text = super::one_line(text);
+    if text.contains([',', ';', '|', '"']) {
+        format!("\"{}\"", text.replace('"', "\"\""))
+    } else {
+        text
+    }
+}

@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 
 pub(crate) use phasing::{Phase, Phasing};
 pub(crate) use program::{Light, Program, Stage, Timetable};
-pub(crate) use rings::{Controller, Recall, RingPhase};
+pub(crate) use rings::{Controller, Recall, RingPhase, Walk};
 
 pub(crate) type Movements = BTreeSet<usize>;
 

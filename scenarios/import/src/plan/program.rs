@@ -1,6 +1,6 @@
 //! A signal given light by light, as SUMO's and CityFlow's are.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Movements, Phase, Phasing};
 
@@ -27,6 +27,8 @@ pub(crate) struct Stage {
     pub least: Option<f64>,
     /// As SUMO writes its lights.
     pub state: String,
+    /// The crosswalks that show walk.
+    pub walk: BTreeSet<String>,
     lights: BTreeMap<usize, Light>,
 }
 

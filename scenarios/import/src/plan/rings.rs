@@ -39,6 +39,17 @@ pub(crate) struct RingPhase {
     pub dual_entry: bool,
 }
 
+/// The signal of a crosswalk.
+#[derive(Clone, Debug)]
+pub(crate) struct Walk {
+    pub crosswalk: String,
+    /// The number of the phase that it walks in.
+    pub phase: u8,
+    /// The walk and the flashing don't-walk, s.
+    pub times: Option<[f64; 2]>,
+    pub has_recall: bool,
+}
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Controller {
     /// By barrier, then ring, then in the order they run.
@@ -53,6 +64,7 @@ pub(crate) struct Controller {
     pub coordinated: Vec<u8>,
     /// Whether a phase that starts early is still held to its split.
     pub has_floating_force_offs: bool,
+    pub walks: Vec<Walk>,
 }
 
 impl RingPhase {

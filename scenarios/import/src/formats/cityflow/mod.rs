@@ -32,7 +32,7 @@ const USUAL_HEADWAY: f64 = 1.0;
 const USUAL_LIMITS: &str = "Vehicles keep to their usual acceleration and braking.";
 
 pub(crate) fn read(mut sources: Vec<Source>, node: Option<&str>) -> Result<Site, ImportError> {
-    let (source, flow_files) = find_files(&mut sources)?;
+    let (source, flow_files) = find_files(&mut sources, false)?;
     let roadnet: Roadnet = parse(source)?;
     let graph = roadnet.graph().map_err(|cause| InputError::new(&source.path, cause))?;
     let junction = Junction::choose(&graph, &source.name(), node)?;
@@ -48,7 +48,7 @@ pub(crate) fn read_map(
     mut sources: Vec<Source>,
     options: &ImportOptions,
 ) -> Result<Map, ImportError> {
-    let (source, flow_files) = find_files(&mut sources)?;
+    let (source, flow_files) = find_files(&mut sources, options.trips.is_some())?;
     let roadnet: Roadnet = parse(source)?;
     let fault = |cause| InputError::new(&source.path, cause);
     let graph = roadnet.graph().map_err(fault)?;
@@ -61,7 +61,10 @@ pub(crate) fn read_map(
 }
 
 /// The road network, and the flow files.
-fn find_files(sources: &mut Vec<Source>) -> Result<(&Source, Vec<&Source>), ImportError> {
+fn find_files(
+    sources: &mut Vec<Source>,
+    may_lack_flows: bool,
+) -> Result<(&Source, Vec<&Source>), ImportError> {
     for path in sources.iter().map(configured_files).collect::<Result<Vec<_>, _>>()?.concat() {
         add_source(sources, &path)?;
     }
@@ -71,7 +74,7 @@ fn find_files(sources: &mut Vec<Source>) -> Result<(&Source, Vec<&Source>), Impo
     for source in objects {
         roadnets.extend(parse::<Outline>(source)?.roads.map(|_| source));
     }
-    let (&[source], false) = (&roadnets[..], flow_files.is_empty()) else {
+    let (&[source], false) = (&roadnets[..], flow_files.is_empty() && !may_lack_flows) else {
         return Err(ImportError::Files(format!(
             "CityFlow needs one road network and at least one flow file, and these files have {} \
              and {}",
@@ -288,6 +291,8 @@ impl FlowEntry {
             lane: DepartLane::Best,
             position: Some(0.0),
             end_position: None,
+            line: None,
+            calls: Vec::new(),
             schedule: self.schedule()?,
             routes: traffic.route(stops),
             types,

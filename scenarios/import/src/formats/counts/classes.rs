@@ -38,6 +38,9 @@ const NOT_MOTOR: [&str; 16] = [
     "peaton",
     "bicicl",
 ];
+/// Those of them that are on foot.
+const WALKERS: [&str; 7] = ["ped", "pieton", "piéton", "ecolier", "écolier", "fussg", "peaton"];
+pub(super) const BICYCLES: &str = "Rows of bicycles";
 /// What is left of all vehicles once the heavy ones are taken out.
 const REMAINDER: &str = "cars";
 
@@ -59,6 +62,15 @@ pub(super) fn is_not_motor_traffic(text: &str) -> bool {
     // A motorcycle may be written `Motor cycle` or `M/Cycle`.
     let is_motor_cycle = words.first().is_some_and(|first| first == "motor" || first == "m");
     !is_motor_cycle && words.iter().any(|word| is_not_motor_word(word))
+}
+
+/// Whether text is about people on foot, and not about bicycles alone.
+pub(super) fn is_on_foot(text: &str) -> bool {
+    let words = words(text);
+    let is_walker = |word: &String| {
+        WALKERS.iter().any(|start| word.starts_with(start)) && !word.starts_with("pedal")
+    };
+    words.iter().any(is_walker)
 }
 
 /// Whether a value in a column has a class in it, as `Camions lourds` has.
@@ -104,12 +116,11 @@ fn is_in_car_units(class: &str) -> bool {
     words(class).iter().any(|word| is_among(word, CAR_UNITS))
 }
 
-/// Drops pedestrians and bicycles, and sums of the other classes unless they are needed.
+/// Drops bicycles, and sums of the other classes unless they are needed.
 pub(super) fn keep_motor_traffic(entries: &mut Vec<Entry>, notes: &mut Notes) {
     let is = |entry: &Entry, test: fn(&str) -> bool| entry.class.as_deref().is_some_and(test);
     let sums = "Rows for all classes together";
-    let mut counted =
-        drop_if(entries, is_not_motor_traffic, "Rows of pedestrians or bicycles", notes);
+    let mut counted = drop_if(entries, is_not_motor_traffic, BICYCLES, notes);
     if entries.iter().any(|entry| !is(entry, is_in_car_units)) {
         drop_if(entries, is_in_car_units, sums, notes);
     } else if !entries.is_empty() {

@@ -32,6 +32,8 @@ pub(super) struct Entry {
     pub cells: Option<Rc<str>>,
     /// Whether another row may hold its movement and interval, as in a table by lane.
     pub may_repeat: bool,
+    /// Whether its counts are of those on a crosswalk, and not of turns.
+    pub is_on_crosswalk: bool,
 }
 
 /// One cell of figures.
@@ -47,7 +49,16 @@ pub(super) struct Count {
 impl Entry {
     pub fn new(stamp: Stamp) -> Self {
         let (site, is_site_a_caption, class, counts, cells, may_repeat) = Default::default();
-        Entry { stamp, site, is_site_a_caption, class, counts, cells, may_repeat }
+        Entry {
+            stamp,
+            site,
+            is_site_a_caption,
+            class,
+            counts,
+            cells,
+            may_repeat,
+            is_on_crosswalk: false,
+        }
     }
 
     /// What the entries that follow one another in time have in common.

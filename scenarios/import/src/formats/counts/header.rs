@@ -227,6 +227,28 @@ impl Header {
         (0..self.width()).filter(|column| !taken.contains(column)).map(heading).collect()
     }
 
+    /// The columns of people on foot, each with its leg, or `None` for that of the row's approach.
+    pub fn crosswalks(&self) -> Vec<(usize, Option<Approach>)> {
+        let mut columns = self.other_columns();
+        columns.retain(|(_, heading)| classes::is_on_foot(heading) && !headings::is_total(heading));
+        let (first, last) = (&self.movements[0], &self.movements[self.movements.len() - 1]);
+        let come_first = columns.first().is_some_and(|own| own.0 < first.column);
+        // One column after all the approaches is for the whole intersection.
+        let is_for_all = first.approach != last.approach
+            && matches!(columns[..], [(only, _)] if only > last.column);
+        let with_leg = |(column, heading): (usize, &str)| {
+            let beside = match come_first {
+                true => self.movements.iter().find(|own| own.column > column),
+                false => self.movements.iter().rfind(|own| own.column < column),
+            };
+            match headings::direction_in(&classes::take_from(heading).0) {
+                Some(direction) => Some((column, Some(direction.approach(true)))),
+                None => Some((column, beside.filter(|_| !is_for_all)?.approach)),
+            }
+        };
+        columns.into_iter().filter_map(with_leg).collect()
+    }
+
     /// The first of [`Header::other_columns`] with the earliest of `names`.
     pub fn column(&self, names: &[&str]) -> Option<(usize, &str)> {
         let columns = self.other_columns();

@@ -168,12 +168,18 @@ impl<'a> Reader<'a> {
         self.table.for_each(|record| {
             let columns = [SIDE, HEADING, TURN, ORIGIN, EXIT];
             let labels = || columns.into_iter().filter_map(|column| record.text(column));
-            if labels().any(classes::is_not_motor_traffic) {
+            if let Some(leg) = self.crossed_leg(record, notes) {
+                let entries_of_people =
+                    self.entries(record, (leg, Turn::Through.into(), None), notes)?;
+                let on_crosswalk = |entry| Entry { is_on_crosswalk: true, ..entry };
+                entries.extend(entries_of_people.into_iter().map(on_crosswalk));
+            } else if labels().any(classes::is_not_motor_traffic) {
                 notes.skip("Rows of pedestrians or bicycles", 1);
             } else if labels().any(headings::is_total) {
                 notes.skip("Rows of totals", 1);
             } else {
-                entries.extend(self.entries(record, notes)?);
+                let movement = self.movement(record, notes)?;
+                entries.extend(self.entries(record, movement, notes)?);
             }
             super::check_size(entries.len(), self.sheet, record.row())
         })?;
@@ -181,10 +187,26 @@ impl<'a> Reader<'a> {
         Ok(Counts { entries, time_column: TimeColumn { heading, marks_ends: false } })
     }
 
+    /// The approach that a row's own columns name.
+    fn approach(record: Record<'_>, notes: &mut Notes) -> Option<Approach> {
+        let mut named = |column, is_side| approach_in(record.text(column)?, is_side, notes);
+        named(SIDE, true).or_else(|| named(ORIGIN, true)).or_else(|| named(HEADING, false))
+    }
+
+    /// That of a row that has people on foot in place of a turn.
+    fn crossed_leg(&self, record: Record<'_>, notes: &mut Notes) -> Option<Approach> {
+        record.text(TURN).filter(|turn| classes::is_on_foot(turn))?;
+        Self::approach(record, notes)
+    }
+
     /// An entry for each column of figures.
-    fn entries(&self, record: Record<'_>, notes: &mut Notes) -> Result<Vec<Entry>, InputError> {
+    fn entries(
+        &self,
+        record: Record<'_>,
+        (approach, turns, own_class): (Approach, Turns, Option<String>),
+        notes: &mut Notes,
+    ) -> Result<Vec<Entry>, InputError> {
         let row = record.row();
-        let (approach, turns, own_class) = self.movement(record, notes)?;
         let time = match self.labels.time(row) {
             Some(time) => Some(time),
             None if self.table.position(START).is_some() => {
@@ -224,9 +246,7 @@ impl<'a> Reader<'a> {
         notes: &mut Notes,
     ) -> Result<(Approach, Turns, Option<String>), InputError> {
         let meaning = record.text(TURN).and_then(|cell| self.meanings.get(cell));
-        let mut named = |column, is_side| approach_in(record.text(column)?, is_side, notes);
-        let own =
-            named(SIDE, true).or_else(|| named(ORIGIN, true)).or_else(|| named(HEADING, false));
+        let own = Self::approach(record, notes);
         let of_movement = meaning.and_then(|heading| Some(heading.direction?.approach(true)));
         let approach = own.or(of_movement).ok_or_else(|| self.no_approach(record))?;
         if self.table.position(TURN).is_some() {

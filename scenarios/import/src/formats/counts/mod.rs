@@ -14,6 +14,7 @@ mod labels;
 mod long;
 mod movements;
 mod peak;
+mod people;
 mod plan;
 mod sheets;
 mod sites;
@@ -21,9 +22,10 @@ mod transposed;
 mod turns;
 mod wide;
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::hash::Hash;
 
+use junctura_engine::Branch;
 use junctura_input::{InputError, Row, Sheet};
 
 use crate::intersection::compass::{self, Approach};
@@ -57,11 +59,14 @@ pub(crate) fn read(
     let mut site = Site::new(format!("Counts in {file}"), "a table of turning counts");
     let Some(mut counts) = sheets::read(sheets, file, &mut site.notes)? else { return Ok(None) };
     sites::keep_one(&mut counts.entries, file, asked, &mut site)?;
+    let people = people::take(&mut counts.entries, &mut site.notes);
     classes::keep_motor_traffic(&mut counts.entries, &mut site.notes);
     warn_of_gaps(&counts.entries, &mut site.notes);
     let mut tallies = tally(&counts, sheets, &mut site.notes)?;
     classes::separate_cars(&mut tallies, &mut site.notes).map_err(|cause| site.error(cause))?;
-    add_flows(&tallies, &mut site)?;
+    let legs = add_flows(&tallies, &mut site)?;
+    let people = Counts { entries: people, ..counts };
+    site.demand.people.streams = people::streams(&people, sheets, &legs, &mut site.notes);
     site.give_lanes(lanes::for_volumes);
     site.notes.approximate(
         "Counts have no geometry: lanes are inferred from the busiest hour, traffic keeps right, \
@@ -129,7 +134,11 @@ fn starts_anew<T: Eq + Hash>(series: &[T]) -> Vec<bool> {
         .collect()
 }
 
-fn add_flows(tallies: &[Tally], site: &mut Site) -> Result<(), ImportError> {
+/// Returns the branch of each approach.
+fn add_flows(
+    tallies: &[Tally],
+    site: &mut Site,
+) -> Result<BTreeMap<Approach, Branch>, ImportError> {
     let mut splitter = Splitter::new(tallies);
     let mut parts = Vec::new();
     for tally in tallies {
@@ -146,7 +155,7 @@ fn add_flows(tallies: &[Tally], site: &mut Site) -> Result<(), ImportError> {
     }
     site.demand.flows.sort_by(|a, b| a.begin.total_cmp(&b.begin).then(a.movement.cmp(&b.movement)));
     site.demand.is_table = true;
-    Ok(())
+    Ok(legs)
 }
 
 /// Refuses a table once it has given too many entries, by this row.

@@ -43,6 +43,7 @@ pub(crate) fn keep_peak_hour(site: &mut Site) -> Result<(), ImportError> {
         Flow { begin: hour.begin, end: hour.end, amount, movement, class, speed: None }
     };
     site.demand.flows = totals.into_iter().map(flow).collect();
+    site.demand.people.streams.retain(|stream| is_inside(stream.begin, stream.end));
     site.demand.peak_hour_factor = Some(factor);
     if quarter.is_none() {
         site.notes.approximate("The counts have no quarter hours, so the factor is a usual one.");

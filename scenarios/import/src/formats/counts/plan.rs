@@ -7,7 +7,7 @@ use junctura_input::{InputError, Row, Sheet, excerpt, split_date};
 use super::header::{Counted, Header};
 use super::headings::{self, DATE, END, START, is_clock, is_moment};
 use super::labels::Labels;
-use super::{Count, Entry, Stamp, TimeColumn, classes};
+use super::{Count, Entry, Stamp, TimeColumn, classes, people};
 use crate::intersection::compass::Approach;
 use crate::notes::Notes;
 
@@ -22,6 +22,7 @@ pub(super) struct Plan<'a> {
     date: Option<usize>,
     pub labels: Labels,
     are_rates: bool,
+    crosswalks: Vec<(usize, Option<Approach>)>,
     pub time_column: TimeColumn,
     /// The columns of each approach's turns, and that of their total.
     approach_totals: Vec<(Vec<usize>, usize)>,
@@ -105,6 +106,7 @@ impl<'a> Plan<'a> {
             end: start.and(end).map(|(column, _)| column).or(next_clock),
             date: named(DATE).map(|(column, _)| column).or(date),
             labels,
+            crosswalks: header.crosswalks(),
             are_rates: header
                 .movements
                 .iter()
@@ -187,7 +189,32 @@ impl<'a> Plan<'a> {
                 row.line()
             ));
         }
+        entries.extend(self.people(row, &entries[0], caption.or(own), notes));
         Ok(entries)
+    }
+
+    /// The people of a row, beside one of its entries of vehicles.
+    fn people(
+        &self,
+        row: &Row,
+        beside: &Entry,
+        own: Option<Approach>,
+        notes: &mut Notes,
+    ) -> Option<Entry> {
+        let count = |&(column, leg): &(usize, Option<Approach>)| {
+            let count =
+                people::count(row.cell(column + self.shift), own.or(leg)?, self.sheet, notes)?;
+            Some(Count { is_rate: self.are_rates, ..count })
+        };
+        let counts: Vec<Count> = self.crosswalks.iter().filter_map(count).collect();
+        (!counts.is_empty()).then(|| Entry {
+            site: beside.site.clone(),
+            class: self.labels.class(row).map(str::to_owned),
+            counts,
+            cells: beside.cells.clone(),
+            is_on_crosswalk: true,
+            ..Entry::new(beside.stamp.clone())
+        })
     }
 
     /// A total beside an approach's turns is a check that the columns were matched rightly.
@@ -211,6 +238,7 @@ impl<'a> Plan<'a> {
             let is_read = self.header.movements.iter().any(|movement| movement.column == column)
                 || self.header.approaches.is_some_and(|own| own.column == column)
                 || self.labels.reads(column)
+                || self.crosswalks.iter().any(|own| own.0 == column)
                 || heading == self.time_column.heading
                 || [START, END, DATE].iter().any(|names| headings::is_named(heading, names));
             if is_read || heading.is_empty() {

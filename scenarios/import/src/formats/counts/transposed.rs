@@ -1,5 +1,6 @@
 //! Count tables with a row for each movement and a column for each interval.
 
+use junctura_engine::Turn;
 use junctura_input::{InputError, Row, Sheet, excerpt};
 
 use super::captions::Captions;
@@ -30,7 +31,7 @@ pub(super) fn read(sheet: &Sheet, notes: &mut Notes) -> Result<Option<Counts>, I
         if is_header(row) {
             reader.header = row.clone();
         } else if captions.is_not_motor_traffic {
-            notes.skip("Rows of pedestrians or bicycles", 1);
+            notes.skip("Rows under a caption of pedestrians or bicycles", 1);
         } else {
             for mut entry in reader.entries(row, notes)? {
                 captions.apply(&mut entry, notes);
@@ -131,7 +132,9 @@ impl<'a> Reader<'a> {
         if row.width() <= self.label_count {
             return Ok(Vec::new());
         }
-        if !is_movement {
+        let is_on_foot = row.cells().take(self.label_count).any(classes::is_on_foot);
+        let is_on_crosswalk = !is_movement && is_on_foot && self.direction.is_some();
+        if !is_movement && !is_on_crosswalk {
             let things = self.why_skipped(row).ok_or_else(|| fault(NO_MOVEMENT.to_owned()))?;
             notes.skip(things, 1);
             return Ok(Vec::new());
@@ -139,8 +142,9 @@ impl<'a> Reader<'a> {
         if row.width() > self.header.width() {
             return Err(fault("the row has more cells than there are times".to_owned()));
         }
+        let way = if is_on_crosswalk { Some(Way::By(Turn::Through.into())) } else { self.way };
         let ((direction, is_side), way) =
-            self.direction.zip(self.way).ok_or_else(|| fault(NO_MOVEMENT.to_owned()))?;
+            self.direction.zip(way).ok_or_else(|| fault(NO_MOVEMENT.to_owned()))?;
         let approach = direction.resolve(is_side || matches!(way, Way::To(_)), notes);
         let turns = way.turns(approach).map_err(fault)?;
         let date = self.date_column.map(|column| row.cell(column)).filter(|cell| !cell.is_empty());
@@ -158,6 +162,7 @@ impl<'a> Reader<'a> {
             entries.push(Entry {
                 site: self.labels.site(row),
                 class: self.class.clone(),
+                is_on_crosswalk,
                 counts: vec![Count { is_rate: are_rates, ..count }],
                 ..Entry::new(Stamp::new(row.line(), date, time, None))
             });

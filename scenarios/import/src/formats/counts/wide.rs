@@ -47,7 +47,7 @@ pub(super) fn read(sheet: &Sheet, notes: &mut Notes) -> Result<Option<Counts>, I
         if block.is_summary(row, plan) {
             notes.skip("Rows of totals and summaries", 1);
         } else if block.captions.is_not_motor_traffic {
-            notes.skip("Rows of pedestrians or bicycles", 1);
+            notes.skip("Rows under a caption of pedestrians or bicycles", 1);
         } else if let Some(line) = block.other_header {
             let cause = "this header differs from the first; give every block the same columns, in \
                          the same order";

@@ -1,11 +1,14 @@
 //! SUMO's network, route, additional and configuration files.
 
 mod configuration;
+mod crosswalks;
+mod footways;
 mod heads;
 mod inside;
 mod map;
 mod nema;
 mod net;
+mod persons;
 mod restrictions;
 mod right_of_way;
 mod routes;
@@ -13,6 +16,7 @@ mod scaling;
 mod schedule;
 mod signals;
 mod speed_factor;
+mod stops;
 mod survey;
 mod types;
 mod vocabulary;
@@ -28,15 +32,19 @@ use crate::graph::{Departure, Graph, Junction, Traffic};
 use crate::intersection::Site;
 use crate::network::Map;
 use crate::notes::Notes;
+use crate::traffic::CARS;
 use crate::{ImportError, ImportOptions, limits};
 use configuration::Configuration;
+use footways::Footways;
 use net::Net;
+use persons::Arrivals;
 use restrictions::Restrictions;
 use routes::Routes;
 use schedule::Window;
 use signals::Programs;
 use survey::Survey;
-use xml::{Document, for_each_element};
+use xml::for_each_element;
+pub(super) use xml::{Document, Element};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Kind {
@@ -47,20 +55,22 @@ enum Kind {
 }
 
 pub(crate) fn read(mut sources: Vec<Source>, node: Option<&str>) -> Result<Site, ImportError> {
-    let files = Files::find(&mut sources)?;
+    let files = Files::find(&mut sources, false)?;
     let mut survey = Survey::new(false);
-    let Net { graph, side, programs, .. } = files.read_net(&mut survey)?;
+    let Net { graph, side, programs, footways, .. } = files.read_net(&mut survey)?;
     let junction = Junction::choose(&graph, &files.net.name(), node)?;
     let mut site = Site::new(format!("Junction {} in {}", junction.id, files.net.name()), "SUMO");
     site.side = side;
     junction.lay_out(&mut site);
-    let traffic = files.read_traffic(&graph, files.window(), &mut site.notes)?;
+    let (traffic, people) =
+        files.read_traffic(&graph, &footways, files.window(), &mut site.notes)?;
     site.control = programs.control(&junction, &mut site.notes);
     if traffic.departures.iter().any(|departure| departure.speed.is_none()) {
         site.notes
             .approximate("Vehicles with no number for departSpeed arrive at the speed limit.");
     }
     traffic.deliver(&graph, &junction, &mut site)?;
+    crosswalks::put_at_site(&footways.zebras, people, (&graph, &junction), &mut site);
     survey.report(&mut site.notes);
     Ok(site)
 }
@@ -69,16 +79,17 @@ pub(crate) fn read_map(
     mut sources: Vec<Source>,
     options: &ImportOptions,
 ) -> Result<Map, ImportError> {
-    let files = Files::find(&mut sources)?;
+    let files = Files::find(&mut sources, options.trips.is_some())?;
     files.check_size()?;
     let mut survey = Survey::new(true);
-    let Net { graph, side, programs, restrictions } = files.read_net(&mut survey)?;
+    let Net { graph, side, programs, restrictions, footways } = files.read_net(&mut survey)?;
     let mut map = Map::new(&files.net.name(), "SUMO", options);
     map.side = side;
     map.ignores_route_errors |= files.configuration.ignores_route_errors;
     // A network runs until it is empty, so no trip is too late.
     let window = files.window();
-    let traffic = files.read_traffic(&graph, Window { end: None, ..window }, &mut map.notes)?;
+    let (traffic, people) =
+        files.read_traffic(&graph, &footways, Window { end: None, ..window }, &mut map.notes)?;
     let after_end = |own: &Departure| Some(own.schedule.between(window.end?, f64::INFINITY));
     let late: f64 = traffic.departures.iter().filter_map(after_end).map(|it| it.vehicles()).sum();
     if late >= 0.5 {
@@ -89,8 +100,20 @@ pub(crate) fn read_map(
     }
     let fleet = traffic.departures.iter().flat_map(|own| &traffic.type_mixes[own.types]);
     let fleet = fleet.fold(0, |access, &(place, _)| access | traffic.types[place].access);
-    map::draw(files.net, &programs, &restrictions, fleet, &mut map)?;
+    let is_made_up = options.trips.is_some() && traffic.departures.is_empty();
+    map::draw(
+        files.net,
+        &programs,
+        &restrictions,
+        if is_made_up { CARS } else { fleet },
+        &mut map,
+    )?;
     traffic.put_on(&graph, &mut map)?;
+    crosswalks::put_on_map(&footways.zebras, people, &mut map);
+    if is_made_up {
+        map.fleet.class("car", types::CAR);
+        map.access = vec![CARS];
+    }
     if traffic.departures.iter().any(|departure| departure.speed.is_none()) {
         map.notes.approximate(
             "Vehicles with no number for departSpeed start as fast as is safe. SUMO 1.28 takes \
@@ -111,17 +134,18 @@ struct Files<'a> {
 }
 
 impl<'a> Files<'a> {
-    fn find(sources: &'a mut Vec<Source>) -> Result<Self, ImportError> {
+    fn find(sources: &'a mut Vec<Source>, may_lack_routes: bool) -> Result<Self, ImportError> {
         let configuration = only_configuration(sources)?;
         let order = load_order(sources, &configuration)?;
         let sources: &'a [Source] = sources;
         let loaded = || order.iter().map(|&place| &sources[place]);
         let (networks, others) =
             (of_kind(loaded(), Kind::Network)?, of_kind(loaded(), Kind::Demand)?);
-        let (&[net], false) = (&networks[..], others.is_empty()) else {
+        let (&[net], false) = (&networks[..], others.is_empty() && !may_lack_routes) else {
             return Err(ImportError::Files(format!(
                 "SUMO needs one network (.net.xml) and at least one route file (.rou.xml), and \
-                 these files have {} and {}",
+                 these files have {} and {}; for a network alone, --network --trips N makes up \
+                 traffic",
                 networks.len(),
                 others.len()
             )));
@@ -167,14 +191,16 @@ impl<'a> Files<'a> {
     fn read_traffic(
         &self,
         graph: &Graph,
+        footways: &Footways,
         kept: Window,
         notes: &mut Notes,
-    ) -> Result<Traffic, InputError> {
+    ) -> Result<(Traffic, Arrivals), InputError> {
         self.configuration.report(notes);
         // Unlike the programs, the traffic does not depend on the order of the files.
         let mut files = self.others.clone();
         files.sort_by_key(|source| source.name());
-        let mut routes = Routes::new(graph, self.configuration.scale.unwrap_or(1.0), kept, notes);
+        let mut routes =
+            Routes::new(graph, footways, self.configuration.scale.unwrap_or(1.0), kept, notes);
         // Three passes, because a file may use what a later file defines.
         for_each_element(&files, |element| routes.define(element))?;
         for_each_element(&files, |element| routes.define_derived(element))?;
@@ -247,7 +273,7 @@ fn of_kind<'a>(
             | "flowdefs" | "trips" | "tripdefs" | "vTypes" | "tazs" | "tlLogics" | "shapes"
             | "detectors" => Kind::Demand,
             "configuration" | "sumoConfiguration" => Kind::Configuration,
-            "nodes" | "edges" | "connections" | "osm" => {
+            "nodes" | "edges" | "connections" => {
                 return Err(root.error(
                     "this is an input to netconvert; give the .net.xml that netconvert makes of it",
                 ));

@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use junctura_engine::{Side, Turn};
 use junctura_input::{InputError, excerpt};
 
+use super::footways::Footways;
 use super::inside::{Entrance, Inside};
 use super::restrictions::Restrictions;
 use super::signals::Programs;
@@ -20,6 +21,7 @@ pub(super) struct Net {
     pub side: Side,
     pub programs: Programs,
     pub restrictions: Restrictions,
+    pub footways: Footways,
 }
 
 impl Net {
@@ -32,13 +34,14 @@ impl Net {
         survey.visit(&root)?;
         let is_lefthand = root.get("lefthand").is_some_and(is_true);
         let side = if is_lefthand { Side::Left } else { Side::Right };
-        let mut net =
-            Net { graph: Graph::default(), side, programs: Programs::default(), restrictions };
+        let (graph, programs, footways) = Default::default();
+        let mut net = Net { graph, side, programs, restrictions, footways };
         // Paths inside junctions, crossings and walking areas are edges too, but not roads.
         let mut other_edges = HashSet::new();
         let (mut inside, mut entrances) = (Inside::default(), Vec::new());
         while let Some(element) = document.next_child()? {
             survey.visit(&element)?;
+            net.footways.read(&element)?;
             match element.name.as_str() {
                 "edge" if element.get("function").is_some_and(|function| function != "normal") => {
                     other_edges.insert(element.required("id")?.to_owned());

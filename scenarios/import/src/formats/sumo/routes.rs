@@ -4,13 +4,17 @@ use std::collections::HashMap;
 
 use junctura_input::{InputError, excerpt};
 
+use super::footways::Footways;
 use super::net::find_edge;
+use super::persons::{Arrivals, Persons};
 use super::scaling::{self, Scaling};
 use super::schedule::{Window, flow_schedule};
 use super::speed_factor;
+use super::stops::Stops;
 use super::types::{BUILT_IN, default_type, vehicle_type};
 use super::xml::{Element, non_negative};
 use crate::graph::{DepartLane, Departure, Graph, Itinerary, Routing, Schedule, Traffic};
+use crate::network::Call;
 use crate::notes::Notes;
 
 /// The types or the routes that have an id: the place of each one's mix, and its own probability.
@@ -18,10 +22,6 @@ type Catalogue = HashMap<String, (usize, f64)>;
 
 /// The edges on which trips may start, and those on which they may end.
 type Ends = [Vec<usize>; 2];
-
-/// The places at which a vehicle may stop, as elements and as attributes of a `<stop>`.
-const HALTS: [&str; 5] =
-    ["busStop", "trainStop", "containerStop", "parkingArea", "chargingStation"];
 
 pub(super) struct Routes<'a> {
     graph: &'a Graph,
@@ -34,12 +34,20 @@ pub(super) struct Routes<'a> {
     routes: Catalogue,
     districts: HashMap<String, Ends>,
     junctions: HashMap<&'a str, Ends>,
-    /// The lane of each bus stop, parking area and the like, by its kind and id.
-    halts: HashMap<(&'static str, String), String>,
+    halts: Stops<'a>,
+    /// The calls of each route that has an id and any.
+    route_calls: HashMap<String, Vec<Call>>,
+    persons: Persons<'a>,
 }
 
 impl<'a> Routes<'a> {
-    pub fn new(graph: &'a Graph, scale: f64, simulated: Window, notes: &'a mut Notes) -> Self {
+    pub fn new(
+        graph: &'a Graph,
+        footways: &'a Footways,
+        scale: f64,
+        simulated: Window,
+        notes: &'a mut Notes,
+    ) -> Self {
         let (mut traffic, mut types) = (Traffic::default(), Catalogue::new());
         for built_in in BUILT_IN.into_iter().filter_map(|(id, class)| default_type(id, class)) {
             types.insert(built_in.name.clone(), (traffic.add_type(built_in), 1.0));
@@ -60,7 +68,9 @@ impl<'a> Routes<'a> {
             routes: Catalogue::new(),
             districts: HashMap::new(),
             junctions,
-            halts: HashMap::new(),
+            halts: Stops::new(graph),
+            route_calls: HashMap::new(),
+            persons: Persons::new(graph, footways),
         }
     }
 
@@ -70,6 +80,7 @@ impl<'a> Routes<'a> {
             ("vType", Some(_)) if element.get("refId").is_none() => self.add_type(element, None)?,
             ("route", Some(id)) if element.get("refId").is_none() => {
                 let mix = self.listed_route(element)?;
+                self.persons.define_route(id, element);
                 // Unlike a type, a route takes its probability only from the distribution.
                 self.routes.insert(id.to_owned(), (mix, 1.0));
             }
@@ -84,12 +95,7 @@ impl<'a> Routes<'a> {
             ("vTypeDistribution" | "routeDistribution" | "interval", _) => {
                 element.children.iter().try_for_each(|child| self.define(child))?;
             }
-            (name, Some(id)) => {
-                let kind = HALTS.into_iter().find(|&kind| kind == name);
-                if let Some((kind, lane)) = kind.zip(element.get("lane")) {
-                    self.halts.insert((kind, id.to_owned()), lane.to_owned());
-                }
-            }
+            (_, Some(id)) => self.halts.define(element, id),
             _ => {}
         }
         Ok(())
@@ -112,6 +118,11 @@ impl<'a> Routes<'a> {
                     return Err(element.error("its `refId` must be one type, not a distribution"));
                 };
                 self.add_type(element, Some(base))?;
+            }
+            ("route", None) if element.named("stop").next().is_some() => {
+                // Its times count from when each vehicle sets off.
+                let calls = self.halts.calls(element, 0.0, self.notes)?;
+                self.route_calls.extend(element.get("id").map(|id| (id.to_owned(), calls)));
             }
             ("vTypeDistribution", _) => {
                 let mix = self.type_distribution(element)?;
@@ -162,8 +173,11 @@ impl<'a> Routes<'a> {
                 let window = window.within(element)?;
                 element.children.iter().try_for_each(|child| self.depart(child, window))?;
             }
-            ("person" | "personFlow" | "container" | "containerFlow", _) => {
-                self.notes.skip("Persons, containers and flows of them", 1);
+            ("person" | "personFlow", _) => {
+                self.persons.add(element, [window, self.simulated], &self.halts, self.notes)?;
+            }
+            ("container" | "containerFlow", _) => {
+                self.notes.skip("Containers and flows of them", 1)
             }
             (name @ ("calibrator" | "rerouter" | "variableSpeedSign" | "vaporizer"), _) => {
                 self.notes.warn(format!("A `{name}` changes SUMO's run, and is not applied."));
@@ -173,8 +187,9 @@ impl<'a> Routes<'a> {
         Ok(())
     }
 
-    pub fn finish(self) -> Traffic {
-        self.traffic
+    pub fn finish(mut self) -> (Traffic, Arrivals) {
+        self.traffic.halts = self.halts.halts;
+        (self.traffic, self.persons.finish())
     }
 
     fn add(&mut self, element: &Element<'_>, schedule: Schedule) -> Result<(), InputError> {
@@ -186,6 +201,8 @@ impl<'a> Routes<'a> {
             |text: &str| non_negative(text).map(Some).or(keywords.contains(&text).then_some(None));
         let speed =
             element.parsed("departSpeed", "a speed from 0, or a word such as max", read_speed)?;
+        let calls = self.calls_of(element, schedule.begin)?;
+        let of_flow = element.get("id").filter(|_| element.name == "flow" && !calls.is_empty());
         let all = schedule.vehicles();
         let schedule =
             schedule.between(self.simulated.begin, self.simulated.end.unwrap_or(f64::INFINITY));
@@ -209,9 +226,21 @@ impl<'a> Routes<'a> {
             lane: self.depart_lane(element)?,
             position: self.position(element, "departPos", "base"),
             end_position: self.position(element, "arrivalPos", "max"),
+            line: element.get("line").filter(|it| !it.is_empty()).or(of_flow).map(str::to_owned),
+            calls,
         };
         self.traffic.departures.push(departure);
         Ok(())
+    }
+
+    /// Those of its route, and then its own. A flow's times are those of its first vehicle.
+    fn calls_of(&mut self, vehicle: &Element<'_>, start: f64) -> Result<Vec<Call>, InputError> {
+        let of_route = vehicle.get("route").and_then(|id| self.route_calls.get(id));
+        let mut calls = of_route.cloned().unwrap_or_default();
+        for parent in vehicle.named("route").chain([vehicle]) {
+            calls.extend(self.halts.calls(parent, start, self.notes)?);
+        }
+        Ok(calls)
     }
 
     /// The types of a vehicle, whose own `speedFactor` replaces theirs.
@@ -291,6 +320,13 @@ impl<'a> Routes<'a> {
         for route in element.named("route") {
             members.push((self.listed_route(route)?, probability(route)?));
         }
+        let listed = element.get("routes").unwrap_or("").split_whitespace();
+        let mut named = listed.chain(element.named("route").filter_map(|route| route.get("refId")));
+        if element.named("route").any(|route| route.named("stop").next().is_some())
+            || named.any(|id| self.route_calls.contains_key(id))
+        {
+            self.notes.warn("The stops of the routes in a distribution are left out.");
+        }
         if members.iter().any(|&(mix, _)| self.traffic.route_mixes[mix].len() > 1) {
             self.notes.warn(
                 "A route distribution that another names keeps all its routes, in proportion. SUMO \
@@ -325,17 +361,10 @@ impl<'a> Routes<'a> {
         if let Some(ids) = trip.get("viaJunctions") {
             return ids.split_whitespace().map(|id| Ok(self.area(id, trip)?[1].clone())).collect();
         }
-        let edges = trip.named("stop").map(|stop| self.edge_of_stop(stop));
-        self.stops(edges.collect::<Result<Vec<_>, _>>()?.into_iter(), trip)
-    }
-
-    fn edge_of_stop<'e>(&'e self, stop: &'e Element<'_>) -> Result<&'e str, InputError> {
-        let halt = |kind| self.halts.get(&(kind, stop.get(kind)?.to_owned())).map(String::as_str);
-        let lane = stop.get("lane").or_else(|| HALTS.into_iter().find_map(halt));
-        let edge = stop.get("edge").or_else(|| Some(lane?.rsplit_once('_')?.0));
-        edge.ok_or_else(|| {
-            stop.error("its place is not defined; give the file that defines it too")
-        })
+        let is_on_road =
+            |stop: &&Element<'_>| !stop.get("lane").is_some_and(|id| id.starts_with(':'));
+        let stops = trip.named("stop").filter(is_on_road);
+        stops.map(|stop| Ok(vec![self.halts.halt_of(stop)?.edge])).collect()
     }
 
     fn area(&self, id: &str, user: &Element<'_>) -> Result<&Ends, InputError> {

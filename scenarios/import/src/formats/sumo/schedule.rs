@@ -102,7 +102,7 @@ fn pace(flow: &Element<'_>, notes: &mut Notes) -> Result<Option<Pace>, InputErro
     }
     let paces = [
         flow.non_negative("vehsPerHour")?.map(hourly),
-        flow.non_negative("perHour")?.map(hourly),
+        flow.non_negative("perHour")?.or(flow.non_negative("personsPerHour")?).map(hourly),
         flow.parsed("period", "a positive time, or a rate per second such as exp(0.1)", period)?,
         probability
             .map(|chance| if chance < 1.0 { Pace::Random(chance) } else { Pace::Every(1.0) }),

@@ -39,7 +39,6 @@ pub(super) struct Survey {
     params: BTreeMap<String, BTreeSet<String>>,
     elements: BTreeSet<String>,
     unknown_elements: BTreeSet<String>,
-    crossings: u64,
 }
 
 impl Survey {
@@ -91,7 +90,6 @@ impl Survey {
         if kind.starts_with("carFollowing") && kind != USUAL_MODEL {
             keep(&mut self.elements, kind);
         }
-        self.crossings += u64::from(element.get("function") == Some("crossing"));
         element.children.iter().try_for_each(|child| self.visit(child))
     }
 
@@ -102,10 +100,6 @@ impl Survey {
         }
         if !self.unknown_elements.is_empty() {
             notes.ignore(format!("Unknown elements named {}.", listed(&self.unknown_elements)));
-        }
-        notes.skip("Pedestrian crossings", self.crossings);
-        if self.elements.contains("stop") {
-            notes.ignore("The time that vehicles spend at stops.");
         }
         if !self.elements.is_empty() {
             notes.ignore(format!("Elements named {}.", listed(&self.elements)));

@@ -13,7 +13,7 @@ use crate::limits;
 const DEEPEST: usize = 32;
 const MOST_ATTRIBUTES: usize = 500;
 
-pub(super) struct Element<'a> {
+pub(crate) struct Element<'a> {
     pub name: String,
     pub children: Vec<Element<'a>>,
     attributes: Vec<(String, String)>,
@@ -24,7 +24,7 @@ pub(super) struct Element<'a> {
 }
 
 /// A file's root element, and a cursor over its children.
-pub(super) struct Document<'a> {
+pub(crate) struct Document<'a> {
     source: &'a Source,
     reader: Reader<&'a [u8]>,
     /// How far lines have been counted, and the line there.

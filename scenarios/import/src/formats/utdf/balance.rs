@@ -117,7 +117,6 @@ fn mid_block(map: &Map, link: usize) -> f64 {
 
 fn source(link: usize, position: Option<f64>, volume: f64) -> Stream {
     let way = Way::From(link);
-    let journey =
-        Journey { way, class: None, lane: None, position, speed: None, end_position: None };
+    let journey = Journey { position, ..Journey::new(way) };
     Stream { begin: 0.0, end: HOUR, amount: Amount::Counted(volume as u64), journey }
 }

@@ -141,8 +141,8 @@ fn read_times(
     let calls = amount("pedcalls", 1e5)?.unwrap_or(0.0) * cycle / HOUR;
     if calls > 0.0 {
         notes.approximate(
-            "A phase that pedestrians call in most cycles has pedestrian recall. Rarer calls are \
-             left out.",
+            "Where no Peds cross beside it, a phase that pedestrians call in most cycles has \
+             pedestrian recall, and rarer calls are left out.",
         );
     }
     phase.recall = match amount("recall", 4.0)?.unwrap_or(0.0) as u8 {

@@ -55,7 +55,7 @@ impl<'a> File<'a> {
         } else {
             notes.ignore("Peak-hour and growth factors; --peak-hour applies them.");
         }
-        notes.ignore("Pedestrians in the road, bicycles, bus stops, grades and saturation flows.");
+        notes.ignore("Bicycles, bus stops and grades.");
         let (length_unit, speed_unit) =
             if metric == Some(1.0) { (1.0, 1.0 / 3.6) } else { (FOOT, MILE_PER_HOUR) };
         Ok(File { sheet, sections, length_unit, speed_unit, is_peak })

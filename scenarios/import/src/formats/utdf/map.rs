@@ -9,10 +9,11 @@ use super::balance::{Volumes, balance};
 use super::file::{EXTERNAL, File, ROUNDABOUT, SIGNALISED};
 use super::groups::{self, Group, Painted, Sign, painted_lanes};
 use super::records::{NODE, node_id};
-use super::{controller, roundabout};
+use super::{controller, people, roundabout};
 use crate::intersection::compass::Approach;
-use crate::network::{Control, Lane, LaneId, Link, Map, Node, Path, distance};
+use crate::network::{Control, Crosswalk, Lane, LaneId, Link, Map, Node, Path, distance};
 use crate::plan::{Movements, Plan};
+use crate::traffic::Walkers;
 use crate::{ImportError, ImportOptions};
 
 /// Synchro's defaults of 12 ft and 30 mph, in m and m/s.
@@ -202,16 +203,55 @@ impl Reader<'_> {
         for group in 0..self.groups[node].len() {
             movements.push(self.add_group(node, group)?);
         }
+        let crosswalks = self.add_crosswalks(node)?;
         let (name, groups) = (self.map.nodes[node].name.clone(), &self.groups[node]);
         if self.kinds[node] == SIGNALISED {
             self.map.nodes[node].controller =
                 controller::owner(self.file, &name).map(str::to_owned);
-            let plan = controller::read(self.file, &name, groups, &movements, &mut self.map.notes)?;
+            let mut plan =
+                controller::read(self.file, &name, groups, &movements, &mut self.map.notes)?;
+            if let Some(plan) = &mut plan {
+                for leg in crosswalks {
+                    people::signal(
+                        (leg, leg.name()),
+                        (self.file, &name),
+                        (groups, &movements),
+                        plan,
+                    )?;
+                }
+            }
             self.map.nodes[node].control = Control::Signal(plan.map(Plan::Rings));
         } else if self.kinds[node] != ROUNDABOUT {
             self.map.nodes[node].control = self.signs(node);
         }
         Ok(())
+    }
+
+    /// Gives each leg that people cross a crosswalk, and returns those legs.
+    fn add_crosswalks(&mut self, node: usize) -> Result<Vec<Approach>, InputError> {
+        let Map { nodes, notes, demand, .. } = &mut self.map;
+        let (own, mut legs) = (&mut nodes[node], Vec::new());
+        for (leg, volume) in people::volumes(self.file, &own.name, &self.groups[node], notes)? {
+            let ends = self.neighbours[node].get(&leg).map(|&other| [[other, node], [node, other]]);
+            let links = ends.iter().flatten().filter_map(|ends| self.links.get(ends).copied());
+            let links: Vec<usize> = links.filter(|&link| own.uses(link)).collect();
+            if links.is_empty() || self.kinds[node] == ROUNDABOUT {
+                notes.skip(
+                    "People who cross at a roundabout, or a leg with no traffic",
+                    volume as u64,
+                );
+                continue;
+            }
+            own.crosswalks.push(Crosswalk {
+                name: leg.name().to_owned(),
+                links,
+                length: None,
+                width: None,
+            });
+            demand.people.streams.push(Walkers::in_an_hour(Some(&own.name), leg.name(), volume));
+            legs.push(leg);
+        }
+        Ok(legs)
     }
 
     /// Lanes carry on side by side. Those that the next link lacks end at the line. Where the road

@@ -6,6 +6,7 @@ mod file;
 mod groups;
 mod headings;
 mod map;
+mod people;
 mod records;
 mod rewrite;
 mod roundabout;

@@ -8,13 +8,13 @@ use junctura_input::{InputError, Sheet};
 use super::file::{File, ROUNDABOUT, SIGNALISED};
 use super::groups::{self, Group, Sign, painted_lanes};
 use super::records::{NODE, node_id};
-use super::{controller, roundabout};
+use super::{controller, people, roundabout};
 use crate::ImportError;
 use crate::intersection::compass::{self, Approach, movement_code};
 use crate::intersection::{Control, Flow, Lane, Movement, Road, Site};
 use crate::notes::Notes;
 use crate::plan::{Movements, Plan};
-use crate::traffic::Amount;
+use crate::traffic::{Amount, Walkers};
 
 pub(crate) fn read(
     sheet: &Sheet,
@@ -41,6 +41,12 @@ pub(crate) fn read(
     }
     add_traffic(&groups, &movements, &mut site);
 
+    let mut crosswalks = Vec::new();
+    for (leg, volume) in people::volumes(&file, node, &groups, &mut site.notes)? {
+        let Some(name) = legs.get(&leg).map(|branch| branch.name()) else { continue };
+        site.demand.people.streams.push(Walkers::in_an_hour(None, name, volume));
+        crosswalks.push((leg, name));
+    }
     let kind = file.sections.nodes.of(node, sheet).under(NODE, "type")?;
     let has_signs = groups.iter().any(|group| group.sign != Sign::Free);
     site.control = if kind == Some(ROUNDABOUT) {
@@ -56,7 +62,12 @@ pub(crate) fn read(
         signs(&groups, &legs, &mut site.notes)
     } else {
         let numbers: Vec<Movements> = movements.iter().map(|own| [own.number()].into()).collect();
-        let plan = controller::read(&file, node, &groups, &numbers, &mut site.notes)?;
+        let mut plan = controller::read(&file, node, &groups, &numbers, &mut site.notes)?;
+        if let Some(plan) = &mut plan {
+            for crosswalk in crosswalks {
+                people::signal(crosswalk, (&file, node), (&groups, &numbers), plan)?;
+            }
+        }
         plan.map_or(Control::Unknown, |plan| Control::Signal(Plan::Rings(plan)))
     };
     Ok(site)
