@@ -5,6 +5,7 @@
 //! takes about that long. Those runs have only the engine's audit, since the second is the slower.
 
 mod full_ring;
+mod random_people;
 mod random_radio;
 mod random_rules;
 mod second_audit;
@@ -267,6 +268,28 @@ fn random_networks_with_radios_are_safe_and_drain_unless_they_lock() {
             _ => (random_radio::with_mixed_drivers(seed, &road), random_radio::hybrid(seed, "[]")),
         };
         format!("{road}\n{}\n\n{policy}\n", random_radio::channel(seed, &road))
+    });
+}
+
+#[test]
+fn random_crosswalks_are_safe_and_drain() {
+    soak("crosswalks", "0..500", |seed, size, _| {
+        let road = random_scenario(seed, size);
+        let policy = match seed % 5 {
+            0 | 1 => random_policy(seed, &road),
+            2 | 3 => random_rules::random_policy(seed, &road),
+            _ => random_radio::hybrid(seed, &random_rules::every_branch(&road)),
+        };
+        random_people::added(seed, &format!("{road}\n\n{policy}\n"))
+    });
+}
+
+#[test]
+fn random_networks_with_people_and_buses_are_safe_and_drain_unless_they_lock() {
+    soak("bus-networks", "0..300", |seed, size, path| {
+        let (road, network) = random_network(seed, size, path);
+        std::fs::write(path, network).unwrap();
+        random_people::added(seed, &format!("{road}\n\n{}\n", random_network_policy(seed, &road)))
     });
 }
 

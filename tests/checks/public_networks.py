@@ -19,6 +19,8 @@ FILES = {
         f"bologna-acosta/acosta{part}.xml"
         for part in ("_buslanes.net", ".rou", "_vtypes.add", "_tls.add")
     ],
+    "acosta-buses": ["bologna-acosta/run.sumocfg"],
+    "acosta-people": ["bologna-acosta-people/run.sumocfg"],
     "tempe": ["tempe/UTDF.csv"],
 }
 QUIET = [*sumo_peer.OFFLINE, "--no-step-log", "--no-warnings"]

@@ -29,7 +29,8 @@ impl Road {
         let first_berth = stop.position - (stop.length - car.body.length).greater(0.0);
         let is_there = state.position >= first_berth - NEAR_ENOUGH
             || car.driver.is_at_barrier(&car.motion.at(self.now), &self.tuning);
-        state.is_still() && is_there
+        let is_on_link = state.position > -self.map.lanes[self.last(slot).lane].length;
+        state.is_still() && is_there && is_on_link
     }
 
     /// The lane that stops make a vehicle want next, or `Some(None)` if they keep it in its own.

@@ -7,7 +7,11 @@ use super::street::FINEST_LOOK;
 use super::{Hop, Wait};
 use crate::math::{Motion, Pick, tolerance};
 use crate::world::{Hold, Place, PlaceId, Road, Slot, Stage, Walker, Watch};
-use crate::{CrosswalkZone, Limits};
+use crate::{Crosswalk, CrosswalkZone, Limits};
+
+/// A human hesitates for this many seconds for each metre that a crosswalk is short of this length.
+const HESITATION: f64 = 1.0 / 3.0;
+const LONG_CROSSWALK: f64 = 11.0;
 
 /// The vehicles that keep a person at the kerb.
 #[derive(Clone, Copy)]
@@ -46,6 +50,7 @@ impl Road {
                 }
                 // Its limits at a later junction are not those of its place.
                 let soonest = place.map_or(self.now, |_| self.soonest_at(slot, hop, zone.path[0]));
+                let soonest = (soonest - self.hesitation(slot, crosswalk)).max(self.now);
                 let passed = state.walking.iter().map(|it| it.times_in(zone, crosswalk)[1]);
                 early_by = early_by.max(passed.fold(soonest, f64::max) - soonest);
             }
@@ -56,6 +61,16 @@ impl Road {
         // One that is slowing down loses more than a second in each.
         let share = if self.cars[slot].motion.is_still() { 1.0 } else { 0.5 };
         Err(Wait::until(self.now + (share * early_by).greater(FINEST_LOOK), Hold::People))
+    }
+
+    /// By how long a driver falls short of timing its way to pass just behind someone.
+    ///
+    /// It is fitted to the Highway Capacity Manual, in which people take the same share of a turn's
+    /// green on a crosswalk of any length. On a long one, the wait for those who are still far off
+    /// takes that share already.
+    fn hesitation(&self, slot: Slot, crosswalk: &Crosswalk) -> f64 {
+        let shortfall = (LONG_CROSSWALK - crosswalk.length).greater(0.0);
+        if self.cars[slot].is_automated { 0.0 } else { HESITATION * shortfall }
     }
 
     /// What keeps someone from setting off now, if any vehicle does.

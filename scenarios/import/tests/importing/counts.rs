@@ -22,7 +22,7 @@ fn merged_headings_totals_and_gaps_are_understood() {
         &import.files[0].1,
         &["\n900,1800,south,through,30\n", "\n32400,33300,west,right,1\n"],
     );
-    assert_has(&import.report, &["Columns headed \"Peds\""]);
+    assert_has(&import.report, &["People on foot make"]);
     assert!(!import.report.contains("Warnings"));
 }
 

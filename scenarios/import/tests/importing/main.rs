@@ -10,6 +10,7 @@ mod layouts;
 mod limits;
 mod names;
 mod networks;
+mod people;
 mod plans;
 mod routing;
 mod sumo;

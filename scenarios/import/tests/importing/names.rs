@@ -65,8 +65,8 @@ fn what_is_inside_an_element_is_named_too() {
         .replace("south_out'/>", "south_out'><stop lane='south_out_0'/></route>")
         .replace("depart='0'/>", "depart='0'><param key='has.rerouting.device'/><wing/></vehicle>");
     let parts = [
-        "Pedestrian crossings: 1.",
-        "Elements named \"carFollowing-IDM\", \"stop\".",
+        "Pedestrian crossings that no motor traffic passes: 1.",
+        "Elements named \"carFollowing-IDM\".",
         "These attributes of `carFollowing-IDM`: \"delta\".",
         "These params of `vehicle`: \"has.rerouting.device\".",
         "Unknown elements named \"wing\".",

@@ -28,7 +28,7 @@ fn every_kind_of_demand_reaches_its_movement() {
             "25200 s (07:00)",
             "never cross the junction: 1.",
             "on the road: 5.",
-            "flows of them: 1.",
+            "flows of them that use no crossing: 1.",
         ],
     );
     assert_has(
