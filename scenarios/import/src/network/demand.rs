@@ -1,6 +1,5 @@
 //! The traffic on a network.
 
-use super::Call;
 use crate::traffic::{Amount, People};
 
 /// Places in the map's links.
@@ -27,6 +26,15 @@ pub(crate) struct Journey {
     pub end_position: Option<f64>,
     pub line: Option<String>,
     pub calls: Vec<Call>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Call {
+    /// A place in a list of stops.
+    pub stop: usize,
+    pub dwell: f64,
+    /// The soonest that it leaves, from the start of its trip, s.
+    pub departure: Option<f64>,
 }
 
 impl Journey {

@@ -14,8 +14,8 @@ use crate::notes::Notes;
 use crate::plan::{Movements, Plan};
 use crate::traffic::{Access, Fleet, SpeedLimits};
 use crate::{ImportError, ImportOptions};
-pub(crate) use demand::{Demand, Journey, Split, Stream, Trip, Way};
-pub(crate) use stops::{Call, Stop};
+pub(crate) use demand::{Call, Demand, Journey, Split, Stream, Trip, Way};
+pub(crate) use stops::Stop;
 
 /// Metres east and north.
 pub(crate) type Point = [f64; 2];

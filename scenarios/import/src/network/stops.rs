@@ -18,15 +18,6 @@ pub(crate) struct Stop {
     pub is_bay: bool,
 }
 
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Call {
-    /// A place in a list of stops.
-    pub stop: usize,
-    pub dwell: f64,
-    /// The soonest that it leaves, from the start of its trip, s.
-    pub departure: Option<f64>,
-}
-
 impl Map {
     /// Keeps the calls that are on their journeys' ways, and the stops that are called at.
     pub(super) fn fit_calls(&mut self) {
