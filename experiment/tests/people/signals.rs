@@ -3,7 +3,7 @@
 use junctura_engine::{Decisions, Directive, Event, Plan, Policy, Records, View, ViolationKind};
 use junctura_experiment::Registry;
 
-use crate::common::{assert_near, mean, mean_of, refusal, run, run_all_with};
+use crate::common::{assert_near, mean, mean_of, network, refusal, run, run_all_with};
 use crate::{CROSSROADS, TWO_PHASES, busy, longest, second_audit, waits};
 
 const NEMA: &str = "kind = 'nema'\nrings = [[[2], [4]]]
@@ -95,6 +95,24 @@ fn at_a_zebra_vehicles_give_way() {
         [0, 300].map(|people| run(&busy("human", 150, people), "kind = 'priority'"));
     assert!(mean(waits(&with_people)) < 2.0);
     assert!(mean_of(&with_people, |it| it.delay) > mean_of(&alone, |it| it.delay) + 1.0);
+}
+
+#[test]
+fn a_crossing_between_junctions_is_a_zebra_or_has_a_phase_of_its_own() {
+    let (_folder, network) = network(
+        "{ name = 'a', at = [0, 0] }, { name = 'c', at = [400, 0] },
+         { name = 'b', at = [200, 0], control = 'signal', crosswalks = [{ name = 'school', links = ['a-b'] }] }",
+        "{ from = 'a', to = 'b' }, { from = 'b', to = 'c' }",
+    );
+    let site = format!(
+        "{network}demand = {{ kind = 'flows', flow = [{{ from = 'a-b', rate = 900 }}], \
+         pedestrians = [{{ junction = 'b', rate = 60 }}] }}"
+    );
+    let wait = |kind: &str| mean(waits(&run(&site, &format!("kind = '{kind}'"))));
+    assert!(wait("priority") < 1.5);
+    for kind in ["signal", "actuated", "max-pressure", "nema"] {
+        assert!((3.0..60.0).contains(&wait(kind)), "{kind}: {}", wait(kind));
+    }
 }
 
 #[test]

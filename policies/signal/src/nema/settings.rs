@@ -81,6 +81,13 @@ impl NemaPhase {
             phases.push(main);
         }
         phases.retain(|phase| !phase.movements().is_empty());
+        // Between junctions there is no cross street for people to walk with.
+        for (number, its_barrier) in [(2, [1, 2, 5, 6]), (4, [3, 4, 7, 8])] {
+            let is_unused = phases.iter().all(|phase| !its_barrier.contains(&phase.number));
+            phases.extend(
+                (is_unused && !layout.crosswalks().is_empty()).then(|| NemaPhase::new(number)),
+            );
+        }
         phases.sort_by_key(|phase| phase.number);
         phases
     }
