@@ -9,7 +9,7 @@ ROOT = Path(__file__).parents[2]
 def test_the_manuals_examples_run(tmp_path, monkeypatch):
     shutil.copy(ROOT / "python/examples/site.toml", tmp_path)
     monkeypatch.chdir(tmp_path)
-    pages = (ROOT / "docs" / name for name in ("python.md", "training.md"))
+    pages = (ROOT / "docs/guides" / name for name in ("python.md", "training.md"))
     text = "".join(page.read_text(encoding="utf-8") for page in pages)
     blocks = re.findall(r"```python\n(.*?)```", text, re.DOTALL)
     assert len(blocks) >= 5
