@@ -45,6 +45,7 @@ pub use model::transit::{BusStop, StopCall};
 pub use model::{Accuracy, Build, Model, VehicleClass};
 pub use policy::demand::Demand;
 pub use policy::handover::{Clash, Expected};
+pub use policy::sighting::{Approaching, Sighting};
 pub use policy::vehicle::{Occupancy, People, Vehicle};
 pub use policy::view::View;
 pub use policy::windows::Windows;

@@ -3,6 +3,7 @@
 pub(crate) mod demand;
 pub(crate) mod handover;
 pub(crate) mod relay;
+pub(crate) mod sighting;
 pub(crate) mod vehicle;
 pub(crate) mod view;
 pub(crate) mod windows;

@@ -2,7 +2,7 @@
 
 use crate::math::{Motion, Pick, tolerance};
 use crate::measure::meter::STANDING;
-use crate::world::{Place, PlaceId, Road, Stage};
+use crate::world::{Car, Place, PlaceId, Road, Stage};
 use crate::{Handle, Limits, Plan, VehicleId};
 
 /// A vehicle as it was at one instant. Units are SI.
@@ -126,14 +126,24 @@ pub struct Occupancy {
 }
 
 impl Occupancy {
+    /// The vehicles that are counted, each with its state now.
+    fn present(road: &Road, lane: usize) -> impl Iterator<Item = (PlaceId, &Car, &Place, Motion)> {
+        let start = road.map.lanes[lane].opens;
+        road.queue(lane).filter_map(move |(id, car, place)| {
+            let state = car.motion.at(road.now);
+            let is_in = place.approach.is_none() && state.position - place.line >= start;
+            is_in.then_some((id, car, place, state))
+        })
+    }
+
+    pub(super) fn count(road: &Road, lane: usize) -> usize {
+        Occupancy::present(road, lane).count()
+    }
+
     pub(super) fn of(road: &Road, lane: usize) -> Self {
         let (start, outside) = (road.map.lanes[lane].opens, road.lanes[lane].waiting());
         let mut sums = Occupancy { length: -start, outside, ..Occupancy::default() };
-        for (id, car, place) in road.queue(lane) {
-            let state = car.motion.at(road.now);
-            if place.approach.is_some() || state.position - place.line < start {
-                continue;
-            }
+        for (id, car, place, state) in Occupancy::present(road, lane) {
             sums.vehicles += 1;
             sums.standing += usize::from(state.speed <= STANDING);
             sums.vehicle_length += car.body.length;

@@ -1,10 +1,12 @@
 //! What a policy or a demand may see of the road.
 
+use super::sighting::{approaching, sightings};
 use crate::math::Motion;
 use crate::rules::rehearsal::{Leaders, Trial};
 use crate::world::{JunctionMap, Road};
 use crate::{
-    Appointment, Directive, Handle, Layout, Model, Occupancy, Offer, People, Plan, Vehicle,
+    Appointment, Approaching, Directive, Handle, Layout, Model, MovementSet, Occupancy, Offer,
+    People, Plan, Sighting, Vehicle,
 };
 
 /// One junction's road at this instant. Vehicles that have yet to arrive cannot be seen.
@@ -91,6 +93,35 @@ impl<'a> View<'a> {
         Occupancy::of(self.road, self.map.lane(lane))
     }
 
+    /// The same for the lane that a movement leads into; `None` if it leaves the network.
+    ///
+    /// # Panics
+    /// If the layout has no such movement.
+    pub fn occupancy_beyond(&self, movement: usize) -> Option<Occupancy> {
+        let way = self.road.map.lanes[self.map.lane_of(movement)].way(movement);
+        way.exit.map(|exit| Occupancy::of(self.road, exit))
+    }
+
+    /// The vehicles within `reach` of the line, lane by lane and nearest first. It follows their
+    /// routes back across short links, but not across a signal.
+    pub fn approaching(&self, reach: f64) -> Vec<Approaching> {
+        approaching(self.road, self.junction, reach)
+    }
+
+    /// Every vehicle in the lanes and junctions of the whole network.
+    #[doc(hidden)]
+    pub fn whole_network(&self) -> impl Iterator<Item = Sighting> + use<'a> {
+        let road = self.road;
+        (0..road.map.verge()).flat_map(move |lane| sightings(road, lane).map(|(_, it)| it))
+    }
+
+    /// The movements with green and those with yellow, if the policy has noted any lights.
+    #[doc(hidden)]
+    pub fn lights(&self) -> Option<(MovementSet, MovementSet)> {
+        let state = &self.road.junctions[self.junction];
+        state.not_red.map(|not_red| (state.green, not_red.without(state.green)))
+    }
+
     /// The people at a crosswalk.
     ///
     /// # Panics
@@ -107,7 +138,7 @@ impl<'a> View<'a> {
                 // Each lane beyond is counted with the first movement into it.
                 let is_first = |&exit: &usize| lanes[exit].feeders[0].1 == way.movement;
                 if let Some(exit) = way.exit.filter(is_first) {
-                    count += Occupancy::of(self.road, exit).vehicles;
+                    count += Occupancy::count(self.road, exit);
                 }
             }
         }
