@@ -6,7 +6,7 @@ use crate::math::{Motion, tolerance};
 
 /// What a vehicle is to do. Under all but [`Directive::Follow`] it also follows its leader safely
 /// and slows for its turn. A human takes no appointment or plan, and to give one is a violation.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub enum Directive {
     /// Cross as fast as possible.
@@ -26,7 +26,7 @@ pub enum Directive {
 ///
 /// The vehicle is never early if it can still stop before the line. It is late if its leader or its
 /// limits make it so. One that is too near to stop and then regain `speed` may cross more slowly.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct Appointment {
     /// When to cross the line.
@@ -62,7 +62,7 @@ impl Appointment {
 ///
 /// Make one by hand with [`Plan::new`], or from a directive with
 /// [`View::rehearse`](crate::View::rehearse).
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Plan {
     /// Never empty, and in time order.
     pub(crate) motions: Vec<Motion>,

@@ -5,7 +5,7 @@ use crate::math::Quadratic;
 use crate::math::tolerance;
 
 /// A state, and the constant acceleration held from it.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Motion {
     pub time: f64,
     pub position: f64,
@@ -92,7 +92,7 @@ impl Motion {
 }
 
 /// What a vehicle may do on its way to the stop line. Units are SI.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct Limits {
     /// The highest speed before the line.

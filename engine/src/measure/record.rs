@@ -306,7 +306,7 @@ impl fmt::Display for Violation {
 }
 
 /// Something a policy wants kept with the results. The engine stamps it with the time.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub enum Note {
     /// A bubble was formed.

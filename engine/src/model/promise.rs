@@ -1,7 +1,7 @@
 //! What a policy may claim of a vehicle.
 
 /// A policy's claim about one vehicle, for the audit to check. It does not affect motion.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct Promise {
     /// It crosses the line no earlier than this.

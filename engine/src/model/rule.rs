@@ -16,7 +16,7 @@ use crate::MovementSet;
 /// let stop_sign = Rule::give_way(major, 6.5, 4.0).after_stopping();
 /// assert!(stop_sign.stops_first && Rule::PROTECTED.foes.is_empty());
 /// ```
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct Rule {
     /// The movements that go first. Only those whose paths meet this one's matter.

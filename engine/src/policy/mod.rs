@@ -147,7 +147,7 @@ pub enum Event<'a> {
 
 /// A policy's timers. Each has at most one pending time. Within an instant they fire in the order
 /// listed here, after exits and spawns and before approaches.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub enum Timer {
     /// For grouping vehicles.
@@ -160,11 +160,13 @@ pub enum Timer {
     Other(u16),
 }
 
+#[derive(serde::Serialize, serde::Deserialize)]
 pub(crate) enum Decision {
     Direct(Handle, Directive),
     Promise(Handle, Promise),
     Group(Handle, u64),
     HandOver(Handle, f64, f64),
+    #[serde(skip)]
     Warn(usize, Clash),
     Wake(Timer, f64),
     DetectAt(usize, f64),
@@ -179,7 +181,8 @@ pub(crate) enum Decision {
     /// The policy is told of this timer as soon as the decisions before have been applied.
     Resume(Timer),
     /// One that makes no sense, and why.
-    Invalid(&'static str),
+    #[serde(skip)]
+    Invalid(#[serde(skip)] &'static str),
 }
 
 impl Decision {
@@ -218,7 +221,7 @@ impl Decision {
 ///
 /// Anything said of a vehicle that has exited is ignored. A value that makes no sense, such as NaN,
 /// is not applied and is reported as a violation.
-#[derive(Default)]
+#[derive(Default, serde::Serialize, serde::Deserialize)]
 pub struct Decisions {
     pub(crate) list: Vec<Decision>,
 }

@@ -7,7 +7,7 @@ use std::ops::{Index, IndexMut};
 macro_rules! index {
     ($(#[$doc:meta])* $name:ident) => {
         $(#[$doc])*
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize)]
         pub(crate) struct $name(NonZeroU32);
 
         impl $name {
@@ -60,7 +60,9 @@ pub(crate) fn store<T>(items: &mut Vec<T>, index: usize, item: impl FnOnce() -> 
 }
 
 /// Names a vehicle in [`Decisions`](crate::Decisions) and to [`View::vehicle`](crate::View::vehicle).
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize,
+)]
 pub struct Handle {
     /// As an index into the junction's layout.
     pub(crate) lane: usize,

@@ -9,7 +9,7 @@ use crate::{Directive, Meeting, Plan};
 /// A vehicle that goes on it passes every point of its path within [`Offer::SLACK`] of the time
 /// foreseen, unless the one ahead could hold it up. Then it goes only once its path is clear, as
 /// under a [`Rule`](crate::Rule), and others wait for it.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Offer {
     pub(crate) handle: Handle,
     /// When the vehicle takes up the directive. By then the message should have arrived.
