@@ -20,6 +20,9 @@ type Names = BTreeSet<String>;
 pub(super) struct Signal {
     id: String,
     junction: Option<String>,
+    /// The order of its movements, which only the training environments read.
+    #[serde(default, rename = "controlled")]
+    _controlled: Vec<usize>,
     phase: Vec<Phase>,
 }
 

@@ -44,7 +44,10 @@ fn file(
 fn signal(plan: &Plan, junction: Option<&str>, options: &Options<'_>) -> Option<Vec<String>> {
     let Plan::Program(program) = plan else { return None };
     let mut lines = vec!["[[signal]]".to_owned(), format!("id = {}", quoted(program.id.as_ref()?))];
-    lines.extend(junction.map(|name| format!("junction = {}", quoted(name))));
+    if let Some(name) = junction {
+        lines.push(format!("junction = {}", quoted(name)));
+        lines.push(format!("controlled = {:?}", program.controlled));
+    }
     let phase = |stage: &Stage| {
         let state = format!("state = {}", quoted(&stage.state));
         inline_table(&[state, format!("stage = {}", options.stage(stage, false))])

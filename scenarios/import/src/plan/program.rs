@@ -50,6 +50,8 @@ pub(crate) struct Program {
     pub gap: Option<f64>,
     /// Its signal's name in SUMO.
     pub id: Option<String>,
+    /// The movements that this signal controls, in the order of their letters in its states.
+    pub controlled: Vec<usize>,
 }
 
 impl Stage {

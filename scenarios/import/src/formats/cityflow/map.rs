@@ -106,7 +106,12 @@ impl Intersection {
         });
         let timetable =
             Timetable { offset: Some(0.0), stages: stages.collect(), ..Timetable::default() };
-        Some(Plan::Program(Program { timetables: vec![timetable], gap: None, id: None }))
+        Some(Plan::Program(Program {
+            timetables: vec![timetable],
+            gap: None,
+            id: None,
+            controlled: Vec::new(),
+        }))
     }
 }
 

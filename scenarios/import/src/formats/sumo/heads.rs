@@ -25,3 +25,14 @@ pub(super) fn lights(state: &str, heads: &[(usize, Head)]) -> impl Iterator<Item
     };
     heads.iter().filter_map(move |&(movement, head)| Some((movement, light(head)?)))
 }
+
+/// The movements that have a letter, in the order of those.
+pub(super) fn controlled(heads: &[(usize, Head)]) -> Vec<usize> {
+    let lettered = heads.iter().filter_map(|&(movement, head)| match head {
+        Head::At(place) => Some((place, movement)),
+        Head::Always(_) => None,
+    });
+    let mut lettered: Vec<_> = lettered.collect();
+    lettered.sort_unstable();
+    lettered.into_iter().map(|(_, movement)| movement).collect()
+}

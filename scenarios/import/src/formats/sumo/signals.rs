@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use junctura_input::{InputError, excerpt};
 
-use super::heads::{Head, lights};
+use super::heads::{Head, controlled, lights};
 use super::nema::Rings;
 use super::xml::{Element, non_negative, seconds};
 use crate::graph::{Junction, Link, Precedence};
@@ -149,7 +149,8 @@ impl Programs {
         let timetables: Vec<Timetable> = running.iter().map(timetable).collect::<Option<_>>()?;
         let gap = running.iter().find_map(|(_, logic)| logic.gap);
         let id = Some(signal.to_owned());
-        (!timetables.is_empty()).then_some(Plan::Program(Program { timetables, gap, id }))
+        let program = Program { timetables, gap, id, controlled: controlled(heads) };
+        (!program.timetables.is_empty()).then_some(Plan::Program(program))
     }
 }
 
