@@ -46,8 +46,8 @@ use std::ops::RangeInclusive;
 
 /// The greens, in s, that any signal accepts.
 const GREENS: RangeInclusive<f64> = 0.5..=600.0;
-/// The yellows and all-reds, in s.
-const CLEARANCES: RangeInclusive<f64> = 0.0..=60.0;
+/// The yellows and all-reds, in s. Published plans leave a junction with no green for minutes.
+const CLEARANCES: RangeInclusive<f64> = 0.0..=3600.0;
 /// The cycles, in s.
 const CYCLES: RangeInclusive<f64> = 1.0..=7200.0;
 /// The offsets, in s: a year either way, which leaves the clock its precision.
