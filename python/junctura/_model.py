@@ -29,11 +29,22 @@ class Movement:
 
 
 @dataclass(frozen=True)
+class Crosswalk:
+    """A pedestrian crossing, with the movements over it and the speed of its slowest people."""
+
+    name: str
+    length: float
+    least_speed: float
+    movements: frozenset[int]
+
+
+@dataclass(frozen=True)
 class Layout:
     """An intersection. Vehicles and decisions name lanes and movements by their places here."""
 
     lanes: tuple[Lane, ...]
     movements: tuple[Movement, ...]
+    crosswalks: tuple[Crosswalk, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -48,6 +59,8 @@ class VehicleClass:
     min_gap: float
     reaction_time: float
     automated: bool
+    occupancy: float = 1.0
+    """How many people it carries, its driver included."""
 
 
 @dataclass(frozen=True)
@@ -66,6 +79,10 @@ def read_model(text: str) -> Model:
     paths = (
         Movement(**it | {"conflicts": frozenset(it["conflicts"])}) for it in model["movements"]
     )
-    names = [field.name for field in dataclasses.fields(VehicleClass)]
-    classes = (VehicleClass(*(it[name] for name in names)) for it in model["classes"])
-    return Model(Layout(tuple(lanes), tuple(paths)), tuple(classes), model["time_weight"])
+    crosswalks = (
+        Crosswalk(**it | {"movements": frozenset(it["movements"])}) for it in model["crosswalks"]
+    )
+    names = {field.name for field in dataclasses.fields(VehicleClass)}
+    classes = (VehicleClass(**{key: it[key] for key in names & set(it)}) for it in model["classes"])
+    layout = Layout(tuple(lanes), tuple(paths), tuple(crosswalks))
+    return Model(layout, tuple(classes), model["time_weight"])

@@ -7,28 +7,45 @@ import numpy as np
 from gymnasium import spaces
 from pettingzoo import ParallelEnv
 
+from ._episode import Episode, Steerable, draw_seed
 from ._native import Reading
 from ._source import ScenarioLike
-from ._steering import Episode, Info, Observation, Options, Steerable, Steering, draw_seed
+from ._steering import (
+    RENDERING,
+    Info,
+    Observation,
+    Options,
+    RenderMode,
+    Steering,
+    checked_render_mode,
+)
 
 
 class NetworkEnv(Steerable, ParallelEnv):  # type: ignore[misc]
     """An agent for each signal, named after its junction. Each is as in `SignalEnv`."""
 
-    metadata = {"name": "junctura_network_v0", "render_modes": [], "is_parallelizable": True}
-    render_mode = None
+    metadata = {"name": "junctura_network_v0", "is_parallelizable": True, **RENDERING}
 
     def __init__(
-        self, scenario: ScenarioLike, interval: float = 5, **options: Unpack[Options]
+        self,
+        scenario: ScenarioLike,
+        interval: float = 5,
+        *,
+        render_mode: RenderMode = None,
+        **options: Unpack[Options],
     ) -> None:
+        self.render_mode = checked_render_mode(render_mode)
         self._steering = Steering(scenario, interval, **options)
-        self.signals = {signal.name: signal for signal in self._steering.signals}
+        self.signals = dict(self._steering.signals)
         """What each agent's actions and lanes stand for."""
+        self.adjacency = self._steering.adjacency()
+        """In the order of `possible_agents`: whether the row's traffic goes on to the column."""
         self.possible_agents = list(self.signals)
         self.agents: list[str] = []
         self.observation_spaces = self._by_agent(self._steering.observation_spaces())
         counts = [len(signal.phases) for signal in self.signals.values()]
         self.action_spaces = self._by_agent([spaces.Discrete(count) for count in counts])
+        self.state_space = spaces.flatten_space(spaces.Tuple(self.observation_spaces.values()))
         self._random = np.random.default_rng()
 
     def _by_agent(self, values: list[Any]) -> dict[str, Any]:
@@ -50,7 +67,7 @@ class NetworkEnv(Steerable, ParallelEnv):  # type: ignore[misc]
         if seed is not None:
             self._random = np.random.default_rng(seed)
         self.agents = list(self.possible_agents)
-        infos = {agent: {"time": 0.0} for agent in self.agents}
+        infos = self._by_agent(self._episode.first_infos())
         return self._by_agent(self._episode.observations()), infos
 
     def step(
@@ -63,7 +80,7 @@ class NetworkEnv(Steerable, ParallelEnv):  # type: ignore[misc]
         if actions.keys() != self.signals.keys():
             odd = sorted(map(str, actions.keys() ^ self.signals.keys()))
             raise ValueError(f"give one action for each agent; missing or unknown: {odd}")
-        observations, rewards, is_over, info = episode.step([actions[agent] for agent in agents])
+        observations, rewards, is_over, infos = episode.step([actions[agent] for agent in agents])
         if is_over:
             self.agents = []
         return (
@@ -71,12 +88,15 @@ class NetworkEnv(Steerable, ParallelEnv):  # type: ignore[misc]
             self._by_agent(rewards),
             dict.fromkeys(agents, False),
             dict.fromkeys(agents, is_over),
-            {agent: info.copy() for agent in agents},
+            self._by_agent(infos),
         )
 
     def state(self) -> Observation:
         """Every agent's observation, end to end."""
         return np.concatenate([it.ravel() for it in self._current().observations()])
+
+    def close(self) -> None:
+        """There is nothing to release."""
 
     def readings(self) -> dict[str, Reading]:
         """Each signal and its lanes now."""

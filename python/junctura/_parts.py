@@ -4,14 +4,18 @@ import abc
 import dataclasses
 import inspect
 import json
+import pickle
 import tomllib
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, Literal, Protocol, TypeAlias
 
-from . import _native
+from . import _forks, _native
 from ._errors import OptionError, ScenarioError, StorageError
 from ._native import Context, Decisions, Event, Problem, Reading, View
 from ._source import Source, Table
+
+# The option in which a policy with `phases_from` is given its junction's signal.
+SITE_LIGHTS = "site_lights"
 
 
 class Policy(abc.ABC):
@@ -27,6 +31,12 @@ class Policy(abc.ABC):
 
     radio: Literal["relayed", "direct"] | None = None
     """How `[channel]` affects it: through a relay that books for it, or by its own bookings."""
+
+    serves_pedestrians: bool = False
+    """Whether it allows for the layout's crosswalks. If not, people have right of way on them."""
+
+    phases_from: str | None = None
+    """A signal policy of the scenario, whose phases and times `context.sequencer()` then has."""
 
     @abc.abstractmethod
     def on_event(self, event: Event, view: View, decisions: Decisions) -> None:
@@ -75,6 +85,15 @@ class Parts:
     def __bool__(self) -> bool:
         return bool(self.policies or self.clusterers or self.schedulers)
 
+    def __getstate__(self) -> bytes:
+        # Agents are often closures, and classes local, neither of which `pickle` takes.
+        import cloudpickle
+
+        return bytes(cloudpickle.dumps(self.__dict__))
+
+    def __setstate__(self, state: bytes | dict[str, Any]) -> None:
+        self.__dict__ |= pickle.loads(state) if isinstance(state, bytes) else state
+
     def host(self) -> _native.Host:
         given = self.policies.items()
         return _native.Host(
@@ -85,7 +104,7 @@ class Parts:
         )
 
     def added_to(self, source: Source) -> Source:
-        """Lists each policy that the scenario does not, and gives agents their signals."""
+        """Lists each policy that the scenario does not, and gives signals their phases."""
         if not self.policies:
             return source
         listed = source.policies()
@@ -93,6 +112,8 @@ class Parts:
         for place, table in enumerate(tables):
             if isinstance(agent := self.policies.get(table["kind"]), AgentPolicy):
                 tables[place] = agent.options | table
+            elif name := getattr(agent, "phases_from", None):
+                tables[place] = _with_site_lights(table, source, name)
         return source if tables == listed else source.setting({"policy": tables})
 
     def command(self, *words: object, **flags: object) -> tuple[int, str, list[str], str]:
@@ -104,10 +125,35 @@ class Parts:
                 line += [f"{flag}={item}" for item in value]
             elif value is not None and value is not False:
                 line.append(flag if value is True else f"{flag}={value}")
-        done = self.host().command([*line, "--", *map(str, words[1:])])
+        line += ["--", *map(str, words[1:])]
+
+        def work() -> tuple[int, str, list[str], str]:
+            return self.host().command(line)
+
+        done = _forks.in_new_process(work) if _forks.has_lost_threads else work()
         if failure := {1: StorageError, 2: ScenarioError}.get(done[0]):
             raise failure(done[3])
         return done
+
+
+def _with_site_lights(table: Table, source: Source, policy: str) -> Table:
+    """A policy's table, with the lights that another policy has at each junction."""
+    # The lights come from one point, and a sweep may name policies that are not yet listed.
+    alone = source.setting({"sweep": {}, "policy": _only(source, policy), "baseline": policy})
+    steered = tomllib.loads(alone.environment(policy=policy).policy())
+    if "junction" not in steered:
+        return {SITE_LIGHTS: steered} | table
+    own = table.get("junction", {})
+    signs = {name: it for name, it in steered["junction"].items() if "signal" not in it}
+    lights = {name: {SITE_LIGHTS: it} for name, it in steered["junction"].items()} | signs
+    chosen = {name: it if "kind" in it else lights.get(name, {}) | it for name, it in own.items()}
+    return table | {"junction": lights | chosen}
+
+
+def _only(source: Source, policy: str) -> list[Table]:
+    if tables := [table for table in source.policies() if table["name"] == policy]:
+        return tables
+    raise ScenarioError(f"`phases_from` is `{policy}`, and the scenario has no such policy")
 
 
 def _uses(tables: Iterable[Any], kind: str) -> bool:
@@ -133,4 +179,5 @@ def _kind(name: str, make: Callable[..., object]) -> tuple[str, str, Callable[..
                 raise OptionError(option.name, "this option has no default, so it must be given")
         return make(**given, context=context) if "context" in parameters else make(**given)
 
-    return name, json.dumps({"properties": {it.name: {} for it in options}}), build
+    keys = [it.name for it in options] + [SITE_LIGHTS] * bool(getattr(make, "phases_from", None))
+    return name, json.dumps({"properties": {key: {} for key in keys}}), build

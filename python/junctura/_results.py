@@ -2,16 +2,19 @@
 
 import dataclasses
 import io
+import os
 import shutil
 import tempfile
 import warnings
 import weakref
+from collections.abc import Callable
 from html import escape
 from pathlib import Path
 from typing import Any, Literal
 
 import polars as pl
 
+from . import _forks
 from ._errors import JuncturaWarning, SafetyWarning, ScenarioError
 from ._parts import Clusterers, Parts, Policies, Schedulers
 from ._source import PathLike
@@ -54,13 +57,16 @@ class Results:
     def __init__(self, folder: PathLike | None, parts: Parts) -> None:
         if folder is None:
             folder = tempfile.mkdtemp(prefix="junctura-")
-            weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
+            weakref.finalize(self, _remove, folder, os.getpid())
         self.path = Path(folder).absolute()
         """The folder. If none was asked for, it is deleted with this object."""
         self._parts = parts
 
     def table(self, name: str) -> pl.DataFrame:
         """Any table by its name, such as `bubbles`, `schedules` or `stays`."""
+        return _frame(lambda: self._read(name))
+
+    def _read(self, name: str) -> pl.DataFrame:
         rows = self._scan(name)
         # A process that was killed may have left rows of runs that it never committed.
         rows = rows.join(
@@ -115,6 +121,16 @@ class Results:
         return self.table("phases")
 
     @property
+    def pedestrians(self) -> pl.DataFrame:
+        """A row for each person and crosswalk."""
+        return self.table("pedestrians")
+
+    @property
+    def bus_stops(self) -> pl.DataFrame:
+        """A row for each call of a bus at a stop."""
+        return self.table("bus_stops")
+
+    @property
     def violations(self) -> pl.DataFrame:
         """A row for each finding of the audit."""
         return self.table("violations")
@@ -135,7 +151,9 @@ class Results:
         _, rows, notes, _ = self._parts.command("summary", self.path, format="csv", **flags)
         names = dict.fromkeys(["policy", "junction", "queue_head", "period"], pl.String)
         types = {name: names[name] for name in rows.split("\n")[0].split(",") if name in names}
-        frame = pl.read_csv(io.StringIO(rows), infer_schema_length=None, schema_overrides=types)
+        frame = _frame(
+            lambda: pl.read_csv(io.StringIO(rows), infer_schema_length=None, schema_overrides=types)
+        )
         summary = Summary(frame)
         summary.text = self._parts.command("summary", self.path, **flags)[1]
         summary.notes = tuple(notes)
@@ -174,6 +192,20 @@ class Results:
 
     def _repr_html_(self) -> str:
         return self.summary()._repr_html_()
+
+
+def _remove(folder: str, owner: int) -> None:
+    """A forked child leaves its parent's temporary folder alone."""
+    if os.getpid() == owner:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+def _frame(read: Callable[[], pl.DataFrame]) -> pl.DataFrame:
+    """Reads a frame, even in a process whose polars has lost its threads."""
+    if not _forks.has_lost_threads:
+        return read()
+    columns = _forks.in_new_process(lambda: [(it.name, it.to_list(), it.dtype) for it in read()])
+    return pl.DataFrame([pl.Series(*column) for column in columns])
 
 
 def _pass_on_warnings(remarks: list[str]) -> None:

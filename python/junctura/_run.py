@@ -55,7 +55,7 @@ def run(
             the folder can be replayed and audited without that code.
         overwrite: Whether to delete the results already in `out`.
         resume: Vouches that the parts in Python have not changed since `out` was begun.
-        progress: Whether to show a bar once a second has gone by.
+        progress: Whether to show a bar on a terminal, once a second has gone by.
         policies: Policy classes, or agents, by kind. Any that the scenario does not list is added.
         clusterers: Classes by name, for HD's `clusterer`.
         schedulers: Classes by name, for HD's `scheduler`.
@@ -100,7 +100,7 @@ def _has_runs(folder: Path) -> bool:
 
 def _watch(work: Callable[[], list[str]], host: _native.Host, is_shown: bool) -> list[str]:
     """Works on another thread, since only this one hears Ctrl-C."""
-    bar = tqdm(total=1, delay=1, leave=False, disable=not is_shown, bar_format=BAR)
+    bar = tqdm(total=1, delay=1, leave=False, disable=None if is_shown else True, bar_format=BAR)
     with ThreadPoolExecutor(1) as pool, bar:
         try:
             future = pool.submit(work)

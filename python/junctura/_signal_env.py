@@ -4,9 +4,18 @@ from typing import Any, Unpack
 
 import gymnasium
 
+from ._episode import Episode, Steerable, draw_seed
 from ._native import Reading
 from ._source import ScenarioLike
-from ._steering import Episode, Info, Observation, Options, Steerable, Steering, draw_seed
+from ._steering import (
+    RENDERING,
+    Info,
+    Observation,
+    Options,
+    RenderMode,
+    Steering,
+    checked_render_mode,
+)
 
 
 class SignalEnv(Steerable, gymnasium.Env[Observation, Any]):
@@ -17,16 +26,17 @@ class SignalEnv(Steerable, gymnasium.Env[Observation, Any]):
     says otherwise. An episode is truncated when demand ends, or at `[stop]`.
     """
 
-    metadata = {"render_modes": []}
+    metadata = dict(RENDERING)
 
     def __init__(
         self,
         scenario: ScenarioLike,
         interval: float = 5,
         *,
-        render_mode: None = None,
+        render_mode: RenderMode = None,
         **options: Unpack[Options],
     ) -> None:
+        self.render_mode = checked_render_mode(render_mode)
         self._steering = Steering(scenario, interval, **options)
         self.signal = self._steering.only_signal()
         """What the actions and the observation's lanes stand for."""
@@ -39,16 +49,13 @@ class SignalEnv(Steerable, gymnasium.Env[Observation, Any]):
         """Begins an episode, with the arrivals of the first run of the scenario with this seed."""
         super().reset(seed=seed)
         self._episode = Episode(self._steering, draw_seed(self.np_random) if seed is None else seed)
-        return self._episode.observations()[0], {"time": 0.0}
+        return self._episode.observations()[0], self._episode.first_infos()[0]
 
     def step(self, action: Any) -> tuple[Observation, float, bool, bool, Info]:
         """Asks for a phase, and runs for one interval."""
-        observations, rewards, is_over, info = self._current().step((action,))
-        return observations[0], rewards[0], False, is_over, info
+        observations, rewards, is_over, infos = self._current().step((action,))
+        return observations[0], rewards[0], False, is_over, infos[0]
 
     def reading(self) -> Reading:
         """The signal and its lanes now."""
         return self._current().native.readings()[0]
-
-
-gymnasium.register("junctura/Signal-v0", entry_point="junctura:SignalEnv")

@@ -1,7 +1,7 @@
 """One run, stepped by hand."""
 
-import copy
 import math
+import pickle
 import threading
 from collections.abc import Callable, Mapping
 from typing import Any, Self, TypeVar
@@ -24,6 +24,8 @@ class Simulation:
 
     `policy` names the one to run, by default the first. The rest is as for `junctura.run`. A
     junction is given by its name or its index.
+
+    It pickles as its arguments and the decisions of `decide`, and is run again from those.
     """
 
     def __init__(
@@ -40,8 +42,15 @@ class Simulation:
     ) -> None:
         parts = Parts(policies, clusterers, schedulers)
         source = parts.added_to(Source.of(scenario, set))
+        self._begin(source, parts, (policy, point, replication))
+
+    def _begin(self, source: Source, parts: Parts, run: tuple[str | None, int, int]) -> None:
         with source.plain_errors():
-            self._own, names = parts.host().simulation(source.native(), policy, point, replication)
+            self._own, names = parts.host().simulation(source.native(), *run)
+        self._origin, self._fingerprint = (source.absolute(), parts, run), source.fingerprint()
+        # Each time that it was run to, and each junction's decisions from outside.
+        self._journal: list[float | tuple[int, bytes | None]] = []
+        self._has_lent_policy = False
         self.junctions: list[str] = names
         """The names of a network's junctions."""
         self._thread = threading.get_ident()
@@ -81,16 +90,24 @@ class Simulation:
     def run_until(self, time: float = math.inf) -> bool:
         """Runs to a time, or to the end, and says whether the run goes on."""
         while self.now + SLICE < time:
-            if not self._run.run_until(self.now + SLICE):
+            if not self._run_to(self.now + SLICE):
                 return False
-        return self._run.run_until(time)
+        return self._run_to(time)
+
+    def _run_to(self, time: float) -> bool:
+        run, time = self._run, float(time) if time > self.now else self.now
+        # Pausing changes nothing, so only the last pause before a decision need be kept.
+        if self._journal and isinstance(self._journal[-1], float):
+            self._journal.pop()
+        self._journal.append(time)
+        return run.run_until(time)
 
     def decide(self, decide: Callable[[View, Decisions], T], junction: int | str = 0) -> T:
         """Calls `decide(view, decisions)` now, as a policy is called, and returns its answer."""
         index = self._index(junction)
         if index not in self._models:
             self._models[index] = self._run.model(index)
-        return self._run.decide(index, self._models[index], decide)
+        return self._run.decide(index, self._models[index], decide, self._journal)
 
     def vehicles(self, junction: int | str = 0) -> list[Vehicle]:
         """The vehicles that a junction's policy can see."""
@@ -98,10 +115,48 @@ class Simulation:
 
     def policy(self, junction: int | str = 0) -> Any:
         """A junction's policy if it is written in Python, and otherwise `None`."""
-        return self._run.policy(self._index(junction))
+        policy = self._run.policy(self._index(junction))
+        self._has_lent_policy |= policy is not None
+        return policy
 
     def fork(self) -> Self:
         """A copy that runs on separately, with the same arrivals and deep copies of policies."""
-        forked = copy.copy(self)
-        forked._own = self._run.fork()
+        forked = object.__new__(type(self))
+        forked.__dict__ |= self.__dict__
+        forked._own, forked._journal = self._run.fork(), list(self._journal)
         return forked
+
+    def __copy__(self) -> Self:
+        return self.fork()
+
+    def __deepcopy__(self, memo: object) -> Self:
+        return self.fork()
+
+    def _digest(self) -> object:
+        seen = [it for at in range(max(len(self.junctions), 1)) for it in self.vehicles(at)]
+        return self.now, self._run.tally(), [(it.id, it.position, it.speed) for it in seen]
+
+    def __getstate__(self) -> tuple[Any, ...]:
+        if self._has_lent_policy:
+            raise pickle.PicklingError(
+                "this run may not repeat, since policy() has let its policy be changed; "
+                "to look at that and still pickle, use fork().policy()"
+            )
+        if any(isinstance(entry, tuple) and entry[1] is None for entry in self._journal):
+            raise pickle.PicklingError("this run was given a decision that makes no sense")
+        return self._origin, self._fingerprint, self._journal, self._digest()
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        (source, parts, run), fingerprint, journal, digest = state
+        source.check_unchanged(fingerprint)
+        self._begin(source, parts, run)
+        for entry in journal:
+            if isinstance(entry, tuple):
+                self._run.redo(*entry)
+            else:
+                self._run.run_until(entry)
+        self._journal = list(journal)
+        if self._digest() != digest:
+            raise ScenarioError(
+                "this run does not repeat: another version pickled it, or its policy has changed"
+            )

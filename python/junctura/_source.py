@@ -1,10 +1,12 @@
 """A scenario in any of the forms that users give."""
 
 import dataclasses
+import hashlib
 import os
 import tomllib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any, Self, TypeAlias
 
 from . import _native, _toml
@@ -42,6 +44,24 @@ class Source:
 
     def native(self) -> _native.Source:
         return _native.Source(self.path, self.text, list(self.overrides))
+
+    def environment(self, **settings: Any) -> _native.Environment:
+        usual = dict.fromkeys(["min_green", "yellow", "all_red", "max_red", "reach", "policy"])
+        usual |= {"interval": 5, "reward": "queue", "observed": [], "system_info": False}
+        return _native.Environment(self.native(), usual | settings)
+
+    def fingerprint(self) -> str:
+        """Differs if the scenario does, or any file that it reads."""
+        text, paths = self.native().inputs()
+        contents = [text.encode(), *(Path(path).read_bytes() for path in paths)]
+        return hashlib.sha256(b"".join(hashlib.sha256(it).digest() for it in contents)).hexdigest()
+
+    def check_unchanged(self, fingerprint: str) -> None:
+        if self.fingerprint() != fingerprint:
+            raise ScenarioError(
+                f"{self.path or 'the scenario'}, or a file that it reads, has changed since this "
+                "run began, so the run cannot be repeated"
+            )
 
     def policies(self) -> list[Table]:
         listed = self.native().policies()

@@ -1,33 +1,31 @@
-"""What the three environments share."""
+"""A scenario that is ready for episodes, which all the environments share."""
 
-import copy
-import dataclasses
+import functools
 import operator
 import tomllib
 import warnings
-from collections.abc import Callable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, Literal, Self, TypeAlias, TypedDict, Unpack
+from collections.abc import Callable, Mapping
+from typing import Any, Literal, Self, TypeAlias, TypedDict, Unpack
 
 import numpy as np
 import numpy.typing as npt
 from gymnasium import spaces
-from gymnasium.error import ResetNeeded
 
-from . import _native
 from ._errors import JuncturaWarning, ScenarioError
 from ._native import Reading
-from ._parts import AgentPolicy, Parts
-from ._source import PathLike, ScenarioLike, Source
-
-if TYPE_CHECKING:
-    from ._results import Results
+from ._parts import AgentPolicy
+from ._render import Painter
+from ._signal import Signal, SourcePlans, read_signals
+from ._source import ScenarioLike, Source
 
 Observation: TypeAlias = npt.NDArray[np.float32]
 Info: TypeAlias = dict[str, Any]
 RewardName: TypeAlias = Literal["diff-waiting-time", "pressure", "queue", "average-speed"]
+RenderMode: TypeAlias = Literal["rgb_array"] | None
 
-# A scenario's `seed` is a signed 64-bit number.
-SEEDS = 2**63
+RENDERING = {"render_modes": ["rgb_array"], "render_fps": 10}
+# RESCO's, in metres.
+USUAL_REACH = 200.0
 
 
 class Options(TypedDict, total=False):
@@ -41,30 +39,44 @@ class Options(TypedDict, total=False):
     """By default the policy's, or 5."""
     yellow: float | None
     """By default the policy's, or 3."""
+    all_red: float | None
+    """By default the policy's."""
     max_red: float | None
-    """A vehicle at the line whose red has lasted this long is served next, whatever is chosen."""
+    """A vehicle or a person who has been held this long is served next, whatever is chosen."""
     reward: RewardName | Callable[[Reading, Reading], float]
     """One of sumo-rl's, or a function of the readings before and after a step."""
     observation: Callable[[Reading], npt.ArrayLike] | None
     """A function of a reading, in place of sumo-rl's default."""
+    reach: float
+    """How far before the line a reading has each vehicle; by default 200 m."""
+    order: Literal["sumo-rl"] | None
+    """For a network imported from SUMO: name and order the agents and lanes as sumo-rl does."""
+    system_info: bool
+    """Whether each `info` has sumo-rl's `system_*` figures."""
 
 
-@dataclasses.dataclass(frozen=True)
-class Signal:
-    """A signal's junction, the movements of each of its phases, and its inbound lanes."""
+class Mask(np.ndarray[Any, np.dtype[np.int8]]):
+    """An action mask. A comparison of two is true if all of it is, so that `info`s compare."""
 
-    name: str
-    phases: list[list[str]]
-    lanes: list[str]
+    def __bool__(self) -> bool:
+        return bool(np.asarray(self).all())
+
+
+def _masks(phases: int) -> list[Mask]:
+    """One for each phase that may be forced, and then the one for a free choice."""
+    rows = [*np.eye(phases, dtype=np.int8), np.ones(phases, np.int8)]
+    return [row.view(Mask) for row in rows]
 
 
 class Steering:
-    """A scenario that is ready for episodes. It pickles as its arguments."""
+    """It pickles as its arguments, with a fingerprint of its files."""
 
     def __init__(self, scenario: ScenarioLike, interval: float, **options: Unpack[Options]) -> None:
         if unknown := options.keys() - Options.__annotations__.keys():
             known = ", ".join(Options.__annotations__)
             raise TypeError(f"unknown argument `{unknown.pop()}`; the choices are {known}")
+        if options.get("order") not in (None, "sumo-rl"):
+            raise ScenarioError('`order` is "sumo-rl" or None')
         self.source = Source.of(scenario, options.get("set"))
         self.interval, self.options = interval, options
         self._build()
@@ -76,42 +88,57 @@ class Steering:
         options, reward = self.options, self.options.get("reward", "diff-waiting-time")
         self.own_reward = reward if callable(reward) else None
         self.own_observation = options.get("observation")
-        self.is_plain = self.own_reward is None and self.own_observation is None
-        self.native = _native.Environment(
-            self.source.native(),
-            self.interval,
-            options.get("min_green"),
-            options.get("yellow"),
-            options.get("max_red"),
-            "queue" if callable(reward) else reward,
-            options.get("policy"),
-        )
-        self.signals = [Signal(*signal) for signal in self.native.signals()]
-        self._slices: list[slice] = []
-        for signal in self.signals:
-            start = self._slices[-1].stop if self._slices else 0
-            self._slices.append(
-                slice(start, start + len(signal.phases) + 1 + 2 * len(signal.lanes))
-            )
+        self.has_system_info = bool(options.get("system_info"))
+        self.fingerprint = self.source.fingerprint()
+        plans, as_sumo_rl = SourcePlans(self.source), options.get("order") == "sumo-rl"
+        settings = {
+            **options,
+            "interval": self.interval,
+            "reach": options.get("reach", USUAL_REACH),
+            "reward": "queue" if callable(reward) else reward,
+            "observed": plans.sumo_order() if as_sumo_rl else [],
+            "system_info": self.has_system_info,
+        }
+        self.native = self.source.environment(**settings)
+        self.signals = read_signals(self.native.signals(), plans, by_id=as_sumo_rl)
+        self.masks = [_masks(len(signal.phases)) for signal in self.signals.values()]
+        self.slices: list[slice] = []
+        for signal in self.signals.values():
+            if as_sumo_rl:
+                plans.check_phases(signal)
+            start = self.slices[-1].stop if self.slices else 0
+            self.slices.append(slice(start, start + len(signal.phases) + 1 + 2 * len(signal.lanes)))
 
-    def __getstate__(self) -> tuple[Source, float, Options]:
-        return self.source, self.interval, self.options
+    def __getstate__(self) -> tuple[Source, float, Options, str]:
+        return self.source, self.interval, self.options, self.fingerprint
 
-    def __setstate__(self, state: tuple[Source, float, Options]) -> None:
-        self.source, self.interval, self.options = state
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        # The first pickles have no fingerprint.
+        self.source, self.interval, self.options, *fingerprint = state
+        if fingerprint:
+            self.source.check_unchanged(*fingerprint)
         self._build()
 
     def __deepcopy__(self, memo: object) -> Self:
         return self
 
+    @functools.cached_property
+    def painter(self) -> Painter:
+        return Painter(self.native)
+
     def only_signal(self) -> Signal:
-        if len(self.signals) > 1:
+        first, *others = self.signals.values()
+        if others:
             raise ScenarioError(f"this network has {len(self.signals)} signals; use NetworkEnv")
-        return self.signals[0]
+        return first
+
+    def adjacency(self) -> npt.NDArray[np.bool_]:
+        rows = [[it in own.neighbours for it in self.signals] for own in self.signals.values()]
+        return np.array(rows, np.bool_)
 
     def observation_spaces(self) -> list[Any]:
         low, high = (0.0, 1.0) if self.own_observation is None else (-np.inf, np.inf)
-        firsts = Episode(self, 0).observations()
+        firsts = [self.observe(reading) for reading in self.native.episode(0).readings()]
         return [spaces.Box(low, high, first.shape, np.float32) for first in firsts]
 
     def observe(self, reading: Reading) -> Observation:
@@ -120,11 +147,10 @@ class Steering:
 
     def split(self, observations: bytearray) -> list[Observation]:
         joined = np.frombuffer(observations, np.float32)
-        return [joined[part] for part in self._slices] if len(self._slices) > 1 else [joined]
+        return [joined[part] for part in self.slices] if len(self.slices) > 1 else [joined]
 
     def as_policy(self, agent: Any) -> AgentPolicy:
-        by_name = agent if isinstance(agent, Mapping) else {it.name: agent for it in self.signals}
-        agents = [by_name[signal.name] for signal in self.signals]
+        agents = [agent[name] if isinstance(agent, Mapping) else agent for name in self.signals]
 
         def choose(place: int, reading: Reading) -> int:
             own, observation = agents[place], self.observe(reading)
@@ -135,104 +161,16 @@ class Steering:
         return AgentPolicy(choose, tomllib.loads(self.native.policy()))
 
 
-class Episode:
-    """One episode. It pickles as its seed and its actions, and a deep copy is a fork."""
-
-    def __init__(self, steering: Steering, seed: int) -> None:
-        if not 0 <= seed < SEEDS:
-            raise ValueError(f"a seed is from 0 to 2**63 - 1, not {seed}")
-        self.steering, self.native = steering, steering.native.episode(seed)
-
-    def observations(self) -> list[Observation]:
-        if self.steering.own_observation is None:
-            return self.steering.split(self.native.observations())
-        return [self.steering.observe(reading) for reading in self.native.readings()]
-
-    def step(self, actions: Sequence[Any]) -> tuple[list[Observation], list[float], bool, Info]:
-        """The observations, the rewards, whether it is over, and the info."""
-        steering = self.steering
-        before = self.native.readings() if steering.own_reward else []
-        try:
-            joined, rewards, time, is_over = self.native.step(actions)
-        except OverflowError:
-            raise ValueError(f"phases are numbered from 0, so {actions} will not do") from None
-        info = {"time": time, **self.totals()} if is_over else {"time": time}
-        if steering.is_plain:
-            return steering.split(joined), rewards, is_over, info
-        return self.observations(), self.own_rewards(before) or rewards, is_over, info
-
-    def own_rewards(self, before: list[Reading]) -> list[float] | None:
-        if (reward := self.steering.own_reward) is None:
-            return None
-        return [float(reward(*pair)) for pair in zip(before, self.native.readings(), strict=True)]
-
-    def totals(self) -> Info:
-        measured, delay, violations = self.native.tally()
-        mean_delay = delay / measured if measured else 0.0
-        return {"measured": measured, "mean_delay": mean_delay, "violations": len(violations)}
-
-    def results(self, out: PathLike | None, overwrite: bool) -> "Results":
-        from ._results import Results
-
-        steering = self.steering
-        # The agent is never asked: the episode's own actions are replayed.
-        agent = steering.as_policy(None)
-        overrides = {"seed": self.native.history()[0], "replications": 1, "baseline": "agent"}
-        overrides["policy"] = [{"kind": "agent", **agent.options}]
-        if steering.native.assigns_routes():
-            overrides["demand.assign"] = False
-        source, results = steering.source.setting(overrides), Results(out, Parts())
-        marks = [results.path / name for name in ("junctura.json", "runs/schema.parquet")]
-        if not overwrite and any(mark.exists() for mark in marks):
-            raise ScenarioError(f"{out} already has results; pass overwrite=True to replace them")
-        with source.plain_errors():
-            host = Parts({"agent": agent}).host()
-            host.record(source.native(), results.path, overwrite, steering.native, self.native)
-        return results
-
-    def __getstate__(self) -> tuple[Steering, int, list[int]]:
-        return self.steering, *self.native.history()
-
-    def __setstate__(self, state: tuple[Steering, int, list[int]]) -> None:
-        self.steering, seed, actions = state
-        self.native, count = self.steering.native.episode(seed), len(self.steering.signals)
-        for start in range(0, len(actions), count):
-            self.native.step(actions[start : start + count])
-
-    def __deepcopy__(self, memo: object) -> Self:
-        forked = object.__new__(type(self))
-        forked.steering, forked.native = self.steering, self.native.fork()
-        return forked
+def checked_render_mode(mode: RenderMode) -> RenderMode:
+    if mode not in (None, "rgb_array"):
+        raise ScenarioError(f'`render_mode` is "rgb_array" or None, not {mode!r}')
+    return mode
 
 
-class Steerable:
-    """The methods that `SignalEnv` and `NetworkEnv` add to their libraries' interfaces."""
+def __getattr__(name: str) -> object:
+    # The first pickles look for episodes here.
+    if name == "Episode":
+        from ._episode import Episode
 
-    _steering: Steering
-    _episode: Episode | None = None
-
-    def _current(self) -> Episode:
-        if self._episode is None:
-            raise ResetNeeded("call reset() first")
-        return self._episode
-
-    def fork(self) -> Self:
-        """A copy that is stepped separately, and meets the same arrivals."""
-        return copy.deepcopy(self)
-
-    def results(self, out: PathLike | None = None, *, overwrite: bool = False) -> "Results":
-        """The tables of the episode so far, as of any run, under the policy name `agent`."""
-        return self._current().results(out, overwrite)
-
-    def as_policy(self, agent: Any) -> AgentPolicy:
-        """Makes a policy, for `junctura.run`, that acts just as the agent would here.
-
-        The agent is a function from an observation to an action, or a Stable-Baselines3 model, or
-        a dict of either by junction.
-        """
-        return self._steering.as_policy(agent)
-
-
-def draw_seed(random: np.random.Generator) -> int:
-    """The seed of an episode that was given none."""
-    return int(random.integers(SEEDS))
+        return Episode
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -85,6 +85,18 @@ impl Decisions {
         self.with(|it| it.close(movement))
     }
 
+    /// Lets people set off over a crosswalk if they would be across by a time; by default, all.
+    /// Vehicles that have yet to decide to cross give way to them. At first, all may set off.
+    #[pyo3(signature = (crosswalk, across_by=None))]
+    fn let_walk(&self, crosswalk: usize, across_by: Option<f64>) -> PyResult<()> {
+        self.with(|it| it.let_walk(crosswalk, across_by.unwrap_or(f64::INFINITY)))
+    }
+
+    /// Has people wait at a crosswalk. Those who have set off go on.
+    fn stop_walking(&self, crosswalk: usize) -> PyResult<()> {
+        self.with(|it| it.stop_walking(crosswalk))
+    }
+
     /// Sends a vehicle a booking. Its window is taken until it passes or the vehicle is released.
     fn book(&self, offer: &Offer) -> PyResult<()> {
         self.with(|it| it.book(offer.0.clone()))

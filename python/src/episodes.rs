@@ -1,74 +1,28 @@
-//! Environments and their episodes. Observations cross as the bytes of 32-bit floats.
+//! Episodes, alone and side by side. Observations cross as the bytes of 32-bit floats.
 
 use std::sync::{Mutex, MutexGuard};
 
-use junctura::engine::Occupancy;
-use junctura::steering::{self, Settings, StepError};
+use junctura::steering::{self, Override, StepError};
 use pyo3::exceptions::{PyOSError, PyRuntimeError, PyValueError};
+use pyo3::intern;
 use pyo3::prelude::*;
-use pyo3::types::PyByteArray;
+use pyo3::types::{PyByteArray, PyDict, PyString};
 use rayon::prelude::*;
 
-use crate::errors::{failure, lock, raised};
-use crate::simulation::totals;
-use crate::source::Source;
-
-/// A signal's name, the movements of its phases, and its lanes.
-type Signal = (String, Vec<Vec<String>>, Vec<String>);
-
-/// Makes the episodes of a scenario.
-#[pyclass(frozen, module = "junctura._native")]
-pub struct Environment(pub steering::Environment);
-
-#[pymethods]
-impl Environment {
-    #[new]
-    fn new(
-        source: &Source,
-        interval: f64,
-        min_green: Option<f64>,
-        yellow: Option<f64>,
-        max_red: Option<f64>,
-        reward: String,
-        policy: Option<String>,
-    ) -> PyResult<Self> {
-        let mut settings = Settings::default();
-        (settings.interval, settings.min_green, settings.yellow) = (interval, min_green, yellow);
-        (settings.max_red, settings.policy) = (max_red, policy);
-        settings.reward = serde_json::from_value(reward.into())
-            .map_err(|error| raised("ScenarioError", format!("`reward`: {error}")))?;
-        let make = || steering::Environment::new(source.load()?, &settings).map_err(failure);
-        Python::with_gil(|py| py.allow_threads(make)).map(Environment)
-    }
-
-    fn signals(&self) -> Vec<Signal> {
-        let signals = self.0.signals().iter().cloned();
-        signals.map(|signal| (signal.name, signal.phases, signal.lanes)).collect()
-    }
-
-    /// The options, as TOML, of the policy that puts an agent in charge of the signals.
-    fn policy(&self) -> String {
-        self.0.policy().to_string()
-    }
-
-    fn assigns_routes(&self) -> bool {
-        self.0.point().assigns_routes()
-    }
-
-    fn warnings(&self) -> Vec<String> {
-        self.0.point().warnings.clone()
-    }
-
-    fn episode(&self, seed: u64) -> Episode {
-        Episode(self.0.episode(seed).into())
-    }
-}
+use crate::arrays::{floats, integers};
+use crate::errors::lock;
+use crate::reading::Reading;
+use crate::simulation::{final_totals, totals};
 
 /// A run whose signals are steered.
 #[pyclass(frozen, module = "junctura._native")]
 pub struct Episode(Mutex<steering::Episode>);
 
 impl Episode {
+    pub fn new(episode: steering::Episode) -> Self {
+        Episode(episode.into())
+    }
+
     /// Nothing that holds this lock needs the interpreter, so waiting for it cannot deadlock.
     pub fn locked(&self) -> MutexGuard<'_, steering::Episode> {
         lock(&self.0)
@@ -82,47 +36,96 @@ fn refusal(error: StepError) -> PyErr {
     }
 }
 
-fn bytes_of(readings: &[steering::Reading]) -> Vec<u8> {
-    let count: usize = readings.iter().map(|it| it.phases + 1 + 2 * it.lanes.len()).sum();
-    let mut bytes = Vec::with_capacity(count * size_of::<f32>());
-    let values = readings.iter().flat_map(steering::Reading::observation);
-    values.for_each(|value| bytes.extend(value.to_ne_bytes()));
-    bytes
+/// What Python is told of an episode after each step.
+struct Stepped {
+    observations: Vec<u8>,
+    signals: Vec<Outcome>,
+    time: f64,
+    is_over: bool,
 }
 
-/// The observations, the rewards, the time, and whether the episode is over.
-type Stepped<Bytes> = (Bytes, Vec<f64>, f64, bool);
-
-fn stepped(episode: &steering::Episode) -> Stepped<Vec<u8>> {
-    (bytes_of(episode.readings()), episode.rewards().into(), episode.time(), episode.is_over())
+struct Outcome {
+    reward: f64,
+    phase: usize,
+    reason: Option<Override>,
+    /// The only phase that it will take next, or else the number of phases.
+    mask: usize,
 }
+
+impl Stepped {
+    fn of(episode: &steering::Episode) -> Self {
+        let readings = episode.readings();
+        let count: usize = readings.iter().map(|it| it.phases + 1 + 2 * it.lanes.len()).sum();
+        let mut observations = Vec::with_capacity(count * size_of::<f32>());
+        let values = readings.iter().flat_map(steering::Reading::observation);
+        values.for_each(|value| observations.extend_from_slice(&value.to_ne_bytes()));
+        let signals = readings.iter().enumerate().map(|(signal, reading)| Outcome {
+            reward: episode.rewards()[signal],
+            phase: reading.phase,
+            reason: episode.applied().get(signal).and_then(|&(_, reason)| reason),
+            mask: reading.forced.map_or(reading.phases, |(phase, _)| phase),
+        });
+        let (time, is_over) = (episode.time(), episode.is_over());
+        Stepped { observations, signals: signals.collect(), time, is_over }
+    }
+}
+
+/// The observations, the rewards, whether the episode is over, and the infos.
+type Step<'py> = (Bound<'py, PyByteArray>, Vec<f64>, bool, Vec<Bound<'py, PyDict>>);
 
 #[pymethods]
 impl Episode {
+    /// `masks` has for each signal a mask for each phase that may be forced, and then the open one.
     fn step<'py>(
         &self,
         py: Python<'py>,
         actions: Vec<usize>,
-    ) -> PyResult<Stepped<Bound<'py, PyByteArray>>> {
+        masks: &Bound<'py, PyAny>,
+    ) -> PyResult<Step<'py>> {
         let step = || {
             let mut episode = self.locked();
-            episode.step(&actions).map(|()| stepped(&episode))
+            episode.step(&actions).map(|()| Stepped::of(&episode))
         };
-        let (bytes, rewards, time, is_over) = py.allow_threads(step).map_err(refusal)?;
-        Ok((PyByteArray::new(py, &bytes), rewards, time, is_over))
+        let stepped = py.allow_threads(step).map_err(refusal)?;
+        let time = stepped.time.into_pyobject(py)?;
+        let info = |(signal, outcome): (usize, &Outcome)| {
+            let (info, mask) = (PyDict::new(py), masks.get_item(signal)?.get_item(outcome.mask)?);
+            let reason = outcome.reason.map(|it| PyString::new(py, it.name()));
+            info.set_item(intern!(py, "time"), &time)?;
+            info.set_item(intern!(py, "applied_action"), outcome.phase)?;
+            info.set_item(intern!(py, "override"), reason)?;
+            info.set_item(intern!(py, "action_mask"), mask.call_method0(intern!(py, "copy"))?)?;
+            Ok(info)
+        };
+        let infos = stepped.signals.iter().enumerate().map(info).collect::<PyResult<_>>()?;
+        let rewards = stepped.signals.iter().map(|it| it.reward).collect();
+        Ok((PyByteArray::new(py, &stepped.observations), rewards, stepped.is_over, infos))
     }
 
     fn observations<'py>(&self, py: Python<'py>) -> Bound<'py, PyByteArray> {
-        let bytes = bytes_of(self.locked().readings());
+        let bytes = Stepped::of(&self.locked()).observations;
         PyByteArray::new(py, &bytes)
     }
 
+    /// For each signal, the only phase that it will take next, or else its number of phases.
+    fn masks(&self) -> Vec<usize> {
+        Stepped::of(&self.locked()).signals.iter().map(|it| it.mask).collect()
+    }
+
     fn readings(&self) -> Vec<Reading> {
-        self.locked().readings().iter().cloned().map(Reading).collect()
+        let mut episode = self.locked();
+        episode.survey();
+        episode.readings().iter().cloned().map(Reading).collect()
+    }
+
+    /// The vehicles on the road, those that stand, their waiting, their speeds, and those gone.
+    fn system(&self) -> Option<(usize, usize, f64, f64, u64)> {
+        let system = self.locked().system();
+        system.map(|it| (it.running, it.stopped, it.waiting_time, it.speed, it.exited))
     }
 
     fn fork(&self) -> Episode {
-        Episode(self.locked().fork().into())
+        Episode::new(self.locked().fork())
     }
 
     /// The seed and the actions, which repeat it.
@@ -134,11 +137,21 @@ impl Episode {
     fn tally(&self) -> (u64, f64, Vec<String>) {
         totals(self.locked().tally())
     }
+
+    /// What the last `info` has.
+    fn totals<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
+        let tally = self.locked().final_tally();
+        final_totals(py, &tally)
+    }
 }
 
 /// Threads that step episodes side by side.
 #[pyclass(frozen, module = "junctura._native")]
 pub struct Pool(rayon::ThreadPool);
+
+/// The observations; arrays of the rewards, phases and masks; the overrides; and which are over.
+type Steps<'py> =
+    (Bound<'py, PyByteArray>, [Bound<'py, PyAny>; 3], Vec<Option<&'static str>>, Vec<bool>);
 
 #[pymethods]
 impl Pool {
@@ -148,121 +161,35 @@ impl Pool {
         pool.map(Pool).map_err(|error| PyOSError::new_err(error.to_string()))
     }
 
-    /// Steps each episode that has an action, or none if an action is wrong. It returns the
-    /// observations, and each episode's reward and whether it is over.
+    /// Steps each episode that has actions, or none if an action is wrong.
     fn step<'py>(
         &self,
         py: Python<'py>,
         episodes: Vec<Py<Episode>>,
-        actions: Vec<Option<usize>>,
-    ) -> PyResult<(Bound<'py, PyByteArray>, Vec<f64>, Vec<bool>)> {
+        actions: Vec<Option<Vec<usize>>>,
+    ) -> PyResult<Steps<'py>> {
         let work: Vec<_> = episodes.iter().map(Py::get).zip(actions).collect();
-        for (episode, action) in &work {
-            action.map_or(Ok(()), |action| episode.locked().check(&[action])).map_err(refusal)?;
+        for (episode, actions) in &work {
+            actions.as_ref().map_or(Ok(()), |it| episode.locked().check(it)).map_err(refusal)?;
         }
-        let step = |(episode, action): &(&Episode, Option<usize>)| {
+        let step = |(episode, actions): &(&Episode, Option<Vec<usize>>)| {
             let mut episode = episode.locked();
-            action.map_or(Ok(()), |action| episode.step(&[action])).map(|()| stepped(&episode))
+            actions.as_ref().map_or(Ok(()), |it| episode.step(it)).map(|()| Stepped::of(&episode))
         };
         let all: Result<Vec<_>, _> = py.allow_threads(|| match self.0.current_num_threads() {
             1 => work.iter().map(step).collect(),
             _ => self.0.install(|| work.par_iter().map(step).collect()),
         });
         let all = all.map_err(refusal)?;
-        let bytes = all.iter().map(|it| it.0.as_slice()).collect::<Vec<_>>().concat();
-        let (rewards, ends) = all.iter().map(|it| (it.1[0], it.3)).unzip();
-        Ok((PyByteArray::new(py, &bytes), rewards, ends))
-    }
-}
-
-/// One signal and its lanes at one instant, for observations and rewards of your own.
-///
-/// Each list has a value for each inbound lane, over the vehicles between its start and its line.
-#[pyclass(frozen, module = "junctura")]
-pub struct Reading(pub steering::Reading);
-
-impl Reading {
-    fn each<T>(&self, of: impl Fn(&Occupancy) -> T) -> Vec<T> {
-        self.0.lanes.iter().map(of).collect()
-    }
-}
-
-#[pymethods]
-impl Reading {
-    /// The simulated time.
-    #[getter]
-    fn time(&self) -> f64 {
-        self.0.time
-    }
-
-    /// The phase that is green, or that the lights are changing to.
-    #[getter]
-    fn phase(&self) -> usize {
-        self.0.phase
-    }
-
-    /// How many phases there are.
-    #[getter]
-    fn phases(&self) -> usize {
-        self.0.phases
-    }
-
-    /// How long that phase has been green.
-    #[getter]
-    fn green_time(&self) -> f64 {
-        self.0.green_time
-    }
-
-    /// Whether it has had its minimum green.
-    #[getter]
-    fn may_change(&self) -> bool {
-        self.0.may_change
-    }
-
-    /// How many vehicles are in the lanes that the junction leads into.
-    #[getter]
-    fn vehicles_beyond(&self) -> usize {
-        self.0.vehicles_beyond
-    }
-
-    /// The lanes' lengths.
-    #[getter]
-    fn lengths(&self) -> Vec<f64> {
-        self.each(|lane| lane.length)
-    }
-
-    /// How many vehicles there are.
-    #[getter]
-    fn vehicles(&self) -> Vec<usize> {
-        self.each(|lane| lane.vehicles)
-    }
-
-    /// How many are at or below 0.1 m/s.
-    #[getter]
-    fn standing(&self) -> Vec<usize> {
-        self.each(|lane| lane.standing)
-    }
-
-    /// The sum of their times at or below that speed, since the junction before.
-    #[getter]
-    fn waiting_time(&self) -> Vec<f64> {
-        self.each(|lane| lane.waiting_time)
-    }
-
-    /// The sum of their speeds, each as a share of its limit.
-    #[getter]
-    fn relative_speed(&self) -> Vec<f64> {
-        self.each(|lane| lane.relative_speed)
-    }
-
-    /// How many more are waiting outside for room.
-    #[getter]
-    fn outside(&self) -> Vec<usize> {
-        self.each(|lane| lane.outside)
-    }
-
-    /// The default observation.
-    fn observation(&self) -> Vec<f32> {
-        self.0.observation().collect()
+        let bytes = all.iter().map(|it| it.observations.as_slice()).collect::<Vec<_>>().concat();
+        let signals = || all.iter().flat_map(|it| &it.signals);
+        let arrays = [
+            floats(py, signals().map(|it| it.reward))?,
+            integers(py, signals().map(|it| it.phase as i64))?,
+            integers(py, signals().map(|it| it.mask as i64))?,
+        ];
+        let reasons = signals().map(|it| it.reason.map(Override::name)).collect();
+        let ends = all.iter().map(|it| it.is_over).collect();
+        Ok((PyByteArray::new(py, &bytes), arrays, reasons, ends))
     }
 }

@@ -5,19 +5,30 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use junctura::analysis::Estimate;
+use junctura::steering::scores::score;
 use junctura::{Batch, Experiment, Registry, Run, cli};
 use pyo3::prelude::*;
+use pyo3::types::PyDict;
 
-use crate::episodes::{Environment, Episode, Reading};
+use crate::environment::Environment;
+use crate::episodes::Episode;
 use crate::errors::{Fault, failure, index, raised};
 use crate::parts::Part;
-use crate::simulation::Simulation;
+use crate::reading::Reading;
+use crate::simulation::{Simulation, final_totals};
 use crate::source::Source;
 
 /// Runs the command line, and returns its exit status.
 #[pyfunction]
 pub fn main(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
     py.allow_threads(|| cli::main_with(arguments, &Registry::builtin()))
+}
+
+/// Half the width of the 95% interval on a mean; `None` if the values cannot give one.
+#[pyfunction]
+pub fn margin(values: Vec<f64>) -> Option<f64> {
+    Estimate::of(&values)?.margin
 }
 
 /// A part's kind, the JSON Schema of its options, and what builds it.
@@ -147,6 +158,33 @@ impl Host {
                 .map_err(failure)
         };
         self.unless_raised(Python::with_gil(|py| py.allow_threads(record)))
+    }
+
+    /// The totals of one run of a policy on a network, with the papers' measures up to `horizon`.
+    fn score<'py>(
+        &self,
+        py: Python<'py>,
+        source: &Source,
+        policy: &str,
+        replication: u64,
+        horizon: f64,
+    ) -> PyResult<Bound<'py, PyDict>> {
+        let simulate = || {
+            let experiment = Experiment::new(source.load()?, &self.registry).only(&[policy]);
+            let experiment = experiment.map_err(|cause| raised("ScenarioError", cause))?;
+            let run = Run { replication, ..experiment.runs().next().unwrap_or_default() };
+            let point = experiment.scenario().point(run.point).map_err(failure)?;
+            let run = experiment.simulation_at(&point, run).map_err(failure)?;
+            let unfit = "a benchmark needs a [network], and policies that can be forked";
+            score(run, &point.model, point.warmup, horizon)
+                .ok_or_else(|| raised("ScenarioError", unfit))
+        };
+        let scores = self.unless_raised(py.allow_threads(simulate))?;
+        let totals = final_totals(py, &scores.tally)?;
+        totals.set_item("resco_delay", scores.resco_delay)?;
+        totals.set_item("resco_trip_time", scores.resco_trip_time)?;
+        totals.set_item("cityflow_travel_time", scores.cityflow_travel_time)?;
+        Ok(totals)
     }
 
     /// One run at time 0, with its junctions' names; by default under the first policy.

@@ -2,14 +2,17 @@
 //!
 //! What users call is the typed layer in `python/junctura`.
 
+mod arrays;
 mod context;
 mod decisions;
+mod environment;
 mod episodes;
 mod errors;
 mod hd;
 mod host;
 mod ledger;
 mod parts;
+mod reading;
 mod sequencer;
 mod simulation;
 mod source;
@@ -18,21 +21,27 @@ mod view;
 
 use pyo3::prelude::*;
 
+/// An episode makes many small values, which the system's allocator is slow with.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 #[pymodule]
 mod _native {
     #[pymodule_export]
     use super::{
         context::Context,
         decisions::{Decisions, Directive, Offer, Plan, Rule},
-        episodes::{Environment, Episode, Pool, Reading},
+        environment::Environment,
+        episodes::{Episode, Pool},
         hd::{Problem, Request},
-        host::{Host, main},
+        host::{Host, main, margin},
         ledger::{Booking, Ledger},
+        reading::Reading,
         sequencer::Sequencer,
         simulation::Simulation,
         source::Source,
         vehicle::Vehicle,
-        view::{Event, View},
+        view::{Event, People, View},
     };
 
     #[pymodule_export]

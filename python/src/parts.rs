@@ -11,12 +11,16 @@ use crate::context::Context;
 use crate::errors::{Fault, raised, to_option_error};
 use crate::view::{Event, lend};
 
+/// The option in which a policy with `phases_from` is given its junction's signal.
+const SITE_LIGHTS: &str = "site_lights";
+
 /// An object of the user's, with the way out for its exceptions.
 pub struct Part {
     pub object: Py<PyAny>,
     model: Py<PyAny>,
     pub fault: Arc<Fault>,
     needs_zones: bool,
+    serves_pedestrians: bool,
     radio: Radio,
 }
 
@@ -29,21 +33,26 @@ impl Part {
         context: &junctura::Context<'_>,
     ) -> Result<Self, OptionError> {
         let built = fault.guard(|py| {
-            let context = Context::of(py, context)?;
+            let mut options = options.clone();
+            let lights = options.remove(SITE_LIGHTS).and_then(|it| it.try_into().ok());
+            let context = Context::of(py, context, lights.unwrap_or_default())?;
             let model = context.model.clone_ref(py);
-            let options = toml::to_string(options).map_err(|it| raised("ScenarioError", it))?;
+            let options = toml::to_string(&options).map_err(|it| raised("ScenarioError", it))?;
             let object = match build.bind(py).call1((options, context)) {
                 Ok(object) => object,
                 Err(error) => return to_option_error(py, &error).map(Err).ok_or(error),
             };
-            let needs_zones = object.getattr_opt("needs_zones")?;
-            let needs_zones = needs_zones.map_or(Ok(true), |value| value.is_truthy())?;
+            let flag =
+                |name, usual| object.getattr_opt(name)?.map_or(Ok(usual), |it| it.is_truthy());
+            let needs_zones = flag("needs_zones", true)?;
+            let serves_pedestrians = flag("serves_pedestrians", false)?;
             let radio = radio_of(&object)?;
             Ok(Ok(Part {
                 object: object.unbind(),
                 model,
                 fault: fault.clone(),
                 needs_zones,
+                serves_pedestrians,
                 radio,
             }))
         });
@@ -54,7 +63,7 @@ impl Part {
         self.fault.guard(|py| {
             let object = py.import("copy")?.call_method1("deepcopy", (&self.object,))?.unbind();
             let (model, fault) = (self.model.clone_ref(py), self.fault.clone());
-            Ok(Part { object, model, fault, needs_zones: self.needs_zones, radio: self.radio })
+            Ok(Part { object, model, fault, ..*self })
         })
     }
 }
@@ -91,6 +100,10 @@ impl Policy for Part {
 
     fn needs_zones(&self) -> bool {
         self.needs_zones
+    }
+
+    fn serves_pedestrians(&self) -> bool {
+        self.serves_pedestrians
     }
 
     fn radio(&self) -> Radio {

@@ -5,7 +5,7 @@ use junctura::steering;
 use pyo3::prelude::*;
 
 use crate::decisions::Decisions;
-use crate::errors::{from_option_error, index, raised};
+use crate::errors::{from_option_error, index};
 use crate::view::{Event, View};
 
 /// Turns "go to this phase" into yellow, all-red and green. `Context.sequencer` makes one.
@@ -15,8 +15,7 @@ use crate::view::{Event, View};
 pub struct Sequencer(steering::Sequencer);
 
 impl Sequencer {
-    pub fn new(py: Python<'_>, layout: &Layout, options: &str) -> PyResult<Self> {
-        let options = options.parse().map_err(|error| raised("ScenarioError", error))?;
+    pub fn new(py: Python<'_>, layout: &Layout, options: toml::Table) -> PyResult<Self> {
         let made = steering::sequencer(layout, options);
         made.map(Sequencer).map_err(|error| from_option_error(py, error))
     }
@@ -50,7 +49,7 @@ impl Sequencer {
 
     /// Must be given every event. It says whether a green has just begun.
     fn on_event(&mut self, event: &Event, view: &View, decisions: &Decisions) -> PyResult<bool> {
-        let Some(event) = event.of_the_clock() else { return Ok(false) };
+        let Some(event) = event.without_vehicle() else { return Ok(false) };
         view.with(|view| decisions.with(|it| self.0.on_event(event, view, it)))
     }
 

@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use junctura::steering::Tally;
 use junctura::{Point, engine};
-use pyo3::exceptions::PyTypeError;
+use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
+use pyo3::types::PyDict;
 
 use crate::context::python_model;
 use crate::errors::{Fault, index};
@@ -55,19 +56,33 @@ impl Simulation {
         python_model(py, self.run.view_at(self.junction(junction)?).model())
     }
 
-    /// Returns `decide(view, decisions)`, once its decisions are applied.
+    /// Returns `decide(view, decisions)` once its decisions are applied. Even if that raises, they
+    /// are added to `journal`, as bytes for `redo` or as `None` if they cannot be written down.
     fn decide(
         &mut self,
         junction: usize,
         model: &Bound<'_, PyAny>,
         decide: &Bound<'_, PyAny>,
+        journal: &Bound<'_, PyAny>,
     ) -> PyResult<Py<PyAny>> {
         let junction = self.junction(junction)?;
-        let answer = self.run.decide(junction, &mut self.tally, |_, view, decisions| {
-            lend(model, view, decisions, |view, decisions| decide.call1((view, decisions)))
+        let (answer, made) = self.run.decide(junction, &mut self.tally, |_, view, decisions| {
+            let answer = lend(model, view, decisions, |view, it| decide.call1((view, it)));
+            (answer, rmp_serde::to_vec(decisions).ok())
         });
+        if made != rmp_serde::to_vec(&engine::Decisions::default()).ok() {
+            journal.call_method1("append", ((junction, made),))?;
+        }
         self.fault.raise()?;
         answer.map(Bound::unbind)
+    }
+
+    /// Makes the decisions that `decide` wrote down.
+    fn redo(&mut self, junction: usize, made: &[u8]) -> PyResult<()> {
+        let made =
+            rmp_serde::from_slice(made).map_err(|it| PyValueError::new_err(it.to_string()))?;
+        self.run.decide(self.junction(junction)?, &mut self.tally, |_, _, it| *it = made);
+        self.fault.raise()
     }
 
     /// A junction's policy, if it is a Python object.
@@ -91,4 +106,17 @@ impl Simulation {
 /// The measured vehicles, the sum of their delays, and the violations.
 pub fn totals(tally: &Tally) -> (u64, f64, Vec<String>) {
     (tally.measured, tally.delay, tally.violations.iter().map(ToString::to_string).collect())
+}
+
+/// The totals of a run that has ended.
+pub fn final_totals<'py>(py: Python<'py>, tally: &Tally) -> PyResult<Bound<'py, PyDict>> {
+    let totals = PyDict::new(py);
+    totals.set_item("measured", tally.measured)?;
+    totals.set_item("mean_delay", tally.mean_delay())?;
+    totals.set_item("violations", tally.violations.len())?;
+    totals.set_item("unfinished", tally.unfinished)?;
+    totals.set_item("mean_delay_all", tally.mean_delay_all())?;
+    totals.set_item("gridlock", tally.gridlock_time.is_some())?;
+    totals.set_item("stalled", tally.has_stalled())?;
+    Ok(totals)
 }

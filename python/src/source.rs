@@ -33,6 +33,12 @@ impl Source {
         Source { path, text, overrides }
     }
 
+    /// The scenario written out in full, and the files that it reads.
+    fn inputs(&self) -> PyResult<(String, Vec<PathBuf>)> {
+        let resolved = self.load()?.resolve(|_| None).map_err(failure)?;
+        Ok((resolved.text, resolved.files.into_iter().map(|(_, path)| path).collect()))
+    }
+
     /// The name, kind and other keys, as TOML, of each policy at the first sweep point.
     fn policies(&self) -> PyResult<Vec<(String, String, String)>> {
         let policies = self.load()?.point(0).map_err(failure)?.policies.into_iter();

@@ -93,6 +93,16 @@ impl View {
         self.with(|view| Ok(view.waiting(lane_of(view, lane)?)))
     }
 
+    /// The people at one of `layout.crosswalks`.
+    fn people(&self, crosswalk: usize) -> PyResult<People> {
+        self.with(|view| {
+            let crosswalk = index("crosswalk", crosswalk, view.layout().crosswalks().len())?;
+            let engine::People { waiting, waiting_since, walking, across_at, .. } =
+                view.people(crosswalk);
+            Ok(People { waiting, waiting_since, walking, across_at })
+        })
+    }
+
     /// How many vehicles a lane are on the link that a movement leads into.
     fn queue_beyond(&self, movement: usize) -> PyResult<f64> {
         self.with(|view| {
@@ -129,15 +139,31 @@ impl View {
     }
 }
 
+/// The people at one crosswalk.
+#[pyclass(frozen, get_all, module = "junctura")]
+pub struct People {
+    /// How many are at its kerbs.
+    waiting: usize,
+    /// When the first of those came.
+    waiting_since: Option<f64>,
+    /// How many are on it.
+    walking: usize,
+    /// When the last of those will be across.
+    across_at: Option<f64>,
+}
+
 /// Something that has just happened.
 #[pyclass(frozen, module = "junctura")]
 pub struct Event {
-    /// "start", "entered", "detected", "halted", "approached", "exited", "withdrawn", "timer", "heard"
-    /// or "released".
+    /// "start", "entered", "detected", "halted", "approached", "exited", "withdrawn", "timer", "heard",
+    /// "released" or "button".
     #[pyo3(get)]
     kind: &'static str,
     vehicle: Option<engine::Vehicle>,
     pub timer: Option<engine::Timer>,
+    /// The crosswalk at which someone has come to wait, if that is what happened.
+    #[pyo3(get)]
+    crosswalk: Option<usize>,
 }
 
 impl Event {
@@ -153,15 +179,17 @@ impl Event {
             engine::Event::Heard(vehicle) => ("heard", Some(*vehicle), None),
             engine::Event::Released(vehicle) => ("released", Some(*vehicle), None),
             engine::Event::Timer(timer) => ("timer", None, Some(timer)),
+            engine::Event::Button(_) => ("button", None, None),
             _ => ("other", None, None),
         };
-        Event { kind, vehicle, timer }
+        let crosswalk = if let engine::Event::Button(it) = event { Some(it) } else { None };
+        Event { kind, vehicle, timer, crosswalk }
     }
 
     /// The engine's own event, unless it is about a vehicle.
-    pub fn of_the_clock(&self) -> Option<engine::Event<'static>> {
+    pub fn without_vehicle(&self) -> Option<engine::Event<'static>> {
         let start = (self.kind == "start").then_some(engine::Event::Start);
-        self.timer.map(engine::Event::Timer).or(start)
+        self.timer.map(engine::Event::Timer).or(self.crosswalk.map(engine::Event::Button)).or(start)
     }
 }
 

@@ -2,6 +2,9 @@
 
 mod reading;
 mod signal;
+mod surroundings;
 
-pub use reading::{Reading, Reward};
+pub use reading::{Override, Reading, Reward};
 pub(crate) use signal::{Driven, Steered};
+pub(crate) use surroundings::Detectors;
+pub use surroundings::Surroundings;

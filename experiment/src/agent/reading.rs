@@ -2,6 +2,8 @@
 
 use junctura_engine::Occupancy;
 
+use super::Surroundings;
+
 /// The gap, m, that sumo-rl allows each vehicle when it works out what a lane holds.
 const GAP: f64 = 2.5;
 /// sumo-rl gives waiting time in this many seconds.
@@ -25,6 +27,33 @@ pub struct Reading {
     pub lanes: Vec<Occupancy>,
     /// How many vehicles are in the lanes that the junction leads into.
     pub vehicles_beyond: usize,
+    /// The phase that it will take next whatever it is asked, and why; `None` if the choice is free.
+    pub forced: Option<(usize, Override)>,
+    /// The rest of what can be seen, where that has been asked for.
+    pub surroundings: Option<Surroundings>,
+}
+
+/// Why a signal does not do as it is asked.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Override {
+    /// The lights are changing: a yellow, an all-red, or the end of a walk.
+    Clearance,
+    /// The phase has yet to have its minimum green.
+    MinGreen,
+    /// Someone has waited for `max_red`, and is served next.
+    MaxRed,
+}
+
+impl Override {
+    /// The name used in an environment's `info`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Override::Clearance => "clearance",
+            Override::MinGreen => "min_green",
+            Override::MaxRed => "max_red",
+        }
+    }
 }
 
 impl Reading {

@@ -1,11 +1,12 @@
 //! The signal that does as it is asked, when that is safe.
 
 use std::any::Any;
+use std::sync::Arc;
 
 use junctura_engine::{Decisions, Event, Layout, OptionError, Policy, Timer, View};
 use junctura_signal::Sequencer;
 
-use super::Reading;
+use super::{Detectors, Override, Reading};
 
 /// Times that differ by less than this, in s, differ only by rounding.
 const ROUNDING: f64 = 1e-6;
@@ -15,11 +16,12 @@ const BEAT: Timer = Timer::Other(0);
 #[derive(Clone)]
 pub(crate) struct Steered {
     pub lights: Sequencer,
+    pub detectors: Arc<Detectors>,
     min_greens: Vec<f64>,
     max_red: Option<f64>,
     /// The phase that is green, or is coming.
     phase: usize,
-    /// For each movement, when it was last seen to have green.
+    /// For each movement, when its green last ended.
     last_green: Vec<f64>,
 }
 
@@ -27,6 +29,7 @@ impl Steered {
     pub fn new(
         layout: &Layout,
         lights: Sequencer,
+        detectors: Detectors,
         min_greens: &[f64],
         max_red: Option<f64>,
     ) -> Result<Self, OptionError> {
@@ -42,7 +45,14 @@ impl Steered {
         }
         max_red.map(|most| OptionError::check_range("max_red", most, 1.0..=1e6)).transpose()?;
         let last_green = vec![0.0; layout.movements().len()];
-        Ok(Steered { lights, min_greens, max_red, phase: 0, last_green })
+        Ok(Steered {
+            lights,
+            detectors: detectors.into(),
+            min_greens,
+            max_red,
+            phase: 0,
+            last_green,
+        })
     }
 
     fn green_time(&self, now: f64) -> f64 {
@@ -53,26 +63,45 @@ impl Steered {
         self.lights.is_green() && self.green_time(now) + ROUNDING >= self.min_greens[self.phase]
     }
 
-    /// Changes to `phase`, unless the current one has yet to have its minimum green.
-    pub fn request(&mut self, phase: usize, view: &View<'_>, decisions: &mut Decisions) {
-        if self.may_change(view.now()) && phase < self.min_greens.len() {
-            self.phase = self.overdue(view).unwrap_or(phase);
-            self.lights.change_to(self.phase, view, decisions);
+    /// The phase that it must take next, and why.
+    fn forced(&self, view: &View<'_>) -> Option<(usize, Override)> {
+        if !self.lights.is_green() {
+            Some((self.phase, Override::Clearance))
+        } else if !self.may_change(view.now()) {
+            Some((self.phase, Override::MinGreen))
+        } else {
+            self.overdue(view).map(|phase| (phase, Override::MaxRed))
         }
     }
 
-    /// A phase for the vehicle that stands first in its lane and has had red for longest, if that
-    /// is too long.
-    fn overdue(&mut self, view: &View<'_>) -> Option<usize> {
-        let (max_red, now, sets) = (self.max_red?, view.now(), self.lights.phases().sets());
-        sets[self.phase].iter().for_each(|movement| self.last_green[movement] = now);
+    /// Changes to `asked`, unless it is forced to do otherwise.
+    pub fn request(&mut self, asked: usize, view: &View<'_>, decisions: &mut Decisions) {
+        let next = self.forced(view).map_or(asked, |(phase, _)| phase);
+        if next != self.phase && next < self.min_greens.len() {
+            let ending = self.lights.phases().sets()[self.phase];
+            ending.iter().for_each(|movement| self.last_green[movement] = view.now());
+            self.phase = next;
+            self.lights.change_to(next, view, decisions);
+        }
+    }
+
+    /// A phase for whoever has been held for longest, if that is too long.
+    fn overdue(&self, view: &View<'_>) -> Option<usize> {
+        let max_red = self.max_red?;
+        let late = self.held_vehicles(view).filter(|&(red, _)| red >= max_red);
+        late.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, phase)| phase)
+    }
+
+    /// Each vehicle that stands first in its lane at red: how long that has lasted, and its phase.
+    fn held_vehicles(&self, view: &View<'_>) -> impl Iterator<Item = (f64, usize)> {
+        let sets = self.lights.phases().sets();
         let lanes = 0..view.layout().lanes().len();
         let firsts = lanes.filter_map(|lane| view.lane(lane).find(|vehicle| !vehicle.inside));
-        let held = firsts.filter(|first| first.speed == 0.0).filter_map(|first| {
+        let held = firsts.filter(|it| it.speed == 0.0 && !sets[self.phase].contains(it.movement));
+        held.filter_map(|first| {
             let phase = sets.iter().position(|set| set.contains(first.movement))?;
-            Some((now - self.last_green[first.movement], phase))
-        });
-        held.filter(|&(red, _)| red >= max_red).max_by(|a, b| a.0.total_cmp(&b.0)).map(|it| it.1)
+            Some((view.now() - self.last_green[first.movement], phase))
+        })
     }
 
     pub fn read(&self, view: &View<'_>, reading: &mut Reading) {
@@ -80,8 +109,9 @@ impl Steered {
         (reading.time, reading.phase, reading.phases) = (now, self.phase, self.min_greens.len());
         (reading.green_time, reading.may_change) = (self.green_time(now), self.may_change(now));
         reading.lanes.clear();
-        reading.lanes.extend((0..view.layout().lanes().len()).map(|lane| view.occupancy(lane)));
+        reading.lanes.extend(self.detectors.lanes.iter().map(|&lane| view.occupancy(lane)));
         reading.vehicles_beyond = view.vehicles_beyond();
+        (reading.forced, reading.surroundings) = (self.forced(view), None);
     }
 }
 
@@ -113,14 +143,15 @@ pub(crate) struct Driven<A> {
     signal: Steered,
     place: usize,
     interval: f64,
+    reach: Option<f64>,
     agent: A,
     beats: f64,
     reading: Reading,
 }
 
 impl<A> Driven<A> {
-    pub fn new(signal: Steered, place: usize, interval: f64, agent: A) -> Self {
-        Driven { signal, place, interval, agent, beats: 0.0, reading: Reading::default() }
+    pub fn new(signal: Steered, place: usize, interval: f64, reach: Option<f64>, agent: A) -> Self {
+        Driven { signal, place, interval, reach, agent, beats: 0.0, reading: Reading::default() }
     }
 }
 
@@ -131,6 +162,8 @@ impl<A: FnMut(usize, &Reading) -> usize + Clone + 'static> Policy for Driven<A> 
             Event::Start => decisions.wake(BEAT, 0.0),
             Event::Timer(BEAT) => {
                 self.signal.read(view, &mut self.reading);
+                self.reading.surroundings =
+                    self.reach.map(|it| self.signal.detectors.survey(view, it));
                 let phase = (self.agent)(self.place, &self.reading);
                 self.signal.request(phase, view, decisions);
                 self.beats += 1.0;

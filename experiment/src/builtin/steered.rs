@@ -10,7 +10,7 @@ use toml::Table;
 use super::movements::{MovementOptions, Names, TurnOnRed};
 use super::phasing::{ClearanceOption, Lights, Shared, seconds, signal_options};
 use crate::Registry;
-use crate::agent::{Driven, Reading, Steered};
+use crate::agent::{Detectors, Driven, Reading, Steered};
 
 /// The kind of the signals in an episode, which wait to be told.
 pub(crate) const STEERED: &str = "steered";
@@ -29,6 +29,12 @@ signal_options! {
         /// A vehicle at the line whose red has lasted this long is served next, whatever the agent
         /// chooses; by default there is no limit.
         max_red: Option<Seconds> = None,
+        /// How far before the line the agent sees each vehicle, in metres; by default it sees only
+        /// the lanes' totals.
+        reach: Option<f64> = None,
+        /// The numbers of the movements that the agent is told of, whose order is then that of its
+        /// lanes; by default all.
+        observed: Option<Vec<usize>> = None,
     }
 }
 
@@ -44,7 +50,11 @@ impl SteeredOptions {
     fn build(&self, layout: &Layout) -> Result<Steered, OptionError> {
         OptionError::check_range("interval", self.interval.0, 0.1..=3600.0)?;
         let max_red = self.max_red.map(|time| time.0);
-        Steered::new(layout, self.sequencer(layout)?, &seconds(&self.min_green), max_red)
+        if self.reach.is_some_and(|reach| reach.is_nan() || reach <= 0.0) {
+            return Err(OptionError::new("reach", "it must be more than 0 m"));
+        }
+        let detectors = Detectors::new(layout, self.observed.as_deref())?;
+        Steered::new(layout, self.sequencer(layout)?, detectors, &seconds(&self.min_green), max_red)
     }
 }
 
@@ -84,7 +94,13 @@ impl Registry {
     ) -> Self {
         self.with_policy(name, move |options: SteeredOptions, context| {
             let signal = options.build(&context.model.layout)?;
-            Ok(Driven::new(signal, options.signal, options.interval.0, agent.clone()))
+            Ok(Driven::new(
+                signal,
+                options.signal,
+                options.interval.0,
+                options.reach,
+                agent.clone(),
+            ))
         })
     }
 }

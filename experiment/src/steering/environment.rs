@@ -59,8 +59,13 @@ impl Environment {
             let cause = "in an environment, a junction has a signal, signs or an all-way stop";
             error(&format!("policy.{source}.junction"), cause)
         })?;
+        point.warnings.extend(staffing.warnings.iter().cloned());
+        let mut signals = Vec::from_iter(staffing.signals.iter().map(|it| it.junction).zip(0..));
+        signals.sort_unstable();
         let rules = Arc::new(Rules {
-            junctions: staffing.signals.iter().map(|signal| signal.junction).collect(),
+            signals,
+            reach: settings.reach,
+            watches_system: settings.watches_system,
             interval: settings.interval,
             reward: settings.reward,
             end,

@@ -2,46 +2,24 @@
 
 use std::sync::Arc;
 
-use junctura_engine::{Outcome, Parked, Policy, Simulation, Sink, VehicleRecord, Violation};
+use junctura_engine::{Outcome, Parked, Policy, Simulation, Sink};
 
-use crate::agent::{Reading, Reward, Steered};
+use super::system::Watch;
+use super::{System, Tally};
+use crate::agent::{Override, Reading, Reward, Steered};
 
 const PARKS: &str = "an environment has checked that its runs can be forked and parked";
 
 /// What is the same for every episode of an environment.
 pub(super) struct Rules {
-    /// Those with a signal.
-    pub junctions: Vec<usize>,
+    /// Each signal's junction and place. They are in the order of the junctions, in which agents
+    /// that run as policies take their turns.
+    pub signals: Vec<(usize, usize)>,
+    pub reach: Option<f64>,
+    pub watches_system: bool,
     pub interval: f64,
     pub reward: Reward,
     pub end: f64,
-}
-
-/// A sink that keeps only totals.
-#[derive(Clone, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct Tally {
-    /// Vehicles that arrive before this time are not measured.
-    pub warmup: f64,
-    /// How many vehicles have exited and been measured.
-    pub measured: u64,
-    /// The sum of their delays.
-    pub delay: f64,
-    /// The audit's findings.
-    pub violations: Vec<Violation>,
-}
-
-impl Sink for Tally {
-    fn vehicle(&mut self, record: &VehicleRecord) {
-        if let Some(delay) = record.delay.filter(|_| record.arrival_time >= self.warmup) {
-            self.measured += 1;
-            self.delay += delay;
-        }
-    }
-
-    fn violation(&mut self, violation: &Violation) {
-        self.violations.push(violation.clone());
-    }
 }
 
 /// Why an episode was not stepped.
@@ -75,7 +53,9 @@ struct Course {
     actions: Vec<usize>,
     readings: Vec<Reading>,
     rewards: Vec<f64>,
-    tally: Tally,
+    applied: Vec<(usize, Option<Override>)>,
+    watch: Watch,
+    system: Option<System>,
     is_over: bool,
 }
 
@@ -92,24 +72,29 @@ impl Episode {
         sink: Option<&mut dyn Sink>,
     ) -> Self {
         let mut course = Course {
-            readings: vec![Reading::default(); rules.junctions.len()],
-            rewards: vec![0.0; rules.junctions.len()],
+            readings: vec![Reading::default(); rules.signals.len()],
+            rewards: vec![0.0; rules.signals.len()],
+            applied: Vec::new(),
+            watch: Watch {
+                tally: Tally { warmup, ..Tally::default() },
+                last_moved: rules.watches_system.then(Default::default),
+            },
+            system: None,
             rules,
             seed,
             actions: Vec::new(),
-            tally: Tally { warmup, ..Tally::default() },
             is_over: false,
         };
         match sink {
             Some(sink) => run.run_until(0.0, sink),
-            None => run.run_until(0.0, &mut course.tally),
+            None => run.run_until(0.0, &mut course.watch),
         };
         course.read(&mut run);
         Episode { run: run.park(), course }
     }
 
     /// Asks each signal for a phase, and runs for one interval. A signal that is changing, or has
-    /// yet to have its minimum green, ignores what it is asked.
+    /// yet to have its minimum green, ignores what it is asked; see [`Episode::applied`].
     ///
     /// # Errors
     /// If the episode is over, or the actions are not one phase for each signal. Nothing has
@@ -141,12 +126,20 @@ impl Episode {
         let (mut run, course) = (self.run.take().expect(PARKS).resume(), &mut self.course);
         let sink: &mut dyn Sink = match sink {
             Some(sink) => sink,
-            None => &mut course.tally,
+            None => &mut course.watch,
         };
-        for (&junction, &phase) in course.rules.junctions.iter().zip(actions) {
-            run.decide(junction, sink, |policy, view, decisions| {
-                steered(policy).request(phase, view, decisions);
-            });
+        course.applied.clear();
+        course.applied.extend(actions.iter().zip(&course.readings).map(|(&asked, reading)| {
+            let forced = reading.forced.filter(|&(phase, _)| phase != asked);
+            forced.map_or((asked, None), |(phase, reason)| (phase, Some(reason)))
+        }));
+        for &(junction, signal) in &course.rules.signals {
+            let (phase, _) = course.applied[signal];
+            if phase != course.readings[signal].phase {
+                run.decide(junction, sink, |policy, view, decisions| {
+                    steered(policy).request(phase, view, decisions);
+                });
+            }
         }
         course.actions.extend(actions);
         let steps = course.actions.len() / actions.len();
@@ -163,13 +156,46 @@ impl Episode {
     /// A copy that is stepped separately, and meets the same arrivals.
     #[must_use]
     pub fn fork(&self) -> Episode {
-        let run = self.run.as_ref().and_then(Parked::fork).and_then(Simulation::park);
-        Episode { run, course: self.course.clone() }
+        Episode { run: self.copy_of_run().park(), course: self.course.clone() }
     }
 
     /// What each signal reads now.
     pub fn readings(&self) -> &[Reading] {
         &self.course.readings
+    }
+
+    /// Gives the readings their [`surroundings`](Reading::surroundings), if the settings have a
+    /// `reach`. A step does not, so that only those who look pay for it.
+    pub fn survey(&mut self) {
+        let is_surveyed = self.readings()[0].surroundings.is_some();
+        let Some(reach) = self.course.rules.reach.filter(|_| !is_surveyed) else { return };
+        let mut run = self.run.take().expect(PARKS).resume();
+        for &(junction, signal) in &self.course.rules.signals {
+            self.course.readings[signal].surroundings =
+                run.decide(junction, &mut (), |policy, view, _| {
+                    Some(steered(policy).detectors.survey(view, reach))
+                });
+        }
+        self.run = run.park();
+    }
+
+    /// The phase that each signal took at the last step, and why if that was not the one asked for.
+    pub fn applied(&self) -> &[(usize, Option<Override>)] {
+        &self.course.applied
+    }
+
+    /// The whole network now, if the settings have it watched.
+    pub fn system(&self) -> Option<System> {
+        self.course.system
+    }
+
+    /// The totals that it would have if it ended now, with the vehicles that have not exited.
+    pub fn final_tally(&self) -> Tally {
+        self.tally().clone().ending(self.copy_of_run())
+    }
+
+    pub(super) fn copy_of_run(&self) -> Simulation {
+        self.run.as_ref().and_then(Parked::fork).expect(PARKS)
     }
 
     /// Each signal's reward for the last step.
@@ -189,7 +215,7 @@ impl Episode {
 
     /// The totals so far.
     pub fn tally(&self) -> &Tally {
-        &self.course.tally
+        &self.course.watch.tally
     }
 
     /// The seed that it began from.
@@ -205,7 +231,8 @@ impl Episode {
 
 impl Course {
     fn read(&mut self, run: &mut Simulation) {
-        for (signal, &junction) in self.rules.junctions.iter().enumerate() {
+        self.system = self.watch.system(run);
+        for &(junction, signal) in &self.rules.signals {
             let reading = &mut self.readings[signal];
             let before = reading.waiting_time();
             run.decide(junction, &mut (), |policy, view, _| steered(policy).read(view, reading));

@@ -20,14 +20,23 @@
 
 mod environment;
 mod episode;
+#[doc(hidden)]
+pub mod scene;
+#[doc(hidden)]
+pub mod scores;
 mod settings;
+mod signal;
 mod staffing;
+mod system;
+mod tally;
 
 pub use environment::Environment;
-pub use episode::{Episode, StepError, Tally};
+pub use episode::{Episode, StepError};
 pub use junctura_signal::Sequencer;
 pub use settings::Settings;
-pub use staffing::Signal;
+pub use signal::Signal;
+pub use system::System;
+pub use tally::Tally;
 
-pub use crate::agent::{Reading, Reward};
+pub use crate::agent::{Override, Reading, Reward, Surroundings};
 pub use crate::builtin::steered::sequencer;

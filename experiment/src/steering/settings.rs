@@ -18,11 +18,31 @@ pub struct Settings {
     pub reward: Reward,
     /// The policy whose phases are taken; by default the first that is a signal.
     pub policy: Option<String>,
+    /// The all-red; by default the policy's.
+    pub all_red: Option<f64>,
+    /// How far before the line, in m, an agent sees each vehicle. By default readings have no
+    /// [`surroundings`](super::Reading::surroundings).
+    pub reach: Option<f64>,
+    /// Junctions by name, each with the movements that its agent is told of. Signals come in this
+    /// order, and their lanes in that of their movements. By default, all as the scenario has them.
+    pub observed: Vec<(String, Vec<usize>)>,
+    /// Whether episodes keep track of the [whole network](super::Episode::system).
+    pub watches_system: bool,
 }
 
 impl Default for Settings {
     fn default() -> Self {
-        let (min_green, yellow, max_red, policy) = (None, None, None, None);
-        Settings { interval: 5.0, min_green, yellow, max_red, reward: Reward::default(), policy }
+        Settings {
+            interval: 5.0,
+            min_green: None,
+            yellow: None,
+            max_red: None,
+            reward: Reward::default(),
+            policy: None,
+            all_red: None,
+            reach: None,
+            observed: Vec::new(),
+            watches_system: false,
+        }
     }
 }

@@ -1,32 +1,21 @@
 //! From a scenario's signal policy to the options of steered signals with the same greens.
 
-use junctura_engine::{Layout, OptionError};
-use junctura_scenarios::{Control, Point, PolicyEntry, find_name};
+use junctura_engine::{Layout, Model, OptionError};
+use junctura_scenarios::{Control, Point, PolicyEntry, Site, find_name};
 use toml::{Table, Value};
 
-use super::Settings;
+use super::signal::link_up;
+use super::{Settings, Signal};
 use crate::agent::Steered;
 use crate::builtin::greens::{SIGNAL_KINDS, greens_of};
 use crate::builtin::steered::steered;
 
 const JUNCTION: &str = "junction";
+/// A yellow and all-red of more than this, in s, is not only for clearing the junction.
+const LONG_CLEARANCE: f64 = 20.0;
 
 pub(super) fn signal_kind(kind: &str) -> Option<&'static str> {
     find_name(kind, SIGNAL_KINDS).map(|place| SIGNAL_KINDS[place])
-}
-
-/// A signal that an agent steers.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Signal {
-    /// Its junction's index.
-    pub junction: usize,
-    /// Its junction's name.
-    pub name: String,
-    /// The names of the movements of each phase.
-    pub phases: Vec<Vec<String>>,
-    /// The branch and rank of each inbound lane, as in `north:0`.
-    pub lanes: Vec<String>,
 }
 
 /// The signals of a point, and the options of the policy that steers them.
@@ -34,66 +23,100 @@ pub struct Signal {
 pub(super) struct Staffing {
     pub signals: Vec<Signal>,
     pub options: Table,
+    pub warnings: Vec<String>,
 }
 
 impl Staffing {
-    /// `source` is known to be valid, so any error is in `settings`.
+    /// `source` is known to be valid as a policy of its own kind.
     pub fn new(
         point: &Point,
         source: &PolicyEntry,
         settings: &Settings,
     ) -> Result<Self, OptionError> {
-        let mut staffing = Staffing::default();
-        let Some(network) = &point.model.network else {
-            let (layout, table) = (&point.model.layout, point.sites().first());
-            let table = table.and_then(|site| own_table(source, &site.name));
-            let greens = greens_at(source, table, layout).transpose()?.unwrap_or_default();
-            staffing.options = staffing.add(0, "signal", layout, greens, settings)?;
+        let (mut staffing, model) = (Staffing::default(), &point.model);
+        let Some(network) = &model.network else {
+            let table = point.sites().first().and_then(|site| own_table(source, &site.name));
+            let greens = greens_at(source, table, &model.layout).transpose()?.unwrap_or_default();
+            staffing.options = staffing.add(0, "signal", model, greens, settings)?;
             return Ok(staffing);
         };
+        let mut sites = Vec::from_iter(point.sites().iter().enumerate());
+        let listed = |name: &str| settings.observed.iter().position(|(it, _)| it == name);
+        sites.sort_by_cached_key(|(_, site)| listed(&site.name).unwrap_or(usize::MAX));
         let mut tables = Table::new();
-        for (index, (site, junction)) in point.sites().iter().zip(&network.junctions).enumerate() {
-            let (table, layout) = (own_table(source, &site.name), &junction.layout);
-            if table.is_none() && site.control != Control::Signal {
-                continue;
-            }
-            let options = match greens_at(source, table, layout) {
-                None => table.cloned().unwrap_or_default(),
-                Some(greens) => {
-                    // Where the source does not fit it falls back, to the layout's own phases.
-                    let fits = |it: &Table| table.is_some() || steered(layout, it.clone()).is_ok();
-                    let greens = if table.is_some() { Some(greens?) } else { greens.ok() };
-                    let greens = greens.filter(fits).unwrap_or_default();
-                    staffing.add(index, &site.name, layout, greens, settings)?
-                }
-            };
-            tables.insert(site.name.clone(), options.into());
+        for (index, site) in sites {
+            let options =
+                staffing.add_site(index, site, model, source, settings).map_err(|it| {
+                    OptionError::new(&it.option, format!("at junction {}, {}", site.name, it.cause))
+                })?;
+            tables.extend(options.map(|options| (site.name.clone(), options.into())));
         }
         staffing.options.insert(JUNCTION.into(), tables.into());
+        link_up(&mut staffing.signals, network);
         Ok(staffing)
+    }
+
+    /// The junction's own table, if it needs one.
+    fn add_site(
+        &mut self,
+        index: usize,
+        site: &Site,
+        model: &Model,
+        source: &PolicyEntry,
+        settings: &Settings,
+    ) -> Result<Option<Table>, OptionError> {
+        let (table, layout) = (own_table(source, &site.name), model.layout_at(index));
+        if table.is_none() && site.control != Control::Signal {
+            return Ok(None);
+        }
+        let Some(greens) = greens_at(source, table, layout) else {
+            return Ok(Some(table.cloned().unwrap_or_default()));
+        };
+        // Where the source does not fit it falls back, to the layout's own phases.
+        let fits = |it: &Table| table.is_some() || steered(layout, it.clone()).is_ok();
+        let greens = if table.is_some() { Some(greens?) } else { greens.ok() };
+        let greens = greens.filter(fits).unwrap_or_default();
+        self.add(index, &site.name, model, greens, settings).map(Some)
     }
 
     fn add(
         &mut self,
         junction: usize,
         name: &str,
-        layout: &Layout,
+        model: &Model,
         mut options: Table,
         settings: &Settings,
     ) -> Result<Table, OptionError> {
         options.insert("signal".into(), (self.signals.len() as i64).into());
-        let times = [
+        let numbers = [
             ("interval", Some(settings.interval)),
             ("min_green", settings.min_green),
             ("yellow", settings.yellow),
+            ("all_red", settings.all_red),
             ("max_red", settings.max_red),
+            ("reach", settings.reach),
         ];
-        options
-            .extend(times.into_iter().filter_map(|(key, time)| Some((key.into(), time?.into()))));
-        let signal = steered(layout, options.clone())?;
-        self.signals.push(describe(junction, name, layout, &signal));
+        options.extend(numbers.into_iter().filter_map(|(key, it)| Some((key.into(), it?.into()))));
+        if let Some((_, movements)) = settings.observed.iter().find(|(it, _)| it == name) {
+            let movements = Vec::from_iter(movements.iter().map(|&it| it as i64));
+            options.insert("observed".into(), movements.into());
+        }
+        let signal = steered(model.layout_at(junction), options.clone())?;
+        self.warnings.extend(long_clearance(name, &signal).filter(|_| settings.all_red.is_none()));
+        self.signals.push(Signal::new(junction, name, model, &signal));
         Ok(options)
     }
+}
+
+/// A plan's time for trams, people or another junction becomes a cost of changing phase.
+fn long_clearance(name: &str, signal: &Steered) -> Option<String> {
+    let phases = signal.lights.phases().sets().len();
+    let mut times = (0..phases).map(|phase| (phase, signal.lights.clearance(phase)));
+    let (phase, time) = times.find(|&(_, time)| phases > 1 && time > LONG_CLEARANCE)?;
+    Some(format!(
+        "at junction {name}, leaving phase {phase} takes {time:.0} s with no new green, as in the \
+         plan; `all_red` sets another time"
+    ))
 }
 
 fn own_table<'a>(source: &'a PolicyEntry, junction: &str) -> Option<&'a Table> {
@@ -115,15 +138,4 @@ fn greens_at(
     let options = inherited.chain(table.into_iter().flatten());
     let options: Table = options.map(|(key, value)| (key.clone(), value.clone())).collect();
     Some(greens_of(kind, &options, layout))
-}
-
-fn describe(junction: usize, name: &str, layout: &Layout, signal: &Steered) -> Signal {
-    let phases = signal.lights.phases().sets().iter().map(|set| {
-        let mut names: Vec<String> = set.iter().map(|it| layout.movement_name(it)).collect();
-        names.sort();
-        names.dedup();
-        names
-    });
-    let lanes = layout.lanes().iter().map(|lane| format!("{}:{}", lane.branch.name(), lane.rank));
-    Signal { junction, name: name.into(), phases: phases.collect(), lanes: lanes.collect() }
 }
