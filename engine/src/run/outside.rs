@@ -84,10 +84,11 @@ impl Simulation {
     ///
     /// `None` if the demand or a policy has no [`Policy::into_send`].
     pub fn park(self) -> Option<Parked> {
-        let Simulation { road, policies, demand, audit, queue, agenda, clock, totals, .. } = self;
+        let Simulation { road, policies, demand, audit, queue, agenda, clock, totals, scratch } =
+            self;
         let state = State(road, audit, queue, agenda, clock, totals);
         let policies = policies.into_iter().map(Policy::into_send).collect::<Option<_>>()?;
-        Some(Parked { state, policies, demand: demand.into_send()? })
+        Some(Parked { state, policies, demand: demand.into_send()?, scratch })
     }
 }
 
@@ -96,13 +97,14 @@ pub struct Parked {
     state: State,
     policies: Vec<Box<dyn Policy + Send>>,
     demand: Box<dyn Demand + Send>,
+    scratch: Scratch,
 }
 
 impl Parked {
     /// The run, as it was.
     pub fn resume(self) -> Simulation {
         let policies = self.policies.into_iter().map(|policy| policy as Box<dyn Policy>);
-        self.state.joined(policies.collect(), self.demand)
+        Simulation { scratch: self.scratch, ..self.state.joined(policies.collect(), self.demand) }
     }
 
     /// As for [`Simulation::fork`].
