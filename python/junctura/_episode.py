@@ -76,8 +76,15 @@ class Episode:
             "system_mean_speed": speed / max(running, 1),
         }
 
-    def frame(self) -> Frame:
-        return self.steering.painter.frame(self.native)
+    def render(self, mode: RenderMode) -> Frame | None:
+        if mode == "rgb_array":
+            return self.steering.painter.frame(self.native)
+        if mode is None:
+            warnings.warn('for frames, pass render_mode="rgb_array"', JuncturaWarning, stacklevel=3)
+            return None
+        for name, it in zip(self.steering.signals, self.native.readings(), strict=True):
+            print(f"{it.time:7.1f} s  {name}: phase {it.phase}, standing {it.standing}")
+        return None
 
     def results(self, out: PathLike | None, overwrite: bool) -> "Results":
         from ._results import Results
@@ -135,8 +142,8 @@ class Steerable:
         return self._episode
 
     def render(self) -> Any:
-        """The road now, as an array of height × width × 3 bytes."""
-        return self._current().frame() if can_render(self.render_mode) else None
+        """The road now, as an array of height × width × 3 bytes, or for "human" as printed lines."""
+        return self._current().render(self.render_mode)
 
     def fork(self) -> Self:
         """A copy that is stepped separately, and meets the same arrivals."""
@@ -153,12 +160,6 @@ class Steerable:
         a dict of either by agent.
         """
         return self._steering.as_policy(agent)
-
-
-def can_render(mode: RenderMode) -> bool:
-    if mode is None:
-        warnings.warn('for frames, pass render_mode="rgb_array"', JuncturaWarning, stacklevel=3)
-    return mode is not None
 
 
 def draw_seed(random: np.random.Generator) -> int:

@@ -81,6 +81,8 @@ class NetworkEnv(Steerable, ParallelEnv):  # type: ignore[misc]
             odd = sorted(map(str, actions.keys() ^ self.signals.keys()))
             raise ValueError(f"give one action for each agent; missing or unknown: {odd}")
         observations, rewards, is_over, infos = episode.step([actions[agent] for agent in agents])
+        if self.render_mode == "human":
+            self.render()
         if is_over:
             self.agents = []
         return (

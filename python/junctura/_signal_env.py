@@ -54,6 +54,8 @@ class SignalEnv(Steerable, gymnasium.Env[Observation, Any]):
     def step(self, action: Any) -> tuple[Observation, float, bool, bool, Info]:
         """Asks for a phase, and runs for one interval."""
         observations, rewards, is_over, infos = self._current().step((action,))
+        if self.render_mode == "human":
+            self.render()
         return observations[0], rewards[0], False, is_over, infos[0]
 
     def reading(self) -> Reading:

@@ -21,9 +21,9 @@ from ._source import ScenarioLike, Source
 Observation: TypeAlias = npt.NDArray[np.float32]
 Info: TypeAlias = dict[str, Any]
 RewardName: TypeAlias = Literal["diff-waiting-time", "pressure", "queue", "average-speed"]
-RenderMode: TypeAlias = Literal["rgb_array"] | None
+RenderMode: TypeAlias = Literal["human", "rgb_array"] | None
 
-RENDERING = {"render_modes": ["rgb_array"], "render_fps": 10}
+RENDERING = {"render_modes": ["human", "rgb_array"], "render_fps": 10}
 # RESCO's, in metres.
 USUAL_REACH = 200.0
 
@@ -162,8 +162,8 @@ class Steering:
 
 
 def checked_render_mode(mode: RenderMode) -> RenderMode:
-    if mode not in (None, "rgb_array"):
-        raise ScenarioError(f'`render_mode` is "rgb_array" or None, not {mode!r}')
+    if mode not in (None, "human", "rgb_array"):
+        raise ScenarioError(f'`render_mode` is "rgb_array", "human" or None, not {mode!r}')
     return mode
 
 

@@ -12,7 +12,7 @@ from gymnasium.vector import AutoresetMode, VectorEnv
 from gymnasium.vector.utils import batch_space
 
 from . import _native
-from ._episode import Episode, can_render, draw_seed
+from ._episode import Episode, draw_seed
 from ._errors import ScenarioError
 from ._parts import AgentPolicy
 from ._source import ScenarioLike
@@ -145,8 +145,9 @@ class _SideBySide(VectorEnv[Any, Any, Array]):
 
     def render(self) -> Any:
         """A frame for each episode."""
-        has_frames = can_render(checked_render_mode(self.render_mode))
-        return tuple(episode.frame() for episode in self._started()) if has_frames else None
+        mode = checked_render_mode(self.render_mode)
+        frames = tuple(episode.render(mode) for episode in self._started())
+        return frames if mode == "rgb_array" else None
 
     def as_policy(self, agent: Any) -> AgentPolicy:
         """As for a single environment: the agent is given one observation at a time."""

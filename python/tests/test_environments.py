@@ -1,14 +1,20 @@
 import os
 import pickle
+import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import gymnasium
 import junctura
 import numpy as np
 import polars as pl
 import pytest
 from gymnasium.utils.env_checker import check_env
-from pettingzoo.test import parallel_api_test, parallel_seed_test
+from gymnasium.utils.env_checker import data_equivalence
+from pettingzoo import test as zoo
+from pettingzoo.test.state_test import state_test
+from pettingzoo.utils.conversions import parallel_to_aec
 
 SIGNAL = {"kind": "signal", "yellow": 4, "all_red": 2}
 SITE = {"vehicle": {"preset": "human"}, "demand": {"duration": 300}, "policy": [SIGNAL]}
@@ -37,11 +43,83 @@ def fullest(observation):
     return int(np.argmax(observation[-8:-4]))
 
 
-@pytest.mark.filterwarnings("ignore:.*spec")
-def test_the_libraries_checkers_pass():
-    check_env(junctura.SignalEnv(SITE))
-    parallel_api_test(junctura.NetworkEnv(GRID))
-    parallel_seed_test(lambda: junctura.NetworkEnv(GRID))
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("mode", [None, "rgb_array"])
+def test_gymnasiums_checker_passes(mode):
+    check_env(gymnasium.make("junctura/Signal-v0", scenario=SITE, render_mode=mode).unwrapped)
+
+
+def test_pettingzoos_suite_passes():
+    def parallel(**options):
+        return junctura.NetworkEnv(GRID, **options)
+
+    def in_turns(**options):
+        return parallel_to_aec(parallel(**options))
+
+    zoo.parallel_api_test(parallel())
+    zoo.parallel_seed_test(parallel)
+    zoo.api_test(in_turns())
+    zoo.seed_test(in_turns)
+    zoo.render_test(in_turns)
+    state_test(in_turns(), parallel())
+
+
+def test_a_plain_import_registers_the_environment():
+    code = f"""import junctura, gymnasium
+gymnasium.make("junctura/Signal-v0", scenario={SITE}).reset()
+gymnasium.make_vec("junctura/Signal-v0", 2, scenario={SITE}).reset()"""
+    subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_an_agent_that_never_changes_phase_cannot_hide_it():
+    env = junctura.SignalEnv(SITE, set={"warmup": 30})
+    env.reset(seed=1)
+    info, run = play(env, [0] * 60)[-1][4], env.results().runs.row(0, named=True)
+    assert info["mean_delay"] < 5 and info["mean_delay_all"] > 50
+    assert info["mean_delay_all"] == pytest.approx(run["mean_delay_all"])
+    assert info["unfinished"] == run["unfinished"] > info["measured"]
+    assert not info["gridlock"] and not info["stalled"]
+
+
+def test_an_episode_that_stalls_ends_early_and_says_so(tmp_path):
+    (tmp_path / "two.csv").write_text("time,branch\n0,east\n900,north\n")
+    site = SITE | {"demand": {"kind": "file", "path": tmp_path / "two.csv"}}
+    env = junctura.SignalEnv(site, set={"engine.stall_after": 98})
+    env.reset(seed=0)
+    *_, truncated, info = play(env, [0] * 20)[-1]
+    assert truncated and info["stalled"] and (info["unfinished"], info["time"]) == (1, 98)
+
+
+def test_the_mask_says_which_actions_will_be_applied_and_info_why_not():
+    env, random = junctura.SignalEnv(SITE, interval=2, max_red=40), np.random.default_rng(0)
+    _, info = env.reset(seed=1)
+    reasons, greens = set(), [0]
+    for _ in range(140):
+        mask, action = info["action_mask"], int(random.integers(2))
+        assert mask.tolist() == env.reading().action_mask.tolist()
+        info = env.step(action)[4]
+        assert (info["applied_action"] == action) == mask[action] == (info["override"] is None)
+        assert mask[info["applied_action"]]
+        reasons.add(info["override"])
+        greens += [info["applied_action"]] * (info["applied_action"] != greens[-1])
+    assert reasons == {None, "clearance", "min_green", "max_red"}
+    shown = env.results().phases["phase"].rle().struct.field("value").to_list()
+    assert shown in (greens, greens[:-1])
+
+
+def test_a_plan_with_a_long_time_of_no_green_can_be_trained_on():
+    stages = [*STAGES[:2], {"duration": 67}, *STAGES[3:]]
+    grid = GRID | {"policy": [{"kind": "program", "stage": stages, "junction": {"B2": {}}}]}
+    with pytest.warns(junctura.JuncturaWarning, match="at junction .., leaving phase 0 takes 71 s"):
+        env = junctura.NetworkEnv(grid)
+    for own, steps in (env, 15), (junctura.NetworkEnv(grid, all_red=2), 2):
+        own.reset(seed=0)
+        for _ in range(1 + steps):
+            assert own.readings()["B2"].phase == 0 or own.readings()["B2"].green_time == 0
+            own.step(dict.fromkeys(own.agents, 1))
+        assert own.readings()["B2"].green_time == 4
+    with pytest.raises(junctura.ScenarioError, match="at junction A1, .*out of range"):
+        junctura.NetworkEnv(grid, all_red=-1)
 
 
 @pytest.mark.parametrize("policy", [SIGNAL, {"kind": "program", "stage": STAGES}])
@@ -133,12 +211,58 @@ def test_the_vector_environment_is_its_single_ones_side_by_side():
             assert (own[1], own[3]) == (rewards[place], truncated[place])
 
 
+def test_a_reset_mask_leaves_the_other_episodes_alone():
+    ours = junctura.SignalVectorEnv(SITE, 3, system_info=True)
+    theirs = gymnasium.vector.SyncVectorEnv([lambda: junctura.SignalEnv(SITE)] * 3)
+    seen = []
+    for env in ours, theirs:
+        env.reset(seed=1)
+        steps = [env.step(np.array([0, 1, 2])) for _ in range(20)]
+        mask = np.array([False, True, False])
+        observations, _ = env.reset(seed=7, options={"reset_mask": mask})
+        steps += [env.step(np.array([1, 1, 1])) for _ in range(45)]
+        keys = "applied_action", "action_mask"
+        seen.append([observations, *((*it[:4], *(it[4][key] for key in keys)) for it in steps)])
+    assert seen[0][0][0].sum() > seen[0][0][1].sum() == 1
+    assert data_equivalence(seen[0][0], seen[1][0], exact=True)
+    for own, other in zip(seen[0][1:], seen[1][1:], strict=True):
+        assert all(map(np.array_equal, own, other))
+    with pytest.raises(ValueError, match="3 booleans"):
+        ours.reset(options={"reset_mask": [0, 1]})
+
+
+def test_the_vector_environment_of_a_network_is_its_single_ones_side_by_side():
+    vector = junctura.NetworkVectorEnv(GRID, 2, threads=2, render_mode="rgb_array")
+    singles = [junctura.NetworkEnv(GRID, render_mode="rgb_array") for _ in range(2)]
+    vector.reset(seed=5)
+    vector.action_space.seed(0)
+    for place, env in enumerate(singles):
+        env.reset(seed=5 + place)
+    for _ in range(60):
+        actions = vector.action_space.sample()
+        observations, totals, _, truncated, infos = vector.step(actions)
+        assert vector.observation_space.contains(observations)
+        for place, env in enumerate(singles):
+            seen, rewards, *_, own = env.step({name: it[place] for name, it in actions.items()})
+            assert totals[place] == pytest.approx(sum(rewards.values()))
+            for name in vector.agents:
+                assert np.array_equal(seen[name], observations[name][place])
+                assert rewards[name] == infos["rewards"][name][place]
+                for key in "applied_action", "override", "action_mask":
+                    assert np.array_equal(own[name][key], infos[key][name][place])
+    assert truncated.all() and infos["mean_delay_all"][1] == own["A1"]["mean_delay_all"]
+    assert np.array_equal(vector.render()[1], singles[1].render())
+
+
 def test_mistakes_raise():
     for scenario, options in [
         (SITE, {"interval": 0}),
         (SITE, {"reward": "speed"}),
         (SITE, {"min_green": -1}),
         (SITE | {"policy": [{"kind": "all-way-stop"}]}, {}),
+        (SITE, {"reach": 0}),
+        (SITE, {"order": "cityflow"}),
+        (SITE, {"render_mode": "ansi"}),
         (GRID, {}),
     ]:
         with pytest.raises(junctura.ScenarioError):

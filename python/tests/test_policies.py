@@ -137,3 +137,26 @@ def test_a_decision_in_a_fork_leaves_the_original_alone():
     fork.decide(lambda view, it: [it.direct(v, Directive.cruise(1)) for v in view.vehicles()])
     simulation.run_until(60), fork.run_until(60)
     assert fork.measured < simulation.measured
+
+
+def test_a_signal_takes_each_junctions_phases_from_the_site(street):
+    class Stay(junctura.Policy):
+        needs_zones = False
+        phases_from = "signal"
+
+        def __init__(self, context, yellow=3):
+            self.lights = context.sequencer(yellow=yellow)
+
+        def on_event(self, event, view, decisions):
+            self.lights.on_event(event, view, decisions)
+
+    policies = {"stay": Stay}
+    simulation = junctura.Simulation(street, policy="stay", policies=policies)
+    for name, signal in junctura.NetworkEnv(street).signals.items():
+        expected = [row.nonzero()[0].tolist() for row in signal.greens]
+        assert simulation.policy(name).lights.phases == expected
+    sweep = {"sweep": {"demand.scale": [0.5, 1]}, "stop.time": 30}
+    assert junctura.run(street, set=sweep, policies=policies, only="stay").runs.height == 2
+    Stay.phases_from = "plan"
+    with pytest.raises(junctura.ScenarioError, match="no such policy"):
+        junctura.run(street, policies=policies)

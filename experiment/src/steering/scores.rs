@@ -75,6 +75,8 @@ impl Trip {
         }
         // A change of lanes makes two stays on one link.
         stretches.sort_by(|a, b| a.0.total_cmp(&b.0));
+        // A trip that leaves by a junction ends only when its rear is out.
+        stretches.extend(stretches.last().map(|&(_, end, limit)| (end, f64::INFINITY, limit)));
         let (mut covered, mut time) = (start, 0.0);
         for (_, end, limit) in stretches {
             let length = (end.min(self.reached) - covered).max(0.0);

@@ -14,10 +14,10 @@ pub struct Tally {
     pub delay: f64,
     /// The audit's findings.
     pub violations: Vec<Violation>,
-    /// How many more would have been measured, but had not exited when the run was ended.
+    /// How many had not exited when the run was ended.
     pub unfinished: u64,
-    /// The sum of their delays up to then.
-    pub unfinished_delay: f64,
+    /// How many of those arrived after the warm-up, and the sum of their delays so far.
+    cut_short: (u64, f64),
     /// If the run was ended in gridlock, when the ring of vehicles last moved.
     pub gridlock_time: Option<f64>,
 }
@@ -30,7 +30,8 @@ impl Tally {
 
     /// The same with the unfinished, so that to hold vehicles back gains nothing.
     pub fn mean_delay_all(&self) -> f64 {
-        (self.delay + self.unfinished_delay) / (self.measured + self.unfinished).max(1) as f64
+        let (count, delay) = self.cut_short;
+        (self.delay + delay) / (self.measured + count).max(1) as f64
     }
 
     /// Whether the run stopped making progress, in gridlock or otherwise.
@@ -47,6 +48,7 @@ impl Tally {
 
 impl Sink for Tally {
     fn vehicle(&mut self, record: &VehicleRecord) {
+        self.unfinished += u64::from(record.exit_time.is_none());
         if record.arrival_time < self.warmup {
             return;
         }
@@ -54,8 +56,7 @@ impl Sink for Tally {
             self.measured += 1;
             self.delay += delay;
         } else if let Some(delay) = record.delay_so_far {
-            self.unfinished += 1;
-            self.unfinished_delay += delay;
+            self.cut_short = (self.cut_short.0 + 1, self.cut_short.1 + delay);
         }
     }
 
