@@ -47,13 +47,19 @@ impl Sequencer {
         self.0.since()
     }
 
+    /// Whether people at a crosswalk are given a walk in a phase.
+    fn walks_in(&self, phase: usize, crosswalk: usize) -> bool {
+        self.0.walks_in(phase, crosswalk)
+    }
+
     /// Must be given every event. It says whether a green has just begun.
     fn on_event(&mut self, event: &Event, view: &View, decisions: &Decisions) -> PyResult<bool> {
         let Some(event) = event.without_vehicle() else { return Ok(false) };
         view.with(|view| decisions.with(|it| self.0.on_event(event, view, it)))
     }
 
-    /// Ends the green, unless it is this phase's, and says whether the next has begun at once.
+    /// Ends the green once any walk is over, unless it is this phase's, and says whether the next
+    /// has begun at once.
     fn change_to(&mut self, phase: usize, view: &View, decisions: &Decisions) -> PyResult<bool> {
         index("phase", phase, self.0.phases().sets().len())?;
         view.with(|view| decisions.with(|it| self.0.change_to(phase, view, it)))

@@ -88,7 +88,8 @@ impl Steered {
     /// A phase for whoever has been held for longest, if that is too long.
     fn overdue(&self, view: &View<'_>) -> Option<usize> {
         let max_red = self.max_red?;
-        let late = self.held_vehicles(view).filter(|&(red, _)| red >= max_red);
+        let held = self.held_vehicles(view).chain(self.held_people(view));
+        let late = held.filter(|&(red, _)| red >= max_red);
         late.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, phase)| phase)
     }
 
@@ -101,6 +102,16 @@ impl Steered {
         held.filter_map(|first| {
             let phase = sets.iter().position(|set| set.contains(first.movement))?;
             Some((view.now() - self.last_green[first.movement], phase))
+        })
+    }
+
+    /// Each crosswalk that this phase does not serve: how long people have waited, and its phase.
+    fn held_people(&self, view: &View<'_>) -> impl Iterator<Item = (f64, usize)> {
+        let crosswalks = 0..view.layout().crosswalks().len();
+        crosswalks.filter(|&it| !self.lights.walks_in(self.phase, it)).filter_map(|crosswalk| {
+            let since = view.people(crosswalk).waiting_since?;
+            let mut phases = 0..self.min_greens.len();
+            Some((view.now() - since, phases.find(|&it| self.lights.walks_in(it, crosswalk))?))
         })
     }
 
@@ -122,6 +133,10 @@ impl Policy for Steered {
 
     fn needs_zones(&self) -> bool {
         false
+    }
+
+    fn serves_pedestrians(&self) -> bool {
+        true
     }
 
     fn fork(&self) -> Option<Box<dyn Policy>> {
@@ -175,6 +190,10 @@ impl<A: FnMut(usize, &Reading) -> usize + Clone + 'static> Policy for Driven<A> 
 
     fn needs_zones(&self) -> bool {
         false
+    }
+
+    fn serves_pedestrians(&self) -> bool {
+        true
     }
 
     fn fork(&self) -> Option<Box<dyn Policy>> {

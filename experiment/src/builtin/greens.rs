@@ -13,8 +13,8 @@ use super::steered::USUAL_MIN_GREEN;
 
 pub(crate) const SIGNAL_KINDS: [&str; 5] =
     ["signal", "actuated", "max-pressure", "program", "nema"];
-const PHASE_KEYS: [&str; 7] =
-    ["phases", "yellow", "all_red", "permitted", "turn_on_red", "closed", "min_green"];
+const PHASE_KEYS: [&str; 8] =
+    ["phases", "yellow", "all_red", "permitted", "turn_on_red", "closed", "min_green", "crosswalk"];
 /// The yellow, s, after a stage that its program follows with none.
 const USUAL_YELLOW: f64 = 3.0;
 

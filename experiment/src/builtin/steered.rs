@@ -26,8 +26,8 @@ signal_options! {
         interval: Seconds = Seconds(5.0),
         /// Choices are ignored until green has lasted this long; for all phases, or one each.
         min_green: OneOrMany<Seconds> = OneOrMany::One(Seconds(USUAL_MIN_GREEN)),
-        /// A vehicle at the line whose red has lasted this long is served next, whatever the agent
-        /// chooses; by default there is no limit.
+        /// A vehicle at the line, or a person, who has been held this long is served next, whatever
+        /// the agent chooses; by default there is no limit.
         max_red: Option<Seconds> = None,
         /// How far before the line the agent sees each vehicle, in metres; by default it sees only
         /// the lanes' totals.

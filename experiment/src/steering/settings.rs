@@ -12,7 +12,7 @@ pub struct Settings {
     pub min_green: Option<f64>,
     /// The yellow; by default the policy's, or 3 s.
     pub yellow: Option<f64>,
-    /// A vehicle at the line whose red has lasted this long is served next, whatever is chosen.
+    /// A vehicle or a person who has been held this long is served next, whatever is chosen.
     pub max_red: Option<f64>,
     /// What each signal is rewarded for.
     pub reward: Reward,
