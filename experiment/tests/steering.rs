@@ -1,7 +1,7 @@
 //! Pausing, forking and steering change nothing that they should not.
 
 use junctura_engine::Records;
-use junctura_experiment::steering::{Environment, Settings};
+use junctura_experiment::steering::{Environment, Override, Settings};
 use junctura_experiment::{Experiment, Registry, Run};
 use junctura_scenarios::Scenario;
 
@@ -50,4 +50,29 @@ fn an_episode_has_the_arrivals_of_a_run_with_its_seed() {
     };
     assert!(records.vehicles.len() > 30);
     assert_eq!(arrivals(records), arrivals(experiment.run(Run::default()).unwrap().1));
+}
+
+#[test]
+fn a_step_says_what_was_applied_and_the_end_counts_the_unfinished() {
+    let mut settings = Settings::default();
+    (settings.interval, settings.reach) = (2.0, Some(f64::INFINITY));
+    let environment = Environment::new(scenario(GRID, "signal", &[]), &settings).unwrap();
+    let (mut episode, mut applied) = (environment.episode(1), Vec::new());
+    while episode.step(&[1; 4]).is_ok() {
+        applied.push(episode.applied()[0]);
+    }
+    assert_eq!(applied[2..4], [(0, Some(Override::MinGreen)), (1, None)]);
+
+    let mut records = Records::default();
+    let (outcome, tally) = (environment.replay(&episode, &mut records), episode.final_tally());
+    let delays = records.vehicles.iter().filter_map(|it| it.delay.or(it.delay_so_far));
+    assert_eq!(tally.unfinished, outcome.arrived - outcome.exited);
+    assert!((tally.mean_delay_all() - delays.sum::<f64>() / outcome.arrived as f64).abs() < 1e-9);
+    assert!(tally.mean_delay_all() > 2.0 * tally.mean_delay());
+
+    episode.survey();
+    for reading in episode.readings() {
+        let in_lanes: usize = reading.lanes.iter().map(|lane| lane.vehicles).sum();
+        assert_eq!(reading.surroundings.as_ref().unwrap().approaching.len(), in_lanes);
+    }
 }

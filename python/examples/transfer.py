@@ -22,8 +22,8 @@ import numpy.typing as npt
 Array = npt.NDArray[Any]
 
 INTERVAL, YELLOW, MIN_GREEN = 5, 3, 5
-HIDDEN = 16
-PAIRS, SPREAD, STEP = 24, 0.3, 0.08
+HIDDEN, STAY = 16, 0.5
+PAIRS, SPREAD, STEP = 16, 0.08, 0.03
 # No simulator has another's drivers exactly, so the agent meets several kinds, in more traffic.
 HEADWAYS, SCALES = (1.0, 1.15, 1.3), (1.0, 1.15)
 
@@ -34,6 +34,12 @@ class Agents:
     def __init__(self, inputs: int, phases: int) -> None:
         self.inputs, self.phases = inputs, phases
         self.size = (inputs + phases) * HIDDEN + inputs * phases
+
+    def busiest_first(self, serves: Array) -> Array:
+        """Weights to start from, which choose the phase whose lanes are fullest."""
+        stay, lanes = np.eye(self.phases + 1, self.phases), serves.T
+        direct = np.concatenate([STAY * stay, lanes, np.zeros_like(lanes)]).ravel()
+        return np.concatenate([np.zeros(self.size - direct.size), direct])
 
     def act(self, weights: Array, observations: Array) -> Array:
         ends = np.cumsum([self.inputs * HIDDEN, HIDDEN * self.phases])
@@ -77,9 +83,11 @@ def delays(env: junctura.SignalVectorEnv, agents: Agents, weights: Array, seed: 
 
 def train(scenario: Path, generations: int, seed: int) -> tuple[Agents, Array]:
     envs = [environment(scenario, headway, scale) for headway in HEADWAYS for scale in SCALES]
-    phases, lanes = len(envs[0].signal.phases), len(envs[0].signal.lanes)
+    signal = envs[0].signal
+    phases, lanes = len(signal.phases), len(signal.lanes)
     agents, random = Agents(phases + 1 + 2 * lanes, phases), np.random.default_rng(seed)
-    weights = np.zeros(agents.size)
+    lane_of_movement = np.eye(lanes)[[lane for _, lane, _ in signal.movements]]
+    weights = agents.busiest_first(signal.greens @ lane_of_movement / lane_of_movement.sum(axis=0))
     for generation in range(generations):
         noise = random.standard_normal((PAIRS, agents.size))
         noise = np.concatenate([noise, -noise])
@@ -90,7 +98,7 @@ def train(scenario: Path, generations: int, seed: int) -> tuple[Agents, Array]:
         merit = (ranks.mean() - ranks) / ranks.std()
         left = 1 - generation / generations
         weights += STEP * left * (merit @ noise) / np.sqrt(len(noise))
-        if generation % 20 == 0:
+        if generation % 10 == 0:
             print(f"generation {generation}: median delay {np.median(found):.1f} s", flush=True)
     return agents, weights[None]
 

@@ -142,7 +142,7 @@ class Steerable:
         return self._episode
 
     def render(self) -> Any:
-        """The road now, as an array of height × width × 3 bytes, or for "human" as printed lines."""
+        """The road now, as an array of height × width × 3 bytes; for "human", as text."""
         return self._current().render(self.render_mode)
 
     def fork(self) -> Self:

@@ -44,6 +44,7 @@ def _serve() -> None:
     # Whatever the work prints must not mix with its answer.
     with os.fdopen(os.dup(1), "wb") as answers:
         os.dup2(2, 1)
+        answer: tuple[object, Exception | None]
         try:
             answer = pickle.load(sys.stdin.buffer)(), None
         except Exception as error:

@@ -73,10 +73,20 @@ class SourcePlans:
         ordered = sorted(signals, key=lambda signal: signal["id"])
         return [(signal["junction"], signal["controlled"]) for signal in ordered]
 
+    def phase_stages(self) -> dict[str, list[int]]:
+        """By junction, the stages that sumo-rl makes actions of: some green, and no yellow."""
+
+        def is_phase(state: str) -> bool:
+            return "y" not in state and not set(state) <= set("rs")
+
+        return {
+            junction: [place for place, it in enumerate(signal["phase"]) if is_phase(it["state"])]
+            for junction, signal in self._signals.items()
+        }
+
     def check_phases(self, signal: Signal) -> None:
         """Raises unless sumo-rl would give the signal as many actions."""
-        states = [it["state"] for it in self._signals.get(signal.name, {}).get("phase", [])]
-        greens = sum("y" not in state and not set(state) <= set("rs") for state in states)
+        greens = len(self.phase_stages().get(signal.name, []))
         if greens != len(signal.phases):
             raise ScenarioError(
                 f'order="sumo-rl": the signal {signal.id} has {len(signal.phases)} phases here, '

@@ -47,7 +47,8 @@ class Source:
 
     def environment(self, **settings: Any) -> _native.Environment:
         usual = dict.fromkeys(["min_green", "yellow", "all_red", "max_red", "reach", "policy"])
-        usual |= {"interval": 5, "reward": "queue", "observed": [], "system_info": False}
+        usual |= {"interval": 5, "reward": "queue", "system_info": False}
+        usual |= {"observed": [], "stages": []}
         return _native.Environment(self.native(), usual | settings)
 
     def fingerprint(self) -> str:

@@ -97,6 +97,7 @@ class Steering:
             "reach": options.get("reach", USUAL_REACH),
             "reward": "queue" if callable(reward) else reward,
             "observed": plans.sumo_order() if as_sumo_rl else [],
+            "stages": list(plans.phase_stages().items()) if as_sumo_rl else [],
             "system_info": self.has_system_info,
         }
         self.native = self.source.environment(**settings)
@@ -161,7 +162,7 @@ class Steering:
         return AgentPolicy(choose, tomllib.loads(self.native.policy()))
 
 
-def checked_render_mode(mode: RenderMode) -> RenderMode:
+def checked_render_mode(mode: str | None) -> RenderMode:
     if mode not in (None, "human", "rgb_array"):
         raise ScenarioError(f'`render_mode` is "rgb_array", "human" or None, not {mode!r}')
     return mode

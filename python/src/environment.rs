@@ -22,6 +22,7 @@ struct Given {
     reward: String,
     policy: Option<String>,
     observed: Vec<(String, Vec<usize>)>,
+    stages: Vec<(String, Vec<usize>)>,
     system_info: bool,
 }
 
@@ -32,6 +33,7 @@ impl Given {
         (it.yellow, it.all_red, it.reach) = (self.yellow, self.all_red, self.reach);
         (it.policy, it.observed, it.watches_system) =
             (self.policy, self.observed, self.system_info);
+        it.stages = self.stages;
         it.reward = serde_json::from_value(self.reward.into())
             .map_err(|error| raised("ScenarioError", format!("`reward`: {error}")))?;
         Ok(it)

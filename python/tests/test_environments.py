@@ -10,8 +10,7 @@ import junctura
 import numpy as np
 import polars as pl
 import pytest
-from gymnasium.utils.env_checker import check_env
-from gymnasium.utils.env_checker import data_equivalence
+from gymnasium.utils.env_checker import check_env, data_equivalence
 from pettingzoo import test as zoo
 from pettingzoo.test.state_test import state_test
 from pettingzoo.utils.conversions import parallel_to_aec

@@ -6,6 +6,7 @@ import junctura
 import numpy as np
 import polars as pl
 import pytest
+from conftest import SUMO
 from test_environments import GRID, SITE
 
 
@@ -41,12 +42,25 @@ def test_sumo_rls_order_is_refused_where_it_would_be_wrong(street, tmp_path):
     text = plans.read_text()
     for old, new, cause in [
         ("west_light", "east_light", "controls 2 junctions"),
-        ('"yr"', '"Gr"', "has 2 phases here, and 3"),
+        ('junction = "B"', 'junction = "C"', "has 2 phases here, and 0"),
         ("[[signal]]", "[[signal", "is damaged"),
     ]:
         plans.write_text(text.replace(old, new))
         with pytest.raises(junctura.ScenarioError, match=cause):
             junctura.NetworkEnv(plans.with_name("scenario.toml"), order="sumo-rl")
+
+
+def test_a_yellow_that_only_sumo_shows_is_no_action_in_its_order(tmp_path):
+    """The last letter is for no link, and the side road has no light, and so always a green."""
+    net = (SUMO / "street.net.xml").read_text()
+    net = net.replace('tl="east_light" linkIndex="0"', 'uncontrolled="1"')
+    for old, new in ("Gr", "rrG"), ("yr", "rry"), ("rG", "rGr"), ("ry", "ryr"):
+        net = net.replace(f'state="{old}"', f'state="{new}"')
+    (tmp_path / "a.net.xml").write_text(net)
+    files = tmp_path / "a.net.xml", SUMO / "street.rou.xml"
+    scenario = junctura.import_files(*files, out=tmp_path / "a", network=True)
+    signal = junctura.NetworkEnv(scenario, order="sumo-rl").signals["east_light"]
+    assert signal.lane_ids == ["middle_0"] and signal.greens.tolist() == [[False], [True]]
 
 
 def test_sight_reaches_back_across_a_short_link_but_not_across_a_signal(street):

@@ -15,6 +15,8 @@ pub(crate) const SIGNAL_KINDS: [&str; 5] =
     ["signal", "actuated", "max-pressure", "program", "nema"];
 const PHASE_KEYS: [&str; 8] =
     ["phases", "yellow", "all_red", "permitted", "turn_on_red", "closed", "min_green", "crosswalk"];
+/// The key that tells [`greens_of`] which of a program's stages are its phases.
+pub(crate) const PHASE_STAGES: &str = "phase_stages";
 /// The yellow, s, after a stage that its program follows with none.
 const USUAL_YELLOW: f64 = 3.0;
 
@@ -93,6 +95,8 @@ impl Greens {
 #[derive(Deserialize)]
 struct Program {
     stage: Vec<Stage>,
+    /// See [`PHASE_STAGES`].
+    phase_stages: Option<Vec<usize>>,
 }
 
 #[derive(Deserialize)]
@@ -111,6 +115,7 @@ struct Shown {
     permitted: MovementSet,
     after_stop: MovementSet,
     has_yellow: bool,
+    is_phase: bool,
 }
 
 impl Shown {
@@ -119,11 +124,8 @@ impl Shown {
         let (yellow, after_stop) = (set(&stage.yellow)?, set(&stage.after_stop)?);
         let permitted = set(&stage.permitted)?;
         let green = set(&stage.green)?.union(permitted).without(after_stop).without(yellow);
-        Ok(Shown { green, permitted, after_stop, has_yellow: !yellow.is_empty() })
-    }
-
-    fn is_phase(&self) -> bool {
-        !self.has_yellow && !self.green.is_empty()
+        let (has_yellow, is_phase) = (!yellow.is_empty(), yellow.is_empty() && !green.is_empty());
+        Ok(Shown { green, permitted, after_stop, has_yellow, is_phase })
     }
 }
 
@@ -131,11 +133,14 @@ impl Program {
     /// As in sumo-rl, a phase is a stage with some green and no yellow.
     fn greens(&self, layout: &Layout) -> Result<Greens, OptionError> {
         let shown = self.stage.iter().map(|stage| Shown::of(stage, layout));
-        let shown = shown.collect::<Result<Vec<_>, _>>()?;
-        let phases = || shown.iter().filter(|stage| stage.is_phase());
+        let mut shown = shown.collect::<Result<Vec<_>, _>>()?;
+        if let Some(chosen) = &self.phase_stages {
+            shown.iter_mut().enumerate().for_each(|(at, it)| it.is_phase = chosen.contains(&at));
+        }
+        let phases = || shown.iter().filter(|stage| stage.is_phase);
         let served = phases().fold(MovementSet::EMPTY, |all, stage| all.union(stage.green));
         let mut greens = Greens::default();
-        for index in (0..shown.len()).filter(|&index| shown[index].is_phase()) {
+        for index in (0..shown.len()).filter(|&index| shown[index].is_phase) {
             greens.phases.push(self.phase(index, &shown, served));
             greens.permitted = greens.permitted.union(shown[index].permitted);
         }
@@ -155,7 +160,7 @@ impl Program {
         let mut green = Green { movements: shown[index].green, least, ..Green::default() };
         let after = |&at: &usize| Some(self.stage[at].next.unwrap_or(at + 1) % shown.len());
         let following = std::iter::successors(after(&index), after).take(shown.len());
-        for at in following.take_while(|&at| !shown[at].is_phase()) {
+        for at in following.take_while(|&at| !shown[at].is_phase) {
             let time = if shown[at].has_yellow { &mut green.yellow } else { &mut green.all_red };
             *time += self.stage[at].duration.0;
             green.movements = green.movements.union(shown[at].green.without(served));

@@ -26,6 +26,9 @@ pub struct Settings {
     /// Junctions by name, each with the movements that its agent is told of. Signals come in this
     /// order, and their lanes in that of their movements. By default, all as the scenario has them.
     pub observed: Vec<(String, Vec<usize>)>,
+    /// Junctions by name, each with the stages of its `program` that are the agent's phases. By
+    /// default they are those with some green and no yellow.
+    pub stages: Vec<(String, Vec<usize>)>,
     /// Whether episodes keep track of the [whole network](super::Episode::system).
     pub watches_system: bool,
 }
@@ -42,6 +45,7 @@ impl Default for Settings {
             all_red: None,
             reach: None,
             observed: Vec::new(),
+            stages: Vec::new(),
             watches_system: false,
         }
     }

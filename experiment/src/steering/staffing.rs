@@ -7,7 +7,7 @@ use toml::{Table, Value};
 use super::signal::link_up;
 use super::{Settings, Signal};
 use crate::agent::Steered;
-use crate::builtin::greens::{SIGNAL_KINDS, greens_of};
+use crate::builtin::greens::{PHASE_STAGES, SIGNAL_KINDS, greens_of};
 use crate::builtin::steered::steered;
 
 const JUNCTION: &str = "junction";
@@ -36,7 +36,8 @@ impl Staffing {
         let (mut staffing, model) = (Staffing::default(), &point.model);
         let Some(network) = &model.network else {
             let table = point.sites().first().and_then(|site| own_table(source, &site.name));
-            let greens = greens_at(source, table, &model.layout).transpose()?.unwrap_or_default();
+            let greens =
+                greens_at(source, table, None, &model.layout).transpose()?.unwrap_or_default();
             staffing.options = staffing.add(0, "signal", model, greens, settings)?;
             return Ok(staffing);
         };
@@ -69,7 +70,8 @@ impl Staffing {
         if table.is_none() && site.control != Control::Signal {
             return Ok(None);
         }
-        let Some(greens) = greens_at(source, table, layout) else {
+        let stages = listed_for(&site.name, &settings.stages);
+        let Some(greens) = greens_at(source, table, stages, layout) else {
             return Ok(Some(table.cloned().unwrap_or_default()));
         };
         // Where the source does not fit it falls back, to the layout's own phases.
@@ -97,10 +99,7 @@ impl Staffing {
             ("reach", settings.reach),
         ];
         options.extend(numbers.into_iter().filter_map(|(key, it)| Some((key.into(), it?.into()))));
-        if let Some((_, movements)) = settings.observed.iter().find(|(it, _)| it == name) {
-            let movements = Vec::from_iter(movements.iter().map(|&it| it as i64));
-            options.insert("observed".into(), movements.into());
-        }
+        options.extend(listed_for(name, &settings.observed).map(|it| ("observed".into(), it)));
         let signal = steered(model.layout_at(junction), options.clone())?;
         self.warnings.extend(long_clearance(name, &signal).filter(|_| settings.all_red.is_none()));
         self.signals.push(Signal::new(junction, name, model, &signal));
@@ -119,6 +118,11 @@ fn long_clearance(name: &str, signal: &Steered) -> Option<String> {
     ))
 }
 
+fn listed_for(junction: &str, lists: &[(String, Vec<usize>)]) -> Option<Value> {
+    let (_, numbers) = lists.iter().find(|(name, _)| name == junction)?;
+    Some(Vec::from_iter(numbers.iter().map(|&number| number as i64)).into())
+}
+
 fn own_table<'a>(source: &'a PolicyEntry, junction: &str) -> Option<&'a Table> {
     let tables = source.options.get(JUNCTION)?.as_table()?;
     let loosely = || tables.iter().find(|(name, _)| find_name(name, [junction]).is_some());
@@ -129,6 +133,7 @@ fn own_table<'a>(source: &'a PolicyEntry, junction: &str) -> Option<&'a Table> {
 fn greens_at(
     source: &PolicyEntry,
     table: Option<&Table>,
+    stages: Option<Value>,
     layout: &Layout,
 ) -> Option<Result<Table, OptionError>> {
     let own_kind = table.and_then(|table| table.get("kind")).and_then(Value::as_str);
@@ -136,6 +141,7 @@ fn greens_at(
     let inherits = signal_kind(&source.kind) == Some(kind);
     let inherited = source.options.iter().filter(|(key, _)| inherits && *key != JUNCTION);
     let options = inherited.chain(table.into_iter().flatten());
-    let options: Table = options.map(|(key, value)| (key.clone(), value.clone())).collect();
+    let mut options: Table = options.map(|(key, value)| (key.clone(), value.clone())).collect();
+    options.extend(stages.map(|stages| (PHASE_STAGES.into(), stages)));
     Some(greens_of(kind, &options, layout))
 }

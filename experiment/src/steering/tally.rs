@@ -17,7 +17,7 @@ pub struct Tally {
     /// How many had not exited when the run was ended.
     pub unfinished: u64,
     /// How many of those arrived after the warm-up, and the sum of their delays so far.
-    cut_short: (u64, f64),
+    pub(super) cut_short: (u64, f64),
     /// If the run was ended in gridlock, when the ring of vehicles last moved.
     pub gridlock_time: Option<f64>,
 }
