@@ -5,7 +5,7 @@ import operator
 import tomllib
 import warnings
 from collections.abc import Callable, Mapping
-from typing import Any, Literal, Self, TypeAlias, TypedDict, Unpack
+from typing import Any, Literal, Self, TypeAlias, TypedDict, Unpack, cast
 
 import numpy as np
 import numpy.typing as npt
@@ -165,7 +165,7 @@ class Steering:
 def checked_render_mode(mode: str | None) -> RenderMode:
     if mode not in (None, "human", "rgb_array"):
         raise ScenarioError(f'`render_mode` is "rgb_array", "human" or None, not {mode!r}')
-    return mode
+    return cast(RenderMode, mode)
 
 
 def __getattr__(name: str) -> object:
