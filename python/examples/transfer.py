@@ -141,9 +141,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("files", nargs=2, type=Path, help="the network and the routes")
     parser.add_argument("--begin", type=int, default=0, help="SUMO's time at the start")
-    parser.add_argument("--generations", type=int, default=120)
+    parser.add_argument("--generations", type=int, default=60)
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--replications", type=int, default=10)
+    parser.add_argument("--replications", type=int, default=5)
     arguments = parser.parse_args()
 
     with tempfile.TemporaryDirectory() as folder:
