@@ -49,7 +49,7 @@ class NetworkEnv(Steerable, ParallelEnv):  # type: ignore[misc]
         self._random = np.random.default_rng()
 
     def _by_agent(self, values: list[Any]) -> dict[str, Any]:
-        return dict(zip(self.possible_agents, values, strict=True))
+        return dict(zip(self.possible_agents, values))  # noqa: B905 (a keyword slows every step)
 
     def observation_space(self, agent: str) -> Any:
         """An agent's `Box`."""
@@ -77,10 +77,14 @@ class NetworkEnv(Steerable, ParallelEnv):  # type: ignore[misc]
     ]:
         """Asks each signal for a phase, and runs for one interval."""
         episode, agents = self._current(), self.possible_agents
-        if actions.keys() != self.signals.keys():
-            odd = sorted(map(str, actions.keys() ^ self.signals.keys()))
-            raise ValueError(f"give one action for each agent; missing or unknown: {odd}")
-        observations, rewards, is_over, infos = episode.step([actions[agent] for agent in agents])
+        if list(actions) == agents:
+            asked = list(actions.values())
+        elif odd := actions.keys() ^ self.signals.keys():
+            odd_names = sorted(map(str, odd))
+            raise ValueError(f"give one action for each agent; missing or unknown: {odd_names}")
+        else:
+            asked = [actions[agent] for agent in agents]
+        observations, rewards, is_over, infos = episode.step(asked)
         if self.render_mode == "human":
             self.render()
         if is_over:

@@ -103,6 +103,7 @@ class Steering:
         self.native = self.source.environment(**settings)
         self.signals = read_signals(self.native.signals(), plans, by_id=as_sumo_rl)
         self.masks = [_masks(len(signal.phases)) for signal in self.signals.values()]
+        self.mask_tables = [np.array(masks) for masks in self.masks]
         self.slices: list[slice] = []
         for signal in self.signals.values():
             if as_sumo_rl:
@@ -148,7 +149,7 @@ class Steering:
 
     def split(self, observations: bytearray) -> list[Observation]:
         joined = np.frombuffer(observations, np.float32)
-        return [joined[part] for part in self.slices] if len(self.slices) > 1 else [joined]
+        return [*map(joined.__getitem__, self.slices)] if len(self.slices) > 1 else [joined]
 
     def as_policy(self, agent: Any) -> AgentPolicy:
         agents = [agent[name] if isinstance(agent, Mapping) else agent for name in self.signals]

@@ -108,9 +108,9 @@ class _SideBySide(VectorEnv[Any, Any, Array]):
         return self._by_signal([rows[:, part] for part in self._steering.slices])
 
     def _infos(self, masks: Array) -> Info:
-        tables = zip(self._steering.masks, masks.T, strict=True)
-        action_mask = self._by_signal([np.array(table)[own] for table, own in tables])
-        infos: Info = {"action_mask": action_mask, "_action_mask": np.ones(self.num_envs, np.bool_)}
+        tables = zip(self._steering.mask_tables, masks.T, strict=True)
+        action_mask = self._by_signal([table.take(own, axis=0) for table, own in tables])
+        infos: Info = {"action_mask": action_mask, "_action_mask": np.array([True] * self.num_envs)}
         if self._steering.has_system_info:
             for place, episode in enumerate(self._episodes):
                 infos = self._add_info(infos, episode.system(), place)
@@ -130,18 +130,20 @@ class _SideBySide(VectorEnv[Any, Any, Array]):
         natives = [episode.native for episode in episodes]
         before = [native.readings() for native in natives] if self._steering.own_reward else []
         joined, arrays, reasons, self._over = self._pool().step(natives, asked)
-        rewards, phases, masks = (array.reshape(shape) for array in arrays)
+        rewards, phases, masks = [array.reshape(shape) for array in arrays]
         for place, readings in enumerate(before):
             if not fresh[place]:
                 rewards[place] = episodes[place].own_rewards(readings)
-        infos = self._infos(masks)
-        overrides = np.array(reasons, object).reshape(shape)
-        for key, values in ("applied_action", phases), ("override", overrides):
-            infos[key], infos[f"_{key}"] = self._by_signal(list(values.T)), ~np.array(fresh)
-        truncated = np.array(self._over)
-        for place in np.flatnonzero(truncated).tolist():
-            infos = self._add_info(infos, natives[place].totals(), place)
-        return self._observations(joined), rewards, np.zeros_like(truncated), truncated, infos
+        infos, count = self._infos(masks), shape[1]
+        overrides, stepped = np.array(reasons, object), np.logical_not(fresh)
+        infos["applied_action"] = self._by_signal([phases[:, it] for it in range(count)])
+        infos["override"] = self._by_signal([overrides[it::count] for it in range(count)])
+        infos["_applied_action"], infos["_override"] = stepped, stepped.copy()
+        for place, is_over in enumerate(self._over):
+            if is_over:
+                infos = self._add_info(infos, natives[place].totals(), place)
+        terminated, truncated = np.zeros(self.num_envs, np.bool_), np.array(self._over)
+        return self._observations(joined), rewards, terminated, truncated, infos
 
     def render(self) -> Any:
         """A frame for each episode."""
@@ -207,12 +209,13 @@ class NetworkVectorEnv(_SideBySide):
         asked = _checked([actions[agent] for agent in self.agents], self.num_envs)
         observations, rewards, terminated, truncated, infos = self._step(asked)
         infos["rewards"] = self._by_signal(list(rewards.T))
-        infos["_rewards"] = np.ones_like(truncated)
+        infos["_rewards"] = ~terminated
         return observations, rewards.sum(axis=1), terminated, truncated, infos
 
 
 def _checked(by_signal: list[Any], num_envs: int) -> Array:
     """The actions, with a row for each episode."""
-    if any(np.shape(own) != (num_envs,) or np.min(own) < 0 for own in by_signal):
+    actions = np.array(by_signal)
+    if actions.shape[1:] != (num_envs,) or actions.min() < 0:
         raise ValueError(f"expected {num_envs} phases, numbered from 0")
-    return np.array(by_signal).T
+    return actions.T
