@@ -67,7 +67,7 @@ fn inbound(branch: Branch) -> Point {
     [[0.0, -1.0], [-1.0, 0.0], [0.0, 1.0], [1.0, 0.0]][branch.index()]
 }
 
-fn step(from: Point, heading: Point, distance: f64) -> Point {
+pub(crate) fn step(from: Point, heading: Point, distance: f64) -> Point {
     [from[0] + heading[0] * distance, from[1] + heading[1] * distance]
 }
 

@@ -4,8 +4,9 @@ use std::borrow::Cow;
 
 use junctura_engine::{LaneId, Layout, Model, Network};
 
-use crate::geometry::{between, distance};
+use crate::line::along;
 use crate::roads::network_of;
+use crate::untangle::untangle;
 use crate::{Geometry, Point, Stay, Track};
 
 /// A position on a trip.
@@ -37,7 +38,10 @@ const SAME_POSITION: f64 = 1e-6;
 impl<'a> Ground<'a> {
     /// Lays out the roads.
     pub fn new(model: &'a Model) -> Self {
-        let (network, layout) = (network_of(model), &model.layout);
+        let (mut network, layout) = (network_of(model), &model.layout);
+        if model.network.is_some() {
+            untangle(network.to_mut());
+        }
         let mut ends_at = vec![None; network.links.len()];
         for (index, junction) in network.junctions.iter().enumerate() {
             junction.inbound.iter().for_each(|lane| ends_at[lane.link] = Some(index));
@@ -60,6 +64,11 @@ impl<'a> Ground<'a> {
             .is_none()
             .then(|| (Geometry::new(layout), (0..layout.lanes().len()).map(lane_name).collect()));
         Ground { path_names: path_names.collect(), network, ends_at, single }
+    }
+
+    /// The roads as they are drawn: the model's, but for shapes on which vehicles would overlap.
+    pub fn network(&self) -> &Network {
+        &self.network
     }
 
     /// Where `position`, counted as in the track's segments, lies in the lanes that the vehicle
@@ -128,21 +137,6 @@ impl<'a> Ground<'a> {
 /// The last stay that has begun by `time`, or else the first.
 fn current(stays: &[Stay], time: f64) -> Option<&Stay> {
     stays.iter().rfind(|stay| stay.start_time <= time).or(stays.first())
-}
-
-/// The point at a share of a line's length. The line runs straight on beyond its ends.
-fn along(line: &[Point], share: f64) -> Option<Point> {
-    let pieces = || line.windows(2).map(|ends| (ends, distance(ends[0], ends[1])));
-    let mut left = share * pieces().map(|(_, length)| length).sum::<f64>();
-    let mut point = *line.first()?;
-    for (ends, length) in pieces().filter(|&(_, length)| length > 0.0) {
-        point = between(ends[0], ends[1], left / length);
-        if left <= length {
-            break;
-        }
-        left -= length;
-    }
-    Some(point)
 }
 
 fn index_from_kerb(layout: &Layout, lane: usize) -> usize {
