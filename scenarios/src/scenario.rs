@@ -28,7 +28,8 @@ pub struct Scenario {
     replications: u64,
     policies: Vec<String>,
     baseline: usize,
-    clock_start: f64,
+    clock: Option<f64>,
+    notes: Vec<String>,
     following: Following,
 }
 
@@ -79,7 +80,8 @@ impl Scenario {
             replications: 0,
             policies: Vec::new(),
             baseline: 0,
-            clock_start: 0.0,
+            clock: None,
+            notes: Vec::new(),
             following: Following::default(),
         };
         scenario.read_first_point(sweep.as_ref()).map_err(|fault| scenario.place(0, fault))?;
@@ -98,7 +100,8 @@ impl Scenario {
         if let Some(clock) = file.clock {
             within("clock", clock.0, 0.0, limits::TIME, "s")?;
         }
-        self.clock_start = file.clock.or(file.demand.start).map_or(0.0, |time| time.0);
+        self.clock = file.clock.or(file.demand.start).map(|time| time.0);
+        self.notes.clone_from(&file.notes);
         let baseline = file.baseline.clone();
         self.policies = Point::new(file, &self.inputs, Reading::default())?
             .policies
@@ -314,7 +317,17 @@ impl Scenario {
     /// The time of day at time 0, in seconds since midnight, at the first point: `clock`, or else
     /// `demand.start`.
     pub fn clock_start(&self) -> f64 {
-        self.clock_start
+        self.clock.unwrap_or_default()
+    }
+
+    /// Whether it gives the time of day at all.
+    pub fn has_clock(&self) -> bool {
+        self.clock.is_some()
+    }
+
+    /// What it says of how it was made.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
     }
 
     /// The title, if it has one.

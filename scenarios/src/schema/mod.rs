@@ -22,6 +22,9 @@ use quantity::TextOr;
 pub(crate) struct File {
     /// Shown in summaries and reports.
     pub title: Option<String>,
+    /// How the scenario was made, such as what an import approximated; shown in reports.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub notes: Vec<String>,
     /// Seeds every random draw.
     pub seed: u64,
     /// Runs of each policy at each sweep point.
@@ -72,6 +75,7 @@ impl Default for File {
     fn default() -> Self {
         File {
             title: None,
+            notes: Vec::new(),
             seed: 1,
             replications: 1,
             warmup: Seconds(0.0),

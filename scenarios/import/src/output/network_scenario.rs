@@ -1,7 +1,7 @@
 //! The scenario of a whole network, and its report.
 
 use super::policies::{Options, table};
-use super::report::{duration_remark, with_notes};
+use super::report::{duration_remark, notes_key, with_notes};
 use super::{
     classes, document, heading, inline_table, long_list, network, network_demand, one_line,
     origin_remark, quoted,
@@ -23,7 +23,8 @@ pub(crate) fn of_map(mut map: Map, drivers: Drivers) -> Result<Import, ImportErr
     let mut lanes = map.links.iter().flat_map(|link| &link.lanes);
     let names_classes = lanes.any(|lane| lane.access.is_some_and(|own| map.bars_some(own)));
 
-    let mut sections = vec![heading(&map.title, map.format, clock)];
+    let mut sections =
+        vec![[heading(&map.title, map.format, clock), notes_key(&map.notes)].concat()];
     let path = format!("path = \"{NETWORK_FILE}\"");
     sections.push(vec!["[network]".to_owned(), "kind = \"file\"".to_owned(), path]);
     sections.extend(classes::tables(&map.fleet, drivers, names_classes));

@@ -2,7 +2,7 @@
 
 use junctura_engine::{Branch, Turn};
 
-use super::{classes, one_line, origin_remark};
+use super::{classes, long_list, one_line, origin_remark, quoted};
 use crate::intersection::compass::Approach;
 use crate::intersection::{Site, lanes};
 use crate::notes::Notes;
@@ -37,15 +37,29 @@ pub(super) fn duration_remark(end: f64) -> String {
     }
 }
 
-/// The whole report, given its first lines.
-pub(super) fn with_notes(mut lines: Vec<String>, notes: &Notes) -> String {
+/// The remarks of each kind, under its heading.
+fn by_kind(notes: &Notes) -> [(&'static str, Vec<String>); 3] {
     let skipped = notes.skipped.iter().map(|(things, count)| format!("{things}: {count}."));
     let ignored: Vec<String> = skipped.chain(notes.ignored.iter().cloned()).collect();
-    for (heading, remarks) in [
-        ("Warnings", &notes.warnings),
-        ("Approximated", &notes.approximated),
-        ("Ignored", &ignored),
-    ] {
+    [
+        ("Warnings", notes.warnings.clone()),
+        ("Approximated", notes.approximated.clone()),
+        ("Ignored", ignored),
+    ]
+}
+
+/// The scenario's `notes`, which carry the remarks to whoever reads a report of its runs.
+pub(super) fn notes_key(notes: &Notes) -> Vec<String> {
+    let mut all = Vec::new();
+    for (heading, remarks) in by_kind(notes) {
+        all.extend(remarks.iter().map(|it| quoted(format!("{heading}: {}", one_line(it)))));
+    }
+    if all.is_empty() { all } else { long_list("notes", all) }
+}
+
+/// The whole report, given its first lines.
+pub(super) fn with_notes(mut lines: Vec<String>, notes: &Notes) -> String {
+    for (heading, remarks) in by_kind(notes) {
         if !remarks.is_empty() {
             lines.push(format!("\n{heading}:"));
             lines.extend(remarks.iter().map(|remark| format!("- {}", one_line(remark))));

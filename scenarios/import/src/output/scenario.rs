@@ -15,7 +15,8 @@ use crate::traffic::Amount;
 pub(crate) fn scenario(site: &Site, demand_file: Option<&str>) -> String {
     let origin = site.demand.origin;
     let clock = site.clock.or((origin != 0.0).then_some(origin));
-    let mut sections = vec![heading(&site.title, site.format, clock), intersection(site)];
+    let heading = [heading(&site.title, site.format, clock), super::report::notes_key(&site.notes)];
+    let mut sections = vec![heading.concat(), intersection(site)];
     sections.extend(branches(site));
     sections.extend(classes::tables(&site.fleet, site.drivers, false));
     sections.push(demand(site, demand_file));
