@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::rc::Rc;
 
-use junctura_analysis::{Manifest, Options, Resimulator, Store, StoreError, Writer};
+use junctura_analysis::{Manifest, Options, Resimulator, Store, StoreError, Streets, Writer};
 use junctura_engine::{Model, Sink};
 use junctura_experiment::{Experiment, Registry, Run};
 use junctura_scenarios::{Point, Scenario, ScenarioError};
@@ -308,6 +308,10 @@ impl Resimulator for StoredRuns<'_> {
         }
         simulation.finish(sink);
         Ok(())
+    }
+
+    fn streets(&self, run: u64) -> Streets {
+        self.find(run).map(|(_, point)| Streets::new(point.streets().to_vec())).unwrap_or_default()
     }
 
     fn record(&self, number: u64, writer: &mut Writer) -> Result<(), StoreError> {

@@ -11,7 +11,7 @@ use crate::classes::class_of;
 use crate::departure::SAME_TIME;
 use crate::error::{Result, StoreError};
 use crate::store::Scan;
-use crate::{Stay, Store, Table, Writer};
+use crate::{Stay, Store, Streets, Table, TextTable, Writer};
 
 /// Rebuilds stored runs from the stored scenario, which this crate cannot read. Its errors are
 /// shown to users.
@@ -31,6 +31,26 @@ pub trait Resimulator {
 
     /// The signs at each junction in `run`, for drawings. By default, none is known.
     fn signs(&self, _run: u64) -> Vec<Signs> {
+        Vec::new()
+    }
+
+    /// The names of the streets in `run`. By default, none is known.
+    fn streets(&self, _run: u64) -> Streets {
+        Streets::default()
+    }
+
+    /// The timing of each signal in `run`, with the index of its junction. By default, none is known.
+    fn timings(&self, _run: u64) -> Vec<(usize, TextTable)> {
+        Vec::new()
+    }
+
+    /// The time of day at which every run starts, in seconds since midnight, if there is one.
+    fn clock(&self) -> Option<f64> {
+        None
+    }
+
+    /// What the scenario says of how it was made, such as what an import approximated.
+    fn notes(&self) -> Vec<String> {
         Vec::new()
     }
 }

@@ -192,6 +192,11 @@ impl Point {
         &self.sites
     }
 
+    /// The names of the streets: by link, or at a lone junction by branch.
+    pub fn streets(&self) -> &[Option<String>] {
+        &self.streets
+    }
+
     /// The name of the street that comes into a junction by a branch, if it has one.
     pub fn street(&self, junction: usize, branch: Branch) -> Option<&str> {
         let Some(network) = &self.model.network else {

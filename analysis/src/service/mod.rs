@@ -30,7 +30,7 @@ const MOST_PERIODS: f64 = 1000.0;
 
 impl Store {
     /// The figures of each movement, branch or junction, at one sweep point or at all.
-    /// `resimulator` only gives the models.
+    /// `resimulator` only gives the models and their streets.
     ///
     /// # Errors
     /// If the tables or the stored scenario cannot be read.
@@ -84,6 +84,7 @@ impl Store {
             grouping,
             rows: Vec::new(),
             format,
+            has_streets: false,
         };
         let (mut tables, mut discharges) = (groupings.map(empty), Discharges::default());
         for case in summary.rows.iter().filter(|row| point.is_none_or(|point| point == row.point)) {
@@ -103,12 +104,16 @@ impl Store {
                 let lights = self.lights_by_junction(run, 0.0..=f64::INFINITY, &model)?;
                 sheets.iter_mut().for_each(|sheet| sheet.add_run(&mut traffic, &lights));
             }
+            let road = (&model, &resimulator.streets(first));
             for table in &mut tables {
-                let rows = sheet::rows(&sheets, table.grouping, &mut discharges).into_iter();
+                let rows = sheet::rows(&sheets, table.grouping, road, &mut discharges).into_iter();
                 let rows = rows
                     .map(|row| if format < THIRD_FORMAT { row.without_spillback() } else { row });
                 table.rows.extend(rows.map(|row| ServiceRow { point, policy, ..row }));
             }
+        }
+        for table in &mut tables {
+            table.has_streets = table.rows.iter().any(|row| row.street.is_some());
         }
         Ok(tables)
     }

@@ -8,7 +8,7 @@ use crate::{Format, TextTable, version};
 
 impl Units {
     /// The unit of length, and how many metres it is.
-    fn length(self) -> (&'static str, f64) {
+    pub fn length(self) -> (&'static str, f64) {
         match self {
             Units::Si => ("m", 1.0),
             Units::Us => ("ft", 0.3048),
@@ -104,7 +104,9 @@ impl ServiceTable {
     }
 
     fn table_of(&self, rows: &[ServiceRow], units: Units, has_spillback: bool) -> TextTable {
-        let mut figures = self.figures(units);
+        let street = figure("street", "", |row| or_dash(row.street.clone()));
+        let mut figures = Vec::from_iter(self.has_streets().then_some(street));
+        figures.extend(self.figures(units));
         figures.extend(self.spillback_figures().into_iter().filter(|_| has_spillback));
         let cells = |row: &ServiceRow| {
             let labels = self
@@ -118,7 +120,7 @@ impl ServiceTable {
         TextTable {
             caption: rows.first().map(|row| self.caption(row)).unwrap_or_default(),
             columns: columns.map(|(name, unit)| (name.to_owned(), unit)).collect(),
-            labels: self.labels().len() + 1,
+            labels: self.labels().len() + usize::from(self.has_streets()) + 1,
             rows: rows.iter().map(cells).collect(),
         }
     }
@@ -174,6 +176,10 @@ impl ServiceTable {
         self.is_third_format() && self.summary.manifest.network
     }
 
+    fn has_streets(&self) -> bool {
+        self.is_third_format() && self.has_streets
+    }
+
     fn has_periods(&self) -> bool {
         self.rows.first().is_some_and(|row| row.period.is_some())
     }
@@ -200,6 +206,9 @@ impl ServiceTable {
         if self.has_periods() {
             columns.push(("period_start", |row| row.period.map(|[start, _]| start).into()));
             columns.push(("period_end", |row| row.period.map(|[_, end]| end).into()));
+        }
+        if self.has_streets() {
+            columns.push(("street", |row| row.street.clone().into()));
         }
         columns
     }

@@ -37,6 +37,8 @@ pub struct ServiceRow {
     pub policy: usize,
     /// The junction's name, in a network or a grid of one.
     pub junction: Option<String>,
+    /// The street of its branch, or those that meet at its junction, if they have names.
+    pub street: Option<String>,
     /// Its branch, unless it is a whole junction.
     pub branch: Option<Branch>,
     /// Its turn, if it is a movement.
@@ -99,6 +101,8 @@ pub struct ServiceTable {
     pub rows: Vec<ServiceRow>,
     /// That of the folder.
     pub(super) format: u64,
+    /// Whether any row has a street.
+    pub(super) has_streets: bool,
 }
 
 /// The Highway Capacity Manual's level of service for a mean delay in seconds.

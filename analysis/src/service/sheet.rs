@@ -8,7 +8,7 @@ use super::discharge::Discharges;
 use super::rows::{Grouping, ServiceRow};
 use super::tally::Tally;
 use super::traffic::Traffic;
-use crate::Lights;
+use crate::{Lights, Streets};
 
 const HOUR: f64 = 3600.0;
 
@@ -78,10 +78,18 @@ impl<'a> Sheet<'a> {
 pub(super) fn rows(
     sheets: &[Sheet<'_>],
     grouping: Grouping,
+    (model, streets): (&Model, &Streets),
     discharges: &mut Discharges,
 ) -> Vec<ServiceRow> {
     let mut rows: Vec<_> =
         sheets.iter().flat_map(|sheet| sheet.rows(grouping, discharges)).collect();
     rows.sort_by_key(|(junction, row)| (*junction, row.branch, row.turn));
-    rows.into_iter().map(|(_, row)| row).collect()
+    let with_street = |(junction, row): (usize, ServiceRow)| {
+        let street = match row.branch {
+            Some(branch) => streets.of_branch(model, junction, branch).map(str::to_owned),
+            None => streets.of_junction(model, junction),
+        };
+        ServiceRow { street, ..row }
+    };
+    rows.into_iter().map(with_street).collect()
 }

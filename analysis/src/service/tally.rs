@@ -212,6 +212,7 @@ impl<'a> Tally<'a> {
             point: 0,
             policy: 0,
             junction: None,
+            street: None,
             branch,
             turn,
             signalised: self.signalised,
