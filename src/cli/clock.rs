@@ -37,7 +37,7 @@ impl Moment {
         if !is_clock_time(&self.text) {
             return Ok(self.seconds);
         }
-        if store.manifest().keys.iter().any(|key| CLOCK_KEYS.contains(&key.as_str())) {
+        if is_swept(store) {
             return Err(Failure::Input(format!(
                 "{} is a clock time, but the sweep may move the clock's start; give the time into \
                  the run, as in \"20 min\"",
@@ -55,6 +55,11 @@ impl Moment {
             self.seconds
         }))
     }
+}
+
+/// Whether runs may start at different times of day.
+pub(in crate::cli) fn is_swept(store: &Store) -> bool {
+    store.manifest().keys.iter().any(|key| CLOCK_KEYS.contains(&key.as_str()))
 }
 
 fn clock_start(store: &Store) -> Result<f64, Failure> {

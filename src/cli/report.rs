@@ -1,6 +1,7 @@
 //! `junctura report`.
 
 mod signs;
+mod timings;
 
 use std::path::PathBuf;
 
@@ -29,7 +30,8 @@ pub(super) struct Arguments {
     /// The replication to replay, from 0
     #[arg(long)]
     replication: Option<u64>,
-    /// The policies to draw; the replay opens on the first and last [default: the first eight]
+    /// The policies to draw; the replay opens on the first and last [default: the first eight,
+    /// and the replay opens on those of the finding]
     #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
     policies: Vec<String>,
     /// The policy that the others are compared with [default: the scenario's]
@@ -42,14 +44,14 @@ pub(super) struct Arguments {
     /// When the replay ends [default: 150 s later, or 300 s in a network]
     #[arg(long, value_name = "TIME")]
     to: Option<Moment>,
-    /// In a network, links or junctions for the time-space diagrams' route to pass [default: the
-    /// busiest long route]
+    /// In a network, links, junctions or streets for the time-space diagrams' route to pass, as
+    /// in "Mill Avenue & 5th Street" [default: the busiest long route]
     #[arg(long, value_name = "NAME,...", value_delimiter = ',', allow_hyphen_values = true)]
     route: Vec<String>,
     /// Also draw each signal's timing diagram, and the bands along the route
     #[arg(long)]
     timings: bool,
-    /// Metres or feet for the length of a queue
+    /// Metres or feet and miles, for lengths and speeds
     #[arg(long, value_enum, default_value = "si")]
     units: UnitsName,
     /// Also write each chart to this folder, as an SVG file

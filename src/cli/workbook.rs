@@ -16,14 +16,14 @@ use crate::stored::StoredRuns;
 const FOOT: f64 = 0.3048;
 
 #[derive(Clone)]
-enum Cell {
+pub(super) enum Cell {
     Text(String),
     Number(f64),
     Empty,
 }
 
 /// Each cell has its column's heading.
-type Row = Vec<(&'static str, Cell)>;
+pub(super) type Row = Vec<(&'static str, Cell)>;
 
 fn text(words: impl Into<String>) -> Cell {
     Cell::Text(words.into())
@@ -115,7 +115,7 @@ fn streets(point: &Point, junction: usize, branches: impl Iterator<Item = Branch
     distinct(branches.filter_map(|branch| point.street(junction, branch)).map(str::to_owned), " & ")
 }
 
-fn timing_rows(signal: &Signal, point: &Point) -> Vec<Row> {
+pub(super) fn timing_rows(signal: &Signal, point: &Point) -> Vec<Row> {
     let Ok(timing) = &signal.timing else { return Vec::new() };
     let mut rows = Vec::new();
     for (head, junction) in signal.junctions.iter().map(|it| it.junction).enumerate() {

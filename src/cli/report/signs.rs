@@ -1,16 +1,18 @@
-//! Tells the report where the signs stand, which only the scenario and its policies know.
+//! Tells the report what only the scenario and its policies know, such as where the signs stand.
 
 use std::borrow::Cow;
 
-use junctura_analysis::{Resimulator, Signs, Store, StoreError, Writer};
+use junctura_analysis::{Resimulator, Signs, Store, StoreError, Streets, TextTable, Writer};
 use junctura_engine::{Junction, Layout, Model, MovementSet, Network, Rule, Sink};
 use junctura_experiment::Experiment;
 use junctura_scenarios::{Control, Scenario, ScenarioError};
 
+use super::timings;
 use crate::Registry;
+use crate::cli::clock;
 use crate::stored::{StoredRuns, run_numbered};
 
-/// Stored runs, with their signs.
+/// Stored runs, with their signs, timings, clock and notes.
 pub(crate) struct Signposted<'a> {
     runs: StoredRuns<'a>,
     store: &'a Store,
@@ -100,5 +102,24 @@ impl Resimulator for Signposted<'_> {
 
     fn signs(&self, run: u64) -> Vec<Signs> {
         self.find_signs(run).unwrap_or_default()
+    }
+
+    fn streets(&self, run: u64) -> Streets {
+        self.runs.streets(run)
+    }
+
+    fn timings(&self, run: u64) -> Vec<(usize, TextTable)> {
+        let Ok((run, point)) = self.runs.find(run) else { return Vec::new() };
+        let signals = junctura_optimise::signals(self.runs.experiment(), &point, run.policy);
+        signals.iter().flatten().flat_map(|signal| timings::tables(signal, &point)).collect()
+    }
+
+    fn clock(&self) -> Option<f64> {
+        let scenario = self.experiment.scenario();
+        (scenario.has_clock() && !clock::is_swept(self.store)).then(|| scenario.clock_start())
+    }
+
+    fn notes(&self) -> Vec<String> {
+        self.experiment.scenario().notes().to_vec()
     }
 }
