@@ -2,9 +2,10 @@
 
 use std::borrow::Cow;
 
-use junctura_engine::{LaneId, Layout, Model, Network};
+use junctura_engine::{LaneId, Layout, Model, Network, Side};
 
-use crate::line::along;
+use crate::geometry::step;
+use crate::line::{along, direction, to_the_right};
 use crate::roads::network_of;
 use crate::untangle::untangle;
 use crate::{Geometry, Point, Stay, Track};
@@ -30,6 +31,8 @@ pub struct Ground<'a> {
     path_names: Vec<Vec<String>>,
     /// For a single intersection: its shape, and the name of each lane.
     single: Option<(Geometry, Vec<String>)>,
+    /// How far a bus bay lies to the right of its lane, m.
+    to_bus_bay: f64,
 }
 
 /// Two accounts of one position may differ by this much, in m.
@@ -63,7 +66,10 @@ impl<'a> Ground<'a> {
             .network
             .is_none()
             .then(|| (Geometry::new(layout), (0..layout.lanes().len()).map(lane_name).collect()));
-        Ground { path_names: path_names.collect(), network, ends_at, single }
+        let footprint = layout.footprint();
+        let to_bus_bay =
+            footprint.lane_width * if footprint.side == Side::Right { 1.0 } else { -1.0 };
+        Ground { path_names: path_names.collect(), network, ends_at, single, to_bus_bay }
     }
 
     /// The roads as they are drawn: the model's, but for shapes on which vehicles would overlap.
@@ -126,10 +132,12 @@ impl<'a> Ground<'a> {
                 offset: past_line,
             });
         }
-        // The verge is drawn as the lane beside the kerb.
-        let rank = current(visit, time)?.rank.unwrap_or(link.lanes.len() - 1);
-        let (lane, offset) = (link.lanes.get(rank)?, past_line + link.length);
-        let point = along(&lane.shape, offset / link.length).unwrap_or_default();
+        let stay = current(visit, time)?;
+        let (rank, offset) = (stay.drawn_rank(link), past_line + link.length);
+        let lane = link.lanes.get(rank).or(link.lanes.last().filter(|_| stay.rank.is_none()))?;
+        let at = |offset: f64| along(&lane.shape, offset / link.length).unwrap_or_default();
+        let aside = if rank < link.lanes.len() { 0.0 } else { self.to_bus_bay };
+        let point = step(at(offset), to_the_right(direction(at(offset - 1.0), at(offset))), aside);
         Some(Place { point, lane: &lane.name, offset: offset.clamp(0.0, link.length) })
     }
 }

@@ -1,6 +1,6 @@
 //! A vehicle's time in one lane.
 
-use junctura_engine::{StayRecord, VehicleId};
+use junctura_engine::{Link, StayRecord, VehicleId};
 
 use crate::parquet::Column;
 
@@ -23,6 +23,13 @@ impl Stay {
     pub(crate) fn of(record: &StayRecord) -> Self {
         let StayRecord { link, rank, line, start_time, end_time, movement, by_rule, .. } = *record;
         Stay { link, rank, line, start_time, end_time, movement, by_rule, managed: record.managed }
+    }
+
+    /// The rank at which it is drawn on `link`, which is its own. The verge is drawn as the lane beside
+    /// the kerb, and a bus bay one lane further out, where the link may have no lane.
+    pub fn drawn_rank(&self, link: &Link) -> usize {
+        let bays = link.stops.iter().filter(|stop| stop.is_bay).map(|stop| stop.rank + 1);
+        self.rank.or_else(|| bays.max()).unwrap_or(link.lanes.len() - 1)
     }
 
     /// Whether it ended with no crossing, no lane change, and before the vehicle's last did.

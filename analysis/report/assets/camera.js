@@ -4,6 +4,8 @@
 /** @import { Box } from "./network.js" */
 import { apart } from "./network.js";
 
+/** @typedef {HTMLElement | SVGElement} Surface What the view is drawn on. */
+
 /** A press that moves no further than this, in pixels, is a click. */
 const CLICK_SLACK = 5;
 /** A key moves the view by this share of its radius, or zooms it by this factor. */
@@ -12,7 +14,7 @@ const [KEY_STEP, KEY_ZOOM] = [0.25, 1.4];
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
 
 /** @type {(value: number, low: number, high: number) => number} */
-const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
+export const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 
 /** All panels share one, so that they show the same place. */
 export class Camera {
@@ -46,12 +48,12 @@ export class Camera {
   }
 
   /**
-   * @param {HTMLCanvasElement} canvas
+   * @param {Surface} surface
    * @param {Point} spot in the window's pixels
    * @returns {Point} the ground under it
    */
-  groundAt(canvas, [across, down]) {
-    const { x, y, width, height } = canvas.getBoundingClientRect();
+  groundAt(surface, [across, down]) {
+    const { x, y, width, height } = surface.getBoundingClientRect();
     const pixel = (2 * this.radius) / width;
     const [east, north] = [across - x - width / 2, y + height / 2 - down];
     return [this.middle[0] + east * pixel, this.middle[1] + north * pixel];
@@ -59,25 +61,28 @@ export class Camera {
 
   /**
    * Zooms in by `factor`, and brings the ground that was under `from` under `to`.
-   * @type {(canvas: HTMLCanvasElement, from: Point, to: Point, factor: number) => void}
+   * @type {(surface: Surface, from: Point, to: Point, factor: number) => void}
    */
-  #drag = (canvas, from, to, factor) => {
-    const held = this.groundAt(canvas, from);
+  #drag = (surface, from, to, factor) => {
+    const held = this.groundAt(surface, from);
     this.radius = clamp(this.radius / factor, ...this.radii);
-    const under = this.groundAt(canvas, to);
+    const under = this.groundAt(surface, to);
     this.look([this.middle[0] + held[0] - under[0], this.middle[1] + held[1] - under[1]]);
   };
 
   /**
-   * Lets a canvas move the view.
-   * @param {HTMLCanvasElement} canvas
+   * Lets a surface move the view.
+   * @param {Surface} surface
    * @param {(ground: Point) => void} onClick also for Enter, at the middle
+   * @param {boolean} [sparesWheel] whether the wheel alone still scrolls the page
    */
-  steerFrom(canvas, onClick) {
-    this.#followPointers(canvas, onClick);
-    canvas.addEventListener(
+  steerFrom(surface, onClick, sparesWheel = false) {
+    const target = /** @type {HTMLElement} */ (surface);
+    this.#followPointers(target, onClick);
+    target.addEventListener(
       "wheel",
       (event) => {
+        if (sparesWheel && !event.ctrlKey) return;
         event.preventDefault();
         const pixels =
           event.deltaMode === WheelEvent.DOM_DELTA_PIXEL ? event.deltaY : 30 * event.deltaY;
@@ -85,7 +90,7 @@ export class Camera {
         const spot = [event.clientX, event.clientY];
         // A pinch on a touchpad comes as small turns of the wheel, with Ctrl.
         this.#drag(
-          canvas,
+          surface,
           spot,
           spot,
           Math.exp(clamp(-pixels / (event.ctrlKey ? 100 : 400), -1, 1)),
@@ -93,8 +98,8 @@ export class Camera {
       },
       { passive: false },
     );
-    canvas.tabIndex = 0;
-    canvas.addEventListener("keydown", (event) => {
+    surface.tabIndex = 0;
+    target.addEventListener("keydown", (event) => {
       if (event.ctrlKey || event.metaKey || event.altKey) return;
       const [arrow, [x, y], far] = [ARROWS[event.key], this.middle, KEY_STEP * this.radius];
       if (arrow) this.look([x + far * arrow[0], y + far * arrow[1]]);
@@ -108,10 +113,10 @@ export class Camera {
   }
 
   /**
-   * @param {HTMLCanvasElement} canvas
+   * @param {HTMLElement} surface
    * @param {(ground: Point) => void} onClick
    */
-  #followPointers(canvas, onClick) {
+  #followPointers(surface, onClick) {
     /** @type {Map<number, Point>} */
     const pressed = new Map();
     let moved = 0;
@@ -121,24 +126,24 @@ export class Camera {
       const centre = /** @type {Point} */ (first.map((own, axis) => (own + second[axis]) / 2));
       return { centre, spread: apart(first, second) || 1 };
     };
-    canvas.addEventListener("pointerdown", ({ pointerId, clientX, clientY, button }) => {
+    surface.addEventListener("pointerdown", ({ pointerId, clientX, clientY, button }) => {
       if (button !== 0) return;
       moved = pressed.size === 0 ? 0 : Infinity;
       pressed.set(pointerId, [clientX, clientY]);
-      canvas.setPointerCapture(pointerId);
+      surface.setPointerCapture(pointerId);
     });
-    canvas.addEventListener("pointermove", ({ pointerId, clientX, clientY }) => {
+    surface.addEventListener("pointermove", ({ pointerId, clientX, clientY }) => {
       if (!pressed.has(pointerId)) return;
       const before = grip();
       pressed.set(pointerId, [clientX, clientY]);
       const after = grip();
       moved += apart(before.centre, after.centre);
-      this.#drag(canvas, before.centre, after.centre, after.spread / before.spread);
+      this.#drag(surface, before.centre, after.centre, after.spread / before.spread);
     });
-    canvas.addEventListener("pointerup", ({ pointerId, clientX, clientY }) => {
+    surface.addEventListener("pointerup", ({ pointerId, clientX, clientY }) => {
       const isClick = pressed.delete(pointerId) && moved <= CLICK_SLACK;
-      if (isClick) onClick(this.groundAt(canvas, [clientX, clientY]));
+      if (isClick) onClick(this.groundAt(surface, [clientX, clientY]));
     });
-    canvas.addEventListener("pointercancel", ({ pointerId }) => pressed.delete(pointerId));
+    surface.addEventListener("pointercancel", ({ pointerId }) => pressed.delete(pointerId));
   }
 }

@@ -33,3 +33,20 @@ export function make(name, className, ...children) {
 export function clickedIn(drawing, { clientX, clientY }) {
   return new DOMPoint(clientX, clientY).matrixTransform(drawing.getScreenCTM()?.inverse());
 }
+
+/**
+ * @template {keyof SVGElementTagNameMap} Name
+ * @param {Name} name
+ * @param {Record<string, string | number>} attributes
+ * @param {(string | Node)[]} children
+ */
+export function makeShape(name, attributes, ...children) {
+  const shape = document.createElementNS("http://www.w3.org/2000/svg", name);
+  for (const [key, value] of Object.entries(attributes)) shape.setAttribute(key, `${value}`);
+  shape.append(...children);
+  return shape;
+}
+
+/** @type {(element: Element, name: string) => number[]} An attribute that lists numbers. */
+export const numbersIn = (element, name) =>
+  (element.getAttribute(name) ?? "").split(" ").map(Number);

@@ -2,6 +2,7 @@
 
 /** @import { Lights, Movement, Point, Roadway, Signs } from "./motion.js" */
 import { step } from "./network.js";
+import { tone } from "./theme.js";
 
 /**
  * @typedef {{at: Point, heading: Point, approach: number, rank: number}} Mouth
@@ -19,9 +20,16 @@ export const [GREEN_LIGHT, YELLOW_LIGHT, RED_LIGHT] = ["#00a878", "#f5c400", "#d
  * @param {number} width
  */
 export function strokeThrough(context, points, colour, width) {
+  strokeAll(context, [points], colour, width);
+}
+
+/** @type {(to: CanvasRenderingContext2D, lines: Point[][], hue: string, width: number) => void} */
+export function strokeAll(context, lines, colour, width) {
   context.beginPath();
-  for (const [x, y] of points) context.lineTo(x, y);
-  context.strokeStyle = colour;
+  for (const line of lines) {
+    line.forEach(([x, y], nth) => (nth === 0 ? context.moveTo(x, y) : context.lineTo(x, y)));
+  }
+  context.strokeStyle = tone(colour);
   context.lineWidth = width;
   context.stroke();
 }
@@ -33,7 +41,7 @@ export function lightColour({ green, yellow }, movement) {
 }
 
 /** @type {(mouth: Mouth, ahead: number, right: number) => Point} */
-const nearMouth = ({ at, heading: [dx, dy] }, ahead, right) =>
+export const nearMouth = ({ at, heading: [dx, dy] }, ahead, right) =>
   step(step(at, [dx, dy], ahead), [dy, -dx], right);
 
 /**

@@ -3,11 +3,16 @@
 /** @import { ServiceData } from "./junctions.js" */
 /** @import { ReplayData, Road } from "./motion.js" */
 /** @import { PackedNetwork } from "./network.js" */
-import { clickedIn, find } from "./dom.js";
+import { linkDiagrams } from "./diagrams.js";
+import { find } from "./dom.js";
 import { JunctionTables } from "./junctions.js";
+import { Maps } from "./maps.js";
 import { unpack } from "./network.js";
 import { Player } from "./player.js";
 import { offerSaving, unfoldForPrint } from "./saving.js";
+import { keepReadable } from "./tables.js";
+import { offerThemes } from "./theme.js";
+import { leftOut } from "./tips.js";
 
 /** @param {Player} player */
 function linkViolations(player) {
@@ -19,32 +24,19 @@ function linkViolations(player) {
   }
 }
 
-/** @param {Player} player */
-function linkDiagrams(player) {
-  const diagrams = find(document, "#diagrams", HTMLElement);
-  const [from, to] = [Number(diagrams.dataset.from), Number(diagrams.dataset.to)];
-  for (const figure of diagrams.querySelectorAll("figure")) {
-    const chart = find(figure, "svg", SVGSVGElement);
-    const plot = find(figure, "svg svg", SVGSVGElement);
-    chart.addEventListener("click", (event) => {
-      const share = (clickedIn(chart, event).x - plot.x.baseVal.value) / plot.width.baseVal.value;
-      player.openMain();
-      player.seek(from + share * (to - from));
-      find(document, "#player", HTMLElement).scrollIntoView({ block: "nearest" });
-    });
-  }
-}
-
-function linkLaneChoice() {
-  const diagrams = find(document, "#diagrams", HTMLElement);
-  const lane = find(document, "#lane", HTMLSelectElement);
-  const colour = find(document, "#diagram-colour", HTMLSelectElement);
-  colour.addEventListener("change", () => {
-    diagrams.classList.toggle("by-group", colour.value === "group");
-  });
-  for (const figure of diagrams.querySelectorAll("figure")) {
-    lane.addEventListener("change", () => (figure.hidden = figure.dataset.lane !== lane.value));
-  }
+/** @type {(tables: JunctionTables, player: Player | null) => void} */
+function linkJunction(tables, player) {
+  const link = find(document, "#junction-replay", HTMLElement);
+  link.hidden = !player;
+  if (!player) return;
+  const place = () => tables.network.places[tables.chosen].at;
+  const sayIfMissing = () => {
+    const words = leftOut(player.data.scenes[0], tables.network, place());
+    find(document, "#junction-missing", HTMLElement).textContent = words;
+  };
+  link.addEventListener("click", () => player.visit(place()));
+  tables.addEventListener("change", sayIfMissing);
+  sayIfMissing();
 }
 
 function start() {
@@ -55,20 +47,18 @@ function start() {
   const packed = JSON.parse(find(document, "#replay-data", HTMLScriptElement).text);
   const roads = packed.roads.map((road) => ("links" in road ? unpack(road) : road));
   const [site, { service }] = [roads[0], packed];
-  const tables = service?.junctions.length && "links" in site && new JunctionTables(site, service);
-  const player =
-    document.querySelector("#player") && new Player({ ...packed, roads }, tables || null);
+  document.querySelectorAll(".table").forEach(keepReadable);
+  const hasJunctions = service && service.junctions.length > 0 && "links" in site;
+  const tables = hasJunctions ? new JunctionTables(site, service) : null;
+  const player = document.querySelector("#player") && new Player({ ...packed, roads }, tables);
   offerSaving();
   unfoldForPrint();
-  if (tables) {
-    const link = find(document, "#junction-replay", HTMLElement);
-    link.hidden = !player;
-    link.addEventListener("click", () => player?.visit(tables.network.places[tables.chosen].at));
-  }
+  offerThemes(() => player?.redraw());
+  if (tables) linkJunction(tables, player);
+  if (tables && document.querySelector("#site .ground")) new Maps(packed, tables);
   if (!player) return;
   linkViolations(player);
   if (document.querySelector("#diagrams")) linkDiagrams(player);
-  if (document.querySelector("#lane")) linkLaneChoice();
 }
 
 start();

@@ -2,11 +2,13 @@
 // y north.
 
 /** @import { Network } from "./network.js" */
-import { along, step } from "./network.js";
+/** @import { Crosswalk, Crossed } from "./people.js" */
+/** @import { Terms } from "./units.js" */
+import { along, apart, laneShape, step, withStreets } from "./network.js";
 
 /**
  * @typedef {[number, number]} Point
- * @typedef {{laneWidth: number, keepsRight: boolean,
+ * @typedef {{laneWidth: number, keepsRight: boolean, crosswalks: Crosswalk[],
  *   classes: {name: string, length: number, automated: boolean}[]}} Roadway
  * @typedef {{branch: number, rank: number, length: number, zones: number[], limit: number,
  *   bay: number | null, reserved: boolean}} Lane
@@ -15,31 +17,36 @@ import { along, step } from "./network.js";
  *   `turn` counts exits clockwise from the U-turn. `opposed` are the straighter paths that it
  *   meets. One that `leaves` leads to no link.
  * @typedef {Roadway & {size: number, exitLanes: number[], lanes: Lane[],
- *   movements: Movement[]}} Road One intersection. Its paths have evenly spaced points.
+ *   movements: Movement[], streets: (string | null)[]}} Road
+ *   One intersection. Its paths have evenly spaced points, and its streets are by branch.
  * @typedef {[time: number, position: number, speed: number, acceleration: number,
  *   mode: number]} Segment
  * @typedef {[time: number, index: number]} Change
  * @typedef {[link: number, line: number, movement: number | null, ranks: Change[]]} Visit
  * @typedef {{vehicle: number, name?: string, class: number, until: number, exit: number | null,
  *   delay: number | null, cost: number | null, segments: Segment[], movement: number,
- *   lanes: Change[], group?: number | null, visits: Visit[]}} Track
+ *   lanes: Change[], group?: number | null, visits: Visit[], line?: string,
+ *   onRed?: [line: number, across: number, reason: number][]}} Track
  *   It has `visits` in a network, and otherwise `movement`, `lanes` and `group`.
  * @typedef {{green: number[], yellow: number[]}} Lights
  * @typedef {[stop: number[], giveWay: number[]]} Signs
  * @typedef {{since: number | null, window: [number, number] | null}} Group
  * @typedef {{policy: string, run: number, road: number, endTime: number, lights: Change[][],
- *   aspects: Lights[], signs: Signs[], groups: Record<string, Group>, tracks: Track[]}} Take
+ *   aspects: Lights[], signs: Signs[], groups: Record<string, Group>, tracks: Track[],
+ *   people: Crossed[], lock: {time: number, links: number[]} | null}} Take
  *   `lights` and `signs` are by junction, and a change of the lights is to one of `aspects`.
  * @typedef {{label: string, start: number, end: number, road: number, takes: Take[],
- *   area: [middle: Point, radius: number] | null}} Scene
- * @typedef {{roads: (Road | Network)[], scenes: Scene[], groupColours: string[],
+ *   area: {places: Point[], radius: number} | null}} Scene
+ *   If it has an `area`, it has only the traffic that comes that near to those places.
+ * @typedef {Terms & {roads: (Road | Network)[], scenes: Scene[], opening: string[],
+ *   groupColours: string[],
  *   linkDelays: Record<string, (number | null)[]>, modeColours: [name: string, colour: string][],
  *   delayColours: [over: number, colour: string][]}} ReplayData
- * @typedef {{point: Point, limit: number, way: string, position: number}} Spot
+ * @typedef {{point: Point, limit: number, way: string, position: number, link?: number}} Spot
  *   `position` is from the stop line of the lane or link that it is on, or has just left.
  * @typedef {{track: Track, position: number, speed: number, acceleration: number, mode: number,
  *   group: number | null, opacity: number, front: Point, rear: Point, limit: number,
- *   way: string}} Vehicle
+ *   way: string, link?: number, onRed?: number}} Vehicle
  */
 
 /** @type {Point[]} The way that each branch's traffic comes in. */
@@ -52,6 +59,8 @@ export const INBOUND = [
 
 /** The model ends at the exit. A vehicle coasts on this long as it fades, for the eye to follow. */
 const FADE_TIME = 1.2;
+/** One that crosses on red is marked from this many metres before the line. */
+const MARKED_FROM = 10;
 
 /**
  * @template {[number, ...unknown[]]} T
@@ -71,6 +80,10 @@ export function current(items, time) {
 
 /** @type {(changes: Change[], time: number) => number} */
 export const laneAt = (changes, time) => (current(changes, time) ?? changes[0])[1];
+
+/** @type {(scene: Scene, point: Point) => boolean} Whether its traffic there is whole. */
+export const isKept = ({ area }, point) =>
+  !area || area.places.some((place) => apart(place, point) <= area.radius);
 
 /** @type {(take: Take, junction: number, time: number) => Lights | undefined} */
 export function lightsAt({ lights, aspects }, junction, time) {
@@ -97,23 +110,27 @@ export function pointOn(road, movement, position) {
 function spotAtIntersection(road, track, time, position) {
   const lane = laneAt(track.lanes, time);
   const inLane = position > 0 ? track.movement : road.movements.findIndex((it) => it.lane === lane);
-  const [limit, way] = [road.lanes[lane].limit, road.movements[track.movement].name];
+  const { limit, branch } = road.lanes[lane];
+  const way = [road.streets[branch], road.movements[track.movement].name]
+    .filter(Boolean)
+    .join(", ");
   return { point: pointOn(road, inLane, position), limit, way, position };
 }
 
 /** @type {(network: Network, track: Track, time: number, travelled: number) => Spot} */
-function spotInNetwork({ links, junctions }, { visits }, time, travelled) {
+function spotInNetwork(network, { visits }, time, travelled) {
+  const { links, junctions } = network;
   const reached = visits.findLast(([link, line]) => travelled >= line - links[link].length);
   const [link, line, movement, ranks] = reached ?? visits[0];
-  const [{ name, length, limit, junction, lanes }, position] = [links[link], travelled - line];
+  const [{ name, length, limit, junction, street }, position] = [links[link], travelled - line];
   if (position <= 0 || movement === null || junction === null) {
-    const point = along(lanes[laneAt(ranks, time)].shape, 1 + position / length);
-    return { point, limit, way: `on ${name}`, position };
+    const point = along(laneShape(network, link, laneAt(ranks, time)), 1 + position / length);
+    return { point, limit, way: `on ${withStreets(name, street)}`, position, link };
   }
   const crossing = junctions[junction];
   const taken = crossing.movements[movement];
   const point = step(crossing.at, along(taken.path, position / taken.length), 1);
-  return { point, limit, way: `${taken.name} at ${crossing.name}`, position };
+  return { point, limit, way: `${taken.name} at ${crossing.streets ?? crossing.name}`, position };
 }
 
 /**
@@ -137,6 +154,10 @@ export function vehiclesAt(road, take, time) {
       return spotAtIntersection(road, track, time, at);
     });
     const group = track.group ?? null;
+    const past = travelled - road.classes[track.class].length;
+    const red = track.onRed?.find(
+      ([line, across]) => line - MARKED_FROM < travelled && past < line + across,
+    );
     return {
       track,
       position: front.position,
@@ -149,6 +170,8 @@ export function vehiclesAt(road, take, time) {
       rear: rear.point,
       limit: front.limit,
       way: front.way,
+      link: front.link,
+      onRed: red?.[2],
     };
   });
 }

@@ -4,19 +4,24 @@
 
 /**
  * @typedef {[name: string, length: number, limit: number, junction: number | null,
- *   lanes: [shape: Point[], bay: number | null, reserved?: boolean][]]} PackedLink
- * @typedef {[name: string, at: Point, form: number, inbound: LaneId[]]} PackedJunction
+ *   lanes: [shape: Point[], bay: number | null, reserved?: boolean][], street: string | null,
+ *   start: number | null]} PackedLink It runs from the junction `start` to `junction`.
+ * @typedef {[name: string, at: Point, form: number, inbound: LaneId[],
+ *   streets: string | null]} PackedJunction
  * @typedef {[link: number, rank: number]} LaneId
  * @typedef {Roadway & {links: PackedLink[], junctions: PackedJunction[],
- *   roundabouts: [name: string, at: Point, radius: number][],
- *   forms: Movement[][]}} PackedNetwork A form's paths are from the middle of its junction.
+ *   roundabouts: [name: string, at: Point, radius: number, streets: string | null][],
+ *   stops: BusStop[], forms: Movement[][]}} PackedNetwork A form's paths are from the middle of its junction.
  * @typedef {[west: number, south: number, east: number, north: number]} Box
  * @typedef {{name: string, length: number, limit: number, junction: number | null, box: Box,
- *   lanes: {shape: Point[], bay: number | null, reserved: boolean}[]}} Link
- * @typedef {{name: string, at: Point, movements: Movement[], inbound: LaneId[],
- *   box: Box}} Junction
- * @typedef {{name: string, at: Point, box: Box}} Place
- * @typedef {Roadway & {links: Link[], junctions: Junction[], places: Place[], box: Box}} Network
+ *   lanes: {shape: Point[], bay: number | null, reserved: boolean}[], street: string | null,
+ *   start: number | null}} Link
+ * @typedef {{name: string, streets: string | null, at: Point, box: Box}} Place
+ * @typedef {Place & {movements: Movement[], inbound: LaneId[]}} Junction
+ * @typedef {{name: string, link: number, rank: number, position: number, length: number,
+ *   isBay: boolean}} BusStop
+ * @typedef {Roadway & {links: Link[], junctions: Junction[], places: Place[], stops: BusStop[],
+ *   box: Box}} Network
  *   Its `places` are the junctions, and then each roundabout as one.
  */
 
@@ -36,7 +41,7 @@ export function headingOf(from, to) {
 export const overlap = (a, b) => a[0] <= b[2] && b[0] <= a[2] && a[1] <= b[3] && b[1] <= a[3];
 
 /** @type {(points: Point[]) => Box} */
-function boxAround(points) {
+export function boxAround(points) {
   let [west, south, east, north] = [Infinity, Infinity, -Infinity, -Infinity];
   for (const [x, y] of points) {
     [west, east] = [Math.min(west, x), Math.max(east, x)];
@@ -73,17 +78,42 @@ export function alongside(line, aside) {
   });
 }
 
+/**
+ * The part of a line between two shares of its length.
+ * @type {(line: Point[], from: number, to: number) => Point[]}
+ */
+export function stretch(line, from, to) {
+  const PIECES = 8;
+  return Array.from({ length: PIECES + 1 }, (_, nth) =>
+    along(line, from + ((to - from) * nth) / PIECES),
+  );
+}
+
+/**
+ * The middle of a lane. One rank beyond the last is a bus bay.
+ * @type {(network: Network, link: number, rank: number) => Point[]}
+ */
+export function laneShape({ links, laneWidth, keepsRight }, link, rank) {
+  const { lanes } = links[link];
+  return (
+    lanes[rank]?.shape ?? alongside(lanes[rank - 1].shape, keepsRight ? laneWidth : -laneWidth)
+  );
+}
+
+/** @type {(name: string, streets: string | null) => string} */
+export const withStreets = (name, streets) => (streets ? `${streets} (${name})` : name);
+
 /** @type {(packed: PackedNetwork) => Network} */
 export function unpack({ links, junctions, roundabouts, forms, ...roadway }) {
-  const allLinks = links.map(([name, length, limit, junction, lanes]) => {
+  const allLinks = links.map(([name, length, limit, junction, lanes, street, start]) => {
     const box = boxAround(lanes.flatMap(([shape]) => shape));
     const allLanes = lanes.map(([shape, bay, reserved = false]) => ({ shape, bay, reserved }));
-    return { name, length, limit, junction, box, lanes: allLanes };
+    return { name, length, limit, junction, box, lanes: allLanes, street, start };
   });
   const boxes = forms.map((movements) => boxAround(movements.flatMap(({ path }) => path)));
-  const allJunctions = junctions.map(([name, at, form, inbound]) => {
+  const allJunctions = junctions.map(([name, at, form, inbound, streets]) => {
     const box = /** @type {Box} */ (boxes[form].map((edge, side) => edge + at[side % 2]));
-    return { name, at, movements: forms[form], inbound, box };
+    return { name, streets, at, movements: forms[form], inbound, box };
   });
   /** @type {(part: {box: Box}) => Point[]} */
   const corners = ({ box }) => [
@@ -91,8 +121,13 @@ export function unpack({ links, junctions, roundabouts, forms, ...roadway }) {
     [box[2], box[3]],
   ];
   const box = boxAround([...allLinks, ...allJunctions].flatMap(corners));
-  const rings = roundabouts.map(([name, at, radius]) => {
-    return { name, at, box: boxAround([step(at, [1, 1], -radius), step(at, [1, 1], radius)]) };
+  const rings = roundabouts.map(([name, at, radius, streets]) => {
+    return {
+      name,
+      streets,
+      at,
+      box: boxAround([step(at, [1, 1], -radius), step(at, [1, 1], radius)]),
+    };
   });
   const places = [...allJunctions, ...rings];
   return { ...roadway, links: allLinks, junctions: allJunctions, places, box };

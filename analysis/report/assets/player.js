@@ -5,12 +5,14 @@
 /** @import { Network } from "./network.js" */
 /** @import { Shot } from "./panel.js" */
 import { Camera } from "./camera.js";
-import { find, make } from "./dom.js";
-import { POINTER_REACH } from "./labels.js";
+import { find } from "./dom.js";
+import { showKeys } from "./keys.js";
 import { busiestTime, vehiclesAt } from "./motion.js";
+import { boxAround } from "./network.js";
 import { Panel } from "./panel.js";
-import { RESERVED } from "./road.js";
-import { AUTOMATED_COLOUR, HUMAN_COLOUR, SPEED_COLOURS, isMixed } from "./traffic.js";
+import { POINTER_REACH } from "./tips.js";
+import { isMixed } from "./traffic.js";
+import { moment, timeSpan } from "./units.js";
 
 /** How much of each branch is in view at first, in metres. */
 const OPENING_REACH = 72;
@@ -18,10 +20,10 @@ const OPENING_REACH = 72;
 const [NEAREST, VISITING] = [15, 110];
 /** One that is too large to keep all its traffic opens on at most this radius. */
 const DISTRICT = 1200;
+/** How much is in view around a ring that locks, in metres. */
+const AROUND_RING = 40;
 /** A network that is this many times as wide as it is high has its panels one above the other. */
 const WIDE = 2.5;
-/** For a key to vehicles' shapes, while their colours mean something else. */
-const NEUTRAL = "#7b8794";
 
 export class Player {
   #camera = new Camera([0, 0, 0, 0], [1, 1], () => {});
@@ -48,11 +50,7 @@ export class Player {
     this.tables = tables;
     this.#sceneChoice.append(
       ...data.scenes.map(({ label, start, end, takes }) => {
-        const parts = [
-          takes.length === 1 && takes[0].policy,
-          label,
-          `${start.toFixed(0)} to ${end.toFixed(0)} s`,
-        ];
+        const parts = [takes.length === 1 && takes[0].policy, label, timeSpan(data, start, end)];
         return new Option(parts.filter(Boolean).join(", "));
       }),
     );
@@ -93,33 +91,51 @@ export class Player {
     this.#sceneChoice.selectedIndex = index;
     this.#marked = marked;
     const [{ start, end, takes }, road] = [this.#scene, this.#road];
-    const first = Math.max(
-      0,
+    const wanted = [
       takes.findIndex(({ run }) => run === marked?.run),
-    );
-    const shown = takes.length === 1 ? [0] : [first, first === 0 ? takes.length - 1 : 0];
+      ...this.data.opening.map((name) => takes.findIndex(({ policy }) => policy === name)),
+      ...takes.keys(),
+    ];
+    const shown = [...new Set(wanted.filter((take) => take >= 0))].slice(0, 2);
     this.#panels = shown.map((take) => new Panel(this.data, this.#scene, take, () => this.#draw()));
     const panels = find(document, "#panels", HTMLElement);
     panels.replaceChildren(...this.#panels.map((panel) => panel.element));
     find(document, "#player", HTMLElement).classList.toggle("network", "links" in road);
     find(document, "#colour [value=group]", HTMLOptionElement).disabled = "links" in road;
     Object.assign(this.#scrubber, { min: start, max: end });
-    const moment = time ?? busiestTime(this.#scene, this.data.roads);
-    if ("links" in road) this.#frameNetwork(road, moment);
+    const opening = time ?? busiestTime(this.#scene, this.data.roads);
+    if ("links" in road) this.#frameNetwork(road, opening);
     else this.#frameIntersection(road);
     this.#showKey();
-    this.seek(moment);
+    this.seek(opening);
   }
 
-  openMain() {
+  #openMain() {
     if (this.#sceneChoice.selectedIndex !== 0) this.open(0);
   }
 
   /** @param {Point} place in the first scene's network */
   visit(place) {
-    this.openMain();
+    this.#openMain();
     this.#camera.look(place, VISITING);
   }
+
+  /**
+   * Goes to a moment of the first scene. A run that is not on show takes the last panel.
+   * @type {(run: number, time: number) => void}
+   */
+  show = (run, time) => {
+    this.#openMain();
+    const take = this.#scene.takes.findIndex((it) => it.run === run);
+    const choices = this.#panels.map(({ choice }) => choice);
+    const choice = choices.find((it) => it.selectedIndex === take) ?? choices[choices.length - 1];
+    choice.selectedIndex = take;
+    this.seek(time);
+    const panel = this.#panels[choices.indexOf(choice)];
+    find(document, "#player", HTMLElement).scrollIntoView({ block: "nearest" });
+    panel.element.scrollIntoView({ block: "nearest" });
+    panel.canvas.focus({ preventScroll: true });
+  };
 
   /** @type {(box: Camera["box"], radii: Camera["radii"]) => void} */
   #newCamera = (box, radii) => {
@@ -155,15 +171,27 @@ export class Player {
         if (this.#scene.road === 0) this.tables?.pick(ground, POINTER_REACH * pixel);
       });
     }
-    const { takes, area } = this.#scene;
-    const marked = takes
-      .filter(({ run }) => run === this.#marked?.run)
-      .flatMap((take) => vehiclesAt(this.data.roads[take.road], take, time))
-      .find(({ track }) => this.#marked?.vehicles.includes(track.vehicle));
+    const { takes, area, end } = this.#scene;
+    const first = takes[this.#panels[0].choice.selectedIndex];
+    const marked = vehiclesAt(this.data.roads[first.road], first, time).find(
+      ({ track }) =>
+        first.run === this.#marked?.run && this.#marked.vehicles.includes(track.vehicle),
+    );
+    const ring = first.lock && first.lock.time <= end ? first.lock.links : [];
     if (marked) this.#camera.look(marked.front, VISITING);
-    else if (area) this.#camera.look(area[0], Math.min(area[1], DISTRICT));
+    else if (ring.length > 0)
+      this.#frameRing(this.data.roads[first.road], ring, width / height || 1);
+    else if (area) this.#camera.look(area.places[0], Math.min(area.radius, DISTRICT));
     else this.#camera.showAll();
   }
+
+  /** @type {(road: Road | Network, ring: number[], aspect: number) => void} */
+  #frameRing = (road, ring, aspect) => {
+    const points = ring.flatMap((link) => ("links" in road ? road.links[link].lanes[0].shape : []));
+    const [west, south, east, north] = boxAround(points);
+    const radius = Math.max(east - west, aspect * (north - south)) / 2;
+    this.#camera.look([(west + east) / 2, (south + north) / 2], 1.2 * radius + AROUND_RING);
+  };
 
   /** @param {number} time */
   seek(time) {
@@ -206,45 +234,22 @@ export class Player {
   #draw() {
     this.#isDrawDue = false;
     const time = this.#scrubber.valueAsNumber;
-    find(document, "#clock", HTMLOutputElement).value = `${time.toFixed(1)} s`;
+    find(document, "#clock", HTMLOutputElement).value = [
+      ...(this.data.clock === null ? [] : [moment(this.data, time)]),
+      `${time.toFixed(1)} s`,
+    ].join(" · ");
     const looks = { colouring: this.#colour.value, showsDelay: this.#delay.checked };
     const view = { scene: this.#scene, camera: this.#camera };
     for (const panel of this.#panels) panel.draw({ ...view, ...looks, time, marked: this.#marked });
   }
 
   #showKey() {
-    /** @type {(background: string, className?: string) => HTMLElement} */
-    const swatch = (background, className = "") => {
-      const element = make("i", className);
-      element.style.background = background;
-      return element;
-    };
-    /** @type {(colour: string, words: string, shape?: string) => HTMLElement} */
-    const entry = (colour, words, shape) => make("span", "entry", swatch(colour, shape), words);
-    const stops = SPEED_COLOURS.map((colour) => `rgb(${colour.join(" ")})`).join(", ");
-    /** @type {Record<string, (string | HTMLElement)[]>} */
-    const keys = {
-      speed: ["stopped", swatch(`linear-gradient(to right, ${stops})`, "ramp"), "speed limit"],
-      mode: this.data.modeColours.map(([name, colour]) => entry(colour, name)),
-      group: ["grey is in no bubble"],
-      driver: [],
-    };
-    const [road, byDriver] = [this.#road, this.#colour.value === "driver"];
-    const [human, automated] = byDriver ? [HUMAN_COLOUR, AUTOMATED_COLOUR] : [NEUTRAL, NEUTRAL];
-    const lanes = "links" in road ? road.links.flatMap((link) => link.lanes) : road.lanes;
-    const dart = isMixed(road) ? "dart" : "car";
-    find(document, "#kinds", HTMLElement).replaceChildren(
-      ...(isMixed(road) || byDriver
-        ? [entry(human, "human driver", "car"), entry(automated, "automated", dart)]
-        : []),
-      ...(lanes.some((lane) => lane.reserved) ? [entry(RESERVED, "lane for automated only")] : []),
-    );
-    find(document, "#key", HTMLElement).replaceChildren(...keys[this.#colour.value]);
-    const bands = this.data.delayColours.map(([over, colour], nth, all) => {
-      return entry(colour, all[nth + 1] ? `${over}–${all[nth + 1][0]}` : `over ${over} s`);
-    });
-    find(document, "#delay-key", HTMLElement).replaceChildren(
-      ...(this.#delay.checked ? bands : []),
-    );
+    showKeys(this.data, this.#scene, this.#colour.value, this.#delay.checked);
+  }
+
+  /** For when the theme has changed. */
+  redraw() {
+    this.#showKey();
+    this.#draw();
   }
 }

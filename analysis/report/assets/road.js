@@ -2,8 +2,9 @@
 
 /** @import { Crossing } from "./lights.js" */
 /** @import { Point, Road, Take } from "./motion.js" */
-import { PAINT, strokeThrough } from "./lights.js";
+import { PAINT, nearMouth, strokeThrough } from "./lights.js";
 import { INBOUND, laneAt } from "./motion.js";
+import { tone } from "./theme.js";
 
 export const ASPHALT = "#d3d8de";
 export const RESERVED = "#aed6ee";
@@ -70,75 +71,37 @@ function drawSurface(context, road) {
       context.quadraticCurveTo(x, y, to[0], to[1]);
     }
   });
-  context.fillStyle = ASPHALT;
+  context.fillStyle = tone(ASPHALT);
   context.fill();
   for (const { path } of road.movements) strokeThrough(context, path, ASPHALT, road.laneWidth);
 }
 
 /**
- * The turns that each lane allows, painted before its stop line.
- * @param {CanvasRenderingContext2D} context
- * @param {Road} road
+ * Each turn's arrow, as a shaft and a head. A point is so many metres before the stop line, and
+ * then so many lanes to the driver's right.
  */
-function drawArrows(context, road) {
-  /** Each turn's shaft and head, in metres from the stop line and lanes to the driver's right. */
-  const shapes = [
-    [
-      [
-        [11, 0],
-        [8.2, 0],
-        [8.2, -0.26],
-        [9.5, -0.26],
-      ],
-      [
-        [9.4, -0.39],
-        [10.5, -0.26],
-        [9.4, -0.13],
-      ],
-    ],
-    [
-      [
-        [11, 0],
-        [7, 0],
-        [6.3, -0.2],
-      ],
-      [
-        [6.9, -0.24],
-        [5.9, -0.38],
-        [5.7, -0.13],
-      ],
-    ],
-    [
-      [
-        [11, 0],
-        [5.5, 0],
-      ],
-      [
-        [5.6, -0.14],
-        [4.2, 0],
-        [5.6, 0.14],
-      ],
-    ],
-    [
-      [
-        [11, 0],
-        [7, 0],
-        [6.3, 0.2],
-      ],
-      [
-        [6.9, 0.24],
-        [5.9, 0.38],
-        [5.7, 0.13],
-      ],
-    ],
-  ];
+// prettier-ignore
+const TURN_ARROWS = [
+  [[[11, 0], [8.2, 0], [8.2, -0.26], [9.5, -0.26]], [[9.4, -0.39], [10.5, -0.26], [9.4, -0.13]]],
+  [[[11, 0], [7, 0], [6.3, -0.2]], [[6.9, -0.24], [5.9, -0.38], [5.7, -0.13]]],
+  [[[11, 0], [5.5, 0]], [[5.6, -0.14], [4.2, 0], [5.6, 0.14]]],
+  [[[11, 0], [7, 0], [6.3, 0.2]], [[6.9, 0.24], [5.9, 0.38], [5.7, 0.13]]],
+];
+/** Arrows are painted once a lane is this many pixels wide. */
+const ARROWS_FROM = 7;
+
+/**
+ * The turns that each lane allows, painted before its stop line.
+ * @type {(context: CanvasRenderingContext2D, crossing: Crossing, pixel: number) => void}
+ */
+export function drawArrows(context, { roadway, movements, mouths }, pixel) {
+  if (roadway.laneWidth < ARROWS_FROM * pixel) return;
   context.fillStyle = PAINT;
-  for (const { lane, turn } of road.movements) {
-    const { branch, rank } = road.lanes[lane];
+  for (const { lane, turn } of movements) {
     // A U-turn bends towards the centre line, whichever side that is on.
-    const side = road.keepsRight || turn === 0 ? 1 : -1;
-    const [shaft, head] = shapes[turn].map((points) =>
-      points.map(([out, aside]) => pointBeside(road, branch, out, rank + 0.5 + side * aside)),
+    const width = (roadway.keepsRight || turn !== 0 ? 1 : -1) * roadway.laneWidth;
+    const [shaft, head] = TURN_ARROWS[turn].map((points) =>
+      points.map(([out, aside]) => nearMouth(mouths[lane], -out, width * aside)),
     );
     strokeThrough(context, shaft, PAINT, 0.28);
     strokeThrough(context, head, PAINT, 0.01);
@@ -178,7 +141,7 @@ function drawIslands(context, road, thin) {
     ];
     const outline = corners.map(([out, across]) => pointBeside(road, branch, out, across));
     strokeThrough(context, outline, CENTRE_LINE, 2 * thin);
-    context.fillStyle = ISLAND;
+    context.fillStyle = tone(ISLAND);
     context.fill();
   }
 }
@@ -197,7 +160,7 @@ export function drawRoad(context, road, take, pixel) {
     const ends = [0, length].map((out) => pointBeside(road, branch, out, rank + 0.5));
     strokeThrough(context, ends, RESERVED, road.laneWidth);
   }
-  if (road.laneWidth > 12 * pixel) drawArrows(context, road);
+  drawArrows(context, crossingOf(road), pixel);
   for (const { branch, inbound, outbound, length, zones } of legsOf(road)) {
     /** @type {(out: number, across: number) => Point} */
     const at = (out, across) => pointBeside(road, branch, out, across);

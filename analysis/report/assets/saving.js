@@ -2,27 +2,32 @@
 
 import { find, make } from "./dom.js";
 
-/** @type {(label: string, file: string, type: string, text: () => string) => HTMLElement} */
-function saveButton(label, file, type, text) {
-  const button = Object.assign(make("button", "save", label), { type: "button" });
-  button.title = `Save ${file}`;
+/** @type {(figure: HTMLElement, kind: string, type: string, text: () => string) => HTMLElement} */
+function saveButton(figure, kind, type, text) {
+  const button = Object.assign(make("button", "save", kind.toUpperCase()), { type: "button" });
+  button.title = `Save as ${kind.toUpperCase()}`;
   button.addEventListener("click", () => {
     const href = URL.createObjectURL(new Blob([text()], { type }));
-    Object.assign(make("a", ""), { href, download: file }).click();
+    Object.assign(make("a", ""), { href, download: `${figure.dataset.name}.${kind}` }).click();
     setTimeout(() => URL.revokeObjectURL(href), 60_000);
   });
   return button;
 }
 
+/** @param {SVGSVGElement} chart */
+function drawingOf(chart) {
+  const copy = document.importNode(chart, true);
+  for (const aid of copy.querySelectorAll(".on-screen")) aid.remove();
+  return new XMLSerializer().serializeToString(copy);
+}
+
 export function offerSaving() {
   for (const figure of document.querySelectorAll("figure")) {
-    const [chart, name] = [find(figure, "svg", SVGSVGElement), figure.dataset.name];
-    const links = make("span", "saving");
+    const [chart, links] = [find(figure, "svg", SVGSVGElement), make("span", "saving")];
     find(figure, "figcaption", HTMLElement).append(" ", links);
-    const drawing = () => new XMLSerializer().serializeToString(chart);
-    links.append(saveButton("SVG", `${name}.svg`, "image/svg+xml", drawing));
+    links.append(saveButton(figure, "svg", "image/svg+xml", () => drawingOf(chart)));
     const numbers = chart.querySelector("metadata")?.textContent;
-    if (numbers) links.append(saveButton("CSV", `${name}.csv`, "text/csv", () => numbers));
+    if (numbers) links.append(saveButton(figure, "csv", "text/csv", () => numbers));
   }
 }
 

@@ -1,12 +1,12 @@
 // Draws a network, on a context whose units are metres. From afar, a link is one line.
 
 /** @import { Crossing } from "./lights.js" */
-/** @import { Lights, Point, ReplayData, Take } from "./motion.js" */
+/** @import { Lights, Movement, Point, ReplayData, Take } from "./motion.js" */
 /** @import { Box, Junction, Link, Network } from "./network.js" */
-import { PAINT, drawControl, lightColour } from "./lights.js";
+import { PAINT, drawControl, lightColour, strokeAll } from "./lights.js";
 import { lightsAt } from "./motion.js";
-import { along, alongside, apart, headingOf, overlap, step } from "./network.js";
-import { ASPHALT, RESERVED, TAPER } from "./road.js";
+import { along, alongside, apart, headingOf, overlap, step, stretch } from "./network.js";
+import { ASPHALT, RESERVED, TAPER, drawArrows } from "./road.js";
 
 /** Lanes are drawn once they are this many pixels wide, and their markings at this many. */
 const [LANES_FROM, MARKINGS_FROM] = [1.8, 5];
@@ -17,6 +17,9 @@ const STUB = 20;
 /** With more signals than this in view, their lights would hide the traffic. */
 const MOST_SIGNALS = 250;
 const FAR_ROAD = "#c3cad2";
+export const LOCKED = "#e6007e";
+/** A link shorter than this, in metres, has no room for arrows. */
+const ROOM_FOR_ARROWS = 14;
 
 /** @type {(network: Network, pixel: number) => boolean} */
 export const isFar = ({ laneWidth }, pixel) => laneWidth < LANES_FROM * pixel;
@@ -27,17 +30,6 @@ export const isFar = ({ laneWidth }, pixel) => laneWidth < LANES_FROM * pixel;
  */
 export const farShift = ({ keepsRight }, pixel) => (keepsRight ? 0.5 : -0.5) * FAR_WIDTH * pixel;
 
-/** @type {(to: CanvasRenderingContext2D, lines: Point[][], hue: string, width: number) => void} */
-function strokeAll(context, lines, colour, width) {
-  context.beginPath();
-  for (const line of lines) {
-    line.forEach(([x, y], nth) => (nth === 0 ? context.moveTo(x, y) : context.lineTo(x, y)));
-  }
-  context.strokeStyle = colour;
-  context.lineWidth = width;
-  context.stroke();
-}
-
 /**
  * A lane's middle, from where it opens.
  * @type {(link: Link, rank: number) => Point[]}
@@ -45,12 +37,11 @@ function strokeAll(context, lines, colour, width) {
 function pavedPart({ lanes, length }, rank) {
   const { shape, bay } = lanes[rank];
   if (bay === null || bay + TAPER >= length) return shape;
-  const [PIECES, from] = [8, 1 - bay / length];
-  const shares = Array.from({ length: PIECES + 1 }, (_, nth) => from + ((1 - from) * nth) / PIECES);
+  const from = 1 - bay / length;
   const whole = [...lanes.keys()].filter((other) => lanes[other].bay === null);
   const [nearest] = whole.sort((a, b) => Math.abs(a - rank) - Math.abs(b - rank));
   const mouth = along(lanes[nearest].shape, from - (2 * TAPER) / length);
-  return [mouth, ...shares.map((share) => along(shape, share))];
+  return [mouth, ...stretch(shape, from, 1)];
 }
 
 /** @type {(junction: Junction) => Point[][]} */
@@ -197,6 +188,20 @@ export function drawStreets(context, { data, network, box, pixel, delays }) {
   strokeByColour(context, seen.flatMap(coloured), FAR_WIDTH * pixel);
 }
 
+/**
+ * A band under the ring of links that locks: pale while it still moves.
+ * @type {(context: CanvasRenderingContext2D, view: StreetView) => void}
+ */
+export function drawLock(context, { network, take: { lock }, time, pixel }) {
+  if (!lock) return;
+  const lanes = lock.links.flatMap((link) => network.links[link].lanes.map(({ shape }) => shape));
+  context.save();
+  context.globalAlpha = time < lock.time ? 0.3 : 0.7;
+  context.lineCap = context.lineJoin = "round";
+  strokeAll(context, lanes, LOCKED, network.laneWidth + 11 * pixel);
+  context.restore();
+}
+
 /** @type {(context: CanvasRenderingContext2D, view: StreetView) => void} */
 export function drawControls(context, { network, take, time, box, pixel }) {
   /** @type {[string, Point[]][]} */
@@ -213,7 +218,12 @@ export function drawControls(context, { network, take, time, box, pixel }) {
     }
     context.save();
     context.translate(...junction.at);
-    drawControl(context, crossingAt(network, junction), lights, take.signs[index], pixel);
+    const crossing = crossingAt(network, junction);
+    /** @type {(movement: Movement) => boolean} */
+    const hasRoom = ({ lane }) => network.links[junction.inbound[lane][0]].length > ROOM_FOR_ARROWS;
+    if (lights)
+      drawArrows(context, { ...crossing, movements: junction.movements.filter(hasRoom) }, pixel);
+    drawControl(context, crossing, lights, take.signs[index], pixel);
     context.restore();
   });
   context.lineCap = "butt";

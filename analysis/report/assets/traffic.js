@@ -4,17 +4,30 @@
 import { strokeThrough } from "./lights.js";
 import { pointOn } from "./motion.js";
 import { headingOf, step } from "./network.js";
+import { INK, isDark, tone } from "./theme.js";
 
 /** From standing to the speed limit. It darkens steadily, so it reads without colour vision. */
-export const SPEED_COLOURS = [
+const SPEED_COLOURS = [
   [240, 150, 20],
   [204, 71, 96],
   [110, 50, 150],
   [16, 62, 125],
 ];
+const SPEED_COLOURS_IN_DARK = [
+  [230, 120, 10],
+  [235, 105, 135],
+  [185, 150, 240],
+  [170, 220, 255],
+];
+export const speedColours = () => (isDark() ? SPEED_COLOURS_IN_DARK : SPEED_COLOURS);
 const NO_GROUP = "#7b8794";
 export const [HUMAN_COLOUR, AUTOMATED_COLOUR] = ["#e69f00", "#0072b2"];
-const INK = "#1f2933";
+/** Why a vehicle may be crossing on red: the letter on its badge, its colour and its words. */
+export const ON_RED = [
+  ["B", "#00796b", "crosses on red with a booking, lawfully"],
+  ["R", "#5e35b1", "turns on red after giving way, lawfully"],
+  ["!", "#c62828", "was too near to stop for the red"],
+];
 
 /** @type {(road: Roadway) => boolean} */
 export const isMixed = ({ classes }) => classes.some((it) => it.automated !== classes[0].automated);
@@ -28,7 +41,7 @@ const standsOut = (road, { track }) => road.classes[track.class].automated && is
 /** @param {number} share of the speed limit */
 function speedColour(share) {
   const place = Math.min(share, 0.999) * (SPEED_COLOURS.length - 1);
-  const [from, to] = SPEED_COLOURS.slice(Math.floor(place));
+  const [from, to] = speedColours().slice(Math.floor(place));
   return `rgb(${from.map((channel, index) => channel + (to[index] - channel) * (place % 1)).join(" ")})`;
 }
 
@@ -123,7 +136,7 @@ function drawDart(context, length, width, pixel) {
   context.lineTo(-nose, -side);
   context.closePath();
   context.fill();
-  context.strokeStyle = INK;
+  context.strokeStyle = tone(INK);
   context.lineWidth = 0.9 * pixel;
   context.stroke();
 }
@@ -144,12 +157,16 @@ export function drawVehicle(context, road, vehicle, colour, ringed, pixel) {
   context.translate(...front);
   context.rotate(Math.atan2(front[1] - rear[1], front[0] - rear[0]));
   context.globalAlpha = opacity;
-  context.fillStyle = colour;
+  context.fillStyle = tone(colour);
   (standsOut(road, vehicle) ? drawDart : drawCar)(context, length, width, pixel);
+  if (track.line !== undefined) {
+    context.fillStyle = "#ffffff";
+    context.fillRect(-0.85 * length, -0.14 * width, 0.6 * length, 0.28 * width);
+  }
   if (ringed) {
     context.beginPath();
     context.arc(-length / 2, 0, length / 2 + 5 * pixel, 0, 2 * Math.PI);
-    context.strokeStyle = INK;
+    context.strokeStyle = tone(INK);
     context.lineWidth = 1.5 * pixel;
     context.stroke();
   }
@@ -166,12 +183,12 @@ export function drawVehicle(context, road, vehicle, colour, ringed, pixel) {
  * @param {number} size of a dot, in metres
  */
 export function drawDots(context, road, vehicles, colourOf, shift, size) {
-  context.strokeStyle = INK;
+  context.strokeStyle = tone(INK);
   context.lineWidth = size / 4;
   for (const vehicle of vehicles) {
     const [dx, dy] = headingOf(vehicle.rear, vehicle.front);
     const [x, y] = step(vehicle.front, [dy, -dx], shift);
-    context.fillStyle = colourOf(vehicle);
+    context.fillStyle = tone(colourOf(vehicle));
     context.fillRect(x - size / 2, y - size / 2, size, size);
     if (standsOut(road, vehicle)) context.strokeRect(x - size / 2, y - size / 2, size, size);
   }

@@ -5,23 +5,30 @@ use junctura_analysis::Summary;
 use crate::describe_channel;
 use crate::site::{Site, named_junctions};
 use crate::sweep::SHARE_KEY;
+use crate::terms::{Terms, minute_of_day};
 
 pub(crate) fn counted(count: u64, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 /// The road, who is driving and the channel, at the point shown in detail.
-pub(crate) fn setting(site: &Site, summary: &Summary) -> String {
+pub(crate) fn setting(site: &Site, summary: &Summary, terms: &Terms) -> String {
     let model = &site.model;
     let road = match site.network() {
         Some(network) => format!(
-            "A network of {} and {:.1} km of one-way links.",
+            "A network of {} and {:.1} {} of one-way links.",
             counted(named_junctions(network).len() as u64, "junction"),
-            network.links.iter().map(|link| link.length).sum::<f64>() / 1000.0
+            network.links.iter().map(|link| link.length).sum::<f64>() / terms.long_unit().1,
+            terms.long_unit().0
         ),
         None => {
             let lanes = model.layout.lanes().len() as u64;
-            format!("One intersection, with {}.", counted(lanes, "inbound lane"))
+            let streets = terms.streets.of_junction(model, 0).map(|it| format!(" of {it}"));
+            format!(
+                "One intersection{}, with {}.",
+                streets.unwrap_or_default(),
+                counted(lanes, "inbound lane")
+            )
         }
     };
     let reserved = match &model.network {
@@ -35,8 +42,31 @@ pub(crate) fn setting(site: &Site, summary: &Summary) -> String {
     };
     let channel =
         model.channel.as_ref().map(|it| format!("Over the radio, {}.", describe_channel(it)));
-    let sentences = [Some(road), reserved, Some(drivers(site)), swept_shares(summary), channel];
+    let sentences = [
+        Some(road),
+        period(site, terms),
+        reserved,
+        Some(drivers(site)),
+        swept_shares(summary),
+        channel,
+    ];
     sentences.into_iter().flatten().collect::<Vec<_>>().join(" ")
+}
+
+/// The time of day that the traffic is of.
+fn period(site: &Site, terms: &Terms) -> Option<String> {
+    const MINUTE: f64 = 60.0;
+    const DAY: f64 = 86_400.0;
+    let [first, last] = site.arrivals?.map(|time| terms.clock.map(|clock| clock + time));
+    let (first, last) = (MINUTE * (first? / MINUTE).floor(), MINUTE * (last? / MINUTE).ceil());
+    let days = ((last - first) / DAY).round();
+    let later =
+        if last - first > DAY { format!(", about {days} days later") } else { String::new() };
+    Some(format!(
+        "Traffic arrives from {} to {}{later}.",
+        minute_of_day(first),
+        minute_of_day(last)
+    ))
 }
 
 fn drivers(site: &Site) -> String {

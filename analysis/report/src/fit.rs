@@ -3,13 +3,15 @@
 use junctura_analysis::Track;
 use junctura_engine::{Network, Point};
 
-use crate::scene::{Scene, Take};
-use crate::shape::distance;
+use crate::scene::{Area, Scene, Take};
+use crate::shape::distance_to;
 use crate::way::visits_in_view;
 
 /// A window is narrowed no further than this, in s. A network then loses its outskirts instead.
 const SHORTEST_WINDOW: f64 = 1.0;
 const SHORTEST_IN_NETWORK: f64 = 75.0;
+/// The traffic this near to a place that is kept, in m, stays whatever it costs.
+const LEAST_RADIUS: f64 = 100.0;
 
 // These sizes are on the high side. An intersection's count its diagrams too.
 const LIGHT_CHANGE_BYTES: usize = 16;
@@ -23,15 +25,15 @@ fn bytes_in_network(network: &Network, track: &Track) -> usize {
 }
 
 impl Scene {
-    /// Narrows it towards `time`, and then towards `place`, until it takes about `bytes`.
-    pub fn fit(&mut self, bytes: usize, time: f64, place: Option<Point>) {
+    /// Narrows it towards `time`, and then towards `places`, until it takes about `bytes`.
+    pub fn fit(&mut self, bytes: usize, time: f64, places: &[Point]) {
         let is_network = self.model.network.is_some();
         let shortest = if is_network { SHORTEST_IN_NETWORK } else { SHORTEST_WINDOW };
         while self.estimated_bytes() > bytes && self.end - self.start > shortest {
             self.narrow(time);
         }
         if self.estimated_bytes() > bytes {
-            self.crop(bytes, place);
+            self.crop(bytes, places);
         }
     }
 
@@ -39,8 +41,9 @@ impl Scene {
         (self.start, self.end) =
             (focus - 0.8 * (focus - self.start), focus + 0.8 * (self.end - focus));
         for take in &mut self.takes {
+            let start = self.start.min(take.end_time);
             take.tracks.retain_mut(|track| {
-                track.segments.retain(|it| it.start_time <= self.end && it.end_time >= self.start);
+                track.segments.retain(|it| it.start_time <= self.end && it.end_time >= start);
                 !track.segments.is_empty()
             });
             take.lights.iter_mut().for_each(|changes| changes.retain(|it| it.time <= self.end));
@@ -49,14 +52,16 @@ impl Scene {
         }
     }
 
-    /// Keeps the vehicles of a network that come nearest to `place`.
-    fn crop(&mut self, bytes: usize, place: Option<Point>) {
+    /// Keeps the vehicles of a network that come nearest to any of `places`.
+    fn crop(&mut self, bytes: usize, places: &[Point]) {
         let Some(network) = &self.model.network else { return };
-        let middle = place.unwrap_or(network.junctions[network.junctions.len() / 2].position);
+        let middle = network.junctions[network.junctions.len() / 2].position;
+        let places = if places.is_empty() { vec![middle] } else { places.to_vec() };
         let nearest = |distances: &mut dyn Iterator<Item = f64>| distances.fold(f64::MAX, f64::min);
         let links = network.links.iter().map(|link| &link.lanes[0].shape);
-        let links: Vec<f64> =
-            links.map(|shape| nearest(&mut shape.iter().map(|&it| distance(it, middle)))).collect();
+        let links: Vec<f64> = links
+            .map(|shape| nearest(&mut places.iter().map(|&it| distance_to(shape, it))))
+            .collect();
         let reach = |track: &Track| {
             nearest(&mut visits_in_view(network, track).iter().map(|visit| links[visit.link]))
         };
@@ -70,8 +75,11 @@ impl Scene {
             spent > bytes
         });
         let Some(&(radius, _)) = last_afforded else { return };
-        self.takes.iter_mut().for_each(|take| take.tracks.retain(|track| reach(track) <= radius));
-        self.area = Some((middle, radius));
+        let radius = radius.max(LEAST_RADIUS);
+        for take in self.takes.iter_mut().filter(|take| take.own_model.is_none()) {
+            take.tracks.retain(|track| reach(track) <= radius);
+        }
+        self.area = Some(Area { places, radius });
     }
 
     fn estimated_bytes(&self) -> usize {

@@ -20,19 +20,21 @@ pub(crate) fn element(name: &str, class: &str, text: &str) -> String {
     format!("<{name} class=\"{class}\">{}</{name}>\n", markup_text(text))
 }
 
-/// A paragraph in which what stands between backticks is code.
-pub(crate) fn remark(class: &str, text: &str) -> String {
+/// Text in which what stands between backticks is code.
+pub(crate) fn with_code(text: &str) -> String {
     if text.matches('`').count() % 2 == 1 {
-        return element("p", class, text);
+        return markup_text(text);
     }
     let part = |(nth, part): (usize, &str)| match nth % 2 {
         0 => markup_text(part),
         _ => format!("<code>{}</code>", markup_text(part)),
     };
-    format!(
-        "<p class=\"{class}\">{}</p>\n",
-        text.split('`').enumerate().map(part).collect::<String>()
-    )
+    text.split('`').enumerate().map(part).collect()
+}
+
+/// A paragraph of such text.
+pub(crate) fn remark(class: &str, text: &str) -> String {
+    format!("<p class=\"{class}\">{}</p>\n", with_code(text))
 }
 
 pub(crate) fn figure(Figure { name, title, caption, svg }: &Figure, attributes: &str) -> String {

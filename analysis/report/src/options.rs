@@ -21,10 +21,10 @@ pub struct Options {
     pub from: Option<f64>,
     /// When they end.
     pub to: Option<f64>,
-    /// The units of lengths in the engineer's table.
+    /// The units of lengths and speeds.
     pub units: Units,
-    /// In a network, links or junctions that the time-space diagrams' route passes, in order. By
-    /// default, it is the busiest long route.
+    /// In a network, links, junctions or streets that the time-space diagrams' route passes, in
+    /// order. By default, it is the busiest long route.
     pub route: Vec<String>,
     /// Whether to draw the signals' timing diagrams, and the bands along the route.
     pub timings: bool,

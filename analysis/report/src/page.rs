@@ -1,38 +1,58 @@
 //! The page. Every piece of text that a user could have chosen goes through `markup_text`.
 
-use junctura_analysis::{Manifest, StoredViolation, Summary, Units, markup_text};
+use junctura_analysis::{Manifest, Summary, markup_text};
 use junctura_engine::Network;
 
 use crate::chart::{Diagram, Figure, RouteDiagrams, lane_name};
 use crate::finding::{counted, setting};
-use crate::html::{element, figure, figures, folded, remark, script_data, table};
+use crate::html::{element, figure, figures, folded, remark, script_data, table, with_code};
+use crate::incident::{self, Incident};
 use crate::replay;
 use crate::scene::{Scene, Scenes};
 use crate::selection::{Selection, describe};
 use crate::service::Service;
 use crate::site::Site;
+use crate::terms::Terms;
 use crate::way::lane_spells;
 
-pub(crate) const LISTED_VIOLATIONS: usize = 25;
 /// The tables show whole sweep points, evenly spread, up to about this many rows.
 const MOST_ROWS: usize = 400;
 
-const STYLE: &str = include_str!("../assets/report.css");
+const STYLE: &str = concat!(
+    include_str!("../assets/page.css"),
+    include_str!("../assets/replay.css"),
+    include_str!("../assets/print.css"),
+);
+const FUEL_AND_COST: &str = "Fuel here is not litres. It is the sum of a vehicle's changes of speed, up \
+    and down, which stands for the fuel that those burn, and so it is in m/s in any system of units. \
+    Cost adds a weight for each second of the trip, and has the same unit. Less is better, and both \
+    serve only to compare policies.";
+const DIAGRAM_HINT: &str = "Click a diagram to replay that policy at that moment, or move along it \
+                            with the arrow keys and press Enter.";
 const PLAYER: &str = include_str!("../assets/player.html");
 /// In the order they import each other. Each of their imports must be one line.
-const MODULES: [&str; 14] = [
+const MODULES: &[&str] = &[
     include_str!("../assets/dom.js"),
+    include_str!("../assets/theme.js"),
+    include_str!("../assets/units.js"),
     include_str!("../assets/network.js"),
     include_str!("../assets/motion.js"),
     include_str!("../assets/lights.js"),
     include_str!("../assets/road.js"),
+    include_str!("../assets/bridges.js"),
     include_str!("../assets/streets.js"),
+    include_str!("../assets/people.js"),
     include_str!("../assets/traffic.js"),
     include_str!("../assets/camera.js"),
     include_str!("../assets/labels.js"),
+    include_str!("../assets/tips.js"),
     include_str!("../assets/panel.js"),
+    include_str!("../assets/keys.js"),
     include_str!("../assets/player.js"),
+    include_str!("../assets/tables.js"),
     include_str!("../assets/junctions.js"),
+    include_str!("../assets/maps.js"),
+    include_str!("../assets/diagrams.js"),
     include_str!("../assets/saving.js"),
     include_str!("../assets/main.js"),
 ];
@@ -40,11 +60,13 @@ const MODULES: [&str; 14] = [
 pub(crate) struct Contents<'a> {
     pub summary: &'a Summary,
     pub selection: &'a Selection,
-    pub violations: &'a [StoredViolation],
+    pub terms: &'a Terms<'a>,
+    pub incidents: &'a [Incident],
     pub scenes: &'a Scenes,
     pub site: Option<&'a Site>,
-    pub units: Units,
     pub headline: Option<&'a str>,
+    /// What the scenario says of how it was made.
+    pub notes: &'a [String],
     /// Each group has a figure for each policy.
     pub timings: &'a [Vec<Figure>],
     /// An intersection's volumes, or a network's maps.
@@ -58,17 +80,22 @@ pub(crate) struct Contents<'a> {
 impl Contents<'_> {
     pub fn html(&self) -> String {
         let manifest = &self.summary.manifest;
-        let (selection, units) = (self.selection, self.units);
-        let service = self.site.map(|site| Service { manifest, selection, site, units });
+        let Contents { selection, terms, site, scenes, .. } = *self;
+        let service = site.map(|site| Service { terms, selection, site });
+        let violations =
+            incident::list(self.incidents, self.summary.violations(), terms, site, scenes);
+        let timings = service.iter().map(Service::timings);
+        let timings = timings.chain(self.timings.iter().map(|group| figures(group))).collect();
         let sections = [
-            ("violations", "Violations", self.violations()),
+            ("violations", "Violations", violations),
             ("site", if self.is_network() { "Map" } else { "Site" }, self.plans()),
             ("summary", "Summary", self.tables()),
-            ("timings", "Timings", self.timings.iter().map(|group| figures(group)).collect()),
+            ("timings", "Timings", timings),
             ("comparison", "Comparison", self.comparison()),
             ("service", "Level of service", service.as_ref().map_or(String::new(), Service::html)),
             ("replay", "Replay", self.replay()),
             ("time-space", "Time-space diagrams", self.time_space()),
+            ("sources", "Notes on the scenario", self.sources()),
         ];
         let (mut links, mut body) = (String::new(), String::new());
         for (id, heading, content) in sections.iter().filter(|(.., content)| !content.is_empty()) {
@@ -77,7 +104,7 @@ impl Contents<'_> {
         }
         let title =
             markup_text(manifest.title.as_deref().unwrap_or("Comparison of intersection policies"));
-        let mut data = replay::data(manifest, self.site, self.scenes);
+        let mut data = replay::data(terms, selection, site, scenes);
         data["service"] = service.and_then(|service| service.data()).into();
         let (facts, lead, data) = (markup_text(&self.facts()), self.lead(), script_data(&data));
         let notes = self.summary.notes().into_iter().chain(self.scenes.warnings.iter().cloned());
@@ -124,7 +151,8 @@ impl Contents<'_> {
         let verdict = || self.summary.verdict(self.selection.point);
         let finding = self.headline.map(str::to_owned).or_else(verdict);
         let finding = finding.map(|words| element("p", "finding", &words));
-        let setting = self.site.map(|site| element("p", "setting", &setting(site, self.summary)));
+        let setting =
+            self.site.map(|site| element("p", "setting", &setting(site, self.summary, self.terms)));
         finding.into_iter().chain(setting).collect()
     }
 
@@ -134,7 +162,7 @@ impl Contents<'_> {
         let at = (!manifest.keys.is_empty()).then(|| element("p", "hint", &at));
         let click = self
             .is_network()
-            .then(|| element("p", "hint on-screen", "Click a junction for its table."));
+            .then(|| element("p", "hint on-screen", "Click a junction for its table. Zoom with the buttons, a pinch, or Ctrl and the wheel, and drag to move."));
         match self.plans {
             [] => String::new(),
             plans => at.into_iter().chain(click).chain([figures(plans)]).collect(),
@@ -153,44 +181,6 @@ impl Contents<'_> {
         format!("{} · seed {seed} · junctura {version} · model {model_version}", counts.join(" · "))
     }
 
-    fn violations(&self) -> String {
-        let manifest = &self.summary.manifest;
-        let item = |violation: &StoredViolation| {
-            let StoredViolation { run, time, vehicle, other, .. } = violation;
-            let policy = manifest.key(*run).map_or("", |key| &manifest.policies[key.policy]);
-            let words = markup_text(&format!("{policy}, {violation}"));
-            if self.scenes.departing.contains(run) {
-                let hint =
-                    element("span", "hint", "Only the release that stored it can replay it.");
-                return format!("<li>{words} {}</li>\n", hint.trim_end());
-            }
-            let Some(scene) = self.scenes.showing(violation) else {
-                let from = (time - 10.0).max(0.0);
-                return format!(
-                    "<li>{words} <span class=\"hint\">Replay it with \
-                     <code>--run {run} --from {from:.0}</code>.</span></li>\n"
-                );
-            };
-            let vehicles: Vec<String> = vehicle.iter().chain(other).map(u64::to_string).collect();
-            let moment = format!(
-                r#"data-scene="{scene}" data-run="{run}" data-time="{time}" data-vehicles="{}""#,
-                vehicles.join(" ")
-            );
-            format!("<li><a href=\"#replay\" {moment}>{words}</a></li>\n")
-        };
-        let (listed, all) = (self.violations.len() as u64, self.summary.violations());
-        let more = if listed < all {
-            element("p", "hint", &format!("The first {listed} of {all}."))
-        } else {
-            String::new()
-        };
-        if listed == 0 {
-            String::new()
-        } else {
-            format!("{more}<ol>\n{}</ol>\n", self.violations.iter().map(item).collect::<String>())
-        }
-    }
-
     fn tables(&self) -> String {
         let (all, mut html) = (&self.summary.rows, String::new());
         let stride = all.len().div_ceil(MOST_ROWS).max(1);
@@ -207,7 +197,15 @@ impl Contents<'_> {
         for (nth, one) in self.summary.tables(&rows).iter().enumerate() {
             html += &folded(&one.caption, nth == 0 || rows.len() <= 8, &table(one));
         }
-        html
+        html + &element("p", "hint", FUEL_AND_COST)
+    }
+
+    fn sources(&self) -> String {
+        let item = |note: &String| format!("<li>{}</li>\n", with_code(note));
+        match self.notes {
+            [] => String::new(),
+            notes => format!("<ul>\n{}</ul>\n", notes.iter().map(item).collect::<String>()),
+        }
     }
 
     fn comparison(&self) -> String {
@@ -249,8 +247,8 @@ impl Contents<'_> {
         };
         let which = describe(manifest, self.selection.point, self.selection.replication);
         let which = if which.is_empty() { which } else { format!(" of {which}") };
-        let words =
-            format!("{:.0} to {:.0} s{which}, as {source}.{arrivals}", scene.start, scene.end);
+        let span = self.terms.span(scene.start, scene.end);
+        let words = format!("{span}{which}, as {source}.{arrivals}");
         let moving = match scene.model.network {
             Some(_) => {
                 " Drag or use the arrow keys to move. Scroll, pinch or press + and − to \
@@ -260,7 +258,8 @@ impl Contents<'_> {
         };
         format!(
             "<p class=\"hint\">{}<span class=\"on-screen\"> \
-             Point at a vehicle for its state.{moving} \
+             Point at a vehicle for its state, or press <kbd>N</kbd> and <kbd>P</kbd> in a panel to go \
+             through them.{moving} \
              <code>junctura report</code> shows other traffic with \
              <code>--run</code>, <code>--from</code> and <code>--to</code>.</span></p>\n{PLAYER}",
             markup_text(&words)
@@ -283,13 +282,14 @@ impl Contents<'_> {
         let busiest = (0..layout.lanes().len()).rev().max_by_key(traffic);
         let option = |lane: usize| {
             let selected = if Some(lane) == busiest { " selected" } else { "" };
-            format!("<option value=\"{lane}\"{selected}>{}</option>", lane_name(layout, lane))
+            let name = markup_text(&lane_name(self.terms, &scene.model, lane));
+            format!("<option value=\"{lane}\"{selected}>{name}</option>")
         };
-        let diagram = |Diagram { lane, by_mode, .. }: &Diagram| {
+        let diagram = |Diagram { lane, run, by_mode, .. }: &Diagram| {
             figure(
                 by_mode,
                 &format!(
-                    " data-lane=\"{lane}\"{}",
+                    " data-run=\"{run}\" data-lane=\"{lane}\"{}",
                     if Some(*lane) == busiest { "" } else { " hidden" }
                 ),
             )
@@ -308,9 +308,10 @@ impl Contents<'_> {
         };
         format!(
             r#"<p class="hint">A line is a vehicle's front bumper, over the replay's window.{left_out}
-<span class="on-screen">Click a diagram to go to that moment.</span></p>
-<div class="controls"><label>Lane <select id="lane">{}</select></label>
-<label>Colour <select id="diagram-colour"><option value="mode">control mode</option>
+<span class="on-screen">{DIAGRAM_HINT}</span></p>
+<div class="controls"><label>Lane <select id="lane" autocomplete="off">{}</select></label>
+<label>Colour <select id="diagram-colour" autocomplete="off">
+<option value="mode">control mode</option>
 <option value="group"{grouped}>bubble</option></select></label></div>
 <div class="figures" id="diagrams" data-from="{start}" data-to="{end}">
 {}</div>
@@ -321,17 +322,22 @@ impl Contents<'_> {
     }
 }
 
-fn along_route(RouteDiagrams { window, figures, links }: &RouteDiagrams) -> String {
+fn along_route(
+    RouteDiagrams { window, figures, links, streets, places }: &RouteDiagrams,
+) -> String {
+    let along = (!streets.is_empty()).then(|| format!("Along {}.", streets.join(", then ")));
+    let diagram = |(run, one): &(u64, Figure)| figure(one, &format!(" data-run=\"{run}\""));
     format!(
         r#"<p class="hint">A line is a vehicle's front bumper, in any lane of the route.
-<span class="on-screen">Click a diagram to go to that moment. <code>--route</code> chooses another
-route.</span></p>
-{}<div class="figures" id="diagrams" data-from="{}" data-to="{}">
+<span class="on-screen">{DIAGRAM_HINT} <code>--route</code> chooses another route.</span></p>
+{}{}<div class="figures" id="diagrams" data-from="{}" data-to="{}" data-places="{}">
 {}</div>
 "#,
+        along.map_or(String::new(), |words| element("p", "along", &words)),
         element("p", "hint route", &format!("Links: {}", links.join(" → "))),
         window.start,
         window.end,
-        figures.iter().map(|one| figure(one, "")).collect::<String>(),
+        serde_json::json!(places),
+        figures.iter().map(diagram).collect::<String>(),
     )
 }

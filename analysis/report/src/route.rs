@@ -49,14 +49,17 @@ fn movements_from(junction: &Junction, link: usize) -> impl Iterator<Item = (usi
 }
 
 impl Route {
-    /// The shortest way that passes these links or junctions in order.
-    pub fn through(network: &Network, names: &[String]) -> Result<Self, StoreError> {
+    /// The shortest way that passes these stages in order. A stage is a name, and the links of which
+    /// any one will do.
+    pub fn through(network: &Network, stages: &[(&str, Vec<usize>)]) -> Result<Self, StoreError> {
         let (ends, mut links) = (link_ends(network), Vec::new());
-        let mut starts = links_named(network, &names[0])?;
-        for pair in names.windows(2) {
-            let goals = links_named(network, &pair[1])?;
-            let way = shortest(network, &ends, &starts, &goals).ok_or_else(|| {
-                StoreError::Request(format!("no route leads from {:?} to {:?}", pair[0], pair[1]))
+        let mut starts = stages[0].1.clone();
+        for pair in stages.windows(2) {
+            let way = shortest(network, &ends, &starts, &pair[1].1).ok_or_else(|| {
+                StoreError::Request(format!(
+                    "no route leads from {:?} to {:?}",
+                    pair[0].0, pair[1].0
+                ))
             })?;
             links.pop();
             links.extend(way);
@@ -64,9 +67,32 @@ impl Route {
         }
         match (&links[..], &starts[..]) {
             ([], [_]) => Ok(Route::along(network, &starts)),
-            ([], _) => Err(StoreError::Request("a route needs a link, or two junctions".into())),
+            ([], _) => {
+                Err(StoreError::Request("a route needs a link, a street or two junctions".into()))
+            }
             _ => Ok(Route::along(network, &links)),
         }
+    }
+
+    /// The longest way that keeps to some links, such as those of a street, and does not turn back.
+    pub fn within(network: &Network, links: &[usize]) -> Option<Self> {
+        let ends = link_ends(network);
+        let follow = |&start: &usize| {
+            let mut chain = vec![start];
+            while let Some(junction) = ends[chain[chain.len() - 1]] {
+                let all = movements_from(&network.junctions[junction], chain[chain.len() - 1]);
+                let onward = all.filter(|(_, it)| it.turn != Turn::UTurn);
+                let onward =
+                    onward.filter_map(|(_, it)| Some((it.turn != Turn::Through, it.exit?.link)));
+                let is_new = |link: usize| chain.iter().all(|&passed| ends[passed] != ends[link]);
+                match onward.filter(|&(_, link)| links.contains(&link) && is_new(link)).min() {
+                    Some((_, link)) => chain.push(link),
+                    None => break,
+                }
+            }
+            Route::along(network, &chain)
+        };
+        links.iter().map(follow).max_by(|a, b| a.length().total_cmp(&b.length()))
     }
 
     /// Of the chains that follow the main stream of `tracks`, the one that is driven furthest.
@@ -110,21 +136,18 @@ impl Route {
         self.legs.last().map_or(0.0, |leg| leg.line + leg.across)
     }
 
-    /// The end of its middle link.
-    pub fn middle(&self, network: &Network) -> Option<Point> {
-        network.links[self.legs[self.legs.len() / 2].link].lanes[0].shape.last().copied()
+    /// The end of each of its links, with how far along it that is.
+    pub fn places(&self, network: &Network) -> Vec<(f64, Point)> {
+        let end = |leg: &Leg| Some((leg.line, *network.links[leg.link].lanes[0].shape.last()?));
+        self.legs.iter().filter_map(end).collect()
     }
 }
 
-/// The link of this name, or else those that enter the junction of this name.
-fn links_named(network: &Network, name: &str) -> Result<Vec<usize>, StoreError> {
-    let link = network.links.iter().position(|link| link.name == name);
-    let entering = || {
-        let junction = network.junctions.iter().find(|junction| junction.name == name)?;
-        Some(junction.inbound.iter().map(|lane| lane.link).collect())
-    };
-    let unknown = || StoreError::Request(format!("no link or junction is named {name:?}"));
-    link.map(|link| vec![link]).or_else(entering).ok_or_else(unknown)
+/// The links that end at a junction.
+pub(crate) fn entering(junction: &Junction) -> Vec<usize> {
+    let mut links: Vec<usize> = junction.inbound.iter().map(|lane| lane.link).collect();
+    links.dedup();
+    links
 }
 
 fn shortest(

@@ -4,20 +4,27 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::RangeInclusive;
 
 use junctura_analysis::{
-    Departure, Ground, Lights, Resimulator, Signs, Store, StoreError, StoredViolation, Summary,
-    Table, Track,
+    Departure, Ground, Lights, Resimulator, Signs, Store, StoreError, Summary, Table, Track,
 };
 use junctura_engine::{Model, Point};
 
 use crate::Options;
+use crate::incident::Incident;
+use crate::lock::Lock;
+use crate::red::{RedCrossing, red_crossings};
 use crate::selection::Selection;
-use crate::site::main_model;
+use crate::site::{arrivals, main_model};
+use crate::terms::Terms;
 
 /// In seconds: the default windows, the longest, and how much is shown each side of a violation.
 const WINDOW: f64 = 150.0;
 const NETWORK_WINDOW: f64 = 300.0;
 const LONGEST_WINDOW: f64 = 3600.0;
 const AROUND_VIOLATION: f64 = 15.0;
+/// A gridlock is shown as it forms, so a clip starts this long before it, and the main window has
+/// this share before it.
+const WHILE_LOCKING: f64 = 60.0;
+const SHARE_BEFORE_LOCK: f64 = 0.75;
 /// Bytes of the page given to the main scene, and to each clip of a violation outside it.
 const MAIN_BYTES: usize = 6_000_000;
 /// A network's maps and tables need room too.
@@ -48,6 +55,15 @@ pub(crate) struct Take {
     pub lights: Vec<Vec<Lights>>,
     pub signs: Vec<Signs>,
     pub groups: BTreeMap<u64, Group>,
+    pub on_red: Vec<RedCrossing>,
+    /// The gridlock that ended it, if one did.
+    pub lock: Option<Lock>,
+}
+
+/// The part of a large network whose traffic is kept: what lies within `radius` of any of `places`.
+pub(crate) struct Area {
+    pub places: Vec<Point>,
+    pub radius: f64,
 }
 
 /// Runs of one point and replication, over one window.
@@ -55,8 +71,8 @@ pub(crate) struct Scene {
     pub model: Model,
     pub start: f64,
     pub end: f64,
-    /// The middle and radius of the part of a network whose traffic is kept, unless all is.
-    pub area: Option<(Point, f64)>,
+    /// `None` if all the traffic is kept.
+    pub area: Option<Area>,
     /// There is at least one.
     pub takes: Vec<Take>,
 }
@@ -97,21 +113,26 @@ impl Scenes {
         Ok(scenes)
     }
 
-    /// Cuts the main scene down to its share of the page; in a large network, around `place`.
-    pub fn fit_main(&mut self, place: Option<Point>) {
+    /// Cuts the main scene down to its share of the page. In a large network, it keeps any ring that
+    /// locks in it, and `places`.
+    pub fn fit_main(&mut self, terms: &Terms, places: &[Point]) {
         let Some(main) = &mut self.main else { return };
         let bytes = if main.model.network.is_some() { NETWORK_BYTES } else { MAIN_BYTES };
-        main.fit(bytes, main.start, place);
+        let lock = main.takes[0].lock.as_ref().map(|lock| lock.time);
+        let focus = lock.filter(|time| (main.start..=main.end).contains(time));
+        main.fit(bytes, focus.unwrap_or(main.start), &[&main.rings(), places].concat());
         if self.expected_end.is_some_and(|end| main.end < end) {
-            let end = main.end;
             self.warnings.push(format!(
-                "The time window was cut short at {end:.1} s, to keep the page small."
+                "The time window was cut short, to {}, to keep the page small.",
+                terms.span(main.start, main.end)
             ));
         }
-        if let Some((_, radius)) = main.area {
+        if let Some(area) = &main.area {
             self.warnings.push(format!(
-                "To keep the page small, the replay has only the traffic within {radius:.0} m of \
-                 the middle of the diagrams' route. --route moves it; fewer --policies widen it."
+                "To keep the page small, the replay has only the traffic within {} of the worst \
+                 junctions and of the diagrams' route. --route keeps another place; fewer \
+                 --policies keep more.",
+                terms.length(area.radius)
             ));
         }
     }
@@ -119,25 +140,26 @@ impl Scenes {
     pub fn add_clips(
         &mut self,
         store: &Store,
-        violations: &[StoredViolation],
+        incidents: &[Incident],
         resimulator: &dyn Resimulator,
     ) -> Result<(), StoreError> {
         let mut attempts = 0;
-        for violation in violations.iter().filter(|violation| violation.time.is_finite()) {
-            let Some(key) = store.manifest().key(violation.run) else { continue };
-            let is_lost = self.departing.contains(&violation.run);
-            if attempts < MOST_CLIPS && !is_lost && self.showing(violation).is_none() {
+        for incident in incidents.iter().filter(|incident| incident.time().is_finite()) {
+            let (run, time) = (incident.violation.run, incident.time());
+            let Some(key) = store.manifest().key(run) else { continue };
+            let is_lost = self.departing.contains(&run);
+            if attempts < MOST_CLIPS && !is_lost && self.showing(incident).is_none() {
                 attempts += 1;
-                let end = store
-                    .end_time(violation.run)?
-                    .min(violation.time + AROUND_VIOLATION)
-                    .max(violation.time);
-                let window = (violation.time - AROUND_VIOLATION).max(0.0)..=end;
+                let before = if incident.lock.is_some() { WHILE_LOCKING } else { AROUND_VIOLATION };
+                let end = store.end_time(run)?.min(time + AROUND_VIOLATION).max(time);
+                let window = (time - before).max(0.0)..=end;
                 if let Some(mut clip) =
-                    self.scene(store, &[(key.policy, violation.run)], window, resimulator)?
+                    self.scene(store, &[(key.policy, run)], window, resimulator)?
                     && clip.takes[0].departure.is_none()
                 {
-                    clip.fit(CLIP_BYTES, violation.time, clip.place_of(violation));
+                    let places =
+                        clip.place_of(incident).map_or_else(|| clip.rings(), |it| vec![it]);
+                    clip.fit(CLIP_BYTES, time, &places);
                     self.clips.push(clip);
                 }
             }
@@ -149,17 +171,16 @@ impl Scenes {
         self.main.iter().chain(&self.clips)
     }
 
-    /// The place in [`Scenes::all`] of a scene that shows `violation`.
-    pub fn showing(&self, violation: &StoredViolation) -> Option<usize> {
+    /// The place in [`Scenes::all`] of a scene that shows `incident`.
+    pub fn showing(&self, incident: &Incident) -> Option<usize> {
+        let is_its_run =
+            |take: &Take| take.run == incident.violation.run && take.departure.is_none();
         self.all().position(|scene| {
-            (scene.start..=scene.end).contains(&violation.time)
-                && scene
-                    .takes
-                    .iter()
-                    .any(|take| take.run == violation.run && take.departure.is_none())
+            (scene.start..=scene.end).contains(&incident.time())
+                && scene.takes.iter().any(is_its_run)
                 && (scene.area.is_none()
-                    || violation.vehicle.is_none()
-                    || scene.place_of(violation).is_some())
+                    || incident.vehicles().is_empty()
+                    || scene.place_of(incident).is_some())
         })
     }
 
@@ -232,13 +253,12 @@ fn main_window(
         (None, Some(to), _) => to.min(last) - length,
         (None, None, None) => 0.0,
         (None, None, Some(&(_, run))) => match store.violations(Some(run), 1)?.first() {
-            Some(violation) => violation.time - length / 2.0,
+            Some(violation) => match Lock::reported(store, violation) {
+                Some(lock) => lock.time - SHARE_BEFORE_LOCK * length,
+                None => violation.time - length / 2.0,
+            },
             None => {
-                let (mut first, mut latest) = (f64::INFINITY, 0.0);
-                store.numbers(Table::Vehicles, run, ["arrival_time"], |[time]| {
-                    (first, latest) =
-                        time.map_or((first, latest), |it| (it.min(first), it.max(latest)))
-                })?;
+                let [first, latest] = arrivals(store, run)?.unwrap_or([f64::INFINITY, 0.0]);
                 let filled = (first + filling).min(latest - length).max(first);
                 (10.0 * (filled / 10.0).floor())
                     .max(store.manifest().warmup_at(selection.point))
@@ -261,7 +281,9 @@ impl Take {
     ) -> Result<Self, StoreError> {
         let rerun = store.rerun(&[run], resimulator)?;
         let store = rerun.as_ref().unwrap_or(store);
-        let mut tracks = Vec::new();
+        // A run that has ended still shows whoever it left on the road.
+        let end_time = store.end_time(run)?;
+        let (window, mut tracks) = (&(window.start().min(end_time)..=*window.end()), Vec::new());
         store.tracks(run, window.clone(), resimulator, |track| tracks.push(track))?;
         let mut groups: BTreeMap<u64, Group> =
             tracks.iter().filter_map(|track| Some((track.group?, Group::default()))).collect();
@@ -280,7 +302,8 @@ impl Take {
             })?;
         }
         let lights = store.lights_by_junction(run, window.clone(), &model)?;
-        let (end_time, signs) = (store.end_time(run)?, resimulator.signs(run));
+        let on_red = red_crossings(store, run, window, &model, (&tracks, &lights))?;
+        let (signs, lock) = (resimulator.signs(run), Lock::of_run(store, run)?);
         let departure = store.departures().first().cloned();
         Ok(Take {
             policy,
@@ -292,6 +315,8 @@ impl Take {
             lights,
             signs,
             groups,
+            on_red,
+            lock,
         })
     }
 
@@ -300,11 +325,26 @@ impl Take {
         policy.to_owned() + if self.departure.is_some() { " (not the stored run)" } else { "" }
     }
 
-    /// The title of an axis of time, since a diagram may be saved without its heading.
-    pub fn time_title(&self) -> &'static str {
+    /// What an axis of time adds to its title, since a diagram may be saved without its heading.
+    pub fn caveat(&self) -> &'static str {
         match self.departure {
-            Some(_) => "Time (s), in a new run that departs from the stored one",
-            None => "Time (s)",
+            Some(_) => ", in a new run that departs from the stored one",
+            None => "",
+        }
+    }
+
+    /// A sentence for a diagram's caption, if the run was over before `end`.
+    pub fn ending(&self, terms: &Terms, end: f64) -> String {
+        let ended = terms.moment(self.end_time);
+        match &self.lock {
+            Some(lock) if lock.time < end => {
+                format!(
+                    " Traffic locked at {}, and the run ended at {ended}.",
+                    terms.moment(lock.time)
+                )
+            }
+            _ if self.end_time < end => format!(" The run ended at {ended}."),
+            _ => String::new(),
         }
     }
 }
@@ -319,12 +359,20 @@ impl Scene {
         self.takes.iter().filter(|take| take.own_model.is_none())
     }
 
+    /// The corners of the rings that have locked by its end.
+    fn rings(&self) -> Vec<Point> {
+        let locks = self.takes_on_its_road().filter_map(|take| take.lock.as_ref());
+        let locks = locks.filter(|lock| lock.time <= self.end);
+        locks.flat_map(|lock| self.model.network.iter().flat_map(|it| lock.places(it))).collect()
+    }
+
     /// Where the vehicle at fault was, if the scene has it.
-    fn place_of(&self, violation: &StoredViolation) -> Option<Point> {
-        let take = self.takes.iter().find(|take| take.run == violation.run)?;
-        let track = take.tracks.iter().find(|track| Some(track.vehicle) == violation.vehicle)?;
-        let segment = track.segments.iter().rfind(|it| it.start_time <= violation.time)?;
-        let (position, _) = segment.at(violation.time.min(segment.end_time));
-        Some(Ground::new(self.model_of(take)).place(track, violation.time, position)?.point)
+    fn place_of(&self, incident: &Incident) -> Option<Point> {
+        let (time, vehicle) = (incident.time(), *incident.vehicles().first()?);
+        let take = self.takes.iter().find(|take| take.run == incident.violation.run)?;
+        let track = take.tracks.iter().find(|track| track.vehicle == vehicle)?;
+        let segment = track.segments.iter().rfind(|it| it.start_time <= time)?;
+        let (position, _) = segment.at(time.min(segment.end_time));
+        Some(Ground::new(self.model_of(take)).place(track, time, position)?.point)
     }
 }

@@ -13,9 +13,10 @@ pub(crate) struct Selection {
     pub policies: Vec<usize>,
     pub point: usize,
     pub replication: u64,
-    /// Their finished runs at that point and replication, as policy and run. The replay opens on
-    /// the first and the last.
+    /// Their finished runs at that point and replication, as policy and run.
     pub runs: Vec<(usize, u64)>,
+    /// The policies in the order that the replay would like to open on them.
+    pub opening: Vec<usize>,
     pub sweep: Sweep,
     pub finished: Vec<u64>,
 }
@@ -70,12 +71,24 @@ impl Selection {
                 StoreError::Request(format!("{} has no finished run{which}", store.dir().display()))
             })?;
 
+        let wanted = match &options.policies[..] {
+            [] => of_the_finding(summary, point),
+            _ => order.first().into_iter().chain(order.last()).copied().collect(),
+        };
+        let opening: Vec<usize> = lead.map(|key| key.policy).into_iter().chain(wanted).collect();
+        for &policy in &opening {
+            let spare = order.iter().rposition(|drawn| !opening.contains(drawn));
+            if let Some(spare) = spare.filter(|_| !order.contains(&policy)) {
+                order[spare] = policy;
+            }
+        }
+
         let runs = order
             .iter()
             .map(|&policy| (policy, manifest.run(RunKey { point, replication, policy })));
         let runs = runs.filter(|(_, run)| finished.binary_search(run).is_ok()).collect();
         order.sort_unstable();
-        Ok(Selection { policies: order, point, replication, runs, sweep, finished })
+        Ok(Selection { policies: order, point, replication, runs, opening, sweep, finished })
     }
 
     /// A policy's finished runs at the point shown.
@@ -88,6 +101,19 @@ impl Selection {
     pub fn style(&self, policy: usize) -> usize {
         self.policies.iter().position(|&drawn| drawn == policy).unwrap_or(0)
     }
+}
+
+/// The two policies that the verdict compares: the baseline, and the best of the others. One that
+/// failed, which the verdict names first, comes before them, and is then set against the best.
+fn of_the_finding(summary: &Summary, point: usize) -> Vec<usize> {
+    let rows = || summary.rows.iter().filter(move |row| row.point == point);
+    let best_but = |left_out: usize| {
+        let ranked = rows().filter(|row| row.rank.is_some() && row.policy != left_out);
+        ranked.min_by_key(|row| row.rank).map(|row| row.policy)
+    };
+    let failed = rows().find(|row| row.rank.is_none() && row.mark().is_some());
+    let first = failed.map_or(summary.baseline, |row| row.policy);
+    std::iter::once(first).chain(best_but(first)).collect()
 }
 
 fn check(manifest: &Manifest, options: &Options) -> Result<(), StoreError> {

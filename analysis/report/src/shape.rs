@@ -22,6 +22,10 @@ pub(crate) fn simplified(line: &[Point], tolerance: f64) -> Vec<Point> {
     kept
 }
 
+pub(crate) fn distance_to(line: &[Point], point: Point) -> f64 {
+    line.windows(2).map(|ends| distance_from(ends[0], ends[1], point)).fold(f64::MAX, f64::min)
+}
+
 fn distance_from(from: Point, to: Point, point: Point) -> f64 {
     let [east, north] = [to[0] - from[0], to[1] - from[1]];
     let along = (point[0] - from[0]) * east + (point[1] - from[1]) * north;

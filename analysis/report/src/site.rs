@@ -1,17 +1,20 @@
 //! The road at the sweep point that is shown in detail, and what was measured on each part of it.
 
 use std::borrow::Borrow;
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use junctura_analysis::{
-    Grouping, Resimulator, ServiceRow, ServiceTable, Store, StoreError, Table,
+    Grouping, Resimulator, ServiceRow, ServiceTable, Store, StoreError, Table, TextTable,
 };
-use junctura_engine::{Junction, Model, Network};
+use junctura_engine::{Junction, Model, Network, Point};
 
+use crate::lock::Lock;
 use crate::selection::Selection;
 
 /// A link's delay, and the automated share, are pooled over at most this many replications.
 const MOST_RUNS: usize = 20;
+/// This many of the worst junctions are ranked, and keep their traffic in a large replay.
+pub(crate) const RANKED_JUNCTIONS: usize = 10;
 
 /// The vehicles that left a link, and the delay that they had in all.
 #[derive(Clone, Copy, Default)]
@@ -31,6 +34,18 @@ pub(crate) struct Loading {
     pub policy: usize,
     pub runs: usize,
     pub links: Vec<LinkTraffic>,
+    /// The gridlock of the first of those runs that ended in one.
+    pub lock: Option<Lock>,
+}
+
+/// A junction that had traffic.
+pub(crate) struct Loss {
+    /// Its place among [`Network::shown_junctions`].
+    pub index: usize,
+    pub name: String,
+    pub position: Point,
+    /// The vehicle-hours lost there in an hour: the mean over the policies drawn that were run.
+    pub hours: f64,
 }
 
 pub(crate) struct Site {
@@ -42,6 +57,12 @@ pub(crate) struct Site {
     pub by_junction: ServiceTable,
     /// For each policy that is drawn; none at a single intersection.
     pub loadings: Vec<Loading>,
+    /// A network's junctions, the worst first.
+    pub losses: Vec<Loss>,
+    /// For each policy that is drawn, its signals' timings, each with its junction.
+    pub timings: Vec<Vec<(usize, TextTable)>>,
+    /// When the first vehicle of the run shown arrived, and the last.
+    pub arrivals: Option<[f64; 2]>,
 }
 
 /// Of the models of one point's runs, the scenario's own, unless all are of roundabouts in its place.
@@ -75,7 +96,7 @@ impl Site {
         if let Some(network) = model.shown_network() {
             for &policy in &selection.policies {
                 let links = vec![LinkTraffic::default(); network.links.len()];
-                let mut loading = Loading { policy, runs: 0, links };
+                let mut loading = Loading { policy, runs: 0, links, lock: None };
                 for run in selection.replications(store.manifest(), policy).take(MOST_RUNS) {
                     loading.add(store, run, &model)?;
                 }
@@ -83,8 +104,55 @@ impl Site {
             }
         }
         let automated_share = automated_share(store, selection, &model)?;
-        Ok(Site { model, automated_share, by_movement, by_branch, by_junction, loadings })
+        let losses =
+            model.shown_network().map_or(Vec::new(), |it| losses(it, &by_junction, &loadings));
+        let timings_of = |&policy: &usize| {
+            let run = selection.replications(store.manifest(), policy).next();
+            run.map_or(Vec::new(), |run| resimulator.timings(run))
+        };
+        Ok(Site {
+            timings: selection.policies.iter().map(timings_of).collect(),
+            arrivals: selection.runs.first().map_or(Ok(None), |&(_, run)| arrivals(store, run))?,
+            model,
+            automated_share,
+            by_movement,
+            by_branch,
+            by_junction,
+            loadings,
+            losses,
+        })
     }
+
+    pub fn worst(&self) -> &[Loss] {
+        &self.losses[..self.losses.len().min(RANKED_JUNCTIONS)]
+    }
+}
+
+/// When a run's first vehicle arrived, and its last.
+pub(crate) fn arrivals(store: &Store, run: u64) -> Result<Option<[f64; 2]>, StoreError> {
+    let mut span: Option<[f64; 2]> = None;
+    store.numbers(Table::Vehicles, run, ["arrival_time"], |[time]| {
+        if let Some(time) = time {
+            span = Some(span.map_or([time; 2], |[first, last]| [first.min(time), last.max(time)]));
+        }
+    })?;
+    Ok(span)
+}
+
+fn losses(network: &Network, by_junction: &ServiceTable, loadings: &[Loading]) -> Vec<Loss> {
+    const HOUR: f64 = 3600.0;
+    let mut lost: HashMap<&str, f64> = HashMap::new();
+    for row in loadings.iter().flat_map(|loading| rows_of(by_junction, loading.policy)) {
+        let delay = row.graded_delay().map_or(0.0, |delay| delay.mean.max(0.0));
+        *lost.entry(row.junction.as_deref().unwrap_or_default()).or_default() +=
+            row.volume * delay / HOUR / loadings.len() as f64;
+    }
+    let loss = |(index, Junction { name, position, .. }): (usize, &Junction)| {
+        Some(Loss { index, name: name.clone(), position: *position, hours: *lost.get(&name[..])? })
+    };
+    let mut all: Vec<Loss> = network.shown_junctions().enumerate().filter_map(loss).collect();
+    all.sort_by(|a, b| b.hours.total_cmp(&a.hours));
+    all
 }
 
 fn automated_share(
@@ -110,6 +178,9 @@ impl Loading {
             sum.vehicles += link.vehicles;
             sum.total_delay += link.vehicles as f64 * link.mean_delay.unwrap_or_default();
         }
+        if self.lock.is_none() {
+            self.lock = Lock::of_run(store, run)?;
+        }
         self.runs += 1;
         Ok(())
     }
@@ -122,9 +193,10 @@ pub(crate) fn rows_of(table: &ServiceTable, policy: usize) -> &[ServiceRow] {
 }
 
 /// The junctions as a reader counts them: a roundabout is one.
-pub(crate) fn named_junctions(network: &Network) -> Vec<&Junction> {
+/// Each has its place among [`Network::shown_junctions`].
+pub(crate) fn named_junctions(network: &Network) -> Vec<(usize, &Junction)> {
     let on_rings: HashSet<&usize> =
         network.roundabouts.iter().flat_map(|it| &it.junctions).collect();
     let all = network.shown_junctions().enumerate();
-    all.filter(|(index, _)| !on_rings.contains(index)).map(|(_, junction)| junction).collect()
+    all.filter(|(index, _)| !on_rings.contains(index)).collect()
 }

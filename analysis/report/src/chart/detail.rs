@@ -16,6 +16,8 @@ use crate::selection::Selection;
 const MOST_RUNS: usize = 20;
 const MOST_VEHICLES: usize = 200_000;
 const QUEUE_BINS: usize = 240;
+/// A longer run than this, in s, would show each time of day too often.
+const LONGEST_ON_CLOCK: f64 = 36.0 * 3600.0;
 /// A queue's line has a marker once in this many bins.
 const BINS_PER_MARKER: usize = 32;
 
@@ -23,6 +25,7 @@ pub(crate) fn detail(
     store: &Store,
     summary: &Summary,
     selection: &Selection,
+    clock: Option<f64>,
 ) -> Result<Vec<Figure>, StoreError> {
     let pools = selection.policies.iter().map(|&policy| Pool::gather(store, selection, policy));
     let pools = pools.collect::<Result<Vec<_>, _>>()?;
@@ -36,7 +39,7 @@ pub(crate) fn detail(
     ];
     // A trip through a network has no one branch.
     figures.extend((!summary.manifest.network).then(|| branches(summary, selection)));
-    figures.push(queues(store, summary, selection)?);
+    figures.push(queues(store, summary, selection, clock)?);
     Ok(figures)
 }
 
@@ -239,7 +242,12 @@ fn queue_lengths(store: &Store, run: u64, width: f64) -> Result<Vec<(f64, f64)>,
     Ok(lengths.take_while(|&(time, _)| time <= end).collect())
 }
 
-fn queues(store: &Store, summary: &Summary, selection: &Selection) -> Result<Figure, StoreError> {
+fn queues(
+    store: &Store,
+    summary: &Summary,
+    selection: &Selection,
+    clock: Option<f64>,
+) -> Result<Figure, StoreError> {
     let ends = selection
         .runs
         .iter()
@@ -256,7 +264,10 @@ fn queues(store: &Store, summary: &Summary, selection: &Selection) -> Result<Fig
         [(10.0 * 86_400.0, 86_400.0, "days"), (4.0 * 3600.0, 3600.0, "h"), (600.0, 60.0, "min")];
     let (_, seconds, unit) =
         units.into_iter().find(|&(from, ..)| end >= from).unwrap_or((0.0, 1.0, "s"));
-    let x = Scale::linear(&format!("Time ({unit})"), 0.0, end / seconds);
+    let (x, seconds) = match clock.filter(|_| end <= LONGEST_ON_CLOCK) {
+        Some(_) => (Scale::time(clock, "", 0.0, end), 1.0),
+        None => (Scale::linear(&format!("Time ({unit})"), 0.0, end / seconds), seconds),
+    };
     let (lowest_peak, high) =
         extent(curves.iter().map(|curve| extent(curve.iter().map(|&(_, length)| length)).1));
     // One overloaded policy should not flatten all the others.

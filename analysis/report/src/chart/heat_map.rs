@@ -3,7 +3,7 @@
 use junctura_analysis::Summary;
 
 use super::numbers::Numbers;
-use super::palette::{GRID, INK, diverging};
+use super::palette::{GRID, diverging};
 use super::plot::{Key, Plot, text};
 use super::quantity::Quantity;
 use super::scale::{Scale, extent};
@@ -12,6 +12,9 @@ use crate::selection::Selection;
 
 /// Along each key.
 const MOST_CELLS: usize = 25;
+/// For figures in cells. They are not the page's colours, which a dark theme swaps.
+const ON_DARK: &str = "#fefefe";
+const ON_PALE: &str = "#111111";
 
 pub(super) fn heat_maps(
     summary: &Summary,
@@ -80,7 +83,8 @@ fn heat_map(
             Some(&words),
         );
         if columns.len() <= 12 && rows.len() <= 14 {
-            let colour = if level.is_some_and(|level| level.abs() > 0.68) { "#fff" } else { INK };
+            let colour =
+                if level.is_some_and(|level| level.abs() > 0.68) { ON_DARK } else { ON_PALE };
             plot.overlay += &text(plot.x(x), plot.y(y) + 4.0, "middle", colour, &figure);
         }
     }

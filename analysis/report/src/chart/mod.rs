@@ -3,6 +3,7 @@
 mod comparison;
 mod detail;
 mod heat_map;
+mod labels;
 mod map;
 mod numbers;
 pub(crate) mod palette;

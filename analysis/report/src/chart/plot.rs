@@ -2,6 +2,7 @@
 
 use junctura_analysis::markup_text;
 
+use super::labels::{CHARACTER, shortened, shortened_apart, width_of};
 use super::numbers::Numbers;
 use super::palette::{GRID, INK, MUTED, Style};
 use super::scale::Scale;
@@ -9,8 +10,9 @@ use super::scale::Scale;
 pub(super) const WIDTH: f64 = 480.0;
 const PLOT_HEIGHT: f64 = 240.0;
 const FONT_SIZE: f64 = 12.0;
-/// About the mean width of a character.
-const CHARACTER: f64 = 6.4;
+/// In characters.
+const LONGEST_TICK: usize = 30;
+const LONGEST_KEY: usize = 56;
 const LEGEND_ROW: f64 = 18.0;
 
 /// How a legend shows an entry.
@@ -45,16 +47,16 @@ pub(super) fn text(x: f64, y: f64, anchor: &str, colour: &str, content: &str) ->
     )
 }
 
-pub(super) fn shortened(label: &str, most: usize) -> String {
-    if label.chars().count() > most {
-        label.chars().take(most - 1).chain(['…']).collect()
-    } else {
-        label.into()
-    }
+/// Text with a halo, to be read over lines.
+pub(super) fn haloed(text: &str) -> String {
+    format!(
+        r##"<g stroke="#fff" stroke-width="3" stroke-linejoin="round" paint-order="stroke">{text}</g>"##
+    )
 }
 
-pub(super) fn width_of(label: &str) -> f64 {
-    label.chars().count() as f64 * CHARACTER
+fn shorten_ticks(scale: &mut Scale, most: usize) {
+    let short = shortened_apart(&Vec::from_iter(scale.ticks.iter().map(|it| it.1.as_str())), most);
+    scale.ticks.iter_mut().zip(short).for_each(|((_, label), short)| *label = short);
 }
 
 fn marker(x: f64, y: f64, style: Style, hollow: bool) -> String {
@@ -73,19 +75,18 @@ fn stroke(path: &str, Style { colour, dashes, .. }: Style, width: f64) -> String
 
 impl Plot {
     pub fn new(mut x: Scale, mut y: Scale, legend: &[(&str, Key)]) -> Self {
-        y.ticks.iter_mut().for_each(|(_, label)| *label = shortened(label, 20));
+        shorten_ticks(&mut y, LONGEST_TICK);
         let widest =
             y.ticks.iter().map(|(_, label)| width_of(label)).fold(3.0 * CHARACTER, f64::max);
         let (left, right) = (widest + if y.title.is_empty() { 14.0 } else { 34.0 }, WIDTH - 16.0);
         let room = ((right - left) / x.ticks.len().max(1) as f64 / CHARACTER).max(8.0);
-        x.ticks
-            .iter_mut()
-            .filter(|_| !x.has_grid)
-            .for_each(|(_, label)| *label = shortened(label, room as usize));
+        if !x.has_grid {
+            shorten_ticks(&mut x, room as usize);
+        }
 
         let (mut keys, mut across, mut down) = (String::new(), left, 11.0);
-        for (label, key) in legend {
-            let label = shortened(label, 56);
+        let labels = shortened_apart(&Vec::from_iter(legend.iter().map(|it| it.0)), LONGEST_KEY);
+        for (label, (_, key)) in labels.into_iter().zip(legend) {
             let indent = if matches!(key, Key::Swatch(_) | Key::Marker(_)) { 16.0 } else { 29.0 };
             if across > left && across + indent + width_of(&label) > WIDTH {
                 (across, down) = (left, down + LEGEND_ROW);
@@ -208,7 +209,8 @@ impl Plot {
             let x = self.x(*value);
             grid.extend(self.x.has_grid.then(|| format!("M{x:.1} {top}V{bottom}")));
             axes += &format!("M{x:.1} {bottom}v4");
-            labels += &text(x, bottom + 17.0, "middle", MUTED, label);
+            let within = x.min(WIDTH - width_of(label) / 2.0);
+            labels += &text(within, bottom + 17.0, "middle", MUTED, label);
         }
         for (value, label) in &self.y.ticks {
             let y = self.y(*value);
@@ -234,11 +236,11 @@ impl Plot {
         let (height, width) = (bottom - top, right - left);
         let body = format!(
             r#"<path d="M0 0{grid}" fill="none" stroke="{GRID}"/>
-<svg x="{left:.1}" y="{top}" width="{width:.1}" height="{height}"
+<svg data-up="{} {}" x="{left:.1}" y="{top}" width="{width:.1}" height="{height}"
  viewBox="{left:.1} {top} {width:.1} {height}">{}</svg>
 <path d="{axes}" fill="none" stroke="{MUTED}"/>{labels}<g transform="rotate(-90)">{y_title}</g>
 <g class="legend">{}</g>{}"#,
-            self.marks, self.legend, self.overlay,
+            self.y.low, self.y.high, self.marks, self.legend, self.overlay,
         );
         document(description, bottom + 44.0, &body)
     }

@@ -27,6 +27,10 @@ impl Quantity {
         match self.measure {
             Measure::CommonThroughput => " Counted until the first policy's run ended.",
             Measure::MeanDelayAll => " An unfinished vehicle counts up to the run's end.",
+            Measure::MeanFuel => " Not litres: the sum of a vehicle's changes of speed, so in m/s.",
+            Measure::MeanCost => {
+                " Weighted trip time, plus the sum of changes of speed, so in m/s."
+            }
             _ => "",
         }
     }

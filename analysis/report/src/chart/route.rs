@@ -2,16 +2,18 @@
 
 use std::ops::Range;
 
-use junctura_analysis::{Manifest, Track};
-use junctura_engine::Network;
+use junctura_analysis::Track;
+use junctura_engine::{Model, Network, Point};
 
+use super::labels::shortened;
 use super::palette::{GREEN, GRID, INK, MUTED, VERMILION, YELLOW};
-use super::plot::{Key, Plot, shortened, text};
+use super::plot::{Key, Plot, haloed, text};
 use super::scale::Scale;
 use super::time_space::{Aspect, add_motion, aspects, curve, motion_numbers};
 use super::{Figure, slug};
 use crate::route::{Leg, Route};
 use crate::scene::{Scene, Take};
+use crate::terms::Terms;
 use crate::way::{time_at, visits};
 
 const HEIGHT: f64 = 340.0;
@@ -19,13 +21,19 @@ const HEIGHT: f64 = 340.0;
 const MOST_SEGMENTS: usize = 40_000;
 /// The least space between the names of two signals, in pixels.
 const NAME_SPACING: f64 = 16.0;
+const LONGEST_NAME: usize = 44;
 
 /// One for each policy, over one window.
 pub(crate) struct RouteDiagrams {
     pub window: Range<f64>,
-    pub figures: Vec<Figure>,
+    /// Each with its run.
+    pub figures: Vec<(u64, Figure)>,
     /// The names of the route's links.
     pub links: Vec<String>,
+    /// The streets that it follows, in order.
+    pub streets: Vec<String>,
+    /// The end of each link, with how far along the route that is.
+    pub places: Vec<(f64, Point)>,
 }
 
 /// A vehicle's time on one leg of the route.
@@ -37,7 +45,7 @@ struct Passage<'a> {
 }
 
 pub(crate) fn route_diagrams(
-    manifest: &Manifest,
+    terms: &Terms,
     scene: &Scene,
     network: &Network,
     route: &Route,
@@ -46,24 +54,26 @@ pub(crate) fn route_diagrams(
         scene.takes_on_its_road().map(|take| passages(network, route, take)).collect();
     let window = scene.start..affordable_end(&passages).min(scene.end).max(scene.start + 1.0);
     let figure = |(take, passages): (&Take, &Vec<Passage>)| {
-        let policy = &manifest.policies[take.policy];
+        let policy = terms.policy(take.policy);
         let title = format!("{}, along the route", take.label(policy));
-        let ended = (take.end_time < window.end)
-            .then(|| format!(" The run ended at {:.1} s.", take.end_time));
         let caption = match has_signals(route, take) {
             true => "Each bar is a signal, with the lights for going on along the route.",
             false => "Each level line is a junction. None has lights.",
         };
-        Figure {
+        let figure = Figure {
             name: format!("time-space-{}-route", slug(take.policy, policy)),
-            svg: draw(network, route, take, passages, &window).finish(&title),
+            svg: draw(terms, &scene.model, route, take, passages, &window).finish(&title),
             title,
-            caption: caption.to_owned() + &ended.unwrap_or_default(),
-        }
+            caption: caption.to_owned() + &take.ending(terms, window.end),
+        };
+        (take.run, figure)
     };
     let figures = scene.takes_on_its_road().zip(&passages).map(figure).collect();
     let links = route.legs.iter().map(|leg| network.links[leg.link].name.clone()).collect();
-    RouteDiagrams { window, figures, links }
+    let streets = route.legs.iter().filter_map(|leg| terms.streets.of_link(&scene.model, leg.link));
+    let mut streets: Vec<String> = streets.map(String::from).collect();
+    streets.dedup();
+    RouteDiagrams { window, figures, links, streets, places: route.places(network) }
 }
 
 fn has_signals(route: &Route, take: &Take) -> bool {
@@ -99,14 +109,15 @@ fn affordable_end(passages: &[Vec<Passage>]) -> f64 {
 }
 
 fn draw(
-    network: &Network,
+    terms: &Terms,
+    model: &Model,
     route: &Route,
     take: &Take,
     passages: &[Passage],
     window: &Range<f64>,
 ) -> Plot {
-    let x = Scale::linear(take.time_title(), window.start, window.end).without_grid();
-    let y = Scale::linear("Distance along the route (m)", 0.0, 1.05 * route.length());
+    let x = Scale::time(terms.clock, take.caveat(), window.start, window.end).without_grid();
+    let y = Scale::distance("Distance along the route", terms.units, 0.0, 1.05 * route.length());
     let legend = [("green", GREEN), ("yellow", YELLOW), ("red", VERMILION)]
         .map(|(name, colour)| (name, Key::Swatch(colour.into())));
     let has_signals = has_signals(route, take);
@@ -135,15 +146,22 @@ fn draw(
         draw_lights(&mut plot, take, junction, leg, window);
         let y = plot.y(leg.line) - 6.0;
         if last_name - y >= NAME_SPACING {
-            let name = shortened(&network.junctions[junction].name, 18);
-            plot.overlay += &format!(
-                r##"<g stroke="#fff" stroke-width="3" paint-order="stroke">{}</g>"##,
-                text(plot.left + 4.0, y, "start", INK, &name)
-            );
+            name_junction(&mut plot, terms, model, junction, leg);
             last_name = y;
         }
     }
     plot
+}
+
+pub(super) fn name_junction(
+    plot: &mut Plot,
+    terms: &Terms,
+    model: &Model,
+    junction: usize,
+    leg: &Leg,
+) {
+    let name = shortened(&terms.junction(model, junction), LONGEST_NAME);
+    plot.overlay += &haloed(&text(plot.left + 4.0, plot.y(leg.line) - 6.0, "start", INK, &name));
 }
 
 /// Red is thicker than green, so that colour is not the only sign.

@@ -1,5 +1,9 @@
 //! An axis: its range and its ticks.
 
+use junctura_analysis::Units;
+
+use crate::terms::{minute_of_day, time_of_day};
+
 /// A quantity that falls to this is as good as zero, which a logarithmic scale cannot show.
 pub(super) const LEAST_ON_LOG: f64 = 0.01;
 
@@ -36,6 +40,30 @@ impl Scale {
         let ticks =
             values.map(|value| (value, format!("{value:.decimals$}").replace('-', "−"))).collect();
         Scale { title: title.into(), low, high, logarithmic: false, ticks, has_grid: true }
+    }
+
+    /// For values in metres, with round ticks in the reader's unit.
+    pub fn distance(title: &str, units: Units, low: f64, high: f64) -> Self {
+        let (unit, size) = units.length();
+        let mut scale = Scale::linear(&format!("{title} ({unit})"), low / size, high / size);
+        scale.ticks.iter_mut().for_each(|(value, _)| *value *= size);
+        Scale { low: scale.low * size, high: scale.high * size, ..scale }
+    }
+
+    /// For seconds of a run, read on its clock if it has one. `caveat` ends the title.
+    pub fn time(clock: Option<f64>, caveat: &str, low: f64, high: f64) -> Self {
+        const MOST_TICKS: f64 = 6.0;
+        const STEPS: [u32; 15] =
+            [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 10_800, 21_600];
+        let scale = Scale::linear(&format!("Time (s){caveat}"), low, high);
+        let step =
+            STEPS.map(f64::from).into_iter().find(|it| scale.high - scale.low <= MOST_TICKS * it);
+        let Some((clock, step)) = clock.zip(step) else { return scale };
+        let words = if step < 60.0 { time_of_day } else { minute_of_day };
+        let first = step * ((clock + scale.low) / step).ceil();
+        let times = (0..).map(|nth| first + step * f64::from(nth));
+        let ticks = times.map(|it| (it - clock, words(it))).take_while(|it| it.0 <= scale.high);
+        Scale { title: format!("Time of day{caveat}"), ticks: ticks.collect(), ..scale }
     }
 
     /// From zero to a round number above `high`.
@@ -138,6 +166,9 @@ mod tests {
         assert_eq!(labels(Scale::linear("", -210.0, 16.0)), "−200 −150 −100 −50 0");
         assert_eq!(labels(Scale::for_settings("", &[0.1, 1.0, 10.0])), "0.1 0.2 0.5 1 2 5 10");
         assert_eq!(labels(Scale::for_magnitudes("", (0.5, 3000.0))), "1 10 100 1000");
+        assert_eq!(labels(Scale::time(Some(25_230.0), "", 0.0, 200.0)), "07:01 07:02 07:03");
+        let feet = Scale::distance("", Units::Us, 0.0, 100.0);
+        assert_eq!(feet.ticks[2], (30.48, "100".into()));
     }
 
     #[test]

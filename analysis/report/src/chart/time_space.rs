@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use junctura_analysis::{Lights, Manifest, Segment, Track};
-use junctura_engine::{Layout, MovementSet, Network};
+use junctura_analysis::{Lights, Segment, Track};
+use junctura_engine::{Model, MovementSet, Network};
 
 use super::numbers::Numbers;
 use super::palette::{GROUPS, INK, MODES, MUTED, PALE_GREEN, Style, VERMILION, YELLOW};
@@ -11,6 +11,7 @@ use super::plot::{Key, Plot, text};
 use super::scale::Scale;
 use super::{Figure, slug};
 use crate::scene::{Scene, Take};
+use crate::terms::Terms;
 use crate::way::lane_spells;
 
 const UNGROUPED: &str = "#9aa5b1";
@@ -18,17 +19,19 @@ const UNGROUPED: &str = "#9aa5b1";
 /// One lane under one policy.
 pub(crate) struct Diagram {
     pub lane: usize,
-    /// The page shows this one, and recolours it by each vehicle's `--group` on request.
+    pub run: u64,
+    /// The page shows this one, and recolours it by each vehicle's `data-group` on request.
     pub by_mode: Figure,
     pub by_group: Option<Figure>,
 }
 
-pub(crate) fn time_space(manifest: &Manifest, scene: &Scene) -> Vec<Diagram> {
+pub(crate) fn time_space(terms: &Terms, scene: &Scene) -> Vec<Diagram> {
     let lanes = 0..scene.model.layout.lanes().len();
     let diagram = |(lane, take): (usize, &Take)| {
-        let draw = |by_group| draw(&manifest.policies[take.policy], scene, take, lane, by_group);
+        let draw = |by_group| draw(terms, scene, take, lane, by_group);
         Diagram {
             lane,
+            run: take.run,
             by_mode: draw(false),
             by_group: (!take.groups.is_empty()).then(|| draw(true)),
         }
@@ -40,26 +43,30 @@ pub(crate) fn time_space(manifest: &Manifest, scene: &Scene) -> Vec<Diagram> {
 }
 
 /// Such as `north` for a branch's only lane, or `north 2 (through, right)`, counting from the
-/// centre line.
-pub(crate) fn lane_name(layout: &Layout, lane: usize) -> String {
-    let own = &layout.lanes()[lane];
+/// centre line. Its street comes first, if that has a name.
+pub(crate) fn lane_name(terms: &Terms, model: &Model, lane: usize) -> String {
+    let (layout, own) = (&model.layout, &model.layout.lanes()[lane]);
+    let branch = match terms.streets.of_branch(model, 0, own.branch) {
+        Some(street) => format!("{street}, {}", own.branch.name()),
+        None => own.branch.name().into(),
+    };
     if layout.lanes().iter().filter(|other| other.branch == own.branch).count() == 1 {
-        return own.branch.name().into();
+        return branch;
     }
     let turns: Vec<&str> = layout
         .movements_from(lane)
         .iter()
         .map(|index| layout.movements()[index].turn.name())
         .collect();
-    format!("{} {} ({})", own.branch.name(), own.rank + 1, turns.join(", "))
+    format!("{branch} {} ({})", own.rank + 1, turns.join(", "))
 }
 
 fn group_colour(group: Option<u64>) -> &'static str {
     group.map_or(UNGROUPED, |group| GROUPS[(group % GROUPS.len() as u64) as usize])
 }
 
-fn draw(policy: &str, scene: &Scene, take: &Take, lane: usize, by_group: bool) -> Figure {
-    let layout = &scene.model.layout;
+fn draw(terms: &Terms, scene: &Scene, take: &Take, lane: usize, by_group: bool) -> Figure {
+    let (policy, layout) = (terms.policy(take.policy), &scene.model.layout);
     let (own, movements) = (&layout.lanes()[lane], layout.movements_from(lane));
     let single = Network::single(layout);
     let mut spells: Vec<(&Track, Range<f64>)> = Vec::new();
@@ -78,9 +85,14 @@ fn draw(policy: &str, scene: &Scene, take: &Take, lane: usize, by_group: bool) -
     let legend: Vec<_> = modes
         .map(|(mode, colour)| (mode, Key::Line(Style { colour, dashes: "none", marker: "" })))
         .collect();
-    let x = Scale::linear(take.time_title(), scene.start, scene.end).without_grid();
-    let y = Scale::linear("Position from the stop line (m)", -own.length(), across + longest)
-        .without_grid();
+    let x = Scale::time(terms.clock, take.caveat(), scene.start, scene.end).without_grid();
+    let y = Scale::distance(
+        "Position from the stop line",
+        terms.units,
+        -own.length(),
+        across + longest,
+    )
+    .without_grid();
     let mut plot = Plot::new(x, y, &legend);
 
     let whole = [scene.start, scene.end.max(scene.start + 1.0)];
@@ -106,7 +118,7 @@ fn draw(policy: &str, scene: &Scene, take: &Take, lane: usize, by_group: bool) -
         if let Some(window) = take.groups.get(&group).and_then(|group| group.window) {
             let colour = group_colour(Some(group));
             plot.marks += &format!(
-                "<g class=\"window\" style=\"--group:{colour}\" opacity=\"0.45\" \
+                "<g class=\"window\" data-group=\"{colour}\" opacity=\"0.45\" \
                  stroke=\"#fff\" stroke-width=\"0.4\">"
             );
             plot.rectangle(
@@ -138,9 +150,7 @@ fn draw(policy: &str, scene: &Scene, take: &Take, lane: usize, by_group: bool) -
             (true, true) => "The top band is the intersection, with the lane's scheduled windows.",
             (true, false) => "The top band is the intersection.",
         };
-    let ended =
-        (take.end_time < scene.end).then(|| format!(" The run ended at {:.1} s.", take.end_time));
-    let title = format!("{}, {}", take.label(policy), lane_name(layout, lane));
+    let title = format!("{}, {}", take.label(policy), lane_name(terms, &scene.model, lane));
     let colouring = if by_group { "bubble" } else { "mode" };
     let name = format!(
         "time-space-{}-{}-{}-by-{colouring}",
@@ -152,14 +162,14 @@ fn draw(policy: &str, scene: &Scene, take: &Take, lane: usize, by_group: bool) -
         name,
         svg: plot.finish(&title),
         title,
-        caption: band.to_owned() + &ended.unwrap_or_default(),
+        caption: band.to_owned() + &take.ending(terms, scene.end),
     }
 }
 
 fn trajectory(plot: &Plot, track: &Track, time: &Range<f64>, by_group: bool) -> String {
     let group = group_colour(track.group);
     let mut svg = format!(
-        "<g class=\"track\" style=\"--group:{group}\" fill=\"none\" stroke-width=\"1.1\">\
+        "<g class=\"track\" data-group=\"{group}\" fill=\"none\" stroke-width=\"1.1\">\
          <title>vehicle {}</title>",
         track.vehicle
     );

@@ -2,17 +2,17 @@
 
 use std::ops::Range;
 
-use junctura_analysis::Manifest;
 use junctura_engine::{Layout, MovementSet, Network, Turn};
 
-use super::palette::{BLUE, GREEN, INK, PURPLE, VERMILION, YELLOW};
-use super::plot::{Key, Plot, shortened, text};
-use super::route::draw_lights;
+use super::palette::{BLUE, GREEN, PURPLE, VERMILION, YELLOW};
+use super::plot::{Key, Plot};
+use super::route::{draw_lights, name_junction};
 use super::scale::Scale;
 use super::time_space::{Aspect, aspects};
 use super::{Figure, slug};
-use crate::route::{Leg, Route};
+use crate::route::{Leg, Route, entering};
 use crate::scene::{Scene, Take};
+use crate::terms::Terms;
 
 /// In seconds: how much of a run a timing diagram shows, and the steps in which bands are sought.
 const SHOWN: f64 = 180.0;
@@ -21,11 +21,7 @@ const MOST_JUNCTIONS: usize = 16;
 const ROW_HEIGHT: f64 = 15.0;
 
 /// A group of figures for the bands, and one for each signal; those on the route come first.
-pub(crate) fn timings(
-    manifest: &Manifest,
-    scene: &Scene,
-    route: Option<&Route>,
-) -> Vec<Vec<Figure>> {
+pub(crate) fn timings(terms: &Terms, scene: &Scene, route: Option<&Route>) -> Vec<Vec<Figure>> {
     let takes: Vec<&Take> = scene.takes_on_its_road().collect();
     let has_lights = |&junction: &usize| takes.iter().any(|take| !take.lights[junction].is_empty());
     let on_route = route.iter().flat_map(|route| &route.legs).filter_map(|leg| leg.junction);
@@ -33,16 +29,14 @@ pub(crate) fn timings(
     let mut groups = Vec::new();
     if let (Some(network), Some(route), 2..) = (&scene.model.network, route, junctions.len()) {
         let ways = Way::both(network, route, &junctions);
-        groups.push(
-            takes.iter().map(|take| bands(manifest, scene, take, (network, &ways))).collect(),
-        );
+        groups.push(takes.iter().map(|take| bands(terms, scene, take, &ways)).collect());
     }
     let others =
         (0..scene.model.junctions()).filter(|it| has_lights(it) && !junctions.contains(it));
     junctions.extend(Vec::from_iter(others));
     let diagrams = |&junction: &usize| {
         let lit = takes.iter().filter(|take| !take.lights[junction].is_empty());
-        lit.map(|take| diagram(manifest, scene, take, junction)).collect()
+        lit.map(|take| diagram(terms, scene, take, junction)).collect()
     };
     groups.extend(junctions.iter().take(MOST_JUNCTIONS).map(diagrams));
     groups
@@ -61,14 +55,14 @@ fn turns(layout: &Layout) -> Vec<(String, MovementSet)> {
     turns
 }
 
-fn diagram(manifest: &Manifest, scene: &Scene, take: &Take, junction: usize) -> Figure {
+fn diagram(terms: &Terms, scene: &Scene, take: &Take, junction: usize) -> Figure {
     let place = scene.model.network.as_ref().map(|network| &network.junctions[junction]);
     let turns = turns(place.map_or(&scene.model.layout, |it| &it.layout));
     let window = scene.start..scene.end.min(scene.start + SHOWN);
     let names: Vec<&str> = turns.iter().map(|(name, _)| name.as_str()).collect();
     let legend = [("green", GREEN), ("yellow", YELLOW), ("red", VERMILION)];
     let legend = legend.map(|(name, colour)| (name, Key::Swatch(colour.into())));
-    let x = Scale::linear(take.time_title(), window.start, window.end);
+    let x = Scale::time(terms.clock, take.caveat(), window.start, window.end);
     let plot = Plot::new(x, Scale::categories("", &names, names.len()), &legend);
     let mut plot = plot.with_height(ROW_HEIGHT * names.len().max(4) as f64);
     for (row, &(_, movements)) in (0..).map(f64::from).zip(&turns) {
@@ -83,8 +77,9 @@ fn diagram(manifest: &Manifest, scene: &Scene, take: &Take, junction: usize) -> 
             plot.rectangle(times, [row - half, row + half], colour, Some(&words));
         }
     }
-    let policy = &manifest.policies[take.policy];
-    let title = take.label(policy) + &place.map_or(String::new(), |it| format!(" at {}", it.name));
+    let policy = terms.policy(take.policy);
+    let at = place.map(|_| format!(" at {}", terms.junction(&scene.model, junction)));
+    let title = take.label(policy) + &at.unwrap_or_default();
     Figure {
         name: format!("timing-{junction}-{}", slug(take.policy, policy)),
         svg: plot.finish(&title),
@@ -106,8 +101,9 @@ struct Stop {
 
 impl Way {
     fn both(network: &Network, route: &Route, signals: &[usize]) -> Vec<Way> {
-        let names = signals.iter().rev().map(|&it| network.junctions[it].name.clone());
-        let back = Route::through(network, &Vec::from_iter(names)).ok();
+        let back = signals.iter().rev().map(|&it| &network.junctions[it]);
+        let back = Vec::from_iter(back.map(|it| (it.name.as_str(), entering(it))));
+        let back = Route::through(network, &back).ok();
         let line =
             |junction| route.legs.iter().find(|it| it.junction == Some(junction)).map(|it| it.line);
         let way = |own: &Route| {
@@ -173,20 +169,15 @@ fn straight_on(network: &Network, junction: usize, leg: &Leg) -> MovementSet {
     if straight.is_empty() { leg.movements } else { straight }
 }
 
-fn bands(
-    manifest: &Manifest,
-    scene: &Scene,
-    take: &Take,
-    (network, ways): (&Network, &[Way]),
-) -> Figure {
+fn bands(terms: &Terms, scene: &Scene, take: &Take, ways: &[Way]) -> Figure {
     const DIRECTIONS: [(&str, &str); 2] = [("along the route", BLUE), ("against it", PURPLE)];
     let (window, stops) = (scene.start..scene.end.min(take.end_time), &ways[0].0);
     let (first, last) = (stops[0].leg.line, stops[stops.len() - 1].leg.line);
     let room = 0.06 * (last - first);
-    let y = Scale::linear("Distance along the route (m)", first - room, last + room);
+    let y = Scale::distance("Distance along the route", terms.units, first - room, last + room);
     let keys =
         DIRECTIONS[..ways.len()].iter().map(|&(name, colour)| (name, Key::Swatch(colour.into())));
-    let x = Scale::linear(take.time_title(), window.start, window.end);
+    let x = Scale::time(terms.clock, take.caveat(), window.start, window.end);
     let mut plot = Plot::new(x.without_grid(), y.without_grid(), &Vec::from_iter(keys));
     let mut widths = Vec::new();
     for (Way(stops), (direction, colour)) in ways.iter().zip(DIRECTIONS) {
@@ -201,10 +192,9 @@ fn bands(
     }
     for Stop { junction, leg, .. } in stops {
         draw_lights(&mut plot, take, *junction, leg, &window);
-        let name = shortened(&network.junctions[*junction].name, 18);
-        plot.overlay += &text(plot.left + 4.0, plot.y(leg.line) - 6.0, "start", INK, &name);
+        name_junction(&mut plot, terms, &scene.model, *junction, leg);
     }
-    let policy = &manifest.policies[take.policy];
+    let policy = terms.policy(take.policy);
     let title = format!("{}, the bands", take.label(policy));
     let caption = format!(
         "A vehicle at the limit meets green at the next signal in a pale band, and at every signal \

@@ -3,31 +3,42 @@
 mod compact;
 mod road;
 
-use junctura_analysis::{Lights, Manifest, Track};
+use std::collections::HashMap;
+
+use junctura_analysis::{Lights, Track, Units};
 use junctura_engine::Network;
 use serde_json::{Value, json};
 
 use crate::chart::palette::{DELAYS, GROUPS, MODES};
 use crate::scene::{Scene, Scenes, Take};
-use crate::selection::describe;
+use crate::selection::{Selection, describe};
 use crate::site::{Loading, Site};
+use crate::terms::Terms;
 use crate::way::{lane_spells, visits_in_view};
 use compact::{Distinct, round, round_coarsely};
 
 /// The site's road is the first.
-pub(crate) fn data(manifest: &Manifest, site: Option<&Site>, scenes: &Scenes) -> Value {
+pub(crate) fn data(
+    terms: &Terms,
+    selection: &Selection,
+    site: Option<&Site>,
+    scenes: &Scenes,
+) -> Value {
     let mut roads = Distinct::default();
     let mut delays = serde_json::Map::new();
     if let Some(site) = site {
-        roads.place(road::road(&site.model));
-        let named = |it: &Loading| (manifest.policies[it.policy].clone(), link_delays(it));
+        roads.place(road::road(terms, &site.model));
+        let named = |it: &Loading| (terms.policy(it.policy).to_owned(), link_delays(it));
         delays.extend(site.loadings.iter().map(named));
     }
-    let scene = |one: &Scene| scene(manifest, one, &mut roads);
+    let scene = |one: &Scene| scene(terms, one, &mut roads);
     let scenes: Value = scenes.all().map(scene).collect();
     json!({
         "roads": roads.values,
         "scenes": scenes,
+        "opening": selection.opening.iter().map(|&it| terms.policy(it)).collect::<Value>(),
+        "clock": terms.clock,
+        "isImperial": terms.units == Units::Us,
         "linkDelays": delays,
         "modeColours": MODES,
         "groupColours": GROUPS,
@@ -40,12 +51,12 @@ fn link_delays(loading: &Loading) -> Value {
     delays.map(|delay| delay.map(|delay| (10.0 * delay).round() / 10.0)).collect()
 }
 
-fn scene(manifest: &Manifest, scene: &Scene, roads: &mut Distinct) -> Value {
-    let road = roads.place(road::road(&scene.model));
+fn scene(terms: &Terms, scene: &Scene, roads: &mut Distinct) -> Value {
+    let (manifest, road) = (terms.manifest, roads.place(road::road(terms, &scene.model)));
     let on_its_road = |one: &Take| {
-        let mut data = take(manifest, scene, one);
+        let mut data = take(terms, scene, one);
         data["road"] =
-            one.own_model.as_ref().map_or(road, |own| roads.place(road::road(own))).into();
+            one.own_model.as_ref().map_or(road, |own| roads.place(road::road(terms, own))).into();
         data
     };
     let key = scene.takes.first().and_then(|take| manifest.key(take.run));
@@ -54,12 +65,12 @@ fn scene(manifest: &Manifest, scene: &Scene, roads: &mut Distinct) -> Value {
         "start": scene.start,
         "end": scene.end,
         "road": road,
-        "area": scene.area,
+        "area": scene.area.as_ref().map(|it| json!({ "places": it.places, "radius": it.radius })),
         "takes": scene.takes.iter().map(on_its_road).collect::<Value>(),
     })
 }
 
-fn take(manifest: &Manifest, scene: &Scene, take: &Take) -> Value {
+fn take(terms: &Terms, scene: &Scene, take: &Take) -> Value {
     let mut aspects = Distinct::default();
     let mut change = |Lights { time, green, yellow, .. }: &Lights| {
         json!([round(*time), aspects.place(json!({ "green": green, "yellow": yellow }))])
@@ -70,15 +81,19 @@ fn take(manifest: &Manifest, scene: &Scene, take: &Take) -> Value {
         let window = group.window.map(|window| window.map(round));
         (number.to_string(), json!({ "since": group.since.map(round), "window": window }))
     });
-    let tracks: Value = match &scene.model_of(take).network {
+    let network = scene.model_of(take).network.as_ref();
+    let mut tracks: Vec<Value> = match network {
         Some(network) => take.tracks.iter().map(|it| track_in_network(network, it)).collect(),
         None => {
             let single = Network::single(&scene.model.layout);
             take.tracks.iter().map(|it| track_at_intersection(&single, it)).collect()
         }
     };
+    add_red_crossings(take, &mut tracks);
+    let lock = take.lock.as_ref().zip(network);
     json!({
-        "policy": manifest.policies[take.policy],
+        "policy": terms.policy(take.policy),
+        "lock": lock.map(|(lock, network)| json!({ "time": lock.time, "links": lock.links(network) })),
         "run": take.run,
         "endTime": take.end_time,
         "lights": lights,
@@ -86,7 +101,21 @@ fn take(manifest: &Manifest, scene: &Scene, take: &Take) -> Value {
         "signs": take.signs.iter().map(|it| json!([it.stop, it.give_way])).collect::<Value>(),
         "groups": groups.collect::<serde_json::Map<_, _>>(),
         "tracks": tracks,
+        "people": [],
     })
+}
+
+fn add_red_crossings(take: &Take, tracks: &mut [Value]) {
+    let mut by_vehicle: HashMap<u64, Vec<Value>> = HashMap::new();
+    for it in &take.on_red {
+        let crossing = json!([round_coarsely(it.line), round_coarsely(it.across), it.reason as u8]);
+        by_vehicle.entry(it.vehicle).or_default().push(crossing);
+    }
+    for (track, data) in take.tracks.iter().zip(tracks) {
+        if let Some(crossings) = by_vehicle.remove(&track.vehicle) {
+            data["onRed"] = crossings.into();
+        }
+    }
 }
 
 fn track_at_intersection(single: &Network, track: &Track) -> Value {
@@ -101,10 +130,9 @@ fn track_at_intersection(single: &Network, track: &Track) -> Value {
 fn track_in_network(network: &Network, track: &Track) -> Value {
     let mut data = motion(track, round_coarsely);
     let visits = visits_in_view(network, track).into_iter().map(|visit| {
-        // The verge is drawn as the lane beside the kerb.
-        let kerb = network.links[visit.link].lanes.len() - 1;
+        let link = &network.links[visit.link];
         let lanes = (visit.stays.iter())
-            .map(|stay| json!([round_coarsely(stay.start_time), stay.rank.unwrap_or(kerb)]));
+            .map(|stay| json!([round_coarsely(stay.start_time), stay.drawn_rank(link)]));
         json!([visit.link, round_coarsely(visit.line), visit.movement, lanes.collect::<Value>()])
     });
     data["visits"] = visits.collect();
