@@ -32,6 +32,7 @@ mod text;
 mod track;
 mod untangle;
 mod version;
+mod walks;
 
 pub use departure::Departure;
 pub use error::StoreError;
@@ -48,3 +49,4 @@ pub use summary::{Breakdown, Estimate, Format, Measure, Summary, SummaryRow, Tex
 pub use table::Table;
 pub use text::markup_text;
 pub use track::{Resimulator, Segment, Signs, Track};
+pub use walks::Walk;

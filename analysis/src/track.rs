@@ -110,6 +110,8 @@ pub struct Track {
     /// What the demand's source calls it, if anything.
     pub name: Option<String>,
     pub speed_factor: f64,
+    /// The name of its bus line, if it has one.
+    pub line: Option<String>,
 }
 
 impl Store {
@@ -185,7 +187,7 @@ impl Store {
 }
 
 const BLOCK: usize = 64;
-const TRIP_COLUMNS: [&str; 12] = [
+const TRIP_COLUMNS: [&str; 13] = [
     "vehicle",
     "lane",
     "turn",
@@ -198,6 +200,7 @@ const TRIP_COLUMNS: [&str; 12] = [
     "name",
     "speed_factor",
     "automated",
+    "line",
 ];
 
 /// Joins segments to the stored vehicles. Both come in the order they ended.
@@ -301,7 +304,10 @@ impl Assembly<'_> {
                 .trips
                 .damaged("a vehicle's lane, turn or class is not in the scenario"));
         };
+        let words =
+            |nth: usize| Some(added.get(nth)?.text(row).to_owned()).filter(|it| !it.is_empty());
         Ok(Some(Track {
+            line: words(3),
             vehicle: vehicle.count(row).unwrap_or_default(),
             movement,
             class,
@@ -313,7 +319,7 @@ impl Assembly<'_> {
             segments: Vec::new(),
             stays: Vec::new(),
             withdrawn: Vec::new(),
-            name: added.first().map(|name| name.text(row).to_owned()).filter(|it| !it.is_empty()),
+            name: words(0),
             speed_factor: added.get(1).and_then(|factor| factor.float(row)).unwrap_or(1.0),
         }))
     }

@@ -24,6 +24,8 @@ const SHARPEST_JOINT: f64 = 0.5;
 const TINY_PATH: f64 = 2.0;
 const FURTHEST_SET_BACK: f64 = 8.0;
 const SEARCH_STEP: f64 = 0.5;
+/// A path drawn shorter than this share of its length would squeeze its own vehicles together.
+const SHORTEST_SHARE: f64 = 0.75;
 
 pub(crate) fn untangle(network: &mut Network) {
     let Network { links, junctions, .. } = network;
@@ -190,7 +192,18 @@ fn covered(lane: &[Point], path: &[Point]) -> Option<f64> {
 /// Two curves that do not meet in the model, such as opposite left turns, may be drawn too wide to
 /// pass. This draws them straighter, if that parts them.
 fn flatten(Junction { layout, paths, .. }: &mut Junction) {
-    const SHARES: [f64; 4] = [0.25, 0.5, 0.75, 1.0];
+    /// Shares for the two, the least change first.
+    const TRIES: [[f64; 2]; 9] = [
+        [0.25, 0.25],
+        [0.5, 0.0],
+        [0.0, 0.5],
+        [0.5, 0.5],
+        [1.0, 0.0],
+        [0.0, 1.0],
+        [0.75, 0.75],
+        [1.0, 0.5],
+        [1.0, 1.0],
+    ];
     let count = paths.len();
     for (a, b) in (0..count).flat_map(|a| (a + 1..count).map(move |b| (a, b))) {
         let are_apart = layout.movements()[a].lane != layout.movements()[b].lane
@@ -198,9 +211,14 @@ fn flatten(Junction { layout, paths, .. }: &mut Junction) {
         if !are_apart || clearance(&paths[a], &paths[b]) >= PASSING {
             continue;
         }
-        let mut tries = SHARES.iter().map(|&share| [a, b].map(|it| straighter(&paths[it], share)));
-        if let Some([one, other]) = tries.find(|[one, other]| clearance(one, other) >= PASSING) {
-            (paths[a], paths[b]) = (one, other);
+        let redrawn = |own: usize, share: f64| {
+            let least = SHORTEST_SHARE * layout.movements()[own].length.min(length(&paths[own]));
+            Some(straighter(&paths[own], share)).filter(|path| length(path) >= least)
+        };
+        let mut tries =
+            TRIES.iter().filter_map(|shares| redrawn(a, shares[0]).zip(redrawn(b, shares[1])));
+        if let Some(parted) = tries.find(|(one, other)| clearance(one, other) >= PASSING) {
+            (paths[a], paths[b]) = parted;
         }
     }
 }

@@ -1,20 +1,31 @@
-// Makes real reports, and opens them in headless Chromium.
+// Makes real reports, and opens them in a headless browser: Firefox if BROWSER says so, or Chromium.
 
 /** @import { Locator, Page } from "playwright-core" */
 import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, mkdtempSync, readFileSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { after } from "node:test";
+import { setTimeout } from "node:timers/promises";
 import { pathToFileURL } from "node:url";
-import { chromium } from "playwright-core";
+import { chromium, firefox } from "playwright-core";
 
+export const isFirefox = process.env.BROWSER === "firefox";
 export const scratch = mkdtempSync(join(tmpdir(), "junctura-"));
-const browser = await chromium.launch({
-  executablePath: process.env.CHROMIUM,
-  args: ["--disable-gpu", "--disable-quic"],
-});
+const downloads = join(scratch, "downloads");
+mkdirSync(downloads);
+// A stock Firefox is driven over WebDriver BiDi. It tells of no download, so its folder is watched.
+const browser = await (isFirefox
+  ? firefox.launch({
+      channel: "moz-firefox",
+      executablePath: process.env.FIREFOX,
+      downloadsPath: downloads,
+    })
+  : chromium.launch({
+      executablePath: process.env.CHROMIUM,
+      args: ["--disable-gpu", "--disable-quic"],
+    }));
 after(async () => {
   await browser.close();
   rmSync(scratch, { recursive: true });
@@ -46,15 +57,17 @@ export function junctura(words, status = 0) {
  * error, raise no dialog and fetch nothing.
  * @param {string} name
  * @param {{scenario: string, run?: string[], status?: number, report?: string[],
- *   width?: number}} setup
+ *   width?: number, files?: Record<string, string>}} setup `files` go beside the scenario
  * @param {(page: Page) => Promise<void>} check
  */
 export async function withReport(
   name,
-  { scenario, run = [], status = 0, report = [], width = 1200 },
+  { scenario, run = [], status = 0, report = [], width = 1200, files = {} },
   check,
 ) {
-  writeFileSync(join(scratch, `${name}.toml`), scenario);
+  for (const [file, text] of Object.entries({ ...files, [`${name}.toml`]: scenario })) {
+    writeFileSync(join(scratch, file), text);
+  }
   junctura(["run", `${name}.toml`, "--out", name, ...run], status);
   junctura(["report", name, ...report]);
   const address = pathToFileURL(join(scratch, name, "report.html")).href;
@@ -65,6 +78,8 @@ export async function withReport(
   });
   /** @type {string[]} */
   const faults = [];
+  /** @type {(url: string) => boolean} */
+  const isFetch = (url) => url.split("#")[0] !== address && !/^(data|blob|about):/.test(url);
   page.on(
     "console",
     (message) => ["error", "warning"].includes(message.type()) && faults.push(message.text()),
@@ -73,7 +88,7 @@ export async function withReport(
   page.on("dialog", (dialog) => faults.push(`dialog ${dialog.message()}`) && dialog.dismiss());
   page.on(
     "request",
-    (request) => request.url() !== address && faults.push(`request ${request.url()}`),
+    (request) => isFetch(request.url()) && faults.push(`request ${request.url()}`),
   );
   await page.goto(address);
   await check(page);
@@ -158,3 +173,53 @@ export const [GREEN, YELLOW, RED] = [
   [245, 196, 0],
   [215, 48, 31],
 ];
+
+/** @type {(page: Page) => Promise<unknown>} */
+export const nextFrames = (page) =>
+  page.evaluate(
+    () => new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done))),
+  );
+
+/** @type {(page: Page) => Promise<string[]>} The policy in each panel of the replay. */
+export const onShow = (page) => page.locator(".panel option:checked").allTextContents();
+
+/** @type {(page: Page) => Promise<number>} The metres from the middle of a panel to its side. */
+export const radius = async (page) => Math.exp(-Number(await page.inputValue("#zoom")));
+
+/** @type {(page: Page, name: string, reach: number) => Promise<void>} Shows a junction's replay. */
+export async function visit(page, name, reach) {
+  await page.fill("#junction-search", name);
+  await page.click("#junction-replay");
+  await slide(page, "#zoom", -Math.log(reach));
+}
+
+/** @type {(figure: Locator, kind: string) => Promise<{name: string, text: string}>} */
+export async function save(figure, kind) {
+  const click = () => figure.getByRole("button", { name: kind }).click();
+  if (!isFirefox) {
+    const [download] = await Promise.all([figure.page().waitForEvent("download"), click()]);
+    return {
+      name: download.suggestedFilename(),
+      text: readFileSync(await download.path(), "utf8"),
+    };
+  }
+  await click();
+  for (let tries = 0; tries < 300; tries++) {
+    await setTimeout(100);
+    const names = readdirSync(downloads);
+    const isWhole = names.length === 1 && !names[0].endsWith(".part");
+    const text = isWhole && readFileSync(join(downloads, names[0]), "utf8");
+    if (!text) continue;
+    rmSync(join(downloads, names[0]));
+    return { name: names[0], text };
+  }
+  assert.fail("nothing was saved");
+}
+
+/** @type {(page: Page) => Promise<string>} The words of its PDF, with single spaces between. */
+export async function printed(page) {
+  const input = await page.pdf({ format: "A4" });
+  const done = spawnSync("pdftotext", ["-layout", "-", "-"], { input, encoding: "utf8" });
+  assert.equal(done.status, 0, done.stderr);
+  return done.stdout.normalize("NFKC").replace(/\s+/g, " ");
+}

@@ -13,11 +13,15 @@ import {
   clock,
   csvRows,
   floatingCars,
+  isFirefox,
   junctura,
+  nextFrames,
   pointAt,
+  radius,
   rows,
   scratch,
   slide,
+  visit,
   withReport,
 } from "./harness.js";
 
@@ -34,16 +38,6 @@ const WHOLE_RUN = ["--from", "0", "--to", "200"];
 
 /** @type {(page: Page) => Promise<string>} */
 const chosen = (page) => page.locator("#junction option:checked").innerText();
-
-/** @type {(page: Page) => Promise<number>} */
-const radius = async (page) => Math.exp(-Number(await page.inputValue("#zoom")));
-
-/** @type {(page: Page, name: string, reach: number) => Promise<void>} */
-async function visit(page, name, reach) {
-  await page.selectOption("#junction", { label: name });
-  await page.click("#junction-replay");
-  await slide(page, "#zoom", -Math.log(reach));
-}
 
 test("vehicles are where floating-car data puts them, under the lights that were stored", async () => {
   await withReport("cars", { scenario: GRID, report: WHOLE_RUN }, async (page) => {
@@ -103,34 +97,35 @@ test("the view moves by mouse, keys and fingers, and the page fits a phone", asy
     for (let press = 0; press < 6; press++) await canvas.press("ArrowUp");
     assert.equal(await middle(), "Junction A2");
 
-    const session = await page.context().newCDPSession(page);
-    /** @type {(from: number[], to: number[]) => Promise<void>} */
-    const touch = async (from, to) => {
-      const points = (/** @type {number[]} */ all) =>
-        all.map((it, id) => ({ x: x + it * metre, y, id }));
-      await session.send("Input.dispatchTouchEvent", {
-        type: "touchStart",
-        touchPoints: points(from),
-      });
-      await session.send("Input.dispatchTouchEvent", {
-        type: "touchMove",
-        touchPoints: points(to),
-      });
-      await session.send("Input.dispatchTouchEvent", { type: "touchEnd", touchPoints: [] });
-    };
-    await touch([150], [-150]);
+    // Only Chromium can be sent two fingers.
+    if (isFirefox) {
+      for (let press = 0; press < 6; press++) await canvas.press("ArrowRight");
+      await slide(page, "#zoom", -Math.log(100));
+    } else {
+      const session = await page.context().newCDPSession(page);
+      /** @type {(from: number[], to: number[]) => Promise<void>} */
+      const touch = async (from, to) => {
+        const steps = { touchStart: from, touchMove: to, touchEnd: [] };
+        for (const [type, all] of Object.entries(steps)) {
+          const touchPoints = all.map((it, id) => ({ x: x + it * metre, y, id }));
+          await session.send("Input.dispatchTouchEvent", {
+            type: /** @type {"touchEnd"} */ (type),
+            touchPoints,
+          });
+        }
+      };
+      await touch([150], [-150]);
+      await touch([-80, 80], [-160, 160]);
+    }
     assert.equal(await middle(), "Junction A3");
-    await touch([-80, 80], [-160, 160]);
     assert.ok(Math.abs((await radius(page)) - 100) < 2);
     await canvas.press("-");
     assert.ok(Math.abs((await radius(page)) - 140) < 3);
     await page.mouse.move(x, y);
     await page.mouse.wheel(0, -200);
-    await page.evaluate(
-      () => new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done))),
-    );
+    await nextFrames(page);
     assert.ok((await radius(page)) < 120);
-    await page.touchscreen.tap(x, y);
+    await (isFirefox ? page.mouse.click(x, y) : page.touchscreen.tap(x, y));
     assert.equal(await chosen(page), "A3");
     assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 375);
   });

@@ -14,7 +14,9 @@ import {
   floatingCars,
   junctura,
   pointAt,
+  printed,
   rows,
+  save,
   scratch,
   slide,
   withReport,
@@ -253,13 +255,8 @@ test("the finding and a chart's saved numbers are the summary's, and tables fit 
     { scenario: `replications = 3\n${TWO_POLICIES}`, width: 700 },
     async (page) => {
       const summary = csvRows(junctura(["summary", "saved", "--format", "csv"]));
-      /** @type {(label: string) => Promise<string>} */
-      const save = async (label) => {
-        const button = page.locator("[data-name=delay]").getByRole("button", { name: label });
-        const [download] = await Promise.all([page.waitForEvent("download"), button.click()]);
-        return readFileSync(await download.path(), "utf8");
-      };
-      const saved = csvRows(await save("CSV"));
+      const chart = page.locator("[data-name=delay]");
+      const saved = csvRows((await save(chart, "CSV")).text);
       for (const { policy, mean_delay: delay } of summary) {
         const own = saved.find((row) => row.policy === policy);
         assert.ok(Math.abs(Number(own?.["Mean delay (s)"]) - Number(delay)) < 1e-4);
@@ -268,17 +265,16 @@ test("the finding and a chart's saved numbers are the summary's, and tables fit 
           new RegExp(`${Number(delay).toFixed(1)} s (a vehicle )?under ${policy}`),
         );
       }
-      assert.match(await save("SVG"), /^<svg xmlns=.*Mean delay \(s\)/s);
+      assert.match((await save(chart, "SVG")).text, /^<svg xmlns=.*Mean delay \(s\)/s);
       await page.locator("details").evaluateAll((all) => all[0].removeAttribute("open"));
       await page.evaluate(() => dispatchEvent(new Event("beforeprint")));
       assert.equal(await page.locator("details:not([open])").count(), 0);
-      await page.emulateMedia({ media: "print" });
-      const clipped = await page
-        .locator(".table")
-        .evaluateAll((all) => all.filter((it) => it.scrollWidth > it.clientWidth));
-      assert.equal(clipped.length, 0);
       await page.evaluate(() => dispatchEvent(new Event("afterprint")));
       assert.equal(await page.locator("details:not([open])").count(), 1);
+      // The last column of the widest table, and a table that is folded on screen.
+      const paper = await printed(page);
+      assert.match(paper, /95% queue stops/);
+      assert.match(paper, /runs throughput delay fuel cost exited unfinished end time/);
     },
   );
 });

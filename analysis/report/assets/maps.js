@@ -152,7 +152,7 @@ export class Maps {
       return this.#pin(
         index,
         "zoomed-name",
-        makeShape("text", { x: 10, y: -8, fill, ...halo }, words),
+        makeShape("text", { x: 10, y: -13, fill, ...halo }, words),
       );
     });
   }

@@ -60,7 +60,7 @@ export const INBOUND = [
 /** The model ends at the exit. A vehicle coasts on this long as it fades, for the eye to follow. */
 const FADE_TIME = 1.2;
 /** One that crosses on red is marked from this many metres before the line. */
-const MARKED_FROM = 10;
+const MARKED_FROM = 3;
 
 /**
  * @template {[number, ...unknown[]]} T

@@ -190,6 +190,7 @@ export class Panel {
       drawCrosswalks(context, crosswalks);
       drawControls(context, view);
       const bridges = bridgesIn(network, box);
+      if (bridges.length > 0) this.element.classList.add("has-bridges");
       const [below, above] = [false, true].map((is) =>
         seen.filter((it) => isOnBridge(bridges, it) === is),
       );

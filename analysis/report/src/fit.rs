@@ -4,7 +4,7 @@ use junctura_analysis::Track;
 use junctura_engine::{Network, Point};
 
 use crate::scene::{Area, Scene, Take};
-use crate::shape::distance_to;
+use crate::shape::{distance, distance_to};
 use crate::way::visits_in_view;
 
 /// A window is narrowed no further than this, in s. A network then loses its outskirts instead.
@@ -15,6 +15,7 @@ const LEAST_RADIUS: f64 = 100.0;
 
 // These sizes are on the high side. An intersection's count its diagrams too.
 const LIGHT_CHANGE_BYTES: usize = 16;
+const WALK_BYTES: usize = 45;
 
 fn bytes_at_intersection(track: &Track) -> usize {
     400 + 120 * track.segments.len()
@@ -46,6 +47,7 @@ impl Scene {
                 track.segments.retain(|it| it.start_time <= self.end && it.end_time >= start);
                 !track.segments.is_empty()
             });
+            take.walks.retain(|walk| walk.is_during(&(start..=self.end)));
             take.lights.iter_mut().for_each(|changes| changes.retain(|it| it.time <= self.end));
             let groups = take.tracks.iter().filter_map(|track| track.group);
             take.groups = groups.map(|group| (group, take.groups[&group])).collect();
@@ -78,12 +80,16 @@ impl Scene {
         let radius = radius.max(LEAST_RADIUS);
         for take in self.takes.iter_mut().filter(|take| take.own_model.is_none()) {
             take.tracks.retain(|track| reach(track) <= radius);
+            take.walks.retain(|walk| {
+                let at = network.junctions[walk.junction].position;
+                places.iter().any(|&place| distance(place, at) <= radius)
+            });
         }
         self.area = Some(Area { places, radius });
     }
 
     fn estimated_bytes(&self) -> usize {
-        self.takes.iter().map(|take| self.bytes_of(take)).sum()
+        self.takes.iter().map(|take| self.bytes_of(take) + WALK_BYTES * take.walks.len()).sum()
     }
 
     fn bytes_of(&self, take: &Take) -> usize {

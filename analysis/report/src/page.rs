@@ -1,6 +1,6 @@
 //! The page. Every piece of text that a user could have chosen goes through `markup_text`.
 
-use junctura_analysis::{Manifest, Summary, markup_text};
+use junctura_analysis::{Breakdown, Manifest, Summary, TextTable, Units, markup_text};
 use junctura_engine::Network;
 
 use crate::chart::{Diagram, Figure, RouteDiagrams, lane_name};
@@ -194,17 +194,38 @@ impl Contents<'_> {
             );
             html += &element("p", "hint", &words);
         }
-        for (nth, one) in self.summary.tables(&rows).iter().enumerate() {
+        let tables = self.summary.tables(&rows);
+        for (nth, one) in tables.iter().enumerate() {
             html += &folded(&one.caption, nth == 0 || rows.len() <= 8, &table(one));
         }
-        html + &element("p", "hint", FUEL_AND_COST)
+        html + &self.long_tables(&tables) + &element("p", "hint", FUEL_AND_COST)
+    }
+
+    /// The tables of crosswalks and of lines that are too long for the summary, at the point shown.
+    fn long_tables(&self, shown: &[TextTable]) -> String {
+        let (manifest, point) = (&self.summary.manifest, self.selection.point);
+        let one = |breakdown: Breakdown| {
+            let mut own = self.summary.table_by(breakdown, point);
+            if own.rows.is_empty() || shown.iter().any(|it| it.caption == own.caption) {
+                return String::new();
+            }
+            let is_cut = own.rows.len() > MOST_ROWS || !manifest.keys.is_empty();
+            own.rows.truncate(MOST_ROWS);
+            let by = if breakdown == Breakdown::Line { "line" } else { "crosswalk" };
+            let rest = is_cut
+                .then(|| remark("hint", &format!("`junctura summary --by {by}` has them all.")));
+            folded(&own.caption, true, &(table(&own) + &rest.unwrap_or_default()))
+        };
+        [Breakdown::Crosswalk, Breakdown::Line].map(one).concat()
     }
 
     fn sources(&self) -> String {
         let item = |note: &String| format!("<li>{}</li>\n", with_code(note));
-        match self.notes {
-            [] => String::new(),
-            notes => format!("<ul>\n{}</ul>\n", notes.iter().map(item).collect::<String>()),
+        let metric = "These are the scenario's own words, and so any lengths are in metres.";
+        let metric = (self.terms.units == Units::Us).then(|| element("p", "hint", metric));
+        match self.notes.iter().map(item).collect::<String>() {
+            items if items.is_empty() => items,
+            items => format!("{}<ul>\n{items}</ul>\n", metric.unwrap_or_default()),
         }
     }
 

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::RangeInclusive;
 
 use junctura_analysis::{
-    Departure, Ground, Lights, Resimulator, Signs, Store, StoreError, Summary, Table, Track,
+    Departure, Ground, Lights, Resimulator, Signs, Store, StoreError, Summary, Table, Track, Walk,
 };
 use junctura_engine::{Model, Point};
 
@@ -55,6 +55,7 @@ pub(crate) struct Take {
     pub lights: Vec<Vec<Lights>>,
     pub signs: Vec<Signs>,
     pub groups: BTreeMap<u64, Group>,
+    pub walks: Vec<Walk>,
     pub on_red: Vec<RedCrossing>,
     /// The gridlock that ended it, if one did.
     pub lock: Option<Lock>,
@@ -303,6 +304,7 @@ impl Take {
         }
         let lights = store.lights_by_junction(run, window.clone(), &model)?;
         let on_red = red_crossings(store, run, window, &model, (&tracks, &lights))?;
+        let walks = store.walks(run, window.clone(), &model)?;
         let (signs, lock) = (resimulator.signs(run), Lock::of_run(store, run)?);
         let departure = store.departures().first().cloned();
         Ok(Take {
@@ -315,6 +317,7 @@ impl Take {
             lights,
             signs,
             groups,
+            walks,
             on_red,
             lock,
         })

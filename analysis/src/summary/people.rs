@@ -28,6 +28,11 @@ impl Summary {
         })
     }
 
+    /// The same at one sweep point, as a table. It has no rows if the results have none.
+    pub fn table_by(&self, breakdown: Breakdown, point: usize) -> TextTable {
+        self.parts_table(breakdown, self.parts(breakdown).iter().filter(|it| it.point == point))
+    }
+
     fn part_names(&self, breakdown: Breakdown) -> Vec<String> {
         let labels = ["policy"].iter().chain(breakdown.labels()).map(|&name| name.to_owned());
         let figures =

@@ -10,13 +10,6 @@ const TERMINAL_ROWS: usize = 120;
 /// With more rows than this, a table of crosswalks or of lines is left to [`Summary::render_by`].
 const MOST_PARTS: usize = 40;
 
-impl TextTable {
-    /// A table with no rows yet, whose first `labels` columns name a row.
-    pub fn new(caption: String, columns: Vec<(String, &'static str)>, labels: usize) -> Self {
-        TextTable { caption, columns, labels, rows: Vec::new() }
-    }
-}
-
 type Figure<'a> = (&'a str, &'static str, &'a dyn Fn(&SummaryRow) -> String);
 
 fn plain(value: Option<f64>) -> String {

@@ -16,6 +16,13 @@ pub struct TextTable {
     pub rows: Vec<Vec<String>>,
 }
 
+impl TextTable {
+    /// A table with no rows yet, whose first `labels` columns name a row.
+    pub fn new(caption: String, columns: Vec<(String, &'static str)>, labels: usize) -> Self {
+        TextTable { caption, columns, labels, rows: Vec::new() }
+    }
+}
+
 pub(crate) fn or_dash(text: Option<String>) -> String {
     text.unwrap_or_else(|| "-".into())
 }

@@ -25,7 +25,9 @@ fn words(cell: &Cell) -> Option<String> {
 
 fn caption(row: &Row) -> String {
     let part = |(heading, cell): &(&str, Cell)| match *heading {
-        "Control" => words(cell),
+        "Control" => {
+            words(cell).map(|it| if it == "actuated" { "by detectors".into() } else { it })
+        }
         "Cycle (s)" => Some(format!("cycle {} s", words(cell)?)),
         "Offset (s)" => Some(format!("offset {} s", words(cell)?)),
         _ => None,

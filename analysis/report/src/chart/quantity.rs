@@ -31,6 +31,7 @@ impl Quantity {
             Measure::MeanCost => {
                 " Weighted trip time, plus the sum of changes of speed, so in m/s."
             }
+            Measure::PersonDelay => " Over everyone in a vehicle or on foot.",
             _ => "",
         }
     }
@@ -69,6 +70,12 @@ pub(super) fn quantities(summary: &Summary) -> Vec<Quantity> {
         // Side by side, in the row under the first.
         all.splice(2..2, by_driver);
     }
+    let has = |measure| summary.rows.iter().any(|row| row.mean(measure).is_some());
+    let of_people = [
+        quantity(Measure::PersonDelay, "delay-person", "Mean delay of a person", "s"),
+        quantity(Measure::PedestrianDelay, "delay-on-foot", "Mean delay on foot", "s"),
+    ];
+    all.extend(of_people.into_iter().filter(|it| has(it.measure)));
     all
 }
 

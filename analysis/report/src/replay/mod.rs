@@ -5,8 +5,8 @@ mod road;
 
 use std::collections::HashMap;
 
-use junctura_analysis::{Lights, Track, Units};
-use junctura_engine::Network;
+use junctura_analysis::{Lights, Track, Units, Walk};
+use junctura_engine::{Model, Network};
 use serde_json::{Value, json};
 
 use crate::chart::palette::{DELAYS, GROUPS, MODES};
@@ -101,8 +101,29 @@ fn take(terms: &Terms, scene: &Scene, take: &Take) -> Value {
         "signs": take.signs.iter().map(|it| json!([it.stop, it.give_way])).collect::<Value>(),
         "groups": groups.collect::<serde_json::Map<_, _>>(),
         "tracks": tracks,
-        "people": [],
+        "people": people(scene.model_of(take), &take.walks),
     })
+}
+
+/// A crosswalk is given by its place among those of all the junctions.
+fn people(model: &Model, walks: &[Walk]) -> Value {
+    let counts =
+        (0..model.junctions()).map(|junction| model.layout_at(junction).crosswalks().len());
+    let firsts: Vec<usize> =
+        counts.scan(0, |sum, count| Some(std::mem::replace(sum, *sum + count))).collect();
+    let person = |walk: &Walk| {
+        let [start, end] = [0, 1].map(|nth| walk.walking.map(|times| round_coarsely(times[nth])));
+        let crosswalk = firsts[walk.junction] + walk.crosswalk;
+        json!([
+            walk.person,
+            crosswalk,
+            walk.is_reversed,
+            round_coarsely(walk.arrival_time),
+            start,
+            end
+        ])
+    };
+    walks.iter().map(person).collect()
 }
 
 fn add_red_crossings(take: &Take, tracks: &mut [Value]) {
@@ -153,8 +174,10 @@ fn motion(track: &Track, round: fn(f64) -> f64) -> Value {
         "cost": track.cost.map(round),
         "segments": segments.collect::<Value>(),
     });
-    if let Some(name) = &track.name {
-        data["name"] = name.as_str().into();
+    for (key, words) in [("name", &track.name), ("line", &track.line)] {
+        if let Some(words) = words {
+            data[key] = words.as_str().into();
+        }
     }
     data
 }
