@@ -15,8 +15,9 @@ const PASSING: f64 = 2.0;
 const MOST_CUT: f64 = 0.25;
 /// A lane moves sideways over this many times the distance that it moves.
 const TAPER: f64 = 10.0;
-/// In m: a step sideways that needs no taper, and the length that a joint is drawn with at least.
-const SLIGHT_STEP: f64 = 1.5;
+/// In m: paths over a joint that come nearer than this are tapered, since vehicles swing wide on
+/// them; and the length that such a joint is drawn with at least.
+const SWINGING: f64 = 2.7;
 const SHORTEST_JOINT: f64 = 4.0;
 /// The cosine of half the sharpest bend that counts as a joint in one road.
 const SHARPEST_JOINT: f64 = 0.5;
@@ -91,10 +92,6 @@ impl Gap {
             right: dot(across, to_the_right(mean)) / cosine,
         })
     }
-
-    fn is_abrupt(&self) -> bool {
-        self.right.abs() > SLIGHT_STEP.max(0.5 * self.ahead) || self.ahead < -SLIGHT_STEP
-    }
 }
 
 /// Where a road gains lanes or bays, its lanes step sideways within a few metres, and so through
@@ -111,9 +108,11 @@ fn taper(junction: &mut Junction, links: &mut [Link]) {
         let own: Vec<[LaneId; 2]> = ways.iter().copied().filter(|it| it[0].link == link).collect();
         let gaps: Option<Vec<Gap>> = own.iter().map(|&way| Gap::between(links, way)).collect();
         let is_one_road = own.iter().all(|[_, to]| to.link == own[0][1].link);
-        let Some(gaps) = gaps.filter(|all| is_one_road && all.iter().any(Gap::is_abrupt)) else {
-            continue;
-        };
+        let paths = || ways.iter().zip(&junction.paths).filter(|(way, _)| way[0].link == link);
+        let is_tight = paths().any(|([a, _], one)| {
+            paths().any(|([b, _], other)| a.rank < b.rank && clearance(one, other) < SWINGING)
+        });
+        let Some(gaps) = gaps.filter(|_| is_one_road && is_tight) else { continue };
         lead_over(&mut links[link], &own, &gaps);
         for &way in &own {
             let lack = Gap::between(links, way).map_or(0.0, |gap| SHORTEST_JOINT - gap.ahead);

@@ -21,7 +21,7 @@ const [WAITING, WALKING] = [
   [213, 94, 0],
   [0, 114, 178],
 ];
-const WHOLE_RUN = ["--from", "0", "--to", "400"];
+const WHOLE_RUN = ["--from", "0", "--to", "1200"];
 
 /**
  * Follows people over the east crosswalk of a 12 m junction, in the middle of the view.
@@ -32,7 +32,7 @@ async function followPeople(page, people) {
     people.every(
       (it) => it === own || +it.end_time < +own.arrival_time || +it.arrival_time > +own.end_time,
     );
-  const waiters = people.filter((it) => isAlone(it) && +it.delay > 2 && +it.end_time < 400);
+  const waiters = people.filter((it) => isAlone(it) && +it.delay > 2 && +it.end_time < 1200);
   const bothWays = new Map(waiters.map((it) => [it.reversed, it]));
   assert.equal(bothWays.size, 2);
   const sides = [];
@@ -45,7 +45,9 @@ async function followPeople(page, people) {
         .first()
         .evaluate((/** @type {HTMLCanvasElement} */ canvas, wanted) => {
           const { width, height } = canvas;
-          const data = canvas.getContext("2d")?.getImageData(0, 0, width, height).data ?? [];
+          const copy = new OffscreenCanvas(width, height).getContext("2d");
+          copy?.drawImage(canvas, 0, 0);
+          const data = copy?.getImageData(0, 0, width, height).data ?? [];
           const found = [...Array(width * height).keys()].filter((at) =>
             wanted.every((it, nth) => data[4 * at + nth] === it),
           );
@@ -79,11 +81,11 @@ async function followPeople(page, people) {
 const ON_FOOT = `
   intersection = { conflicts = "geometry", size = 12, lane_width = 3 }
   policy.kind = "signal"
-  demand.rate = 100
-  demand.duration = 400`;
+  demand.rate = 40
+  demand.duration = 1200`;
 
 test("people wait and walk at a lone junction, and their tables are in the page and the PDF", async () => {
-  const scenario = `${ON_FOOT}\ndemand.pedestrians = [{ leg = "east", rate = 120 }]`;
+  const scenario = `${ON_FOOT}\ndemand.pedestrians = [{ leg = "east", rate = 60 }]`;
   await withReport("foot", { scenario, report: WHOLE_RUN }, async (page) => {
     await slide(page, "#zoom", -Math.log(15));
     await followPeople(page, rows("foot", "pedestrians", 0));
@@ -101,8 +103,8 @@ test("people wait and walk at their own junction of a network, however many cros
   const scenario = `${ON_FOOT}
     network = { kind = "grid", rows = 4, columns = 4 }
     demand.pedestrians = [
-      { junction = "B3", leg = "east", rate = 120 },
-      ${[..."ACD"].flatMap((row) => [1, 2, 3, 4].map((it) => `{ junction = "${row}${it}", rate = 60 }`))}
+      { junction = "B3", leg = "east", rate = 60 },
+      ${[..."ACD"].flatMap((row) => [1, 2, 3, 4].map((it) => `{ junction = "${row}${it}", rate = 10 }`))}
     ]`;
   await withReport("feet", { scenario, report: WHOLE_RUN }, async (page) => {
     await visit(page, "B3", 15);

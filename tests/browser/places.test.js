@@ -41,7 +41,7 @@ test("a gridlock's link shows its ring as it forms, and a run that ended locked 
       // The view is centred on a block, and each of its sides has one way in the ring.
       await slide(page, "#time", Number(locked) + 1);
       const marked = [];
-      for (const out of [26.5, 33.5]) {
+      for (const out of [26.3, 33.7]) {
         for (const place of [
           [out, 0],
           [-out, 0],
@@ -228,13 +228,61 @@ test("lanes that step aside for a turn bay do not put vehicles on top of each ot
     // Each path over the joint now runs straight on, in line with the lane that it leads to.
     const offsets = [...lanes.values()].map(({ place }) => place[1].toFixed(1)).sort();
     assert.deepEqual(offsets, ["-11.2", "-14.4", "-8.0"]);
-    await visit(page, "J", 30);
+    await visit(page, "J", 60);
     for (const { time, vehicle, place } of lanes.values()) {
       await slide(page, "#time", time);
       const { words } = await pointAt(page, 0, [place[0] - 2, place[1]]);
       assert.match(words, new RegExp(`^Vehicle ${vehicle}\n`));
     }
   });
+});
+
+/**
+ * How often two vehicles of 4 m that point different ways have their middles within 1.7 m.
+ * @type {(folder: string) => number}
+ */
+function collisions(folder) {
+  const steps = junctura(["export", folder, "--format", "fcd", "--step", "0.25"]).split(
+    "<timestep",
+  );
+  return steps.filter((step) => {
+    const cars = [...step.matchAll(/x="(\S+)" y="(\S+)" angle="(\S+)"/g)].map(([, x, y, angle]) => {
+      const heading = (Number(angle) * Math.PI) / 180;
+      return [+x - 2 * Math.sin(heading), +y - 2 * Math.cos(heading), +angle];
+    });
+    return cars.some((a) =>
+      cars.some((b) => a[2] !== b[2] && Math.hypot(a[0] - b[0], a[1] - b[1]) < 1.7),
+    );
+  }).length;
+}
+
+test("a side road does not pass through a main road whose own paths have no length", async () => {
+  // The side road crosses the southbound lane 1.5 m past that lane's path, where a queue stands.
+  const files = {
+    "tiny-roads.toml": `
+      link = [
+        { from = "N", to = "J", lanes = [{ shape = "0,100 0,0" }] },
+        { from = "J", to = "L", lanes = [{ shape = "0,-0.1 0,-38" }] }, { from = "L", to = "S" },
+        { from = "W", to = "J", lanes = [{ shape = "-100,-1.5 -8,-1.5" }] },
+        { from = "J", to = "E", lanes = [{ shape = "8,-1.5 100,-1.5" }] },
+        { from = "X", to = "L" }, { from = "L", to = "Y" },
+      ]
+      junction = [
+        { name = "N", at = [0, 100] }, { name = "S", at = [0, -140] }, { name = "W", at = [-100, 0] }, { name = "E", at = [100, 0] },
+        { name = "X", at = [-100, -42] }, { name = "Y", at = [100, -42] }, { name = "L", at = [0, -42], control = "signal" },
+        { name = "J", at = [0, 0], connections = [
+          { from = "N-J", to = "J-L", length = 0.1 }, { from = "W-J", to = "J-E", yields = [0] },
+        ] },
+      ]`,
+  };
+  const scenario = `
+    network = { kind = "file", path = "tiny-roads.toml" }
+    vehicle = { preset = "human", length = 4 }
+    policy = { kind = "signal", green = 40 }
+    [demand]
+    kind = "flows"
+    flow = [{ from = "N-J", to = "L-S", rate = 600, end = 900 }, { from = "W-J", to = "J-E", rate = 400, end = 900 }]`;
+  await withReport("tiny", { scenario, files }, async () => assert.equal(collisions("tiny"), 0));
 });
 
 test("a large network keeps its worst places, and says in place what it leaves out", async () => {

@@ -164,7 +164,7 @@ test("a client's PDF has the streets, arrows, clock, timing and notes, in one sy
       /intersection of Mill Avenue & 5th Street/,
       /Traffic arrives from 16:30 to 16:45/,
       /north-left Mill Avenue signal/,
-      /cycle 86 s.* 1 Mill Avenue SBL SBT SBR 17 3.5 1 /,
+      /cycle 86 s.* 1 Mill Avenue SBL NBL 17 3.5 1 /,
       /16:30:00 to 16:32:30/,
       /Time of day/,
       /Fuel here is not litres/,

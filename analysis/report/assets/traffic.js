@@ -26,7 +26,7 @@ export const [HUMAN_COLOUR, AUTOMATED_COLOUR] = ["#e69f00", "#0072b2"];
 export const ON_RED = [
   ["B", "#00796b", "crosses on red with a booking, lawfully"],
   ["R", "#5e35b1", "turns on red after giving way, lawfully"],
-  ["!", "#c62828", "was too near to stop for the red"],
+  ["!", "#c62828", "runs the red, as when the yellow is too short"],
 ];
 
 /** @type {(road: Roadway) => boolean} */

@@ -9,9 +9,10 @@ use junctura_engine::Model;
 use crate::route::link_ends;
 use crate::way::{time_at, visits_in_view};
 
-/// A vehicle that could stop at this rate when red began, in m/s², did not cross for want of room.
-const GENTLE_BRAKING: f64 = 3.0;
-/// A light that changes this soon after a crossing, in s, is taken to have changed with it.
+/// The records do not say on whose word a vehicle crossed. One that turns on red has just stopped or
+/// rolled up to the line, and so is slower there than this, in m/s.
+const AFTER_STOPPING: f64 = 3.5;
+/// A light that changes this near to a crossing, in s, is taken to have changed with it.
 const SAME_TIME: f64 = 1e-3;
 
 /// In the order of `ON_RED` in `assets/traffic.js`.
@@ -19,7 +20,8 @@ const SAME_TIME: f64 = 1e-3;
 pub(crate) enum Reason {
     Booked,
     TurnOnRed,
-    TooNearToStop,
+    /// As when the yellow was too short to stop in.
+    WithoutLeave,
 }
 
 pub(crate) struct RedCrossing {
@@ -54,7 +56,7 @@ pub(crate) fn red_crossings(
     for track in tracks {
         for passing in passings(model, &ends, track) {
             let Passing { junction, movement, line, by_rule } = passing;
-            let Some((since, time)) = on_red(track, &passing, &lights[junction]) else { continue };
+            let Some((time, speed)) = on_red(track, &passing, &lights[junction]) else { continue };
             // Beyond the window, the lights are not known.
             if !window.contains(&time) {
                 continue;
@@ -67,8 +69,8 @@ pub(crate) fn red_crossings(
             };
             let reason = match is_booked {
                 true => Reason::Booked,
-                false if by_rule && could_stop(track, since, line) => Reason::TurnOnRed,
-                false => Reason::TooNearToStop,
+                false if by_rule && speed < AFTER_STOPPING => Reason::TurnOnRed,
+                false => Reason::WithoutLeave,
             };
             let across = model.layout_at(junction).movements()[movement].length;
             all.push(RedCrossing { vehicle: track.vehicle, line, across, reason });
@@ -114,23 +116,16 @@ fn passings(model: &Model, ends: &[Option<usize>], track: &Track) -> Vec<Passing
     passings.collect()
 }
 
-/// When the red began and when the vehicle crossed, if it did so on red.
+/// When the vehicle crossed and how fast, if it did so on red.
 fn on_red(track: &Track, passing: &Passing, lights: &[Lights]) -> Option<(f64, f64)> {
     // One that waits on the line crosses when it moves off.
     let past = passing.line + 1e-6;
-    let (first, last) = (track.segments.first()?, track.segments.last()?);
+    let segment =
+        track.segments.iter().find(|it| it.position < past && past <= it.at(it.end_time).0)?;
     let time = time_at(&track.segments, past);
-    let is_red = |it: &&Lights| !it.green.union(it.yellow).contains(passing.movement);
-    let shown = &lights[..lights.partition_point(|it| it.time <= time + SAME_TIME)];
-    let since = shown.iter().rev().take_while(is_red).last()?.time;
-    let is_in_view = first.position < past && past <= last.at(last.end_time).0;
-    (is_in_view && since < time).then_some((since, time))
-}
-
-fn could_stop(track: &Track, time: f64, line: f64) -> bool {
-    let segment = track.segments.iter().rfind(|it| it.start_time <= time);
-    segment.is_none_or(|segment| {
-        let (position, speed) = segment.at(time);
-        speed * speed <= 2.0 * GENTLE_BRAKING * (line - position).max(0.0)
-    })
+    let is_red_at = |time: f64| {
+        let shown = lights[..lights.partition_point(|it| it.time <= time)].last();
+        shown.is_some_and(|it| !it.green.union(it.yellow).contains(passing.movement))
+    };
+    (is_red_at(time - SAME_TIME) && is_red_at(time + SAME_TIME)).then(|| (time, segment.at(time).1))
 }
