@@ -120,7 +120,10 @@ export async function pointAt(page, side, [east, north]) {
   const box = await canvas.boundingBox();
   assert.ok(box);
   const shares = [0.5 + east / radius / 2, 0.5 - (north / radius / 2) * (box.width / box.height)];
-  await page.mouse.move(box.x + shares[0] * box.width, box.y + shares[1] * box.height);
+  // Firefox tells of no move to where the pointer already is.
+  for (const aside of [1, 0]) {
+    await page.mouse.move(box.x + shares[0] * box.width + aside, box.y + shares[1] * box.height);
+  }
   const colour = await canvas.evaluate((/** @type {HTMLCanvasElement} */ element, [x, y]) => {
     const copy = new OffscreenCanvas(1, 1).getContext("2d");
     copy?.drawImage(element, -Math.floor(x * element.width), -Math.floor(y * element.height));
@@ -218,8 +221,41 @@ export async function save(figure, kind) {
 
 /** @type {(page: Page) => Promise<string>} The words of its PDF, with single spaces between. */
 export async function printed(page) {
-  const input = await page.pdf({ format: "A4" });
+  // The driver gives Firefox inches where that expects centimetres.
+  const input = await page.pdf(isFirefox ? { width: "21in", height: "29.7in" } : { format: "A4" });
   const done = spawnSync("pdftotext", ["-layout", "-", "-"], { input, encoding: "utf8" });
   assert.equal(done.status, 0, done.stderr);
   return done.stdout.normalize("NFKC").replace(/\s+/g, " ");
+}
+
+/** @type {(page: Page) => Promise<number>} How far the page scrolls sideways. */
+export const overflow = (page) =>
+  page.evaluate(() => document.documentElement.scrollWidth - document.documentElement.clientWidth);
+
+/**
+ * Where the first panel has a colour, in metres east and north of its middle.
+ * @type {(page: Page, colour: number[], slack?: number) => Promise<number[][]>}
+ */
+export async function pixelsOf(page, colour, slack = 0) {
+  const shares = await page
+    .locator("canvas")
+    .first()
+    .evaluate(
+      (/** @type {HTMLCanvasElement} */ canvas, [most, ...wanted]) => {
+        const { width, height } = canvas;
+        const copy = new OffscreenCanvas(width, height).getContext("2d");
+        copy?.drawImage(canvas, 0, 0);
+        const data = copy?.getImageData(0, 0, width, height).data ?? [];
+        const found = [...Array(width * height).keys()].filter((at) =>
+          wanted.every((it, nth) => Math.abs(data[4 * at + nth] - it) <= most),
+        );
+        return found.map((at) => [
+          (at % width) / width - 0.5,
+          (height / 2 - Math.floor(at / width)) / width,
+        ]);
+      },
+      [slack, ...colour],
+    );
+  const across = 2 * (await radius(page));
+  return shares.map((place) => place.map((share) => share * across));
 }

@@ -16,6 +16,7 @@ import {
   isFirefox,
   junctura,
   nextFrames,
+  overflow,
   pointAt,
   radius,
   rows,
@@ -127,7 +128,7 @@ test("the view moves by mouse, keys and fingers, and the page fits a phone", asy
     assert.ok((await radius(page)) < 120);
     await (isFirefox ? page.mouse.click(x, y) : page.touchscreen.tap(x, y));
     assert.equal(await chosen(page), "A3");
-    assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 375);
+    assert.equal(await overflow(page), 0);
   });
 });
 

@@ -9,6 +9,7 @@ import {
   csvRows,
   floatingCars,
   junctura,
+  pixelsOf,
   pointAt,
   printed,
   rows,
@@ -40,25 +41,8 @@ async function followPeople(page, people) {
     /** @type {(time: number, colour: number[]) => Promise<number[]>} The middle of that colour. */
     const find = async (time, colour) => {
       await slide(page, "#time", time);
-      const shares = await page
-        .locator("canvas")
-        .first()
-        .evaluate((/** @type {HTMLCanvasElement} */ canvas, wanted) => {
-          const { width, height } = canvas;
-          const copy = new OffscreenCanvas(width, height).getContext("2d");
-          copy?.drawImage(canvas, 0, 0);
-          const data = copy?.getImageData(0, 0, width, height).data ?? [];
-          const found = [...Array(width * height).keys()].filter((at) =>
-            wanted.every((it, nth) => data[4 * at + nth] === it),
-          );
-          const mean = (/** @type {number[]} */ all) =>
-            all.reduce((sum, it) => sum + it, 0) / all.length;
-          return [
-            mean(found.map((at) => at % width)) - width / 2,
-            height / 2 - mean(found.map((at) => at / width)),
-          ].map((it) => it / width);
-        }, colour);
-      return shares.map((share) => 30 * share);
+      const found = await pixelsOf(page, colour);
+      return [0, 1].map((axis) => found.reduce((sum, it) => sum + it[axis], 0) / found.length);
     };
     const kerb = await find(+start - 1, WAITING);
     assert.ok(kerb[0] > 3 && kerb[0] < 6 && Math.abs(kerb[1]) > 3, `waits at ${kerb}`);

@@ -11,6 +11,7 @@ import {
   junctura,
   nextFrames,
   onShow,
+  pixelsOf,
   pointAt,
   printed,
   radius,
@@ -40,21 +41,13 @@ test("a gridlock's link shows its ring as it forms, and a run that ended locked 
       assert.ok((await radius(page)) < 100);
       // The view is centred on a block, and each of its sides has one way in the ring.
       await slide(page, "#time", Number(locked) + 1);
-      const marked = [];
-      for (const out of [26.3, 33.7]) {
-        for (const place of [
-          [out, 0],
-          [-out, 0],
-          [0, out],
-          [0, -out],
-        ]) {
-          const {
-            colour: [red, green, blue],
-          } = await pointAt(page, 0, place);
-          if (red > 200 && green < 110 && blue > 130) marked.push(place);
-        }
-      }
-      assert.deepEqual([ring.length, marked.length], [4, 4]);
+      const pink = await pixelsOf(page, [230, 0, 126], 6);
+      const sides = new Set(
+        pink.map(([x, y]) => (Math.abs(x) > Math.abs(y) ? `x${Math.sign(x)}` : `y${Math.sign(y)}`)),
+      );
+      const reaches = pink.map((place) => Math.max(...place.map(Math.abs)));
+      assert.deepEqual([ring.length, sides.size], [4, 4]);
+      assert.ok(reaches.every((reach) => reach > 22 && reach < 38));
       assert.match(await page.locator(".counts").first().innerText(), /locked since/);
     }
     const [early, late] = runs.toSorted((a, b) => Number(a.end_time) - Number(b.end_time));
@@ -242,7 +235,7 @@ test("lanes that step aside for a turn bay do not put vehicles on top of each ot
  * @type {(folder: string) => number}
  */
 function collisions(folder) {
-  const steps = junctura(["export", folder, "--format", "fcd", "--step", "0.25"]).split(
+  const steps = junctura(["export", folder, "--format", "fcd", "--period", "0.25"]).split(
     "<timestep",
   );
   return steps.filter((step) => {
@@ -287,7 +280,7 @@ test("a side road does not pass through a main road whose own paths have no leng
 
 test("a large network keeps its worst places, and says in place what it leaves out", async () => {
   const scenario = `
-    network = { kind = "grid", rows = 14, columns = 14, spacing = 300 }
+    network = { kind = "grid", rows = 20, columns = 20, spacing = 300 }
     vehicle.preset = "human"
     demand = { rate = 500, duration = 600, turns = { left = 1, through = 6, right = 1 } }
     stop.time = 600
@@ -302,14 +295,18 @@ test("a large network keeps its worst places, and says in place what it leaves o
       await page.fill("#junction-search", name);
       assert.ok(!(await isMissing()), name);
     }
-    const names = [..."ABCDEFGHIJKLMN"].flatMap((row) => [`${row}4`, `${row}11`]);
-    let lost;
-    while (!(await isMissing()))
-      await page.fill("#junction-search", (lost = names.pop() ?? assert.fail()));
+    /** @type {{roads: {junctions: [string, number[]][]}[], scenes: {area: {places: number[][]}}[]}} */
+    const { roads, scenes } = JSON.parse((await page.textContent("#replay-data")) ?? "");
+    /** @type {(junction: [string, number[]]) => number} */
+    const remoteness = ([, [x, y]]) =>
+      Math.min(...scenes[0].area.places.map((at) => Math.hypot(at[0] - x, at[1] - y)));
+    const [[lost]] = roads[0].junctions.sort((a, b) => remoteness(b) - remoteness(a));
+    await page.fill("#junction-search", lost);
+    assert.ok(await isMissing());
     await page.click("#junction-replay");
     await nextFrames(page);
     const advice = /--route (\S+) has it/.exec(await page.locator(".missing").first().innerText());
-    assert.ok(advice && lost);
+    assert.ok(advice);
 
     const [before, diagram] = [await clock(page), page.locator("#diagrams figure").first()];
     await diagram.getByText("550", { exact: true }).click();

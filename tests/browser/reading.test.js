@@ -10,6 +10,7 @@ import {
   junctura,
   nextFrames,
   onShow,
+  overflow,
   pointAt,
   printed,
   rows,
@@ -88,8 +89,10 @@ test("a saved diagram has the colours on screen, and after Back the menus still 
     assert.deepEqual([name, saved], ["time-space-1-hd-west-1-by-bubble.svg", await strokes()]);
 
     await page.selectOption("#colour", "mode");
+    // This keeps the page out of the cache, so that it is built anew and its menus are restored.
+    await page.evaluate(() => addEventListener("unload", () => {}));
     await page.goto("about:blank");
-    await page.evaluate(() => history.back());
+    await page.goBack();
     await page.locator("#diagrams .saving").first().waitFor({ state: "attached" });
     await nextFrames(page);
     const lane = await page.locator("#lane option:checked").innerText();
@@ -151,7 +154,7 @@ test("on a phone, a row keeps its movement in view, and no figure is shown in pa
       figures.forEach((ends, column) => ends && seen.add(column));
     }
     assert.equal(seen.size, await table.locator("th:not(.label)").count());
-    assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 390);
+    assert.equal(await overflow(page), 0);
   }));
 
 test("a client's PDF has the streets, arrows, clock, timing and notes, in one system of units", () =>

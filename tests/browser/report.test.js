@@ -13,6 +13,7 @@ import {
   csvRows,
   floatingCars,
   junctura,
+  overflow,
   pointAt,
   printed,
   rows,
@@ -119,7 +120,7 @@ test("it plays, pauses and follows a click on a diagram, and fits a phone", asyn
       assert.deepEqual(await diagrams.locator("b").allInnerTexts(), ["hd, west.", "signal, west."]);
       await diagrams.first().getByText("150", { exact: true }).click();
       assert.ok(Math.abs((await clock(page)) - 150) < 0.5);
-      assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 375);
+      assert.equal(await overflow(page), 0);
     },
   );
 });

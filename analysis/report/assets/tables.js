@@ -47,7 +47,8 @@ export function keepReadable(frame) {
     const left = isPinned ? pin.right : whole.left;
     const areCut = head.map((heading) => {
       const box = heading.getBoundingClientRect();
-      const isHidden = box.left < left - PADDING || box.right > whole.right + PADDING;
+      const isHidden =
+        box.left < left - PADDING || box.right > whole.left + frame.clientWidth + PADDING;
       return isHidden && !heading.matches(".label");
     });
     areCut.forEach((isCut, column) => {
