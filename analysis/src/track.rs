@@ -11,7 +11,7 @@ use crate::classes::class_of;
 use crate::departure::SAME_TIME;
 use crate::error::{Result, StoreError};
 use crate::store::Scan;
-use crate::{Stay, Store, Table, Writer};
+use crate::{Stay, Store, Streets, Table, TextTable, Writer};
 
 /// Rebuilds stored runs from the stored scenario, which this crate cannot read. Its errors are
 /// shown to users.
@@ -31,6 +31,26 @@ pub trait Resimulator {
 
     /// The signs at each junction in `run`, for drawings. By default, none is known.
     fn signs(&self, _run: u64) -> Vec<Signs> {
+        Vec::new()
+    }
+
+    /// The names of the streets in `run`. By default, none is known.
+    fn streets(&self, _run: u64) -> Streets {
+        Streets::default()
+    }
+
+    /// The timing of each signal in `run`, with the index of its junction. By default, none is known.
+    fn timings(&self, _run: u64) -> Vec<(usize, TextTable)> {
+        Vec::new()
+    }
+
+    /// The time of day at which every run starts, in seconds since midnight, if there is one.
+    fn clock(&self) -> Option<f64> {
+        None
+    }
+
+    /// What the scenario says of how it was made, such as what an import approximated.
+    fn notes(&self) -> Vec<String> {
         Vec::new()
     }
 }
@@ -90,6 +110,8 @@ pub struct Track {
     /// What the demand's source calls it, if anything.
     pub name: Option<String>,
     pub speed_factor: f64,
+    /// The name of its bus line, if it has one.
+    pub line: Option<String>,
 }
 
 impl Store {
@@ -165,7 +187,7 @@ impl Store {
 }
 
 const BLOCK: usize = 64;
-const TRIP_COLUMNS: [&str; 12] = [
+const TRIP_COLUMNS: [&str; 13] = [
     "vehicle",
     "lane",
     "turn",
@@ -178,6 +200,7 @@ const TRIP_COLUMNS: [&str; 12] = [
     "name",
     "speed_factor",
     "automated",
+    "line",
 ];
 
 /// Joins segments to the stored vehicles. Both come in the order they ended.
@@ -281,7 +304,10 @@ impl Assembly<'_> {
                 .trips
                 .damaged("a vehicle's lane, turn or class is not in the scenario"));
         };
+        let words =
+            |nth: usize| Some(added.get(nth)?.text(row).to_owned()).filter(|it| !it.is_empty());
         Ok(Some(Track {
+            line: words(3),
             vehicle: vehicle.count(row).unwrap_or_default(),
             movement,
             class,
@@ -293,7 +319,7 @@ impl Assembly<'_> {
             segments: Vec::new(),
             stays: Vec::new(),
             withdrawn: Vec::new(),
-            name: added.first().map(|name| name.text(row).to_owned()).filter(|it| !it.is_empty()),
+            name: words(0),
             speed_factor: added.get(1).and_then(|factor| factor.float(row)).unwrap_or(1.0),
         }))
     }
