@@ -82,13 +82,12 @@ fn every_example_runs() {
     assert!(failures.is_empty(), "{}", failures.join("\n"));
 }
 
+/// An indented example would never be run, and would not say why.
 #[test]
-fn every_guide_has_an_example_that_is_tested() {
-    let is_tested = |block: &Block| {
-        step_of(block) == Some(Step::Shell) || ["rust", "python"].contains(&block.language.as_str())
-    };
+fn every_guide_has_a_fenced_example() {
+    let is_program = |block: &Block| ["sh", "rust", "python"].contains(&block.language.as_str());
     for page in page::all().iter().filter(|page| page.path.starts_with("docs/guides")) {
-        assert!(page.blocks.iter().any(is_tested), "{} has none", page.path.display());
+        assert!(page.blocks.iter().any(is_program), "{} has none", page.path.display());
     }
 }
 
