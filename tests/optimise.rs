@@ -138,6 +138,19 @@ fn an_actuated_signal_gets_longer_greens_but_no_shorter_leasts() {
 }
 
 #[test]
+fn a_fixed_green_keeps_the_time_that_its_crosswalks_need() {
+    let desk = Desk::with_scenario(
+        "intersection.conflicts = 'geometry'
+        demand = { rate = [600, 20, 600, 20], duration = 600, pedestrians = [{ leg = 'north', rate = 5 }] }
+        [[policy]]\nkind = 'signal'\nphases = [['north', 'south'], ['east', 'west']]\ngreen = 30
+        crosswalk = [{ walk = 8, clearance = 9 }]",
+    );
+    desk.ok("optimise s.toml --policy signal --out o --runs 100");
+    let greens = numbers(&policy(&desk, "o/scenario.toml", "optimised")["green"]);
+    assert!((17.0..30.0).contains(&greens[1]), "{greens:?}");
+}
+
+#[test]
 fn named_keys_are_tuned_within_their_bounds() {
     let desk = Desk::with_scenario(
         "demand = { rate = 300, duration = 200 }\n[[policy]]\nkind = 'hd'\nnominal_speed = 4",

@@ -137,10 +137,13 @@ def import_files(
     overwrite: bool = False,
     noise: bool = False,
     ignore_route_errors: bool = False,
+    trips: int | None = None,
+    traffic: Literal["left", "right"] | None = None,
 ) -> Imported:
-    """Makes `out/scenario.toml` from SUMO, CityFlow, UTDF or count files, as the command does."""
+    """Makes `out/scenario.toml` from other programs' files or a map, as the command does."""
     flags = {"node": node, "network": network, "drivers": drivers, "peak_hour": peak_hour}
     flags |= {"noise": noise, "ignore_route_errors": ignore_route_errors}
+    flags |= {"trips": trips, "traffic": traffic}
     paths = [os.fspath(file) for file in files]
     done = Parts().command("import", *paths, out=os.fspath(out), overwrite=overwrite, **flags)
     return Imported(Path(out) / "scenario.toml", done[1])

@@ -1,5 +1,6 @@
 //! The timing of any built-in signal in one form, read from its options and written back to them.
 
+mod crosswalks;
 mod nema;
 mod phased;
 mod program;
@@ -181,13 +182,18 @@ fn read(junctions: &[Chosen], point: &Point) -> Result<Timing, &'static str> {
     if heads.iter().any(|(options, _)| options.contains_key("plan")) {
         return Err("its plan changes during the run");
     }
-    match (junctions[0].kind.as_str(), &junctions[0].fixed) {
+    let mut timing = match (junctions[0].kind.as_str(), &junctions[0].fixed) {
         (_, Some(fixed)) => phased::read_fixed(heads[0], fixed),
         ("actuated" | "hybrid", _) => phased::read_actuated(heads[0]),
         ("program", _) => program::read(&heads),
         ("nema", _) => nema::read(&heads),
         _ => Err("its kind has no timing"),
+    }?;
+    // An actuated green is held for those who walk in it.
+    if !matches!(timing.mode, Mode::Actuated(_)) {
+        timing.phases.iter_mut().for_each(|phase| crosswalks::leave_time(phase, &heads));
     }
+    Ok(timing)
 }
 
 /// A junction's options with another timing.
