@@ -17,7 +17,7 @@
 //! ```
 //!
 //! To add a policy, implement [`engine::Policy`], add it to a [`Registry`], and pass that to
-//! [`cli::main`]. `docs/extending.md` is a tutorial.
+//! [`cli::main`]. `docs/guides/policies-of-your-own.md` is a tutorial.
 
 mod batch;
 pub mod cli;
@@ -44,5 +44,5 @@ pub use stored::RunError;
 
 /// Has the tutorial's code compiled and run as tests.
 #[cfg(doctest)]
-#[doc = include_str!("../docs/extending.md")]
+#[doc = include_str!("../docs/guides/policies-of-your-own.md")]
 struct Tutorial;

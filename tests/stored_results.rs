@@ -26,8 +26,8 @@ const TABLES: [&str; 7] =
 const FCD_PERIOD: u32 = 14;
 /// A run of [`WHOLE`] stalls on purpose, so that the violations table has a row.
 const UNSAFE: i32 = 3;
-/// Between the times that a run keeps, the paper's law may take other steps. `docs/results.md` puts
-/// the difference within this, in m or m/s.
+/// Between the times that a run keeps, the paper's law may take other steps.
+/// `docs/reference/results.md` puts the difference within this, in m or m/s.
 const SLACK: f64 = 0.1;
 const DEPARTS: &str = "departs from the stored";
 

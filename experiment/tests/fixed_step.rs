@@ -79,7 +79,7 @@ fn integrate(records: &Records, lane: usize, end: f64) -> Vec<(usize, f64)> {
 
 #[test]
 fn dense_traffic_exits_when_the_papers_law_says() {
-    // The tolerances, in seconds, are those that `docs/validation.md` states.
+    // The tolerances, in seconds, are those that `docs/model/validation.md` states.
     for (accuracy, tolerance) in [("standard", 0.015), ("fine", 0.0015)] {
         let mut errors = Vec::new();
         for (seed, mu) in [(1, 0.1), (2, 0.5), (3, 2.0)] {

@@ -14,7 +14,7 @@ fn rows(file: &str) -> Vec<BTreeMap<String, String>> {
         .collect()
 }
 
-/// The tolerances, in s and m/s, are those that `docs/validation.md` states.
+/// The tolerances, in s and m/s, are those that `docs/model/validation.md` states.
 fn check_cases(accuracy: &str, time_tolerance: f64, fuel_tolerance: f64) {
     let policies = [
         ("hd", "kind = 'hd'"),

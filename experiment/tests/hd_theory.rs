@@ -1,4 +1,5 @@
-//! Holds the example scenarios to what `docs/hd.md` derives, and draws its charts in `target/tmp`.
+//! Holds the example scenarios to what `docs/model/hd.md` derives, and draws its charts in
+//! `target/tmp`.
 
 mod chart;
 

@@ -13,7 +13,7 @@ use tempfile::TempDir;
 
 const TURNS: &str = "demand.turns = { left = 1, through = 8, right = 1 }";
 
-/// The example of `docs/networks.md`.
+/// The example of `docs/reference/networks.md`.
 const MILL: &str = r#"
 junction = [
   { name = "W", at = [-300, 0] },

@@ -129,7 +129,7 @@ fn point_queue_delay(vehicles: &[VehicleRecord]) -> f64 {
     }
 }
 
-/// With `--nocapture` this prints the table in `docs/platoon.md`.
+/// With `--nocapture` this prints the table in `docs/model/platoon.md`.
 #[test]
 fn its_delay_is_near_that_of_a_polling_system() {
     for rate in [100.0, 300.0, 1000.0, 1500.0, 2000.0] {

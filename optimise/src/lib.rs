@@ -1,6 +1,6 @@
 //! Searches for better signal timings, policy options and driver keys, by running the simulation.
 //!
-//! `docs/optimising.md` has the method. Each module uses only those before it:
+//! `docs/guides/optimising.md` has the method. Each module uses only those before it:
 //!
 //! 1. `error`, `trips`, `observed`, `aim`, `request` and `journal`: what is asked, and how a run scores;
 //! 2. `timing` and `space`: signals in one form, and what may change as a list of numbers;

@@ -1,8 +1,8 @@
 """Measures HD's options on real sites, and checks that `preset = "best"` beats their signals.
 
-Usage: check_hd.py BINARY FOLDER [UTDF]. FOLDER holds the public samples that `docs/validation.md`
-lists. With a UTDF file, such as Tempe's, HD must be overloaded at no more of its nodes than a
-Webster signal is.
+Usage: check_hd.py BINARY FOLDER [UTDF]. FOLDER holds the public samples that
+`docs/model/validation.md` lists. With a UTDF file, such as Tempe's, HD must be overloaded at no
+more of its nodes than a Webster signal is.
 """
 
 import csv

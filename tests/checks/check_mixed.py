@@ -1,6 +1,6 @@
 """Measures `hybrid` against `actuated` on real sites, at each share of automated vehicles.
 
-Usage: check_mixed.py BINARY FOLDER. FOLDER holds the public samples that `docs/validation.md`
+Usage: check_mixed.py BINARY FOLDER. FOLDER holds the public samples that `docs/model/validation.md`
 lists. It prints a Markdown table, and fails on a violation or an unfinished trip.
 """
 

@@ -1,4 +1,4 @@
-"""Imports and runs the public samples that `docs/validation.md` lists, and checks their totals.
+"""Imports and runs the public samples of `docs/model/validation.md`, and checks their totals.
 
 Usage: check_samples.py BINARY FOLDER [UTDF]. The samples are other people's files, and are not
 shipped. Every node with traffic in the UTDF file, such as Tempe's, must run its plan or its signs.

@@ -1,7 +1,8 @@
 """Gives SUMO and junctura the same signal, drivers and arrivals, and compares stops and waiting.
 
 Prints a Markdown table, and exits with 1 if a mean for automated vehicles differs by more than
-TOLERANCE. The rows for human drivers are there to show the gap that docs/results.md describes.
+TOLERANCE. The rows for human drivers are there to show the gap that docs/model/analysis.md
+describes.
 """
 
 import argparse

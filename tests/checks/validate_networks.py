@@ -1,4 +1,4 @@
-"""Imports and runs the public networks, and holds them to what docs/validation.md says.
+"""Imports and runs the public networks, and holds them to what docs/model/validation.md says.
 
 The files are other people's, and are not shipped. public_networks.py gives the names it expects.
 """

@@ -154,7 +154,7 @@ def main() -> None:
     parser.add_argument("binary", nargs="?", type=Path, default=Path("target/release/junctura"))
     binary = parser.parse_args().binary.resolve()
     automated = compare(binary, PAPER, [100, 300, 600, 900], 1, [(PAPER.tau, True)])
-    # The last column is there to show the gap that docs/validation.md explains.
+    # The last column is there to show the gap that docs/model/validation.md explains.
     peers = [(matching_tau(binary, HUMAN), True), (HUMAN.tau, False), (HUMAN.tau, True)]
     *human, _ = compare(binary, HUMAN, [100, 150, 200, 250, 300], 2, peers)
     if max(automated + human) > TOLERANCE:

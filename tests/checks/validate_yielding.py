@@ -1,7 +1,8 @@
 """Gives SUMO and junctura the same drivers and arrivals, and compares the delay of giving way.
 
 SUMO has no critical gap, so its drivers' gaps are first measured, and junctura is given those.
-Prints a Markdown table, and exits with 1 if a case differs by more than docs/yielding.md states.
+Prints a Markdown table, and exits with 1 if a case differs by more than docs/model/yielding.md
+states.
 """
 
 import argparse
@@ -55,7 +56,7 @@ CASES = [
     Case("give way, open view", "priority", "south", "through"),
 ]
 # The rows that miss the tolerance, by case and major flow, with the difference that
-# docs/yielding.md states. They may come nearer to SUMO, and go no further from it.
+# docs/model/yielding.md states. They may come nearer to SUMO, and go no further from it.
 MISSES = {("permitted left", 600): -0.21, ("give way, open view", 200): 0.34}
 DRIFT = 0.03
 

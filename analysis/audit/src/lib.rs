@@ -2,7 +2,7 @@
 //!
 //! The engine's own audit runs beside the controllers and shares their helpers. This one is given
 //! only what is stored, as plain data, and works everything out again from the model's definitions.
-//! `docs/audit.md` lists the rules.
+//! `docs/model/audit.md` lists the rules.
 
 mod audit;
 mod finding;

@@ -59,7 +59,7 @@ fn halts(trip: &Trip<'_>, threshold: f64) -> Vec<Halt> {
     halts
 }
 
-/// The constants of the fuel model of `docs/model.md`.
+/// The constants of the fuel model of `docs/model/model.md`.
 pub(crate) struct Engine {
     /// mL/s.
     idling: f64,

@@ -1,6 +1,6 @@
 //! The engineer's table: volume, delay, level of service, capacity, queues and stops.
 //!
-//! `docs/results.md` defines each measure.
+//! `docs/reference/results.md` defines each measure.
 
 mod capacity;
 mod discharge;

@@ -1,7 +1,7 @@
 //! Litres of fuel, by Bowyer, Akçelik and Biggs's instantaneous model, in closed form.
 //!
 //! With tractive force `R = b1 + b2·v² + M·a`, the rate is `α` while `R ≤ 0`, and otherwise
-//! `α + β1·R·v`, plus `β2·M·a²·v` while accelerating. `docs/model.md` gives the sources.
+//! `α + β1·R·v`, plus `β2·M·a²·v` while accelerating. `docs/model/model.md` gives the sources.
 
 use crate::Build;
 use crate::math::Pick;

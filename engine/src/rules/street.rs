@@ -1,4 +1,4 @@
-//! Crossing in turn, under a manager on a street. `docs/streets.md` has the argument.
+//! Crossing in turn, under a manager on a street. `docs/model/streets.md` has the argument.
 //!
 //! The manager's times are advice. A vehicle keeps able to stop at the line until it claims, and it
 //! claims only once each rival that has claimed is sure to be out of its way in time. So safety

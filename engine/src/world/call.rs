@@ -2,7 +2,7 @@
 //!
 //! A manager sees where vehicles are by sensors at the roadside. All else goes by radio. A vehicle
 //! keeps able to stop at the line until it commits, which it does only on a booking that it holds
-//! and that its own plan fits. `docs/mixed.md` has the argument.
+//! and that its own plan fits. `docs/model/mixed.md` has the argument.
 
 use super::Offer;
 use crate::Directive;

@@ -30,7 +30,8 @@ pub(super) fn notes(
         policies.iter().any(|policy| policy.needs_zones() && policy.radio() == Radio::Unused);
     let warning = is_deaf.then(|| {
         format!(
-            "`{name}` does not use the radio, so [channel] has NO effect on it; see docs/mixed.md"
+            "`{name}` does not use the radio, so [channel] has NO effect on it; see \
+             docs/model/mixed.md"
         )
     });
     Ok(Notes { assumption, warning })

@@ -1,5 +1,5 @@
 //! Human drivers against the field's figures. With `--nocapture` these print the tables in
-//! `docs/validation.md`.
+//! `docs/model/validation.md`.
 
 #[path = "../common/mod.rs"]
 mod common;

@@ -1,4 +1,4 @@
-//! How long a bubble can occupy the intersection. `docs/hd.md` derives these bounds.
+//! How long a bubble can occupy the intersection. `docs/model/hd.md` derives these bounds.
 
 use std::fmt;
 

@@ -3,7 +3,7 @@
 //! [`Platoon`] is a polling system that runs one approach time ahead of the traffic. It keeps
 //! serving a lane while that lane's next vehicle can cross sooner than any other, plans each
 //! vehicle against its leader's plan, and books the intersection for just the planned occupancy.
-//! `docs/platoon.md` has the argument for its safety.
+//! `docs/model/platoon.md` has the argument for its safety.
 
 mod turns;
 

@@ -1,4 +1,4 @@
-//! A follower keeps the safe distance of `docs/model.md` at every instant.
+//! A follower keeps the safe distance of `docs/model/model.md` at every instant.
 
 use std::collections::BTreeMap;
 use std::ops::Range;

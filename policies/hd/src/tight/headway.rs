@@ -1,4 +1,4 @@
-//! The time at the line that one vehicle needs behind another. `docs/hd.md` has the argument.
+//! The time at the line that one vehicle needs behind another. `docs/model/hd.md` has the argument.
 
 use junctura_engine::{Model, Offer};
 

@@ -1,4 +1,4 @@
-//! The manager for the tight bound. `docs/hd.md` has the argument.
+//! The manager for the tight bound. `docs/model/hd.md` has the argument.
 
 mod bubble;
 mod expected;

@@ -1,4 +1,4 @@
-//! Lights for humans, and bookings for automated vehicles. `docs/mixed.md` has the argument.
+//! Lights for humans, and bookings for automated vehicles. `docs/model/mixed.md` has the argument.
 
 mod calls;
 mod forecast;

@@ -1,6 +1,6 @@
 //! The keys that make human drivers like the source's, and what is said of that.
 //!
-//! `docs/validation.md` has the measurements behind each constant.
+//! `docs/model/validation.md` has the measurements behind each constant.
 
 use super::tidy;
 use crate::Drivers;

@@ -64,7 +64,7 @@ impl Body {
     }
 
     /// The body whose driver, keeping [`COUPLING_RATIO`] in hand, stands and brakes as the source's
-    /// does. `docs/validation.md` gives the rule.
+    /// does. `docs/model/validation.md` gives the rule.
     pub fn matched(self) -> Body {
         Body {
             braking: self.braking * COUPLING_RATIO,

@@ -1,4 +1,4 @@
-//! The network file as it is written; `docs/networks.md` gives each key's meaning.
+//! The network file as it is written; `docs/reference/networks.md` gives each key's meaning.
 
 use std::collections::BTreeMap;
 

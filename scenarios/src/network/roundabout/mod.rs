@@ -14,7 +14,7 @@ const DIAMETERS: [(f64, f64); 2] = [(40.0, 15.0), (55.0, 30.0)];
 const GREATEST_DIAMETER: f64 = 200.0;
 
 /// Critical gaps and follow-up times, s, with which entries carry what the Highway Capacity Manual's
-/// curves give. `docs/roundabouts.md` has the fit.
+/// curves give. `docs/model/roundabouts.md` has the fit.
 const INTO_ONE_LANE: [f64; 2] = [4.45, 2.7];
 const INTO_OUTER_LANE: [f64; 2] = [4.2, 2.5];
 const INTO_INNER_LANE: [f64; 2] = [4.45, 2.6];
