@@ -175,6 +175,10 @@ fn bad_keys_are_refused_by_name() {
         ("policy.signal.crosswalk=[{ name = 'eest' }]", "unknown crosswalk"),
         ("policy.signal.crosswalk=[{ phases = [2] }]", "there is no phase 2"),
         ("policy.signal.crosswalk=[{ lead = 28 }]", "the `lead` takes all"),
+        (
+            "policy.signal.crosswalk=[{ walk = 15, clearance = 12 }]",
+            "take 27 s, and phase 0 has 26",
+        ),
     ] {
         let refusal = refusal(&site, &[change]);
         assert!(refusal.contains(cause), "{refusal}");

@@ -93,7 +93,7 @@ impl Program {
         let (mut plans, mut all_greens) = (Vec::new(), Vec::new());
         for (index, timing) in timings.iter().enumerate() {
             let greens = timing.greens(&lights).map_err(in_plan(index))?;
-            check_leads(&lights, &greens)?;
+            check_walks_fit(&lights, &greens)?;
             plans.push(timing.timetable(&lights, &greens));
             all_greens.push(greens);
         }
@@ -227,16 +227,22 @@ fn add_usual_walks(plan: &mut Timetable, model: &Model, timings: &[WalkTiming]) 
     }
 }
 
-fn check_leads(lights: &Sequencer, greens: &[f64]) -> Result<(), OptionError> {
+fn check_walks_fit(lights: &Sequencer, greens: &[f64]) -> Result<(), OptionError> {
     let Some(walks) = &lights.heads.walks else { return Ok(()) };
-    let is_swallowed = |&phase: &usize| {
-        !lights.phases().sets()[phase].is_empty()
-            && walks.lead(lights.walks[phase]) >= greens[phase]
-    };
-    (0..greens.len()).find(is_swallowed).map_or(Ok(()), |phase| {
-        let cause = format!("the `lead` takes all {} s of phase {phase}'s green", greens[phase]);
-        Err(OptionError::new("crosswalk", cause))
-    })
+    for (phase, (&green, &own)) in greens.iter().zip(&lights.walks).enumerate() {
+        let cause = if !lights.phases().sets()[phase].is_empty() && walks.lead(own) >= green {
+            format!("the `lead` takes all {green} s of phase {phase}'s green")
+        } else if walks.given_time(own) > green {
+            let time = walks.given_time(own);
+            format!(
+                "`walk` and `clearance` take {time} s, and phase {phase} has {green} s of green"
+            )
+        } else {
+            continue;
+        };
+        return Err(OptionError::new("crosswalk", cause));
+    }
+    Ok(())
 }
 
 impl Policy for Program {

@@ -116,6 +116,12 @@ impl WalkLights {
         members(crosswalks).map(|index| self.heads[index].timing.lead).fold(0.0, f64::max)
     }
 
+    /// The longest walk and clearance together that any of these crosswalks has been given.
+    pub fn given_time(&self, crosswalks: Crosswalks) -> f64 {
+        let times = members(crosswalks).map(|index| &self.heads[index].timing);
+        times.map(|it| it.walk.unwrap_or(0.0) + it.clearance.unwrap_or(0.0)).fold(0.0, f64::max)
+    }
+
     /// Says whether the event was for these signals.
     pub fn on_event(
         &mut self,
