@@ -71,10 +71,10 @@ impl Builder<'_> {
     /// Says what is done for people where the policy does not know of them.
     fn safe_default(&self, staffed: &Staffed) -> Option<String> {
         let model = Some(&self.point.model).filter(|_| staffed.roundabout.is_none())?;
-        let is_unaware = |&(junction, policy): &(usize, &Box<dyn Policy>)| {
+        let is_unaware = |&(junction, policy): &(usize, &dyn Policy)| {
             !(policy.serves_pedestrians() || model.layout_at(junction).crosswalks().is_empty())
         };
-        let (_, policy) = staffed.policies.iter().enumerate().find(is_unaware)?;
+        let (_, policy) = staffed.policies.iter().map(|it| &**it).enumerate().find(is_unaware)?;
         let street = match policy.needs_zones() && policy.radio() != Radio::Direct {
             true => ", and it runs as on a street, where its times are only turns",
             false => "",
