@@ -74,8 +74,9 @@ def _register() -> None:
         )
 
 
-# The command has no use for Gymnasium, which is slow to import.
-if os.path.basename(sys.argv[0] if sys.argv else "") not in ("junctura", "junctura.exe"):
+# Gymnasium is slow to import, and of the commands only `benchmark` has a use for it.
+_is_command = os.path.basename("".join(sys.argv[:1])) in ("junctura", "junctura.exe")
+if not _is_command or sys.argv[1:2] == ["benchmark"]:
     _register()
 
 __all__ = [

@@ -140,9 +140,9 @@ def import_files(
     trips: int | None = None,
     traffic: Literal["left", "right"] | None = None,
 ) -> Imported:
-    """Makes `out/scenario.toml` from other programs' files or a map, as the command does."""
-    flags = {"node": node, "network": network, "drivers": drivers, "peak_hour": peak_hour}
-    flags |= {"noise": noise, "ignore_route_errors": ignore_route_errors}
+    """Makes `out/scenario.toml` from another program's files or a map, as the command does."""
+    flags: dict[str, object] = {"node": node, "network": network, "drivers": drivers}
+    flags |= {"peak_hour": peak_hour, "noise": noise, "ignore_route_errors": ignore_route_errors}
     flags |= {"trips": trips, "traffic": traffic}
     paths = [os.fspath(file) for file in files]
     done = Parts().command("import", *paths, out=os.fspath(out), overwrite=overwrite, **flags)
