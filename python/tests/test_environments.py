@@ -89,6 +89,20 @@ def test_an_episode_that_stalls_ends_early_and_says_so(tmp_path):
     assert truncated and info["stalled"] and (info["unfinished"], info["time"]) == (1, 98)
 
 
+def test_an_episode_in_gridlock_says_so():
+    turns = {"left": 3, "through": 1, "right": 3}
+    jam = {"network.spacing": 60, "demand": {"rate": 1500, "duration": "3 h", "turns": turns}}
+    env = junctura.NetworkEnv(GRID, interval=20, set=jam)
+    env.reset(seed=1)
+    while env.agents:
+        readings = env.readings()
+        info = env.step({name: (it.phase + 1) % it.phases for name, it in readings.items()})[4][
+            "A1"
+        ]
+    assert info["gridlock"] and info["stalled"] and info["time"] < 3 * 3600
+    assert env.results().runs["gridlock_time"][0] < info["time"]
+
+
 def test_the_mask_says_which_actions_will_be_applied_and_info_why_not():
     env, random = junctura.SignalEnv(SITE, interval=2, max_red=40), np.random.default_rng(0)
     _, info = env.reset(seed=1)
