@@ -23,6 +23,7 @@ mod shape;
 mod site;
 mod sweep;
 mod terms;
+mod violations;
 mod way;
 
 use junctura_analysis::{Resimulator, Store, StoreError};
@@ -60,7 +61,7 @@ pub fn report(
     resimulator: &dyn Resimulator,
 ) -> Result<Report, StoreError> {
     let summary = store.summary(options.baseline.as_deref())?;
-    let violations = store.violations(None, incident::MOST_LISTED)?;
+    let violations = store.violations(None, violations::MOST_LISTED)?;
     let selection = Selection::new(store, &summary, options, violations.first())?;
     let incidents: Vec<_> = violations.into_iter().map(|it| Incident::new(store, it)).collect();
     let terms = &Terms {

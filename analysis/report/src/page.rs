@@ -6,13 +6,14 @@ use junctura_engine::Network;
 use crate::chart::{Diagram, Figure, RouteDiagrams, lane_name};
 use crate::finding::{counted, setting};
 use crate::html::{element, figure, figures, folded, remark, script_data, table, with_code};
-use crate::incident::{self, Incident};
+use crate::incident::Incident;
 use crate::replay;
 use crate::scene::{Scene, Scenes};
 use crate::selection::{Selection, describe};
 use crate::service::Service;
 use crate::site::Site;
 use crate::terms::Terms;
+use crate::violations;
 use crate::way::lane_spells;
 
 /// The tables show whole sweep points, evenly spread, up to about this many rows.
@@ -83,7 +84,7 @@ impl Contents<'_> {
         let Contents { selection, terms, site, scenes, .. } = *self;
         let service = site.map(|site| Service { terms, selection, site });
         let violations =
-            incident::list(self.incidents, self.summary.violations(), terms, site, scenes);
+            violations::list(self.incidents, self.summary.violations(), terms, site, scenes);
         let timings = service.iter().map(Service::timings);
         let timings = timings.chain(self.timings.iter().map(|group| figures(group))).collect();
         let sections = [
