@@ -96,7 +96,14 @@ test("people wait and walk at their own junction of a network, however many cros
       page,
       rows("feet", "pedestrians", 0).filter((it) => it.junction === "B3"),
     );
-    assert.equal((await cellsOf(page.locator("details", { hasText: "Crosswalks" }))).length, 49);
+    // They are too many for the summary itself.
+    const all = csvRows(junctura(["summary", "feet", "--by", "crosswalk", "--format", "csv"]));
+    const shown = await cellsOf(page.locator("details", { hasText: "Crosswalks" }));
+    assert.ok(all.length > 40);
+    assert.deepEqual(
+      shown.map(([junction]) => junction),
+      all.map((it) => it.junction),
+    );
   });
 });
 

@@ -108,7 +108,7 @@ test("a saved diagram has the colours on screen, and after Back the menus still 
 const SITE = `
   title = "Mill & 5th"
   clock = "16:30"
-  notes = ["Approximated: Heavy vehicles are <b>trucks</b>."]
+  notes = ["Approximated: Heavy vehicles are <b>trucks</b>.", "Warning: The demand is made up."]
   intersection.conflicts = "geometry"
   vehicle.preset = "human"
   branch.north = { street = "Mill Avenue", lanes = ["L", "TR"] }
@@ -169,6 +169,7 @@ test("a client's PDF has the streets, arrows, clock, timing and notes, in one sy
       /north-left Mill Avenue signal/,
       /cycle 86 s.* 1 Mill Avenue SBL NBL 17 3.5 1 /,
       /16:30:00 to 16:32:30/,
+      /The demand is made up.* Site /,
       /Time of day/,
       /Fuel here is not litres/,
       /Approximated: Heavy vehicles are <b>trucks<\/b>/,

@@ -109,7 +109,8 @@ impl Contents<'_> {
         data["service"] = service.and_then(|service| service.data()).into();
         let (facts, lead, data) = (markup_text(&self.facts()), self.lead(), script_data(&data));
         let notes = self.summary.notes().into_iter().chain(self.scenes.warnings.iter().cloned());
-        let notes: String = notes.map(|note| remark("note", &note)).collect();
+        let notes: String =
+            self.warnings().into_iter().chain(notes).map(|note| remark("note", &note)).collect();
         // The modules become one, so that the page needs no other file.
         let lines = MODULES
             .iter()
@@ -218,6 +219,19 @@ impl Contents<'_> {
             folded(&own.caption, true, &(table(&own) + &rest.unwrap_or_default()))
         };
         [Breakdown::Crosswalk, Breakdown::Line].map(one).concat()
+    }
+
+    /// The scenario's own warnings, such as that its demand is made up, or a pointer to them.
+    fn warnings(&self) -> Vec<String> {
+        const MOST_AT_TOP: usize = 3;
+        let all = self.notes.iter().filter_map(|note| note.strip_prefix("Warning: "));
+        let mut all: Vec<String> = all.map(String::from).collect();
+        if all.len() > MOST_AT_TOP {
+            let more = all.len() - (MOST_AT_TOP - 1);
+            all.truncate(MOST_AT_TOP - 1);
+            all.push(format!("The notes on the scenario, at the end, have {more} more warnings."));
+        }
+        all
     }
 
     fn sources(&self) -> String {

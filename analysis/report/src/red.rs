@@ -12,6 +12,8 @@ use crate::way::{time_at, visits_in_view};
 /// The records do not say on whose word a vehicle crossed. One that turns on red has just stopped or
 /// rolled up to the line, and so is slower there than this, in m/s.
 const AFTER_STOPPING: f64 = 3.5;
+/// It does that within this distance of the line, m.
+const AT_THE_LINE: f64 = 3.0;
 /// A light that changes this near to a crossing, in s, is taken to have changed with it.
 const SAME_TIME: f64 = 1e-3;
 
@@ -116,16 +118,19 @@ fn passings(model: &Model, ends: &[Option<usize>], track: &Track) -> Vec<Passing
     passings.collect()
 }
 
-/// When the vehicle crossed and how fast, if it did so on red.
+/// When the vehicle crossed, and its least speed at the line, if it did so on red.
 fn on_red(track: &Track, passing: &Passing, lights: &[Lights]) -> Option<(f64, f64)> {
     // One that waits on the line crosses when it moves off.
     let past = passing.line + 1e-6;
     let segment =
         track.segments.iter().find(|it| it.position < past && past <= it.at(it.end_time).0)?;
     let time = time_at(&track.segments, past);
+    let at_the_line =
+        track.segments.iter().filter(|it| (past - AT_THE_LINE..past).contains(&it.position));
+    let slowest = at_the_line.map(|it| it.speed).fold(segment.at(time).1, f64::min);
     let is_red_at = |time: f64| {
         let shown = lights[..lights.partition_point(|it| it.time <= time)].last();
         shown.is_some_and(|it| !it.green.union(it.yellow).contains(passing.movement))
     };
-    (is_red_at(time - SAME_TIME) && is_red_at(time + SAME_TIME)).then(|| (time, segment.at(time).1))
+    (is_red_at(time - SAME_TIME) && is_red_at(time + SAME_TIME)).then_some((time, slowest))
 }

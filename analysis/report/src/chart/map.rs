@@ -158,7 +158,7 @@ fn legend(policy: &str) -> String {
     svg
 }
 
-/// A dot for each signal, with its name if there is room.
+/// A dot for each signal, with its name if there is room and streets have none.
 fn junctions(site: &Site, network: &Network, frame: &Frame, policy: usize) -> String {
     let signals = rows_of(&site.by_junction, policy).iter().filter(|row| row.signalised);
     let signals: HashSet<_> = signals.filter_map(|row| row.junction.as_deref()).collect();
@@ -168,7 +168,8 @@ fn junctions(site: &Site, network: &Network, frame: &Frame, policy: usize) -> St
         .map(|(_, it)| frame.place(it.position))
         .map(|[x, y]| format!("M{x:.2} {y:.2}h0"))
         .collect();
-    let named = if all.len() <= MOST_NAMES { &all[..] } else { &[] };
+    let has_streets = site.by_junction.rows.iter().any(|row| row.street.is_some());
+    let named = if all.len() <= MOST_NAMES && !has_streets { &all[..] } else { &[] };
     let names = shortened_apart(&Vec::from_iter(named.iter().map(|(_, it)| &it.name[..])), 10);
     let name = |((_, junction), name): (&(usize, &Junction), String)| {
         let is_at_edge = frame.place(junction.position)[0] + 9.0 + width_of(&name) > WIDTH;

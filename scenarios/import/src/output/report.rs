@@ -52,7 +52,8 @@ fn by_kind(notes: &Notes) -> [(&'static str, Vec<String>); 3] {
 pub(super) fn notes_key(notes: &Notes) -> Vec<String> {
     let mut all = Vec::new();
     for (heading, remarks) in by_kind(notes) {
-        all.extend(remarks.iter().map(|it| quoted(format!("{heading}: {}", one_line(it)))));
+        let kind = heading.trim_end_matches('s');
+        all.extend(remarks.iter().map(|it| quoted(format!("{kind}: {}", one_line(it)))));
     }
     if all.is_empty() { all } else { long_list("notes", all) }
 }

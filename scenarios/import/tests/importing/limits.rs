@@ -5,7 +5,7 @@ use junctura_import::Import;
 
 use crate::support::{
     NET, WHOLE_NET, assert_has, assert_refused_with, imported, imported_with, load, run_all,
-    whole_network, with_humans,
+    whole_network, with_humans, without_notes,
 };
 
 /// Two edges of 500 m at 24 m/s, on which trucks keep to 12 m/s.
@@ -78,7 +78,7 @@ fn a_branch_has_the_limit_of_its_cars() {
     let routes = lone_vehicles("Nin Sout", &[("", "")]);
     assert_ne!(net, NET);
     let import = imported(&[&net, &routes], None);
-    assert_eq!(import.scenario, imported(&[NET, &routes], None).scenario);
+    assert_eq!(without_notes(&import), without_notes(&imported(&[NET, &routes], None)));
     assert_has(&import.report, &["take cars' highest limit"]);
 }
 

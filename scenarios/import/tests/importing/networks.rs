@@ -4,7 +4,7 @@ use junctura_import::{Drivers, Import};
 
 use crate::support::{
     CORRIDOR, WHOLE_NET, WHOLE_ROUTES, WIDE, assert_has, assert_refused_with, imported_with, load,
-    run_all, whole_network,
+    run_all, whole_network, without_notes,
 };
 pub use crate::support::{FLOWS as CITY_FLOWS, ROADNET as CITY_ROADS};
 
@@ -167,7 +167,7 @@ fn a_repeated_lane_link_is_one() {
     let link = "{\"startLaneIndex\": 0, \"endLaneIndex\": 0}";
     let twice = network(&[&CITY_ROADS.replace(link, &format!("{link}, {link}")), CITY_FLOWS]);
     let once = network(&[CITY_ROADS, CITY_FLOWS]);
-    assert_eq!((&twice.scenario, &twice.files), (&once.scenario, &once.files));
+    assert_eq!((without_notes(&twice), &twice.files), (without_notes(&once), &once.files));
     assert_has(&twice.report, &["Lane links between the same two lanes are one"]);
 
     // A seventh road link repeats the first, and has green in the first stage.
@@ -175,5 +175,5 @@ fn a_repeated_lane_link_is_one() {
     let roads = CITY_ROADS.replace("], \"trafficLight", &format!(", {first}], \"trafficLight"));
     let repeated = network(&[&roads.replace("[3, 5]", "[3, 5, 6]"), CITY_FLOWS]);
     let plain = network(&[&CITY_ROADS.replace("[3, 5]", "[0, 3, 5]"), CITY_FLOWS]);
-    assert_eq!((&repeated.scenario, &repeated.files), (&plain.scenario, &plain.files));
+    assert_eq!((without_notes(&repeated), &repeated.files), (without_notes(&plain), &plain.files));
 }

@@ -1,6 +1,8 @@
 use junctura_engine::Side;
 
-use crate::support::{NET, ROUTES, assert_has, assert_refused, imported, legs, load};
+use crate::support::{
+    NET, ROUTES, assert_has, assert_refused, imported, legs, load, without_notes,
+};
 
 fn with_routes(body: &str) -> String {
     format!("<routes>\n{body}\n</routes>")
@@ -200,7 +202,9 @@ fn a_bus_lanes_green_is_not_the_other_lanes() {
         .replacen(" allow=\"pedestrian\"", " allow=\"bus\"", 1)
         .replace("rrrrrGrrrrrG", "rrrrrGrrrrrGG")
         .replace("</net>", bus_link);
-    assert_eq!(imported(&[&net, ROUTES], None).scenario, imported(&[NET, ROUTES], None).scenario);
+    let [with_bus, plain] =
+        [net.as_str(), NET].map(|net| without_notes(&imported(&[net, ROUTES], None)));
+    assert_eq!(with_bus, plain);
 }
 
 #[test]

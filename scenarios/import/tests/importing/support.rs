@@ -127,6 +127,14 @@ pub fn assert_refused_with(texts: &[&str], options: &ImportOptions, message: &st
     );
 }
 
+/// Its scenario without the notes, which say how the source was read.
+pub fn without_notes(import: &Import) -> String {
+    let Some((before, rest)) = import.scenario.split_once("notes = [\n") else {
+        return import.scenario.clone();
+    };
+    before.to_owned() + rest.split_once("\n]\n").unwrap().1
+}
+
 #[track_caller]
 pub fn assert_has(text: &str, parts: &[&str]) {
     for part in parts {
