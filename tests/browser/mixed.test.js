@@ -34,12 +34,17 @@ test("the replay tells the two kinds of driver apart, and marks a reserved lane"
     assert.notDeepEqual((await pointAt(page, 0, [-4.5, 40])).colour, RESERVED);
   }));
 
-test("on a phone, a row's policy stays in view while its figures scroll", () =>
+test("on a phone, the label that tells rows apart stays in view while its figures scroll", () =>
   withReport("narrow", { scenario: `${MIXED}sweep.seed = [1, 2]`, width: 390 }, async (page) => {
     const table = page.locator(".table").first();
     assert.ok(
       await table.evaluate((it) => ((it.scrollLeft = it.scrollWidth), it.scrollLeft > 100)),
     );
-    const box = await table.getByText("signal").first().boundingBox();
+    const box = await table
+      .locator("tbody tr")
+      .last()
+      .getByText("2", { exact: true })
+      .first()
+      .boundingBox();
     assert.ok(box && box.x >= 0);
   }));

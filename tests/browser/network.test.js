@@ -134,7 +134,7 @@ test("the view moves by mouse, keys and fingers, and the page fits a phone", asy
 
 test("a map has each link's delay, and a click on it leads to that junction's table", async () => {
   await withReport("map", { scenario: GRID }, async (page) => {
-    const map = page.locator("#site svg").nth(1);
+    const map = page.locator("#site .map").nth(1);
     const crossings = rows("map", "crossings", 1);
     const links = csvRows((await map.locator("metadata").textContent()) ?? "");
     assert.equal(links.length, new Set(crossings.map(({ link }) => link)).size);
