@@ -159,7 +159,7 @@ test("a map has each link's delay, and a click on it leads to that junction's ta
       const expected = movements.filter(
         (row) => row.junction === name && row.policy === "max-pressure",
       );
-      const shown = await cellsOf(page.locator("#junction-tables table").nth(1));
+      const shown = await cellsOf(page.locator("#junction-tables details").nth(1).locator("table"));
       assert.deepEqual(
         shown
           .slice(0, expected.length)
