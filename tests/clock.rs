@@ -25,10 +25,10 @@ fn assert_replays(desk: &Desk, flags: &str, window: &str) -> String {
 #[test]
 fn the_report_reads_clock_times_on_the_scenarios_clock() {
     let desk = desk_starting_at("07:00");
-    assert_eq!(assert_replays(&desk, "--from 07:00", "0 to 150 s"), "");
-    assert_replays(&desk, "--from 07:10 --to 07:12", "600 to 720 s");
-    assert_replays(&desk, "--from 10min --to 720", "600 to 720 s");
-    let warnings = assert_replays(&desk, "--from 00:10", "600 to 750 s");
+    assert_eq!(assert_replays(&desk, "--from 07:00", "07:00:00 to 07:02:30"), "");
+    assert_replays(&desk, "--from 07:10 --to 07:12", "07:10:00 to 07:12:00");
+    assert_replays(&desk, "--from 10min --to 720", "07:10:00 to 07:12:00");
+    let warnings = assert_replays(&desk, "--from 00:10", "07:10:00 to 07:12:30");
     assert!(warnings.contains("00:10 is before the scenario's `clock`"), "{warnings}");
     assert!(desk.expect(2, "report r --from 09:00").err.contains("after the run ends"));
 }
@@ -43,5 +43,5 @@ fn a_clock_time_is_refused_if_the_start_is_swept() {
 
 #[test]
 fn the_clock_runs_through_midnight() {
-    assert_replays(&desk_starting_at("23:30"), "--from 23:59 --to 00:01", "1740 to 1860 s");
+    assert_replays(&desk_starting_at("23:30"), "--from 23:59 --to 00:01", "23:59:00 to 00:01:00");
 }

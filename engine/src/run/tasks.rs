@@ -7,6 +7,9 @@ use crate::math::{Pick, tolerance};
 use crate::rules::{Hop, Wait};
 use crate::world::{Hold, Place, Slot, Stage};
 
+/// In m before the line.
+const FURTHEST_HURRIED: f64 = 30.0;
+
 impl Simulation {
     /// Does what a vehicle can of its task now, and sets when it tries again.
     #[inline(never)]
@@ -174,6 +177,10 @@ impl Simulation {
     fn hurry(&mut self, lane: usize) {
         let road = &mut self.road;
         let Some(&Place { slot, .. }) = road.head_of(lane) else { return };
+        // A queue behind a bus stop fills a link's mouth while its head is nowhere near the lights.
+        if road.map.has_stops && road.state_at(road.last_id(slot)).position < -FURTHEST_HURRIED {
+            return;
+        }
         let must_stop = || road.hop(slot).and_then(|hop| hop.rule).is_some_and(|it| it.stops_first);
         if !road.cars[slot].task.is_hurried && road.last(slot).can_claim() && !must_stop() {
             let task = &mut road.cars[slot].task;

@@ -80,6 +80,14 @@ fn bad_stops_are_refused_by_name() {
 }
 
 #[test]
+fn a_queue_behind_a_stop_does_not_claim_the_next_signal_from_afar() {
+    let example = include_str!("../../../scenarios/examples/bus-priority.toml");
+    for (outcome, _) in run_all(&example.replace("replications = 10", "replications = 2")) {
+        assert_eq!(outcome.red_crossings, 0);
+    }
+}
+
+#[test]
 fn priority_cuts_the_buses_delay_at_some_cost_to_the_side_streets() {
     let example = include_str!("../../../scenarios/examples/bus-priority.toml");
     let site = example
