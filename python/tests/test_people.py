@@ -102,7 +102,7 @@ def test_an_environment_keeps_the_sites_walk_times():
     def time_to_change(walk):
         timed = SIGNAL | {"crosswalk": [{"walk": walk, "clearance": 4, "recall": True}]}
         env = junctura.SignalEnv(
-            PEOPLE | {"policy": [timed | {"phases": PHASES[::-1]}]}, interval=1
+            PEOPLE | {"policy": [timed | {"phases": PHASES[::-1], "green": 40}]}, interval=1
         )
         env.reset(seed=1)
         while env.reading().phase == 0 or env.reading().green_time == 0:
