@@ -151,6 +151,19 @@ fn a_fixed_green_keeps_the_time_that_its_crosswalks_need() {
 }
 
 #[test]
+fn a_report_gives_the_yellow_that_an_actuated_signal_has_by_default() {
+    for (option, yellow) in [("", 0), ("clearance = 'timed'", 3), ("recall = 'min'", 3)] {
+        let desk = Desk::with_scenario(&format!(
+            "demand.duration = 60\n[[policy]]\nkind = 'actuated'\n{option}"
+        ));
+        desk.ok("run s.toml --out r");
+        desk.ok("report r");
+        let cells = format!("<td>30</td><td>{yellow}</td>");
+        assert!(desk.read("r/report.html").contains(&cells), "{option}");
+    }
+}
+
+#[test]
 fn named_keys_are_tuned_within_their_bounds() {
     let desk = Desk::with_scenario(
         "demand = { rate = 300, duration = 200 }\n[[policy]]\nkind = 'hd'\nnominal_speed = 4",

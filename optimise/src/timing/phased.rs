@@ -12,6 +12,9 @@ use super::{
 };
 
 const USUAL_LONGEST: f64 = 30.0;
+const USUAL_YELLOW: f64 = 3.0;
+const NEED_CLOCK: [&str; 6] =
+    ["permitted", "turn_on_red", "closed", "movement", "crosswalk", "recall"];
 /// The keys that work out greens, which are now given.
 const REPLACED: [&str; 5] = ["cycle", "timing", "saturation_flow", "lost_time", "max_cycle"];
 
@@ -68,13 +71,26 @@ pub(super) fn read_fixed(
 }
 
 pub(super) fn read_actuated((options, layout): Head<'_>) -> Result<Timing, &'static str> {
-    let options: Options = typed(options)?;
+    let usual_yellow =
+        keeps_to_clock(options, layout).then_some(OneOrMany::One(Seconds(USUAL_YELLOW)));
+    let mut options: Options = typed(options)?;
+    options.yellow = options.yellow.or(usual_yellow);
     let sets: Vec<MovementSet> = match &options.phases {
         Some(phases) => phases.iter().map(|names| named(layout, names)).collect(),
         None => Phases::for_layout(layout).sets().to_vec(),
     };
     let phases = sets.into_iter().enumerate().map(|(place, set)| options.phase(place, set));
     Ok(Timing::in_one_ring(phases.collect(), Mode::Actuated(vec![or(options.gap, USUAL_GAP)])))
+}
+
+/// Otherwise it waits for the junction to clear, and has no yellow unless it is given one.
+fn keeps_to_clock(options: &Table, layout: &Layout) -> bool {
+    let mut phases = options.get("phases").and_then(Value::as_array).into_iter().flatten();
+    options.get("clearance").and_then(Value::as_str) == Some("timed")
+        || NEED_CLOCK.iter().any(|&key| options.contains_key(key))
+        || options.get("all_red").is_some_and(Value::is_array)
+        || phases.any(|phase| phase.as_array().is_some_and(Vec::is_empty))
+        || !layout.crosswalks().is_empty()
 }
 
 pub(super) fn write(options: &mut Table, layout: &Layout, timing: &Timing) {
